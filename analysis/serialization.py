@@ -1,0 +1,48 @@
+"""The JSON edge: frozen values out as plain data, with their sentences in both languages."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from analysis.text import Text
+
+
+def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
+    """Plain data with English sentences, and a `translations` section that maps each of them to Russian."""
+    russian: dict[str, str] = {}
+
+    def plain(value: object) -> Any:
+        if value is None or type(value) in (str, float, int, bool):
+            return value
+        if isinstance(value, Text):
+            russian[value.en] = value.ru
+            return value.en
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        if dataclasses.is_dataclass(value):
+            return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        raise TypeError(f"{type(value).__name__} has no plain form.")
+
+    return {**plain(sections), "translations": {"ru": russian}}
+
+
+def translated(result: Mapping[str, Any], language: str) -> dict[str, Any]:
+    """A result from `to_dict()` with its sentences in the given language."""
+    phrases: Mapping[str, str] = result["translations"].get(language, {})
+
+    def translate(value: Any) -> Any:
+        if isinstance(value, str):
+            return phrases.get(value, value)
+        if isinstance(value, dict):
+            return {key: translate(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [translate(item) for item in value]
+        return value
+
+    return {key: value if key == "translations" else translate(value) for key, value in result.items()}

@@ -1,0 +1,39 @@
+"""The `ritmscreen` command. Each subcommand is a module with `add_arguments` and `run`, imported only when used."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from screening.cli.refusal import RefusalError
+
+COMMANDS = {
+    "serve": "run the web application",
+    "worker": "run a Celery worker on BROKER_URL",
+    "add-user": "create a member of staff, and their organization if it is new",
+    "analyze": "analyse recordings without a database",
+    "verify": "check a signed conclusion",
+    "reanalyze": "analyse stored examinations again under the current algorithm",
+    "simulate": "write a control record of known variability",
+    "self-test": "analyse control records and print expected beside measured",
+    "fit-norms": "fit the norms by age and sex from recordings of healthy people",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="ritmscreen", description="Heart-rate-variability screening.")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if words[:1] == [name]:
+            command = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    arguments = parser.parse_args(words)
+    try:
+        status: int = arguments.run(arguments)
+    except RefusalError as refusal:
+        print(refusal, file=sys.stderr)
+        return 2
+    return status
