@@ -56,7 +56,7 @@ class Record:
     ) -> Self:
         """Build a record from intervals in ms. `gaps` and `known_marks` are keyed by an interval's position."""
         # Rounding keeps 1.051 s - 1.001 s from counting as more than 50 ms.
-        values = np.round(np.asarray(intervals, dtype=np.float64), 3)
+        values: Floats = np.asarray(intervals, dtype=np.float64).round(3)
         lost = np.zeros(values.shape)
         for position, length_ms in (gaps or {}).items():
             lost[position] = length_ms
