@@ -1,0 +1,8 @@
+"""From raw intervals to normal beats: artefact marks, the rhythm screen, alerts, quality and the fragment."""
+
+from analysis.cleaning.artefacts import find_artefacts
+from analysis.cleaning.cleaned import Cleaned, clean_record
+from analysis.cleaning.fragment import Fragment, is_ambulatory
+from analysis.cleaning.quality import Quality
+
+__all__ = ["Cleaned", "Fragment", "Quality", "clean_record", "find_artefacts", "is_ambulatory"]

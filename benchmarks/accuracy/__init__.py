@@ -1,0 +1,1 @@
+"""Accuracy on public recordings, measured through the public interface."""
