@@ -8,12 +8,14 @@ from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.arrays import Floats, Marks
+from analysis.reading import Reading
 from analysis.text import Text
 
 Source: TypeAlias = Literal["intervals", "ecg", "ppg"]
+WaveKind: TypeAlias = Literal["ecg", "ppg"]
 
 
 class Mark(IntEnum):
@@ -31,6 +33,17 @@ class Mark(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class Wave:
+    """An evenly sampled ECG or pulse wave, in any unit. A lost sample is NaN."""
+
+    kind: WaveKind
+    rate: float
+    samples: NDArray[np.float32]
+    start_s: float = 0.0
+    """When the first sample was taken. In a record this is on its time axis, whose zero is the first beat."""
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
     """Beat-to-beat intervals with what is known about them. The three arrays have one length and are read-only."""
 
@@ -45,6 +58,10 @@ class Record:
     notes: tuple[Text, ...] = ()
     recorded_at: datetime | None = None
     simulated: bool = False
+    reading: Reading | None = None
+    """How the file was understood; `None` for a record that came from no file."""
+    waves: tuple[Wave, ...] = ()
+    """The waveforms, if any. The beats were found in the first."""
 
     @classmethod
     def from_intervals(

@@ -1,0 +1,82 @@
+"""The stored form of a record and of its waves.
+
+Both are a four-byte tag, whose last byte is the version, and then one zlib stream: the length of a JSON header
+as four bytes, the header, and little-endian arrays.
+"""
+
+import dataclasses
+import json
+import zlib
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from analysis.reading import Option, Question, Reading
+from analysis.record import Record
+from analysis.text import Text
+
+_RECORD_TAG = b"RSR\x01"
+
+
+def pack(record: Record) -> bytes:
+    """Everything but the waves. The same record always gives the same bytes."""
+    header = {
+        "count": len(record),
+        "format": record.format,
+        "source": record.source,
+        "notes": record.notes,
+        "recorded_at": record.recorded_at and record.recorded_at.isoformat(),
+        "simulated": record.simulated,
+        "reading": record.reading,
+    }
+    arrays = (record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks)
+    return _seal(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays))
+
+
+def unpack(data: bytes) -> Record:
+    header, body = _open(_RECORD_TAG, data)
+    count = header["count"]
+    return Record(
+        intervals=np.frombuffer(body, "<f8", count),
+        gaps=np.frombuffer(body, "<f8", count, offset=8 * count),
+        known_marks=np.frombuffer(body, np.uint8, count, offset=16 * count),
+        format=header["format"],
+        source=header["source"],
+        notes=tuple(Text(**note) for note in header["notes"]),
+        recorded_at=header["recorded_at"] and datetime.fromisoformat(header["recorded_at"]),
+        simulated=header["simulated"],
+        reading=header["reading"] and _reading(header["reading"]),
+    )
+
+
+def _seal(tag: bytes, header: object, body: bytes) -> bytes:
+    encoded = json.dumps(header, default=dataclasses.asdict).encode()
+    return tag + zlib.compress(len(encoded).to_bytes(4, "little") + encoded + body)
+
+
+def _open(tag: bytes, data: bytes) -> tuple[Any, bytes]:
+    if data[: len(tag)] != tag:
+        raise ValueError("These bytes were not stored by this version of RitmScreen or an earlier one.")
+    try:
+        content = zlib.decompress(data[len(tag) :])
+    except zlib.error as error:
+        raise ValueError("The stored recording is damaged.") from error
+    end = 4 + int.from_bytes(content[:4], "little")
+    return json.loads(content[4:end]), content[end:]
+
+
+def _reading(plain: dict[str, Any]) -> Reading:
+    return Reading(
+        format_name=Text(**plain["format_name"]),
+        column=plain["column"],
+        unit=plain["unit"] and Text(**plain["unit"]),
+        skipped_count=plain["skipped_count"],
+        skipped_lines=tuple(plain["skipped_lines"]),
+        questions=tuple(_question(question) for question in plain["questions"]),
+    )
+
+
+def _question(plain: dict[str, Any]) -> Question:
+    options = tuple(Option(option["value"], Text(**option["label"])) for option in plain["options"])
+    return Question(plain["field"], Text(**plain["text"]), options, plain["answer"])
