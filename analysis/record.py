@@ -1,5 +1,6 @@
 """A recording as it was read: the one input of every analysis."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +11,7 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Floats, Marks
+from analysis.arrays import Floats, Marks, Mask
 from analysis.reading import Reading
 from analysis.text import Text
 
@@ -41,6 +42,11 @@ class Wave:
     samples: NDArray[np.float32]
     start_s: float = 0.0
     """When the first sample was taken. In a record this is on its time axis, whose zero is the first beat."""
+
+    def between(self, from_s: float, to_s: float) -> "Wave":
+        """The samples taken from `from_s` up to `to_s`."""
+        first, stop = (max(0, math.ceil((time_s - self.start_s) * self.rate)) for time_s in (from_s, to_s))
+        return Wave(self.kind, self.rate, self.samples[first:stop], self.start_s + first / self.rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +88,17 @@ class Record:
             marks[position] = mark
         return cls(values, lost, marks)
 
+    @classmethod
+    def from_waveforms(cls, *, rate: float, ecg: ArrayLike | None = None, ppg: ArrayLike | None = None) -> "Record":
+        """Find the beats in the ECG if there is one, else in the pulse wave. Both waves stay with the record."""
+        from analysis.beats.detection import make_wave, record_from_waves  # which imports this module
+
+        given: dict[WaveKind, ArrayLike | None] = {"ecg": ecg, "ppg": ppg}
+        waves = [make_wave(samples, rate, kind) for kind, samples in given.items() if samples is not None]
+        if not waves:
+            raise ValueError("Give an ECG, a pulse wave or both.")
+        return record_from_waves(waves)
+
     def __post_init__(self) -> None:
         if self.intervals.ndim != 1 or not self.intervals.shape == self.gaps.shape == self.known_marks.shape:
             raise ValueError("Intervals, gaps and marks must be flat series of one length.")
@@ -103,3 +120,12 @@ class Record:
     @property
     def duration_s(self) -> float:
         return float(self.times_s[-1]) if len(self) else 0.0
+
+
+def join_stretches(lengths_ms: Floats, lost: Mask, marks: ArrayLike = Mark.NORMAL) -> Record:
+    """A record from successive stretches of time. A lost one is no interval: it joins the gap before the next."""
+    kept = np.flatnonzero(~lost)
+    lost_so_far = np.cumsum(np.where(lost, lengths_ms, 0))[kept]
+    gaps = np.diff(lost_so_far, prepend=lost_so_far[:1])
+    known_marks = np.broadcast_to(marks, lost.shape)[kept].astype(np.uint8)
+    return Record(lengths_ms[kept].round(3), gaps.round(3), known_marks)

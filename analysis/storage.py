@@ -5,18 +5,23 @@ as four bytes, the header, and little-endian arrays.
 """
 
 import dataclasses
+import itertools
 import json
 import zlib
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from analysis.reading import Option, Question, Reading
-from analysis.record import Record
+from analysis.record import Record, Wave
 from analysis.text import Text
 
+WAVE_BLOCK_S = 60
+
 _RECORD_TAG = b"RSR\x01"
+_WAVES_TAG = b"RSW\x01"
 
 
 def pack(record: Record) -> bytes:
@@ -48,6 +53,39 @@ def unpack(data: bytes) -> Record:
         simulated=header["simulated"],
         reading=header["reading"] and _reading(header["reading"]),
     )
+
+
+def pack_waves(record: Record) -> Iterator[tuple[float, bytes]]:
+    """The waves in blocks, each with its start on the record's time axis. A block lasts `WAVE_BLOCK_S` or less."""
+    if not record.waves:
+        return
+    start_s = min(wave.start_s for wave in record.waves)
+    end_s = max(wave.start_s + len(wave.samples) / wave.rate for wave in record.waves)
+    for from_s, to_s in itertools.pairwise(start_s + WAVE_BLOCK_S * n for n in itertools.count()):
+        if from_s >= end_s:
+            return
+        pieces = [wave.between(from_s, to_s) for wave in record.waves]
+        header = [
+            {"kind": piece.kind, "rate": piece.rate, "start_s": piece.start_s, "count": len(piece.samples)}
+            for piece in pieces
+        ]
+        yield from_s, _seal(_WAVES_TAG, header, b"".join(piece.samples.astype("<f4").tobytes() for piece in pieces))
+
+
+def unpack_waves(*blocks: bytes) -> tuple[Wave, ...]:
+    """The waves of one block, or of several consecutive ones joined. The beats were found in the first wave."""
+    return tuple(
+        dataclasses.replace(pieces[0], samples=np.concatenate([piece.samples for piece in pieces]))
+        for pieces in zip(*map(_wave_pieces, blocks), strict=True)
+    )
+
+
+def _wave_pieces(block: bytes) -> Iterator[Wave]:
+    header, body = _open(_WAVES_TAG, block)
+    offset = 0
+    for wave in header:
+        yield Wave(wave["kind"], wave["rate"], np.frombuffer(body, "<f4", wave["count"], offset), wave["start_s"])
+        offset += 4 * wave["count"]
 
 
 def _seal(tag: bytes, header: object, body: bytes) -> bytes:

@@ -1,0 +1,76 @@
+"""Signal processing that both beat detectors need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.signal import butter, sosfiltfilt
+
+from analysis.arrays import Floats, Integers, Mask
+
+_HIGHEST_SHARE_OF_RATE = 0.45
+_NEIGHBOURS = 15
+_SPAN_WITH_A_BEAT_S = 1.5
+_SPANS = 9
+_FLOOR_SPANS = 81
+_FLOOR_SHARE = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """The beats in one unbroken stretch of signal."""
+
+    positions: Floats
+    """In samples, refined between them."""
+    poor: Mask
+    """For each interval between two beats, whether its signal is too poor to trust."""
+
+
+NOTHING = Detection(np.zeros(0), np.zeros(0, dtype=np.bool_))
+
+
+def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
+    """Filter forwards and backwards, which shifts no peak."""
+    low, high = band_hz
+    sections = butter(2, (low, min(high, _HIGHEST_SHARE_OF_RATE * rate)), "bandpass", fs=rate, output="sos")
+    return np.asarray(sosfiltfilt(sections, samples, padlen=min(len(samples) - 1, round(rate))), dtype=np.float64)
+
+
+def windows(signal: Floats, centres: Integers, before: int, after: int) -> Floats:
+    """One row for each centre. Beyond the signal its edge value is repeated."""
+    return signal.take(centres[:, None] + np.arange(-before, after + 1), mode="clip")
+
+
+def highest_near(signal: Floats, centres: Integers, reach: int) -> Integers:
+    found: Integers = centres + windows(signal, centres, reach, reach).argmax(axis=1) - reach
+    return found.clip(0, len(signal) - 1)
+
+
+def refine(signal: Floats, peaks: Integers) -> Floats:
+    """The top of the parabola through each peak and its two neighbours."""
+    left, middle, right = windows(signal, peaks, 1, 1).T
+    bend = left - 2 * middle + right
+    shift = np.divide(left - right, 2 * bend, out=np.zeros(len(peaks)), where=bend < 0)
+    return peaks + shift.clip(-0.5, 0.5)
+
+
+def local_median(values: Floats, count: int = _NEIGHBOURS) -> Floats:
+    return ndimage.median_filter(values, size=min(count, len(values)), mode="mirror")
+
+
+def likeness(shapes: Floats) -> Floats:
+    """Each row's correlation with the median row."""
+    centred = shapes - shapes.mean(axis=1, keepdims=True)
+    unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), np.finfo(float).tiny)
+    typical = np.median(unit, axis=0)
+    correlations: Floats = unit @ typical / max(float(np.linalg.norm(typical)), np.finfo(float).tiny)
+    return correlations
+
+
+def local_level(signal: Floats, rate: float, positions: Integers) -> Floats:
+    """How high the beats are around each position: the median of the highest values of successive spans."""
+    span = round(_SPAN_WITH_A_BEAT_S * rate)
+    highest = np.maximum.reduceat(signal, np.arange(0, max(1, len(signal) - span // 2), span))
+    # The floor keeps noise in a long pause from being taken for beats.
+    level = np.maximum(local_median(highest, _SPANS), _FLOOR_SHARE * local_median(highest, _FLOOR_SPANS))
+    return np.interp(positions, (np.arange(len(level)) + 0.5) * span, level) + np.finfo(float).tiny
