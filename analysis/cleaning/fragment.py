@@ -1,6 +1,7 @@
 """The five resting minutes that PARS and the norms belong to."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +38,13 @@ class Fragment:
 def is_ambulatory(record: Record) -> bool:
     """Whether the record is too long to be taken for one sitting at rest."""
     return record.duration_s >= AMBULATORY_S
+
+
+def five_minute_parts(record: Record) -> list[slice]:
+    """Consecutive whole five minutes from the start. An interval belongs to the part in which it ends."""
+    borders_s = np.arange(STANDARD_S, record.duration_s + _CLOCK_ERROR_S, STANDARD_S)
+    stops = np.searchsorted(record.times_s, borders_s + _CLOCK_ERROR_S, side="right").tolist()
+    return [slice(first, stop) for first, stop in pairwise([0, *stops])]
 
 
 def choose_fragment(record: Record, marks: Marks, start_s: float | None = None) -> Fragment:

@@ -16,3 +16,4 @@ class Quality:
     interpolated_count: int
     interpolated_s: float
     overruled: bool
+    elsewhere: tuple[str, ...] = ()

@@ -1,0 +1,78 @@
+"""Healthy people's recordings, taken through the same cleaning and indices as any examination."""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.assessment.fitting import Person
+from analysis.assessment.norms import ADULT_AGE
+from analysis.assessment.obstacles import find_obstacles
+from analysis.cleaning import clean_record
+from analysis.cleaning.fragment import five_minute_parts
+from analysis.indices import CATALOGUE, compute_indices
+from analysis.indices.beats import Beats
+from analysis.inputs import Circumstances, Edits, Sex
+from analysis.readers import ReadError, read
+from analysis.record import Record
+
+RESTING_KEYS = tuple(key for key, index in CATALOGUE.items() if index.scope == "resting")
+
+_SEXES: dict[str, Sex] = {"F": "F", "M": "M"}
+
+
+class CohortError(ValueError):
+    """The folder does not hold a cohort in the expected form."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    age: float
+    sex: Sex
+    record: Record
+
+
+def read_cohort(folder: Path) -> Iterator[Subject]:
+    """The adults of `subjects.csv` whose age and sex are given, each with their recording `rr/RECORD.csv`."""
+    listing = folder / "subjects.csv"
+    try:
+        rows = csv.DictReader(listing.read_text(encoding="utf-8-sig").splitlines())
+    except (OSError, UnicodeError) as error:
+        raise CohortError(f"{listing} cannot be read. It must list the people, in UTF-8.") from error
+    if not {"record", "age", "sex"} <= set(rows.fieldnames or ()):
+        raise CohortError(f"{listing} needs the columns record, age and sex.")
+    for row in rows:
+        if not (row["age"] and row["sex"]):
+            continue
+        try:
+            age, sex = float(row["age"]), _SEXES[row["sex"]]
+        except (KeyError, ValueError) as error:
+            raise CohortError(f"{listing}, line {rows.line_num}: age must be a number, and sex F or M.") from error
+        if age >= ADULT_AGE:
+            yield Subject(age, sex, _read(folder / "rr" / f"{row['record']}.csv"))
+
+
+def excerpt(record: Record, part: slice) -> Record:
+    return Record(record.intervals[part], record.gaps[part], record.known_marks[part], source=record.source)
+
+
+def measure(subject: Subject) -> Person | None:
+    """None when the first five minutes would get no PARS."""
+    parts = five_minute_parts(subject.record)[:2]
+    first, second, *_ = [*(_indices(excerpt(subject.record, part)) for part in parts), None, None]
+    return Person(subject.age, subject.sex, first, second) if first else None
+
+
+def _read(path: Path) -> Record:
+    try:
+        return read(path)
+    except ReadError as error:
+        raise CohortError(f"{path}: {error}") from error
+
+
+def _indices(record: Record) -> dict[str, float] | None:
+    cleaned = clean_record(record)
+    values, _ = compute_indices(Beats.of(record, cleaned.marks, cleaned.fragment.part))
+    if find_obstacles(record, cleaned, values, Circumstances(), Edits()):
+        return None
+    return {key: value for key, value in values.items() if value is not None}

@@ -1,0 +1,147 @@
+"""The fixed PARS scale: a table of cut-offs that an organization can replace with its own."""
+
+import math
+import operator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from analysis.arrays import Floats, Integers
+from analysis.assessment.ladder import CRITERIA
+from analysis.text import Text
+
+Comparison: TypeAlias = Literal["<", "≤", ">", "≥"]
+
+_COMPARE = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
+_HIGHEST = {"hr": 240, "mxdmn": 2250, "cv": 100, "amo": 100, "lf_pct": 100, "vlf_pct": 100}
+"""What each index of the table can reach, given that intervals lie within 250-2500 ms."""
+FIXED_INDICES = tuple(_HIGHEST)
+
+_OUT_OF_RANGE = Text(
+    "Criterion {criterion}: the {index} cut-off for {score:+d} must be a number above 0 and at most {highest}.",
+    "Критерий {criterion}: порог {index} для оценки {score:+d} должен быть числом больше 0 и не больше {highest}.",
+)
+_OUT_OF_ORDER = Text(
+    "Criterion {criterion}: the {index} cut-off for {lower:+d} must be below the one for {upper:+d}.",
+    "Критерий {criterion}: порог {index} для оценки {lower:+d} должен быть меньше порога для оценки {upper:+d}.",
+)
+_INCOMPLETE = Text(
+    "The table must hold exactly the conditions of the textbook table. Start from it and change only the numbers.",
+    "Таблица должна содержать те же условия, что и стандартная. Возьмите её за основу и измените только числа.",
+)
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """One condition. A criterion takes a score when all the conditions for that score hold."""
+
+    criterion: str
+    score: int
+    index: str
+    comparison: Comparison
+    value: float
+
+    @property
+    def key(self) -> str:
+        """A name fit for a form field, such as `a_plus2_hr`."""
+        return f"{self.criterion.lower()}_{'plus' if self.score > 0 else 'minus'}{abs(self.score)}_{self.index}"
+
+
+@dataclass(frozen=True)
+class Cutoffs:
+    version: str
+    conditions: tuple[Cutoff, ...]
+
+    def __iter__(self) -> Iterator[Cutoff]:
+        return iter(self.conditions)
+
+    def with_values(self, values: Mapping[str, float], *, version: str) -> Self:
+        """The same table with other numbers, given by `Cutoff.key`. Check the result with `problems()`."""
+        if unknown := values.keys() - {cutoff.key for cutoff in self}:
+            raise ValueError(f"No such cut-off: {', '.join(sorted(unknown))}.")
+        conditions = tuple(replace(cutoff, value=float(values.get(cutoff.key, cutoff.value))) for cutoff in self)
+        return type(self)(version, conditions)
+
+    def problems(self) -> tuple[Text, ...]:
+        """Why the table cannot be used; empty when it can."""
+        if _layout(self) != _layout(TEXTBOOK):
+            return (_INCOMPLETE,)
+        return tuple(self._out_of_range()) or tuple(self._out_of_order())
+
+    def criteria(self, values: Floats) -> Integers:
+        """The five criterion scores for each row of `FIXED_INDICES`."""
+        holds: dict[tuple[str, int], np.ndarray] = {}
+        for cutoff in self:
+            met = _COMPARE[cutoff.comparison](values[:, FIXED_INDICES.index(cutoff.index)], cutoff.value)
+            cell = cutoff.criterion, cutoff.score
+            holds[cell] = holds[cell] & met if cell in holds else met
+        scores = np.zeros((len(values), len(CRITERIA)), dtype=np.intp)
+        for column, criterion in enumerate(CRITERIA):
+            # The last written wins, so the precedence is +2, -2, +1, -1.
+            for score in (-1, 1, -2, 2):
+                scores[holds[criterion, score], column] = score
+        return scores
+
+    def _out_of_range(self) -> Iterator[Text]:
+        for cutoff in self:
+            highest = _HIGHEST[cutoff.index]
+            if not (math.isfinite(cutoff.value) and 0 < cutoff.value <= highest):
+                yield _OUT_OF_RANGE.format(
+                    criterion=cutoff.criterion, index=_label(cutoff), score=cutoff.score, highest=highest
+                )
+
+    def _out_of_order(self) -> Iterator[Text]:
+        for one, other in pairwise(sorted(self, key=lambda cutoff: (cutoff.criterion, cutoff.index, cutoff.score))):
+            if (one.criterion, one.index) != (other.criterion, other.index):
+                continue
+            rises_with_score = (other.comparison in ">≥") == (other.score > 0)
+            lower, upper = (one, other) if rises_with_score else (other, one)
+            if lower.value >= upper.value:
+                yield _OUT_OF_ORDER.format(
+                    criterion=one.criterion, index=_label(one), lower=lower.score, upper=upper.score
+                )
+
+
+def _layout(cutoffs: Cutoffs) -> list[tuple[str, str]]:
+    return sorted((cutoff.key, cutoff.comparison) for cutoff in cutoffs)
+
+
+def _label(cutoff: Cutoff) -> Text:
+    return Text(cutoff.index, cutoff.index)
+
+
+TEXTBOOK = Cutoffs(
+    "textbook",
+    (
+        Cutoff("A", +2, "hr", "≥", 90),
+        Cutoff("A", +1, "hr", "≥", 80),
+        Cutoff("A", -1, "hr", "<", 60),
+        Cutoff("A", -2, "hr", "<", 51),
+        Cutoff("B", +2, "mxdmn", "≤", 60),
+        Cutoff("B", +2, "cv", "≤", 2),
+        Cutoff("B", +1, "mxdmn", "<", 150),
+        Cutoff("B", +1, "cv", "≤", 4),
+        Cutoff("B", -1, "mxdmn", ">", 300),
+        Cutoff("B", -2, "mxdmn", ">", 500),
+        Cutoff("C", +2, "mxdmn", "≤", 60),
+        Cutoff("C", +2, "amo", ">", 80),
+        Cutoff("C", +1, "mxdmn", "<", 150),
+        Cutoff("C", +1, "amo", ">", 50),
+        Cutoff("C", -1, "mxdmn", ">", 300),
+        Cutoff("C", -1, "amo", "<", 30),
+        Cutoff("C", -2, "mxdmn", ">", 500),
+        Cutoff("C", -2, "amo", "<", 20),
+        Cutoff("D", +2, "lf_pct", "≥", 55),
+        Cutoff("D", +1, "lf_pct", "≥", 40),
+        Cutoff("D", -1, "lf_pct", "<", 20),
+        Cutoff("D", -2, "lf_pct", "<", 11),
+        Cutoff("E", +2, "vlf_pct", "≥", 60),
+        Cutoff("E", +1, "vlf_pct", "≥", 45),
+        Cutoff("E", -1, "vlf_pct", "<", 25),
+        Cutoff("E", -2, "vlf_pct", "<", 16),
+    ),
+)
+"""Second-hand: the guidelines name the criteria but give no cut-offs."""

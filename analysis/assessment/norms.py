@@ -1,0 +1,85 @@
+"""Norms by age and sex: the fitted table, and a person's place in it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from analysis.assessment.curves import Curve, Curves
+from analysis.assessment.repeat import Repeat
+from analysis.inputs import Sex
+
+NORMS_VERSION = "1"
+NORMS_FILE = Path(__file__).with_name("norms.json")
+ADULT_AGE = 18
+
+
+@dataclass(frozen=True, slots=True)
+class Norm:
+    """Where one index lies among healthy people of the same age and sex."""
+
+    percentile: float
+    p10: float
+    p50: float
+    p90: float
+
+
+@dataclass(frozen=True)
+class NormTable:
+    """Everything that is fitted from recordings of healthy people."""
+
+    credit: str
+    people: Mapping[str, int]
+    """How many it was fitted on, by sex and age."""
+    balance_spread: float
+    """The standard deviation of criterion C before it is rescaled."""
+    adjusted_repeat: Repeat
+    fixed_repeat: Repeat
+    curves: Mapping[str, Curve]
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        fields = json.loads(text)
+        fields["curves"] = {key: Curve(**curve) for key, curve in fields["curves"].items()}
+        for name in ("adjusted_repeat", "fixed_repeat"):
+            fields[name] = Repeat(**fields[name])
+        return cls(**fields)
+
+    def to_json(self) -> str:
+        """A line for each index, so that a refit can be read as a diff."""
+
+        def lines(fields: Mapping[str, object], indent: str) -> str:
+            return ",\n".join(
+                f"{indent}{json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
+                for key, value in fields.items()
+            )
+
+        fields = asdict(self)
+        curves = fields.pop("curves")
+        return f'{{\n{lines(fields, "  ")},\n  "curves": {{\n{lines(curves, "    ")}\n  }}\n}}\n'
+
+    def scores(self, indices: Mapping[str, float | None], age: float, sex: Sex) -> dict[str, float]:
+        """The standard score of each index that has a value."""
+        values = np.array([indices.get(key) for key in self.curves], dtype=np.float64)
+        scores = self._side_by_side.scores(values, age, sex == "M").tolist()
+        return {key: score for key, score in zip(self.curves, scores, strict=True) if indices.get(key) is not None}
+
+    def norms(self, scores: Mapping[str, float], age: float, sex: Sex) -> dict[str, Norm]:
+        percentiles = (100 * ndtr(np.array([scores.get(key, 0.0) for key in self.curves]))).round(1).tolist()
+        bands = self._side_by_side.bands(age, sex == "M").tolist()
+        rows = zip(self.curves, percentiles, bands, strict=True)
+        return {key: Norm(percentile, *band) for key, percentile, band in rows if key in scores}
+
+    @cached_property
+    def _side_by_side(self) -> Curves:
+        return Curves(list(self.curves.values()))
+
+
+@cache
+def shipped_norms() -> NormTable:
+    return NormTable.from_json(NORMS_FILE.read_text(encoding="utf-8"))

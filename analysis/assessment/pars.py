@@ -1,0 +1,91 @@
+"""PARS, the index of activity of the regulatory systems, on both scales."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from analysis.arrays import Floats, Integers
+from analysis.assessment import adjusted
+from analysis.assessment.cutoffs import FIXED_INDICES, TEXTBOOK, Cutoffs
+from analysis.assessment.ladder import CRITERIA, Zone, total, zone_numbers, zone_of
+from analysis.assessment.norms import NormTable
+
+Scale: TypeAlias = Literal["adjusted", "fixed"]
+
+BORDERLINE_CHANCE = 0.25
+"""Ours."""
+_SMALLEST_LOGGED = 1e-3
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """An organization's choice of the leading scale, and its cut-offs for the fixed one."""
+
+    scale: Scale = "adjusted"
+    cutoffs: Cutoffs = TEXTBOOK
+
+    def __post_init__(self) -> None:
+        if self.scale not in ("adjusted", "fixed"):
+            raise ValueError(f"The scale must be 'adjusted' or 'fixed', not {self.scale!r}.")
+        if problems := self.cutoffs.problems():
+            raise ValueError(problems[0].en)
+
+
+@dataclass(frozen=True)
+class ScaleScore:
+    score: int
+    zone: Zone
+    criteria: Mapping[str, int]
+    zone_change_chance: float
+    """The chance, 0 to 1, that a repeat lands in another zone."""
+    parasympathetic: bool = False
+
+
+@dataclass(frozen=True)
+class Pars:
+    """The leading scale's verdict, then each scale's own."""
+
+    scale: Scale
+    score: int
+    zone: Zone
+    borderline: bool
+    adjusted: ScaleScore | None
+    fixed: ScaleScore
+
+
+def score_pars(indices: Mapping[str, float], z: Mapping[str, float] | None, scoring: Scoring, table: NormTable) -> Pars:
+    """`z` holds the standard scores, or is None for a person who has no norms."""
+    fixed = _score_fixed(indices, scoring.cutoffs, table)
+    by_age = None if z is None else _score_adjusted(z, table)
+    leading = by_age if by_age and scoring.scale == "adjusted" else fixed
+    borderline = leading.zone_change_chance > BORDERLINE_CHANCE
+    return Pars("fixed" if leading is fixed else "adjusted", leading.score, leading.zone, borderline, by_age, fixed)
+
+
+def fixed_logs(indices: Mapping[str, float]) -> Floats:
+    """The fixed table's indices on the scale on which their repeats are modelled."""
+    logs: Floats = np.log([max(indices[key], _SMALLEST_LOGGED) for key in FIXED_INDICES])
+    return logs
+
+
+def _score_fixed(indices: Mapping[str, float], cutoffs: Cutoffs, table: NormTable) -> ScaleScore:
+    repeats = np.exp(table.fixed_repeat.outcomes(fixed_logs(indices)))
+    criteria = cutoffs.criteria(np.vstack(([indices[key] for key in FIXED_INDICES], repeats)))
+    return _scale_score(criteria[0], total(criteria))
+
+
+def _score_adjusted(z: Mapping[str, float], table: NormTable) -> ScaleScore:
+    values = adjusted.criterion_values(z, table.balance_spread)
+    criteria = adjusted.criteria(np.vstack((values, table.adjusted_repeat.outcomes(values))))
+    return _scale_score(criteria[0], adjusted.capped_total(criteria), bool(adjusted.parasympathetic(criteria[0])))
+
+
+def _scale_score(criteria: Integers, totals: Integers, parasympathetic: bool = False) -> ScaleScore:
+    """The first of `totals` is the person's own; the others are their likely repeats."""
+    zones = zone_numbers(totals)
+    chance = np.count_nonzero(zones[1:] != zones[0]) / len(zones[1:])
+    score = int(totals[0])
+    by_letter = dict(zip(CRITERIA, criteria.tolist(), strict=True))
+    return ScaleScore(score, zone_of(score), by_letter, round(float(chance), 3), parasympathetic)

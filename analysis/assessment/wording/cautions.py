@@ -1,0 +1,57 @@
+"""Cautions printed beside a verdict."""
+
+from collections.abc import Mapping
+
+from analysis.text import Text
+
+CAUTIONS: Mapping[str, Text] = {
+    "overruled": Text(
+        "The rhythm screen did not find sinus rhythm. A physician who has seen an ECG overruled it.",
+        "Автоматическая проверка не подтвердила синусовый ритм. Её результат отменён врачом по данным ЭКГ.",
+    ),
+    "irregular_elsewhere": Text(
+        "Outside the analysed fragment the record has a stretch of irregular rhythm. Take an ECG.",
+        "За пределами анализируемого фрагмента в записи есть участок нерегулярного ритма. Снимите ЭКГ.",
+    ),
+    "ectopic_elsewhere": Text(
+        "Outside the analysed fragment the record has a stretch of frequent premature beats. Take an ECG.",
+        "За пределами анализируемого фрагмента есть участок с частыми преждевременными сокращениями. Снимите ЭКГ.",
+    ),
+    "pause_elsewhere": Text(
+        "Outside the analysed fragment the record has a pause of 2.5 s or more, or a lost signal. Inspect it.",
+        "За пределами анализируемого фрагмента есть пауза 2,5 с и более либо потеря сигнала. Просмотрите запись.",
+    ),
+    "non_stationary": Text(
+        "The heart rate or its variability drifted during the fragment, so the spectrum is less reliable.",
+        "Частота пульса или вариабельность менялась по ходу фрагмента, поэтому спектральные оценки менее надёжны.",
+    ),
+    "seated": Text(
+        "Recorded seated, while the norms are for lying down: strain may be overstated.",
+        "Запись выполнена сидя, а нормы получены в положении лёжа: напряжение может быть завышено.",
+    ),
+    "standing": Text(
+        "Recorded standing, which is not rest: strain is likely to be overstated. Repeat lying down.",
+        "Запись выполнена стоя, то есть не в покое: напряжение, вероятно, завышено. Повторите запись лёжа.",
+    ),
+    "pulse_wave": Text(
+        "The intervals come from a pulse wave, while the norms come from ECG: fast variability may be overstated.",
+        "Интервалы получены по пульсовой волне, а нормы — по ЭКГ: быстрые колебания ритма могут быть завышены.",
+    ),
+    "very_old": Text(
+        "The norms hold few people over {age:.0f}, so this person is compared with those of {age:.0f}.",
+        "В нормативной выборке мало людей старше {age:.0f} лет, поэтому использованы нормы для {age:.0f} лет.",
+    ),
+    "minor": Text(
+        "There are no norms under 18. PARS is on the fixed scale, which was made for adults and may mislead here.",
+        "Для лиц младше 18 лет норм нет. ПАРС рассчитан по фиксированной шкале для взрослых и может быть неточен.",
+    ),
+    "unknown_person": Text(
+        "Age or sex is unknown, so there are no percentiles and PARS is on the fixed scale. Enter both.",
+        "Возраст или пол не указан, поэтому перцентилей нет, а ПАРС рассчитан по фиксированной шкале. "
+        "Укажите возраст и пол.",
+    ),
+    "no_pressure": Text(
+        "Berseneva's and Kerdo's indices need blood pressure. Enter it, with height and weight.",
+        "Для индексов Берсеневой и Кердо нужно артериальное давление. Укажите его, а также рост и массу тела.",
+    ),
+}

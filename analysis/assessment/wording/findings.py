@@ -1,0 +1,102 @@
+"""What cleaning found, and what to do about it. No sentence names a diagnosis."""
+
+from collections.abc import Mapping
+
+from analysis.text import Text
+
+RHYTHMS: Mapping[str, Text] = {
+    "sinus": Text("sinus rhythm", "синусовый ритм"),
+    "ectopic": Text("frequent premature beats", "частые преждевременные сокращения"),
+    "irregular": Text("irregular rhythm", "нерегулярный ритм"),
+}
+GRADES: Mapping[str, Text] = {
+    "good": Text("good", "хорошее"),
+    "acceptable": Text("acceptable", "приемлемое"),
+    "unusable": Text("unusable", "непригодное"),
+}
+
+_TAKE_ECG = Text("Take an ECG.", "Снимите ЭКГ.")
+_OTHER_MEANS = Text("Assess this person by other means.", "Оцените состояние другими методами.")
+_RECORD_AGAIN = Text("Check the sensor and record again.", "Проверьте датчик и повторите запись.")
+_REPEAT = Text(
+    "Repeat the recording, and take an ECG if it recurs.", "Повторите запись; если это повторится, снимите ЭКГ."
+)
+
+OBSTACLES: Mapping[str, tuple[Text, Text]] = {
+    "pacemaker": (
+        Text(
+            "With a pacemaker, variability does not reflect autonomic regulation.",
+            "При наличии кардиостимулятора вариабельность ритма не отражает вегетативную регуляцию.",
+        ),
+        _OTHER_MEANS,
+    ),
+    "transplant": (
+        Text(
+            "The scales do not apply to a transplanted heart.",
+            "После трансплантации сердца оценочные шкалы неприменимы.",
+        ),
+        _OTHER_MEANS,
+    ),
+    "fibrillation": (
+        Text(
+            "The scales do not apply in known permanent atrial fibrillation.",
+            "При установленной постоянной форме фибрилляции предсердий оценочные шкалы неприменимы.",
+        ),
+        _OTHER_MEANS,
+    ),
+    "irregular": (Text("Irregular rhythm.", "Нерегулярный ритм."), _TAKE_ECG),
+    "slow": (Text("Resting heart rate under 40 a minute.", "ЧСС в покое менее 40 в минуту."), _TAKE_ECG),
+    "fast": (Text("Resting heart rate over 120 a minute.", "ЧСС в покое более 120 в минуту."), _TAKE_ECG),
+    "ectopic": (Text("Frequent premature beats.", "Частые преждевременные сокращения."), _TAKE_ECG),
+    "pause": (
+        Text("A pause of 2.5 s or more, or a lost signal.", "Пауза 2,5 с и более либо потеря сигнала."),
+        _REPEAT,
+    ),
+    "ambulatory": (
+        Text(
+            "PARS belongs to five resting minutes, and this record lasts 30 minutes or more.",
+            "ПАРС рассчитывается по пяти минутам покоя, а эта запись длится 30 минут или дольше.",
+        ),
+        Text("Choose a fragment in which the person was at rest.", "Выберите фрагмент, записанный в покое."),
+    ),
+    "short": (
+        Text(
+            "The record is too short: at least 270 s are needed.",
+            "Запись слишком короткая: требуется не менее 270 с.",
+        ),
+        Text("Record five minutes at rest.", "Выполните пятиминутную запись в покое."),
+    ),
+    "unusable": (
+        Text(
+            "The record is unusable: too much of it was lost or left out, or its intervals do not vary.",
+            "Запись непригодна для оценки: слишком большая её часть потеряна или исключена либо интервалы не меняются.",
+        ),
+        _RECORD_AGAIN,
+    ),
+    "undefined": (
+        Text(
+            "An index that PARS needs is not defined for this record.",
+            "Один из показателей, необходимых для расчёта ПАРС, для этой записи не определён.",
+        ),
+        _RECORD_AGAIN,
+    ),
+}
+
+
+def reason_and_step(obstacle: str) -> Text:
+    reason, step = OBSTACLES[obstacle]
+    return Text(f"{reason.en} {step.en}", f"{reason.ru} {step.ru}")
+
+
+ALERTS: Mapping[str, Text] = {
+    **{code: reason_and_step(code) for code in ("slow", "fast", "pause")},
+    "dropped_beats": Text(
+        "Three or more beats are missing within five minutes: the sensor lost them, or the heart dropped them. "
+        + _REPEAT.en,
+        "За пять минут пропущено три сокращения или более: это сбой датчика либо выпадение сокращений. " + _REPEAT.ru,
+    ),
+    "low_spo2": Text(
+        "Mean oxygen saturation under 92%. Check the sensor, and tell a physician if it stays low.",
+        "Средняя сатурация ниже 92%. Проверьте датчик; если значение остаётся низким, сообщите врачу.",
+    ),
+}

@@ -1,0 +1,27 @@
+"""The states of the reserve model, and the grades of the indices that use blood pressure."""
+
+from collections.abc import Mapping
+
+from analysis.text import Text
+
+STATES: Mapping[str, Text] = {
+    "norm": Text("physiological norm", "физиологическая норма"),
+    "prenosological": Text("prenosological state", "донозологическое состояние"),
+    "premorbid": Text("premorbid state", "преморбидное состояние"),
+    "pathological": Text("pathological state", "патологическое состояние"),
+}
+RESERVE_ORIGIN = Text(
+    "The model's coefficients are second-hand, from one source. It ignores age, so it never sets the zone.",
+    "Коэффициенты модели взяты из одного вторичного источника. Модель не учитывает возраст и на зону не влияет.",
+)
+BERSENEVA_GRADES: Mapping[str, Text] = {
+    "satisfactory": Text("satisfactory adaptation", "удовлетворительная адаптация"),
+    "strained": Text("strained adaptation", "напряжение механизмов адаптации"),
+    "unsatisfactory": Text("unsatisfactory adaptation", "неудовлетворительная адаптация"),
+    "breakdown": Text("breakdown of adaptation", "срыв адаптации"),
+}
+KERDO_GRADES: Mapping[str, Text] = {
+    "sympathetic": Text("sympathetic predominance", "симпатикотония"),
+    "balanced": Text("autonomic balance", "вегетативное равновесие"),
+    "parasympathetic": Text("parasympathetic predominance", "ваготония"),
+}

@@ -1,0 +1,31 @@
+"""`ritmscreen fit-norms`: refit the table of norms that ships with the product."""
+
+import argparse
+from pathlib import Path
+
+from analysis.assessment.cohort import RESTING_KEYS, CohortError, measure, read_cohort
+from analysis.assessment.fitting import TooFewPeopleError, fit_norms
+from screening.cli.refusal import RefusalError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, help="holds subjects.csv (record, age, sex) and rr/RECORD.csv")
+    parser.add_argument("--output", type=Path, required=True, help="the JSON file to write")
+    parser.add_argument("--credit", default="", help="whose recordings these are; kept in the file")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        measured = [measure(subject) for subject in read_cohort(arguments.folder)]
+        people = [person for person in measured if person]
+        table = fit_norms(people, RESTING_KEYS, arguments.credit)
+    except (CohortError, TooFewPeopleError) as error:
+        raise RefusalError(str(error)) from error
+    try:
+        arguments.output.write_text(table.to_json(), encoding="utf-8")
+    except OSError as error:
+        raise RefusalError(f"{arguments.output} cannot be written: {error.strerror}.") from error
+    print(f"Fitted {len(table.curves)} indices on {len(people)} of {len(measured)} adults: {arguments.output}")
+    if missing := [key for key in RESTING_KEYS if key not in table.curves]:
+        print(f"No norm, because too few people have a value or all have the same: {', '.join(missing)}")
+    return 0
