@@ -16,7 +16,7 @@ LOWEST_RATE_HZ = {"ecg": 50, "ppg": 20}
 HIGHEST_RATE_HZ = 20_000
 COARSE_ECG_HZ = 100
 """The Task Force's lowest rate for an ECG whose peaks are interpolated."""
-FLAT_S = 2.0
+FLAT_S = {"ecg": 2.0, "ppg": 1.2}
 """A signal that holds one value so long comes from a detached or saturated sensor (ours)."""
 BRIDGED_S = 0.02
 SHORTEST_STRETCH_S = 3.0
@@ -142,7 +142,7 @@ def _live_stretches(wave: Wave) -> Iterator[tuple[int, int]]:
     """The stretches between losses of signal."""
     samples = wave.samples
     dead = np.zeros(len(samples), dtype=np.bool_)
-    for mask, longest_s in ((np.isnan(samples), BRIDGED_S), (samples[1:] == samples[:-1], FLAT_S)):
+    for mask, longest_s in ((np.isnan(samples), BRIDGED_S), (samples[1:] == samples[:-1], FLAT_S[wave.kind])):
         for start, stop in _runs(mask, longest_s * wave.rate):
             dead[start:stop] = True
     for start, stop in _runs(~dead, SHORTEST_STRETCH_S * wave.rate):

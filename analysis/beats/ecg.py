@@ -11,6 +11,7 @@ from scipy import ndimage
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
+from analysis.beats.rhythm import with_faint, without_extra
 from analysis.beats.signal import (
     NOTHING,
     Detection,
@@ -31,20 +32,21 @@ QRS_S = 0.1
 REFRACTORY_S = 0.2
 T_WAVE_S = 0.4
 P_WAVE_S = 0.3
-SURE_SHARE = 0.35
+COMPLEX_S = 0.16
+OVER_NOISE = 2.5
+"""How many times a sure beat exceeds the noise: the lower quartile of the energy within a second of it."""
+SURE_SHARE = 0.25
 """Of the local QRS height: enough for a beat anywhere."""
 FAINT_SHARE = 0.12
 """Enough for a beat where the rhythm lacks one."""
-FAINT_OVER_NOISE = 2.0
 SLOW_WAVE_SHARE = 0.45
 """A peak beside a beat, with less than this share of its sharpness, is that beat's P or T wave."""
-LONG_INTERVAL = 1.5
-ONE_INTERVAL = 1.3
-WEAKER_SHARE = 0.7
 ALIKE = 0.8
 """The correlation with the typical complex from which a beat has the typical shape."""
-NOISY_SHARE = 0.35
+NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
+BURST_SHARE = 0.45
+"""The same for one interval on its own."""
 
 
 def find_r_peaks(samples: Floats, rate: float) -> Detection:
@@ -52,21 +54,27 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     peaks = find_peaks(energy, distance=round(REFRACTORY_S * rate))[0]
     share = energy[peaks] / local_level(energy, rate, peaks)
     sharpness = _envelope(samples, rate, SHARP_BAND_HZ)[peaks]
-    sure = share >= SURE_SHARE
+    sure = (share >= SURE_SHARE) & (energy[peaks] >= OVER_NOISE * _noise(energy, rate, peaks))
     plausible = ~_slow_waves(peaks / rate, sharpness, sure)
     beats = peaks[sure & plausible]
     if len(beats) < 3:
         return NOTHING
     shape = band_pass(samples, rate, SHAPE_BAND_HZ)
     shape *= _polarity(shape, beats, rate)
-    beats = _without_extra(beats, energy, shape, rate)
-    beats = _with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
+    beats = without_extra(beats, energy, odd=likeness(_complexes(shape, beats, rate)) < ALIKE)
+    beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
     return Detection(_place(shape, beats, rate), _poor(energy, beats))
 
 
 def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
     power = ndimage.gaussian_filter1d(band_pass(samples, rate, band_hz) ** 2, QRS_S * rate / 4, truncate=3)
     return np.sqrt(power)
+
+
+def _noise(energy: Floats, rate: float, peaks: Integers) -> Floats:
+    step = max(1, round(rate / 50))
+    around = round(rate / step)
+    return np.asarray(np.percentile(windows(energy[::step], peaks // step, around, around), 25, axis=1))
 
 
 def _slow_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:
@@ -83,47 +91,15 @@ def _polarity(shape: Floats, beats: Integers, rate: float) -> int:
     return 1 if np.median(complexes.max(axis=1) + complexes.min(axis=1)) >= 0 else -1
 
 
-def _complexes(shape: Floats, beats: Integers, rate: float) -> tuple[Integers, Floats]:
-    """The top of each beat's main wave, and the signal around it."""
-    reach = round(QRS_S * rate * 0.7)
-    tops = highest_near(shape, beats, reach)
-    return tops, windows(shape, tops, reach, reach)
-
-
-def _without_extra(beats: Integers, energy: Floats, shape: Floats, rate: float) -> Integers:
-    """Drop weak or odd peaks that the rhythm has no room for. A tall interpolated premature beat stays."""
-    usual = local_median(np.diff(beats).astype(np.float64), 31)
-    heights = energy[beats]
-    odd = likeness(_complexes(shape, beats, rate)[1]) < ALIKE
-    kept = [0]
-    for i in range(1, len(beats) - 1):
-        crowded = beats[i + 1] - beats[kept[-1]] < ONE_INTERVAL * usual[i]
-        neighbour = min(heights[kept[-1]], heights[i + 1])
-        if not (crowded and heights[i] < neighbour * (1 if odd[i] else WEAKER_SHARE)):
-            kept.append(i)
-    return beats[[*kept, len(beats) - 1]]
-
-
-def _with_faint(beats: Integers, faint: Integers, energy: Floats) -> Integers:
-    """Search long intervals again. A peak must stand out of the noise, so that a true pause stays a pause."""
-    intervals = np.diff(beats).astype(np.float64)
-    usual = local_median(intervals)
-    found: list[int] = []
-    for i in np.flatnonzero(intervals > LONG_INTERVAL * usual):
-        inside = faint[slice(*np.searchsorted(faint, beats[i : i + 2]))]
-        inside = inside[energy[inside] > FAINT_OVER_NOISE * np.median(energy[beats[i] : beats[i + 1]])]
-        taken = list(beats[i : i + 2])
-        for peak in inside[np.argsort(-energy[inside])]:
-            if np.abs(np.array(taken) - peak).min() > usual[i] / 2:
-                taken.append(peak)
-        found += taken[2:]
-    return np.sort(np.concatenate([beats, np.array(found, dtype=np.intp)]))
+def _complexes(shape: Floats, beats: Integers, rate: float) -> Floats:
+    """The signal around the top of each beat's main wave."""
+    reach = round(COMPLEX_S * rate / 2)
+    return windows(shape, highest_near(shape, beats, reach), reach, reach)
 
 
 def _place(shape: Floats, beats: Integers, rate: float) -> Floats:
     """Time a typical beat by its best match with the typical complex, which a notch or noise cannot shift."""
-    _, complexes = _complexes(shape, beats, rate)
-    typical = np.median(complexes, axis=0)
+    typical = np.median(_complexes(shape, beats, rate), axis=0)
     match = ndimage.correlate1d(shape, typical - typical.mean())
     reach = len(typical) // 2
     best = highest_near(match, beats, reach)
@@ -136,7 +112,8 @@ def _poor(energy: Floats, beats: Integers) -> Mask:
     """Judged by the noise between beats and not by their shape, so that premature beats are not hidden as noise."""
     noise = np.array([_quiet_level(energy[start:stop]) for start, stop in itertools.pairwise(beats)])
     heights = local_median(energy[beats], 5)
-    poor: Mask = local_median(noise / np.minimum(heights[:-1], heights[1:]), 5) > NOISY_SHARE
+    share = noise / np.minimum(heights[:-1], heights[1:])
+    poor: Mask = (local_median(share, 5) > NOISY_SHARE) | (share > BURST_SHARE)
     return poor
 
 

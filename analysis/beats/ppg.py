@@ -4,44 +4,68 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
-from analysis.beats.signal import (
-    NOTHING,
-    Detection,
-    band_pass,
-    likeness,
-    local_level,
-    local_median,
-    refine,
-    windows,
-)
+from analysis.beats.rhythm import with_faint, without_extra
+from analysis.beats.signal import NOTHING, Detection, band_pass, likeness, local_level, refine, windows
 
-PULSE_BAND_HZ = (0.5, 6.0)
+PULSE_BAND_HZ = (0.7, 5.0)
+"""Narrow, because the steps of a coarse wave move the steepest point of a lightly smoothed one."""
 REFRACTORY_S = 0.25
 SURE_SHARE = 0.5
 """Of the local upstroke's slope: enough for a beat anywhere."""
+PREMATURE_SHARE = 0.25
+"""Enough for a beat where the typical pulse has no rise of its own."""
 FAINT_SHARE = 0.15
 """Enough for a beat where the rhythm lacks one."""
-ALIKE = 0.8
+DICROTIC_S = (0.4, 0.5)
+"""A rise before the first of these lags is no faint beat, and one after the second is no dicrotic wave."""
+DICROTIC_SHARE = 0.7
+"""An early rise with less than this share of the upstroke's slope is its dicrotic wave."""
+UPSIDE_DOWN = 1.2
+"""A pulse rises faster than it falls. A wave that falls this many times faster is the sensor's raw light."""
+ALIKE = 0.85
+JOLT = 2.5
+"""An upstroke this many times steeper than its neighbours is a movement."""
 SHAPE_S = (0.15, 0.3)
 """How much of a pulse, before and after its upstroke, is compared with the typical one."""
 
 
 def find_pulses(samples: Floats, rate: float) -> Detection:
-    from analysis.beats.ecg import _with_faint
-
-    wave = band_pass(samples, rate, PULSE_BAND_HZ)
-    slope = np.gradient(wave)
+    slope = np.gradient(band_pass(samples, rate, PULSE_BAND_HZ))
+    slope *= _polarity(slope, rate)
     peaks = find_peaks(slope, height=0, distance=round(REFRACTORY_S * rate))[0]
     share = slope[peaks] / local_level(slope, rate, peaks)
-    beats = peaks[share >= SURE_SHARE]
-    if len(beats) < 3:
+    sure = (share >= SURE_SHARE) & ~_dicrotic(peaks / rate, slope[peaks])
+    if np.count_nonzero(sure) < 3:
         return NOTHING
-    beats = _with_faint(beats, peaks[(share < SURE_SHARE) & (share >= FAINT_SHARE)], slope)
-    return Detection(refine(slope, beats), _poor(slope, beats, rate))
+    beats = peaks[sure | _premature(slope, peaks, sure, rate)]
+    beats = without_extra(beats, slope, odd=_odd(slope, beats, rate))
+    beats = with_faint(beats, peaks[~sure & (share >= FAINT_SHARE)], slope)
+    doubtful = _odd(slope, beats, rate) | (slope[beats] > JOLT * local_level(slope, rate, beats))
+    return Detection(refine(slope, beats), doubtful[:-1] | doubtful[1:])
 
 
-def _poor(slope: Floats, beats: Integers, rate: float) -> Mask:
+def _polarity(slope: Floats, rate: float) -> int:
+    seconds = np.arange(0, len(slope), round(rate))
+    rise, fall = (np.median(local_level(side, rate, seconds)) for side in (slope, -slope))
+    return -1 if fall > UPSIDE_DOWN * rise else 1
+
+
+def _dicrotic(times_s: Floats, slopes: Floats) -> Mask:
+    return np.append(False, (np.diff(times_s) < np.mean(DICROTIC_S)) & (slopes[1:] < DICROTIC_SHARE * slopes[:-1]))[
+        : len(slopes)
+    ]
+
+
+def _premature(slope: Floats, peaks: Integers, sure: Mask, rate: float) -> Mask:
+    """A premature beat ejects little blood. Missing it would turn bigeminy into a slow regular pulse."""
+    beats = peaks[sure]
+    lag = peaks - beats[(np.searchsorted(beats, peaks) - 1).clip(0)]
+    typical = np.median(windows(slope, beats, 0, round(rate * DICROTIC_S[1])), axis=0)
+    expected = np.where(lag < len(typical), typical.take(lag, mode="clip"), 0).clip(0)
+    rising: Mask = slope[peaks] - expected > PREMATURE_SHARE * local_level(slope, rate, peaks)
+    return rising & (lag > DICROTIC_S[0] * rate)
+
+
+def _odd(slope: Floats, beats: Integers, rate: float) -> Mask:
     before, after = (round(seconds * rate) for seconds in SHAPE_S)
-    odd = local_median(likeness(windows(slope, beats, before, after)), 3) < ALIKE
-    poor: Mask = odd[:-1] | odd[1:]
-    return poor
+    return likeness(windows(slope, beats, before, after)) < ALIKE
