@@ -1,11 +1,16 @@
 """The stretch of a record that indices are computed on."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, Self, TypeVar
 
-from analysis.arrays import Floats, Marks, Mask
+import numpy as np
+
+from analysis.arrays import Floats, Integers, Marks, Mask
 from analysis.record import Mark, Record
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,14 +21,18 @@ class Beats:
     times_s: Floats
     marks: Marks
     after_gap: Mask
+    _shared: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, record: Record, marks: Marks, part: slice = slice(None)) -> Self:
         return cls(record.intervals[part], record.times_s[part], marks[part], record.gaps[part] > 0)
 
+    def part(self, part: slice) -> "Beats":
+        return Beats(self.intervals[part], self.times_s[part], self.marks[part], self.after_gap[part])
+
     @cached_property
     def normal(self) -> Mask:
-        normal: Mask = self.marks == Mark.NORMAL
+        normal: Mask = self.marks == Mark.NORMAL.value
         return normal
 
     @cached_property
@@ -32,7 +41,45 @@ class Beats:
         return self.intervals[self.normal]
 
     @cached_property
+    def nn_times_s(self) -> Floats:
+        return self.times_s[self.normal]
+
+    @cached_property
+    def adjacent(self) -> Mask:
+        """Whether each interval and the next are both normal, with nothing lost between them."""
+        return self.normal[:-1] & self.normal[1:] & ~self.after_gap[1:]
+
+    @cached_property
     def pairs(self) -> tuple[Floats, Floats]:
         """Each normal interval and the next, where nothing was left out or lost between them."""
-        adjacent = self.normal[:-1] & self.normal[1:] & ~self.after_gap[1:]
-        return self.intervals[:-1][adjacent], self.intervals[1:][adjacent]
+        return self.intervals[:-1][self.adjacent], self.intervals[1:][self.adjacent]
+
+    @cached_property
+    def duration_s(self) -> float:
+        """From the start of the first interval to the end of the last, with gaps counted."""
+        if not len(self.intervals):
+            return 0.0
+        return float(self.times_s[-1] - self.times_s[0] + self.intervals[0] / 1000)
+
+    @cached_property
+    def normal_s(self) -> float:
+        return float(self.nn.sum()) / 1000
+
+    def run_starts(self, length: int) -> Integers:
+        """Positions at which `length` normal intervals, two or more, follow one another without a break."""
+        breaks = np.concatenate(([0], np.cumsum(~self.adjacent)))
+        return np.flatnonzero(breaks[length - 1 :] == breaks[: 1 - length])
+
+
+def shared(function: Callable[[Beats], T]) -> Callable[[Beats], T]:
+    """Keep a function's value with the beats, so that a family's indices and its chart pay for it once."""
+    key = f"{function.__module__}.{function.__qualname__}"
+
+    @wraps(function)
+    def once(beats: Beats) -> T:
+        if key not in beats._shared:
+            beats._shared[key] = function(beats)
+        value: T = beats._shared[key]
+        return value
+
+    return once

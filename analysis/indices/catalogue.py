@@ -1,0 +1,60 @@
+"""Every index, declared once. Pages, the conclusion, exports and help all read it from here."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from analysis.indices import autocorrelation, differences, pulsometry, scattergram, spectral, statistical
+from analysis.indices.beats import Beats
+from analysis.indices.entry import Family, Index, Scope
+from analysis.indices.length import length_in_words, require_length
+from analysis.indices.undefined import UndefinedError
+from analysis.text import Text
+
+Values: TypeAlias = dict[str, float | None]
+
+FAMILIES: tuple[Family, ...] = (
+    statistical.FAMILY,
+    differences.FAMILY,
+    pulsometry.FAMILY,
+    spectral.FAMILY,
+    spectral.SHAPE_FAMILY,
+    autocorrelation.FAMILY,
+    scattergram.FAMILY,
+)
+CATALOGUE: Mapping[str, Index] = {index.key: index for family in FAMILIES for index in family.indices}
+
+
+def _in_scope(scope: Scope) -> tuple[Index, ...]:
+    return tuple(index for index in CATALOGUE.values() if index.scope == scope)
+
+
+RESTING, ON_REQUEST, LONG_TERM = _in_scope("resting"), _in_scope("on_request"), _in_scope("long_term")
+
+_NEEDS_LONGER = Text(
+    "Needs {needed} to be reliable; on a shorter record it is only a rough guide.",
+    "Для надёжной оценки нужно {needed}; по более короткой записи значение ориентировочное.",
+)
+
+
+def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[Values, dict[str, Text]]:
+    """Each index's value by its key in the result, and the reason for each value that is `None`."""
+    values: Values = {}
+    withheld: dict[str, Text] = {}
+    for index in indices:
+        try:
+            require_length(beats, index.shortest_s)
+            value = index.compute(beats)
+            values[index.result_key] = value if type(value) is int else float(value)
+        except UndefinedError as undefined:
+            values[index.result_key] = None
+            withheld[index.result_key] = undefined.reason
+    return values, withheld
+
+
+def caveats(beats: Beats, values: Values) -> dict[str, Text]:
+    """A warning for each resting index that was computed on less than the advised length."""
+    return {
+        index.key: _NEEDS_LONGER.format(needed=length_in_words(index.advised_s))
+        for index in RESTING
+        if beats.duration_s < index.advised_s and values[index.key] is not None
+    }

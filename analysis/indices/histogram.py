@@ -1,0 +1,68 @@
+"""Counts of values in bins of one width."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from analysis.arrays import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    start_ms: float
+    """The lower edge of the first bin, which belongs to it."""
+    bin_ms: float
+    counts: Integers
+    fullest: int
+    """The position of the mode. Of equally full bins it is the one nearest the median."""
+
+    @classmethod
+    def of(cls, values: Floats, bin_ms: float, *, edge_ms: float = 0.0) -> Self:
+        """Bins whose edges are `edge_ms` plus multiples of `bin_ms`, from the lowest value to the highest."""
+        bins = np.floor((values - edge_ms) / bin_ms).astype(np.intp)
+        first = int(bins.min())
+        counts = np.bincount(bins - first)
+        start_ms = edge_ms + first * bin_ms
+        tied = np.flatnonzero(counts == counts.max())
+        nearest = np.abs(start_ms + (tied + 0.5) * bin_ms - np.median(values)).argmin() if len(tied) > 1 else 0
+        return cls(start_ms, bin_ms, counts, int(tied[nearest]))
+
+    @property
+    def edges_ms(self) -> Floats:
+        return self.start_ms + self.bin_ms * np.arange(len(self.counts) + 1.0)
+
+    @property
+    def shares_pct(self) -> Floats:
+        return 100 * self.counts / self.total
+
+    @property
+    def total(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def height(self) -> int:
+        return int(self.counts[self.fullest])
+
+    @property
+    def mode_ms(self) -> float:
+        return self.start_ms + (self.fullest + 0.5) * self.bin_ms
+
+    @property
+    def mode_share_pct(self) -> float:
+        return 100 * self.height / self.total
+
+    @property
+    def slopes(self) -> tuple[Integers, Integers]:
+        """The counts on the two sides of the mode, each read away from it."""
+        return self.counts[: self.fullest][::-1], self.counts[self.fullest + 1 :]
+
+
+def width_at(level: float, x: Floats, y: Floats) -> float:
+    """The distance between a curve's outermost crossings of a level, or its ends where it does not come down."""
+    above = np.flatnonzero(y >= level)
+    if not len(above):
+        return 0.0
+    rising = slice(max(above[0] - 1, 0), above[0] + 1)
+    falling = slice(above[-1], above[-1] + 2)
+    return float(np.interp(-level, -y[falling], x[falling]) - np.interp(level, y[rising], x[rising]))

@@ -1,0 +1,74 @@
+"""Spectral density by the Fourier transform, and what is read from a density within a band."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, require
+
+
+class Band(NamedTuple):
+    low_hz: float
+    high_hz: float
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """A one-sided density in ms²/Hz at even steps from 0 Hz: a sine of amplitude A carries A²/2."""
+
+    frequencies_hz: Floats
+    density: Floats
+    """One spectrum, or one in each row."""
+
+    def powers(self, band: Band) -> Floats:
+        """The integral between the band's exact edges, in ms². Summing whole bins would move VLF into LF."""
+        step_hz = self.frequencies_hz[1]
+        low, high = (min(edge / step_hz, len(self.frequencies_hz) - 1) for edge in band)
+        first, last = min(int(low), len(self.frequencies_hz) - 2), math.ceil(high)
+        inside = self.density[..., first : last + 1]
+        whole = inside.sum(axis=-1) - (inside[..., 0] + inside[..., -1]) / 2
+        below = _trapezium(inside[..., 0], inside[..., 1], low - first)
+        above = _trapezium(inside[..., -1], inside[..., -2], last - high)
+        powers: Floats = np.maximum(step_hz * (whole - below - above), 0)
+        return powers
+
+    def power(self, band: Band) -> float:
+        return float(self.powers(band))
+
+    def peak(self, band: Band) -> tuple[float, float]:
+        """The frequency and the density of the highest point within the band."""
+        first, stop = np.searchsorted(self.frequencies_hz, band)
+        first = max(first, 1)
+        require(stop > first and self.density[first:stop].max() > NEGLIGIBLE, NO_VARIABILITY)
+        top = first + self.density[first:stop].argmax()
+        return float(self.frequencies_hz[top]), float(self.density[top])
+
+    def up_to(self, highest_hz: float) -> "Spectrum":
+        stop = int(np.searchsorted(self.frequencies_hz, highest_hz)) + 1
+        return Spectrum(self.frequencies_hz[:stop], self.density[..., :stop])
+
+
+def _trapezium(near: Floats, far: Floats, share: float) -> Floats:
+    """The area under the first `share` of the straight line from `near` to `far`."""
+    return share * (near + share * (far - near) / 2)
+
+
+def window_starts(samples: int, window: int, at_least: int = 1) -> list[int]:
+    """Evenly spread windows that cover the whole series and overlap by half or more."""
+    spare = samples - window
+    count = max(at_least, math.ceil(2 * spare / window) + 1) if spare else 1
+    return [round(spare * number / max(count - 1, 1)) for number in range(count)]
+
+
+def hann_spectrum(series: Floats, step_s: float, starts: list[int], window: int, points: int) -> Spectrum:
+    """The mean periodogram of centred, Hann-windowed pieces, each padded with zeros to `points`."""
+    pieces = np.stack([series[..., start : start + window] for start in starts])
+    taper = np.hanning(window + 1)[:-1]
+    pieces -= pieces.mean(axis=-1, keepdims=True)
+    pieces *= taper
+    transform = np.fft.rfft(pieces, points)
+    density = (transform.real**2 + transform.imag**2).mean(axis=0) * (2 * step_s / (taper @ taper))
+    return Spectrum(np.arange(density.shape[-1]) / (points * step_s), density)

@@ -1,0 +1,76 @@
+"""The band powers of the three Task Force spectra, as the result reports them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from analysis.indices.beats import Beats
+from analysis.indices.length import require_length
+from analysis.indices.options import Options
+from analysis.indices.spectra.autoregressive import autoregressive
+from analysis.indices.spectra.estimate import Estimate
+from analysis.indices.spectra.lomb import lomb
+from analysis.indices.spectra.welch import welch
+from analysis.indices.spectral import SHORTEST_S
+from analysis.indices.undefined import UndefinedError, ratio
+from analysis.text import Text
+
+METHODS: Mapping[str, Callable[[Beats, Options], Estimate]] = {"welch": welch, "ar": autoregressive, "lomb": lomb}
+
+
+@dataclass(frozen=True)
+class BandPowers:
+    """Powers are in ms². A central frequency is the band's highest point, or the model's strongest pole in it."""
+
+    vlf: float | None = None
+    lf: float | None = None
+    hf: float | None = None
+    tp: float | None = None
+    lf_nu: float | None = None
+    hf_nu: float | None = None
+    lf_hf: float | None = None
+    vlf_peak_hz: float | None = None
+    lf_peak_hz: float | None = None
+    hf_peak_hz: float | None = None
+    parameters: Mapping[str, object] | None = None
+
+
+def estimate(beats: Beats, method: str, options: Options) -> Estimate:
+    require_length(beats, SHORTEST_S["hf"])
+    return METHODS[method](beats, options)
+
+
+def _summarize(beats: Beats, found: Estimate, options: Options) -> tuple[BandPowers, dict[str, Text]]:
+    bands = options.bands
+    vlf, lf, hf = (found.power(band) for band in bands.values())
+    # Each figure with the slowest band that it rests on.
+    figures: dict[str, tuple[str, Callable[[], float]]] = {
+        "vlf": ("vlf", lambda: vlf),
+        "lf": ("lf", lambda: lf),
+        "hf": ("hf", lambda: hf),
+        "tp": ("vlf", lambda: vlf + lf + hf),
+        "lf_nu": ("lf", lambda: 100 * ratio(lf, lf + hf)),
+        "hf_nu": ("lf", lambda: 100 * ratio(hf, lf + hf)),
+        "lf_hf": ("lf", lambda: ratio(lf, hf)),
+        **{f"{key}_peak_hz": (key, partial(found.central_hz, band)) for key, band in bands.items()},
+    }
+    values, withheld = {}, {}
+    for key, (slowest, figure) in figures.items():
+        try:
+            require_length(beats, SHORTEST_S[slowest])
+            values[key] = figure()
+        except UndefinedError as undefined:
+            withheld[key] = undefined.reason
+    return BandPowers(**values, parameters={**found.parameters, "bands_hz": bands}), withheld
+
+
+def compute_spectra(beats: Beats, options: Options) -> tuple[dict[str, BandPowers], dict[str, Text]]:
+    """Each method's powers, and the reasons under `welch` for a whole method or `welch.vlf` for one figure."""
+    spectra, withheld = {}, {}
+    for method in METHODS:
+        try:
+            spectra[method], reasons = _summarize(beats, estimate(beats, method, options), options)
+            withheld |= {f"{method}.{key}": reason for key, reason in reasons.items()}
+        except UndefinedError as undefined:
+            spectra[method], withheld[method] = BandPowers(), undefined.reason
+    return spectra, withheld

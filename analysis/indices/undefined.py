@@ -1,0 +1,32 @@
+"""Why an index has no value. It is then left empty with the reason, never 0 or NaN."""
+
+from analysis.text import Text
+
+NO_VARIABILITY = Text(
+    "Not defined: the intervals do not vary enough for this index.",
+    "Не определяется: вариабельность интервалов для этого показателя слишком мала.",
+)
+TOO_FEW = Text(
+    "Too few consecutive normal intervals. Make a longer or a cleaner record.",
+    "Слишком мало нормальных интервалов подряд. Сделайте более длинную или более чистую запись.",
+)
+
+# Far below what a step of 0.001 ms can produce, and far above the rounding error of the arithmetic.
+NEGLIGIBLE = 1e-12
+
+
+class UndefinedError(Exception):
+    def __init__(self, reason: Text) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+def require(condition: object, reason: Text) -> None:
+    if not condition:
+        raise UndefinedError(reason)
+
+
+def ratio(numerator: float, denominator: float) -> float:
+    """A quotient whose denominator measures variability, so that a constant series has none."""
+    require(denominator > NEGLIGIBLE, NO_VARIABILITY)
+    return numerator / denominator
