@@ -1,0 +1,45 @@
+"""The one gate for pages: a view declares who may call it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.cache import add_never_cache_headers
+from django_htmx.http import HttpResponseClientRefresh
+
+from patients.models import Staff
+from patients.roles import Role
+
+P = ParamSpec("P")
+
+
+class StaffRequest(HttpRequest):
+    staff: Staff
+
+
+def require_role(
+    *roles: Role,
+) -> Callable[[Callable[Concatenate[StaffRequest, P], HttpResponse]], Callable[..., HttpResponse]]:
+    """Let in signed-in staff who hold any of the roles, and keep the answer out of caches."""
+
+    def decorate(view: Callable[Concatenate[StaffRequest, P], HttpResponse]) -> Callable[..., HttpResponse]:
+        @wraps(view)
+        def guarded(request: StaffRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponse:
+            if not request.user.is_authenticated:
+                # Redirecting a part of a page would put the sign-in form inside that page.
+                if "HX-Request" in request.headers:
+                    return HttpResponseClientRefresh()
+                return redirect_to_login(request.get_full_path())
+            request.staff = request.user
+            if not request.staff.holds(*roles):
+                raise PermissionDenied
+            response = view(request, *args, **kwargs)
+            add_never_cache_headers(response)
+            return response
+
+        return guarded
+
+    return decorate

@@ -1,0 +1,35 @@
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from patients.folding import fold
+from patients.models import Employer, Organization
+
+M = TypeVar("M", Employer, Organization)
+
+
+class NamedForm(forms.ModelForm[M]):
+    def __init__(self, *args: Any, among: QuerySet[M], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.others: QuerySet[M] = among.exclude(id=self.instance.id)
+
+    def clean_name(self) -> str:
+        name: str = self.cleaned_data["name"]
+        if self.others.filter(folded_name=fold(name)).exists():
+            raise ValidationError(_("This name is already in use."))
+        return name
+
+
+class OrganizationForm(NamedForm[Organization]):
+    class Meta:
+        model = Organization
+        fields = ["name", "language"]
+
+
+class EmployerForm(NamedForm[Employer]):
+    class Meta:
+        model = Employer
+        fields = ["name"]

@@ -1,0 +1,38 @@
+"""One-time links: the only way an account gets its first password."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from patients.models import Invitation, Staff
+
+VALID_FOR = timedelta(days=7)
+
+
+def invite(staff: Staff | None) -> str:
+    """The path of a new link, which cancels earlier ones. With no account, the link sets up the installation."""
+    token = secrets.token_urlsafe(32)
+    with transaction.atomic():
+        Invitation.objects.filter(staff=staff).delete()
+        Invitation.objects.create(token_hash=_hash(token), staff=staff, expires_at=timezone.now() + VALID_FOR)
+    return reverse("join" if staff else "set-up", args=[token])
+
+
+def open_invitations(token: str) -> QuerySet[Invitation]:
+    usable = Q(staff__is_active=True) if Staff.objects.exists() else Q(staff=None)
+    return Invitation.objects.filter(usable, token_hash=_hash(token), expires_at__gt=timezone.now())
+
+
+def use_up(invitation: Invitation) -> bool:
+    """False when another request has used the link first."""
+    deleted, _ = invitation.delete()
+    return deleted > 0
+
+
+def _hash(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

@@ -1,0 +1,64 @@
+from typing import Any
+from uuid import uuid4
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from patients.folding import fold
+from patients.ownership import Owned
+from patients.roles import CLINICAL, Role
+
+
+class Language(models.TextChoices):
+    RUSSIAN = "ru", _("Russian")
+    ENGLISH = "en", _("English")
+
+
+class Named(models.Model):
+    """Something whose name is the same however its case and ё are typed."""
+
+    name = models.CharField(_("Name"), max_length=200)
+    folded_name = models.TextField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, **options: Any) -> None:
+        self.folded_name = fold(self.name)
+        super().save(**options)
+
+
+class Organization(Named):
+    """A clinic. Nothing is shared between two of them."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    language = models.CharField(
+        _("Usual language of conclusions"), max_length=2, choices=Language, default=Language.RUSSIAN
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["folded_name"], name="one_organization_of_a_name")]
+
+
+class Employer(Named, Owned):
+    seen_by = (*CLINICAL, Role.ADMINISTRATOR)
+
+    organization = models.ForeignKey(Organization, models.PROTECT, related_name="employers")
+
+    class Meta:
+        ordering = ["folded_name"]
+        constraints = [models.UniqueConstraint(fields=["organization", "folded_name"], name="one_employer_of_a_name")]
+
+
+class Department(Named, Owned):
+    owner = "employer__organization"
+    seen_by = Employer.seen_by
+
+    employer = models.ForeignKey(Employer, models.PROTECT, related_name="departments")
+
+    class Meta:
+        ordering = ["folded_name"]
+        constraints = [models.UniqueConstraint(fields=["employer", "folded_name"], name="one_department_of_a_name")]

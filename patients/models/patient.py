@@ -1,0 +1,83 @@
+from datetime import date
+from typing import Any, Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.folding import fold
+from patients.models.organization import Department, Employer, Language, Organization
+from patients.ownership import Owned, OwnedQuerySet
+
+
+class Sex(models.TextChoices):
+    FEMALE = "F", _("Female")
+    MALE = "M", _("Male")
+
+
+class PatientQuerySet(OwnedQuerySet["Patient"]):
+    def matching(self, query: str) -> Self:
+        """People for whom every word of the query is part of the name or of the personnel number."""
+        found = self
+        for word in fold(query.replace("\0", " ")).split()[:8]:
+            found = found.filter(search_text__contains=word.strip(".,"))
+        return found
+
+
+class Patient(Owned):
+    organization = models.ForeignKey(Organization, models.PROTECT, related_name="patients")
+    last_name = models.CharField(_("Last name"), max_length=100)
+    first_name = models.CharField(_("First name"), max_length=100)
+    middle_name = models.CharField(_("Patronymic"), max_length=100, blank=True)
+    birth_date = models.DateField(_("Date of birth"))
+    sex = models.CharField(_("Sex"), max_length=1, choices=Sex)
+    language = models.CharField(_("Language of conclusions"), max_length=2, choices=Language, default=Language.RUSSIAN)
+    employer = models.ForeignKey(Employer, models.PROTECT, null=True, blank=True, verbose_name=_("Employer"))
+    department = models.ForeignKey(Department, models.PROTECT, null=True, blank=True)
+    personnel_number = models.CharField(_("Personnel number"), max_length=40, blank=True)
+    has_pacemaker = models.BooleanField(_("Pacemaker"), default=False)
+    has_transplant = models.BooleanField(_("Transplanted heart"), default=False)
+    has_fibrillation = models.BooleanField(_("Known permanent atrial fibrillation"), default=False)
+    search_text = models.TextField(editable=False)
+    revision = models.PositiveIntegerField(default=0, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects = PatientQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["search_text", "id"]
+        indexes = [
+            models.Index(fields=["organization", "search_text"]),
+            models.Index(fields=["organization", "birth_date"]),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["employer", "personnel_number"],
+                condition=~models.Q(personnel_number=""),
+                name="one_person_of_a_personnel_number",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.full_name
+
+    def save(self, **options: Any) -> None:
+        self.search_text = fold(f"{self.full_name} {self.personnel_number}")
+        super().save(**options)
+
+    def get_absolute_url(self) -> str:
+        return reverse("patient", args=[self.id])
+
+    @property
+    def full_name(self) -> str:
+        return " ".join(filter(None, [self.last_name, self.first_name, self.middle_name]))
+
+    @property
+    def age(self) -> int:
+        return self.age_on(timezone.localdate())
+
+    def age_on(self, day: date) -> int:
+        """Completed years."""
+        born = self.birth_date
+        return day.year - born.year - ((day.month, day.day) < (born.month, born.day))

@@ -1,0 +1,45 @@
+"""The administrator's pages about the clinic, its employers and its audit trail."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.forms.organization import EmployerForm, OrganizationForm
+from patients.models import Action, AuditEvent, Employer, Organization
+from patients.roles import Role
+from patients.views.pages import page_of, posted
+
+
+@require_role(Role.ADMINISTRATOR)
+def organization(request: StaffRequest) -> HttpResponse:
+    # A copy, so that a refused name does not show in the page's header.
+    own = Organization.objects.get(id=request.staff.organization_id)
+    form = OrganizationForm(posted(request), instance=own, among=Organization.objects.all())
+    if form.is_valid():
+        audit(request.staff, Action.CHANGED, form.save())
+        messages.success(request, _("Saved."))
+        return redirect("organization")
+    return render(request, "administration/organization.html", {"form": form})
+
+
+@require_role(Role.ADMINISTRATOR)
+def employers(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
+    """The list, with a form that adds an employer or renames the chosen one."""
+    served = Employer.objects.visible_to(request.staff)
+    employer = get_object_or_404(served, id=id) if id else Employer(organization=request.staff.organization)
+    form = EmployerForm(posted(request), instance=employer, among=served)
+    if form.is_valid():
+        audit(request.staff, Action.CHANGED if id else Action.CREATED, form.save())
+        return redirect("employers")
+    return render(request, "administration/employers.html", {"form": form, "employers": served, "renaming": bool(id)})
+
+
+@require_role(Role.ADMINISTRATOR)
+def audit_trail(request: StaffRequest) -> HttpResponse:
+    events = AuditEvent.objects.visible_to(request.staff).select_related("actor")
+    return render(request, "administration/audit.html", {"page": page_of(request, events)})

@@ -1,0 +1,50 @@
+from uuid import UUID
+
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.forms.patient import PatientForm
+from patients.models import Action, Patient
+from patients.roles import CLINICAL
+from patients.views.pages import page_of, posted
+
+
+@require_role(*CLINICAL)
+def search(request: StaffRequest) -> HttpResponse:
+    query = request.GET.get("q", "").strip()
+    found = Patient.objects.visible_to(request.staff).matching(query).select_related("employer", "department")
+    audit(request.staff, Action.LISTED, Patient)
+    return render(request, "patients/search.html", {"query": query, "page": page_of(request, found)})
+
+
+@require_role(*CLINICAL)
+def register(request: StaffRequest) -> HttpResponse:
+    organization = request.staff.organization
+    searched_for = zip(("last_name", "first_name", "middle_name"), request.GET.get("q", "").split(), strict=False)
+    names = {field: word[0].upper() + word[1:] for field, word in searched_for if not word.isdigit()}
+    patient = Patient(organization=organization, language=organization.language)
+    form = PatientForm(posted(request), instance=patient, initial=names, staff=request.staff)
+    if _saved(request, form, Action.CREATED):
+        return redirect("upload", patient.id)
+    return render(request, "patients/form.html", {"form": form})
+
+
+@require_role(*CLINICAL)
+def edit(request: StaffRequest, id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    form = PatientForm(posted(request), instance=patient, staff=request.staff)
+    if _saved(request, form, Action.CHANGED):
+        return redirect(patient)
+    audit(request.staff, Action.VIEWED, patient)
+    return render(request, "patients/form.html", {"form": form, "patient": patient})
+
+
+def _saved(request: StaffRequest, form: PatientForm, action: Action) -> bool:
+    with transaction.atomic():
+        if not (form.is_valid() and form.is_confirmed() and form.claim()):
+            return False
+        audit(request.staff, action, form.save())
+    return True

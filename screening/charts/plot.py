@@ -1,0 +1,125 @@
+"""A plot with two labelled axes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from django.utils.formats import number_format
+from django.utils.safestring import SafeString
+from numpy.typing import ArrayLike
+
+from analysis.arrays import Floats
+from screening.charts.svg import ACCENT, INK, MUTED, RULE, Size, element, label, picture
+
+LEFT, RIGHT, TOP, BOTTOM = 52, 14, 18, 36
+
+
+def plain_number(value: float) -> str:
+    return number_format(f"{round(value, 6) + 0.0:g}").replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    low: float
+    high: float
+    write: Callable[[float], str] = plain_number
+    step: float | None = None
+
+    @classmethod
+    def around(cls, title: str, values: ArrayLike, least_span: float) -> Self:
+        """An axis that holds every finite value, with a margin."""
+        finite = np.asarray(values, dtype=float)
+        finite = finite[np.isfinite(finite)]
+        low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+        margin = max(0.06 * (high - low), (least_span - (high - low)) / 2)
+        return cls(title, low - margin if low < 0 else max(low - margin, 0), high + margin)
+
+    def ticks(self, most: int) -> list[float]:
+        rough = (self.high - self.low) / max(most, 2)
+        power = 10 ** math.floor(math.log10(rough))
+        step = self.step or next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        return [n * step for n in range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)]
+
+
+class Plot:
+    """Drawing methods take data units and hold whatever lies outside the axes at their edge."""
+
+    def __init__(self, description: str, size: Size, x: Axis, y: Axis) -> None:
+        self.description, self.size, self.x, self.y = description, size, x, y
+        self.right, self.bottom = size.width - RIGHT, size.height - BOTTOM
+        self._behind: list[str] = []
+        self._parts: list[str] = []
+
+    def across(self, values: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(values, float), [self.x.low, self.x.high], [LEFT, self.right]))
+
+    def down(self, values: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(values, float), [self.y.low, self.y.high], [self.bottom, TOP]))
+
+    def line(self, xs: ArrayLike, ys: ArrayLike, colour: str = ACCENT, width: float = 1.3, dash: str = "") -> None:
+        """A NaN among `ys` breaks the line."""
+        steps, command = [], "M"
+        for x, y in zip(self.across(xs).tolist(), self.down(ys).tolist(), strict=True):
+            if not math.isnan(y):
+                steps.append(f"{command}{x:.1f} {y:.1f}")
+            command = "M" if math.isnan(y) else "L"
+        self._stroke(steps, colour, width, stroke_linejoin="round", stroke_dasharray=dash or None)
+
+    def area(self, xs: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> None:
+        across = self.across(xs)
+        edges = [np.column_stack([across, np.broadcast_to(self.down(ys), across.shape)]) for ys in (upper, lower)]
+        outline = " ".join(f"{x:.1f},{y:.1f}" for x, y in np.vstack([edges[0], edges[1][::-1]]).tolist())
+        self._behind.append(element("polygon", points=outline, fill=colour))
+
+    def dots(self, xs: ArrayLike, ys: ArrayLike, colour: str = ACCENT, diameter: float = 3.2) -> None:
+        steps = [f"M{x:g} {y:g}h.01" for x, y in self._distinct(xs, ys)]
+        self._stroke(steps, colour, diameter, stroke_linecap="round")
+
+    def crosses(self, xs: ArrayLike, ys: ArrayLike) -> None:
+        self._stroke([f"M{x - 3:g} {y - 3:g}l6 6m0 -6l-6 6" for x, y in self._distinct(xs, ys)], INK, 1.3)
+
+    def box(self, x: tuple[float, float], y: tuple[float, float], colour: str, *, behind: bool = True) -> None:
+        (left, right), (bottom, top) = self.across(x).tolist(), self.down(y).tolist()
+        shape = element("rect", x=left, y=top, width=right - left, height=bottom - top, fill=colour)
+        (self._behind if behind else self._parts).append(shape)
+
+    def note(self, text: str, x: float, y: float, anchor: str = "middle", nudge: tuple[int, int] = (0, 0)) -> None:
+        at = float(self.across(x)) + nudge[0], float(self.down(y)) + nudge[1]
+        self._parts.append(label(text, *at, anchor, font_size=11))
+
+    def svg(self) -> SafeString:
+        return picture(self.description, self.size, [*self._behind, *self._frame(), *self._parts])
+
+    def _distinct(self, xs: ArrayLike, ys: ArrayLike) -> list[list[float]]:
+        """Points on a half-pixel grid, each once: a day's beats need no more marks than the picture has room for."""
+        points = np.column_stack([self.across(xs), self.down(ys)])
+        points = points[np.isfinite(points).all(axis=1)]
+        grid = 0.5 if len(points) < 2000 else 2.0
+        distinct: list[list[float]] = np.unique(np.round(points / grid) * grid, axis=0).tolist()
+        return distinct
+
+    def _stroke(self, steps: list[str], colour: str, width: float, **attributes: object) -> None:
+        if steps:
+            path = element("path", d="".join(steps), fill="none", stroke=colour, stroke_width=width, **attributes)
+            self._parts.append(path)
+
+    def _frame(self) -> list[str]:
+        parts: list[str] = []
+        for tick in self.y.ticks((self.bottom - TOP) // 26):
+            y = float(self.down(tick))
+            parts.append(element("path", d=f"M{LEFT} {y:.1f}H{self.right}", stroke=RULE, stroke_width=0.6))
+            parts.append(label(self.y.write(tick), LEFT - 5, y + 4, "end"))
+        for tick in self.x.ticks((self.right - LEFT) // 44):
+            x = float(self.across(tick))
+            parts.append(element("path", d=f"M{x:.1f} {self.bottom}v4", stroke=MUTED))
+            parts.append(label(self.x.write(tick), x, self.bottom + 16))
+        middle = (TOP + self.bottom) / 2
+        return [
+            *parts,
+            element("path", d=f"M{LEFT} {TOP}V{self.bottom}H{self.right}", stroke=MUTED, fill="none"),
+            label(self.x.title, (LEFT + self.right) / 2, self.size.height - 4),
+            label(self.y.title, 11, middle, transform=f"rotate(-90 11 {middle})"),
+        ]

@@ -1,0 +1,41 @@
+"""Charts of the rhythm's waves. Each is empty where the record cannot support it."""
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analysis import Options
+from analysis.indices import Beats, curves
+from screening.charts import svg
+from screening.charts.plot import Axis, Plot
+from screening.charts.svg import Size
+
+BAND_COLOURS = {"ulf": svg.RULE, "vlf": svg.ACCENT, "lf": svg.ACCENT_MID, "hf": svg.ACCENT_PALE}
+DENSITY_UNIT = 1000
+
+
+def spectrum(beats: Beats, options: Options, size: Size) -> str:
+    found = curves.spectrum(beats, options)
+    if not found:
+        return ""
+    hz, density = found.frequencies_hz, found.density / DENSITY_UNIT
+    top = max(1.08 * float(density.max()), 0.001)
+    plot = Plot(_("Spectrum"), size, Axis(_("Frequency, Hz"), 0, float(hz[-1])), Axis(_("1000 ms²/Hz"), 0, top))
+    for name, (low, high) in curves.bands(options).items():
+        inside = np.concatenate([[low], hz[(hz > low) & (hz < high)], [high]])
+        plot.area(inside, 0, np.interp(inside, hz, density), BAND_COLOURS[name])
+        plot.line([high, high], [0, top], svg.ACCENT_MID, 0.6, dash="2 2")
+        if name != "ulf":
+            plot.note(name.upper(), (low + high) / 2, top, nudge=(-4 if name == "vlf" else 0, -5))
+    plot.line(hz, density, svg.INK, 0.8)
+    return plot.svg()
+
+
+def autocorrelation(beats: Beats, size: Size) -> str:
+    found = curves.autocorrelation(beats)
+    if not found:
+        return ""
+    x = Axis(_("Lag, s"), 0, float(found.lags_s[-1]))
+    plot = Plot(_("Autocorrelation"), size, x, Axis(_("Correlation"), -1, 1))
+    plot.line([x.low, x.high], [0, 0], svg.MUTED, 0.8)
+    plot.line(found.lags_s, found.coefficients)
+    return plot.svg()

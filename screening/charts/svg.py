@@ -1,0 +1,52 @@
+"""SVG elements and the palette. Looks are set by attributes, so a page and a PDF draw the same picture."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.utils.html import conditional_escape, escape
+from django.utils.safestring import SafeString
+
+INK = "#1b2433"
+MUTED = "#5a6577"
+RULE = "#d9dee6"
+WASH = "#f1f4f8"
+ACCENT = "#1f4f8f"
+ACCENT_MID = "#8fadd6"
+ACCENT_PALE = "#dbe6f5"
+WHITE = "#ffffff"
+ZONE_COLOURS = {"green": "#237a48", "yellow": "#f0b400", "red": "#c22b2b"}
+ZONE_TINTS = {"green": "#d5ecdd", "yellow": "#fcefc2", "red": "#f6d7d7"}
+ON_ZONE = {"green": WHITE, "yellow": INK, "red": WHITE}
+FONT = "Inter, 'Segoe UI', 'DejaVu Sans', sans-serif"
+
+
+class Size(NamedTuple):
+    width: int
+    height: int
+
+
+def element(name: str, *children: str, **attributes: object) -> SafeString:
+    """Children that are not elements themselves are escaped. `stroke_width` becomes `stroke-width`."""
+    written = "".join(
+        f' {key.replace("_", "-")}="{escape(round(value, 2) if isinstance(value, float) else value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return SafeString(f"<{name}{written}>{''.join(map(conditional_escape, children))}</{name}>")
+
+
+def label(text: str, x: float, y: float, anchor: str = "middle", **attributes: object) -> SafeString:
+    return element("text", text, x=x, y=y, text_anchor=anchor, **{"fill": MUTED, **attributes})
+
+
+def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
+    return element(
+        "svg",
+        *parts,
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {size.width} {size.height}",
+        role="img",
+        aria_label=description,
+        font_family=FONT,
+        font_size=12,
+    )

@@ -1,0 +1,40 @@
+from argparse import ArgumentParser, Namespace
+
+from django.conf import settings
+from tqdm import tqdm
+
+from analysis.assessment import NORMS_VERSION
+from analysis.pipeline import ALGORITHM_VERSION
+from patients.folding import fold
+from screening.cli.project import open_database
+from screening.cli.refusal import RefusalError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--organization", metavar="ORG", help="only this organization's examinations")
+    parser.add_argument("--dry-run", action="store_true", help="count them and change nothing")
+    parser.epilog = "Users' edits are kept. Signed conclusions, and the analyses that they rest on, do not change."
+
+
+def run(arguments: Namespace) -> int:
+    open_database()
+    from patients.models import Organization
+    from screening.examinations.reanalysis import behind_the_algorithm, reanalyse
+    from screening.jobs.sweep import work_off
+
+    behind = behind_the_algorithm()
+    if arguments.organization:
+        organization = Organization.objects.filter(folded_name=fold(arguments.organization)).first()
+        if not organization:
+            raise RefusalError(f"There is no organization named {arguments.organization}.")
+        behind = behind.filter(organization=organization)
+    ids = list(behind.values_list("id", flat=True))
+    print(f"Examinations not yet under algorithm {ALGORITHM_VERSION} and norms {NORMS_VERSION}: {len(ids)}.")
+    if arguments.dry_run or not ids:
+        return 0
+    for id in tqdm(ids, unit="examination", disable=None):
+        reanalyse(id)
+        if settings.EMBEDDED_WORKER:
+            work_off()
+    print("Analysed again." if settings.EMBEDDED_WORKER else "Queued for the workers.")
+    return 0

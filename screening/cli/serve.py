@@ -1,0 +1,87 @@
+import ipaddress
+import os
+import signal
+import socket
+import sys
+from argparse import ArgumentParser, Namespace
+
+import waitress
+from django.conf import settings
+
+from screening.cli.project import address_of, open_database, require_pdf_libraries, set_up_django
+from screening.cli.refusal import RefusalError
+from screening.config.data_folder import demo_folder
+
+THREADS = 8
+FORM_OVERHEAD_BYTES = 2**20
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--demo", action="store_true", help="open a separate clinic of simulated people")
+    parser.add_argument("--host", default="127.0.0.1", metavar="H", help="address to listen on (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
+    parser.add_argument("--allow-http", action="store_true", help="serve beyond this machine without HTTPS")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.demo:
+        # Simulated people never enter the real database, nor their work its queue.
+        os.environ.update(RITMSCREEN_DATA_DIR=str(demo_folder()), RITMSCREEN_DEMO="1", DATABASE_URL="", BROKER_URL="")
+    set_up_django()
+    listener = _listen(arguments.host, arguments.port, arguments.allow_http)
+    require_pdf_libraries()
+    open_database()
+
+    from analysis.readers import MAX_FILE_BYTES
+    from screening.config.wsgi import application
+    from screening.jobs.workers import start_embedded_worker
+
+    host = "127.0.0.1" if arguments.host in ("0.0.0.0", "::") else arguments.host
+    host = f"[{host}]" if ":" in host else host
+    settings.ALLOWED_HOSTS.append(host)
+    local = f"http://{host}:{listener.getsockname()[1]}"
+    greeting = _demo_greeting() if arguments.demo else _first_start_greeting(local)
+    if settings.EMBEDDED_WORKER:
+        start_embedded_worker()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    print(f"RitmScreen is at {address_of('/', local)}  (data in {settings.DATA_DIR}; Ctrl+C stops it)", flush=True)
+    print(greeting, end="", flush=True)
+    waitress.serve(
+        application,
+        sockets=[listener],
+        threads=THREADS,
+        ident="RitmScreen",
+        url_scheme="https" if settings.BEHIND_HTTPS else "http",
+        max_request_body_size=MAX_FILE_BYTES + FORM_OVERHEAD_BYTES,
+    )
+    return 0
+
+
+def _listen(host: str, port: int, allow_http: bool) -> socket.socket:
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        if not (ipaddress.ip_address(address[0]).is_loopback or settings.BEHIND_HTTPS or allow_http):
+            raise RefusalError(
+                f"Serving on {host} without HTTPS would send medical records and passwords in the clear. Put a TLS "
+                "proxy in front and set RITMSCREEN_PUBLIC_URL to its https address, or pass --allow-http."
+            )
+        return socket.create_server((str(address[0]), port), family=family)
+    except (OSError, OverflowError) as error:
+        raise RefusalError(f"Cannot listen on {host}, port {port}: {error}. Choose another with --port.") from error
+
+
+def _first_start_greeting(local: str) -> str:
+    from patients.invitations import invite
+    from patients.models import Staff
+
+    if Staff.objects.exists():
+        return ""
+    return f"Create the first account with this one-time link:\n{address_of(invite(None), local)}\n"
+
+
+def _demo_greeting() -> str:
+    from screening.demo.clinic import open_demo
+
+    access = open_demo()
+    accounts = "".join(f"  {name:<14} {password}\n" for name, password in access.passwords.items())
+    return f"Everyone in this demo is simulated. Sign in as:\n{accounts}Signing passphrase: {access.passphrase}\n"

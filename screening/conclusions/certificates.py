@@ -1,0 +1,88 @@
+"""X.509 certificates of an organization's authority and of its physicians."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Self, TypeAlias
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.x509.oid import NameOID
+
+PrivateKey: TypeAlias = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey
+
+AUTHORITY_LIFE = timedelta(days=30 * 365)
+PHYSICIAN_LIFE = timedelta(days=3 * 365)
+CLOCK_SLACK = timedelta(hours=1)
+NAME_BYTES = 64
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A private key with its certificate first in the chain."""
+
+    key: PrivateKey
+    chain: tuple[x509.Certificate, ...]
+
+    @classmethod
+    def load(cls, key_der: bytes, chain_pem: str) -> Self:
+        key = serialization.load_der_private_key(key_der, None)
+        assert isinstance(key, PrivateKey)
+        return cls(key, tuple(x509.load_pem_x509_certificates(chain_pem.encode())))
+
+    @property
+    def key_der(self) -> bytes:
+        return self.key.private_bytes(
+            serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+
+    @property
+    def chain_pem(self) -> str:
+        return "".join(certificate.public_bytes(serialization.Encoding.PEM).decode() for certificate in self.chain)
+
+
+def new_authority(organization: str) -> Identity:
+    return _issue(_name("RitmScreen authority", organization), AUTHORITY_LIFE, issuer=None)
+
+
+def new_physician(full_name: str, organization: str, authority: Identity) -> Identity:
+    return _issue(_name(full_name, organization), PHYSICIAN_LIFE, issuer=authority)
+
+
+def _name(common_name: str, organization: str) -> x509.Name:
+    parts = ((NameOID.ORGANIZATION_NAME, organization), (NameOID.COMMON_NAME, common_name))
+    # The library counts the standard's limit of 64 in bytes, which is 32 Russian letters.
+    return x509.Name(x509.NameAttribute(oid, text.encode()[:NAME_BYTES].decode(errors="ignore")) for oid, text in parts)
+
+
+def _issue(subject: x509.Name, life: timedelta, issuer: Identity | None) -> Identity:
+    key = ec.generate_private_key(ec.SECP256R1())
+    signing_key = issuer.key if issuer else key
+    is_authority = issuer is None
+    usage = x509.KeyUsage(
+        digital_signature=not is_authority,
+        content_commitment=not is_authority,
+        key_cert_sign=is_authority,
+        crl_sign=is_authority,
+        key_encipherment=False,
+        data_encipherment=False,
+        key_agreement=False,
+        encipher_only=False,
+        decipher_only=False,
+    )
+    now = datetime.now(UTC)
+    certificate = (
+        x509.CertificateBuilder()
+        .subject_name(subject)
+        .issuer_name(issuer.chain[0].subject if issuer else subject)
+        .public_key(key.public_key())
+        .serial_number(x509.random_serial_number())
+        .not_valid_before(now - CLOCK_SLACK)
+        .not_valid_after(now + life)
+        .add_extension(x509.BasicConstraints(ca=is_authority, path_length=0 if is_authority else None), critical=True)
+        .add_extension(usage, critical=True)
+        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+        .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(signing_key.public_key()), critical=False)
+        .sign(signing_key, hashes.SHA256())
+    )
+    return Identity(key, (certificate, *(issuer.chain if issuer else ())))

@@ -1,0 +1,22 @@
+"""A draft conclusion for the command line, with no installation behind it."""
+
+from pathlib import Path
+
+import django
+from django.conf import settings
+
+from analysis import Record, Result
+from analysis.inputs import Sex
+from screening.conclusions.document import render_pdf
+from screening.conclusions.particulars import Particulars
+from screening.config import rendering
+from screening.examinations.recipe import Recipe
+
+
+def write_draft(path: Path, record: Record, result: Result, *, age: int | None, sex: Sex | None, language: str) -> None:
+    if not settings.configured:
+        settings.configure(**{name: getattr(rendering, name) for name in rendering.__all__})
+        django.setup()
+    recipe = Recipe(age=age, sex=sex, options=result.options, started_at=record.recorded_at)
+    particulars = Particulars(language=language, recorded_at=record.recorded_at)
+    path.write_bytes(render_pdf(particulars, record, recipe, result.to_dict()))

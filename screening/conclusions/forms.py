@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Staff
+
+KEY_FILE_BYTES = 100_000
+
+
+def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, widget=widget, **options)
+
+
+class ConclusionForm(forms.Form):
+    analysis = forms.UUIDField(widget=forms.HiddenInput)
+    """The analysis that the physician was looking at."""
+    text = forms.CharField(
+        label=_("Physician's conclusion"), required=False, max_length=4000, widget=forms.Textarea({"rows": 4})
+    )
+    reason = forms.CharField(label=_("Why the signed conclusion must be corrected"), max_length=300)
+
+    def __init__(self, *args: Any, is_correction: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not is_correction:
+            del self.fields["reason"]
+
+
+class SignForm(forms.Form):
+    passphrase = _secret(_("Signing passphrase"), "off")
+
+
+class KeyForm(forms.Form):
+    password = _secret(_("Your sign-in password"), "current-password")
+    passphrase = _secret(
+        _("New signing passphrase"),
+        "new-password",
+        validators=[validate_password],
+        help_text=_("At least 10 characters. It is never stored, so nobody can recover it."),
+    )
+    repeated = _secret(_("The passphrase again"), "new-password")
+    file = forms.FileField(label=_("PKCS#12 file (.p12 or .pfx)"), required=False)
+    file_password = _secret(_("The file's password"), "off", required=False)
+
+    def __init__(self, *args: Any, physician: Staff, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.physician = physician
+
+    def clean_password(self) -> None:
+        if not self.physician.check_password(self.cleaned_data["password"]):
+            raise ValidationError(_("This is not your sign-in password."))
+
+    def clean_repeated(self) -> None:
+        if self.cleaned_data["repeated"] != self.data.get("passphrase"):
+            raise ValidationError(_("The two passphrases differ."))
+
+    def clean_file(self) -> bytes:
+        file = self.cleaned_data["file"]
+        return bytes(file.read(KEY_FILE_BYTES)) if file else b""

@@ -1,0 +1,136 @@
+"""A conclusion's life: the physician prepares it, a worker renders it, the physician's own request signs it."""
+
+import hashlib
+from dataclasses import asdict, replace
+
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from patients.audit import audit
+from patients.models import Action, Staff
+from screening.conclusions.certificates import Identity
+from screening.conclusions.document import render_pdf
+from screening.conclusions.models import Conclusion, ConclusionFile, SigningKey
+from screening.conclusions.pades import sign_pdf
+from screening.conclusions.particulars import Particulars, Signature
+from screening.examinations.analyses import is_outdated
+from screening.examinations.earlier import last_comparable
+from screening.examinations.models import Analysis, Examination
+from screening.examinations.provenance import provenance
+
+
+class NotSignableError(Exception):
+    """The message is for the physician."""
+
+
+def standing_conclusion(examination: Examination) -> Conclusion | None:
+    """The signed conclusion that nothing supersedes."""
+    return examination.conclusions.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False).first()
+
+
+def own_draft(examination: Examination, physician: Staff) -> Conclusion | None:
+    return examination.conclusions.filter(physician=physician, signed_at=None).first()
+
+
+@transaction.atomic
+def prepare(examination: Examination, physician: Staff, text: str = "", reason: str = "") -> Conclusion:
+    """Queue the rendering of a conclusion, in place of this physician's earlier draft."""
+    _lock(examination)
+    examination.conclusions.filter(physician=physician, signed_at=None).delete()
+    conclusion = Conclusion(
+        examination=examination,
+        analysis=examination.analysis,
+        physician=physician,
+        text=text,
+        supersedes=standing_conclusion(examination),
+        reason=reason,
+    )
+    conclusion.particulars_json = _particulars(conclusion).to_json()
+    conclusion.save()
+    conclusion.send()
+    audit(physician, Action.CREATED, conclusion)
+    return conclusion
+
+
+def render(conclusion: Conclusion) -> list[ConclusionFile]:
+    pdf = _pdf(conclusion.analysis, Particulars.from_json(conclusion.particulars_json))
+    return [ConclusionFile(conclusion=conclusion, content=pdf)]
+
+
+def draft_pdf(examination: Examination, physician: Staff) -> bytes:
+    """An unsigned copy with the physician's text so far."""
+    draft = own_draft(examination, physician)
+    return _pdf(examination.analysis, replace(_facts(examination), text=draft.text if draft else ""))
+
+
+def obstacle_to_signing(conclusion: Conclusion) -> str:
+    """Why this draft no longer says the truth, or nothing."""
+    examination = conclusion.examination
+    if conclusion.supersedes != standing_conclusion(examination):
+        return _("Another conclusion was signed after you prepared this one. Read it first.")
+    if conclusion.analysis_id != examination.current_id:
+        return _("The examination was analysed again after you prepared this conclusion. Review the new result.")
+    if is_outdated(examination) or Particulars.from_json(conclusion.particulars_json) != _particulars(conclusion):
+        return _("The date or the details have changed since you prepared this conclusion. Prepare it again.")
+    return ""
+
+
+@transaction.atomic
+def sign(conclusion: Conclusion, key: SigningKey, identity: Identity) -> None:
+    """Sign and freeze. A repeated request changes nothing."""
+    _lock(conclusion.examination)
+    fresh = Conclusion.objects.filter(id=conclusion.id).first()
+    if fresh and fresh.signed_at:
+        return
+    if not fresh or not fresh.is_done:
+        raise NotSignableError(_("The document is not ready. Prepare the conclusion again."))
+    if obstacle := obstacle_to_signing(fresh):
+        raise NotSignableError(obstacle)
+    pdf = sign_pdf(bytes(fresh.file.content), identity)
+    ConclusionFile.objects.filter(conclusion=fresh).update(content=pdf, is_signed=True)
+    Conclusion.objects.filter(id=fresh.id).update(
+        key=key, signed_at=timezone.now(), sha256=hashlib.sha256(pdf).hexdigest()
+    )
+    Examination.objects.filter(id=fresh.examination_id).update(concluded=True)
+    audit(fresh.physician, Action.SIGNED, fresh)
+
+
+def _lock(examination: Examination) -> None:
+    Examination.objects.select_for_update().filter(id=examination.id).exists()
+
+
+def _pdf(analysis: Analysis, particulars: Particulars) -> bytes:
+    return render_pdf(particulars, analysis.examination.recording.record, analysis.recipe, analysis.whole_result())
+
+
+def _facts(examination: Examination) -> Particulars:
+    patient = examination.patient
+    employment = (patient.employer, patient.department, patient.personnel_number)
+    return Particulars(
+        language=patient.language,
+        organization=examination.organization.name,
+        patient=patient.full_name,
+        birth_date=patient.birth_date,
+        employment=", ".join(str(part) for part in employment if part),
+        recorded_at=timezone.make_naive(examination.recorded_at),
+        device=examination.device,
+        complaints=examination.complaints,
+        medication=examination.medication,
+        earlier=last_comparable(examination),
+        **asdict(provenance(examination.analysis)),
+    )
+
+
+def _particulars(conclusion: Conclusion) -> Particulars:
+    physician, code = conclusion.physician, conclusion.printed_code
+    url = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("verify", query={"code": code})
+    return replace(
+        _facts(conclusion.examination),
+        text=conclusion.text,
+        superseded_code=conclusion.supersedes.printed_code if conclusion.supersedes else "",
+        superseded_because=conclusion.reason,
+        signature=Signature(physician.full_name, physician.position, timezone.localdate(), code, url),
+    )

@@ -1,0 +1,103 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from patients.models import Organization, Staff
+from patients.ownership import Owned
+from screening.conclusions.codes import LENGTH, new_code, printed
+from screening.examinations.models import Analysis, Examination
+from screening.jobs.models import Job
+
+
+class Authority(models.Model):
+    """An organization's certificate authority. The secret that seals its key is kept outside the database."""
+
+    organization = models.OneToOneField(Organization, models.PROTECT, primary_key=True)
+    certificate_pem = models.TextField()
+    sealed_key = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Authority of organization {self.organization_id}"
+
+
+class SigningKey(Owned):
+    """A retired key keeps its certificate and loses its private part."""
+
+    owner = "physician__organization"
+
+    physician = models.ForeignKey(Staff, models.PROTECT)
+    chain_pem = models.TextField()
+    sealed_key = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    retired_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["physician"], condition=models.Q(retired_at=None), name="one_key_in_use")
+        ]
+
+    def __str__(self) -> str:
+        return f"Signing key {self.id}"
+
+
+class Conclusion(Job):
+    """A physician's conclusion. The job renders it; once it is signed, a trigger refuses any change."""
+
+    owner = "examination__organization"
+    task_name = "render_conclusion"
+
+    examination = models.ForeignKey(Examination, models.PROTECT, related_name="conclusions")
+    analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="conclusions")
+    physician = models.ForeignKey(Staff, models.PROTECT)
+    text = models.TextField(blank=True)
+    supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    reason = models.TextField(blank=True)
+    """Why the earlier conclusion is superseded."""
+    code = models.CharField(max_length=LENGTH, unique=True, default=new_code)
+    particulars_json = models.JSONField()
+    """What the document says besides the result, as it stood when the conclusion was prepared."""
+    key = models.ForeignKey(SigningKey, models.PROTECT, null=True)
+    signed_at = models.DateTimeField(null=True)
+    sha256 = models.CharField(max_length=64, db_index=True)
+
+    class Meta(Job.Meta):
+        ordering = ["-signed_at"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["examination", "physician"], condition=models.Q(signed_at=None), name="one_draft_a_physician"
+            ),
+            models.UniqueConstraint(
+                fields=["examination"],
+                condition=models.Q(signed_at__isnull=False, supersedes=None),
+                name="one_first_conclusion",
+            ),
+            models.UniqueConstraint(
+                fields=["supersedes"], condition=models.Q(signed_at__isnull=False), name="one_correction"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Conclusion {self.printed_code}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("conclusion-pdf" if self.signed_at else "conclusion-sign", args=[self.id])
+
+    @property
+    def printed_code(self) -> str:
+        return printed(self.code)
+
+    @property
+    def successor(self) -> "Conclusion | None":
+        return self.corrections.exclude(signed_at=None).first()
+
+
+class ConclusionFile(models.Model):
+    """The PDF. Before it is signed it never leaves the database, because it is not marked as a draft."""
+
+    conclusion = models.OneToOneField(Conclusion, models.CASCADE, primary_key=True, related_name="file")
+    content = models.BinaryField()
+    is_signed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"PDF of conclusion {self.conclusion_id}"

@@ -1,0 +1,51 @@
+"""What a conclusion says besides the result."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from screening.report.change import Earlier
+
+
+@dataclass(frozen=True)
+class Signature:
+    physician: str
+    position: str
+    day: date
+    code: str
+    verification_url: str = ""
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """Stored with each conclusion, so new fields need defaults. With no signature the document is a draft."""
+
+    language: str
+    organization: str = ""
+    patient: str = ""
+    birth_date: date | None = None
+    employment: str = ""
+    recorded_at: datetime | None = None
+    device: str = ""
+    complaints: str = ""
+    medication: str = ""
+    edited_by: tuple[str, ...] = ()
+    overruled_by: str = ""
+    overruled_because: str = ""
+    earlier: Earlier | None = None
+    text: str = ""
+    superseded_code: str = ""
+    superseded_because: str = ""
+    signature: Signature | None = None
+
+    @staticmethod
+    def from_json(data: object) -> "Particulars":
+        return _PARTICULARS.validate_python(data)
+
+    def to_json(self) -> Any:
+        return _PARTICULARS.dump_python(self, mode="json")
+
+
+_PARTICULARS = TypeAdapter(Particulars)

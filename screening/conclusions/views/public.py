@@ -1,0 +1,36 @@
+"""Verification, open to anyone. It tells who signed and when, and nothing about the patient."""
+
+import hashlib
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+
+from screening.conclusions.codes import from_typed
+from screening.conclusions.models import Authority, Conclusion
+
+SIGNED = Conclusion.objects.exclude(signed_at=None)
+
+
+@never_cache
+def verify(request: HttpRequest) -> HttpResponse:
+    """A file is matched by its hash, so a stranger's PDF is never parsed."""
+    typed, file = request.GET.get("code", ""), request.FILES.get("file")
+    conclusion = None
+    if file:
+        digest = hashlib.sha256()
+        for chunk in file.chunks():
+            digest.update(chunk)
+        conclusion = SIGNED.filter(sha256=digest.hexdigest()).first()
+    elif typed:
+        conclusion = SIGNED.filter(code=from_typed(typed)).first()
+    context = {"conclusion": conclusion, "typed": typed, "by_file": bool(file), "asked": bool(file or typed)}
+    return render(request, "conclusions/verify.html", context)
+
+
+def authority(request: HttpRequest, code: str) -> HttpResponse:
+    """The certificate of the clinic that issued a conclusion, for `ritmscreen verify --trust`."""
+    organization = get_object_or_404(SIGNED, code=from_typed(code)).examination.organization
+    certificate = get_object_or_404(Authority, organization=organization).certificate_pem
+    headers = {"Content-Disposition": 'attachment; filename="authority.pem"'}
+    return HttpResponse(certificate, content_type="application/x-pem-file", headers=headers)

@@ -1,0 +1,103 @@
+"""Writing, signing and downloading a conclusion."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import Role
+from patients.views.pages import posted
+from screening.conclusions import issuing
+from screening.conclusions.forms import ConclusionForm, SignForm
+from screening.conclusions.keys import UnusableKeyError, key_of, unlock
+from screening.conclusions.models import Conclusion
+from screening.examinations.analyses import is_outdated
+from screening.examinations.models import Examination
+
+
+def conclusion_form(request: StaffRequest, examination: Examination, *, bound: bool = False) -> ConclusionForm:
+    """Filled from the physician's draft, or else from the conclusion that it would correct."""
+    standing = issuing.standing_conclusion(examination)
+    draft = issuing.own_draft(examination, request.staff)
+    source = draft or standing
+    initial = {"analysis": examination.current_id, "text": source and source.text, "reason": draft and draft.reason}
+    return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(standing))
+
+
+@require_role(Role.PHYSICIAN)
+def write(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
+    form = conclusion_form(request, examination, bound=True)
+    if form.is_valid():
+        if form.cleaned_data["analysis"] != examination.current_id or not examination.analysis.is_done:
+            form.add_error(None, _("The examination was analysed again while you wrote. Review the new result."))
+        elif is_outdated(examination):
+            form.add_error(None, _("The patient's card has changed. Analyse the examination again first."))
+        else:
+            text, reason = form.cleaned_data["text"], form.cleaned_data.get("reason", "")
+            return redirect(issuing.prepare(examination, request.staff, text, reason))
+    audit(request.staff, Action.VIEWED, examination)
+    return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
+
+
+@sensitive_post_parameters()
+@require_role(Role.PHYSICIAN)
+def sign(request: StaffRequest, id: UUID) -> HttpResponse:
+    conclusion = _own(request, id)
+    if conclusion.signed_at:
+        return redirect(conclusion.examination)
+    key, form = key_of(request.staff), SignForm(posted(request))
+    if key and form.is_valid():
+        try:
+            issuing.sign(conclusion, key, unlock(key, form.cleaned_data["passphrase"]))
+        except (UnusableKeyError, issuing.NotSignableError) as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, _("The conclusion is signed."))
+            return redirect(conclusion.examination)
+    audit(request.staff, Action.VIEWED, conclusion)
+    context = {"conclusion": conclusion, "key": key, "form": form, "obstacle": issuing.obstacle_to_signing(conclusion)}
+    return render(request, "conclusions/sign.html", {"examination": conclusion.examination, **context})
+
+
+@require_role(Role.PHYSICIAN)
+def progress(request: StaffRequest, id: UUID) -> HttpResponse:
+    """The sign button, once the document is rendered. POST retries a failed rendering."""
+    if request.method == "POST":
+        _own(request, id).retry()
+    return render(request, "conclusions/sign_button.html", {"conclusion": _own(request, id)})
+
+
+@require_role(Role.PHYSICIAN)
+def download(request: StaffRequest, id: UUID) -> HttpResponse:
+    conclusion = get_object_or_404(Conclusion.objects.visible_to(request.staff).exclude(signed_at=None), id=id)
+    audit(request.staff, Action.EXPORTED, conclusion)
+    return _pdf(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
+
+
+@require_role(Role.PHYSICIAN)
+def draft(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
+    if not examination.analysis.is_done or is_outdated(examination):
+        return redirect(examination)
+    audit(request.staff, Action.EXPORTED, examination)
+    return _pdf(issuing.draft_pdf(examination, request.staff), "draft.pdf")
+
+
+def _own(request: StaffRequest, id: UUID) -> Conclusion:
+    conclusion: Conclusion = get_object_or_404(
+        Conclusion.objects.visible_to(request.staff), id=id, physician=request.staff
+    )
+    return conclusion
+
+
+def _pdf(content: bytes, name: str) -> HttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(as_attachment=False, filename=name)}
+    return HttpResponse(content, content_type="application/pdf", headers=headers)

@@ -1,0 +1,23 @@
+"""System checks that name what is missing on this machine."""
+
+from typing import Any
+
+from django.core.checks import CheckMessage, Error, Warning
+
+from screening.config.rendering import PACKAGE
+
+
+def translations_are_compiled(**kwargs: Any) -> list[CheckMessage]:
+    if (PACKAGE / "locale/ru/LC_MESSAGES/django.mo").exists():
+        return []
+    return [Warning("The Russian translation is not compiled.", hint="Run ./start.", id="ritmscreen.W001")]
+
+
+def pdf_can_be_rendered() -> list[CheckMessage]:
+    """Run when a server or a worker starts, not by every command: importing WeasyPrint takes seconds."""
+    try:
+        import weasyprint  # noqa: F401
+    except OSError as error:
+        hint = "On Debian or Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+        return [Error(f"Conclusions need the Pango library: {error}", hint=hint, id="ritmscreen.E001")]
+    return []

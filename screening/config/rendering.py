@@ -1,0 +1,34 @@
+"""The settings that a page or a PDF needs. They touch no database and no secret."""
+
+import os
+from pathlib import Path
+
+from tzlocal import get_localzone_name
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "screening.report.filters"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "screening.config.views.installation",
+            ],
+        },
+    }
+]
+
+LANGUAGE_CODE = "ru"
+LANGUAGES = [("ru", "Русский"), ("en", "English")]
+LOCALE_PATHS = [PACKAGE / "locale"]
+FORMAT_MODULE_PATH = "screening.config.formats"
+TIME_ZONE = os.environ.get("RITMSCREEN_TIME_ZONE") or get_localzone_name() or "UTC"
+
+__all__ = ["FORMAT_MODULE_PATH", "LANGUAGES", "LANGUAGE_CODE", "LOCALE_PATHS", "TEMPLATES", "TIME_ZONE"]

@@ -1,0 +1,13 @@
+from django.urls import include, path
+from django.views.i18n import set_language
+
+from screening.config.views import health
+
+urlpatterns = [
+    path("healthz", health, name="health"),
+    path("language/", set_language, name="language"),
+    path("", include("patients.urls")),
+    path("", include("screening.examinations.urls")),
+    path("", include("screening.conclusions.urls")),
+    path("help/", include("screening.help.urls")),
+]

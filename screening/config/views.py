@@ -1,0 +1,16 @@
+from django.conf import settings
+from django.db import Error, connection
+from django.http import HttpRequest, HttpResponse
+
+
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except Error:
+        return HttpResponse("The database does not answer.\n", content_type="text/plain", status=503)
+    return HttpResponse("ok\n", content_type="text/plain")
+
+
+def installation(request: HttpRequest) -> dict[str, bool]:
+    return {"is_demo": settings.DEMO}

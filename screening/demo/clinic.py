@@ -1,0 +1,109 @@
+"""The demo clinic. It is filled through the product's own path, from upload to signature."""
+
+import json
+import secrets
+from dataclasses import asdict, dataclass
+from datetime import date, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.simulation import control_file
+from patients.models import Department, Employer, Organization, Patient, Staff
+from patients.roles import Role
+from screening.conclusions import issuing
+from screening.conclusions.keys import issue_key, unlock
+from screening.conclusions.models import Authority
+from screening.config.data_folder import DEMO_AUTHORITY_FILE
+from screening.demo.people import PEOPLE, Person, Visit
+from screening.examinations.models import Examination, Posture
+from screening.examinations.uploads import open_examination, receive
+from screening.jobs.sweep import work_off
+
+ACCESS_FILE = "access.json"
+NAMES = {
+    Role.OPERATOR: "Демо-медсестра",
+    Role.PHYSICIAN: "Демо-врач",
+    Role.ADMINISTRATOR: "Демо-администратор",
+    Role.VIEWER: "Демо-наблюдатель",
+}
+TEXTS = {"ru": "Демонстрационное заключение по смоделированной записи.", "en": "A demonstration on a simulated record."}
+
+
+@dataclass(frozen=True)
+class DemoAccess:
+    passwords: dict[str, str]
+    passphrase: str
+
+
+def open_demo() -> DemoAccess:
+    """Fill the demo's database at its first start. Its passwords are kept, to be printed at every start."""
+    path = settings.DATA_DIR / ACCESS_FILE
+    if not path.exists():
+        path.touch(mode=0o600)
+    if path.stat().st_size == 0:
+        new = DemoAccess({role.value: secrets.token_urlsafe(9) for role in Role}, secrets.token_urlsafe(9))
+        path.write_text(json.dumps(asdict(new)), encoding="ascii")
+    access = DemoAccess(**json.loads(path.read_text(encoding="ascii")))
+    if not Organization.objects.exists():
+        print("Simulating the demo clinic…", flush=True)
+        _fill(access)
+    (settings.DATA_DIR / DEMO_AUTHORITY_FILE).write_text(Authority.objects.get().certificate_pem, encoding="ascii")
+    return access
+
+
+@transaction.atomic
+def _fill(access: DemoAccess) -> None:
+    organization = Organization.objects.create(name="Демо-клиника (Demo clinic)")
+    employer = Employer.objects.create(organization=organization, name="Демо-завод (Demo works)")
+    shops = [Department.objects.create(employer=employer, name=name) for name in ("Цех 1", "Цех 2")]
+    staff = {role: _account(organization, employer, role, access.passwords[role]) for role in Role}
+    to_sign = []
+    for number, person in enumerate(PEOPLE, 1):
+        patient = _patient(person, shops[number % 2], number)
+        for visit in person.visits:
+            examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
+            to_sign += [examination.id] * visit.signed
+    work_off()
+    physician = staff[Role.PHYSICIAN]
+    key = issue_key(physician, access.passphrase)
+    identity = unlock(key, access.passphrase)
+    for examination in Examination.objects.filter(id__in=to_sign):
+        conclusion = issuing.prepare(examination, physician, TEXTS[examination.patient.language])
+        work_off()
+        issuing.sign(conclusion, key, identity)
+
+
+def _account(organization: Organization, employer: Employer, role: Role, password: str) -> Staff:
+    staff = Staff(organization=organization, username=role.value, full_name=NAMES[role], roles=[role.value])
+    staff.employer = employer if role == Role.VIEWER else None
+    staff.set_password(password)
+    staff.save()
+    return staff
+
+
+def _patient(person: Person, department: Department, number: int) -> Patient:
+    return Patient.objects.create(
+        organization=department.employer.organization,
+        last_name=person.last_name,
+        first_name=person.first_name,
+        middle_name=person.middle_name,
+        birth_date=date(timezone.localdate().year - person.age, 1, number),
+        sex=person.sex,
+        language=person.language,
+        employer=department.employer,
+        department=department,
+        personnel_number=f"{number:04d}",
+    )
+
+
+def _examine(patient: Patient, visit: Visit, operator: Staff, seed: int) -> Examination:
+    content = control_file(visit.simulate(seed=seed), "ecg" if visit.as_ecg else "intervals")
+    recording = receive(patient, operator, {"simulated.csv" if visit.as_ecg else "simulated.txt": content})
+    work_off()
+    recording.refresh_from_db()
+    moment = timezone.localtime() - timedelta(days=visit.days_ago)
+    recorded_at = moment.replace(hour=9, minute=0) if visit.days_ago else moment
+    examination = Examination(recorded_at=recorded_at, time_is_known=True, posture=Posture.SUPINE, **visit.details)
+    return open_examination(examination, recording, operator)

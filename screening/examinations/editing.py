@@ -1,0 +1,52 @@
+"""A user's corrections: checking them, and laying them over a colleague's."""
+
+import math
+from dataclasses import astuple, replace
+
+from django.utils.translation import gettext as _
+from pydantic import TypeAdapter, ValidationError
+
+from analysis.beats import BeatEdit, BeatEditError, apply_beat_edits
+from analysis.record import Record
+from screening.examinations.recipe import Corrections, UserMark
+from screening.report.filters import say
+
+CORRECTIONS = TypeAdapter(Corrections)
+MOST_EDITS = 5000
+
+
+class CorrectionsError(Exception):
+    """The message is for the user."""
+
+
+def checked_corrections(text: str, original: Record) -> Corrections:
+    try:
+        corrections = CORRECTIONS.validate_json(text)
+    except ValidationError:
+        raise CorrectionsError(_("The edits did not arrive whole. Open the editor again.")) from None
+    edits: tuple[UserMark | BeatEdit, ...] = (*corrections.marks, *corrections.beats)
+    numbers = (corrections.fragment_start_s, *(number for edit in edits for number in astuple(edit)))
+    if not all(number is None or math.isfinite(number) for number in numbers):
+        raise CorrectionsError(_("The edits did not arrive whole. Open the editor again."))
+    if len(edits) > MOST_EDITS:
+        raise CorrectionsError(_("There are too many single edits. Mark whole stretches instead."))
+    try:
+        apply_beat_edits(original, corrections.beats)
+    except BeatEditError as error:
+        raise CorrectionsError(say(error.text)) from None
+    return corrections
+
+
+def rebased(mine: Corrections, base: Corrections, theirs: Corrections, original: Record) -> Corrections:
+    """What I added to `base`, on top of what a colleague has saved since. A beat that we both changed stays theirs."""
+    beats = theirs.beats
+    for edit in (edit for edit in mine.beats if edit not in base.beats):
+        try:
+            apply_beat_edits(original, (*beats, edit))
+        except BeatEditError:
+            continue
+        beats += (edit,)
+    kept = len(base.marks) if mine.marks[: len(base.marks)] == base.marks else 0
+    merged = replace(theirs, marks=theirs.marks + mine.marks[kept:], beats=beats)
+    moved = mine.fragment_start_s != base.fragment_start_s
+    return replace(merged, fragment_start_s=mine.fragment_start_s) if moved else merged

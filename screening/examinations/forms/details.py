@@ -1,0 +1,79 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.forms.revised import RevisedForm
+from screening.examinations.models import Examination, Recording
+
+CLOCK_SLACK = timedelta(hours=14)
+"""A device may keep the time of another zone."""
+
+
+class DetailsForm(RevisedForm[Examination]):
+    class Meta:
+        model = Examination
+        fields = [
+            *("recorded_at", "posture", "device", "complaints", "medication"),
+            *("systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg"),
+        ]
+        widgets = {
+            "recorded_at": forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
+            "complaints": forms.Textarea({"rows": 2}),
+            "medication": forms.Textarea({"rows": 2}),
+        }
+
+    def clean_recorded_at(self) -> datetime:
+        moment: datetime = self.cleaned_data["recorded_at"]
+        stored = self.instance.recorded_at
+        if stored and moment == stored.replace(second=0, microsecond=0):
+            return stored
+        if not self.is_possible(moment):
+            raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
+        self.instance.time_is_known = True
+        return moment
+
+    def is_possible(self, moment: datetime) -> bool:
+        return self.instance.patient.birth_date <= moment.date() and moment <= timezone.now() + CLOCK_SLACK
+
+    def clean(self) -> dict[str, Any]:
+        systolic, diastolic = self.cleaned_data.get("systolic_mmhg"), self.cleaned_data.get("diastolic_mmhg")
+        if systolic and diastolic and systolic <= diastolic:
+            self.add_error("diastolic_mmhg", _("The diastolic pressure must be below the systolic."))
+        return self.cleaned_data
+
+
+class UploadForm(DetailsForm):
+    """The details of a new examination of a recording, which may still be missing or unreadable."""
+
+    def __init__(self, *args: Any, recording: Recording | None, is_repeat: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.recording, self.is_repeat = recording, is_repeat
+        self.fields["recorded_at"].required = False
+        self.fields["recorded_at"].help_text = _("If left empty: the date in the file, or else now.")
+
+    def clean_recorded_at(self) -> datetime:
+        if self.cleaned_data["recorded_at"]:
+            return super().clean_recorded_at()
+        in_file = self.recording.record.recorded_at if self.recording and self.recording.is_done else None
+        if in_file is None:
+            return timezone.now()
+        moment = timezone.make_aware(in_file) if timezone.is_naive(in_file) else in_file
+        if not self.is_possible(moment):
+            raise ValidationError(_("The date in the file is in the future or before the birth. Enter the right one."))
+        self.instance.time_is_known = True
+        return moment
+
+    def clean(self) -> dict[str, Any]:
+        if not self.recording:
+            self.add_error(None, _("Choose the file with the recording."))
+        elif self.recording.is_pending:
+            self.add_error(None, _("The file is still being read. Wait for its preview."))
+        elif not self.recording.is_done:
+            self.add_error(None, _("Nothing was analysed: see the message about the file."))
+        elif self.is_repeat and not self.data.get("repeat_confirmed"):
+            self.add_error(None, _("This recording has been uploaded before. Confirm it below, or choose another."))
+        return super().clean()

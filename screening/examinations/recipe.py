@@ -1,0 +1,80 @@
+"""Everything besides the record that decides a result. It is stored with each analysis and attached to each PDF."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+import analysis
+from analysis.assessment import Scoring
+from analysis.beats import BeatEdit, apply_beat_edits
+from analysis.inputs import Circumstances, Edits, MarkedStretch, Sex
+from analysis.record import Mark, Record
+
+
+@dataclass(frozen=True)
+class UserMark:
+    """A mark on the intervals whose middles lie in a span of time. Times outlast an added beat; positions do not."""
+
+    from_s: float
+    to_s: float
+    mark: Mark
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What a user did in the editor."""
+
+    marks: tuple[UserMark, ...] = ()
+    beats: tuple[BeatEdit, ...] = ()
+    fragment_start_s: float | None = None
+
+    def __bool__(self) -> bool:
+        return self != Corrections()
+
+    def stretches(self, record: Record) -> tuple[MarkedStretch, ...]:
+        middles = record.times_s - record.intervals / 2000
+        spans = ((*np.searchsorted(middles, [mark.from_s, mark.to_s]).tolist(), mark.mark) for mark in self.marks)
+        return tuple(MarkedStretch(first, stop - 1, mark) for first, stop, mark in spans if stop > first)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    age: int | None = None
+    sex: Sex | None = None
+    circumstances: Circumstances = field(default_factory=Circumstances)
+    scoring: Scoring = field(default_factory=Scoring)
+    options: analysis.Options = field(default_factory=analysis.Options)
+    corrections: Corrections = field(default_factory=Corrections)
+    sinus_confirmed: bool = False
+    started_at: datetime | None = None
+    """The wall clock at the start, where it is known: it tells day from night."""
+
+    @staticmethod
+    def from_json(data: object) -> "Recipe":
+        return _RECIPE.validate_python(data)
+
+    def to_json(self) -> Any:
+        return _RECIPE.dump_python(self, mode="json")
+
+    def prepare(self, original: Record) -> Record:
+        """The record that is analysed: the original with the user's beats."""
+        return replace(apply_beat_edits(original, self.corrections.beats), recorded_at=self.started_at)
+
+    def run(self, original: Record) -> analysis.Result:
+        record = self.prepare(original)
+        edits = Edits(self.corrections.stretches(record), self.corrections.fragment_start_s, self.sinus_confirmed)
+        return analysis.analyze(
+            record,
+            age=self.age,
+            sex=self.sex,
+            circumstances=self.circumstances,
+            scoring=self.scoring,
+            edits=edits,
+            options=self.options,
+        )
+
+
+_RECIPE = TypeAdapter(Recipe)

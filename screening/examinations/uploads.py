@@ -1,0 +1,102 @@
+"""From uploaded files to a stored recording, and from that to an examination."""
+
+import hashlib
+import io
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes, require_length
+from analysis.storage import pack, pack_waves
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
+from screening.jobs.models import Status
+from screening.jobs.running import JobError, run_job
+
+READ_AT_ONCE_BYTES = 1_000_000
+"""A file up to this size is read within the request; a larger one goes to a worker."""
+PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
+PACKED_READ_AT_ONCE_BYTES = 100_000
+UNUSED_KEPT_FOR = timedelta(days=1)
+
+
+def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
+    """Store the upload and start reading it. Files that came together, as WFDB's do, are kept as one archive."""
+    name, content = next(iter(files.items())) if len(files) == 1 else _archive(files)
+    with transaction.atomic():
+        recording = Recording.objects.create(patient=patient, uploaded_by=staff, file_name=name[-255:])
+        OriginalFile.objects.create(recording=recording, content=content)
+        audit(staff, Action.CREATED, recording)
+    return _start_reading(recording, content)
+
+
+def read_again(recording: Recording, choices: Choices) -> Recording:
+    """Read the file with the user's answers, unless it has become an examination's original meanwhile."""
+    with transaction.atomic():
+        Recording.objects.select_for_update().filter(id=recording.id).exists()
+        unused = Recording.objects.filter(id=recording.id, examination=None)
+        if not unused.update(
+            choices=asdict(choices), status=Status.QUEUED, attempts=0, failure=None, touched_at=timezone.now()
+        ):
+            return recording
+        recording.wave_blocks.all().delete()
+    return _start_reading(recording, bytes(recording.original.content))
+
+
+def _start_reading(recording: Recording, content: bytes) -> Recording:
+    limit = PACKED_READ_AT_ONCE_BYTES if content.startswith(PACKED_SIGNATURES) else READ_AT_ONCE_BYTES
+    if len(content) > limit:
+        recording.send()
+    else:
+        run_job(Recording, recording.id, read)
+    return Recording.objects.get(id=recording.id)
+
+
+def read(recording: Recording) -> Iterator[WaveBlock]:
+    content = OriginalFile.objects.values_list("content", flat=True).get(recording=recording)
+    try:
+        record = read_bytes(bytes(content), recording.file_name, Choices(**recording.choices))
+        require_length(record)
+    except ReadError as error:
+        question = asdict(error.question) if isinstance(error, AmbiguousFileError) else None
+        raise JobError(error.text, question=question) from error
+    recording.question = None
+    recording.packed = pack(record)
+    recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
+    return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))
+
+
+def _archive(files: Mapping[str, bytes]) -> tuple[str, bytes]:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return f"{min(files).rsplit('.', 1)[0]}.zip", buffer.getvalue()
+
+
+@transaction.atomic
+def open_examination(examination: Examination, recording: Recording, staff: Staff) -> Examination:
+    """Save a new examination of the recording and queue its analysis. Asked twice, it gives the first one again."""
+    Recording.objects.select_for_update().filter(id=recording.id).exists()
+    if existing := Examination.objects.filter(recording=recording).first():
+        return existing
+    examination.recording = recording
+    examination.patient = recording.patient
+    examination.organization_id = recording.patient.organization_id
+    examination.simulated = recording.record.simulated
+    examination.created_by = staff
+    examination.save()
+    request_analysis(examination, Cause.RECORDED, staff)
+    audit(staff, Action.CREATED, examination)
+    return examination
+
+
+def discard_unused() -> None:
+    """Drop uploads that never became an examination."""
+    Recording.objects.filter(examination=None, uploaded_at__lt=timezone.now() - UNUSED_KEPT_FOR).only("id").delete()

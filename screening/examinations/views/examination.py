@@ -1,0 +1,124 @@
+"""The examination page, and the requests from it that make a new analysis."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import CLINICAL, Role
+from patients.views.pages import posted
+from screening.conclusions.views.signing import conclusion_form
+from screening.examinations.analyses import OvertakenError, is_outdated, next_recipe, report_of, request_analysis
+from screening.examinations.earlier import last_comparable
+from screening.examinations.forms.details import DetailsForm
+from screening.examinations.forms.options import OptionsForm, OverruleForm
+from screening.examinations.models import Cause, Examination
+from screening.examinations.provenance import provenance
+from screening.report.change import then_and_now
+
+
+def examination_or_404(request: StaffRequest, id: UUID) -> Examination:
+    visible = Examination.objects.visible_to(request.staff).select_related("patient", "current")
+    return get_object_or_404(visible, id=id)
+
+
+@require_role(*CLINICAL)
+def show(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    analysis = examination.analysis
+    context: dict[str, Any] = {
+        "examination": examination,
+        "analysis": analysis,
+        "outdated": is_outdated(examination),
+        "conclusions": examination.conclusions.exclude(signed_at=None),
+    }
+    if analysis.is_done:
+        report, earlier = report_of(analysis), last_comparable(examination)
+        context |= {"report": report, "earlier": earlier, "changes": then_and_now(earlier, report.main_rows)}
+        context["provenance"] = provenance(analysis)
+        context["history"] = examination.analyses.select_related("author").defer("result", "packed_marks")
+        if request.staff.is_physician and not context["outdated"]:
+            context["conclusion_form"] = conclusion_form(request, examination)
+            context["overrule_form"] = OverruleForm()
+    audit(request.staff, Action.VIEWED, examination)
+    return render(request, "examinations/examination.html", context)
+
+
+@require_role(*CLINICAL)
+def progress(request: StaffRequest, id: UUID) -> HttpResponse:
+    analysis = examination_or_404(request, id).analysis
+    if analysis.is_pending:
+        return render(request, "examinations/progress.html", {"analysis": analysis})
+    return HttpResponseClientRefresh()
+
+
+@require_role(*CLINICAL)
+@require_POST
+def analyse_again(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    if examination.analysis.is_done:
+        return _revise(request, examination, Cause.REPEATED)
+    examination.analysis.retry()
+    return redirect(examination)
+
+
+@require_role(*CLINICAL)
+def details(request: StaffRequest, id: UUID) -> HttpResponse:
+    with transaction.atomic():
+        examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
+        form = DetailsForm(posted(request), instance=examination)
+        if form.is_valid() and form.claim():
+            audit(request.staff, Action.CHANGED, form.save())
+            if next_recipe(examination) != examination.analysis.recipe:
+                request_analysis(examination, Cause.DETAILS, request.staff)
+            return redirect(examination)
+    audit(request.staff, Action.VIEWED, examination)
+    context = {"examination": examination_or_404(request, id), "form": form}
+    return render(request, "examinations/details.html", context)
+
+
+@require_role(*CLINICAL)
+def options(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    form = OptionsForm(posted(request), options=examination.analysis.recipe.options)
+    if form.is_valid():
+        return (
+            _revise(request, examination, Cause.OPTIONS, options=form.options)
+            if form.has_changed()
+            else redirect(examination)
+        )
+    audit(request.staff, Action.VIEWED, examination)
+    return render(request, "examinations/options.html", {"examination": examination, "form": form})
+
+
+@require_role(Role.PHYSICIAN)
+@require_POST
+def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    if "withdraw" in request.POST:
+        return _revise(request, examination, Cause.RESTORED, sinus_confirmed=False)
+    form = OverruleForm(request.POST)
+    if form.is_valid():
+        return _revise(request, examination, Cause.OVERRULED, reason=form.cleaned_data["reason"], sinus_confirmed=True)
+    messages.error(request, _("Say what the ECG showed, in up to 300 characters."))
+    return redirect(examination)
+
+
+def _revise(request: StaffRequest, examination: Examination, cause: Cause, **changes: Any) -> HttpResponse:
+    """Queue a new analysis, provided that the user was looking at the latest one."""
+    try:
+        with transaction.atomic():
+            request_analysis(examination, cause, request.staff, seen=request.POST.get("analysis", ""), **changes)
+            audit(request.staff, Action.OVERRULED if cause == Cause.OVERRULED else Action.CHANGED, examination)
+    except OvertakenError:
+        messages.error(request, _("A colleague has just changed this examination. Review it, then try again."))
+    return redirect(examination)

@@ -1,0 +1,36 @@
+from dataclasses import replace
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from analysis.assessment import TEXTBOOK
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action, Organization
+from patients.roles import Role
+from patients.views.pages import posted
+from screening.examinations.forms.scoring import ScoringForm
+from screening.examinations.models.scoring import SCORING, ScoringPolicy
+
+
+@require_role(Role.ADMINISTRATOR)
+@transaction.atomic
+def scoring(request: StaffRequest) -> HttpResponse:
+    organization = Organization.objects.select_for_update(no_key=True).get(id=request.staff.organization_id)
+    versions = list(ScoringPolicy.objects.visible_to(request.staff).select_related("author"))
+    in_force = ScoringPolicy.in_force(organization.id)
+    shown = replace(in_force, cutoffs=TEXTBOOK) if "textbook" in request.GET else in_force
+    form = ScoringForm(posted(request), in_force=shown, next_version=len(versions) + 1)
+    if form.is_valid():
+        if form.scoring != in_force:
+            settings = SCORING.dump_python(form.scoring, mode="json")
+            policy = ScoringPolicy.objects.create(
+                organization=organization, version=form.next_version, settings=settings, author=request.staff
+            )
+            audit(request.staff, Action.CREATED, policy)
+        messages.success(request, _("Saved. New analyses use these settings; earlier ones keep theirs."))
+        return redirect("scoring")
+    return render(request, "administration/scoring.html", {"form": form, "versions": versions})

@@ -1,0 +1,94 @@
+"""The upload page, and its box that shows how the file was understood."""
+
+from dataclasses import fields
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from pydantic import TypeAdapter
+
+from analysis.readers import MAX_FILE_BYTES, Choices, Question
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action, Patient
+from patients.roles import CLINICAL
+from patients.views.pages import posted
+from screening.charts.intervals import raw_rhythmogram
+from screening.charts.svg import Size
+from screening.examinations.forms.details import UploadForm
+from screening.examinations.models import Examination, Recording
+from screening.examinations.uploads import open_examination, read_again, receive
+
+QUESTION = TypeAdapter(Question)
+
+
+@require_role(*CLINICAL)
+def upload(request: StaffRequest, id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    recording = _received(request, patient) or _chosen_earlier(request, patient)
+    box = _box(request, patient, recording)
+    examination = Examination(patient=patient)
+    form = UploadForm(posted(request), instance=examination, recording=recording, is_repeat=bool(box["earlier"]))
+    if form.is_valid() and recording:
+        return redirect(open_examination(examination, recording, request.staff))
+    audit(request.staff, Action.VIEWED, patient)
+    return render(request, "examinations/upload.html", {"form": form, **box})
+
+
+@require_role(*CLINICAL)
+@require_POST
+def receive_file(request: StaffRequest, id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    return render(request, "examinations/file_box.html", _box(request, patient, _received(request, patient)))
+
+
+@require_role(*CLINICAL)
+def reading(request: StaffRequest, id: UUID) -> HttpResponse:
+    """GET follows a worker's reading; POST answers the reader's questions."""
+    recording = get_object_or_404(Recording.objects.visible_to(request.staff), id=id)
+    if request.method == "POST":
+        recording = read_again(recording, _answered(request, recording))
+    return render(request, "examinations/file_box.html", _box(request, recording.patient, recording))
+
+
+def _answered(request: StaffRequest, recording: Recording) -> Choices:
+    """The new answer with the earlier ones. Those that depend on it go: another sheet has other columns."""
+    names = [field.name for field in fields(Choices)]
+    for position, name in enumerate(names):
+        if answer := request.POST.get(f"choice-{name}", "").replace("\0", ""):
+            kept = names[:position] if name in ("member", "sheet", "column") else names
+            return Choices(**{key: recording.choices.get(key) for key in kept} | {name: answer})
+    return Choices()
+
+
+def _received(request: StaffRequest, patient: Patient) -> Recording | None:
+    # One byte over the limit is enough for the reader to refuse the file.
+    files = {file.name or "": file.read(MAX_FILE_BYTES + 1) for file in request.FILES.getlist("file")}
+    return receive(patient, request.staff, files) if files else None
+
+
+def _chosen_earlier(request: StaffRequest, patient: Patient) -> Recording | None:
+    try:
+        id = forms.UUIDField().clean(request.POST.get("recording"))
+    except ValidationError:
+        return None
+    return Recording.objects.visible_to(request.staff).filter(patient=patient, id=id).first()
+
+
+def _box(request: StaffRequest, patient: Patient, recording: Recording | None) -> dict[str, Any]:
+    box: dict[str, Any] = {"patient": patient, "recording": recording, "earlier": [], "limit_bytes": MAX_FILE_BYTES}
+    if not recording or not recording.is_done:
+        asked = recording.question if recording and not recording.is_pending else None
+        return box | {"questions": [QUESTION.validate_python(asked)] if asked else []}
+    record = recording.record
+    same = Examination.objects.visible_to(request.staff).filter(recording__fingerprint=recording.fingerprint)
+    return box | {
+        "record": record,
+        "questions": record.reading.questions if record.reading else (),
+        "rhythmogram": raw_rhythmogram(record, Size(720, 150)),
+        "earlier": list(same.exclude(recording=recording).select_related("patient")[:5]),
+    }

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from screening.help import views
+
+urlpatterns = [
+    path("", views.contents, name="help"),
+    path("indices/<slug:key>/", views.index, name="help-index"),
+]

@@ -1,0 +1,85 @@
+"""Running a job so that repeating its task, or losing its worker, does no harm."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TypeVar
+from uuid import UUID, uuid4
+
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Model, QuerySet
+from django.utils import timezone
+
+from analysis.text import Text
+from screening.jobs.models import Job, Status
+
+J = TypeVar("J", bound=Job)
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_S = 10
+CRASHED = Text(
+    "The program met an error of its own ({error}). Try again; if it recurs, tell your administrator.",
+    "В программе произошла внутренняя ошибка ({error}). Повторите попытку; если ошибка повторится, "
+    "сообщите администратору.",
+)
+
+
+class JobError(Exception):
+    """The work cannot be done, for a reason that the user is shown."""
+
+    def __init__(self, text: Text, **fields: object) -> None:
+        super().__init__(text.en)
+        self.text = text
+        self.fields = fields
+
+
+def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]) -> None:
+    """Claim the job and do its work, which fills the job's own fields and returns any other rows to save with it."""
+    lease = uuid4()
+    # A conditional UPDATE, because SQLite ignores SELECT FOR UPDATE.
+    queued = model._default_manager.filter(id=id, status=Status.QUEUED)
+    if not queued.update(status=Status.RUNNING, lease=lease, attempts=F("attempts") + 1, touched_at=timezone.now()):
+        return
+    mine: QuerySet[J] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
+    try:
+        with _heartbeat(mine):
+            if job := mine.first():
+                _finish(mine, job, list(work(job)))
+    except JobError as error:
+        mine.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
+    except (OperationalError, InterfaceError):
+        raise  # The database is away; the sweep will queue the job again.
+    except Exception as error:
+        logger.exception("%s %s crashed", model.__name__, id)
+        mine.update(status=Status.FAILED, failure=asdict(CRASHED.format(error=type(error).__name__)))
+
+
+@transaction.atomic
+def _finish(mine: QuerySet[J], job: J, rows: list[Model]) -> None:
+    if mine.update(status=Status.DONE):
+        job.status = Status.DONE
+        job.save()
+        for row in rows:
+            row.save()
+
+
+@contextmanager
+def _heartbeat(mine: QuerySet[J]) -> Iterator[None]:
+    finished = threading.Event()
+
+    def beat() -> None:
+        while not finished.wait(HEARTBEAT_S):
+            try:
+                mine.update(touched_at=timezone.now())
+            except Error as error:
+                logger.warning("A running job could not report to the database: %s", error)
+            finally:
+                connection.close()
+
+    threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

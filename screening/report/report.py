@@ -1,0 +1,143 @@
+"""One analysis made ready for reading. The page, the editor and the PDF all show this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from django.utils.translation import get_language
+
+from analysis.arrays import Marks
+from analysis.assessment import wording
+from analysis.indices import Beats
+from analysis.indices.options import METHOD_NAMES
+from analysis.record import Record
+from analysis.serialization import translated
+from screening.charts import intervals, spectra
+from screening.charts.reserve import reserve_plane
+from screening.charts.svg import Size
+from screening.examinations.recipe import Recipe
+from screening.report.filters import say
+from screening.report.tables import Line, Row, Table, columns, tables
+from screening.report.verdict import NoVerdict, Verdict, no_verdict, verdict
+
+
+@dataclass(frozen=True)
+class Layout:
+    wide: Size
+    small: Size
+
+
+BANDS = ("vlf", "lf", "hf")
+SCREEN = Layout(wide=Size(1040, 220), small=Size(340, 260))
+PAPER = Layout(wide=Size(920, 150), small=Size(228, 180))
+
+
+class Report:
+    """Each part is worked out when a template first asks for it, in the active language."""
+
+    def __init__(
+        self, record: Record, recipe: Recipe, result: Mapping[str, Any], marks: Marks, layout: Layout = SCREEN
+    ) -> None:
+        """`record` is the one that was analysed, with the user's beats in it."""
+        self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
+        self.result = translated({key: value for key, value in result.items() if key != "marks"}, get_language() or "en")
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        return verdict(self.result["pars"]) if self.result["pars"] else None
+
+    @cached_property
+    def no_verdict(self) -> NoVerdict | None:
+        return None if self.result["pars"] else no_verdict(self.result["obstacles"])
+
+    @property
+    def alerts(self) -> list[str]:
+        return [say(wording.ALERTS[code]) for code in self.result["quality"]["alerts"]]
+
+    @property
+    def words(self) -> dict[str, str]:
+        """The result's codes in words, and the sentences that go with every verdict."""
+        quality, reserve = self.result["quality"], self.result["reserve"]
+        pressure = self.result["hemodynamics"] or {}
+        texts = {
+            "grade": wording.GRADES[quality["grade"]],
+            "rhythm": wording.RHYTHMS.get(quality["rhythm"]),
+            "state": reserve and wording.STATES[reserve["state"]],
+            "berseneva": pressure.get("berseneva") and wording.BERSENEVA_GRADES[pressure["berseneva"]["grade"]],
+            "kerdo": pressure.get("kerdo") and wording.KERDO_GRADES[pressure["kerdo"]["grade"]],
+            "method": METHOD_NAMES[self.recipe.options.method],
+            "not_a_diagnosis": wording.NOT_A_DIAGNOSIS,
+            "reserve_origin": wording.RESERVE_ORIGIN,
+        }
+        return {key: say(text) for key, text in texts.items()}
+
+    @property
+    def state_chances(self) -> list[tuple[str, float]]:
+        chances = self.result["reserve"]["probabilities"]
+        return [(say(name), 100 * chances[state]) for state, name in wording.STATES.items()]
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        return tables(self.result, "resting")
+
+    @property
+    def main_rows(self) -> list[Row]:
+        return [row for table in self.tables for row in table.rows if row.index.main]
+
+    @property
+    def in_four_columns(self) -> list[list[Line]]:
+        return columns([*self.tables, *tables(self.result, "on_request")], 4)
+
+    @property
+    def remarks(self) -> dict[str, list[str]]:
+        """Each reason or caveat once, with the labels of the indices that it concerns."""
+        grouped: dict[str, list[str]] = {}
+        for _family, row in chain(*self.in_four_columns):
+            if row and row.remark:
+                grouped.setdefault(row.remark, []).append(say(row.index.label))
+        return grouped
+
+    @property
+    def band_shares(self) -> list[tuple[str, float]]:
+        """Of the spectrum that is drawn."""
+        method = self.recipe.options.method
+        powers = self.result["indices"] if method == "guidelines" else self.result["spectra"][method] or {}
+        known = [powers[band] for band in BANDS if powers.get(band) is not None]
+        if len(known) < len(BANDS) or not sum(known):
+            return []
+        return [(band.upper(), 100 * power / sum(known)) for band, power in zip(BANDS, known, strict=True)]
+
+    @cached_property
+    def beats(self) -> Beats:
+        fragment = self.result["fragment"]
+        return Beats.of(self.record, self.marks, slice(fragment["first"], fragment["stop"]))
+
+    @cached_property
+    def rhythmogram(self) -> str:
+        fragment = self.result["fragment"]
+        return intervals.rhythmogram(
+            self.record, self.marks, self.layout.wide, (fragment["start_s"], fragment["end_s"])
+        )
+
+    @cached_property
+    def histogram(self) -> str:
+        return intervals.histogram(self.beats, self.layout.small)
+
+    @cached_property
+    def scattergram(self) -> str:
+        return intervals.scattergram(self.beats, self.layout.small)
+
+    @cached_property
+    def spectrum(self) -> str:
+        return spectra.spectrum(self.beats, self.recipe.options, self.layout.small)
+
+    @cached_property
+    def autocorrelation(self) -> str:
+        return spectra.autocorrelation(self.beats, self.layout.small)
+
+    @cached_property
+    def plane(self) -> str:
+        reserve = self.result["reserve"]
+        return reserve_plane([(reserve["fr"], reserve["sn"])], self.layout.small) if reserve else ""

@@ -1,0 +1,80 @@
+"""The verdict of a stored result, in words and signs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from analysis.assessment import wording
+from screening.charts import signs
+from screening.report.filters import say
+
+
+@dataclass(frozen=True)
+class Criterion:
+    letter: str
+    name: str
+    score: int
+    sentence: str
+
+
+@dataclass(frozen=True)
+class ScaleReading:
+    name: str
+    score: int
+    zone: str
+    criteria: tuple[Criterion, ...]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    leading: ScaleReading
+    other: ScaleReading | None
+    step: wording.Step
+    advice: str
+    remarks: tuple[str, ...]
+    light: str
+    ladder: str
+
+
+@dataclass(frozen=True)
+class NoVerdict:
+    reasons: tuple[str, ...]
+    next_step: str
+    light: str
+
+
+def verdict(pars: Mapping[str, Any]) -> Verdict:
+    other = "fixed" if pars["scale"] == "adjusted" else "adjusted"
+    remarks = (
+        (wording.BORDERLINE, pars["borderline"]),
+        (wording.PARASYMPATHETIC, pars[pars["scale"]]["parasympathetic"]),
+    )
+    return Verdict(
+        leading=_on_scale(pars, pars["scale"]),
+        other=_on_scale(pars, other) if pars[other] else None,
+        step=wording.LADDER[pars["score"]],
+        advice=say(wording.ADVICE[pars["zone"]]),
+        remarks=tuple(say(text) for text, applies in remarks if applies),
+        light=signs.light(pars["zone"], say(wording.ZONE_NAMES[pars["zone"]])),
+        ladder=signs.ladder(pars["score"]),
+    )
+
+
+def no_verdict(obstacles: list[str]) -> NoVerdict:
+    reasons, steps = zip(*(wording.OBSTACLES[code] for code in obstacles), strict=True)
+    return NoVerdict(tuple(map(say, reasons)), say(steps[0]), signs.light(None, _("No PARS")))
+
+
+def _on_scale(pars: Mapping[str, Any], scale: Any) -> ScaleReading:
+    criteria = tuple(
+        Criterion(
+            letter,
+            say(wording.criterion_name(scale, letter)),
+            score,
+            say(wording.criterion_sentence(scale, letter, score)),
+        )
+        for letter, score in sorted(pars[scale]["criteria"].items())
+    )
+    return ScaleReading(say(wording.SCALE_NAMES[scale]), pars[scale]["score"], pars[scale]["zone"], criteria)

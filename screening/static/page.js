@@ -1,0 +1,36 @@
+// What every page needs beside htmx.
+
+const lost = document.getElementById("connection-lost");
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  if (detail.successful) lost.hidden = true;
+});
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, () => (lost.hidden = false));
+}
+
+// A file past the limit is refused here, before minutes are spent sending it.
+document.addEventListener(
+  "change",
+  (event) => {
+    const input = event.target;
+    if (!input.dataset.limit) return;
+    const size = [...input.files].reduce((sum, file) => sum + file.size, 0);
+    const tooLarge = size > Number(input.dataset.limit);
+    input.setCustomValidity(tooLarge ? input.dataset.tooLarge : "");
+    if (tooLarge) {
+      event.stopPropagation();
+      input.reportValidity();
+    }
+  },
+  { capture: true },
+);
+
+document.addEventListener("htmx:xhr:progress", ({ detail }) => {
+  const bar = document.getElementById("file-progress");
+  if (bar && detail.lengthComputable) bar.value = detail.loaded / detail.total;
+});
+
+for (const input of document.querySelectorAll("[data-select-on-focus]")) {
+  input.addEventListener("focus", () => input.select());
+  if (input === document.activeElement) input.select();
+}
