@@ -15,6 +15,8 @@ def find_artefacts(record: Record) -> Marks:
         level = median_filter(rr, 11, mode="mirror")
         fall = -np.diff(rr, prepend=rr[0])
         early = (rr < 0.95 * level) & (fall > 0.08 * level) & (fall > 3.5 * np.percentile(np.abs(fall), 70))
+        swing = np.diff(rr, append=rr[-1])
+        early |= median_filter(np.minimum(fall, swing) > 0.25 * level, footprint=[1, 0] * 4 + [1]) & (fall > 0)
         marks[rr > 1.7 * level] = Mark.MISSED
         marks[early] = marks[1:][early[:-1]] = Mark.ECTOPIC
     marks[(rr < 250) | (rr > 2500)] = Mark.ARTEFACT

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Marks
+from analysis.arrays import Marks, Mask
 from analysis.cleaning.artefacts import find_artefacts
 from analysis.cleaning.fragment import Fragment, choose_fragment
-from analysis.cleaning.grade import grade_of
-from analysis.cleaning.quality import Quality
+from analysis.cleaning.quality import Quality, judge_quality
+from analysis.cleaning.screen import screen
 from analysis.inputs import Edits
 from analysis.record import Mark, Record
-
-_NO_EDITS = Edits()
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +20,26 @@ class Cleaned:
     quality: Quality
 
 
-def clean_record(record: Record, edits: Edits = _NO_EDITS, *, clean: bool = True) -> Cleaned:
-    marks = find_artefacts(record) if clean else np.zeros(len(record), dtype=np.uint8)
-    for stretch in edits.marks:
-        marks[stretch.first : stretch.last + 1] = stretch.mark
+def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) -> Cleaned:
+    """With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run."""
+    automatic = find_artefacts(record)
+    marks = automatic.copy() if clean else np.zeros_like(automatic)
+    dismissed = _apply(edits, marks)
     fragment = choose_fragment(record, marks, edits.fragment_start_s)
-    inside = marks[fragment.part]
-    out = inside != Mark.NORMAL
-    pct = 100 * float(out.mean()) if out.size else 100.0
-    ectopic = int((inside == Mark.ECTOPIC).sum())
-    rhythm = "ectopic" if ectopic > 0.05 * out.size else "sinus"
-    seconds = float(record.intervals[fragment.part][out].sum() / 1000)
-    quality = Quality(grade_of(pct), rhythm, pct, True, (), ectopic // 2, int(out.sum()), seconds, False)
-    return Cleaned(marks, fragment, quality)
+    findings = screen(record, automatic, marks, fragment, dismissed)
+    return Cleaned(marks, fragment, judge_quality(record, marks, fragment, findings, edits.sinus_confirmed))
+
+
+def _apply(edits: Edits, marks: Marks) -> Mask:
+    """Write the user's marks over `marks`, and tell which intervals they call a lost signal."""
+    dismissed = np.zeros(len(marks), dtype=np.bool_)
+    for stretch in edits.marks:
+        if not 0 <= stretch.first <= stretch.last < len(marks):
+            raise ValueError(
+                f"The marked stretch {stretch.first}-{stretch.last} does not lie within the {len(marks)} intervals "
+                "of this record. Positions count from 0."
+            )
+        part = slice(stretch.first, stretch.last + 1)
+        marks[part] = stretch.mark
+        dismissed[part] = stretch.mark == Mark.ARTEFACT
+    return dismissed

@@ -47,6 +47,16 @@ def five_minute_parts(record: Record) -> list[slice]:
     return [slice(first, stop) for first, stop in pairwise([0, *stops])]
 
 
+def covering_parts(record: Record) -> list[slice]:
+    """Five-minute parts that leave nothing out: the last one overlaps its neighbour. A short record is one part."""
+    if not len(record) or record.duration_s <= LONGEST_WHOLE_S:
+        return [slice(0, len(record))]
+    parts = [part for part in five_minute_parts(record) if part.stop > part.start]
+    if not parts or parts[-1].stop < len(record):
+        parts.append(slice(int(np.searchsorted(record.times_s, record.duration_s - STANDARD_S)), len(record)))
+    return parts
+
+
 def choose_fragment(record: Record, marks: Marks, start_s: float | None = None) -> Fragment:
     """The five minutes from `start_s`, or else the earliest of the best quality class. A short record is kept whole."""
     if not len(record):

@@ -2,18 +2,75 @@
 
 from dataclasses import dataclass
 
-from analysis.cleaning.grade import Grade
+import numpy as np
+
+from analysis.arrays import Floats, Marks
+from analysis.cleaning.alerts import Alert
+from analysis.cleaning.fragment import Fragment
+from analysis.cleaning.grade import Grade, grade_of
+from analysis.cleaning.rhythm import Rhythm
+from analysis.cleaning.screen import Findings
+from analysis.cleaning.stationarity import is_stationary
+from analysis.record import Mark, Record
+
+_MOST_INTERPOLATED = 0.10
+"""Ours. A few very long intervals are a small share of the count, yet leave too much of the time unseen."""
+_REBOUND = 1.2
 
 
 @dataclass(frozen=True)
 class Quality:
     grade: Grade
-    rhythm: str
+    rhythm: Rhythm
+    """What the screen found, even when it is overruled."""
     excluded_pct: float
+    """The share of the fragment's intervals that were left out. A gap counts as the intervals that would fill it."""
     stationary: bool
-    alerts: tuple[str, ...]
+    alerts: tuple[Alert, ...]
     premature_beats: int
     interpolated_count: int
     interpolated_s: float
+    """The time of the left-out intervals and the gaps."""
     overruled: bool
+    """The screen did not find sinus rhythm, but a physician has confirmed it."""
     elsewhere: tuple[str, ...] = ()
+    """Findings that do not withhold PARS because they lie outside the fragment: irregular, ectopic, pause."""
+    dismissed_pauses: int = 0
+    """Pauses that raise no alert because a user marked them as a lost signal."""
+
+
+def judge_quality(record: Record, marks: Marks, fragment: Fragment, findings: Findings, confirmed: bool) -> Quality:
+    intervals, inside = record.intervals[fragment.part], marks[fragment.part]
+    normal = inside == Mark.NORMAL.value
+    nn = intervals[normal]
+    left_out = len(intervals) - len(nn)
+    gaps_ms = float(record.gaps[fragment.part][1:].sum())
+    varies = len(nn) > 1 and nn.min() < nn.max()
+    unrecorded = gaps_ms / float(nn.mean()) if varies else 0.0
+    excluded_pct = 100 * (left_out + unrecorded) / (len(intervals) + unrecorded) if len(intervals) else 100.0
+    interpolated_s = (float(intervals[~normal].sum()) + gaps_ms) / 1000
+    mostly_seen = interpolated_s <= _MOST_INTERPOLATED * fragment.duration_s
+    return Quality(
+        grade=grade_of(excluded_pct) if varies and mostly_seen else "unusable",
+        rhythm=findings.rhythm,
+        excluded_pct=excluded_pct,
+        stationary=is_stationary(nn),
+        alerts=findings.alerts,
+        premature_beats=count_premature_beats(intervals, inside),
+        interpolated_count=left_out,
+        interpolated_s=round(interpolated_s, 3),
+        overruled=confirmed and findings.rhythm != "sinus",
+        elsewhere=findings.elsewhere,
+        dismissed_pauses=findings.dismissed_pauses,
+    )
+
+
+def count_premature_beats(intervals: Floats, marks: Marks) -> int:
+    """An ectopic interval ends in a premature beat unless it is a pause: the last of its run, or a clear rebound."""
+    ectopic = marks == Mark.ECTOPIC.value
+    if not ectopic.any():
+        return 0
+    continues = ectopic[1:] & ectopic[:-1]
+    ends = np.append(~ectopic[2:], True)[: len(continues)]
+    pauses = continues & (ends | (intervals[1:] > _REBOUND * intervals[:-1]))
+    return int(np.count_nonzero(ectopic) - np.count_nonzero(pauses))

@@ -1,0 +1,40 @@
+"""Findings that cleaning must never hide as artefacts. Every threshold is ours."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from analysis.arrays import Floats, Integers, Marks
+from analysis.cleaning.fragment import STANDARD_S
+from analysis.record import Mark, Record
+
+Alert: TypeAlias = Literal["slow", "fast", "pause", "dropped_beats"]
+
+SLOWEST_HR = 40
+FASTEST_HR = 120
+PAUSE_MS = 2500
+DROPPED_IN_FIVE_MINUTES = 3
+_FEWEST_FOR_A_RATE = 10
+
+
+def find_pauses(record: Record) -> Integers:
+    """Positions of the pauses. The first and last intervals, and those of a lost signal, prove nothing."""
+    long = np.flatnonzero(record.intervals[1:-1] >= PAUSE_MS) + 1
+    return long[record.known_marks[long] != Mark.ARTEFACT.value]
+
+
+def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:
+    """By the normal intervals; where these are a minority, by the typical interval of any kind."""
+    if len(intervals) < _FEWEST_FOR_A_RATE:
+        return set()
+    normal = intervals[marks == Mark.NORMAL.value]
+    typical_ms = normal.mean() if 2 * len(normal) > len(intervals) else np.median(intervals[1:] + intervals[:-1]) / 2
+    if typical_ms * SLOWEST_HR > 60_000:
+        return {"slow"}
+    return {"fast"} if typical_ms * FASTEST_HR < 60_000 else set()
+
+
+def has_dropped_beats(times_s: Floats, marks: Marks) -> bool:
+    missed_s = times_s[marks == Mark.MISSED.value]
+    others = DROPPED_IN_FIVE_MINUTES - 1
+    return bool((missed_s[others:] - missed_s[:-others] <= STANDARD_S).any())

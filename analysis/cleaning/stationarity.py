@@ -1,0 +1,21 @@
+"""Whether the heart rate and its variability held still during a fragment (ours)."""
+
+from analysis.arrays import Floats
+
+_PARTS = 3
+_FEWEST_IN_A_PART = 20
+MEAN_DRIFT = 0.10
+"""The parts' mean intervals may differ by this share of the overall mean."""
+SPREAD_RATIO = 2.5
+"""The most variable part's standard deviation may be this many times the least variable one's."""
+
+
+def is_stationary(nn: Floats) -> bool:
+    """Compares the thirds of a series of normal intervals. One too short to compare counts as stationary."""
+    size = len(nn) // _PARTS
+    if size < _FEWEST_IN_A_PART:
+        return True
+    parts = nn[: size * _PARTS].reshape(_PARTS, size)
+    means, spreads = parts.mean(axis=1).tolist(), parts.std(axis=1).round(3).tolist()
+    drifts = max(means) - min(means) > MEAN_DRIFT * sum(means) / _PARTS
+    return not (drifts or max(spreads) > SPREAD_RATIO * min(spreads))
