@@ -3,12 +3,13 @@
 from numbers import Real
 
 from analysis.assessment import NORMS_VERSION, Scoring, assess
-from analysis.cleaning import clean_record
-from analysis.indices import Beats, compute_indices
+from analysis.cleaning import clean_record, is_ambulatory
+from analysis.indices import ON_REQUEST, Beats, compute_indices
 from analysis.indices.catalogue import caveats
 from analysis.indices.options import Options
 from analysis.indices.spectra import compute_spectra
 from analysis.inputs import Circumstances, Edits, Sex
+from analysis.long_term import analyze_long_term
 from analysis.record import Record
 from analysis.result import Result, Versions, within
 
@@ -36,6 +37,9 @@ def analyze(
     beats = Beats.of(record, cleaned.marks, cleaned.fragment.part)
     indices, no_index = compute_indices(beats)
     spectra, no_spectrum = compute_spectra(beats, options)
+    on_request, not_given = compute_indices(beats, ON_REQUEST) if options.on_request else (None, {})
+    is_long = options.long_term and is_ambulatory(record)
+    long_term = analyze_long_term(record, cleaned, circumstances) if is_long else None
     assessment = assess(
         record, cleaned, indices, age=age, sex=sex, circumstances=circumstances, scoring=scoring, edits=edits
     )
@@ -47,10 +51,16 @@ def analyze(
         indices=indices,
         caveats=caveats(beats, indices),
         spectra=spectra,
-        on_request=None,
-        long_term=None,
+        on_request=on_request,
+        long_term=long_term,
         assessment=assessment,
-        withheld={**no_index, **within("spectra", no_spectrum), **assessment.withheld},
+        withheld={
+            **no_index,
+            **within("spectra", no_spectrum),
+            **within("on_request", not_given),
+            **within("long_term", long_term.withheld if long_term else {}),
+            **assessment.withheld,
+        },
         versions=Versions(ALGORITHM_VERSION, NORMS_VERSION, scoring.cutoffs.version),
     )
 

@@ -11,6 +11,7 @@ from analysis.cleaning import Cleaned
 from analysis.indices import Beats
 from analysis.indices.options import Options
 from analysis.indices.spectra import BandPowers
+from analysis.long_term import LongTerm
 from analysis.record import Mark, Record
 from analysis.serialization import to_plain
 from analysis.text import Text
@@ -35,8 +36,8 @@ class Result:
     indices: Mapping[str, float | None]
     caveats: Mapping[str, Text]
     spectra: Mapping[str, BandPowers]
-    on_request: Mapping[str, object] | None
-    long_term: Mapping[str, object] | None
+    on_request: Mapping[str, float | None] | None
+    long_term: LongTerm | None
     assessment: Assessment
     withheld: Mapping[str, Text]
     """Why a value is `None`: by its key for an index or a section, and by its dotted path within a section."""
@@ -61,7 +62,7 @@ class Result:
                 "hemodynamics": self.assessment.hemodynamics,
                 "obstacles": self.assessment.obstacles,
                 "cautions": self.assessment.cautions,
-                "long_term": self.long_term,
+                "long_term": self.long_term and self.long_term.section(),
                 "stress": None,
                 "synchronization": None,
                 "options": self.options,

@@ -3,10 +3,25 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
-from analysis.indices import autocorrelation, differences, pulsometry, scattergram, spectral, statistical
+from analysis.indices import (
+    ambulatory,
+    arrhythmia,
+    autocorrelation,
+    chaos,
+    density,
+    differences,
+    elograph,
+    geometric,
+    nonlinear,
+    pulsometry,
+    scattergram,
+    spectral,
+    statistical,
+    waves,
+)
 from analysis.indices.beats import Beats
 from analysis.indices.entry import Family, Index, Scope
-from analysis.indices.length import length_in_words, require_length
+from analysis.indices.length import length_in_words, require_duration, require_length
 from analysis.indices.undefined import UndefinedError
 from analysis.text import Text
 
@@ -20,6 +35,15 @@ FAMILIES: tuple[Family, ...] = (
     spectral.SHAPE_FAMILY,
     autocorrelation.FAMILY,
     scattergram.FAMILY,
+    density.FAMILY,
+    geometric.FAMILY,
+    elograph.FAMILY,
+    nonlinear.FAMILY,
+    arrhythmia.FAMILY,
+    waves.FAMILY,
+    chaos.FAMILY,
+    ambulatory.FAMILY,
+    ambulatory.SPECTRAL_FAMILY,
 )
 CATALOGUE: Mapping[str, Index] = {index.key: index for family in FAMILIES for index in family.indices}
 
@@ -42,7 +66,7 @@ def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[V
     withheld: dict[str, Text] = {}
     for index in indices:
         try:
-            require_length(beats, index.shortest_s)
+            (require_length if index.needs_normal else require_duration)(beats, index.shortest_s)
             value = index.compute(beats)
             values[index.result_key] = value if type(value) is int else float(value)
         except UndefinedError as undefined:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from analysis.arrays import Floats
 from analysis.indices import autocorrelation as correlation
-from analysis.indices import pulsometry, spectra, spectral
+from analysis.indices import chaos, guidelines_spectrum, pulsometry, spectra, waves
 from analysis.indices.beats import Beats
 from analysis.indices.filters import FIRST_ORDER_BEATS, SECOND_ORDER_BEATS, Trace, moving_average
 from analysis.indices.histogram import Histogram
@@ -38,16 +39,16 @@ def spectrum(beats: Beats, options: Options = _DEFAULTS) -> Spectrum | None:
 
     def chosen(beats: Beats) -> Spectrum:
         if options.method == "guidelines":
-            return spectral.spectrum(beats).up_to(PLOTTED_HZ)
+            return guidelines_spectrum.spectrum(beats).up_to(PLOTTED_HZ)
         found = spectra.estimate(beats, options.method, options)
         return found.spectrum.up_to(max(PLOTTED_HZ, options.band_edges_hz[-1]))
 
-    return _if_defined(beats, chosen, spectral.SHORTEST_S["hf"])
+    return _if_defined(beats, chosen, guidelines_spectrum.SHORTEST_S["hf"])
 
 
 def bands(options: Options = _DEFAULTS) -> Mapping[str, Band]:
     """The bands that go with `spectrum`, slowest first."""
-    return spectral.BANDS if options.method == "guidelines" else options.bands
+    return guidelines_spectrum.BANDS if options.method == "guidelines" else options.bands
 
 
 def autocorrelation(beats: Beats) -> correlation.Autocorrelation | None:
@@ -58,3 +59,18 @@ def digital_filters(beats: Beats) -> Mapping[int, Trace] | None:
     """The moving averages, by their width in beats."""
     widths = (*FIRST_ORDER_BEATS, *SECOND_ORDER_BEATS)
     return _if_defined(beats, lambda beats: {width: moving_average(beats, width) for width in widths})
+
+
+def demodulation(beats: Beats) -> Mapping[str, Trace] | None:
+    """The amplitude of the LF and of the HF wave along the record."""
+    bands = waves.DEMODULATED_BANDS
+    return _if_defined(
+        beats,
+        lambda beats: {band: waves.amplitude(beats, band) for band in bands},
+        guidelines_spectrum.SHORTEST_S["lf"],
+    )
+
+
+def singular_values(beats: Beats) -> Floats | None:
+    """The singular-value spectrum, in ms, largest first."""
+    return _if_defined(beats, chaos.singular_values, chaos.SHORTEST_S)

@@ -26,6 +26,8 @@ class Index:
     source: Text
     origin: Origin = "source"
     shortest_s: float = 30
+    needs_normal: bool = True
+    """Whether most of `shortest_s` must be normal intervals."""
     advised_s: float = 0
     """On a shorter record the value is given with a caveat."""
     main: bool = False

@@ -53,6 +53,10 @@ class Histogram:
         return 100 * self.height / self.total
 
     @property
+    def triangular_index(self) -> float:
+        return self.total / self.height
+
+    @property
     def slopes(self) -> tuple[Integers, Integers]:
         """The counts on the two sides of the mode, each read away from it."""
         return self.counts[: self.fullest][::-1], self.counts[self.fullest + 1 :]

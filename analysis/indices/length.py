@@ -47,10 +47,14 @@ def _are_heartbeats(beats: Beats) -> bool:
     return bool(HEARTBEAT_MS[0] <= beats.nn.min() and beats.nn.max() <= HEARTBEAT_MS[1])
 
 
-def require_length(beats: Beats, shortest_s: float) -> None:
+def require_duration(beats: Beats, shortest_s: float) -> None:
     # The times are sums of floats: 375 intervals of 800 ms must count as 300 s.
     if beats.duration_s + 1e-6 < shortest_s:
         raise UndefinedError(_needing(TOO_SHORT, shortest_s))
+
+
+def require_length(beats: Beats, shortest_s: float) -> None:
+    require_duration(beats, shortest_s)
     if beats.normal_s < USABLE_SHARE * shortest_s:
         raise UndefinedError(_needing(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))
     require(len(beats.nn) >= 4, TOO_FEW)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from analysis.indices.beats import Beats
+from analysis.indices.guidelines_spectrum import SHORTEST_S
 from analysis.indices.length import require_length
 from analysis.indices.options import Options
 from analysis.indices.spectra.autoregressive import autoregressive
 from analysis.indices.spectra.estimate import Estimate
 from analysis.indices.spectra.lomb import lomb
 from analysis.indices.spectra.welch import welch
-from analysis.indices.spectral import SHORTEST_S
 from analysis.indices.undefined import UndefinedError, ratio
 from analysis.text import Text
 

@@ -1,0 +1,76 @@
+"""The whole of a long record's analysis, in order."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from analysis.cleaning import Cleaned
+from analysis.indices import LONG_TERM, Beats, compute_indices
+from analysis.indices.length import require_length
+from analysis.indices.undefined import UndefinedError
+from analysis.indices.whole_record import SEGMENT_S, LogSpectrum, log_spectrum
+from analysis.inputs import Circumstances
+from analysis.long_term.day_night import DayNight, compare_day_and_night
+from analysis.long_term.task_force import TaskForce, compare_with_task_force, require_comparable
+from analysis.long_term.trends import Trends, compute_trends
+from analysis.record import Record
+from analysis.text import Text
+
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True, eq=False)
+class LongTerm:
+    indices: Mapping[str, float | None]
+    analysed_s: float
+    """The time that normal intervals take."""
+    excluded_pct: float
+    """The rest, as a share of the record."""
+    trends: Trends | None
+    spectrum: LogSpectrum | None
+    day_night: DayNight | None
+    task_force: TaskForce | None
+    withheld: Mapping[str, Text]
+
+    def section(self) -> dict[str, object]:
+        """As `long_term` stands in the result, with the indices at its top level."""
+        return {
+            **self.indices,
+            "analysed_s": self.analysed_s,
+            "excluded_pct": self.excluded_pct,
+            "segments": self.trends and self.trends.columns(),
+            "spectrum": self.spectrum,
+            "day_night": self.day_night,
+            "task_force": self.task_force,
+        }
+
+
+def analyze_long_term(record: Record, cleaned: Cleaned, circumstances: Circumstances) -> LongTerm:
+    beats = Beats.of(record, cleaned.marks)
+    indices, withheld = compute_indices(beats, LONG_TERM)
+
+    def attempt(key: str, compute: Callable[[], Part]) -> Part | None:
+        try:
+            require_length(beats, SEGMENT_S)
+            return compute()
+        except UndefinedError as undefined:
+            withheld[key] = undefined.reason
+            return None
+
+    def task_force() -> TaskForce:
+        require_comparable(beats, circumstances)
+        return compare_with_task_force(indices)
+
+    trends = attempt("segments", lambda: compute_trends(beats))
+    if trends is None:
+        withheld["day_night"] = withheld["segments"]
+    return LongTerm(
+        indices=indices,
+        analysed_s=beats.normal_s,
+        excluded_pct=max(0.0, 100 * (1 - beats.normal_s / record.duration_s)),
+        trends=trends,
+        spectrum=attempt("spectrum", lambda: log_spectrum(beats)),
+        day_night=trends and attempt("day_night", lambda: compare_day_and_night(trends, record.recorded_at)),
+        task_force=attempt("task_force", task_force),
+        withheld=withheld,
+    )
