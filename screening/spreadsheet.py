@@ -91,7 +91,7 @@ def _fill(sheet: "WriteOnlyWorksheet", rows: Rows) -> None:
 
     table = [[_plain(value) for value in row] for row in rows]
     for column, width in _widths(table[:_MEASURED_ROWS]).items():
-        sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.column_dimensions[get_column_letter(column)].width = width  # type: ignore[attr-defined]
     sheet.freeze_panes = "A2"
 
     def cell(value: Value, *, heading: bool) -> object:

@@ -41,7 +41,7 @@ def autocorrelation(beats: Beats) -> Autocorrelation:
     scatter = np.cumsum(ends * ends, axis=1)[:, overlap - 1] - sums * sums / overlap
     require(scatter.min() > NEGLIGIBLE * (1 + series @ series), NO_VARIABILITY)
     coefficients = (products - sums[0] * sums[1] / overlap) / np.sqrt(scatter[0] * scatter[1])
-    return Autocorrelation(lags * STEP_S, np.clip(coefficients, -1, 1))
+    return Autocorrelation(lags.astype(np.float64) * STEP_S, np.clip(coefficients, -1, 1))
 
 
 def next_beat_correlation(beats: Beats) -> float:

@@ -69,7 +69,8 @@ def fluctuations(profile: Floats, boxes: range) -> Floats:
     total, moment, squares = running[:, starts + sizes] - running[:, starts]
     tilt = moment - total * (starts + (sizes - 1) / 2)
     residual = squares - total * total / sizes - 12 * tilt * tilt / (sizes * (sizes * sizes - 1))
-    return np.sqrt(np.maximum(np.add.reduceat(residual, firsts), 0) / (counts * np.array(boxes)))
+    mean_squares: Floats = np.maximum(np.add.reduceat(residual, firsts), 0) / (counts * np.array(boxes))
+    return np.sqrt(mean_squares)
 
 
 def slope(x: Floats, y: Floats) -> float:

@@ -25,7 +25,7 @@ from analysis.text import Text
 def centred(values: Floats) -> Floats:
     """Deviations from the mean, exactly zero for a constant series."""
     shifted: Floats = values - values[0]
-    return shifted - shifted.sum() / len(shifted)
+    return shifted - float(shifted.sum()) / len(shifted)
 
 
 def sample_sd(values: Floats) -> float:

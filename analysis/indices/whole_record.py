@@ -79,7 +79,7 @@ def spectrum(beats: Beats) -> Spectrum:
     points = next_fast_len(len(series), real=True)
     transform = np.fft.rfft(series, points)
     density = (transform.real**2 + transform.imag**2) * (2 * STEP_S / len(series))
-    return Spectrum(np.fft.rfftfreq(points, STEP_S), density)
+    return Spectrum(np.arange(len(density)) / (points * STEP_S), density)
 
 
 @dataclass(frozen=True, eq=False)

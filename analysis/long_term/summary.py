@@ -26,6 +26,7 @@ class LongTerm:
     """The time that normal intervals take."""
     excluded_pct: float
     """The rest, as a share of the record."""
+    cautions: tuple[Text, ...]
     trends: Trends | None
     spectrum: LogSpectrum | None
     day_night: DayNight | None
@@ -38,6 +39,7 @@ class LongTerm:
             **self.indices,
             "analysed_s": self.analysed_s,
             "excluded_pct": self.excluded_pct,
+            "cautions": self.cautions,
             "segments": self.trends and self.trends.columns(),
             "spectrum": self.spectrum,
             "day_night": self.day_night,
@@ -68,9 +70,10 @@ def analyze_long_term(record: Record, cleaned: Cleaned, circumstances: Circumsta
         indices=indices,
         analysed_s=beats.normal_s,
         excluded_pct=max(0.0, 100 * (1 - beats.normal_s / record.duration_s)),
+        cautions=(),
         trends=trends,
         spectrum=attempt("spectrum", lambda: log_spectrum(beats)),
-        day_night=trends and attempt("day_night", lambda: compare_day_and_night(trends, record.recorded_at)),
+        day_night=attempt("day_night", lambda: compare_day_and_night(trends, record.recorded_at)) if trends else None,
         task_force=attempt("task_force", task_force),
         withheld=withheld,
     )

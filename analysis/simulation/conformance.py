@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from analysis.indices import CATALOGUE
 from analysis.indices.options import METHOD_NAMES
@@ -16,6 +17,7 @@ from analysis.text import Text
 
 HEART_RATE = 72
 POWERS_MS2: Mapping[str, float] = {"vlf": 600, "lf": 800, "hf": 450}
+SINES_HZ: Mapping[str, float] = {"lf": 0.1, "hf": 0.25}
 PREMATURE_BEATS = 3
 # Ours. A finite record holds no whole number of waves, and a spline loses a few per cent of the fastest ones.
 TOLERANCES_PCT: Mapping[str, float] = {"hr": 0.5, "sdnn": 3, "rmssd": 3, "vlf": 5, "lf": 5, "hf": 5}
@@ -24,6 +26,7 @@ _INTERVALS = Text("Simulated intervals, 5 minutes", "Смоделированн�
 _PREMATURE = Text(
     "Simulated intervals with {count} premature beats", "Смоделированные интервалы с {count} экстрасистолами"
 )
+_SINES = Text("Simulated intervals with two sine waves", "Смоделированные интервалы с двумя синусоидами")
 _HISTOGRAM = Text("Simulated intervals with a known histogram", "Смоделированные интервалы с известной гистограммой")
 _DAY = Text("Simulated intervals, 24 hours", "Смоделированные интервалы, 24 часа")
 _WAVES: Mapping[WaveKind, Text] = {
@@ -76,16 +79,22 @@ def _rest(duration_s: float = 300, premature_beats: int = 0) -> Record:
 
 
 def _intervals() -> Iterator[Check]:
-    result = analyze(_rest())
-    yield from _against_theory(_INTERVALS, result.indices)
-    for method, name in METHOD_NAMES.items():
-        for band in ("lf", "hf") if method in result.spectra else ():
-            check = _check(
-                _INTERVALS, band, POWERS_MS2[band], getattr(result.spectra[method], band), TOLERANCES_PCT[band]
-            )
-            yield dataclasses.replace(
-                check, label=Text("{band}: {name}", "{band}: {name}").format(band=check.label, name=name)
-            )
+    yield from _against_theory(_INTERVALS, analyze(_rest()).indices)
+
+
+def _two_sines() -> Iterator[Check]:
+    """A model of order 16 cannot hold the eight waves of the resting control, so the three spectra get two."""
+    intervals, time_s = [], 0.0
+    while time_s < 300:
+        waves = (math.sqrt(2 * POWERS_MS2[band]) * math.sin(2 * math.pi * hz * time_s) for band, hz in SINES_HZ.items())
+        intervals.append(60_000 / HEART_RATE + sum(waves))
+        time_s += intervals[-1] / 1000
+    spectra = analyze(Record.from_intervals(intervals)).spectra
+    for (method, name), band in product(METHOD_NAMES.items(), SINES_HZ):
+        if method in spectra:
+            check = _check(_SINES, band, POWERS_MS2[band], getattr(spectra[method], band), TOLERANCES_PCT[band])
+            label = Text("{band}: {name}", "{band}: {name}").format(band=check.label, name=name)
+            yield dataclasses.replace(check, label=label)
 
 
 def _histogram() -> Iterator[Check]:
@@ -119,4 +128,4 @@ def _day() -> Iterator[Check]:
 
 def self_test() -> list[Check]:
     """The guidelines' three levels: the indices alone, cleaning and indices, and everything from the waveform on."""
-    return [*_intervals(), *_histogram(), *_premature(), *_waves(), *_day()]
+    return [*_intervals(), *_two_sines(), *_histogram(), *_premature(), *_waves(), *_day()]

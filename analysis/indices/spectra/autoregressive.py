@@ -130,5 +130,5 @@ def autoregressive(beats: Beats, options: Options) -> Estimate:
         "whiteness_p": chance,
         "white": chance >= WHITENESS_LEVEL,
     }
-    spectrum = Spectrum(np.fft.rfftfreq(PLOTTED_POINTS, step_s), density)
+    spectrum = Spectrum(np.arange(len(density)) / (PLOTTED_POINTS * step_s), density)
     return _Decomposed(spectrum, parameters, step_s, *_poles_and_residues(model))

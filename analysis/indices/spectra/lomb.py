@@ -51,4 +51,4 @@ def lomb(beats: Beats, options: Options) -> Estimate:
     count = int(highest_hz / step_hz) + 1
     density = 2 * mean_s * lomb_scargle(times_s, deviations(beats), step_hz, count)
     parameters = {"interpolation": "none", "points": len(times_s), "step_hz": step_hz, "highest_hz": highest_hz}
-    return Estimate(Spectrum(step_hz * np.arange(count), density), parameters)
+    return Estimate(Spectrum(step_hz * np.arange(count, dtype=np.float64), density), parameters)

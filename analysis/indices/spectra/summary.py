@@ -66,7 +66,8 @@ def _summarize(beats: Beats, found: Estimate, options: Options) -> tuple[BandPow
 
 def compute_spectra(beats: Beats, options: Options) -> tuple[dict[str, BandPowers], dict[str, Text]]:
     """Each method's powers, and the reasons under `welch` for a whole method or `welch.vlf` for one figure."""
-    spectra, withheld = {}, {}
+    spectra: dict[str, BandPowers] = {}
+    withheld: dict[str, Text] = {}
     for method in METHODS:
         try:
             spectra[method], reasons = _summarize(beats, estimate(beats, method, options), options)

@@ -1,0 +1,47 @@
+"""Results as one table, a row for each file. The columns are named by the keys of the JSON."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from analysis.indices import LONG_TERM, ON_REQUEST, RESTING
+from analysis.indices.spectra import METHODS
+
+FIRST_COLUMNS = ("file", "error")
+# Each column with its path in the result. All of them are always there, so that tables can be joined.
+_PATHS: Mapping[str, tuple[str, ...]] = {
+    **{key: ("record", key) for key in ("format", "source", "simulated", "recorded_at", "count", "duration_s")},
+    **{f"fragment_{key}": ("fragment", key) for key in ("start_s", "end_s")},
+    **{key: ("quality", key) for key in ("grade", "rhythm", "excluded_pct", "stationary", "alerts")},
+    "pars": ("pars", "score"),
+    **{key: ("pars", key) for key in ("zone", "scale", "borderline")},
+    **{f"pars_{scale}": ("pars", scale, "score") for scale in ("adjusted", "fixed")},
+    "pars_withheld": ("withheld", "pars"),
+    **{key: ("reserve", key) for key in ("fr", "sn", "state", "risk")},
+    **{index.key: ("indices", index.key) for index in RESTING},
+    **{f"{method}_{key}": ("spectra", method, key) for method in METHODS for key in ("vlf", "lf", "hf", "tp", "lf_hf")},
+    **{index.key: ("on_request", index.key) for index in ON_REQUEST},
+    **{index.key: ("long_term", index.result_key) for index in LONG_TERM},
+    "long_excluded_pct": ("long_term", "excluded_pct"),
+    "circadian_index": ("long_term", "day_night", "circadian_index"),
+    "depression": ("long_term", "task_force", "depression"),
+    **{f"{key}_version": ("versions", key) for key in ("algorithm", "norms")},
+}
+COLUMNS = (*FIRST_COLUMNS, *_PATHS)
+
+
+def row(name: str, result: Mapping[str, Any], language: str) -> dict[str, object]:
+    phrases = result["translations"].get(language, {})
+
+    def cell(path: Sequence[str]) -> object:
+        value: Any = result
+        for key in path:
+            value = value and value.get(key)
+        if isinstance(value, list):
+            return " ".join(value)
+        return phrases.get(value, value) if isinstance(value, str) else value
+
+    return {"file": name, **{column: cell(path) for column, path in _PATHS.items()}}
+
+
+def table(rows: Sequence[Mapping[str, object]]) -> list[Sequence[object]]:
+    return [COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)]
