@@ -9,6 +9,7 @@ import numpy as np
 
 from analysis.readers.decoding import decode
 from analysis.readers.limits import MAX_FILE_BYTES, check_duration, check_file_size, require_length
+from analysis.readers.writing import to_text
 from analysis.reading import AmbiguousFileError, Choices, Option, Question, ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
@@ -24,6 +25,7 @@ __all__ = [
     "read",
     "read_bytes",
     "require_length",
+    "to_text",
 ]
 
 

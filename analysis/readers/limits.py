@@ -1,6 +1,8 @@
 """How large a file may be, and how long or short a recording. All the figures are ours."""
 
-from analysis.reading import ReadError
+import dataclasses
+
+from analysis.reading import AmbiguousFileError, ReadError
 from analysis.record import Record
 from analysis.text import Text
 
@@ -11,6 +13,10 @@ MAX_EXPANDED_BYTES = 200 * MEGABYTE
 MAX_HOURS = 150
 MAX_INTERVALS = MAX_HOURS * 3600 * 4
 """The longest recording at 240 beats a minute. It lets a reader refuse before it parses."""
+MAX_SAMPLES = 100_000_000
+"""In one channel of a waveform, gaps included: as many two-byte samples as the largest file holds."""
+MAX_MEMBERS = 10_000
+MAX_WORKBOOK_CELLS = 10_000_000
 SHORTEST_S = 30
 
 TOO_LONG = Text(
@@ -25,6 +31,10 @@ _EXPANDS_TOO_FAR = Text(
     "The file unpacks to more than {limit} MB. Export a shorter period, or the intervals alone.",
     "После распаковки файл больше {limit} МБ. Выгрузите более короткий период или только интервалы.",
 ).format(limit=MAX_EXPANDED_BYTES // MEGABYTE)
+_TOO_MANY_SAMPLES = Text(
+    "The waveform spans more than {limit} million samples. Export a shorter period, or the intervals alone.",
+    "В сигнале больше {limit} млн отсчётов. Выгрузите более короткий период или только интервалы.",
+).format(limit=MAX_SAMPLES // 1_000_000)
 _TOO_SHORT = Text(
     "The recording is too short: it holds {seconds} s of intervals, and at least {needed} s are needed. "
     "Record five minutes for a full assessment.",
@@ -48,13 +58,23 @@ def check_count(intervals: int) -> None:
         raise ReadError(TOO_LONG)
 
 
+def check_samples(samples: float) -> None:
+    if not samples <= MAX_SAMPLES:
+        raise ReadError(_TOO_MANY_SAMPLES)
+
+
 def check_duration(seconds: float) -> None:
     if not seconds <= MAX_HOURS * 3600:
         raise ReadError(TOO_LONG)
 
 
 def require_length(record: Record) -> None:
-    """Refuse a record that is too short for any index."""
+    """Refuse a record that is too short for any index. If its file holds other recordings, offer those."""
     seconds = float(record.intervals.sum()) / 1000
-    if seconds < SHORTEST_S:
-        raise ReadError(_TOO_SHORT.format(seconds=int(seconds), needed=SHORTEST_S))
+    if seconds >= SHORTEST_S:
+        return
+    refusal = _TOO_SHORT.format(seconds=int(seconds), needed=SHORTEST_S)
+    for question in record.reading.questions if record.reading else ():
+        if question.field in ("member", "sheet", "channel", "reading"):
+            raise AmbiguousFileError(dataclasses.replace(question, text=refusal, answer=None))
+    raise ReadError(refusal)

@@ -1,0 +1,57 @@
+"""Tables in HTML or in Excel 2003's XML, which accounting programs save under the name .xls."""
+
+import html
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from analysis.readers.limits import check_count
+from analysis.readers.sheets.sheet import Sheet
+
+_WIDEST = 256
+_START = re.compile(r"\s*<.*?<(?:\w+:)?(?:table|worksheet)\b", re.IGNORECASE | re.DOTALL)
+_TAG = re.compile(r"<(/?)(?:\w+:)?(\w+)\b([^<>]*)>")
+_NAME = re.compile(r'\bName="([^"]*)"')
+_INDEX = re.compile(r'\bIndex="(\d{1,3})"')
+_SPAN = re.compile(r"""\b(colspan|MergeAcross)=["']?(\d{1,3})""", re.IGNORECASE)
+
+
+def is_markup_table(text: str) -> bool:
+    return bool(_START.match(text[:200_000]))
+
+
+def markup_sheets(text: str) -> list[Sheet]:
+    """Tags are only matched, never parsed as XML, so no entity can expand."""
+    check_count(text.count("<") // 4)
+    tables = [(name, rows) for name, rows in _tables(text) if rows]
+    return [Sheet(name or str(n), "markup", partial(iter, rows)) for n, (name, rows) in enumerate(tables, 1)]
+
+
+def _tables(text: str) -> Iterator[tuple[str, list[list[str]]]]:
+    name = ""
+    rows: list[list[str]] = []
+    cell: re.Match[str] | None = None
+    for tag in _TAG.finditer(text):
+        closing, kind = tag[1], tag[2].lower()
+        if cell and kind in ("td", "th", "cell", "comment", "tr", "row", "table"):
+            _add_cell(rows[-1], cell[3], text[cell.end() : tag.start()])
+            cell = None
+        if kind == "worksheet" and (named := _NAME.search(tag[3])):
+            name = html.unescape(named[1])
+        elif kind == "table" and closing:
+            yield name, rows
+            name, rows = "", []
+        elif kind in ("tr", "row") and not closing:
+            rows.append([])
+        elif kind in ("td", "th", "cell") and not closing and rows:
+            cell = tag
+    yield name, rows
+
+
+def _add_cell(row: list[str], attributes: str, content: str) -> None:
+    if index := _INDEX.search(attributes):
+        row += [""] * (min(int(index[1]), _WIDEST) - 1 - len(row))
+    plain = _TAG.sub(lambda tag: " " if tag[2].lower() in ("br", "p") else "", content)
+    row.append(" ".join(html.unescape(plain).split()))
+    if span := _SPAN.search(attributes):
+        row += [""] * min(int(span[2]) - (span[1].lower() == "colspan"), _WIDEST - len(row))

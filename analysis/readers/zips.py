@@ -1,0 +1,69 @@
+"""Unpacking, with a cap on the unpacked size."""
+
+import gzip
+import io
+import struct
+import zipfile
+import zlib
+
+from analysis.readers.decoding import decode_unmarked
+from analysis.readers.limits import MAX_EXPANDED_BYTES, MAX_MEMBERS, check_expanded_size
+from analysis.reading import ReadError
+from analysis.text import Text
+
+ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_SIGNATURE = b"\x1f\x8b\x08"
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
+
+_DAMAGED = Text(
+    "The archive or workbook is damaged or incomplete. Copy or export it again.",
+    "Архив или книга повреждены либо скопированы не полностью. Скопируйте или выгрузите файл заново.",
+)
+_LOCKED = Text(
+    "The archive has a password or an unusual compression. Unpack it and use the recording itself.",
+    "Архив защищён паролем или сжат редким способом. Распакуйте его и используйте сам файл записи.",
+)
+_CROWDED = Text(
+    "The archive holds more than {limit} files. Unpack it and use the recording itself.",
+    "В архиве больше {limit} файлов. Распакуйте его и используйте сам файл записи.",
+).format(limit=MAX_MEMBERS)
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    if data.count(b"PK\x01\x02") > MAX_MEMBERS:
+        raise ReadError(_CROWDED)
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except _FAULTS as error:
+        raise ReadError(_DAMAGED) from error
+
+
+def member_name(member: zipfile.ZipInfo) -> str:
+    """Windows stores Russian names in code page 866 and macOS in UTF-8, and neither says so."""
+    name = member.filename
+    if not member.flag_bits & _UTF8_NAME:
+        name = decode_unmarked(name.encode("cp437", errors="replace"))
+    return name.replace("\\", "/")
+
+
+def extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    check_expanded_size(member.file_size)
+    # Only for these two methods does zipfile unpack no more than it is asked for.
+    if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ReadError(_LOCKED)
+    try:
+        with archive.open(member) as stream:
+            return stream.read(member.file_size + 1)
+    except _FAULTS as error:
+        raise ReadError(_DAMAGED) from error
+
+
+def gunzip(data: bytes) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            content = stream.read(MAX_EXPANDED_BYTES + 1)
+    except _FAULTS as error:
+        raise ReadError(_DAMAGED) from error
+    check_expanded_size(len(content))
+    return content
