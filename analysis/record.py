@@ -49,6 +49,14 @@ class Wave:
         return Wave(self.kind, self.rate, self.samples[first:stop], self.start_s + first / self.rate)
 
 
+@dataclass(frozen=True)
+class Saturation:
+    """An oximeter's SpO2 over the recording."""
+
+    mean_pct: float
+    min_pct: float
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """Beat-to-beat intervals with what is known about them. The three arrays have one length and are read-only."""
@@ -68,6 +76,7 @@ class Record:
     """How the file was understood; `None` for a record that came from no file."""
     waves: tuple[Wave, ...] = ()
     """The waveforms, if any. The beats were found in the first."""
+    spo2: Saturation | None = None
 
     @classmethod
     def from_intervals(

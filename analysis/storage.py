@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from analysis.reading import Option, Question, Reading
-from analysis.record import Record, Wave
+from analysis.record import Record, Saturation, Wave
 from analysis.text import Text
 
 WAVE_BLOCK_S = 60
@@ -34,6 +34,7 @@ def pack(record: Record) -> bytes:
         "recorded_at": record.recorded_at and record.recorded_at.isoformat(),
         "simulated": record.simulated,
         "reading": record.reading,
+        "spo2": record.spo2,
     }
     arrays = (record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks)
     return _seal(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays))
@@ -52,6 +53,7 @@ def unpack(data: bytes) -> Record:
         recorded_at=header["recorded_at"] and datetime.fromisoformat(header["recorded_at"]),
         simulated=header["simulated"],
         reading=header["reading"] and _reading(header["reading"]),
+        spo2=header.get("spo2") and Saturation(**header["spo2"]),
     )
 
 

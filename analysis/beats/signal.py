@@ -1,6 +1,7 @@
 """Signal processing that both beat detectors need."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -31,9 +32,13 @@ NOTHING = Detection(np.zeros(0), np.zeros(0, dtype=np.bool_))
 
 def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
     """Filter forwards and backwards, which shifts no peak."""
-    low, high = band_hz
-    sections = butter(2, (low, min(high, _HIGHEST_SHARE_OF_RATE * rate)), "bandpass", fs=rate, output="sos")
+    sections = _sections(rate, *band_hz)
     return np.asarray(sosfiltfilt(sections, samples, padlen=min(len(samples) - 1, round(rate))), dtype=np.float64)
+
+
+@lru_cache(maxsize=64)
+def _sections(rate: float, low_hz: float, high_hz: float) -> Floats:
+    return butter(2, (low_hz, min(high_hz, _HIGHEST_SHARE_OF_RATE * rate)), "bandpass", fs=rate, output="sos")
 
 
 def windows(signal: Floats, centres: Integers, before: int, after: int) -> Floats:
