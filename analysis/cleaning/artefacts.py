@@ -1,23 +1,62 @@
 """The automatic marks."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
-from analysis.arrays import Marks
+from analysis.arrays import Floats, Marks, Mask
+from analysis.cleaning.miscounts import find_extra, find_misplaced, find_missed
+from analysis.cleaning.premature import find_premature
+from analysis.cleaning.surroundings import FEWEST_INTERVALS, Surroundings, earlier, later
 from analysis.record import Mark, Record
+
+SHORTEST_MS, LONGEST_MS = 250, 2500
+
+_IMPLAUSIBLE = (0.5, 2.0)
+"""Ours. No sinus interval lies outside these multiples of the local cycle."""
+_STRAY = 0.3
+"""Ours. Next to a left-out interval, one this much of the allowance and four swings off the cycle goes with it."""
+_BLOCK, _OVERLAP = 16_384, 1024
+"""A long record is marked block by block, which bounds the memory and keeps the work in the processor's cache."""
 
 
 def find_artefacts(record: Record) -> Marks:
-    """One mark for each interval."""
-    rr = record.intervals
-    marks = np.zeros(len(rr), dtype=np.uint8)
-    if len(rr) > 2:
-        level = median_filter(rr, 11, mode="mirror")
-        fall = -np.diff(rr, prepend=rr[0])
-        early = (rr < 0.95 * level) & (fall > 0.08 * level) & (fall > 3.5 * np.percentile(np.abs(fall), 70))
-        swing = np.diff(rr, append=rr[-1])
-        early |= median_filter(np.minimum(fall, swing) > 0.25 * level, footprint=[1, 0] * 4 + [1]) & (fall > 0)
-        marks[rr > 1.7 * level] = Mark.MISSED
-        marks[early] = marks[1:][early[:-1]] = Mark.ECTOPIC
-    marks[(rr < 250) | (rr > 2500)] = Mark.ARTEFACT
-    return np.where(record.known_marks != Mark.NORMAL, record.known_marks, marks)
+    """One mark for each interval. What the file or the beat detector has marked stays as it is."""
+    marks = record.known_marks.copy()
+    for first in range(0, len(record), _BLOCK):
+        start = max(first - _OVERLAP, 0)
+        wide = slice(start, first + _BLOCK + _OVERLAP)
+        block = _mark(record.intervals[wide], record.gaps[wide] > 0, record.known_marks[wide])
+        marks[first : first + _BLOCK] = block[first - start :][:_BLOCK]
+    return marks
+
+
+def _mark(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
+    undecided = known == Mark.NORMAL.value
+    possible = (readings >= SHORTEST_MS) & (readings <= LONGEST_MS)
+    sound = undecided & possible
+    marks = np.zeros(len(readings), dtype=np.uint8)
+    if np.count_nonzero(sound) >= FEWEST_INTERVALS:
+        _mark_by_rhythm(marks, readings, after_gap, Surroundings.of(readings, sound, after_gap))
+    marks[~possible] = Mark.ARTEFACT.value
+    return np.where(undecided, marks, known)
+
+
+def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Surroundings) -> None:
+    """Where two rules claim an interval, the one written later holds."""
+    interval, cycle = around.interval, around.cycle
+    marks[(interval < _IMPLAUSIBLE[0] * cycle) | (interval > _IMPLAUSIBLE[1] * cycle)] = Mark.ARTEFACT.value
+    marks[find_missed(around)] = Mark.MISSED.value
+    extra = find_extra(readings, after_gap, around)
+    premature = find_premature(around) & ~extra
+    if premature.any():
+        misplaced = find_misplaced(premature, around)
+        # Recording may begin in the middle of a cycle.
+        cut_short = premature & ~around.joined & ~later(premature) & (around.after < cycle + around.swing)
+        marks[misplaced | later(misplaced) | cut_short] = Mark.ARTEFACT.value
+        premature &= ~(misplaced | cut_short)
+        marks[premature | earlier(premature) & around.joined] = Mark.ECTOPIC.value
+    marks[extra] = Mark.EXTRA.value
+
+    left_out = (marks != Mark.NORMAL.value) | (interval != readings)
+    if left_out.any():
+        stray = np.abs(interval - cycle) > np.maximum(_STRAY * around.allowance, 4 * around.swing)
+        marks[stray & ~left_out & (earlier(left_out) | later(left_out))] = Mark.ARTEFACT.value

@@ -1,0 +1,111 @@
+"""Premature beats, from their timing alone. Every rule and threshold is ours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats, Mask
+from analysis.cleaning.surroundings import Surroundings, earlier, later
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A multiple of the person's own variability, kept between two shares of `Surroundings.allowance`."""
+
+    multiple: float
+    least: float
+    most: float
+
+    def in_ms(self, variability: Floats, allowance: Floats) -> Floats:
+        limit: Floats = np.minimum(
+            np.maximum(self.multiple * variability, self.least * allowance), self.most * allowance
+        )
+        return limit
+
+
+FALL = Limit(2.5, 0.08, 0.32)
+"""Of a premature interval from the one before, in steps."""
+EARLINESS = Limit(1.5, 0.05, 0.22)
+"""Of a premature interval against the local cycle, in swings."""
+REBOUND = Limit(3.7, 0.10, 0.48)
+"""From a late premature beat's interval to its pause, in steps."""
+
+_SALVO = 3
+_SINGLE_END, _SALVO_END = 0.8, 1.1
+"""How abruptly the rhythm must resume, as a share of the `FALL` limit. After a sigh it recovers gradually."""
+_UNMISTAKABLE = 0.30
+"""An interval this much of the allowance early needs no abrupt end."""
+_RUN_SHORTENING = 0.20
+_LONGEST_RUN = 600
+_BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
+
+
+def find_premature(around: Surroundings) -> Mask:
+    """The intervals that end in a premature beat."""
+    return _abrupt(around) | _late(around) | _bigeminy(around)
+
+
+def _abrupt(around: Surroundings) -> Mask:
+    """A sudden shortening that ends as suddenly: a single beat, a couplet, a triplet or a run."""
+    interval, cycle = around.interval, around.cycle
+    limit = FALL.in_ms(around.step, around.allowance)
+    early = cycle - interval > EARLINESS.in_ms(around.swing, around.allowance)
+    # Within a run the local cycle is the run's own, so its start is judged by the cycle just before.
+    former = np.maximum(cycle, earlier(cycle, 6))
+    early |= interval < (1 - _RUN_SHORTENING) * former
+    starts = np.flatnonzero(early & (around.before - interval > limit))
+    found = np.zeros(len(interval), dtype=np.bool_)
+    if not starts.size:
+        return found
+
+    limit, sinus = limit[starts], np.minimum(around.before[starts], 1.05 * former[starts])
+    shortening = sinus - interval[starts]
+    ceiling = sinus - np.maximum(0.7 * limit, 0.4 * shortening)
+    lengths, going = np.ones(len(starts), dtype=np.intp), np.ones(len(starts), dtype=np.bool_)
+    continues = later(around.joined)
+    for _ in range(_SALVO):
+        last = starts + lengths - 1
+        going &= continues[last] & (around.after[last] < ceiling)
+        lengths += going
+    may_run = shortening > np.maximum(_RUN_SHORTENING * sinus, limit)
+    for at in np.flatnonzero(going & may_run):
+        ahead = slice(starts[at], starts[at] + _LONGEST_RUN)
+        lengths[at] = 1 + np.argmin(continues[ahead] & (around.after[ahead] < ceiling[at]))
+
+    last = starts + lengths - 1
+    resumes = around.after[last] - interval[last] > limit * np.where(lengths == 1, _SINGLE_END, _SALVO_END)
+    unmistakable = cycle[starts] - interval[starts] > _UNMISTAKABLE * around.allowance[starts]
+    is_run = resumes & may_run & (around.after[last] > (1 + _RUN_SHORTENING) * interval[last])
+    is_run |= may_run & ~continues[last] & (shortening > 1.5 * _RUN_SHORTENING * sinus)
+    real = np.where(going, is_run, resumes | unmistakable | ~continues[last])
+    edges = np.bincount(starts[real], minlength=len(found) + 1) - np.bincount(last[real] + 1, minlength=len(found) + 1)
+    found |= edges[:-1].cumsum() > 0
+    return found
+
+
+def _late(around: Surroundings) -> Mask:
+    """A beat only a little early, given away by the pause after it."""
+    interval, pause = around.interval, around.after
+    rebound = pause - interval
+    found: Mask = (
+        (rebound > REBOUND.in_ms(around.step, around.allowance))
+        & (around.before - interval > 0.2 * rebound)
+        & (around.cycle - interval > 0.16 * rebound)
+        & (pause > around.cycle)
+        & (pause - later(around.after) > 0.7 * around.step)
+    )
+    return found
+
+
+def _bigeminy(around: Surroundings) -> Mask:
+    """Short and long in strict turn. Breathing does not keep step with every second beat for so long."""
+    dips: Mask = np.minimum(around.before, around.after) - around.interval > _BIGEMINY_SWING * around.allowance
+    if np.count_nonzero(dips) < _BIGEMINY_CYCLES:
+        return np.zeros_like(dips)
+    begins = dips.copy()
+    for cycles in range(1, _BIGEMINY_CYCLES):
+        begins &= later(dips, 2 * cycles)
+    found = begins.copy()
+    for cycles in range(1, _BIGEMINY_CYCLES):
+        found |= earlier(begins, 2 * cycles)
+    return found

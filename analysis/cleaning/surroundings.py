@@ -1,0 +1,91 @@
+"""What each interval is judged against: its neighbours, the local cycle and this person's own variability."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import median_filter, rank_filter
+
+from analysis.arrays import Floats, Mask
+
+FEWEST_INTERVALS = 12
+"""Fewer give no idea of a person's rhythm."""
+
+# All ours. Widths are in beats. A share "at 60" is a share of the cycle at 60 beats a minute: see `allowance`.
+_CYCLE_WIDTH = 11
+_WIDE, _NEAR = 121, 15
+_NEAR_WEIGHT = 0.6
+"""A few deep breaths raise the thresholds around them, by this share of their own steps."""
+_ALLOWANCE_RANGE = (0.4, 1.6)
+_SUSPECT_FALL, _SUSPECT_REBOUND, _SUSPECT_EARLY, _SUSPECT_OFF = 0.10, 0.27, 0.06, 0.30
+"""At 60. What looks ectopic by fixed limits is kept out of the variability, or bigeminy would hide itself."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """Arrays with a value for each interval, in ms unless said otherwise."""
+
+    interval: Floats
+    """The reading; the local cycle where the reading is known to be wrong."""
+    joined: Mask
+    """Whether the interval directly follows a sound one."""
+    before: Floats
+    after: Floats
+    """The neighbours; the local cycle where one is unknown."""
+    cycle: Floats
+    """The local sinus cycle: a running median of the means of pairs, in which a pause makes up for its beat."""
+    allowance: Floats
+    """The cycle times itself in seconds. Sinus arrhythmia grows so as the heart slows, and every fixed limit with it."""
+    step: Floats
+    """The upper quartile of this person's changes from beat to beat."""
+    swing: Floats
+    """The upper quartile of this person's distances from the local cycle."""
+
+    @classmethod
+    def of(cls, readings: Floats, sound: Mask, after_gap: Mask) -> Self:
+        """At least `FEWEST_INTERVALS` of the readings must be sound."""
+        trusted = readings[sound]
+        pair_means = (trusted + np.append(trusted[1:], trusted[-2])) / 2
+        cycle = _spread_out(median_filter(pair_means, _CYCLE_WIDTH, mode="mirror"), sound)
+        interval = np.where(sound, readings, cycle)
+        joined = earlier(sound) & ~after_gap
+        before = np.where(joined, earlier(interval), cycle)
+        after = np.where(later(sound & ~after_gap), later(interval), cycle)
+        allowance = cycle * (cycle / 1000).clip(*_ALLOWANCE_RANGE)
+
+        fall, early = before - interval, cycle - interval
+        off = np.abs(early)
+        suspect = (fall > _SUSPECT_FALL * allowance) & (after - interval > _SUSPECT_REBOUND * allowance)
+        suspect = suspect & (early > _SUSPECT_EARLY * allowance) | (off > _SUSPECT_OFF * allowance)
+        sinus = sound & joined & ~(suspect | earlier(suspect) | earlier(suspect, 2))
+        if np.count_nonzero(sinus) < FEWEST_INTERVALS:
+            return cls(interval, joined, before, after, cycle, allowance, 0 * cycle, 0 * cycle)
+        steps, swings = (np.abs(fall) / cycle)[sinus], (off / cycle)[sinus]
+        step = np.maximum(_upper_quartile(steps, _WIDE), _NEAR_WEIGHT * _upper_quartile(steps, _NEAR))
+        step, swing = (cycle * _spread_out(share, sinus) for share in (step, _upper_quartile(swings, _WIDE)))
+        return cls(interval, joined, before, after, cycle, allowance, step, swing)
+
+
+def earlier(values: np.ndarray, by: int = 1) -> np.ndarray:
+    """At each position, the value `by` places before it; 0 or False where there is none."""
+    moved = np.zeros(len(values), values.dtype)
+    moved[by:] = values[:-by]
+    return moved
+
+
+def later(values: np.ndarray, by: int = 1) -> np.ndarray:
+    """At each position, the value `by` places after it; 0 or False where there is none."""
+    moved = np.zeros(len(values), values.dtype)
+    moved[:-by] = values[by:]
+    return moved
+
+
+def _upper_quartile(values: Floats, width: int) -> Floats:
+    width = min(width, len(values) - 1 | 1)
+    quartiles: Floats = rank_filter(values, 3 * width // 4, width, mode="mirror")
+    return quartiles
+
+
+def _spread_out(values: Floats, chosen: Mask) -> Floats:
+    """From a value for each chosen position to one for every position: that of the last chosen one."""
+    return values if len(values) == len(chosen) else values[np.maximum(chosen.cumsum() - 1, 0)]
