@@ -1,4 +1,4 @@
-"""The product's settings, with a data folder that is thrown away."""
+"""The product's settings, with a data folder that is thrown away. TEST_DATABASE_URL chooses PostgreSQL."""
 
 import atexit
 import os
@@ -7,6 +7,7 @@ import tempfile
 
 os.environ["RITMSCREEN_DATA_DIR"] = _folder = tempfile.mkdtemp(prefix="ritmscreen-tests-")
 os.environ["RITMSCREEN_TIME_ZONE"] = "Europe/Moscow"
+os.environ.update(DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""), BROKER_URL="", RITMSCREEN_PUBLIC_URL="")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 
 from screening.config.settings import *  # noqa: E402, F403

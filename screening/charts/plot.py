@@ -1,7 +1,7 @@
 """A plot with two labelled axes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -89,6 +89,14 @@ class Plot:
     def note(self, text: str, x: float, y: float, anchor: str = "middle", nudge: tuple[int, int] = (0, 0)) -> None:
         at = float(self.across(x)) + nudge[0], float(self.down(y)) + nudge[1]
         self._parts.append(label(text, *at, anchor, font_size=11))
+
+    def legend(self, colours: Mapping[str, str]) -> None:
+        """A line of keys above the plot."""
+        left = LEFT + 4
+        for name, colour in colours.items():
+            self._parts.append(element("path", d=f"M{left} 8h16", stroke=colour, stroke_width=2.5))
+            self._parts.append(label(name, left + 21, 12, "start", font_size=11))
+            left += 42 + 7 * len(name)
 
     def svg(self) -> SafeString:
         return picture(self.description, self.size, [*self._behind, *self._frame(), *self._parts])

@@ -14,6 +14,7 @@ COMMANDS = {
     "analyze": "analyse recordings without a database",
     "verify": "check a signed conclusion",
     "reanalyze": "analyse stored examinations again under the current algorithm",
+    "bridge": "pass a serial device's data to the server, for a browser that cannot",
     "simulate": "write a control record of known variability",
     "self-test": "analyse control records and print expected beside measured",
     "fit-norms": "fit the norms by age and sex from recordings of healthy people",

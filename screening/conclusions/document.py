@@ -14,7 +14,8 @@ from screening.conclusions.evidence import attachments
 from screening.conclusions.particulars import Particulars
 from screening.examinations.recipe import Recipe
 from screening.report.change import then_and_now
-from screening.report.report import PAPER, Report
+from screening.report.layout import PAPER
+from screening.report.report import Report
 
 _MARKS = {mark.label: mark for mark in Mark}
 _ONE_AT_A_TIME = threading.Lock()

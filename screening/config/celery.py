@@ -3,7 +3,8 @@
 from celery import Celery
 from django.conf import settings
 
-app = Celery("ritmscreen", include=["screening.examinations.tasks", "screening.conclusions.tasks"])
+app = Celery("ritmscreen")
+app.autodiscover_tasks(lambda: [name for name in settings.INSTALLED_APPS if name.startswith("screening.")])
 app.conf.update(
     broker_url=settings.BROKER_URL,
     broker_transport_options={"polling_interval": 0.05} if settings.EMBEDDED_WORKER else {},

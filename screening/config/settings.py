@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "screening.config",
     "screening.examinations",
     "screening.conclusions",
+    "screening.live",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

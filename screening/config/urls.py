@@ -9,5 +9,6 @@ urlpatterns = [
     path("", include("patients.urls")),
     path("", include("screening.examinations.urls")),
     path("", include("screening.conclusions.urls")),
+    path("", include("screening.live.urls")),
     path("help/", include("screening.help.urls")),
 ]

@@ -4,5 +4,6 @@ from screening.help import views
 
 urlpatterns = [
     path("", views.contents, name="help"),
+    path("self-test/", views.self_test, name="self-test"),
     path("indices/<slug:key>/", views.index, name="help-index"),
 ]

@@ -3,8 +3,11 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from analysis import simulation
 from analysis.assessment import wording
 from analysis.indices import CATALOGUE, FAMILIES
+from patients.access import StaffRequest, require_role
+from patients.roles import Role
 from screening.report.tables import Row
 
 
@@ -18,3 +21,10 @@ def index(request: HttpRequest, key: str) -> HttpResponse:
         raise Http404
     entry = CATALOGUE[key]
     return render(request, "help/index.html", {"index": entry, "range": Row(entry, None, None, "").guideline_range})
+
+
+@require_role(*Role)
+def self_test(request: StaffRequest) -> HttpResponse:
+    """It takes seconds of the processor, so it is for staff."""
+    checks = simulation.self_test()
+    return render(request, "help/self_test.html", {"checks": checks, "failed": sum(not c.passed for c in checks)})

@@ -67,6 +67,12 @@ def index_label(key: str) -> str:
 
 
 @register.filter
+def index_title(key: str) -> str:
+    """The label with its unit."""
+    return ", ".join(filter(None, (index_label(key), say(CATALOGUE[key].unit))))
+
+
+@register.filter
 def scale_name(scale: str) -> str:
     return say(SCALE_NAMES[scale])
 

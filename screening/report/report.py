@@ -1,7 +1,6 @@
 """One analysis made ready for reading. The page, the editor and the PDF all show this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -14,24 +13,15 @@ from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
 from analysis.record import Record
 from analysis.serialization import translated
-from screening.charts import intervals, spectra
+from screening.charts import intervals, research, spectra
 from screening.charts.reserve import reserve_plane
-from screening.charts.svg import Size
 from screening.examinations.recipe import Recipe
 from screening.report.filters import say
+from screening.report.layout import SCREEN, Layout
+from screening.report.long_record import LongRecord
+from screening.report.spectra import BANDS, SpectraTable, spectra_table
 from screening.report.tables import Line, Row, Table, columns, tables
 from screening.report.verdict import NoVerdict, Verdict, no_verdict, verdict
-
-
-@dataclass(frozen=True)
-class Layout:
-    wide: Size
-    small: Size
-
-
-BANDS = ("vlf", "lf", "hf")
-SCREEN = Layout(wide=Size(1040, 220), small=Size(340, 260))
-PAPER = Layout(wide=Size(920, 150), small=Size(228, 180))
 
 
 class Report:
@@ -42,7 +32,9 @@ class Report:
     ) -> None:
         """`record` is the one that was analysed, with the user's beats in it."""
         self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
-        self.result = translated({key: value for key, value in result.items() if key != "marks"}, get_language() or "en")
+        self.result = translated(
+            {key: value for key, value in result.items() if key != "marks"}, get_language() or "en"
+        )
 
     @cached_property
     def verdict(self) -> Verdict | None:
@@ -82,13 +74,34 @@ class Report:
     def tables(self) -> list[Table]:
         return tables(self.result, "resting")
 
+    @cached_property
+    def on_request(self) -> list[Table]:
+        return tables(self.result, "on_request")
+
+    @property
+    def every_table(self) -> list[Table]:
+        return [*self.tables, *self.on_request, *(self.long_term.tables if self.long_term else ())]
+
+    @property
+    def spectra_table(self) -> SpectraTable:
+        return spectra_table(self.result)
+
+    @cached_property
+    def long_term(self) -> LongRecord | None:
+        return LongRecord(self.result, self.recipe.started_at, self.layout) if self.result["long_term"] else None
+
+    @property
+    def shows_fragment(self) -> bool:
+        """Five minutes that the program chose from a day say nothing, until a user marks them as rest."""
+        return not self.long_term or self.recipe.corrections.fragment_start_s is not None or bool(self.verdict)
+
     @property
     def main_rows(self) -> list[Row]:
         return [row for table in self.tables for row in table.rows if row.index.main]
 
     @property
     def in_four_columns(self) -> list[list[Line]]:
-        return columns([*self.tables, *tables(self.result, "on_request")], 4)
+        return columns([*self.tables, *self.on_request], 4)
 
     @property
     def remarks(self) -> dict[str, list[str]]:
@@ -136,6 +149,18 @@ class Report:
     @cached_property
     def autocorrelation(self) -> str:
         return spectra.autocorrelation(self.beats, self.layout.small)
+
+    @property
+    def digital_filters(self) -> str:
+        return research.digital_filters(self.beats, self.layout.wide)
+
+    @property
+    def demodulation(self) -> str:
+        return research.demodulation(self.beats, self.layout.wide)
+
+    @property
+    def singular_values(self) -> str:
+        return research.singular_values(self.beats, self.layout.small)
 
     @cached_property
     def plane(self) -> str:

@@ -5,7 +5,6 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 
@@ -14,6 +13,7 @@ from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
 from patients.views.pages import posted
+from screening import downloads
 from screening.conclusions import issuing
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import UnusableKeyError, key_of, unlock
@@ -79,7 +79,7 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 def download(request: StaffRequest, id: UUID) -> HttpResponse:
     conclusion = get_object_or_404(Conclusion.objects.visible_to(request.staff).exclude(signed_at=None), id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
-    return _pdf(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
+    return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
 
 
 @require_role(Role.PHYSICIAN)
@@ -88,7 +88,7 @@ def draft(request: StaffRequest, id: UUID) -> HttpResponse:
     if not examination.analysis.is_done or is_outdated(examination):
         return redirect(examination)
     audit(request.staff, Action.EXPORTED, examination)
-    return _pdf(issuing.draft_pdf(examination, request.staff), "draft.pdf")
+    return downloads.download(issuing.draft_pdf(examination, request.staff), "draft.pdf")
 
 
 def _own(request: StaffRequest, id: UUID) -> Conclusion:
@@ -96,8 +96,3 @@ def _own(request: StaffRequest, id: UUID) -> Conclusion:
         Conclusion.objects.visible_to(request.staff), id=id, physician=request.staff
     )
     return conclusion
-
-
-def _pdf(content: bytes, name: str) -> HttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(as_attachment=False, filename=name)}
-    return HttpResponse(content, content_type="application/pdf", headers=headers)

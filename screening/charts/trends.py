@@ -1,0 +1,79 @@
+"""Charts of a long record."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analysis.arrays import Floats
+from analysis.indices.whole_record import SEGMENT_S
+from analysis.long_term.day_night import NIGHT_H
+from screening.charts import svg
+from screening.charts.intervals import time_axis
+from screening.charts.plot import Axis, Plot
+from screening.charts.svg import Size
+from screening.report.filters import index_title
+
+LOGARITHMIC = {"si", "tp", "vlf", "lf", "hf", "lf_hf"}
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def decades(title: str, logarithms: Floats) -> Axis:
+    """An axis for values that are given as their decimal logarithms."""
+
+    def write(power: float) -> str:
+        return f"{10**power:.0f}" if 0 <= power <= 4 else f"10{f'{power:.0f}'.translate(SUPERSCRIPTS)}"
+
+    finite = logarithms[np.isfinite(logarithms)]
+    low, high = (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)
+    return Axis(title, float(low), float(high), write, step=1 + (high - low) // 7)
+
+
+def long_plot(
+    description: str, size: Size, y: Axis, duration_s: float, started_at: datetime | None
+) -> tuple[Plot, float]:
+    """A plot along the whole record, with its nights shaded where the clock is known, and its time unit in seconds."""
+    x, unit_s = time_axis(0, duration_s)
+    plot = Plot(description, size, x, y)
+    if started_at:
+        midnight_h = -(started_at.hour + started_at.minute / 60)
+        for night_h in np.arange(midnight_h, duration_s / 3600, 24).tolist():
+            start, end = (3600 * (night_h + hour) / unit_s for hour in NIGHT_H)
+            plot.box((start, end), (y.low, y.high), svg.WASH)
+    return plot, unit_s
+
+
+def trend(segments: Mapping[str, Any], key: str, size: Size, started_at: datetime | None) -> str:
+    """One index in every five minutes. The line breaks where a segment could not be analysed."""
+    values, title = np.array(segments[key], dtype=float), index_title(key)
+    if np.isnan(values).all():
+        return ""
+    if key in LOGARITHMIC:
+        values = np.log10(np.where(values > 0, values, np.nan))
+        y = decades(title, values)
+    else:
+        y = Axis.around(title, values, least_span=20)
+    middles_s = np.array(segments["start_s"]) + SEGMENT_S / 2
+    plot, unit_s = long_plot(title, size, y, middles_s[-1] + SEGMENT_S / 2, started_at)
+    plot.line(middles_s / unit_s, values)
+    plot.dots(middles_s / unit_s, values, diameter=2)
+    return plot.svg()
+
+
+def quality(segments: Mapping[str, Any], size: Size, started_at: datetime | None) -> str:
+    starts_s, shares = np.array(segments["start_s"]), np.array(segments["excluded_pct"])
+    y = replace(Axis.around(_("Left out, %"), shares, least_span=10), low=0)
+    plot, unit_s = long_plot(_("Left out"), size, y, starts_s[-1] + SEGMENT_S, started_at)
+    edges = np.column_stack([starts_s, starts_s + SEGMENT_S]).ravel() / unit_s
+    plot.area(edges, 0, np.repeat(shares, 2), svg.INK)
+    return plot.svg()
+
+
+def whole_spectrum(spectrum: Mapping[str, Sequence[float]], size: Size) -> str:
+    hz, density = (np.log10(np.maximum(spectrum[name], 1e-9)) for name in ("frequencies_hz", "density"))
+    plot = Plot(_("Spectrum of the whole record"), size, decades(_("Frequency, Hz"), hz), decades(_("ms²/Hz"), density))
+    plot.line(hz, density)
+    return plot.svg()

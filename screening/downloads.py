@@ -1,0 +1,22 @@
+"""A file as the answer to a request."""
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+    "pdf": "application/pdf",
+    "txt": "text/plain; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+}
+
+
+def download(content: bytes, name: str, *, trusted: bool = True) -> HttpResponse:
+    """A PDF of ours opens in the browser. A user's own file is never given a type, so no browser runs it."""
+    kind = TYPES.get(name.rpartition(".")[2]) if trusted else None
+    printable = "".join(character for character in name if character.isprintable())
+    disposition = content_disposition_header(as_attachment=kind != TYPES["pdf"], filename=printable)
+    headers = {"Content-Disposition": disposition or "attachment"}
+    return HttpResponse(content, content_type=kind or "application/octet-stream", headers=headers)

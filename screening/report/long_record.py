@@ -1,0 +1,82 @@
+"""The part of a report that only a long record has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from analysis.indices import CATALOGUE
+from screening.charts import trends
+from screening.report.filters import figure, index_title
+from screening.report.layout import Layout
+from screening.report.tables import Row, Table, tables
+
+FIRST_TRENDS = ("hr", "sdnn", "rmssd", "si")
+OTHER_TRENDS = ("pnn50", "tp", "vlf", "lf", "hf", "lf_hf")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An index of the whole record, beside the Task Force's figures where it has them."""
+
+    row: Row
+    norm: Mapping[str, float] | None
+    cutoff: Mapping[str, Any] | None
+
+
+class LongRecord:
+    def __init__(self, result: Mapping[str, Any], started_at: datetime | None, layout: Layout) -> None:
+        self.result, self.started_at, self.layout = result, started_at, layout
+        self.section = result["long_term"]
+        self.segments: Mapping[str, list[Any]] = self.section["segments"] or {}
+
+    @property
+    def withheld(self) -> dict[str, str]:
+        return {
+            key.removeprefix("long_term."): reason
+            for key, reason in self.result["withheld"].items()
+            if "long_term." in key
+        }
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        return tables(self.result, "long_term")
+
+    @property
+    def standings(self) -> list[Standing]:
+        task_force = self.section["task_force"] or {"norms": {}, "cutoffs": {}}
+        main = (row for table in self.tables for row in table.rows if row.index.main)
+        return [
+            Standing(row, *(task_force[part].get(row.index.result_key) for part in ("norms", "cutoffs")))
+            for row in main
+        ]
+
+    @property
+    def day_and_night(self) -> list[tuple[str, str, str]]:
+        """Each index's title, with its mean by day and by night."""
+        if not (periods := self.section["day_night"]):
+            return []
+        day, night = periods["day"]["indices"], periods["night"]["indices"]
+        keys = [key for key in (*FIRST_TRENDS, *OTHER_TRENDS) if key in day]
+        digits = {key: CATALOGUE[key].precision for key in keys}
+        return [(index_title(key), figure(day[key], digits[key]), figure(night[key], digits[key])) for key in keys]
+
+    @property
+    def first_trends(self) -> list[str]:
+        return self._trends(FIRST_TRENDS)
+
+    @property
+    def other_trends(self) -> list[str]:
+        return self._trends(OTHER_TRENDS)
+
+    def _trends(self, keys: tuple[str, ...]) -> list[str]:
+        return [trends.trend(self.segments, key, self.layout.strip, self.started_at) for key in keys if self.segments]
+
+    @property
+    def quality(self) -> str:
+        return trends.quality(self.segments, self.layout.strip, self.started_at) if self.segments else ""
+
+    @cached_property
+    def spectrum(self) -> str:
+        return trends.whole_spectrum(self.section["spectrum"], self.layout.small) if self.section["spectrum"] else ""

@@ -1,0 +1,49 @@
+"""Fixtures for every folder of tests that uses the database. Its conftest imports them."""
+
+import pytest
+from django.utils import translation
+
+from screening.conclusions import document, issuing, vault
+from tests.clinic.clinic import Clinic
+
+__all__ = ["_blank_pdf", "_cheap_keys", "blank_pdfs", "clinic", "examination", "other_clinic", "patient"]
+
+
+@pytest.fixture(autouse=True)
+def _cheap_keys(monkeypatch):
+    monkeypatch.setattr(vault, "COST_LOG2", 4)
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture(scope="session")
+def _blank_pdf():
+    import weasyprint
+
+    return weasyprint.HTML(string="<p>Blank</p>").write_pdf()
+
+
+@pytest.fixture
+def blank_pdfs(monkeypatch, _blank_pdf):
+    """Fill the conclusion's template but skip the typesetting, for tests that do not read the PDF."""
+    monkeypatch.setattr(issuing, "render_pdf", lambda *parts: document.render_html(*parts) and _blank_pdf)
+
+
+@pytest.fixture
+def clinic(db):
+    return Clinic("North")
+
+
+@pytest.fixture
+def other_clinic(db):
+    return Clinic("South")
+
+
+@pytest.fixture
+def patient(clinic):
+    return clinic.register()
+
+
+@pytest.fixture
+def examination(clinic, patient):
+    return clinic.examine(patient)

@@ -1,0 +1,65 @@
+"""Every URL, tried as each role, as another clinic and signed out."""
+
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from patients.roles import Role
+from tests.clinic.clinic import text_of
+
+RULES = {
+    name: rule
+    for path in sorted(Path(__file__).parents[1].glob("*/url_rules.py"))
+    for name, rule in import_module(f"tests.{path.parent.name}.url_rules").RULES.items()
+}
+
+
+def url_names(resolver, namespace=""):
+    for pattern in resolver.url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from url_names(pattern, f"{pattern.namespace}:" if pattern.namespace else namespace)
+        else:
+            yield f"{namespace}{pattern.name or pattern.pattern}"
+
+
+def test_every_url_has_a_rule_and_every_rule_a_url():
+    assert sorted(url_names(get_resolver())) == sorted(RULES)
+
+
+@pytest.mark.parametrize("name", RULES)
+@pytest.mark.usefixtures("blank_pdfs")
+def test_a_url_admits_its_roles_and_nobody_else(name, clinic, other_clinic):
+    rule = RULES[name]
+    arguments = rule.arguments(clinic)
+    url = reverse(name, args=arguments)
+    if rule.roles is None:
+        response = getattr(Client(), rule.method)(url)
+        assert response.status_code < 500
+        assert "/sign-in/?next=" not in response.get("Location", "")
+        return
+    for method in ("get", "post"):
+        signed_out = getattr(Client(), method)(url)
+        assert (signed_out.status_code, signed_out["Location"]) == (302, f"/sign-in/?next={url}")
+        for role in set(Role) - set(rule.roles):
+            assert getattr(clinic.client(role), method)(url).status_code == 403, (role, method)
+    if arguments:
+        stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
+        assert getattr(stranger, rule.method)(url).status_code == 404
+        assert stranger.post(url).status_code in (404, 405)
+    for role in rule.roles:
+        response = getattr(clinic.client(role), rule.method)(url)
+        assert response.status_code not in (401, 403, 404, 405), role
+        assert "no-store" in response["Cache-Control"]
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_no_list_shows_another_clinic(clinic, other_clinic):
+    examination = clinic.examine(clinic.register("Secretov", employer=clinic.employer))
+    stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
+    for name, rule in RULES.items():
+        if rule.roles and rule.method == "get" and "<" not in str(get_resolver().reverse_dict[name][1]):
+            page = text_of(stranger.get(reverse(name), follow=True))
+            assert not any(secret in page for secret in ("Secretov", "North", str(examination.id))), name

@@ -1,0 +1,14 @@
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark tests by what their fixtures need, so that `-m` can choose them."""
+    for item in items:
+        if "db" in item.fixturenames:
+            item.add_marker("django_db")
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+        if "demo" in item.fixturenames:
+            # One process serves them all, so the demo is simulated once.
+            item.add_marker(pytest.mark.xdist_group("demo"))

@@ -1,0 +1,52 @@
+"""Chromium, as the system has it."""
+
+import os
+import re
+import shutil
+from dataclasses import dataclass
+
+from tests.servers.installation import PATIENCE_S, Installation, Server
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server"]
+
+
+def launch(playwright):
+    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    path = os.environ.get("RITMSCREEN_CHROMIUM") or next(filter(None, found), None)
+    assert path, "Install Chromium, or name it in RITMSCREEN_CHROMIUM."
+    return playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def new_page(browser, language="en", width=1280, height=900):
+    """A page in a profile of its own. `page.errors` collects what its scripts throw and its policy refuses."""
+    page = browser.new_context(locale=language, viewport={"width": width, "height": height}).new_page()
+    page.set_default_timeout(PATIENCE_S * 250)
+    page.errors = []
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.on("console", lambda line: "Content Security Policy" in line.text and page.errors.append(line.text))
+    return page
+
+
+def sign_in(page, url, name, password):
+    page.goto(f"{url}/sign-in/")
+    page.fill("[name=username]", name)
+    page.fill("[name=password]", password)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+
+
+@dataclass
+class Demo:
+    installation: Installation
+    server: Server
+
+    @property
+    def url(self):
+        return self.server.url
+
+    @property
+    def passphrase(self):
+        return re.search(r"Signing passphrase: (\S+)", self.server.output)[1]
+
+    def sign_in(self, page, role):
+        sign_in(page, self.url, role, re.search(rf"^  {role} +(\S+)$", self.server.output, re.MULTILINE)[1])

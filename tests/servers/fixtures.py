@@ -1,0 +1,43 @@
+"""Fixtures for every folder of tests that starts the product. Its conftest imports them."""
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.servers.browsing import Demo, launch, new_page
+from tests.servers.installation import PATIENCE_S, Installation
+
+__all__ = ["browser", "demo", "installation", "page"]
+
+_DEMOS = []
+
+
+@pytest.fixture
+def installation(tmp_path):
+    with Installation(tmp_path) as installation:
+        yield installation
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """One running demo clinic for the whole run, whichever folder asks first. Tests leave its people as they were."""
+    if _DEMOS:
+        yield _DEMOS[0]
+        return
+    with Installation(tmp_path_factory.mktemp("demo")) as installation:
+        _DEMOS.append(Demo(installation, installation.serve("--demo")))
+        yield _DEMOS[0]
+
+
+@pytest.fixture
+def browser():
+    # Not for the session: while Playwright's event loop runs, Django refuses to query the database.
+    expect.set_options(timeout=PATIENCE_S * 250)
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def page(browser):
+    page = new_page(browser)
+    yield page
+    assert page.errors == []
