@@ -16,6 +16,8 @@ def record_cautions(quality: Quality) -> Iterator[Text]:
         yield CAUTIONS["overruled"]
     for finding in quality.elsewhere:
         yield CAUTIONS[f"{finding}_elsewhere"]
+    if quality.dismissed_pauses:
+        yield CAUTIONS["dismissed_pauses"].format(count=quality.dismissed_pauses)
     if not quality.stationary:
         yield CAUTIONS["non_stationary"]
 

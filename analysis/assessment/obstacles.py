@@ -30,6 +30,7 @@ def find_obstacles(
         "ambulatory": is_ambulatory(record) and edits.fragment_start_s is None,
         "short": cleaned.fragment.duration_s < SHORTEST_S,
         "unusable": quality.grade == "unusable",
+        "doubtful": bool(quality.doubtful),
     }
     found = tuple(code for code, present in holds.items() if present)
     if not found and any(indices.get(key) is None for key in _NEEDED):

@@ -8,19 +8,21 @@ from analysis.arrays import Floats, Integers, Marks
 from analysis.cleaning.fragment import STANDARD_S
 from analysis.record import Mark, Record
 
-Alert: TypeAlias = Literal["slow", "fast", "pause", "dropped_beats"]
+Alert: TypeAlias = Literal["slow", "fast", "pause", "dropped_beats", "low_spo2"]
 
 SLOWEST_HR = 40
 FASTEST_HR = 120
 PAUSE_MS = 2500
 DROPPED_IN_FIVE_MINUTES = 3
+LOW_SPO2_PCT = 92
 _FEWEST_FOR_A_RATE = 10
 
 
 def find_pauses(record: Record) -> Integers:
     """Positions of the pauses. The first and last intervals, and those of a lost signal, prove nothing."""
     long = np.flatnonzero(record.intervals[1:-1] >= PAUSE_MS) + 1
-    return long[record.known_marks[long] != Mark.ARTEFACT.value]
+    pauses: Integers = long[record.known_marks[long] != Mark.ARTEFACT.value]
+    return pauses
 
 
 def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:

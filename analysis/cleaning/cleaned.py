@@ -8,6 +8,7 @@ from analysis.arrays import Marks, Mask
 from analysis.cleaning.artefacts import find_artefacts
 from analysis.cleaning.fragment import Fragment, choose_fragment
 from analysis.cleaning.quality import Quality, judge_quality
+from analysis.cleaning.rhythm import Rhythm
 from analysis.cleaning.screen import screen
 from analysis.inputs import Edits
 from analysis.record import Mark, Record
@@ -18,28 +19,33 @@ class Cleaned:
     marks: Marks
     fragment: Fragment
     quality: Quality
+    rhythms: tuple[Rhythm, ...] = ()
+    """For an ambulatory record, the rhythm of each of its `five_minute_parts`."""
 
 
 def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) -> Cleaned:
     """With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run."""
     automatic = find_artefacts(record)
     marks = automatic.copy() if clean else np.zeros_like(automatic)
-    dismissed = _apply(edits, marks)
+    edited = _apply(edits, marks)
     fragment = choose_fragment(record, marks, edits.fragment_start_s)
-    findings = screen(record, automatic, marks, fragment, dismissed)
-    return Cleaned(marks, fragment, judge_quality(record, marks, fragment, findings, edits.sinus_confirmed))
+    # Edits can add premature beats to the screen but take none from it: to overrule it is the physician's alone.
+    suspected = np.where(marks == Mark.ECTOPIC.value, marks, automatic)
+    findings = screen(record, suspected, marks, fragment, dismissed=edited & (marks == Mark.ARTEFACT.value))
+    decided = edited if clean else np.ones_like(edited)
+    quality = judge_quality(record, marks, fragment, findings, decided=decided, confirmed=edits.sinus_confirmed)
+    return Cleaned(marks, fragment, quality, findings.rhythms)
 
 
 def _apply(edits: Edits, marks: Marks) -> Mask:
-    """Write the user's marks over `marks`, and tell which intervals they call a lost signal."""
-    dismissed = np.zeros(len(marks), dtype=np.bool_)
+    """Write the user's marks over `marks`, and tell which intervals they cover."""
+    edited = np.zeros(len(marks), dtype=np.bool_)
     for stretch in edits.marks:
         if not 0 <= stretch.first <= stretch.last < len(marks):
             raise ValueError(
                 f"The marked stretch {stretch.first}-{stretch.last} does not lie within the {len(marks)} intervals "
                 "of this record. Positions count from 0."
             )
-        part = slice(stretch.first, stretch.last + 1)
-        marks[part] = stretch.mark
-        dismissed[part] = stretch.mark == Mark.ARTEFACT
-    return dismissed
+        marks[stretch.first : stretch.last + 1] = stretch.mark
+        edited[stretch.first : stretch.last + 1] = True
+    return edited

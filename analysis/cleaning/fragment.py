@@ -48,11 +48,11 @@ def five_minute_parts(record: Record) -> list[slice]:
 
 
 def covering_parts(record: Record) -> list[slice]:
-    """Five-minute parts that leave nothing out: the last one overlaps its neighbour. A short record is one part."""
+    """`five_minute_parts`, then the last five minutes if anything is left over. A short record is one part."""
     if not len(record) or record.duration_s <= LONGEST_WHOLE_S:
         return [slice(0, len(record))]
-    parts = [part for part in five_minute_parts(record) if part.stop > part.start]
-    if not parts or parts[-1].stop < len(record):
+    parts = five_minute_parts(record)
+    if parts[-1].stop < len(record):
         parts.append(slice(int(np.searchsorted(record.times_s, record.duration_s - STANDARD_S)), len(record)))
     return parts
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Marks
+from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.alerts import Alert
+from analysis.cleaning.doubtful import find_doubtful
 from analysis.cleaning.fragment import Fragment
 from analysis.cleaning.grade import Grade, grade_of
 from analysis.cleaning.rhythm import Rhythm
@@ -37,9 +38,13 @@ class Quality:
     """Findings that do not withhold PARS because they lie outside the fragment: irregular, ectopic, pause."""
     dismissed_pauses: int = 0
     """Pauses that raise no alert because a user marked them as a lost signal."""
+    doubtful: tuple[int, ...] = ()
+    """Positions of lone long intervals on which the verdict would rest. They withhold it until a user marks them."""
 
 
-def judge_quality(record: Record, marks: Marks, fragment: Fragment, findings: Findings, confirmed: bool) -> Quality:
+def judge_quality(
+    record: Record, marks: Marks, fragment: Fragment, findings: Findings, *, decided: Mask, confirmed: bool
+) -> Quality:
     intervals, inside = record.intervals[fragment.part], marks[fragment.part]
     normal = inside == Mark.NORMAL.value
     nn = intervals[normal]
@@ -56,16 +61,17 @@ def judge_quality(record: Record, marks: Marks, fragment: Fragment, findings: Fi
         excluded_pct=excluded_pct,
         stationary=is_stationary(nn),
         alerts=findings.alerts,
-        premature_beats=count_premature_beats(intervals, inside),
+        premature_beats=count_premature(intervals, inside),
         interpolated_count=left_out,
         interpolated_s=round(interpolated_s, 3),
         overruled=confirmed and findings.rhythm != "sinus",
         elsewhere=findings.elsewhere,
         dismissed_pauses=findings.dismissed_pauses,
+        doubtful=tuple(fragment.first + at for at in find_doubtful(intervals, normal, decided[fragment.part])),
     )
 
 
-def count_premature_beats(intervals: Floats, marks: Marks) -> int:
+def count_premature(intervals: Floats, marks: Marks) -> int:
     """An ectopic interval ends in a premature beat unless it is a pause: the last of its run, or a clear rebound."""
     ectopic = marks == Mark.ECTOPIC.value
     if not ectopic.any():

@@ -26,7 +26,14 @@ PATTERNLESS_SCATTER = 0.030
 PATTERN_WEIGHT = 3.0
 _LAGS = 8
 _CLASSES = 6
-_ENOUGH_FOR_A_PATTERN = 120
+_ENOUGH_FOR_A_PATTERN = 160
+
+
+def rhythm_of(intervals: Floats, marks: Marks) -> Rhythm:
+    """Made for about five minutes of beats."""
+    if is_irregular(intervals):
+        return "irregular"
+    return "ectopic" if has_frequent_ectopy(marks) else "sinus"
 
 
 def is_irregular(intervals: Floats) -> bool:

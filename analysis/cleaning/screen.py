@@ -6,55 +6,59 @@ from typing import get_args
 import numpy as np
 
 from analysis.arrays import Marks, Mask
-from analysis.cleaning.alerts import Alert, find_pauses, has_dropped_beats, rate_alerts
-from analysis.cleaning.fragment import Fragment, covering_parts, is_ambulatory
-from analysis.cleaning.rhythm import Rhythm, has_frequent_ectopy, is_irregular
-from analysis.record import Mark, Record
+from analysis.cleaning.alerts import LOW_SPO2_PCT, Alert, find_pauses, has_dropped_beats, rate_alerts
+from analysis.cleaning.fragment import Fragment, covering_parts, five_minute_parts, is_ambulatory
+from analysis.cleaning.rhythm import Rhythm, has_frequent_ectopy, rhythm_of
+from analysis.record import Record
 
 
 @dataclass(frozen=True)
 class Findings:
     rhythm: Rhythm
+    rhythms: tuple[Rhythm, ...]
     alerts: tuple[Alert, ...]
     elsewhere: tuple[str, ...]
     dismissed_pauses: int
 
 
-def screen(record: Record, automatic: Marks, marks: Marks, fragment: Fragment, dismissed: Mask) -> Findings:
+def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, dismissed: Mask) -> Findings:
     """One sitting is screened whole. Of an ambulatory record only the fragment counts; the rest earns a caution.
 
-    `marks` has the user's edits, which can add premature beats to the screen but cannot take any from it.
-    `dismissed` holds the intervals that the user marked as a lost signal.
+    The rhythm is judged by `suspected`, the alerts by the final `marks`. `dismissed` holds the intervals that a user
+    marked as a lost signal.
     """
     ambulatory = is_ambulatory(record)
     scope = fragment.part if ambulatory else slice(0, len(record))
-    others = [part for part in covering_parts(record) if part != fragment.part]
-    counted = [fragment.part] if ambulatory else [fragment.part, *others]
-    suspected = np.where(marks == Mark.ECTOPIC.value, marks, automatic)
-
-    rhythm: Rhythm = "sinus"
-    if any(is_irregular(record.intervals[part]) for part in counted):
+    parts = covering_parts(record)
+    rhythms = [rhythm_of(record.intervals[part], suspected[part]) for part in parts]
+    whole = parts == [fragment.part]
+    rhythm = rhythms[0] if whole else rhythm_of(record.intervals[fragment.part], suspected[fragment.part])
+    if not ambulatory and "irregular" in rhythms:
         rhythm = "irregular"
-    elif has_frequent_ectopy(suspected[fragment.part]) or has_frequent_ectopy(suspected[scope]):
+    elif rhythm == "sinus" and has_frequent_ectopy(suspected[scope]):
         rhythm = "ectopic"
 
-    found_pauses = find_pauses(record)
-    pauses = found_pauses[~dismissed[found_pauses]]
+    every_pause = find_pauses(record)
+    pauses = every_pause[~dismissed[every_pause]]
     pauses_in_scope = np.count_nonzero((pauses >= scope.start) & (pauses < scope.stop))
-    alerts = {alert for part in counted for alert in rate_alerts(record.intervals[part], marks[part])}
+    rated = [fragment.part] if ambulatory or whole else [fragment.part, *parts]
+    alerts = {alert for part in rated for alert in rate_alerts(record.intervals[part], marks[part])}
     if pauses_in_scope:
         alerts.add("pause")
     if rhythm != "irregular" and has_dropped_beats(record.times_s[scope], marks[scope]):
         alerts.add("dropped_beats")
+    if record.spo2 and record.spo2.mean_pct < LOW_SPO2_PCT:
+        alerts.add("low_spo2")
 
     elsewhere = {
-        "irregular": ambulatory and rhythm != "irregular" and any(is_irregular(record.intervals[p]) for p in others),
-        "ectopic": rhythm == "sinus" and any(has_frequent_ectopy(suspected[part]) for part in others),
+        "irregular": rhythm != "irregular" and "irregular" in rhythms,
+        "ectopic": rhythm == "sinus" and "ectopic" in rhythms,
         "pause": len(pauses) > pauses_in_scope,
     }
     return Findings(
         rhythm=rhythm,
+        rhythms=tuple(rhythms[: len(five_minute_parts(record))]) if ambulatory else (),
         alerts=tuple(alert for alert in get_args(Alert) if alert in alerts),
         elsewhere=tuple(finding for finding, present in elsewhere.items() if present),
-        dismissed_pauses=len(found_pauses) - len(pauses),
+        dismissed_pauses=len(every_pause) - len(pauses),
     )

@@ -35,7 +35,7 @@ class Surroundings:
     cycle: Floats
     """The local sinus cycle: a running median of the means of pairs, in which a pause makes up for its beat."""
     allowance: Floats
-    """The cycle times itself in seconds. Sinus arrhythmia grows so as the heart slows, and every fixed limit with it."""
+    """The cycle times itself in seconds. Sinus arrhythmia grows so as the heart slows, and each fixed limit too."""
     step: Floats
     """The upper quartile of this person's changes from beat to beat."""
     swing: Floats

@@ -21,6 +21,10 @@ CAUTIONS: Mapping[str, Text] = {
         "Outside the analysed fragment the record has a pause of 2.5 s or more, or a lost signal. Inspect it.",
         "За пределами анализируемого фрагмента есть пауза 2,5 с и более либо потеря сигнала. Просмотрите запись.",
     ),
+    "dismissed_pauses": Text(
+        "Intervals of 2.5 s or more that a user marked as a lost signal, and that so raise no alert: {count}.",
+        "Интервалы 2,5 с и более, отмеченные пользователем как потеря сигнала и не считающиеся паузами: {count}.",
+    ),
     "non_stationary": Text(
         "The heart rate or its variability drifted during the fragment, so the spectrum is less reliable.",
         "Частота пульса или вариабельность менялась по ходу фрагмента, поэтому спектральные оценки менее надёжны.",

@@ -73,6 +73,16 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
         ),
         _RECORD_AGAIN,
     ),
+    "doubtful": (
+        Text(
+            "A few suddenly long intervals make up most of the variability. They may be pauses or sensor faults.",
+            "Вариабельность в основном обусловлена единичными резко удлинёнными интервалами: это паузы либо сбои.",
+        ),
+        Text(
+            "Mark them in the editor or record again. Take an ECG if they recur.",
+            "Разметьте их в редакторе или повторите запись. Если они повторятся, снимите ЭКГ.",
+        ),
+    ),
     "undefined": (
         Text(
             "An index that PARS needs is not defined for this record.",
