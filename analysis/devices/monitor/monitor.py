@@ -1,0 +1,153 @@
+"""One step of the monitor: a chunk in, what to show out. The state between steps is small, and plain JSON."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Literal, Self, TypeAlias
+
+from analysis.devices import refusals
+from analysis.devices.capture import Chunk
+from analysis.devices.frame import Contact, Frame
+from analysis.devices.monitor.countdown import Countdown
+from analysis.devices.monitor.pulse_watch import PulseWatch
+from analysis.devices.monitor.sliding import MOST_BEATS, Sliding, slide
+from analysis.devices.protocol import Decoder, Protocol
+from analysis.devices.strap_track import Beat, StrapTrack
+from analysis.devices.wave_track import WaveTrack
+from analysis.reading import ReadError
+from analysis.text import Text
+
+Ending: TypeAlias = Literal["complete", "no_pulse", "poor_signal", "refused"]
+
+# All ours.
+SEARCHING_AFTER_S = 6
+FIRST_BEAT_WITHIN_S = 12
+NO_PULSE_FOR_S = 300
+"""After so long without a beat the sensor may be on someone else."""
+NO_INTERVALS_FOR_S = 20
+NO_FRAMES_IN_BYTES = 3000
+PATIENCE_S = 600
+"""How much longer than planned a recording may run while it waits for a clean signal."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    length_s: float = 300
+    settling_s: float = 0
+    window: int = 100
+    """Beats in the sliding window."""
+
+
+@dataclass(frozen=True)
+class Update:
+    elapsed_s: float
+    contact: Contact
+    pulse: int | None
+    spo2: int | None
+    rate: float | None
+    wave: list[int]
+    """The new samples; -1 where there is none."""
+    beats: list[Beat]
+    sliding: Sliding | None
+    settling_s: float
+    remaining_s: float
+    restarted: bool
+    ending: Ending | None
+    refusal: Text | None
+
+
+@dataclass
+class Monitor:
+    pulse_watch: PulseWatch = field(default_factory=PulseWatch)
+    strap: StrapTrack = field(default_factory=StrapTrack)
+    countdown: Countdown = field(default_factory=Countdown)
+    recent: list[Beat] = field(default_factory=list)
+    beat_count: int = 0
+    elapsed_s: float = 0
+    unframed_bytes: int = 0
+    bare_reports: int = 0
+    """A strap's reports that came with a pulse but no interval."""
+    shown: tuple[Contact, int | None, int | None] = ("searching", None, None)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        if not text:
+            return cls()
+        state = json.loads(text)
+        watch, strap = state["pulse_watch"], state["strap"]
+        for track in (watch["track"], strap):
+            track["decoder"] = Decoder(**track["decoder"])
+        watch["track"] = WaveTrack(**watch["track"])
+        parts = {
+            "pulse_watch": PulseWatch(**watch),
+            "strap": StrapTrack(**strap),
+            "countdown": Countdown(**state["countdown"]),
+            "recent": [Beat(*beat) for beat in state["recent"]],
+        }
+        return cls(**state | parts)
+
+    def to_json(self) -> str:
+        return json.dumps(self, default=vars, separators=(",", ":"))
+
+    def step(self, protocol: Protocol, plan: Plan, chunk: Chunk) -> Update:
+        """Costs the same however long the recording has run."""
+        self.elapsed_s = max([self.elapsed_s, *(time_ms / 1000 for time_ms, _ in chunk.reads)])
+        try:
+            wave, beats = self._read(protocol, chunk)
+        except ReadError as error:
+            return self._update(plan, [], [], error.text)
+        self.recent = [*self.recent, *beats][-MOST_BEATS:]
+        self.beat_count += len(beats)
+        for beat in beats:
+            if beat.time_s - beat.interval_ms / 1000 >= plan.settling_s:
+                self.countdown.count(beat, plan.length_s)
+        return self._update(plan, wave, beats)
+
+    def _read(self, protocol: Protocol, chunk: Chunk) -> tuple[list[int], list[Beat]]:
+        if protocol.rate:
+            frames, wave, beats = self.pulse_watch.step(protocol, chunk)
+        else:
+            frames, wave, beats = self.strap.feed(protocol, chunk), [], list(self.strap.take_beats())
+            self.bare_reports += sum(_is_bare(frame) for frame in frames)
+            if self.bare_reports >= NO_INTERVALS_FOR_S and not (beats or self.beat_count):
+                raise ReadError(refusals.NO_INTERVALS)
+        self.unframed_bytes = 0 if frames else self.unframed_bytes + len(chunk.data)
+        if self.unframed_bytes > NO_FRAMES_IN_BYTES and not self.beat_count:
+            raise ReadError(refusals.NO_FRAMES.format(device=protocol.label))
+        if frames:
+            last = frames[-1]
+            contact = self.pulse_watch.contact(len(wave)) if wave and last.contact == "good" else last.contact
+            self.shown = (contact, None, None) if contact == "off" else (contact, last.pulse, last.spo2)
+        return wave, beats
+
+    def _update(self, plan: Plan, wave: list[int], beats: list[Beat], refusal: Text | None = None) -> Update:
+        contact, pulse, spo2 = self.shown
+        silent_s = self.elapsed_s - (self.recent[-1].time_s if self.recent else 0)
+        if contact == "good" and silent_s > (SEARCHING_AFTER_S if self.recent else FIRST_BEAT_WITHIN_S):
+            contact = "searching"
+        remaining_s = self.countdown.remaining_s(plan.length_s)
+        return Update(
+            elapsed_s=round(self.elapsed_s, 3),
+            contact=contact,
+            pulse=pulse,
+            spo2=spo2,
+            rate=round(self.pulse_watch.rate, 2) or None,
+            wave=wave,
+            beats=beats,
+            sliding=slide(self.recent, plan.window, self.beat_count - len(self.recent)) if beats else None,
+            settling_s=round(max(0, plan.settling_s - self.elapsed_s), 1),
+            remaining_s=round(remaining_s, 1),
+            restarted=self.countdown.restarted,
+            ending="refused" if refusal else self._ending(plan, remaining_s, silent_s),
+            refusal=refusal,
+        )
+
+    def _ending(self, plan: Plan, remaining_s: float, silent_s: float) -> Ending | None:
+        if not remaining_s:
+            return "complete"
+        if silent_s > NO_PULSE_FOR_S and self.elapsed_s > plan.settling_s:
+            return "no_pulse"
+        return "poor_signal" if self.elapsed_s > plan.settling_s + plan.length_s + PATIENCE_S else None
+
+
+def _is_bare(frame: Frame) -> bool:
+    return frame.contact != "off" and bool(frame.pulse) and not frame.intervals_ms
