@@ -1,0 +1,123 @@
+"""Norms and PARS on healthy adults. Each person is judged by norms that were fitted without them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from analysis.assessment import Scoring
+from analysis.assessment.adjusted import ADJUSTED_INDICES
+from analysis.assessment.cohort import Subject, excerpt, measure, read_cohort
+from analysis.assessment.fitting import Person, age_group, fit_norms
+from analysis.assessment.norms import NormTable
+from analysis.assessment.pars import Pars, score_pars
+from analysis.cleaning import clean_record
+from analysis.cleaning.fragment import five_minute_parts
+from analysis.indices.catalogue import RESTING
+from benchmarks.accuracy.figure import Figure
+from benchmarks.accuracy.windows import percent
+from benchmarks.reference import REFERENCE_DATA
+
+FOLDS = 5
+MAIN_KEYS = tuple(index.key for index in RESTING if index.main)
+JUDGED_KEYS = tuple(dict.fromkeys((*MAIN_KEYS, *ADJUSTED_INDICES)))
+
+
+@dataclass(frozen=True)
+class Judged:
+    person: Person
+    first: Pars
+    second: Pars | None
+    inside_band: Mapping[str, bool]
+
+
+@cache
+def subjects() -> tuple[Subject, ...]:
+    return tuple(read_cohort(REFERENCE_DATA / "healthy"))
+
+
+@cache
+def assessed_people() -> tuple[Person, ...]:
+    return tuple(person for subject in subjects() if (person := measure(subject)))
+
+
+def figures() -> list[Figure]:
+    first_windows = (excerpt(one.record, five_minute_parts(one.record)[0]) for one in subjects())
+    irregular = [clean_record(record).quality.rhythm == "irregular" for record in first_windows]
+    everybody = f"{len(subjects())} people"
+    judged = list(cross_validate(assessed_people()))
+    return [
+        Figure("Healthy people called irregular", percent(irregular), everybody, at_most=2),
+        Figure("Healthy people assessed", 100 * len(judged) / len(subjects()), everybody, 93),
+        *zone_figures(judged),
+        *repeat_figures(judged),
+        *band_figures(judged),
+    ]
+
+
+def cross_validate(people: Sequence[Person]) -> Iterator[Judged]:
+    for fold in range(FOLDS):
+        table = fit_norms([one for at, one in enumerate(people) if at % FOLDS != fold], JUDGED_KEYS, credit="")
+        yield from (judge(person, table) for person in people[fold::FOLDS])
+
+
+def judge(person: Person, table: NormTable) -> Judged:
+    def pars(indices: Mapping[str, float]) -> Pars:
+        return score_pars(indices, table.scores(indices, person.age, person.sex), Scoring(), table)
+
+    norms = table.norms(table.scores(person.first, person.age, person.sex), person.age, person.sex)
+    inside = {key: norm.p10 <= person.first[key] <= norm.p90 for key, norm in norms.items()}
+    return Judged(person, pars(person.first), pars(person.second) if person.second else None, inside)
+
+
+def zone_figures(judged: Sequence[Judged]) -> list[Figure]:
+    groups = defaultdict(list)
+    for one in judged:
+        for group in (one.person.sex, age_group(one.person.age)):
+            groups[group].append(one.first.zone == "green")
+    shares = {group: percent(green) for group, green in sorted(groups.items())}
+    by_group = ", ".join(f"{group}: {share:.0f}%" for group, share in shares.items())
+    people = f"{len(judged)} people"
+    spread = max(shares.values()) - min(shares.values())
+    return [
+        Figure("Healthy people green", percent([one.first.zone == "green" for one in judged]), people, 85, 93),
+        Figure("Healthy people red", percent([one.first.zone == "red" for one in judged]), people, at_most=2),
+        Figure("Green share, widest gap across sexes and ages", spread, by_group, at_most=10, unit=" points"),
+        Figure(
+            "Healthy people green on the fixed scale",
+            percent([one.first.fixed.zone == "green" for one in judged]),
+            people,
+        ),
+    ]
+
+
+def repeat_figures(judged: Sequence[Judged]) -> list[Figure]:
+    pairs = [(one.first, one.second) for one in judged if one.second]
+    correlation = float(np.corrcoef([[first.score, second.score] for first, second in pairs], rowvar=False)[0, 1])
+    steady = [first.zone == second.zone for first, second in pairs if not first.borderline]
+    borderline = [one.first.borderline for one in judged]
+    return [
+        Figure(
+            "PARS correlation between consecutive fragments",
+            correlation,
+            f"{len(pairs)} people",
+            0.82,
+            unit="",
+            precision=3,
+        ),
+        Figure("Not borderline, and keeps its zone", percent(steady), f"{len(steady)} people", 96),
+        Figure("Borderline", percent(borderline), f"{len(borderline)} people", at_most=15),
+    ]
+
+
+def band_figures(judged: Sequence[Judged]) -> list[Figure]:
+    shares = {key: percent([one.inside_band[key] for one in judged if key in one.inside_band]) for key in MAIN_KEYS}
+    ends = {"lowest": min(shares, key=shares.__getitem__), "highest": max(shares, key=shares.__getitem__)}
+    return [
+        Figure(
+            f"Inside the 10th-90th band, {end} main index", shares[key], f"`{key}`, of {len(shares)} indices", 76, 84
+        )
+        for end, key in ends.items()
+    ]
