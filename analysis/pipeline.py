@@ -39,7 +39,7 @@ def analyze(
     spectra, no_spectrum = compute_spectra(beats, options)
     on_request, not_given = compute_indices(beats, ON_REQUEST) if options.on_request else (None, {})
     is_long = options.long_term and is_ambulatory(record)
-    long_term = analyze_long_term(record, cleaned, circumstances) if is_long else None
+    long_term = analyze_long_term(record, cleaned, circumstances, edits) if is_long else None
     assessment = assess(
         record, cleaned, indices, age=age, sex=sex, circumstances=circumstances, scoring=scoring, edits=edits
     )

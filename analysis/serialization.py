@@ -2,11 +2,19 @@
 
 import dataclasses
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from analysis.text import Text
+
+_ALREADY_PLAIN = frozenset((type(None), str, float, int, bool))
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind))
 
 
 def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
@@ -14,19 +22,19 @@ def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
     russian: dict[str, str] = {}
 
     def plain(value: object) -> Any:
-        if value is None or type(value) in (str, float, int, bool):
+        if type(value) in _ALREADY_PLAIN:
             return value
         if isinstance(value, Text):
             russian[value.en] = value.ru
             return value.en
-        if isinstance(value, np.ndarray | np.generic):
+        if hasattr(value, "__dataclass_fields__"):
+            return {name: plain(getattr(value, name)) for name in _field_names(type(value))}  # type: ignore[arg-type]
+        if isinstance(value, (list, tuple)):
+            return [plain(item) for item in value]
+        if isinstance(value, (np.ndarray, np.generic)):
             return value.tolist()
         if isinstance(value, Mapping):
             return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        if dataclasses.is_dataclass(value):
-            return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
         raise TypeError(f"{type(value).__name__} has no plain form.")
 
     return {**plain(sections), "translations": {"ru": russian}}

@@ -1,22 +1,13 @@
 """How many of the beats are premature."""
 
-import numpy as np
-
+from analysis.cleaning import count_premature
 from analysis.indices.beats import Beats
 from analysis.indices.entry import GUIDELINES, PERCENT, Family, Index, symbol
-from analysis.record import Mark
 from analysis.text import Text
-
-PAUSE_RATIO = 1.15  # Ours.
 
 
 def premature_pct(beats: Beats) -> float:
-    """Within a run of ectopic marks, the last interval and any much longer than the one before it are pauses."""
-    ectopic = beats.marks == Mark.ECTOPIC.value
-    ends_run = ~np.append(ectopic[2:], False)
-    longer = beats.intervals[1:] > PAUSE_RATIO * beats.intervals[:-1]
-    pauses = ectopic[1:] & ectopic[:-1] & (ends_run | longer)
-    return 100 * (int(ectopic.sum()) - int(pauses.sum())) / len(ectopic)
+    return 100 * count_premature(beats.intervals, beats.marks) / len(beats.intervals)
 
 
 FAMILY = Family(

@@ -11,7 +11,7 @@ from analysis.indices.beats import Beats, shared
 from analysis.indices.entry import GUIDELINES, NO_UNIT, SECONDS, Family, Index, symbol
 from analysis.indices.statistical import centred
 from analysis.indices.tachogram import STEP_S, even_series
-from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, ratio, require
+from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, UndefinedError, ratio, require
 from analysis.text import Text
 
 LAGS = 128  # The guidelines' appendix 2.
@@ -36,12 +36,14 @@ def autocorrelation(beats: Beats) -> Autocorrelation:
     require(lags[-1] * STEP_S >= 1, TOO_FEW)
     overlap = len(series) - lags
     products = np.correlate(np.concatenate((series, np.zeros(lags[-1]))), series, "valid")
-    ends = np.stack((series, series[::-1]))
-    sums = np.cumsum(ends, axis=1)[:, overlap - 1]
-    scatter = np.cumsum(ends * ends, axis=1)[:, overlap - 1] - sums * sums / overlap
-    require(scatter.min() > NEGLIGIBLE * (1 + series @ series), NO_VARIABILITY)
+    # Each shift drops one more value from the start of one copy and from the end of the other.
+    dropped = np.zeros((2, len(lags)))
+    dropped[:, 1:] = series[: len(lags) - 1], series[: -len(lags) : -1]
+    sums = series.sum() - dropped.cumsum(axis=1)
+    scatter = products[0] - (dropped * dropped).cumsum(axis=1) - sums * sums / overlap
+    require(scatter.min() > NEGLIGIBLE * (1 + products[0]), NO_VARIABILITY)
     coefficients = (products - sums[0] * sums[1] / overlap) / np.sqrt(scatter[0] * scatter[1])
-    return Autocorrelation(lags.astype(np.float64) * STEP_S, np.clip(coefficients, -1, 1))
+    return Autocorrelation(lags.astype(np.float64) * STEP_S, np.minimum(np.maximum(coefficients, -1), 1))
 
 
 def next_beat_correlation(beats: Beats) -> float:
@@ -52,10 +54,11 @@ def next_beat_correlation(beats: Beats) -> float:
 
 def first_zero_s(beats: Beats) -> float:
     curve = autocorrelation(beats)
-    negative = np.flatnonzero(curve.coefficients <= 0)
-    require(len(negative), NO_ZERO.format(lag_s=float(curve.lags_s[-1])))
-    crossing = slice(negative[0] - 1, negative[0] + 1)
-    return float(np.interp(0, -curve.coefficients[crossing], curve.lags_s[crossing]))
+    lag = int((curve.coefficients <= 0).argmax())
+    if not lag:
+        raise UndefinedError(NO_ZERO.format(lag_s=float(curve.lags_s[-1])))
+    before, after = curve.coefficients[lag - 1 : lag + 1]
+    return float(STEP_S * (lag + after / (before - after)))
 
 
 _index = partial(

@@ -10,14 +10,15 @@ from analysis.indices.beats import Beats, shared
 from analysis.indices.entry import CONVENTIONAL, GUIDELINES, MS, PERCENT, Family, Index
 from analysis.indices.histogram import width_at
 from analysis.indices.pulsometry import BIN_MS, stress_index
+from analysis.indices.splines import natural_spline
 from analysis.indices.statistical import mean_nn, sample_sd
-from analysis.indices.tachogram import cubic_spline, even_series
+from analysis.indices.tachogram import even_series
 from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, require
 from analysis.text import Text
 
 RANGE_FLOOR_MS, RANGE_SDS = 25, 5.83  # The appendix's first estimate of the range.
 RANGE_LEVEL = 0.02
-_CURVE_POINTS = 512
+_GRID = np.linspace(0, 1, 512)
 
 
 @dataclass(frozen=True)
@@ -35,15 +36,16 @@ def density_shape(beats: Beats) -> DensityShape:
     sturges = 1 + int(math.log2(len(series)))
     class_ms = (RANGE_FLOOR_MS + RANGE_SDS * spread_ms) / sturges
     # Ours: the range is centred on the mean, classes go on beyond it where values do, and an empty one ends each tail.
-    classes = np.floor((series - series.mean()) / class_ms + sturges / 2).astype(np.intp)
+    classes = np.floor((series - series.sum() / len(series)) / class_ms + sturges / 2).astype(np.intp)
     classes -= classes.min()
     counts = np.bincount(classes)
     filled = counts > 0
     means = np.bincount(classes, series)[filled] / counts[filled]
     knots_ms = np.concatenate(([means[0] - class_ms], means, [means[-1] + class_ms]))
     heights_pct = np.concatenate(([0], counts[filled], [0])) * (100 / len(series) * BIN_MS / class_ms)
-    grid_ms = np.linspace(series.min(), series.max(), _CURVE_POINTS)
-    density = cubic_spline(knots_ms, heights_pct)(grid_ms)
+    lowest_ms = series.min()
+    grid_ms = lowest_ms + (series.max() - lowest_ms) * _GRID
+    density = natural_spline(knots_ms, heights_pct)(grid_ms)
     top = density.argmax()
     return DensityShape(
         mean_nn(beats) + grid_ms[top], density[top], width_at(RANGE_LEVEL * density[top], grid_ms, density)

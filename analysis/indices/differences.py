@@ -29,11 +29,13 @@ def rmssd(beats: Beats) -> float:
     return math.sqrt(differences @ differences / len(differences))
 
 
+@shared
 def sdsd(beats: Beats) -> float:
     require(len(steps(beats)) > 1, TOO_FEW)
     return sample_sd(steps(beats))
 
 
+@shared
 def nn50(beats: Beats) -> int:
     return int(np.count_nonzero(np.abs(steps(beats)) > _OVER_50_MS))
 

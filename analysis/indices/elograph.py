@@ -24,7 +24,9 @@ def sim(beats: Beats) -> float:
 
 def par(beats: Beats) -> float:
     bins = histogram(beats)
-    return 100 * sum(int(np.abs(slope - np.sort(slope)[::-1]).sum()) for slope in bins.slopes) / bins.total
+    sides: list[list[int]] = [slope.tolist() for slope in bins.slopes]
+    moved = sum(abs(was - now) for side in sides for was, now in zip(side, sorted(side, reverse=True), strict=True))
+    return 100 * moved / bins.total
 
 
 _index = partial(

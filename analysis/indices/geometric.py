@@ -16,6 +16,7 @@ BIN_MS = 1000 / 128
 # The Task Force's heights are 1,000 and 10,000 differences. Ours: as shares of a day's 100,000, they fit any length.
 DIFFERENTIAL_LEVELS = (0.01, 0.10)
 _DECAYS_PER_BIN = np.geomspace(1e-3, 5, 80)
+_UNIT_LENGTH = np.sqrt(-np.expm1(-2 * _DECAYS_PER_BIN))  # Scales each of those curves to it.
 
 NO_DECAY = Text(
     "Not defined: the histogram of the differences does not fall away from zero.",
@@ -33,13 +34,14 @@ def histogram(beats: Beats) -> Histogram:
 
 def _best_foot(slope: Integers, height: int) -> int:
     """How many bins from the mode one side of the triangle should end, for the least squared error."""
-    feet = np.arange(1, 3 * len(slope) + 3)
-    counts = np.zeros(len(feet))
-    counts[: len(slope)] = slope
+    counts = slope.tolist()
+    area, moment = 0, 0
+    errors = []
     # The side stands at height × (1 − j / foot) over bin j. The counts' own squares do not depend on the foot.
-    overlap = np.cumsum(counts) - np.cumsum(counts * feet) / feet
-    squares = (feet - 1) * (2 * feet - 1) / (6 * feet)
-    return int(feet[np.argmin(height * squares - 2 * overlap)])
+    for foot, count in enumerate(counts + [0] * (2 * len(counts) + 2), 1):
+        area, moment = area + count, moment + count * foot
+        errors.append(height * (foot - 1) * (2 * foot - 1) / (6 * foot) - 2 * (area - moment / foot))
+    return 1 + errors.index(min(errors))
 
 
 def tinn_ms(beats: Beats) -> float:
@@ -63,8 +65,8 @@ def logarithmic_index(beats: Beats) -> float:
     require(len(counts) > 1, NO_VARIABILITY)
     counts[0] *= 2  # The bin around zero is half as wide as the others.
     # With the best k for each φ, the least error is where the curve's direction lies nearest the counts'.
-    curves = np.exp(-np.minimum(_DECAYS_PER_BIN[:, None] * np.arange(len(counts)), 50))
-    fits = (curves @ counts) * np.sqrt(-np.expm1(-2 * _DECAYS_PER_BIN))
+    curves = np.exp(np.maximum(_DECAYS_PER_BIN[:, None] * np.arange(0.0, -len(counts), -1), -50))
+    fits = curves.dot(counts) * _UNIT_LENGTH
     best = int(fits.argmax())
     require(0 < best < len(fits) - 1, NO_VARIABILITY if best else NO_DECAY)
     before, top, after = fits[best - 1 : best + 2]

@@ -16,6 +16,7 @@ class Histogram:
     counts: Integers
     fullest: int
     """The position of the mode. Of equally full bins it is the one nearest the median."""
+    total: int
 
     @classmethod
     def of(cls, values: Floats, bin_ms: float, *, edge_ms: float = 0.0) -> Self:
@@ -24,9 +25,12 @@ class Histogram:
         first = int(bins.min())
         counts = np.bincount(bins - first)
         start_ms = edge_ms + first * bin_ms
-        tied = np.flatnonzero(counts == counts.max())
-        nearest = np.abs(start_ms + (tied + 0.5) * bin_ms - np.median(values)).argmin() if len(tied) > 1 else 0
-        return cls(start_ms, bin_ms, counts, int(tied[nearest]))
+        fullest = int(counts.argmax())
+        if fullest != len(counts) - 1 - counts[::-1].argmax():
+            tied, ordered = (counts == counts[fullest]).nonzero()[0], np.sort(values)
+            median = (ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+            fullest = int(tied[np.abs(start_ms + (tied + 0.5) * bin_ms - median).argmin()])
+        return cls(start_ms, bin_ms, counts, fullest, len(values))
 
     @property
     def edges_ms(self) -> Floats:
@@ -35,10 +39,6 @@ class Histogram:
     @property
     def shares_pct(self) -> Floats:
         return 100 * self.counts / self.total
-
-    @property
-    def total(self) -> int:
-        return int(self.counts.sum())
 
     @property
     def height(self) -> int:
@@ -64,9 +64,14 @@ class Histogram:
 
 def width_at(level: float, x: Floats, y: Floats) -> float:
     """The distance between a curve's outermost crossings of a level, or its ends where it does not come down."""
-    above = np.flatnonzero(y >= level)
+    above = (y >= level).nonzero()[0]
     if not len(above):
         return 0.0
-    rising = slice(max(above[0] - 1, 0), above[0] + 1)
-    falling = slice(above[-1], above[-1] + 2)
-    return float(np.interp(-level, -y[falling], x[falling]) - np.interp(level, y[rising], x[rising]))
+
+    def crossing(inner: int, outer: int) -> float:
+        if not 0 <= outer < len(y):
+            return float(x[inner])
+        return float(x[inner] + (x[outer] - x[inner]) * (y[inner] - level) / (y[inner] - y[outer]))
+
+    first, last = int(above[0]), int(above[-1])
+    return crossing(last, last + 1) - crossing(first, first - 1)

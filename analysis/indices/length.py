@@ -42,7 +42,6 @@ def _needing(sentence: Text, length_s: float) -> Text:
     return sentence.format(needed=length_in_words(length_s))
 
 
-@shared
 def _are_heartbeats(beats: Beats) -> bool:
     return bool(HEARTBEAT_MS[0] <= beats.nn.min() and beats.nn.max() <= HEARTBEAT_MS[1])
 
@@ -53,7 +52,16 @@ def require_duration(beats: Beats, shortest_s: float) -> None:
         raise UndefinedError(_needing(TOO_SHORT, shortest_s))
 
 
+@shared
+def _supported_s(beats: Beats) -> float:
+    """A length up to which `require_length` is sure to pass, so that it need not check again for every index."""
+    is_sound = len(beats.nn) >= 4 and _are_heartbeats(beats)
+    return min(beats.duration_s, beats.normal_s / USABLE_SHARE) if is_sound else 0.0
+
+
 def require_length(beats: Beats, shortest_s: float) -> None:
+    if shortest_s < _supported_s(beats):
+        return
     require_duration(beats, shortest_s)
     if beats.normal_s < USABLE_SHARE * shortest_s:
         raise UndefinedError(_needing(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))

@@ -4,8 +4,9 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analysis.arrays import Floats, Integers
+from analysis.arrays import Floats, Integers, Mask
 from analysis.indices.beats import Beats, shared
 from analysis.indices.entry import NO_UNIT, Family, Index, symbol
 from analysis.indices.statistical import centred, deviations, sdnn
@@ -15,11 +16,35 @@ from analysis.text import Text
 TOLERANCE_SD = 0.2
 SHORT_BOXES, LONG_BOXES = range(4, 13), range(13, 65)
 FEWEST_TEMPLATES = 30  # Ours.
+_SHIFTS = np.array([[2], [1], [0]])
 
 NO_MATCHES = Text(
     "Not defined: no run of three intervals recurs. A longer record is needed.",
     "Не определяется: ни одна тройка интервалов не повторяется. Нужна более длинная запись.",
 )
+
+
+def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
+    """Sets of positions, as bits: bit j + 2 − k of `[k, :, i]` tells whether intervals i and j are alike.
+
+    The intervals like a given one are a range of the sorted series, so their set is the difference of two running
+    unions. The three shifts let one AND compare whole runs, 64 at a time.
+    """
+    order = beats.intervals.argsort()
+    ordered = beats.intervals[order]
+    bits = order + _SHIFTS
+    running = np.zeros((3, (len(order) + 1) // 64 + 1, len(order) + 1), dtype=np.uint64)
+    running[2 - _SHIFTS, bits >> 6, np.arange(1, len(order) + 1)] = np.uint64(1) << (bits & 63).astype(np.uint64)
+    np.bitwise_or.accumulate(running, axis=2, out=running)
+    lowest = ordered.searchsorted(beats.intervals - tolerance)
+    beyond = ordered.searchsorted(beats.intervals + tolerance, side="right")
+    return running.take(beyond, axis=2) ^ running.take(lowest, axis=2)
+
+
+def _as_bits(starts: Mask, words: int) -> NDArray[np.uint64]:
+    padded = np.zeros(64 * words, dtype=np.bool_)
+    padded[2 : len(starts) + 2] = starts
+    return np.packbits(padded, bitorder="little").view("<u8")[:, None]
 
 
 @shared
@@ -32,18 +57,13 @@ def _matches(beats: Beats) -> tuple[Integers, Integers, int]:
     two = beats.adjacent
     three = two[:-1] & two[1:]
     require(np.count_nonzero(three) >= FEWEST_TEMPLATES, TOO_FEW)
-    tolerance = TOLERANCE_SD * sdnn(beats)
-    # Comparing ranks in the sorted series moves a quarter of the bytes that comparing the intervals would.
-    ordered = np.sort(beats.intervals)
-    rank = np.searchsorted(ordered, beats.intervals).astype(np.uint16)
-    lowest = np.searchsorted(ordered, beats.intervals - tolerance).astype(np.uint16)
-    beyond = np.searchsorted(ordered, beats.intervals + tolerance, side="right").astype(np.uint16)
-    close = (rank >= lowest[:, None]) & (rank < beyond[:, None])
-    like_two = close[:-1, :-1] & close[1:, 1:] & two
-    going_on = like_two[:-1, :-1] & three
-    like_three = going_on & close[2:, 2:]
-    count_two, count_three = (like.sum(axis=1, dtype=np.uint16).astype(np.intp) for like in (like_two, like_three))
-    return count_two[two], count_three[three], int(np.count_nonzero(going_on[three]))
+    first, second, third = _alike(beats, TOLERANCE_SD * sdnn(beats))
+    like_two = first[:, :-1] & second[:, 1:] & _as_bits(two, len(first))
+    going_on = like_two[:, :-1] & _as_bits(three, len(first))
+    twos, threes, twos_going_on = (
+        np.bitwise_count(like).sum(axis=0, dtype=np.intp) for like in (like_two, going_on & third[:, 2:], going_on)
+    )
+    return twos[two], threes[three], int(twos_going_on[three].sum())
 
 
 def sample_entropy(beats: Beats) -> float:
@@ -54,36 +74,40 @@ def sample_entropy(beats: Beats) -> float:
 
 
 def approximate_entropy(beats: Beats) -> float:
-    twos, threes, _ = _matches(beats)
-    return float(np.log(twos / len(twos)).mean() - np.log(threes / len(threes)).mean())
+    twos, threes = (float(np.log(like).sum()) / len(like) - math.log(len(like)) for like in _matches(beats)[:2])
+    return twos - threes
 
 
-def fluctuations(profile: Floats, boxes: range) -> Floats:
-    """For each box size, the root mean square of the profile about a straight line in each of its adjacent boxes."""
-    counts = len(profile) // np.array(boxes)
-    firsts = np.cumsum(counts) - counts
-    sizes = np.repeat(boxes, counts)
-    starts = (np.arange(len(sizes)) - np.repeat(firsts, counts)) * sizes
+@shared
+def _fluctuations(beats: Beats) -> Floats:
+    """By box size, the root mean square of the profile about a straight line in each of its adjacent boxes."""
+    profile = centred(deviations(beats).cumsum())
+    boxes = np.arange(SHORT_BOXES[0], min(LONG_BOXES[-1], len(profile)) + 1)
+    counts = len(profile) // boxes
+    firsts = counts.cumsum() - counts
+    sizes = boxes.repeat(counts)
+    starts = (np.arange(len(sizes)) - firsts.repeat(counts)) * sizes
     running = np.zeros((3, len(profile) + 1))
-    np.cumsum((profile, profile * np.arange(len(profile)), profile * profile), axis=1, out=running[:, 1:])
-    total, moment, squares = running[:, starts + sizes] - running[:, starts]
+    running[:, 1:] = profile, profile * np.arange(len(profile)), profile * profile
+    running = running.cumsum(axis=1)
+    total, moment, squares = running.take(starts + sizes, axis=1) - running.take(starts, axis=1)
     tilt = moment - total * (starts + (sizes - 1) / 2)
-    residual = squares - total * total / sizes - 12 * tilt * tilt / (sizes * (sizes * sizes - 1))
-    mean_squares: Floats = np.maximum(np.add.reduceat(residual, firsts), 0) / (counts * np.array(boxes))
-    return np.sqrt(mean_squares)
+    squares, levels, tilts = (np.add.reduceat(terms, firsts) for terms in (squares, total * total, tilt * tilt))
+    residual = squares - (levels + 12 * tilts / (boxes * boxes - 1)) / boxes
+    return np.concatenate((np.zeros(boxes[0]), np.sqrt(np.maximum(residual, 0) / (counts * boxes))))
 
 
 def slope(x: Floats, y: Floats) -> float:
     """Of the least-squares line."""
     spread = centred(x)
-    return float(spread @ y / (spread @ spread))
+    return float(spread.dot(y) / spread.dot(spread))
 
 
 def dfa_alpha(beats: Beats, boxes: range) -> float:
     require(len(beats.nn) >= 2 * boxes[-1], TOO_FEW)
-    sizes = fluctuations(centred(np.cumsum(deviations(beats))), boxes)
+    sizes = _fluctuations(beats)[boxes.start : boxes.stop]
     require(sizes.min() > 1e-4 * sdnn(beats) > 0, NO_VARIABILITY)
-    return slope(np.log(boxes), np.log(sizes))
+    return slope(np.log(np.arange(boxes.start, boxes.stop)), np.log(sizes))
 
 
 _index = partial(

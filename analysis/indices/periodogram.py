@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +26,14 @@ class Spectrum:
 
     def powers(self, band: Band) -> Floats:
         """The integral between the band's exact edges, in ms². Summing whole bins would move VLF into LF."""
-        step_hz = self.frequencies_hz[1]
-        low, high = (min(edge / step_hz, len(self.frequencies_hz) - 1) for edge in band)
-        first, last = min(int(low), len(self.frequencies_hz) - 2), math.ceil(high)
-        inside = self.density[..., first : last + 1]
-        whole = inside.sum(axis=-1) - (inside[..., 0] + inside[..., -1]) / 2
-        below = _trapezium(inside[..., 0], inside[..., 1], low - first)
-        above = _trapezium(inside[..., -1], inside[..., -2], last - high)
-        powers: Floats = np.maximum(step_hz * (whole - below - above), 0)
+        step_hz, end = float(self.frequencies_hz[1]), len(self.frequencies_hz) - 1
+        low, high = min(band.low_hz / step_hz, end), min(band.high_hz / step_hz, end)
+        first, last = min(int(low), end - 1), math.ceil(high)
+        inside = self.density.T[first : last + 1]
+        whole = inside.sum(axis=0) - (inside[0] + inside[-1]) / 2
+        below = _trapezium(inside[0], inside[1], low - first)
+        above = _trapezium(inside[-1], inside[-2], last - high)
+        powers: Floats = step_hz * abs(whole - below - above)  # Rounding can take an empty band below zero.
         return powers
 
     def power(self, band: Band) -> float:
@@ -40,10 +41,11 @@ class Spectrum:
 
     def peak(self, band: Band) -> tuple[float, float]:
         """The frequency and the density of the highest point within the band."""
-        first, stop = np.searchsorted(self.frequencies_hz, band)
+        first, stop = self.frequencies_hz.searchsorted(band).tolist()
         first = max(first, 1)
-        require(stop > first and self.density[first:stop].max() > NEGLIGIBLE, NO_VARIABILITY)
-        top = first + self.density[first:stop].argmax()
+        require(stop > first, NO_VARIABILITY)
+        top = first + int(self.density[first:stop].argmax())
+        require(self.density[top] > NEGLIGIBLE, NO_VARIABILITY)
         return float(self.frequencies_hz[top]), float(self.density[top])
 
     def up_to(self, highest_hz: float) -> "Spectrum":
@@ -63,12 +65,18 @@ def window_starts(samples: int, window: int, at_least: int = 1) -> list[int]:
     return [round(spare * number / max(count - 1, 1)) for number in range(count)]
 
 
+@lru_cache(maxsize=4)
+def _hann(window: int) -> Floats:
+    """The periodic window, scaled to unit energy."""
+    taper: Floats = np.sin(np.arange(window) * (math.pi / window)) ** 2
+    return taper / math.sqrt(taper.dot(taper))
+
+
 def hann_spectrum(series: Floats, step_s: float, starts: list[int], window: int, points: int) -> Spectrum:
     """The mean periodogram of centred, Hann-windowed pieces, each padded with zeros to `points`."""
-    pieces = np.stack([series[..., start : start + window] for start in starts])
-    taper = np.hanning(window + 1)[:-1]
-    pieces -= pieces.mean(axis=-1, keepdims=True)
-    pieces *= taper
+    pieces = np.array([series[..., start : start + window] for start in starts])
+    pieces -= pieces.sum(axis=-1, keepdims=True) / window
+    pieces *= _hann(window)
     transform = np.fft.rfft(pieces, points)
-    density = (transform.real**2 + transform.imag**2).mean(axis=0) * (2 * step_s / (taper @ taper))
+    density = (transform.real**2 + transform.imag**2).sum(axis=0) * (2 * step_s / len(starts))
     return Spectrum(np.arange(density.shape[-1]) / (points * step_s), density)

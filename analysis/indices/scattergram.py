@@ -3,8 +3,6 @@
 import math
 from functools import partial
 
-import numpy as np
-
 from analysis.arrays import Floats
 from analysis.indices.beats import Beats, shared
 from analysis.indices.differences import sdsd, steps
@@ -21,12 +19,14 @@ def _along(beats: Beats) -> Floats:
     return (earlier + later) / math.sqrt(2)
 
 
+@shared
 def length_ms(beats: Beats) -> float:
-    return float(np.ptp(_along(beats)))
+    return float(_along(beats).max() - _along(beats).min())
 
 
+@shared
 def width_ms(beats: Beats) -> float:
-    return float(np.ptp(steps(beats))) / math.sqrt(2)
+    return float(steps(beats).max() - steps(beats).min()) / math.sqrt(2)
 
 
 _extent = partial(Index, source=GUIDELINES, limits=EXTREMES)

@@ -30,7 +30,7 @@ def centred(values: Floats) -> Floats:
 
 def sample_sd(values: Floats) -> float:
     spread = centred(values)
-    return math.sqrt(spread @ spread / (len(values) - 1))
+    return math.sqrt(spread.dot(spread) / (len(values) - 1))
 
 
 @shared

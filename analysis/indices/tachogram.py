@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.indices.beats import Beats, shared
 from analysis.indices.length import require_continuity
+from analysis.indices.splines import natural_spline
 from analysis.indices.statistical import deviations
 
 STEP_S = 0.25  # The guidelines' resampling step.
@@ -14,23 +15,16 @@ STEP_S = 0.25  # The guidelines' resampling step.
 LONGEST_CURVED_HOLE = 4.5
 
 
-def cubic_spline(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
-    # Imported here because it takes longer than all the rest of the package together.
-    from scipy.interpolate import CubicSpline
-
-    return CubicSpline(x, y, bc_type="natural")
-
-
 @shared
 def spline(beats: Beats) -> Callable[[Floats], Floats]:
     """The deviation from the mean interval, in ms, at given times. Each interval stands at the beat that ends it."""
     times_s, values, nn_s = beats.nn_times_s, deviations(beats), beats.nn / 1000
-    curve = cubic_spline(times_s, values)
-    long_hole = np.diff(times_s) > LONGEST_CURVED_HOLE * np.maximum(nn_s[:-1], nn_s[1:])
+    curve = natural_spline(times_s, values)
+    long_hole = times_s[1:] - times_s[:-1] > LONGEST_CURVED_HOLE * np.maximum(nn_s[:-1], nn_s[1:])
     starts_s, ends_s = times_s[:-1][long_hole], times_s[1:][long_hole]
 
     def at(moments_s: Floats) -> Floats:
-        moments_s = np.clip(moments_s, times_s[0], times_s[-1])
+        moments_s = np.minimum(np.maximum(moments_s, times_s[0]), times_s[-1])
         result = curve(moments_s)
         if len(starts_s):
             bridged = np.searchsorted(starts_s, moments_s) > np.searchsorted(ends_s, moments_s)
@@ -43,7 +37,7 @@ def spline(beats: Beats) -> Callable[[Floats], Floats]:
 def resample(beats: Beats, step_s: float) -> Floats:
     """Deviations from the mean interval at even steps, from the first normal beat to the last."""
     require_continuity(beats)
-    first_s, last_s = beats.nn_times_s[[0, -1]]
+    first_s, last_s = float(beats.nn_times_s[0]), float(beats.nn_times_s[-1])
     return spline(beats)(first_s + step_s * np.arange(int((last_s - first_s) / step_s + 1e-6) + 1))
 
 

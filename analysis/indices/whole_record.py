@@ -18,6 +18,7 @@ from analysis.text import Text
 SEGMENT_S = 300
 DAY_LONG_S = 18 * 3600  # The Task Force asks for 18 hours that can be analysed.
 ANALYSABLE_SHARE = 0.9  # Ours: of those 18 hours, this much must be normal intervals.
+LONGEST_S = 31 * 24 * 3600  # Ours. Files stop at 150 hours; this bounds the work for a record built in code.
 STEP_S = 0.5
 BANDS = {"ulf": Band(0, 0.003), "vlf": Band(0.003, 0.04), "lf": Band(0.04, 0.15), "hf": Band(0.15, 0.4)}
 SLOPE_BAND = Band(1e-4, 1e-2)  # Second-hand: the range in common use. The Task Force's table is not exact about it.
@@ -26,6 +27,10 @@ BINS_PER_DECADE = 20
 FEW_SEGMENTS = Text(
     "Fewer than three five-minute segments are clean enough. Record again.",
     "Пригодных пятиминутных сегментов меньше трёх. Повторите запись.",
+)
+TOO_LONG = Text(
+    "The record spans more than a month. Check the unit of its intervals and gaps.",
+    "Запись охватывает больше месяца. Проверьте единицу измерения интервалов и пропусков.",
 )
 NOT_DAY_LONG = Text(
     "The record is too short for this: 18 hours of normal rhythm are needed.",
@@ -46,11 +51,13 @@ class Segment:
 @shared
 def segments(beats: Beats) -> list[Segment]:
     """Every five minutes of the time axis, empty ones too. An interval belongs where it ends."""
+    require(beats.times_s[-1] <= LONGEST_S, TOO_LONG)
     count = max(1, round(float(beats.times_s[-1]) / SEGMENT_S))
     bounds = np.searchsorted(beats.times_s, SEGMENT_S * np.arange(count + 1) + 1e-6).tolist()
     return [Segment(SEGMENT_S * k, beats.part(slice(bounds[k], bounds[k + 1]))) for k in range(count)]
 
 
+@shared
 def _analysable(beats: Beats) -> list[Beats]:
     found = [segment.beats for segment in segments(beats) if segment.is_analysable]
     require(len(found) >= 3, FEW_SEGMENTS)
@@ -72,7 +79,7 @@ def require_day_long(beats: Beats) -> None:
 @shared
 def spectrum(beats: Beats) -> Spectrum:
     """One periodogram with no taper: a window would weigh some hours over others, and the power would not be SDNN²."""
-    from scipy.fft import next_fast_len
+    from scipy.fft import next_fast_len  # Slow to import, and a resting record never needs it.
 
     require_day_long(beats)
     series = centred(resample(beats, STEP_S))

@@ -48,22 +48,28 @@ def _segments_within(trends: Trends, recorded_at: datetime, hours: tuple[int, in
     began_s = 3600 * recorded_at.hour + 60 * recorded_at.minute + recorded_at.second
     clock_h = (began_s + trends.start_s + SEGMENT_S / 2) / 3600 % 24
     inside: Mask = (clock_h >= hours[0]) & (clock_h < hours[1]) & ~np.isnan(trends.indices["hr"])
-    too_few = _TOO_FEW_HOURS.format(needed=FEWEST_HOURS, start=hours[0], end=hours[1])
-    require(inside.sum() * SEGMENT_S >= FEWEST_HOURS * 3600, too_few)
     return inside
 
 
+def _hours(inside: Mask) -> float:
+    return int(inside.sum()) * SEGMENT_S / 3600
+
+
+def covers_the_night(trends: Trends, recorded_at: datetime) -> bool:
+    return _hours(_segments_within(trends, recorded_at, NIGHT_H)) >= FEWEST_HOURS
+
+
 def _period(trends: Trends, inside: Mask, hours: tuple[int, int]) -> Period:
+    require(_hours(inside) >= FEWEST_HOURS, _TOO_FEW_HOURS.format(needed=FEWEST_HOURS, start=hours[0], end=hours[1]))
     known = {key: values[inside & ~np.isnan(values)] for key, values in trends.indices.items()}
     means = {key: float(values.mean()) if len(values) else None for key, values in known.items()}
-    return Period(*hours, int(inside.sum()) * SEGMENT_S / 3600, means)
+    return Period(*hours, _hours(inside), means)
 
 
 def compare_day_and_night(trends: Trends, recorded_at: datetime | None) -> DayNight:
     if recorded_at is None:
         raise UndefinedError(NO_CLOCK)
     day, night = (_segments_within(trends, recorded_at, hours) for hours in (DAY_H, NIGHT_H))
+    periods = _period(trends, day, DAY_H), _period(trends, night, NIGHT_H)
     rates = trends.indices["hr"]
-    return DayNight(
-        _period(trends, day, DAY_H), _period(trends, night, NIGHT_H), float(rates[day].mean() / rates[night].mean())
-    )
+    return DayNight(*periods, float(rates[day].mean() / rates[night].mean()))

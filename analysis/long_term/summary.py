@@ -9,9 +9,10 @@ from analysis.indices import LONG_TERM, Beats, compute_indices
 from analysis.indices.length import require_length
 from analysis.indices.undefined import UndefinedError
 from analysis.indices.whole_record import SEGMENT_S, LogSpectrum, log_spectrum
-from analysis.inputs import Circumstances
+from analysis.inputs import Circumstances, Edits
+from analysis.long_term import findings
 from analysis.long_term.day_night import DayNight, compare_day_and_night
-from analysis.long_term.task_force import TaskForce, compare_with_task_force, require_comparable
+from analysis.long_term.task_force import TaskForce, compare_with_task_force
 from analysis.long_term.trends import Trends, compute_trends
 from analysis.record import Record
 from analysis.text import Text
@@ -26,6 +27,8 @@ class LongTerm:
     """The time that normal intervals take."""
     excluded_pct: float
     """The rest, as a share of the record."""
+    irregular_pct: float
+    """The share of the segments whose rhythm is irregular."""
     cautions: tuple[Text, ...]
     trends: Trends | None
     spectrum: LogSpectrum | None
@@ -39,6 +42,7 @@ class LongTerm:
             **self.indices,
             "analysed_s": self.analysed_s,
             "excluded_pct": self.excluded_pct,
+            "irregular_pct": self.irregular_pct,
             "cautions": self.cautions,
             "segments": self.trends and self.trends.columns(),
             "spectrum": self.spectrum,
@@ -47,7 +51,7 @@ class LongTerm:
         }
 
 
-def analyze_long_term(record: Record, cleaned: Cleaned, circumstances: Circumstances) -> LongTerm:
+def analyze_long_term(record: Record, cleaned: Cleaned, circumstances: Circumstances, edits: Edits) -> LongTerm:
     beats = Beats.of(record, cleaned.marks)
     indices, withheld = compute_indices(beats, LONG_TERM)
 
@@ -59,21 +63,26 @@ def analyze_long_term(record: Record, cleaned: Cleaned, circumstances: Circumsta
             withheld[key] = undefined.reason
             return None
 
-    def task_force() -> TaskForce:
-        require_comparable(beats, circumstances)
+    def grade(trends: Trends) -> TaskForce:
+        findings.require_gradable(record, beats, trends, circumstances, confirmed=edits.sinus_confirmed)
         return compare_with_task_force(indices)
 
-    trends = attempt("segments", lambda: compute_trends(beats))
-    if trends is None:
-        withheld["day_night"] = withheld["segments"]
+    day_night = task_force = None
+    if trends := attempt("segments", lambda: compute_trends(beats, cleaned.rhythms)):
+        day_night = attempt("day_night", lambda: compare_day_and_night(trends, record.recorded_at))
+        task_force = attempt("task_force", lambda: grade(trends))
+    else:
+        withheld["day_night"] = withheld["task_force"] = withheld["segments"]
+    rhythms = trends.rhythm if trends else cleaned.rhythms
     return LongTerm(
         indices=indices,
         analysed_s=beats.normal_s,
-        excluded_pct=max(0.0, 100 * (1 - beats.normal_s / record.duration_s)),
-        cautions=(),
+        excluded_pct=findings.excluded_pct(beats),
+        irregular_pct=findings.irregular_pct(rhythms),
+        cautions=tuple(findings.cautions(beats, rhythms, graded=task_force is not None)),
         trends=trends,
         spectrum=attempt("spectrum", lambda: log_spectrum(beats)),
-        day_night=attempt("day_night", lambda: compare_day_and_night(trends, record.recorded_at)) if trends else None,
-        task_force=attempt("task_force", task_force),
+        day_night=day_night,
+        task_force=task_force,
         withheld=withheld,
     )

@@ -4,11 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from analysis.assessment.wording import reason_and_step
-from analysis.indices import Beats
 from analysis.indices.undefined import NO_VARIABILITY, UndefinedError
-from analysis.indices.whole_record import require_day_long
-from analysis.inputs import Circumstances
 from analysis.text import Text
 
 Depression: TypeAlias = Literal["none", "moderate", "severe"]
@@ -62,13 +58,6 @@ class TaskForce:
 def _cutoff(value: float, moderate_below: float, severe_below: float) -> Cutoff:
     depression: Depression = "severe" if value < severe_below else "moderate" if value < moderate_below else "none"
     return Cutoff(moderate_below, severe_below, depression)
-
-
-def require_comparable(beats: Beats, circumstances: Circumstances) -> None:
-    """The norms and cut-offs hold for a day of the sinus node's own rhythm."""
-    if circumstances.flags:
-        raise UndefinedError(reason_and_step(circumstances.flags[0]))
-    require_day_long(beats)
 
 
 def compare_with_task_force(indices: Mapping[str, float | None]) -> TaskForce:

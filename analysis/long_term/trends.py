@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.cleaning.grade import Grade, grade_of
+from analysis.cleaning.rhythm import Rhythm
 from analysis.indices import CATALOGUE, Beats, compute_indices
 from analysis.indices.guidelines_spectrum import BANDS, spectrum_of
 from analysis.indices.tachogram import STEP_S, spline
@@ -24,6 +26,8 @@ class Trends:
 
     start_s: Floats
     grade: Sequence[Grade]
+    rhythm: Sequence[Rhythm | None]
+    """`None` for an empty segment, and for a last one of under five minutes."""
     excluded_pct: Floats
     """The share of the segment's time that is left out or was not recorded."""
     indices: Mapping[str, Floats]
@@ -35,6 +39,7 @@ class Trends:
         return {
             "start_s": self.start_s,
             "grade": self.grade,
+            "rhythm": self.rhythm,
             "excluded_pct": self.excluded_pct.round(1),
             **{key: np.where(np.isnan(values), np.array(None), values) for key, values in rounded.items()},
         }
@@ -59,7 +64,7 @@ def _spectral(beats: Beats, starts_s: Floats) -> Floats:
     return np.column_stack((vlf + lf + hf, vlf, lf, hf, lf / np.where(hf > NEGLIGIBLE, hf, np.nan)))
 
 
-def compute_trends(beats: Beats) -> Trends:
+def compute_trends(beats: Beats, rhythms: Sequence[Rhythm]) -> Trends:
     every = segments(beats)
     start_s = np.array([segment.start_s for segment in every], dtype=np.float64)
     excluded_pct = np.array([_excluded_pct(segment, float(beats.times_s[-1])) for segment in every])
@@ -68,5 +73,9 @@ def compute_trends(beats: Beats) -> Trends:
     for first in range(0, len(analysable), _BATCH):
         rows = analysable[first : first + _BATCH]
         table[rows] = np.hstack((_time_domain([every[row] for row in rows]), _spectral(beats, start_s[rows])))
-    grades = [grade_of(share) for share in excluded_pct.tolist()]
-    return Trends(start_s, grades, excluded_pct, dict(zip((*TIME_DOMAIN, *SPECTRAL), table.T, strict=True)))
+    indices = dict(zip((*TIME_DOMAIN, *SPECTRAL), table.T, strict=True))
+    grades = [grade_of(share) for share in np.where(indices["sdnn"] > 0, excluded_pct, 100).tolist()]
+    screened = [
+        rhythm if segment and len(segment.beats.intervals) else None for segment, rhythm in zip_longest(every, rhythms)
+    ]
+    return Trends(start_s, grades, screened, excluded_pct, indices)

@@ -7,6 +7,7 @@ from io import TextIOWrapper
 from pathlib import Path
 
 import analysis
+from analysis.devices import PROTOCOLS
 from analysis.indices.options import METHOD_NAMES, STEPS_MS, Options
 from analysis.pipeline import OLDEST_YEARS
 from analysis.readers import require_length
@@ -27,7 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--age", type=whole_number(0, OLDEST_YEARS), metavar="N", help="in years; with --sex, for norms"
     )
     parser.add_argument("--sex", type=str.upper, choices=("F", "M"))
-    parser.add_argument("--device", metavar="NAME", help="the files are raw captures in this device's protocol")
+    parser.add_argument(
+        "--device", choices=PROTOCOLS, metavar="NAME", help="the files are raw captures from one of: %(choices)s"
+    )
     parser.add_argument("--jobs", type=whole_number(1), metavar="N", help="files at once (default: one for each core)")
     _add_output_arguments(parser)
     _add_method_arguments(parser)

@@ -13,6 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 import analysis
+from analysis.devices import read_capture
 from analysis.inputs import Edits, Sex
 from analysis.readers import require_length
 from analysis.readers.limits import check_file_size
@@ -155,7 +156,15 @@ def _analyse(job: Job) -> Outcome:
     if job.pdf:
         from screening.conclusions.draft import write_draft
 
-        write_draft(job.pdf, record, result, age=request.age, sex=request.sex, language=request.language)
+        write_draft(
+            job.pdf,
+            record,
+            result,
+            age=request.age,
+            sex=request.sex,
+            language=request.language,
+            fragment_start_s=request.fragment_start_s,
+        )
     plain = result.to_dict()
     if request.as_json:
         text = json.dumps({"file": name, **plain}, allow_nan=False)
@@ -166,8 +175,6 @@ def _analyse(job: Job) -> Outcome:
 
 def _read(path: Path, request: Request) -> analysis.Record:
     if request.device:
-        from analysis.devices import read_capture
-
         check_file_size(path.stat().st_size)
         record = read_capture(path.read_bytes(), request.device, request.rate_hz)
     else:

@@ -22,6 +22,7 @@ _PATHS: Mapping[str, tuple[str, ...]] = {
     **{index.key: ("on_request", index.key) for index in ON_REQUEST},
     **{index.key: ("long_term", index.result_key) for index in LONG_TERM},
     "long_excluded_pct": ("long_term", "excluded_pct"),
+    "long_irregular_pct": ("long_term", "irregular_pct"),
     "circadian_index": ("long_term", "day_night", "circadian_index"),
     "depression": ("long_term", "task_force", "depression"),
     **{f"{key}_version": ("versions", key) for key in ("algorithm", "norms")},

@@ -10,6 +10,7 @@ from analysis.record import Record, Source
 from analysis.simulation import control_file, simulate_day, simulate_fibrillation, simulate_rest
 from analysis.simulation.conformance import HEART_RATE, POWERS_MS2, expected_indices
 from analysis.simulation.rhythms import HEART_RATES, LONGEST_S
+from screening.cli.playing import add_playing_arguments, play
 from screening.cli.refusal import RefusalError
 from screening.cli.values import moment, number, whole_number
 
@@ -30,11 +31,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--premature", type=whole_number(), default=0, metavar="N", help="how many beats come early")
     add("--started", type=moment, metavar="TIME", help="when the record begins (default for a day: 09:00)")
     add("--seed", type=whole_number(), default=0, metavar="N", help="the same seed gives the same record")
+    add_playing_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
     try:
         record = _simulate(arguments)
+        if arguments.play:
+            return play(record, arguments)
         content = control_file(record, arguments.signal)
     except ValueError as error:
         raise RefusalError(str(error)) from None

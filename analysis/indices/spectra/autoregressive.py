@@ -5,11 +5,16 @@ methods. At 4 Hz a model of this order spends itself on the empty spectrum above
 and its errors are never white.
 """
 
+import cmath
 import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.linalg.blas import daxpy
+from scipy.linalg.lapack import dgeev
+from scipy.special import chdtrc
 
 from analysis.arrays import Floats
 from analysis.indices.beats import Beats
@@ -18,7 +23,7 @@ from analysis.indices.periodogram import Band, Spectrum
 from analysis.indices.spectra.estimate import Estimate
 from analysis.indices.statistical import centred, mean_nn
 from analysis.indices.tachogram import resample
-from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, UndefinedError, require
+from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, require
 from analysis.text import Text
 
 WHITENESS_LAGS = 30  # Ours: more than the highest order, so that the test has degrees of freedom left.
@@ -33,93 +38,118 @@ NO_COMPONENT = Text(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Model:
-    polynomial: Floats
-    """1, a₁ … aₚ, such that their convolution with the series is the prediction error."""
+    reflections: tuple[float, ...]
     noise_variance: float
 
     @property
     def order(self) -> int:
-        return len(self.polynomial) - 1
+        return len(self.reflections)
+
+    def polynomial(self) -> Floats:
+        """1, a₁ … aₚ, such that their convolution with the series is the prediction error. By Levinson's recursion."""
+        terms = [1.0]
+        for reflection in self.reflections:
+            terms.append(0.0)
+            terms = [term + reflection * mirrored for term, mirrored in zip(terms, terms[::-1], strict=True)]
+        return np.array(terms)
 
     def akaike(self, samples: int) -> float:
         return samples * math.log(self.noise_variance) + 2 * self.order
 
 
-def burg(series: Floats, highest_order: int) -> list[Model]:
-    """The models of every order from 1 to the highest."""
-    variance = float(series @ series) / len(series)
+def burg(series: Floats, lowest_order: int, highest_order: int) -> Iterator[Model]:
+    variance = float(series.dot(series)) / len(series)
     require(variance > NEGLIGIBLE, NO_VARIABILITY)
     floor = _NOISE_FLOOR * variance * len(series)
     forward = backward = series
-    polynomial = np.zeros(highest_order + 1)
-    polynomial[0] = 1
-    models = []
+    reflections = []
     for order in range(1, highest_order + 1):
         forward, backward = forward[1:], backward[:-1]
-        reflection = float(-2 * (forward @ backward) / (forward @ forward + backward @ backward + floor))
-        forward, backward = forward + reflection * backward, backward + reflection * forward
-        polynomial[: order + 1] += reflection * polynomial[order::-1]
+        reflection = float(-2 * forward.dot(backward) / (forward.dot(forward) + backward.dot(backward) + floor))
+        forward, backward = daxpy(backward, forward.copy(), a=reflection), daxpy(forward, backward.copy(), a=reflection)
+        reflections.append(reflection)
         variance *= 1 - reflection**2
-        models.append(Model(polynomial[: order + 1].copy(), variance))
-    return models
+        if order >= lowest_order:
+            yield Model(tuple(reflections), variance)
 
 
 def whiteness_p(errors: Floats, order: int) -> float:
     """The Ljung-Box test: the chance of errors this correlated if the model has left only white noise."""
-    from scipy.special import chdtrc
+    products = np.correlate(np.concatenate((errors, np.zeros(WHITENESS_LAGS))), errors, "valid").tolist()
+    count, energy = len(errors), max(products[0], NEGLIGIBLE)
+    weighted = sum((products[lag] / energy) ** 2 / (count - lag) for lag in range(1, WHITENESS_LAGS + 1))
+    return float(chdtrc(WHITENESS_LAGS - order, count * (count + 2) * weighted))
 
-    lags = np.arange(1, WHITENESS_LAGS + 1)
-    products = np.correlate(np.concatenate((errors, np.zeros(WHITENESS_LAGS))), errors, "valid")
-    correlations = products[1:] / max(products[0], NEGLIGIBLE)
-    statistic = len(errors) * (len(errors) + 2) * np.sum(correlations**2 / (len(errors) - lags))
-    return float(chdtrc(WHITENESS_LAGS - order, statistic))
+
+class _Component(NamedTuple):
+    """A real pole, or the upper one of a conjugate pair, which stands for both."""
+
+    pole: complex
+    residue: complex
+    """Its real part is the component's part of the variance."""
+    frequency_hz: float
 
 
 @dataclass(frozen=True, eq=False)
-class _Decomposed(Estimate):
+class _Decomposed:
     """The model as a sum over its poles, whose peaks may be far narrower than any grid of frequencies."""
 
+    parameters: Mapping[str, object]
+    model: Model
     step_s: float
-    poles: NDArray[np.complex128]
-    residues: NDArray[np.complex128]
-    """Each pole's part of the variance."""
+    components: Sequence[_Component]
+
+    @property
+    def spectrum(self) -> Spectrum:
+        response = np.fft.rfft(self.model.polynomial(), PLOTTED_POINTS)
+        density = 2 * self.step_s * self.model.noise_variance / (response.real**2 + response.imag**2)
+        return Spectrum(np.arange(len(density)) / (PLOTTED_POINTS * self.step_s), density)
 
     def _power_below(self, frequency_hz: float) -> float:
         angle = min(2 * math.pi * frequency_hz * self.step_s, math.pi)
-        turn = complex(math.cos(angle), math.sin(angle))
-        integrals = angle + 1j * (np.log(1 - self.poles * turn) - np.log(1 - self.poles / turn))
-        return float((self.residues @ integrals).real) / math.pi
+        turn = cmath.rect(1, angle)
+        parts = (
+            residue * (angle + 1j * cmath.log((1 - pole * turn) / (1 - pole / turn)))
+            for pole, residue, _ in self.components
+        )
+        return sum(parts).real / math.pi
 
     def power(self, band: Band) -> float:
         return max(self._power_below(band.high_hz) - self._power_below(band.low_hz), 0.0)
 
     def central_hz(self, band: Band) -> float:
-        frequencies_hz = np.angle(self.poles) / (2 * math.pi * self.step_s)
-        inside = (frequencies_hz >= band.low_hz) & (frequencies_hz < band.high_hz)
-        if not inside.any():
-            raise UndefinedError(NO_COMPONENT)
-        return float(frequencies_hz[inside][self.residues.real[inside].argmax()])
+        inside = [part for part in self.components if band.low_hz <= part.frequency_hz < band.high_hz]
+        require(inside, NO_COMPONENT)
+        return max(inside, key=lambda part: part.residue.real).frequency_hz
 
 
-def _poles_and_residues(model: Model) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
-    poles = np.roots(np.trim_zeros(model.polynomial, "b")).astype(np.complex128)
-    require(len(poles), NO_VARIABILITY)
-    factors = (poles[:, None] - poles + np.eye(len(poles))) * (1 - poles[:, None] * poles)
-    return poles, model.noise_variance * poles ** (len(poles) - 1) / factors.prod(axis=1)
+def _components(polynomial: Floats, noise_variance: float, step_s: float) -> list[_Component]:
+    order = int(polynomial.nonzero()[0][-1])
+    require(order, NO_VARIABILITY)
+    companion = np.eye(order, k=-1)
+    companion[0] = -polynomial[1 : order + 1]
+    real, imaginary, *_ = dgeev(companion, compute_vl=0, compute_vr=0)
+    poles = real + 1j * imaginary
+    column = poles[:, None]
+    factors = (column - poles + np.eye(order)) * (1 - column * poles)
+    residues = noise_variance * poles ** (order - 1) / factors.prod(axis=1)
+    return [
+        _Component(pole, 2 * residue if pole.imag else residue, abs(cmath.phase(pole)) / (2 * math.pi * step_s))
+        for pole, residue in zip(poles.tolist(), residues.tolist(), strict=True)
+        if pole.imag >= 0
+    ]
 
 
 def autoregressive(beats: Beats, options: Options) -> Estimate:
     step_s = mean_nn(beats) / 1000
     series = centred(resample(beats, step_s))
-    highest_order = options.ar_order or AR_ORDERS[-1]
-    require(len(series) > highest_order + WHITENESS_LAGS, TOO_FEW)
-    candidates = burg(series, highest_order)[(options.ar_order or AR_ORDERS[0]) - 1 :]
-    model = min(candidates, key=lambda candidate: candidate.akaike(len(series)))
-    chance = whiteness_p(np.convolve(series, model.polynomial, "valid"), model.order)
-    response = np.fft.rfft(model.polynomial, PLOTTED_POINTS)
-    density = 2 * step_s * model.noise_variance / (response.real**2 + response.imag**2)
+    lowest, highest = (options.ar_order, options.ar_order) if options.ar_order else (AR_ORDERS[0], AR_ORDERS[-1])
+    require(len(series) > highest + WHITENESS_LAGS, TOO_FEW)
+    model = min(burg(series, lowest, highest), key=lambda candidate: candidate.akaike(len(series)))
+    polynomial = model.polynomial()
+    chance = whiteness_p(np.correlate(series, polynomial[::-1], "valid"), model.order)
     parameters = {
         "model": "burg",
         "interpolation": "cubic spline",
@@ -130,5 +160,4 @@ def autoregressive(beats: Beats, options: Options) -> Estimate:
         "whiteness_p": chance,
         "white": chance >= WHITENESS_LEVEL,
     }
-    spectrum = Spectrum(np.arange(len(density)) / (PLOTTED_POINTS * step_s), density)
-    return _Decomposed(spectrum, parameters, step_s, *_poles_and_residues(model))
+    return _Decomposed(parameters, model, step_s, _components(polynomial, model.noise_variance, step_s))

@@ -2,15 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 from analysis.indices.periodogram import Band, Spectrum
 
 
+class Estimate(Protocol):
+    @property
+    def spectrum(self) -> Spectrum: ...
+
+    @property
+    def parameters(self) -> Mapping[str, object]:
+        """What the standard asks to be reported about the method."""
+
+    def power(self, band: Band) -> float: ...
+
+    def central_hz(self, band: Band) -> float: ...
+
+
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Periodogram:
+    """An estimate that is read from its density."""
+
     spectrum: Spectrum
     parameters: Mapping[str, object]
-    """What the standard asks to be reported about the method."""
 
     def power(self, band: Band) -> float:
         return self.spectrum.power(band)

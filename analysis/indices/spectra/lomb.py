@@ -10,16 +10,20 @@ from analysis.indices.beats import Beats
 from analysis.indices.length import require_continuity
 from analysis.indices.options import Options
 from analysis.indices.periodogram import Spectrum
-from analysis.indices.spectra.estimate import Estimate
+from analysis.indices.spectra.estimate import Estimate, Periodogram
 from analysis.indices.statistical import deviations, mean_nn
 
 OVERSAMPLING = 4
 
 
 def _powers_of(rotation: NDArray[np.complex128], count: int) -> NDArray[np.complex128]:
-    powers = np.ones((count, len(rotation)), dtype=np.complex128)
-    for row in range(1, count):
-        np.multiply(powers[row - 1], rotation, out=powers[row])
+    """Rows 0 to `count` − 1, by doubling: the rows so far, times one power, are the next as many."""
+    powers = np.empty((count, len(rotation)), dtype=np.complex128)
+    powers[0], known = 1, 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(powers[:more], rotation, out=powers[known : known + more])
+        rotation, known = rotation * rotation, known + more
     return powers
 
 
@@ -33,12 +37,13 @@ def lomb_scargle(times_s: Floats, values: Floats, step_hz: float, count: int) ->
     rotation = np.exp(2j * np.pi * step_hz * times_s)
     fine = _powers_of(rotation, side)
     coarse = _powers_of(fine[-1] * rotation, side)
-    signal = ((coarse * values) @ fine.T).ravel()[1:count]
-    sampling = ((coarse * coarse) @ (fine * fine).T).ravel()[1:count]
-    aligned = signal * np.exp(-0.5j * np.angle(sampling))
-    imbalance = np.minimum(np.abs(sampling), len(values) * (1 - 1e-9))
-    power = aligned.real**2 / (len(values) + imbalance) + aligned.imag**2 / (len(values) - imbalance)
-    return np.concatenate(([0.0], power))
+    signal = (coarse * values).dot(fine.T).ravel()[:count]
+    sampling = np.square(coarse, out=coarse).dot(np.square(fine, out=fine).T).ravel()[:count] / len(values)
+    # Half the energy of the least-squares sine, which needs no time offset when it is written this way.
+    fit = (signal * (signal.conj() - signal * sampling.conj())).real
+    power: Floats = np.abs(fit) / (len(values) * np.maximum(1 - (sampling * sampling.conj()).real, 1e-9))
+    power[0] = 0
+    return power
 
 
 def lomb(beats: Beats, options: Options) -> Estimate:
@@ -51,4 +56,4 @@ def lomb(beats: Beats, options: Options) -> Estimate:
     count = int(highest_hz / step_hz) + 1
     density = 2 * mean_s * lomb_scargle(times_s, deviations(beats), step_hz, count)
     parameters = {"interpolation": "none", "points": len(times_s), "step_hz": step_hz, "highest_hz": highest_hz}
-    return Estimate(Spectrum(step_hz * np.arange(count, dtype=np.float64), density), parameters)
+    return Periodogram(Spectrum(step_hz * np.arange(count, dtype=np.float64), density), parameters)

@@ -3,7 +3,7 @@
 from analysis.indices.beats import Beats
 from analysis.indices.options import Options
 from analysis.indices.periodogram import hann_spectrum, window_starts
-from analysis.indices.spectra.estimate import Estimate
+from analysis.indices.spectra.estimate import Estimate, Periodogram
 from analysis.indices.tachogram import STEP_S, even_series, resample
 
 WINDOW_S = 300
@@ -24,4 +24,4 @@ def welch(beats: Beats, options: Options) -> Estimate:
         "overlap_pct": 100 * (1 - starts[1] / window) if len(starts) > 1 else 0.0,
         "points": points,
     }
-    return Estimate(hann_spectrum(series, step_s, starts, window, points), parameters)
+    return Periodogram(hann_spectrum(series, step_s, starts, window, points), parameters)
