@@ -30,7 +30,8 @@ def criteria(values: Floats) -> Integers:
     for towards_strain, towards_calm in zip(_STRAIN_DISTANCES, _CALM_DISTANCES, strict=True):
         points += strain >= towards_strain
         points -= strain <= -towards_calm
-    return points * _STRAIN_SIDE
+    points *= _STRAIN_SIDE
+    return points
 
 
 def parasympathetic(scores: Integers) -> Mask:

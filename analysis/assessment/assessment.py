@@ -53,11 +53,11 @@ def assess(
         return Assessment(None, None, None, pressure, obstacles, cautions, withheld)
 
     table = shipped_norms()
+    z, norms = None, None
     if age is not None and age >= ADULT_AGE and sex is not None:
         z = table.scores(known, age, sex)
         norms = table.norms(z, age, sex)
     else:
-        z = norms = None
         withheld["norms"] = CAUTIONS["minor" if age is not None and age < ADULT_AGE else "unknown_person"]
         cautions += (withheld["norms"],)
     cautions += tuple(verdict_cautions(record.source, circumstances.posture, age))

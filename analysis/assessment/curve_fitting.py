@@ -16,6 +16,8 @@ _MARGINS = (0.01, 0.1, 0.5, 2.0)
 """How far below the least value the transform's origin may lie, in standard deviations, where it cannot be 0."""
 _PILE = 0.02
 """An end of the range that this share of people reach is a limit of measurement: their true values lie beyond it."""
+_SPREAD_TREND = 0.015
+"""The prior standard deviation of the log spread's change per decade, which the few old people would else decide."""
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
@@ -66,7 +68,7 @@ def fit_curve(values: Floats, terms: Floats) -> Curve:
 
 def _pile(values: Floats, end: float) -> Mask:
     there: Mask = values == end
-    return there & (there.sum() >= max(_PILE * len(values), 2))
+    return there if there.sum() >= max(_PILE * len(values), 2) else np.zeros_like(there)
 
 
 def _transforms(values: Floats) -> Iterator[tuple[float, float, float]]:
@@ -116,10 +118,17 @@ def _cost(coefficients: Floats, scaled: Floats, sample: _Sample) -> tuple[float,
     cost = np.where(sample.exact, log_sd - log_density, -log_tail)
     by_z = np.where(sample.exact, z, sample.side * np.exp(np.minimum(log_density - log_tail, 20)))
     gradient = np.concatenate((-by_z / np.exp(log_sd) @ sample.terms, (sample.exact - by_z * z) @ spreads))
-    return float(cost.sum()), gradient
+    gradient[-1] += log_spread[-1] / _SPREAD_TREND**2
+    return float(cost.sum() + 0.5 * (log_spread[-1] / _SPREAD_TREND) ** 2), gradient
 
 
 def _shape(residuals: Floats, sample: _Sample) -> Floats:
-    """The residuals' own quantiles; or the normal ones where a pile hides them."""
-    found: Floats = np.quantile(residuals, ndtr(SHAPE_SCORES))
+    """The residuals' own quantiles; or the normal ones where a pile hides them.
+
+    The two outermost rest on a handful of people, and red rests on them, so each is moved a standard error outwards.
+    """
+    shares = ndtr(SHAPE_SCORES)
+    error = math.sqrt(shares[0] * shares[-1] / len(residuals))
+    shares[[0, -1]] += -error, error
+    found: Floats = np.quantile(residuals, shares.clip(0, 1))
     return found if sample.exact.all() and (np.diff(found) > 0).all() else SHAPE_SCORES

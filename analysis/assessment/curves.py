@@ -30,7 +30,7 @@ class Curve:
     centre: Sequence[float]
     log_spread: Sequence[float]
     shape: Sequence[float]
-    """Where the standardized residuals really reach `SHAPE_SCORES`."""
+    """Where the standardized residuals reach `SHAPE_SCORES`."""
     least: float
     greatest: float
     piled_at_least: bool
@@ -39,10 +39,13 @@ class Curve:
 
 
 def centre_terms(age: ArrayLike, male: ArrayLike) -> Floats:
-    """What the centre is linear in: 1, age, age², sex, and sex by age."""
+    """What the centre is linear in: 1, age, an S-shaped bend about 40, sex, and sex by age.
+
+    Variability holds through the twenties, falls fastest in middle life and levels off, which a parabola cannot follow.
+    """
     decades = (np.clip(age, YOUNGEST_FITTED, OLDEST_FITTED) - 40) / 10
     sex = np.asarray(male) - 0.5
-    return np.array([np.ones_like(decades), decades, decades**2, sex, sex * decades]).T
+    return np.array([np.ones_like(decades), decades, np.tanh(decades), sex, sex * decades]).T
 
 
 def spread_terms(centre: Floats) -> Floats:
@@ -50,7 +53,7 @@ def spread_terms(centre: Floats) -> Floats:
     return centre[..., :2]
 
 
-def transform(values: Floats, low: ArrayLike, high: ArrayLike, power: ArrayLike) -> Floats:
+def transform(values: Floats, low: Floats | float, high: Floats | float, power: Floats | float) -> Floats:
     """`high` is infinite for an index with no upper bound."""
     room = np.where(np.isinf(high), 1.0, np.maximum(high - values, _TINY))
     logs = np.log(np.maximum(values - low, _TINY) / room)
