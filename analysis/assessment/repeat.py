@@ -16,22 +16,22 @@ _PRIMES = (2, 3, 5, 7, 11, 13)
 
 @dataclass(frozen=True)
 class Repeat:
-    """Each value of a repeat is `slope` times the first, plus `shift`, plus normal noise of this covariance."""
+    """A repeat is the first values times the matrix `slope`, plus `shift`, plus normal noise of this covariance."""
 
-    slope: Sequence[float]
+    slope: Sequence[Sequence[float]]
     shift: Sequence[float]
     covariance: Sequence[Sequence[float]]
 
     @classmethod
     def fit(cls, pairs: Floats) -> Self:
         """`pairs` is indexed by person, by first or second fragment, and by value."""
-        first, second = pairs[:, 0], pairs[:, 1]
-        slope, shift = np.array([np.polyfit(x, y, 1) for x, y in zip(first.T, second.T, strict=True)]).T
-        return cls(slope.tolist(), shift.tolist(), np.cov((second - slope * first - shift).T).tolist())
+        terms, second = np.column_stack((pairs[:, 0], np.ones(len(pairs)))), pairs[:, 1]
+        weights = np.linalg.lstsq(terms, second)[0]
+        return cls(weights[:-1].tolist(), weights[-1].tolist(), np.cov((second - terms @ weights).T).tolist())
 
     def outcomes(self, values: Floats) -> Floats:
         """Equally likely repeats, a row each."""
-        outcomes: Floats = values * self.slope + self._noise
+        outcomes: Floats = values @ self.slope + self._noise
         return outcomes
 
     @cached_property
