@@ -1,14 +1,13 @@
 """Read a recording from a file, whose format is recognized by its content."""
 
-import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from analysis.readers.decoding import decode
-from analysis.readers.limits import MAX_FILE_BYTES, check_duration, check_file_size, require_length
+from analysis.readers.archives import read_any
+from analysis.readers.limits import MAX_FILE_BYTES, check_file_size, require_length
+from analysis.readers.source import SourceFile
 from analysis.readers.writing import to_text
 from analysis.reading import AmbiguousFileError, Choices, Option, Question, ReadError, Reading
 from analysis.record import Record
@@ -29,31 +28,56 @@ __all__ = [
 ]
 
 
+_UNOPENED = Text(
+    "The file cannot be opened ({cause}). Check its name and your right to read it.",
+    "Не удаётся открыть файл ({cause}). Проверьте имя файла и права доступа.",
+)
+
+
 def read(path: str | os.PathLike[str], choices: Choices = Choices()) -> Record:
-    try:
-        return read_bytes(Path(path).read_bytes(), Path(path).name, choices)
-    except OSError as error:
-        raise ReadError(Text("The file cannot be opened.", "Не удаётся открыть файл.")) from error
+    """Raises `ReadError`, or its subclass `AmbiguousFileError` where `choices` must settle something.
+
+    The other files of a WFDB record are looked for in the same folder.
+    """
+    path = Path(path)
+    return read_any(SourceFile(_load(path), path.name, choices, _Folder(path.parent)))
 
 
 def read_bytes(
     data: bytes, name: str = "", choices: Choices = Choices(), companions: Mapping[str, bytes] = {}
 ) -> Record:
+    """As `read`. `companions` are the files that came with this one, by name."""
     check_file_size(len(data))
-    if not data.strip():
-        raise ReadError(Text("The file is empty. Export it again.", "Файл пуст. Выгрузите запись заново."))
-    lines = decode(data).split("\n")
-    values, skipped = [], []
-    for number, line in enumerate(lines, 1):
+    loaders = {other: partial(bytes, content) for other, content in companions.items()}
+    return read_any(SourceFile(bytes(data), name, choices, loaders))
+
+
+def _load(path: Path) -> bytes:
+    try:
+        check_file_size(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe has no size to check beforehand.
+            data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise ReadError(_UNOPENED.format(cause=getattr(error, "strerror", None) or error)) from error
+    check_file_size(len(data))
+    return data
+
+
+class _Folder(Mapping[str, Callable[[], bytes]]):
+    """The files of a folder, which is listed only when a reader asks for a companion."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def __iter__(self) -> Iterator[str]:
         try:
-            values.append(float(line.replace(",", ".")))
-        except ValueError:
-            skipped += [number] * bool(line.strip())
-    if not values:
-        raise ReadError(Text("The file holds no numbers.", "В файле нет чисел."))
-    seconds = np.median(values) < 10
-    record = Record.from_intervals(np.array(values) * (1000 if seconds else 1))
-    check_duration(record.duration_s)
-    unit = Text("s", "с") if seconds else Text("ms", "мс")
-    reading = Reading(Text("Text", "Текст"), None, unit, len(skipped), tuple(skipped[:20]))
-    return dataclasses.replace(record, format="text", reading=reading, simulated="# simulated" in lines)
+            return iter([entry.name for entry in self._path.iterdir()])
+        except OSError:
+            return iter(())
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __getitem__(self, name: str) -> Callable[[], bytes]:
+        return partial(_load, self._path / name)

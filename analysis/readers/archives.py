@@ -1,0 +1,109 @@
+"""Zip and gzip archives. Nothing is unpacked to disk, and only the files that are needed."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import PurePosixPath
+
+from analysis.readers.exports import unreadable
+from analysis.readers.exports.wfdb import ANNOTATION_SUFFIXES
+from analysis.readers.formats import read_file
+from analysis.readers.limits import MEGABYTE
+from analysis.readers.questions import choose, plain_options, with_question
+from analysis.readers.sheets.workbook import workbook_format
+from analysis.readers.source import SourceFile
+from analysis.readers.zips import GZIP_SIGNATURE, ZIP_SIGNATURE, extract, gunzip, member_name, open_zip
+from analysis.reading import AmbiguousFileError, ReadError
+from analysis.record import Record
+from analysis.text import Text
+
+_MOST_TRIED, _MOST_TRIED_BYTES = 12, 20 * MEGABYTE
+_CLUTTER = re.compile(
+    r"(^|/)(__MACOSX/|\.|~\$|thumbs\.db$|desktop\.ini$|export_cda\.xml$)|\.(pdf|png|jpe?g|gpx|md|docx?|xws|hea-)$", re.I
+)
+
+_WHICH = Text("Which file of the archive should be read?", "Какой файл из архива прочитать?")
+_MEMBER = Text("The file “{name}” was read from the archive.", "Из архива прочитан файл «{name}».")
+_NOTHING = Text(
+    "The archive holds no recording that can be read. Unpack it and try its files one by one.",
+    "В архиве нет записи, которую можно прочитать. Распакуйте его и попробуйте файлы по одному.",
+)
+_NESTED = Text(
+    "The archive holds another archive. Unpack it and use the recording itself.",
+    "Внутри архива находится другой архив. Распакуйте его и используйте сам файл записи.",
+)
+
+
+def read_any(source: SourceFile, *, is_member: bool = False) -> Record:
+    """Read a file, unpacking it first if it is an archive."""
+    if source.data.startswith(GZIP_SIGNATURE):
+        source = dataclasses.replace(source, data=gunzip(source.data), name=source.name.removesuffix(".gz"))
+        is_member = True
+    is_zip = source.data.startswith(ZIP_SIGNATURE) and not workbook_format(source.data)
+    if not source.data.startswith(GZIP_SIGNATURE) and (not is_zip or unreadable.FORMAT.recognizes(source)):
+        return read_file(source)
+    if is_member:
+        raise ReadError(_NESTED)
+    return _read_zip(source)
+
+
+def _read_zip(source: SourceFile) -> Record:
+    archive = open_zip(source.data)
+    entries = {member_name(entry): entry for entry in archive.infolist() if entry.file_size}
+    files = {name: partial(extract, archive, entry) for name, entry in entries.items()}
+    names = _recordings(sorted(name for name in entries if not _CLUTTER.search(name)))
+    if not names:
+        raise ReadError(_NOTHING)
+
+    def read_member(name: str) -> Record:
+        return read_any(SourceFile(files[name](), name, source.choices, _beside(name, files)), is_member=True)
+
+    answer, default, offered = source.choices.member, _main_member(names), len(names)
+    if answer is None and default is None and len(names) <= _MOST_TRIED:
+        is_small = sum(entries[name].file_size for name in names) <= _MOST_TRIED_BYTES
+        names = [name for name in names if not is_small or name.endswith(".gz") or _may_be_read(read_member, name)]
+        if not names:
+            raise ReadError(_NOTHING)
+        default = _main_member(names)
+    matches = [name for name in names if answer and PurePosixPath(name).name.casefold() == answer.casefold()]
+    at, question = choose("member", _WHICH, plain_options(names), matches[0] if len(matches) == 1 else answer, default)
+    record = with_question(read_member(names[at]), question)
+    # The question shows the choice; a file that was picked among unreadable ones has none, and must be named.
+    is_picked = len(names) == 1 and offered > 1
+    return dataclasses.replace(record, notes=(_MEMBER.format(name=names[at]), *record.notes)) if is_picked else record
+
+
+def _recordings(names: list[str]) -> list[str]:
+    """A WFDB header is no recording of its own when its signal or annotations are there."""
+    stems = {name.rpartition(".")[0] for name in names if not name.lower().endswith(".hea")}
+    return [name for name in names if not (name.lower().endswith(".hea") and name[:-4] in stems)]
+
+
+def _main_member(names: list[str]) -> int | None:
+    """The one file that stands for the whole of a known export."""
+    paths = [PurePosixPath(name.lower()) for name in names]
+    if len(paths) == 1:
+        return 0
+    if len({path.with_suffix("") for path in paths}) == 1:
+        suffixes = [path.suffix for path in paths]
+        return next((suffixes.index(suffix) for suffix in (*ANNOTATION_SUFFIXES, ".dat") if suffix in suffixes), None)
+    main = [
+        at
+        for at, path in enumerate(paths)
+        if path.name == "ibi.csv" or (path.parent.name == "apple_health_export" and path.suffix == ".xml")
+    ]
+    return main[0] if len(main) == 1 else None
+
+
+def _may_be_read(read_member: Callable[[str], Record], name: str) -> bool:
+    try:
+        read_member(name)
+    except ReadError as error:
+        return isinstance(error, AmbiguousFileError)
+    return True
+
+
+def _beside(name: str, files: Mapping[str, Callable[[], bytes]]) -> dict[str, Callable[[], bytes]]:
+    folder = name.rpartition("/")[0]
+    return {other.rpartition("/")[2]: load for other, load in files.items() if other.rpartition("/")[0] == folder}

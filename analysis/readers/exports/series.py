@@ -1,0 +1,60 @@
+"""A list of intervals inside a device's file."""
+
+import dataclasses
+import re
+from datetime import datetime
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.readers.limits import check_count, check_duration
+from analysis.readers.refusals import DAMAGED
+from analysis.readers.tables.cells import numbers
+from analysis.readers.timing import assemble
+from analysis.readers.units import MILLISECONDS, require_intervals
+from analysis.reading import ReadError, Reading
+from analysis.record import Record
+from analysis.text import Text
+
+
+def damaged(name: str) -> ReadError:
+    return ReadError(DAMAGED.format(format=name))
+
+
+def section(text: str, name: str) -> str | None:
+    """The lines under `[name]`, up to the next such heading."""
+    heading = re.search(rf'^[ \t"]*\[{name}\].*$', text, re.MULTILINE | re.IGNORECASE)
+    if not heading:
+        return None
+    end = re.compile(r'^[ \t"]*\[', re.MULTILINE).search(text, heading.end())
+    return text[heading.end() : end.start() if end else None]
+
+
+def setting(text: str, key: str) -> str:
+    match = re.search(rf'^[ \t"]*{key}[ \t]*=(.*)$', text, re.MULTILINE | re.IGNORECASE)
+    return match[1].strip(' \t";,') if match else ""
+
+
+def first_column(lines: str, name: str) -> Floats:
+    check_count(lines.count("\n") // 2)
+    return values_of(re.findall(r'^[ \t"]*([^\s";]+)', lines, re.MULTILINE), name)
+
+
+def values_of(words: list[str], name: str) -> Floats:
+    """A device writes only numbers there, so anything else is damage."""
+    check_count(len(words))
+    values = numbers(words)
+    if not (values >= 0).all():
+        raise damaged(name)
+    return values
+
+
+def device_record(
+    intervals_ms: Floats, format: str, name: str, recorded_at: datetime | None, gaps_ms: Floats | None = None
+) -> Record:
+    if not intervals_ms.size or not np.isfinite(intervals_ms).all() or (intervals_ms < 0).any():
+        raise damaged(name)
+    require_intervals(intervals_ms, "ms")
+    check_duration((intervals_ms.sum() + (0 if gaps_ms is None else gaps_ms[1:].sum())) / 1000)
+    reading = Reading(Text(name, name), unit=MILLISECONDS)
+    return dataclasses.replace(assemble(intervals_ms, gaps_ms), format=format, recorded_at=recorded_at, reading=reading)

@@ -1,0 +1,44 @@
+"""Files that people bring by mistake. Each is refused with advice."""
+
+import re
+from typing import NoReturn
+
+from analysis.readers.refusals import HEART_RATE_TREND
+from analysis.readers.sheets.markup import is_markup_table
+from analysis.readers.source import Format, SourceFile
+from analysis.reading import ReadError
+from analysis.text import Text
+
+_PRINTOUT = Text(
+    "This is a document or a picture, and intervals cannot be read from it. Export the R-R intervals as text or CSV.",
+    "Это документ или изображение; прочитать из него интервалы нельзя. Выгрузите интервалы R-R в виде текста или CSV.",
+)
+_OTHER_ARCHIVE = Text(
+    "Of archives, only zip and gzip are read. Unpack this one and use the recording itself.",
+    "Из архивов читаются только zip и gzip. Распакуйте этот архив и используйте сам файл записи.",
+)
+_OTHER_XML = Text(
+    "This XML file is of a kind that holds no known list of intervals. Export the R-R intervals as text or CSV.",
+    "В этом файле XML нет списка интервалов известного вида. Выгрузите интервалы R-R в виде текста или CSV.",
+)
+_SIGNATURES = (
+    (re.compile(rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8|\{\\rtf"), _PRINTOUT),
+    (re.compile(rb"PK\x03\x04.*?word/", re.DOTALL), _PRINTOUT),
+    (re.compile(rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|.{257}ustar", re.DOTALL), _OTHER_ARCHIVE),
+    (re.compile(rb".{0,1000}<(gpx|TrainingCenterDatabase)\b", re.DOTALL), HEART_RATE_TREND),
+)
+
+
+def _refusal(source: SourceFile) -> Text | None:
+    for signature, refusal in _SIGNATURES:
+        if signature.match(source.data[:4000]) and (source.data[:2] != b"PK" or b"[Content_Types]" in source.data):
+            return refusal
+    is_other_xml = re.match(r"<[?!]|<\w+[^\n]*>\s*<", source.head[:4000]) and not is_markup_table(source.text)
+    return _OTHER_XML if is_other_xml else None
+
+
+def _refuse(source: SourceFile) -> NoReturn:
+    raise ReadError(_refusal(source) or _OTHER_XML)
+
+
+FORMAT = Format(lambda source: _refusal(source) is not None, _refuse)

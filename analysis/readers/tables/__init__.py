@@ -1,0 +1,129 @@
+"""Any text table or workbook: intervals, beat times or a waveform, under titles and above totals."""
+
+import dataclasses
+import datetime as dt
+import itertools
+import re
+
+from analysis.readers.channels import SIGNALS, WHICH_SIGNAL
+from analysis.readers.dates import find_moment, from_unix
+from analysis.readers.questions import choose, plain_options, with_question
+from analysis.readers.refusals import EMPTY
+from analysis.readers.sheets import Sheet, open_sheets
+from analysis.readers.source import Format, SourceFile
+from analysis.readers.tables import intervals
+from analysis.readers.tables.body import read_body
+from analysis.readers.tables.cells import Kind
+from analysis.readers.tables.clocks import is_named_clock
+from analysis.readers.tables.layout import Column, Table, find_table
+from analysis.readers.tables.likeness import FEWEST_SAMPLES, looks_like_wave
+from analysis.readers.tables.names import Role
+from analysis.readers.tables.packed import unpacked, unwrapped_series
+from analysis.readers.tables.programs import find_program, refuse_known_summary
+from analysis.readers.tables.selection import Content, select
+from analysis.readers.tables.waveform import read_waveform
+from analysis.readers.writing import PULSE_LINE, says_simulated
+from analysis.reading import AmbiguousFileError, Choices, Question, ReadError
+from analysis.record import Record
+from analysis.text import Text
+
+_NOT_THE_RECORDING = re.compile(r"birth|born|рожд|export|выгруз|экспорт|print|печат|creat|создан", re.IGNORECASE)
+_WORKBOOK = Text("Workbook ({format})", "Электронная таблица ({format})")
+_WHICH_SHEET = Text("Which sheet should be read?", "Какой лист прочитать?")
+_OTHER_SHEETS = Text(
+    "The sheet “{name}” was read. The workbook has other sheets, which can be chosen instead.",
+    "Прочитан лист «{name}». В книге есть и другие листы; можно выбрать любой из них.",
+)
+
+
+def read_sheet(sheet: Sheet, choices: Choices) -> Record:
+    refuse_known_summary([" ".join(map(str, row.cells[:9])) for row in itertools.islice(sheet.rows(), 5)])
+    table = unpacked(find_table(sheet))
+    selection = select(table, choices)
+    if selection.content is Content.WAVE:
+        record = read_waveform(table, choices, selection.column if selection.question else None)
+    elif selection.content is Content.WRAPPED:
+        series = unwrapped_series(table)
+        record = _read_column(series, series.columns[0], Content.INTERVALS, choices)
+    else:
+        record = _read_column(table, selection.column, selection.content, choices)
+    return _described(with_question(record, selection.question) if selection.question else record, table)
+
+
+def _read_column(table: Table, column: Column, content: Content, choices: Choices) -> Record:
+    if content is Content.BEAT_TIMES:
+        return intervals.read_beat_times(table, *intervals.load(table, column), choices)
+    question = _what_signal(table, column, choices)
+    if question and question.answer != "intervals":
+        return read_waveform(table, choices, column)
+    record = intervals.read_intervals(table, *intervals.load(table, column), choices)
+    return with_question(record, question) if question else record
+
+
+def _what_signal(table: Table, column: Column, choices: Choices) -> Question | None:
+    is_unsaid = column.role not in (Role.INTERVAL, Role.CORRECTED) and column.unit is None and not column.rises
+    if not is_unsaid or len(column.sample) < FEWEST_SAMPLES or column.kind is not Kind.NUMBER:
+        return None
+    beginning = dataclasses.replace(
+        table.sheet, raw_rows=lambda: itertools.islice(table.sheet.raw_rows(), table.first_row + 30_000)
+    )
+    if not looks_like_wave(read_body(dataclasses.replace(table, sheet=beginning), [column]).columns[0]):
+        return None
+    is_ecg_lead = any(re.match(r"lead\b|отведение", line, re.IGNORECASE) for line in table.title_lines)
+    default = 0 if column.role is Role.WAVE or is_ecg_lead else None
+    return choose("signal", WHICH_SIGNAL, SIGNALS, choices.signal, default)[1]
+
+
+def _described(record: Record, table: Table) -> Record:
+    assert record.reading
+    lines, kind = table.title_lines, table.sheet.format
+    program = None if record.waves else find_program(lines)
+    name = record.reading.format_name if kind == "text" else _WORKBOOK.format(format=kind)
+    from_pulse = (program and program.from_pulse) or PULSE_LINE in lines
+    return dataclasses.replace(
+        record,
+        format=program.format if program else kind,
+        source="ppg" if from_pulse and not record.waves else record.source,
+        simulated=any(map(says_simulated, lines)),
+        recorded_at=_recorded_at(table),
+        reading=dataclasses.replace(record.reading, format_name=Text(program.name, program.name) if program else name),
+    )
+
+
+def _recorded_at(table: Table) -> dt.datetime | None:
+    for column in table.columns:
+        if is_named_clock(column) and column.sample.size:
+            if column.kind is Kind.CLOCK:
+                ends = [cell for cell in column.cells if cell != ""]
+                moment = find_moment(str(ends[-1 if column.sample[-1] < column.sample[0] else 0]))
+            else:
+                moment = next(filter(None, (from_unix(column.sample[0] / n) for n in (1, 1e3, 1e6))), None)
+            if moment:
+                return moment
+    titles = (line[:500] for line in table.title_lines if not _NOT_THE_RECORDING.search(line[:500]))
+    return next(filter(None, map(find_moment, titles)), None)
+
+
+def _read(source: SourceFile) -> Record:
+    sheets = [sheet for sheet in open_sheets(source.data) if next(sheet.rows(), None)]
+    if not sheets:
+        raise ReadError(EMPTY)
+    if not sheets[0].name:
+        return read_sheet(sheets[0], source.choices)
+    options = plain_options(sheet.name for sheet in sheets)
+    if source.choices.sheet is not None:
+        at, question = choose("sheet", _WHICH_SHEET, options, source.choices.sheet)
+        return with_question(read_sheet(sheets[at], source.choices), question)
+    failures = []
+    for at in sorted(range(len(sheets)), key=lambda at: sheets[at].hidden):
+        try:
+            record = read_sheet(sheets[at], source.choices)
+        except ReadError as error:
+            failures.append(error)
+        else:
+            question = choose("sheet", _WHICH_SHEET, options, None, at)[1]
+            return with_question(record, question, _OTHER_SHEETS.format(name=sheets[at].name))
+    raise next((error for error in failures if isinstance(error, AmbiguousFileError)), failures[0])
+
+
+FORMAT = Format(lambda source: True, _read)

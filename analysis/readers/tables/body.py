@@ -1,0 +1,164 @@
+"""Reading some of a table's columns from top to bottom, a batch of rows at a time."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.arrays import Floats, Mask
+from analysis.readers.limits import check_count
+from analysis.readers.sheets.sheet import Cell, Cells, trimmed
+from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
+from analysis.readers.tables.layout import WIDEST, Column, Table, is_comment
+from analysis.readers.tables.names import Role
+
+SHOWN_LINES = 20
+_BATCH_ROWS = 5000
+_FOOTER_ROWS = 30
+_TOTAL = re.compile(
+    r"\W*(total|sum|mean|average|avg|median|count|min|max|sd|std|stdev|rmssd|sdnn|pnn50|summary|statistics|results?"
+    r"|итог|всего|сумм|сред|медиан|колич|кол-во|мин|макс|ско|статист|результат)",
+    re.IGNORECASE,
+)
+_RAISED = frozenset(("true", "yes", "да", "истина", "1", "1.0"))
+
+
+class State(IntEnum):
+    DATA = 0
+    TEXT = 1
+    """A comment, an event, a repeated header or a total."""
+    DAMAGED = 2
+    """A value stood here, and cannot be read."""
+    EMPTY = 3
+    """A row of data without this value."""
+    BLANK = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """One entry for each row that is not blank."""
+
+    lines: NDArray[np.int32]
+    states: NDArray[np.uint8]
+    columns: tuple[Floats, ...]
+    """Numbers; seconds for a clock; 0 or 1 for a flag; for a column of words, a code for each distinct one."""
+    words: tuple[str, ...] = ()
+
+    def where(self, kept: Mask | slice) -> "Body":
+        return Body(self.lines[kept], self.states[kept], tuple(values[kept] for values in self.columns), self.words)
+
+    def skipped(self, table: Table) -> tuple[int, tuple[int, ...]]:
+        """How many lines gave no value, and the numbers of the first few."""
+        lines = self.lines[self.states != State.DATA]
+        shown = [row.number for row in table.titles] + ([] if table.turned else lines[:SHOWN_LINES].tolist())
+        return len(table.titles) + len(lines), tuple(sorted(shown)[:SHOWN_LINES])
+
+
+def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], None] = check_count) -> Body:
+    """The first of the columns decides which rows are data. `check` refuses too many rows before all are read."""
+    codes: dict[str, int] = {}
+    parts, totals, count, odd = [], [], 0, 0
+    for lines, rows in _batches(table):
+        values = [_values(column, rows, codes) for column in columns]
+        states = np.zeros(len(rows), dtype=np.uint8)
+        for at in np.flatnonzero(_needs_a_look(table, columns[0], rows, values[0])).tolist():
+            cells = trimmed(rows[at])
+            states[at] = _state(table, columns[0], cells, math.isnan(values[0][at]))
+            if cells and _is_total(cells, columns[0].position):
+                totals.append(int(lines[at]))
+            odd += 1
+        parts.append(Body(lines, states, tuple(values)).where(states != State.BLANK))
+        count += len(parts[-1].lines)
+        check(count)
+        check_count(odd // 2)
+    joined = (np.concatenate([part.columns[at] for part in parts]) for at in range(len(columns)))
+    body = Body(
+        np.concatenate([part.lines for part in parts]),
+        np.concatenate([part.states for part in parts]),
+        tuple(unwrapped(v) if column.kind is Kind.CLOCK else v for column, v in zip(columns, joined, strict=True)),
+        tuple(codes),
+    )
+    _drop_footer(body, totals)
+    return body
+
+
+def _batches(table: Table) -> Iterator[tuple[NDArray[np.int32], list[Cells]]]:
+    rows = itertools.islice(table.sheet.raw_rows(), table.first_row - 1, None)
+    line = table.first_row
+    while batch := list(itertools.islice(rows, _BATCH_ROWS)):
+        filled = np.flatnonzero(np.fromiter(map(len, batch), np.int32, len(batch)))
+        if filled.size:
+            yield (filled + line).astype(np.int32), list(filter(None, batch))
+        line += len(batch)
+
+
+def _cells(rows: list[Cells], position: int) -> list[Cell]:
+    try:
+        return [row[position] for row in rows]
+    except IndexError:
+        return [row[position] if position < len(row) else "" for row in rows]
+
+
+def _values(column: Column, rows: list[Cells], codes: dict[str, int]) -> Floats:
+    cells = _cells(rows, column.position)
+    if column.role is Role.LOST:
+        return np.array([str(cell).strip().casefold() in _RAISED for cell in cells], dtype=np.float64)
+    if column.role is Role.PART:
+        words = (str(cell).strip().removesuffix(".0") for cell in cells)
+        return np.array([codes.setdefault(word, len(codes)) if word else np.nan for word in words], dtype=np.float64)
+    return clocks_s(cells) if column.kind is Kind.CLOCK else numbers(cells)
+
+
+def _needs_a_look(table: Table, main: Column, rows: list[Cells], values: Floats) -> Mask:
+    """The few rows that may not be plain data, and so are judged one by one."""
+    odd = np.isnan(values)
+    odd[-_FOOTER_ROWS:] = True
+    lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+    odd |= lengths != np.bincount(lengths).argmax()
+    first = table.columns[0]
+    if main is not first and first.kind is Kind.NUMBER:
+        odd |= np.isnan(numbers(_cells(rows, 0)))
+    elif main is not first:
+        odd |= np.array([isinstance(row[0], str) and not row[0][:1].isdigit() for row in rows]) & (
+            first.kind is Kind.CLOCK
+        )
+    return odd
+
+
+def _state(table: Table, main: Column, cells: Cells, unread: bool) -> State:
+    if not cells:
+        return State.BLANK
+    before = zip(table.columns[: main.position], cells, strict=False)
+    labels = [cell for column, cell in before if column.kind is not Kind.WORD and kind_of(cell) is Kind.WORD]
+    if is_comment(cells) or any(not _is_mistyped(label) for label in labels):
+        return State.TEXT
+    if not unread:
+        return State.DATA
+    cell = cells[main.position] if main.position < len(cells) else ""
+    kind = kind_of(cell)
+    if kind is Kind.EMPTY:
+        return State.EMPTY if any(kind_of(other) in (Kind.NUMBER, Kind.CLOCK) for other in cells[:5]) else State.TEXT
+    among_values = any(kind_of(other) in (Kind.NUMBER, Kind.CLOCK) for other in cells[: main.position])
+    return State.DAMAGED if kind is not Kind.WORD or among_values or _is_mistyped(cell) else State.TEXT
+
+
+def _is_mistyped(cell: Cell) -> bool:
+    text = str(cell)[:100]
+    return sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
+
+
+def _is_total(cells: Cells, position: int) -> bool:
+    beside = cells[: min(position + 2, WIDEST)]
+    return any(isinstance(cell, str) and _TOTAL.match(cell) for cell in beside)
+
+
+def _drop_footer(body: Body, total_lines: list[int]) -> None:
+    """Near the end, everything from the first total on is a footer."""
+    earliest = body.lines[max(len(body.lines) - _FOOTER_ROWS, len(body.lines) // 2)] if len(body.lines) else 0
+    if late := [line for line in total_lines if line >= earliest]:
+        body.states[body.lines >= late[0]] = State.TEXT

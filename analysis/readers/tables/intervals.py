@@ -1,0 +1,216 @@
+"""A record from a table's column of intervals or of beat times."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.arrays import Floats, Mask
+from analysis.readers.limits import check_duration
+from analysis.readers.questions import choose_rate
+from analysis.readers.refusals import NO_NUMBERS
+from analysis.readers.tables.body import Body, State, read_body
+from analysis.readers.tables.cells import Kind
+from analysis.readers.tables.clocks import Timing, clock_columns, is_named_clock, time_by
+from analysis.readers.tables.layout import Column, Table
+from analysis.readers.tables.names import Role
+from analysis.readers.tables.parts import choose_part
+from analysis.readers.tables.totals import drop_bare_totals
+from analysis.readers.timing import assemble
+from analysis.readers.units import MS_IN, UNIT_NAMES, WHICH_UNIT, choose_unit, evident_unit, require_intervals, typical
+from analysis.reading import Choices, Question, ReadError, Reading
+from analysis.record import Record
+from analysis.text import Text
+
+TABLE = Text("Text or table", "Текст или таблица")
+_MOST_DAMAGED_SHARE = 0.2
+_STRAP_PACE = (1.019, 1.029)
+"""Bluetooth straps count in 1/1024 s, and some loggers write that down as ms."""
+_LIKELY_SAMPLES_BELOW = 500
+
+_UNIT_CONFLICT = Text(
+    "The column's name gives one unit, and its values suggest another. In which unit are the intervals?",
+    "В названии столбца указаны одни единицы, а значения похожи на другие. В каких единицах записаны интервалы?",
+)
+_STRAP_UNIT = Text(
+    "The intervals run 2.4% ahead of the file's clock, as they do when counted in 1/1024 s. In which unit are they?",
+    "Сумма интервалов на 2,4% больше времени по часам в файле, как бывает при счёте в 1/1024 с. "
+    "В каких единицах они записаны?",
+)
+_SAMPLE_NUMBERS = Text(
+    "The beats seem to be given as sample numbers. What was the sampling rate (1000 Hz if they are times in ms)?",
+    "Похоже, сокращения заданы номерами отсчётов. Какой была частота дискретизации (1000 Гц, если это время в мс)?",
+)
+_UNREADABLE = Text(
+    "{count} of {total} values cannot be read as intervals, the first on line {line}. "
+    "Correct them, or export the file again.",
+    "Не удаётся прочитать как интервалы {count} из {total} значений, первое — в строке {line}. "
+    "Исправьте их или выгрузите файл заново.",
+)
+_BACKWARDS = Text(
+    "The beat times go back on line {line}. Correct that line, or export the file again.",
+    "В строке {line} время сокращения меньше предыдущего. Исправьте эту строку или выгрузите файл заново.",
+)
+_DAMAGED = Text(
+    "Values that are missing or cannot be read: {count}, the first on line {line}. Their places are kept as gaps.",
+    "Пропущенных или нечитаемых значений: {count}, первое — в строке {line}. На их месте оставлены пропуски.",
+)
+_GROUPED = Text(
+    "Values such as 1,012 or 1.012 were read as thousands of milliseconds, like the others in the column.",
+    "Значения вида 1,012 или 1.012 прочитаны как тысячи миллисекунд, по образцу остальных в столбце.",
+)
+_BEAT_TIMES = Text(
+    "The file gives the times of beats; the intervals are their differences.",
+    "В файле записаны моменты сокращений; интервалы вычислены как их разности.",
+)
+_OFF_PACE = Text(
+    "The intervals add up to {share:.0f}% of the time by the file's clock, so beats may be missing or repeated.",
+    "Сумма интервалов составляет {share:.0f}% времени по часам в файле: возможно, часть сокращений пропущена "
+    "или записана дважды.",
+)
+
+
+def load(table: Table, column: Column) -> tuple[Body, list[Column]]:
+    """The column first, then the clocks, flags and owners beside it."""
+    owners = [other for other in table.with_role(Role.PART) if not (other.counts_rows and "rec" in other.name.lower())]
+    marks = [*table.with_role(Role.LOST)[:1], *owners[:1]]
+    columns = [column, *clock_columns(table, column), *(other for other in marks if other is not column)]
+    return read_body(table, columns), columns
+
+
+def read_intervals(table: Table, body: Body, columns: list[Column], choices: Choices) -> Record:
+    body, part_question = choose_part(body, columns, choices.reading)
+    body = _oldest_first(body, columns)
+    drop_bare_totals(body)
+    _judge_values(body, columns[0])
+    data = _data(body)
+    values, notes = _ungrouped(body.columns[0][data])
+    beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
+    clocks = [(column, found) for column, found in beside if column.role not in (Role.LOST, Role.PART)]
+    unit, unit_question = _unit(columns[0], values, choices.unit)
+    timing = time_by(clocks, values * MS_IN[unit])
+    if not choices.unit and columns[0].unit is None and _counts_as_a_strap(values * MS_IN[unit], timing):
+        choose_unit(_STRAP_UNIT, None, None)
+    intervals_ms = values * MS_IN[unit]
+    holes = _holes(body, timing)
+    gaps_ms = np.where(
+        (timing.gaps_ms == 0) & ~np.bool_(timing.is_exact), holes * typical(intervals_ms), timing.gaps_ms
+    )
+    flags = next((found > 0 for column, found in beside if column.role is Role.LOST), None)
+    check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
+    notes += tuple(_notes(body, timing, intervals_ms))
+    reading = _reading(table, body, columns[0], UNIT_NAMES[unit], (unit_question, part_question))
+    return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags), notes=notes, reading=reading)
+
+
+def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Choices) -> Record:
+    body, part_question = choose_part(body, columns, choices.reading)
+    data = _data(body)
+    times = body.columns[0][data]
+    steps = np.diff(times)
+    if (back := np.flatnonzero(steps < 0)).size:
+        raise ReadError(_BACKWARDS.format(line=body.lines[data][back[0] + 1]))
+    if not steps.size:
+        raise ReadError(NO_NUMBERS)
+    if choices.rate or (not choices.unit and _are_sample_numbers(columns[0], steps)):
+        rate, question = choose_rate(_SAMPLE_NUMBERS, choices.rate)
+        intervals_ms, unit_name = steps * 1000 / rate, Text("1/{n:g} s", "1/{n:g} с").format(n=rate)
+        require_intervals(intervals_ms, "ms")
+    else:
+        unit, question = _unit(columns[0], steps, choices.unit)
+        intervals_ms, unit_name = steps * MS_IN[unit], UNIT_NAMES[unit]
+    check_duration(intervals_ms.sum() / 1000)
+    record = assemble(intervals_ms, lost=_holes(body, Timing(steps))[1:] > 0)
+    notes = (_BEAT_TIMES, *_notes(body, Timing(steps), intervals_ms))
+    reading = _reading(table, body, columns[0], unit_name, (question, part_question))
+    return dataclasses.replace(record, notes=notes, reading=reading)
+
+
+def _are_sample_numbers(column: Column, steps: Floats) -> bool:
+    if column.unit or column.kind is Kind.CLOCK or typical(steps) < 40:
+        return False
+    is_named = column.role in (Role.SAMPLE, Role.BEAT_TIME) and "time" not in column.name.casefold()
+    return is_named or (column.role is not Role.TIME and typical(steps) < _LIKELY_SAMPLES_BELOW)
+
+
+def _oldest_first(body: Body, columns: list[Column]) -> Body:
+    for column, times in zip(columns[1:], body.columns[1:], strict=True):
+        steps = np.diff(times[np.isfinite(times)])
+        if is_named_clock(column) and np.count_nonzero(steps > 0) < 0.05 * np.count_nonzero(steps < 0):
+            return body.where(slice(None, None, -1))
+    return body
+
+
+def _judge_values(body: Body, column: Column) -> None:
+    """A negative number stands for no value. So do zeros and empty cells, in a log that has a row for other events."""
+    values, data = body.columns[0], body.states == State.DATA
+    if evident_unit(values[data & (values != 0)]) is None:
+        return
+    body.states[data & (values < 0)] = State.DAMAGED
+    if column.role is Role.INTERVAL and np.mean(values[data] == 0) > 0.1:
+        body.states[data & (values == 0)] = State.EMPTY
+
+
+def _data(body: Body) -> Mask:
+    data: Mask = body.states == State.DATA
+    damaged = np.flatnonzero(body.states == State.DAMAGED)
+    if not data.any():
+        raise ReadError(NO_NUMBERS)
+    total = np.count_nonzero(data) + len(damaged)
+    if len(damaged) > max(1, _MOST_DAMAGED_SHARE * total):
+        raise ReadError(_UNREADABLE.format(count=len(damaged), total=total, line=body.lines[damaged[0]]))
+    return data
+
+
+def _ungrouped(values: Floats) -> tuple[Floats, tuple[Text, ...]]:
+    """In a column of whole milliseconds, `1,012` is a thousand and twelve."""
+    small = (values >= 1) & (values < 100) & np.isclose(values, values.round(3), rtol=1e-12, atol=0)
+    grouped = small & ((values % 1 != 0) | (values == 1))
+    whole = (values % 1 == 0) & (values < 1000)
+    if (values[grouped] % 1).any() and (whole & (values >= 250)).any() and (grouped | whole).all():
+        return np.where(grouped, values * 1000, values).round(), (_GROUPED,)
+    return values, ()
+
+
+def _unit(column: Column, values: Floats, answer: str | None) -> tuple[str, Question]:
+    evident, stated = evident_unit(values), column.unit if column.unit in MS_IN else None
+    if answer is None and evident is None:
+        require_intervals(values, None)
+    agrees = stated is None or stated == evident or (stated, evident) == ("1/1024s", "ms")
+    unit, question = choose_unit(
+        WHICH_UNIT if agrees else _UNIT_CONFLICT, answer, (stated or evident) if agrees else None
+    )
+    require_intervals(values, unit)
+    return unit, question
+
+
+def _counts_as_a_strap(intervals_ms: Floats, timing: Timing) -> bool:
+    is_long = intervals_ms.sum() > 120_000
+    return bool(is_long and timing.pace and _STRAP_PACE[0] < timing.pace < _STRAP_PACE[1])
+
+
+def _lost_rows(body: Body) -> Mask:
+    """An empty cell is a lost beat only where it is rare, and only between the first value and the last."""
+    data = body.states == State.DATA
+    inside = (np.cumsum(data) > 0) & (np.cumsum(data[::-1])[::-1] > 0)
+    empty = inside & (body.states == State.EMPTY)
+    lost: Mask = inside & (body.states == State.DAMAGED)
+    return lost | empty if np.count_nonzero(empty) < 0.05 * np.count_nonzero(data) else lost
+
+
+def _holes(body: Body, timing: Timing) -> Floats:
+    """For each value, how many were lost just before it."""
+    lost = _lost_rows(body) if timing.pace is None else _lost_rows(body) & (body.states == State.DAMAGED)
+    return np.asarray(np.diff(np.cumsum(lost)[body.states == State.DATA], prepend=0), dtype=np.float64)
+
+
+def _notes(body: Body, timing: Timing, intervals_ms: Floats) -> Iterator[Text]:
+    if count := int(_holes(body, timing).sum()):
+        yield _DAMAGED.format(count=count, line=body.lines[_lost_rows(body)][0])
+    if timing.pace and abs(timing.pace - 1) > 0.04 + 2000 / max(intervals_ms.sum(), 1):
+        yield _OFF_PACE.format(share=100 * timing.pace)
+
+
+def _reading(table: Table, body: Body, column: Column, unit: Text, asked: tuple[Question | None, ...]) -> Reading:
+    label = column.name or (column.label if len(table.columns) > 1 else None)
+    return Reading(TABLE, label, unit, *body.skipped(table), tuple(question for question in asked if question))

@@ -1,0 +1,52 @@
+"""Telling an unlabelled waveform from intervals. Raw samples often lie in the very range of intervals.
+
+The limits are ours, set on the public recordings of docs/methods/beats.md. They only decide whether the user is asked.
+"""
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+FEWEST_SAMPLES = 600
+"""Half a minute at the lowest rate in which beats can be found."""
+_BLOCK = 500
+_MOST_SAMPLES = 8000
+
+
+def looks_like_wave(values: Floats) -> bool:
+    samples = values[~np.isnan(values)][: 9 * _MOST_SAMPLES]
+    if len(samples) < FEWEST_SAMPLES:
+        return False
+    if len(samples) >= 3 * _BLOCK:
+        smoothness, skew, peakedness = _shape(samples[:_MOST_SAMPLES])
+        if (smoothness > 0.72 and (skew > 0.4 or peakedness > 6)) or (smoothness > 0.05 and peakedness > 15):
+            return True
+    # Averaging brings a noisy, densely sampled wave out.
+    coarser = (samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1) for step in (1, 3, 9))
+    return any(_beats_in(series[:_MOST_SAMPLES]) for series in coarser if len(series) >= FEWEST_SAMPLES)
+
+
+def _shape(samples: Floats) -> tuple[float, float, float]:
+    """Of the slope, in the median block: the correlation of neighbours, the skewness and the kurtosis."""
+    slope = np.diff(samples)
+    blocks = slope[: len(slope) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+    blocks = blocks - blocks.mean(axis=1, keepdims=True)
+    z = blocks / np.maximum(blocks.std(axis=1, keepdims=True), 1e-30)
+    measures = ((z[:, 1:] * z[:, :-1]).mean(axis=1), np.abs((z**3).mean(axis=1)), (z**4).mean(axis=1))
+    smoothness, skew, peakedness = np.median(measures, axis=1).tolist()
+    return smoothness, skew, peakedness
+
+
+def _beats_in(samples: Floats) -> bool:
+    """A steep, lopsided stroke that recurs more slowly than breathing does in a series of intervals."""
+    smoothness, skew, peakedness = _shape(samples)
+    if smoothness < -0.1 or (skew < 0.4 and peakedness < 6):
+        return False
+    slope = np.abs(np.diff(samples))
+    energy = np.minimum(slope, np.percentile(slope, 99)) ** 2
+    likeness = np.fft.irfft(np.abs(np.fft.rfft(energy - energy.mean(), 2 * len(energy))) ** 2)[: len(energy) // 6]
+    after_dip = int(np.argmax(likeness < 0))
+    period = after_dip + int(likeness[after_dip:].argmax())
+    if period >= 15:
+        return bool(likeness[period] > 0.35 * likeness[0])
+    return bool(period >= 8 and len(samples) >= 3 * _BLOCK and likeness[period] > 0.65 * likeness[0])

@@ -1,0 +1,187 @@
+"""Which column of a table to read, and as what."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from analysis.readers.questions import choose, position_of, unknown_answer
+from analysis.readers.refusals import HEART_RATE_TREND, NO_NUMBERS, SUMMARY
+from analysis.readers.tables.cells import Kind, numbers
+from analysis.readers.tables.layout import Column, Table
+from analysis.readers.tables.names import Role, names_beats
+from analysis.readers.tables.waveform import has_sampling_clock
+from analysis.readers.timing import exact_gaps
+from analysis.readers.units import MS_IN, evident_unit, is_heart_rate, not_intervals
+from analysis.reading import AmbiguousFileError, Choices, Option, Question, ReadError
+from analysis.text import Text
+
+ALL_COLUMNS = "all"
+_WHICH_COLUMN = Text("Which column holds the intervals?", "В каком столбце записаны интервалы?")
+_COLUMN = Text("{label}: {values} …", "{label}: {values} …")
+_ALL = Text("All of them, as one series", "Все, как один ряд")
+_NO_VALUES = Text(
+    "The column “{name}” holds no numbers. Export the R-R intervals again.",
+    "В столбце «{name}» нет чисел. Выгрузите интервалы R-R заново.",
+)
+
+
+class Content(Enum):
+    INTERVALS = auto()
+    BEAT_TIMES = auto()
+    WAVE = auto()
+    WRAPPED = auto()
+    """One series of intervals that runs through all the columns."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    content: Content
+    column: Column
+    question: Question | None = None
+
+
+def select(table: Table, choices: Choices) -> Selection:
+    columns = [column for column in table.columns if column.kind is not Kind.WORD and column.sample.size]
+    if not columns:
+        raise ReadError(NO_NUMBERS)
+    options = [_option(table, column) for column in columns]
+    if len(columns) > 1 and all(not column.name and _as_intervals(column) for column in columns):
+        options.append(Option(ALL_COLUMNS, _ALL))
+    answer = _answer(table, columns, options, choices.column)
+    if answer is None and _holds_waves(table, columns, choices):
+        return Selection(Content.WAVE, columns[-1])
+    default = None if answer else _default(table, columns)
+    at, question = choose("column", _WHICH_COLUMN, options, answer, columns.index(default) if default else None)
+    if at == len(columns):
+        return Selection(Content.WRAPPED, columns[0], question)
+    return Selection(_content(table, columns[at], choices), columns[at], question if len(options) > 1 else None)
+
+
+def _option(table: Table, column: Column) -> Option:
+    is_unique = [other.name for other in table.columns].count(column.name) == 1 and not column.name.isdecimal()
+    values = "; ".join([str(cell).removesuffix(".0")[:24] for cell in column.cells if cell != ""][:3])
+    value = column.label if is_unique else str(column.position + 1)
+    return Option(value, _COLUMN.format(label=column.label, values=values))
+
+
+def _answer(table: Table, columns: list[Column], options: list[Option], answer: str | None) -> str | None:
+    """A number counts every column of the table, those of words too. A name may come without its unit."""
+    values = [option.value for option in options]
+    if answer is None or answer in values:
+        return answer
+    at = position_of(answer, [column.name for column in table.columns])
+    if at is None:
+        at = position_of(answer, [re.split(r"[(\[,]", column.name)[0] for column in table.columns])
+    if at is None or table.columns[at] not in columns:
+        raise AmbiguousFileError(unknown_answer(Question("column", _WHICH_COLUMN, tuple(options)), answer))
+    return values[columns.index(table.columns[at])]
+
+
+def _content(table: Table, column: Column, choices: Choices) -> Content:
+    if column.role not in (Role.INTERVAL, Role.CORRECTED) and choices.signal != "intervals" and not column.rises:
+        is_named_wave = column.role is Role.WAVE and not _as_intervals(column)
+        if choices.signal or is_named_wave or has_sampling_clock(table):
+            return Content.WAVE
+    return Content.BEAT_TIMES if _as_beat_times(column) else Content.INTERVALS
+
+
+def _holds_waves(table: Table, columns: list[Column], choices: Choices) -> bool:
+    if choices.signal == "intervals":
+        return False
+    named = [column for column in columns if column.role is Role.INTERVAL and _as_intervals(column)]
+    waves = [column for column in columns if column.role is Role.WAVE and not column.rises]
+    if named:
+        # Beside a waveform, an interval is repeated, or left out, until the next beat.
+        return bool(waves and np.count_nonzero(np.diff(named[0].sample)) < 0.2 * len(waves[0].sample))
+    if all(column.rises or column.role is Role.HEART_RATE for column in columns):
+        return False
+    if choices.signal or choices.channel or has_sampling_clock(table):
+        return True
+    has_intervals = any(column.role is not Role.WAVE and _as_intervals(column) for column in columns)
+    return not has_intervals and any(not _as_intervals(wave) and len(wave.sample) > 100 for wave in waves)
+
+
+def _default(table: Table, columns: list[Column]) -> Column | None:
+    """The one column that can be meant, or `None` if the user must say."""
+    is_summary = bool(table.with_role(Role.SUMMARY))
+    named = table.with_role(Role.INTERVAL) or table.with_role(Role.CORRECTED)
+    if usable := [column for column in named if column in columns and _is_usable(column)]:
+        is_doubtful = is_summary and len(usable[0].sample) < 100 and not _is_confirmed(usable[0], columns)
+        return usable[0] if len(usable) == 1 and not is_doubtful else None
+    candidates = [column for column in columns if column.role not in (Role.SUMMARY, Role.LOST, Role.PART)]
+    plausible = [column for column in candidates if _as_intervals(column) and not _as_beat_times(column)]
+    if len(confirmed := [column for column in plausible if _is_confirmed(column, columns)]) == 1:
+        return confirmed[0]
+    if any(column.role is Role.HEART_RATE and is_heart_rate(column.sample) for column in columns) or is_summary:
+        return _beside_heart_rate(table, columns, plausible)
+    others = [column for column in candidates if not column.counts_rows]
+    values = [column for column in others if not column.rises or _as_intervals(column)]
+    if plausible:
+        is_alone = len(values) == 1 or not any(column.name for column in values)
+        return plausible[0] if len(plausible) == 1 and is_alone and not named else None
+    if beats := [column for column in others if _as_beat_times(column)]:
+        return _among_beat_times(beats, values)
+    if named and not named[0].sample.size:
+        raise ReadError(_NO_VALUES.format(name=named[0].name))
+    if len(values) > 1 and not named and not any(is_heart_rate(column.sample) for column in values):
+        return None
+    rates = [column for column in values if is_heart_rate(column.sample)]
+    return next(column for column in (*named, *rates, *values, *others, *columns) if column in columns)
+
+
+def _beside_heart_rate(table: Table, columns: list[Column], plausible: list[Column]) -> Column | None:
+    """Speed, altitude or power may lie in the range of intervals, and a trend's clock ticks much as a heart does."""
+    if any(names_beats(column.name) and _as_beat_times(column) for column in columns):
+        return None
+    if len(columns) <= 3 and not table.with_role(Role.SUMMARY) and any(not column.role for column in plausible):
+        return None
+    is_trend = bool(table.with_role(Role.HEART_RATE)) and len(table.with_role(Role.SUMMARY)) <= 1
+    raise ReadError(HEART_RATE_TREND if is_trend else SUMMARY)
+
+
+def _among_beat_times(beats: list[Column], values: list[Column]) -> Column | None:
+    named = [column for column in beats if names_beats(column.name)]
+    if rates := [column for column in values if is_heart_rate(column.sample) and not named]:
+        raise not_intervals(rates[0].sample)
+    likeliest = [column for column in named or beats if column.role is not Role.SAMPLE] or named or beats
+    return likeliest[0] if len(likeliest) == 1 and (named or not values) else None
+
+
+def _is_usable(column: Column) -> bool:
+    return _as_intervals(column) or _as_beat_times(column)
+
+
+def _as_intervals(column: Column) -> bool:
+    values = column.sample[column.sample != 0] if column.role is Role.INTERVAL else column.sample
+    steps = np.diff(values)
+    climbs = len(steps) >= 20 and np.mean(steps > 0) >= 0.95 and column.role is not Role.INTERVAL
+    return column.kind is Kind.NUMBER and not column.counts_rows and not climbs and evident_unit(values) is not None
+
+
+def _as_beat_times(column: Column) -> bool:
+    """A column that ticks evenly is a clock, or counts rows."""
+    steps = np.diff(column.sample)
+    if len(steps) < 2 or np.mean(steps > 0) < 0.9 or column.counts_rows:
+        return False
+    step = float(np.median(steps))
+    if len(steps) > 3 and np.mean(np.isclose(steps, step, rtol=0.0015, atol=0)) >= 0.9 and not names_beats(column.name):
+        return False
+    if column.unit == "s":
+        return evident_unit(steps) == "s"
+    in_samples = len(steps) >= 20 and 40 <= step <= 5000 and not (steps % 0.5).any()
+    return evident_unit(steps) is not None or in_samples
+
+
+def _is_confirmed(column: Column, columns: list[Column]) -> bool:
+    """Another column is the running sum of this one, or the heart rate that follows from it."""
+    intervals_ms = numbers(column.cells) * MS_IN[evident_unit(column.sample) or "ms"]
+    for other in columns:
+        values = numbers(other.cells)
+        if other.rises and not other.counts_rows and other is not column:
+            if any(exact_gaps(values * scale, intervals_ms) is not None for scale in MS_IN.values()):
+                return True
+        elif is_heart_rate(other.sample) and np.mean(np.abs(values * intervals_ms / 60_000 - 1) < 0.02) > 0.9:
+            return True
+    return False

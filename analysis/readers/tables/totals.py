@@ -1,0 +1,39 @@
+"""Bare numbers above and below a column that are no intervals: a count, a sum, a mean."""
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.readers.tables.body import Body, State
+
+_MOST_TOTALS = 6
+_FEWEST_VALUES = 20
+
+
+def drop_bare_totals(body: Body) -> None:
+    data = np.flatnonzero(body.states == State.DATA)
+    if len(data) < _FEWEST_VALUES + _MOST_TOTALS:
+        return
+    values = body.columns[0][data]
+    set_apart = np.diff(body.lines[data]) > np.median(np.diff(body.lines[data]))
+    for count in range(_MOST_TOTALS, 0, -1):
+        if _are_totals(values[-count:], values[:-count], bool(set_apart[-count])):
+            body.states[data[-count:]] = State.TEXT
+            values = values[:-count]
+            break
+    if values[0] == len(values) - 1 and abs(values[0] - np.median(values[1:11])) > 0.25 * np.median(values[1:11]):
+        body.states[data[0]] = State.TEXT
+
+
+def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
+    """Each must be a statistic of the values, and one must be more than an interval that happens to equal it."""
+    total, mean = values.sum(), values.mean()
+    others = [len(values), values.min(), values.max(), values.std(), values.std(ddof=1), np.median(values[-100_000:])]
+    matches = np.isclose(last[:, None], [total, mean, *others], rtol=0.001, atol=0)
+    matches[:, 5:7] |= np.isclose(last[:, None], others[3:5], rtol=0.02, atol=0)
+    if not matches.any(axis=1).all():
+        return False
+    finer = [not np.isclose(last[0], last[0].round(digits), rtol=1e-12, atol=0) for digits in (0, 3)]
+    coarse = [np.allclose(values, values.round(digits), rtol=1e-12, atol=0) for digits in (0, 3)]
+    is_finer = any(a and b for a, b in zip(finer, coarse, strict=True))
+    starts_the_totals = matches[0, 0] or set_apart or (matches[0, 1] and is_finer)
+    return bool(starts_the_totals and matches[:, :2].any())
