@@ -44,9 +44,10 @@ def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Sur
     """Where two rules claim an interval, the one written later holds."""
     interval, cycle = around.interval, around.cycle
     marks[(interval < _IMPLAUSIBLE[0] * cycle) | (interval > _IMPLAUSIBLE[1] * cycle)] = Mark.ARTEFACT.value
-    marks[find_missed(around)] = Mark.MISSED.value
+    missed = find_missed(around)
+    marks[missed] = Mark.MISSED.value
     extra = find_extra(readings, after_gap, around)
-    premature = find_premature(around) & ~extra
+    premature = find_premature(around, missed) & ~extra
     if premature.any():
         misplaced = find_misplaced(premature, around)
         # Recording may begin in the middle of a cycle.

@@ -8,10 +8,10 @@ from analysis.arrays import Floats, Mask
 from analysis.cleaning.surroundings import Surroundings, earlier, later
 
 _MULTIPLE_TOLERANCE = 0.075
-"""Each of the cycles within a missed interval may differ from the local one by this share, or by two swings."""
+"""Each of the cycles within a missed interval may differ from those around it by this share, or by three swings."""
 _SHORTEST_MISSED = 1.6
 _SUM_TOLERANCE = 0.15
-_LONGEST_SLIVER = 0.6
+_TINY_SLIVER, _LONGEST_SLIVER, _SHORT = 0.15, 0.6, 0.75
 _NO_PAUSE = 1.15
 _HALVED_RATE = 1.75
 _BLOCK_WIDTH = 300
@@ -22,9 +22,10 @@ def find_missed(around: Surroundings) -> Mask:
     interval, cycle = around.interval, around.cycle
     long = np.flatnonzero((interval > _SHORTEST_MISSED * cycle) & (interval - cycle > 3 * around.swing))
     cycles = np.maximum(np.rint(interval[long] / cycle[long]), 2)
-    tolerance = np.maximum(_MULTIPLE_TOLERANCE * cycle[long], 2 * around.swing[long])
+    tolerance = np.maximum(_MULTIPLE_TOLERANCE * cycle[long], 3 * around.swing[long])
+    each, neighbours = interval[long] / cycles, (around.before[long] + around.after[long]) / 2
     found = _halved_rate(around)
-    found[long[np.abs(interval[long] / cycles - cycle[long]) < tolerance]] = True
+    found[long[np.minimum(np.abs(each - cycle[long]), np.abs(each - neighbours)) < tolerance]] = True
     return found
 
 
@@ -32,9 +33,10 @@ def find_extra(readings: Floats, after_gap: Mask, around: Surroundings) -> Mask:
     """Two or three pieces that add up to one cycle and are followed by no pause."""
     found = np.zeros(len(readings), dtype=np.bool_)
     if (readings < _LONGEST_SLIVER * around.cycle).any():
-        # A sliver may fit either neighbour, and goes to the one that it completes better.
         for _, first, stop in sorted(_groups_of_one_cycle(readings, after_gap, around)):
-            if not found[first:stop].any():
+            # The tiniest piece fits either neighbour, so neither can be trusted.
+            tiny = stop - first == 2 and readings[first:stop].min() < _TINY_SLIVER * around.cycle[first]
+            if tiny or not found[first:stop].any():
                 found[first:stop] = True
     return found
 
@@ -48,19 +50,21 @@ def find_misplaced(premature: Mask, around: Surroundings) -> Mask:
 
 
 def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings) -> Iterator[tuple[float, int, int]]:
-    """Each candidate's distance from the local cycle, its first position and its stop."""
+    """Each candidate's rank, first position and stop. Those of short pieces alone come first, then the best fitting."""
     cycle = around.cycle
     tolerance = np.maximum(_SUM_TOLERANCE * cycle, 2 * around.swing)
-    total, shortest, whole = readings, readings, np.ones_like(after_gap)
+    total, shortest, longest, whole = readings, readings, readings, np.ones_like(after_gap)
+    pause = readings > _NO_PAUSE * cycle + around.swing
+    leads_to_pause = pause | (readings < _SHORT * cycle) & later(pause)
     for pieces in (2, 3):
         piece = later(readings, pieces - 1)
-        total, shortest = total + piece, np.minimum(shortest, piece)
+        total, shortest, longest = total + piece, np.minimum(shortest, piece), np.maximum(longest, piece)
         whole &= later(~after_gap, pieces - 1)
         misfit = np.abs(total - cycle)
         fits = whole & (misfit < tolerance) & (shortest < _LONGEST_SLIVER * cycle)
-        fits &= later(readings, pieces) < _NO_PAUSE * cycle + around.swing
-        firsts = np.flatnonzero(fits)
-        yield from zip(misfit[firsts].tolist(), firsts.tolist(), (firsts + pieces).tolist(), strict=True)
+        firsts = np.flatnonzero(fits & ~later(leads_to_pause, pieces))
+        ranks = np.where(longest[firsts] < _SHORT * cycle[firsts], 0, misfit[firsts])
+        yield from zip(ranks.tolist(), firsts.tolist(), (firsts + pieces).tolist(), strict=True)
 
 
 def _halved_rate(around: Surroundings) -> Mask:

@@ -35,14 +35,16 @@ _SINGLE_END, _SALVO_END = 0.8, 1.1
 """How abruptly the rhythm must resume, as a share of the `FALL` limit. After a sigh it recovers gradually."""
 _UNMISTAKABLE = 0.30
 """An interval this much of the allowance early needs no abrupt end."""
-_RUN_SHORTENING = 0.20
-_LONGEST_RUN = 600
+_RUN_SHORTENING, _PLAIN_RUN_SHORTENING = 0.20, 0.35
+"""A run begins and ends with a jump of the first share. A slow one, or one with no end, needs the second."""
+_SLOWEST_RUN_MS = 650
+_LONGEST_RUN, _RUN_MEMORY = 1000, 120
 _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
-def find_premature(around: Surroundings) -> Mask:
-    """The intervals that end in a premature beat."""
-    return _abrupt(around) | _late(around) | _bigeminy(around)
+def find_premature(around: Surroundings, missed: Mask) -> Mask:
+    """The intervals that end in a premature beat. A `missed` interval is no pause."""
+    return _abrupt(around) | _late(around) & ~later(missed) | _bigeminy(around)
 
 
 def _abrupt(around: Surroundings) -> Mask:
@@ -59,28 +61,36 @@ def _abrupt(around: Surroundings) -> Mask:
         return found
 
     limit, sinus = limit[starts], np.minimum(around.before[starts], 1.05 * former[starts])
-    shortening = sinus - interval[starts]
-    ceiling = sinus - np.maximum(0.7 * limit, 0.4 * shortening)
-    lengths, going = np.ones(len(starts), dtype=np.intp), np.ones(len(starts), dtype=np.bool_)
+    ceiling = sinus - np.maximum(0.7 * limit, 0.4 * (sinus - interval[starts]))
     continues = later(around.joined)
+    last, going = starts.copy(), np.ones(len(starts), dtype=np.bool_)
     for _ in range(_SALVO):
-        last = starts + lengths - 1
         going &= continues[last] & (around.after[last] < ceiling)
-        lengths += going
-    may_run = shortening > np.maximum(_RUN_SHORTENING * sinus, limit)
-    for at in np.flatnonzero(going & may_run):
-        ahead = slice(starts[at], starts[at] + _LONGEST_RUN)
-        lengths[at] = 1 + np.argmin(continues[ahead] & (around.after[ahead] < ceiling[at]))
-
-    last = starts + lengths - 1
-    resumes = around.after[last] - interval[last] > limit * np.where(lengths == 1, _SINGLE_END, _SALVO_END)
+        last += going
+    resumes = around.after[last] - interval[last] > limit * np.where(last == starts, _SINGLE_END, _SALVO_END)
     unmistakable = cycle[starts] - interval[starts] > _UNMISTAKABLE * around.allowance[starts]
-    is_run = resumes & may_run & (around.after[last] > (1 + _RUN_SHORTENING) * interval[last])
-    is_run |= may_run & ~continues[last] & (shortening > 1.5 * _RUN_SHORTENING * sinus)
-    real = np.where(going, is_run, resumes | unmistakable | ~continues[last])
-    edges = np.bincount(starts[real], minlength=len(found) + 1) - np.bincount(last[real] + 1, minlength=len(found) + 1)
-    found |= edges[:-1].cumsum() > 0
+    salvo = ~going & (resumes | unmistakable | ~continues[last])
+    for offset in range(_SALVO):
+        found[np.minimum(starts + offset, last)[salvo]] = True
+    for start, longest_ms in zip(starts[going].tolist(), ceiling[going].tolist(), strict=True):
+        found[start : start + _run_length(around, continues, start, longest_ms)] = True
     return found
+
+
+def _run_length(around: Surroundings, continues: Mask, start: int, longest_ms: float) -> int:
+    """How many beats a run of tachycardia lasts; 0 if the rate only rose, or only came back from a slow stretch."""
+    former = np.sort(around.interval[max(start - _RUN_MEMORY, 0) : start + 1])
+    sinus_ms = min(former[3 * len(former) // 4], around.before[start])
+    ahead = slice(start, start + _LONGEST_RUN)
+    length = 1 + int(np.argmin(continues[ahead] & (around.after[ahead] < longest_ms)))
+    last = start + length - 1
+    run_ms = around.interval[start : last + 1].mean()
+    far_shorter = run_ms < (1 - _PLAIN_RUN_SHORTENING) * sinus_ms
+    if (run_ms > _SLOWEST_RUN_MS and not far_shorter) or around.interval[start] > (1 - _RUN_SHORTENING) * sinus_ms:
+        return 0
+    if not continues[last]:
+        return length if far_shorter else 0
+    return length if around.after[last] > (1 + _RUN_SHORTENING) * around.interval[last] else 0
 
 
 def _late(around: Surroundings) -> Mask:
