@@ -57,9 +57,9 @@ def figures() -> list[Figure]:
     ]
 
 
-def cross_validate(people: Sequence[Person]) -> Iterator[Judged]:
+def cross_validate(people: Sequence[Person], keys: Sequence[str] = JUDGED_KEYS) -> Iterator[Judged]:
     for fold in range(FOLDS):
-        table = fit_norms([one for at, one in enumerate(people) if at % FOLDS != fold], JUDGED_KEYS, credit="")
+        table = fit_norms([one for at, one in enumerate(people) if at % FOLDS != fold], keys, credit="")
         yield from (judge(person, table) for person in people[fold::FOLDS])
 
 
