@@ -84,6 +84,7 @@ def _describe(record: Record) -> dict[str, object]:
         "duration_s": record.duration_s,
         "recorded_at": record.recorded_at.isoformat() if record.recorded_at else None,
         "simulated": record.simulated,
+        "spo2": record.spo2,
         "notes": record.notes,
         "reading": record.reading,
     }

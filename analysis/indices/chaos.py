@@ -62,14 +62,15 @@ def correlation_dimension(beats: Beats) -> float:
 
 
 def kolmogorov_entropy(beats: Beats) -> float:
-    """K2: the rate, per beat, at which close pairs cease to be close as one more interval is compared."""
+    """K2: the rate, per beat, at which close pairs cease to be close as more intervals are compared."""
     runs, distances = _distances(beats)
     radius = np.quantile(distances[np.isfinite(distances)], ENTROPY_SHARE)
     require(radius > 0, NO_VARIABILITY)
     close = distances <= radius
-    still_close = np.count_nonzero(close & (np.abs(runs[:, DIMENSION, None] - runs[:, DIMENSION]) <= radius))
+    first, second = close.nonzero()
+    still_close = np.count_nonzero(np.abs(runs[first] - runs[second]).max(axis=1) <= radius)
     require(still_close, TOO_FEW)
-    return math.log(np.count_nonzero(close) / still_close)
+    return math.log(len(first) / still_close) / FOLLOWED_BEATS
 
 
 @shared
@@ -152,12 +153,12 @@ FAMILY = Family(
             _PER_BEAT,
             3,
             Text(
-                "How fast the rhythm loses information about its past: zero for a periodic one.",
-                "Скорость потери ритмом информации о своём прошлом: для периодического ритма равна нулю.",
+                "How fast the rhythm loses information about its past: near zero for a periodic one.",
+                "Скорость потери ритмом информации о своём прошлом: для периодического ритма близка к нулю.",
             ),
             Text(
-                "ln (C₄ / C₅), where Cₘ is the correlation sum in m dimensions at the radius where C₄ is 2%",
-                "ln (C₄ / C₅), где Cₘ — корреляционная сумма при размерности m и радиусе, для которого C₄ равна 2 %",
+                "ln (C₄ / C₇) / 3, where Cₘ is the correlation sum in m dimensions at the radius where C₄ is 2%",
+                "ln (C₄ / C₇) / 3, где Cₘ — корреляционная сумма при размерности m и радиусе, дающем C₄ = 2 %",
             ),
         ),
         _index(

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.indices.beats import Beats, shared
 from analysis.indices.entry import MS, NO_UNIT, PERCENT, TASK_FORCE, Family, Index, symbol
-from analysis.indices.statistical import sample_sd
+from analysis.indices.statistical import sample_sd, sum_of_squares
 from analysis.indices.undefined import TOO_FEW, require
 from analysis.text import Text
 
@@ -26,7 +26,7 @@ def steps(beats: Beats) -> Floats:
 
 def rmssd(beats: Beats) -> float:
     differences = steps(beats)
-    return math.sqrt(differences @ differences / len(differences))
+    return math.sqrt(sum_of_squares(differences) / len(differences))
 
 
 @shared

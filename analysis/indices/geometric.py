@@ -16,7 +16,9 @@ BIN_MS = 1000 / 128
 # The Task Force's heights are 1,000 and 10,000 differences. Ours: as shares of a day's 100,000, they fit any length.
 DIFFERENTIAL_LEVELS = (0.01, 0.10)
 _DECAYS_PER_BIN = np.geomspace(1e-3, 5, 80)
-_UNIT_LENGTH = np.sqrt(-np.expm1(-2 * _DECAYS_PER_BIN))  # Scales each of those curves to it.
+# Each curve's mean over the half-wide first bin, where 1 would be its mean over a whole one; and the curve's length.
+_FIRST_BIN = -np.expm1(-_DECAYS_PER_BIN / 2) / np.sinh(_DECAYS_PER_BIN / 2)
+_LENGTHS = np.sqrt(_FIRST_BIN**2 + 1 / np.expm1(2 * _DECAYS_PER_BIN))
 
 NO_DECAY = Text(
     "Not defined: the histogram of the differences does not fall away from zero.",
@@ -66,7 +68,8 @@ def logarithmic_index(beats: Beats) -> float:
     counts[0] *= 2  # The bin around zero is half as wide as the others.
     # With the best k for each φ, the least error is where the curve's direction lies nearest the counts'.
     curves = np.exp(np.maximum(_DECAYS_PER_BIN[:, None] * np.arange(0.0, -len(counts), -1), -50))
-    fits = curves.dot(counts) * _UNIT_LENGTH
+    curves[:, 0] = _FIRST_BIN
+    fits = (curves * counts).sum(axis=1) / _LENGTHS
     best = int(fits.argmax())
     require(0 < best < len(fits) - 1, NO_VARIABILITY if best else NO_DECAY)
     before, top, after = fits[best - 1 : best + 2]

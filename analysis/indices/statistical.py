@@ -28,9 +28,13 @@ def centred(values: Floats) -> Floats:
     return shifted - float(shifted.sum()) / len(shifted)
 
 
+def sum_of_squares(values: Floats) -> float:
+    """Not by `dot`, whose last digit on a long series depends on how many threads share the work."""
+    return float((values * values).sum())
+
+
 def sample_sd(values: Floats) -> float:
-    spread = centred(values)
-    return math.sqrt(spread.dot(spread) / (len(values) - 1))
+    return math.sqrt(sum_of_squares(centred(values)) / (len(values) - 1))
 
 
 @shared

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import digamma
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Integers
 from analysis.indices.beats import Beats, shared
 from analysis.indices.length import USABLE_SHARE
 from analysis.indices.nonlinear import slope
@@ -95,6 +96,8 @@ class LogSpectrum:
 
     frequencies_hz: Floats
     density: Floats
+    points: Integers
+    """How many of the periodogram's points each bin averages."""
 
 
 @shared
@@ -107,11 +110,13 @@ def log_spectrum(beats: Beats) -> LogSpectrum:
         np.add.reduceat(column, firsts) / counts for column in (full.frequencies_hz, full.density)
     )
     require(density.min() > NEGLIGIBLE**2, NO_VARIABILITY)
-    return LogSpectrum(frequencies_hz, density)
+    return LogSpectrum(frequencies_hz, density, counts)
 
 
 def spectral_slope(beats: Beats) -> float:
     """Fitted to the binned spectrum, so that each decade weighs the same."""
     binned = log_spectrum(beats)
     inside = slice(*np.searchsorted(binned.frequencies_hz, SLOPE_BAND))
-    return slope(np.log(binned.frequencies_hz[inside]), np.log(binned.density[inside]))
+    # The logarithm of a mean of few points is low on average, which would flatten the slope by a tenth.
+    bias = digamma(binned.points[inside]) - np.log(binned.points[inside])
+    return slope(np.log(binned.frequencies_hz[inside]), np.log(binned.density[inside]) - bias)

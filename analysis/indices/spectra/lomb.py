@@ -14,34 +14,30 @@ from analysis.indices.spectra.estimate import Estimate, Periodogram
 from analysis.indices.statistical import deviations, mean_nn
 
 OVERSAMPLING = 4
+_SPREAD, _REACH = 1.3, np.arange(-7, 9)  # A Gaussian's standard deviation and extent, in steps of the grid.
 
 
-def _powers_of(rotation: NDArray[np.complex128], count: int) -> NDArray[np.complex128]:
-    """Rows 0 to `count` − 1, by doubling: the rows so far, times one power, are the next as many."""
-    powers = np.empty((count, len(rotation)), dtype=np.complex128)
-    powers[0], known = 1, 1
-    while known < count:
-        more = min(known, count - known)
-        np.multiply(powers[:more], rotation, out=powers[known : known + more])
-        rotation, known = rotation * rotation, known + more
-    return powers
+def _fourier_sums(turns: Floats, weights: Floats, count: int) -> NDArray[np.complex128]:
+    """Σ weight × exp(−2πi × k × turn) for k below `count`, to about one part in ten million.
+
+    Each point is spread over an even grid as a Gaussian, and the transform is divided by that Gaussian's.
+    """
+    size = 1 << (4 * count - 1).bit_length()
+    places = turns * size
+    nearby = places.astype(np.intp)[:, None] + _REACH
+    shares = np.exp((nearby - places[:, None]) ** 2 * (-0.5 / _SPREAD**2)) * weights[:, None]
+    grid = np.bincount(nearby.ravel() & (size - 1), shares.ravel(), size)
+    gains = np.exp(np.arange(count) ** 2 * (2 * (math.pi * _SPREAD / size) ** 2)) / (_SPREAD * math.sqrt(2 * math.pi))
+    return np.asarray(np.fft.rfft(grid)[:count] * gains, dtype=np.complex128)
 
 
 def lomb_scargle(times_s: Floats, values: Floats, step_hz: float, count: int) -> Floats:
-    """The periodogram at `count` even steps from 0 Hz, in the scale of `scipy.signal.lombscargle`.
-
-    That function takes a sine and a cosine for every beat at every frequency. On an even grid a frequency is a
-    coarse step plus a fine one, so all the sums over beats are two small matrix products.
-    """
-    side = math.isqrt(count) + 1
-    rotation = np.exp(2j * np.pi * step_hz * times_s)
-    fine = _powers_of(rotation, side)
-    coarse = _powers_of(fine[-1] * rotation, side)
-    signal = (coarse * values).dot(fine.T).ravel()[:count]
-    sampling = np.square(coarse, out=coarse).dot(np.square(fine, out=fine).T).ravel()[:count] / len(values)
+    """What `scipy.signal.lombscargle` gives at `count` even steps from 0 Hz, without a sine for each beat at each."""
+    signal = _fourier_sums(step_hz * times_s, values, count)
+    sampling = _fourier_sums(2 * step_hz * times_s, np.full(len(values), 1 / len(values)), count)
     # Half the energy of the least-squares sine, which needs no time offset when it is written this way.
     fit = (signal * (signal.conj() - signal * sampling.conj())).real
-    power: Floats = np.abs(fit) / (len(values) * np.maximum(1 - (sampling * sampling.conj()).real, 1e-9))
+    power: Floats = np.abs(fit) / (len(values) * np.maximum(1 - (sampling * sampling.conj()).real, 1e-4))
     power[0] = 0
     return power
 
