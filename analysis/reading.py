@@ -1,4 +1,4 @@
-"""What passes between a file reader and its user: choices in; an account of the reading, a question or a refusal out."""
+"""Between a file reader and its user: choices go in; an account of the reading, a question or a refusal comes out."""
 
 from dataclasses import dataclass
 

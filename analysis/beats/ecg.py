@@ -7,11 +7,12 @@ The thresholds are ours.
 import itertools
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
-from analysis.beats.rhythm import with_faint, without_extra
+from analysis.beats.rhythm import with_faint, without_doubles, without_extra
 from analysis.beats.signal import (
     NOTHING,
     Detection,
@@ -39,10 +40,17 @@ SURE_SHARE = 0.25
 """Of the local QRS height: enough for a beat anywhere."""
 FAINT_SHARE = 0.12
 """Enough for a beat where the rhythm lacks one."""
-SLOW_WAVE_SHARE = 0.45
+SHARP_SHARE = 0.3
+FAR_OVER_NOISE = 5.0
+"""A lower peak is a beat too, if it has that share of the local sharpness and exceeds the noise so many times."""
+CYCLE_S = 0.25
+"""How much of the signal on each side of a beat tells which wave of the cycle it lies on."""
+_TINY = 1e-300
+SLOW_WAVE_SHARE = 0.3
 """A peak beside a beat, with less than this share of its sharpness, is that beat's P or T wave."""
 ALIKE = 0.8
 """The correlation with the typical complex from which a beat has the typical shape."""
+ROUGHLY_ALIKE = 0.65
 NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
 BURST_SHARE = 0.45
@@ -53,16 +61,21 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     energy = _envelope(samples, rate, QRS_BAND_HZ)
     peaks = find_peaks(energy, distance=round(REFRACTORY_S * rate))[0]
     share = energy[peaks] / local_level(energy, rate, peaks)
-    sharpness = _envelope(samples, rate, SHARP_BAND_HZ)[peaks]
-    sure = (share >= SURE_SHARE) & (energy[peaks] >= OVER_NOISE * _noise(energy, rate, peaks))
-    plausible = ~_slow_waves(peaks / rate, sharpness, sure)
+    sharp = _envelope(samples, rate, SHARP_BAND_HZ)
+    over_noise = energy[peaks] / _noise(energy, rate, peaks)
+    sure = (share >= SURE_SHARE) & (over_noise >= OVER_NOISE)
+    # Beside tall ventricular beats the normal ones are small, but no less sharp.
+    sure |= (sharp[peaks] >= SHARP_SHARE * local_level(sharp, rate, peaks)) & (over_noise >= FAR_OVER_NOISE)
+    plausible = ~_slow_waves(peaks / rate, sharp[peaks], sure)
     beats = peaks[sure & plausible]
     if len(beats) < 3:
         return NOTHING
     shape = band_pass(samples, rate, SHAPE_BAND_HZ)
     shape *= _polarity(shape, beats, rate)
+    beats = without_doubles(beats, energy, rate)
     beats = without_extra(beats, energy, odd=likeness(_complexes(shape, beats, rate)) < ALIKE)
     beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
+    beats = _on_one_wave(shape, beats, rate)
     return Detection(_place(shape, beats, rate), _poor(energy, beats))
 
 
@@ -74,7 +87,7 @@ def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Flo
 def _noise(energy: Floats, rate: float, peaks: Integers) -> Floats:
     step = max(1, round(rate / 50))
     around = round(rate / step)
-    return np.asarray(np.percentile(windows(energy[::step], peaks // step, around, around), 25, axis=1))
+    return np.asarray(np.percentile(windows(energy[::step], peaks // step, around, around), 25, axis=1)) + _TINY
 
 
 def _slow_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:
@@ -95,6 +108,24 @@ def _complexes(shape: Floats, beats: Integers, rate: float) -> Floats:
     """The signal around the top of each beat's main wave."""
     reach = round(COMPLEX_S * rate / 2)
     return windows(shape, highest_near(shape, beats, reach), reach, reach)
+
+
+def _on_one_wave(shape: Floats, beats: Integers, rate: float) -> Integers:
+    """Where a P wave or a pacing spike rivals the QRS complex, keep all the beats on the same one of the two."""
+    reach, near = round(CYCLE_S * rate), round(COMPLEX_S * rate / 2)
+    tops = highest_near(shape, beats, near)
+    typical = np.median(windows(shape, tops, reach, reach), axis=0)
+    strays = np.flatnonzero(likeness(windows(shape, tops, reach, reach)) < ALIKE)
+    around = sliding_window_view(windows(shape, beats[strays], 2 * reach, 2 * reach), len(typical), axis=1)
+    best = beats[strays] + np.einsum("blt,t->bl", around, typical - typical.mean()).argmax(axis=1) - reach
+    is_known = np.arange(len(beats) + len(best)) < len(beats)
+    alike = likeness(windows(shape, np.append(tops, best), reach, reach), among=is_known)
+    fits = alike[~is_known] >= np.maximum(ROUGHLY_ALIKE, alike[strays] + ALIKE - ROUGHLY_ALIKE)
+    others = np.concatenate([[-np.inf], beats, [np.inf]])
+    has_room = np.minimum(best - others[strays], others[strays + 2] - best) > 2 * REFRACTORY_S * rate
+    moved = beats.copy()
+    moved[strays] = np.where(fits & has_room & (best >= 0) & (best < len(shape)), best, beats[strays])
+    return np.unique(moved)
 
 
 def _place(shape: Floats, beats: Integers, rate: float) -> Floats:

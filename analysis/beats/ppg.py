@@ -4,10 +4,10 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
-from analysis.beats.rhythm import with_faint, without_extra
+from analysis.beats.rhythm import through_movement, with_faint, without_extra
 from analysis.beats.signal import NOTHING, Detection, band_pass, likeness, local_level, refine, windows
 
-PULSE_BAND_HZ = (0.7, 5.0)
+PULSE_BAND_HZ = (0.8, 4.5)
 """Narrow, because the steps of a coarse wave move the steepest point of a lightly smoothed one."""
 REFRACTORY_S = 0.25
 SURE_SHARE = 0.5
@@ -16,13 +16,16 @@ PREMATURE_SHARE = 0.25
 """Enough for a beat where the typical pulse has no rise of its own."""
 FAINT_SHARE = 0.15
 """Enough for a beat where the rhythm lacks one."""
-DICROTIC_S = (0.4, 0.5)
+DICROTIC_S = (0.35, 0.5)
 """A rise before the first of these lags is no faint beat, and one after the second is no dicrotic wave."""
 DICROTIC_SHARE = 0.7
 """An early rise with less than this share of the upstroke's slope is its dicrotic wave."""
 UPSIDE_DOWN = 1.2
 """A pulse rises faster than it falls. A wave that falls this many times faster is the sensor's raw light."""
 ALIKE = 0.85
+QUICK_BAND_HZ = (1.5, 7.0)
+"""A movement is slower than an upstroke, so under it the pulse still shows in this band."""
+RIPPLE_SHARE = 0.04
 JOLT = 2.5
 """An upstroke this many times steeper than its neighbours is a movement."""
 SHAPE_S = (0.15, 0.3)
@@ -31,7 +34,8 @@ SHAPE_S = (0.15, 0.3)
 
 def find_pulses(samples: Floats, rate: float) -> Detection:
     slope = np.gradient(band_pass(samples, rate, PULSE_BAND_HZ))
-    slope *= _polarity(slope, rate)
+    polarity = _polarity(slope, rate)
+    slope *= polarity
     peaks = find_peaks(slope, height=0, distance=round(REFRACTORY_S * rate))[0]
     share = slope[peaks] / local_level(slope, rate, peaks)
     sure = (share >= SURE_SHARE) & ~_dicrotic(peaks / rate, slope[peaks])
@@ -41,6 +45,10 @@ def find_pulses(samples: Floats, rate: float) -> Detection:
     beats = without_extra(beats, slope, odd=_odd(slope, beats, rate))
     beats = with_faint(beats, peaks[~sure & (share >= FAINT_SHARE)], slope)
     doubtful = _odd(slope, beats, rate) | (slope[beats] > JOLT * local_level(slope, rate, beats))
+    quick = polarity * np.gradient(band_pass(samples, rate, QUICK_BAND_HZ))
+    ripples = find_peaks(quick, height=0)[0]
+    ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate, ripples)]
+    beats, doubtful = through_movement(beats, doubtful, ripples, quick)
     return Detection(refine(slope, beats), doubtful[:-1] | doubtful[1:])
 
 
@@ -63,7 +71,7 @@ def _premature(slope: Floats, peaks: Integers, sure: Mask, rate: float) -> Mask:
     typical = np.median(windows(slope, beats, 0, round(rate * DICROTIC_S[1])), axis=0)
     expected = np.where(lag < len(typical), typical.take(lag, mode="clip"), 0).clip(0)
     rising: Mask = slope[peaks] - expected > PREMATURE_SHARE * local_level(slope, rate, peaks)
-    return rising & (lag > DICROTIC_S[0] * rate)
+    return np.logical_and(rising, lag > DICROTIC_S[0] * rate)
 
 
 def _odd(slope: Floats, beats: Integers, rate: float) -> Mask:

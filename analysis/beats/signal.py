@@ -38,7 +38,8 @@ def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Flo
 
 @lru_cache(maxsize=64)
 def _sections(rate: float, low_hz: float, high_hz: float) -> Floats:
-    return butter(2, (low_hz, min(high_hz, _HIGHEST_SHARE_OF_RATE * rate)), "bandpass", fs=rate, output="sos")
+    band_hz = (low_hz, min(high_hz, _HIGHEST_SHARE_OF_RATE * rate))
+    return np.asarray(butter(2, band_hz, "bandpass", fs=rate, output="sos"), dtype=np.float64)
 
 
 def windows(signal: Floats, centres: Integers, before: int, after: int) -> Floats:
@@ -63,11 +64,11 @@ def local_median(values: Floats, count: int = _NEIGHBOURS) -> Floats:
     return ndimage.median_filter(values, size=min(count, len(values)), mode="mirror")
 
 
-def likeness(shapes: Floats) -> Floats:
-    """Each row's correlation with the median row."""
+def likeness(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
+    """Each row's correlation with the median of the rows `among`."""
     centred = shapes - shapes.mean(axis=1, keepdims=True)
     unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), np.finfo(float).tiny)
-    typical = np.median(unit, axis=0)
+    typical = np.median(unit[among], axis=0)
     correlations: Floats = unit @ typical / max(float(np.linalg.norm(typical)), np.finfo(float).tiny)
     return correlations
 

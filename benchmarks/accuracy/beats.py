@@ -59,7 +59,7 @@ def as_oximeter(pulse: Floats) -> Floats:
 
 
 def without_delay(expected_s: Floats, found_s: Floats) -> Floats:
-    """The delay may be near a whole beat, so it is taken from the beat before and from the nearest, and the better kept."""
+    """The delay may be near a whole beat, so both the beat before and the nearest one are tried as its start."""
     before = expected_s[(np.searchsorted(expected_s, found_s) - 1).clip(0)]
     delays = [np.median(found_s - beats) for beats in (before, expected_s[_nearest(expected_s, found_s)])]
     shifted: list[Floats] = [found_s - delay for delay in delays]
