@@ -13,7 +13,7 @@ from analysis.devices.clock import Loss, Timing, is_near, time_of
 from analysis.devices.protocol import Protocol
 from analysis.devices.protocols import PROTOCOLS
 from analysis.devices.recognition import fits, recognize
-from analysis.devices.strap_track import StrapTrack
+from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
 from analysis.readers.limits import SHORTEST_S, check_duration, check_file_size
 from analysis.reading import ReadError, Reading
@@ -84,7 +84,7 @@ def assemble(capture: Capture, rate: float | None = None) -> Assembled:
 def _from_strap(protocol: Protocol, capture: Capture) -> Assembled:
     if not all(chunk.reads for chunk in capture.chunks) and not fits(protocol, _opening(capture)):
         raise _not_this_device(protocol, capture)
-    track, heard, beats = StrapTrack(), False, []
+    track, heard, beats = StrapTrack(), False, list[Beat]()
     for chunk in capture.chunks:
         heard |= any(frame.pulse for frame in track.feed(protocol, chunk))
         beats += track.take_beats()

@@ -73,7 +73,8 @@ def time_of(position: float, counts: Sequence[int], times_s: Sequence[float], ra
 def _promptest(samples: Integers, times: Floats, period: float) -> Integers:
     """The best of each second's points."""
     lags = (times - samples * period)[: len(times) // _POINTS_A_SECOND * _POINTS_A_SECOND]
-    return lags.reshape(-1, _POINTS_A_SECOND).argmin(axis=1) + np.arange(0, len(lags), _POINTS_A_SECOND)
+    best: Integers = lags.reshape(-1, _POINTS_A_SECOND).argmin(axis=1)
+    return best + np.arange(0, len(lags), _POINTS_A_SECOND)
 
 
 def _rough_period(samples: Integers, times: Floats) -> float | None:

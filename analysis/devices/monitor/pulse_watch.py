@@ -102,5 +102,7 @@ class PulseWatch:
         time_s, gap_s = time_of(end, self.track.counts, self.track.times_s, self.rate), 0.0
         if since_s is not None and since_s - interval_ms / 1000 > SAME_BEAT_S:
             gap_s = max(since_s, time_s - self.last_beat_s) - interval_ms / 1000
+        elif since_s is not None and interval_ms / 1000 - since_s > SAME_BEAT_S:
+            interval_ms = 1000 * since_s  # This search has passed over a beat that an earlier one took.
         self.last_beat, self.last_beat_s = end, time_s
         return Beat(round(time_s, 3), round(interval_ms, 1), round(1000 * gap_s), poor)

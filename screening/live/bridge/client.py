@@ -1,0 +1,77 @@
+"""The bridge's requests to the server, and the pairing that it keeps between runs."""
+
+import http.client
+import json
+import os
+import urllib.error
+import urllib.request
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import urlsplit
+
+from screening.config.data_folder import data_folder
+
+PATIENCE_S = 20
+_FINAL_STATUSES = (400, 401, 404, 409)
+
+
+class RefusedError(Exception):
+    """The server has answered, and asking again will not help."""
+
+    def __init__(self, status: int, sentence: str) -> None:
+        super().__init__(sentence)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    token: str = ""
+
+    @classmethod
+    def remembered(cls) -> Self | None:
+        try:
+            return cls(**json.loads(_pairing_file().read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    @property
+    def is_local(self) -> bool:
+        return urlsplit(self.url).hostname in ("127.0.0.1", "localhost", "::1")
+
+    def pair(self, code: str) -> "Server":
+        paired = Server(self.url, self.post("/live/bridge/pair/", {"code": code})["token"])
+        _pairing_file().parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with os.fdopen(os.open(_pairing_file(), os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+            json.dump(asdict(paired), file)
+        return paired
+
+    def post(self, path: str, body: object) -> Any:
+        """Raises `RefusedError`, or `OSError` where it is worth trying again."""
+        request = urllib.request.Request(
+            self.url + path, json.dumps(body).encode(), {"Content-Type": "application/json"}
+        )
+        request.add_unredirected_header("Authorization", f"Bridge {self.token}")
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({} if self.is_local else None))
+        try:
+            with opener.open(request, timeout=PATIENCE_S) as response:
+                return json.load(response)
+        except urllib.error.HTTPError as error:
+            with error:
+                if error.code not in _FINAL_STATUSES:
+                    raise
+                raise RefusedError(error.code, _sentence_in(error)) from None
+        except (ValueError, http.client.HTTPException) as error:
+            raise OSError("the answer is not RitmScreen's") from error
+
+
+def _sentence_in(error: urllib.error.HTTPError) -> str:
+    try:
+        return str(json.load(error)["error"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return f"The server answered {error.code}. Check its address."
+
+
+def _pairing_file() -> Path:
+    return data_folder() / "bridge.json"

@@ -1,0 +1,100 @@
+"""The bridge's side of a recording: numbered chunks that wait until the server has acknowledged them."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from analysis.devices.capture import Chunk
+from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.port import Clock
+
+CHUNK_S = 0.32
+BATCH = 30
+REPORT_EVERY_S = 0.5
+REPORT_WHILE_RECORDING_S = 5
+_LARGEST_CHUNK = 8192
+
+
+@dataclass
+class Outbox:
+    id: str
+    protocol: str
+    first: int
+    zero_s: float
+    """When the recording began, by the bridge's clock."""
+    waiting: list[Chunk] = field(default_factory=list)
+    reads: list[tuple[float, bytes]] = field(default_factory=list)
+    fresh: bool = True
+
+    def add(self, time_s: float, data: bytes) -> None:
+        if data and time_s >= self.zero_s:
+            self.reads.append((time_s, data))
+        is_full = sum(len(data) for _, data in self.reads) >= _LARGEST_CHUNK
+        if self.reads and (is_full or time_s - self.reads[0][0] >= CHUNK_S):
+            self.seal()
+
+    def seal(self) -> None:
+        if self.reads:
+            reads = tuple((round(1000 * (time_s - self.zero_s), 1), len(data)) for time_s, data in self.reads)
+            self.waiting.append(Chunk(b"".join(data for _, data in self.reads), reads, self.fresh))
+            self.reads, self.fresh = [], False
+
+
+class Sender:
+    """The port's thread gives it bytes, and another thread calls `exchange`, so a slow network delays no read."""
+
+    def __init__(self, server: Server, clock: Clock, say: Callable[[str], None]) -> None:
+        self.server, self.clock, self.say = server, clock, say
+        self.outbox: Outbox | None = None
+        self._device: tuple[str | None, bool] = (None, False)
+        self._lock = threading.Lock()
+        self._reported_s = float("-inf")
+
+    def use_device(self, protocol: str | None, simulated: bool = False) -> None:
+        with self._lock:
+            self._device = (protocol, simulated)
+            if self.outbox:
+                self.outbox.seal()
+                self.outbox.fresh = True
+
+    def hear(self, time_s: float, data: bytes) -> None:
+        with self._lock:
+            if self.outbox and self.outbox.protocol == self._device[0]:
+                self.outbox.add(time_s, data)
+
+    def exchange(self) -> None:
+        """Send all that waits, and report when it is time. Raises as `Server.post` does."""
+        while self.outbox and self.outbox.waiting:
+            self._send(self.outbox)
+        if self.clock() - self._reported_s >= (REPORT_WHILE_RECORDING_S if self.outbox else REPORT_EVERY_S):
+            self._report()
+
+    def _send(self, outbox: Outbox) -> None:
+        chunks = [chunk.to_plain() for chunk in outbox.waiting[:BATCH]]
+        try:
+            answer = self.server.post(f"/live/{outbox.id}/chunks/", {"first": outbox.first, "chunks": chunks})
+        except RefusedError as refusal:
+            if refusal.status == 401:
+                raise
+            self._follow(None, str(refusal))
+            return
+        with self._lock:
+            del outbox.waiting[: answer["next"] - outbox.first]
+            outbox.first = answer["next"]
+        if answer["outcome"]:
+            self._follow(None, "The recording has ended.")
+
+    def _report(self) -> None:
+        protocol, simulated = self._device
+        recording = self.server.post("/live/bridge/", {"protocol": protocol, "simulated": simulated})["recording"]
+        self._reported_s = self.clock()
+        if recording is None and self.outbox:
+            self._follow(None, "The recording has ended.")
+        elif recording and not (self.outbox and self.outbox.id == recording["id"]):
+            zero_s = self._reported_s - recording["elapsed_ms"] / 1000
+            self._follow(Outbox(recording["id"], recording["protocol"], recording["next"], zero_s), "Recording.")
+
+    def _follow(self, outbox: Outbox | None, news: str) -> None:
+        with self._lock:
+            self.outbox = outbox
+        self.say(news)

@@ -1,0 +1,108 @@
+"""The end of a live recording: from its chunks to an examination, or to a reason why there is none."""
+
+import logging
+from dataclasses import asdict
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from analysis.devices.assembly import Assembled, assemble
+from analysis.devices.capture import Capture, Chunk
+from analysis.readers import ReadError, require_length
+from analysis.text import Text
+from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
+from screening.examinations.uploads import keep_record, open_examination
+from screening.jobs.models import Status
+from screening.live.models import Ending, LiveRecording
+
+logger = logging.getLogger(__name__)
+
+ABANDONED_AFTER = timedelta(minutes=10)
+CLOSING_TAKES = timedelta(minutes=1)
+"""A recording that has ended but is still not closed after this long lost its server in between."""
+CAPTURE_SUFFIX = ".capture.jsonl"
+
+_NO_DATA = Text(
+    "No data came from the device. Check that it is switched on and connected, and record again.",
+    "От прибора не поступило данных. Проверьте, включён ли он и подключён ли, и повторите запись.",
+)
+_FAILED = Text(
+    "The recording could not be processed. Its data are kept: download them and tell your administrator.",
+    "Не удалось обработать запись. Её данные сохранены: скачайте их и сообщите администратору.",
+)
+
+
+def stop(live: LiveRecording, ending: Ending) -> None:
+    """End the recording unless it has ended already, and close it."""
+    changes = {"until_s": live.until_s or live.elapsed_s} if ending == Ending.ABANDONED else {}
+    LiveRecording.objects.running().filter(id=live.id).update(ending=ending, **changes)
+    live.refresh_from_db()
+    if not live.closed:
+        close(live)
+
+
+def close_abandoned() -> None:
+    now = timezone.now()
+    silent = Q(heard_at__lt=now - ABANDONED_AFTER) | ~Q(ending="") & Q(heard_at__lt=now - CLOSING_TAKES)
+    for live in LiveRecording.objects.filter(silent, closed=False):
+        stop(live, Ending.ABANDONED)
+
+
+def capture_of(live: LiveRecording) -> Capture:
+    chunks = live.chunks.filter(number__lt=live.chunk_count).values_list("content", flat=True)
+    return Capture(live.protocol, tuple(map(Chunk.from_plain, chunks)), live.settling_s, live.simulated)
+
+
+def file_name(live: LiveRecording) -> str:
+    return f"{timezone.localtime(live.started_at):%Y-%m-%d-%H%M}-{live.protocol}{CAPTURE_SUFFIX}"
+
+
+def close(live: LiveRecording) -> None:
+    """Safe to repeat, and to run in two processes at once."""
+    capture = capture_of(live)
+    outcome = live.refusal_text or _assemble(capture)
+    with transaction.atomic():
+        row = LiveRecording.objects.filter(id=live.id)
+        if row.filter(closed=False, ending=live.ending, chunk_count=live.chunk_count).update(closed=True):
+            if isinstance(outcome, Text):
+                row.update(refusal=asdict(outcome))
+            else:
+                row.update(examination=_examine(live, capture, outcome), zero_s=outcome.zero_s)
+                # An abandoned recording keeps its chunks, since its station may yet come back with more.
+                if live.ending != Ending.ABANDONED:
+                    live.chunks.all().delete()
+                    row.update(monitor="")
+    live.refresh_from_db()
+
+
+def _assemble(capture: Capture) -> Assembled | Text:
+    if not capture.chunks:
+        return _NO_DATA
+    try:
+        assembled = assemble(capture)
+        require_length(assembled.record)
+    except ReadError as error:
+        return error.text
+    except Exception:
+        logger.exception("A live recording could not be assembled")
+        return _FAILED
+    return assembled
+
+
+def _examine(live: LiveRecording, capture: Capture, assembled: Assembled) -> Examination:
+    recording = Recording(
+        patient=live.patient, uploaded_by=live.started_by, file_name=file_name(live), status=Status.DONE
+    )
+    waves = keep_record(recording, assembled.record)
+    recording.save()
+    OriginalFile.objects.create(recording=recording, content=capture.to_bytes())
+    WaveBlock.objects.bulk_create(waves)
+    examination = Examination(
+        recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
+        time_is_known=True,
+        posture=live.posture,
+        device=live.device.label.in_language(live.patient.organization.language),
+    )
+    return open_examination(examination, recording, live.started_by)

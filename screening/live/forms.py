@@ -1,0 +1,76 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from analysis.devices import PROTOCOLS
+from analysis.devices.capture import LATEST_MS
+from analysis.devices.monitor import FEWEST_BEATS, MOST_BEATS
+from analysis.readers.limits import SHORTEST_S
+from screening.live.models import Bridge, Condition, LiveRecording
+from screening.live.simulated import SIMULATED_PROTOCOL
+
+
+def _minutes(*values: int) -> list[tuple[int, Any]]:
+    return [(60 * value, format_lazy(_("{minutes} min"), minutes=value)) for value in values]
+
+
+class WindowForm(forms.Form):
+    window = forms.IntegerField(min_value=FEWEST_BEATS, max_value=MOST_BEATS)
+
+
+class MarkForm(forms.Form):
+    key = forms.SlugField(max_length=50)
+    at_s = forms.FloatField(min_value=0, max_value=LATEST_MS / 1000)
+    comment = forms.CharField(max_length=255, required=False)
+
+
+class StartForm(forms.ModelForm[LiveRecording]):
+    """The page connects to the device first, and then sends this with the protocol that it found."""
+
+    source = forms.ChoiceField(choices=[(name, name) for name in ("serial", "bluetooth", "bridge", "simulated")])
+    protocol = forms.ChoiceField(choices=[(name, name) for name in PROTOCOLS], required=False)
+    length_s = forms.IntegerField(
+        label=_("Length"),
+        min_value=SHORTEST_S,
+        max_value=7200,
+        widget=forms.Select(choices=_minutes(5, 10, 20, 30, 60)),
+    )
+    settling_s = forms.IntegerField(
+        label=_("Settling time"),
+        help_text=_("Shown, but not analysed."),
+        min_value=0,
+        max_value=1800,
+        widget=forms.Select(choices=[(0, _("None")), *_minutes(1, 2, 5, 10)]),
+    )
+    window = WindowForm.base_fields["window"]
+    conditions = forms.MultipleChoiceField(
+        label=_("Standard conditions"), choices=Condition, required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+    class Meta:
+        model = LiveRecording
+        fields = ["length_s", "settling_s", "window", "posture", "conditions"]
+
+    def __init__(self, *args: Any, bridge: Bridge | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.bridge = bridge
+
+    def clean(self) -> dict[str, Any]:
+        live, source = self.instance, self.cleaned_data.get("source")
+        if source == "bridge":
+            if not (self.bridge and self.bridge.device):
+                raise ValidationError(_("The bridge hears no device. Check that both are running and connected."))
+            live.bridge, live.protocol, live.simulated = self.bridge, self.bridge.protocol, self.bridge.simulated
+        elif source == "simulated":
+            if not settings.DEMO:
+                raise ValidationError(_("The simulated device exists only in the demo."))
+            live.protocol, live.simulated = SIMULATED_PROTOCOL, True
+        elif protocol := self.cleaned_data.get("protocol"):
+            live.protocol = protocol
+        else:
+            raise ValidationError(_("Choose a device."))
+        return self.cleaned_data

@@ -1,0 +1,85 @@
+"""The JSON that passes between a station and the server. docs/devices.md describes it."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest, JsonResponse
+from django.urls import reverse
+
+from analysis.devices.capture import Chunk
+from analysis.devices.monitor import trend
+from analysis.devices.strap_track import Beat
+from screening.live.models import LiveRecording
+
+MOST_CHUNKS_AT_ONCE = 40
+LARGEST_CHUNK_BYTES = 64 * 1024
+RECENT_CHUNKS = 40
+
+
+@dataclass(frozen=True)
+class Batch:
+    first: int
+    chunks: list[Chunk]
+    last: bool
+
+
+def body_of(request: HttpRequest) -> dict[str, Any]:
+    """Raises `ValueError`."""
+    try:
+        body = json.loads(request.body)
+    except (ValueError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise ValueError("The body must be a JSON object.")
+    return body
+
+
+def chunk_from(plain: object) -> Chunk:
+    chunk = Chunk.from_plain(plain)
+    if not 0 < len(chunk.data) <= LARGEST_CHUNK_BYTES:
+        raise ValueError(f"A chunk holds from 1 to {LARGEST_CHUNK_BYTES} bytes.")
+    return chunk
+
+
+def batch_from(request: HttpRequest) -> Batch:
+    body = body_of(request)
+    first, chunks = body.get("first"), body.get("chunks")
+    if type(first) is not int or first < 0 or not isinstance(chunks, list) or len(chunks) > MOST_CHUNKS_AT_ONCE:
+        raise ValueError(f"Give `first`, a number from 0, and up to {MOST_CHUNKS_AT_ONCE} `chunks`.")
+    return Batch(first, [chunk_from(chunk) for chunk in chunks], bool(body.get("last")))
+
+
+def refuse(error: object, status: int = 400, **more: object) -> JsonResponse:
+    return JsonResponse({"error": str(error), **more}, status=status)
+
+
+def status_of(live: LiveRecording) -> dict[str, Any]:
+    """`outcome` is the page to go to, once the recording is closed."""
+    outcome = reverse("examination", args=[live.examination_id]) if live.examination_id else None
+    return {"next": live.chunk_count, "outcome": (outcome or live.get_absolute_url()) if live.closed else None}
+
+
+def position_of(live: LiveRecording) -> dict[str, Any]:
+    """Where a station takes the recording up. Its clock must not start behind the chunks that are stored."""
+    last = live.chunks.values_list("content", flat=True).last()
+    elapsed_ms = max(1000 * live.elapsed_s, last["reads"][-1][0] if last else 0)
+    return {"id": live.id, "protocol": live.protocol, "next": live.chunk_count, "elapsed_ms": round(elapsed_ms, 1)}
+
+
+def updates_of(live: LiveRecording, first: int) -> list[Any]:
+    rows = live.chunks.filter(number__gte=first, number__lt=live.chunk_count)
+    return [shown for shown in rows.values_list("shown", flat=True) if shown]
+
+
+def history_of(live: LiveRecording) -> dict[str, Any]:
+    """Everything that the monitor draws, for a page that is new or far behind. `updates` repeats the last beats."""
+    rows = live.chunks.filter(number__lt=live.chunk_count, beats__isnull=False).values_list("beats", flat=True)
+    beats = [Beat(*beat) for row in rows for beat in row or ()]
+    return {
+        "window": live.window,
+        "beats": beats,
+        "trend": [vars(step) for step in trend(beats, live.window)],
+        "updates": updates_of(live, live.chunk_count - RECENT_CHUNKS),
+        "marks": list(live.marks.values("key", "at_s", "comment")),
+    }

@@ -1,0 +1,176 @@
+from datetime import timedelta
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from analysis.devices import PROTOCOLS
+from analysis.devices.monitor import Plan
+from analysis.devices.protocol import Protocol
+from analysis.text import Text
+from patients.models import Organization, Patient, Staff
+from patients.ownership import Owned, OwnedQuerySet
+from screening.examinations.models import Examination, Posture
+
+BRIDGE_GONE_AFTER = timedelta(seconds=15)
+
+
+class Bridge(Owned):
+    """A `ritmscreen bridge` that reads a device for one station. Until it is paired it has only a code."""
+
+    organization = models.ForeignKey(Organization, models.CASCADE)
+    paired_by = models.ForeignKey(Staff, models.CASCADE)
+    created_at = models.DateTimeField(default=timezone.now)
+    code_hash = models.CharField(max_length=64, db_index=True)
+    token_hash = models.CharField(max_length=64, db_index=True)
+    seen_at = models.DateTimeField(null=True)
+    protocol = models.CharField(max_length=30)
+    """Of the device that it hears now, if any."""
+    simulated = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"Bridge {self.id}"
+
+    @property
+    def is_running(self) -> bool:
+        return self.seen_at is not None and timezone.now() - self.seen_at < BRIDGE_GONE_AFTER
+
+    @property
+    def device(self) -> Protocol | None:
+        return PROTOCOLS.get(self.protocol) if self.is_running else None
+
+
+class Condition(models.TextChoices):
+    """The standard conditions of a resting record: Baevsky et al. (2001), section 4.2.1."""
+
+    MEAL = "meal", _("At least 1.5–2 hours have passed since a meal")
+    ROOM = "room", _("The room is quiet, at 20–22 °C, and nobody will come in")
+    TREATMENT = "treatment", _("No physiotherapy or medicines beforehand, or they will be noted")
+    REST = "rest", _("The person rests for 5–10 minutes first")
+    BREATHING = "breathing", _("The person knows not to talk, cough or breathe deeply")
+
+
+class Ending(models.TextChoices):
+    COMPLETE = "complete", _("The planned clean time was recorded.")
+    STOPPED = "stopped", _("The operator stopped the recording.")
+    ABANDONED = "abandoned", _("The data stopped coming, and the recording was closed with what had arrived.")
+    NO_PULSE = "no_pulse", _("The recording stopped after five minutes without a pulse.")
+    POOR_SIGNAL = "poor_signal", _("The recording stopped because the signal never stayed clean for long enough.")
+    REFUSED = "refused", _("The recording stopped because the device's data cannot be used.")
+
+
+class LiveRecordingQuerySet(OwnedQuerySet["LiveRecording"]):
+    def running(self) -> Self:
+        return self.filter(ending="")
+
+
+class LiveRecording(Owned):
+    """A recording while it is being made. Once closed it has an examination, or a reason why not."""
+
+    owner = "patient__organization"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="live_recordings")
+    started_by = models.ForeignKey(Staff, models.PROTECT)
+    started_at = models.DateTimeField(default=timezone.now)
+    protocol = models.CharField(max_length=30)
+    bridge = models.ForeignKey(Bridge, models.SET_NULL, null=True)
+    simulated = models.BooleanField(default=False)
+    length_s = models.PositiveSmallIntegerField(_("Length"), default=Plan.length_s)
+    settling_s = models.PositiveSmallIntegerField(_("Settling time"), default=Plan.settling_s)
+    window = models.PositiveSmallIntegerField(default=Plan.window)
+    posture = models.CharField(_("Posture"), max_length=10, choices=Posture, blank=True)
+    conditions = models.JSONField(default=list, blank=True)
+    """Those that the operator confirmed."""
+
+    chunk_count = models.PositiveIntegerField(default=0)
+    monitor = models.TextField()
+    """The monitor's state after the last chunk."""
+    heard_at = models.DateTimeField(default=timezone.now)
+
+    ending = models.CharField(max_length=20, choices=Ending)
+    until_s = models.FloatField(null=True)
+    """When it was first closed as abandoned. Chunks from before that moment are still welcome."""
+    closed = models.BooleanField(default=False)
+    refusal = models.JSONField(null=True)
+    examination = models.OneToOneField(Examination, models.CASCADE, null=True, related_name="live")
+    zero_s = models.FloatField(default=0)
+    """The time of the examination's first beat, from the start of the recording."""
+
+    objects = LiveRecordingQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["started_at"]
+        indexes = [models.Index(fields=["heard_at"], condition=models.Q(closed=False), name="live_recording_open")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bridge"], condition=models.Q(ending="", until_s=None), name="one_recording_for_a_bridge"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Live recording {self.id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("live", args=[self.id])
+
+    @property
+    def device(self) -> Protocol:
+        return PROTOCOLS[self.protocol]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.length_s, self.settling_s, self.window)
+
+    @property
+    def elapsed_s(self) -> float:
+        return (timezone.now() - self.started_at).total_seconds()
+
+    @property
+    def refusal_text(self) -> Text | None:
+        return Text(**self.refusal) if self.refusal else None
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        return [str(condition.label) for condition in Condition if condition not in self.conditions]
+
+    def marks_in_record(self) -> list[tuple[float, str]]:
+        """Each mark's time on the examination's axis, and its comment. A mark from the settling time is negative."""
+        return [(mark.at_s - self.zero_s, mark.comment) for mark in self.marks.all()]
+
+
+class StoredChunk(models.Model):
+    """Kept until the examination's original file holds it."""
+
+    recording = models.ForeignKey(LiveRecording, models.CASCADE, related_name="chunks", db_index=False)
+    number = models.PositiveIntegerField()
+    content = models.JSONField()
+    """`Chunk.to_plain()`."""
+    shown = models.JSONField(null=True)
+    """What the monitor made of it, for a page that only watches."""
+    beats = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["recording", "number"], name="one_chunk_of_a_number")]
+
+    def __str__(self) -> str:
+        return f"Chunk {self.number} of live recording {self.recording_id}"
+
+
+class TimeMark(models.Model):
+    """A moment that the operator marked. Marks are numbered in the order of their times."""
+
+    recording = models.ForeignKey(LiveRecording, models.CASCADE, related_name="marks", db_index=False)
+    key = models.SlugField(db_index=False)
+    """Chosen by the page, so that a mark sent twice is stored once."""
+    at_s = models.FloatField()
+    comment = models.CharField(max_length=255, blank=True)
+
+    class Meta:
+        ordering = ["at_s", "id"]
+        constraints = [models.UniqueConstraint(fields=["recording", "key"], name="one_mark_of_a_key")]
+
+    def __str__(self) -> str:
+        return f"Mark {self.key} of live recording {self.recording_id}"

@@ -1,0 +1,43 @@
+"""Pairing a bridge with a station: the page shows a short code, and the bridge trades it for a token."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.http import HttpRequest
+from django.utils import timezone
+
+from patients.models import Staff
+from screening.live.models import Bridge
+
+CODE_VALID_FOR = timedelta(minutes=10)
+SCHEME = "Bridge "
+_ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+"""Without the characters that are mistaken for one another."""
+_CODE_LENGTH = 8
+
+
+def offer(staff: Staff) -> tuple[Bridge, str]:
+    Bridge.objects.filter(token_hash="", created_at__lt=timezone.now() - CODE_VALID_FOR).delete()
+    code = "".join(secrets.choice(_ALPHABET) for _ in range(_CODE_LENGTH))
+    bridge = Bridge.objects.create(organization=staff.organization, paired_by=staff, code_hash=_hash(code))
+    return bridge, f"{code[:4]}-{code[4:]}"
+
+
+def redeem(code: str) -> str | None:
+    """The bridge's token. A code works once."""
+    plain = "".join(filter(str.isalnum, code.upper()))
+    token = secrets.token_urlsafe(32)
+    offered = Bridge.objects.filter(code_hash=_hash(plain), created_at__gte=timezone.now() - CODE_VALID_FOR)
+    return token if offered.update(code_hash="", token_hash=_hash(token)) else None
+
+
+def calling_bridge(request: HttpRequest) -> Bridge | None:
+    """A bridge works for as long as the account that paired it may record."""
+    token = request.headers.get("Authorization", "").removeprefix(SCHEME)
+    bridge = Bridge.objects.select_related("paired_by").filter(token_hash=_hash(token)).first()
+    return bridge if bridge and bridge.paired_by.is_active and bridge.paired_by.is_clinical else None
+
+
+def _hash(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,88 @@
+"""A station's bridge as the page sees it, and what the bridge itself calls between chunks."""
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_POST
+
+from analysis.devices import PROTOCOLS
+from patients.access import StaffRequest, require_role
+from patients.roles import CLINICAL
+from screening.live import pairing
+from screening.live.messages import body_of, position_of, refuse
+from screening.live.models import Bridge, LiveRecording
+
+STATION_COOKIE = f"{settings.SESSION_COOKIE_NAME}_station"
+STATION_KEPT_S = 400 * 24 * 3600
+"""The longest that browsers allow."""
+NOT_PAIRED = "This bridge is not paired, or no longer. Get a new code on the recording page and pass it with --code."
+
+
+def bridge_of_station(request: StaffRequest) -> Bridge | None:
+    """A station is a browser: it keeps its bridge whoever signs in."""
+    id = request.get_signed_cookie(STATION_COOKIE, None)
+    return Bridge.objects.visible_to(request.staff).filter(id=id).first() if id else None
+
+
+@require_role(*CLINICAL)
+def station(request: StaffRequest) -> HttpResponse:
+    """GET tells how the bridge is doing. POST drops it, and with `pair` offers a code for a new one."""
+    bridge = bridge_of_station(request)
+    if request.method != "POST":
+        return render(request, "live/bridge_status.html", {"bridge": bridge})
+    if bridge:
+        bridge.delete()
+    if "pair" not in request.POST:
+        return render(request, "live/bridge.html")
+    bridge, code = pairing.offer(request.staff)
+    server = settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/")
+    response = render(request, "live/bridge.html", {"bridge": bridge, "code": code, "server": server})
+    response.set_signed_cookie(
+        STATION_COOKIE,
+        str(bridge.id),
+        max_age=STATION_KEPT_S,
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+@csrf_exempt
+@never_cache
+@require_POST
+def pair(request: HttpRequest) -> HttpResponse:
+    try:
+        token = pairing.redeem(str(body_of(request).get("code")))
+    except ValueError as error:
+        return refuse(error)
+    if token is None:
+        return refuse("The code is wrong, used or older than ten minutes. Get a new one on the recording page.", 401)
+    return JsonResponse({"token": token})
+
+
+@csrf_exempt
+@never_cache
+@require_POST
+def report(request: HttpRequest) -> HttpResponse:
+    """The bridge says what device it hears, and learns which recording it is to feed."""
+    bridge = pairing.calling_bridge(request)
+    if bridge is None:
+        return refuse(NOT_PAIRED, 401)
+    try:
+        body = body_of(request)
+    except ValueError as error:
+        return refuse(error)
+    protocol = str(body.get("protocol"))
+    Bridge.objects.filter(id=bridge.id).update(
+        seen_at=timezone.now(),
+        protocol=protocol if protocol in PROTOCOLS else "",
+        simulated=bool(body.get("simulated")),
+    )
+    live = LiveRecording.objects.running().filter(bridge=bridge, until_s=None).defer("monitor").first()
+    if live and body.get("simulated") and not live.simulated:
+        LiveRecording.objects.filter(id=live.id).update(simulated=True)
+    return JsonResponse({"recording": live and position_of(live)})

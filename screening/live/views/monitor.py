@@ -1,0 +1,110 @@
+"""The monitor's page. It holds the start form too, because a device stays connected only while its page stays open."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db import IntegrityError, transaction
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from analysis.cleaning.alerts import LOW_SPO2_PCT
+from analysis.devices import PROTOCOLS
+from analysis.devices.monitor import FEWEST_BEATS, MOST_BEATS, TRENDS, Plan
+from analysis.devices.monitor.sliding import HISTOGRAM
+from analysis.indices import CATALOGUE
+from analysis.indices.elograph import BIN_MS
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action, Patient
+from patients.roles import CLINICAL
+from screening.live.catalogue import device_catalogue
+from screening.live.closing import capture_of, file_name
+from screening.live.forms import StartForm
+from screening.live.messages import position_of, refuse
+from screening.live.models import LiveRecording
+from screening.live.views.bridges import bridge_of_station
+from screening.live.views.stream import stay_signed_in, visible_recording
+
+SHOWN_FAILURES = 5
+
+
+@require_role(*CLINICAL)
+def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    recordings = LiveRecording.objects.visible_to(request.staff).filter(patient=patient).defer("monitor")
+    if running := recordings.running().last():
+        return redirect(running)
+    context = {
+        "form": StartForm(bridge=None),
+        "protocols": PROTOCOLS.values(),
+        "bridge": bridge_of_station(request),
+        "failures": recordings.filter(closed=True, examination=None).reverse()[:SHOWN_FAILURES],
+    }
+    return _monitor(request, patient, None, context)
+
+
+@require_role(*CLINICAL)
+@require_POST
+def start(request: StaffRequest, id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    live = LiveRecording(patient=patient, started_by=request.staff)
+    form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
+    if not form.is_valid():
+        return refuse(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    try:
+        with transaction.atomic():
+            form.save()
+    except IntegrityError:
+        busy = LiveRecording.objects.running().filter(bridge=live.bridge).last()
+        message = _("The bridge is busy with another recording. Stop that one first.")
+        return refuse(message, 409, link=busy and busy.get_absolute_url())
+    stay_signed_in(request)
+    return JsonResponse(_described(live))
+
+
+@require_role(*CLINICAL)
+def show(request: StaffRequest, id: UUID) -> HttpResponse:
+    live = visible_recording(request, id)
+    if live.closed and live.examination:
+        return redirect(live.examination)
+    if live.closed:
+        audit(request.staff, Action.VIEWED, live.patient)
+        return render(request, "live/failure.html", {"live": live, "patient": live.patient})
+    return _monitor(request, live.patient, live, {})
+
+
+@require_role(*CLINICAL)
+def capture(request: StaffRequest, id: UUID) -> HttpResponse:
+    """The data of a recording that gave no examination. An examination's own are exported by a physician."""
+    failed = LiveRecording.objects.visible_to(request.staff).filter(closed=True, examination=None)
+    live = get_object_or_404(failed, id=id)
+    audit(request.staff, Action.EXPORTED, live.patient)
+    headers = {"Content-Disposition": f'attachment; filename="{file_name(live)}"'}
+    return HttpResponse(capture_of(live).to_bytes(), content_type="application/octet-stream", headers=headers)
+
+
+def _described(live: LiveRecording) -> dict[str, Any]:
+    facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
+    return position_of(live) | facts | {"simulated": live.simulated, "bridged": live.bridge_id is not None}
+
+
+def _monitor(
+    request: StaffRequest, patient: Patient, live: LiveRecording | None, context: dict[str, Any]
+) -> HttpResponse:
+    audit(request.staff, Action.VIEWED, patient)
+    setup = {
+        "devices": device_catalogue(),
+        "recording": live and _described(live),
+        "low_spo2": LOW_SPO2_PCT,
+        "bin_ms": BIN_MS,
+    }
+    figures = {
+        "trends": [CATALOGUE[key] for key in TRENDS],
+        "histogram": [CATALOGUE[key] for key in HISTOGRAM],
+        "usual_beats": Plan.window,
+        "fewest_beats": FEWEST_BEATS,
+        "most_beats": MOST_BEATS,
+    }
+    return render(request, "live/monitor.html", {"patient": patient, "setup": setup, **figures, **context})
