@@ -26,7 +26,7 @@ def criterion_values(z: Mapping[str, float], balance_spread: float) -> Floats:
 def criteria(values: Floats) -> Integers:
     """The five criterion scores for each row of criterion values."""
     strain = values * _STRAIN_SIDE
-    points = np.zeros(strain.shape, dtype=np.intp)
+    points = np.zeros_like(strain, dtype=np.intp)
     for towards_strain, towards_calm in zip(_STRAIN_DISTANCES, _CALM_DISTANCES, strict=True):
         points += strain >= towards_strain
         points -= strain <= -towards_calm

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Integers
 from analysis.assessment.ladder import CRITERIA
+from analysis.indices import CATALOGUE
 from analysis.text import Text
 
 Comparison: TypeAlias = Literal["<", "≤", ">", "≥"]
@@ -78,11 +79,11 @@ class Cutoffs:
             met = _COMPARE[cutoff.comparison](values[:, FIXED_INDICES.index(cutoff.index)], cutoff.value)
             cell = cutoff.criterion, cutoff.score
             holds[cell] = holds[cell] & met if cell in holds else met
-        scores = np.zeros((len(values), len(CRITERIA)), dtype=np.intp)
+        scores = np.zeros((len(values), len(CRITERIA)), dtype=np.intp, order="F")
         for column, criterion in enumerate(CRITERIA):
             # The last written wins, so the precedence is +2, -2, +1, -1.
             for score in (-1, 1, -2, 2):
-                scores[holds[criterion, score], column] = score
+                scores[:, column][holds[criterion, score]] = score
         return scores
 
     def _out_of_range(self) -> Iterator[Text]:
@@ -110,7 +111,7 @@ def _layout(cutoffs: Cutoffs) -> list[tuple[str, str]]:
 
 
 def _label(cutoff: Cutoff) -> Text:
-    return Text(cutoff.index, cutoff.index)
+    return CATALOGUE[cutoff.index].label
 
 
 TEXTBOOK = Cutoffs(

@@ -27,4 +27,4 @@ def zone_numbers(scores: Integers) -> Integers:
 
 
 def zone_of(score: int) -> Zone:
-    return ZONES[int(zone_numbers(np.array(score)))]
+    return ZONES[(score > HIGHEST_GREEN) + (score > HIGHEST_YELLOW)]

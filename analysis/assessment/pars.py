@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Integers
 from analysis.assessment import adjusted
@@ -72,14 +73,21 @@ def fixed_logs(indices: Mapping[str, float]) -> Floats:
 
 def _score_fixed(indices: Mapping[str, float], cutoffs: Cutoffs, table: NormTable) -> ScaleScore:
     repeats = np.exp(table.fixed_repeat.outcomes(fixed_logs(indices)))
-    criteria = cutoffs.criteria(np.vstack(([indices[key] for key in FIXED_INDICES], repeats)))
+    criteria = cutoffs.criteria(_on_top([indices[key] for key in FIXED_INDICES], repeats))
     return _scale_score(criteria[0], total(criteria))
 
 
 def _score_adjusted(z: Mapping[str, float], table: NormTable) -> ScaleScore:
     values = adjusted.criterion_values(z, table.balance_spread)
-    criteria = adjusted.criteria(np.vstack((values, table.adjusted_repeat.outcomes(values))))
+    criteria = adjusted.criteria(_on_top(values, table.adjusted_repeat.outcomes(values)))
     return _scale_score(criteria[0], adjusted.capped_total(criteria), bool(adjusted.parasympathetic(criteria[0])))
+
+
+def _on_top(own: ArrayLike, repeats: Floats) -> Floats:
+    """Stored by column, since every rule reads whole columns."""
+    rows = np.empty((1 + len(repeats), repeats.shape[1]), order="F")
+    rows[0], rows[1:] = own, repeats
+    return rows
 
 
 def _scale_score(criteria: Integers, totals: Integers, parasympathetic: bool = False) -> ScaleScore:

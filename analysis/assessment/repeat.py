@@ -40,4 +40,4 @@ class Repeat:
         even = np.outer(np.arange(1, _DRAWS + 1), np.sqrt(_PRIMES[: len(self.slope)])) % 1
         normal = np.concatenate((ndtri(even), -ndtri(even)))
         noise: Floats = normal @ np.linalg.cholesky(np.array(self.covariance)).T + self.shift
-        return noise
+        return np.asfortranarray(noise)

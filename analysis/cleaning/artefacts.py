@@ -13,7 +13,8 @@ SHORTEST_MS, LONGEST_MS = 250, 2500
 _IMPLAUSIBLE = (0.5, 2.0)
 """Ours. No sinus interval lies outside these multiples of the local cycle."""
 _STRAY = 0.3
-"""Ours. Next to a left-out interval, one this much of the allowance and four swings off the cycle goes with it."""
+"""Ours. Next to a left-out interval, one goes with it that is this much of the allowance, and four swings, away from
+the cycle and from both its neighbours."""
 _BLOCK, _OVERLAP = 16_384, 1024
 """A long record is marked block by block, which bounds the memory and keeps the work in the processor's cache."""
 
@@ -59,5 +60,6 @@ def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Sur
 
     left_out = (marks != Mark.NORMAL.value) | (interval != readings)
     if left_out.any():
-        stray = np.abs(interval - cycle) > np.maximum(_STRAY * around.allowance, 4 * around.swing)
+        nearest = np.abs(interval - [cycle, around.before, around.after]).min(axis=0)
+        stray = nearest > np.maximum(_STRAY * around.allowance, 4 * around.swing)
         marks[stray & ~left_out & (earlier(left_out) | later(left_out))] = Mark.ARTEFACT.value

@@ -53,7 +53,9 @@ def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings
     """Each candidate's rank, first position and stop. Those of short pieces alone come first, then the best fitting."""
     cycle = around.cycle
     tolerance = np.maximum(_SUM_TOLERANCE * cycle, 2 * around.swing)
-    total, shortest, longest, whole = readings, readings, readings, np.ones_like(after_gap)
+    total = shortest = longest = readings
+    # Where recording begins, a tiny reading is the end of a cycle that was not seen.
+    whole = around.joined | (readings > _TINY_SLIVER * cycle)
     pause = readings > _NO_PAUSE * cycle + around.swing
     leads_to_pause = pause | (readings < _SHORT * cycle) & later(pause)
     for pieces in (2, 3):
@@ -61,7 +63,7 @@ def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings
         total, shortest, longest = total + piece, np.minimum(shortest, piece), np.maximum(longest, piece)
         whole &= later(~after_gap, pieces - 1)
         misfit = np.abs(total - cycle)
-        fits = whole & (misfit < tolerance) & (shortest < _LONGEST_SLIVER * cycle)
+        fits = whole & (misfit < tolerance) & (shortest > 0) & (shortest < _LONGEST_SLIVER * cycle)
         firsts = np.flatnonzero(fits & ~later(leads_to_pause, pieces))
         ranks = np.where(longest[firsts] < _SHORT * cycle[firsts], 0, misfit[firsts])
         yield from zip(ranks.tolist(), firsts.tolist(), (firsts + pieces).tolist(), strict=True)

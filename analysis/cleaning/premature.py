@@ -44,7 +44,8 @@ _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 def find_premature(around: Surroundings, missed: Mask) -> Mask:
     """The intervals that end in a premature beat. A `missed` interval is no pause."""
-    return _abrupt(around) | _late(around) & ~later(missed) | _bigeminy(around)
+    found: Mask = _abrupt(around) | (_late(around) & ~later(missed)) | _bigeminy(around)
+    return found
 
 
 def _abrupt(around: Surroundings) -> Mask:

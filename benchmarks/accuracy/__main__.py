@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from importlib.util import find_spec
 
-from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, premature, voss
+from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, peer, premature, voss
 from benchmarks.reference import REFERENCE_DATA
 
 PARTS = {
@@ -13,13 +14,16 @@ PARTS = {
     "healthy": healthy.figures,
     "heart-failure": heart_failure.figures,
     "beats": beats.figures,
+    "peer": peer.figures,
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description="Measure the accuracy figures.")
     parser.add_argument("--only", choices=PARTS, action="append", help="measure this part alone; may be repeated")
-    chosen = parser.parse_args().only or list(PARTS)
+    chosen = parser.parse_args().only or [part for part in PARTS if part != "peer" or find_spec("neurokit2")]
+    if "peer" in chosen and not find_spec("neurokit2"):
+        parser.error("NeuroKit2 is not installed. Install this project's `benchmarks` extra.")
     if not REFERENCE_DATA.is_dir():
         parser.error(f"there are no recordings in {REFERENCE_DATA}. Set RITMSCREEN_REFERENCE_DATA to their folder.")
     print("| Figure | Measured | Target | On |\n|---|---|---|---|")

@@ -1,9 +1,14 @@
 """The marks against the cardiologists' labels of the MIT-BIH Arrhythmia Database."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 import analysis
 from analysis.arrays import Floats, Mask
+from analysis.cleaning import clean_record
+from analysis.indices import CATALOGUE, Beats
+from analysis.record import Record
 from benchmarks.accuracy.figure import Figure
 from benchmarks.accuracy.windows import Window, percent, read_windows
 
@@ -13,27 +18,36 @@ FREQUENT = 0.10
 
 def figures() -> list[Figure]:
     windows = list(read_windows("arrhythmia"))
-    sinus = [one for one in windows if (one.labels["rhythm"] == "N").all() and _labelled(one).mean() <= FREQUENT]
     frequent = [one for one in windows if _labelled(one).mean() > FREQUENT]
     withheld = [analysis.analyze(one.record, 62, "M").assessment.pars is None for one in frequent]
     return [
-        *mark_figures(sinus),
+        *mark_figures(in_sinus_rhythm(windows), our_cleaning),
         Figure("Windows with frequent ectopy given no PARS", percent(withheld), f"{len(frequent)} windows", 97),
     ]
 
 
-def mark_figures(windows: list[Window]) -> list[Figure]:
+def in_sinus_rhythm(windows: Iterable[Window]) -> list[Window]:
+    return [one for one in windows if (one.labels["rhythm"] == "N").all() and _labelled(one).mean() <= FREQUENT]
+
+
+def our_cleaning(record: Record) -> tuple[Mask, float]:
+    beats = Beats.of(record, clean_record(record).marks)
+    return beats.normal, CATALOGUE["rmssd"].compute(beats)
+
+
+def mark_figures(windows: list[Window], cleaning: Callable[[Record], tuple[Mask, float]]) -> list[Figure]:
+    """`cleaning` tells which intervals it keeps, and the RMSSD that it arrives at."""
     found: list[bool] = []
     kept: list[bool] = []
     errors: list[float] = []
     for window in windows:
-        result = analysis.analyze(window.record)
-        normal, labelled = result.beats.normal, _labelled(window)
+        normal, rmssd = cleaning(window.record)
+        labelled = _labelled(window)
         sinus = ~(labelled | np.append(False, labelled[:-1]))
         found += (~normal | np.append(~normal[1:], False))[labelled].tolist()
         kept += normal[sinus].tolist()
         if labelled.any():
-            errors.append(100 * abs((result.indices["rmssd"] or 0) / _rmssd(window.record.intervals, sinus) - 1))
+            errors.append(100 * abs(rmssd / _rmssd(window.record.intervals, sinus) - 1))
     with_beats = f"{len(errors)} windows"
     return [
         Figure("Premature beats found", percent(found), f"{len(found):,} beats in {len(windows)} windows", 92),
