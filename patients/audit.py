@@ -3,7 +3,6 @@
 from django.db import models
 
 from patients.models import Action, AuditEvent, Organization, Staff
-from patients.models.audit import Subject
 
 
 def audit(actor: Staff | Organization, action: Action, subject: models.Model | type[models.Model]) -> None:
@@ -13,6 +12,6 @@ def audit(actor: Staff | Organization, action: Action, subject: models.Model | t
         organization_id=staff.organization_id if staff else actor.id,
         actor=staff,
         action=action,
-        subject=Subject(subject._meta.model_name or ""),
+        subject=subject._meta.model_name or "",
         subject_id=subject.pk if isinstance(subject, models.Model) else None,
     )

@@ -1,6 +1,8 @@
+from django.apps import apps
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from patients.models.organization import Organization
 from patients.models.staff import Staff
@@ -20,20 +22,22 @@ class Action(models.TextChoices):
     INVITED = "invited", _("Issued a sign-in link")
     DISABLED = "disabled", _("Disabled")
     ENABLED = "enabled", _("Enabled")
+    IMPORTED = "imported", _("Imported")
+    MOVED = "moved", _("Moved to another patient")
+    MERGED = "merged", _("Merged")
+    ERASED = "erased", _("Erased")
+    DECIDED = "decided", _("Recorded a decision")
 
 
-class Subject(models.TextChoices):
-    """What an event is about. The values are model names."""
+def _actions() -> list[tuple[str, StrOrPromise]]:
+    """A callable, so that a new action needs no migration."""
+    return Action.choices
 
-    ORGANIZATION = "organization", _("Organization")
-    EMPLOYER = "employer", _("Employer")
-    STAFF = "staff", _("Account")
-    PATIENT = "patient", _("Patient")
-    RECORDING = "recording", _("Recording")
-    EXAMINATION = "examination", _("Examination")
-    CONCLUSION = "conclusion", _("Conclusion")
-    SIGNING_KEY = "signingkey", _("Signing key")
-    SCORING = "scoringpolicy", _("PARS settings")
+
+def subject_names() -> dict[str, StrOrPromise]:
+    """What an event can be about: each model that has `audited_as`, by its lower-case name."""
+    named = ((model._meta.model_name or "", getattr(model, "audited_as", "")) for model in apps.get_models())
+    return {key: name for key, name in named if name}
 
 
 class AuditEvent(models.Model):
@@ -45,8 +49,8 @@ class AuditEvent(models.Model):
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
     at = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(Staff, models.PROTECT, null=True)
-    action = models.CharField(max_length=20, choices=Action)
-    subject = models.CharField(max_length=30, choices=Subject)
+    action = models.CharField(max_length=20, choices=_actions)
+    subject = models.CharField(max_length=30, choices=subject_names)
     subject_id = models.UUIDField(null=True, db_index=True)
 
     objects = OwnedQuerySet.as_manager()

@@ -34,6 +34,8 @@ class Named(models.Model):
 class Organization(Named):
     """A clinic. Nothing is shared between two of them."""
 
+    audited_as = _("Organization")
+
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
     language = models.CharField(
         _("Usual language of conclusions"), max_length=2, choices=Language, default=Language.RUSSIAN
@@ -44,6 +46,7 @@ class Organization(Named):
 
 
 class Employer(Named, Owned):
+    audited_as = _("Employer")
     seen_by = (*CLINICAL, Role.ADMINISTRATOR)
 
     organization = models.ForeignKey(Organization, models.PROTECT, related_name="employers")

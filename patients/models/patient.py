@@ -26,6 +26,8 @@ class PatientQuerySet(OwnedQuerySet["Patient"]):
 
 
 class Patient(Owned):
+    audited_as = _("Patient")
+
     organization = models.ForeignKey(Organization, models.PROTECT, related_name="patients")
     last_name = models.CharField(_("Last name"), max_length=100)
     first_name = models.CharField(_("First name"), max_length=100)

@@ -18,6 +18,7 @@ class SignInManager(BaseUserManager["Staff"]):
 class Staff(AbstractBaseUser, Owned):
     """An account. It is disabled, never deleted, because the audit trail and signatures point to it."""
 
+    audited_as = _("Account")
     seen_by = (Role.ADMINISTRATOR,)
     USERNAME_FIELD = "username"
 

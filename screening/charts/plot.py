@@ -38,7 +38,7 @@ class Axis:
         return cls(title, low - margin if low < 0 else max(low - margin, 0), high + margin)
 
     def ticks(self, most: int) -> list[float]:
-        rough = (self.high - self.low) / max(most, 2)
+        rough = (self.high - self.low) / max(most, 4)
         power = 10 ** math.floor(math.log10(rough))
         step = self.step or next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
         return [n * step for n in range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)]

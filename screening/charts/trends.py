@@ -25,7 +25,7 @@ def decades(title: str, logarithms: Floats) -> Axis:
     """An axis for values that are given as their decimal logarithms."""
 
     def write(power: float) -> str:
-        return f"{10**power:.0f}" if 0 <= power <= 4 else f"10{f'{power:.0f}'.translate(SUPERSCRIPTS)}"
+        return f"{10**power:.0f}" if 0 <= power <= 3 else f"10{f'{power:.0f}'.translate(SUPERSCRIPTS)}"
 
     finite = logarithms[np.isfinite(logarithms)]
     low, high = (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from analysis.record import Mark, Record, Source
+from analysis.record import Mark, Record, Saturation, Source
 from screening.examinations.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
@@ -24,6 +24,7 @@ class _AttachedRecord:
     known_marks: dict[int, Mark]
     source: Source
     simulated: bool
+    spo2: Saturation | None = None
 
 
 _RECORD = TypeAdapter(_AttachedRecord)
@@ -36,6 +37,7 @@ def attachments(original: Record, recipe: Recipe, result: Mapping[str, Any]) -> 
         {int(at): Mark(original.known_marks[at]) for at in np.flatnonzero(original.known_marks)},
         original.source,
         original.simulated,
+        original.spo2,
     )
     documents = {RECORD: _RECORD.dump_python(record, mode="json"), RECIPE: recipe.to_json(), RESULT: result}
     return {name: json.dumps(document, ensure_ascii=False).encode() for name, document in documents.items()}
@@ -51,7 +53,7 @@ def recompute(attached: Mapping[str, bytes]) -> Recomputation:
     """Raises KeyError or ValueError when the attachments are missing or malformed."""
     stored = _RECORD.validate_json(attached[RECORD])
     record = Record.from_intervals(stored.intervals_ms, gaps=stored.gaps_ms, known_marks=stored.known_marks)
-    record = replace(record, source=stored.source, simulated=stored.simulated)
+    record = replace(record, source=stored.source, simulated=stored.simulated, spo2=stored.spo2)
     stated = json.loads(attached[RESULT])
     computed = Recipe.from_json(json.loads(attached[RECIPE])).run(record).to_dict()
     figures = {key: value for key, value in stated.items() if key not in NOT_COMPUTED}

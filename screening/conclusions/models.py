@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from patients.models import Organization, Staff
 from patients.ownership import Owned
@@ -23,6 +24,7 @@ class Authority(models.Model):
 class SigningKey(Owned):
     """A retired key keeps its certificate and loses its private part."""
 
+    audited_as = _("Signing key")
     owner = "physician__organization"
 
     physician = models.ForeignKey(Staff, models.PROTECT)
@@ -44,6 +46,7 @@ class SigningKey(Owned):
 class Conclusion(Job):
     """A physician's conclusion. The job renders it; once it is signed, a trigger refuses any change."""
 
+    audited_as = _("Conclusion")
     owner = "examination__organization"
     task_name = "render_conclusion"
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from asn1crypto import cms, x509
-from cryptography.x509 import load_der_x509_certificate
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import EmbeddedPdfSignature, validate_pdf_signature
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
+
+from screening.conclusions.pades import CHAIN_KEY, chain_hash
 
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False)
 
@@ -72,18 +73,8 @@ def _envelope_is_untouched(pdf: bytes, signature: EmbeddedPdfSignature) -> bool:
         and data["encap_content_info"]["content_type"].native == "data"
         and [algorithm.dump() for algorithm in data["digest_algorithms"]] == [signer["digest_algorithm"].dump()]
         and signer["sid"].chosen["issuer"].dump() == signature.signer_cert.issuer.dump()
-        and _form_one_chain(certificates, signature.signer_cert)
+        and chain_hash(certificates) == signature.reader.root.get(CHAIN_KEY)
     )
-
-
-def _form_one_chain(certificates: list[x509.Certificate], signer: x509.Certificate) -> bool:
-    """Each certificate is signed by its issuer where that is enclosed; a wrong signature raises an error."""
-    loaded = [load_der_x509_certificate(certificate.dump()) for certificate in certificates]
-    issuers = {certificate.subject: certificate for certificate in loaded}
-    for certificate in loaded:
-        if issuer := issuers.get(certificate.issuer):
-            certificate.verify_directly_issued_by(issuer)
-    return True
 
 
 def _attachments(reader: PdfFileReader) -> dict[str, bytes]:

@@ -10,5 +10,12 @@ urlpatterns = [
     path("", include("screening.examinations.urls")),
     path("", include("screening.conclusions.urls")),
     path("", include("screening.live.urls")),
+    path("", include("screening.campaigns.urls")),
+    path("", include("screening.history.urls")),
+    path("", include("screening.occupational.urls")),
+    path("", include("screening.dynamics.urls")),
+    path("", include("screening.operations.urls")),
+    path("", include("screening.security.urls")),
+    path("", include("screening.api.urls")),
     path("help/", include("screening.help.urls")),
 ]

@@ -105,5 +105,7 @@ def _examine(patient: Patient, visit: Visit, operator: Staff, seed: int) -> Exam
     recording.refresh_from_db()
     moment = timezone.localtime() - timedelta(days=visit.days_ago)
     recorded_at = moment.replace(hour=9, minute=0) if visit.days_ago else moment
-    examination = Examination(recorded_at=recorded_at, time_is_known=True, posture=Posture.SUPINE, **visit.details)
+    examination = Examination(
+        recorded_at=recorded_at, time_is_known=True, **{"posture": Posture.SUPINE} | visit.details
+    )
     return open_examination(examination, recording, operator)

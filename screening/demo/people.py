@@ -37,7 +37,7 @@ def rest(hr: float, vlf: float, lf: float, hf: float, **more: Any) -> Callable[.
 
 BODY = {"systolic_mmhg": 124, "diastolic_mmhg": 78, "height_cm": 176, "weight_kg": 79}
 CALM = rest(66, 520, 640, 560)
-STRAINED = rest(82, 110, 130, 45)
+STRAINED = rest(86, 55, 55, 25)
 EXHAUSTED = rest(99, 12, 12, 4)
 _DAY = partial(simulate_day, hr=72, vlf=900, lf=700, hf=300, premature_beats=40, recorded_at=datetime(2026, 1, 1, 9))  # noqa: DTZ001
 
@@ -51,12 +51,12 @@ PEOPLE = (
         *("Гаммов", "Пётр", "Ильич", 44, "M"),
         (Visit(200, rest(72, 330, 380, 220), signed=True), Visit(1, STRAINED, signed=True, details=BODY)),
     ),
-    Person("Дельтина", "Ольга", "Ивановна", 41, "F", (Visit(0, rest(84, 100, 110, 50)),)),
+    Person("Дельтина", "Ольга", "Ивановна", 41, "F", (Visit(0, rest(88, 50, 50, 30)),)),
     Person("Зетов", "Николай", "Фёдорович", 47, "M", (Visit(1, EXHAUSTED, signed=True),)),
     Person("Йотова", "Елена", "Павловна", 38, "F", (Visit(0, rest(102, 14, 14, 5)),)),
     Person("Каппин", "Виктор", "Андреевич", 67, "M", (Visit(0, partial(simulate_fibrillation, hr=92)),)),
     Person("Лямбдина", "Нина", "Петровна", 58, "F", (Visit(0, rest(71, 250, 220, 150, premature_beats=24)),)),
-    Person("Омегин", "Денис", "Юрьевич", 33, "M", (Visit(3, _DAY),)),
+    Person("Омегин", "Денис", "Юрьевич", 33, "M", (Visit(3, _DAY, details={"posture": ""}),)),
     Person("Сигмин", "Артём", "Денисович", 16, "M", (Visit(0, rest(72, 700, 900, 1100)),)),
     Person("Bravo", "Alice", "", 34, "F", (Visit(1, CALM, signed=True),), "en"),
     Person("Foxtrot", "Henry", "", 52, "M", (Visit(0, rest(67, 380, 330, 170, premature_beats=3), as_ecg=True),), "en"),

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes, require_length
+from analysis.record import Record
 from analysis.storage import pack, pack_waves
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
@@ -67,6 +68,11 @@ def read(recording: Recording) -> Iterator[WaveBlock]:
         question = asdict(error.question) if isinstance(error, AmbiguousFileError) else None
         raise JobError(error.text, question=question) from error
     recording.question = None
+    return keep_record(recording, record)
+
+
+def keep_record(recording: Recording, record: Record) -> Iterator[WaveBlock]:
+    """Put the record into the recording's fields, and give the rows of its waves. Nothing is saved."""
     recording.packed = pack(record)
     recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
     return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))

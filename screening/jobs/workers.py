@@ -13,6 +13,7 @@ from django.db import connections
 from screening.config.celery import app
 from screening.examinations.uploads import discard_unused
 from screening.jobs.sweep import sweep
+from screening.live.closing import close_abandoned
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +47,7 @@ def _keep_sweeping() -> None:
         try:
             sweep()
             discard_unused()
+            close_abandoned()
         except Exception:
             logger.exception("The sweep failed and will run again")
         finally:

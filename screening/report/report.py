@@ -49,6 +49,11 @@ class Report:
         return [say(wording.ALERTS[code]) for code in self.result["quality"]["alerts"]]
 
     @property
+    def cautions(self) -> list[str]:
+        about_fragment = () if self.shows_fragment else (say(wording.CAUTIONS["non_stationary"]),)
+        return [caution for caution in self.result["cautions"] if caution not in about_fragment]
+
+    @property
     def words(self) -> dict[str, str]:
         """The result's codes in words, and the sentences that go with every verdict."""
         quality, reserve = self.result["quality"], self.result["reserve"]
@@ -94,6 +99,11 @@ class Report:
     def shows_fragment(self) -> bool:
         """Five minutes that the program chose from a day say nothing, until a user marks them as rest."""
         return not self.long_term or self.recipe.corrections.fragment_start_s is not None or bool(self.verdict)
+
+    @property
+    def is_whole_record(self) -> bool:
+        """Nothing is wrong with the record: it has no PARS only because it is long."""
+        return not self.shows_fragment and self.result["obstacles"] == ["ambulatory"]
 
     @property
     def main_rows(self) -> list[Row]:

@@ -18,7 +18,7 @@ PASSWORD = "a long sign-in password"
 PASSPHRASE = "a long signing passphrase"
 RHYTHMS = {
     "green": {"hr": 66, "vlf": 520, "lf": 560, "hf": 460},
-    "yellow": {"hr": 84, "vlf": 110, "lf": 130, "hf": 45},
+    "yellow": {"hr": 86, "vlf": 65, "lf": 75, "hf": 30},
     "red": {"hr": 101, "vlf": 12, "lf": 12, "hf": 4},
 }
 

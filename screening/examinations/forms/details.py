@@ -17,7 +17,7 @@ class DetailsForm(RevisedForm[Examination]):
     class Meta:
         model = Examination
         fields = [
-            *("recorded_at", "posture", "device", "complaints", "medication"),
+            *("purpose", "recorded_at", "posture", "device", "complaints", "medication"),
             *("systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg"),
         ]
         widgets = {
@@ -25,6 +25,13 @@ class DetailsForm(RevisedForm[Examination]):
             "complaints": forms.Textarea({"rows": 2}),
             "medication": forms.Textarea({"rows": 2}),
         }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["purpose"].required = False
+
+    def clean_purpose(self) -> str:
+        return str(self.cleaned_data["purpose"] or self.instance.purpose)
 
     def clean_recorded_at(self) -> datetime:
         moment: datetime = self.cleaned_data["recorded_at"]

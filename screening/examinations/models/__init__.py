@@ -1,13 +1,25 @@
-from screening.examinations.models.examination import Analysis, Cause, Examination, Posture, Urgency
+from screening.examinations.models.examination import (
+    AWAITING,
+    SHIFT_CHECKS,
+    Analysis,
+    Cause,
+    Examination,
+    Posture,
+    Purpose,
+    Urgency,
+)
 from screening.examinations.models.recording import OriginalFile, Recording, WaveBlock
 from screening.examinations.models.scoring import ScoringPolicy
 
 __all__ = [
+    "AWAITING",
+    "SHIFT_CHECKS",
     "Analysis",
     "Cause",
     "Examination",
     "OriginalFile",
     "Posture",
+    "Purpose",
     "Recording",
     "ScoringPolicy",
     "Urgency",

@@ -27,6 +27,17 @@ class Posture(models.TextChoices):
     STANDING = "standing", _("Standing")
 
 
+class Purpose(models.TextChoices):
+    SCREENING = "screening", _("Examination at rest")
+    PRE_SHIFT = "pre_shift", _("Pre-shift check")
+    POST_SHIFT = "post_shift", _("Post-shift check")
+
+
+SHIFT_CHECKS = (Purpose.PRE_SHIFT, Purpose.POST_SHIFT)
+"""These end in a clinician's decision, not in a signed conclusion."""
+AWAITING = models.Q(concluded=False, purpose=Purpose.SCREENING)
+
+
 class ExaminationQuerySet(OwnedQuerySet["Examination"]):
     def for_list(self) -> Self:
         return self.select_related("patient", "current").defer(
@@ -35,8 +46,10 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
 
 
 class Examination(Owned):
+    audited_as = _("Examination")
+
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
-    patient = models.ForeignKey(Patient, models.PROTECT, related_name="examinations")
+    patient = models.ForeignKey(Patient, models.PROTECT, related_name="examinations", db_index=False)
     recording = models.OneToOneField(Recording, models.PROTECT, related_name="examination")
     current = models.OneToOneField("Analysis", models.SET_NULL, null=True, related_name="+")
     """The latest analysis, whatever its status."""
@@ -45,6 +58,7 @@ class Examination(Owned):
     recorded_at = models.DateTimeField(_("Date and time of the recording"))
     time_is_known = models.BooleanField(default=False)
     """False when `recorded_at` is only the time of the upload."""
+    purpose = models.CharField(_("Purpose"), max_length=10, choices=Purpose, default=Purpose.SCREENING)
     simulated = models.BooleanField(default=False)
     posture = models.CharField(_("Posture"), max_length=10, choices=Posture, blank=True)
     device = models.CharField(_("Device"), max_length=100, blank=True)
@@ -68,7 +82,8 @@ class Examination(Owned):
         ordering = ["-recorded_at", "-created_at"]
         indexes = [
             models.Index(fields=["organization", "-recorded_at"]),
-            models.Index(fields=["organization"], condition=models.Q(concluded=False), name="awaiting_conclusion"),
+            models.Index(fields=["patient", "-recorded_at"]),
+            models.Index(fields=["organization"], condition=AWAITING, name="awaiting_conclusion"),
         ]
 
     def __str__(self) -> str:
@@ -76,6 +91,10 @@ class Examination(Owned):
 
     def get_absolute_url(self) -> str:
         return reverse("examination", args=[self.id])
+
+    @property
+    def is_shift_check(self) -> bool:
+        return self.purpose in SHIFT_CHECKS
 
     @property
     def age(self) -> int:

@@ -2,6 +2,7 @@ from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from analysis.record import Record
 from analysis.storage import unpack
@@ -12,6 +13,7 @@ from screening.jobs.models import Job
 class Recording(Job):
     """An uploaded file and, once the job of reading it is done, the record that it holds."""
 
+    audited_as = _("Recording")
     owner = "patient__organization"
     task_name = "read_recording"
 

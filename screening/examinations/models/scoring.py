@@ -2,6 +2,7 @@ from uuid import UUID
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
 from analysis.assessment import Scoring
@@ -15,6 +16,7 @@ SCORING = TypeAdapter(Scoring)
 class ScoringPolicy(Owned):
     """One version of an organization's leading scale and fixed cut-offs. A change adds a row."""
 
+    audited_as = _("PARS settings")
     seen_by = (Role.ADMINISTRATOR,)
 
     organization = models.ForeignKey(Organization, models.PROTECT)

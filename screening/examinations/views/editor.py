@@ -88,6 +88,7 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
     answer: dict[str, object] = {
         "html": render_to_string("examinations/editor_indices.html", {"report": report}),
         "marks": (marks + ord("0")).tobytes().decode(),
+        "doubtful": outcome.cleaned.quality.doubtful,
         "fragment": [fragment.start_s, fragment.end_s],
     }
     if request.POST.get("series"):

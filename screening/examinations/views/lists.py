@@ -8,7 +8,7 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL, Role
 from patients.views.pages import page_of
-from screening.examinations.models import Examination
+from screening.examinations.models import AWAITING, Examination
 from screening.jobs.models import Status
 
 
@@ -32,7 +32,7 @@ def recent(request: StaffRequest) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def queue(request: StaffRequest) -> HttpResponse:
-    waiting = Examination.objects.visible_to(request.staff).filter(concluded=False, current__status=Status.DONE)
+    waiting = Examination.objects.visible_to(request.staff).filter(AWAITING, current__status=Status.DONE)
     audit(request.staff, Action.LISTED, Examination)
     page = page_of(request, waiting.for_list().order_by("current__urgency", "recorded_at", "id"))
     return render(request, "examinations/queue.html", {"page": page})

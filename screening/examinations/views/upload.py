@@ -20,7 +20,7 @@ from patients.views.pages import posted
 from screening.charts.intervals import raw_rhythmogram
 from screening.charts.svg import Size
 from screening.examinations.forms.details import UploadForm
-from screening.examinations.models import Examination, Recording
+from screening.examinations.models import Examination, Purpose, Recording
 from screening.examinations.uploads import open_examination, read_again, receive
 
 QUESTION = TypeAdapter(Question)
@@ -31,7 +31,8 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
     recording = _received(request, patient) or _chosen_earlier(request, patient)
     box = _box(request, patient, recording)
-    examination = Examination(patient=patient)
+    purpose = request.GET.get("purpose", "")
+    examination = Examination(patient=patient, purpose=purpose if purpose in Purpose.values else Purpose.SCREENING)
     form = UploadForm(posted(request), instance=examination, recording=recording, is_repeat=bool(box["earlier"]))
     if form.is_valid() and recording:
         return redirect(open_examination(examination, recording, request.staff))

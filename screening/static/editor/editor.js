@@ -32,7 +32,7 @@ function tell(problem) {
   Object.assign(byId("editor-problem"), { textContent: problem, hidden: !problem });
 }
 
-function showResult({ html, marks, fragment, series }) {
+function showResult({ html, marks, doubtful, fragment, series }) {
   if (series) {
     const time = state.series?.times[state.cursor] ?? fragment[0];
     state.series = new Series(series);
@@ -41,6 +41,7 @@ function showResult({ html, marks, fragment, series }) {
     if (!state.view) setView(isShort ? 0 : fragment[0] - 60, isShort ? Infinity : FRAGMENT_S + 120);
   }
   state.series.readMarks(marks);
+  state.series.doubtful = doubtful;
   state.fragment = fragment;
   byId("indices").innerHTML = html;
   byId("indices").ariaBusy = "false";

@@ -29,6 +29,7 @@ export function drawRhythmogram(surface, { series, view, fragment, first, last, 
   pen.rect(left, top - 6, right - left + 8, bottom - top + 12);
   pen.clip();
   drawIntervals(surface, series, range, y);
+  for (const at of series.doubtful) surface.text("?", surface.x(series.times[at]) + 14, y(series.intervals[at]) + 5, "center", "ink");
   surface.stroke("ink", 2, () => pen.arc(surface.x(series.times[cursor]), y(series.intervals[cursor]), 7, 0, 7));
 }
 

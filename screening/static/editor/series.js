@@ -8,6 +8,7 @@ export class Series {
     this.gaps = gaps;
     this.count = intervals.length;
     this.marks = new Uint8Array(this.count);
+    this.doubtful = [];
     let elapsedMs = 0;
     this.times = this.intervals.map((length, at) => (elapsedMs += length + (gaps[at] ?? 0)) / 1000);
     this.duration = elapsedMs / 1000;
@@ -37,9 +38,10 @@ export class Series {
     return next > 0 && time - this.times[next - 1] < this.times[next] - time ? next - 1 : next;
   }
 
-  // Where the next run of marked intervals begins in a direction, or `from` when there is none.
+  // Where the next run of marked intervals, or a doubtful one, begins in a direction; `from` when there is none.
   markedFrom(from, direction) {
     for (let at = from + direction; at >= 0 && at < this.count; at += direction) {
+      if (this.doubtful.includes(at)) return at;
       if (this.marks[at] !== NORMAL && this.marks[at] !== this.marks[at - 1]) return at;
     }
     return from;
