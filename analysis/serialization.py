@@ -1,8 +1,6 @@
 """The JSON edge: frozen values out as plain data, with their sentences in both languages."""
 
-import dataclasses
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,11 +8,6 @@ import numpy as np
 from analysis.text import Text
 
 _ALREADY_PLAIN = frozenset((type(None), str, float, int, bool))
-
-
-@cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(field.name for field in dataclasses.fields(kind))
 
 
 def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
@@ -27,14 +20,15 @@ def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
         if isinstance(value, Text):
             russian[value.en] = value.ru
             return value.en
-        if hasattr(value, "__dataclass_fields__"):
-            return {name: plain(getattr(value, name)) for name in _field_names(type(value))}  # type: ignore[arg-type]
         if isinstance(value, (list, tuple)):
             return [plain(item) for item in value]
         if isinstance(value, (np.ndarray, np.generic)):
             return value.tolist()
-        if isinstance(value, Mapping):
-            return {key: plain(item) for key, item in value.items()}
+        if fields := getattr(value, "__dataclass_fields__", None):
+            value = {name: getattr(value, name) for name in fields}
+        if isinstance(value, (dict, Mapping)):
+            # Most items are numbers, and the call that each is spared here is half of the whole time.
+            return {key: item if type(item) in _ALREADY_PLAIN else plain(item) for key, item in value.items()}
         raise TypeError(f"{type(value).__name__} has no plain form.")
 
     return {**plain(sections), "translations": {"ru": russian}}

@@ -1,6 +1,8 @@
 """The Task Force's geometric measures, on bins of 1/128 s."""
 
+import math
 from functools import partial
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -36,14 +38,18 @@ def histogram(beats: Beats) -> Histogram:
 
 def _best_foot(slope: Integers, height: int) -> int:
     """How many bins from the mode one side of the triangle should end, for the least squared error."""
-    counts = slope.tolist()
-    area, moment = 0, 0
-    errors = []
+    area, moment, best = 0, 0, 1
+    least = previous = math.inf
     # The side stands at height × (1 − j / foot) over bin j. The counts' own squares do not depend on the foot.
-    for foot, count in enumerate(counts + [0] * (2 * len(counts) + 2), 1):
+    for foot, count in enumerate(chain(slope.tolist(), repeat(0)), 1):
         area, moment = area + count, moment + count * foot
-        errors.append(height * (foot - 1) * (2 * foot - 1) / (6 * foot) - 2 * (area - moment / foot))
-    return 1 + errors.index(min(errors))
+        error = height * (foot - 1) * (2 * foot - 1) / (6 * foot) - 2 * (area - moment / foot)
+        if error < least:
+            best, least = foot, error
+        elif foot > len(slope) + 1 and error > previous:  # Past the last bin the error is convex.
+            break
+        previous = error
+    return best
 
 
 def tinn_ms(beats: Beats) -> float:

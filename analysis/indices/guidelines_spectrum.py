@@ -36,7 +36,7 @@ def _powers(beats: Beats) -> Mapping[str, float]:
 
 
 def power(beats: Beats, *bands: str) -> float:
-    return sum(_powers(beats)[band] for band in bands)
+    return sum(map(_powers(beats).__getitem__, bands))
 
 
 def mean_density(beats: Beats, band: str) -> float:

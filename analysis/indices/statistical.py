@@ -52,7 +52,7 @@ def heart_rate(beats: Beats) -> float:
 
 @shared
 def sdnn(beats: Beats) -> float:
-    return sample_sd(beats.nn)
+    return math.sqrt(sum_of_squares(deviations(beats)) / (len(beats.nn) - 1))
 
 
 def skewness(beats: Beats) -> float:
