@@ -43,12 +43,12 @@ _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
 def find_premature(around: Surroundings, missed: Mask) -> Mask:
-    """The intervals that end in a premature beat. A `missed` interval is no pause."""
-    found: Mask = _abrupt(around) | (_late(around) & ~later(missed)) | _bigeminy(around)
+    """The intervals that end in a premature beat. A `missed` interval is no pause, and what follows it no run."""
+    found: Mask = _abrupt(around, missed) | (_late(around) & ~later(missed)) | _bigeminy(around)
     return found
 
 
-def _abrupt(around: Surroundings) -> Mask:
+def _abrupt(around: Surroundings, missed: Mask) -> Mask:
     """A sudden shortening that ends as suddenly: a single beat, a couplet, a triplet or a run."""
     interval, cycle = around.interval, around.cycle
     limit = FALL.in_ms(around.step, around.allowance)
@@ -73,6 +73,7 @@ def _abrupt(around: Surroundings) -> Mask:
     salvo = ~going & (resumes | unmistakable | ~continues[last])
     for offset in range(_SALVO):
         found[np.minimum(starts + offset, last)[salvo]] = True
+    going &= ~earlier(missed)[starts]
     for start, longest_ms in zip(starts[going].tolist(), ceiling[going].tolist(), strict=True):
         found[start : start + _run_length(around, continues, start, longest_ms)] = True
     return found
@@ -86,7 +87,7 @@ def _run_length(around: Surroundings, continues: Mask, start: int, longest_ms: f
     length = 1 + int(np.argmin(continues[ahead] & (around.after[ahead] < longest_ms)))
     last = start + length - 1
     run_ms = around.interval[start : last + 1].mean()
-    far_shorter = run_ms < (1 - _PLAIN_RUN_SHORTENING) * sinus_ms
+    far_shorter = run_ms < (1 - _PLAIN_RUN_SHORTENING) * min(former[len(former) // 2], sinus_ms)
     if (run_ms > _SLOWEST_RUN_MS and not far_shorter) or around.interval[start] > (1 - _RUN_SHORTENING) * sinus_ms:
         return 0
     if not continues[last]:

@@ -54,9 +54,10 @@ def test_merged_neighbours_leave_nothing_behind(count, label):
     assert analyzed(series)["indices"]["rmssd"] == pytest.approx(analyzed(resting_series())["indices"]["rmssd"], 0.05)
 
 
-def test_a_stretch_at_half_the_rate_is_missed_beats_and_spares_what_follows():
-    doubled = np.reshape(resting_series()[100:140], (-1, 2)).sum(axis=1)
-    assert left_out(replaced(100, 40, doubled)) == dict.fromkeys(range(100, 120), "missed")
+@pytest.mark.parametrize("at", [10, 100])
+def test_a_stretch_at_half_the_rate_is_missed_beats_and_spares_what_follows(at):
+    doubled = np.reshape(resting_series()[at : at + 40], (-1, 2)).sum(axis=1)
+    assert left_out(replaced(at, 40, doubled)) == dict.fromkeys(range(at, at + 20), "missed")
 
 
 def test_marks_keep_the_original_positions_after_insertions():
