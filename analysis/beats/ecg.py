@@ -50,7 +50,6 @@ SLOW_WAVE_SHARE = 0.3
 """A peak beside a beat, with less than this share of its sharpness, is that beat's P or T wave."""
 ALIKE = 0.8
 """The correlation with the typical complex from which a beat has the typical shape."""
-ROUGHLY_ALIKE = 0.65
 NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
 BURST_SHARE = 0.45
@@ -120,7 +119,7 @@ def _on_one_wave(shape: Floats, beats: Integers, rate: float) -> Integers:
     best = beats[strays] + np.einsum("blt,t->bl", around, typical - typical.mean()).argmax(axis=1) - reach
     is_known = np.arange(len(beats) + len(best)) < len(beats)
     alike = likeness(windows(shape, np.append(tops, best), reach, reach), among=is_known)
-    fits = alike[~is_known] >= np.maximum(ROUGHLY_ALIKE, alike[strays] + ALIKE - ROUGHLY_ALIKE)
+    fits = alike[~is_known] >= ALIKE
     others = np.concatenate([[-np.inf], beats, [np.inf]])
     has_room = np.minimum(best - others[strays], others[strays + 2] - best) > 2 * REFRACTORY_S * rate
     moved = beats.copy()

@@ -71,7 +71,8 @@ def _premature(slope: Floats, peaks: Integers, sure: Mask, rate: float) -> Mask:
     typical = np.median(windows(slope, beats, 0, round(rate * DICROTIC_S[1])), axis=0)
     expected = np.where(lag < len(typical), typical.take(lag, mode="clip"), 0).clip(0)
     rising: Mask = slope[peaks] - expected > PREMATURE_SHARE * local_level(slope, rate, peaks)
-    return np.logical_and(rising, lag > DICROTIC_S[0] * rate)
+    late: Mask = lag > DICROTIC_S[0] * rate
+    return rising & late
 
 
 def _odd(slope: Floats, beats: Integers, rate: float) -> Mask:

@@ -57,7 +57,8 @@ def refine(signal: Floats, peaks: Integers) -> Floats:
     left, middle, right = windows(signal, peaks, 1, 1).T
     bend = left - 2 * middle + right
     shift = np.divide(left - right, 2 * bend, out=np.zeros(len(peaks)), where=bend < 0)
-    return peaks + shift.clip(-0.5, 0.5)
+    positions: Floats = peaks + shift.clip(-0.5, 0.5)
+    return positions
 
 
 def local_median(values: Floats, count: int = _NEIGHBOURS) -> Floats:

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 
 from analysis.readers.decoding import decode_unmarked
-from analysis.readers.limits import MAX_EXPANDED_BYTES, MAX_MEMBERS, check_expanded_size
+from analysis.readers.limits import MAX_MEMBERS, MEGABYTE, check_expanded_size
 from analysis.reading import ReadError
 from analysis.text import Text
 
@@ -60,10 +60,12 @@ def extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 
 def gunzip(data: bytes) -> bytes:
+    content = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            content = stream.read(MAX_EXPANDED_BYTES + 1)
+            while piece := stream.read(MEGABYTE):
+                check_expanded_size(content.tell() + len(piece))
+                content.write(piece)
     except _FAULTS as error:
         raise ReadError(_DAMAGED) from error
-    check_expanded_size(len(content))
-    return content
+    return content.getvalue()

@@ -16,7 +16,7 @@ from analysis.text import Text
 _NAME = Text("Rhythmogram (.rrg)", "Ритмограмма (.rrg)")
 _TITLE = re.compile(
     r"(\d\d?\.\d\d?\.\d\d(?:\d\d)?\s+\d\d?:\d\d:\d\d)[ \t]+(\d{1,9})[ \t\";]*\n\s*(?:(\d{2,5})[ \t;]*\n)?"
-    r"(?=\s*\"?-?\d+[.,]\d)"
+    r"(?=\s*\"?-?\d+[.,]\d+[ \t\";]*(?:\n|$))"
 )
 
 _RESAMPLED = Text(

@@ -1,6 +1,7 @@
 """Workbooks: xlsx, xls and ods. A formula gives its stored value."""
 
 import pickle
+import re
 import subprocess
 import sys
 from functools import partial
@@ -51,7 +52,7 @@ def workbook_sheets(data: bytes, kind: str) -> list[Sheet]:
         done = subprocess.run(command, input=data, capture_output=True, timeout=seconds, check=False)
     except subprocess.TimeoutExpired as error:
         raise ReadError(_DAMAGED) from error
-    if done.returncode == script.TOO_MANY_CELLS or b"memory allocation" in done.stderr:
+    if done.returncode == script.TOO_MANY_CELLS or re.search(rb"memory allocation|MemoryError|Cell limit", done.stderr):
         raise ReadError(_TOO_WIDE)
     if done.returncode:
         raise ReadError(_LOCKED if done.returncode == script.LOCKED else _DAMAGED)

@@ -40,6 +40,11 @@ def is_named_clock(column: Column) -> bool:
     return column.kind is Kind.CLOCK or column.role is Role.TIME
 
 
+def is_clock(column: Column) -> bool:
+    """By its name, or by its place. Any other rising column may be a distance, and counts only if it fits exactly."""
+    return is_named_clock(column) or column.role is Role.BEAT_TIME or (not column.name and column.position == 0)
+
+
 def time_by(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> Timing:
     """A running sum of the intervals hides gaps that a wall clock shows, so every clock is heard."""
     timings = [timing for column, times in clocks if (timing := _timing(column, times, intervals_ms))]
@@ -60,7 +65,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
     gaps = exact_gaps(times * scale, intervals_ms)
     if gaps is not None and not (is_even and np.mean(gaps > 0) > 0.1):
         return Timing(gaps, is_exact=True)
-    if not is_named_clock(column) and (column.name or column.position > 0):
+    if not is_clock(column):
         return None
     gaps = arrival_gaps(times * scale, intervals_ms)
     between = slice(known[0] + 1, known[-1] + 1)
@@ -68,7 +73,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
     pace = float(intervals_ms[between].sum() / max(passed_ms, 1))
     is_held = np.mean(np.diff(intervals_ms) == 0) > 0.5 and pace > 1.5
     # A clock in whole seconds or minutes ticks evenly beside real beats too, but then it keeps pace with them.
-    if is_held or (is_even and np.median(steps) > 0 and (abs(pace - 1) > 0.03 or np.all(steps == steps[0]))):
+    if is_held or (is_even and np.median(steps) > 0 and abs(pace - 1) > 0.03):
         raise ReadError(RESAMPLED)
     return Timing(gaps, pace=pace) if 0.2 < pace < 5 else Timing(np.zeros(len(intervals_ms)))
 

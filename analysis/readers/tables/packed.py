@@ -1,6 +1,8 @@
 """Tables with several intervals in a row, rewritten with one in each."""
 
 import dataclasses
+import itertools
+import math
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -8,7 +10,7 @@ from functools import partial
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
 from analysis.readers.tables.cells import number
 from analysis.readers.tables.clocks import is_named_clock
-from analysis.readers.tables.layout import Column, Table, find_table
+from analysis.readers.tables.layout import SAMPLE_ROWS, Column, Table, find_table
 from analysis.readers.tables.names import Role
 from analysis.readers.units import POSSIBLE_MS
 
@@ -23,9 +25,9 @@ def unpacked(table: Table) -> Table:
         return table
     column = named[0]
     is_last = not any(other.name for other in table.columns[column.position + 1 :])
-    overflows = is_last and any(
-        0 < len(other.sample) < 0.9 * len(column.sample) for other in table.columns[column.position + 1 :]
-    )
+    first_rows = itertools.islice(table.sheet.rows(), len(table.titles), SAMPLE_ROWS)
+    longer = sum(_are_intervals(row.cells[column.position + 1 :]) for row in first_rows)
+    overflows = is_last and 0 < longer < 0.95 * len(column.sample)
     if not overflows and not any(isinstance(cell, str) and _LIST.fullmatch(cell) for cell in column.cells):
         return table
     return find_table(dataclasses.replace(table.sheet, raw_rows=partial(_one_in_a_row, table, column, overflows)))
@@ -34,6 +36,10 @@ def unpacked(table: Table) -> Table:
 def unwrapped_series(table: Table) -> Table:
     """All the columns as one, in the order of the file."""
     return find_table(dataclasses.replace(table.sheet, raw_rows=partial(_one_column, table), space_separated=False))
+
+
+def _are_intervals(cells: Cells) -> bool:
+    return bool(cells) and all(POSSIBLE_MS[0] <= number(cell) <= POSSIBLE_MS[1] for cell in cells)
 
 
 def _one_in_a_row(table: Table, column: Column, overflows: bool) -> Iterator[Cells]:
@@ -46,8 +52,8 @@ def _one_in_a_row(table: Table, column: Column, overflows: bool) -> Iterator[Cel
         values: list[Cell] = [cell]
         if isinstance(cell, str) and _LIST.fullmatch(cell.strip()):
             values = re.findall(_VALUE, cell) or [""]
-        elif overflows and all(POSSIBLE_MS[0] <= number(more) <= POSSIBLE_MS[1] for more in trimmed(cells[at:])):
-            values = list(trimmed(cells[at:])) or [""]
+        elif overflows and _are_intervals(trimmed(cells[at:])):
+            values = list(trimmed(cells[at:]))
         for value in values:
             yield [*cells[:at], value, *([] if overflows else cells[at + 1 :])]
 
@@ -58,5 +64,5 @@ def _one_column(table: Table) -> Iterator[Cells]:
             yield from ([row.cell(column.position)] for row in table.sheet.rows() if row.number >= table.first_row)
         return
     for row in table.sheet.rows():
-        is_title = row.number < table.first_row or number(row.cells[0]) != number(row.cells[0])
+        is_title = row.number < table.first_row or math.isnan(number(row.cells[0]))
         yield from [[f"# {row.cells[0]}"]] if is_title else ([cell] for cell in row.cells)

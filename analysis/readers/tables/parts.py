@@ -9,6 +9,7 @@ from analysis.arrays import Floats, Integers
 from analysis.readers.questions import choose
 from analysis.readers.refusals import SUMMARY
 from analysis.readers.tables.body import Body, State
+from analysis.readers.tables.clocks import is_clock
 from analysis.readers.tables.layout import Column
 from analysis.readers.tables.names import Role
 from analysis.reading import Option, Question, ReadError
@@ -32,7 +33,8 @@ def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tu
     if owners is not None:
         parts = _by_owner(body, owners, data)
     else:
-        clocks = (v for column, v in zip(columns, body.columns, strict=True) if column.rises)
+        pairs = zip(columns, body.columns, strict=True)
+        clocks = (times for column, times in pairs if is_clock(column) and _mostly_rises(times[data]))
         starts = next((found for times in clocks if (found := _resets(times, data)).size), data[:0])
         parts = [("", data[(data >= a) & (data < b)]) for a, b in itertools.pairwise([0, *starts, len(body.lines)])]
     if len(parts) < 2:
@@ -56,6 +58,11 @@ def _by_owner(body: Body, owners: Floats, data: Integers) -> list[tuple[str, Int
     if len(distinct) > max(1, len(data) / 2) or len(distinct) > _MOST_PARTS:
         raise ReadError(SUMMARY)
     return [(f"{body.words[int(code)]}: ", data[codes == code]) for code in distinct]
+
+
+def _mostly_rises(times: Floats) -> bool:
+    steps = np.diff(times)
+    return bool(np.count_nonzero(steps < 0) <= 0.05 * np.count_nonzero(steps > 0))
 
 
 def _resets(times: Floats, data: Integers) -> Integers:

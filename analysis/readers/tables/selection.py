@@ -21,6 +21,12 @@ ALL_COLUMNS = "all"
 _WHICH_COLUMN = Text("Which column holds the intervals?", "В каком столбце записаны интервалы?")
 _COLUMN = Text("{label}: {values} …", "{label}: {values} …")
 _ALL = Text("All of them, as one series", "Все, как один ряд")
+_ONLY_RISES = Text(
+    "This column only rises, but not by the steps of a heartbeat: it is a clock or a count, not intervals or beat "
+    "times. Export the R-R intervals.",
+    "Значения в столбце только растут, но не с шагом сердечного ритма: это часы или счётчик, а не интервалы и не "
+    "моменты сокращений. Выгрузите интервалы R-R.",
+)
 _NO_VALUES = Text(
     "The column “{name}” holds no numbers. Export the R-R intervals again.",
     "В столбце «{name}» нет чисел. Выгрузите интервалы R-R заново.",
@@ -84,7 +90,18 @@ def _content(table: Table, column: Column, choices: Choices) -> Content:
         is_named_wave = column.role is Role.WAVE and not _as_intervals(column)
         if choices.signal or is_named_wave or has_sampling_clock(table):
             return Content.WAVE
-    return Content.BEAT_TIMES if _as_beat_times(column) else Content.INTERVALS
+    if _as_beat_times(column):
+        return Content.BEAT_TIMES
+    if column.kind is Kind.CLOCK or _climbs(column):
+        raise ReadError(_ONLY_RISES)
+    return Content.INTERVALS
+
+
+def _climbs(column: Column) -> bool:
+    """Through a wider range than a heart that slows down would."""
+    steps = np.diff(column.sample)
+    is_wide = column.sample.size and (column.sample[-1] > 2.5 * column.sample[0] or not evident_unit(column.sample))
+    return bool(len(steps) >= 8 and np.mean(steps > 0) >= 0.9 and is_wide)
 
 
 def _holds_waves(table: Table, columns: list[Column], choices: Choices) -> bool:
@@ -155,9 +172,8 @@ def _is_usable(column: Column) -> bool:
 
 def _as_intervals(column: Column) -> bool:
     values = column.sample[column.sample != 0] if column.role is Role.INTERVAL else column.sample
-    steps = np.diff(values)
-    climbs = len(steps) >= 20 and np.mean(steps > 0) >= 0.95 and column.role is not Role.INTERVAL
-    return column.kind is Kind.NUMBER and not column.counts_rows and not climbs and evident_unit(values) is not None
+    is_counter = column.counts_rows and column.role is not Role.INTERVAL
+    return column.kind is Kind.NUMBER and not is_counter and not _climbs(column) and evident_unit(values) is not None
 
 
 def _as_beat_times(column: Column) -> bool:

@@ -24,7 +24,7 @@ from analysis.text import Text
 _LATE_S = 1.5
 """Where samples are stamped as their packets arrive, a longer silence is a loss (ours)."""
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|частота(?: дискретизации| оцифровки)?)\W*(?:hz|гц)?\W*(\d+(?:[.,]\d+)?)"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|частота(?: [а-я]+)?)\W*(?:hz|гц)?\W*(\d+(?:[.,]\d+)?)"
     r"\s*(k|к)?",
     re.IGNORECASE,
 )
@@ -111,7 +111,9 @@ def _by_label(table: Table, waves: list[Column], choices: Choices) -> Choices:
 
 def _stated_rate(table: Table) -> float | None:
     for line in table.title_lines:
-        if (match := _STATED_RATE.search(line[:500])) and not re.search(r"пульс|сердеч", line, re.IGNORECASE):
+        if (match := _STATED_RATE.search(line[:500])) and not re.search(
+            r"пульс|сердеч|фильтр|срез|сети", line, re.IGNORECASE
+        ):
             rate = float(match[1].replace(",", ".")) * (1000 if match[2] else 1)
             if rate >= LOWEST_RATE_HZ["ppg"]:
                 return rate

@@ -1,0 +1,67 @@
+"""Real exports, against the readings that come with them."""
+
+import json
+
+import numpy as np
+import pytest
+
+from analysis.readers import AmbiguousFileError, Choices, ReadError, read
+from benchmarks.reference import REFERENCE_DATA
+from tests.reference_data import needs_reference_data
+
+pytestmark = needs_reference_data
+FOLDER = REFERENCE_DATA / "formats"
+ENTRIES = json.loads((FOLDER / "expected.json").read_bytes())["files"] if FOLDER.is_dir() else []
+
+
+def entries(key):
+    return pytest.mark.parametrize("entry", [entry for entry in ENTRIES if key(entry)], ids=lambda entry: entry["path"])
+
+
+def assert_reading(intervals, expected):
+    assert len(intervals) == expected["n_intervals"]
+    assert intervals[:5] == pytest.approx(expected["first5_ms"], abs=0.01)
+    assert (intervals.min(), intervals.max()) == pytest.approx((expected["min_ms"], expected["max_ms"]), abs=0.01)
+    assert intervals.sum() == pytest.approx(expected["sum_ms"], abs=1)
+
+
+@entries(lambda entry: entry["expect"] == "intervals" and not entry.keys() & {"approximate", "records"})
+def test_a_real_export_is_read_right(entry):
+    record = read(FOLDER / entry["path"])
+    assert_reading(record.intervals, entry)
+    for unmarked in entry.keys() & {"normal_to_normal", "without_first_and_last"}:
+        assert_reading(record.intervals[record.known_marks == 0], entry[unmarked])
+    for name, expected in entry.get("sheets", {}).items():
+        assert_reading(read(FOLDER / entry["path"], Choices(sheet=name)).intervals, expected)
+    if "gaps" in entry:
+        assert np.count_nonzero(record.gaps) == entry["gaps"]
+        assert record.duration_s == pytest.approx(entry["span_ms"] / 1000, abs=0.02)
+
+
+@entries(lambda entry: "records" in entry)
+def test_each_reading_of_a_real_watch_is_read_on_its_own(entry):
+    for number, expected in enumerate(entry["records"], 1):
+        record = read(FOLDER / entry["path"], Choices(reading=str(number)))
+        intervals = record.intervals
+        if expected["start"] == "2021-01-02 00:59:38 +0200":
+            # The given reading loses the interval from 23:59:59,06 to 00:00:00,31, which is a true one.
+            assert intervals[15] == 1250
+            intervals = np.delete(intervals, 15)
+        assert_reading(intervals, expected)
+        assert f"{record.recorded_at:%Y-%m-%d %H:%M:%S %z}" == expected["start"]
+
+
+@entries(lambda entry: "approximate" in entry)
+def test_the_beats_of_a_real_inverted_ecg_are_found(entry):
+    expected_ms = np.diff(entry["reference_beat_samples"]) * 1000 / entry["sampling_hz"]
+    errors_ms = np.abs(read(FOLDER / entry["path"]).intervals - expected_ms)
+    # The given beats lie on whole samples, 3.9 ms apart, and their tolerance is "about 8 ms".
+    assert np.percentile(errors_ms, 95) <= 8
+    assert errors_ms.max() <= 10
+
+
+@entries(lambda entry: entry["expect"] == "refuse")
+def test_a_real_export_without_intervals_is_refused(entry):
+    with pytest.raises(ReadError, match="beat-to-beat") as refused:
+        read(FOLDER / entry["path"])
+    assert not isinstance(refused.value, AmbiguousFileError)
