@@ -20,14 +20,16 @@ def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
         if isinstance(value, Text):
             russian[value.en] = value.ru
             return value.en
+        # Most items are numbers, and sparing each of them a call halves the whole time.
+        if names := getattr(value, "__dataclass_fields__", None):
+            return {
+                name: item if type(item := getattr(value, name)) in _ALREADY_PLAIN else plain(item) for name in names
+            }
         if isinstance(value, (list, tuple)):
             return [plain(item) for item in value]
         if isinstance(value, (np.ndarray, np.generic)):
             return value.tolist()
-        if fields := getattr(value, "__dataclass_fields__", None):
-            value = {name: getattr(value, name) for name in fields}
         if isinstance(value, (dict, Mapping)):
-            # Most items are numbers, and the call that each is spared here is half of the whole time.
             return {key: item if type(item) in _ALREADY_PLAIN else plain(item) for key, item in value.items()}
         raise TypeError(f"{type(value).__name__} has no plain form.")
 

@@ -37,6 +37,7 @@ from benchmarks.reference import REFERENCE_DATA
 
 MORNING = datetime(2026, 1, 1, 9)  # noqa: DTZ001, a wall clock
 SHORT_RECORDS, SHORT_ROUNDS, LONG_ROUNDS = 10, 7, 3
+OUR_PASSES = 20  # So that our turn lasts about as long as the peer's, and meets the same noise.
 HOUR_MS = 3_600_000
 RESAMPLING_HZ, PEER_DEFAULT_HZ = 4, 100
 """The peer is held to the targets at our own rate. At its default it is many times slower."""
@@ -101,13 +102,14 @@ def peak_megabytes(intervals: Floats) -> float:
 
 
 def short_figures(short: list[Floats]) -> Iterator[Figure]:
-    def each(function: Callable[[Floats], None]) -> None:
-        for intervals in short:
+    def each(function: Callable[[Floats], None], passes: int) -> None:
+        for intervals in short * passes:
             function(intervals)
 
-    pair = (partial(each, ours), partial(each, partial(peer, in_full=True)))
+    pair = (partial(each, ours, OUR_PASSES), partial(each, partial(peer, in_full=True), 1))
     seconds(pair, 1)
     mine, theirs = (total / len(short) for total in seconds(pair, SHORT_ROUNDS))
+    mine /= OUR_PASSES
     basis = f"{1000 * mine:.1f} ms against {1000 * theirs:.0f} ms"
     yield Figure("5 minutes, times as fast", theirs / mine, basis, at_least=25, unit="")
     (default,) = seconds([partial(peer, short[0], in_full=True, rate_hz=PEER_DEFAULT_HZ)], 3)

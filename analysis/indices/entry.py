@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from analysis.indices.beats import Beats
@@ -36,7 +37,7 @@ class Index:
     scope: Scope = "resting"
     """Only resting indices have norms. The other two scopes are the result's sections of the same names."""
 
-    @property
+    @cached_property
     def result_key(self) -> str:
         """The key within its section of the result: `long_sdnn` is `long_term["sdnn"]`."""
         return self.key.removeprefix("long_")

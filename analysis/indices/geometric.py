@@ -73,9 +73,9 @@ def logarithmic_index(beats: Beats) -> float:
     require(len(counts) > 1, NO_VARIABILITY)
     counts[0] *= 2  # The bin around zero is half as wide as the others.
     # With the best k for each φ, the least error is where the curve's direction lies nearest the counts'.
-    curves = np.exp(np.maximum(_DECAYS_PER_BIN[:, None] * np.arange(0.0, -len(counts), -1), -50))
-    curves[:, 0] = _FIRST_BIN
-    fits = (curves * counts).sum(axis=1) / _LENGTHS
+    filled = counts[1:].nonzero()[0] + 1
+    curves = np.exp(np.maximum(filled[:, None] * -_DECAYS_PER_BIN, -50))
+    fits = (counts[0] * _FIRST_BIN + np.einsum("i,ij->j", counts[filled], curves)) / _LENGTHS
     best = int(fits.argmax())
     require(0 < best < len(fits) - 1, NO_VARIABILITY if best else NO_DECAY)
     before, top, after = fits[best - 1 : best + 2]

@@ -41,7 +41,7 @@ class Spectrum:
 
     def peak(self, band: Band) -> tuple[float, float]:
         """The frequency and the density of the highest point within the band."""
-        first, stop = self.frequencies_hz.searchsorted(band).tolist()
+        first, stop = map(int, map(self.frequencies_hz.searchsorted, band))
         first = max(first, 1)
         require(stop > first, NO_VARIABILITY)
         top = first + int(self.density[first:stop].argmax())

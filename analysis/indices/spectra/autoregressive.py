@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import daxpy
+from scipy.linalg.blas import drotm
 from scipy.linalg.lapack import dgeev
 from scipy.special import chdtrc
 
@@ -63,12 +63,14 @@ def burg(series: Floats, lowest_order: int, highest_order: int) -> Iterator[Mode
     variance = float(series.dot(series)) / len(series)
     require(variance > NEGLIGIBLE, NO_VARIABILITY)
     floor = _NOISE_FLOOR * variance * len(series)
-    forward = backward = series
+    forward, backward = series.copy(), series.copy()
+    mixing = np.zeros(5)  # For BLAS's `drotm`, which adds a multiple of each series to the other, in place.
     reflections = []
     for order in range(1, highest_order + 1):
         forward, backward = forward[1:], backward[:-1]
-        reflection = float(-2 * forward.dot(backward) / (forward.dot(forward) + backward.dot(backward) + floor))
-        forward, backward = daxpy(backward, forward.copy(), a=reflection), daxpy(forward, backward.copy(), a=reflection)
+        reflection = -2 * float(forward.dot(backward)) / (float(forward.dot(forward) + backward.dot(backward)) + floor)
+        mixing[2] = mixing[3] = reflection
+        forward, backward = drotm(forward, backward, mixing, overwrite_x=1, overwrite_y=1)
         reflections.append(reflection)
         variance *= 1 - reflection**2
         if order >= lowest_order:

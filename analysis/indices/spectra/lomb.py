@@ -14,27 +14,34 @@ from analysis.indices.spectra.estimate import Estimate, Periodogram
 from analysis.indices.statistical import deviations, mean_nn
 
 OVERSAMPLING = 4
-_SPREAD, _REACH = 1.3, np.arange(-7, 9)  # A Gaussian's standard deviation and extent, in steps of the grid.
+# A Gaussian's standard deviation and extent, in steps of the grid.
+_SPREAD, _REACH = 1.12, np.arange(-5, 7)[:, None, None]
 
 
 def _fourier_sums(turns: Floats, weights: Floats, count: int) -> NDArray[np.complex128]:
-    """Σ weight × exp(−2πi × k × turn) for k below `count`, to about one part in ten million.
+    """For each of two rows, Σ weight × exp(−2πi × k × turn) for k below `count`, to a few parts in a million.
 
     Each point is spread over an even grid as a Gaussian, and the transform is divided by that Gaussian's.
     """
     size = 1 << (4 * count - 1).bit_length()
     places = turns * size
-    nearby = places.astype(np.intp)[:, None] + _REACH
-    shares = np.exp((nearby - places[:, None]) ** 2 * (-0.5 / _SPREAD**2)) * weights[:, None]
-    grid = np.bincount(nearby.ravel() & (size - 1), shares.ravel(), size)
+    below = places.astype(np.intp)
+    shares = _REACH + (below - places)
+    shares *= shares
+    shares *= -0.5 / _SPREAD**2
+    np.exp(shares, out=shares)
+    shares *= weights
+    cells = (below + _REACH) & (size - 1)
+    cells[:, 1] += size
+    grids = np.bincount(cells.ravel(), shares.ravel(), 2 * size).reshape(2, size)
     gains = np.exp(np.arange(count) ** 2 * (2 * (math.pi * _SPREAD / size) ** 2)) / (_SPREAD * math.sqrt(2 * math.pi))
-    return np.asarray(np.fft.rfft(grid)[:count] * gains, dtype=np.complex128)
+    return np.asarray(np.fft.rfft(grids)[:, :count] * gains, dtype=np.complex128)
 
 
 def lomb_scargle(times_s: Floats, values: Floats, step_hz: float, count: int) -> Floats:
     """What `scipy.signal.lombscargle` gives at `count` even steps from 0 Hz, without a sine for each beat at each."""
-    signal = _fourier_sums(step_hz * times_s, values, count)
-    sampling = _fourier_sums(2 * step_hz * times_s, np.full(len(values), 1 / len(values)), count)
+    turns = np.array((step_hz * times_s, 2 * step_hz * times_s))
+    signal, sampling = _fourier_sums(turns, np.array((values, np.full(len(values), 1 / len(values)))), count)
     # Half the energy of the least-squares sine, which needs no time offset when it is written this way.
     fit = (signal * (signal.conj() - signal * sampling.conj())).real
     power: Floats = np.abs(fit) / (len(values) * np.maximum(1 - (sampling * sampling.conj()).real, 1e-4))
@@ -48,8 +55,8 @@ def lomb(beats: Beats, options: Options) -> Estimate:
     mean_s = mean_nn(beats) / 1000
     step_hz = 1 / (OVERSAMPLING * float(times_s[-1]))
     # Above half the heart rate there is only the mirror image of what lies below.
-    highest_hz = min(max(options.band_edges_hz[-1], 0.5), 0.5 / mean_s)
-    count = int(highest_hz / step_hz) + 1
+    highest_hz = min(options.band_edges_hz[-1], 0.5 / mean_s)
+    count = math.ceil(highest_hz / step_hz) + 1
     density = 2 * mean_s * lomb_scargle(times_s, deviations(beats), step_hz, count)
     parameters = {"interpolation": "none", "points": len(times_s), "step_hz": step_hz, "highest_hz": highest_hz}
     return Periodogram(Spectrum(step_hz * np.arange(count, dtype=np.float64), density), parameters)

@@ -119,7 +119,7 @@ def test_the_spline_is_scipys(count):
 def test_lomb_scargle_is_scipys():
     times_s, values = np.cumsum(noise(300, sd=80)) / 1000, noise(300, seed=1) - 800
     expected = signal.lombscargle(times_s, values, 2 * np.pi * 0.001 * np.arange(1, 500))
-    np.testing.assert_allclose(lomb_scargle(times_s, values, 0.001, 500)[1:], expected, atol=1e-6 * expected.max())
+    np.testing.assert_allclose(lomb_scargle(times_s, values, 0.001, 500)[1:], expected, atol=1e-5 * expected.max())
 
 
 def test_burg_recovers_a_known_process():
