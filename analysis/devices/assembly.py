@@ -135,7 +135,8 @@ def _decode(protocol: Protocol, capture: Capture) -> tuple[WaveTrack, Floats]:
             numbers.extend((track.end - 1, frame.pulse or 0, frame.spo2 or 0, frame.rate or protocol.rate or 0))
             garbled += bool(frame.doubtful)
     frames = len(numbers) // 4
-    if garbled >= frames / 4 or (frames < 100 and not fits(protocol, _opening(capture)) and _recognized(capture)):
+    framed_bytes = frames * protocol.frame_size
+    if garbled >= frames / 4 or framed_bytes < sum(len(chunk.data) for chunk in capture.chunks) / 4:
         raise _not_this_device(protocol, capture)
     return track, np.array(numbers, dtype=np.float64).reshape(-1, 4).T
 
@@ -185,12 +186,9 @@ def _opening(capture: Capture) -> bytes:
     return b"".join(chunk.data for chunk in capture.chunks)[:_RECOGNIZED_BYTES]
 
 
-def _recognized(capture: Capture) -> list[Protocol]:
-    return recognize(Chunk(_opening(capture)), (protocol for protocol in PROTOCOLS.values() if protocol.rate))
-
-
 def _not_this_device(protocol: Protocol, capture: Capture) -> ReadError:
-    others = [other for other in _recognized(capture) if other is not protocol]
+    oximeters = (other for other in PROTOCOLS.values() if other.rate and other is not protocol)
+    others = recognize(Chunk(_opening(capture)), oximeters)
     if len(others) == 1:
         return _other_device(protocol, others[0])
     return ReadError(refusals.NO_FRAMES.format(device=protocol.label))

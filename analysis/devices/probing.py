@@ -24,7 +24,9 @@ class Probe:
     @property
     def patience_s(self) -> float:
         """How long to wait for the first byte. A strap reports only once a second."""
-        return 4.0 if isinstance(self.link, BluetoothLink) else 1.0 if self.send else 0.5
+        if isinstance(self.link, BluetoothLink):
+            return 4.0 if self.link.messages else 1.5
+        return 1.0 if self.send else 0.5
 
     def identify(self, heard: Chunk) -> Protocol | None:
         # A port over classic Bluetooth, like a pseudo-terminal, carries any protocol at any speed.

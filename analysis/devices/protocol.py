@@ -92,5 +92,9 @@ class Protocol:
     twin: str | None = None
     """A protocol whose frames look the same but come at another rate."""
 
+    @property
+    def frame_size(self) -> int:
+        return len(self.encode(Frame(), 0))
+
     def decode(self, data: bytes) -> list[Frame]:
         return list(Decoder().feed(self, data))

@@ -24,7 +24,7 @@ def fits(protocol: Protocol, data: bytes) -> bool:
     frames = protocol.decode(data)
     if protocol.rate is None:
         return bool(frames) and all(map(_is_measurement, frames))
-    return len(frames) >= FEWEST_FRAMES and len(frames) * len(protocol.encode(Frame(), 0)) >= FRAMED_SHARE * len(data)
+    return len(frames) >= FEWEST_FRAMES and len(frames) * protocol.frame_size >= FRAMED_SHARE * len(data)
 
 
 def _is_measurement(frame: Frame) -> bool:

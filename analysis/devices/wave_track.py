@@ -76,9 +76,8 @@ class WaveTrack:
             self.breaks.append(self.end + 1)
 
     def _note_arrival(self, time_s: float, rate: int) -> None:
-        if self.times_s and time_s // POINT_S <= self.times_s[-1] // POINT_S:
-            if time_s - self.times_s[-1] <= (self.end - self.counts[-1]) / rate:
-                self.counts[-1], self.times_s[-1] = self.end, max(time_s, self.times_s[-1])
-        else:
+        if not self.times_s or time_s // POINT_S > self.times_s[-1] // POINT_S:
             self.counts.append(self.end)
             self.times_s.append(time_s)
+        elif 0 <= time_s - self.times_s[-1] <= (self.end - self.counts[-1]) / rate:
+            self.counts[-1], self.times_s[-1] = self.end, time_s

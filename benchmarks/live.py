@@ -1,0 +1,162 @@
+"""Live recording under load, on loopback: python -m benchmarks.live [--stations 30] [--seconds 60]
+
+Starts its own server on a data folder that is thrown away. Exits with 1 if a target is missed.
+"""
+
+import argparse
+import contextlib
+import http.client
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from analysis.devices import PROTOCOLS
+from analysis.devices.capture import Chunk
+from analysis.devices.playback import Faults, play_record
+from analysis.simulation import simulate_rest
+from screening.cli.project import open_database
+
+P95_TARGET_MS = 250
+GROWTH_TARGET = 1.1
+"""The 60th minute's cost over the first's. The margin is the noise of the measurement."""
+CHUNK_S = 1 / 3
+READ_S = 1 / 60
+DEVICES = ("contec-v7", "berry-bci", "nonin-7")
+_CSRF = "x" * 32
+
+
+@dataclass
+class Station:
+    """Sends as the page does: with a sign-in, over one kept connection."""
+
+    connection: http.client.HTTPConnection
+    session: str
+    recording: str
+    sent: int = 0
+
+    def send(self, chunks: Sequence[Chunk]) -> Any:
+        body = json.dumps({"first": self.sent, "chunks": [chunk.to_plain() for chunk in chunks]}).encode()
+        headers = {"Cookie": f"ritmscreen={self.session}; csrftoken={_CSRF}", "X-CSRFToken": _CSRF}
+        self.connection.request("POST", f"/live/{self.recording}/chunks/", body, headers)
+        answer = json.load(self.connection.getresponse())
+        self.sent += len(chunks)
+        if answer["next"] != self.sent:
+            raise RuntimeError(f"The server did not take the chunks: {answer}")
+        return answer
+
+    def round_trip_ms(self, chunk: Chunk) -> float:
+        started = time.perf_counter()
+        self.send([chunk])
+        return 1000 * (time.perf_counter() - started)
+
+
+def chunks_of(device: str, seconds: float) -> list[Chunk]:
+    record = simulate_rest(hr=70, vlf=520, lf=560, hf=460, duration_s=seconds + 5)
+    playback = play_record(PROTOCOLS[device], record, Faults(clock_error_pct=1))
+    return list(playback.chunks(CHUNK_S, READ_S))[: round(seconds / CHUNK_S)]
+
+
+def open_station(port: int, device: str) -> Station:
+    from django.test import Client
+
+    from patients.models import Organization, Patient, Staff
+    from screening.live.models import LiveRecording
+
+    organization = Organization.objects.get_or_create(name="Simulated clinic")[0]
+    name = f"station{Staff.objects.count()}"
+    operator = Staff.objects.create(organization=organization, username=name, roles=["operator"])
+    patient = Patient.objects.create(organization=organization, last_name=name, birth_date=date(1980, 1, 1), sex="F")
+    live = LiveRecording.objects.create(
+        patient=patient, started_by=operator, protocol=device, length_s=7200, simulated=True
+    )
+    browser = Client()
+    browser.force_login(operator)
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    return Station(connection, browser.cookies["ritmscreen"].value, str(live.id))
+
+
+def send_quickly(station: Station, chunks: Sequence[Chunk]) -> None:
+    for first in range(0, len(chunks), 40):
+        station.send(chunks[first : first + 40])
+
+
+def under_load(port: int, count: int, seconds: float) -> list[float]:
+    """Each chunk's time from when it was due to its answer, with every monitor's window already full."""
+    lead = round(120 / CHUNK_S)
+    streams = {device: chunks_of(device, 120 + seconds) for device in DEVICES}
+    devices = [DEVICES[number % len(DEVICES)] for number in range(count)]
+    stations = [open_station(port, device) for device in devices]
+    for station, device in zip(stations, devices, strict=True):
+        send_quickly(station, streams[device][:lead])
+    start = time.perf_counter() + 1
+    phases = np.random.default_rng(0).uniform(0, 1, count)
+
+    def record(station: Station, device: str, phase: float) -> list[float]:
+        chunks, waits_ms = streams[device][lead:], list[float]()
+        due = start + phase + CHUNK_S * np.arange(len(chunks))
+        while (first := len(waits_ms)) < len(chunks):
+            time.sleep(max(0, due[first] - time.perf_counter()))
+            stop = min(max(first + 1, int(np.searchsorted(due, time.perf_counter()))), first + 30)
+            station.send(chunks[first:stop])
+            waits_ms += (1000 * (time.perf_counter() - due[first:stop])).tolist()
+        return waits_ms
+
+    with ThreadPoolExecutor(count) as pool:
+        return [wait for waits in pool.map(record, stations, devices, phases) for wait in waits]
+
+
+def first_and_sixtieth_minute(port: int) -> tuple[float, float]:
+    """Mean round trips of two recordings, sent in turn so that both meet the same machine."""
+    minute, chunks = round(60 / CHUNK_S), chunks_of(DEVICES[0], 3600)
+    young, old = open_station(port, DEVICES[0]), open_station(port, DEVICES[0])
+    send_quickly(old, chunks[:-minute])
+    pairs = zip(chunks[:minute], chunks[-minute:], strict=True)
+    first, sixtieth = np.mean([(young.round_trip_ms(early), old.round_trip_ms(late)) for early, late in pairs], axis=0)
+    return float(first), float(sixtieth)
+
+
+@contextlib.contextmanager
+def own_server() -> Iterator[int]:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(RITMSCREEN_DATA_DIR=folder, DATABASE_URL="", BROKER_URL="", RITMSCREEN_PUBLIC_URL="")
+        open_database()
+        command = [sys.executable, "-m", "screening", "serve", "--port", "0"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stdout
+                yield int(re.findall(r"127\.0\.0\.1:(\d+)", server.stdout.readline())[0])
+            finally:
+                server.terminate()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stations", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=60)
+    arguments = parser.parse_args()
+    with own_server() as port:
+        waits_ms = under_load(port, arguments.stations, arguments.seconds)
+        median, p95, worst = np.percentile(waits_ms, (50, 95, 100))
+        print(
+            f"{arguments.stations} stations, {len(waits_ms)} chunks: median {median:.0f} ms, "
+            f"95th percentile {p95:.0f} ms (target {P95_TARGET_MS}), worst {worst:.0f} ms",
+            flush=True,
+        )
+        first, sixtieth = first_and_sixtieth_minute(port)
+    print(f"A chunk alone: {first:.1f} ms in the first minute, {sixtieth:.1f} ms in the 60th ({sixtieth / first:.2f})")
+    return int(p95 >= P95_TARGET_MS or sixtieth > GROWTH_TARGET * first)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

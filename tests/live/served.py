@@ -1,0 +1,119 @@
+"""A real server for the live tests, and an operator's visit to it in Chromium."""
+
+import base64
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from analysis.devices.capture import Capture
+from screening.cli import main
+from tests.servers.installation import Installation
+
+TICK_MS = 50
+SET_UP = """
+from django.conf import settings
+from tests.clinic.clinic import Clinic, Role
+settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+clinic = Clinic("North")
+patients = [clinic.register(middle_name=f"Ильич{'' if n == 0 else n}").id for n in range(30)]
+answer = clinic.physician.cookies[settings.SESSION_COOKIE_NAME].value, patients
+"""
+CONTEC = {"baud": 115200, "wakesOn": "7d81a1808080808080", "staysOn": "7d81af808080808080"}
+
+
+class Served:
+    def __init__(self, installation):
+        self.installation = installation
+        self.session, self.patients = installation.query(SET_UP)
+        self.server = installation.serve()
+        self.url = self.server.url
+
+    def start_again(self):
+        self.server = self.installation.serve(port=urlsplit(self.url).port)
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("live"), RITMSCREEN_DEMO="1") as installation:
+        yield Served(installation)
+
+
+def ticks_of(chunks, skipped_bytes=0):
+    """The reads of each tick, as stand_in.js takes them."""
+    ticks = []
+    for time_s, data in (piece for chunk in chunks for piece in chunk.pieces()):
+        ticks += [[] for _ in range(round(1000 * time_s / TICK_MS) - len(ticks))]
+        ticks[-1].append(base64.b64encode(data[skipped_bytes:]).decode())
+    return ticks
+
+
+@dataclass
+class Visit:
+    page: object
+    served: Served
+
+    def __post_init__(self):
+        self.page.context.add_cookies(
+            [{"name": "ritmscreen_demo", "value": self.served.session, "url": self.served.url}]
+        )
+        self.page.on("dialog", lambda dialog: dialog.accept())
+
+    def attach(self, ticks, **device):
+        setup = {"pieces": ticks, "tickMs": TICK_MS, "ticksToReload": 10} | device
+        source = (Path(__file__).parent / "stand_in.js").read_text()
+        self.page.add_init_script(f"({source})({json.dumps(setup)})")
+
+    def prepare(self, source):
+        self.page.goto(f"{self.served.url}/patients/{self.served.patients.pop(0)}/record/")
+        self.page.check(f"[name=source][value={source}]")
+
+    def start(self, source=None):
+        if source:
+            self.prepare(source)
+        self.page.click("#start-button")
+        self.sees("good")
+
+    def sees(self, state):
+        expect(self.page.locator("#banner")).to_have_attribute("data-state", state)
+
+    def do(self, call):
+        return self.page.evaluate(f"standIn.{call}")
+
+    def stop(self):
+        self.page.click("#stop")
+        return self.outcome()
+
+    def outcome(self):
+        """The examination's result, and its original."""
+        self.page.wait_for_url("**/examinations/*/")
+        expect(self.page.locator("#verdict")).to_be_visible()
+        assert self.page.evaluate("Object.keys(localStorage).filter((key) => /chunk|marks/.test(key))") == []
+        result, original = (self.page.request.get(f"{self.page.url}export/{kind}/") for kind in ("json", "original"))
+        return result.json(), Capture.from_bytes(original.body())
+
+
+@pytest.fixture
+def visit(page, served):
+    return Visit(page, served)
+
+
+def bytes_of(capture):
+    return b"".join(chunk.data for chunk in capture.chunks)
+
+
+def assert_same_as_the_command_line(result, capture, folder, capsys):
+    """`analyze --device` on the bare bytes, at the rate that the examination names."""
+    rate = result["record"]["notes"][-1].split(": ")[-1].split()[0]
+    (folder / "raw.bin").write_bytes(bytes_of(capture))
+    flags = ["--device", capture.protocol, "--rate", rate, "--age", "40", "--sex", "M", "--json"]
+    capsys.readouterr()
+    assert main(["analyze", str(folder / "raw.bin"), *flags]) == 0
+    expected = json.loads(capsys.readouterr().out)
+    assert result["pars"] is not None
+    for section in ("indices", "marks", "fragment", "quality", "spectra", "pars", "reserve"):
+        assert result[section] == expected[section], section
+    return float(rate)

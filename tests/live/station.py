@@ -1,0 +1,37 @@
+"""A station that talks to the server as the page does."""
+
+from django.urls import reverse
+
+from screening.live.models import LiveRecording
+from tests.analysis.devices.streams import played
+
+START = {"source": "serial", "protocol": "contec-v7", "length_s": 300, "settling_s": 0, "window": 20}
+
+
+def chunks_of(name="contec-v7", seconds=60, chunk_s=2, **options):
+    return list(played(name, seconds, **options).chunks(chunk_s))
+
+
+def start(client, patient, **fields):
+    return client.post(reverse("live-start", args=[patient.id]), START | fields)
+
+
+class Station:
+    def __init__(self, client, patient, **fields):
+        self.client, self.headers = client, {}
+        response = start(client, patient, **fields)
+        assert response.status_code == 200, response.content
+        self.id = response.json()["id"]
+
+    @property
+    def live(self):
+        return LiveRecording.objects.get(id=self.id)
+
+    def url(self, name):
+        return reverse(name, args=[self.id])
+
+    def post(self, body):
+        return self.client.post(self.url("live-chunks"), body, "application/json", headers=self.headers)
+
+    def send(self, chunks, first=0, last=False):
+        return self.post({"first": first, "chunks": [chunk.to_plain() for chunk in chunks], "last": last})

@@ -1,0 +1,194 @@
+"""The bridge on a pseudo-terminal, against a real server."""
+
+import contextlib
+import itertools
+import os
+import re
+import select
+import threading
+import time
+import tty
+
+import pytest
+from playwright.sync_api import expect
+
+from analysis.devices import read_capture
+from analysis.simulation import simulate_wave
+from screening.cli import main
+from screening.live.bridge import running
+from screening.live.bridge.client import Server
+from screening.live.bridge.port import Port, connect
+from screening.live.bridge.running import Bridge
+from tests.analysis.devices.streams import played, real_wave, rhythm
+from tests.live.served import assert_same_as_the_command_line, bytes_of
+from tests.reference_data import needs_reference_data
+
+pytestmark = pytest.mark.server
+
+
+class Oximeter:
+    """On a pseudo-terminal behind a fixed name. It owns the bridge's clock, and makes its next bytes at each read."""
+
+    def __init__(self, playback, folder, monkeypatch):
+        self.pieces = (piece for chunk in playback.chunks() for piece in chunk.pieces())
+        self.name, self.now_s, self.commands, self.is_hurried = folder / "ttyUSB0", 0, b"", lambda: False
+        self.plug()
+        read = Port.read
+        monkeypatch.setattr(Port, "read", lambda port: self.tick() or read(port))
+
+    def plug(self):
+        self.device, self.host = os.openpty()
+        tty.setraw(self.host)
+        os.set_blocking(self.device, False)
+        self.name.symlink_to(os.ttyname(self.host))
+
+    def unplug(self):
+        self.name.unlink()
+        os.close(self.device)
+        os.close(self.host)
+
+    def tick(self):
+        if not self.is_hurried():
+            time.sleep(0.05)
+        self.now_s, data = next(self.pieces, (self.now_s, b""))
+        if self.name.exists():
+            os.write(self.device, data)
+            if select.select([self.device], [], [], 0)[0]:
+                self.commands += os.read(self.device, 1024)
+
+
+@pytest.fixture
+def bridged(visit, tmp_path, monkeypatch):
+    """Pair a bridge through the page, run it on an oximeter, and start a recording."""
+    monkeypatch.setattr(running, "RETRY_S", 0.05)
+    with contextlib.ExitStack() as stack:
+
+        def start(playback, before=lambda oximeter, bridge: None):
+            oximeter = Oximeter(playback, tmp_path, monkeypatch)
+            stack.callback(oximeter.unplug)
+            server = Server(visit.served.url).pair(code_from(visit))
+            bridge = Bridge(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
+            oximeter.is_hurried = lambda: bridge.sender.outbox is not None
+            before(oximeter, bridge)
+            thread = threading.Thread(target=bridge.run)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(bridge.stopping.set)
+            expect(visit.page.locator("#bridge")).to_contain_text(f"ready: {playback.protocol.label}")
+            visit.page.click("#start-button")
+            return oximeter
+
+        yield start
+
+
+def code_from(visit):
+    visit.prepare("bridge")
+    visit.page.click("text=Pair a bridge")
+    return visit.page.inner_text("#bridge pre").split()[-1]
+
+
+@needs_reference_data
+@pytest.mark.browser
+def test_a_real_wave_through_the_bridge_gives_the_result_of_the_command_line_despite_an_outage(
+    visit, bridged, monkeypatch, tmp_path, capsys
+):
+    playback, post, failures = real_wave("nonin-2", clock_error_pct=3), Server.post, ["answer", "request", "request"]
+
+    def unreliable(server, path, body):
+        if failures and body.get("first", 0) > 30:
+            if failures.pop() == "answer":
+                post(server, path, body)
+            raise TimeoutError
+        return post(server, path, body)
+
+    monkeypatch.setattr(Server, "post", unreliable)
+    bridged(playback)
+    result, capture = visit.outcome()
+    assert failures == []
+    assert bytes_of(capture) in playback.data
+    assert not capture.simulated
+    assert assert_same_as_the_command_line(result, capture, tmp_path, capsys) == pytest.approx(77.25, rel=0.0005)
+
+
+@pytest.mark.browser
+def test_the_bridge_keeps_a_contec_alive_and_finds_it_again_after_the_cable_is_pulled(visit, bridged):
+    def pull_the_cable(oximeter, bridge):
+        tick, pulled = oximeter.tick, threading.Event()
+
+        def ticking():
+            tick()
+            if oximeter.now_s > 40 and not pulled.is_set():
+                pulled.set()
+                oximeter.unplug()
+                list(itertools.islice(oximeter.pieces, 200))
+                oximeter.plug()
+
+        oximeter.tick = ticking
+
+    visit.page.add_init_script(
+        "onload = () => document.querySelector('[name=length_s] option')?.setAttribute('value', 60)"
+    )
+    oximeter = bridged(played("contec-v7", 120), pull_the_cable)
+    result, capture = visit.outcome()
+    assert sum(chunk.fresh for chunk in capture.chunks) == 2
+    assert 10 < result["quality"]["interpolated_s"] < 16
+    assert oximeter.commands.count(bytes.fromhex("7D 81 AF 80 80 80 80 80 80")) >= 12
+
+
+@pytest.mark.browser
+def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(visit, installation):
+    simulator = installation.start("simulate", "--play", "contec-legacy")
+    code, port = code_from(visit), simulator.says(r"/dev/\S+")[0]
+    installation.start("bridge", "--server", visit.served.url, "--code", code, "--port", port)
+    expect(visit.page.locator("#bridge")).to_contain_text("ready: Contec CMS50, older protocol Simulated")
+    visit.start()
+    expect(visit.page.locator("#spo2")).to_have_text("97")
+    simulator.popen.terminate()
+    visit.sees("silent")
+    visit.page.click("#stop")
+    expect(visit.page.locator("main")).to_contain_text("too short")
+    expect(visit.page.locator("#simulated-tag")).to_be_visible()
+
+
+@pytest.mark.parametrize("flags", [[], ["--baud", "600"]], ids=["known", "unknown"])
+def test_a_raw_capture_is_saved_with_no_server(tmp_path, monkeypatch, capsys, flags):
+    playback, saved = played("berry-bci", clock_error_pct=2), tmp_path / "raw.bin"
+    oximeter = Oximeter(playback, tmp_path, monkeypatch)
+    oximeter.is_hurried = lambda: True
+    monkeypatch.setattr(Port.__init__, "__defaults__", (lambda: oximeter.now_s,))
+    monkeypatch.setattr(connect, "__defaults__", (lambda: oximeter.now_s,))
+    assert main(["bridge", "--port", str(oximeter.name), "--save", str(saved), "--seconds", "20", *flags]) == 0
+    oximeter.unplug()
+    assert saved.read_bytes() in playback.data
+    assert saved.stat().st_size == pytest.approx(20 * 102 * 5, rel=0.02)
+    rates = re.findall(r"--device berry-bci --rate (\S+)", capsys.readouterr().out)
+    assert list(map(float, rates)) == ([] if flags else [pytest.approx(102, rel=0.002)])
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ([], "Pair this bridge first"),
+        (["--server", "clinic", "--code", "X"], "must start with https://"),
+        (["--server", "{url}", "--code", "AAAA-AAAA"], "The code is wrong"),
+        (["--save", "{folder}/new.bin", "--port", "{folder}/none"], "cannot be made"),
+        (["--save", "{folder}"], "exists"),
+    ],
+)
+def test_the_bridge_refuses_with_the_cause(served, tmp_path, monkeypatch, capsys, flags, cause):
+    monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
+    assert main(["bridge", *(flag.format(url=served.url, folder=tmp_path) for flag in flags)]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_the_simulator_plays_a_given_wave_with_dropouts_into_a_labelled_capture(tmp_path):
+    wave, capture = tmp_path / "wave.txt", tmp_path / "capture.bin"
+    wave.write_text("\n".join(f"{sample:.4f}" for sample in simulate_wave(rhythm(60), "ppg", rate=125)))
+    faults = ["--dropout", "20:0.2", "--finger-out", "40:3", "--spo2", "93"]
+    assert (
+        main(["simulate", str(capture), "--play", "nonin-7", "--wave", str(wave), "--wave-rate", "125", *faults]) == 0
+    )
+    record = read_capture(capture.read_bytes(), "nonin-7")
+    assert (record.simulated, record.spo2.mean_pct, (record.gaps > 0).sum()) == (True, 93, 2)
+    assert record.duration_s == pytest.approx(rhythm(60).duration_s, abs=0.05)
+    assert main(["simulate", str(wave), "--play", "nonin-7"]) == 2

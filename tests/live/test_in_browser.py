@@ -1,0 +1,213 @@
+"""The monitor in Chromium, against a real server, with stand-ins for the browser's device interfaces."""
+
+import pytest
+from playwright.sync_api import expect
+
+from analysis.devices import PROTOCOLS
+from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
+from tests.live.served import CONTEC, assert_same_as_the_command_line, ticks_of
+from tests.reference_data import needs_reference_data
+
+pytestmark = [pytest.mark.browser, pytest.mark.server]
+
+
+@pytest.fixture
+def playback(visit):
+    playback = played("contec-v7", 300)
+    visit.attach(ticks_of(playback.chunks()), **CONTEC)
+    visit.start("serial")
+    return playback
+
+
+def runs_of(capture):
+    """The bytes between one break of the link and the next."""
+    runs = []
+    for chunk in capture.chunks:
+        runs += [b""] * chunk.fresh
+        runs[-1] += chunk.data
+    return runs
+
+
+def assert_unbroken(capture, playback, seconds):
+    (run,) = runs_of(capture)
+    assert run in playback.data
+    assert len(run) >= seconds * 60 * 9
+
+
+@needs_reference_data
+def test_a_real_wave_through_web_serial_gives_the_result_of_the_command_line(visit, tmp_path, capsys):
+    playback = real_wave("contec-v7", clock_error_pct=3)
+    visit.attach(ticks_of(playback.chunks()), **CONTEC)
+    visit.start("serial")
+    visit.do("play(310)")
+    result, capture = visit.outcome()
+    assert_unbroken(capture, playback, 300)
+    assert assert_same_as_the_command_line(result, capture, tmp_path, capsys) == pytest.approx(61.8, rel=0.0005)
+
+
+def test_the_monitor_shows_the_recording_and_remembers_the_device(visit):
+    page = visit.page
+    visit.attach(ticks_of(played("nonin-7", 120, spo2=90, finger_out=((50, 8),)).chunks()), baud=9600)
+    visit.prepare("serial")
+    page.select_option("#model", "nonin-7")
+    visit.start()
+    page.fill("#window", "20")
+    page.click("#mark")
+    page.keyboard.type("cough")
+    visit.do("play(50.5 - standIn.state.tick / 20)")
+    visit.sees("finger-out")
+    expect(page.locator("#state")).to_have_text("Finger out")
+    visit.do("play(15)")
+    expect(page.locator("#spo2")).to_have_text("90")
+    expect(page.locator("#low-spo2")).to_be_visible()
+    assert 55 < int(page.inner_text("#pulse")) < 75
+    assert 15 < float(page.inner_text("[data-index=sdnn]")) < 70
+    visit.stop()
+    expect(page.locator("#live-notes li").last).to_contain_text("cough")
+    page.click("#live-notes .button")
+    expect(page.locator("#remembered")).to_contain_text("Nonin, data format 7")
+    visit.start()
+    assert visit.do("state.choosers") == 1
+
+
+def test_nothing_is_lost_when_the_network_drops_for_a_minute(visit, playback):
+    visit.page.context.set_offline(True)
+    visit.do("play(60)")
+    expect(visit.page.locator("#offline")).to_be_visible()
+    visit.page.click("#mark")
+    visit.page.click("#stop")
+    visit.page.context.set_offline(False)
+    result, capture = visit.outcome()
+    assert_unbroken(capture, playback, 60)
+    assert result["quality"]["excluded_pct"] == 0
+    expect(visit.page.locator("#live-notes ol li")).to_have_count(1)
+
+
+def test_nothing_is_lost_when_the_tab_is_hidden_and_it_still_stops_by_itself(visit):
+    playback = played("contec-v7", 120)
+    visit.attach(ticks_of(playback.chunks()), **CONTEC)
+    visit.prepare("serial")
+    visit.page.evaluate("document.querySelector('[name=length_s]').selectedOptions[0].value = 70")
+    visit.start()
+    visit.do("hide(true)")
+    visit.do("play(70)")
+    assert_unbroken(visit.outcome()[1], playback, 70)
+
+
+def test_nothing_is_lost_when_the_tab_is_reloaded_with_chunks_unsent(visit, playback):
+    page = visit.page
+    visit.do("play(15)")
+    page.route("**/chunks/", lambda route: route.abort())
+    visit.do("play(20)")
+    page.reload()
+    page.unroute("**/chunks/")
+    visit.sees("good")
+    visit.do("play(10)")
+    page.wait_for_function("Number(document.getElementById('beat-count').textContent) > 42")
+    before, after = runs_of(visit.stop()[1])
+    missed = playback.data.index(after) - playback.data.index(before) - len(before)
+    assert len(before) >= 35 * 540
+    assert 0 < missed < 5 * 540
+
+
+def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
+    visit.do("play(20)")
+    visit.do("parityError()")
+    visit.do("play(10)")
+    visit.do("unplug()")
+    visit.sees("disconnected")
+    visit.do("play(20)")
+    visit.do("plug()")
+    visit.page.wait_for_function("standIn.written.filter((hex) => hex.startsWith('7d81a1')).length > 1")
+    visit.do("play(20)")
+    result, capture = visit.stop()
+    runs = runs_of(capture)
+    assert [run in playback.data for run in runs] == [True] * 3
+    played_s = (playback.data.index(runs[2]) + len(runs[2]) - playback.data.index(runs[0])) / 540
+    assert result["record"]["duration_s"] == pytest.approx(played_s, abs=2.5)
+    assert result["quality"]["alerts"] == []
+
+
+def test_nothing_is_lost_when_the_server_is_killed_and_started_again(visit, playback):
+    visit.do("play(20)")
+    visit.served.server.kill()
+    visit.do("play(20)")
+    visit.served.start_again()
+    assert_unbroken(visit.stop()[1], playback, 40)
+
+
+def test_a_recording_goes_on_while_its_operator_is_signed_out(visit, playback):
+    cookies = visit.page.context.cookies()
+    visit.page.context.clear_cookies(name="ritmscreen_demo")
+    visit.do("play(35)")
+    expect(visit.page.locator("#signed-out")).to_be_visible()
+    visit.page.context.add_cookies(cookies)
+    assert_unbroken(visit.stop()[1], playback, 35)
+
+
+def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
+    link = PROTOCOLS["ble-heart-rate"].bluetooth
+    visit.attach(ticks_of(strap_reports(rhythm(300)), skipped_bytes=1), service=link.service, notify=link.notify)
+    visit.start("bluetooth")
+    expect(visit.page.locator("#wave-card")).to_be_hidden()
+    visit.do("play(25)")
+    visit.do("unplug()")
+    visit.sees("disconnected")
+    visit.do("play(8)")
+    visit.do("plug()")
+    visit.sees("good")
+    visit.do("play(25)")
+    result, capture = visit.stop()
+    assert len(runs_of(capture)) == 2
+    assert 7 < result["quality"]["interpolated_s"] < 20
+    assert result["indices"]["hr"] == pytest.approx(66, rel=0.01)
+
+
+def test_a_bluetooth_oximeter_is_started_and_chosen_again_after_a_reload(visit):
+    playback, link = played("berry", 120), PROTOCOLS["berry"].bluetooth
+    visit.attach(ticks_of(playback.chunks()), service=link.service, notify=link.notify, wakesOn="f1")
+    visit.prepare("bluetooth")
+    visit.page.select_option("#model", "berry")
+    visit.start()
+    assert visit.do("written") == ["e1", "f1"]
+    visit.do("play(20)")
+    visit.page.reload()
+    visit.page.click("#reconnect")
+    visit.sees("good")
+    visit.do("play(20)")
+    result, capture = visit.stop()
+    assert [run in playback.data for run in runs_of(capture)] == [True, True]
+    assert result["indices"]["hr"] == pytest.approx(66, rel=0.02)
+
+
+def test_a_model_chosen_wrongly_starts_no_recording(visit):
+    visit.attach(ticks_of(played("contec-legacy").chunks()), baud=115200)
+    visit.prepare("serial")
+    visit.page.select_option("#model", "berry-bci")
+    visit.page.click("#start-button")
+    expect(visit.page.locator("#problem")).to_contain_text("This device is “Contec CMS50, older protocol”")
+
+
+def test_the_page_says_what_the_browser_lacks(visit):
+    page = visit.page
+    page.add_init_script("delete Navigator.prototype.serial; delete Navigator.prototype.bluetooth")
+    visit.prepare("serial")
+    expect(page.locator("#obstacle")).to_contain_text("no Web Serial")
+    page.check("[name=source][value=bluetooth]")
+    expect(page.locator("#obstacle")).to_contain_text("no Web Bluetooth")
+    page.add_init_script("Object.defineProperty(window, 'isSecureContext', { value: false })")
+    visit.prepare("serial")
+    expect(page.locator("#obstacle")).to_contain_text("only on HTTPS or on localhost")
+
+
+def test_the_demos_device_is_labelled_and_so_is_its_record(visit):
+    visit.attach([])
+    visit.start("simulated")
+    expect(visit.page.locator("#simulated-tag")).to_be_visible()
+    visit.do("play(20)")
+    visit.page.wait_for_function("Number(document.getElementById('pulse').textContent) > 0")
+    visit.page.click("#stop")
+    visit.page.wait_for_selector("text=No examination was made")
+    expect(visit.page.locator("#simulated-tag")).to_be_visible()
+    capture = visit.page.request.get(f"{visit.page.url}capture/").body()
+    assert b'"simulated":true' in capture

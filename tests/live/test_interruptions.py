@@ -1,0 +1,93 @@
+"""The server's share of losing nothing. The page's is in test_in_browser.py."""
+
+import time
+from datetime import timedelta
+
+import pytest
+from django.contrib.sessions.models import Session
+from django.db.models import F
+from django.utils import timezone
+
+from screening.examinations.models import Examination
+from screening.live import receiving
+from screening.live.closing import close_abandoned
+from screening.live.models import LiveRecording
+from tests.clinic.clinic import settled, text_of
+from tests.live.station import Station, chunks_of
+
+
+@pytest.fixture
+def station(clinic, patient):
+    return Station(clinic.operator, patient)
+
+
+def pass_time(**span):
+    earlier = {name: F(name) - timedelta(**span) for name in ("started_at", "heard_at")}
+    LiveRecording.objects.update(**earlier)
+
+
+def test_an_abandoned_recording_is_closed_and_kept(clinic, station):
+    station.send(chunks_of())
+    pass_time(minutes=9)
+    close_abandoned()
+    assert not station.live.closed
+    pass_time(minutes=2)
+    close_abandoned()
+    close_abandoned()
+    examination = settled(Examination.objects.get())
+    assert examination.recording.record.duration_s > 55
+    assert "The data stopped coming" in text_of(clinic.operator.get(examination.get_absolute_url()))
+
+
+def test_a_station_that_comes_back_after_the_closing_still_gets_its_examination(station):
+    chunks = chunks_of()
+    station.send(chunks[:5])
+    pass_time(minutes=30)
+    close_abandoned()
+    assert (station.live.closed, station.live.examination) == (True, None)
+    assert station.send(chunks[4:20], first=4).json()["outcome"] is None
+    station.send(chunks[20:], first=20, last=True)
+    assert (station.live.refusal, station.live.examination.recording.record.duration_s > 55) == (None, True)
+
+
+def test_what_was_measured_after_the_closing_is_not_added(clinic, station):
+    chunks = chunks_of()
+    station.send(chunks[:5])
+    pass_time(seconds=40.5)
+    clinic.operator.post(station.url("live-stop"))
+    assert station.send(chunks[5:], first=5).json()["outcome"]
+    assert 35 < station.live.examination.recording.record.duration_s < 44
+
+
+def test_a_watcher_can_stop_a_recording_for_good(clinic, station):
+    chunks = chunks_of()
+    station.send(chunks[:20])
+    outcome = clinic.physician.post(station.url("live-stop")).json()["outcome"]
+    assert station.send(chunks[20:], first=20).json() == {"next": 20, "outcome": outcome, "updates": []}
+
+
+@pytest.mark.parametrize("rescuer", ["station", "sweep"])
+def test_a_server_that_dies_between_the_last_chunk_and_the_examination_loses_nothing(
+    clinic, patient, monkeypatch, rescuer
+):
+    station, chunks = Station(clinic.operator, patient, length_s=40), chunks_of()
+    with monkeypatch.context() as dying:
+        dying.setattr(receiving, "close", lambda live: None)
+        station.send(chunks)
+    assert (station.live.ending, station.live.closed) == ("complete", False)
+    if rescuer == "station":
+        station.send(chunks)
+    else:
+        pass_time(minutes=2)
+        close_abandoned()
+    assert station.live.examination.recording.record.duration_s >= 40
+
+
+@pytest.mark.parametrize("role", ["sender", "watcher"])
+def test_the_sign_in_does_not_expire_in_mid_recording(station, monkeypatch, role):
+    Session.objects.update(expire_date=timezone.now() + timedelta(minutes=1))
+    later = time.time() + 31
+    monkeypatch.setattr(time, "time", lambda: later)
+    response = station.send(chunks_of()[:1]) if role == "sender" else station.client.get(station.url("live-updates"))
+    assert Session.objects.get().expire_date > timezone.now() + timedelta(minutes=5)
+    assert "ritmscreen" in response.cookies
