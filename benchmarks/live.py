@@ -17,20 +17,20 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.devices import PROTOCOLS
 from analysis.devices.capture import Chunk
 from analysis.devices.playback import Faults, play_record
 from analysis.simulation import simulate_rest
 from screening.cli.project import open_database
+from screening.live.bridge.sending import BATCH, CHUNK_S
 
 P95_TARGET_MS = 250
 GROWTH_TARGET = 1.1
 """The 60th minute's cost over the first's. The margin is the noise of the measurement."""
-CHUNK_S = 1 / 3
 READ_S = 1 / 60
 DEVICES = ("contec-v7", "berry-bci", "nonin-7")
 _CSRF = "x" * 32
@@ -42,18 +42,19 @@ class Station:
 
     connection: http.client.HTTPConnection
     session: str
-    recording: str
+    recordings: list[str]
     sent: int = 0
 
-    def send(self, chunks: Sequence[Chunk]) -> Any:
+    def send(self, chunks: Sequence[Chunk]) -> None:
         body = json.dumps({"first": self.sent, "chunks": [chunk.to_plain() for chunk in chunks]}).encode()
         headers = {"Cookie": f"ritmscreen={self.session}; csrftoken={_CSRF}", "X-CSRFToken": _CSRF}
-        self.connection.request("POST", f"/live/{self.recording}/chunks/", body, headers)
+        self.connection.request("POST", f"/live/{self.recordings[0]}/chunks/", body, headers)
         answer = json.load(self.connection.getresponse())
         self.sent += len(chunks)
-        if answer["next"] != self.sent:
+        if (answer["outcome"] or "").startswith("/examinations/"):
+            self.recordings, self.sent = self.recordings[1:], 0
+        elif answer["next"] != self.sent or answer["outcome"]:
             raise RuntimeError(f"The server did not take the chunks: {answer}")
-        return answer
 
     def round_trip_ms(self, chunk: Chunk) -> float:
         started = time.perf_counter()
@@ -67,7 +68,7 @@ def chunks_of(device: str, seconds: float) -> list[Chunk]:
     return list(playback.chunks(CHUNK_S, READ_S))[: round(seconds / CHUNK_S)]
 
 
-def open_station(port: int, device: str) -> Station:
+def open_station(port: int, device: str, length_s: int = 7200, people: int = 1) -> Station:
     from django.test import Client
 
     from patients.models import Organization, Patient, Staff
@@ -77,43 +78,41 @@ def open_station(port: int, device: str) -> Station:
     name = f"station{Staff.objects.count()}"
     operator = Staff.objects.create(organization=organization, username=name, roles=["operator"])
     patient = Patient.objects.create(organization=organization, last_name=name, birth_date=date(1980, 1, 1), sex="F")
-    live = LiveRecording.objects.create(
-        patient=patient, started_by=operator, protocol=device, length_s=7200, simulated=True
-    )
+    facts = {"patient": patient, "started_by": operator, "protocol": device, "length_s": length_s, "simulated": True}
+    recordings = [str(LiveRecording.objects.create(**facts).id) for _ in range(people)]
     browser = Client()
     browser.force_login(operator)
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-    return Station(connection, browser.cookies["ritmscreen"].value, str(live.id))
+    return Station(connection, browser.cookies["ritmscreen"].value, recordings)
 
 
 def send_quickly(station: Station, chunks: Sequence[Chunk]) -> None:
-    for first in range(0, len(chunks), 40):
-        station.send(chunks[first : first + 40])
+    for first in range(0, len(chunks), BATCH):
+        station.send(chunks[first : first + BATCH])
+
+
+def record_in_time(station: Station, chunks: Sequence[Chunk], due: Floats) -> list[float]:
+    """Each chunk's time from when it was due to its answer. Chunks that have piled up go together, as the page's do."""
+    waits_ms: list[float] = []
+    while (first := len(waits_ms)) < len(due):
+        time.sleep(max(0, due[first] - time.perf_counter()))
+        stop = min(max(first + 1, int(np.searchsorted(due, time.perf_counter()))), first + BATCH)
+        station.send(chunks[station.sent : station.sent + stop - first])
+        waits_ms += (1000 * (time.perf_counter() - due[first:stop])).tolist()
+    return waits_ms
 
 
 def under_load(port: int, count: int, seconds: float) -> list[float]:
-    """Each chunk's time from when it was due to its answer, with every monitor's window already full."""
-    lead = round(120 / CHUNK_S)
-    streams = {device: chunks_of(device, 120 + seconds) for device in DEVICES}
-    devices = [DEVICES[number % len(DEVICES)] for number in range(count)]
-    stations = [open_station(port, device) for device in devices]
-    for station, device in zip(stations, devices, strict=True):
-        send_quickly(station, streams[device][:lead])
-    start = time.perf_counter() + 1
-    phases = np.random.default_rng(0).uniform(0, 1, count)
-
-    def record(station: Station, device: str, phase: float) -> list[float]:
-        chunks, waits_ms = streams[device][lead:], list[float]()
-        due = start + phase + CHUNK_S * np.arange(len(chunks))
-        while (first := len(waits_ms)) < len(chunks):
-            time.sleep(max(0, due[first] - time.perf_counter()))
-            stop = min(max(first + 1, int(np.searchsorted(due, time.perf_counter()))), first + 30)
-            station.send(chunks[first:stop])
-            waits_ms += (1000 * (time.perf_counter() - due[first:stop])).tolist()
-        return waits_ms
-
+    """The stations are spread over their five minutes, so some finish, are analysed, and go on to the next person."""
+    streams = [chunks_of(device, 320) for device in DEVICES]
+    stations = [open_station(port, DEVICES[n % len(DEVICES)], 300, 2 + int(seconds // 300)) for n in range(count)]
+    chunks = [streams[n % len(DEVICES)] for n in range(count)]
+    for n, station in enumerate(stations):
+        send_quickly(station, chunks[n][: round(300 / CHUNK_S * (n + 1) / count)])
+    starts = time.perf_counter() + 1 + np.random.default_rng(0).uniform(0, 1, (count, 1))
+    due = starts + np.arange(0, seconds, CHUNK_S)
     with ThreadPoolExecutor(count) as pool:
-        return [wait for waits in pool.map(record, stations, devices, phases) for wait in waits]
+        return [wait for waits in pool.map(record_in_time, stations, chunks, due) for wait in waits]
 
 
 def first_and_sixtieth_minute(port: int) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from analysis.devices.assembly import Assembled, assemble
 from analysis.devices.capture import Capture, Chunk
+from analysis.devices.monitor import Monitor
 from analysis.readers import ReadError, require_length
 from analysis.text import Text
 from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
@@ -52,7 +53,8 @@ def close_abandoned() -> None:
 
 def capture_of(live: LiveRecording) -> Capture:
     chunks = live.chunks.filter(number__lt=live.chunk_count).values_list("content", flat=True)
-    return Capture(live.protocol, tuple(map(Chunk.from_plain, chunks)), live.settling_s, live.simulated)
+    start_s = Monitor.from_json(live.monitor).record_start_s(live.plan)
+    return Capture(live.protocol, tuple(map(Chunk.from_plain, chunks)), start_s, live.simulated)
 
 
 def file_name(live: LiveRecording) -> str:
@@ -103,6 +105,7 @@ def _examine(live: LiveRecording, capture: Capture, assembled: Assembled) -> Exa
         recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
         time_is_known=True,
         posture=live.posture,
+        purpose=live.purpose,
         device=live.device.label.in_language(live.patient.organization.language),
     )
     return open_examination(examination, recording, live.started_by)

@@ -1,8 +1,10 @@
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -10,8 +12,15 @@ from analysis.devices import PROTOCOLS
 from analysis.devices.capture import LATEST_MS
 from analysis.devices.monitor import FEWEST_BEATS, MOST_BEATS
 from analysis.readers.limits import SHORTEST_S
+from screening.examinations.models import SHIFT_CHECKS, Purpose
 from screening.live.models import Bridge, Condition, LiveRecording
 from screening.live.simulated import SIMULATED_PROTOCOL
+
+SHIFT_CHECK_S = 60
+
+
+def _if_local(url: str) -> str:
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""
 
 
 def _minutes(*values: int) -> list[tuple[int, Any]]:
@@ -53,11 +62,28 @@ class StartForm(forms.ModelForm[LiveRecording]):
 
     class Meta:
         model = LiveRecording
-        fields = ["length_s", "settling_s", "window", "posture", "conditions"]
+        fields = ["length_s", "settling_s", "window", "posture", "conditions", "purpose", "next_url"]
+        widgets = {"purpose": forms.HiddenInput, "next_url": forms.HiddenInput}
 
     def __init__(self, *args: Any, bridge: Bridge | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.bridge = bridge
+        self.fields["purpose"].required = False
+        if self.initial.get("purpose") in SHIFT_CHECKS:
+            self.initial["length_s"] = SHIFT_CHECK_S
+            self.fields["length_s"].widget.choices = _minutes(SHIFT_CHECK_S // 60)
+
+    @classmethod
+    def for_link(cls, query: QueryDict) -> Self:
+        """A link to the monitor may give the examination's `purpose`, and the page to go to `next`."""
+        purpose = query.get("purpose") if query.get("purpose") in Purpose.values else Purpose.SCREENING
+        return cls(bridge=None, initial={"purpose": purpose, "next_url": _if_local(query.get("next", ""))})
+
+    def clean_purpose(self) -> str:
+        return str(self.cleaned_data["purpose"] or Purpose.SCREENING)
+
+    def clean_next_url(self) -> str:
+        return _if_local(self.cleaned_data["next_url"])
 
     def clean(self) -> dict[str, Any]:
         live, source = self.instance, self.cleaned_data.get("source")

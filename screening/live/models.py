@@ -12,7 +12,7 @@ from analysis.devices.protocol import Protocol
 from analysis.text import Text
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from screening.examinations.models import Examination, Posture
+from screening.examinations.models import Examination, Posture, Purpose
 
 BRIDGE_GONE_AFTER = timedelta(seconds=15)
 
@@ -81,6 +81,9 @@ class LiveRecording(Owned):
     settling_s = models.PositiveSmallIntegerField(_("Settling time"), default=Plan.settling_s)
     window = models.PositiveSmallIntegerField(default=Plan.window)
     posture = models.CharField(_("Posture"), max_length=10, choices=Posture, blank=True)
+    purpose = models.CharField(max_length=20, choices=Purpose, default=Purpose.SCREENING)
+    next_url = models.CharField(max_length=500, blank=True)
+    """The page that sent the operator here, such as a campaign's worklist."""
     conditions = models.JSONField(default=list, blank=True)
     """Those that the operator confirmed."""
 
@@ -126,6 +129,18 @@ class LiveRecording(Owned):
     @property
     def elapsed_s(self) -> float:
         return (timezone.now() - self.started_at).total_seconds()
+
+    @property
+    def repeat_url(self) -> str:
+        query = {"purpose": self.purpose, "next": self.next_url}
+        return reverse(
+            "live-prepare", args=[self.patient_id], query={key: value for key, value in query.items() if value}
+        )
+
+    @property
+    def is_recent(self) -> bool:
+        """Whether its operator may still be on the way to the next person."""
+        return timezone.now() - self.heard_at < timedelta(hours=1)
 
     @property
     def refusal_text(self) -> Text | None:

@@ -1,11 +1,13 @@
 """Storing a station's chunks, each exactly once, and stepping the monitor over them."""
 
 import logging
+import threading
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from analysis.devices.capture import Chunk
@@ -18,6 +20,8 @@ logger = logging.getLogger(__name__)
 LONGEST_S = 3 * 3600
 """No recording takes chunks for longer, whatever times they claim."""
 MOST_CHUNKS = 10 * LONGEST_S
+_ONE_WRITER = threading.Lock()
+"""SQLite makes a writer that has to wait sleep for ever longer. Queueing here is fair, and costs it nothing."""
 
 
 class ConflictError(Exception):
@@ -26,8 +30,9 @@ class ConflictError(Exception):
 
 def receive(live: LiveRecording, first: int, chunks: Sequence[Chunk], *, last: bool = False) -> list[Any]:
     """Store the chunks numbered from `first`, and give the monitor's updates. On return they survive a crash."""
-    while (updates := _try_to_store(live, first, chunks)) is None:
-        live.refresh_from_db()
+    with _ONE_WRITER if connection.vendor == "sqlite" else nullcontext():
+        while (updates := _try_to_store(live, first, chunks)) is None:
+            live.refresh_from_db()
     if last:
         stop(live, Ending.STOPPED)
     elif live.ending and not live.closed:

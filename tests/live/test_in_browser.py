@@ -1,5 +1,7 @@
 """The monitor in Chromium, against a real server, with stand-ins for the browser's device interfaces."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -7,6 +9,7 @@ from analysis.devices import PROTOCOLS
 from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
 from tests.live.served import CONTEC, assert_same_as_the_command_line, ticks_of
 from tests.reference_data import needs_reference_data
+from tests.servers.installation import wait_for
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
 
@@ -103,7 +106,7 @@ def test_nothing_is_lost_when_the_tab_is_reloaded_with_chunks_unsent(visit, play
     page.unroute("**/chunks/")
     visit.sees("good")
     visit.do("play(10)")
-    page.wait_for_function("Number(document.getElementById('beat-count').textContent) > 42")
+    expect(page.locator("#beat-count")).to_have_text(re.compile(r"4[3-9]|[5-9]\d"))
     before, after = runs_of(visit.stop()[1])
     missed = playback.data.index(after) - playback.data.index(before) - len(before)
     assert len(before) >= 35 * 540
@@ -118,7 +121,7 @@ def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     visit.sees("disconnected")
     visit.do("play(20)")
     visit.do("plug()")
-    visit.page.wait_for_function("standIn.written.filter((hex) => hex.startsWith('7d81a1')).length > 1")
+    wait_for(lambda: visit.do("written").count(CONTEC["wakesOn"]) > 1, "the start command")
     visit.do("play(20)")
     result, capture = visit.stop()
     runs = runs_of(capture)
@@ -205,7 +208,7 @@ def test_the_demos_device_is_labelled_and_so_is_its_record(visit):
     visit.start("simulated")
     expect(visit.page.locator("#simulated-tag")).to_be_visible()
     visit.do("play(20)")
-    visit.page.wait_for_function("Number(document.getElementById('pulse').textContent) > 0")
+    expect(visit.page.locator("#pulse")).to_have_text(re.compile(r"\d+"))
     visit.page.click("#stop")
     visit.page.wait_for_selector("text=No examination was made")
     expect(visit.page.locator("#simulated-tag")).to_be_visible()

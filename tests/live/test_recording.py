@@ -4,6 +4,7 @@ import dataclasses
 
 import pytest
 from django.db import connection
+from django.template.loader import render_to_string
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -221,3 +222,24 @@ def test_times_that_run_backwards_harm_nothing(station):
     chunks[15] = dataclasses.replace(chunks[15], reads=((0.0, len(chunks[15].data)),))
     station.send(chunks, last=True)
     assert station.live.examination.recording.record.intervals.mean() == pytest.approx(60_000 / HEART_RATE, rel=0.01)
+
+
+def test_a_shift_check_takes_one_clean_minute_from_after_a_loss_and_leads_on_to_the_next_person(clinic, patient):
+    link = reverse("live-prepare", args=[patient.id], query={"purpose": "pre_shift", "next": "/patients/?q=a"})
+    offered = clinic.operator.get(link).context["form"].initial
+    station = Station(clinic.operator, patient, **{key: offered[key] for key in ("purpose", "next_url", "length_s")})
+    assert station.send(chunks_of(seconds=120, chunk_s=3, finger_out=((20, 10),))).json()["outcome"]
+    examination = settled(station.live.examination)
+    result = examination.analysis.result
+    assert (examination.purpose, result["quality"]["grade"]) == ("pre_shift", "good")
+    assert 60 <= result["record"]["duration_s"] < 66
+    buttons = {
+        role: render_to_string("live/next_button.html", {"examination": examination, "user": clinic.staff[role]})
+        for role in (Role.OPERATOR, Role.PHYSICIAN)
+    }
+    assert ['href="/patients/?q=a"' in html for html in buttons.values()] == [True, False]
+
+
+@pytest.mark.parametrize("url", ["https://example.org/", "//example.org/", "/\\example.org", "javascript:void(0)"])
+def test_the_next_page_must_be_on_this_site(clinic, patient, url):
+    assert Station(clinic.operator, patient, next_url=url).live.next_url == ""

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
 
+from analysis.cleaning.fragment import STANDARD_S
 from analysis.devices import refusals
 from analysis.devices.capture import Chunk
 from analysis.devices.frame import Contact, Frame
@@ -102,6 +103,11 @@ class Monitor:
                 self.countdown.count(beat, plan.length_s)
         return self._update(plan, wave, beats)
 
+    def record_start_s(self, plan: Plan) -> float:
+        """A record under five minutes has no fragment to choose, so it starts after a loss that restarted the count."""
+        is_cut = plan.length_s < STANDARD_S and not self.countdown.remaining_s(plan.length_s)
+        return max(plan.settling_s, self.countdown.restarted_at_s if is_cut else 0)
+
     def _read(self, protocol: Protocol, chunk: Chunk) -> tuple[list[int], list[Beat]]:
         if protocol.rate:
             frames, wave, beats = self.pulse_watch.step(protocol, chunk)
@@ -136,7 +142,7 @@ class Monitor:
             sliding=slide(self.recent, plan.window, self.beat_count - len(self.recent)) if beats else None,
             settling_s=round(max(0, plan.settling_s - self.elapsed_s), 1),
             remaining_s=round(remaining_s, 1),
-            restarted=self.countdown.restarted,
+            restarted=bool(self.countdown.restarted_at_s),
             ending="refused" if refusal else self._ending(plan, remaining_s, silent_s),
             refusal=refusal,
         )

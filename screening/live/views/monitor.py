@@ -37,7 +37,7 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
     if running := recordings.running().last():
         return redirect(running)
     context = {
-        "form": StartForm(bridge=None),
+        "form": StartForm.for_link(request.GET),
         "protocols": PROTOCOLS.values(),
         "bridge": bridge_of_station(request),
         "failures": recordings.filter(closed=True, examination=None).reverse()[:SHOWN_FAILURES],

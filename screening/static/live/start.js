@@ -22,10 +22,13 @@ export function waitForStart(connector) {
       if (button.ariaDisabled === "true") return;
       [button.ariaDisabled, part("connecting").hidden] = ["true", false];
       showProblem();
-      await start(form, connector).then(started, showProblem).finally(() => {
+      try {
+        started(await start(form, connector));
+      } catch (error) {
         [button.ariaDisabled, part("connecting").hidden] = ["false", true];
         describe();
-      });
+        showProblem(error);
+      }
     });
   });
 }
