@@ -15,6 +15,8 @@ MAX_INTERVALS = MAX_HOURS * 3600 * 4
 """The longest recording at 240 beats a minute. It lets a reader refuse before it parses."""
 MAX_SAMPLES = 100_000_000
 """In one channel of a waveform, gaps included: as many two-byte samples as the largest file holds."""
+MAX_LINES = 25_000_000
+MAX_SKIPPED_LINES = 100_000
 MAX_MEMBERS = 10_000
 MAX_WORKBOOK_CELLS = 10_000_000
 SHORTEST_S = 30
@@ -35,6 +37,14 @@ _TOO_MANY_SAMPLES = Text(
     "The waveform spans more than {limit} million samples. Export a shorter period, or the intervals alone.",
     "В сигнале больше {limit} млн отсчётов. Выгрузите более короткий период или только интервалы.",
 ).format(limit=MAX_SAMPLES // 1_000_000)
+TOO_MANY_LINES = Text(
+    "The file has over {limit} million lines, or is mostly blank. Export a shorter period, or the intervals alone.",
+    "В файле больше {limit} млн строк либо он почти весь пуст. Выгрузите более короткий период или только интервалы.",
+).format(limit=MAX_LINES // 1_000_000)
+TOO_MUCH_TEXT = Text(
+    "More than {limit} lines of the file are not numbers. Export the intervals alone.",
+    "В файле больше {limit} строк, которые не являются числами. Выгрузите только интервалы.",
+).format(limit=MAX_SKIPPED_LINES)
 _TOO_SHORT = Text(
     "The recording is too short: it holds {seconds} s of intervals, and at least {needed} s are needed. "
     "Record five minutes for a full assessment.",

@@ -25,6 +25,7 @@ from analysis.text import Text
 
 _AGREEMENT = 0.1
 """Two beats are neighbours if the time between them is within this share of what the later one's rate says (ours)."""
+_MOST_READINGS = 100_000
 _HOUR_MS = 3_600_000
 _TYPE = re.compile("HKQuantityTypeIdentifierHeartRateVariabilitySDNN")
 _BEAT = re.compile(r"<InstantaneousBeatsPerMinute\s([^<>]*)>")
@@ -40,6 +41,10 @@ _NO_BEATS = Text(
     "В этой выгрузке Apple Здоровья нет измерений с отдельными сокращениями. Проведите на часах сеанс "
     "«Осознанность» или запишите ЭКГ и выгрузите данные заново.",
 )
+_CROWDED = Text(
+    "The export holds more than {limit} readings. Export a shorter period.",
+    "В выгрузке больше {limit} измерений. Выгрузите более короткий период.",
+).format(limit=_MOST_READINGS)
 _WHICH = Text("Which of the watch's readings should be read?", "Какое из измерений часов прочитать?")
 _LABEL = Text("{start}, {seconds:.0f} s", "{start}, {seconds:.0f} с")
 _SEPARATE = Text(
@@ -85,6 +90,8 @@ def _read(source: SourceFile) -> Record:
 
 def _measurements(text: str) -> Iterator[_Measurement]:
     position = 0
+    if text.count(_TYPE.pattern) > _MOST_READINGS:
+        raise ReadError(_CROWDED)
     while kind := _TYPE.search(text, position):
         opening = max(position, text.rfind("<", position, kind.start()))
         end = _RECORD_END.search(text, kind.end())

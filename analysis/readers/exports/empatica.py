@@ -8,7 +8,7 @@ import numpy as np
 from analysis.readers.channels import Channel, read_channels
 from analysis.readers.dates import find_moment, from_unix
 from analysis.readers.exports.series import damaged, device_record
-from analysis.readers.limits import check_count
+from analysis.readers.limits import check_samples
 from analysis.readers.sheets.delimited import text_sheet
 from analysis.readers.source import Format, SourceFile
 from analysis.readers.tables.body import State, read_body
@@ -49,7 +49,7 @@ def _read(source: SourceFile) -> Record:
     if not header or int(header[2]) != _PULSE_RATE_HZ:
         raise ReadError(_OTHER_SENSOR)
     table = find_table(text_sheet(text[header.end() :]))
-    samples = read_body(table, table.columns[:1], lambda count: check_count(count // 10)).columns[0]
+    samples = read_body(table, table.columns[:1], check_samples).columns[0]
     channel = Channel("BVP", _PULSE_RATE_HZ, lambda: samples)
     record = read_channels([channel], source.choices, "empatica", Text(_NAME, _NAME))
     return dataclasses.replace(record, recorded_at=from_unix(float(header[1])))

@@ -4,7 +4,9 @@ The arrays are searched for and the rest is left unparsed. A day's log is mostly
 would take ten times the file's size, and the Suunto app wraps its JSON in strings.
 """
 
+import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from analysis.readers.dates import find_moment
@@ -38,8 +40,9 @@ _DEVICES = (
 )
 _PLAIN_KEY = re.compile(r'"(?:rr|rri|ibi|nni?)?[_ -]?(?:intervals?)?(?<!")(?:_ms|_s)?"\s*:\s*(?=\[)', re.IGNORECASE)
 _VALUES = re.compile(r'\[([^\[\]{}]*)\]|\\?"([^"\\]*)\\?"|(\d[\d.]*)(?=\s*[,}])|null')
-_START = re.compile(r'\{\s*["}]|\[\s*[\[{]')
-_BARE_ARRAY = re.compile(r"\[\s*\"?\d[\d.]*\"?\s*,")
+_ABOVE = r"(?:(?://|#|/\*|```).{0,300}\n\s*){0,20}"
+_START = re.compile(_ABOVE + r'(?:\{\s*["}/]|\[\s*[\[{])')
+_BARE_ARRAY = re.compile(_ABOVE + r'(?=\[\s*"?(?:\d[\d.]*|null|NaN)"?\s*,)')
 _DATE = re.compile(r'"(?:DateTime|TimeISO8601)\\?"\s*:\s*\\?"([^"\\]{1,60})')
 
 _UNKNOWN = Text(
@@ -51,26 +54,27 @@ _UNKNOWN = Text(
 def _read(source: SourceFile) -> Record:
     text = source.text.lstrip()
     for device in _DEVICES:
-        if words := _words(text, [key.end() for key in device.key.finditer(text)], device.name):
+        if words := _words(text, (key.end() for key in device.key.finditer(text)), device.name):
             date = _DATE.search(text)
             recorded_at = find_moment(date[1]) if date else None
             return device_record(values_of(words, device.name), device.format, device.name, recorded_at)
     if '"DeviceLog"' in text or "suunto/sml" in text:
         raise ReadError(suunto_xml.NO_INTERVALS)
-    starts = [0] if _BARE_ARRAY.match(text) else [key.end() for key in _PLAIN_KEY.finditer(text)]
-    if len(starts) != 1 or (starts == [0] and text.count("[") > 1):
+    bare = _BARE_ARRAY.match(text)
+    starts = [bare.end()] if bare else [key.end() for key in itertools.islice(_PLAIN_KEY.finditer(text), 2)]
+    if len(starts) != 1 or (bare and text.count("[", bare.end()) > 1):
         raise ReadError(_UNKNOWN)
     return read_sheet(text_sheet("\n".join(_words(text, starts, "JSON"))), source.choices)
 
 
-def _words(text: str, starts: list[int], name: str) -> list[str]:
+def _words(text: str, starts: Iterable[int], name: str) -> list[str]:
     words: list[str] = []
-    for start in starts:
+    for count, start in enumerate(starts):
         found = _VALUES.match(text, start)
         if not found:
             raise damaged(name)
         listed = found[1] or found[2] or found[3] or ""
-        check_count(len(words) + listed.count(",") + listed.count(" ") // 20)
+        check_count(max(count, len(words) + listed.count(",") + listed.count(" ") // 20))
         words += re.sub(r'\\[nrt"]|[",]', " ", listed).split()
     return words
 

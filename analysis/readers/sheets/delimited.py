@@ -5,9 +5,10 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from analysis.readers.limits import check_count
+from analysis.readers.limits import MAX_INTERVALS, MAX_LINES, TOO_MANY_LINES, check_count
 from analysis.readers.sheets.separator import SPACES, declared_separator, find_separator
 from analysis.readers.sheets.sheet import Sheet
+from analysis.reading import ReadError
 
 _BLOCK_CHARACTERS = 1 << 18
 _LINES_IN_A_CELL = 20
@@ -16,6 +17,8 @@ _WORD = re.compile(r'"([^"]*)"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: [AaPp
 
 
 def text_sheet(text: str, name: str = "") -> Sheet:
+    if len(text) > MAX_INTERVALS and (text.count("\n") > MAX_LINES or text.count("\n\n\n") > MAX_INTERVALS // 2):
+        raise ReadError(TOO_MANY_LINES)
     declared = declared_separator(text)
     if declared:
         text = text[text.index("\n") :]

@@ -12,7 +12,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\s*\n', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _LETTER = re.compile(r"[^\W\d_]")
 _DIGIT = re.compile(r"\d")
-_COMMA_PAIR = re.compile(r"((?:\S+[ T])?[\d:]+|-?\d+),(\d+)")
+_COMMA_PAIR = re.compile(r"(?:[^,]*\s)?([^,\s]*\d),(\d+)")
 _GROUPED_BY_COMMA = re.compile(r"[12],\d{3}\.\d+")
 _GROUPED_BY_SPACE = re.compile(r"(\d{1,3}(?: \d{3})*) (\d{3})(?:[.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d:]+,\d+(?:[eE][-+]?\d+)?,?")
@@ -27,7 +27,8 @@ def declared_separator(text: str) -> str | None:
 
 def find_separator(text: str) -> str | None:
     """`SPACES` stands for any run of blanks, and `None` for a single column."""
-    lines = [_QUOTED.sub("0", line) if _is_numeric(line) else _QUOTED.sub("a", line) for line in _sample(text)]
+    # A quoted cell stands in as a number with a dot, or as a word, so that no comma beside it passes for a decimal one.
+    lines = [_QUOTED.sub("0.0" if _is_numeric(line) else "a", line) for line in _sample(text)]
     numeric = [line for line in lines if _is_numeric(line)]
     is_numeric = len(numeric) >= 0.3 * len(lines)
     body = numeric if is_numeric else lines
@@ -72,8 +73,10 @@ def _comma_separates(lines: list[str], header: str) -> bool:
     with_comma = [line for line in lines if "," in line]
     if _nearly_all([bool(_GROUPED_BY_COMMA.fullmatch(line)) for line in with_comma]):
         return False
-    pairs = [match.groups() for line in with_comma if (match := _COMMA_PAIR.fullmatch(line))]
+    pairs = [match.groups() for line in with_comma if len(line) < 200 and (match := _COMMA_PAIR.fullmatch(line))]
     if len(pairs) >= 0.9 * len(with_comma):
+        if not _nearly_all([bool(_DECIMAL_COMMA.fullmatch(",".join(pair).rpartition("T")[2])) for pair in pairs]):
+            return True
         if len(with_comma) < 0.9 * len(lines):
             return False
         return _two_columns(pairs) or (bool(_TWO_NAMES.fullmatch(header)) and not _are_seconds(pairs))

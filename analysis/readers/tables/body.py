@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats, Mask
-from analysis.readers.limits import check_count
+from analysis.readers.limits import MAX_SKIPPED_LINES, TOO_MUCH_TEXT, check_count
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
 from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
 from analysis.readers.tables.layout import WIDEST, Column, Table, is_comment
 from analysis.readers.tables.names import Role
+from analysis.reading import ReadError
 
 SHOWN_LINES = 20
 _BATCH_ROWS = 5000
@@ -62,7 +63,7 @@ class Body:
 def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], None] = check_count) -> Body:
     """The first of the columns decides which rows are data. `check` refuses too many rows before all are read."""
     codes: dict[str, int] = {}
-    parts, totals, count, odd = [], [], 0, 0
+    parts, totals, count, unread = [], [], 0, 0
     for lines, rows in _batches(table):
         values = [_values(column, rows, codes) for column in columns]
         states = np.zeros(len(rows), dtype=np.uint8)
@@ -71,11 +72,12 @@ def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], No
             states[at] = _state(table, columns[0], cells, math.isnan(values[0][at]))
             if cells and _is_total(cells, columns[0].position):
                 totals.append(int(lines[at]))
-            odd += 1
         parts.append(Body(lines, states, tuple(values)).where(states != State.BLANK))
         count += len(parts[-1].lines)
         check(count)
-        check_count(odd // 2)
+        unread += int(np.count_nonzero((states == State.TEXT) | (states == State.DAMAGED)))
+        if unread > MAX_SKIPPED_LINES + count // 2:
+            raise ReadError(TOO_MUCH_TEXT)
     joined = (np.concatenate([part.columns[at] for part in parts]) for at in range(len(columns)))
     body = Body(
         np.concatenate([part.lines for part in parts]),
@@ -123,10 +125,8 @@ def _needs_a_look(table: Table, main: Column, rows: list[Cells], values: Floats)
     first = table.columns[0]
     if main is not first and first.kind is Kind.NUMBER:
         odd |= np.isnan(numbers(_cells(rows, 0)))
-    elif main is not first:
-        odd |= np.array([isinstance(row[0], str) and not row[0][:1].isdigit() for row in rows]) & (
-            first.kind is Kind.CLOCK
-        )
+    elif main is not first and first.kind is Kind.CLOCK:
+        odd |= np.array([isinstance(row[0], str) and not row[0][:1].isdigit() for row in rows])
     return odd
 
 

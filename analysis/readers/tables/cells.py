@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from enum import Enum, auto
 
@@ -53,7 +54,7 @@ def number(cell: Cell) -> float:
         try:
             value = math.nan if "_" in cell else float(cell.replace(",", "."))
         except ValueError:
-            value = _dressed_number(cell.strip())
+            value = _dressed_number(unicodedata.normalize("NFKC", cell[:100]).strip().replace("−", "-"))
     else:
         value = float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else math.nan
     return value if abs(value) < _LARGEST else math.nan

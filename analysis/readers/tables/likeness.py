@@ -17,13 +17,26 @@ def looks_like_wave(values: Floats) -> bool:
     samples = values[~np.isnan(values)][: 9 * _MOST_SAMPLES]
     if len(samples) < FEWEST_SAMPLES:
         return False
-    if len(samples) >= 3 * _BLOCK:
-        smoothness, skew, peakedness = _shape(samples[:_MOST_SAMPLES])
-        if (smoothness > 0.72 and (skew > 0.4 or peakedness > 6)) or (smoothness > 0.05 and peakedness > 15):
-            return True
+    if len(samples) >= 3 * _BLOCK and _is_densely_sampled(samples[:_MOST_SAMPLES]):
+        return True
     # Averaging brings a noisy, densely sampled wave out.
     coarser = (samples[: len(samples) // step * step].reshape(-1, step).mean(axis=1) for step in (1, 3, 9))
-    return any(_beats_in(series[:_MOST_SAMPLES]) for series in coarser if len(series) >= FEWEST_SAMPLES)
+    is_smooth = _shape(samples[:_MOST_SAMPLES])[0] > 0.4 and _is_fine(samples)
+    return any(_beats_in(series[:_MOST_SAMPLES], is_smooth) for series in coarser if len(series) >= FEWEST_SAMPLES)
+
+
+def _is_densely_sampled(samples: Floats) -> bool:
+    """Smooth, as a slow sine among intervals also is, but with steep strokes, as a sine is not."""
+    smoothness, skew, peakedness = _shape(samples)
+    if smoothness > 0.72 and (skew > 0.4 or peakedness > 6):
+        return True
+    is_spiky = (smoothness > 0.05 and peakedness > 15) or (smoothness > 0.4 and peakedness > 4.2 and _is_fine(samples))
+    return bool(is_spiky and len(samples) >= 6 * _BLOCK)
+
+
+def _is_fine(samples: Floats) -> bool:
+    """Neighbours differ by less than a healthy heart's intervals do."""
+    return bool(np.median(np.abs(np.diff(samples))) < 0.01 * abs(np.median(samples)))
 
 
 def _shape(samples: Floats) -> tuple[float, float, float]:
@@ -37,10 +50,13 @@ def _shape(samples: Floats) -> tuple[float, float, float]:
     return smoothness, skew, peakedness
 
 
-def _beats_in(samples: Floats) -> bool:
-    """A steep, lopsided stroke that recurs more slowly than breathing does in a series of intervals."""
+def _beats_in(samples: Floats, is_smooth: bool) -> bool:
+    """A steep, lopsided stroke that recurs more slowly than breathing does in a series of intervals.
+
+    Regular premature beats recur too, but they zigzag, and a wave does so only after it has been averaged.
+    """
     smoothness, skew, peakedness = _shape(samples)
-    if smoothness < -0.1 or (skew < 0.4 and peakedness < 6):
+    if (smoothness < -0.1 and not is_smooth) or (skew < 0.4 and peakedness < 6):
         return False
     slope = np.abs(np.diff(samples))
     energy = np.minimum(slope, np.percentile(slope, 99)) ** 2
@@ -48,5 +64,5 @@ def _beats_in(samples: Floats) -> bool:
     after_dip = int(np.argmax(likeness < 0))
     period = after_dip + int(likeness[after_dip:].argmax())
     if period >= 15:
-        return bool(likeness[period] > 0.35 * likeness[0])
+        return bool(likeness[period] > (0.3 if len(samples) >= 6 * _BLOCK else 0.4) * likeness[0])
     return bool(period >= 8 and len(samples) >= 3 * _BLOCK and likeness[period] > 0.65 * likeness[0])

@@ -23,6 +23,7 @@ PROGRAMS = (
     Program("hrv_logger", "HRV Logger", r"(timestamp|date) rr since.start"),
     Program("movesense", "Movesense", r"average rrdata"),
     Program("firstbeat", "Firstbeat", r"rr artifact corrected rr|.*\bfirstbeat\b"),
+    Program("empatica", "Empatica E4", r"[\d.,]{10,} ibi$", from_pulse=True),
     Program("finometer", "Finometer", r"time fisys fidia", from_pulse=True),
 )
 

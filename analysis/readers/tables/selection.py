@@ -127,6 +127,8 @@ def _default(table: Table, columns: list[Column]) -> Column | None:
     if usable := [column for column in named if column in columns and _is_usable(column)]:
         is_doubtful = is_summary and len(usable[0].sample) < 100 and not _is_confirmed(usable[0], columns)
         return usable[0] if len(usable) == 1 and not is_doubtful else None
+    if named and not any(column in columns for column in named):
+        raise ReadError(_NO_VALUES.format(name=named[0].name))
     candidates = [column for column in columns if column.role not in (Role.SUMMARY, Role.LOST, Role.PART)]
     plausible = [column for column in candidates if _as_intervals(column) and not _as_beat_times(column)]
     if len(confirmed := [column for column in plausible if _is_confirmed(column, columns)]) == 1:
@@ -140,8 +142,6 @@ def _default(table: Table, columns: list[Column]) -> Column | None:
         return plausible[0] if len(plausible) == 1 and is_alone and not named else None
     if beats := [column for column in others if _as_beat_times(column)]:
         return _among_beat_times(beats, values)
-    if named and not named[0].sample.size:
-        raise ReadError(_NO_VALUES.format(name=named[0].name))
     if len(values) > 1 and not named and not any(is_heart_rate(column.sample) for column in values):
         return None
     rates = [column for column in values if is_heart_rate(column.sample)]

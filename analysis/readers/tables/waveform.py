@@ -45,8 +45,8 @@ def has_sampling_clock(table: Table) -> bool:
     clock = _clock(table)
     if clock is None or len(clock[0].sample) < 100:
         return False
-    # Unless the unit is stated, a step of 0.8 is a beat in seconds, not a sample in milliseconds.
-    return bool(clock[0].unit) or clock[1] == 1 or _step(clock[0]) > 2.5
+    # Unless the unit is stated, a step of 0.8 or 5 may be a beat or a trend in seconds, not a sample in milliseconds.
+    return bool(clock[0].unit or clock[1] == 1 or (_step(clock[0]) > 2.5 and table.with_role(Role.WAVE)))
 
 
 def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) -> Record:
@@ -65,7 +65,7 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     first = next((column for column in waves if column.role is Role.WAVE), waves[0])
     # One pass reads the clock and the columns that are likeliest to be needed.
     loaded = [first, *[column for column in waves if column.role is Role.WAVE and column is not first][:1]]
-    body = read_body(table, [*loaded, clock[0]] if clock else loaded, _check_rows)
+    body = read_body(table, [*loaded, clock[0]] if clock else loaded, check_samples)
     rows = body.states != State.TEXT
     positions = np.arange(np.count_nonzero(rows))
     if clock:
@@ -89,12 +89,8 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     return dataclasses.replace(record, reading=reading)
 
 
-def _check_rows(count: int) -> None:
-    check_samples(4 * count)
-
-
 def _other(table: Table, first: Column, column: Column) -> Floats:
-    return read_body(table, [first, column], _check_rows).columns[1]
+    return read_body(table, [first, column], check_samples).columns[1]
 
 
 def _label(table: Table, column: Column) -> str:

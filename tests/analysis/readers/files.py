@@ -79,7 +79,8 @@ def ods(values, repeated=1):
     spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table"))
     content = (
         f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-        f'<table:table table:name="RR">{body}</table:table></office:spreadsheet></office:body></office:document-content>'
+        f'<table:table table:name="RR">{body}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
     )
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
@@ -189,7 +190,7 @@ def every_format():
         + lines(rows("{ms};{ms};0;"), ";900;;"),
         "IBI.csv": lines("1709631000.000000, IBI", rows("{end:.6f},{s:.6f}")),
         "a.sdf": lines("[HEADER]", "STARTTIME=05.03.2024 09:30.00", "[POINTS]", "[CUSTOM1]", rows("{ms}")),
-        "a.sml": f"<sml><DeviceLog><DateTime>{START:%FT%T}</DateTime><R-R><Data>{listed}</Data></R-R></DeviceLog></sml>",
+        "a.sml": f"<sml><DeviceLog><DateTime>{START}</DateTime><R-R><Data>{listed}</Data></R-R></DeviceLog></sml>",
         "moveslink.xml": f'<?xml version="1.0"?>\n<header><Duration>1</Duration></header>\n<IBI>{listed}</IBI>',
         "suunto.json": json.dumps({"DeviceLog": {"Header": {"DateTime": f"{START:%FT%T}"}, "R-R": {"Data": RR}}}),
         "suunto_app.json": json.dumps({"Samples": suunto_app}),

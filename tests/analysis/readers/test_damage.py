@@ -9,7 +9,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from analysis.readers import MAX_FILE_BYTES, Choices, ReadError, limits, read, read_bytes
+from analysis.readers import MAX_FILE_BYTES, ReadError, limits, read, read_bytes
 from analysis.storage import pack
 from tests.analysis.readers import files
 from tests.analysis.readers.files import RR, every_format, lines, zipped
@@ -37,10 +37,10 @@ def damaged(data, dice):
     )()
 
 
-def assert_ends_well(data, name, companions=None, choices=Choices()):
+def assert_ends_well(data, name, companions=None):
     started = time.process_time()
     try:
-        record = read_bytes(data, name, choices, companions or {})
+        record = read_bytes(data, name, companions=companions or {})
     except ReadError as error:
         assert error.text.en  # noqa: PT017
     else:
@@ -88,6 +88,11 @@ def test_150_hours_of_text_are_read_and_more_are_refused():
     assert np.array_equal(read_bytes(lap * laps).intervals, np.tile(RR, laps))
     with pytest.raises(ReadError, match="longer than 150 hours"):
         read_bytes(lines(["2000", "2100"]).encode() * 135_000)
+
+
+def test_a_file_of_blank_lines_is_refused_unparsed():
+    with pytest.raises(ReadError, match="mostly blank"):
+        read_bytes(b"\n" * 5_000_000 + b"800")
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):

@@ -25,6 +25,8 @@ REFUSED = {
     "blank": (b" \r\n\r\n", "empty"),
     "words": ("Иванов Иван\nПетров Пётр\n", "no column of numbers"),
     "a header alone": ("Phone timestamp;RR-interval [ms]\n", "no column of numbers"),
+    "an empty column beside a clock": (lines("time,rr", rows("{end},")), "“rr” holds no numbers"),
+    "a pulse trend every five seconds": (lines(f"{5 * n};{70 + n % 7}" for n in range(300)), "not beat-to-beat"),
     "a pulse trend": ("72 72 73 74 74 73 72 71", "not beat-to-beat"),
     "a pulse trend in a column": (lines(rows("{hr}")), "not beat-to-beat"),
     "a pulse trend with row numbers": (lines(rows("{n},{hr}")), "not beat-to-beat"),
@@ -90,6 +92,12 @@ def test_a_straps_units_are_noticed_by_the_clock():
 def test_fast_whole_beat_times_may_be_sample_numbers():
     with pytest.raises(AmbiguousFileError, match="sample numbers"):
         read_bytes(lines(str(round(end * 0.36)) for end in ENDS_MS).encode())
+
+
+@pytest.mark.parametrize("repeat", [(800, 800, 560, 1040), (560, 1140), (*[800] * 19, 560, 1040)])
+def test_regular_premature_beats_are_not_taken_for_a_wave(repeat):
+    values = np.resize(repeat, 4000) + np.random.default_rng(0).integers(-9, 9, 4000)
+    assert len(read_bytes(lines(map(str, values)).encode())) == 4000
 
 
 def test_a_long_smooth_series_is_not_taken_for_a_wave():

@@ -18,6 +18,8 @@ FORMS = {
     "leading zeros": lines(rows("{ms:06.1f}")),
     "quoted": lines(rows('"{ms}"')),
     "quoted decimal commas": lines('"RR"', commas(rows('"{s}"'))),
+    "every cell quoted": lines('"n","rr"', rows('"{n}","{ms}"')),
+    "JSON under a comment": lines("// rest", str(RR)),
     "seconds": lines(rows("{s}")),
     "exponents": lines("# rr", rows("{s:.18e}")),
     "decimal commas": lines(commas(rows("{s:.3f}"))),
@@ -72,6 +74,8 @@ FORMS = {
     "interval, label, time": lines(rows("{s}\tN\t{end}")),
     "time of day": lines(rows("{clock:%H:%M:%S},{ms}")),
     "date and time, with spaces": lines(rows("{clock:%d.%m.%Y %H:%M:%S} {ms}")),
+    "a date with a zone before the comma": lines("date, rr", rows("{clock:%Y-%m-%d %H:%M:%S} +0000,{ms}")),
+    "row numbers and decimal commas, with a space": lines(commas(rows("{n} {s:.3f}"))),
     "newest first": lines("timestamp,rr", reversed(rows("{clock:%Y-%m-%dT%H:%M:%S.%f},{ms}"))),
     "a quality column like seconds": lines("quality,RR_Interval", rows("0.9{n},{s}")),
     "breaths also called RR": lines("RR,IBI", rows("14,{ms}")),
@@ -116,8 +120,9 @@ def test_a_column_is_chosen_by_its_name(header):
         [["n;rr"], *([text] for text in rows("{n};{ms}"))],
         [["time", "rr"], *([START + dt.timedelta(milliseconds=end), ms] for end, ms in zip(ENDS_MS, RR, strict=True))],
         [RR],
+        [[f"{ms:,}".replace(",", "\u00a0")] for ms in RR],
     ],
-    ids=["offset with a sum", "numbers as text", "CSV in one column", "dates", "one row"],
+    ids=["offset with a sum", "numbers as text", "CSV in one column", "dates", "one row", "thousands with a space"],
 )
 def test_a_workbook_gives_the_same_intervals(content):
     assert read_bytes(xlsx(Лист1=content)).intervals.tolist() == RR
