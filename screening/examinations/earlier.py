@@ -8,12 +8,13 @@ from screening.report.change import Earlier
 
 
 def last_comparable(examination: Examination) -> Earlier | None:
-    """Both must have a PARS, and so five resting minutes, and share their posture and the source of their beats."""
+    """Both must have a PARS, and so five resting minutes, and share their purpose, posture and source of beats."""
     result = examination.analysis.result
     if not result or not result["pars"]:
         return None
     earlier = examination.patient.examinations.filter(
         recorded_at__lt=examination.recorded_at,
+        purpose=examination.purpose,
         posture=examination.posture,
         simulated=examination.simulated,
         current__score__isnull=False,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
+from analysis.baseline import variation_for
+from analysis.cleaning.fragment import STANDARD_S
 from screening.report.filters import figure
 from screening.report.tables import Row
 
@@ -15,8 +17,13 @@ class Earlier:
     indices: dict[str, float | None]
 
 
-def then_and_now(earlier: Earlier | None, rows: list[Row]) -> list[tuple[Row, str]]:
-    """Each of today's rows with its earlier figure."""
+def then_and_now(earlier: Earlier | None, rows: list[Row]) -> list[tuple[Row, str, int | None]]:
+    """Each of today's rows with its earlier figure, and +1 or -1 if it has moved beyond ordinary repeat variation."""
     if not earlier:
         return []
-    return [(row, figure(earlier.indices.get(row.index.key), row.index.precision)) for row in rows]
+    variation = variation_for(STANDARD_S)
+    pairs = ((row, earlier.indices.get(row.index.key)) for row in rows)
+    return [
+        (row, figure(then, row.index.precision), variation.direction(row.index.key, then, row.value))
+        for row, then in pairs
+    ]

@@ -1,0 +1,7 @@
+"""A person against their own past: what may be compared, the personal baseline, and change beyond repeat variation."""
+
+from analysis.baseline.personal import FEWEST, MOST, Baseline, Deviation
+from analysis.baseline.sitting import Sitting, mismatches
+from analysis.baseline.variation import Variation, variation_for
+
+__all__ = ["FEWEST", "MOST", "Baseline", "Deviation", "Sitting", "Variation", "mismatches", "variation_for"]

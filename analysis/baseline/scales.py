@@ -1,0 +1,22 @@
+"""Scales on which an index varies by about as much at a low value as at a high one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+_TINY = 1e-9
+
+
+@dataclass(frozen=True)
+class Scale:
+    to: Callable[[float], float]
+    back: Callable[[float], float]
+
+
+PLAIN = Scale(float, float)
+LOGARITHMIC = Scale(lambda value: math.log(max(value, _TINY)), math.exp)
+ANGULAR = Scale(
+    lambda share_pct: math.asin(math.sqrt(min(max(share_pct / 100, 0), 1))),
+    lambda angle: 100 * math.sin(min(max(angle, 0), math.pi / 2)) ** 2,
+)
+"""For a share in %. Unlike the logit, it has a place for 0 and 100."""

@@ -1,0 +1,57 @@
+"""Ordinary repeat variation: how far an index moves between two records of one healthy person in one sitting."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from analysis.baseline.scales import ANGULAR, LOGARITHMIC, PLAIN, Scale
+from analysis.baseline.sitting import SHORTEST_S
+from analysis.cleaning import fragment
+
+VARIATION_FILE = Path(__file__).with_name("variation.json")
+MINUTE_S, FIVE_MINUTES_S = 60, 300
+
+SCALES: Mapping[str, Scale] = {
+    **dict.fromkeys(("hr", "sdnn", "rmssd", "amo", "mxdmn", "si", "tp", "lf_hf", "ic"), LOGARITHMIC),
+    **dict.fromkeys(("pnn50", "hf_pct", "lf_pct", "vlf_pct"), ANGULAR),
+    **dict.fromkeys(("pars_adjusted", "pars_fixed"), PLAIN),
+}
+"""The main indices, and PARS on each of its scales."""
+
+
+@dataclass(frozen=True)
+class Variation:
+    """For records of one length."""
+
+    people: int
+    limits: Mapping[str, float]
+    """The difference, on the index's scale, that 95% of repeats do not exceed."""
+
+    def usual_repeat(self, key: str, before: float | None) -> tuple[float, float] | None:
+        """The range in which a repeat ordinarily lands, if that is known."""
+        if before is None or key not in self.limits:
+            return None
+        scale, limit = SCALES[key], self.limits[key]
+        return scale.back(scale.to(before) - limit), scale.back(scale.to(before) + limit)
+
+    def direction(self, key: str, before: float | None, after: float | None) -> int | None:
+        """+1 or -1 for a rise or fall beyond ordinary variation, 0 within it, None where that is not known."""
+        if before is None or after is None or key not in self.limits:
+            return None
+        change = SCALES[key].to(after) - SCALES[key].to(before)
+        return (change > self.limits[key]) - (change < -self.limits[key])
+
+
+def variation_for(duration_s: float) -> Variation:
+    """Between one and five minutes, the wider limits of one minute apply."""
+    if duration_s < SHORTEST_S:
+        return Variation(0, {})
+    return _shipped()[FIVE_MINUTES_S if duration_s >= fragment.SHORTEST_S else MINUTE_S]
+
+
+@cache
+def _shipped() -> dict[int, Variation]:
+    lengths = json.loads(VARIATION_FILE.read_text(encoding="utf-8"))["lengths_s"]
+    return {int(length_s): Variation(**fields) for length_s, fields in lengths.items()}

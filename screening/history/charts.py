@@ -1,0 +1,121 @@
+"""A person's results along the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import numpy as np
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from analysis.arrays import Floats
+from analysis.assessment.wording import LADDER
+from screening.charts import svg
+from screening.charts.plot import Axis, Plot, plain_number
+from screening.charts.svg import Size
+from screening.report.filters import index_title
+
+LOGARITHMIC = {"si", "tp", "lf_hf", "ic"}
+MOST_TICKS = 6
+
+
+@dataclass(frozen=True)
+class Calendar(Axis):
+    """An axis of days, as `day_number` counts them, with ticks at whole years, months or days."""
+
+    @classmethod
+    def holding(cls, days: Sequence[float]) -> "Calendar":
+        margin = max(0.04 * (max(days) - min(days)), 1.5)
+        low, high = min(days) - margin, max(days) + margin
+        form = "%Y" if high - low > 3 * 365 else "%m.%Y" if high - low > 90 else "%d.%m"
+        title = _("Year") if form == "%Y" else _("Month") if form == "%m.%Y" else _("Day and month")
+        return cls(title, low, high, lambda day: date.fromordinal(round(day)).strftime(form))
+
+    def ticks(self, most: int) -> list[float]:
+        first, last = date.fromordinal(int(self.low) + 1), date.fromordinal(int(self.high))
+        days = range(first.toordinal(), last.toordinal() + 1)
+        if self.high - self.low > 90:
+            months = (1,) if self.high - self.low > 3 * 365 else range(1, 13)
+            starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in months)
+            return _thinned([start.toordinal() for start in starts if start.toordinal() in days], most)
+        return _thinned(days, most)
+
+
+@dataclass(frozen=True)
+class Ratios(Axis):
+    """An axis for values that are given as their decimal logarithms, with ticks at round values."""
+
+    @classmethod
+    def holding(cls, title: str, logarithms: Floats) -> "Ratios":
+        low, high = float(np.nanmin(logarithms)), float(np.nanmax(logarithms))
+        margin = max(0.06 * (high - low), (0.8 - (high - low)) / 2)
+        return cls(title, low - margin, high + margin, lambda power: plain_number(float(f"{10**power:.1g}")))
+
+    def ticks(self, most: int) -> list[float]:
+        factors = (1, 2, 5) if self.high - self.low < 2 else (1, 3) if self.high - self.low < 3.5 else (1,)
+        powers = range(int(np.floor(self.low)), int(np.floor(self.high)) + 1)
+        ticks = (power + float(np.log10(factor)) for power in powers for factor in factors)
+        return [tick for tick in ticks if self.low <= tick <= self.high]
+
+
+@dataclass(frozen=True)
+class Course:
+    """One index over time. A missing value is NaN."""
+
+    days: Floats
+    values: Floats
+    joined: np.typing.NDArray[np.bool_]
+    """Those that are comparable, and so joined by the line. The others are drawn as crosses."""
+
+
+@dataclass(frozen=True)
+class Band:
+    days: Floats
+    low: Floats
+    middle: Floats
+    high: Floats
+
+
+def day_number(moment: datetime) -> float:
+    local = timezone.localtime(moment)
+    return local.toordinal() + (local.hour + local.minute / 60) / 24
+
+
+def pars_chart(course: Course, size: Size) -> str:
+    y = Axis(_("PARS"), 0.5, 10.5, step=1)
+    plot = Plot(_("PARS over time"), size, Calendar.holding(course.days.tolist()), y)
+    for zone, tint in svg.ZONE_TINTS.items():
+        scores = [step.score for step in LADDER.values() if step.zone == zone]
+        plot.box((plot.x.low, plot.x.high), (min(scores) - 0.5, max(scores) + 0.5), tint)
+    return _drawn(plot, course, course.values)
+
+
+def index_chart(key: str, course: Course, band: Band | None, size: Size) -> str:
+    """The index on a shaded band, whose middle is dashed. Nothing when it has no value."""
+
+    def scaled(values: Floats) -> Floats:
+        return np.log10(np.where(values > 0, values, np.nan)) if key in LOGARITHMIC else values
+
+    title, values = index_title(key), scaled(course.values)
+    if np.isnan(values).all():
+        return ""
+    shown = np.concatenate([values, scaled(band.low), scaled(band.high)]) if band else values
+    y = Ratios.holding(title, shown) if key in LOGARITHMIC else Axis.around(title, shown, least_span=10)
+    plot = Plot(title, size, Calendar.holding(course.days.tolist()), y)
+    if band:
+        plot.area(band.days, np.nan_to_num(scaled(band.low), nan=y.low), scaled(band.high), svg.ACCENT_PALE)
+        plot.line(band.days, scaled(band.middle), svg.ACCENT_MID, 1, "4 3")
+    return _drawn(plot, course, values)
+
+
+def _drawn(plot: Plot, course: Course, values: Floats) -> str:
+    days, joined = course.days, course.joined
+    plot.line(days[joined], values[joined])
+    plot.dots(days[joined], values[joined], diameter=6 if len(days) < 40 else 3.5)
+    plot.crosses(days[~joined], values[~joined])
+    plot.dots(days[-1:], values[-1:], diameter=10)
+    return plot.svg()
+
+
+def _thinned(days: Sequence[int], most: int) -> list[float]:
+    return [float(day) for day in days[:: max(-(-len(days) // min(most, MOST_TICKS)), 1)]]

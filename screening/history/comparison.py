@@ -1,0 +1,109 @@
+"""Two examinations of one person side by side."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from analysis.baseline import mismatches, variation_for
+from analysis.baseline.sitting import MISMATCHES
+from analysis.indices import RESTING
+from screening.examinations.analyses import is_outdated, report_of
+from screening.examinations.models import Examination
+from screening.history.summaries import Summary, summary_of
+from screening.report.filters import figure, say, scale_name
+from screening.report.report import Report
+from screening.report.tables import span
+
+HOURS_APART = 4
+"""Records made further apart in the day earn a caution (ours)."""
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    name: str
+    unit: str
+    before: str
+    after: str
+    difference: str
+    usual_repeat: str
+    direction: int | None
+    """+1 or -1 beyond ordinary repeat variation, 0 within it, None when it cannot be judged."""
+
+
+def changes(before: Summary, after: Summary, *, main: bool = True) -> list[Change]:
+    """PARS and the main indices, or all the other indices. Nothing is judged between records that do not compare."""
+    variation = variation_for(0 if mismatches(before, after) else min(before.duration_s, after.duration_s))
+
+    def change(key: str, label: str, name: str, unit: str, precision: int) -> Change:
+        then, now = before.indices.get(key), after.indices.get(key)
+        step = None if then is None or now is None else round(now, precision) - round(then, precision)
+        usual = variation.usual_repeat(key, then)
+        if usual and key.startswith("pars"):
+            usual = max(usual[0], 1), min(usual[1], 10)
+        difference = f"{'+' if step and step > 0 else ''}{figure(step, precision)}"
+        figures = figure(then, precision), figure(now, precision), difference, span(*usual, precision) if usual else ""
+        return Change(label, name, unit, *figures, variation.direction(key, then, now))
+
+    scale = after.scale or before.scale
+    pars = [change(f"pars_{scale}", _("PARS"), scale_name(scale), "", 0)] if main and scale else []
+    indices = (index for index in RESTING if index.main == main)
+    known = (index for index in indices if any(side.indices.get(index.key) is not None for side in (before, after)))
+    return pars + [change(i.key, say(i.label), say(i.name), say(i.unit), i.precision) for i in known]
+
+
+class Comparison:
+    def __init__(self, one: Examination, other: Examination) -> None:
+        """Both analyses must be done. The earlier examination goes on the left."""
+        self.examinations = sorted((one, other), key=lambda side: (side.recorded_at, side.created_at))
+        self.before, self.after = map(summary_of, self.examinations)
+
+    @cached_property
+    def sides(self) -> list[tuple[Examination, Report]]:
+        return [(examination, report_of(examination.analysis)) for examination in self.examinations]
+
+    @property
+    def is_comparable(self) -> bool:
+        return not mismatches(self.before, self.after)
+
+    @property
+    def mismatches(self) -> list[str]:
+        return [say(MISMATCHES[code]) for code in mismatches(self.before, self.after)]
+
+    @property
+    def cautions(self) -> list[str]:
+        """What may explain a change without forbidding the comparison."""
+        one, other = self.examinations
+        versions = {(side.analysis.algorithm_version, side.analysis.norms_version) for side in self.examinations}
+        apply = {
+            _("The posture was not recorded."): not (one.posture or other.posture),
+            _("The records were made at different times of day."): _far_apart_in_the_day(one, other),
+            _("The purposes of the examinations differ."): one.purpose != other.purpose,
+            _("The medication differs."): one.medication.casefold().split() != other.medication.casefold().split(),
+            _("The devices differ."): bool(one.device and other.device and one.device != other.device),
+            _("Different versions of the program or of the PARS settings analysed them. Analyse both again."): (
+                len(versions) > 1 or one.analysis.recipe.scoring != other.analysis.recipe.scoring
+            ),
+            _("The patient's card has changed since an analysis. Open that examination and analyse it again."): any(
+                map(is_outdated, self.examinations)
+            ),
+        }
+        return [caution for caution, applies in apply.items() if applies]
+
+    @property
+    def main_changes(self) -> list[Change]:
+        return changes(self.before, self.after)
+
+    @property
+    def other_changes(self) -> list[Change]:
+        return changes(self.before, self.after, main=False)
+
+
+def _far_apart_in_the_day(one: Examination, other: Examination) -> bool:
+    if not (one.time_is_known and other.time_is_known):
+        return False
+    first, second = (timezone.localtime(side.recorded_at) for side in (one, other))
+    hours = abs(first.hour - second.hour + (first.minute - second.minute) / 60)
+    return min(hours, 24 - hours) > HOURS_APART

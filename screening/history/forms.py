@@ -1,0 +1,71 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.folding import fold
+from patients.models import Patient
+from screening.history.models import Matter, Retention
+
+
+class ConsentForm(forms.Form):
+    matters = forms.MultipleChoiceField(
+        label=_("Consent to"), choices=Matter.choices, initial=Matter.values, widget=forms.CheckboxSelectMultiple
+    )
+    given = forms.TypedChoiceField(
+        label=_("The person"),
+        choices=[("yes", _("Consents")), ("no", _("Refuses or withdraws consent"))],
+        coerce="yes".__eq__,
+        initial="yes",
+        widget=forms.RadioSelect,
+    )
+    day = forms.DateField(
+        label=_("Date"), initial=timezone.localdate, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    )
+    document = forms.CharField(
+        label=_("Document"),
+        max_length=200,
+        required=False,
+        help_text=_("The form's number or where it is filed. For a child, also who signed it."),
+    )
+
+    def __init__(self, *args: Any, patient: Patient, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.patient = patient
+
+    def clean_day(self) -> date:
+        day: date = self.cleaned_data["day"]
+        if not self.patient.birth_date <= day <= timezone.localdate():
+            raise ValidationError(_("The date cannot be in the future or before the patient's birth."))
+        return day
+
+
+class MergeForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    same_person = forms.BooleanField(label=_("I have checked that both cards describe one person"))
+
+
+class RetentionForm(forms.ModelForm[Retention]):
+    class Meta:
+        model = Retention
+        fields = ["years"]
+
+
+class ErasureForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    last_name = forms.CharField(
+        label=_("To confirm, type the person's last name"), widget=forms.TextInput({"autocomplete": "off"})
+    )
+
+    def __init__(self, *args: Any, patient: Patient, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.patient = patient
+
+    def clean_last_name(self) -> str:
+        typed: str = self.cleaned_data["last_name"]
+        if fold(typed) != fold(self.patient.last_name):
+            raise ValidationError(_("This is not the last name on the card. Check that you opened the right person."))
+        return typed

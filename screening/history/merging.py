@@ -1,0 +1,124 @@
+"""Making one card of two that describe the same person."""
+
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import Model, UniqueConstraint
+from django.utils.translation import gettext as _
+
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from screening.examinations.analyses import is_outdated, request_analysis
+from screening.examinations.models import Cause
+from screening.history.models import MergedCard
+from screening.history.relations import Link, links_to
+
+CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
+
+
+class MergeError(Exception):
+    """The message is for the user. Nothing has changed."""
+
+
+def revisions(kept: Patient, duplicate: Patient) -> str:
+    return f"{kept.revision}:{duplicate.revision}"
+
+
+def employment(patient: Patient) -> str:
+    return ", ".join(str(part) for part in (patient.employer, patient.department, patient.personnel_number) if part)
+
+
+@transaction.atomic
+def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str) -> int:
+    """Move everything of the duplicate to the kept card. `seen` is the `revisions` that the user looked at.
+
+    Returns how many signed or decided examinations now disagree with the card; the others are analysed again.
+    """
+    both = Patient.objects.visible_to(staff).filter(id__in=[kept.id, duplicate.id])
+    fresh = {card.id: card for card in both.select_for_update().order_by("id")}
+    if len(fresh) < 2 or revisions(fresh[kept.id], fresh[duplicate.id]) != seen:
+        raise MergeError(_("A colleague has just changed one of the cards. Compare them again."))
+    kept, duplicate = fresh[kept.id], fresh[duplicate.id]
+    MergedCard.objects.create(
+        id=duplicate.id,
+        patient=kept,
+        full_name=duplicate.full_name,
+        birth_date=duplicate.birth_date,
+        sex=duplicate.sex,
+        employment=employment(duplicate),
+        examination_ids=[str(id) for id in duplicate.examinations.values_list("id", flat=True)],
+        merged_by=staff,
+    )
+    audit(staff, Action.MERGED, duplicate)
+    audit(staff, Action.MERGED, kept)
+    _repoint(duplicate, kept)
+    _complete_card(kept, duplicate)
+    duplicate.delete()
+    kept.save()
+    return _analyse_again(kept, staff)
+
+
+def _complete_card(kept: Patient, duplicate: Patient) -> None:
+    """The kept card's values stand. Its blanks are filled, and no heart condition is lost."""
+    kept.middle_name = kept.middle_name or duplicate.middle_name
+    if kept.employer_id in (None, duplicate.employer_id):
+        kept.employer_id = duplicate.employer_id
+        kept.department_id = kept.department_id or duplicate.department_id
+        kept.personnel_number = kept.personnel_number or duplicate.personnel_number
+    for condition in CONDITIONS:
+        setattr(kept, condition, getattr(kept, condition) or getattr(duplicate, condition))
+    kept.revision += 1
+
+
+def _repoint(old: Model, new: Model) -> None:
+    """Make all that points at one row point at another."""
+    for link in links_to(type(old)):
+        rows = link.model._base_manager.filter(**{link.name: old})
+        if not _updated(rows, link, new):
+            for row in rows:
+                if not _updated(rows.filter(pk=row.pk), link, new):
+                    _fold(row, _twin(row, link, new))
+
+
+def _updated(rows: Any, link: Link, new: Model) -> bool:
+    try:
+        with transaction.atomic():
+            rows.update(**{link.name: new})
+    except IntegrityError:
+        return False
+    return True
+
+
+def _twin(row: Model, link: Link, new: Model) -> Model:
+    """The row whose place this one would take, such as the other card's place on the same roster."""
+    options = row._meta
+    unique = [(rule.fields, rule.condition) for rule in options.constraints if isinstance(rule, UniqueConstraint)]
+    unique += [(fields, None) for fields in (*options.unique_together, *([(link.name,)] if link.unique else []))]
+    for fields, condition in unique:
+        if link.name in fields:
+            same = {name: row.serializable_value(name) for name in fields} | {link.name: new}
+            if twin := type(row)._base_manager.filter(*([condition] if condition else []), **same).first():
+                return twin
+    raise MergeError(_("The two cards hold records that cannot be joined. Nothing was changed."))
+
+
+def _fold(row: Model, twin: Model) -> None:
+    """The twin stays, and takes what it lacks. A model that knows better defines `absorb(self, other)`."""
+    _repoint(row, twin)
+    if absorb := getattr(twin, "absorb", None):
+        absorb(row)
+    else:
+        for field in twin._meta.concrete_fields:
+            if getattr(twin, field.attname) in (None, ""):
+                setattr(twin, field.attname, getattr(row, field.attname))
+    row.delete()
+    twin.save()
+
+
+def _analyse_again(patient: Patient, staff: Staff) -> int:
+    examinations = patient.examinations.select_related("current").defer("current__result", "current__packed_marks")
+    outdated = [examination for examination in examinations if is_outdated(examination)]
+    open_ones = [examination for examination in outdated if not (examination.concluded or examination.is_shift_check)]
+    for examination in open_ones:
+        request_analysis(examination, Cause.DETAILS, staff)
+    return len(outdated) - len(open_ones)

@@ -1,0 +1,74 @@
+"""Choosing a patient's duplicate card, and merging it."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.duplicates import likely_duplicates
+from patients.models import Action, Patient
+from patients.roles import Role
+from patients.views.pages import posted
+from screening.history import merging
+from screening.history.forms import MergeForm
+
+MOST_FOUND = 20
+
+
+@require_role(Role.PHYSICIAN)
+def choose(request: StaffRequest, id: UUID) -> HttpResponse:
+    patients = Patient.objects.visible_to(request.staff)
+    patient = get_object_or_404(patients, id=id)
+    if query := request.GET.get("q", "").strip():
+        found = list(patients.matching(query).exclude(id=id).select_related("employer", "department")[:MOST_FOUND])
+    else:
+        found = likely_duplicates(patient, patients)
+    audit(request.staff, Action.LISTED, Patient)
+    return render(request, "history/merge_choose.html", {"patient": patient, "query": query, "found": found})
+
+
+@require_role(Role.PHYSICIAN)
+def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse:
+    patients = Patient.objects.visible_to(request.staff).select_related("employer", "department")
+    kept = get_object_or_404(patients, id=id)
+    if kept.merged_cards.filter(id=duplicate_id).exists():
+        return redirect(kept)
+    duplicate = get_object_or_404(patients.exclude(id=id), id=duplicate_id)
+    form = MergeForm(posted(request), initial={"seen": merging.revisions(kept, duplicate)})
+    if form.is_valid():
+        try:
+            left_outdated = merging.merge(kept, duplicate, request.staff, form.cleaned_data["seen"])
+        except merging.MergeError as error:
+            messages.error(request, str(error))
+            return redirect(request.path)
+        messages.success(request, _("The cards are merged."))
+        if left_outdated:
+            messages.error(request, _("The marked examinations rest on another age, sex or condition."))
+        return redirect(kept)
+    for card in (kept, duplicate):
+        audit(request.staff, Action.VIEWED, card)
+    rows = zip(_facts(kept).items(), _facts(duplicate).values(), strict=True)
+    context = {
+        "patient": kept,
+        "duplicate": duplicate,
+        "form": form,
+        "rows": [(*ours, theirs) for ours, theirs in rows],
+    }
+    context["is_unlike"] = (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex)
+    return render(request, "history/merge.html", context)
+
+
+def _facts(card: Patient) -> dict[str, object]:
+    conditions = (Patient._meta.get_field(name) for name in merging.CONDITIONS if getattr(card, name))
+    return {
+        _("Full name"): card.full_name,
+        _("Date of birth"): card.birth_date,
+        _("Sex"): card.get_sex_display(),
+        _("Employer"): merging.employment(card),
+        _("Heart conditions"): ", ".join(str(getattr(field, "verbose_name", "")) for field in conditions),
+        _("Examinations"): str(card.examinations.count()),
+    }

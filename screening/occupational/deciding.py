@@ -1,0 +1,71 @@
+"""Recording the clinician's decision on a shift check."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from patients.audit import audit
+from patients.models import Action, Staff
+from screening.examinations.analyses import is_outdated, request_analysis
+from screening.examinations.models import Cause, Examination
+from screening.occupational.judging import ShiftCheck
+from screening.occupational.models import Decision, Finding, Outcome
+
+USUAL_SYSTOLIC_MMHG = range(90, 140)
+USUAL_DIASTOLIC_MMHG = range(60, 90)
+"""The customary limits of pressure at rest (second-hand). They ask for a note and never decide."""
+
+
+def is_pressure_unusual(systolic_mmhg: int | None, diastolic_mmhg: int | None) -> bool:
+    pairs = ((systolic_mmhg, USUAL_SYSTOLIC_MMHG), (diastolic_mmhg, USUAL_DIASTOLIC_MMHG))
+    return any(value is not None and value not in usual for value, usual in pairs)
+
+
+def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int | None, complaints: str) -> list[str]:
+    """What a clinician who passes the person must comment on."""
+    apply = {
+        _("an alert"): check.examination.analysis.has_alert,
+        _("a record that cannot be judged"): check.finding == Finding.NOT_JUDGED,
+        _("indices that are unusual for this person"): check.finding == Finding.UNUSUAL,
+        _("PARS in the red zone"): check.examination.analysis.zone == "red",
+        _("pressure outside 90–139 / 60–89"): is_pressure_unusual(systolic_mmhg, diastolic_mmhg),
+        _("complaints"): bool(complaints),
+    }
+    return [concern for concern, applies in apply.items() if applies]
+
+
+def state_of(examination: Examination) -> str:
+    """Goes into the form. A new analysis, changed details or a colleague's decision all change it."""
+    return f"{examination.current_id}:{examination.revision}"
+
+
+@transaction.atomic
+def decide(check: ShiftCheck, staff: Staff, outcome: Outcome, note: str = "") -> Decision:
+    """Save the examination's pressure and complaints as they now stand, and the decision with what it rests on.
+
+    The caller holds the examination's row locked.
+    """
+    examination, patient = check.examination, check.examination.patient
+    decision = Decision(
+        examination=examination,
+        number=examination.decisions.count() + 1,
+        outcome=outcome,
+        note=note,
+        decided_by=staff,
+        finding=check.finding,
+        flags=check.flags,
+        hr=check.summary.indices.get("hr"),
+        systolic_mmhg=examination.systolic_mmhg,
+        diastolic_mmhg=examination.diastolic_mmhg,
+        complaints=examination.complaints,
+        employer_id=patient.employer_id,
+        department_id=patient.department_id,
+    )
+    examination.revision += 1
+    examination.save(update_fields=["systolic_mmhg", "diastolic_mmhg", "complaints", "revision"])
+    if is_outdated(examination):
+        # The pressure is part of the recipe, though it changes none of the indices that were judged.
+        request_analysis(examination, Cause.DETAILS, staff)
+    decision.analysis = examination.analysis
+    decision.save()
+    audit(staff, Action.DECIDED, examination)
+    return decision

@@ -1,0 +1,61 @@
+"""A week of simulated shift checks for the demo. This morning's end in each way, and one awaits its decision."""
+
+from collections.abc import Mapping
+from datetime import datetime, time, timedelta
+
+import numpy as np
+from django.utils import timezone
+
+from patients.models import Organization, Patient, Staff
+from patients.roles import Role
+from screening.examinations.models import Examination, Posture, Purpose
+from screening.history.demo import examine, register
+from screening.jobs.sweep import work_off
+from screening.occupational.deciding import decide
+from screening.occupational.judging import ShiftCheck
+from screening.occupational.models import Decision, Outcome
+
+EARLIER_DAYS = 6
+CREW = (
+    ("Кси Олег Маратович", 41, "M", (66, 1300), Outcome.ADMITTED, ""),
+    ("Роева Дарья Игоревна", 35, "F", (93, 170), Outcome.NOT_ADMITTED, "Головная боль, не спала ночью"),
+    ("Тауров Игорь Львович", 52, "M", (86, 330), None, ""),
+)
+"""Who, this morning's heart rate and total power, the decision and the complaints."""
+USUAL_HR, USUAL_POWER = 68, 1200
+
+
+def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
+    operator, random = staff_by_role[Role.OPERATOR], np.random.default_rng(7)
+    midnight = timezone.make_aware(datetime.combine(timezone.localdate(), time()))
+    for number, (name, age, sex, today, outcome, complaints) in enumerate(CREW):
+        patient = register(operator, name, age, sex, f"020{number + 1}", shop=number)
+        morning = midnight + timedelta(hours=7, minutes=30 + 4 * number)
+        for days_ago in range(EARLIER_DAYS, 0, -1):
+            usual = random.normal(USUAL_HR, 2.5), USUAL_POWER * random.lognormal(0, 0.2)
+            _check(patient, operator, morning - timedelta(days_ago), usual, Outcome.ADMITTED)
+        _check(patient, operator, morning - timedelta(hours=15), (75, 900), Outcome.CLEAR)
+        _check(patient, operator, min(morning, timezone.now()), today, outcome, complaints)
+    work_off()
+
+
+def _check(
+    patient: Patient,
+    operator: Staff,
+    moment: datetime,
+    rhythm: tuple[float, float],
+    outcome: Outcome | None,
+    complaints: str = "",
+) -> None:
+    systolic, diastolic = (148, 94) if complaints else (114 + moment.day % 5 * 3, 72 + moment.day % 4 * 2)
+    examination = examine(
+        *(patient, operator, moment, *rhythm, 60),
+        purpose=Purpose.POST_SHIFT if outcome == Outcome.CLEAR else Purpose.PRE_SHIFT,
+        posture=Posture.SEATED,
+        complaints=complaints,
+        **({"systolic_mmhg": systolic, "diastolic_mmhg": diastolic} if outcome else {}),
+    )
+    work_off()
+    if outcome:
+        decision = decide(ShiftCheck(Examination.objects.get(id=examination.id)), operator, outcome)
+        Decision.objects.filter(id=decision.id).update(decided_at=moment + timedelta(minutes=2))

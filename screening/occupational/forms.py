@@ -1,0 +1,68 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from screening.examinations.models import Examination
+from screening.occupational.deciding import concerns, state_of
+from screening.occupational.judging import ShiftCheck
+from screening.occupational.models import OUTCOMES, PASSED, Decision, Outcome, Schedule
+
+NO_COMPLAINTS = {"", "-", "–", "—", "no", "none", "no complaints", "нет", "жалоб нет", "нет жалоб", "не предъявляет"}
+
+
+class DecisionForm(forms.ModelForm[Examination]):
+    """Pressure, complaints and the decision in one step. The button that is pressed gives the outcome."""
+
+    seen = forms.CharField(widget=forms.HiddenInput)
+    outcome = forms.TypedChoiceField(coerce=Outcome)
+    note = forms.CharField(label=_("Note"), max_length=500, required=False)
+
+    class Meta:
+        model = Examination
+        fields = ["systolic_mmhg", "diastolic_mmhg", "complaints"]
+        widgets = {"complaints": forms.Textarea({"rows": 1})}
+
+    def __init__(self, *args: Any, check: ShiftCheck, standing: Decision | None, **kwargs: Any) -> None:
+        super().__init__(*args, instance=check.examination, initial={"seen": state_of(check.examination)}, **kwargs)
+        self.check, self.standing = check, standing
+        self.outcomes = OUTCOMES[check.examination.purpose]
+        self.fields["outcome"].choices = [(outcome.value, outcome.label) for outcome in self.outcomes]  # type: ignore[attr-defined]
+        self.fields["systolic_mmhg"].widget.attrs["autofocus"] = not (standing or self.is_bound)
+
+    def clean_complaints(self) -> str:
+        typed: str = self.cleaned_data["complaints"]
+        return "" if typed.casefold().rstrip(".") in NO_COMPLAINTS else typed
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "outcome" not in data:
+            raise ValidationError(_("Press the button of your decision."))
+        systolic, diastolic = data.get("systolic_mmhg"), data.get("diastolic_mmhg")
+        if systolic and diastolic and systolic <= diastolic:
+            self.add_error("diastolic_mmhg", _("The diastolic pressure must be below the systolic."))
+        passes = data["outcome"] in PASSED
+        for name in ("systolic_mmhg", "diastolic_mmhg"):
+            if name in data and data[name] is None and (passes or systolic or diastolic):
+                self.add_error(name, _("Enter the pressure."))
+        if data.get("note") == "" and (reason := self._why_a_note(passes, systolic, diastolic)):
+            self.add_error("note", reason)
+        return data
+
+    def _why_a_note(self, passes: bool, systolic: int | None, diastolic: int | None) -> str:
+        found = concerns(self.check, systolic, diastolic, self.cleaned_data.get("complaints", ""))
+        if passes and found:
+            return _("Say why you pass the person despite: %(concerns)s.") % {"concerns": "; ".join(found)}
+        if self.standing and self.standing.outcome != self.cleaned_data["outcome"]:
+            return str(_("Say why the decision changes."))
+        is_unexplained = not (passes or found or self.cleaned_data["outcome"] == Outcome.REPEAT)
+        return (
+            str(_("Give the reason: the record, the pressure and the complaints show none.")) if is_unexplained else ""
+        )
+
+
+class ScheduleForm(forms.ModelForm[Schedule]):
+    class Meta:
+        model = Schedule
+        fields = ["months"]

@@ -1,0 +1,90 @@
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Department, Employer, Staff
+from patients.ownership import Owned
+from screening.examinations.models import Analysis, Examination, Purpose
+
+USUAL_MONTHS = 12
+"""Between periodic examinations, until an employer's own interval is set (ours)."""
+
+
+class Outcome(models.TextChoices):
+    ADMITTED = "admitted", _("Admitted to work")
+    NOT_ADMITTED = "not_admitted", _("Not admitted to work")
+    CLEAR = "clear", _("No action needed")
+    REFERRED = "referred", _("Referred to a physician")
+    REPEAT = "repeat", _("Repeat after rest")
+
+
+OUTCOMES: dict[str, tuple[Outcome, ...]] = {
+    Purpose.PRE_SHIFT: (Outcome.ADMITTED, Outcome.REPEAT, Outcome.NOT_ADMITTED),
+    Purpose.POST_SHIFT: (Outcome.CLEAR, Outcome.REPEAT, Outcome.REFERRED),
+}
+PASSED = (Outcome.ADMITTED, Outcome.CLEAR)
+
+
+class Finding(models.TextChoices):
+    """What the record says against the person's own baseline."""
+
+    USUAL = "usual", _("As usual for this person")
+    UNUSUAL = "unusual", _("Unusual for this person")
+    NO_BASELINE = "no_baseline", _("No personal baseline yet")
+    NOT_JUDGED = "not_judged", _("The record cannot be judged")
+
+
+class Decision(Owned):
+    """A clinician's decision on a shift check, with what they saw. It never changes: a correction adds a row."""
+
+    audited_as = _("Decision on a shift check")
+    owner = "examination__organization"
+
+    examination = models.ForeignKey(Examination, models.CASCADE, related_name="decisions", db_index=False)
+    number = models.PositiveSmallIntegerField()
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="+")
+    outcome = models.CharField(max_length=20, choices=Outcome)
+    note = models.TextField(blank=True)
+    decided_by = models.ForeignKey(Staff, models.PROTECT)
+    decided_at = models.DateTimeField(default=timezone.now)
+
+    finding = models.CharField(max_length=20, choices=Finding)
+    flags = models.JSONField(default=dict)
+    """For each index outside the person's usual range, +1 above it or -1 below."""
+    hr = models.FloatField(null=True)
+    systolic_mmhg = models.PositiveSmallIntegerField(null=True)
+    diastolic_mmhg = models.PositiveSmallIntegerField(null=True)
+    complaints = models.TextField(blank=True)
+    employer = models.ForeignKey(Employer, models.PROTECT, null=True)
+    department = models.ForeignKey(Department, models.PROTECT, null=True)
+    """Where the person worked that day, so that a transfer does not rewrite old journals."""
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["examination", "number"], name="one_decision_of_a_number")]
+
+    def __str__(self) -> str:
+        return f"Decision {self.number} on examination {self.examination_id}"
+
+    @property
+    def is_passed(self) -> bool:
+        return self.outcome in PASSED
+
+
+class Schedule(Owned):
+    """How often an employer's staff are examined."""
+
+    audited_as = _("Interval of periodic examinations")
+    owner = "employer__organization"
+
+    employer = models.OneToOneField(Employer, models.CASCADE)
+    months = models.PositiveSmallIntegerField(
+        _("Months between examinations"),
+        default=USUAL_MONTHS,
+        validators=[MaxValueValidator(120)],
+        help_text=_("0 if this employer's staff need no periodic examination."),
+    )
+
+    def __str__(self) -> str:
+        return f"Every {self.months} months"

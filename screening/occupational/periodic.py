@@ -1,0 +1,58 @@
+"""Who is due for a periodic examination."""
+
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from django.conf import settings
+from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.utils import timezone
+
+from patients.models import Patient
+from screening.examinations.models import Examination, Purpose
+from screening.jobs.models import Status
+
+TO_BE_REPEATED = ("short", "unusable", "doubtful", "undefined", "pause")
+"""The obstacles whose next step is another recording. Such a record leaves the person due."""
+
+
+@dataclass(frozen=True)
+class Due:
+    patient: Patient
+    last: date | None
+    due: date | None
+    """None for someone who was never examined."""
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due is not None and self.due < timezone.localdate()
+
+
+def months_later(day: date, months: int) -> date:
+    """The same day of the month, or the last of a shorter one."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patient]:
+    """Those whose interval ends on that day or earlier, and those never examined."""
+    if not months:
+        return people.none()
+    first_good = months_later(day, -months)
+    while months_later(first_good, months) <= day:
+        first_good += timedelta(days=1)
+    since = timezone.make_aware(datetime.combine(first_good, time()))
+    return people.exclude(Exists(_periodic().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
+
+
+def with_dates(people: list[Patient], months: int) -> list[Due]:
+    latest = _periodic().filter(patient__in=people).order_by().values_list("patient").annotate(Max("recorded_at"))
+    last = {id: timezone.localdate(moment) for id, moment in latest}
+    due = {id: months_later(day, months) for id, day in last.items()}
+    return [Due(person, last.get(person.id), due.get(person.id)) for person in people]
+
+
+def _periodic() -> QuerySet[Examination]:
+    done = Examination.objects.filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
+    counted = done.exclude(current__obstacle__in=TO_BE_REPEATED)
+    return counted if settings.DEMO else counted.filter(simulated=False)

@@ -1,0 +1,47 @@
+from datetime import timedelta
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action, Patient
+from patients.roles import CLINICAL
+from patients.views.pages import page_of, posted
+from screening.occupational.forms import ScheduleForm
+from screening.occupational.models import Schedule
+from screening.occupational.periodic import due_by, with_dates
+from screening.occupational.place import Place
+
+NOTICE = timedelta(days=30)
+MOST_PRINTED = 2000
+
+
+@require_role(*CLINICAL)
+def due(request: StaffRequest, *, printed: bool = False) -> HttpResponse:
+    """A physician's post sets the employer's interval."""
+    if request.method == "POST" and not request.staff.is_physician:
+        raise PermissionDenied
+    place = Place.of(request.GET.dict(), request.staff, timezone.localdate() + NOTICE, needs_employer=True)
+    if not place.employer:
+        return render(request, "occupational/due.html")
+    schedules = Schedule.objects.visible_to(request.staff).filter(employer=place.employer)
+    schedule = schedules.first() or Schedule(employer=place.employer)
+    months = schedule.months
+    form = ScheduleForm(posted(request), instance=schedule)
+    if form.is_valid():
+        audit(request.staff, Action.CHANGED, form.save())
+        messages.success(request, _("The interval is saved."))
+        return redirect(request.get_full_path())
+    people = Patient.objects.visible_to(request.staff).filter(employer=place.employer)
+    people = people.filter(department=place.department) if place.department else people
+    waiting = due_by(people, months, place.day).select_related("department")
+    page = page_of(request, waiting.order_by("department__folded_name", "search_text", "id"))
+    listed = list(page.paginator.object_list[:MOST_PRINTED] if printed else page)
+    audit(request.staff, Action.LISTED, Patient)
+    context = {"place": place, "form": form, "months": months, "page": page, "rows": with_dates(listed, months)}
+    return render(request, "occupational/due_print.html" if printed else "occupational/due.html", context)

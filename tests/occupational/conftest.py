@@ -1,0 +1,1 @@
+from tests.clinic.fixtures import *  # noqa: F403
