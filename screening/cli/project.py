@@ -1,40 +1,51 @@
 """Starting Django for the commands that need the database."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import django
 from django.conf import settings
-from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.core.exceptions import ImproperlyConfigured
+from django.db import DatabaseError, connection
 
 from screening.cli.refusal import RefusalError
-
-MIGRATION_LOCK = 0x5249544D
 
 
 def set_up_django() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "screening.config.settings"
     try:
         django.setup()
+    except ImproperlyConfigured as error:
+        raise RefusalError(str(error)) from error
     except OSError as error:
         raise RefusalError(f"The data folder cannot be used: {error}. Set RITMSCREEN_DATA_DIR to another.") from error
 
 
-def open_database() -> None:
-    """Set Django up and bring the database to this release's schema."""
+@contextmanager
+def database() -> Iterator[None]:
+    """Set Django up and connect, leaving the schema as it is. A fault of the database becomes a refusal."""
     set_up_django()
+    from screening.operations.disk import is_disk_full
+    from screening.operations.schema import SchemaError
+
     try:
         connection.ensure_connection()
-    except OperationalError as error:
-        raise RefusalError(f"The database cannot be opened: {str(error).splitlines()[0]}") from error
-    shared = connection.vendor == "postgresql"
-    with connection.cursor() as cursor:
-        # A server and its workers may all start at once.
-        if shared:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        call_command("migrate", verbosity=0, interactive=False)
-        if shared:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
+        yield
+    except SchemaError as error:
+        raise RefusalError(str(error)) from error
+    except DatabaseError as error:
+        if is_disk_full(error):
+            raise RefusalError("The database's disk is full. Free some space and try again.") from error
+        raise RefusalError(f"The database cannot be used: {str(error).partition(chr(10))[0]}") from error
+
+
+def open_database() -> None:
+    """Set Django up and bring the database to this release's schema."""
+    with database():
+        from screening.operations.schema import upgrade
+
+        upgrade()
 
 
 def require_pdf_libraries() -> None:

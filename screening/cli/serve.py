@@ -14,6 +14,8 @@ from screening.config.data_folder import demo_folder
 
 THREADS = 8
 FORM_OVERHEAD_BYTES = 2**20
+IN_MEMORY_BYTES = 16 * 2**20
+"""Waitress keeps a larger upload in a temporary file, and drops the connection if the disk has no room for it."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,7 +36,7 @@ def run(arguments: Namespace) -> int:
 
     from analysis.readers import MAX_FILE_BYTES
     from screening.config.wsgi import application
-    from screening.jobs.workers import start_embedded_worker
+    from screening.jobs.embedded import start_embedded_worker
 
     host = "127.0.0.1" if arguments.host in ("0.0.0.0", "::") else arguments.host
     host = f"[{host}]" if ":" in host else host
@@ -52,6 +54,7 @@ def run(arguments: Namespace) -> int:
         threads=THREADS,
         ident="RitmScreen",
         url_scheme="https" if settings.BEHIND_HTTPS else "http",
+        inbuf_overflow=IN_MEMORY_BYTES,
         max_request_body_size=MAX_FILE_BYTES + FORM_OVERHEAD_BYTES,
     )
     return 0

@@ -1,19 +1,32 @@
 import os
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from django.conf import settings
 
 from screening.cli.project import open_database, require_pdf_libraries, set_up_django
 from screening.cli.refusal import RefusalError
+from screening.jobs.names import Queue
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--concurrency", type=int, default=os.cpu_count(), metavar="N", help="jobs at once (default: %(default)s)"
+        "--queue",
+        action="append",
+        choices=[queue.value for queue in Queue],
+        help="serve only this queue; may be repeated (default: all, each with its own processes)",
     )
+    parser.add_argument(
+        "--concurrency", type=int, metavar="N", help="jobs at once in each queue (default: one a core; 1 for long)"
+    )
+    parser.add_argument("--alive-file", type=Path, metavar="FILE", help="touched every 15 s, for a health check")
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.concurrency is not None and arguments.concurrency < 1:
+        raise RefusalError("--concurrency must be at least 1.")
+    if not hasattr(os, "fork"):
+        raise RefusalError("Celery's separate workers do not run on Windows. Run this one on Linux.")
     set_up_django()
     if settings.EMBEDDED_WORKER:
         raise RefusalError("Set BROKER_URL to a Redis or RabbitMQ address. Without it, the server has its own worker.")
@@ -22,4 +35,10 @@ def run(arguments: Namespace) -> int:
 
     from screening.jobs.workers import run_worker
 
-    return run_worker(arguments.concurrency)
+    places = {
+        queue: arguments.concurrency or (1 if queue == Queue.LONG else os.cpu_count() or 1)
+        for queue in map(Queue, arguments.queue or Queue)
+    }
+    served = ", ".join(f"{count} {queue}" for queue, count in places.items())
+    print(f"The worker runs these jobs at once: {served}. Ctrl+C stops it.", flush=True)
+    return run_worker(places, arguments.alive_file)

@@ -8,6 +8,10 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from screening.config.environment import confidential
+
+SECRET_NAMES = ("secret_key", "authority_secret")
+"""What a backup must carry beside the database."""
 DATABASE_FILE = "ritmscreen.sqlite3"
 DEMO_AUTHORITY_FILE = "authority.pem"
 
@@ -21,9 +25,13 @@ def demo_folder() -> Path:
     return data_folder() / "demo"
 
 
+def given_secret(name: str) -> str:
+    return confidential(f"RITMSCREEN_{name.upper()}")
+
+
 def secret(name: str) -> str:
-    """RITMSCREEN_<NAME> if set; otherwise the file of that name, generated on first use."""
-    if given := os.environ.get(f"RITMSCREEN_{name.upper()}"):
+    """RITMSCREEN_<NAME> or its _FILE if set; otherwise the data folder's file of that name, generated on first use."""
+    if given := given_secret(name):
         return given
     path = data_folder() / name
     if not path.exists():

@@ -6,9 +6,12 @@ import django_stubs_ext
 import environ
 
 from screening.config.data_folder import DATABASE_FILE, data_folder, secret
+from screening.config.environment import confidential, database_at
+from screening.config.logs import logging_settings
 from screening.config.rendering import *  # noqa: F403
 from screening.config.rendering import PACKAGE
 from screening.security.settings import *  # noqa: F403
+from screening.security.settings import MIDDLEWARE as SECURITY_MIDDLEWARE
 from screening.security.settings import SECURITY_APPS
 
 django_stubs_ext.monkeypatch()
@@ -18,12 +21,13 @@ DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 SECRET_KEY = secret("secret_key")
 DEBUG = env.bool("RITMSCREEN_DEBUG", default=False)
-BROKER_URL: str = env.str("BROKER_URL", default="") or "memory://localhost"
+BROKER_URL = confidential("BROKER_URL") or "memory://localhost"
 EMBEDDED_WORKER = BROKER_URL.startswith("memory:")
+QUEUE_PREFIX: str = env.str("RITMSCREEN_QUEUE_PREFIX", default="") or "ritmscreen"
 
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", default="")
+    "default": database_at(_url)
+    if (_url := confidential("DATABASE_URL"))
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / DATABASE_FILE}
 }
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -50,6 +54,7 @@ INSTALLED_APPS = [
     "screening.conclusions",
     "screening.live",
     "screening.campaigns",
+    "screening.review",
     "screening.history",
     "screening.occupational",
     "screening.dynamics",
@@ -58,6 +63,7 @@ INSTALLED_APPS = [
     "screening.api",
     *SECURITY_APPS,
 ]
+MIDDLEWARE = ["screening.operations.middleware.Operations", *SECURITY_MIDDLEWARE]
 ROOT_URLCONF = "screening.config.urls"
 FORM_RENDERER = "screening.config.forms.Renderer"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
@@ -66,11 +72,4 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE / "static"]
 WHITENOISE_USE_FINDERS = True
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line", "level": "WARNING"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
-}
+LOGGING = logging_settings(env.str("RITMSCREEN_LOG_LEVEL", default="").upper() or "WARNING", debug=DEBUG)

@@ -1,18 +1,15 @@
 """Work for a Celery worker. The row is the truth about it; a message only says where to look."""
 
-import logging
 from functools import partial
 from typing import ClassVar
 
 from django.db import models, transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from analysis.text import Text
 from patients.ownership import Owned
-from screening.config.celery import app
-
-logger = logging.getLogger(__name__)
+from screening.jobs.names import Queue
+from screening.jobs.queues import here, publish
 
 
 class Status(models.TextChoices):
@@ -54,18 +51,16 @@ class Job(Owned):
     def failure_text(self) -> Text | None:
         return Text(**self.failure) if self.failure else None
 
+    @property
+    def queue(self) -> Queue:
+        """A model overrides this for rows that take long, or that only ever come in batches."""
+        return Queue.QUICK
+
     def send(self) -> None:
         """Tell the workers, once the row is committed."""
-        transaction.on_commit(partial(publish, self.task_name, str(self.id)))
+        transaction.on_commit(partial(publish, self.task_name, str(self.id), here(self.queue)))
 
     def retry(self) -> None:
         failed = type(self)._default_manager.filter(id=self.id, status=Status.FAILED)
         if failed.update(status=Status.QUEUED, attempts=0, failure=None, touched_at=timezone.now()):
             self.send()
-
-
-def publish(task_name: str, id: str) -> None:
-    try:
-        app.send_task(task_name, args=[id], ignore_result=True)
-    except OperationalError as error:
-        logger.warning("The broker did not take job %s, so the sweep will send it again: %s", id, error)

@@ -2,8 +2,9 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import TypeVar
 from uuid import UUID, uuid4
@@ -13,7 +14,9 @@ from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
 from analysis.text import Text
+from screening.config.logs import log_context
 from screening.jobs.models import Job, Status
+from screening.operations.disk import is_disk_full
 
 J = TypeVar("J", bound=Job)
 logger = logging.getLogger(__name__)
@@ -43,17 +46,37 @@ def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]
     if not queued.update(status=Status.RUNNING, lease=lease, attempts=F("attempts") + 1, touched_at=timezone.now()):
         return
     mine: QuerySet[J] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
+    started = time.perf_counter()
+    with log_context(job=str(id), kind=model.__name__):
+        status = _run(mine, work)
+        with log_context(status=status, ms=round((time.perf_counter() - started) * 1000)):
+            logger.info("Job ended")
+
+
+def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]]) -> Status:
     try:
         with _heartbeat(mine):
             if job := mine.first():
                 _finish(mine, job, list(work(job)))
     except JobError as error:
         mine.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
-    except (OperationalError, InterfaceError):
-        raise  # The database is away; the sweep will queue the job again.
     except Exception as error:
-        logger.exception("%s %s crashed", model.__name__, id)
+        if is_disk_full(error):
+            _wait_for_room(mine)
+            raise
+        if isinstance(error, OperationalError | InterfaceError):
+            raise  # The database is away; the sweep will queue the job again.
+        logger.exception("A job crashed")
         mine.update(status=Status.FAILED, failure=asdict(CRASHED.format(error=type(error).__name__)))
+    else:
+        return Status.DONE
+    return Status.FAILED
+
+
+def _wait_for_room(mine: QuerySet[J]) -> None:
+    """A full disk is not the job's fault, so the attempt does not count."""
+    with suppress(Error):
+        mine.update(status=Status.QUEUED, attempts=F("attempts") - 1, touched_at=timezone.now())
 
 
 @transaction.atomic

@@ -1,20 +1,31 @@
 """Finding work that a dead worker or a lost message left behind."""
 
+import logging
 from dataclasses import asdict
 from datetime import timedelta
 
 from django.apps import apps
-from django.db.models import Q
+from django.conf import settings
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from analysis.text import Text
 from screening.config.celery import app
-from screening.jobs.models import Job, Status, publish
+from screening.jobs.models import Job, Status
+from screening.jobs.names import Queue
+from screening.jobs.queues import messages_waiting, publish
 from screening.jobs.running import HEARTBEAT_S
+
+logger = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
 SILENT_FOR = timedelta(seconds=6 * HEARTBEAT_S)
 UNCLAIMED_FOR = timedelta(minutes=2)
+"""While the broker holds messages, an unclaimed job is probably just waiting its turn."""
+UNCLAIMED_BY_IDLE_WORKERS_FOR = timedelta(seconds=15)
+RESENT_INTO_A_BACKLOG = 20
+"""Of each kind, in one sweep. Sending a whole backlog again every two minutes would make it grow without end."""
+RESENT_AT_MOST = 5000
 GIVEN_UP = Text(
     "The work was interrupted {count} times, perhaps for lack of memory. Try again, or tell your administrator.",
     "Обработка прерывалась несколько раз ({count}), возможно, из-за нехватки памяти. Повторите попытку "
@@ -28,16 +39,38 @@ def job_models() -> list[type[Job]]:
 
 def sweep(*, everything: bool = False) -> None:
     """Send lost jobs again. `everything` is for a start of the embedded worker, whose queue died with it."""
+    waiting = messages_waiting()
+    if waiting is None:
+        return
     now = timezone.now()
+    # The embedded worker takes every message at once, so its broker is empty even in a backlog.
+    idle = not settings.EMBEDDED_WORKER and not any(waiting.values())
+    patience, limit = (
+        (UNCLAIMED_BY_IDLE_WORKERS_FOR, RESENT_AT_MOST) if idle else (UNCLAIMED_FOR, RESENT_INTO_A_BACKLOG)
+    )
     silent = Q(status=Status.RUNNING, touched_at__lte=now if everything else now - SILENT_FOR)
-    unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - UNCLAIMED_FOR)
+    unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - patience)
     for model in job_models():
         jobs = model._default_manager
-        jobs.filter(silent, attempts__gte=MAX_ATTEMPTS).update(status=Status.FAILED, failure=asdict(GIVEN_UP))
-        lost = jobs.filter(silent | unclaimed)
-        for id in list(lost.order_by("touched_at").values_list("id", flat=True)):
-            if lost.filter(id=id).update(status=Status.QUEUED, touched_at=timezone.now()):
-                publish(model.task_name, str(id))
+        hopeless = jobs.filter(silent, attempts__gte=MAX_ATTEMPTS)
+        if hopeless.exists() and (count := hopeless.update(status=Status.FAILED, failure=asdict(GIVEN_UP))):
+            logger.error("Gave up %s jobs of kind %s after %s attempts", count, model, MAX_ATTEMPTS)
+        _send_again(jobs.filter(silent), None)
+        _send_again(jobs.filter(unclaimed), None if everything else limit)
+
+
+def _send_again(lost: QuerySet[Job], limit: int | None) -> None:
+    ids = list(lost.order_by("touched_at").values_list("id", flat=True)[:limit])
+    for id in ids:
+        # The condition is asked again, because every worker sweeps.
+        job = lost.filter(id=id).first()
+        if job and lost.filter(id=id).update(status=Status.QUEUED, touched_at=timezone.now()):
+            # The row does not say whether it came in a batch, and a lost batch must not flood the quick queue.
+            queue = Queue.BULK if job.queue == Queue.QUICK else job.queue
+            if not publish(job.task_name, str(id), queue):
+                return
+    if ids:
+        logger.info("Sent %s jobs of kind %s again", len(ids), lost.model)
 
 
 def work_off() -> None:

@@ -1,55 +1,70 @@
-"""Starting a Celery worker, inside the server or on its own. Each worker also sweeps."""
+"""A worker on a broker: one Celery worker for each queue, under a parent that sweeps."""
 
 import logging
+import multiprocessing
 import os
+import signal
 import socket
-import threading
-import time
-from typing import Any
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from multiprocessing.connection import wait
+from pathlib import Path
 
-from celery.signals import worker_ready
-from django.db import connections
+from celery.platforms import set_pdeathsig
+from django.db import Error, close_old_connections, connections
 
-from screening.config.celery import app
-from screening.examinations.uploads import discard_unused
-from screening.jobs.sweep import sweep
-from screening.live.closing import close_abandoned
+from screening.config.celery import ALONE, app
+from screening.jobs import chores
+from screening.jobs.names import Queue
+from screening.jobs.queues import broker_name
 
 logger = logging.getLogger(__name__)
 
-SWEEP_EVERY_S = 15
-EMBEDDED_THREADS = 2
-ALONE: dict[str, Any] = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True}
+NICENESS = {Queue.QUICK: 0, Queue.BULK: 5, Queue.LONG: 5}
+LARGEST_IDLE_PROCESS_KB = 600_000
+"""Python keeps the memory that a long record took, so a process that has grown past this is replaced."""
 
 
-def start_embedded_worker() -> None:
-    sweep(everything=True)
-    worker = app.WorkController(pool_cls="threads", concurrency=EMBEDDED_THREADS, **ALONE)
-    threading.Thread(target=worker.start, name="worker", daemon=True).start()
-    _start_sweeping()
-
-
-def run_worker(concurrency: int) -> int:
-    worker_ready.connect(_start_sweeping)
+def run_worker(places: Mapping[Queue, int], alive_file: Path | None) -> int:
+    """Run until a signal, or until one queue's worker dies: restarting is the supervisor's business."""
+    app.loader.import_default_modules()
     connections.close_all()
-    worker = app.Worker(concurrency=concurrency, hostname=f"{os.getpid()}@{socket.gethostname()}", quiet=True, **ALONE)
-    print(f"The worker runs {concurrency} jobs at once. Ctrl+C stops it.", flush=True)
+    fork = multiprocessing.get_context("fork")
+    workers = [fork.Process(target=_consume, args=place) for place in places.items()]
+    for worker in workers:
+        worker.start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        while True:
+            close_old_connections()
+            chores.do_chores(places)
+            if alive_file:
+                alive_file.touch()
+            if wait([worker.sentinel for worker in workers], chores.EVERY_S):
+                logger.error("The worker of one queue has stopped, so the others stop too")
+                return 1
+    except KeyboardInterrupt:
+        return 0
+    finally:
+        for worker in workers:
+            worker.terminate()
+        with suppress(KeyboardInterrupt, Error):
+            for worker in workers:
+                worker.join()
+            chores.report_stopped()
+
+
+def _consume(queue: Queue, concurrency: int) -> None:
+    set_pdeathsig("SIGKILL")
+    os.nice(NICENESS[queue])
+    worker = app.Worker(
+        queues=[broker_name(queue)],
+        concurrency=concurrency,
+        hostname=f"{queue}.{os.getpid()}@{socket.gethostname()}",
+        max_memory_per_child=LARGEST_IDLE_PROCESS_KB,
+        quiet=True,
+        **ALONE,
+    )
     worker.start()
-    return int(worker.exitcode or 0)
-
-
-def _start_sweeping(**signal_arguments: object) -> None:
-    threading.Thread(target=_keep_sweeping, name="sweep", daemon=True).start()
-
-
-def _keep_sweeping() -> None:
-    while True:
-        try:
-            sweep()
-            discard_unused()
-            close_abandoned()
-        except Exception:
-            logger.exception("The sweep failed and will run again")
-        finally:
-            connections.close_all()
-        time.sleep(SWEEP_EVERY_S)
+    sys.exit(worker.exitcode or 0)

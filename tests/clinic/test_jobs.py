@@ -19,7 +19,7 @@ def queued(examination):
 @pytest.fixture
 def sent(monkeypatch):
     ids = []
-    monkeypatch.setattr(sweep, "publish", lambda task, id: ids.append(id))
+    monkeypatch.setattr(sweep, "publish", lambda task, id, queue: ids.append(id) or True)
     return ids
 
 

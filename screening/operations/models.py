@@ -1,0 +1,32 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class Backup(models.Model):
+    """One run of `ritmscreen backup`. With neither an end nor a failure, it is still running or was killed."""
+
+    audited_as = _("Backup")
+
+    started_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+    size_bytes = models.BigIntegerField(null=True)
+    failed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-started_at"]
+
+    def __str__(self) -> str:
+        return f"Backup of {self.started_at:%Y-%m-%d %H:%M}"
+
+
+class Worker(models.Model):
+    """A running worker's sign of life, renewed at each sweep."""
+
+    name = models.CharField(max_length=255, primary_key=True)
+    places = models.JSONField()
+    """How many jobs it runs at once, by queue."""
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

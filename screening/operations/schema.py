@@ -1,0 +1,115 @@
+"""Bringing the database to this release's schema, with a way back for the embedded one."""
+
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+
+from screening.operations.disk import is_disk_full
+
+Migration = tuple[str, str]
+
+MIGRATION_LOCK = 0x5249544D
+COPIES_FOLDER = "before-upgrade"
+COPIES_KEPT = 3
+DAY_S = 24 * 3600
+
+
+class SchemaError(Exception):
+    """The message is for the administrator."""
+
+
+def unknown_to_this_release(loader: MigrationLoader, migrations: set[Migration]) -> set[Migration]:
+    known = loader.disk_migrations
+    return migrations - set(known) - {tuple(key) for migration in known.values() for key in migration.replaces}
+
+
+def applied_migrations(loader: MigrationLoader) -> set[Migration]:
+    """Those of an app that this release has dropped are of no concern; those of a later release are."""
+    applied = {(app, name) for app, name in loader.applied_migrations if app in loader.migrated_apps}
+    if unknown := unknown_to_this_release(loader, applied):
+        raise SchemaError(
+            f"The database was upgraded by a later release of RitmScreen (it has {'.'.join(min(unknown))}). "
+            "Install that release, or go back to a copy made before the upgrade."
+        )
+    return applied
+
+
+def is_behind(executor: MigrationExecutor) -> bool:
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def upgrade() -> None:
+    with alone():
+        executor = MigrationExecutor(connection)
+        has_data = bool(applied_migrations(executor.loader))
+        if not is_behind(executor):
+            return
+        if has_data and connection.vendor == "sqlite":
+            _migrate_with_a_way_back()
+        else:
+            migrate()
+
+
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False)
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """A server and its workers may all start at once. Either lock ends with the process that holds it."""
+    if connection.vendor == "sqlite":
+        with closing(sqlite3.connect(settings.DATA_DIR / "upgrade.lock", timeout=DAY_S)) as lock:
+            lock.execute("PRAGMA journal_mode=OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+            yield
+        return
+    with closing(connection.copy()) as holder, holder.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        yield
+
+
+def _migrate_with_a_way_back() -> None:
+    copy = _copy_aside()
+    print(f"Upgrading the database. A copy from before is {copy}", file=sys.stderr, flush=True)
+    try:
+        migrate()
+    except Exception as error:
+        connection.close()
+        connection.ensure_connection()
+        with closing(sqlite3.connect(copy)) as before:
+            before.backup(connection.connection)
+        copy.unlink()
+        cause = "the disk is full" if is_disk_full(error) else f"{type(error).__name__}: {error}"
+        raise SchemaError(
+            f"The upgrade failed ({cause}). The database is as it was before, so the previous release still opens it."
+        ) from error
+    for old in sorted(copy.parent.glob("*.sqlite3"))[:-COPIES_KEPT]:
+        old.unlink()
+
+
+def _copy_aside() -> Path:
+    """By SQLite's own backup, since a copy of the file would miss what is still in its log."""
+    folder: Path = settings.DATA_DIR / COPIES_FOLDER
+    partial = folder / "copy.partial"
+    try:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        partial.unlink(missing_ok=True)
+        with closing(sqlite3.connect(partial)) as copy:
+            connection.connection.backup(copy)
+        return partial.replace(folder / f"{timezone.now():%Y-%m-%d-%H%M%S}.sqlite3")
+    except (OSError, sqlite3.Error) as error:
+        if partial.exists():
+            partial.unlink()
+        raise SchemaError(
+            f"The database cannot be copied to {folder} before its upgrade: {error}. Nothing was changed. "
+            "Free as much space as the database takes, and start again."
+        ) from error
