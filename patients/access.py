@@ -4,10 +4,12 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec
 
+from django.contrib.auth import authenticate
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
 from patients.models import Staff
@@ -43,3 +45,9 @@ def require_role(
         return guarded
 
     return decorate
+
+
+def require_own_password(request: StaffRequest, password: str) -> None:
+    """Ask the way a sign-in does, so that a wrong guess counts towards the lock-out."""
+    if authenticate(request, username=request.staff.username, password=password) != request.staff:
+        raise ValidationError(_("This is not your sign-in password."))

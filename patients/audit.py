@@ -1,17 +1,102 @@
-"""Writing the audit trail."""
+"""Writing the audit trail, and checking its hash chain.
 
-from django.db import models
+Each event's digest covers the one before it. A chain needs its writers to take turns. On SQLite they do already, so an
+event is linked as it is written. On PostgreSQL, holding a turn until a long transaction ends would stall everyone and
+invite deadlocks, so events are linked just after their commit, in a short transaction that holds no other lock.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import UTC
+
+from django.db import connection, models, transaction
 
 from patients.models import Action, AuditEvent, Organization, Staff
+
+CHAIN_LOCK = 0x52494155
+BATCH = 2000
+_COVERED = ("organization_id", "actor_id", "action", "subject", "subject_id")
+
+
+@dataclass(frozen=True)
+class Head:
+    """The end of the chain, which vouches for everything before it."""
+
+    position: int = 0
+    digest: str = ""
+
+    def after(self, event: AuditEvent) -> "Head":
+        at = event.at.astimezone(UTC).isoformat(timespec="milliseconds")
+        parts = (self.digest, self.position + 1, at, *(getattr(event, name) or "" for name in _COVERED))
+        return Head(self.position + 1, hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest())
+
+
+class BrokenChainError(Exception):
+    """The message says where."""
 
 
 def audit(actor: Staff | Organization, action: Action, subject: models.Model | type[models.Model]) -> None:
     """Record an action on an object, or on a list of a model. An organization as actor means the command line."""
     staff = actor if isinstance(actor, Staff) else None
-    AuditEvent.objects.create(
+    id = subject.pk if isinstance(subject, models.Model) else None
+    event = AuditEvent(
         organization_id=staff.organization_id if staff else actor.id,
         actor=staff,
         action=action,
         subject=subject._meta.model_name or "",
-        subject_id=subject.pk if isinstance(subject, models.Model) else None,
+        subject_id=AuditEvent._meta.get_field("subject_id").to_python(id),
     )
+    if connection.vendor == "sqlite":
+        with transaction.atomic(savepoint=False):
+            _link(event, _head())
+            event.save()
+    else:
+        event.save()
+        transaction.on_commit(extend_chain, robust=True)
+
+
+def extend_chain() -> None:
+    """Link the events that are committed and not yet in the chain."""
+    loose = AuditEvent.objects.filter(position=None).order_by("position", "id")
+    while loose.exists():
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
+            events, head = list(loose[:BATCH]), _head()
+            for event in events:
+                head = _link(event, head)
+            AuditEvent.objects.bulk_update(events, ["position", "digest"], batch_size=200)
+        if len(events) < BATCH:
+            return
+
+
+def check_chain(earlier: Head | None = None) -> Head:
+    """Work every digest out again. A head kept from an earlier check also exposes a chain cut short or written anew."""
+    extend_chain()
+    head, earlier = Head(), earlier or Head()
+    while events := list(AuditEvent.objects.filter(position__gt=head.position).order_by("position")[:BATCH]):
+        for event in events:
+            head = head.after(event)
+            if event.position != head.position:
+                raise BrokenChainError(f"entry {head.position} is missing")
+            if event.digest != head.digest:
+                raise BrokenChainError(f"entry {head.position} was changed")
+            if head.position == earlier.position and head != earlier:
+                raise BrokenChainError(f"the entries up to {head.position} are not those of the earlier check")
+    if head.position < earlier.position:
+        raise BrokenChainError(f"it ends at entry {head.position}, but reached {earlier.position} at the earlier check")
+    if AuditEvent.objects.filter(position=0).exists():
+        raise BrokenChainError("an entry stands before the first")
+    return head
+
+
+def _head() -> Head:
+    last = AuditEvent.objects.filter(position__gt=0).order_by("-position").values_list("position", "digest").first()
+    return Head(last[0] or 0, last[1]) if last else Head()
+
+
+def _link(event: AuditEvent, head: Head) -> Head:
+    head = head.after(event)
+    event.position, event.digest = head.position, head.digest
+    return head

@@ -4,10 +4,8 @@ from django.urls import path
 from patients.views import accounts, organization, patients, staff
 
 urlpatterns = [
-    path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("set-up/<slug:token>/", accounts.set_up, name="set-up"),
-    path("join/<slug:token>/", accounts.join, name="join"),
     path("account/password/", accounts.change_password, name="password"),
     path("patients/", patients.search, name="patients"),
     path("patients/new/", patients.register, name="patient-register"),
@@ -21,5 +19,4 @@ urlpatterns = [
     path("organization/", organization.organization, name="organization"),
     path("employers/", organization.employers, name="employers"),
     path("employers/<uuid:id>/", organization.employers, name="employer-edit"),
-    path("audit/", organization.audit_trail, name="audit"),
 ]

@@ -12,6 +12,8 @@ from patients.roles import Role
 
 class Action(models.TextChoices):
     SIGNED_IN = "signed_in", _("Signed in")
+    SIGN_IN_FAILED = "sign_in_failed", _("Gave a wrong password or code")
+    UNLOCK_FAILED = "unlock_failed", _("Gave a wrong signing passphrase")
     LISTED = "listed", _("Viewed a list")
     VIEWED = "viewed", _("Viewed")
     CREATED = "created", _("Created")
@@ -22,6 +24,9 @@ class Action(models.TextChoices):
     INVITED = "invited", _("Issued a sign-in link")
     DISABLED = "disabled", _("Disabled")
     ENABLED = "enabled", _("Enabled")
+    REVOKED = "revoked", _("Revoked")
+    SECOND_STEP_ON = "second_step_on", _("Turned two-step sign-in on")
+    SECOND_STEP_OFF = "second_step_off", _("Turned two-step sign-in off")
     IMPORTED = "imported", _("Imported")
     MOVED = "moved", _("Moved to another patient")
     MERGED = "merged", _("Merged")
@@ -52,6 +57,9 @@ class AuditEvent(models.Model):
     action = models.CharField(max_length=20, choices=_actions)
     subject = models.CharField(max_length=30, choices=subject_names)
     subject_id = models.UUIDField(null=True, db_index=True)
+    position = models.PositiveBigIntegerField(null=True, unique=True)
+    """In the installation's one hash chain, from 1. Null for the moment between the commit and the linking."""
+    digest = models.CharField(max_length=64, default="")
 
     objects = OwnedQuerySet.as_manager()
 

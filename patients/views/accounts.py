@@ -1,18 +1,16 @@
-"""A person's own way in: first set-up, invitation, sign-in and password."""
-
-from typing import Any
+"""A person's own way in: first set-up and their password."""
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
-from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
-from django.contrib.auth.views import LoginView
+from django.contrib.auth.forms import PasswordChangeForm
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
 
-from patients.access import StaffRequest, require_role
+from patients.access import StaffRequest, require_own_password, require_role
 from patients.audit import audit
 from patients.forms.staff import FirstAccountForm
 from patients.invitations import open_invitations, use_up
@@ -21,15 +19,14 @@ from patients.roles import Role
 from patients.views.pages import posted
 
 
-class SignIn(LoginView):
-    template_name = "accounts/sign_in.html"
+class OwnPasswordForm(PasswordChangeForm):  # type: ignore[type-arg]
+    def __init__(self, request: StaffRequest) -> None:
+        super().__init__(request.staff, posted(request))
+        self.request = request
 
-    def form_valid(self, form: Any) -> HttpResponse:
-        audit(form.get_user(), Action.SIGNED_IN, form.get_user())
-        return super().form_valid(form)
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(is_new_installation=not Staff.objects.exists(), **kwargs)
+    def clean_old_password(self) -> str:
+        require_own_password(self.request, self.cleaned_data["old_password"])
+        return str(self.cleaned_data["old_password"])
 
 
 @never_cache
@@ -44,32 +41,23 @@ def set_up(request: HttpRequest, token: str) -> HttpResponse:
             name=form.cleaned_data["organization_name"], language=request.LANGUAGE_CODE
         )
         form.instance.roles = [Role.OPERATOR, Role.PHYSICIAN, Role.ADMINISTRATOR]
-        return _enter(request, form.set_password_and_save(form.instance), Action.CREATED)
+        staff = form.set_password_and_save(form.instance)
+        audit(staff, Action.CREATED, staff)
+        enter(request, staff)
+        return redirect("home")
     return render(request, "accounts/set_up.html", {"form": form})
 
 
-@never_cache
-@transaction.atomic
-def join(request: HttpRequest, token: str) -> HttpResponse:
-    invitation = open_invitations(token).first()
-    if not invitation or not invitation.staff:
-        return render(request, "accounts/link_expired.html", status=404)
-    form = SetPasswordForm(invitation.staff, posted(request))
-    if form.is_valid() and use_up(invitation):
-        return _enter(request, form.save(), Action.CHANGED)
-    return render(request, "accounts/join.html", {"form": form, "invited": invitation.staff})
-
-
-def _enter(request: HttpRequest, staff: Staff, action: Action) -> HttpResponse:
-    audit(staff, action, staff)
+def enter(request: HttpRequest, staff: Staff) -> None:
+    """Sign in someone who has passed every step."""
     audit(staff, Action.SIGNED_IN, staff)
-    login(request, staff)
-    return redirect("home")
+    login(request, staff, backend="django.contrib.auth.backends.ModelBackend")
 
 
+@sensitive_post_parameters()
 @require_role(*Role)
 def change_password(request: StaffRequest) -> HttpResponse:
-    form = PasswordChangeForm(request.staff, posted(request))
+    form = OwnPasswordForm(request)
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         audit(request.staff, Action.CHANGED, request.staff)

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -9,6 +10,9 @@ from patients.roles import Role
 from screening.cli.project import address_of, open_database
 from screening.cli.refusal import RefusalError
 
+if TYPE_CHECKING:
+    from patients.models import Staff
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="the sign-in name; an existing account gets a new link")
@@ -16,23 +20,25 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--role", required=True, action="append", choices=Role.values, help="may be repeated")
     parser.add_argument("--full-name", help="as printed on conclusions (default: NAME)")
     parser.add_argument("--employer", help="for a viewer: whose totals they see; created if new")
+    parser.add_argument("--token", action="store_true", help="print a new API token instead of the link")
+    parser.add_argument("--reset-two-step", action="store_true", help="for an account whose phone is lost")
 
 
 def run(arguments: Namespace) -> int:
     open_database()
     try:
         with transaction.atomic(), translation.override("en"):
-            link = _add(arguments)
+            way_in = _way_in(_add(arguments), arguments)
     except ValidationError as error:
         raise RefusalError(" ".join(f"{field}: {texts[0]}" for field, texts in error.message_dict.items())) from error
-    print(f"{arguments.name} sets a password with this one-time link:\n{address_of(link)}")
+    print(way_in)
     return 0
 
 
-def _add(arguments: Namespace) -> str:
+def _add(arguments: Namespace) -> "Staff":
     from patients.audit import audit
-    from patients.invitations import invite
     from patients.models import Action, Employer, Organization, Staff
+    from screening.security.second_step import turn_off
 
     organization, _ = Organization.objects.get_or_create(
         folded_name=fold(arguments.organization), defaults={"name": arguments.organization.strip()}
@@ -48,12 +54,24 @@ def _add(arguments: Namespace) -> str:
     staff.roles = [role for role in Role.values if role in (*staff.roles, *arguments.role)]
     staff.is_active = True
     if arguments.employer:
-        staff.employer, _ = Employer.objects.get_or_create(
-            organization=organization, folded_name=fold(arguments.employer), defaults={"name": arguments.employer}
-        )
+        staff.employer = Employer.named(organization, arguments.employer)
     staff.full_clean()
     action = Action.CREATED if staff._state.adding else Action.CHANGED
     staff.save()
+    if arguments.reset_two_step:
+        turn_off(staff, by=organization)
     audit(organization, action, staff)
-    audit(organization, Action.INVITED, staff)
-    return invite(staff)
+    return staff
+
+
+def _way_in(staff: "Staff", arguments: Namespace) -> str:
+    from patients.audit import audit
+    from patients.invitations import invite
+    from patients.models import Action
+    from screening.api.tokens import issue_token
+
+    if arguments.token:
+        token = issue_token(staff, "ritmscreen add-user", by=staff.organization)
+        return f"A program acts as {arguments.name} with this token, which is not shown again:\n{token}"
+    audit(staff.organization, Action.INVITED, staff)
+    return f"{arguments.name} sets a password with this one-time link:\n{address_of(invite(staff))}"

@@ -1,9 +1,12 @@
+import hashlib
 import logging
-import os
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
-from asn1crypto import pem, x509
+from asn1crypto import crl, pem, x509
+from django.apps import apps
 from django.db import Error
 
 from screening.cli.project import set_up_django
@@ -11,12 +14,16 @@ from screening.cli.refusal import RefusalError
 from screening.conclusions.evidence import recompute
 from screening.conclusions.verification import NotIntactError, SignedDocument, open_signed
 from screening.config.data_folder import DATABASE_FILE, DEMO_AUTHORITY_FILE, data_folder, demo_folder
+from screening.config.environment import confidential
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE.pdf")
     parser.add_argument(
         "--trust", type=Path, action="append", default=[], metavar="CERT", help="also trust this authority (PEM or DER)"
+    )
+    parser.add_argument(
+        "--trust-time", type=Path, action="append", default=[], metavar="CERT", help="trust time stamps under this one"
     )
     parser.epilog = "Exit status: 0 when all three checks pass, 1 when one fails, 2 when a file cannot be read."
 
@@ -26,17 +33,43 @@ def run(arguments: Namespace) -> int:
         logging.getLogger(library).setLevel(logging.CRITICAL)
     pdf = _content(arguments.file)
     authorities = [certificate for path in arguments.trust for certificate in _certificates_in(path)]
+    time_authorities = [certificate for path in arguments.trust_time for certificate in _certificates_in(path)]
     try:
-        document = open_signed(pdf, [*authorities, *_own_authorities()])
+        document = open_signed(pdf, [*authorities, *_own_authorities()], time_authorities)
     except NotIntactError as error:
         print(f"Intact:     NO, {error}\nSigner:     not checked\nRecomputed: not checked")
         return 1
-    advice = "" if document.trusted else "; pass the clinic's certificate with --trust"
+    trusted, about_key = _standing(document, pdf, arguments.trust)
     recomputes, remark = _recomputation(document)
     print("Intact:     yes")
-    print(f"Signer:     {'trusted' if document.trusted else 'NOT TRUSTED'}, {_printable(document.signer)}{advice}")
+    print(f"Signer:     {'trusted' if trusted else 'NOT TRUSTED'}, {_printable(document.signer)}{about_key}")
     print(f"Recomputed: {remark}")
-    return 0 if document.trusted and recomputes else 1
+    if stamp := document.time_stamp:
+        trust = "trusted" if stamp.trusted else "not trusted; pass its server's certificate with --trust-time"
+        print(f"Time stamp: {_in_utc(stamp.at)} by {_printable(stamp.by)}, {trust}")
+    return 0 if trusted and recomputes else 1
+
+
+def _standing(document: SignedDocument, pdf: bytes, trust_files: list[Path]) -> tuple[bool, str]:
+    """Whether the signer is trusted, and a remark on their key."""
+    if not document.trusted:
+        return False, "; pass the clinic's certificate with --trust"
+    if known := _own_revocation(document.certificate, pdf):
+        # A thief can set a clock back, but cannot add a file to the clinic's register.
+        revoked_at, is_earlier = known
+        caveat = ""
+    elif listed := [at for path in trust_files for at in _listed_revocations(path, document.certificate)]:
+        revoked_at = min(listed)
+        is_earlier = document.signed_at is not None and document.signed_at <= revoked_at
+        caveat = "" if document.time_stamp and document.time_stamp.trusted else " (by the signer's own clock)"
+    else:
+        return True, ""
+    order = f"after this was signed{caveat}" if is_earlier else "and this is not known to have been signed before"
+    return is_earlier, f"; the key was revoked on {_in_utc(revoked_at)}, {order}"
+
+
+def _in_utc(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 def _recomputation(document: SignedDocument) -> tuple[bool, str]:
@@ -57,18 +90,55 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def _installation_is_here() -> bool:
+    """If so, Django is set up for it."""
+    if not apps.ready and (confidential("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists()):
+        set_up_django()
+    return apps.ready and apps.is_installed("screening.conclusions")
+
+
+def _own_revocation(certificate: x509.Certificate, pdf: bytes) -> tuple[datetime, bool] | None:
+    """When this installation revoked the key, and whether it had registered the file by then."""
+    if not _installation_is_here():
+        return None
+    from screening.conclusions.models import Conclusion, SigningKey
+
+    with suppress(Error):
+        for key in SigningKey.objects.exclude(revoked_at=None).order_by("revoked_at"):
+            if key.revoked_at and _parse(key.chain_pem.encode())[0].dump() == certificate.dump():
+                registered = Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest())
+                return key.revoked_at, registered.filter(signed_at__lte=key.revoked_at).exists()
+    return None
+
+
+def _listed_revocations(path: Path, certificate: x509.Certificate) -> list[datetime]:
+    """The file is trusted as a whole, so its list needs no check of its own."""
+    content = _content(path)
+    blocks = pem.unarmor(content, multiple=True) if pem.detect(content) else ()
+    try:
+        lists = [crl.CertificateList.load(der) for kind, _, der in blocks if kind == "X509 CRL"]
+        return [
+            entry["revocation_date"].native
+            for revoked in lists
+            if revoked.issuer == certificate.issuer
+            for entry in revoked["tbs_cert_list"]["revoked_certificates"]
+            if entry["user_certificate"].native == certificate.serial_number
+        ]
+    except (TypeError, ValueError) as error:
+        raise RefusalError(f"The list of revoked keys in {path} is damaged. Download the file again.") from error
+
+
 def _own_authorities() -> list[x509.Certificate]:
     demo = demo_folder() / DEMO_AUTHORITY_FILE
     found = _certificates_in(demo) if demo.exists() else []
-    if not (os.environ.get("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists()):
+    if not _installation_is_here():
         return found
-    set_up_django()
     from screening.conclusions.models import Authority
 
     try:
-        return found + [_parse(own.certificate_pem.encode())[0] for own in Authority.objects.all()]
+        return found + [_parse(own.encode())[0] for own in Authority.objects.values_list("certificate_pem", flat=True)]
     except Error:
-        print("This installation's database cannot be read, so its authorities are not known.")
+        print("This installation's database cannot be read, so its authorities and revocations are not known.")
         return found
 
 
@@ -80,7 +150,8 @@ def _certificates_in(path: Path) -> list[x509.Certificate]:
 
 
 def _parse(content: bytes) -> list[x509.Certificate]:
-    encoded = [der for _, _, der in pem.unarmor(content, multiple=True)] if pem.detect(content) else [content]
+    blocks = pem.unarmor(content, multiple=True) if pem.detect(content) else [("", None, content)]
+    encoded = [der for kind, _, der in blocks if kind != "X509 CRL"]
     return [certificate for certificate in map(x509.Certificate.load, encoded) if certificate.native]
 
 

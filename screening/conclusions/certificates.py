@@ -1,5 +1,6 @@
 """X.509 certificates of an organization's authority and of its physicians."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self, TypeAlias
@@ -15,6 +16,10 @@ AUTHORITY_LIFE = timedelta(days=30 * 365)
 PHYSICIAN_LIFE = timedelta(days=3 * 365)
 CLOCK_SLACK = timedelta(hours=1)
 NAME_BYTES = 64
+
+
+class UnusableKeyError(Exception):
+    """The message is for the physician."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,24 @@ def new_authority(organization: str) -> Identity:
 
 def new_physician(full_name: str, organization: str, authority: Identity) -> Identity:
     return _issue(_name(full_name, organization), PHYSICIAN_LIFE, issuer=authority)
+
+
+def revocation_list(authority: Identity, revoked: Iterable[tuple[x509.Certificate, datetime]]) -> str:
+    """The authority's CRL in PEM form. It is made anew at each revocation, so it lasts as long as the authority."""
+    own, now = authority.chain[0], datetime.now(UTC)
+    builder = (
+        x509.CertificateRevocationListBuilder()
+        .issuer_name(own.subject)
+        .last_update(now)
+        .next_update(own.not_valid_after_utc)
+        .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(authority.key.public_key()), critical=False)
+        .add_extension(x509.CRLNumber(int(now.timestamp() * 1e6)), critical=False)
+    )
+    for certificate, at in revoked:
+        if certificate.issuer == own.subject:
+            entry = x509.RevokedCertificateBuilder().serial_number(certificate.serial_number).revocation_date(at)
+            builder = builder.add_revoked_certificate(entry.build())
+    return builder.sign(authority.key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM).decode()
 
 
 def _name(common_name: str, organization: str) -> x509.Name:

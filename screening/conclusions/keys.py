@@ -1,32 +1,82 @@
 """A physician's signing key: issued by the organization's authority, or imported."""
 
+from contextlib import suppress
+
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import pkcs12
+from django.conf import settings
 from django.db import transaction
+from django.db.models import F, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
 from patients.models import Action, Organization, Staff
-from screening.conclusions.certificates import Identity, PrivateKey, new_authority, new_physician
+from screening.conclusions.certificates import (
+    Identity,
+    PrivateKey,
+    UnusableKeyError,
+    new_authority,
+    new_physician,
+    revocation_list,
+)
 from screening.conclusions.models import Authority, SigningKey
 from screening.conclusions.vault import WrongPassphraseError, seal, unseal
 from screening.config.data_folder import secret
 
-
-class UnusableKeyError(Exception):
-    """The message is for the physician."""
+__all__ = ["UnusableKeyError", "import_key", "issue_key", "key_of", "keys_within_reach", "revoke_key", "unlock"]
 
 
 def key_of(physician: Staff) -> SigningKey | None:
     return SigningKey.objects.filter(physician=physician, retired_at=None, expires_at__gt=timezone.now()).first()
 
 
+def keys_within_reach(staff: Staff) -> QuerySet[SigningKey]:
+    """The keys that this person may revoke: a physician's own, and for an administrator the whole clinic's."""
+    keys = SigningKey.objects.filter(physician__organization=staff.organization_id).select_related("physician")
+    return (keys if staff.is_administrator else keys.filter(physician=staff)).order_by("-created_at")
+
+
 def unlock(key: SigningKey, passphrase: str) -> Identity:
+    """Call this outside any transaction: a rollback would forget a wrong passphrase."""
+    now = timezone.now()
+    usable = SigningKey.objects.filter(id=key.id, retired_at=None, expires_at__gt=now)
+    # A try is counted before it is made, so that guesses sent all at once cannot outrun the count.
+    with transaction.atomic():
+        usable.filter(tried_at__lt=now - settings.LOCKED_FOR).update(failures=0)
+        allowed = usable.filter(failures__lt=settings.MOST_FAILURES).update(failures=F("failures") + 1, tried_at=now)
+    if not allowed and not usable.exists():
+        raise UnusableKeyError(_("This key has expired, or was replaced or revoked. Nothing was signed."))
+    if not allowed:
+        locked = _("After too many wrong passphrases the key is locked for %(minutes)d minutes. Wait, or replace it.")
+        raise UnusableKeyError(locked % {"minutes": settings.LOCKED_FOR.total_seconds() // 60})
     try:
-        return Identity.load(unseal(bytes(key.sealed_key), passphrase), key.chain_pem)
+        identity = Identity.load(unseal(bytes(key.sealed_key), passphrase), key.chain_pem)
     except WrongPassphraseError:
+        audit(key.physician, Action.UNLOCK_FAILED, key)
         raise UnusableKeyError(_("The passphrase is wrong. Nothing was signed.")) from None
+    usable.update(failures=0)
+    return identity
+
+
+def revoke_key(key: SigningKey, by: Staff) -> None:
+    """Destroy the private part, and put the certificate on the authority's list. Earlier signatures stand."""
+    organization, now = key.physician.organization, timezone.now()
+    authorities, authority = Authority.objects.filter(organization=organization), None
+    # A lost authority_secret must not keep a stolen key alive; the database still knows of the revocation.
+    with suppress(UnusableKeyError):
+        authority = _authority_of(organization) if authorities.exists() else None
+    with transaction.atomic():
+        authorities.select_for_update().exists()
+        unrevoked = SigningKey.objects.filter(id=key.id, revoked_at=None)
+        if not unrevoked.update(revoked_at=now, retired_at=Coalesce("retired_at", now), sealed_key=b""):
+            return
+        audit(by, Action.REVOKED, key)
+        if authority:
+            keys = SigningKey.objects.filter(physician__organization=organization)
+            revoked = [(one.certificate, one.revoked_at) for one in keys.exclude(revoked_at=None) if one.revoked_at]
+            authorities.update(revocations_pem=revocation_list(authority, revoked))
 
 
 def issue_key(physician: Staff, passphrase: str) -> SigningKey:
@@ -47,12 +97,16 @@ def import_key(physician: Staff, content: bytes, file_password: str, passphrase:
     usages = [extension.value for extension in certificate.extensions if isinstance(extension.value, x509.KeyUsage)]
     if not any(usage.digital_signature or usage.content_commitment for usage in usages):
         raise UnusableKeyError(_("The certificate is not meant for signing documents."))
+    if any(revoked.certificate == certificate for revoked in SigningKey.objects.exclude(revoked_at=None)):
+        raise UnusableKeyError(_("This key was revoked. Use another."))
     return _keep(physician, Identity(key, (certificate, *issuers)), passphrase)
 
 
 def _keep(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
     sealed_key = seal(identity.key_der, passphrase)
     with transaction.atomic():
+        # Of two requests at once, the second must find and retire the key of the first.
+        Staff.objects.select_for_update(no_key=True).filter(id=physician.id).exists()
         SigningKey.objects.filter(physician=physician, retired_at=None).update(
             retired_at=timezone.now(), sealed_key=b""
         )

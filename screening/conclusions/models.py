@@ -1,3 +1,4 @@
+from cryptography import x509
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -15,6 +16,7 @@ class Authority(models.Model):
 
     organization = models.OneToOneField(Organization, models.PROTECT, primary_key=True)
     certificate_pem = models.TextField()
+    revocations_pem = models.TextField(default="")
     sealed_key = models.BinaryField()
 
     def __str__(self) -> str:
@@ -33,6 +35,10 @@ class SigningKey(Owned):
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()
     retired_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+    failures = models.PositiveSmallIntegerField(default=0)
+    """Tries of the passphrase since the last right one."""
+    tried_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [
@@ -41,6 +47,14 @@ class SigningKey(Owned):
 
     def __str__(self) -> str:
         return f"Signing key {self.id}"
+
+    @property
+    def certificate(self) -> x509.Certificate:
+        return x509.load_pem_x509_certificates(self.chain_pem.encode())[0]
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
 
 
 class Conclusion(Job):

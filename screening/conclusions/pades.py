@@ -3,18 +3,32 @@
 import hashlib
 import io
 from collections.abc import Iterable
+from typing import Any
 
-from asn1crypto import keys, x509
+from asn1crypto import cms, keys, x509
 from cryptography.hazmat.primitives.serialization import Encoding
-from pyhanko.pdf_utils.generic import TextStringObject
+from django.conf import settings
+from pyhanko.pdf_utils.generic import BooleanObject, TextStringObject
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from screening.conclusions.certificates import Identity
+from screening.conclusions.time_stamps import LARGEST_STAMP_BYTES, request_stamp
 
 CHAIN_KEY = "/RitmScreen_Certificates"
 """A signature does not cover the certificates that come with it, so the signed catalogue holds their hash."""
+STAMPED_KEY = "/RitmScreen_TimeStamped"
+"""Says under the signature that a time stamp follows, so that it cannot be taken off."""
+ENVELOPE_BYTES = 4000
+"""Room for the signature and the stamp's seal, each by an RSA key of up to 8192 bits, and the attributes."""
+
+
+class _StampingSigner(signers.SimpleSigner):
+    async def unsigned_attrs(
+        self, digest_algorithm: str, signature: bytes, *args: Any, **kwargs: Any
+    ) -> cms.CMSAttributes:
+        return await request_stamp(settings.TIMESTAMP_URL, signature, self)
 
 
 def chain_hash(chain: Iterable[x509.Certificate]) -> str:
@@ -22,8 +36,10 @@ def chain_hash(chain: Iterable[x509.Certificate]) -> str:
 
 
 def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
+    """Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails."""
+    stamped = bool(settings.TIMESTAMP_URL)
     chain = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in identity.chain]
-    signer = signers.SimpleSigner(
+    signer = (_StampingSigner if stamped else signers.SimpleSigner)(
         signing_cert=chain[0],
         signing_key=keys.PrivateKeyInfo.load(identity.key_der),
         cert_registry=SimpleCertificateStore.from_certs(chain[1:]),  # type: ignore[no-untyped-call]
@@ -33,6 +49,11 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
     )
     writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
     writer.root[CHAIN_KEY] = TextStringObject(chain_hash(chain))
+    hex_digits = None
+    if stamped:
+        writer.root[STAMPED_KEY] = BooleanObject(True)
+        # Left to measure the room, pyHanko would ask the server for a second stamp.
+        hex_digits = 2 * (ENVELOPE_BYTES + LARGEST_STAMP_BYTES + sum(len(certificate.dump()) for certificate in chain))
     writer.update_root()  # type: ignore[no-untyped-call]
-    signers.sign_pdf(writer, metadata, signer=signer, output=signed)
+    signers.sign_pdf(writer, metadata, signer=signer, bytes_reserved=hex_digits, output=signed)
     return signed.getvalue()

@@ -6,13 +6,22 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from asn1crypto import cms, x509
+from cryptography.exceptions import InvalidSignature
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import EmbeddedPdfSignature, validate_pdf_signature
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
-from screening.conclusions.pades import CHAIN_KEY, chain_hash
+from screening.conclusions.pades import CHAIN_KEY, STAMPED_KEY, chain_hash
+from screening.conclusions.time_stamps import (
+    TimeStamp,
+    check_seal,
+    name_in,
+    read_stamp,
+    stamp_attributes,
+    token_and_seal,
+)
 
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False)
 
@@ -24,14 +33,19 @@ class NotIntactError(Exception):
 @dataclass(frozen=True)
 class SignedDocument:
     signer: str
+    certificate: x509.Certificate
     signed_at: datetime | None
+    """By a trusted time stamp, or else by the signer's own clock."""
+    time_stamp: TimeStamp | None
     trusted: bool
     attachments: dict[str, bytes]
 
 
-def open_signed(pdf: bytes, authorities: Sequence[x509.Certificate]) -> SignedDocument:
+def open_signed(
+    pdf: bytes, authorities: Sequence[x509.Certificate], time_authorities: Sequence[x509.Certificate] = ()
+) -> SignedDocument:
     try:
-        return _open_signed(pdf, authorities)
+        return _open_signed(pdf, list(authorities), list(time_authorities))
     except NotIntactError:
         raise
     except Exception as error:
@@ -39,14 +53,17 @@ def open_signed(pdf: bytes, authorities: Sequence[x509.Certificate]) -> SignedDo
         raise NotIntactError(f"the file is damaged, or is not a signed PDF ({type(error).__name__})") from error
 
 
-def _open_signed(pdf: bytes, authorities: Sequence[x509.Certificate]) -> SignedDocument:
+def _open_signed(
+    pdf: bytes, authorities: list[x509.Certificate], time_authorities: list[x509.Certificate]
+) -> SignedDocument:
     reader = PdfFileReader(io.BytesIO(pdf))
     if not reader.embedded_signatures:
         raise NotIntactError("the file has no signature")
     signature = reader.embedded_signatures[0]
-    signed_at = signature.self_reported_timestamp
+    stamp = _time_stamp(signature, time_authorities)
+    signed_at = stamp.at if stamp and stamp.trusted else signature.self_reported_timestamp
     # The certificate is judged as of the signing, so that a conclusion outlives its key.
-    context = ValidationContext(trust_roots=list(authorities), moment=signed_at, allow_fetching=False)
+    context = ValidationContext(trust_roots=authorities, moment=signed_at, allow_fetching=False)
     status = validate_pdf_signature(signature, context, key_usage_settings=SIGNING_USAGE)
     if not (status.intact and status.valid):
         raise NotIntactError("the file was changed after it was signed")
@@ -55,9 +72,22 @@ def _open_signed(pdf: bytes, authorities: Sequence[x509.Certificate]) -> SignedD
         raise NotIntactError("something was appended to the file after it was signed")
     if not _envelope_is_untouched(pdf, signature):
         raise NotIntactError("the signature's envelope was changed")
-    name = signature.signer_cert.subject.native
-    signer = ", ".join(str(name[part]) for part in ("common_name", "organization_name") if part in name)
-    return SignedDocument(signer, signed_at, status.bottom_line, _attachments(reader))
+    # This is pyHanko's `bottom_line`, but for trust in the time-stamp server, which is reported apart.
+    trusted = status.trusted and status.seed_value_ok and bool(status.docmdp_ok)
+    certificate = signature.signer_cert
+    return SignedDocument(name_in(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
+
+
+def _time_stamp(signature: EmbeddedPdfSignature, authorities: list[x509.Certificate]) -> TimeStamp | None:
+    if STAMPED_KEY not in signature.reader.root:
+        return None
+    signer = signature.signer_info
+    try:
+        token, seal = token_and_seal(signer["unsigned_attrs"])
+        check_seal(token, seal, signature.signer_cert)
+    except (InvalidSignature, KeyError, TypeError) as error:
+        raise NotIntactError("the time stamp was changed or taken off") from error
+    return read_stamp(token, signer["signature"].native, authorities)
 
 
 def _envelope_is_untouched(pdf: bytes, signature: EmbeddedPdfSignature) -> bool:
@@ -68,13 +98,24 @@ def _envelope_is_untouched(pdf: bytes, signature: EmbeddedPdfSignature) -> bool:
     certificates = [choice.chosen for choice in data["certificates"]]
     return (
         pdf[start:end] == b"<" + envelope.dump().hex().upper().encode().ljust(end - start - 2, b"0") + b">"
-        and envelope.dump() == envelope.copy().dump(force=True)
+        and envelope.dump() == _as_we_write(envelope.dump(), stamped=STAMPED_KEY in signature.reader.root)
         and data["version"].native == signer["version"].native == "v1"
         and data["encap_content_info"]["content_type"].native == "data"
         and [algorithm.dump() for algorithm in data["digest_algorithms"]] == [signer["digest_algorithm"].dump()]
         and signer["sid"].chosen["issuer"].dump() == signature.signer_cert.issuer.dump()
         and chain_hash(certificates) == signature.reader.root.get(CHAIN_KEY)
     )
+
+
+def _as_we_write(encoded: bytes, *, stamped: bool) -> bytes:
+    """In DER, with no unsigned attribute but a sealed stamp, whose bytes stay as its server wrote them."""
+    envelope = cms.ContentInfo.load(encoded)
+    (signer,) = envelope["content"]["signer_infos"]
+    attributes = stamp_attributes(*token_and_seal(signer["unsigned_attrs"])) if stamped else None
+    signer["unsigned_attrs"] = None
+    envelope = cms.ContentInfo.load(envelope.dump(force=True))
+    envelope["content"]["signer_infos"][0]["unsigned_attrs"] = attributes
+    return bytes(envelope.dump())
 
 
 def _attachments(reader: PdfFileReader) -> dict[str, bytes]:

@@ -1,3 +1,16 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.conclusions.views import keys
+from screening.security.views import administration, audit, entering, two_factor
+
+urlpatterns = [
+    path("sign-in/", entering.SignIn.as_view(), name="sign-in"),
+    path("sign-in/code/", entering.code, name="sign-in-code"),
+    path("join/<slug:token>/", entering.join, name="join"),
+    path("account/idle/", entering.idle, name="idle"),
+    path("account/two-step/", two_factor.two_factor, name="two-factor"),
+    path("security/", administration.security, name="security"),
+    path("staff/<uuid:id>/two-step/reset/", administration.reset_second_step, name="two-factor-reset"),
+    path("keys/<uuid:id>/revoke/", keys.revoke, name="key-revoke"),
+    path("audit/", audit.audit_trail, name="audit"),
+]

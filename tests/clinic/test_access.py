@@ -8,6 +8,8 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from patients.roles import Role
+from tests.api.calling import program
+from tests.api.url_rules import Call, campaign
 from tests.clinic.clinic import text_of
 
 RULES = {
@@ -15,6 +17,8 @@ RULES = {
     for path in sorted(Path(__file__).parents[1].glob("*/url_rules.py"))
     for name, rule in import_module(f"tests.{path.parent.name}.url_rules").RULES.items()
 }
+CALLS = {name: rule for name, rule in RULES.items() if isinstance(rule, Call)}
+PAGES = {name: rule for name, rule in RULES.items() if name not in CALLS}
 
 
 def url_names(resolver, namespace=""):
@@ -29,7 +33,7 @@ def test_every_url_has_a_rule_and_every_rule_a_url():
     assert sorted(url_names(get_resolver())) == sorted(RULES)
 
 
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", PAGES)
 @pytest.mark.usefixtures("blank_pdfs")
 def test_a_url_admits_its_roles_and_nobody_else(name, clinic, other_clinic):
     rule = RULES[name]
@@ -55,11 +59,52 @@ def test_a_url_admits_its_roles_and_nobody_else(name, clinic, other_clinic):
         assert "no-store" in response["Cache-Control"]
 
 
+@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.usefixtures("blank_pdfs")
+def test_a_call_admits_the_tokens_of_its_roles_and_nothing_else(name, clinic, other_clinic):
+    rule = CALLS[name]
+    arguments = rule.arguments(clinic)
+    url = reverse(name, args=arguments)
+
+    def call(client):
+        return getattr(client, rule.method)(url, **rule.body())
+
+    for stranger in (Client(), Client(headers={"Authorization": "Bearer ritm_wrong"}), clinic.client(rule.roles[0])):
+        assert call(stranger).status_code == 401
+    for role in Role:
+        response = call(program(clinic, role))
+        assert response.status_code in ((200, 201, 202) if role in rule.roles else (403,)), role
+        assert "no-store" in response["Cache-Control"]
+    if arguments:
+        assert call(program(other_clinic, other_clinic.hire(*Role, name="Stranger"))).status_code == 404
+    ruled = {other.method for key, other in CALLS.items() if _route(key) == _route(name)}
+    everything = program(clinic, clinic.hire(*Role, name="Everything"))
+    for method in {"get", "post", "put", "patch", "delete"} - ruled:
+        assert getattr(everything, method)(url).status_code == 405, method
+
+
+def _route(name):
+    namespace, _, own = name.rpartition(":")
+    resolver = get_resolver().namespace_dict[namespace][1] if namespace else get_resolver()
+    return resolver.reverse_dict[own][1]
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_no_call_lists_another_clinics_objects(clinic, other_clinic):
+    clinic.sign(clinic.examine())
+    campaign(clinic)
+    own, stranger = (program(one, one.hire(*Role, name=one.organization.name)) for one in (clinic, other_clinic))
+    for name in (name for name, rule in CALLS.items() if rule.method == "get" and "<" not in _route(name)):
+        ours, theirs = ({item["id"] for item in who.get(reverse(name)).json()["items"]} for who in (own, stranger))
+        assert ours, name
+        assert not ours & theirs, name
+
+
 @pytest.mark.usefixtures("blank_pdfs")
 def test_no_list_shows_another_clinic(clinic, other_clinic):
     examination = clinic.examine(clinic.register("Secretov", employer=clinic.employer))
     stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
-    for name, rule in RULES.items():
-        if rule.roles and rule.method == "get" and "<" not in str(get_resolver().reverse_dict[name][1]):
+    for name, rule in PAGES.items():
+        if rule.roles and rule.method == "get" and "<" not in _route(name):
             page = text_of(stranger.get(reverse(name), follow=True))
             assert not any(secret in page for secret in ("Secretov", "North", str(examination.id))), name

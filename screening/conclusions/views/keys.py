@@ -1,21 +1,34 @@
+from typing import Any
+from uuid import UUID
+
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 
-from patients.access import StaffRequest, require_role
+from patients.access import StaffRequest, require_own_password, require_role
 from patients.roles import Role
 from patients.views.pages import posted
 from screening.conclusions.forms import KeyForm
-from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, key_of
+from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, key_of, keys_within_reach, revoke_key
+from screening.security.forms import ConfirmedForm
+
+
+class GuardedKeyForm(KeyForm):
+    def __init__(self, request: StaffRequest, *args: Any) -> None:
+        super().__init__(*args, physician=request.staff)
+        self.request = request
+
+    def clean_password(self) -> None:
+        require_own_password(self.request, self.cleaned_data["password"])
 
 
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def signing_key(request: StaffRequest) -> HttpResponse:
-    form = KeyForm(posted(request), request.FILES or None, physician=request.staff)
+    form = GuardedKeyForm(request, posted(request), request.FILES or None)
     if form.is_valid():
         given = form.cleaned_data
         try:
@@ -30,4 +43,17 @@ def signing_key(request: StaffRequest) -> HttpResponse:
             back = request.GET.get("next", "")
             is_own_page = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
             return redirect(back if is_own_page else "signing-key")
-    return render(request, "conclusions/key.html", {"form": form, "key": key_of(request.staff)})
+    own = keys_within_reach(request.staff).filter(physician=request.staff)
+    return render(request, "conclusions/key.html", {"form": form, "key": key_of(request.staff), "keys": own})
+
+
+@sensitive_post_parameters()
+@require_role(Role.PHYSICIAN, Role.ADMINISTRATOR)
+def revoke(request: StaffRequest, id: UUID) -> HttpResponse:
+    key = get_object_or_404(keys_within_reach(request.staff), id=id)
+    form = ConfirmedForm(request, posted(request))
+    if not form.is_valid():
+        return render(request, "security/revoke_key.html", {"form": form, "key": key})
+    revoke_key(key, by=request.staff)
+    messages.success(request, _("The key is revoked."))
+    return redirect("signing-key" if key.physician == request.staff and request.staff.is_physician else "security")

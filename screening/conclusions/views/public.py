@@ -29,8 +29,10 @@ def verify(request: HttpRequest) -> HttpResponse:
 
 
 def authority(request: HttpRequest, code: str) -> HttpResponse:
-    """The certificate of the clinic that issued a conclusion, for `ritmscreen verify --trust`."""
+    """The certificate of the clinic that issued a conclusion and its revocations, for `ritmscreen verify --trust`."""
     organization = get_object_or_404(SIGNED, code=from_typed(code)).examination.organization
-    certificate = get_object_or_404(Authority, organization=organization).certificate_pem
+    own = get_object_or_404(Authority, organization=organization)
     headers = {"Content-Disposition": 'attachment; filename="authority.pem"'}
-    return HttpResponse(certificate, content_type="application/x-pem-file", headers=headers)
+    return HttpResponse(
+        own.certificate_pem + own.revocations_pem, content_type="application/x-pem-file", headers=headers
+    )

@@ -1,0 +1,40 @@
+"""The gate for calls: an operation declares who may call it."""
+
+from typing import Any, cast
+
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from ninja.security import HttpBearer
+
+from patients.access import StaffRequest
+from patients.models import Staff
+from patients.roles import Role
+from screening.api.problems import Problem, RefusedError
+from screening.api.tokens import bearer_of
+
+
+class Bearer(HttpBearer):
+    """Never the browser's cookie, so no other site can make a call in a signed-in user's name."""
+
+    def __init__(self, *roles: Role) -> None:
+        super().__init__()
+        self.roles = roles
+
+    def authenticate(self, request: HttpRequest, token: str) -> Staff | None:
+        staff = bearer_of(token.strip())
+        if not staff:
+            return None
+        if not staff.holds(*self.roles):
+            needed = {"roles": ", ".join(self.roles)}
+            raise RefusedError(403, _("This call needs the token of one of these roles: %(roles)s.") % needed)
+        cast(StaffRequest, request).staff = staff
+        return staff
+
+
+def for_roles(*roles: Role, answers: dict[int, Any], file_type: str = "") -> dict[str, Any]:
+    """The options of an operation: its gate, and its answers with the refusals that any call may meet."""
+    extra: dict[str, Any] = {"x-roles": [role.value for role in roles]}
+    if file_type:
+        extra["responses"] = {200: {"content": {file_type: {}}}}
+    refusals = dict.fromkeys((400, 401, 403, 404, 422, 503, 507), Problem)
+    return {"auth": Bearer(*roles), "response": answers | refusals, "openapi_extra": extra}

@@ -1,0 +1,94 @@
+"""The API as a whole: its description, its routes and its refusals."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import SuspiciousOperation
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http.multipartparser import MultiPartParserError
+from django.utils import translation
+from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
+from ninja import NinjaAPI, Swagger
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+from ninja.operation import Operation
+
+from screening.api.endpoints import campaigns, conclusions, examinations, patients
+from screening.api.problems import RefusedError
+
+DESCRIPTION = """\
+Send a token as `Authorization: Bearer TOKEN`. Create one on the page *API tokens* of your account's menu.
+It acts as your account; `x-roles` lists who may make each call. Another organization's object is a 404.
+
+Lists take `limit` and `offset`. Messages are in English, or in Russian with `Accept-Language: ru`.
+"""
+
+
+class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by it, so it must not depend on our modules."""
+        return operation.view_func.__name__
+
+
+api = Api(
+    title="RitmScreen API",
+    version="1",
+    description=DESCRIPTION,
+    urls_namespace="api",
+    docs=Swagger({"validatorUrl": None, "showExtensions": True}),
+)
+
+
+def _for_programs(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Answer in English unless another language is asked for, and keep the answer out of caches."""
+
+    @wraps(view)
+    def answered(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        asks_russian = "ru" in request.headers.get("Accept-Language", "").lower()
+        language = translation.get_language() if asks_russian else "en"
+        with translation.override(language):
+            response = view(request, *args, **kwargs)
+        response["Content-Language"] = language
+        add_never_cache_headers(response)
+        return response
+
+    return answered
+
+
+def _refusal(error: Exception) -> RefusedError:
+    match error:
+        case RefusedError():
+            return error
+        case AuthenticationError():
+            return RefusedError(401, _("Send a valid token in the header Authorization: Bearer TOKEN."))
+        case ValidationError() if all(fault["loc"][0] != "path" for fault in error.errors):
+            return RefusedError.for_fields({_field(fault["loc"]): fault["msg"] for fault in error.errors})
+        case ValidationError() | Http404():
+            return RefusedError(404, _("There is nothing at this address in your organization."))
+    return RefusedError(400, _("The body of the request is malformed or too large."))
+
+
+def _field(location: tuple[object, ...]) -> str:
+    """The last part of a location such as ("body", "person", "sex")."""
+    return str(location[-1]).encode(errors="replace").decode()
+
+
+def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
+    refusal = _refusal(error)
+    headers = {"WWW-Authenticate": "Bearer"} if refusal.status == 401 else None
+    return JsonResponse(refusal.problem.model_dump(exclude_defaults=True), status=refusal.status, headers=headers)
+
+
+@csrf_exempt
+@_for_programs
+def unknown(request: HttpRequest, rest: str) -> HttpResponse:
+    return _refuse(request, Http404())
+
+
+api.add_decorator(_for_programs, mode="view")
+for kind in (RefusedError, HttpError, ValidationError, Http404, SuspiciousOperation, MultiPartParserError):
+    api.add_exception_handler(kind, _refuse)
+for module in (patients, examinations, conclusions, campaigns):
+    api.add_router("", module.router)

@@ -1,0 +1,97 @@
+from datetime import date, datetime
+from typing import Literal
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from ninja import Field, Query, Router, Schema
+
+from patients.access import StaffRequest
+from patients.audit import audit
+from patients.models import Action, Staff
+from patients.roles import CLINICAL, Role
+from screening.api.access import for_roles
+from screening.api.paging import Counted, Slice
+from screening.campaigns.models import Campaign
+from screening.campaigns.progress import with_outcomes
+from screening.campaigns.totals import TOTALS, totals_for
+
+router = Router(tags=["Campaigns"])
+
+
+class CampaignCard(Schema):
+    id: UUID
+    name: str
+    employer_id: UUID
+    starts_on: date
+    ends_on: date
+    released_at: datetime | None = Field(description="Until then, the employer's viewer sees coverage and no zones.")
+
+
+class Campaigns(Counted):
+    items: list[CampaignCard]
+
+
+class GroupFigures(Schema):
+    on_roster: int
+    examined: int
+    zones: dict[str, int] | None = Field(description="People with a PARS, by zone. Null where it is hidden.")
+
+
+class CampaignTotals(Schema):
+    overall: GroupFigures | None
+    groups: dict[str, dict[str, GroupFigures | None]] = Field(
+        description="By `department`, `age` and `sex`, then by group. A hidden group is null."
+    )
+    scale: str
+    simulated: bool
+    guarded: bool = Field(description="Whether small groups are hidden, as they are from all but clinical staff.")
+
+
+class RosterEntry(Schema):
+    patient_id: UUID
+    department: str
+    outcome: Literal["waiting", "absent", "pending", "repeat", "withheld", "green", "yellow", "red"] = Field(
+        description="By the person's latest examination within the campaign's dates."
+    )
+
+
+class Roster(Counted):
+    items: list[RosterEntry]
+
+
+@router.get("/campaigns", **for_roles(*Role, answers={200: Campaigns}))
+def list_campaigns(request: StaffRequest, wanted: Query[Slice]) -> Campaigns:
+    """The latest first. A viewer gets their own employer's."""
+    found = _campaigns(request.staff).order_by("-starts_on", "id")
+    return Campaigns(count=found.count(), items=[CampaignCard.from_orm(campaign) for campaign in wanted.of(found)])
+
+
+@router.get("/campaigns/{id}", **for_roles(*Role, answers={200: CampaignCard}))
+def get_campaign(request: StaffRequest, id: UUID) -> CampaignCard:
+    return CampaignCard.from_orm(get_object_or_404(_campaigns(request.staff), id=id))
+
+
+@router.get("/campaigns/{id}/totals", **for_roles(*Role, answers={200: CampaignTotals}))
+def get_campaign_totals(request: StaffRequest, id: UUID) -> CampaignTotals:
+    """What the campaign's page shows to the same account."""
+    campaign = get_object_or_404(_campaigns(request.staff), id=id)
+    audit(request.staff, Action.VIEWED, campaign)
+    return CampaignTotals.model_validate(TOTALS.dump_python(totals_for(campaign, request.staff)))
+
+
+@router.get("/campaigns/{id}/roster", **for_roles(*CLINICAL, answers={200: Roster}))
+def list_roster(request: StaffRequest, id: UUID, wanted: Query[Slice]) -> Roster:
+    """An examination uploaded for a person on the roster counts by itself, if it was recorded within the dates."""
+    campaign = get_object_or_404(_campaigns(request.staff), id=id)
+    entries = wanted.of(with_outcomes(campaign).order_by("patient__search_text", "id"))
+    items = [
+        RosterEntry(patient_id=patient, department=department or "", outcome=outcome)
+        for patient, department, outcome in entries.values_list("patient", "department__name", "outcome")
+    ]
+    audit(request.staff, Action.LISTED, campaign)
+    return Roster(count=campaign.entries.count(), items=items)
+
+
+def _campaigns(staff: Staff) -> QuerySet[Campaign]:
+    return Campaign.objects.visible_to(staff)

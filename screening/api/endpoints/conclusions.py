@@ -1,0 +1,85 @@
+"""Signed conclusions. A draft is its author's alone, and signing needs the passphrase, so neither is offered here."""
+
+from datetime import datetime
+from typing import Self
+from uuid import UUID
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from ninja import Field, Query, Router, Schema
+
+from patients.access import StaffRequest
+from patients.audit import audit
+from patients.models import Action, Staff
+from patients.roles import CLINICAL, Role
+from screening import downloads
+from screening.api.access import for_roles
+from screening.api.paging import Counted, Slice
+from screening.api.values import Moment
+from screening.conclusions.models import Conclusion
+
+router = Router(tags=["Conclusions"])
+
+
+class SignedConclusion(Schema):
+    id: UUID
+    examination_id: UUID
+    code: str = Field(description="The verification code that is printed on it.")
+    physician: str
+    signed_at: datetime
+    text: str
+    sha256: str = Field(description="Of the signed PDF.")
+    supersedes_id: UUID | None
+    reason: str = Field(description="Why it supersedes that one.")
+    superseded_by_id: UUID | None
+
+    @classmethod
+    def of(cls, conclusion: Conclusion) -> Self:
+        printed = {"code": conclusion.printed_code, "physician": conclusion.particulars_json["signature"]["physician"]}
+        columns = {name: getattr(conclusion, name) for name in cls.model_fields if name not in printed}
+        return cls.model_validate(columns | printed)
+
+
+class Conclusions(Counted):
+    items: list[SignedConclusion]
+
+
+class ConclusionSearch(Slice):
+    examination_id: UUID | None = None
+    patient_id: UUID | None = None
+    signed_since: Moment | None = None
+
+
+@router.get("/conclusions", **for_roles(*CLINICAL, answers={200: Conclusions}))
+def list_conclusions(request: StaffRequest, search: Query[ConclusionSearch]) -> Conclusions:
+    """Signed ones only, the latest first."""
+    wanted = {
+        "examination": search.examination_id,
+        "examination__patient": search.patient_id,
+        "signed_at__gte": search.signed_since,
+    }
+    found = _signed(request.staff).filter(**{lookup: value for lookup, value in wanted.items() if value})
+    audit(request.staff, Action.LISTED, Conclusion)
+    return Conclusions(count=found.count(), items=[SignedConclusion.of(conclusion) for conclusion in search.of(found)])
+
+
+@router.get("/conclusions/{id}", **for_roles(*CLINICAL, answers={200: SignedConclusion}))
+def get_conclusion(request: StaffRequest, id: UUID) -> SignedConclusion:
+    conclusion = get_object_or_404(_signed(request.staff), id=id)
+    audit(request.staff, Action.VIEWED, conclusion)
+    return SignedConclusion.of(conclusion)
+
+
+@router.get("/conclusions/{id}/pdf", **for_roles(Role.PHYSICIAN, answers={200: None}, file_type="application/pdf"))
+def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
+    """The signed file, byte for byte."""
+    conclusion = get_object_or_404(_signed(request.staff), id=id)
+    audit(request.staff, Action.EXPORTED, conclusion)
+    return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
+
+
+def _signed(staff: Staff) -> QuerySet[Conclusion]:
+    signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).exclude(signed_at=None)
+    successor = signed.filter(supersedes=OuterRef("id")).values("id")
+    return signed.annotate(superseded_by_id=Subquery(successor)).order_by("-signed_at", "id")

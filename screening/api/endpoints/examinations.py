@@ -1,0 +1,183 @@
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from ninja import Field, File, Form, Header, Query, Router, Schema, Status, UploadedFile
+
+from analysis.readers import MAX_FILE_BYTES
+from patients.access import StaffRequest
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from patients.roles import CLINICAL, Role
+from screening.api import fhir
+from screening.api.access import for_roles
+from screening.api.models import Upload
+from screening.api.paging import Counted, Slice
+from screening.api.problems import OpenQuestion, Problem, RefusedError
+from screening.api.uploading import Sent, accept, digest_of
+from screening.api.values import Moment, Words
+from screening.examinations.models import Examination
+from screening.examinations.uploads import as_one_file
+from screening.jobs.models import Status as JobStatus
+from screening.report.filters import say
+
+router = Router(tags=["Examinations"])
+
+Progress = Literal["queued", "running", "done", "failed"]
+Answer = Annotated[Words, Field(max_length=255, description="Answers the `question` of an earlier refusal.")]
+
+
+class Details(Schema):
+    recorded_at: Moment | None = Field(
+        None, description="Without an offset, in the clinic's time. By default the date in the file, or else now."
+    )
+    purpose: Literal["screening", "pre_shift", "post_shift"] = "screening"
+    posture: Literal["supine", "seated", "standing"] | None = None
+    device: Words = Field("", max_length=100)
+    complaints: Words = Field("", max_length=1000)
+    medication: Words = Field("", max_length=1000)
+    systolic_mmhg: int | None = None
+    diastolic_mmhg: int | None = None
+    height_cm: float | None = Field(None, allow_inf_nan=False)
+    weight_kg: float | None = Field(None, allow_inf_nan=False)
+    member: Answer = ""
+    sheet: Answer = ""
+    column: Answer = ""
+    unit: Answer = ""
+    channel: Answer = ""
+    signal: Answer = ""
+    rate: Answer = ""
+    reading: Answer = ""
+
+
+class Accepted(Schema):
+    id: UUID = Field(description="The examination's. Ask for it until its `status` is `done` or `failed`.")
+
+
+class ExaminationSummary(Schema):
+    id: UUID
+    patient_id: UUID
+    status: Progress
+    created_at: datetime
+    recorded_at: datetime | None = Field(None, description="Null until the file is read.")
+    purpose: str | None = None
+    simulated: bool | None = None
+    score: int | None = Field(None, description="PARS on the leading scale. Null when it is withheld.")
+    zone: Literal["green", "yellow", "red"] | None = None
+    has_alert: bool = Field(False, description="The record shows something that a physician should see at once.")
+    concluded: bool = Field(False, description="A conclusion is signed, and nobody has changed the analysis since.")
+    error: str | None = Field(None, description="Why the status is `failed`.")
+    question: OpenQuestion | None = None
+
+    @classmethod
+    def of(cls, examination: Examination, **more: Any) -> Self:
+        analysis = examination.analysis
+        own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
+        outcome = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
+        outcome |= {"has_alert": analysis.has_alert, "error": say(analysis.failure_text) or None}
+        return cls.model_validate({name: getattr(examination, name) for name in own} | outcome | more)
+
+    @classmethod
+    def of_unread(cls, upload: Upload) -> Self:
+        own = {name: getattr(upload, name) for name in ("id", "patient_id", "created_at", "status")}
+        refusal = {"error": say(upload.failure_text) or None, "question": OpenQuestion.of(upload.question)}
+        return cls.model_validate(own | refusal)
+
+
+class ExaminationResult(ExaminationSummary):
+    result: dict[str, Any] | None = Field(
+        None, description="What `ritmscreen analyze --json` prints. Null until the status is `done`."
+    )
+
+
+class Examinations(Counted):
+    items: list[ExaminationSummary]
+
+
+class ExaminationSearch(Slice):
+    status: Progress | None = None
+    patient_id: UUID | None = None
+    created_since: Moment | None = None
+
+
+@router.post("/patients/{id}/examinations", **for_roles(*CLINICAL, answers={202: Accepted, 409: Problem}))
+def upload_examination(
+    request: StaffRequest,
+    response: HttpResponse,
+    id: UUID,
+    file: File[UploadedFile],
+    details: Form[Details],
+    key: str = Header(  # type: ignore[type-arg]
+        "",
+        alias="Idempotency-Key",
+        pattern="^[ -~]{0,255}$",
+        description="Repeating the call with the same key gives the same examination, not a second one.",
+    ),
+) -> Status[Accepted]:
+    """Takes any format that the upload page does. Repeat `file` for a record of several files, as WFDB's are.
+
+    A small file is read at once, and a 422 says why it was refused. A large one is read by a worker, and a refusal
+    shows as the examination's status `failed`.
+    """
+    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    # One byte over the limit is enough for the reader to refuse the file.
+    files = {part.name or "": part.read(MAX_FILE_BYTES + 1) for part in request.FILES.getlist("file")}
+    name, content = as_one_file(files)
+    given = details.model_dump(mode="json", exclude_defaults=True)
+    accepted = accept(Sent(patient, request.staff, name[-255:], content, given), key, digest_of(patient, files, given))
+    response["Location"] = reverse("api:get_examination", args=[accepted])
+    return Status(202, Accepted(id=accepted))
+
+
+@router.get("/examinations", **for_roles(*CLINICAL, answers={200: Examinations}))
+def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -> Examinations:
+    """Large files that are unread or refused come first; then examinations, from the latest recording back."""
+    wanted = {"patient": search.patient_id, "created_at__gte": search.created_since}
+    wanted = {lookup: value for lookup, value in wanted.items() if value}
+    unread = _unread(request.staff).filter(**wanted).order_by("-created_at", "id")
+    found = Examination.objects.visible_to(request.staff).filter(**wanted).for_list()
+    if search.status:
+        unread, found = unread.filter(status=search.status), found.filter(current__status=search.status)
+    ahead = unread.count()
+    items = [ExaminationSummary.of_unread(upload) for upload in search.of(unread)] if ahead else []
+    items += map(ExaminationSummary.of, search.of(found.order_by("-recorded_at", "-created_at", "id"), after=ahead))
+    audit(request.staff, Action.LISTED, Examination)
+    return Examinations(count=ahead + found.count(), items=items)
+
+
+@router.get("/examinations/{id}", **for_roles(*CLINICAL, answers={200: ExaminationResult}))
+def get_examination(request: StaffRequest, id: UUID) -> ExaminationResult:
+    found = _examination_or_upload(request.staff, id)
+    if isinstance(found, Upload):
+        return ExaminationResult.of_unread(found)
+    if not found.analysis.is_done:
+        return ExaminationResult.of(found)
+    audit(request.staff, Action.VIEWED, found)
+    return ExaminationResult.of(found, result=found.analysis.whole_result())
+
+
+@router.get(
+    "/examinations/{id}/fhir", **for_roles(Role.PHYSICIAN, answers={200: None, 409: Problem}, file_type=fhir.MEDIA_TYPE)
+)
+def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
+    """A FHIR R4 Bundle: the Patient, an Observation for each index, and a DiagnosticReport with the signed PDF."""
+    found = _examination_or_upload(request.staff, id)
+    if isinstance(found, Upload) or not found.analysis.is_done:
+        raise RefusedError(409, _("This examination has no result. Ask again once its status is done."))
+    audit(request.staff, Action.EXPORTED, found)
+    return JsonResponse(fhir.bundle(found), content_type=fhir.MEDIA_TYPE)
+
+
+def _unread(staff: Staff) -> QuerySet[Upload]:
+    return Upload.objects.visible_to(staff).exclude(status=JobStatus.DONE).filter(file__isnull=False)
+
+
+def _examination_or_upload(staff: Staff, id: UUID) -> Examination | Upload:
+    examinations = Examination.objects.visible_to(staff).select_related("current").filter(id=id)
+    # The third query is for a worker that has turned the one into the other between the first two.
+    return examinations.first() or _unread(staff).filter(id=id).first() or get_object_or_404(examinations)

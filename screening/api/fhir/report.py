@@ -1,0 +1,120 @@
+"""The Bundle: a DiagnosticReport, its Patient and its Observations."""
+
+import base64
+import hashlib
+from typing import Any
+from uuid import UUID, uuid5
+
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from analysis.assessment import wording
+from patients.models import Patient
+from screening.api.fhir import terms
+from screening.api.fhir.observations import findings
+from screening.api.fhir.terms import Element, concept
+from screening.conclusions.issuing import standing_conclusion
+from screening.conclusions.models import Conclusion
+from screening.examinations.analyses import report_of
+from screening.examinations.models import Examination
+from screening.report.filters import say
+from screening.report.report import Report
+
+_EMPTY: tuple[object, ...] = (None, "", [], {})
+_CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n\r"}
+
+
+def bundle(examination: Examination) -> Element:
+    """Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF."""
+    conclusion = standing_conclusion(examination)
+    report = report_of(conclusion.analysis if conclusion else examination.analysis)
+    patient = _patient(examination.patient)
+    shared = {
+        "meta": {"security": [terms.TEST_DATA] if examination.simulated else []},
+        "language": translation.get_language(),
+        "status": "preliminary" if not conclusion else "corrected" if conclusion.supersedes_id else "final",
+        "subject": _reference(patient),
+        "effectiveDateTime": timezone.localtime(examination.recorded_at).isoformat(timespec="seconds"),
+        "performer": [{"display": examination.organization.name}],
+    }
+    observations = [
+        _resource("Observation", uuid5(examination.id, name)) | shared | finding
+        for name, finding in findings(report.result)
+    ]
+    diagnostic_report = _resource("DiagnosticReport", examination.id) | shared
+    diagnostic_report |= {
+        "code": concept(terms.REPORT, examination.purpose, _("Heart rate variability")),
+        "result": [_reference(observation) for observation in observations],
+        "conclusion": "\n".join(filter(None, [*_sentences(examination, report), conclusion and conclusion.text])),
+    }
+    if conclusion:
+        diagnostic_report |= _signed(conclusion)
+    resources = (diagnostic_report, patient, *observations)
+    entries = [{"fullUrl": _reference(resource)["reference"], "resource": resource} for resource in resources]
+    whole = {"resourceType": "Bundle", "meta": shared["meta"], "type": "collection", "entry": entries}
+    pruned: Element = _without_empty(whole | {"timestamp": timezone.now().isoformat(timespec="seconds")})
+    return pruned
+
+
+def _resource(kind: str, id: UUID) -> Element:
+    """The id is also an identifier, by which a receiver that assigns its own ids knows a second export."""
+    identifier = {"system": "urn:ietf:rfc:3986", "value": id.urn}
+    return {"resourceType": kind, "id": str(id), "identifier": [identifier]}
+
+
+def _reference(resource: Element) -> Element:
+    return {"reference": f"urn:uuid:{resource['id']}"}
+
+
+def _patient(patient: Patient) -> Element:
+    name = {"text": patient.full_name, "family": patient.last_name, "given": [patient.first_name, patient.middle_name]}
+    resource = _resource("Patient", patient.id)
+    if patient.personnel_number and patient.employer:
+        resource["identifier"].append(
+            {
+                "type": {"text": _("Personnel number")},
+                "system": patient.employer.id.urn,
+                "value": patient.personnel_number,
+            }
+        )
+    gender = {"F": "female", "M": "male"}[patient.sex]
+    return resource | {"name": [name], "gender": gender, "birthDate": patient.birth_date.isoformat()}
+
+
+def _sentences(examination: Examination, report: Report) -> list[str]:
+    sentences = [_("This record is simulated. It describes no person.")] if examination.simulated else []
+    sentences += report.alerts
+    if verdict := report.verdict:
+        sentences += [f"{_('PARS')} {verdict.step.score}: {say(verdict.step.name)}.", verdict.advice, *verdict.remarks]
+    elif report.no_verdict:
+        sentences += [*report.no_verdict.reasons, report.no_verdict.next_step]
+    return [*sentences, *report.cautions, say(wording.NOT_A_DIAGNOSIS)]
+
+
+def _signed(conclusion: Conclusion) -> Element:
+    assert conclusion.signed_at
+    pdf = bytes(conclusion.file.content)
+    attachment = {
+        "contentType": "application/pdf",
+        "language": conclusion.particulars_json["language"],
+        "data": base64.b64encode(pdf).decode(),
+        "size": len(pdf),
+        # R4 prescribes SHA-1 for this field.
+        "hash": base64.b64encode(hashlib.sha1(pdf, usedforsecurity=False).digest()).decode(),
+        "title": f"conclusion-{conclusion.printed_code}.pdf",
+    }
+    return {
+        "issued": conclusion.signed_at.isoformat(timespec="seconds"),
+        "resultsInterpreter": [{"display": conclusion.particulars_json["signature"]["physician"]}],
+        "presentedForm": [attachment],
+    }
+
+
+def _without_empty(value: Any) -> Any:
+    """FHIR's JSON allows no null, no empty string, array or object, and no control character in a string."""
+    if isinstance(value, dict):
+        pairs = ((key, _without_empty(part)) for key, part in value.items())
+        return {key: part for key, part in pairs if part not in _EMPTY}
+    if isinstance(value, list):
+        return [part for part in map(_without_empty, value) if part not in _EMPTY]
+    return value.translate(_CONTROLS).strip() if isinstance(value, str) else value

@@ -1,0 +1,87 @@
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Patient, Staff
+from patients.ownership import Owned, OwnedQuerySet
+from patients.roles import Role
+from screening.jobs.models import Job
+from screening.jobs.names import Queue
+
+
+class TokenQuerySet(OwnedQuerySet["Token"]):
+    def in_force(self) -> Self:
+        return self.filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+
+
+class Token(Owned):
+    """A program's way in. It acts as its account, with the roles that the account holds at the time of the call."""
+
+    audited_as = _("API token")
+    owner = "staff__organization"
+    seen_by = tuple(Role)
+
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    secret_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(null=True)
+    used_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    objects = TokenQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Upload(Job):
+    """An accepted call that must be remembered: for its idempotency key, or because a worker is to read its file.
+
+    The examination that it becomes has the same id.
+    """
+
+    audited_as = _("Upload by API")
+    owner = "patient__organization"
+    task_name = "read_upload"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="+")
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="+", db_index=False)
+    created_at = models.DateTimeField(default=timezone.now)
+    key = models.CharField(max_length=255, blank=True)
+    digest = models.CharField(max_length=64)
+    """Of everything that was sent, to tell a repeated call from another one under the same key."""
+    question = models.JSONField(null=True)
+
+    class Meta(Job.Meta):
+        indexes = [
+            *Job.Meta.indexes,
+            models.Index(fields=["-created_at"], condition=~models.Q(status="done"), name="upload_unread"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["staff", "key"], condition=~models.Q(key=""), name="one_upload_of_a_key")
+        ]
+
+    def __str__(self) -> str:
+        return f"Upload {self.id}"
+
+    @property
+    def queue(self) -> Queue:
+        return Queue.LONG
+
+
+class WaitingFile(models.Model):
+    """What was sent, until a worker has read it."""
+
+    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="file")
+    name = models.CharField(max_length=255)
+    fields = models.JSONField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"File of upload {self.upload_id}"

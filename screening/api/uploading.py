@@ -1,0 +1,144 @@
+"""From an upload call to an examination. A small file takes one commit, and a refused one none."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import NON_FIELD_ERRORS
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from analysis.readers import Choices
+from analysis.text import Text
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from screening.api.models import Upload, WaitingFile
+from screening.api.problems import OpenQuestion, RefusedError, faults_of, in_one_line
+from screening.examinations import uploads
+from screening.examinations.forms.details import UploadForm
+from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
+from screening.jobs.models import Status
+from screening.jobs.running import JobError
+from screening.report.filters import say
+
+REFUSAL_KEPT_FOR = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Sent:
+    patient: Patient
+    staff: Staff
+    name: str
+    content: bytes
+    fields: dict[str, Any]
+    """The examination's details, and the answers to a reader's questions."""
+
+
+def digest_of(patient: Patient, files: dict[str, bytes], given: dict[str, Any]) -> str:
+    """Without the files' names, which a client that tries again from a temporary file does not keep."""
+    hashes = sorted(hashlib.sha256(content).hexdigest() for content in files.values())
+    return hashlib.sha256(json.dumps([str(patient.id), hashes, given], sort_keys=True).encode()).hexdigest()
+
+
+def accept(sent: Sent, key: str, digest: str) -> UUID:
+    """The id of the examination, which for a large file is yet to be made."""
+    if earlier := _accepted_earlier(sent.staff, key, digest):
+        return earlier
+    upload = Upload(patient=sent.patient, staff=sent.staff, key=key, digest=digest)
+    try:
+        if uploads.is_read_at_once(sent.content):
+            _examine_now(upload, sent)
+        else:
+            _leave_for_worker(upload, sent)
+    except IntegrityError:
+        if earlier := _accepted_earlier(sent.staff, key, digest):
+            return earlier
+        raise
+    return upload.id
+
+
+def read_waiting(upload: Upload) -> tuple[()]:
+    """The job's work. A run that was cut off after its commit finds the file gone, and has nothing left to do."""
+    waiting = WaitingFile.objects.filter(upload=upload)
+    if not (file := waiting.first()):
+        return ()
+    sent = Sent(upload.patient, upload.staff, file.name, bytes(file.content), file.fields)
+    recording, waves = _read(sent)
+    form = _form(upload, sent, recording)
+    if not form.is_valid():
+        raise JobError(Text(*(_faults_in(language, upload, sent, recording) for language in ("en", "ru"))))
+    with transaction.atomic():
+        if waiting.delete()[0]:
+            _save(sent, form.instance, recording, waves)
+    return ()
+
+
+def refused_long_ago() -> QuerySet[Upload]:
+    unread: QuerySet[Upload] = Upload.objects.exclude(status=Status.DONE)
+    return unread.filter(status=Status.FAILED, created_at__lt=timezone.now() - REFUSAL_KEPT_FOR)
+
+
+def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
+    # The second condition lets SQLite use the partial index.
+    earlier = Upload.objects.filter(staff=staff, key=key).exclude(key="").first() if key else None
+    if earlier and earlier.digest != digest:
+        raise RefusedError(409, _("This Idempotency-Key was used for another upload. Give each upload its own."))
+    return earlier.id if earlier else None
+
+
+def _examine_now(upload: Upload, sent: Sent) -> None:
+    try:
+        recording, waves = _read(sent)
+    except JobError as error:
+        raise RefusedError(422, say(error.text), question=OpenQuestion.of(error.fields.get("question"))) from error
+    form = _form(upload, sent, recording)
+    if not form.is_valid():
+        raise RefusedError.for_fields(faults_of(form))
+    with transaction.atomic():
+        if upload.key:
+            upload.status = Status.DONE
+            upload.save()
+        _save(sent, form.instance, recording, waves)
+
+
+def _leave_for_worker(upload: Upload, sent: Sent) -> None:
+    faults = faults_of(_form(upload, sent, None))
+    faults.pop(NON_FIELD_ERRORS, None)  # That the file is not read yet.
+    if faults:
+        raise RefusedError.for_fields(faults)
+    with transaction.atomic():
+        upload.save()
+        WaitingFile.objects.create(upload=upload, name=sent.name, fields=sent.fields, content=sent.content)
+        audit(sent.staff, Action.CREATED, upload)
+        upload.send()
+
+
+def _read(sent: Sent) -> tuple[Recording, list[WaveBlock]]:
+    choices = {field.name: sent.fields[field.name] for field in fields(Choices) if sent.fields.get(field.name)}
+    record = uploads.record_in(sent.content, sent.name, Choices(**choices))
+    recording = Recording(
+        patient=sent.patient, uploaded_by=sent.staff, file_name=sent.name, choices=choices, status=Status.DONE
+    )
+    return recording, list(uploads.keep_record(recording, record))
+
+
+def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm:
+    examination = Examination(id=upload.id, patient=sent.patient)
+    return UploadForm(sent.fields, instance=examination, recording=recording, is_repeat=False)
+
+
+def _faults_in(language: str, upload: Upload, sent: Sent, recording: Recording) -> str:
+    with translation.override(language):
+        return in_one_line(faults_of(_form(upload, sent, recording)))
+
+
+def _save(sent: Sent, examination: Examination, recording: Recording, waves: list[WaveBlock]) -> None:
+    recording.save()
+    OriginalFile.objects.create(recording=recording, content=sent.content)
+    WaveBlock.objects.bulk_create(waves, batch_size=20)
+    uploads.open_examination(examination, recording, sent.staff)

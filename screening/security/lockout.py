@@ -1,0 +1,46 @@
+"""Fitting django-axes to a clinic: it counts wrong passwords by sign-in name, and keeps nothing that was typed."""
+
+from copy import copy
+from typing import Any
+
+from axes.handlers.database import AxesDatabaseHandler
+from axes.utils import reset
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.utils.crypto import salted_hmac
+
+from patients.audit import audit
+from patients.folding import fold
+from patients.models import Action, Staff
+
+
+def counted_name(request: HttpRequest | None, credentials: dict[str, Any] | None) -> str:
+    """One count however the name is spelt. Hashed, because people type their password into that field."""
+    name = fold((credentials or {}).get("username") or "")
+    return salted_hmac("sign-in name", name.encode(errors="replace"), algorithm="sha256").hexdigest()
+
+
+def lift(staff: Staff) -> None:
+    reset(username=counted_name(None, {"username": staff.username}))
+
+
+def refuse(request: HttpRequest, *details: object) -> HttpResponse:
+    seconds = int(settings.LOCKED_FOR.total_seconds())
+    response = render(request, "security/locked.html", {"minutes": seconds // 60}, status=429)
+    response["Retry-After"] = seconds
+    return response
+
+
+class Handler(AxesDatabaseHandler):  # type: ignore[misc]
+    def user_login_failed(
+        self, sender: object, credentials: dict[str, Any], request: Any = None, **kwargs: Any
+    ) -> None:
+        was_locked = request.axes_locked_out
+        # The library stores the whole form, and the form of a new key holds the signing passphrase.
+        blank = copy(request)
+        blank.GET = blank.POST = QueryDict()
+        super().user_login_failed(sender, credentials, blank, **kwargs)
+        request.axes_locked_out = blank.axes_locked_out
+        if not was_locked and (staff := Staff.objects.filter(username=fold(credentials["username"])).first()):
+            audit(staff, Action.SIGN_IN_FAILED, staff)

@@ -1,0 +1,64 @@
+"""Two-step sign-in by a code from an authenticator app (TOTP, RFC 6238)."""
+
+import math
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from patients.audit import audit
+from patients.models import Action, Organization, Staff
+
+
+def has_second_step(staff: Staff) -> bool:
+    return _devices(staff).filter(confirmed=True).exists()
+
+
+def new_device(staff: Staff) -> TOTPDevice:
+    """A new secret, which counts only once `turn_on` has seen a code made from it."""
+    _devices(staff).filter(confirmed=False).delete()
+    return TOTPDevice.objects.create(user=staff, name="Authenticator", confirmed=False)
+
+
+def unconfirmed_device(staff: Staff, id: int | None) -> TOTPDevice | None:
+    return _devices(staff).filter(confirmed=False, id=id).first()
+
+
+def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
+    """A code works once, and each wrong one doubles the wait before the next is looked at."""
+    with transaction.atomic():
+        device = _devices(staff).filter(confirmed=confirmed).select_for_update().last()
+        allowed, why = device.verify_is_allowed() if device else (True, None)
+        if device and allowed and device.verify_token("".join(code.split())):
+            return
+    if not allowed:
+        seconds = max(1, math.ceil((why["locked_until"] - timezone.now()).total_seconds()))
+        raise ValidationError(_("Too many wrong codes. Try again in %(seconds)d s.") % {"seconds": seconds})
+    if confirmed:
+        audit(staff, Action.SIGN_IN_FAILED, staff)
+    raise ValidationError(
+        _("The code is wrong or was used already. Wait for the next one, and check the phone's clock.")
+    )
+
+
+@transaction.atomic
+def turn_on(staff: Staff, device: TOTPDevice) -> None:
+    """The device takes the place of any earlier one."""
+    if _devices(staff).filter(id=device.id).update(confirmed=True):
+        _devices(staff).exclude(id=device.id).delete()
+        audit(staff, Action.SECOND_STEP_ON, staff)
+
+
+@transaction.atomic
+def turn_off(staff: Staff, by: Staff | Organization) -> None:
+    if has_second_step(staff):
+        _devices(staff).delete()
+        audit(by, Action.SECOND_STEP_OFF, staff)
+
+
+def _devices(staff: Staff) -> QuerySet[TOTPDevice]:
+    devices: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(user=staff)
+    return devices

@@ -1,0 +1,68 @@
+"""Holding a sign-in to the organization's policy: the idle time-out, and the required second step."""
+
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRefresh
+
+from patients.models import Staff
+from screening.security.models import Policy
+from screening.security.second_step import has_second_step
+
+ACTIVE_AT = "active_at"
+NOTED_EVERY_S = 30
+"""Activity is written to the session this seldom, so that a page costs no extra commit."""
+OPEN_WITHOUT_SECOND_STEP = {"two-factor", "sign-out", "sign-in", "language", "idle", "health", "verify", "authority"}
+
+
+def seconds_left(request: HttpRequest, policy: Policy) -> float:
+    now = time.time()
+    return float(request.session.get(ACTIVE_AT, now) + 60 * policy.idle_minutes - now)
+
+
+def note_activity(request: HttpRequest) -> None:
+    if time.time() - request.session.get(ACTIVE_AT, 0) >= NOTED_EVERY_S:
+        request.session[ACTIVE_AT] = time.time()
+
+
+def _is_polling(request: HttpRequest) -> bool:
+    """A script's GET, unless typing in a field has set it off. A browser that loads a page asks for HTML by name."""
+    by_script = "HX-Request" in request.headers or request.headers.get("Accept") == "*/*"
+    return request.method == "GET" and by_script and "HX-Trigger-Name" not in request.headers
+
+
+class SignInPolicy:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        # A view that changes the session, as signing in and a live recording do, thereby shows activity.
+        session = request.session
+        if session.accessed and request.user.is_authenticated and (session.modified or not _is_polling(request)):
+            note_activity(request)
+        return response
+
+    def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
+        route = request.resolver_match
+        if settings.SESSION_COOKIE_NAME not in request.COOKIES or not route or route.namespace == "api":
+            return None
+        if not isinstance(staff := request.user, Staff):
+            return None
+        policy = Policy.of(staff.organization_id)
+        if seconds_left(request, policy) <= 0:
+            logout(request)
+            messages.info(request, _("You were signed out after a time without activity. Sign in again."))
+        elif (
+            policy.requires_second_step
+            and route.url_name not in OPEN_WITHOUT_SECOND_STEP
+            and not has_second_step(staff)
+        ):
+            return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("two-factor")
+        return None

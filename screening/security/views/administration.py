@@ -1,0 +1,54 @@
+"""The administrator's page about sign-ins, tokens and signing keys."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action, Staff
+from patients.roles import Role
+from patients.views.pages import posted
+from screening.api.models import Token
+from screening.conclusions.keys import keys_within_reach
+from screening.security.forms import PolicyForm
+from screening.security.models import Policy
+from screening.security.second_step import turn_off
+
+
+@require_role(Role.ADMINISTRATOR)
+def security(request: StaffRequest) -> HttpResponse:
+    form = PolicyForm(posted(request), instance=Policy.of(request.staff.organization_id))
+    if form.is_valid():
+        with transaction.atomic():
+            audit(request.staff, Action.CHANGED, form.save())
+        messages.success(request, _("Saved."))
+        return redirect("security")
+    devices = TOTPDevice.objects.filter(user=OuterRef("id"), confirmed=True)
+    staff = Staff.objects.visible_to(request.staff).filter(is_active=True).annotate(has_second_step=Exists(devices))
+    context = {
+        "form": form,
+        "staff": staff.order_by("full_name"),
+        "tokens": Token.objects.visible_to(request.staff).in_force().select_related("staff"),
+        "keys": keys_within_reach(request.staff),
+    }
+    return render(request, "security/security.html", context)
+
+
+@require_role(Role.ADMINISTRATOR)
+@require_POST
+def reset_second_step(request: StaffRequest, id: UUID) -> HttpResponse:
+    """For a colleague who has lost their phone. One's own is changed on the page that asks for the password."""
+    member = get_object_or_404(Staff.objects.visible_to(request.staff).exclude(id=request.staff.id), id=id)
+    turn_off(member, by=request.staff)
+    messages.success(
+        request, _("%(name)s now signs in without a code, and can set the app up anew.") % {"name": member}
+    )
+    return redirect("security")
