@@ -26,6 +26,8 @@ ALIKE = 0.85
 QUICK_BAND_HZ = (1.5, 7.0)
 """A movement is slower than an upstroke, so under it the pulse still shows in this band."""
 RIPPLE_SHARE = 0.04
+EDGE_S = (0.2, 0.1)
+"""An upstroke so near the start or the end of the signal is cut short, and cannot be timed."""
 JOLT = 2.5
 """An upstroke this many times steeper than its neighbours is a movement."""
 SHAPE_S = (0.15, 0.3)
@@ -49,7 +51,8 @@ def find_pulses(samples: Floats, rate: float) -> Detection:
     ripples = find_peaks(quick, height=0)[0]
     ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate, ripples)]
     beats, doubtful = through_movement(beats, doubtful, ripples, quick)
-    return Detection(refine(slope, beats), doubtful[:-1] | doubtful[1:])
+    whole = (beats >= EDGE_S[0] * rate) & (beats < len(samples) - EDGE_S[1] * rate)
+    return Detection(refine(slope, beats[whole]), doubtful[whole][:-1] | doubtful[whole][1:])
 
 
 def _polarity(slope: Floats, rate: float) -> int:

@@ -13,7 +13,7 @@ from analysis.text import Text
 
 ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
 GZIP_SIGNATURE = b"\x1f\x8b\x08"
-_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
 
 _DAMAGED = Text(
@@ -50,7 +50,7 @@ def member_name(member: zipfile.ZipInfo) -> str:
 def extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     check_expanded_size(member.file_size)
     # Only for these two methods does zipfile unpack no more than it is asked for.
-    if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if member.flag_bits & ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ReadError(_LOCKED)
     try:
         with archive.open(member) as stream:

@@ -30,7 +30,7 @@ def find_separator(text: str) -> str | None:
     # A quoted cell stands in as a number with a dot, or as a word, so that no comma beside it passes for a decimal one.
     lines = [_QUOTED.sub("0.0" if _is_numeric(line) else "a", line) for line in _sample(text)]
     numeric = [line for line in lines if _is_numeric(line)]
-    is_numeric = len(numeric) >= 0.3 * len(lines)
+    is_numeric = len(numeric) >= min(100, 0.3 * len(lines))
     body = numeric if is_numeric else lines
     if not body:
         return None
@@ -104,7 +104,8 @@ def _two_columns(pairs: list[tuple[str, ...]]) -> bool:
     steps = {after - before for before, after in itertools.pairwise(lefts)}
     counts_rows = len(pairs) >= 8 and len(steps) == 1 and 0 not in steps
     gives_rate = statistics.median(abs(a * b - 60_000) for a, b in zip(lefts, rights, strict=True)) < 3000
-    return counts_rows or gives_rate
+    sums_up = _nearly_all([b - a == left for (a, b), left in zip(itertools.pairwise(rights), lefts[1:], strict=True)])
+    return counts_rows or gives_rate or (sums_up and len(pairs) > 2)
 
 
 def _are_seconds(pairs: list[tuple[str, ...]]) -> bool:

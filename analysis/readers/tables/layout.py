@@ -146,7 +146,9 @@ def _transposed(series: list[list[Cell]]) -> Iterator[Cells]:
 
 
 def _upright(sheet: Sheet, rows: list[Row]) -> Table:
-    kinds = [[kind_of(cell) for cell in row.cells[:WIDEST]] for row in rows[:_JUDGED_ROWS]]
+    # Titles may run long, and the rows that are judged must reach well past them.
+    words = sum(1 for _ in itertools.takewhile(lambda row: _is_wordy(row.cells[:1]), rows))
+    kinds = [[kind_of(cell) for cell in row.cells[:WIDEST]] for row in rows[: words + _JUDGED_ROWS]]
     judged = [[] if is_comment(row.cells) else of_row for row, of_row in zip(rows, kinds, strict=False)]
     core = _core_columns(judged)
     is_data = [_is_data(of_row, core) for of_row in judged]
@@ -224,6 +226,8 @@ def _header_cells(row: Row, width: int, space_separated: bool) -> list[str]:
         cells[0] = cells[0].lstrip("#/% ")
         if len(cells) == 1 and role_of(cells[0]) not in (Role.INTERVAL, Role.WAVE):
             return []
+    if not space_separated and len(cells) > width == len(_regrouped(cells)):
+        return _regrouped(cells)
     if space_separated and len(cells) != width:
         cells = _regrouped(cells[1:] if cells[0] == "#" else cells)
         if len(cells) != width and not (len(cells) == width - 1 and role_of(cells[-1]) is Role.INTERVAL):

@@ -125,21 +125,23 @@ def _default(table: Table, columns: list[Column]) -> Column | None:
     is_summary = bool(table.with_role(Role.SUMMARY))
     named = table.with_role(Role.INTERVAL) or table.with_role(Role.CORRECTED)
     if usable := [column for column in named if column in columns and _is_usable(column)]:
-        is_doubtful = is_summary and len(usable[0].sample) < 100 and not _is_confirmed(usable[0], columns)
+        is_doubtful = is_summary and not _is_confirmed(usable[0], columns, is_summary)
         return usable[0] if len(usable) == 1 and not is_doubtful else None
     if named and not any(column in columns for column in named):
         raise ReadError(_NO_VALUES.format(name=named[0].name))
     candidates = [column for column in columns if column.role not in (Role.SUMMARY, Role.LOST, Role.PART)]
-    plausible = [column for column in candidates if _as_intervals(column) and not _as_beat_times(column)]
-    if len(confirmed := [column for column in plausible if _is_confirmed(column, columns)]) == 1:
+    possible = [column for column in columns if _as_intervals(column) and not _as_beat_times(column)]
+    if len(confirmed := [column for column in possible if _is_confirmed(column, columns, is_summary)]) == 1:
         return confirmed[0]
+    plausible = [column for column in possible if column in candidates]
     if any(column.role is Role.HEART_RATE and is_heart_rate(column.sample) for column in columns) or is_summary:
         return _beside_heart_rate(table, columns, plausible)
     others = [column for column in candidates if not column.counts_rows]
     values = [column for column in others if not column.rises or _as_intervals(column)]
     if plausible:
         is_alone = len(values) == 1 or not any(column.name for column in values)
-        return plausible[0] if len(plausible) == 1 and is_alone and not named else None
+        is_sure = is_alone and not named and not any(_rivals(column, plausible[0]) for column in others)
+        return plausible[0] if len(plausible) == 1 and is_sure else None
     if beats := [column for column in others if _as_beat_times(column)]:
         return _among_beat_times(beats, values)
     if len(values) > 1 and not named and not any(is_heart_rate(column.sample) for column in values):
@@ -166,6 +168,15 @@ def _among_beat_times(beats: list[Column], values: list[Column]) -> Column | Non
     return likeliest[0] if len(likeliest) == 1 and (named or not values) else None
 
 
+def _rivals(times: Column, intervals: Column) -> bool:
+    """Beat times beside, say, the beats' heights: the two columns tell of different heart rates."""
+    steps = np.diff(times.sample)
+    if not _as_beat_times(times) or not (unit := evident_unit(steps)):
+        return False
+    mean_ms = intervals.sample.mean() * MS_IN[evident_unit(intervals.sample) or "ms"]
+    return not 0.9 < mean_ms / (steps[steps < 3 * np.median(steps)].mean() * MS_IN[unit]) < 1.1
+
+
 def _is_usable(column: Column) -> bool:
     return _as_intervals(column) or _as_beat_times(column)
 
@@ -190,14 +201,14 @@ def _as_beat_times(column: Column) -> bool:
     return evident_unit(steps) is not None or in_samples
 
 
-def _is_confirmed(column: Column, columns: list[Column]) -> bool:
-    """Another column is the running sum of this one, or the heart rate that follows from it."""
+def _is_confirmed(column: Column, columns: list[Column], is_summary: bool) -> bool:
+    """Another column is the running sum of this one, or its heart rate. In a summary the means agree so too."""
     intervals_ms = numbers(column.cells) * MS_IN[evident_unit(column.sample) or "ms"]
     for other in columns:
         values = numbers(other.cells)
         if other.rises and not other.counts_rows and other is not column:
             if any(exact_gaps(values * scale, intervals_ms) is not None for scale in MS_IN.values()):
                 return True
-        elif is_heart_rate(other.sample) and np.mean(np.abs(values * intervals_ms / 60_000 - 1) < 0.02) > 0.9:
+        elif not is_summary and np.mean(np.abs(values * intervals_ms / 60_000 - 1) < 0.02) > 0.9:
             return True
     return False

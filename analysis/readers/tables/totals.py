@@ -20,7 +20,15 @@ def drop_bare_totals(body: Body) -> None:
             body.states[data[-count:]] = State.TEXT
             values = values[:-count]
             break
-    if values[0] == len(values) - 1 and abs(values[0] - np.median(values[1:11])) > 0.25 * np.median(values[1:11]):
+    if (
+        body.states[data[len(values) - 1] - 1] == State.TEXT
+        and not values[:-1].min() <= values[-1] <= values[:-1].max()
+    ):
+        body.states[data[len(values) - 1]] = State.TEXT
+    usual = np.median(values[1:11])
+    is_count = values[0] == len(values) - 1 and abs(values[0] - usual) > 0.25 * usual
+    # pandas names a column 0, and loggers write 0 for the first beat, which ends no interval.
+    if is_count or (values[0] == 0 and values[1] != 0):
         body.states[data[0]] = State.TEXT
 
 

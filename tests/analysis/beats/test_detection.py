@@ -64,6 +64,14 @@ def test_a_pause_stays_a_pause(kind):
     assert record.known_marks[30] == Mark.NORMAL
 
 
+@pytest.mark.parametrize("cut_s", np.arange(-0.3, 0.1, 0.04))
+def test_a_pulse_cut_by_a_gap_gives_no_false_interval(cut_s):
+    wave = pulse_wave(RR, 60)
+    wave[round(60 * BEATS_S[20] + 30) : round(60 * (BEATS_S[25] + cut_s))] = np.nan
+    after = Record.from_waveforms(rate=60, ppg=wave).intervals[20:]
+    assert after == pytest.approx(RR[-len(after) :], abs=8)
+
+
 def test_a_blocked_p_wave_is_no_beat():
     intervals = [*RR[:30], 2000, *RR[30:]]
     wave = ecg_wave(intervals, 250)
