@@ -4,9 +4,11 @@ import signal
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from importlib import import_module
 
 import waitress
 from django.conf import settings
+from django.db import connections
 
 from screening.cli.project import address_of, open_database, require_pdf_libraries, set_up_django
 from screening.cli.refusal import RefusalError
@@ -60,17 +62,35 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def prepare_for_gunicorn(hosts: list[str]) -> None:
+    """Run once in gunicorn's parent, whose workers then share what is imported here."""
+    set_up_django()
+    if settings.EMBEDDED_WORKER:
+        raise RefusalError("Under gunicorn no job would run without BROKER_URL. Set it, or use `ritmscreen serve`.")
+    for host in hosts:
+        _require_https(host, socket.getaddrinfo(host, None)[0][4][0])
+    require_pdf_libraries()
+    open_database()
+    import_module(settings.ROOT_URLCONF)
+    connections.close_all()
+
+
 def _listen(host: str, port: int, allow_http: bool) -> socket.socket:
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        if not (ipaddress.ip_address(address[0]).is_loopback or settings.BEHIND_HTTPS or allow_http):
-            raise RefusalError(
-                f"Serving on {host} without HTTPS would send medical records and passwords in the clear. Put a TLS "
-                "proxy in front and set RITMSCREEN_PUBLIC_URL to its https address, or pass --allow-http."
-            )
+        if not allow_http:
+            _require_https(host, address[0])
         return socket.create_server((str(address[0]), port), family=family)
     except (OSError, OverflowError) as error:
         raise RefusalError(f"Cannot listen on {host}, port {port}: {error}. Choose another with --port.") from error
+
+
+def _require_https(host: str, address: str | int) -> None:
+    if not (ipaddress.ip_address(address).is_loopback or settings.BEHIND_HTTPS):
+        raise RefusalError(
+            f"Serving on {host} without HTTPS would send medical records and passwords in the clear. Put a TLS proxy "
+            "in front and set RITMSCREEN_PUBLIC_URL to its https address, or pass --allow-http to `ritmscreen serve`."
+        )
 
 
 def _first_start_greeting(local: str) -> str:

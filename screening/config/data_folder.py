@@ -3,9 +3,12 @@
 import os
 import secrets
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
+from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
 from screening.config.environment import confidential
@@ -29,27 +32,41 @@ def given_secret(name: str) -> str:
     return confidential(f"RITMSCREEN_{name.upper()}")
 
 
-def secret(name: str) -> str:
-    """RITMSCREEN_<NAME> or its _FILE if set; otherwise the data folder's file of that name, generated on first use."""
-    if given := given_secret(name):
-        return given
+def existing_secret(name: str) -> str:
+    """RITMSCREEN_<NAME> or its _FILE if set; otherwise the data folder's file of that name; otherwise nothing."""
     path = data_folder() / name
-    if not path.exists():
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        _create_once(path, secrets.token_urlsafe(48))
-    return path.read_text(encoding="ascii").strip()
+    return given_secret(name) or (path.read_text(encoding="utf-8").strip() if path.exists() else "")
 
 
-def _create_once(path: Path, content: str) -> None:
-    """Of two processes that start together one wins, and neither reads a half-written file."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent)
-    draft = Path(name)
+def secret(name: str) -> str:
+    """Generated on first use. Of two processes that start together, one wins."""
+    if not existing_secret(name):
+        with _draft(secrets.token_urlsafe(48)) as draft, suppress(FileExistsError):
+            (data_folder() / name).hardlink_to(draft)
+    if not (found := existing_secret(name)):
+        raise ImproperlyConfigured(f"{data_folder() / name} is empty. Put it back, or delete it to get a new secret.")
+    return found
+
+
+def replace_secret(name: str, content: str) -> None:
+    """The one replaced is kept, in case something is sealed with it."""
+    path = data_folder() / name
+    with _draft(content) as draft:
+        if path.exists():
+            path.replace(path.with_name(f"{name}.replaced-{datetime.now(UTC):%Y-%m-%d-%H%M%S}"))
+        draft.replace(path)
+
+
+@contextmanager
+def _draft(content: str) -> Iterator[Path]:
+    """A private file in the data folder, wholly on the disk before it gets a name that others read."""
+    data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    descriptor, name = tempfile.mkstemp(dir=data_folder())
     try:
-        with os.fdopen(descriptor, "w", encoding="ascii") as file:
+        with os.fdopen(descriptor, "w", encoding="utf-8") as file:
             file.write(content)
             file.flush()
             os.fsync(descriptor)
-        with suppress(FileExistsError):
-            path.hardlink_to(draft)
+        yield Path(name)
     finally:
-        draft.unlink()
+        Path(name).unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from typing import TypeVar
 from uuid import UUID, uuid4
 
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, Model, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 from django.utils import timezone
 
 from analysis.text import Text
@@ -27,6 +27,17 @@ CRASHED = Text(
     "В программе произошла внутренняя ошибка ({error}). Повторите попытку; если ошибка повторится, "
     "сообщите администратору.",
 )
+GIVEN_UP = Text(
+    "The work was interrupted {count} times, perhaps for lack of memory. Try again, or tell your administrator.",
+    "Обработка прерывалась несколько раз ({count}), возможно, из-за нехватки памяти. Повторите попытку "
+    "или сообщите администратору.",
+)
+
+
+def is_our_fault() -> Q:
+    """Tells a failure of the program from a refusal of its input."""
+    crashed, given_up = (text.en.partition("{")[0] for text in (CRASHED, GIVEN_UP))
+    return Q(failure__en__startswith=crashed) | Q(failure__en__startswith=given_up)
 
 
 class JobError(Exception):

@@ -9,12 +9,11 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from analysis.text import Text
 from screening.config.celery import app
 from screening.jobs.models import Job, Status
 from screening.jobs.names import Queue
 from screening.jobs.queues import messages_waiting, publish
-from screening.jobs.running import HEARTBEAT_S
+from screening.jobs.running import GIVEN_UP, HEARTBEAT_S
 
 logger = logging.getLogger(__name__)
 
@@ -26,11 +25,6 @@ UNCLAIMED_BY_IDLE_WORKERS_FOR = timedelta(seconds=15)
 RESENT_INTO_A_BACKLOG = 20
 """Of each kind, in one sweep. Sending a whole backlog again every two minutes would make it grow without end."""
 RESENT_AT_MOST = 5000
-GIVEN_UP = Text(
-    "The work was interrupted {count} times, perhaps for lack of memory. Try again, or tell your administrator.",
-    "Обработка прерывалась несколько раз ({count}), возможно, из-за нехватки памяти. Повторите попытку "
-    "или сообщите администратору.",
-).format(count=MAX_ATTEMPTS)
 
 
 def job_models() -> list[type[Job]]:
@@ -50,10 +44,11 @@ def sweep(*, everything: bool = False) -> None:
     )
     silent = Q(status=Status.RUNNING, touched_at__lte=now if everything else now - SILENT_FOR)
     unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - patience)
+    failure = asdict(GIVEN_UP.format(count=MAX_ATTEMPTS))
     for model in job_models():
         jobs = model._default_manager
         hopeless = jobs.filter(silent, attempts__gte=MAX_ATTEMPTS)
-        if hopeless.exists() and (count := hopeless.update(status=Status.FAILED, failure=asdict(GIVEN_UP))):
+        if hopeless.exists() and (count := hopeless.update(status=Status.FAILED, failure=failure)):
             logger.error("Gave up %s jobs of kind %s after %s attempts", count, model, MAX_ATTEMPTS)
         _send_again(jobs.filter(silent), None)
         _send_again(jobs.filter(unclaimed), None if everything else limit)

@@ -10,7 +10,6 @@ class Backup(models.Model):
 
     started_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
-    size_bytes = models.BigIntegerField(null=True)
     failed = models.BooleanField(default=False)
 
     class Meta:

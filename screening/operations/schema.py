@@ -9,10 +9,10 @@ from pathlib import Path
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
+from patients.models import Organization
 from screening.operations.disk import is_disk_full
 
 Migration = tuple[str, str]
@@ -43,17 +43,29 @@ def applied_migrations(loader: MigrationLoader) -> set[Migration]:
     return applied
 
 
-def is_behind(executor: MigrationExecutor) -> bool:
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+def has_an_organization() -> bool:
+    """Whether anybody has used this database. Asked in SQL, because its schema may be any release's."""
+    table = Organization._meta.db_table
+    if table not in connection.introspection.table_names():
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
+        return bool(cursor.fetchall())
+
+
+def is_behind() -> bool:
+    loader = MigrationLoader(connection)
+    return bool(set(loader.graph.nodes) - applied_migrations(loader))
 
 
 def upgrade() -> None:
+    # Asked before the lock too, so that an ordinary start does not wait for a backup to end.
+    if not is_behind():
+        return
     with alone():
-        executor = MigrationExecutor(connection)
-        has_data = bool(applied_migrations(executor.loader))
-        if not is_behind(executor):
+        if not is_behind():
             return
-        if has_data and connection.vendor == "sqlite":
+        if connection.vendor == "sqlite" and has_an_organization():
             _migrate_with_a_way_back()
         else:
             migrate()

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.operations.views import status
+
+urlpatterns = [path("status/", status, name="status")]

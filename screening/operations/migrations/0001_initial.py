@@ -14,7 +14,6 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("started_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("finished_at", models.DateTimeField(null=True)),
-                ("size_bytes", models.BigIntegerField(null=True)),
                 ("failed", models.BooleanField(default=False)),
             ],
             options={

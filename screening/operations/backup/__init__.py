@@ -1,0 +1,1 @@
+"""One encrypted archive of a whole installation, which loads into either database."""

@@ -1,0 +1,3 @@
+from tests.clinic.url_rules import ADMINISTRATOR, Rule
+
+RULES = {"status": Rule(ADMINISTRATOR)}
