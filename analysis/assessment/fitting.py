@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
 from analysis.assessment import adjusted
 from analysis.assessment.curve_fitting import fit_curve
 from analysis.assessment.curves import Curve, centre_terms
+from analysis.assessment.ladder import Zone
 from analysis.assessment.norms import NormTable
-from analysis.assessment.pars import fixed_logs
+from analysis.assessment.pars import Scale, Scoring, fixed_logs, score_pars
 from analysis.assessment.repeat import Repeat
 from analysis.inputs import Sex
 
@@ -52,7 +54,14 @@ def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> Nor
         ]
         for one, second in repeated
     ]
-    return replace(draft, balance_spread=spread, adjusted_repeat=Repeat.fit(np.array(criteria)))
+    table = replace(draft, balance_spread=spread, adjusted_repeat=Repeat.fit(np.array(criteria)))
+    return replace(table, zone_shares_pct={scale: _zone_shares(people, table, scale) for scale in get_args(Scale)})
+
+
+def _zone_shares(people: Sequence[Person], table: NormTable, scale: Scale) -> dict[str, float]:
+    scores = (score_pars(one.first, table.scores(one.first, one.age, one.sex), Scoring(scale), table) for one in people)
+    counts = Counter(pars.zone for pars in scores)
+    return {zone: round(100 * counts[zone] / len(people), 1) for zone in get_args(Zone)}
 
 
 def age_group(age: float) -> str:

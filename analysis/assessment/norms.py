@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Self
@@ -41,6 +41,8 @@ class NormTable:
     adjusted_repeat: Repeat
     fixed_repeat: Repeat
     curves: Mapping[str, Curve]
+    zone_shares_pct: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """How the same people fall into the zones, on the adjusted scale and by the textbook's table."""
 
     @classmethod
     def from_json(cls, text: str) -> Self:

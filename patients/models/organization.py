@@ -55,6 +55,11 @@ class Employer(Named, Owned):
         ordering = ["folded_name"]
         constraints = [models.UniqueConstraint(fields=["organization", "folded_name"], name="one_employer_of_a_name")]
 
+    @classmethod
+    def named(cls, organization: Organization, name: str) -> "Employer":
+        """The employer of that name, created if it is new."""
+        return cls.objects.get_or_create(organization=organization, folded_name=fold(name), defaults={"name": name})[0]
+
 
 class Department(Named, Owned):
     owner = "employer__organization"

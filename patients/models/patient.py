@@ -16,13 +16,15 @@ class Sex(models.TextChoices):
     MALE = "M", _("Male")
 
 
+def named_by(query: str, through: str = "") -> models.Q:
+    """People for whom every word of the query is part of the name or of the personnel number."""
+    words = fold(query.replace("\0", " ")).split()[:8]
+    return models.Q(*((f"{through}search_text__contains", word.strip(".,")) for word in words))
+
+
 class PatientQuerySet(OwnedQuerySet["Patient"]):
     def matching(self, query: str) -> Self:
-        """People for whom every word of the query is part of the name or of the personnel number."""
-        found = self
-        for word in fold(query.replace("\0", " ")).split()[:8]:
-            found = found.filter(search_text__contains=word.strip(".,"))
-        return found
+        return self.filter(named_by(query))
 
 
 class Patient(Owned):
@@ -65,11 +67,14 @@ class Patient(Owned):
         return self.full_name
 
     def save(self, **options: Any) -> None:
-        self.search_text = fold(f"{self.full_name} {self.personnel_number}")
+        self.fill_search_text()
         super().save(**options)
 
     def get_absolute_url(self) -> str:
         return reverse("patient", args=[self.id])
+
+    def fill_search_text(self) -> None:
+        self.search_text = fold(f"{self.full_name} {self.personnel_number}")
 
     @property
     def full_name(self) -> str:

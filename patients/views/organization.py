@@ -1,4 +1,4 @@
-"""The administrator's pages about the clinic, its employers and its audit trail."""
+"""The administrator's pages about the clinic and its employers."""
 
 from uuid import UUID
 
@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.forms.organization import EmployerForm, OrganizationForm
-from patients.models import Action, AuditEvent, Employer, Organization
+from patients.models import Action, Employer, Organization
 from patients.roles import Role
-from patients.views.pages import page_of, posted
+from patients.views.pages import posted
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -37,9 +37,3 @@ def employers(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
         audit(request.staff, Action.CHANGED if id else Action.CREATED, form.save())
         return redirect("employers")
     return render(request, "administration/employers.html", {"form": form, "employers": served, "renaming": bool(id)})
-
-
-@require_role(Role.ADMINISTRATOR)
-def audit_trail(request: StaffRequest) -> HttpResponse:
-    events = AuditEvent.objects.visible_to(request.staff).select_related("actor")
-    return render(request, "administration/audit.html", {"page": page_of(request, events)})

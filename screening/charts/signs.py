@@ -1,5 +1,7 @@
 """The traffic light, the ladder and the percentile bar. Each reads without colour, by position, shape or number."""
 
+from collections.abc import Mapping
+
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
@@ -48,3 +50,13 @@ def percentile_bar(percentile: float) -> SafeString:
         element("circle", cx=8 + 2.0 * percentile, cy=8, r=5.5, fill=svg.ACCENT, stroke=svg.WHITE, stroke_width=1.5),
     ]
     return picture(_("Percentile %(number)d") % {"number": round(percentile)}, Size(216, 16), parts)
+
+
+def zone_bar(shares_pct: Mapping[str, float]) -> SafeString:
+    """The zones' shares, always green to red from the left. The figures stand beside it."""
+    parts, left = [], 0.0
+    for zone, colour in svg.ZONE_COLOURS.items():
+        width = 2.0 * shares_pct[zone]
+        parts.append(element("rect", x=left, y=1, width=width, height=12, fill=colour, stroke=svg.WHITE))
+        left += width
+    return picture(" · ".join(f"{shares_pct[zone]:.0f}%" for zone in svg.ZONE_COLOURS), Size(200, 14), parts)

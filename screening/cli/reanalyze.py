@@ -20,6 +20,7 @@ def run(arguments: Namespace) -> int:
     open_database()
     from patients.models import Organization
     from screening.examinations.reanalysis import behind_the_algorithm, reanalyse
+    from screening.jobs.queues import in_bulk
     from screening.jobs.sweep import work_off
 
     behind = behind_the_algorithm()
@@ -33,7 +34,8 @@ def run(arguments: Namespace) -> int:
     if arguments.dry_run or not ids:
         return 0
     for id in tqdm(ids, unit="examination", disable=None):
-        reanalyse(id)
+        with in_bulk():
+            reanalyse(id)
         if settings.EMBEDDED_WORKER:
             work_off()
     print("Analysed again." if settings.EMBEDDED_WORKER else "Queued for the workers.")

@@ -1,6 +1,5 @@
 """The conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
 
-import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,27 +15,13 @@ from screening.examinations.recipe import Recipe
 from screening.report.change import then_and_now
 from screening.report.layout import PAPER
 from screening.report.report import Report
+from screening.typesetting import typeset
 
 _MARKS = {mark.label: mark for mark in Mark}
-_ONE_AT_A_TIME = threading.Lock()
-"""WeasyPrint does not promise that its font handling is safe across threads."""
 
 
 def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, result: Mapping[str, Any]) -> bytes:
-    # Imported here because it takes two seconds, which most requests and commands need not pay.
-    import weasyprint
-
-    html = render_html(particulars, original, recipe, result)
-    files = [
-        weasyprint.Attachment(string=content, name=name, relationship="Data")
-        for name, content in attachments(original, recipe, result).items()
-    ]
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    with _ONE_AT_A_TIME:
-        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            pdf_variant="pdf/a-3b", attachments=files
-        )
-    return pdf
+    return typeset(render_html(particulars, original, recipe, result), attachments(original, recipe, result))
 
 
 def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: Mapping[str, Any]) -> str:

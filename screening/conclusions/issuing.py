@@ -20,6 +20,7 @@ from screening.examinations.analyses import is_outdated
 from screening.examinations.earlier import last_comparable
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.provenance import provenance
+from screening.review.follow_up import follow_if_needed
 
 
 class NotSignableError(Exception):
@@ -78,23 +79,29 @@ def obstacle_to_signing(conclusion: Conclusion) -> str:
     return ""
 
 
-@transaction.atomic
 def sign(conclusion: Conclusion, key: SigningKey, identity: Identity) -> None:
     """Sign and freeze. A repeated request changes nothing."""
+    # Outside the transaction, because a time-stamp server may be slow. A rendered file never changes.
+    unsigned = ConclusionFile.objects.filter(conclusion=conclusion, is_signed=False).first()
+    _freeze(conclusion, key, sign_pdf(bytes(unsigned.content), identity) if unsigned else b"")
+
+
+@transaction.atomic
+def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
     _lock(conclusion.examination)
     fresh = Conclusion.objects.filter(id=conclusion.id).first()
     if fresh and fresh.signed_at:
         return
-    if not fresh or not fresh.is_done:
+    if not fresh or not pdf:
         raise NotSignableError(_("The document is not ready. Prepare the conclusion again."))
     if obstacle := obstacle_to_signing(fresh):
         raise NotSignableError(obstacle)
-    pdf = sign_pdf(bytes(fresh.file.content), identity)
     ConclusionFile.objects.filter(conclusion=fresh).update(content=pdf, is_signed=True)
     Conclusion.objects.filter(id=fresh.id).update(
         key=key, signed_at=timezone.now(), sha256=hashlib.sha256(pdf).hexdigest()
     )
     Examination.objects.filter(id=fresh.examination_id).update(concluded=True)
+    follow_if_needed(fresh.analysis, fresh.physician)
     audit(fresh.physician, Action.SIGNED, fresh)
 
 

@@ -14,7 +14,12 @@ TEMPLATES = [
         "DIRS": [PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "screening.report.filters"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "screening.report.filters",
+                "screening.dynamics.tags",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -27,7 +32,8 @@ TEMPLATES = [
 
 LANGUAGE_CODE = "ru"
 LANGUAGES = [("ru", "Русский"), ("en", "English")]
-LOCALE_PATHS = [PACKAGE / "locale"]
+# The command line renders a draft with no app installed, so the catalogues that a conclusion needs are named here.
+LOCALE_PATHS = [PACKAGE / "locale", PACKAGE / "dynamics" / "locale"]
 FORMAT_MODULE_PATH = "screening.config.formats"
 TIME_ZONE = os.environ.get("RITMSCREEN_TIME_ZONE") or get_localzone_name() or "UTC"
 

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("screening.conclusions.urls")),
     path("", include("screening.live.urls")),
     path("", include("screening.campaigns.urls")),
+    path("", include("screening.review.urls")),
     path("", include("screening.history.urls")),
     path("", include("screening.occupational.urls")),
     path("", include("screening.dynamics.urls")),

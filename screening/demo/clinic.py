@@ -12,6 +12,7 @@ from django.utils import timezone
 from analysis.simulation import control_file
 from patients.models import Department, Employer, Organization, Patient, Staff
 from patients.roles import Role
+from screening.campaigns import demo as campaigns
 from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
 from screening.conclusions.models import Authority
@@ -19,7 +20,9 @@ from screening.config.data_folder import DEMO_AUTHORITY_FILE
 from screening.demo.people import PEOPLE, Person, Visit
 from screening.examinations.models import Examination, Posture
 from screening.examinations.uploads import open_examination, receive
+from screening.history import demo as history
 from screening.jobs.sweep import work_off
+from screening.occupational import demo as occupational
 
 ACCESS_FILE = "access.json"
 NAMES = {
@@ -65,6 +68,8 @@ def _fill(access: DemoAccess) -> None:
         for visit in person.visits:
             examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
             to_sign += [examination.id] * visit.signed
+    for app in (campaigns, history, occupational):
+        app.fill_demo(organization, staff)
     work_off()
     physician = staff[Role.PHYSICIAN]
     key = issue_key(physician, access.passphrase)

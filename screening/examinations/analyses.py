@@ -101,13 +101,16 @@ def compute(analysis: Analysis) -> tuple[()]:
     analysis.score = pars.get("score")
     analysis.zone = pars.get("zone", "")
     analysis.obstacle = next(iter(result["obstacles"]), "")
-    analysis.urgency = _urgency(result["quality"], analysis.zone)
+    analysis.urgency = _urgency(result, analysis.zone)
     return ()
 
 
-def _urgency(quality: dict[str, Any], zone: str) -> Urgency:
+def _urgency(result: dict[str, Any], zone: str) -> Urgency:
+    quality = result["quality"]
     if quality["alerts"]:
         return Urgency.ALERT
+    if zone == "green" and result.get("functional_test"):
+        return Urgency.OTHER
     if zone:
         return Urgency[zone.upper()]
     return Urgency.OTHER if quality["rhythm"] in ("sinus", None) else Urgency.RHYTHM

@@ -5,7 +5,8 @@ import io
 import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -25,11 +26,13 @@ READ_AT_ONCE_BYTES = 1_000_000
 PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
+CLOCK_SLACK = timedelta(hours=14)
+"""A device may keep the time of another zone."""
 
 
 def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
-    """Store the upload and start reading it. Files that came together, as WFDB's do, are kept as one archive."""
-    name, content = next(iter(files.items())) if len(files) == 1 else _archive(files)
+    """Store the upload and start reading it."""
+    name, content = as_one_file(files)
     with transaction.atomic():
         recording = Recording.objects.create(patient=patient, uploaded_by=staff, file_name=name[-255:])
         OriginalFile.objects.create(recording=recording, content=content)
@@ -51,24 +54,31 @@ def read_again(recording: Recording, choices: Choices) -> Recording:
 
 
 def _start_reading(recording: Recording, content: bytes) -> Recording:
-    limit = PACKED_READ_AT_ONCE_BYTES if content.startswith(PACKED_SIGNATURES) else READ_AT_ONCE_BYTES
-    if len(content) > limit:
-        recording.send()
-    else:
+    if is_read_at_once(content):
         run_job(Recording, recording.id, read)
+    else:
+        recording.send()
     return Recording.objects.get(id=recording.id)
+
+
+def is_read_at_once(content: bytes) -> bool:
+    return len(content) <= (PACKED_READ_AT_ONCE_BYTES if content.startswith(PACKED_SIGNATURES) else READ_AT_ONCE_BYTES)
 
 
 def read(recording: Recording) -> Iterator[WaveBlock]:
     content = OriginalFile.objects.values_list("content", flat=True).get(recording=recording)
+    recording.question = None
+    return keep_record(recording, record_in(bytes(content), recording.file_name, Choices(**recording.choices)))
+
+
+def record_in(content: bytes, file_name: str, choices: Choices) -> Record:
     try:
-        record = read_bytes(bytes(content), recording.file_name, Choices(**recording.choices))
+        record = read_bytes(content, file_name, choices)
         require_length(record)
     except ReadError as error:
         question = asdict(error.question) if isinstance(error, AmbiguousFileError) else None
         raise JobError(error.text, question=question) from error
-    recording.question = None
-    return keep_record(recording, record)
+    return record
 
 
 def keep_record(recording: Recording, record: Record) -> Iterator[WaveBlock]:
@@ -78,7 +88,10 @@ def keep_record(recording: Recording, record: Record) -> Iterator[WaveBlock]:
     return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))
 
 
-def _archive(files: Mapping[str, bytes]) -> tuple[str, bytes]:
+def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
+    """Files that came together, as WFDB's do, are kept as one archive."""
+    if len(files) == 1:
+        return next(iter(files.items()))
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():
@@ -86,8 +99,18 @@ def _archive(files: Mapping[str, bytes]) -> tuple[str, bytes]:
     return f"{min(files).rsplit('.', 1)[0]}.zip", buffer.getvalue()
 
 
+def time_in(record: Record) -> datetime | None:
+    """When the file says it was recorded. A time with no zone is the clinic's."""
+    stated = record.recorded_at
+    return timezone.make_aware(stated) if stated and timezone.is_naive(stated) else stated
+
+
+def is_possible(moment: datetime, patient: Patient) -> bool:
+    return patient.birth_date <= moment.date() and moment <= timezone.now() + CLOCK_SLACK
+
+
 @transaction.atomic
-def open_examination(examination: Examination, recording: Recording, staff: Staff) -> Examination:
+def open_examination(examination: Examination, recording: Recording, staff: Staff, **changes: Any) -> Examination:
     """Save a new examination of the recording and queue its analysis. Asked twice, it gives the first one again."""
     Recording.objects.select_for_update().filter(id=recording.id).exists()
     if existing := Examination.objects.filter(recording=recording).first():
@@ -98,7 +121,7 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
     examination.simulated = recording.record.simulated
     examination.created_by = staff
     examination.save()
-    request_analysis(examination, Cause.RECORDED, staff)
+    request_analysis(examination, Cause.RECORDED, staff, **changes)
     audit(staff, Action.CREATED, examination)
     return examination
 

@@ -4,8 +4,6 @@ from screening.examinations.views import editor, examination, exports, lists, sc
 
 urlpatterns = [
     path("", lists.home, name="home"),
-    path("to-sign/", lists.queue, name="queue"),
-    path("patients/<uuid:id>/", lists.patient, name="patient"),
     path("patients/<uuid:id>/upload/", upload.upload, name="upload"),
     path("patients/<uuid:id>/upload/file/", upload.receive_file, name="upload-file"),
     path("recordings/<uuid:id>/reading/", upload.reading, name="reading"),

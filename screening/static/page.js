@@ -4,8 +4,12 @@ const lost = document.getElementById("connection-lost");
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful) lost.hidden = true;
 });
+const unanswered = lost.textContent;
 for (const failure of ["htmx:sendError", "htmx:responseError"]) {
-  document.addEventListener(failure, () => (lost.hidden = false));
+  document.addEventListener(failure, ({ detail: { xhr } }) => {
+    const saysWhy = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+    Object.assign(lost, { hidden: false, textContent: saysWhy ? xhr.responseText : unanswered });
+  });
 }
 
 // A file past the limit is refused here, before minutes are spent sending it.
@@ -34,3 +38,14 @@ for (const input of document.querySelectorAll("[data-select-on-focus]")) {
   input.addEventListener("focus", () => input.select());
   if (input === document.activeElement) input.select();
 }
+
+document.addEventListener("change", ({ target }) => {
+  if (target.closest("[data-submits]")) target.form.requestSubmit();
+  if (target.dataset.ticks) {
+    for (const box of target.form.querySelectorAll(`[name=${target.dataset.ticks}]:enabled`)) box.checked = target.checked;
+  }
+});
+
+document.addEventListener("htmx:beforeRequest", (event) => {
+  if (event.target.matches("[data-quiet-while-focused]:focus-within")) event.preventDefault();
+});

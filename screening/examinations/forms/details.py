@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -8,9 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.forms.revised import RevisedForm
 from screening.examinations.models import Examination, Recording
-
-CLOCK_SLACK = timedelta(hours=14)
-"""A device may keep the time of another zone."""
+from screening.examinations.uploads import is_possible, time_in
 
 
 class DetailsForm(RevisedForm[Examination]):
@@ -38,13 +36,10 @@ class DetailsForm(RevisedForm[Examination]):
         stored = self.instance.recorded_at
         if stored and moment == stored.replace(second=0, microsecond=0):
             return stored
-        if not self.is_possible(moment):
+        if not is_possible(moment, self.instance.patient):
             raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
         self.instance.time_is_known = True
         return moment
-
-    def is_possible(self, moment: datetime) -> bool:
-        return self.instance.patient.birth_date <= moment.date() and moment <= timezone.now() + CLOCK_SLACK
 
     def clean(self) -> dict[str, Any]:
         systolic, diastolic = self.cleaned_data.get("systolic_mmhg"), self.cleaned_data.get("diastolic_mmhg")
@@ -65,11 +60,10 @@ class UploadForm(DetailsForm):
     def clean_recorded_at(self) -> datetime:
         if self.cleaned_data["recorded_at"]:
             return super().clean_recorded_at()
-        in_file = self.recording.record.recorded_at if self.recording and self.recording.is_done else None
-        if in_file is None:
+        moment = time_in(self.recording.record) if self.recording and self.recording.is_done else None
+        if moment is None:
             return timezone.now()
-        moment = timezone.make_aware(in_file) if timezone.is_naive(in_file) else in_file
-        if not self.is_possible(moment):
+        if not is_possible(moment, self.instance.patient):
             raise ValidationError(_("The date in the file is in the future or before the birth. Enter the right one."))
         self.instance.time_is_known = True
         return moment

@@ -75,6 +75,8 @@ class Migration(migrations.Migration):
                             ("restored", "Confirmation of the rhythm withdrawn"),
                             ("details", "Details changed"),
                             ("options", "Analysis options changed"),
+                            ("stages", "Stages of the functional test changed"),
+                            ("moved", "Moved to another patient"),
                             ("repeated", "Analysed again"),
                             ("upgraded", "New version of the algorithm"),
                         ],

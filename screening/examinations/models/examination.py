@@ -15,6 +15,10 @@ from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.models.recording import Recording
 from screening.examinations.recipe import Recipe
 from screening.jobs.models import Job
+from screening.jobs.names import Queue
+
+LONG_RECORD_BYTES = 40_000
+"""A packed record of this size lasts about three hours."""
 
 
 def _between(low: int, high: int) -> list[Any]:
@@ -114,6 +118,8 @@ class Cause(models.TextChoices):
     RESTORED = "restored", _("Confirmation of the rhythm withdrawn")
     DETAILS = "details", _("Details changed")
     OPTIONS = "options", _("Analysis options changed")
+    STAGES = "stages", _("Stages of the functional test changed")
+    MOVED = "moved", _("Moved to another patient")
     REPEATED = "repeated", _("Analysed again")
     UPGRADED = "upgraded", _("New version of the algorithm")
 
@@ -159,6 +165,10 @@ class Analysis(Job):
 
     def __str__(self) -> str:
         return f"Analysis {self.number} of examination {self.examination_id}"
+
+    @property
+    def queue(self) -> Queue:
+        return Queue.LONG if len(self.examination.recording.packed) > LONG_RECORD_BYTES else Queue.QUICK
 
     @cached_property
     def recipe(self) -> Recipe:

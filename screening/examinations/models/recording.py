@@ -8,6 +8,8 @@ from analysis.record import Record
 from analysis.storage import unpack
 from patients.models import Patient, Staff
 from screening.jobs.models import Job
+from screening.jobs.names import Queue
+from screening.jobs.queues import upload_queue
 
 
 class Recording(Job):
@@ -31,6 +33,10 @@ class Recording(Job):
 
     def __str__(self) -> str:
         return f"Recording {self.id}"
+
+    @property
+    def queue(self) -> Queue:
+        return upload_queue(OriginalFile.objects.filter(recording=self))
 
     @cached_property
     def record(self) -> Record:

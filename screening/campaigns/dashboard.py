@@ -1,0 +1,93 @@
+"""A campaign's totals made ready for reading. The page, the workbook and the PDF all show this."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from analysis.assessment.norms import shipped_norms
+from patients.folding import fold
+from screening.campaigns.models import Campaign
+from screening.campaigns.progress import ZONES
+from screening.campaigns.totals import AGE_BANDS, Figures, Totals
+from screening.charts.signs import zone_bar
+from screening.report.filters import sex_name, zone_name
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    figures: Figures | None
+    earlier: Figures | None = None
+    """The same group in the previous campaign."""
+
+    @property
+    def bar(self) -> str:
+        return zone_bar(self.figures.shares_pct) if self.figures and self.figures.shares_pct else ""
+
+    @property
+    def earlier_green_pct(self) -> float | None:
+        return self.earlier.shares_pct["green"] if self.earlier and self.earlier.shares_pct else None
+
+
+@dataclass(frozen=True)
+class Dashboard:
+    campaign: Campaign
+    totals: Totals
+    previous: Campaign | None
+    earlier: Totals | None
+
+    @property
+    def healthy_pct(self) -> dict[str, float]:
+        return dict(shipped_norms().zone_shares_pct[self.totals.scale])
+
+    @property
+    def comparisons(self) -> list[tuple[str, dict[str, float], str]]:
+        """This campaign's shares of the zones, then what they can be set against."""
+        shares = [
+            (_("This campaign"), self.totals.overall and self.totals.overall.shares_pct),
+            (str(self.previous), self.earlier and self.earlier.overall and self.earlier.overall.shares_pct),
+            (_("Expected in healthy people"), self.healthy_pct),
+        ]
+        return [(name, each, zone_bar(each)) for name, each in shares if each] if shares[0][1] else []
+
+    @property
+    def tables(self) -> list[tuple[str, list[Line]]]:
+        titles = {"department": _("Department"), "age": _("Age"), "sex": _("Sex")}
+        return [(title, self._lines(key)) for key, title in titles.items() if self.totals.groups.get(key)]
+
+    def _lines(self, breakdown: str) -> list[Line]:
+        groups = self.totals.groups[breakdown]
+        earlier = self.earlier.groups.get(breakdown, {}) if self.earlier else {}
+        # Shop 2 comes before shop 10.
+        keys = [band for band in AGE_BANDS if band in groups] if breakdown == "age" else sorted(groups, key=_natural)
+        names = {key: capfirst(sex_name(key)) if breakdown == "sex" else key or _("Not stated") for key in keys}
+        return [Line(names[key], groups[key], earlier.get(key)) for key in keys]
+
+    def rows(self) -> Iterator[tuple[object, ...]]:
+        """For a spreadsheet."""
+        zones = [zone_name(zone) for zone in ZONES]
+        counts = _("On the roster"), _("Examined"), _("With a PARS")
+        yield "", _("Group"), *counts, *zones, *(f"{zone}, %" for zone in zones), _("Green last time, %")
+        everyone = Line(_("Everyone"), self.totals.overall, self.earlier and self.earlier.overall)
+        for title, lines in ((str(self.campaign), [everyone]), *self.tables):
+            for line in lines:
+                yield title, line.name, *_cells(line)
+        yield _("Expected in healthy people"), *[None] * 7, *(self.healthy_pct[zone] for zone in ZONES)
+        if self.totals.simulated:
+            yield (_("These totals include simulated records."),)
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(9) if part.isdecimal() else part for part in re.split(r"(\d+)", fold(name))]
+
+
+def _cells(line: Line) -> tuple[object, ...]:
+    if not (figures := line.figures):
+        return (_("hidden"),)
+    counts, shares = figures.zones or {}, figures.shares_pct or {}
+    percents = (*map(shares.get, ZONES), line.earlier_green_pct)
+    rounded = (None if share is None else round(share, 1) for share in percents)
+    return figures.on_roster, figures.examined, figures.assessed, *map(counts.get, ZONES), *rounded

@@ -1,0 +1,84 @@
+"""Two campaigns of simulated workers for the demo: last year's, released, and one that is running."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+from itertools import product
+
+import numpy as np
+from django.utils import timezone
+
+from analysis.simulation import control_file, simulate_rest
+from patients.models import Organization, Staff
+from patients.roles import Role
+from screening.campaigns import totals
+from screening.campaigns.bulk import filing
+from screening.campaigns.importing import import_people
+from screening.campaigns.models import Campaign
+from screening.campaigns.roster import Line, Person
+from screening.jobs.sweep import work_off
+
+STEMS = ("Эпсилон", "Омикрон", "Нюан", "Ксион", "Фитон", "Хион", "Псион", "Тауэр", "Роан", "Пион", "Мюон")
+GIVEN = (("Иван", "Петрович", "M"), ("Анна", "Ильинична", "F"), ("Олег", "Юрьевич", "M"), ("Вера", "Львовна", "F"))
+SHOPS = ("Цех 1",) * 16 + ("Цех 2",) * 14 + ("Склад",) * 11 + ("Контора",) * 3
+STRAINED_SHARE = {"Цех 1": 0.3}
+STILL_WAITING = (5, 20, 21)
+
+
+def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
+    today, people = timezone.localdate(), _people()
+    earlier = _campaign(staff_by_role, "Осмотр прошлого года", today - timedelta(days=365), people)
+    _upload(earlier, staff_by_role[Role.OPERATOR], _files(people, earlier))
+    totals.release(earlier, staff_by_role[Role.PHYSICIAN])
+    running = _campaign(staff_by_role, "Осмотр этого года", today - timedelta(days=6), people)
+    files = _files([person for at, person in enumerate(people) if at not in STILL_WAITING], running)
+    files[f"{people[20].last_name}.txt"] = _files([people[20]], running).popitem()[1]
+    _upload(running, staff_by_role[Role.OPERATOR], files)
+
+
+def _people() -> list[Person]:
+    year = timezone.localdate().year
+    return [
+        Person(
+            f"{stem}ов{'а' * (sex == 'F')}",
+            first,
+            middle,
+            date(year - 23 - 17 * at % 38, 1 + at % 12, 10),
+            sex,
+            f"{1001 + at}",
+            SHOPS[at],
+        )
+        for at, (stem, (first, middle, sex)) in enumerate(product(STEMS, GIVEN))
+    ]
+
+
+def _campaign(staff: Mapping[Role, Staff], name: str, first_day: date, people: list[Person]) -> Campaign:
+    employer = staff[Role.VIEWER].employer
+    assert employer
+    campaign = Campaign.objects.create(
+        organization=employer.organization,
+        employer=employer,
+        name=name,
+        starts_on=first_day,
+        ends_on=first_day + Campaign.USUAL_LENGTH,
+    )
+    lines = [Line(number, "", person) for number, person in enumerate(people)]
+    import_people(lines, employer, campaign, staff[Role.ADMINISTRATOR])
+    return campaign
+
+
+def _files(people: list[Person], campaign: Campaign) -> dict[str, bytes]:
+    files = {}
+    for person in people:
+        seed = int(person.personnel_number) + 100 * campaign.starts_on.year
+        chance = np.random.default_rng(seed)
+        strained = chance.random() < STRAINED_SHARE.get(person.department, 0.08)
+        power = 6000 * np.exp((person.birth_date.year - campaign.starts_on.year) / 28 + chance.normal(0, 0.3))
+        vlf, lf, hf = (power / (12 if strained else 1) * chance.dirichlet([15, 18, 13])).tolist()
+        record = simulate_rest(hr=chance.normal(88 if strained else 68, 4), vlf=vlf, lf=lf, hf=hf, seed=seed)
+        files[f"{person.personnel_number}.txt"] = control_file(record, "intervals")
+    return files
+
+
+def _upload(campaign: Campaign, operator: Staff, files: Mapping[str, bytes]) -> None:
+    filing.accept(filing.Delivery(campaign, operator, campaign.starts_on, "supine"), files.items())
+    work_off()

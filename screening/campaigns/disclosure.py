@@ -1,0 +1,53 @@
+"""Which groups of a table may be shown without giving away fewer than ten people, directly or by subtraction."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from itertools import product
+
+SMALLEST_GROUP = 10
+Cell = tuple[str, str, str]
+"""A department, an age band and a sex."""
+_REST = "\0"
+
+
+def hidden_groups(people: Mapping[Cell, int]) -> list[set[str]]:
+    """For each of the three breakdowns, the groups to hide."""
+    sizes: list[Counter[str]] = [Counter(), Counter(), Counter()]
+    for cell, count in people.items():
+        for axis, group in enumerate(cell):
+            sizes[axis][group] += count
+    hidden = [_small_with_cover(groups) for groups in sizes]
+    # The departments are what an employer asks about, so the other two give way.
+    for axes in ((), (1,), (2,), (1, 2)):
+        trial = [set(sizes[axis]) if axis in axes else hidden[axis] for axis in range(3)]
+        if not _leaks_across(people, trial):
+            break
+    return trial
+
+
+def _small_with_cover(sizes: Mapping[str, int]) -> set[str]:
+    """The total less the shown groups gives the hidden ones together, so they too must make ten."""
+    hidden: set[str] = set()
+    for group in sorted(sizes, key=lambda group: (sizes[group], group)):
+        if sizes[group] < SMALLEST_GROUP or 0 < sum(sizes[each] for each in hidden) < SMALLEST_GROUP:
+            hidden.add(group)
+    return hidden
+
+
+def _leaks_across(people: Mapping[Cell, int], hidden: list[set[str]]) -> bool:
+    """Whether adding and subtracting rows of different breakdowns leaves a few people.
+
+    A shop of twelve women and one man, less the row of all twelve women, is that man. Every choice of age bands and
+    sexes is tried; each department then cancels as many of its people as it can.
+    """
+    shown: Counter[tuple[str, ...]] = Counter()
+    for cell, count in people.items():
+        shown[tuple(_REST if group in hidden[axis] else group for axis, group in enumerate(cell))] += count
+    bands, sexes = (sorted({cell[axis] for cell in shown}) for axis in (1, 2))
+    for band_weights, sex_weight in product(product((0, 1), repeat=len(bands)), (0, 1, -1)):
+        weights: dict[str, Counter[int]] = defaultdict(Counter)
+        for (department, band, sex), count in shown.items():
+            weights[department][band_weights[bands.index(band)] + sex_weight * sexes.index(sex)] += count
+        if 0 < sum(found.total() - max(found.values()) for found in weights.values()) < SMALLEST_GROUP:
+            return True
+    return False

@@ -1,0 +1,76 @@
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.forms.revised import RevisedForm
+from patients.models import Employer, Staff
+from screening.campaigns.models import Campaign
+from screening.campaigns.roster import Answers
+from screening.campaigns.roster.header import FIELDS
+from screening.examinations.models import Posture
+
+YEARS = range(1990, 2200)
+
+
+def _day() -> forms.DateInput:
+    return forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
+class CampaignForm(RevisedForm[Campaign]):
+    employer_name = forms.CharField(
+        label=_("Employer"),
+        max_length=200,
+        widget=forms.TextInput({"list": "employers", "autocomplete": "off"}),
+        help_text=_("Choose one, or type a new name."),
+    )
+    field_order = ["name", "employer_name"]
+
+    class Meta:
+        model = Campaign
+        fields = ["name", "starts_on", "ends_on"]
+        widgets = {"starts_on": _day(), "ends_on": _day()}
+
+    def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.employers = Employer.objects.visible_to(staff)
+        if not self.instance._state.adding:
+            del self.fields["employer_name"]
+
+    def clean(self) -> dict[str, Any]:
+        first, last = self.cleaned_data.get("starts_on"), self.cleaned_data.get("ends_on")
+        if first and last and (first.year not in YEARS or last.year not in YEARS):
+            self.add_error(None, _("Check the years."))
+        elif first and last and last < first:
+            self.add_error("ends_on", _("The last day is before the first."))
+        return self.cleaned_data
+
+    def save(self, commit: bool = True) -> Campaign:
+        if name := self.cleaned_data.get("employer_name"):
+            self.instance.employer = Employer.named(self.instance.organization, name)
+        return super().save(commit)
+
+
+class DeliveryForm(forms.Form):
+    recorded_on = forms.DateField(label=_("Date, for files that have none of their own"), widget=_day())
+    posture = forms.ChoiceField(label=_("Posture"), choices=[("", "—"), *Posture.choices], required=False)
+
+    def __init__(self, data: QueryDict | None, *, campaign: Campaign) -> None:
+        self.first, self.last = campaign.starts_on, min(campaign.ends_on, timezone.localdate())
+        super().__init__(data, initial={"recorded_on": self.last})
+
+    def clean(self) -> dict[str, Any]:
+        if "recorded_on" in self.cleaned_data and not self.first <= self.cleaned_data["recorded_on"] <= self.last:
+            self.add_error("recorded_on", _("The date must be within the campaign, and not in the future."))
+        return self.cleaned_data
+
+
+def answers_in(data: QueryDict) -> Answers:
+    """Another sheet has other columns, so the answers given for the last one go."""
+    if data.get("sheet", "") != data.get("shown_sheet", ""):
+        return Answers(data.get("sheet", ""))
+    given = {name: data.get(name, "") for name in FIELDS}
+    columns = {name: int(value) for name, value in given.items() if value.isdecimal() and len(value) < 6}
+    return Answers(data.get("sheet", ""), data.get("dates", ""), data.get("names", ""), columns)

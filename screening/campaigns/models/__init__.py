@@ -1,0 +1,4 @@
+from screening.campaigns.models.bulk import BulkContent, BulkFile, Fate
+from screening.campaigns.models.campaign import Campaign, Entry, UploadedList
+
+__all__ = ["BulkContent", "BulkFile", "Campaign", "Entry", "Fate", "UploadedList"]

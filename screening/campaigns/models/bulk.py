@@ -1,0 +1,62 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Patient, Staff
+from screening.campaigns.models.campaign import Campaign
+from screening.examinations.models import Examination, Posture
+from screening.jobs.models import Job
+from screening.jobs.names import Queue
+
+
+class Fate(models.TextChoices):
+    FILED = "filed"
+    DOUBTFUL = "doubtful"
+    """Readable, but it waits for someone to say whose it is."""
+    REPEATED = "repeated"
+    """The person has this recording already."""
+    UNPACKED = "unpacked"
+
+
+class BulkFile(Job):
+    """One file of a bulk upload. The job finds its person and opens the examination, or unpacks an archive of many."""
+
+    audited_as = _("File of a bulk upload")
+    owner = "campaign__organization"
+    task_name = "file_recording"
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="files")
+    uploaded_by = models.ForeignKey(Staff, models.PROTECT)
+    uploaded_at = models.DateTimeField(default=timezone.now)
+    path = models.TextField()
+    """Its name, after that of its archive and folders."""
+    recorded_on = models.DateField()
+    """For a file with no date of its own."""
+    posture = models.CharField(max_length=10, choices=Posture, blank=True)
+    fate = models.CharField(max_length=10, choices=Fate, blank=True)
+    suggested = models.JSONField(default=list)
+    """The ids of the people whom its name may mean."""
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True)
+    examination = models.OneToOneField(Examination, models.CASCADE, null=True)
+
+    def __str__(self) -> str:
+        return f"Bulk file {self.id}"
+
+    @classmethod
+    def forget_person(cls, patient: Patient) -> None:
+        """An unassigned file whose name can mean only this person goes with them."""
+        cls.objects.filter(patient=None, suggested=[str(patient.id)]).delete()
+
+    @property
+    def queue(self) -> Queue:
+        return Queue.BULK
+
+
+class BulkContent(models.Model):
+    """The bytes, until they become an examination's original."""
+
+    file = models.OneToOneField(BulkFile, models.CASCADE, primary_key=True, related_name="stored")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Content of bulk file {self.file_id}"

@@ -1,0 +1,111 @@
+from datetime import datetime, time, timedelta
+from typing import Self
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Department, Employer, Organization, Patient, Staff
+from patients.models.patient import named_by
+from patients.ownership import Owned, OwnedQuerySet
+from patients.roles import CLINICAL, Role
+
+CLINIC = (*CLINICAL, Role.ADMINISTRATOR)
+
+
+class CampaignQuerySet(OwnedQuerySet["Campaign"]):
+    def visible_to(self, staff: Staff) -> Self:
+        own = super().visible_to(staff)
+        return own if staff.holds(*CLINIC) else own.filter(employer=staff.employer_id)
+
+
+class Campaign(Owned):
+    """An examination at rest belongs to it when the person is on its roster and the record falls within its dates."""
+
+    audited_as = _("Campaign")
+    seen_by = tuple(Role)
+    USUAL_LENGTH = timedelta(days=30)
+
+    organization = models.ForeignKey(Organization, models.PROTECT)
+    name = models.CharField(_("Name"), max_length=200)
+    employer = models.ForeignKey(Employer, models.PROTECT, verbose_name=_("Employer"))
+    starts_on = models.DateField(_("First day"))
+    ends_on = models.DateField(_("Last day"))
+    released_at = models.DateTimeField(null=True, editable=False)
+    released_totals = models.JSONField(null=True, editable=False)
+    """What the employer sees. It never changes, since two versions would give away the people between them."""
+    revision = models.PositiveIntegerField(default=0, editable=False)
+
+    objects = CampaignQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-starts_on", "name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("campaign", args=[self.id])
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        """From its first midnight up to, and not including, the one after its last day."""
+        first, after = self.starts_on, self.ends_on + timedelta(days=1)
+        zone = timezone.get_current_timezone()
+        return datetime.combine(first, time(), zone), datetime.combine(after, time(), zone)
+
+    @property
+    def is_running(self) -> bool:
+        return self.starts_on <= timezone.localdate() <= self.ends_on
+
+    @property
+    def previous(self) -> "Campaign | None":
+        return Campaign.objects.filter(employer=self.employer_id, starts_on__lt=self.starts_on).first()
+
+
+class EntryQuerySet(OwnedQuerySet["Entry"]):
+    def matching(self, query: str) -> Self:
+        return self.filter(named_by(query, "patient__")).order_by("patient__search_text", "id")
+
+
+class Entry(Owned):
+    """A person on a campaign's roster."""
+
+    audited_as = _("Roster entry")
+    owner = "campaign__organization"
+    seen_by = CLINIC
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="entries", db_index=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="roster_entries")
+    department = models.ForeignKey(Department, models.PROTECT, null=True)
+    """As it was during the campaign; the card may have moved on."""
+    absent = models.BooleanField(default=False)
+
+    objects = EntryQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["campaign", "patient"], name="once_on_a_roster")]
+
+    def __str__(self) -> str:
+        return f"Roster entry {self.id}"
+
+
+class UploadedList(Owned):
+    """An employer's file, kept only between its preview and its import."""
+
+    owner = "campaign__organization"
+    seen_by = (Role.ADMINISTRATOR,)
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE)
+    file_name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Staff list {self.id}"
+
+    @classmethod
+    def forget_person(cls, patient: Patient) -> None:
+        """A list awaiting its import may name them, and is easily uploaded again."""
+        cls.objects.filter(campaign__organization=patient.organization_id).delete()

@@ -1,0 +1,57 @@
+"""How far each person on a roster has got."""
+
+from collections import Counter
+
+from django.db import models
+from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext_lazy as _
+
+from screening.campaigns.models import Campaign
+from screening.campaigns.models.campaign import EntryQuerySet
+from screening.examinations.models import Examination, Purpose
+from screening.jobs.models import PENDING, Status
+
+ZONES = ("green", "yellow", "red")
+WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
+"""The obstacles that lie with the record. A disturbed rhythm needs an ECG, not another five minutes."""
+
+
+class State(models.TextChoices):
+    WAITING = "waiting", _("Waiting")
+    REPEAT = "repeat", _("Repeat")
+    DONE = "done", _("Done")
+    ABSENT = "absent", _("Absent")
+
+
+OUTCOMES = {
+    State.WAITING: ("waiting",),
+    State.REPEAT: ("repeat",),
+    State.DONE: (*ZONES, "withheld", "pending"),
+    State.ABSENT: ("absent",),
+}
+
+
+def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
+    """Latest first, and of anybody: the caller narrows it to the roster."""
+    start, end = campaign.span
+    dated = Examination.objects.filter(purpose=Purpose.SCREENING, recorded_at__gte=start, recorded_at__lt=end)
+    return dated.exclude(current__obstacle="ambulatory")
+
+
+def with_outcomes(campaign: Campaign) -> EntryQuerySet:
+    """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
+    outcome = Case(
+        When(current__status__in=PENDING, then=Value("pending")),
+        When(Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING), then=Value("repeat")),
+        When(current__zone="", then=Value("withheld")),
+        default=F("current__zone"),
+    )
+    latest = examinations_within(campaign).filter(patient=OuterRef("patient")).values(outcome=outcome)[:1]
+    unexamined = Case(When(absent=True, then=Value("absent")), default=Value("waiting"))
+    return campaign.entries.annotate(outcome=Coalesce(Subquery(latest), unexamined))
+
+
+def count_states(campaign: Campaign) -> dict[State, int]:
+    counts = Counter(dict(with_outcomes(campaign).values_list("outcome").annotate(Count("id"))))
+    return {state: sum(counts[outcome] for outcome in outcomes) for state, outcomes in OUTCOMES.items()}

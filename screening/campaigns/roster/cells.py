@@ -1,0 +1,63 @@
+"""A cell as text, as a sex and as a personnel number."""
+
+import io
+import re
+import unicodedata
+
+from analysis.readers.sheets import Cell
+from analysis.text import Text
+from patients.folding import fold
+from screening.campaigns.roster.staff_list import CellError
+
+SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
+SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
+_NOTHING = {"-", "—", "–", "нет", "n/a", "null", "б/н"}
+_UNKNOWN_SEX = Text(
+    "The sex “{value}” is not understood. Write M or F.", "Пол «{value}» не распознан. Укажите м или ж."
+)
+_ROUNDED = Text(
+    "The spreadsheet has turned the personnel number into {value}. Format the column as text and type it again.",
+    "Таблица превратила табельный номер в {value}. Задайте столбцу текстовый формат и введите номер заново.",
+)
+
+
+def as_text(cell: Cell) -> str:
+    """Single-spaced, without invisible characters; a dash or the like is empty."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    spaced = " ".join(unicodedata.normalize("NFC", str(cell)).split())
+    text = spaced if spaced.isprintable() else "".join(filter(str.isprintable, spaced)).strip()
+    return "" if text.casefold() in _NOTHING else text
+
+
+def sex(cell: Cell) -> str:
+    text = as_text(cell)
+    if text and fold(text).strip(".") not in SEXES:
+        raise CellError(_UNKNOWN_SEX.format(value=text))
+    return SEXES.get(fold(text).strip("."), "")
+
+
+def personnel_number(cell: Cell, width: int = 0) -> str:
+    """`="0042"` and `'0042` are how people keep a spreadsheet from dropping the zeros."""
+    text = re.sub(r"""^(?:="(.*)"|'(.*)|(\d+)[.,]0+)$""", r"\1\2\3", as_text(cell))
+    if re.fullmatch(r"\d[.,]\d+E\+\d+", text):
+        raise CellError(_ROUNDED.format(value=text))
+    return text.zfill(width) if text.isdecimal() else text
+
+
+def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
+    """By row, the digits that an xlsx cell shows: 42 under the format 0000 is 0042 to the person who sent it."""
+    import openpyxl
+
+    try:
+        rows = openpyxl.load_workbook(io.BytesIO(workbook), read_only=True)[sheet].iter_rows(1, None, column, column)
+        formats = {number: getattr(row[0], "number_format", None) or "" for number, row in enumerate(rows, 1) if row}
+    except Exception:
+        # The values are read already, by a more forgiving library. Styles that openpyxl refuses cost only the zeros.
+        return {}
+    return {number: len(shown) for number, shown in formats.items() if set(shown) == {"0"}}
+
+
+def number_key(number: str) -> str:
+    """The same for a number with and without its leading zeros."""
+    return fold(number).lstrip("0") or number

@@ -1,0 +1,96 @@
+"""Dates of birth as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+from analysis.readers.sheets import Cell
+from analysis.text import Text
+from patients.folding import fold
+from screening.campaigns.roster.cells import as_text
+from screening.campaigns.roster.staff_list import CellError
+
+DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+OLDEST_YEARS = 120
+_SERIAL_ZERO = date(1899, 12, 30)
+_MONTHS = (
+    *("янв|jan", "фев|feb", "мар|mar", "апр|apr", "ма[йя]|may", "июн|jun"),
+    *("июл|jul", "авг|aug", "сен|sep", "окт|oct", "ноя|nov", "дек|dec"),
+)
+_TRIMMINGS = re.compile(r"^'|[t ]\d\d?:\d\d.*$|\s*(г\.? ?р|года рождения|года?|г)?\.?$")
+_NUMERIC = re.compile(r"(\d\d?) ?([-./, ]) ?(\d\d?) ?[-./, ] ?(\d{4}|\d\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-./ ](\d\d?)[-./ ](\d\d?)|(19\d\d|20\d\d)(0\d|1[0-2])(\d\d)")
+
+_MISSING = Text("The date of birth is missing.", "Не указана дата рождения.")
+_ONLY_A_YEAR = Text("Only the year of birth is given: {value}.", "Указан только год рождения: {value}.")
+_NOT_A_DATE = Text("“{value}” is not a date.", "«{value}» — не дата.")
+_IMPOSSIBLE = Text(
+    "The date of birth {value} is in the future or too long ago.", "Дата рождения {value} в будущем или слишком давняя."
+)
+
+
+def _bare(cell: Cell) -> str:
+    return _TRIMMINGS.sub("", fold(as_text(cell)))
+
+
+def order_in(column: Iterable[Cell]) -> str | None:
+    """Which comes first, by the whole column: `None` when it cannot tell, and empty when it does not matter."""
+    found = [match for cell in column if isinstance(cell, str) and (match := _NUMERIC.fullmatch(_bare(cell)))]
+    pairs = [(int(match[1]), int(match[3])) for match in found]
+    shown = {DAY_FIRST for first, second in pairs if second <= 12 < first <= 31}
+    shown |= {MONTH_FIRST for first, second in pairs if first <= 12 < second <= 31}
+    if len(shown) == 1:
+        return shown.pop()
+    if not shown and all(first == second for first, second in pairs):
+        return ""
+    # Where dates are written with dots, the day comes first.
+    return DAY_FIRST if not shown and all(match[2] == "." for match in found) else None
+
+
+def looks_like_a_date(cell: Cell) -> bool:
+    text = _bare(cell)
+    return isinstance(cell, date) or bool(_NUMERIC.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _in_words(text))
+
+
+def birth_date(cell: Cell, order: str, today: date) -> date:
+    if isinstance(cell, date):
+        born = cell.date() if isinstance(cell, datetime) else cell
+    else:
+        try:
+            born = _written(_bare(cell), order, today)
+        except ValueError:
+            raise CellError(_NOT_A_DATE.format(value=as_text(cell))) from None
+    if not today.year - OLDEST_YEARS < born.year or born > today:
+        raise CellError(_IMPOSSIBLE.format(value=born.isoformat()))
+    return born
+
+
+def _written(text: str, order: str, today: date) -> date:
+    if not text:
+        raise CellError(_MISSING)
+    if serial := re.fullmatch(r"(\d{4,5})([.,]0+)?", text):
+        if int(serial[1]) <= today.year:
+            raise CellError(_ONLY_A_YEAR.format(value=text))
+        return _SERIAL_ZERO + timedelta(days=int(serial[1]))
+    if match := _YEAR_FIRST.fullmatch(text):
+        return date(*(int(part) for part in match.groups() if part))
+    if match := _NUMERIC.fullmatch(text):
+        day, month = (match[3], match[1]) if order == MONTH_FIRST else (match[1], match[3])
+        return _with_century(match[4], int(month), int(day), today)
+    if parts := _in_words(text):
+        return _with_century(*parts, today)
+    raise ValueError(text)
+
+
+def _in_words(text: str) -> tuple[str, int, int] | None:
+    months = [number for number, start in enumerate(_MONTHS, 1) if re.search(rf"(?<![^\W\d])({start})", text)]
+    numbers = re.findall(r"\d+", text)
+    if len(months) != 1 or len(numbers) != 2:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return (year, months[0], int(day)) if len(day) <= 2 and len(year) in (2, 4) else None
+
+
+def _with_century(year: str, month: int, day: int, today: date) -> date:
+    """Two digits mean the latest such year that is past."""
+    return date(int(year) if len(year) == 4 else today.year - 1 - (today.year - 1 - int(year)) % 100, month, day)

@@ -1,0 +1,175 @@
+"""People's names: their parts, their order, and what a patronymic says of the sex."""
+
+import re
+from collections.abc import Iterable
+
+from analysis.text import Text
+from patients.folding import fold
+from screening.campaigns.roster.staff_list import CellError
+
+LAST_FIRST, FIRST_LAST = "last-first", "first-last"
+_OF_A_SON = re.compile(r"([оеь]вич|ьич|мич|кич|тич|[oe]vich|yich)$|\b(оглы|оглу|улы|уулу|угли)$")
+_OF_A_DAUGHTER = re.compile(r"([ое]вна|ична|[oe]vna|ichna)$|\b(кызы|гызы|кизи)$")
+_SURNAME = re.compile(r"\w{2}([ое]ва?|[иы]н|[сц]к(ий|ая)|нко|[чю]ук|[oe]va?|sk(y|iy|aya)|nko|son)$")
+_GIVEN = frozenset(
+    [
+        "alice",
+        "amy",
+        "andrew",
+        "ann",
+        "anna",
+        "anne",
+        "barbara",
+        "bob",
+        "charles",
+        "daniel",
+        "david",
+        "elizabeth",
+        "emily",
+        "emma",
+        "george",
+        "helen",
+        "henry",
+        "ivan",
+        "jack",
+        "james",
+        "jane",
+        "jennifer",
+        "john",
+        "joseph",
+        "kate",
+        "laura",
+        "linda",
+        "lisa",
+        "maria",
+        "mark",
+        "mary",
+        "michael",
+        "olga",
+        "olivia",
+        "paul",
+        "peter",
+        "richard",
+        "robert",
+        "sarah",
+        "susan",
+        "thomas",
+        "tom",
+        "william",
+        "александр",
+        "алексей",
+        "андрей",
+        "анна",
+        "владимир",
+        "дмитрий",
+        "елена",
+        "иван",
+        "ирина",
+        "мария",
+        "михаил",
+        "наталья",
+        "николай",
+        "ольга",
+        "павел",
+        "петр",
+        "светлана",
+        "сергей",
+        "татьяна",
+        "юлия",
+    ]
+)
+_PARTICLES = {"van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "ван", "фон", "де", "дер"}
+_PLACE = re.compile(r"\b(цех|отдел|участ|служб|управлен|бухгалт|склад|департ|лаборат|(work)?shop|dep(t|art)|office)")
+_LATIN_TWINS = str.maketrans("AaBCcEeHKMOoPpTXxyë", "АаВСсЕеНКМОоРрТХхуё")
+
+_INCOMPLETE = Text("A last name and a first name are needed.", "Нужны фамилия и имя.")
+
+
+def tidy(name: str) -> str:
+    """Capitals as in a name, where it is all in one case, and no Latin look-alikes in a Russian word."""
+
+    def russian(word: re.Match[str]) -> str:
+        return word[0].translate(_LATIN_TWINS) if re.search("[А-я]", word[0]) else word[0]
+
+    name = re.sub(r"\w+", russian, name)
+    if name.isupper() or name.islower():
+        name = re.sub(r"\b(Оглы|Кызы)$", lambda word: word[0].lower(), name.title())
+    return name
+
+
+def _words(full_name: str) -> list[str]:
+    """Initials are words of their own, and a particle belongs to the word after it."""
+    words: list[str] = []
+    for word in re.sub(r"\.(?=\w)", ". ", re.sub(r"\(.*?\)", " ", full_name)).split():
+        if words and words[-1].split()[-1].casefold() in _PARTICLES:
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    return words
+
+
+def sex_by(patronymic: str) -> str:
+    folded = fold(patronymic)
+    return "M" if _OF_A_SON.search(folded) else "F" if _OF_A_DAUGHTER.search(folded) else ""
+
+
+def is_initial(word: str) -> bool:
+    return len(word.rstrip(".")) == 1
+
+
+def looks_like_a_person(text: str) -> bool:
+    words = _words(text.replace(",", " "))
+    is_names = all(re.fullmatch(r"[^\W\d_]+([-'’ ][^\W\d_]+)*\.?", word) for word in words)
+    if not (is_names and 2 <= len(words) <= 4) or _PLACE.search(fold(text)):
+        return False
+    return words[1].split()[-1][0].isupper() or bool(sex_by(text))
+
+
+def _leaning(full_name: str) -> int:
+    """Positive where the last name seems to come first."""
+    words = _words(fold(full_name))
+    if len(words) < 2:
+        return 0
+    first, last = words[0], words[-1]
+    if len(words) > 2 and (by_patronymic := bool(sex_by(last)) - bool(sex_by(words[1]))):
+        return by_patronymic
+    signs = (
+        is_initial(last)
+        - is_initial(first)
+        + (last in _GIVEN if first in _GIVEN else words[1] in _GIVEN)
+        - (first in _GIVEN)
+    )
+    signs += bool(_SURNAME.search(first)) - bool(_SURNAME.search(last))
+    return (signs > 0) - (signs < 0)
+
+
+def order_in(column: Iterable[str], title: str) -> str | None:
+    """By the whole column: `None` when it cannot tell, and empty when commas settle it."""
+    open_names = [name for name in column if "," not in name and looks_like_a_person(name)]
+    if not open_names:
+        return ""
+    leanings = [_leaning(name) for name in open_names]
+    last_first, first_last = leanings.count(1), leanings.count(-1)
+    if max(last_first, first_last) > 3 * min(last_first, first_last):
+        return LAST_FIRST if last_first > first_last else FIRST_LAST
+    is_russian = re.search("[А-я]", title + open_names[0])
+    return LAST_FIRST if is_russian or re.match("last|sur|fio", fold(title)) else None
+
+
+def split(full_name: str, order: str) -> tuple[str, str, str]:
+    """The last name, the first name and the rest."""
+    last, comma, given = tidy(full_name).partition(",")
+    words = [last.strip(), *_words(given.replace(",", " "))] if comma else _words(last)
+    if len(words) < 2 or not words[0]:
+        raise CellError(_INCOMPLETE)
+    if not comma and (order == FIRST_LAST or is_initial(words[0])):
+        words.insert(0, words.pop())
+    return words[0], words[1], " ".join(words[2:])
+
+
+def from_columns(last: str, first: str, middle: str) -> tuple[str, str, str]:
+    last, first, middle = map(tidy, (last, first, middle))
+    if not (last and first):
+        raise CellError(_INCOMPLETE)
+    given, _, rest = first.partition(" ")
+    return (last, given, rest) if not middle and sex_by(rest) else (last, first, middle)

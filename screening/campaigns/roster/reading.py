@@ -1,0 +1,94 @@
+"""From a file to a staff list: the sheet, the columns, the order within dates and names, and then the rows."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import islice
+
+from analysis.readers.sheets import Row, Sheet, open_sheets
+from analysis.reading import Option, Question, ReadError
+from analysis.text import Text
+from screening.campaigns.roster import dates, names
+from screening.campaigns.roster.cells import as_text, shown_widths
+from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
+from screening.campaigns.roster.rows import Layout, read_lines
+from screening.campaigns.roster.staff_list import Answers, StaffList
+
+LARGEST_BYTES, MOST_ROWS = 20 * 2**20, 50_000
+
+_EMPTY = Text("The staff list is empty.", "Список сотрудников пуст.")
+_TOO_LARGE = Text(
+    "A staff list may have 20 MB and 50,000 rows. Split it by department.",
+    "Список может содержать не более 20 МБ и 50 000 строк. Разделите его по подразделениям.",
+)
+_SHEET = Text("Which sheet holds the people?", "На каком листе список сотрудников?")
+_COLUMNS = Text(
+    "The columns with the name and the date of birth were not found.", "Не найдены столбцы с именем и датой рождения."
+)
+_DATES = Text("What does a date such as 03/04/1984 mean here?", "Что здесь означает дата вида 03/04/1984?")
+_DATE_ORDERS = (
+    Option(dates.DAY_FIRST, Text("3 April: the day comes first", "3 апреля: сначала день")),
+    Option(dates.MONTH_FIRST, Text("March 4: the month comes first", "4 марта: сначала месяц")),
+)
+_NAMES = Text("In which order are the names written?", "В каком порядке записаны имена?")
+_NAME_ORDERS = (
+    Option(names.LAST_FIRST, Text("The last name comes first", "Сначала фамилия")),
+    Option(names.FIRST_LAST, Text("The first name comes first", "Сначала имя")),
+)
+
+
+def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
+    """Raises `ReadError` for a file that is no table. What is unclear within a table becomes a question."""
+    if len(data) > LARGEST_BYTES:
+        raise ReadError(_TOO_LARGE)
+    if not data.strip():
+        raise ReadError(_EMPTY)
+    sheet, questions = _choose_sheet(open_sheets(data), answers.sheet)
+    rows = list(islice(sheet.rows(), MOST_ROWS + SEARCHED_ROWS))
+    header = find_header(rows) or guess_header(rows)
+    rows = rows[header.first_row :]
+    if not 0 < len(rows) <= MOST_ROWS:
+        raise ReadError(_TOO_LARGE if rows else _EMPTY)
+    chosen = header.columns | answers.columns
+    columns = {name: chosen[name] for name in FIELDS if 0 < chosen.get(name, 0) <= len(header.titles)}
+    if {"last_name", "first_name"} <= set(columns):
+        columns.pop("full_name", None)
+    if "birth_date" not in columns or not ("full_name" in columns or {"last_name", "first_name"} <= set(columns)):
+        return StaffList(header.titles, columns, (*questions, Question("column", _COLUMNS, ())), ())
+
+    date_order = dates.order_in(row.cell(columns["birth_date"] - 1) for row in rows)
+    if date_order != "":
+        questions.append(_question("dates", _DATES, _DATE_ORDERS, answers.dates, date_order))
+    if at := columns.get("full_name"):
+        name_order = names.order_in((as_text(row.cell(at - 1)) for row in rows), header.titles[at - 1])
+        if name_order != "":
+            questions.append(_question("names", _NAMES, _NAME_ORDERS, answers.names, name_order))
+    settled = {question.field: question.answer for question in questions}
+    if None in settled.values():
+        return StaffList(header.titles, columns, tuple(questions), ())
+    widths = _number_widths(data, sheet, rows, columns.get("personnel_number"))
+    layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, today)
+    return StaffList(header.titles, columns, tuple(questions), read_lines(rows, layout))
+
+
+def _question(field: str, text: Text, options: tuple[Option, ...], given: str, found: str | None) -> Question:
+    return Question(field, text, options, given if given in [option.value for option in options] else found)
+
+
+def _choose_sheet(sheets: Sequence[Sheet], answer: str) -> tuple[Sheet, list[Question]]:
+    """Of two sheets with people, neither is taken unasked: the other's people would go missing."""
+    heads = {sheet: list(islice(sheet.rows(), SEARCHED_ROWS)) for sheet in sheets}
+    filled = [sheet for sheet in sheets if heads[sheet]]
+    if not filled:
+        raise ReadError(_EMPTY)
+    if len(filled) == 1:
+        return filled[0], []
+    likely = [sheet for sheet in filled if not sheet.hidden and find_header(heads[sheet])] or filled
+    options = tuple(Option(sheet.name, Text(sheet.name, sheet.name)) for sheet in filled)
+    question = _question("sheet", _SHEET, options, answer, likely[0].name if len(likely) == 1 else None)
+    return next((sheet for sheet in filled if sheet.name == question.answer), likely[0]), [question]
+
+
+def _number_widths(data: bytes, sheet: Sheet, rows: Sequence[Row], column: int | None) -> dict[int, int]:
+    if column and sheet.format == "xlsx" and any(isinstance(row.cell(column - 1), int | float) for row in rows):
+        return shown_widths(data, sheet.name, column)
+    return {}

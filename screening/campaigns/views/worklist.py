@@ -1,0 +1,70 @@
+"""The operator's list. It is read from the database each time, so every station sees the same."""
+
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Subquery
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import CLINICAL
+from patients.views.pages import page_of
+from screening.campaigns.models import Campaign, Entry
+from screening.campaigns.progress import OUTCOMES, State, count_states, examinations_within, with_outcomes
+from screening.campaigns.roster.cells import number_key
+from screening.campaigns.views.campaigns import campaign_or_404
+from screening.live.models import LiveRecording
+
+MOST_SCANNED = 200
+
+
+@require_role(*CLINICAL)
+def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
+    campaign, query = campaign_or_404(request, id), request.GET.get("q", "").strip()
+    if "go" in request.GET and (entry := _the_one_meant(campaign, query)):
+        back = reverse("worklist", args=[campaign.id])
+        return redirect(reverse("live-prepare", args=[entry.patient_id], query={"next": back}))
+    state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
+    entries = with_outcomes(campaign).matching(_searched(query))
+    page = page_of(request, (entries if query else entries.filter(outcome__in=OUTCOMES[state])).values("id"))
+    rows = entries.filter(id__in=[row["id"] for row in page]).annotate(
+        examination=Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values("id")[:1]),
+        is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
+    )
+    # The page refreshes itself every few seconds; only a person's own look is an event.
+    if request.headers.get("HX-Trigger") != "worklist":
+        audit(request.staff, Action.LISTED, Entry)
+    context = {"campaign": campaign, "query": query, "state": state, "counts": count_states(campaign), "page": page}
+    return render(
+        request, "campaigns/worklist.html", context | {"entries": rows.select_related("patient", "department")}
+    )
+
+
+def _searched(query: str) -> str:
+    """A badge may carry more leading zeros than the staff list."""
+    return number_key(query) if query.isdecimal() else query
+
+
+def _the_one_meant(campaign: Campaign, query: str) -> Entry | None:
+    """A whole personnel number, or a name that fits one person. Part of a number is never enough."""
+    if not query:
+        return None
+    found = campaign.entries.matching(_searched(query)).select_related("patient")
+    numbered = found.filter(patient__personnel_number__iendswith=number_key(query).replace("\0", ""))[:MOST_SCANNED]
+    same = [entry for entry in numbered if number_key(entry.patient.personnel_number) == number_key(query)]
+    meant = same or ([] if any(map(str.isdecimal, query)) else list(found[:2]))
+    return meant[0] if len(meant) == 1 else None
+
+
+@require_role(*CLINICAL)
+@require_POST
+def mark_absent(request: StaffRequest, id: UUID) -> HttpResponse:
+    entry = get_object_or_404(Entry.objects.visible_to(request.staff), id=id)
+    entry.absent = "present" not in request.POST
+    entry.save(update_fields=["absent"])
+    audit(request.staff, Action.CHANGED, entry)
+    return redirect("worklist", entry.campaign_id)

@@ -1,0 +1,23 @@
+"""Who goes on the follow-up list when a conclusion is signed, and by when."""
+
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from patients.models import Staff
+from screening.examinations.models import Analysis, Urgency
+from screening.review.models import FollowUp
+
+DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
+"""Ours, and only a first date on a work list: the physician sets the real one."""
+DAYS_AFTER_REFERRAL = 30
+
+
+def usual_due_date(analysis: Analysis) -> date:
+    return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(analysis.urgency), DAYS_AFTER_REFERRAL))
+
+
+def follow_if_needed(analysis: Analysis, physician: Staff) -> None:
+    if analysis.urgency in DAYS_ALLOWED:
+        first = {"due_on": usual_due_date(analysis), "changed_by": physician}
+        FollowUp.objects.get_or_create(examination_id=analysis.examination_id, defaults=first)

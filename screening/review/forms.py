@@ -1,0 +1,59 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import QueryDict
+from django.utils.translation import gettext_lazy as _
+
+from patients.forms.revised import RevisedForm
+from patients.models import Patient, Staff
+from screening.examinations.models import Examination
+from screening.examinations.uploads import is_possible
+from screening.review.models import FollowUp
+
+
+class BatchForm(forms.Form):
+    text = forms.CharField(
+        label=_("Your text, the same in each conclusion"),
+        required=False,
+        max_length=4000,
+        widget=forms.Textarea({"rows": 2}),
+    )
+    reviewed = forms.Field(
+        widget=forms.MultipleHiddenInput, error_messages={"required": _("Tick at least one person.")}
+    )
+
+    def clean_reviewed(self) -> list[Any]:
+        return [forms.UUIDField().clean(id) for id in self.cleaned_data["reviewed"]]
+
+
+class FollowUpForm(RevisedForm[FollowUp]):
+    """A physician decides what is due and when. Whoever learns the outcome records it."""
+
+    class Meta:
+        model = FollowUp
+        fields = ["referred_to", "due_on", "outcome", "note"]
+        widgets = {"due_on": forms.DateInput({"type": "date"}, format="%Y-%m-%d"), "note": forms.Textarea({"rows": 2})}
+
+    def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.instance.changed_by = staff
+        for name in ("referred_to", "due_on"):
+            self.fields[name].disabled = not staff.is_physician
+
+
+class MoveForm(forms.Form):
+    patient = forms.ModelChoiceField(Patient.objects.none(), error_messages={"required": _("Choose the right person.")})
+    reason = forms.CharField(label=_("How the mistake was found"), max_length=300)
+
+    def __init__(self, data: QueryDict | None, *, examination: Examination, among: QuerySet[Patient]) -> None:
+        super().__init__(data)
+        self.examination = examination
+        self.fields["patient"].queryset = among  # type: ignore[attr-defined]
+
+    def clean_patient(self) -> Patient:
+        patient: Patient = self.cleaned_data["patient"]
+        if not is_possible(self.examination.recorded_at, patient):
+            raise ValidationError(_("This person was born after the recording."))
+        return patient

@@ -1,0 +1,54 @@
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.models.patient import named_by
+from patients.roles import CLINICAL
+from patients.views.pages import page_of, posted
+from screening.examinations.models import Examination
+from screening.review.follow_up import usual_due_date
+from screening.review.forms import FollowUpForm
+from screening.review.models import FollowUp
+
+
+@require_role(*CLINICAL)
+def follow_ups(request: StaffRequest) -> HttpResponse:
+    closed, query = "closed" in request.GET, request.GET.get("q", "").strip()
+    visible = FollowUp.objects.visible_to(request.staff).filter(named_by(query, "examination__patient__"))
+    listed = (
+        visible.exclude(outcome="").order_by("-changed_at")
+        if closed
+        else visible.filter(outcome="").order_by("due_on", "id")
+    )
+    later = Examination.objects.filter(
+        patient=OuterRef("examination__patient"), recorded_at__gt=OuterRef("examination__recorded_at")
+    )
+    rows = listed.select_related("examination__patient", "examination__current").defer(
+        "examination__current__result", "examination__current__packed_marks"
+    )
+    audit(request.staff, Action.LISTED, FollowUp)
+    page = page_of(request, rows.annotate(examined_since=Exists(later)))
+    return render(request, "review/follow_ups.html", {"page": page, "closed": closed, "query": query})
+
+
+@require_role(*CLINICAL)
+@transaction.atomic
+def edit(request: StaffRequest, id: UUID) -> HttpResponse:
+    """By the examination's id, since a referral is what creates the row."""
+    examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
+    existing = FollowUp.objects.filter(examination=examination).first()
+    if not existing and not request.staff.is_physician:
+        return redirect(examination)
+    follow_up = existing or FollowUp(examination=examination, due_on=usual_due_date(examination.analysis))
+    form = FollowUpForm(posted(request), instance=follow_up, staff=request.staff)
+    if form.is_valid() and form.claim():
+        audit(request.staff, Action.CHANGED if existing else Action.CREATED, form.save())
+        return redirect("follow-up") if "from-list" in request.GET else redirect(examination)
+    audit(request.staff, Action.VIEWED, examination)
+    return render(request, "review/follow_up.html", {"examination": examination, "form": form})

@@ -1,0 +1,83 @@
+"""A campaign in Chromium, from a messy staff list to the batch signature and the employer's report."""
+
+import io
+
+import pypdf
+from playwright.sync_api import expect
+
+from tests.clinic.clinic import PASSPHRASE, PASSWORD, rr_file
+from tests.servers.browsing import new_page, sign_in
+from tests.servers.test_whole_path import fill, follow, press
+
+SURNAMES = "Альфин Бетин Гаммов Дельтин Зетов Йотов Каппин Лямбдин Мюев Ксиев Роев Сигмин".split()  # noqa: SIM905
+STAFF_LIST = "\r\n".join(
+    [
+        "Список работников;;;;",
+        "Таб. №;Ф.И.О.;Дата рождения;Пол;Цех",
+        *(f"{n:04d};{name.upper()} ИВАН;{n}/1/86;муж.;Цех 1" for n, name in enumerate(SURNAMES, 1)),
+        "0013;Тауев Иван;00/00/86;м;Цех 1",
+        "Итого;13;;;",
+    ]
+).encode("cp1251")
+
+
+def file(name, content):
+    return {"name": name, "mimeType": "text/plain", "buffer": content}
+
+
+def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, browser, page):
+    installation.query(
+        "from tests.clinic.clinic import Clinic\n"
+        "Clinic('North').hire('operator', 'physician', 'administrator', name='Chief')"
+    )
+    server = installation.serve()
+    sign_in(page, server.url, "chief", PASSWORD)
+    follow(page, "Campaigns")
+    follow(page, "New campaign")
+    fill(page, name="Autumn", employer_name="North works")
+    press(page, "Go on to the roster")
+    page.set_input_files("[name=file]", file("staff.csv", STAFF_LIST))
+    page.get_by_label("What does a date such as").select_option("day-first")
+    expect(page.locator("main")).to_contain_text("“00/00/86” is not a date")
+    press(page, "Import")
+    expect(page.locator("main")).to_contain_text("New: 12")
+
+    follow(page, "Bulk upload")
+    files = [file(f"{n:04d}.txt", rr_file("green" if n < 4 else "yellow", seed=n)) for n in range(1, 11)]
+    page.set_input_files("[name=files]", [*files, file("11.txt", rr_file("red")), file("0012.txt", b"no data")])
+    page.get_by_role("button", name="Роев Иван").click()
+    expect(page.locator("[data-count=filed]")).to_have_text("11")
+    expect(page.locator("#bulk-progress progress")).to_have_count(0)
+
+    follow(page, "Worklist")
+    expect(page.locator("#worklist")).to_contain_text("Done: 11")
+    worklist = page.url
+    page.keyboard.type("0012\n")
+    page.wait_for_url("**/record/?next=*")
+    expect(page.locator("main")).to_contain_text("Сигмин Иван")
+
+    follow(page, "To sign")
+    expect(page.locator("tbody tr").first).to_contain_text("Роев")
+    follow(page, "Review the greens together")
+    page.get_by_label("Tick everybody").check()
+    press(page, "Go on to signing")
+    follow(page, "Create a signing key")
+    fill(page, password=PASSWORD, passphrase=PASSPHRASE, repeated=PASSPHRASE)
+    press(page, "Create a signing key")
+    fill(page, passphrase=PASSPHRASE)
+    press(page, "Sign all: 3")
+    printed = page.request.get(server.url + page.get_by_role("link", name="One file to print").get_attribute("href"))
+    assert len(pypdf.PdfReader(io.BytesIO(printed.body())).pages) == 6
+
+    page.goto(worklist)
+    follow(page, "Totals")
+    page.get_by_text("Release the totals to the employer").click()
+    press(page, "Release for good")
+    viewer = new_page(browser)
+    sign_in(viewer, server.url, "north viewer", PASSWORD)
+    follow(viewer, "Autumn")
+    expect(viewer.get_by_role("row", name="Цех 1")).to_contain_text("11 / 12")
+    report = viewer.request.get(server.url + viewer.get_by_role("link", name="Summary PDF").get_attribute("href"))
+    text = pypdf.PdfReader(io.BytesIO(report.body())).pages[0].extract_text()
+    assert "27%" in text
+    assert not any(name in text + viewer.content() for name in SURNAMES)
