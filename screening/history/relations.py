@@ -10,7 +10,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from django.apps import apps
-from django.db.models import ForeignKey, Model, QuerySet
+from django.db.models import SET_NULL, ForeignKey, Model, QuerySet
 
 from patients.models import Patient
 
@@ -32,13 +32,18 @@ def links_to(target: type[Model]) -> tuple[Link, ...]:
     return tuple(link for model in tables for link in links_from(model) if link.related_model is target)
 
 
+def owning_links_to(target: type[Model]) -> list[Link]:
+    """A row that outlives its target only mentions it, as a moved examination mentions whom it was taken from."""
+    return [link for link in links_to(target) if link.remote_field.on_delete is not SET_NULL or link.name == "patient"]
+
+
 def personal_models() -> set[type[Model]]:
     """The models whose rows can be a person's."""
     found: set[type[Model]] = set()
     new: set[type[Model]] = {Patient}
     while new:
         found |= new
-        new = {link.model for model in new for link in links_to(model)} - found
+        new = {link.model for model in new for link in owning_links_to(model)} - found
     return found
 
 
@@ -52,12 +57,13 @@ def among(model: type[Model], field: str, keys: Collection[Any]) -> Iterator[Que
 def rows_of(patient: Patient, roots: Rows | None = None) -> dict[type[Model], set[Any]]:
     """The roots, by default the card, with all that hangs on them. A row filed under someone else is theirs."""
     found: dict[type[Model], set[Any]] = defaultdict(set)
-    waiting = list(({Patient: {patient.pk}} if roots is None else roots).items())
+    card: Rows = {Patient: {patient.pk}}
+    waiting = list((roots or card).items())
     while waiting:
         model, keys = waiting.pop()
         if new := keys - found[model]:
             found[model] |= new
-            waiting += [(link.model, _pointing(link, new, patient)) for link in links_to(model)]
+            waiting += [(link.model, _pointing(link, new, patient)) for link in owning_links_to(model)]
     return {model: keys for model, keys in found.items() if keys}
 
 

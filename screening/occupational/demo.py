@@ -53,7 +53,8 @@ def _check(
         purpose=Purpose.POST_SHIFT if outcome == Outcome.CLEAR else Purpose.PRE_SHIFT,
         posture=Posture.SEATED,
         complaints=complaints,
-        **({"systolic_mmhg": systolic, "diastolic_mmhg": diastolic} if outcome else {}),
+        systolic_mmhg=systolic if outcome else None,
+        diastolic_mmhg=diastolic if outcome else None,
     )
     work_off()
     if outcome:

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from screening.examinations.models import Examination
@@ -24,8 +25,8 @@ class DecisionForm(forms.ModelForm[Examination]):
         fields = ["systolic_mmhg", "diastolic_mmhg", "complaints"]
         widgets = {"complaints": forms.Textarea({"rows": 1})}
 
-    def __init__(self, *args: Any, check: ShiftCheck, standing: Decision | None, **kwargs: Any) -> None:
-        super().__init__(*args, instance=check.examination, initial={"seen": state_of(check.examination)}, **kwargs)
+    def __init__(self, posted: QueryDict | None, *, check: ShiftCheck, standing: Decision | None) -> None:
+        super().__init__(posted, instance=check.examination, initial={"seen": state_of(check.examination)})
         self.check, self.standing = check, standing
         self.outcomes = OUTCOMES[check.examination.purpose]
         self.fields["outcome"].choices = [(outcome.value, outcome.label) for outcome in self.outcomes]  # type: ignore[attr-defined]

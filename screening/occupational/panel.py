@@ -6,7 +6,6 @@ from django.http import QueryDict
 
 from analysis.assessment.wording import ALERTS
 from screening.examinations.models import Examination
-from screening.history.consents import Consents
 from screening.occupational.forms import DecisionForm
 from screening.occupational.journal import entries
 from screening.occupational.judging import ShiftCheck
@@ -20,6 +19,5 @@ def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str
         "check": check,
         "entry": entry,
         "alerts": [ALERTS[code] for code in result["quality"]["alerts"]],
-        "consents": Consents.of(examination.patient),
         "form": DecisionForm(posted, check=check, standing=entry.decision),
     }

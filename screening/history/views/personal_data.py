@@ -35,7 +35,8 @@ def search(request: StaffRequest) -> HttpResponse:
         audit(request.staff, Action.CHANGED, form.save())
         messages.success(request, _("The retention period is saved."))
         return redirect("personal-data")
-    context = {"form": form, "retention": retention, "query": (query := request.GET.get("q", "").strip())}
+    query = request.GET.get("q", "").strip()
+    context: dict[str, object] = {"form": form, "retention": retention, "query": query}
     if query:
         context["page"] = page_of(request, _cards(request).matching(query))
         audit(request.staff, Action.LISTED, Patient)
@@ -67,7 +68,7 @@ def person(request: StaffRequest, id: UUID) -> HttpResponse:
     return redirect(request.path)
 
 
-@require_role(Role.ADMINISTRATOR)
+@require_role(Role.ADMINISTRATOR)  # type: ignore[arg-type]
 @require_POST
 def export(request: StaffRequest, id: UUID) -> FileResponse:
     patient = get_object_or_404(_cards(request), id=id)

@@ -34,7 +34,7 @@ def journal(request: StaffRequest) -> HttpResponse:
         # Someone who has withdrawn consent is listed instead, with that fact beside their name.
         if len(holders := list(badged[:2])) == 1 and not Consents.of(holders[0]).withdrawn:
             return redirect(reverse("live-prepare", args=[holders[0].id], query={"purpose": purpose}))
-    found = people.matching(query).prefetch_related("consents")[:MOST_FOUND] if query else []
+    found = list(people.matching(query).prefetch_related("consents")[:MOST_FOUND]) if query else []
     checks = checks_on(request.staff, place.day, place.employer, place.department)
     only_undecided = "undecided" in request.GET
     page = page_of(request, for_journal(undecided(checks) if only_undecided else checks))

@@ -1,0 +1,48 @@
+"""No model may hold a person's data where merging, export and erasure would not find it."""
+
+import pytest
+from django.apps import apps
+
+from screening.history.relations import personal_models, rows_of
+from tests.history.everything import person_with_everything
+
+IMPERSONAL_APPS = {"auth", "axes", "contenttypes", "operations", "otp_static", "otp_totp", "security", "sessions"}
+IMPERSONAL = {
+    "api.Token",
+    "campaigns.Campaign",
+    "conclusions.Authority",
+    "conclusions.SigningKey",
+    "examinations.ScoringPolicy",
+    "history.Retention",
+    "live.Bridge",
+    "occupational.Schedule",
+    "patients.AuditEvent",
+    "patients.Department",
+    "patients.Employer",
+    "patients.Invitation",
+    "patients.Organization",
+    "patients.Staff",
+    "review.Batch",
+}
+SHORT_LIVED = {"campaigns.UploadedList"}
+"""These name people without pointing at them. docs/personal-data.md says how long they are kept."""
+
+
+def test_every_model_is_reached_from_the_patient_or_is_known_to_hold_nobodys_data():
+    missed = [
+        model._meta.label
+        for model in set(apps.get_models()) - personal_models()
+        if model._meta.app_label not in IMPERSONAL_APPS
+        and model._meta.label not in IMPERSONAL | SHORT_LIVED
+        and not hasattr(model, "forget_person")
+    ]
+    assert not missed, "Give it a foreign key that leads to the patient, or `forget_person`, or list it above."
+
+
+def test_no_model_that_is_listed_as_impersonal_would_be_erased_with_a_person():
+    assert not {model._meta.label for model in personal_models()} & IMPERSONAL
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_a_row_of_every_personal_model_is_found(clinic):
+    assert set(rows_of(person_with_everything(clinic))) == personal_models()
