@@ -77,6 +77,8 @@ class Record:
     waves: tuple[Wave, ...] = ()
     """The waveforms, if any. The beats were found in the first."""
     spo2: Saturation | None = None
+    slow_wave: Wave | None = None
+    """The pulse wave at 5 Hz, which a stored record keeps in place of its waves."""
 
     @classmethod
     def from_intervals(

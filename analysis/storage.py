@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.dynamics.slow_wave import slow_wave_of
 from analysis.reading import Option, Question, Reading
 from analysis.record import Record, Saturation, Wave
 from analysis.text import Text
@@ -25,7 +26,8 @@ _WAVES_TAG = b"RSW\x01"
 
 
 def pack(record: Record) -> bytes:
-    """Everything but the waves. The same record always gives the same bytes."""
+    """Everything but the waves, of which only the pulse's slow part is kept. One record always gives the same bytes."""
+    slow = slow_wave_of(record)
     header = {
         "count": len(record),
         "format": record.format,
@@ -35,14 +37,16 @@ def pack(record: Record) -> bytes:
         "simulated": record.simulated,
         "reading": record.reading,
         "spo2": record.spo2,
+        "slow_wave": slow and {"rate": slow.rate, "start_s": slow.start_s},
     }
     arrays = (record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks)
-    return _seal(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays))
+    samples = slow.samples.astype("<f4").tobytes() if slow else b""
+    return _seal(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays) + samples)
 
 
 def unpack(data: bytes) -> Record:
     header, body = _open(_RECORD_TAG, data)
-    count = header["count"]
+    count, slow = header["count"], header.get("slow_wave")
     return Record(
         intervals=np.frombuffer(body, "<f8", count),
         gaps=np.frombuffer(body, "<f8", count, offset=8 * count),
@@ -54,6 +58,7 @@ def unpack(data: bytes) -> Record:
         simulated=header["simulated"],
         reading=header["reading"] and _reading(header["reading"]),
         spo2=header.get("spo2") and Saturation(**header["spo2"]),
+        slow_wave=slow and Wave("ppg", samples=np.frombuffer(body, "<f4", offset=17 * count), **slow),
     )
 
 

@@ -9,12 +9,30 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from analysis.record import Mark, Record, Saturation, Source
+from analysis.dynamics.slow_wave import RATE_HZ, slow_wave_of
+from analysis.record import Mark, Record, Saturation, Source, Wave
 from screening.examinations.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
 NOT_COMPUTED = {"record", "translations", "versions", "withheld", "cautions"}
 """Sections that describe the file or hold wording, which may improve without a new algorithm."""
+
+
+@dataclass(frozen=True)
+class _AttachedWave:
+    """The pulse wave at 5 Hz, with `None` for what was lost."""
+
+    start_s: float
+    samples: list[float | None]
+
+    @classmethod
+    def of(cls, wave: Wave) -> "_AttachedWave":
+        # The shortest decimal that gives the same single-precision number back.
+        return cls(wave.start_s, [None if np.isnan(sample) else float(str(sample)) for sample in wave.samples])
+
+    @property
+    def wave(self) -> Wave:
+        return Wave("ppg", RATE_HZ, np.array(self.samples, dtype=np.float32), self.start_s)
 
 
 @dataclass(frozen=True)
@@ -25,12 +43,14 @@ class _AttachedRecord:
     source: Source
     simulated: bool
     spo2: Saturation | None = None
+    slow_wave: _AttachedWave | None = None
 
 
 _RECORD = TypeAdapter(_AttachedRecord)
 
 
 def attachments(original: Record, recipe: Recipe, result: Mapping[str, Any]) -> dict[str, bytes]:
+    slow_wave = slow_wave_of(original) if result.get("synchronization") else None
     record = _AttachedRecord(
         original.intervals.tolist(),
         {int(at): float(original.gaps[at]) for at in np.flatnonzero(original.gaps)},
@@ -38,6 +58,7 @@ def attachments(original: Record, recipe: Recipe, result: Mapping[str, Any]) -> 
         original.source,
         original.simulated,
         original.spo2,
+        _AttachedWave.of(slow_wave) if slow_wave else None,
     )
     documents = {RECORD: _RECORD.dump_python(record, mode="json"), RECIPE: recipe.to_json(), RESULT: result}
     return {name: json.dumps(document, ensure_ascii=False).encode() for name, document in documents.items()}
@@ -53,7 +74,8 @@ def recompute(attached: Mapping[str, bytes]) -> Recomputation:
     """Raises KeyError or ValueError when the attachments are missing or malformed."""
     stored = _RECORD.validate_json(attached[RECORD])
     record = Record.from_intervals(stored.intervals_ms, gaps=stored.gaps_ms, known_marks=stored.known_marks)
-    record = replace(record, source=stored.source, simulated=stored.simulated, spo2=stored.spo2)
+    slow_wave = stored.slow_wave.wave if stored.slow_wave else None
+    record = replace(record, source=stored.source, simulated=stored.simulated, spo2=stored.spo2, slow_wave=slow_wave)
     stated = json.loads(attached[RESULT])
     computed = Recipe.from_json(json.loads(attached[RECIPE])).run(record).to_dict()
     figures = {key: value for key, value in stated.items() if key not in NOT_COMPUTED}

@@ -17,7 +17,7 @@ def test_a_stored_record_comes_back_whole(name):
     record = dataclasses.replace(read_bytes(every_format()[name]), simulated=True, spo2=Saturation(97.5, 94))
     again = unpack(pack(record))
     for field in dataclasses.fields(Record):
-        if field.name != "waves":
+        if field.name not in ("waves", "slow_wave"):
             assert np.array_equal(getattr(again, field.name), getattr(record, field.name)), field.name
     assert pack(again) == pack(record)
 

@@ -1,0 +1,1 @@
+"""What changes within a record: functional tests, smoothed intervalograms, stress episodes and synchronization."""

@@ -1,0 +1,42 @@
+"""The resting start of a test, analysed as if nothing had followed it."""
+
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+
+from analysis.cleaning import Cleaned, clean_record, is_ambulatory
+from analysis.cleaning.alerts import Alert
+from analysis.cleaning.fragment import LONGEST_WHOLE_S, STANDARD_S
+from analysis.inputs import Edits
+from analysis.record import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    record: Record
+    edits: Edits
+    cleaned: Cleaned
+
+
+def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> Baseline:
+    """Its fragment is the last five minutes before the load, unless a user chose others or these are unusable."""
+    stop = int(np.searchsorted(record.times_s, end_s + 1e-6))
+    rest = replace(
+        record, intervals=record.intervals[:stop], gaps=record.gaps[:stop], known_marks=record.known_marks[:stop]
+    )
+    marks = tuple(replace(mark, last=min(mark.last, stop - 1)) for mark in edits.marks if mark.first < stop)
+    edits = replace(edits, marks=marks)
+    if edits.fragment_start_s is None and rest.duration_s > LONGEST_WHOLE_S:
+        latest = replace(edits, fragment_start_s=rest.duration_s - STANDARD_S)
+        cleaned = clean_record(rest, latest, clean=clean)
+        if cleaned.quality.grade != "unusable" or is_ambulatory(rest):
+            return Baseline(rest, latest, cleaned)
+    return Baseline(rest, edits, clean_record(rest, edits, clean=clean))
+
+
+def with_later_stages(rest: Cleaned, whole: Cleaned) -> Cleaned:
+    """The baseline's quality with the whole record's marks. A pause under load is an alert; a fast heart is not."""
+    later = ({*whole.quality.alerts, *whole.quality.elsewhere} & {"pause", "dropped_beats"}) | {*rest.quality.alerts}
+    quality = replace(rest.quality, alerts=tuple(alert for alert in get_args(Alert) if alert in later))
+    return Cleaned(np.concatenate((rest.marks, whole.marks[len(rest.marks) :])), rest.fragment, quality)

@@ -1,0 +1,80 @@
+"""Fleishman's reading of VLF power through mental arithmetic and hyperventilation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.dynamics.functional.measure import NOT_REACHED, TOO_MANY_LOST, Measure, Person, Reading
+from analysis.dynamics.functional.stages import Staged, StageResult, share_of
+from analysis.indices import Beats
+from analysis.indices.entry import MS2
+from analysis.indices.guidelines_spectrum import power
+from analysis.indices.length import require_length
+from analysis.indices.undefined import UndefinedError
+from analysis.text import Text
+
+SEGMENT_S, SHORTEST_SEGMENT_S = 180, 170
+CLEAR_CHANGE = 1.5
+"""Ours. VLF moves by this factor from one resting piece to the next, so less is no reaction."""
+LOADS = ("arithmetic", "hyperventilation")
+
+_NAME = Text("VLF: {stage}", "VLF: {stage}")
+_USUAL = Text("{low:.0f}–{high:.0f}", "{low:.0f}–{high:.0f}")
+_ONE_SEGMENT = Text(
+    "From a single three-minute segment, so only a rough guide.",
+    "По одному трёхминутному отрезку, поэтому значение ориентировочное.",
+)
+_NO_NORM = Text("VLF at rest cannot be compared with a norm.", "VLF в покое нельзя сопоставить с нормой.")
+_USUAL_LEVEL = Text("VLF at rest is usual for this age and sex.", "VLF в покое соответствует полу и возрасту.")
+_DEFICIT = Text(
+    "VLF at rest is low: an energy deficit in Fleishman's terms.",
+    "VLF в покое снижена: энергодефицитное состояние по Флейшману.",
+)
+_HYPERADAPTIVE = Text(
+    "VLF at rest is high: a hyperadaptive state in Fleishman's terms.",
+    "VLF в покое повышена: гиперадаптивное состояние по Флейшману.",
+)
+_RISES = Text("{stage}: VLF rises, a hyperadaptive reaction.", "{stage}: VLF возрастает, гиперадаптивная реакция.")
+_FALLS = Text("{stage}: VLF falls, a load energy deficit.", "{stage}: VLF снижается, нагрузочный энергодефицит.")
+_STAYS = Text("{stage}: no clear change in VLF.", "{stage}: VLF существенно не меняется.")
+
+
+def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person) -> Reading:
+    found = [_vlf(staged, stage) for stage in stages]
+    rest, level = _at_rest(found[0][0], person)
+    sentences = [level]
+    for stage, (_, share) in zip(stages, found, strict=True):
+        if stage.key in LOADS and share is not None:
+            sentence = _RISES if share >= CLEAR_CHANGE else _FALLS if share <= 1 / CLEAR_CHANGE else _STAYS
+            sentences.append(sentence.format(stage=stage.name))
+    return Reading((rest, *(measure for measure, _ in found[1:])), tuple(sentences))
+
+
+def _vlf(staged: Staged, stage: StageResult) -> tuple[Measure, float | None]:
+    """The stage's VLF, and its ratio to that of an equal piece of the baseline."""
+    measure = Measure(f"vlf_{stage.key}", _NAME.format(stage=stage.name), MS2, 0)
+    if (whole := stage.indices["vlf"]) is not None:
+        return measure.of(whole), share_of(whole, stage.baseline["vlf"])
+    length_s = min(SEGMENT_S, stage.end_s - stage.start_s)
+    if length_s < SHORTEST_SEGMENT_S:
+        return measure.of(None, NOT_REACHED), None
+    value = _of_segment(staged.between(stage.end_s - length_s, stage.end_s))
+    remark = TOO_MANY_LOST if value is None else _ONE_SEGMENT
+    return replace(measure, value=value, remark=remark), share_of(value, _of_segment(staged.baseline(length_s)))
+
+
+def _of_segment(beats: Beats) -> float | None:
+    try:
+        require_length(beats, SHORTEST_SEGMENT_S - 5)
+        return power(beats, "vlf")
+    except UndefinedError:
+        return None
+
+
+def _at_rest(measure: Measure, person: Person) -> tuple[Measure, Text]:
+    """The 10th and 90th percentiles are our limits. A fifth of healthy people lie beyond them, so that is borderline."""
+    norm = (person.norms or {}).get("vlf")
+    if norm is None or measure.value is None:
+        return measure, _NO_NORM
+    level = _DEFICIT if measure.value < norm.p10 else _HYPERADAPTIVE if measure.value > norm.p90 else _USUAL_LEVEL
+    usual = _USUAL.format(low=norm.p10, high=norm.p90)
+    return replace(measure, norm=usual, grade="normal" if level is _USUAL_LEVEL else "borderline"), level

@@ -1,0 +1,49 @@
+"""A test that was saved as one file for each stage."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from analysis.dynamics.functional.protocol import Protocol, ProtocolError, Trial
+from analysis.record import Record
+from analysis.text import Text
+
+_SEAM_MS = 1
+"""The time between two files is unknown. Any gap keeps a difference from being taken across it."""
+_COUNT = Text(
+    "Give the baseline and at least one more stage, in order; this protocol has {count} stages.",
+    "Нужны фоновая запись и хотя бы один следующий этап, по порядку; всего этапов в протоколе: {count}.",
+)
+_SAME = Text("Two stages have the same recording.", "Для двух этапов указана одна и та же запись.")
+_JOINED = Text(
+    "Joined from {count} files, one for each stage; the time between them is not known.",
+    "Запись составлена из файлов отдельных этапов ({count}); время между ними неизвестно.",
+)
+
+
+def join_stages(protocol: Protocol, parts: Sequence[Record], *, transitions_seen: bool) -> tuple[Record, Trial]:
+    """One record of the intervals, without waves, and the marks at its seams."""
+    if not 2 <= len(parts) <= len(protocol.stages) or not all(map(len, parts)):
+        raise ProtocolError(_COUNT.format(count=len(protocol.stages)))
+    if len({part.intervals.tobytes() for part in parts}) < len(parts):
+        raise ProtocolError(_SAME)
+    gaps = np.concatenate([part.gaps for part in parts])
+    seams = list(accumulate(map(len, parts[:-1])))
+    gaps[seams] += _SEAM_MS
+    record = Record(
+        intervals=np.concatenate([part.intervals for part in parts]),
+        gaps=gaps,
+        known_marks=np.concatenate([part.known_marks for part in parts]),
+        format=parts[0].format,
+        source=parts[0].source,
+        notes=(_JOINED.format(count=len(parts)), *dict.fromkeys(note for part in parts for note in part.notes)),
+        recorded_at=parts[0].recorded_at,
+        simulated=any(part.simulated for part in parts),
+    )
+    marks = {
+        stage.key: float(record.times_s[seam - 1]) for stage, seam in zip(protocol.stages[1:], seams, strict=False)
+    }
+    trial = Trial(protocol, marks, transitions_seen=transitions_seen)
+    trial.spans(record.duration_s)
+    return record, trial

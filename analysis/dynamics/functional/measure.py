@@ -1,0 +1,89 @@
+"""A test's own figures, and their grades."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from analysis.assessment.norms import Norm
+from analysis.indices.entry import NO_UNIT
+from analysis.text import Text
+
+Grade: TypeAlias = Literal["normal", "borderline", "abnormal"]
+
+GRADES: Mapping[Grade, Text] = {
+    "normal": Text("within the norm", "в норме"),
+    "borderline": Text("borderline value", "пограничное значение"),
+    "abnormal": Text("outside the norm", "вне нормы"),
+}
+NOT_REACHED = Text("The test did not reach this stage, or left it too soon.", "Этап не выполнен или слишком короток.")
+NO_TRANSITION = Text(
+    "It needs the moment of the change, which separate files may lack. Record the test in one piece.",
+    "Нужен момент перехода, которого в отдельных файлах может не быть. Запишите пробу без перерыва.",
+)
+TOO_MANY_LOST = Text(
+    "Too many of the beats that decide it are lost or left out. Repeat the test.",
+    "Слишком много определяющих кардиоинтервалов потеряно или исключено. Повторите пробу.",
+)
+MOST_LOST = 0.15
+"""Ours. With more of its beats lost, a ratio of extremes stands only if it is normal even so."""
+
+_AT_LEAST = Text(
+    "Some beats are lost or left out, so the true value may be higher.",
+    "Часть кардиоинтервалов потеряна или исключена, поэтому истинное значение может быть выше.",
+)
+_LIMITS = Text(
+    "≥ {normal:.{digits}f}; abnormal ≤ {abnormal:.{digits}f}",
+    "≥ {normal:.{digits}f}; патология ≤ {abnormal:.{digits}f}",
+)
+
+
+@dataclass(frozen=True)
+class Person:
+    age: float | None
+    norms: Mapping[str, Norm] | None
+    """Where the baseline lies among healthy people."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str
+    name: Text
+    unit: Text = NO_UNIT
+    precision: int = 2
+    value: float | None = None
+    norm: Text | None = None
+    grade: Grade | None = None
+    remark: Text | None = None
+    """Why there is no value, or a caveat about it."""
+
+    def of(self, value: float | None, missing: Text = TOO_MANY_LOST) -> "Measure":
+        return replace(self, value=value, remark=missing if value is None else None)
+
+    def against(self, normal: float, abnormal: float) -> "Measure":
+        """Graded as it is printed, so that a printed 1.04 is never called lower than 1.04."""
+        graded = replace(
+            self, norm=_LIMITS.format(normal=float(normal), abnormal=float(abnormal), digits=self.precision)
+        )
+        if self.value is None:
+            return graded
+        shown = round(self.value, self.precision)
+        return replace(graded, grade="normal" if shown >= normal else "abnormal" if shown <= abnormal else "borderline")
+
+    def despite(self, lost_share: float) -> "Measure":
+        """Lost beats can only lower a ratio of the longest interval to the shortest."""
+        if lost_share <= MOST_LOST or self.value is None:
+            return self
+        return replace(self, remark=_AT_LEAST) if self.grade == "normal" else replace(self.of(None), grade=None)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a protocol makes of its stages."""
+
+    measures: tuple[Measure, ...]
+    sentences: tuple[Text, ...]
+
+
+def worst_grade(measures: Iterable[Measure]) -> Grade | None:
+    found = {measure.grade for measure in measures}
+    return next((grade for grade in reversed(list(GRADES)) if grade in found), None)

@@ -1,0 +1,101 @@
+"""The active orthostatic test. Its norms are second-hand."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.dynamics.functional.measure import NO_TRANSITION, NOT_REACHED, Grade, Measure, Person, Reading
+from analysis.dynamics.functional.stages import Staged, StageResult, heart_rate, share_of
+from analysis.indices import Beats
+from analysis.indices.entry import PER_MINUTE
+from analysis.indices.undefined import NO_VARIABILITY
+from analysis.record import Mark
+from analysis.text import Text
+
+SHORTEST_AMONG, LONGEST_AMONG = (6, 24), (21, 39)
+"""Beats after rising, both ends included."""
+NORMAL_30_15, ABNORMAL_30_15 = 1.04, 1.00
+USUAL_TP_RATIO = (0.5, 1.5)
+SUSTAINED_S = (60, 180)
+"""Ours: the standing heart rate is that of the second and third minutes, against as long at the baseline's end."""
+MARKED_RISE = 30
+"""Second-hand: the usual limit of a sustained rise in adults."""
+_FIRST_BEATS_S, _FEWEST_SEEN, _SHORTEST_STAND_S = 90, 3, 30
+
+_RATIO = Measure("ratio_30_15", Text("30:15 ratio", "Коэффициент 30:15"))
+_RISE = Measure("hr_rise", Text("Rise in heart rate", "Прирост ЧСС"), PER_MINUTE, 1, norm=Text("under 30", "менее 30"))
+_SI = Measure("si_ratio", Text("SI, standing / lying", "ИН стоя / лёжа"))
+_TP = Measure("tp_ratio", Text("TP, standing / lying", "TP стоя / лёжа"), norm=Text("0.5–1.5", "0,5–1,5"))
+
+_REFLEX: Mapping[Grade, Text] = {
+    "normal": Text("The first reaction to standing is normal.", "Начальная реакция на вставание нормальная."),
+    "borderline": Text("The first reaction to standing is borderline.", "Начальная реакция на вставание пограничная."),
+    "abnormal": Text("The first reaction to standing is reduced.", "Начальная реакция на вставание снижена."),
+}
+_RISES = Text("Heart rate rises by {rise:.0f} a minute.", "ЧСС возрастает на {rise:.0f} в минуту.")
+_RISES_MUCH = Text(
+    "Heart rate rises excessively, by {rise:.0f} a minute: measure blood pressure lying and standing.",
+    "ЧСС возрастает избыточно, на {rise:.0f} в минуту: измерьте АД лёжа и стоя.",
+)
+_NO_RISE = Text(
+    "Heart rate does not rise: check the mark of standing up, and any medication.",
+    "ЧСС не возрастает: проверьте отметку вставания и принимаемые препараты.",
+)
+_TP_FALLS = Text("Total power falls by more than half.", "Общая мощность спектра снижается более чем вдвое.")
+_TP_RISES = Text("Total power rises by more than half.", "Общая мощность спектра возрастает более чем в полтора раза.")
+
+
+def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+    stand = staged.spans.get("stand")
+    if stand is None or stand.length_s < _SHORTEST_STAND_S:
+        return Reading(tuple(measure.of(None, NOT_REACHED) for measure in (_RATIO, _RISE, _SI, _TP)), ())
+    first_beats = staged.between(stand.start_s, min(stand.end_s, stand.start_s + _FIRST_BEATS_S))
+    ratio = _ratio_30_15(first_beats, stand.start_s) if staged.transitions_seen else _RATIO.of(None, NO_TRANSITION)
+    from_s, to_s = min(SUSTAINED_S[0], stand.length_s / 2), min(SUSTAINED_S[1], stand.length_s)
+    lying = heart_rate(staged.baseline(SUSTAINED_S[1] - SUSTAINED_S[0]))
+    standing = heart_rate(staged.between(stand.start_s + from_s, stand.start_s + to_s))
+    rise = _RISE.of(standing - lying if standing and lying else None)
+    si, tp = _stage_ratio(_SI, stages[1], "si"), _stage_ratio(_TP, stages[1], "tp")
+    sentences = [_REFLEX[ratio.grade]] if ratio.grade else []
+    if rise.value is not None:
+        rise, sentence = _graded_rise(rise, rise.value)
+        sentences.append(sentence)
+    if tp.value is not None:
+        is_usual = USUAL_TP_RATIO[0] <= round(tp.value, 2) <= USUAL_TP_RATIO[1]
+        # TP of five minutes repeats too poorly for its ratio alone to be called abnormal.
+        tp = replace(tp, grade="normal" if is_usual else "borderline")
+        sentences += [] if is_usual else [_TP_FALLS if tp.value and tp.value < 1 else _TP_RISES]
+    return Reading((ratio, rise, si, tp), tuple(sentences))
+
+
+def _graded_rise(rise: Measure, value: float) -> tuple[Measure, Text]:
+    if round(value, 1) >= MARKED_RISE:
+        return replace(rise, grade="abnormal"), _RISES_MUCH.format(rise=value)
+    if value <= 0.5:
+        return replace(rise, grade="borderline"), _NO_RISE
+    return replace(rise, grade="normal"), _RISES.format(rise=value)
+
+
+def _stage_ratio(measure: Measure, stage: StageResult, key: str) -> Measure:
+    return measure.of(share_of(stage.indices[key], stage.baseline[key]), stage.withheld.get(key, NO_VARIABILITY))
+
+
+def _ratio_30_15(beats: Beats, start_s: float) -> Measure:
+    numbers = _beat_numbers(beats, start_s) if len(beats.nn) else np.zeros(0)
+    among = [beats.nn[(numbers >= first) & (numbers <= last)] for first, last in (SHORTEST_AMONG, LONGEST_AMONG)]
+    seen = min(map(len, among))
+    value = float(among[1].max() / among[0].min()) if seen >= _FEWEST_SEEN else None
+    lost_share = 1 - seen / (SHORTEST_AMONG[1] - SHORTEST_AMONG[0] + 1)
+    return _RATIO.of(value).against(NORMAL_30_15, ABNORMAL_30_15).despite(lost_share)
+
+
+def _beat_numbers(beats: Beats, start_s: float) -> Floats:
+    """Which beat after rising ends each normal interval. A hole counts as the beats that would fill it."""
+    holes_ms = 1000 * np.diff(beats.nn_times_s, prepend=start_s) - beats.nn
+    around_ms = (beats.nn + np.append(beats.nn[0], beats.nn[:-1])) / 2
+    lost = (holes_ms / around_ms).round().clip(0)
+    # A premature beat and its pause are two beats, however long they last.
+    premature = np.diff(np.cumsum(beats.marks == Mark.ECTOPIC.value)[beats.normal], prepend=0)
+    return np.cumsum(1 + np.maximum(lost, premature))

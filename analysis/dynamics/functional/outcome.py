@@ -1,0 +1,154 @@
+"""The whole of a functional test's analysis, in order."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from analysis.assessment import Assessment
+from analysis.assessment.wording import reason_and_step
+from analysis.cleaning import Cleaned
+from analysis.cleaning.fragment import SHORTEST_S
+from analysis.cleaning.grade import ACCEPTABLE_PCT
+from analysis.cleaning.rhythm import Rhythm, rhythm_of
+from analysis.dynamics.functional.fleishman import read_fleishman
+from analysis.dynamics.functional.measure import Grade, Measure, Person, Reading, worst_grade
+from analysis.dynamics.functional.orthostatic import read_orthostatic
+from analysis.dynamics.functional.protocol import Trial
+from analysis.dynamics.functional.reflexes import read_breathing, read_valsalva
+from analysis.dynamics.functional.stages import Staged, StageResult, compare_stages
+from analysis.indices import Beats
+from analysis.inputs import Edits
+from analysis.record import Record
+from analysis.text import Text
+
+STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause")
+"""What, found at rest, stops a test."""
+_SCREENED_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
+
+_READERS: Mapping[str, Callable[[Staged, Sequence[StageResult], Person], Reading]] = {
+    "orthostatic": read_orthostatic,
+    "paced_breathing": read_breathing,
+    "valsalva": read_valsalva,
+    "fleishman": read_fleishman,
+}
+_REFLEX_LIMITS = Text(
+    "An established bedside test. Its limits are taken second-hand from the literature; the reaction weakens with age, "
+    "and drugs change it. One test makes no diagnosis.",
+    "Общепринятая клиническая проба. Границы нормы взяты из вторичных источников; с возрастом реакция ослабевает, "
+    "лекарства её изменяют. По одной пробе диагноз не ставится.",
+)
+LIMITS: Mapping[str, Text] = {
+    "orthostatic": _REFLEX_LIMITS,
+    "paced_breathing": _REFLEX_LIMITS,
+    "valsalva": _REFLEX_LIMITS,
+    "fleishman": Text(
+        "The 2001 guidelines call this reading of VLF conditional and largely disputed. Its limits are RitmScreen's own.",
+        "В рекомендациях 2001 года такая трактовка VLF названа условной и во многом спорной. Границы выбраны "
+        "разработчиками RitmScreen.",
+    ),
+}
+NO_NORMS = Text(
+    "This test has no norms here: its changes are described, and the physician judges them.",
+    "Норм для этой пробы в программе нет: изменения описываются, а оценивает их врач.",
+)
+_NOT_JUDGED = Text("The reaction is not judged. {reason}", "Реакция не оценивается. {reason}")
+_UNDER_LOAD: Mapping[Rhythm, Text] = {
+    "irregular": Text(
+        "The rhythm became irregular during the test. Take an ECG.",
+        "Во время пробы ритм стал нерегулярным. Снимите ЭКГ.",
+    ),
+    "ectopic": Text(
+        "Frequent premature beats appeared during the test. Take an ECG.",
+        "Во время пробы появились частые преждевременные сокращения. Снимите ЭКГ.",
+    ),
+}
+_NOTHING = Text(
+    "There are too few usable data after the baseline.", "После фоновой записи слишком мало пригодных данных."
+)
+_CHANGE = Text(
+    "{stage}: heart rate {hr:.0f} a minute against {before:.0f} at rest.",
+    "{stage}: ЧСС {hr:.0f} в минуту против {before:.0f} в покое.",
+)
+_JOINED = Text("{first} {second}", "{first} {second}")
+_SHORT_BASELINE = Text(
+    "The baseline is shorter than the five minutes that a test needs.", "Фоновая запись короче необходимых пяти минут."
+)
+_NOISY = Text(
+    "{stage}: {share:.0f}% of the time is lost or left out, so its indices are uncertain.",
+    "{stage}: потеряно или исключено {share:.0f}% времени, поэтому показатели этапа ненадёжны.",
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    protocol: str
+    name: Text
+    stages: tuple[StageResult, ...]
+    measures: tuple[Measure, ...]
+    grade: Grade | None
+    """The worst among the measures."""
+    reaction: Text
+    aborted: Text | None
+    cautions: tuple[Text, ...]
+    limits: Text
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        return {measure.key: measure.value for measure in self.measures}
+
+    @property
+    def withheld(self) -> dict[str, Text]:
+        return {measure.key: measure.remark for measure in self.measures if measure.value is None and measure.remark}
+
+    def section(self) -> dict[str, object]:
+        """As `functional_test` stands in the result, with each measure's value at its top level."""
+        return {**self.values, **vars(self)}
+
+
+def judge_trial(
+    record: Record, cleaned: Cleaned, trial: Trial, rest: Assessment, age: float | None, edits: Edits
+) -> Outcome:
+    spans = {span.stage.key: span for span in trial.spans(record.duration_s)}
+    staged = Staged(Beats.of(record, cleaned.marks), spans, cleaned.fragment, trial.transitions_seen)
+    key = trial.protocol.key
+    stages = compare_stages(staged)
+    reading = _READERS.get(key, _describe)(staged, stages, Person(age, rest.norms))
+    obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING]
+    if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _disturbances(staged, stages))), None):
+        ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
+        reading = Reading(ungraded, (_NOT_JUDGED.format(reason=reason),))
+    reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_NOTHING),)
+    for sentence in more:
+        reaction = _JOINED.format(first=reaction, second=sentence)
+    grade = worst_grade(reading.measures)
+    return Outcome(
+        protocol=key,
+        name=trial.protocol.name,
+        stages=stages,
+        measures=reading.measures,
+        # A test that had to be stopped is not normal, whatever its first beats showed.
+        grade=None if trial.aborted and grade == "normal" else grade,
+        reaction=reaction,
+        aborted=trial.aborted,
+        cautions=tuple(_cautions(stages)),
+        limits=LIMITS.get(key, NO_NORMS),
+    )
+
+
+def _describe(_staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+    rates = ((stage.name, stage.indices["hr"], stage.baseline["hr"]) for stage in stages[1:])
+    return Reading((), tuple(_CHANGE.format(stage=name, hr=hr, before=was) for name, hr, was in rates if hr and was))
+
+
+def _disturbances(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
+    for stage in stages[1:]:
+        beats = staged.between(stage.from_s, stage.to_s)
+        if beats.duration_s >= _SCREENED_S and (rhythm := rhythm_of(beats.intervals, beats.marks)) != "sinus":
+            yield _UNDER_LOAD[rhythm]
+
+
+def _cautions(stages: Sequence[StageResult]) -> Iterator[Text]:
+    if stages[0].to_s - stages[0].from_s < SHORTEST_S:
+        yield _SHORT_BASELINE
+    for stage in stages:
+        if stage.excluded_pct > ACCEPTABLE_PCT:
+            yield _NOISY.format(stage=stage.name, share=stage.excluded_pct)

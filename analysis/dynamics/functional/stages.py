@@ -1,0 +1,102 @@
+"""Each stage beside an equally long piece of the baseline."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.cleaning import Fragment
+from analysis.cleaning.fragment import STANDARD_S
+from analysis.dynamics.functional.protocol import Span
+from analysis.indices import CATALOGUE, Beats, compute_indices
+from analysis.indices.undefined import NEGLIGIBLE
+from analysis.text import Text
+
+COMPARED = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
+_FEWEST_FOR_A_RATE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    """A record's marked intervals, cut into the stages of a test."""
+
+    beats: Beats
+    spans: Mapping[str, Span]
+    fragment: Fragment
+    """The resting five minutes, which PARS also comes from."""
+    transitions_seen: bool = True
+
+    def between(self, from_s: float, to_s: float) -> Beats:
+        """The intervals that end after one moment and by the other."""
+        first, stop = np.searchsorted(self.beats.times_s, (from_s + 1e-6, to_s + 1e-6)).tolist()
+        return self.beats.part(slice(first, stop))
+
+    def baseline(self, length_s: float) -> Beats:
+        """The end of the resting fragment."""
+        return self.between(max(self.fragment.start_s, self.fragment.end_s - length_s), self.fragment.end_s)
+
+
+@dataclass(frozen=True)
+class StageResult:
+    key: str
+    name: Text
+    start_s: float
+    end_s: float
+    from_s: float
+    to_s: float
+    """The part that was analysed."""
+    excluded_pct: float
+    indices: Mapping[str, float | None]
+    baseline: Mapping[str, float | None]
+    """The same indices on a piece of the baseline as long as that part."""
+    change_pct: Mapping[str, float | None]
+    withheld: Mapping[str, Text]
+
+
+def heart_rate(beats: Beats) -> float | None:
+    """A rate needs only a few beats, so even a manoeuvre has one."""
+    return 60_000 / float(beats.nn.mean()) if len(beats.nn) >= _FEWEST_FOR_A_RATE else None
+
+
+def share_of(value: float | None, reference: float | None) -> float | None:
+    return value / reference if value is not None and reference is not None and reference > NEGLIGIBLE else None
+
+
+def compare_stages(staged: Staged) -> tuple[StageResult, ...]:
+    first, *later = staged.spans.values()
+    rest = _result(staged, first, staged.fragment.start_s, staged.fragment.end_s)
+    return (rest, *(_result(staged, span, *_steady_part(span, staged.fragment)) for span in later))
+
+
+def _steady_part(span: Span, fragment: Fragment) -> tuple[float, float]:
+    """After the transient, and no longer than the baseline. A stage cut short keeps at least its second half."""
+    from_s = span.start_s + min(span.stage.transient_s, span.length_s / 2)
+    return from_s, min(span.end_s, from_s + min(STANDARD_S, fragment.duration_s))
+
+
+def _result(staged: Staged, span: Span, from_s: float, to_s: float) -> StageResult:
+    beats = staged.between(from_s, to_s)
+    (indices, withheld), (baseline, _) = _indices(beats), _indices(staged.baseline(to_s - from_s))
+    shares = {key: share_of(indices[key], baseline[key]) for key in COMPARED}
+    spanned_s = max(beats.duration_s, to_s - from_s - 2)
+    return StageResult(
+        key=span.stage.key,
+        name=span.stage.name,
+        start_s=span.start_s,
+        end_s=span.end_s,
+        from_s=from_s,
+        to_s=to_s,
+        excluded_pct=round(max(0.0, 100 * (1 - beats.normal_s / spanned_s)), 1) if spanned_s > 0 else 100.0,
+        indices=indices,
+        baseline=baseline,
+        change_pct={key: None if share is None else 100 * (share - 1) for key, share in shares.items()},
+        withheld=withheld,
+    )
+
+
+def _indices(beats: Beats) -> tuple[dict[str, float | None], dict[str, Text]]:
+    values, withheld = compute_indices(beats, [CATALOGUE[key] for key in COMPARED])
+    if (hr := heart_rate(beats)) is not None:
+        values["hr"] = hr
+        withheld.pop("hr", None)
+    return values, withheld

@@ -1,0 +1,44 @@
+"""The pulse wave at 5 Hz: all that synchronization needs of it, and small enough to travel with the intervals."""
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.record import Record, Wave
+
+RATE_HZ = 5
+LONGEST_S = 7200
+"""Synchronization describes one sitting at rest, so of a longer wave only the start is kept (ours)."""
+_PULSE_S = 2
+
+
+def slow_wave_of(record: Record) -> Wave | None:
+    """In units of the pulse's own standard deviation, from the first beat on."""
+    pulse = next((wave for wave in record.waves if wave.kind == "ppg"), None)
+    if pulse is None or record.slow_wave:
+        return record.slow_wave
+    pulse = pulse.between(0, min(record.duration_s, LONGEST_S))
+    samples = pulse.samples.astype(np.float64)
+    size = pulse_size(samples, pulse.rate)
+    if not size:
+        return None
+    edges = np.arange(int(len(samples) / pulse.rate * RATE_HZ) + 1) * (pulse.rate / RATE_HZ)
+    means = (means_between(samples - np.nanmean(samples), edges) / size).round(4)
+    return Wave("ppg", RATE_HZ, means.astype(np.float32), round(pulse.start_s + 0.5 / RATE_HZ, 3))
+
+
+def pulse_size(samples: Floats, rate: float) -> float:
+    """The standard deviation within two seconds, which a drift or a movement does not inflate; 0 if there is none."""
+    width = round(_PULSE_S * rate)
+    spreads = samples[: len(samples) // width * width].reshape(-1, width).std(axis=1)
+    spreads = spreads[spreads > 0]
+    return float(np.median(spreads)) if len(spreads) else 0.0
+
+
+def means_between(samples: Floats, edges: Floats) -> Floats:
+    """The mean between each two fractional positions; NaN where a sample is lost."""
+    lost, positions = np.isnan(samples), np.arange(len(samples) + 1)
+    total, losses = (
+        np.diff(np.interp(edges, positions, np.append(0, np.cumsum(terms))))
+        for terms in (np.where(lost, 0, samples), lost)
+    )
+    return np.where(losses > 1e-9, np.nan, total / np.diff(edges))

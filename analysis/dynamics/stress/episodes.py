@@ -1,0 +1,136 @@
+"""Episodes in the sliding spectrum. Every threshold is ours.
+
+StressMonitor's sign is a fall of TP together with a surge of LF/HF. Alone it misses most abrupt reactions, because
+the heart's acceleration itself adds slow power. So a lasting acceleration counts too, if one of the two signs joins it.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from analysis.arrays import Floats
+from analysis.dynamics.stress.onsets import onset_by_level, onset_by_variability
+from analysis.dynamics.stress.sliding import STEP_S, WINDOW_S, SlidingSpectrum
+from analysis.indices import Beats
+
+TP_FALL, LF_HF_SURGE = 0.5, 3.0
+"""The window after a moment against the one before it, where both signs are asked for."""
+SLOWING = 0.01
+"""An interval that lengthens by a larger share is no stress, whatever the spectrum does."""
+ACCELERATION, LASTING_ACCELERATION = 0.075, 0.025
+"""The shortening of the interval: the mean of its first 20 s and of its whole window, and of that window alone."""
+ABRUPT_S = 20
+SLIGHT_TP_FALL, SLIGHT_SURGE = 0.7, 1.3
+"""What joins an acceleration."""
+LONGEST_S = 1800
+"""A change that lasts longer is a new state, and its episode is cut off here."""
+
+_SPAN = WINDOW_S // STEP_S
+_LATER = 3  # So many further windows are searched for a sign, to let the transient pass.
+
+
+@dataclass(frozen=True)
+class Episode:
+    onset_s: float
+    """The start of its first interval."""
+    beat: int
+    """That interval's position in the record."""
+    end_s: float
+    sign: Literal["spectrum", "acceleration"]
+    """`spectrum` if it shows StressMonitor's full sign."""
+    hr_before: float
+    hr_after: float
+    tp_ratio: float
+    """The lowest TP of the first windows, over the TP before."""
+    lf_hf_ratio: float
+    """The highest LF/HF of the first windows, over that before."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Changes:
+    """What follows each moment against what came before it. Moment `n` ends window `n` and begins window `n + 10`."""
+
+    moments_s: Floats
+    shortening: Floats
+    acceleration: Floats
+    spectral: Floats
+    """The surge over the fall where both pass their thresholds, else 0."""
+    lowest_tp: Floats
+    highest_lf_hf: Floats
+
+
+def find_episodes(beats: Beats, spectrum: SlidingSpectrum) -> tuple[Episode, ...]:
+    if len(spectrum.tp) <= _SPAN:
+        return ()
+    changes = _changes(beats, spectrum)
+    joined = (changes.lowest_tp <= SLIGHT_TP_FALL) | (changes.highest_lf_hf >= SLIGHT_SURGE)
+    accelerates = joined & (changes.acceleration >= ACCELERATION) & (changes.shortening >= LASTING_ACCELERATION)
+    # An acceleration outranks any spectral change near it, since it places the onset more exactly.
+    strength = np.where(accelerates, 1 + changes.acceleration, changes.spectral / (1 + changes.spectral))
+    peaks = np.flatnonzero((strength > 0) & (strength == maximum_filter1d(strength, 2 * _SPAN + 1)))
+    peaks = peaks[np.diff(peaks, prepend=-2 * _SPAN) > _SPAN].tolist()
+    positions = np.flatnonzero(beats.normal)
+    firsts = [positions[_onset(beats, changes, peak)] for peak in peaks]
+    onsets_s = [float(beats.times_s[first] - beats.intervals[first] / 1000) for first in firsts]
+    limits_s = [*onsets_s[1:], float(beats.times_s[-1])]
+    return tuple(
+        Episode(
+            onset_s=round(onset_s, 3),
+            beat=int(first),
+            end_s=round(min(_recovery_s(spectrum, peak, by_level=accelerates[peak]), limit_s), 3),
+            sign="spectrum" if changes.spectral[max(0, peak - 1) : peak + _LATER + 1].any() else "acceleration",
+            hr_before=round(60_000 / float(spectrum.mean_ms[peak]), 1),
+            hr_after=round(60_000 / float(spectrum.mean_ms[peak] * (1 - changes.shortening[peak])), 1),
+            tp_ratio=round(float(changes.lowest_tp[peak]), 2),
+            lf_hf_ratio=round(float(changes.highest_lf_hf[peak]), 2),
+        )
+        for peak, first, onset_s, limit_s in zip(peaks, firsts, onsets_s, limits_s, strict=False)
+        if limit_s > onset_s
+    )
+
+
+def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
+    count = len(spectrum.tp) - _SPAN
+    moments_s, before_ms = spectrum.middles_s[:count] + WINDOW_S / 2, spectrum.mean_ms[:count]
+    sums = np.concatenate(([0], np.cumsum(beats.nn)))
+
+    def shortening_within(length_s: float) -> Floats:
+        first, stop = np.searchsorted(beats.nn_times_s, (moments_s, moments_s + length_s))
+        return np.asarray(1 - (sums[stop] - sums[first]) / np.where(stop > first, stop - first, np.nan) / before_ms)
+
+    def following(values: Floats, offsets: range) -> Floats:
+        padded = np.append(values, np.full(_LATER, np.nan))
+        return np.array([padded[offset : offset + count] for offset in offsets]) / values[:count]
+
+    tp = following(spectrum.tp, range(_SPAN, _SPAN + _LATER + 1))
+    lf_hf = following(spectrum.lf_hf, range(_SPAN - _LATER, _SPAN + _LATER + 1))
+    lowest_tp = np.fmin.reduce(tp)
+    shortening = np.where(np.isnan(lowest_tp), np.nan, shortening_within(WINDOW_S))
+    both = (tp[0] <= TP_FALL) & (lf_hf[_LATER] >= LF_HF_SURGE) & (shortening >= -SLOWING)
+    return _Changes(
+        moments_s=moments_s,
+        shortening=shortening,
+        acceleration=(shortening + shortening_within(ABRUPT_S)) / 2,
+        spectral=np.where(both, lf_hf[_LATER] / tp[0], 0),
+        lowest_tp=lowest_tp,
+        highest_lf_hf=np.fmax.reduce(lf_hf),
+    )
+
+
+def _onset(beats: Beats, changes: _Changes, peak: int) -> int:
+    locate = onset_by_level if changes.shortening[peak] >= LASTING_ACCELERATION else onset_by_variability
+    return locate(beats, float(changes.moments_s[peak]))
+
+
+def _recovery_s(spectrum: SlidingSpectrum, peak: int, *, by_level: bool) -> float:
+    """The middle of the first window that has come halfway back, or that cannot be judged."""
+    later = slice(peak + _SPAN, peak + _SPAN // 2 + LONGEST_S // STEP_S + 1)
+    values = spectrum.mean_ms if by_level else spectrum.tp
+    halfway = (values[peak] + np.fmin.reduce(values[later][: _LATER + 1])) / 2
+    over = ~(values[later] < halfway)
+    over[:_LATER] = False
+    if over.any():
+        return float(spectrum.middles_s[later][over.argmax()])
+    return float(spectrum.middles_s[later][-1]) if later.stop <= len(values) else np.inf

@@ -1,0 +1,121 @@
+"""What the offline and the live method share: the two series, the band, and the search for flat stretches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import fftconvolve, lfilter
+
+from analysis.arrays import Floats, Integers, Mask
+from analysis.dynamics.slow_wave import RATE_HZ
+from analysis.indices import Beats
+
+Analytic = NDArray[np.complex128]
+
+# The source's values. It gives the slope no unit: radians a sample at 5 Hz is our reading.
+BAND_HZ = (0.06, 0.14)
+SLOPE_WINDOW_S, STEEPEST, SHORTEST_STRETCH_S = 40, 0.014, 40
+HEALTHY_PCT = 25
+
+LONGEST_HOLE_S = 5
+"""Ours: half a period. A longer hole in either series is left out, with every window that touches it."""
+LEAST_BAND_SHARE = 0.002
+"""Ours. Pulses of one shape leave up to this share of their power in the band, merely by coming unevenly."""
+HALF_WINDOW = SLOPE_WINDOW_S * RATE_HZ // 2
+
+_DRIFT = 1 / (8 * RATE_HZ)  # The level is followed with a time constant of 8 s.
+_OFFSETS = np.arange(-HALF_WINDOW, HALF_WINDOW + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Locking:
+    """A phase difference at 5 Hz, and what was found in it."""
+
+    start_s: float
+    difference: Floats
+    """Unwrapped, in radians."""
+    judged: Mask
+    """Where a slope could be fitted."""
+    locked: Mask
+
+    @classmethod
+    def of(cls, start_s: float, difference: Floats, seen: Mask) -> "Locking":
+        judged = judgeable(seen)
+        return cls(start_s, difference, judged, find_locked(difference, judged))
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + np.arange(len(self.difference)) / RATE_HZ
+
+    @property
+    def judged_s(self) -> float:
+        return np.count_nonzero(self.judged) / RATE_HZ
+
+    @property
+    def s(self) -> float | None:
+        """The synchronized share of the time that could be judged, in %."""
+        return 100 * np.count_nonzero(self.locked) / np.count_nonzero(self.judged) if self.judged.any() else None
+
+    @property
+    def stretches_s(self) -> tuple[tuple[float, float], ...]:
+        spans = (self.start_s + runs_of(self.locked) / RATE_HZ).round(1).tolist()
+        return tuple((from_s, to_s) for from_s, to_s in spans)
+
+
+def interval_series(beats: Beats, times_s: Floats) -> tuple[Floats, Mask]:
+    """The normal intervals joined by straight lines, and where they are close enough together for that."""
+    if len(beats.nn) < 2:
+        return np.full(len(times_s), np.nan), np.zeros(len(times_s), dtype=np.bool_)
+    edges_s = np.concatenate(([times_s[0]], beats.nn_times_s, [times_s[-1]]))
+    holes_s = np.diff(edges_s)[np.searchsorted(beats.nn_times_s, times_s)]
+    return np.interp(times_s, beats.nn_times_s, beats.nn), holes_s <= LONGEST_HOLE_S
+
+
+def bridged(values: Floats) -> tuple[Floats, Mask]:
+    """Lost values filled in by straight lines, and where no long hole was."""
+    lost, seen = np.isnan(values), np.ones(len(values), dtype=np.bool_)
+    if lost.all():
+        return values, ~seen
+    for first, stop in runs_of(lost).tolist():
+        seen[first:stop] = stop - first <= LONGEST_HOLE_S * RATE_HZ
+    return np.interp(np.arange(len(values)), np.flatnonzero(~lost), values[~lost]), seen
+
+
+def without_drift(values: Floats, level: float) -> tuple[Floats, float]:
+    """The series less its running level, so that its ends do not ring in the filter; and the level reached."""
+    levels = lfilter([_DRIFT], [1, _DRIFT - 1], values, zi=[(1 - _DRIFT) * level])[0]
+    return values - levels, float(levels[-1])
+
+
+def rectangular_response(lags: Integers) -> Analytic:
+    """The impulse response of a rectangular band-pass and the Hilbert transform together."""
+    low, high = (edge_hz / RATE_HZ for edge_hz in BAND_HZ)
+    response = 2 * (high - low) * np.sinc((high - low) * lags) * np.exp(1j * np.pi * (low + high) * lags)
+    return np.asarray(response, dtype=np.complex128)
+
+
+def band_power(analytic: Analytic) -> float:
+    """By the median, which a few movements do not raise."""
+    return float(np.median(np.abs(analytic) ** 2)) / 2
+
+
+def judgeable(seen: Mask) -> Mask:
+    """The middles of the windows that lie wholly in what was seen."""
+    unseen = np.cumsum(np.concatenate(([0], np.ones(HALF_WINDOW), ~seen, np.ones(HALF_WINDOW))))
+    return np.asarray(unseen[len(_OFFSETS) :] == unseen[: -len(_OFFSETS)])
+
+
+def find_locked(difference: Floats, judged: Mask) -> Mask:
+    """Where the least-squares slope stays small for long enough."""
+    if not judged.any():
+        return judged
+    slopes = fftconvolve(difference, _OFFSETS / _OFFSETS.dot(_OFFSETS), mode="same")
+    locked: Mask = judged & (np.abs(slopes) <= STEEPEST)
+    for first, stop in runs_of(locked).tolist():
+        locked[first:stop] = stop - first >= SHORTEST_STRETCH_S * RATE_HZ
+    return locked
+
+
+def runs_of(mask: Mask) -> Integers:
+    """A row for each run of true values: its first position, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
