@@ -31,6 +31,7 @@ import numpy as np
 
 import analysis
 from analysis.arrays import Floats
+from analysis.cleaning import is_ambulatory
 from analysis.simulation import simulate_day
 from benchmarks.accuracy.figure import Figure
 from benchmarks.reference import REFERENCE_DATA
@@ -61,7 +62,9 @@ def records() -> tuple[str, list[Floats], Floats]:
 
 
 def ours(intervals: Floats) -> None:
-    record = dataclasses.replace(analysis.Record.from_intervals(intervals), recorded_at=MORNING)
+    record = analysis.Record.from_intervals(intervals)
+    if is_ambulatory(record):  # With a clock, day and night are compared too.
+        record = dataclasses.replace(record, recorded_at=MORNING)
     analysis.analyze(record, age=45, sex="F").to_dict()
 
 

@@ -21,7 +21,7 @@ from analysis.indices import (
 )
 from analysis.indices.beats import Beats
 from analysis.indices.entry import Family, Index, Scope
-from analysis.indices.length import length_in_words, require_duration, require_length
+from analysis.indices.length import needing, require_duration, require_length, supported_s
 from analysis.indices.undefined import UndefinedError
 from analysis.text import Text
 
@@ -64,9 +64,11 @@ def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[V
     """Each index's value by its key in the result, and the reason for each value that is `None`."""
     values: Values = {}
     withheld: dict[str, Text] = {}
+    enough_s = supported_s(beats)
     for index in indices:
         try:
-            (require_length if index.needs_normal else require_duration)(beats, index.shortest_s)
+            if index.shortest_s >= enough_s:
+                (require_length if index.needs_normal else require_duration)(beats, index.shortest_s)
             value = index.compute(beats)
             values[index.result_key] = value if type(value) is int else float(value)
         except UndefinedError as undefined:
@@ -77,8 +79,9 @@ def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[V
 
 def caveats(beats: Beats, values: Values) -> dict[str, Text]:
     """A warning for each resting index that was computed on less than the advised length."""
+    duration_s = beats.duration_s
     return {
-        index.key: _NEEDS_LONGER.format(needed=length_in_words(index.advised_s))
+        index.key: needing(_NEEDS_LONGER, index.advised_s)
         for index in RESTING
-        if beats.duration_s < index.advised_s and values[index.key] is not None
+        if duration_s < index.advised_s and values[index.key] is not None
     }

@@ -21,8 +21,8 @@ class Histogram:
     @classmethod
     def of(cls, values: Floats, bin_ms: float, *, edge_ms: float = 0.0) -> Self:
         """Bins whose edges are `edge_ms` plus multiples of `bin_ms`, from the lowest value to the highest."""
-        bins = np.floor((values - edge_ms) / bin_ms).astype(np.intp)
-        first = int(bins.min())
+        bins = np.floor((values - edge_ms if edge_ms else values) / bin_ms).astype(np.intp)
+        first = int(bins[bins.argmin()])
         counts = np.bincount(bins - first)
         start_ms = edge_ms + first * bin_ms
         fullest = int(counts.argmax())

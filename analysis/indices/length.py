@@ -38,7 +38,7 @@ def length_in_words(length_s: float) -> Text:
 
 
 @cache
-def _needing(sentence: Text, length_s: float) -> Text:
+def needing(sentence: Text, length_s: float) -> Text:
     return sentence.format(needed=length_in_words(length_s))
 
 
@@ -49,26 +49,25 @@ def _are_heartbeats(beats: Beats) -> bool:
 def require_duration(beats: Beats, shortest_s: float) -> None:
     # The times are sums of floats: 375 intervals of 800 ms must count as 300 s.
     if beats.duration_s + 1e-6 < shortest_s:
-        raise UndefinedError(_needing(TOO_SHORT, shortest_s))
+        raise UndefinedError(needing(TOO_SHORT, shortest_s))
 
 
 @shared
-def _supported_s(beats: Beats) -> float:
-    """A length up to which `require_length` is sure to pass, so that it need not check again for every index."""
+def supported_s(beats: Beats) -> float:
+    """A length up to which `require_length` is sure to pass, so that a caller can skip it for most indices."""
     is_sound = len(beats.nn) >= 4 and _are_heartbeats(beats)
     return min(beats.duration_s, beats.normal_s / USABLE_SHARE) if is_sound else 0.0
 
 
 def require_length(beats: Beats, shortest_s: float) -> None:
-    if shortest_s < _supported_s(beats):
-        return
     require_duration(beats, shortest_s)
     if beats.normal_s < USABLE_SHARE * shortest_s:
-        raise UndefinedError(_needing(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))
+        raise UndefinedError(needing(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))
     require(len(beats.nn) >= 4, TOO_FEW)
     require(_are_heartbeats(beats), NOT_HEARTBEATS)
 
 
+@shared
 def require_continuity(beats: Beats) -> None:
     """For whatever treats the record as one signal in time. What is lost at its two ends does no harm."""
     require(len(beats.nn) >= 4, TOO_FEW)

@@ -36,15 +36,17 @@ def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
     running = np.zeros((3, (len(order) + 1) // 64 + 1, len(order) + 1), dtype=np.uint64)
     running[2 - _SHIFTS, bits >> 6, np.arange(1, len(order) + 1)] = np.uint64(1) << (bits & 63).astype(np.uint64)
     np.bitwise_or.accumulate(running, axis=2, out=running)
-    lowest = ordered.searchsorted(beats.intervals - tolerance)
-    beyond = ordered.searchsorted(beats.intervals + tolerance, side="right")
+    lowest, beyond = np.empty_like(order), np.empty_like(order)
+    lowest[order] = ordered.searchsorted(ordered - tolerance)  # Sorted keys are found several times as fast.
+    beyond[order] = ordered.searchsorted(ordered + tolerance, side="right")
     return running.take(beyond, axis=2) ^ running.take(lowest, axis=2)
 
 
-def _as_bits(starts: Mask, words: int) -> NDArray[np.uint64]:
-    padded = np.zeros(64 * words, dtype=np.bool_)
-    padded[2 : len(starts) + 2] = starts
-    return np.packbits(padded, bitorder="little").view("<u8")[:, None]
+def _as_bits(two: Mask, three: Mask, words: int) -> NDArray[np.uint64]:
+    """The positions at which runs of two and of three start, as the same kind of set."""
+    padded = np.zeros((2, 64 * words), dtype=np.bool_)
+    padded[0, 2 : len(two) + 2], padded[1, 2 : len(three) + 2] = two, three
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8")[:, :, None]
 
 
 @shared
@@ -58,8 +60,9 @@ def _matches(beats: Beats) -> tuple[Integers, Integers, int]:
     three = two[:-1] & two[1:]
     require(np.count_nonzero(three) >= FEWEST_TEMPLATES, TOO_FEW)
     first, second, third = _alike(beats, TOLERANCE_SD * sdnn(beats))
-    like_two = first[:, :-1] & second[:, 1:] & _as_bits(two, len(first))
-    going_on = like_two[:, :-1] & _as_bits(three, len(first))
+    starts_two, starts_three = _as_bits(two, three, len(first))
+    like_two = first[:, :-1] & second[:, 1:] & starts_two
+    going_on = like_two[:, :-1] & starts_three
     twos, threes, twos_going_on = (
         np.bitwise_count(like).sum(axis=0, dtype=np.intp) for like in (like_two, going_on & third[:, 2:], going_on)
     )

@@ -41,8 +41,9 @@ class Spectrum:
 
     def peak(self, band: Band) -> tuple[float, float]:
         """The frequency and the density of the highest point within the band."""
-        first, stop = map(int, map(self.frequencies_hz.searchsorted, band))
-        first = max(first, 1)
+        step_hz = float(self.frequencies_hz[1])
+        first = max(math.ceil(band.low_hz / step_hz - 1e-9), 1)
+        stop = min(math.ceil(band.high_hz / step_hz - 1e-9), len(self.density))
         require(stop > first, NO_VARIABILITY)
         top = first + int(self.density[first:stop].argmax())
         require(self.density[top] > NEGLIGIBLE, NO_VARIABILITY)

@@ -3,6 +3,8 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from analysis.arrays import Floats
 from analysis.indices.beats import Beats, shared
 from analysis.indices.entry import (
@@ -25,12 +27,13 @@ from analysis.text import Text
 def centred(values: Floats) -> Floats:
     """Deviations from the mean, exactly zero for a constant series."""
     shifted: Floats = values - values[0]
-    return shifted - float(shifted.sum()) / len(shifted)
+    shifted -= np.add.reduce(shifted) / len(shifted)
+    return shifted
 
 
 def sum_of_squares(values: Floats) -> float:
     """Not by `dot`, whose last digit on a long series depends on how many threads share the work."""
-    return float((values * values).sum())
+    return float(np.add.reduce(values * values))
 
 
 def sample_sd(values: Floats) -> float:
@@ -55,15 +58,22 @@ def sdnn(beats: Beats) -> float:
     return math.sqrt(sum_of_squares(deviations(beats)) / (len(beats.nn) - 1))
 
 
-def skewness(beats: Beats) -> float:
+@shared
+def _moment_sums(beats: Beats) -> tuple[float, float, float]:
+    """Of the deviations' squares, cubes and fourth powers."""
     spread = deviations(beats)
     squares = spread * spread
-    return ratio(math.sqrt(len(spread)) * float(squares @ spread), float(squares.sum()) ** 1.5)
+    return float(spread.dot(spread)), float(squares.dot(spread)), float(squares.dot(squares))
+
+
+def skewness(beats: Beats) -> float:
+    squares, cubes, _ = _moment_sums(beats)
+    return ratio(math.sqrt(len(beats.nn)) * cubes, squares**1.5)
 
 
 def excess_kurtosis(beats: Beats) -> float:
-    squares = deviations(beats) ** 2
-    return ratio(len(squares) * float(squares @ squares), float(squares.sum()) ** 2) - 3
+    squares, _, fourths = _moment_sums(beats)
+    return ratio(len(beats.nn) * fourths, squares**2) - 3
 
 
 _index = partial(Index, source=GUIDELINES, limits=SINUS_ONLY)

@@ -109,17 +109,14 @@ class _Decomposed:
         density = 2 * self.step_s * self.model.noise_variance / (response.real**2 + response.imag**2)
         return Spectrum(np.arange(len(density)) / (PLOTTED_POINTS * self.step_s), density)
 
-    def _power_below(self, frequency_hz: float) -> float:
-        angle = min(2 * math.pi * frequency_hz * self.step_s, math.pi)
-        turn = cmath.rect(1, angle)
-        parts = (
-            residue * (angle + 1j * cmath.log((1 - pole * turn) / (1 - pole / turn)))
-            for pole, residue, _ in self.components
-        )
-        return sum(parts).real / math.pi
-
     def power(self, band: Band) -> float:
-        return max(self._power_below(band.high_hz) - self._power_below(band.low_hz), 0.0)
+        low, high = (min(2 * math.pi * edge_hz * self.step_s, math.pi) for edge_hz in band)
+        start, end, total = cmath.rect(1, low), cmath.rect(1, high), 0j
+        # No pole lies outside the unit circle, so each quotient's logarithm stays on the principal branch.
+        for pole, residue, _ in self.components:
+            swept = cmath.log((1 - pole * end) / (1 - pole / end)) - cmath.log((1 - pole * start) / (1 - pole / start))
+            total += residue * (high - low + 1j * swept)
+        return max(total.real / math.pi, 0.0)
 
     def central_hz(self, band: Band) -> float:
         inside = [part for part in self.components if band.low_hz <= part.frequency_hz < band.high_hz]

@@ -13,7 +13,7 @@ from analysis.indices.periodogram import Spectrum
 from analysis.indices.spectra.estimate import Estimate, Periodogram
 from analysis.indices.statistical import deviations, mean_nn
 
-OVERSAMPLING = 4
+OVERSAMPLING = 2  # The least at which the points determine the whole curve, and so its integral.
 # A Gaussian's standard deviation and extent, in steps of the grid.
 _SPREAD, _REACH = 1.12, np.arange(-5, 7)[:, None, None]
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from analysis.indices.beats import Beats
 from analysis.indices.guidelines_spectrum import SHORTEST_S
-from analysis.indices.length import require_length
+from analysis.indices.length import require_length, supported_s
 from analysis.indices.options import Options
 from analysis.indices.spectra.autoregressive import autoregressive
 from analysis.indices.spectra.estimate import Estimate
@@ -54,10 +54,11 @@ def _summarize(beats: Beats, found: Estimate, options: Options) -> tuple[BandPow
         "lf_hf": ("lf", lambda: ratio(lf, hf)),
         **{f"{key}_peak_hz": (key, partial(found.central_hz, band)) for key, band in bands.items()},
     }
-    values, withheld = {}, {}
+    values, withheld, enough_s = {}, {}, supported_s(beats)
     for key, (slowest, figure) in figures.items():
         try:
-            require_length(beats, SHORTEST_S[slowest])
+            if SHORTEST_S[slowest] >= enough_s:
+                require_length(beats, SHORTEST_S[slowest])
             values[key] = figure()
         except UndefinedError as undefined:
             withheld[key] = undefined.reason
