@@ -34,9 +34,9 @@ _LATER = 3  # So many further windows are searched for a sign, to let the transi
 @dataclass(frozen=True)
 class Episode:
     onset_s: float
-    """The start of its first interval."""
+    """The beat that ends the last interval of the earlier rhythm."""
     beat: int
-    """That interval's position in the record."""
+    """The position in the record of the next interval, which is the episode's first."""
     end_s: float
     sign: Literal["spectrum", "acceleration"]
     """`spectrum` if it shows StressMonitor's full sign."""
@@ -71,14 +71,14 @@ def find_episodes(beats: Beats, spectrum: SlidingSpectrum) -> tuple[Episode, ...
     strength = np.where(accelerates, 1 + changes.acceleration, changes.spectral / (1 + changes.spectral))
     peaks = np.flatnonzero((strength > 0) & (strength == maximum_filter1d(strength, 2 * _SPAN + 1)))
     peaks = peaks[np.diff(peaks, prepend=-2 * _SPAN) > _SPAN].tolist()
-    positions = np.flatnonzero(beats.normal)
-    firsts = [positions[_onset(beats, changes, peak)] for peak in peaks]
-    onsets_s = [float(beats.times_s[first] - beats.intervals[first] / 1000) for first in firsts]
+    # An abrupt reaction often begins with a movement that costs some beats, so it dates from the last beat before it.
+    lasts = np.flatnonzero(beats.normal)[[_onset(beats, changes, peak) - 1 for peak in peaks]]
+    firsts, onsets_s = (lasts + 1).tolist(), beats.times_s[lasts].tolist()
     limits_s = [*onsets_s[1:], float(beats.times_s[-1])]
     return tuple(
         Episode(
             onset_s=round(onset_s, 3),
-            beat=int(first),
+            beat=first,
             end_s=round(min(_recovery_s(spectrum, peak, by_level=accelerates[peak]), limit_s), 3),
             sign="spectrum" if changes.spectral[max(0, peak - 1) : peak + _LATER + 1].any() else "acceleration",
             hr_before=round(60_000 / float(spectrum.mean_ms[peak]), 1),

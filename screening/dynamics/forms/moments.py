@@ -1,0 +1,31 @@
+"""A place in a record, as people type it."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+_WRITTEN = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):(?=[0-5]?\d(?:\.|$)))?(\d{1,7}(?:\.\d{1,20})?)", re.ASCII)
+
+
+def write_moment(at_s: float) -> str:
+    minutes, seconds = divmod(round(at_s, 1), 60)
+    hours = f"{minutes // 60:.0f}:{minutes % 60:02.0f}" if minutes >= 60 else f"{minutes:.0f}"
+    return f"{hours}:{seconds:04.1f}".removesuffix(".0")
+
+
+class MomentField(forms.Field):
+    """Seconds, from 312.5 or 5:12,5 or 1:05:12."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return write_moment(value) if isinstance(value, float | int) else value
+
+    def to_python(self, value: Any) -> float | None:
+        if not (text := str(value or "").strip()):
+            return None
+        if not (match := _WRITTEN.fullmatch(text.replace(",", "."))):
+            raise ValidationError(_("Give minutes and seconds, such as 5:12, or seconds alone."))
+        hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        return 3600 * hours + 60 * minutes + seconds

@@ -1,0 +1,132 @@
+"""The stages of an uploaded test: marks on one record, or a file for each."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from analysis.dynamics.functional import Protocol, ProtocolError, Trial
+from analysis.dynamics.functional.joining import join_stages
+from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes
+from analysis.record import Record
+from screening.dynamics.catalogue import as_typed
+from screening.dynamics.forms.moments import MomentField
+from screening.examinations.models import Examination
+from screening.examinations.uploads import is_possible
+from screening.report.filters import say
+
+LARGEST_STAGE_MB = 10
+"""These files are read within the request."""
+_ROUNDING_S = 0.051
+
+
+class MarksForm(forms.Form):
+    """Once valid, it has a `trial`."""
+
+    aborted = forms.CharField(
+        label=_("If the test was stopped early, why"), required=False, max_length=300, widget=forms.TextInput
+    )
+
+    def __init__(self, *args: Any, earlier: Trial, duration_s: float, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"aborted": say(earlier.aborted)}, **kwargs)
+        self.trial, self.duration_s = earlier, duration_s
+        for stage in earlier.protocol.stages[1:]:
+            self.fields[f"mark_{stage.key}"] = MomentField(
+                label=say(stage.name),
+                required=False,
+                initial=earlier.marks.get(stage.key),
+                widget=forms.TextInput({"placeholder": "0:00", "autocomplete": "off", "data-mark": ""}),
+            )
+
+    @property
+    def mark_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith("mark_")]
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            reason = self.cleaned_data["aborted"]
+            aborted = self.trial.aborted if reason == say(self.trial.aborted) else as_typed(reason) if reason else None
+            self.trial = replace(self.trial, marks=dict(self._marks()), aborted=aborted)
+            try:
+                self.trial.spans(self.duration_s)
+            except ProtocolError as error:
+                raise ValidationError(say(error.text)) from None
+        return self.cleaned_data
+
+    def _marks(self) -> Iterator[tuple[str, float]]:
+        """A mark that was only shown rounded keeps its exact time."""
+        for stage in self.trial.protocol.stages[1:]:
+            if (at_s := self.cleaned_data[f"mark_{stage.key}"]) is not None:
+                was_s = self.trial.marks.get(stage.key, at_s)
+                yield stage.key, was_s if abs(was_s - at_s) < _ROUNDING_S else at_s
+
+
+class FilesForm(forms.ModelForm[Examination]):
+    """Once valid, it has the joined `record`, its `trial` and the `originals`."""
+
+    transitions_seen = forms.BooleanField(
+        label=_("Each file begins at the very moment of its command"),
+        help_text=_("The 30:15 and Valsalva ratios need the first seconds of a stage. Without this they are withheld."),
+        required=False,
+    )
+
+    class Meta:
+        model = Examination
+        fields = ["recorded_at", "posture", "device", "medication"]
+        labels = {"posture": _("Posture at the baseline")}
+        widgets = {
+            "recorded_at": forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
+            "medication": forms.Textarea({"rows": 2}),
+        }
+
+    def __init__(self, *args: Any, protocol: Protocol, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.protocol, self.originals = protocol, list[tuple[str, bytes]]()
+        self.fields["recorded_at"].required = False
+        self.fields["recorded_at"].help_text = _("If left empty: now.")
+        for number, stage in enumerate(protocol.stages, 1):
+            self.fields[f"file_{stage.key}"] = forms.FileField(
+                label=f"{number}. {say(stage.name)}", required=number < 3
+            )
+
+    @property
+    def file_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith("file_")]
+
+    def clean(self) -> dict[str, Any]:
+        moment = self.cleaned_data.get("recorded_at")
+        if moment and not is_possible(moment, self.instance.patient):
+            self.add_error("recorded_at", _("The recording cannot be in the future or before the patient's birth."))
+        else:
+            self.instance.time_is_known, self.cleaned_data["recorded_at"] = bool(moment), moment or timezone.now()
+        given = [(field.name, self.cleaned_data.get(field.name)) for field in self.file_fields]
+        parts = [part for name, file in given if file and (part := self._read(name, file)) is not None]
+        if not self.errors:
+            if not all(file for _name, file in given[: len(parts)]):
+                raise ValidationError(_("Only the last stages may be left without a file."))
+            try:
+                seen = self.cleaned_data["transitions_seen"]
+                self.record, self.trial = join_stages(self.protocol, parts, transitions_seen=seen)
+            except ProtocolError as error:
+                raise ValidationError(say(error.text)) from None
+        return self.cleaned_data
+
+    def _read(self, field: str, file: UploadedFile) -> Record | None:
+        if (file.size or 0) > LARGEST_STAGE_MB * 2**20:
+            self.add_error(field, gettext("A stage's file may hold %(size)d MB at most.") % {"size": LARGEST_STAGE_MB})
+            return None
+        name, content = file.name or "", file.read()
+        self.originals.append((name, content))
+        try:
+            return read_bytes(content, name, Choices())
+        except AmbiguousFileError:
+            self.add_error(field, _("This file can be read in several ways. Save its intervals alone, in ms."))
+        except ReadError as error:
+            self.add_error(field, say(error.text))
+        return None

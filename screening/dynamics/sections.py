@@ -1,0 +1,125 @@
+"""A result's functional test, stress episodes and synchronization, made ready for the page and the PDF."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from analysis.dynamics.functional.measure import GRADES
+from analysis.dynamics.functional.stages import COMPARED
+from analysis.dynamics.slow_wave import slow_wave_of
+from analysis.dynamics.stress import SHORTEST_S as SHORTEST_STRESS_S
+from analysis.dynamics.synchronization import SHORTEST_S as SHORTEST_SYNCHRONIZATION_S
+from analysis.indices import CATALOGUE, Beats, Index
+from analysis.indices.undefined import UndefinedError
+from screening.charts.svg import Size
+from screening.dynamics.charts.phases import phase_difference
+from screening.dynamics.charts.stages import staged_rhythmogram
+from screening.dynamics.charts.stress import bubbles, stress_strips
+from screening.dynamics.charts.timeline import Span
+from screening.report.filters import figure, say
+from screening.report.report import Report
+
+MOST_LISTED = 8
+"""So many episodes are listed in the examination and its conclusion; the episodes' own page has them all."""
+_AROUND_S = 180
+
+
+@dataclass(frozen=True)
+class StageRow:
+    index: Index
+    cells: list[tuple[str, str]]
+    """For each stage the value, and its change from an equal piece of the baseline."""
+
+
+class Sections:
+    """Results stored before a section existed lack its key, so each is looked up with `get`."""
+
+    def __init__(self, report: Report) -> None:
+        self.report, self.result = report, report.result
+        self.test, self.stress = self.result.get("functional_test"), self.result.get("stress")
+        self.synchronization = self.result.get("synchronization")
+        self.whole_s: Span = (0, report.record.duration_s)
+
+    @cached_property
+    def beats(self) -> Beats:
+        return Beats.of(self.report.record, self.report.marks)
+
+    @property
+    def measures(self) -> list[Mapping[str, Any]]:
+        return [
+            one | {"grade_name": say(GRADES.get(one["grade"]))} for one in self.result["functional_test"]["measures"]
+        ]
+
+    @property
+    def stage_rows(self) -> list[StageRow]:
+        rest, *later = self.result["functional_test"]["stages"]
+
+        def row(index: Index) -> StageRow:
+            values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
+            changes = ["", *(_change(stage["change_pct"][index.key]) for stage in later)]
+            return StageRow(index, list(zip(values, changes, strict=True)))
+
+        return [row(CATALOGUE[key]) for key in COMPARED]
+
+    @property
+    def stages_chart(self) -> str:
+        return staged_rhythmogram(self.beats, self.result["functional_test"]["stages"], self.report.layout.wide)
+
+    @property
+    def no_stress(self) -> str:
+        """Why a record that is long enough has no episodes searched."""
+        return self._reason("stress") if self.whole_s[1] >= SHORTEST_STRESS_S else ""
+
+    @property
+    def no_synchronization(self) -> str:
+        is_expected = self.whole_s[1] >= SHORTEST_SYNCHRONIZATION_S and slow_wave_of(self.report.record)
+        return self._reason("synchronization") if is_expected else ""
+
+    def episodes(self, span_s: Span | None = None) -> list[Mapping[str, Any]]:
+        from_s, to_s = span_s or self.whole_s
+        return [
+            one
+            | {"number": number, "length_s": one["end_s"] - one["onset_s"], "at": self._clock(one["onset_s"])}
+            | {"shown_from_s": max(0, one["onset_s"] - _AROUND_S), "shown_to_s": one["end_s"] + _AROUND_S}
+            for number, one in enumerate(self.result["stress"]["episodes"], 1)
+            if one["end_s"] > from_s and one["onset_s"] < to_s
+        ]
+
+    @cached_property
+    def main_episodes(self) -> list[Mapping[str, Any]]:
+        """Those with the largest rise in heart rate, in the order of time."""
+        strongest = sorted(self.episodes(), key=lambda one: one["hr_before"] - one["hr_after"])[:MOST_LISTED]
+        return sorted(strongest, key=lambda one: one["number"])
+
+    def strips(self, span_s: Span | None = None) -> list[str]:
+        episodes = self.result["stress"]["episodes"]
+        return stress_strips(self.beats, episodes, span_s or self.whole_s, self.report.layout.strip)
+
+    def trajectory(self, span_s: Span | None = None) -> str:
+        width, height = self.report.layout.small
+        return bubbles(self.result["stress"]["trajectory"], span_s or self.whole_s, Size(width * 4 // 3, height))
+
+    @property
+    def phases_chart(self) -> str:
+        from analysis.dynamics.synchronization.offline import rhythms_of  # which loads SciPy's filters
+
+        slow_wave = slow_wave_of(self.report.record)
+        try:
+            locking = rhythms_of(self.beats, slow_wave).locking if slow_wave else None
+        except UndefinedError:
+            locking = None
+        stretches_s = self.result["synchronization"]["stretches_s"]
+        return phase_difference(locking, stretches_s, self.report.layout.strip) if locking else ""
+
+    def _reason(self, section: str) -> str:
+        return "" if self.test else self.result["withheld"].get(section, "")
+
+    def _clock(self, at_s: float) -> datetime | None:
+        started_at = self.report.recipe.started_at
+        return started_at and started_at + timedelta(seconds=at_s)
+
+
+def _change(pct: float | None) -> str:
+    return "" if pct is None else f"{'+' if round(pct) > 0 else ''}{figure(pct)}%"

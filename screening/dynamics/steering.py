@@ -1,0 +1,88 @@
+"""What the operator does to a live test: going on to the next stage, and stopping it."""
+
+from dataclasses import asdict
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+import analysis
+from analysis.assessment.wording import ALERTS, reason_and_step
+from analysis.devices.assembly import assemble
+from analysis.dynamics.functional import Trial
+from analysis.dynamics.functional.outcome import STOPPING
+from analysis.dynamics.functional.protocol import SHORTEST_STAGE_S
+from analysis.text import Text
+from screening.dynamics.guiding import LEAD_IN_S, ready_s, timetable
+from screening.dynamics.models import Guide
+from screening.examinations.analyses import with_current_facts
+from screening.examinations.models import Examination
+from screening.examinations.recipe import Recipe
+from screening.live.closing import capture_of
+from screening.live.models import LiveRecording
+
+MOST_BEHIND_S = 10
+"""A load does not begin while the server has not seen the pulse of the last seconds."""
+_AT_REST = Text("Stopped before the load. {finding}", "Проба остановлена до нагрузки. {finding}")
+
+
+class NotNowError(Exception):
+    """The message is for the operator."""
+
+
+def heard_s(live: LiveRecording) -> float:
+    """How far the data that have reached the server go."""
+    last = live.chunks.values_list("content", flat=True).last()
+    return float(last["reads"][-1][0]) / 1000 if last else 0.0
+
+
+def end_stage(guide: Guide, key: str, at_s: float) -> None:
+    """End the baseline or an open-ended stage. A press that comes twice, or after the timer, changes nothing."""
+    slots = timetable(guide)
+    slot = next((slot for slot in slots if slot.stage.key == key), None)
+    if slot is None or key in guide.given_s or guide.aborted or guide.recording.ending:
+        return
+    if abs(at_s - heard_s(guide.recording)) > MOST_BEHIND_S:
+        raise NotNowError(_("The latest data have not reached the server. Check the device, and try again."))
+    if slot is slots[0]:
+        _begin_load(guide, at_s)
+    elif slot.stage.open_ended and at_s < slot.start_s + slot.stage.length_s:
+        _give(guide, key, max(at_s, slot.start_s + SHORTEST_STAGE_S + 0.01))
+
+
+def abort(guide: Guide, reason: Text) -> None:
+    """The first reason stands."""
+    if not guide.recording.closed:
+        Guide.objects.filter(pk=guide.pk, aborted=None).update(aborted=asdict(reason))
+    guide.refresh_from_db(fields=["aborted"])
+
+
+def _begin_load(guide: Guide, at_s: float) -> None:
+    if at_s < ready_s(guide):
+        raise NotNowError(_("The baseline needs five minutes."))
+    rest = _baseline(guide)
+    obstacles, alerts = rest.assessment.obstacles, rest.cleaned.quality.alerts
+    findings = [reason_and_step(code) for code in obstacles if code in STOPPING] + [ALERTS[code] for code in alerts]
+    if findings:
+        abort(guide, _AT_REST.format(finding=findings[0]))
+    elif {"short", "unusable"} & {*obstacles}:
+        raise NotNowError(_("The baseline does not yet hold five clean minutes. Let the person rest, and try again."))
+    else:
+        _give(guide, guide.protocol.stages[0].key, at_s + LEAD_IN_S)
+
+
+def _baseline(guide: Guide) -> analysis.Result:
+    """The recording so far, analysed as the examination's baseline will be."""
+    live = guide.recording
+    try:
+        record = assemble(capture_of(live)).record
+    except analysis.ReadError:
+        raise NotNowError(_("No pulse has been recorded yet. Check the sensor.")) from None
+    so_far = Recipe(trial=Trial(guide.protocol, aborted=_AT_REST))
+    return with_current_facts(so_far, Examination(patient=live.patient, recorded_at=live.started_at)).run(record)
+
+
+@transaction.atomic
+def _give(guide: Guide, key: str, at_s: float) -> None:
+    given_s = Guide.objects.select_for_update().values_list("given_s", flat=True).get(pk=guide.pk)
+    guide.given_s = {key: round(at_s, 3), **given_s}
+    guide.save(update_fields=["given_s"])

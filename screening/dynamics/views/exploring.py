@@ -1,0 +1,128 @@
+"""Closer looks at one record: its stress episodes, and its smoothed intervalograms."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from analysis.dynamics.smoothing import Component, Smoothed, smooth
+from analysis.indices import Beats
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import CLINICAL
+from screening.charts.svg import Size
+from screening.dynamics.charts import smoothed as charts
+from screening.dynamics.charts.timeline import Span
+from screening.dynamics.forms.viewing import RangeForm, SmoothingForm
+from screening.dynamics.sections import Sections
+from screening.examinations.analyses import report_of
+from screening.examinations.models import Examination
+from screening.examinations.views.examination import examination_or_404
+from screening.jobs.models import Status
+
+MOST_OFFERED = 30
+MOST_EPISODES = 200
+_PORTRAIT = Size(316, 304)
+
+
+@require_role(*CLINICAL)
+def stress(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    if not (examination.analysis.result or {}).get("stress"):
+        return redirect(examination)
+    sections, form = Sections(report_of(examination.analysis)), RangeForm(request.GET)
+    span_s = form.span_s(sections.whole_s[1])
+    episodes = sections.episodes(span_s)
+    audit(request.staff, Action.VIEWED, examination)
+    context = {"examination": examination, "form": form, "stress": sections.stress, "moves": _moves(span_s, sections)}
+    context |= {"strips": sections.strips(span_s), "trajectory": sections.trajectory(span_s)}
+    context |= {"episodes": episodes[:MOST_EPISODES], "has_more": len(episodes) > MOST_EPISODES}
+    return render(request, "dynamics/stress.html", context)
+
+
+def _moves(span_s: Span, sections: Sections) -> list[tuple[str, int, int]]:
+    """The neighbouring views: each one's name and range."""
+    (from_s, to_s), end_s = span_s, sections.whole_s[1]
+    length_s = to_s - from_s
+    wanted = (
+        (_("Earlier"), max(0, from_s - length_s), max(from_s, length_s)),
+        (_("Later"), min(to_s, end_s - length_s), min(end_s, to_s + length_s)),
+        (_("Closer"), from_s + length_s / 3, to_s - length_s / 3),
+        (_("Wider"), max(0, from_s - length_s), min(end_s, to_s + length_s)),
+        (_("Whole record"), 0, end_s),
+    )
+    return [
+        (name, int(low), int(high + 0.999)) for name, low, high in wanted if abs(low - from_s) + abs(high - to_s) > 1
+    ]
+
+
+@require_role(*CLINICAL)
+def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    if not examination.analysis.is_done:
+        return redirect(examination)
+    is_update = "HX-Request" in request.headers
+    form = SmoothingForm(request.GET.dict(), [] if is_update else _offered(request, examination))
+    form.is_valid()
+    other = examination_or_404(request, form.cleaned_data["other"]) if form.cleaned_data.get("other") else None
+    examinations = [examination, *([other] if other and other.analysis.is_done else [])]
+    wholes = [smooth(_beats(one), form.number("slow_window"), form.number("middle_window")) for one in examinations]
+    span_s = form.span_s(max(float(whole.times_s[-1]) for whole in wholes))
+    # Dragging a slider asks many times a second, and is one viewing.
+    for one in (
+        examinations[1:] if request.headers.get("HX-Trigger") == "id_other" else () if is_update else examinations
+    ):
+        audit(request.staff, Action.VIEWED, one)
+    rows = list(_rows(form, [whole.between(*span_s) for whole in wholes], span_s))
+    context = {"examination": examination, "examinations": examinations, "form": form, "rows": rows}
+    return render(request, "dynamics/components.html" if is_update else "dynamics/smoothed.html", context)
+
+
+def _beats(examination: Examination) -> Beats:
+    analysis = examination.analysis
+    return Beats.of(analysis.recipe.prepare(examination.recording.record), analysis.marks)
+
+
+def _offered(request: StaffRequest, examination: Examination) -> list[tuple[str, Any]]:
+    """This person's other examinations, and the clinic's latest."""
+    done = Examination.objects.visible_to(request.staff).filter(current__status=Status.DONE).exclude(id=examination.id)
+    groups = {
+        _("This person"): done.filter(patient=examination.patient),
+        _("Other people"): done.exclude(patient=examination.patient),
+    }
+
+    def option(one: Examination) -> tuple[str, str]:
+        return str(
+            one.id
+        ), f"{one.patient.full_name}, {date_format(timezone.localtime(one.recorded_at), 'DATETIME_FORMAT')}"
+
+    return [(name, [option(one) for one in found.for_list()[:MOST_OFFERED]]) for name, found in groups.items()]
+
+
+def _rows(form: SmoothingForm, shown: Sequence[Smoothed], span_s: Span) -> Iterator[dict[str, Any]]:
+    names: dict[Component, str] = {
+        "slow": _("Slow component"),
+        "middle": _("Middle component"),
+        "fast": _("Fast component"),
+    }
+    size = Size(720, 290) if len(shown) == 1 else Size(510, 170)
+    for component, name in names.items():
+        axis = charts.common_axis(component, shown, fitted=form.cleaned_data["fitted"])
+        lag = form.number(f"{component}_lag")
+        panels = [
+            {
+                "series": charts.intervalogram(name, component, one, span_s, axis, size),
+                "portrait": charts.portrait(name, component, one, lag, axis, _PORTRAIT),
+                "period_s": (period_s := one.period_s(lag)),
+                "frequency_hz": period_s and 1 / period_s,
+                "is_cut": charts.leaves_axis(component, one, axis),
+            }
+            for one in shown
+        ]
+        yield {"key": component, "name": name, "lag": lag, "panels": panels}
