@@ -5,7 +5,9 @@ import time
 from argparse import ArgumentParser
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import date, timedelta
 from urllib.parse import urlsplit
+from zlib import crc32
 
 import numpy as np
 
@@ -18,6 +20,7 @@ SETUPS = {"embedded": 0, "redis-1": 1, "redis-2": 2, "rabbitmq": 2}
 """The number of separate workers, each running one job at a time."""
 ROLES = ("web", "worker")
 WARM_UP = 8
+EARLIEST_BIRTH = date(1962, 1, 1)
 HEADER = (
     "| Setup | Examinations a minute | Errors | Upload, p50 / p95, ms | List during the load, p95, ms "
     "| CPU an examination, web + worker, ms | Stored, KB |\n|---|---|---|---|---|---|---|"
@@ -91,7 +94,8 @@ def _send(stack: Stack, records: list[bytes], deadline: float) -> list[float]:
             if time.monotonic() > deadline:
                 break
             try:
-                patient = api.register(f"Person {hash(record):x}")
+                number = crc32(record)
+                patient = api.register(f"Person {number:x}", EARLIEST_BIRTH + timedelta(days=number % 14_000))
                 started = time.perf_counter()
                 api.upload(patient, record)
                 seconds.append(time.perf_counter() - started)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from datetime import date
 from http.client import HTTPConnection
 from typing import Any
 from uuid import uuid4
@@ -22,8 +23,8 @@ class Api:
     def close(self) -> None:
         self.connection.close()
 
-    def register(self, last_name: str) -> str:
-        person = {"last_name": last_name, "first_name": "Simulated", "birth_date": "1980-01-01", "sex": "F"}
+    def register(self, last_name: str, born: date = date(1980, 1, 1)) -> str:
+        person = {"last_name": last_name, "first_name": "Simulated", "birth_date": str(born), "sex": "F"}
         headers = {"Content-Type": "application/json"}
         return str(self.call("POST", "patients", json.dumps(person).encode(), headers)["id"])
 

@@ -38,15 +38,16 @@ def run(arguments: Namespace) -> int:
 
     from analysis.readers import MAX_FILE_BYTES
     from screening.config.wsgi import application
-    from screening.jobs.embedded import start_embedded_worker
+    from screening.jobs.embedded import EmbeddedWorker
 
+    worker = EmbeddedWorker() if settings.EMBEDDED_WORKER else None
     host = "127.0.0.1" if arguments.host in ("0.0.0.0", "::") else arguments.host
     host = f"[{host}]" if ":" in host else host
     settings.ALLOWED_HOSTS.append(host)
     local = f"http://{host}:{listener.getsockname()[1]}"
     greeting = _demo_greeting() if arguments.demo else _first_start_greeting(local)
-    if settings.EMBEDDED_WORKER:
-        start_embedded_worker()
+    if worker:
+        worker.start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print(f"RitmScreen is at {address_of('/', local)}  (data in {settings.DATA_DIR}; Ctrl+C stops it)", flush=True)
     print(greeting, end="", flush=True)

@@ -19,6 +19,7 @@ NETWORK_OPTIONS = {
 }
 
 app = Celery("ritmscreen")
+app.set_default()
 # Celery's own treatment of Django reconnects to the database for every task, which costs more than an analysis.
 app.conf.CELERY_DB_REUSE_MAX = 10**12
 task_prerun.connect(lambda **_: close_old_connections(), weak=False)

@@ -25,6 +25,7 @@ WITHHELD = "[withheld]"
 FIXED_SENTENCES = (*OUR_PACKAGES, "celery", "kombu")
 """Packages whose sentences are constants, or name only processes and task ids."""
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_WARNING = re.compile(r"(.+?\.py):(\d+): (\w+):")
 _PLACEHOLDER = re.compile(r"%(?:\((\w+)\))?[-+ #0-9.]*[sdrfi]")
 
 _context: ContextVar[Mapping[str, object]] = ContextVar("log_context")
@@ -58,6 +59,8 @@ class JsonLines(logging.Formatter):
 
 
 def _message(record: logging.LogRecord) -> str:
+    if record.name == "py.warnings" and (origin := _WARNING.match(record.getMessage())):
+        return f"{origin[3]} at {_place(origin[1], int(origin[2]))}"
     has_fixed_sentences = record.name.partition(".")[0] in FIXED_SENTENCES
     if not isinstance(record.msg, str) or not (has_fixed_sentences or record.args):
         return WITHHELD

@@ -1,59 +1,95 @@
-"""The Celery worker inside the server, for an installation with no broker."""
+"""The Celery worker inside the server, for an installation with no broker.
 
-import sys
+Its tasks run in child processes. In threads they would share one core with the pages, which give up the interpreter
+at every database row and would wait for a busy job to give it back.
+"""
+
+import logging
+import os
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from celery.concurrency.base import BasePool, apply_target
+from celery.concurrency.base import BasePool
+from django.db import Error, connections
 
 from screening.config.celery import ALONE, app
 from screening.jobs import chores
 from screening.jobs.names import Queue
-from screening.jobs.queues import broker_name
+from screening.jobs.process import JobProcess
+from screening.jobs.queues import broker_name, publish
 from screening.jobs.sweep import sweep
 
-THREADS = {Queue.QUICK: 2, Queue.BULK: 1, Queue.LONG: 1}
-SWITCH_INTERVAL_S = 0.0005
-"""A page gives up the interpreter at every database row, and by default waits 5 ms for a busy job to give it back."""
+logger = logging.getLogger(__name__)
+
+PLACES = {Queue.QUICK: 2, Queue.BULK: min(os.cpu_count() or 1, 4), Queue.LONG: 1}
+RETIRED_AFTER_S = 600
+"""An idle process of the bulk or the long queue ends, to give back the memory that its work took."""
+NO_OUTCOME = (0, None, 0)
 
 
-class ThreadsByQueue(BasePool):
-    """Each queue has its own threads. Unlike Celery's, they let the server exit before a backlog is done."""
+@dataclass(frozen=True)
+class Delivery:
+    task: Callable[[], object]
+    accepted: Callable[[int, float], object]
+    ended: Callable[[object], object]
+
+
+class PoolByQueue(BasePool):
+    """Puts each task in line for the processes of its own queue."""
 
     signal_safe = False
-
-    def on_start(self) -> None:
-        self.waiting: dict[str, SimpleQueue[Callable[[], object]]] = {}
-        for queue, count in THREADS.items():
-            self.waiting[broker_name(queue)] = waiting = SimpleQueue()
-            for _ in range(count):
-                threading.Thread(target=_work, args=[waiting], name=f"{queue} jobs", daemon=True).start()
+    waiting: dict[str, SimpleQueue[Delivery]] = {broker_name(queue): SimpleQueue() for queue in Queue}
 
     def on_apply(self, target: Any, args: Any, kwargs: Any, callback: Any, accept_callback: Any, **_: Any) -> None:
         _task_name, _task_id, request, *_body = args
-        run = partial(apply_target, target, args, kwargs, callback, accept_callback)
-        self.waiting[request["delivery_info"]["routing_key"]].put(run)
+        delivery = Delivery(partial(target, *args, **kwargs), accept_callback, callback)
+        self.waiting[request["delivery_info"]["routing_key"]].put(delivery)
 
 
-def start_embedded_worker() -> None:
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
-    queues = [broker_name(queue) for queue in THREADS]
-    worker = app.WorkController(pool_cls=ThreadsByQueue, concurrency=sum(THREADS.values()), queues=queues, **ALONE)
-    sweep(everything=True)
-    threading.Thread(target=worker.start, name="worker", daemon=True).start()
-    threading.Thread(target=_keep_doing_chores, name="chores", daemon=True).start()
+class EmbeddedWorker:
+    def __init__(self) -> None:
+        """Make this before anything starts a thread."""
+        app.loader.import_default_modules()
+        connections.close_all()
+        self.processes = [JobProcess(queue) for queue, count in PLACES.items() for _ in range(count)]
+
+    def start(self) -> None:
+        queues = list(PoolByQueue.waiting)
+        worker = app.WorkController(pool_cls=PoolByQueue, concurrency=len(self.processes), queues=queues, **ALONE)
+        try:
+            sweep(everything=True)
+        except Error:
+            logger.exception("Unfinished jobs are left to the periodic sweep")
+        feeders = [partial(_feed, process) for process in self.processes]
+        for work in (worker.start, _keep_doing_chores, *feeders):
+            threading.Thread(target=work, daemon=True).start()
 
 
-def _work(waiting: SimpleQueue[Callable[[], object]]) -> None:
+def _feed(process: JobProcess) -> None:
+    waiting = PoolByQueue.waiting[broker_name(process.queue)]
     while True:
-        waiting.get()()
+        try:
+            _deliver(waiting.get(timeout=None if process.queue == Queue.QUICK else RETIRED_AFTER_S), process)
+        except Empty:
+            process.stop()
+
+
+def _deliver(delivery: Delivery, process: JobProcess) -> None:
+    delivery.accepted(os.getpid(), time.monotonic())
+    try:
+        delivery.ended(process.run(delivery.task, publish))
+    except Exception:
+        logger.exception("A job's process was lost, so the sweep will send the job again")
+        process.stop()
+        delivery.ended(NO_OUTCOME)
 
 
 def _keep_doing_chores() -> None:
     while True:
-        chores.do_chores(THREADS)
+        chores.do_chores(PLACES)
         time.sleep(chores.EVERY_S)

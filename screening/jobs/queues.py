@@ -1,7 +1,7 @@
 """Three queues, each with workers of its own, so that neither a long record nor a batch delays a waiting person."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -22,6 +22,8 @@ QUICK_PACKED_FILE_BYTES = 1_000_000
 PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 
 _in_bulk = ContextVar("in_bulk", default=False)
+relay: ContextVar[Callable[[str, str, Queue], None] | None] = ContextVar("relay", default=None)
+"""How a child of the embedded worker reaches the broker, which is in its parent's memory."""
 
 
 @contextmanager
@@ -44,6 +46,9 @@ def broker_name(queue: Queue) -> str:
 
 
 def publish(task_name: str, id: str, queue: Queue) -> bool:
+    if pass_on := relay.get():
+        pass_on(task_name, id, queue)
+        return True
     try:
         app.send_task(task_name, args=[id], queue=broker_name(queue), ignore_result=True)
     except OperationalError as error:

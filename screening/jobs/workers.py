@@ -11,17 +11,16 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from pathlib import Path
 
-from celery.platforms import set_pdeathsig
 from django.db import Error, close_old_connections, connections
 
 from screening.config.celery import ALONE, app
 from screening.jobs import chores
 from screening.jobs.names import Queue
+from screening.jobs.process import step_back
 from screening.jobs.queues import broker_name
 
 logger = logging.getLogger(__name__)
 
-NICENESS = {Queue.QUICK: 0, Queue.BULK: 5, Queue.LONG: 5}
 LARGEST_IDLE_PROCESS_KB = 600_000
 """Python keeps the memory that a long record took, so a process that has grown past this is replaced."""
 
@@ -56,8 +55,7 @@ def run_worker(places: Mapping[Queue, int], alive_file: Path | None) -> int:
 
 
 def _consume(queue: Queue, concurrency: int) -> None:
-    set_pdeathsig("SIGKILL")
-    os.nice(NICENESS[queue])
+    step_back(queue)
     worker = app.Worker(
         queues=[broker_name(queue)],
         concurrency=concurrency,
