@@ -16,8 +16,8 @@ from screening.history.consents import record_consent
 from screening.history.models import Matter
 from screening.jobs.sweep import work_off
 
-SLOW_DECLINE = ((63, 2100), (65, 1800), (64, 1750), (67, 1400), (69, 1150), (68, 1100), (74, 620), (85, 170))
-HARD_YEAR = ((68, 1500), (70, 1350), (88, 150), (99, 40), (80, 420), (72, 950), (69, 1150))
+SLOW_DECLINE = ((60, 3400), (62, 2900), (64, 2300), (65, 2100), (68, 1500), (67, 1350), (74, 620), (85, 170))
+HARD_YEAR = ((63, 2900), (67, 2300), (86, 210), (97, 70), (79, 520), (68, 1900), (66, 2200))
 """Heart rate and total power, a year apart."""
 
 

@@ -12,6 +12,7 @@ IMPERSONAL = {
     "campaigns.Campaign",
     "conclusions.Authority",
     "conclusions.SigningKey",
+    "dynamics.ClinicProtocol",
     "examinations.ScoringPolicy",
     "history.Retention",
     "live.Bridge",

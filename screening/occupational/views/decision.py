@@ -34,6 +34,6 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
     if not form.is_valid():
         audit(request.staff, Action.VIEWED, examination)
         return render(request, "occupational/decision.html", context)
-    made = decide(context["check"], request.staff, form.cleaned_data["outcome"], form.cleaned_data["note"])
-    messages.success(request, f"{examination.patient}: {made.get_outcome_display().lower()}.")
+    decide(context["check"], request.staff, form.cleaned_data["outcome"], form.cleaned_data["note"])
+    messages.success(request, _("The decision is recorded."))
     return redirect("shift-journal")
