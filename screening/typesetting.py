@@ -1,7 +1,10 @@
 """HTML as a PDF."""
 
+import gc
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 
 _ONE_AT_A_TIME = threading.Lock()
 """WeasyPrint does not promise that its font handling is safe across threads."""
@@ -17,8 +20,26 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
         for name, content in (attachments or {}).items()
     ]
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            pdf_variant="pdf/a-3b", attachments=files
+            pdf_variant="pdf/a-3b", attachments=files, font_config=_fonts()
         )
     return pdf
+
+
+@cache
+def _fonts() -> object:
+    from weasyprint.text.fonts import FontConfiguration
+
+    return FontConfiguration()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A layout makes so many objects that the collector would walk the whole process's heap several times."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+        gc.collect(1)

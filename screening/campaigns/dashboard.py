@@ -71,7 +71,7 @@ class Dashboard:
         zones = [zone_name(zone) for zone in ZONES]
         counts = _("On the roster"), _("Examined"), _("With a PARS")
         yield "", _("Group"), *counts, *zones, *(f"{zone}, %" for zone in zones), _("Green last time, %")
-        everyone = Line(_("Everyone"), self.totals.overall, self.earlier and self.earlier.overall)
+        everyone = Line(_("Everyone"), self.totals.overall, self.earlier.overall if self.earlier else None)
         for title, lines in ((str(self.campaign), [everyone]), *self.tables):
             for line in lines:
                 yield title, line.name, *_cells(line)

@@ -1,20 +1,25 @@
 """How far each person on a roster has got."""
 
 from collections import Counter
+from typing import TypedDict
 
 from django.db import models
 from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import WithAnnotations
 
-from screening.campaigns.models import Campaign
-from screening.campaigns.models.campaign import EntryQuerySet
+from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import PENDING, Status
 
 ZONES = ("green", "yellow", "red")
 WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
 """The obstacles that lie with the record. A disturbed rhythm needs an ECG, not another five minutes."""
+
+
+class _Outcome(TypedDict):
+    outcome: str
 
 
 class State(models.TextChoices):
@@ -39,7 +44,7 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
     return dated.exclude(current__obstacle="ambulatory")
 
 
-def with_outcomes(campaign: Campaign) -> EntryQuerySet:
+def with_outcomes(campaign: Campaign) -> "QuerySet[WithAnnotations[Entry, _Outcome]]":
     """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
     outcome = Case(
         When(current__status__in=PENDING, then=Value("pending")),

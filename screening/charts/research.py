@@ -29,7 +29,7 @@ def _traces(description: str, y_title: str, traces: Mapping[str, Trace], size: S
 
 def digital_filters(beats: Beats, size: Size) -> str:
     found = curves.digital_filters(beats)
-    traces = found and {_("mean of %(count)d beats") % {"count": width}: found[width] for width in SHOWN_WIDTHS}
+    traces = {_("mean of %(count)d beats") % {"count": width}: found[width] for width in SHOWN_WIDTHS if found}
     return _traces(_("Digital filters"), _("RR, ms"), traces, size) if traces else ""
 
 

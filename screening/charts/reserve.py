@@ -10,7 +10,7 @@ from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
 
 
-def reserve_plane(path: Sequence[tuple[float, float]], size: Size) -> str:
+def reserve_plane(path: Sequence[tuple[float, float]], size: Size, labels: Sequence[str] = ()) -> str:
     """Points of (reserve, strain), oldest first. The axes are symmetric, so each quadrant keeps its corner."""
     reserves, strains = zip(*path, strict=True)
     wide, high = (max(4, 1.35 * max(map(abs, values))) for values in (reserves, strains))
@@ -26,4 +26,6 @@ def reserve_plane(path: Sequence[tuple[float, float]], size: Size) -> str:
     plot.line(reserves, strains, svg.ACCENT_MID)
     plot.dots(reserves[:-1], strains[:-1], svg.ACCENT_MID, 6)
     plot.dots(reserves[-1:], strains[-1:], svg.ACCENT, 11)
+    for (reserve, strain), text in zip(path, labels, strict=False):
+        plot.note(text, reserve, strain, nudge=(0, -9))
     return plot.svg()

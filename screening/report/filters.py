@@ -69,7 +69,8 @@ def index_label(key: str) -> str:
 @register.filter
 def index_title(key: str) -> str:
     """The label with its unit."""
-    return ", ".join(filter(None, (index_label(key), say(CATALOGUE[key].unit))))
+    label, unit = index_label(key), say(CATALOGUE[key].unit)
+    return label if label.endswith(unit) else f"{label}, {unit}"
 
 
 @register.filter

@@ -28,7 +28,7 @@ def declared_separator(text: str) -> str | None:
 def find_separator(text: str) -> str | None:
     """`SPACES` stands for any run of blanks, and `None` for a single column."""
     # A quoted cell stands in as a number with a dot, or as a word, so that no comma beside it passes for a decimal one.
-    lines = [_QUOTED.sub("0.0" if _is_numeric(line) else "a", line) for line in _sample(text)]
+    lines = [_QUOTED.sub("0.0" if _is_numeric(line) else "a", line) if '"' in line else line for line in _sample(text)]
     numeric = [line for line in lines if _is_numeric(line)]
     is_numeric = len(numeric) >= min(100, 0.3 * len(lines))
     body = numeric if is_numeric else lines
@@ -57,6 +57,8 @@ def _sample(text: str) -> list[str]:
 
 def _is_numeric(line: str) -> bool:
     start = line[:200]
+    if start.replace(".", "").isdecimal():
+        return True
     return len(_DIGIT.findall(start)) > len(_LETTER.findall(start))
 
 

@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 import numpy as np
 
@@ -30,7 +30,7 @@ _NO_VALUE = re.compile(
 )
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     EMPTY = auto()
     NUMBER = auto()
     CLOCK = auto()

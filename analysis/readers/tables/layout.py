@@ -91,7 +91,8 @@ def find_table(sheet: Sheet) -> Table:
         lines = "\n".join(str(cells[0]) if cells else "" for cells in sheet.raw_rows())
         sheet = dataclasses.replace(text_sheet(lines, sheet.name), format=sheet.format)
         rows = _first_rows(sheet)
-    long_rows = [row for row in rows if sum(kind_of(cell) in _VALUES for cell in row.cells[:5]) >= 3][: _LONG_ROWS + 1]
+    wide = (row for row in rows if len(row.cells) >= 3)
+    long_rows = [row for row in wide if sum(kind_of(cell) in _VALUES for cell in row.cells[:5]) >= 3][: _LONG_ROWS + 1]
     if 0 < len(long_rows) <= _LONG_ROWS and _lies_in_rows(rows, long_rows):
         return _turned(sheet, rows, long_rows)
     return _upright(sheet, rows)
@@ -151,7 +152,8 @@ def _upright(sheet: Sheet, rows: list[Row]) -> Table:
     kinds = [[kind_of(cell) for cell in row.cells[:WIDEST]] for row in rows[: words + _JUDGED_ROWS]]
     judged = [[] if is_comment(row.cells) else of_row for row, of_row in zip(rows, kinds, strict=False)]
     core = _core_columns(judged)
-    is_data = [_is_data(of_row, core) for of_row in judged]
+    verdicts = {pattern: _is_data(list(pattern), core) for pattern in set(map(tuple, judged))}
+    is_data = [verdicts[tuple(of_row)] for of_row in judged]
     if not any(is_data):
         raise ReadError(NO_NUMBERS)
     start = _start_of_data(rows, judged, is_data)

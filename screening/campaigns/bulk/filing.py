@@ -165,10 +165,9 @@ def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> N
     noon = datetime.combine(file.recorded_on, time(12), timezone.get_current_timezone())
     moment = in_file or (noon if file.recorded_on < timezone.localdate(file.uploaded_at) else file.uploaded_at)
     with transaction.atomic(), in_bulk():
-        same = Examination.objects.filter(
-            organization=patient.organization_id, recording__fingerprint=recording.fingerprint
-        )
-        owners = set(same.values_list("patient", flat=True))
+        # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
+        same = Examination.objects.filter(recording__fingerprint=recording.fingerprint).order_by()
+        owners = {id for id, clinic in same.values_list("patient", "organization") if clinic == patient.organization_id}
         if owners - {patient.id}:
             raise JobError(_SOMEONE_ELSES)
         if _take(file, Fate.REPEATED if owners else Fate.FILED) and not owners:

@@ -12,6 +12,7 @@ from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
 
 CLINIC = (*CLINICAL, Role.ADMINISTRATOR)
+BY_NAME = ("patient__search_text", "id")
 
 
 class CampaignQuerySet(OwnedQuerySet["Campaign"]):
@@ -66,7 +67,7 @@ class Campaign(Owned):
 
 class EntryQuerySet(OwnedQuerySet["Entry"]):
     def matching(self, query: str) -> Self:
-        return self.filter(named_by(query, "patient__")).order_by("patient__search_text", "id")
+        return self.filter(named_by(query, "patient__")).order_by(*BY_NAME)
 
 
 class Entry(Owned):

@@ -1,10 +1,10 @@
 """Finding the header under the title, and which column holds what."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from analysis.readers.sheets import Row
+from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.folding import fold
 from screening.campaigns.roster import dates, names
@@ -95,7 +95,7 @@ def guess_header(rows: Sequence[Row]) -> Header:
     """With no header that we know, take the one column that looks like each of a name, a date and a sex."""
     sample = rows[:SEARCHED_ROWS]
     width = max(len(row.cells) for row in sample)
-    looks = {
+    looks: dict[str, Callable[[Cell], bool]] = {
         "full_name": lambda cell: names.looks_like_a_person(as_text(cell)),
         "birth_date": dates.looks_like_a_date,
         "sex": lambda cell: fold(as_text(cell)).strip(".") in SEXES,

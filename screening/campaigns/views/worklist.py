@@ -11,9 +11,11 @@ from django.views.decorators.http import require_POST
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
+from patients.models.patient import named_by
 from patients.roles import CLINICAL
 from patients.views.pages import page_of
 from screening.campaigns.models import Campaign, Entry
+from screening.campaigns.models.campaign import BY_NAME
 from screening.campaigns.progress import OUTCOMES, State, count_states, examinations_within, with_outcomes
 from screening.campaigns.roster.cells import number_key
 from screening.campaigns.views.campaigns import campaign_or_404
@@ -29,7 +31,7 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         back = reverse("worklist", args=[campaign.id])
         return redirect(reverse("live-prepare", args=[entry.patient_id], query={"next": back}))
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
-    entries = with_outcomes(campaign).matching(_searched(query))
+    entries = with_outcomes(campaign).filter(named_by(_searched(query), "patient__")).order_by(*BY_NAME)
     page = page_of(request, (entries if query else entries.filter(outcome__in=OUTCOMES[state])).values("id"))
     rows = entries.filter(id__in=[row["id"] for row in page]).annotate(
         examination=Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values("id")[:1]),

@@ -1,0 +1,1 @@
+"""A campaign at full size, on loopback: `python -m benchmarks.campaign bulk | conclusions | pages`."""
