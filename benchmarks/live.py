@@ -32,23 +32,28 @@ P95_TARGET_MS = 250
 GROWTH_TARGET = 1.1
 """The 60th minute's cost over the first's. The margin is the noise of the measurement."""
 READ_S = 1 / 60
+RENEW_SIGN_IN_S = 30
 DEVICES = ("contec-v7", "berry-bci", "nonin-7")
-_CSRF = "x" * 32
 
 
 @dataclass
 class Station:
-    """Sends as the page does: with a sign-in, over one kept connection."""
+    """Sends as the page does: with its ticket, over one kept connection, renewing its sign-in now and then."""
 
     connection: http.client.HTTPConnection
     session: str
-    recordings: list[str]
+    recordings: list[tuple[str, str]]
+    """The id and the ticket of each, the current one first."""
     sent: int = 0
 
     def send(self, chunks: Sequence[Chunk]) -> None:
         body = json.dumps({"first": self.sent, "chunks": [chunk.to_plain() for chunk in chunks]}).encode()
-        headers = {"Cookie": f"ritmscreen={self.session}; csrftoken={_CSRF}", "X-CSRFToken": _CSRF}
-        self.connection.request("POST", f"/live/{self.recordings[0]}/chunks/", body, headers)
+        id, ticket = self.recordings[0]
+        if self.sent % round(RENEW_SIGN_IN_S / CHUNK_S) == 0:
+            cookie = {"Cookie": f"ritmscreen={self.session}"}
+            self.connection.request("GET", f"/live/{id}/updates/?first={self.sent}", headers=cookie)
+            json.load(self.connection.getresponse())
+        self.connection.request("POST", f"/live/{id}/chunks/", body, {"Authorization": f"Recording {ticket}"})
         answer = json.load(self.connection.getresponse())
         self.sent += len(chunks)
         if (answer["outcome"] or "").startswith("/examinations/"):
@@ -73,22 +78,26 @@ def open_station(port: int, device: str, length_s: int = 7200, people: int = 1) 
 
     from patients.models import Organization, Patient, Staff
     from screening.live.models import LiveRecording
+    from screening.live.tickets import ticket_for
 
     organization = Organization.objects.get_or_create(name="Simulated clinic")[0]
     name = f"station{Staff.objects.count()}"
     operator = Staff.objects.create(organization=organization, username=name, roles=["operator"])
     patient = Patient.objects.create(organization=organization, last_name=name, birth_date=date(1980, 1, 1), sex="F")
     facts = {"patient": patient, "started_by": operator, "protocol": device, "length_s": length_s, "simulated": True}
-    recordings = [str(LiveRecording.objects.create(**facts).id) for _ in range(people)]
+    recordings = [LiveRecording.objects.create(**facts) for _ in range(people)]
     browser = Client()
     browser.force_login(operator)
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-    return Station(connection, browser.cookies["ritmscreen"].value, recordings)
+    return Station(
+        connection, browser.cookies["ritmscreen"].value, [(str(live.id), ticket_for(live)) for live in recordings]
+    )
 
 
 def send_quickly(station: Station, chunks: Sequence[Chunk]) -> None:
     for first in range(0, len(chunks), BATCH):
-        station.send(chunks[first : first + BATCH])
+        if station.recordings:
+            station.send(chunks[first : first + BATCH])
 
 
 def record_in_time(station: Station, chunks: Sequence[Chunk], due: Floats) -> list[float]:
@@ -107,6 +116,8 @@ def under_load(port: int, count: int, seconds: float) -> list[float]:
     streams = [chunks_of(device, 320) for device in DEVICES]
     stations = [open_station(port, DEVICES[n % len(DEVICES)], 300, 2 + int(seconds // 300)) for n in range(count)]
     chunks = [streams[n % len(DEVICES)] for n in range(count)]
+    # A server's first examination also loads the analysis, which is no part of the steady state.
+    send_quickly(open_station(port, DEVICES[0], 60), streams[0])
     for n, station in enumerate(stations):
         send_quickly(station, chunks[n][: round(300 / CHUNK_S * (n + 1) / count)])
     starts = time.perf_counter() + 1 + np.random.default_rng(0).uniform(0, 1, (count, 1))

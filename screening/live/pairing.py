@@ -11,7 +11,7 @@ from patients.models import Staff
 from screening.live.models import Bridge
 
 CODE_VALID_FOR = timedelta(minutes=10)
-SCHEME = "Bridge "
+_SCHEME = "Bridge "
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 """Without the characters that are mistaken for one another."""
 _CODE_LENGTH = 8
@@ -34,7 +34,7 @@ def redeem(code: str) -> str | None:
 
 def calling_bridge(request: HttpRequest) -> Bridge | None:
     """A bridge works for as long as the account that paired it may record."""
-    token = request.headers.get("Authorization", "").removeprefix(SCHEME)
+    token = request.headers.get("Authorization", "").removeprefix(_SCHEME)
     bridge = Bridge.objects.select_related("paired_by").filter(token_hash=_hash(token)).first()
     return bridge if bridge and bridge.paired_by.is_active and bridge.paired_by.is_clinical else None
 

@@ -30,9 +30,8 @@ class ConflictError(Exception):
 
 def receive(live: LiveRecording, first: int, chunks: Sequence[Chunk], *, last: bool = False) -> list[Any]:
     """Store the chunks numbered from `first`, and give the monitor's updates. On return they survive a crash."""
-    with _ONE_WRITER if connection.vendor == "sqlite" else nullcontext():
-        while (updates := _try_to_store(live, first, chunks)) is None:
-            live.refresh_from_db()
+    while (updates := _try_to_store(live, first, chunks)) is None:
+        live.refresh_from_db()
     if last:
         stop(live, Ending.STOPPED)
     elif live.ending and not live.closed:
@@ -51,8 +50,8 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
     rows, changes = _step(live, chunks[repeated:])
     if not changes:
         return updates
-    with transaction.atomic():
-        unchanged = LiveRecording.objects.filter(id=live.id, chunk_count=live.chunk_count, ending=live.ending)
+    unchanged = LiveRecording.objects.filter(id=live.id, chunk_count=live.chunk_count, ending=live.ending)
+    with _ONE_WRITER if connection.vendor == "sqlite" else nullcontext(), transaction.atomic():
         if not unchanged.update(**changes):
             return None
         StoredChunk.objects.bulk_create(rows)

@@ -4,7 +4,6 @@
 // `setup.pieces` holds, for each tick of `setup.tickMs`, the reads that the device makes in it, in base64.
 (setup) => {
   const realInterval = setInterval.bind(window);
-  const realFrame = requestAnimationFrame.bind(window);
   const state = Object.assign({ tick: 0, choosers: 0, granted: false }, JSON.parse(sessionStorage.standIn ?? "{}"));
   addEventListener("pagehide", () => (sessionStorage.standIn = JSON.stringify({ ...state, tick: state.tick + setup.ticksToReload })));
   const [firstTick, loadedAt] = [state.tick, Date.now()];
@@ -15,7 +14,8 @@
   // A hidden tab at its worst: no timer and no animation frame runs at all.
   let hidden = false;
   window.setInterval = (work, ms) => realInterval(() => hidden || work(), ms);
-  window.requestAnimationFrame = (work) => realFrame((time) => (hidden ? requestAnimationFrame(work) : work(time)));
+  // Drawing without a graphics card is slow, so the monitor gets few frames even when it is seen.
+  window.requestAnimationFrame = (work) => setTimeout(() => (hidden ? requestAnimationFrame(work) : work(now())), 400);
 
   const written = [];
   let plugged = true;

@@ -1,5 +1,6 @@
 """A station that talks to the server as the page does."""
 
+from django.test import Client
 from django.urls import reverse
 
 from screening.live.models import LiveRecording
@@ -21,7 +22,13 @@ class Station:
         self.client, self.headers = client, {}
         response = start(client, patient, **fields)
         assert response.status_code == 200, response.content
-        self.id = response.json()["id"]
+        self.id, self.ticket = response.json()["id"], response.json()["ticket"]
+
+    def on_ticket(self, ticket=None):
+        """Go on without the sign-in."""
+        self.client = Client(enforce_csrf_checks=True)
+        self.headers = {"Authorization": f"Recording {ticket or self.ticket}"}
+        return self
 
     @property
     def live(self):

@@ -94,12 +94,12 @@ def test_a_real_wave_through_the_bridge_gives_the_result_of_the_command_line_des
 ):
     playback, post, failures = real_wave("nonin-2", clock_error_pct=3), Server.post, ["answer", "request", "request"]
 
-    def unreliable(server, path, body):
+    def unreliable(server, path, body, *ticket):
         if failures and body.get("first", 0) > 30:
             if failures.pop() == "answer":
-                post(server, path, body)
+                post(server, path, body, *ticket)
             raise TimeoutError
-        return post(server, path, body)
+        return post(server, path, body, *ticket)
 
     monkeypatch.setattr(Server, "post", unreliable)
     bridged(playback)
@@ -130,8 +130,9 @@ def test_the_bridge_keeps_a_contec_alive_and_finds_it_again_after_the_cable_is_p
     )
     oximeter = bridged(played("contec-v7", 120), pull_the_cable)
     result, capture = visit.outcome()
-    assert sum(chunk.fresh for chunk in capture.chunks) == 2
-    assert 10 < result["quality"]["interpolated_s"] < 16
+    _, resumed = (number for number, chunk in enumerate(capture.chunks) if chunk.fresh)
+    assert 10_000 < capture.chunks[resumed].reads[0][0] - capture.chunks[resumed - 1].reads[-1][0] < 16_000
+    assert result["indices"]["hr"] == pytest.approx(66, rel=0.02)
     assert oximeter.commands.count(bytes.fromhex("7D 81 AF 80 80 80 80 80 80")) >= 12
 
 

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis.devices import PROTOCOLS
+from analysis.devices.assembly import assemble
 from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
 from tests.live.served import CONTEC, assert_same_as_the_command_line, ticks_of
 from tests.reference_data import needs_reference_data
@@ -16,7 +17,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.server]
 
 @pytest.fixture
 def playback(visit):
-    playback = played("contec-v7", 300)
+    playback = played("contec-v7", 200)
     visit.attach(ticks_of(playback.chunks()), **CONTEC)
     visit.start("serial")
     return playback
@@ -35,6 +36,7 @@ def assert_unbroken(capture, playback, seconds):
     (run,) = runs_of(capture)
     assert run in playback.data
     assert len(run) >= seconds * 60 * 9
+    assert not assemble(capture).record.gaps.any()
 
 
 @needs_reference_data
@@ -80,9 +82,7 @@ def test_nothing_is_lost_when_the_network_drops_for_a_minute(visit, playback):
     visit.page.click("#mark")
     visit.page.click("#stop")
     visit.page.context.set_offline(False)
-    result, capture = visit.outcome()
-    assert_unbroken(capture, playback, 60)
-    assert result["quality"]["excluded_pct"] == 0
+    assert_unbroken(visit.outcome()[1], playback, 60)
     expect(visit.page.locator("#live-notes ol li")).to_have_count(1)
 
 
@@ -144,7 +144,9 @@ def test_a_recording_goes_on_while_its_operator_is_signed_out(visit, playback):
     visit.page.context.clear_cookies(name="ritmscreen_demo")
     visit.do("play(35)")
     expect(visit.page.locator("#signed-out")).to_be_visible()
+    visit.sees("good")
     visit.page.context.add_cookies(cookies)
+    expect(visit.page.locator("#signed-out")).to_be_hidden()
     assert_unbroken(visit.stop()[1], playback, 35)
 
 

@@ -91,3 +91,12 @@ def test_the_sign_in_does_not_expire_in_mid_recording(station, monkeypatch, role
     response = station.send(chunks_of()[:1]) if role == "sender" else station.client.get(station.url("live-updates"))
     assert Session.objects.get().expire_date > timezone.now() + timedelta(minutes=5)
     assert "ritmscreen" in response.cookies
+
+
+def test_a_ticket_outlasts_the_sign_in_and_opens_nothing_else(clinic, patient, station):
+    other = Station(clinic.operator, patient)
+    assert clinic.physician.get(station.url("live")).context["setup"]["recording"]["ticket"] is None
+    Session.objects.all().delete()
+    assert station.on_ticket().send(chunks_of()[:2]).json()["next"] == 2
+    assert other.on_ticket(station.ticket).send(chunks_of()[:2]).status_code == 404
+    assert station.client.get(station.url("live-updates"), headers=station.headers).status_code == 302

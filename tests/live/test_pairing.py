@@ -38,8 +38,8 @@ def bridge(clinic):
 
 
 def as_bridge(station, headers):
-    station.client, station.headers = Client(enforce_csrf_checks=True), headers
-    return station
+    assert station.ticket is None
+    return station.on_ticket(report(headers).json()["recording"]["ticket"])
 
 
 def test_a_code_works_once_however_it_is_typed(clinic):
@@ -72,12 +72,14 @@ def test_a_bridge_learns_of_its_recording_but_nothing_of_the_person(clinic, pati
     station = as_bridge(Station(clinic.operator, patient, source="bridge", protocol=""), bridge)
     station.send(chunks_of()[:3])
     told = report(bridge).json()["recording"]
-    assert told == {"id": station.id, "protocol": "contec-v7", "next": 3, "elapsed_ms": pytest.approx(6000, abs=9000)}
+    assert set(told) == {"id", "ticket", "protocol", "next", "elapsed_ms"}
+    assert (told["id"], told["protocol"], told["next"]) == (station.id, "contec-v7", 3)
 
 
 def test_a_bridge_feeds_only_its_own_recordings(clinic, patient, bridge):
-    other = as_bridge(Station(clinic.operator, patient), bridge)
-    assert other.send(chunks_of()).status_code == 404
+    other = Station(clinic.operator, patient)
+    assert report(bridge).json() == {"recording": None}
+    assert Client().post(other.url("live-chunks"), headers=bridge).status_code == 302
     assert Client().get(other.url("live-updates"), headers=bridge).status_code == 302
 
 
@@ -100,4 +102,4 @@ def test_a_bridge_can_be_shut_out(clinic, patient, bridge, cause):
         clinic.staff[Role.OPERATOR].save()
     else:
         clinic.operator.post(STATION, {"pair": "1"} if cause == "paired anew" else {})
-    assert report(bridge).status_code == station.send(chunks_of()).status_code == 401
+    assert (report(bridge).status_code, station.send(chunks_of()).status_code) == (401, 404)

@@ -228,7 +228,7 @@ def test_a_shift_check_takes_one_clean_minute_from_after_a_loss_and_leads_on_to_
     link = reverse("live-prepare", args=[patient.id], query={"purpose": "pre_shift", "next": "/patients/?q=a"})
     offered = clinic.operator.get(link).context["form"].initial
     station = Station(clinic.operator, patient, **{key: offered[key] for key in ("purpose", "next_url", "length_s")})
-    assert station.send(chunks_of(seconds=120, chunk_s=3, finger_out=((20, 10),))).json()["outcome"]
+    assert station.send(chunks_of(seconds=120, chunk_s=3, finger_out=((20, 10),))[:40]).json()["outcome"]
     examination = settled(station.live.examination)
     result = examination.analysis.result
     assert (examination.purpose, result["quality"]["grade"]) == ("pre_shift", "good")

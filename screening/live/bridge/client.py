@@ -19,10 +19,6 @@ _FINAL_STATUSES = (400, 401, 404, 409)
 class RefusedError(Exception):
     """The server has answered, and asking again will not help."""
 
-    def __init__(self, status: int, sentence: str) -> None:
-        super().__init__(sentence)
-        self.status = status
-
 
 @dataclass(frozen=True)
 class Server:
@@ -47,12 +43,12 @@ class Server:
             json.dump(asdict(paired), file)
         return paired
 
-    def post(self, path: str, body: object) -> Any:
+    def post(self, path: str, body: object, ticket: str | None = None) -> Any:
         """Raises `RefusedError`, or `OSError` where it is worth trying again."""
         request = urllib.request.Request(
             self.url + path, json.dumps(body).encode(), {"Content-Type": "application/json"}
         )
-        request.add_unredirected_header("Authorization", f"Bridge {self.token}")
+        request.add_unredirected_header("Authorization", f"Recording {ticket}" if ticket else f"Bridge {self.token}")
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({} if self.is_local else None))
         try:
             with opener.open(request, timeout=PATIENCE_S) as response:
@@ -61,7 +57,7 @@ class Server:
             with error:
                 if error.code not in _FINAL_STATUSES:
                     raise
-                raise RefusedError(error.code, _sentence_in(error)) from None
+                raise RefusedError(_sentence_in(error)) from None
         except (ValueError, http.client.HTTPException) as error:
             raise OSError("the answer is not RitmScreen's") from error
 

@@ -18,6 +18,7 @@ _LARGEST_CHUNK = 8192
 @dataclass
 class Outbox:
     id: str
+    ticket: str
     protocol: str
     first: int
     zero_s: float
@@ -70,12 +71,10 @@ class Sender:
             self._report()
 
     def _send(self, outbox: Outbox) -> None:
-        chunks = [chunk.to_plain() for chunk in outbox.waiting[:BATCH]]
+        batch = {"first": outbox.first, "chunks": [chunk.to_plain() for chunk in outbox.waiting[:BATCH]]}
         try:
-            answer = self.server.post(f"/live/{outbox.id}/chunks/", {"first": outbox.first, "chunks": chunks})
+            answer = self.server.post(f"/live/{outbox.id}/chunks/", batch, outbox.ticket)
         except RefusedError as refusal:
-            if refusal.status == 401:
-                raise
             self._follow(None, str(refusal))
             return
         with self._lock:
@@ -92,7 +91,8 @@ class Sender:
             self._follow(None, "The recording has ended.")
         elif recording and not (self.outbox and self.outbox.id == recording["id"]):
             zero_s = self._reported_s - recording["elapsed_ms"] / 1000
-            self._follow(Outbox(recording["id"], recording["protocol"], recording["next"], zero_s), "Recording.")
+            outbox = Outbox(recording["id"], recording["ticket"], recording["protocol"], recording["next"], zero_s)
+            self._follow(outbox, "Recording.")
 
     def _follow(self, outbox: Outbox | None, news: str) -> None:
         with self._lock:

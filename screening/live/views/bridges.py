@@ -14,6 +14,7 @@ from patients.roles import CLINICAL
 from screening.live import pairing
 from screening.live.messages import body_of, position_of, refuse
 from screening.live.models import Bridge, LiveRecording
+from screening.live.tickets import ticket_for
 
 STATION_COOKIE = f"{settings.SESSION_COOKIE_NAME}_station"
 STATION_KEPT_S = 400 * 24 * 3600
@@ -85,4 +86,4 @@ def report(request: HttpRequest) -> HttpResponse:
     live = LiveRecording.objects.running().filter(bridge=bridge, until_s=None).defer("monitor").first()
     if live and body.get("simulated") and not live.simulated:
         LiveRecording.objects.filter(id=live.id).update(simulated=True)
-    return JsonResponse({"recording": live and position_of(live)})
+    return JsonResponse({"recording": live and position_of(live) | {"ticket": ticket_for(live)}})

@@ -24,6 +24,7 @@ from screening.live.closing import capture_of, file_name
 from screening.live.forms import StartForm
 from screening.live.messages import position_of, refuse
 from screening.live.models import LiveRecording
+from screening.live.tickets import ticket_for
 from screening.live.views.bridges import bridge_of_station
 from screening.live.views.stream import stay_signed_in, visible_recording
 
@@ -61,7 +62,7 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
         message = _("The bridge is busy with another recording. Stop that one first.")
         return refuse(message, 409, link=busy and busy.get_absolute_url())
     stay_signed_in(request)
-    return JsonResponse(_described(live))
+    return JsonResponse(_described(request, live))
 
 
 @require_role(*CLINICAL)
@@ -85,9 +86,11 @@ def capture(request: StaffRequest, id: UUID) -> HttpResponse:
     return HttpResponse(capture_of(live).to_bytes(), content_type="application/octet-stream", headers=headers)
 
 
-def _described(live: LiveRecording) -> dict[str, Any]:
+def _described(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
     facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
-    return position_of(live) | facts | {"simulated": live.simulated, "bridged": live.bridge_id is not None}
+    bridged = live.bridge_id is not None
+    ticket = ticket_for(live) if live.started_by_id == request.staff.id and not bridged else None
+    return position_of(live) | facts | {"simulated": live.simulated, "bridged": bridged, "ticket": ticket}
 
 
 def _monitor(
@@ -96,7 +99,7 @@ def _monitor(
     audit(request.staff, Action.VIEWED, patient)
     setup = {
         "devices": device_catalogue(),
-        "recording": live and _described(live),
+        "recording": live and _described(request, live),
         "low_spo2": LOW_SPO2_PCT,
         "bin_ms": BIN_MS,
     }

@@ -15,14 +15,12 @@ from django.views.decorators.http import require_POST
 from analysis.devices.probing import PROBES
 from patients.access import StaffRequest, require_role
 from patients.roles import CLINICAL
-from screening.live import messages
+from screening.live import messages, tickets
 from screening.live.closing import stop
 from screening.live.forms import MarkForm, WindowForm
 from screening.live.models import Ending, LiveRecording
-from screening.live.pairing import SCHEME, calling_bridge
 from screening.live.receiving import ConflictError, receive
 from screening.live.simulated import simulated_stream
-from screening.live.views.bridges import NOT_PAIRED
 
 RENEW_SIGN_IN_S = 30
 UP_TO_DATE_WITHIN = timedelta(seconds=3)
@@ -42,13 +40,14 @@ def stay_signed_in(request: HttpRequest) -> None:
 
 @csrf_exempt
 def chunks(request: HttpRequest, id: UUID) -> HttpResponse:
-    """A page comes with its sign-in and its CSRF token; a bridge with its own token, and only to its own recordings."""
-    if not request.headers.get("Authorization", "").startswith(SCHEME):
+    """The sender shows its ticket. Without one, as for chunks that a closed tab left behind, it must be signed in."""
+    authorization = request.headers.get("Authorization", "")
+    if not authorization.startswith(tickets.SCHEME):
         return _chunks_from_page(request, id)
-    bridge = calling_bridge(request)
-    if bridge is None:
-        return messages.refuse(NOT_PAIRED, 401)
-    return _take_chunks(request, get_object_or_404(LiveRecording.objects.filter(bridge=bridge), id=id))
+    live = tickets.admitted_to(id, authorization)
+    if live is None:
+        return messages.refuse(_("This recording no longer takes data from here."), 404)
+    return _take_chunks(request, live)
 
 
 @csrf_protect

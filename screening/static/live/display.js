@@ -5,6 +5,7 @@ import { part } from "./page.js";
 
 const SAMPLES_KEPT = 3000;
 const WAVE_DELAY_S = 0.9;
+const FRAME_MS = 30;
 const KEEP_STILL_FOR_S = 2;
 
 export class Display {
@@ -96,6 +97,7 @@ export class Display {
 
   // Samples come a few times a second and are let out evenly.
   #animate(time, before) {
+    if (time - before < FRAME_MS) return requestAnimationFrame((next) => this.#animate(next, before));
     const rate = this.latest?.rate ?? 0;
     if (this.#unplayed || this.#stale) {
       this.#unplayed = Math.max(0, Math.min(this.#unplayed - (rate * (time - before)) / 1000, WAVE_DELAY_S * rate));

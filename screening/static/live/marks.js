@@ -29,6 +29,7 @@ export class Marks {
     this.list.replaceChildren(...this.all.map((mark) => mark.row));
   }
 
+  // Resolves with the kind of trouble, if a mark is still unsent.
   send() {
     return (this.#sending ??= this.#sendAll().finally(() => (this.#sending = undefined)));
   }
@@ -36,7 +37,7 @@ export class Marks {
   async #sendAll() {
     for (let mark; (mark = Object.values(this.unsent)[0]); ) {
       const failure = await postForm(this.url, mark).then(() => undefined, (error) => error);
-      if (failure && failure.kind !== "refused") return;
+      if (failure && failure.kind !== "refused") return failure.kind;
       if (this.unsent[mark.key] === mark) delete this.unsent[mark.key];
       this.#store();
     }

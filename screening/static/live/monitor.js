@@ -49,7 +49,7 @@ function showState() {
   Object.assign(part("banner").dataset, { state: name, calm: CALM.includes(name) });
   part("reconnect").hidden = !isSender || !["disconnected", "silent"].includes(name) || facts.simulated;
   part("offline").hidden = recording.trouble !== "offline";
-  part("signed-out").hidden = recording.trouble !== "signed-out";
+  part("signed-out").hidden = recording.trouble !== "signed-out" && !recording.signedOut;
   document.title = `${CALM.includes(name) ? part("remaining").textContent : phrase(name)} · RitmScreen`;
 }
 
@@ -58,8 +58,9 @@ recording.onanswer = async (answer) => {
   if (answer.updates?.length) updatedAt = performance.now();
   display.take(answer);
   showState();
-  await marks.send();
-  if (answer.outcome) location.replace(answer.outcome);
+  if (!answer.outcome) return marks.send();
+  while ((recording.trouble = await marks.send())) await new Promise((retry) => setTimeout(retry, 1000));
+  location.replace(answer.outcome);
 };
 
 // The chooser needs a click, so this is the one step that the page cannot take by itself.

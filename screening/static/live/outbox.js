@@ -16,8 +16,8 @@ export class Outbox {
   #fresh = true;
 
   // `next` is the first number that the server lacks, if known.
-  constructor(id, url, next) {
-    Object.assign(this, { url, prefix: `chunk.${id}.`, waiting: [] });
+  constructor(id, url, next, ticket) {
+    Object.assign(this, { url, ticket, prefix: `chunk.${id}.`, waiting: [] });
     const numbers = keysUnder(this.prefix).map(Number).sort((a, b) => a - b);
     this.first = next ?? numbers[0] ?? 0;
     let expected = this.first;
@@ -70,7 +70,7 @@ export class Outbox {
   async send(ending = false) {
     const chunks = this.waiting.slice(0, BATCH);
     const last = ending && chunks.length === this.waiting.length;
-    const answer = await postJson(this.url, { first: this.first, chunks, last });
+    const answer = await postJson(this.url, { first: this.first, chunks, last }, this.ticket);
     this.#drop(answer.outcome ? this.waiting.length : Math.min(chunks.length, answer.next - this.first));
     return answer;
   }

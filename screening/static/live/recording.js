@@ -5,6 +5,7 @@ import { get, postForm, ServerError } from "./server.js";
 
 const CHUNK_MS = 400;
 const RETRY_MS = 1000;
+const RENEW_SIGN_IN_MS = 30_000;
 const SLEEP_MS = 2000;
 
 // One tab sends a recording. The lock is held until the page goes, or until `work` ends if it is given.
@@ -39,10 +40,11 @@ export class Recording {
   #busy = false;
   #failedAt = -Infinity;
   #next;
+  #renewedAt = performance.now();
 
   constructor(facts, url, isSender) {
     Object.assign(this, { facts, url });
-    if (isSender) this.outbox = new Outbox(facts.id, `${url}chunks/`, facts.next);
+    if (isSender) this.outbox = new Outbox(facts.id, `${url}chunks/`, facts.next, facts.ticket);
     // The server says how long the recording has run, but the clock must not start behind chunks that still wait.
     this.zero = Math.min(facts.receivedAt - facts.elapsed_ms, performance.now() - (this.outbox?.latestTime ?? 0));
     this.wallAhead = Date.now() - performance.now();
@@ -62,6 +64,7 @@ export class Recording {
     device.ondata = (bytes) => {
       this.outbox.add(this.now(), bytes);
       this.#sealIfDue();
+      this.#staySignedIn();
       if (this.outbox.waiting.length) this.#exchange();
     };
     device.onbreak = () => {
@@ -87,6 +90,14 @@ export class Recording {
 
   #sealIfDue() {
     if (this.now() - this.outbox.openSince >= CHUNK_MS) this.outbox.seal();
+  }
+
+  // Chunks travel on the ticket, which the session does not notice.
+  async #staySignedIn() {
+    if (performance.now() - this.#renewedAt < (this.signedOut ? RETRY_MS : RENEW_SIGN_IN_MS)) return;
+    this.#renewedAt = performance.now();
+    const failure = await get(`${this.url}updates/?first=${this.outbox.end}`).then(() => undefined, (error) => error);
+    this.signedOut = failure?.kind === "signed-out";
   }
 
   async #exchange() {

@@ -30,10 +30,15 @@ async function request(url, options = {}) {
 
 export const get = (url) => request(url);
 
-export const postJson = (url, body) =>
+// A recording's ticket stands in for the sign-in.
+export const postJson = (url, body, ticket) =>
   request(url, {
     method: "POST",
-    headers: { "X-CSRFToken": csrfToken(), "Content-Type": "application/json" },
+    credentials: ticket ? "omit" : "same-origin",
+    headers: {
+      "Content-Type": "application/json",
+      ...(ticket ? { Authorization: `Recording ${ticket}` } : { "X-CSRFToken": csrfToken() }),
+    },
     body: JSON.stringify(body),
   });
 
