@@ -36,7 +36,7 @@ class Action(models.TextChoices):
 
 def _actions() -> list[tuple[str, StrOrPromise]]:
     """A callable, so that a new action needs no migration."""
-    return Action.choices
+    return [*Action.choices]
 
 
 def subject_names() -> dict[str, StrOrPromise]:

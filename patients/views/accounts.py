@@ -19,7 +19,7 @@ from patients.roles import Role
 from patients.views.pages import posted
 
 
-class OwnPasswordForm(PasswordChangeForm):  # type: ignore[type-arg]
+class OwnPasswordForm(PasswordChangeForm):
     def __init__(self, request: StaffRequest) -> None:
         super().__init__(request.staff, posted(request))
         self.request = request

@@ -47,7 +47,7 @@ def _for_programs(view: Callable[..., HttpResponse]) -> Callable[..., HttpRespon
     @wraps(view)
     def answered(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         asks_russian = "ru" in request.headers.get("Accept-Language", "").lower()
-        language = translation.get_language() if asks_russian else "en"
+        language = request.LANGUAGE_CODE if asks_russian else "en"
         with translation.override(language):
             response = view(request, *args, **kwargs)
         response["Content-Language"] = language

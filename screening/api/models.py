@@ -9,6 +9,7 @@ from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import Role
 from screening.jobs.models import Job
 from screening.jobs.names import Queue
+from screening.jobs.queues import upload_queue
 
 
 class TokenQuerySet(OwnedQuerySet["Token"]):
@@ -72,7 +73,7 @@ class Upload(Job):
 
     @property
     def queue(self) -> Queue:
-        return Queue.LONG
+        return upload_queue(WaitingFile.objects.filter(upload=self))
 
 
 class WaitingFile(models.Model):

@@ -51,7 +51,7 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
     writer.root[CHAIN_KEY] = TextStringObject(chain_hash(chain))
     hex_digits = None
     if stamped:
-        writer.root[STAMPED_KEY] = BooleanObject(True)
+        writer.root[STAMPED_KEY] = BooleanObject(True)  # type: ignore[no-untyped-call]
         # Left to measure the room, pyHanko would ask the server for a second stamp.
         hex_digits = 2 * (ENVELOPE_BYTES + LARGEST_STAMP_BYTES + sum(len(certificate.dump()) for certificate in chain))
     writer.update_root()  # type: ignore[no-untyped-call]

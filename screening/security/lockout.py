@@ -32,7 +32,7 @@ def refuse(request: HttpRequest, *details: object) -> HttpResponse:
     return response
 
 
-class Handler(AxesDatabaseHandler):  # type: ignore[misc]
+class Handler(AxesDatabaseHandler):
     def user_login_failed(
         self, sender: object, credentials: dict[str, Any], request: Any = None, **kwargs: Any
     ) -> None:

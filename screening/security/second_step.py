@@ -31,7 +31,7 @@ def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
     """A code works once, and each wrong one doubles the wait before the next is looked at."""
     with transaction.atomic():
         device = _devices(staff).filter(confirmed=confirmed).select_for_update().last()
-        allowed, why = device.verify_is_allowed() if device else (True, None)
+        allowed, why = device.verify_is_allowed() if device else (True, {})
         if device and allowed and device.verify_token("".join(code.split())):
             return
     if not allowed:

@@ -77,13 +77,13 @@ def test_a_call_admits_the_tokens_of_its_roles_and_nothing_else(name, clinic, ot
         assert "no-store" in response["Cache-Control"]
     if arguments:
         assert call(program(other_clinic, other_clinic.hire(*Role, name="Stranger"))).status_code == 404
-    ruled = {other.method for key, other in CALLS.items() if _route(key) == _route(name)}
+    ruled = {other.method for key, other in CALLS.items() if route_of(key) == route_of(name)}
     everything = program(clinic, clinic.hire(*Role, name="Everything"))
     for method in {"get", "post", "put", "patch", "delete"} - ruled:
         assert getattr(everything, method)(url).status_code == 405, method
 
 
-def _route(name):
+def route_of(name):
     namespace, _, own = name.rpartition(":")
     resolver = get_resolver().namespace_dict[namespace][1] if namespace else get_resolver()
     return resolver.reverse_dict[own][1]
@@ -94,7 +94,7 @@ def test_no_call_lists_another_clinics_objects(clinic, other_clinic):
     clinic.sign(clinic.examine())
     campaign(clinic)
     own, stranger = (program(one, one.hire(*Role, name=one.organization.name)) for one in (clinic, other_clinic))
-    for name in (name for name, rule in CALLS.items() if rule.method == "get" and "<" not in _route(name)):
+    for name in (name for name, rule in CALLS.items() if rule.method == "get" and "<" not in route_of(name)):
         ours, theirs = ({item["id"] for item in who.get(reverse(name)).json()["items"]} for who in (own, stranger))
         assert ours, name
         assert not ours & theirs, name
@@ -105,6 +105,6 @@ def test_no_list_shows_another_clinic(clinic, other_clinic):
     examination = clinic.examine(clinic.register("Secretov", employer=clinic.employer))
     stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
     for name, rule in PAGES.items():
-        if rule.roles and rule.method == "get" and "<" not in _route(name):
+        if rule.roles and rule.method == "get" and "<" not in route_of(name):
             page = text_of(stranger.get(reverse(name), follow=True))
             assert not any(secret in page for secret in ("Secretov", "North", str(examination.id))), name

@@ -1,5 +1,5 @@
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -84,7 +84,7 @@ def get_campaign_totals(request: StaffRequest, id: UUID) -> CampaignTotals:
 def list_roster(request: StaffRequest, id: UUID, wanted: Query[Slice]) -> Roster:
     """An examination uploaded for a person on the roster counts by itself, if it was recorded within the dates."""
     campaign = get_object_or_404(_campaigns(request.staff), id=id)
-    entries = wanted.of(with_outcomes(campaign).order_by("patient__search_text", "id"))
+    entries: QuerySet[Any] = wanted.of(with_outcomes(campaign).order_by("patient__search_text", "id"))
     items = [
         RosterEntry(patient_id=patient, department=department or "", outcome=outcome)
         for patient, department, outcome in entries.values_list("patient", "department__name", "outcome")

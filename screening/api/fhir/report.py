@@ -45,7 +45,7 @@ def bundle(examination: Examination) -> Element:
     diagnostic_report |= {
         "code": concept(terms.REPORT, examination.purpose, _("Heart rate variability")),
         "result": [_reference(observation) for observation in observations],
-        "conclusion": "\n".join(filter(None, [*_sentences(examination, report), conclusion and conclusion.text])),
+        "conclusion": "\n".join([*_sentences(examination, report), conclusion.text if conclusion else ""]),
     }
     if conclusion:
         diagnostic_report |= _signed(conclusion)

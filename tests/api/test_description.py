@@ -1,0 +1,79 @@
+"""Schemathesis calls the application, in this process, by its own OpenAPI description."""
+
+import os
+
+import pytest
+import schemathesis
+from django.core import signals
+from django.core.wsgi import get_wsgi_application
+from django.db import close_old_connections
+from hypothesis import HealthCheck, Phase, given, settings, strategies
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from patients.roles import Role
+from screening.api.tokens import issue_token
+from tests.api.url_rules import RULES, Call, campaign
+from tests.clinic.clinic import rr_file
+
+EXAMPLES = int(os.environ.get("RITMSCREEN_FUZZ_EXAMPLES", "5"))
+CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
+
+
+@pytest.fixture
+def description(db):
+    # As Django's own test client does, so that a request does not close the test's transaction.
+    for signal in (signals.request_started, signals.request_finished):
+        signal.disconnect(close_old_connections)
+    yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+    for signal in (signals.request_started, signals.request_finished):
+        signal.connect(close_old_connections)
+
+
+def test_the_description_is_valid_and_states_each_calls_roles(description):
+    description.validate()
+    stated = {
+        f"api:{operation['operationId']}": set(operation["x-roles"])
+        for methods in description.raw_schema["paths"].values()
+        for operation in methods.values()
+    }
+    assert stated == {name: set(rule.roles) for name, rule in RULES.items() if isinstance(rule, Call)}
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_no_call_meets_a_server_error_or_an_undescribed_answer(clinic, examination, description):
+    known = {
+        "patients": examination.patient_id,
+        "examinations": examination.id,
+        "conclusions": clinic.sign(examination).id,
+        "campaigns": campaign(clinic)[0],
+    }
+    headers = {"Authorization": f"Bearer {issue_token(clinic.hire(*Role, name='Fuzzer'), 'Tests')}"}
+    operations, succeeded = [found.ok() for found in description.get_all_operations()], set()
+
+    def call(case, real_id, real_file):
+        # Random ids and bytes alone would never get past the 404 and the reader.
+        if real_id and "{id}" in case.path:
+            case.path_parameters = {"id": str(known[case.path.split("/")[3]])}
+        if real_file and isinstance(case.body, dict) and "file" in case.body:
+            case.body["file"] = rr_file()
+        if case.call_and_validate(headers=headers, checks=CHECKS).status_code < 300:
+            succeeded.add(case.operation.label)
+
+    steady = settings(
+        max_examples=EXAMPLES,
+        deadline=None,
+        database=None,
+        derandomize=True,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    mostly = strategies.sampled_from([True, True, True, False])
+    for operation in operations:
+        for mode in schemathesis.GenerationMode:
+            steady(given(operation.as_strategy(generation_mode=mode), mostly, mostly)(call))()
+    assert succeeded >= {operation.label for operation in operations} - {"POST /api/v1/patients"}
