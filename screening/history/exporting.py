@@ -5,18 +5,19 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import IO, Any
+from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db.models import BinaryField, Model
+from django.db.models import BinaryField, Exists, Model, OuterRef
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from analysis.indices import RESTING
 from patients.models import AuditEvent, Patient
-from screening.conclusions.models import ConclusionFile
-from screening.examinations.models import Examination, OriginalFile
+from screening.conclusions.models import Conclusion, ConclusionFile
+from screening.examinations.models import Analysis, Cause, Examination, OriginalFile
 from screening.history.relations import Rows, among, links_from, personal_models, rows_of
 from screening.history.summaries import summaries
 from screening.report.filters import index_title
@@ -30,6 +31,8 @@ _NOT_IN_A_FILE_NAME = re.compile(r"[^\w.\- ]")
 def write_archive(patient: Patient, file: IO[bytes]) -> None:
     """Rows are read one at a time, so that years of recordings need no more memory than the largest of them."""
     rows = rows_of(patient)
+    misfiled = _naming_someone_else(patient)
+    rows |= {model: rows[model] - misfiled for model in (Conclusion, ConclusionFile) if model in rows}
     named: dict[type[Model], set[Any]] = defaultdict(set)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for model, keys in rows.items():
@@ -41,6 +44,15 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
             archive.writestr("examinations.xlsx", write_xlsx({_("Examinations"): _overview(patient)}))
             about = {"patient": patient, "today": timezone.localdate()}
             archive.writestr("README.txt", render_to_string("history/export.txt", about).encode("utf-8-sig"))
+
+
+def _naming_someone_else(patient: Patient) -> set[UUID]:
+    """Conclusions written while an examination was filed under another person bear that person's name."""
+    moves = Analysis.objects.filter(examination=OuterRef("examination"), cause=Cause.MOVED)
+    before_a_move = Conclusion.objects.filter(Exists(moves.filter(number__gt=OuterRef("analysis__number"))))
+    about = before_a_move.filter(examination__patient=patient).values_list("id", "particulars_json")
+    own = patient.full_name, patient.birth_date.isoformat()
+    return {id for id, particulars in about if (particulars["patient"], particulars["birth_date"]) != own}
 
 
 def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:

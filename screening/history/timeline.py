@@ -61,7 +61,9 @@ class Timeline:
 
     @property
     def plane(self) -> str:
-        return reserve_plane([point.plane for point in self.alike if point.plane], Size(340, 280))
+        ends = (self.alike[0], self.latest)
+        dated = [(point.plane, f"{point.day:%m.%Y}" if point in ends else "") for point in self.alike if point.plane]
+        return reserve_plane([place for place, _label in dated], Size(340, 280), [label for _place, label in dated])
 
     @property
     def leading_charts(self) -> list[tuple[str, str]]:

@@ -134,6 +134,16 @@ def test_a_record_that_was_moved_to_someone_else_is_theirs(clinic, patient, exam
     assert examination.moves.get().taken_from is None
 
 
+def test_a_conclusion_signed_under_the_wrong_name_is_not_handed_to_the_records_owner(clinic, examination):
+    owner = clinic.register("Owner", "True")
+    clinic.sign(examination)
+    move(settled(examination), owner, clinic.staff[Role.PHYSICIAN], "Wrong card", str(examination.current_id))
+    corrected = clinic.sign(settled(examination), reason="Wrong card")
+    archive = exported(clinic, owner)
+    assert [name for name in archive.namelist() if ".pdf" in name] == [f"conclusions/{corrected.printed_code}.pdf"]
+    assert not any("Ёлкин".encode() in archive.read(name) for name in archive.namelist())
+
+
 def test_the_export_holds_every_model_and_nobody_else(clinic):
     clinic.examine(clinic.register("Neighbour"), name="Neighbour.txt", complaints="Neighbour")
     patient = person_with_everything(clinic, employer=clinic.employer)

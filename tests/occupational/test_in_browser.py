@@ -1,0 +1,36 @@
+"""The demo's shift desk and a long history, in Chromium. Nothing is saved."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
+    demo.sign_in(page, "operator")
+    page.goto(f"{demo.url}/shifts/")
+    page.keyboard.type("0203")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile(r"/record/\?purpose=pre_shift$"))
+
+    page.goto(f"{demo.url}/shifts/?q=0203 Тауров")
+    page.locator("#found").get_by_role("link", name="Тауров").click()
+    page.locator("#list tbody a").first.click()
+    expect(page.locator("#shift h2")).to_have_text("Unusual for this person")
+    for keys in ("1", "2", "0", "Tab", "8", "0", "Enter"):
+        page.keyboard.press(keys)
+    expect(page.locator("[name=diastolic_mmhg]")).to_have_value("80")
+    page.get_by_role("button", name="Admitted to work", exact=True).click()
+    expect(page.locator("#shift .error")).to_contain_text("indices that are unusual")
+
+    page.goto(f"{demo.url}/shifts/")
+    with page.expect_navigation():
+        page.get_by_label("Date").fill("2001-02-03")
+    expect(page.locator(".empty")).to_contain_text("No checks to show")
+
+    page.goto(f"{demo.url}/patients/?q=Тетин 0101")
+    page.locator("tbody a").first.click()
+    expect(page.locator("#since-last")).to_contain_text("↑ HR 74 → 85")
+    for row in (0, 5):
+        page.locator("#list [name=of]").nth(row).check()
+    page.get_by_role("button", name="Compare two").click()
+    expect(page.get_by_role("alert").filter(has_text="not comparable")).to_contain_text("The posture differs")
