@@ -3,6 +3,7 @@
 //
 // `setup.pieces` holds, for each tick of `setup.tickMs`, the reads that the device makes in it, in base64.
 (setup) => {
+  if (location.protocol !== "http:") return;
   const realInterval = setInterval.bind(window);
   const state = Object.assign({ tick: 0, choosers: 0, granted: false }, JSON.parse(sessionStorage.standIn ?? "{}"));
   addEventListener("pagehide", () => (sessionStorage.standIn = JSON.stringify({ ...state, tick: state.tick + setup.ticksToReload })));

@@ -113,6 +113,17 @@ def test_nothing_is_lost_when_the_tab_is_reloaded_with_chunks_unsent(visit, play
     assert 0 < missed < 5 * 540
 
 
+def test_what_a_closed_page_left_unsent_goes_out_from_the_next_persons_page(visit, playback):
+    page, abandoned = visit.page, visit.page.url
+    page.route("**/chunks/", lambda route: route.abort())
+    visit.do("play(35)")
+    page.goto("about:blank")
+    page.unroute("**/chunks/")
+    visit.prepare("serial")
+    wait_for(lambda: not page.evaluate("Object.keys(localStorage).some((key) => /chunk/.test(key))"), "the rescue")
+    assert len(page.request.get(f"{abandoned}updates/").json()["history"]["beats"]) > 33
+
+
 def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     visit.do("play(20)")
     visit.do("parityError()")

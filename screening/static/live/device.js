@@ -1,6 +1,8 @@
 // A connected device, kept streaming. A hidden tab's timers may wake only once a minute, so whatever a working
 // device needs is driven by its data; `tick` serves only one that has fallen silent.
 
+const CLOSING_MS = 1000;
+
 export class Device {
   connected = true;
   #writing = Promise.resolve();
@@ -36,8 +38,9 @@ export class Device {
 
   async stop() {
     this.stopped = true;
-    if (this.connected) await this.#send(this.commands.stop);
-    await this.link.close();
+    const closing = this.#send(this.connected ? this.commands.stop : []).then(() => this.link.close());
+    // A port that hangs must not hold back the result.
+    await Promise.race([closing, new Promise((giveUp) => setTimeout(giveUp, CLOSING_MS))]);
   }
 
   #attach(link) {

@@ -4,6 +4,7 @@ import { clock, figure, Histogram, Rhythmogram, TrendChart, WaveChart } from "./
 import { part } from "./page.js";
 
 const SAMPLES_KEPT = 3000;
+const UPDATES_KEPT = 50;
 const WAVE_DELAY_S = 0.9;
 const FRAME_MS = 30;
 const KEEP_STILL_FOR_S = 2;
@@ -13,6 +14,7 @@ export class Display {
   #beats = [];
   #leftOut = new Set();
   #trend = [];
+  #recent = [];
   #samples = [];
   #unplayed = 0;
   #next = 0;
@@ -41,9 +43,11 @@ export class Display {
     this.#stale = true;
   }
 
-  take({ history, updates, next }) {
+  take({ history, updates = [], next }) {
     if (history) this.#restore(history, next);
-    for (const update of updates ?? []) if (update.number >= this.#next) this.#add(update);
+    // A history may have been overtaken by the latest updates on its way.
+    for (const update of history ? this.#recent : updates) if (update.number >= this.#next) this.#add(update);
+    this.#recent = [...this.#recent, ...updates].slice(-UPDATES_KEPT);
     if (this.latest) this.#write(this.latest);
     this.redraw();
   }

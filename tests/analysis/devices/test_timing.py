@@ -25,9 +25,7 @@ def assert_true_to(record, truth):
     nearest = np.abs(truth.times_s[:, None] - times_s).argmin(axis=0)
     assert np.abs(truth.times_s[nearest] - times_s).max() < 0.1
     trusted = record.known_marks == 0
-    # The beat that opens a stretch is timed at the edge of the detector's filter.
-    tolerance_ms = np.where(record.gaps > 0, 30, 6)
-    assert (np.abs(truth.intervals[nearest] - record.intervals) < tolerance_ms)[trusted].all()
+    assert np.abs(truth.intervals[nearest] - record.intervals)[trusted].max() < 8
     assert trusted.mean() > 0.9
 
 
@@ -70,6 +68,16 @@ def test_frames_that_vanish_whole_become_a_gap(name, seconds):
 def test_losses_in_quick_succession_and_at_the_very_end_are_all_gaps():
     playback = played("contec-legacy", dropouts=((20, 0.2), (21.5, 0.3), (30, 1), (36, 0.1), (57, 0.3)))
     assert_true_to(recorded("contec-legacy", playback.chunks()).record, rhythm(60))
+
+
+@pytest.mark.parametrize("share", [0.01, 0.08])
+@pytest.mark.parametrize(("name", "together"), [("contec-v7", 1), ("berry-bci", 4)])
+def test_a_link_that_keeps_dropping_frames_gets_no_verdict(name, together, share):
+    playback = played(name, 300)
+    lost = np.repeat(np.random.default_rng(1).random(len(playback.frames)) < share, together)
+    frames = [None if is_lost else frame for frame, is_lost in zip(playback.frames, lost, strict=False)]
+    record = recorded(name, dataclasses.replace(playback, frames=frames).chunks()).record
+    assert analysis.analyze(record).cleaned.quality.grade == "unusable"
 
 
 @pytest.mark.parametrize("name", OXIMETERS)
