@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from analysis.assessment import Scoring
     from analysis.beats import detect_beats
+    from analysis.dynamics.functional import ProtocolError
     from analysis.indices.options import Options
     from analysis.inputs import Circumstances, Edits
-    from analysis.pipeline import analyze
+    from analysis.pipeline import analyze, run_protocol
     from analysis.readers import Choices, ReadError, read
     from analysis.record import Record
     from analysis.result import Result
@@ -18,6 +19,7 @@ __all__ = [
     "Circumstances",
     "Edits",
     "Options",
+    "ProtocolError",
     "ReadError",
     "Record",
     "Result",
@@ -25,6 +27,7 @@ __all__ = [
     "analyze",
     "detect_beats",
     "read",
+    "run_protocol",
 ]
 
 # Each name is imported on first use, so that a command which needs one part does not wait for all of SciPy.
@@ -33,6 +36,7 @@ _HOMES = {
     "Circumstances": "inputs",
     "Edits": "inputs",
     "Options": "indices.options",
+    "ProtocolError": "dynamics.functional",
     "ReadError": "readers",
     "Record": "record",
     "Result": "result",
@@ -40,6 +44,7 @@ _HOMES = {
     "analyze": "pipeline",
     "detect_beats": "beats",
     "read": "readers",
+    "run_protocol": "pipeline",
 }
 
 if not TYPE_CHECKING:

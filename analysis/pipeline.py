@@ -1,9 +1,14 @@
 """The one path from a record to its result."""
 
+from collections.abc import Mapping
 from numbers import Real
 
 from analysis.assessment import NORMS_VERSION, Scoring, assess
 from analysis.cleaning import clean_record, is_ambulatory
+from analysis.dynamics.functional import Protocol, Trial, protocol_named
+from analysis.dynamics.functional.baseline import Baseline, cut_baseline, with_later_stages
+from analysis.dynamics.functional.outcome import judge_trial
+from analysis.dynamics.sections import UNDER_A_TEST, analyze_dynamics
 from analysis.indices import ON_REQUEST, Beats, compute_indices
 from analysis.indices.catalogue import caveats
 from analysis.indices.options import Options
@@ -11,7 +16,7 @@ from analysis.indices.spectra import compute_spectra
 from analysis.inputs import Circumstances, Edits, Sex
 from analysis.long_term import analyze_long_term
 from analysis.record import Record
-from analysis.result import Result, Versions, within
+from analysis.result import ProtocolResult, Result, Versions, within
 
 ALGORITHM_VERSION = "1"
 OLDEST_YEARS = 125
@@ -27,22 +32,37 @@ def analyze(
     scoring: Scoring = Scoring(),
     edits: Edits = Edits(),
     options: Options = Options(),
+    trial: Trial | None = None,
 ) -> Result:
     """Analyse any record. What it cannot support is withheld with a reason; only wrong arguments raise.
 
-    `age` is in years. With `clean=False` every interval is taken as normal.
+    `age` is in years. With `clean=False` every interval is taken as normal. With a `trial` the record is a
+    functional test, and whatever describes rest comes from its baseline alone.
     """
     _check_arguments(age, sex, options)
     cleaned = clean_record(record, edits, clean=clean)
+    rest = Baseline(record, edits, cleaned)
+    if trial:
+        rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean)
+        cleaned = with_later_stages(rest.cleaned, cleaned)
     beats = Beats.of(record, cleaned.marks, cleaned.fragment.part)
     indices, no_index = compute_indices(beats)
     spectra, no_spectrum = compute_spectra(beats, options)
     on_request, not_given = compute_indices(beats, ON_REQUEST) if options.on_request else (None, {})
-    is_long = options.long_term and is_ambulatory(record)
+    is_long = options.long_term and is_ambulatory(record) and not trial
     long_term = analyze_long_term(record, cleaned, circumstances, edits) if is_long else None
     assessment = assess(
-        record, cleaned, indices, age=age, sex=sex, circumstances=circumstances, scoring=scoring, edits=edits
+        rest.record,
+        rest.cleaned,
+        indices,
+        age=age,
+        sex=sex,
+        circumstances=circumstances,
+        scoring=scoring,
+        edits=rest.edits,
     )
+    test = judge_trial(record, cleaned, trial, assessment, age, edits) if trial else None
+    dynamics = UNDER_A_TEST if trial else analyze_dynamics(record, cleaned, circumstances, edits, long_term)
     return Result(
         record=record,
         cleaned=cleaned,
@@ -54,15 +74,41 @@ def analyze(
         on_request=on_request,
         long_term=long_term,
         assessment=assessment,
+        functional_test=test,
+        stress=dynamics.stress,
+        synchronization=dynamics.synchronization,
         withheld={
             **no_index,
             **within("spectra", no_spectrum),
             **within("on_request", not_given),
             **within("long_term", long_term.withheld if long_term else {}),
             **assessment.withheld,
+            **within("functional_test", test.withheld if test else {}),
+            **dynamics.withheld,
         },
         versions=Versions(ALGORITHM_VERSION, NORMS_VERSION, scoring.cutoffs.version),
     )
+
+
+def run_protocol(
+    record: Record,
+    protocol: str | Protocol,
+    marks: Mapping[str, float] | None = None,
+    *,
+    age: float | None = None,
+    sex: Sex | None = None,
+    clean: bool = True,
+    circumstances: Circumstances = Circumstances(),
+    edits: Edits = Edits(),
+) -> ProtocolResult:
+    """Analyse a functional test. `marks` gives the second at which each stage after the baseline starts.
+
+    Raises `ProtocolError`, a `ValueError`, for an unknown protocol or for marks that do not fit it.
+    """
+    trial = Trial(protocol_named(protocol) if isinstance(protocol, str) else protocol, dict(marks or {}))
+    result = analyze(record, age, sex, clean=clean, circumstances=circumstances, edits=edits, trial=trial)
+    assert result.functional_test is not None
+    return ProtocolResult(result, result.functional_test)
 
 
 def _check_arguments(age: object, sex: object, options: Options) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from analysis.assessment import Assessment
 from analysis.cleaning import Cleaned
+from analysis.dynamics.functional.outcome import Outcome
+from analysis.dynamics.stress import Stress
 from analysis.indices import Beats
 from analysis.indices.options import Options
 from analysis.indices.spectra import BandPowers
@@ -15,6 +17,9 @@ from analysis.long_term import LongTerm
 from analysis.record import Mark, Record
 from analysis.serialization import to_plain
 from analysis.text import Text
+
+if TYPE_CHECKING:
+    from analysis.dynamics.synchronization.offline import Synchronization
 
 _MARK_LABELS = np.array([mark.label for mark in Mark], dtype=object)
 
@@ -39,6 +44,9 @@ class Result:
     on_request: Mapping[str, float | None] | None
     long_term: LongTerm | None
     assessment: Assessment
+    functional_test: Outcome | None
+    stress: Stress | None
+    synchronization: "Synchronization | None"
     withheld: Mapping[str, Text]
     """Why a value is `None`: by its key for an index or a section, and by its dotted path within a section."""
     versions: Versions
@@ -63,12 +71,30 @@ class Result:
                 "obstacles": self.assessment.obstacles,
                 "cautions": self.assessment.cautions,
                 "long_term": self.long_term and self.long_term.section(),
-                "stress": None,
-                "synchronization": None,
+                "functional_test": self.functional_test and self.functional_test.section(),
+                "stress": self.stress,
+                "synchronization": self.synchronization,
                 "options": self.options,
                 "versions": self.versions,
             }
         )
+
+
+@dataclass(frozen=True, eq=False)
+class ProtocolResult:
+    whole: Result
+    test: Outcome
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        """The test's own figures, such as `hr_rise` and `ratio_30_15`."""
+        return self.test.values
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result, with the test's figures, stages and reaction repeated at its top level."""
+        plain = self.whole.to_dict()
+        plain["withheld"] |= {key: reason.en for key, reason in self.test.withheld.items()}
+        return {key: plain["functional_test"][key] for key in ("protocol", *self.values, "reaction", "stages")} | plain
 
 
 def within(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib.util import find_spec
 
-from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, peer, premature, voss
+from benchmarks.accuracy import beats, day_long, dynamics, fibrillation, healthy, heart_failure, peer, premature, voss
 from benchmarks.reference import REFERENCE_DATA
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
     "healthy": healthy.figures,
     "heart-failure": heart_failure.figures,
     "beats": beats.figures,
+    "dynamics": dynamics.figures,
     "peer": peer.figures,
 }
 

@@ -3,7 +3,6 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from io import TextIOWrapper
 from pathlib import Path
 
 import analysis
@@ -13,12 +12,14 @@ from analysis.pipeline import OLDEST_YEARS
 from analysis.readers import require_length
 from screening.cli import result_table
 from screening.cli.batch import Job, Outcome, Request, find_files, run_jobs
+from screening.cli.dynamics import DynamicsRequest, add_dynamics_arguments
 from screening.cli.reading import add_reading_arguments, choices_from
 from screening.cli.refusal import RefusalError
 from screening.cli.values import moment, number, whole_number
 from screening.spreadsheet import write_csv
 
 _DEFAULTS = Options()
+_SMOOTHED_HEADER = "time_s,nn_ms,slow_ms"
 _INTERRUPTED, _READER_LEFT = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 
 
@@ -34,6 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--jobs", type=whole_number(1), metavar="N", help="files at once (default: one for each core)")
     _add_output_arguments(parser)
     _add_method_arguments(parser)
+    add_dynamics_arguments(parser)
     add_reading_arguments(parser)
     parser.epilog = "Exit status: 0 when every file was analysed, 2 when any was refused."
 
@@ -79,8 +81,6 @@ def run(arguments: Namespace) -> int:
     paths = _inputs(arguments)
     request = _request(arguments, in_full=len(paths) == 1)
     jobs = [Job(request, *pair) for pair in zip(paths, _drafts(arguments, paths), strict=True)]
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         outcomes = list(_printed(jobs, arguments.jobs or _cores()))
     except KeyboardInterrupt:
@@ -120,17 +120,20 @@ def _request(arguments: Namespace, *, in_full: bool) -> Request:
         language=arguments.language,
         as_json=arguments.json,
         in_full=in_full,
+        dynamics=DynamicsRequest.of(arguments, one_file=in_full),
     )
 
 
 def _inputs(arguments: Namespace) -> list[Path]:
     """The files to analyse. What an earlier run wrote into their folder is not among them."""
-    outputs = [Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf) if output]
-    for named in arguments.files:
+    outputs = [
+        Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
+    ]
+    for named in (*arguments.files, *(arguments.stage or ())):
         if Path(os.path.realpath(named)) in outputs and not named.is_dir():
             raise RefusalError(f"{named} is both read and written. Choose another name for the output.")
-    if arguments.csv:
-        _check_output(arguments.csv)
+    for table in filter(None, (arguments.csv, arguments.smoothed)):
+        _check_output(table)
 
     def is_output(path: Path) -> bool:
         real = Path(os.path.realpath(path))
@@ -153,7 +156,7 @@ def _check_output(path: Path) -> None:
 def _is_recording(path: Path) -> bool:
     try:
         with path.open(encoding="utf-8-sig", errors="replace") as file:
-            if file.read(20).replace(";", ",").startswith(",".join(result_table.FIRST_COLUMNS)):
+            if file.read(40).replace(";", ",").startswith((",".join(result_table.FIRST_COLUMNS), _SMOOTHED_HEADER)):
                 return False
         require_length(analysis.read(path))
     except (OSError, analysis.ReadError):

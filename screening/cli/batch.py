@@ -19,6 +19,7 @@ from analysis.readers import require_length
 from analysis.readers.limits import check_file_size
 from analysis.text import Text
 from screening.cli import result_table, result_text
+from screening.cli.dynamics import DynamicsRequest
 from screening.cli.refusal import RefusalError
 
 # Below these, starting the workers takes longer than the work.
@@ -54,6 +55,7 @@ class Request:
     language: str
     as_json: bool
     in_full: bool
+    dynamics: DynamicsRequest
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ def run_job(job: Job) -> Outcome:
         return _analyse(job)
     except analysis.ReadError as error:
         cause = str(error) if language == "en" else error.text.in_language(language)
+    except analysis.ProtocolError as error:
+        cause = error.text.in_language(language)
     except OSError as error:
         cause = _SYSTEM_ERROR.format(path=error.filename or job.path, cause=error.strerror or error).in_language(
             language
@@ -144,7 +148,7 @@ def run_job(job: Job) -> Outcome:
 
 def _analyse(job: Job) -> Outcome:
     request, name = job.request, str(job.path)
-    record = _read(job.path, request)
+    record, trial = request.dynamics.trial_of(_read(job.path, request), lambda path: _open(path, request))
     result = analysis.analyze(
         record,
         request.age,
@@ -152,7 +156,9 @@ def _analyse(job: Job) -> Outcome:
         clean=request.clean,
         edits=Edits(fragment_start_s=request.fragment_start_s),
         options=request.options,
+        trial=trial,
     )
+    request.dynamics.write_smoothed(result, request.language)
     if job.pdf:
         from screening.conclusions.draft import write_draft
 
@@ -164,6 +170,7 @@ def _analyse(job: Job) -> Outcome:
             sex=request.sex,
             language=request.language,
             fragment_start_s=request.fragment_start_s,
+            trial=trial,
         )
     plain = result.to_dict()
     if request.as_json:
@@ -173,12 +180,15 @@ def _analyse(job: Job) -> Outcome:
     return Outcome(result_table.row(name, plain, request.language), text)
 
 
-def _read(path: Path, request: Request) -> analysis.Record:
+def _open(path: Path, request: Request) -> analysis.Record:
     if request.device:
         check_file_size(path.stat().st_size)
-        record = read_capture(path.read_bytes(), request.device, request.rate_hz)
-    else:
-        record = analysis.read(path, request.choices)
+        return read_capture(path.read_bytes(), request.device, request.rate_hz)
+    return analysis.read(path, request.choices)
+
+
+def _read(path: Path, request: Request) -> analysis.Record:
+    record = _open(path, request)
     require_length(record)
     if (request.fragment_start_s or 0) >= record.duration_s:
         raise analysis.ReadError(_PAST_THE_END.format(end=record.duration_s))

@@ -7,6 +7,7 @@ from analysis.indices import LONG_TERM, ON_REQUEST, RESTING
 from analysis.indices.spectra import METHODS
 
 FIRST_COLUMNS = ("file", "error")
+_TEST_MEASURES = ("hr_rise", "ratio_30_15", "si_ratio", "tp_ratio", "ei_ratio", "hr_range", "valsalva_ratio")
 # Each column with its path in the result. All of them are always there, so that tables can be joined.
 _PATHS: Mapping[str, tuple[str, ...]] = {
     **{key: ("record", key) for key in ("format", "source", "simulated", "recorded_at", "count", "duration_s")},
@@ -25,6 +26,9 @@ _PATHS: Mapping[str, tuple[str, ...]] = {
     "long_irregular_pct": ("long_term", "irregular_pct"),
     "circadian_index": ("long_term", "day_night", "circadian_index"),
     "depression": ("long_term", "task_force", "depression"),
+    **{key: ("functional_test", key) for key in ("protocol", *_TEST_MEASURES, "reaction")},
+    "stress_per_hour": ("stress", "per_hour"),
+    **{f"synchronization_{key}": ("synchronization", key) for key in ("s", "p")},
     **{f"{key}_version": ("versions", key) for key in ("algorithm", "norms")},
 }
 COLUMNS = (*FIRST_COLUMNS, *_PATHS)

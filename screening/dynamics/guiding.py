@@ -30,7 +30,7 @@ _CUT_SHORT = Text("The recording ended before the test did.", "Запись за
 
 @dataclass(frozen=True)
 class Slot:
-    """A stage in the timetable, in seconds of the recording. The baseline has no end until the operator gives it one."""
+    """A stage in the timetable, in seconds of the recording. The baseline ends only when the operator says so."""
 
     stage: Stage
     start_s: float

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 import analysis
 from analysis.assessment import Scoring
 from analysis.beats import BeatEdit, apply_beat_edits
+from analysis.dynamics.functional import Trial
 from analysis.inputs import Circumstances, Edits, MarkedStretch, Sex
 from analysis.record import Mark, Record
 
@@ -51,6 +52,8 @@ class Recipe:
     sinus_confirmed: bool = False
     started_at: datetime | None = None
     """The wall clock at the start, where it is known: it tells day from night."""
+    trial: Trial | None = None
+    """The protocol and the stage marks, if the record is a functional test."""
 
     @staticmethod
     def from_json(data: object) -> "Recipe":
@@ -74,6 +77,7 @@ class Recipe:
             scoring=self.scoring,
             edits=edits,
             options=self.options,
+            trial=self.trial,
         )
 
 

@@ -71,7 +71,7 @@ def _of_segment(beats: Beats) -> float | None:
 
 
 def _at_rest(measure: Measure, person: Person) -> tuple[Measure, Text]:
-    """The 10th and 90th percentiles are our limits. A fifth of healthy people lie beyond them, so that is borderline."""
+    """The 10th and 90th percentiles are our limits. A fifth of healthy people lie beyond: only borderline."""
     norm = (person.norms or {}).get("vlf")
     if norm is None or measure.value is None:
         return measure, _NO_NORM

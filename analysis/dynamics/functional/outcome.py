@@ -41,7 +41,8 @@ LIMITS: Mapping[str, Text] = {
     "paced_breathing": _REFLEX_LIMITS,
     "valsalva": _REFLEX_LIMITS,
     "fleishman": Text(
-        "The 2001 guidelines call this reading of VLF conditional and largely disputed. Its limits are RitmScreen's own.",
+        "The 2001 guidelines call this reading of VLF conditional and largely disputed. "
+        "Its limits are RitmScreen's own.",
         "В рекомендациях 2001 года такая трактовка VLF названа условной и во многом спорной. Границы выбраны "
         "разработчиками RitmScreen.",
     ),

@@ -76,18 +76,35 @@ def find_episodes(beats: Beats, spectrum: SlidingSpectrum) -> tuple[Episode, ...
     firsts, onsets_s = (lasts + 1).tolist(), beats.times_s[lasts].tolist()
     limits_s = [*onsets_s[1:], float(beats.times_s[-1])]
     return tuple(
-        Episode(
-            onset_s=round(onset_s, 3),
-            beat=first,
-            end_s=round(min(_recovery_s(spectrum, peak, by_level=accelerates[peak]), limit_s), 3),
-            sign="spectrum" if changes.spectral[max(0, peak - 1) : peak + _LATER + 1].any() else "acceleration",
-            hr_before=round(60_000 / float(spectrum.mean_ms[peak]), 1),
-            hr_after=round(60_000 / float(spectrum.mean_ms[peak] * (1 - changes.shortening[peak])), 1),
-            tp_ratio=round(float(changes.lowest_tp[peak]), 2),
-            lf_hf_ratio=round(float(changes.highest_lf_hf[peak]), 2),
+        _episode(
+            spectrum,
+            changes,
+            peak,
+            first,
+            onset_s,
+            min(_recovery_s(spectrum, peak, by_level=accelerates[peak]), limit_s),
         )
         for peak, first, onset_s, limit_s in zip(peaks, firsts, onsets_s, limits_s, strict=False)
         if limit_s > onset_s
+    )
+
+
+def _episode(
+    spectrum: SlidingSpectrum, changes: _Changes, peak: int, first: int, onset_s: float, end_s: float
+) -> Episode:
+    """It is described from the last window that ends before its onset, if that one could be judged."""
+    before = max(0, int(np.searchsorted(changes.moments_s, onset_s, side="right")) - 1)
+    at = peak if np.isnan(changes.shortening[before]) else before
+    tp_ratio, lf_hf_ratio = round(float(changes.lowest_tp[at]), 2), round(float(changes.highest_lf_hf[at]), 2)
+    return Episode(
+        onset_s=round(onset_s, 3),
+        beat=first,
+        end_s=round(max(end_s, onset_s), 3),
+        sign="spectrum" if tp_ratio <= TP_FALL and lf_hf_ratio >= LF_HF_SURGE else "acceleration",
+        hr_before=round(60_000 / float(spectrum.mean_ms[at]), 1),
+        hr_after=round(60_000 / float(spectrum.mean_ms[peak] * (1 - changes.shortening[peak])), 1),
+        tp_ratio=tp_ratio,
+        lf_hf_ratio=lf_hf_ratio,
     )
 
 

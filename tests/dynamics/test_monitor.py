@@ -1,0 +1,116 @@
+"""A test on the monitor, with a station that talks to the server as the page does."""
+
+import re
+from functools import cache
+
+import pytest
+
+from analysis.devices import PROTOCOLS as DEVICES
+from analysis.devices.playback import Faults, play_record, play_wave
+from analysis.dynamics.functional import PROTOCOLS
+from analysis.dynamics.simulation import coupled_rhythms, simulate_pulse, simulate_trial
+from analysis.simulation import simulate_fibrillation
+from screening.dynamics.models import PhaseWatch
+from screening.live.models import LiveRecording
+from tests.clinic.clinic import settled
+from tests.live.station import Station, start
+
+DEVICE, CHUNK_S, PRESS_S = DEVICES["contec-v7"], 4, 312
+
+
+@cache
+def played(key, finger_out=()):
+    faults = Faults(finger_out=finger_out)
+    return list(play_record(DEVICE, simulate_trial(PROTOCOLS[key], baseline_s=PRESS_S + 3)[0], faults).chunks(CHUNK_S))
+
+
+class Guided(Station):
+    def __init__(self, clinic, patient, key, chunks=None, **fields):
+        super().__init__(clinic.operator, patient, test=key, cleared=key, **fields)
+        self.chunks, self.sent = chunks or played(key), 0
+
+    def play_until(self, time_s):
+        while batch := self.chunks[self.sent : min(self.sent + 40, time_s // CHUNK_S)]:
+            assert self.send(batch, self.sent).status_code == 200
+            self.sent += len(batch)
+
+    def go_on(self, stage, at_s):
+        return self.client.post(self.url("guide-next"), {"stage": stage, "at_s": at_s})
+
+    @property
+    def result(self):
+        return settled(self.live.examination).analysis.result
+
+
+def test_a_test_does_not_start_until_its_own_contraindications_are_checked(clinic, patient):
+    for fields in ({"test": "valsalva"}, {"test": "valsalva", "cleared": "orthostatic"}):
+        assert "contraindications" in start(clinic.operator, patient, **fields).json()["error"]
+    assert start(clinic.operator, patient, test="tilt", cleared="tilt").status_code == 400
+    assert not LiveRecording.objects.exists()
+
+
+def test_the_timetable_runs_from_the_press_and_ends_the_recording(clinic, patient):
+    station = Guided(clinic, patient, "breath_hold")
+    station.play_until(200)
+    assert "five minutes" in station.go_on("baseline", 200).json()["error"]
+    assert "not reached the server" in station.go_on("baseline", PRESS_S).json()["error"]
+    station.play_until(PRESS_S)
+    for at_s in (PRESS_S, PRESS_S + 1):
+        stages = station.go_on("baseline", at_s).json()["stages"]
+        assert [stage["end_s"] for stage in stages] == [315, 315 + 120, 315 + 120 + 180]
+    station.play_until(352)
+    assert [stage["end_s"] for stage in station.go_on("hold", 352).json()["stages"]] == [315, 352, 532]
+    station.play_until(600)
+    test = station.result["functional_test"]
+    assert station.live.ending == "complete"
+    assert test["aborted"] is None
+    assert station.result["pars"]
+    assert test["stages"][1]["start_s"] + station.live.zero_s == pytest.approx(315)
+    assert test["stages"][1]["end_s"] - test["stages"][1]["start_s"] == pytest.approx(37)
+
+
+@pytest.mark.parametrize(("reason", "words"), [("dizziness", "near-fainting"), (None, "ended before the test")])
+def test_a_test_that_is_stopped_keeps_its_data_and_says_why(clinic, patient, reason, words):
+    station = Guided(clinic, patient, "orthostatic")
+    station.play_until(PRESS_S)
+    station.go_on("baseline", PRESS_S)
+    station.play_until(380)
+    if reason:
+        station.client.post(station.url("guide-abort"), {"reason": reason})
+    station.send([], station.sent, last=True)
+    test = station.result["functional_test"]
+    assert words in test["aborted"]
+    assert test["grade"] != "normal"
+    assert test["ratio_30_15"] == pytest.approx(0.92 / 0.7, rel=0.08)
+
+
+def test_an_irregular_baseline_stops_the_test_before_the_load(clinic, patient):
+    chunks = list(play_record(DEVICE, simulate_fibrillation(hr=72, duration_s=320)).chunks(CHUNK_S))
+    station = Guided(clinic, patient, "valsalva", chunks)
+    station.play_until(PRESS_S)
+    state = station.go_on("baseline", PRESS_S).json()
+    assert "Irregular rhythm" in state["aborted"]
+    assert state["stages"][1]["start_s"] is None
+
+
+def test_a_broken_baseline_must_be_recorded_further(clinic, patient):
+    station = Guided(clinic, patient, "valsalva", played("valsalva", ((20, 40),)))
+    station.play_until(PRESS_S)
+    assert "five clean minutes" in station.go_on("baseline", PRESS_S).json()["error"]
+
+
+def test_live_synchronization_is_the_same_however_often_the_page_asks(clinic):
+    playback = play_wave(DEVICE, simulate_pulse(*coupled_rhythms(0.9, 330, seed=2), 330, 100), 100)
+    chunks, panels = list(playback.chunks(CHUNK_S)), []
+    for step in (7, 40):
+        station = Station(clinic.operator, clinic.register(), length_s=600)
+        assert "first value" in station.client.get(station.url("live-phases")).json()["html"]
+        for first in range(0, len(chunks), step):
+            station.send(chunks[first : first + step], first)
+            panel = station.client.get(station.url("live-phases")).json()["html"]
+        panels.append(panel)
+        station.send([], len(chunks), last=True)
+    assert panels[0] == panels[1]
+    assert "125 s behind" in panel
+    assert int(re.search(r"S = (\d+)%", panel)[1]) > 40
+    assert not PhaseWatch.objects.exists()

@@ -1,0 +1,194 @@
+import html
+import io
+import re
+import zipfile
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from analysis.dynamics.functional import PROTOCOLS
+from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pulse, simulate_trial
+from screening.conclusions.document import render_html
+from screening.conclusions.evidence import RECORD, attachments, recompute
+from screening.conclusions.particulars import Particulars
+from screening.dynamics.forms.moments import MomentField, write_moment
+from screening.dynamics.models import ClinicProtocol
+from screening.examinations.models import Examination, Urgency
+from tests.clinic.clinic import as_file, rr_file, settled, text_of
+
+RECORDED, TRIAL = simulate_trial(PROTOCOLS["orthostatic"])
+
+
+@pytest.fixture
+def uploaded(clinic):
+    return clinic.examine(content=as_file(RECORDED.intervals))
+
+
+def mark(clinic, examination, protocol="orthostatic", **fields):
+    url = f"{reverse('stage-marks', args=[examination.id])}?protocol={protocol}"
+    return clinic.operator.post(url, {"analysis": examination.current_id, **fields})
+
+
+def page(client, name, *arguments, **query):
+    response = client.get(reverse(name, args=arguments), query)
+    assert response.status_code == 200
+    return html.unescape(text_of(response))
+
+
+def evidence(examination):
+    analysis = examination.analysis
+    return examination.recording.record, analysis.recipe, analysis.whole_result()
+
+
+def conclusion(examination, language="en"):
+    return html.unescape(render_html(Particulars(language=language), *evidence(examination)))
+
+
+def test_marks_make_an_upload_a_test_and_can_be_taken_off(clinic, uploaded):
+    assert "stage-chart" in page(clinic.operator, "stage-marks", uploaded.id)
+    assert mark(clinic, uploaded, mark_stand="5:05", mark_recovery="665,0").status_code == 302
+    tested = settled(uploaded)
+    assert tested.analysis.recipe.trial == TRIAL
+    assert tested.analysis.zone == "green"
+    assert tested.analysis.urgency != Urgency.GREEN
+    for text in (page(clinic.physician, "examination", tested.id), conclusion(tested)):
+        assert "The first reaction to standing is normal." in text
+        assert "2. Standing" in text
+    assert "Начальная реакция на вставание нормальная." in conclusion(tested, "ru")
+    assert recompute(attachments(*evidence(tested))).differences == ()
+    mark(clinic, tested, remove="")
+    assert settled(tested).analysis.result["functional_test"] is None
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({}, "Mark the start"),
+        ({"mark_stand": "50:00"}, "within the record"),
+        ({"mark_stand": "soon"}, "minutes and seconds"),
+        ({"mark_stand": "5:75"}, "minutes and seconds"),
+        ({"mark_stand": "5:05", "mark_recovery": "4:00"}, "at least 5 s after"),
+    ],
+)
+def test_wrong_marks_are_explained_and_change_nothing(clinic, uploaded, fields, words):
+    assert words in text_of(mark(clinic, uploaded, **fields))
+    assert uploaded.analyses.count() == 1
+
+
+def test_marks_do_not_overwrite_a_colleagues(clinic, uploaded):
+    mark(clinic, uploaded, mark_stand="305")
+    settled(uploaded)
+    mark(clinic, uploaded, mark_stand="200")
+    assert settled(uploaded).analysis.recipe.trial.marks == {"stand": 305}
+
+
+@pytest.mark.parametrize(("at_s", "written"), [(5, "0:05"), (312.54, "5:12.5"), (59.99, "1:00"), (3725, "1:02:05")])
+def test_a_moment_is_read_as_it_is_written(at_s, written):
+    assert write_moment(at_s) == written
+    assert MomentField().clean(written) == round(at_s, 1)
+
+
+def send_files(clinic, patient, **contents):
+    files = {f"file_{key}": SimpleUploadedFile("rr.txt", content) for key, content in contents.items()}
+    return clinic.operator.post(reverse("stage-files", args=[patient.id]), files)
+
+
+def test_one_file_for_each_stage_becomes_one_examination(clinic, patient):
+    contents = {"baseline": rr_file(), "stand": rr_file("yellow")}
+    assert send_files(clinic, patient, **contents).status_code == 302
+    examination = settled(Examination.objects.get())
+    test = examination.analysis.result["functional_test"]
+    assert test["hr_rise"] == pytest.approx(86 - 66, abs=0.5)
+    assert test["ratio_30_15"] is None
+    assert examination.analysis.result["pars"] == clinic.examine(patient).analysis.result["pars"]
+    with zipfile.ZipFile(io.BytesIO(examination.recording.original.content)) as kept:
+        assert [kept.read(name) for name in kept.namelist()] == list(contents.values())
+    assert recompute(attachments(*evidence(examination))).differences == ()
+
+
+def test_stage_files_that_cannot_serve_are_refused(clinic, patient):
+    assert "same recording" in text_of(send_files(clinic, patient, baseline=rr_file(), stand=rr_file()))
+    assert 'id="id_file_stand_error"' in text_of(send_files(clinic, patient, baseline=rr_file(), stand=b"Dear all"))
+    assert not Examination.objects.exists()
+
+
+def stages(*rows):
+    fields = {f"form-{n}-{key}": value for n, row in enumerate(rows) for key, value in row.items()}
+    return {"name": "Cold <b>", "contraindications": "Raynaud's\n\nCold allergy", "form-TOTAL_FORMS": 7} | {
+        "form-INITIAL_FORMS": 0,
+        **fields,
+    }
+
+
+def test_a_clinics_own_protocol_is_used_and_outlives_its_removal(clinic, other_clinic, uploaded):
+    cold, warm = {"name": "Ice {0}", "length_s": 120, "transient_s": 40}, {"name": "Warm", "length_s": 60}
+    assert "at least one stage" in text_of(clinic.administrator.post(reverse("protocol-add"), stages()))
+    clinic.administrator.post(reverse("protocol-add"), stages(cold, {}, warm))
+    row = ClinicProtocol.objects.get()
+    assert 'value="Warm"' in page(clinic.administrator, "protocol-edit", row.id)
+    assert "Cold" not in page(other_clinic.administrator, "protocols")
+    for kept in ([cold, warm], [cold]):
+        clinic.administrator.post(
+            reverse("protocol-edit", args=[row.id]), stages(*kept) | {"seen_revision": row.revision}
+        )
+        row.refresh_from_db()
+        assert [stage["name"] for stage in row.stages] == [stage["name"] for stage in kept]
+    mark(clinic, uploaded, row.key, mark_stage_2="305")
+    clinic.administrator.post(reverse("protocol-remove", args=[row.id]))
+    shown = text_of(clinic.operator.get(settled(uploaded).get_absolute_url()))
+    assert "Cold &lt;b&gt;" in shown
+    assert "Ice {0}: heart rate" in shown
+    assert not ClinicProtocol.objects.exists()
+
+
+def test_a_clinic_edits_the_contraindications_that_the_operator_sees(clinic, patient):
+    assert "glaucoma" in page(clinic.administrator, "protocol-add", **{"for": "valsalva"})
+    for _ in range(2):
+        response = clinic.administrator.post(f"{reverse('protocol-add')}?for=valsalva", {"contraindications": "Hernia"})
+    assert "A colleague has changed" in text_of(response)
+    shown = page(clinic.operator, "live-prepare", patient.id)
+    assert "<li>Hernia</li>" in shown
+    assert "glaucoma" not in shown
+
+
+def test_stress_episodes_are_shown_and_can_be_looked_at_closely(clinic):
+    examination = clinic.examine(content=as_file(simulate_episodes(4000, [(600, 900), (3000, 3300)]).intervals))
+    for text in (page(clinic.operator, "examination", examination.id), conclusion(examination)):
+        assert "Episodes: 2 in" in text
+        assert "stand-in for acute stress" in text
+        assert "A bubble" in text
+    close = page(clinic.operator, "stress", examination.id, from_s="45:00", to_s="9999")
+    assert re.findall(r">(\d+):0\d</a>", close) == ["50"]
+    assert "minutes and seconds" in page(clinic.operator, "stress", examination.id, from_s="-1")
+
+
+def test_synchronization_is_shown_and_recomputes_from_the_conclusion(clinic):
+    wave = simulate_pulse(*coupled_rhythms(1, 500, seed=0), 500, 50)
+    content = "time_s,ppg\n" + "".join(f"{n / 50:.2f},{sample:.4f}\n" for n, sample in enumerate(wave))
+    examination = clinic.examine(content=content.encode(), name="pulse.csv")
+    for text in (page(clinic.operator, "examination", examination.id), conclusion(examination)):
+        assert "more than chance" in text
+        assert 'aria-label="Phase difference"' in text
+    attached = attachments(*evidence(examination))
+    assert recompute(attached).differences == ()
+    without_wave = re.sub(rb'"slow_wave": \{.*\]\}', b'"slow_wave": null', attached[RECORD])
+    assert recompute(attached | {RECORD: without_wave}).differences == ("synchronization",)
+
+
+def test_smoothing_follows_its_controls_and_compares_within_the_clinic(clinic, other_clinic, examination):
+    usual = page(clinic.operator, "smoothed", examination.id)
+    assert usual.count("Pseudo-phase portrait") == 3
+    assert f"lag of 8, the wave's period is {4 * 8 * 60 / 66:.1f} s" in usual
+    other = clinic.examine(content=rr_file("red"))
+    both = page(clinic.operator, "smoothed", examination.id, other=other.id, slow_lag=25, fitted="on")
+    assert both.count("x(n+25)") == 2
+    assert f"{4 * 25 * 60 / 101:.1f} s" in both
+    assert "Slow lag, beats: " in page(clinic.operator, "smoothed", examination.id, slow_lag=0, to_s="0:01")
+    foreign = clinic.operator.get(reverse("smoothed", args=[examination.id]), {"other": other_clinic.examine().id})
+    assert foreign.status_code == 404
+
+
+def test_the_help_describes_every_protocol(client, db):
+    shown = html.unescape(text_of(client.get(reverse("help-dynamics"), headers={"Accept-Language": "en"})))
+    assert all(protocol.name.en in shown for protocol in PROTOCOLS.values())
