@@ -134,6 +134,13 @@ def test_a_record_that_was_moved_to_someone_else_is_theirs(clinic, patient, exam
     assert examination.moves.get().taken_from is None
 
 
+def test_erasure_stops_rather_than_take_a_row_that_someone_elses_examination_needs(clinic, patient, examination):
+    Examination.objects.update(patient=clinic.register("Owner"))
+    assert "A record that must stay depends" in text_of(erase(clinic, patient))
+    assert settled(examination).recording.patient == patient
+    assert not AuditEvent.objects.filter(action="erased").exists()
+
+
 def test_a_conclusion_signed_under_the_wrong_name_is_not_handed_to_the_records_owner(clinic, examination):
     owner = clinic.register("Owner", "True")
     clinic.sign(examination)

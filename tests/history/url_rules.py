@@ -8,5 +8,5 @@ RULES = {
     "merge-confirm": Rule(PHYSICIAN, lambda clinic: [*patient(clinic), *patient(clinic)]),
     "personal-data": Rule(ADMINISTRATOR),
     "personal-data-person": Rule(ADMINISTRATOR, patient),
-    "personal-data-export": Rule(ADMINISTRATOR, patient, "post"),
+    "personal-data-export": Rule(ADMINISTRATOR, patient),
 }

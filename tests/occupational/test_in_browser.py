@@ -16,11 +16,14 @@ def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
     page.locator("#found").get_by_role("link", name="Тауров").click()
     page.locator("#list tbody a").first.click()
     expect(page.locator("#shift h2")).to_have_text("Unusual for this person")
+    posts = []
+    page.on("request", lambda request: "/decision/" in request.url and posts.append(request.url))
     for keys in ("1", "2", "0", "Tab", "8", "0", "Enter"):
         page.keyboard.press(keys)
     expect(page.locator("[name=diastolic_mmhg]")).to_have_value("80")
     page.get_by_role("button", name="Admitted to work", exact=True).click()
     expect(page.locator("#shift .error")).to_contain_text("indices that are unusual")
+    assert len(posts) == 1, "Enter must make no decision"
 
     page.goto(f"{demo.url}/shifts/")
     with page.expect_navigation():

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -69,9 +68,10 @@ def person(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 @require_role(Role.ADMINISTRATOR)  # type: ignore[arg-type]
-@require_POST
-def export(request: StaffRequest, id: UUID) -> FileResponse:
+def export(request: StaffRequest, id: UUID) -> HttpResponse | FileResponse:
     patient = get_object_or_404(_cards(request), id=id)
+    if request.method != "POST":
+        return redirect("personal-data-person", patient.id)
     audit(request.staff, Action.EXPORTED, patient)
     file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
     write_archive(patient, file)
