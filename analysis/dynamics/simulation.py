@@ -62,7 +62,7 @@ def simulate_trial(protocol: Protocol, *, seed: int = 0, baseline_s: float = 305
     for previous, stage, start_s, end_s in zip(
         protocol.stages, protocol.stages[1:], starts_s[1:], starts_s[2:], strict=False
     ):
-        level = float(np.interp(start_s, *zip(*corners, strict=True)))
+        level = corners[-1][1]
         corners += [
             (start_s + at_s, share) for at_s, share in _shape(previous, stage, level) if start_s + at_s <= end_s
         ]

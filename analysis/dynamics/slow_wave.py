@@ -21,7 +21,7 @@ def slow_wave_of(record: Record) -> Wave | None:
     size = pulse_size(samples, pulse.rate)
     if not size:
         return None
-    edges = np.arange(int(len(samples) / pulse.rate * RATE_HZ) + 1) * (pulse.rate / RATE_HZ)
+    edges = np.arange(int(len(samples) / pulse.rate * RATE_HZ) + 1, dtype=np.float64) * (pulse.rate / RATE_HZ)
     means = (means_between(samples - np.nanmean(samples), edges) / size).round(4)
     return Wave("ppg", RATE_HZ, means.astype(np.float32), round(pulse.start_s + 0.5 / RATE_HZ, 3))
 

@@ -52,7 +52,7 @@ def end_stage(guide: Guide, key: str, at_s: float) -> None:
 def abort(guide: Guide, reason: Text) -> None:
     """The first reason stands."""
     if not guide.recording.closed:
-        Guide.objects.filter(pk=guide.pk, aborted=None).update(aborted=asdict(reason))
+        Guide.objects.filter(pk=guide.pk, aborted__isnull=True).update(aborted=asdict(reason))
     guide.refresh_from_db(fields=["aborted"])
 
 

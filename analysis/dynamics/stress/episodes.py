@@ -119,7 +119,7 @@ def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
 
     def following(values: Floats, offsets: range) -> Floats:
         padded = np.append(values, np.full(_LATER, np.nan))
-        return np.array([padded[offset : offset + count] for offset in offsets]) / values[:count]
+        return np.array([padded[offset : offset + count] / values[:count] for offset in offsets])
 
     tp = following(spectrum.tp, range(_SPAN, _SPAN + _LATER + 1))
     lf_hf = following(spectrum.lf_hf, range(_SPAN - _LATER, _SPAN + _LATER + 1))

@@ -37,4 +37,4 @@ def onset_by_variability(beats: Beats, near_s: float) -> int:
     before = np.arange(_EDGE_BEATS, len(squares) - _EDGE_BEATS + 1)
     sums, after = np.cumsum(squares)[before - 1], len(squares) - before
     misfit = before * np.log(sums / before) + after * np.log((squares.sum() - sums) / after)
-    return first + int(before[np.argmin(misfit)])
+    return int(first + before[np.argmin(misfit)])

@@ -55,7 +55,9 @@ def sliding_spectrum(beats: Beats, from_s: float, to_s: float) -> SlidingSpectru
         rows = table[first : first + _BATCH]
         rows[:] = _windows(beats, from_s + first * STEP_S, len(rows))
     mean_ms, vlf, lf, hf = table.T
-    return SlidingSpectrum(from_s + WINDOW_S / 2 + STEP_S * np.arange(count), mean_ms, vlf + lf + hf, lf, hf)
+    return SlidingSpectrum(
+        from_s + WINDOW_S / 2 + STEP_S * np.arange(count, dtype=np.float64), mean_ms, vlf + lf + hf, lf, hf
+    )
 
 
 def _windows(beats: Beats, from_s: float, count: int) -> Floats:

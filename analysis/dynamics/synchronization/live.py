@@ -71,9 +71,9 @@ class LiveSynchronization:
 
     @classmethod
     def from_plain(cls, state: dict[str, Any]) -> Self:
-        parts = {name: _Channel(**state[name]) for name in ("heart", "vessels")}
-        samples = np.array(state["samples"], dtype=np.float64).tolist()
-        return cls(**state | parts | {"samples": samples})
+        parts: dict[str, Any] = {name: _Channel(**state[name]) for name in ("heart", "vessels")}
+        parts["samples"] = np.array(state["samples"], dtype=np.float64).tolist()
+        return cls(**state | parts)
 
     def to_plain(self) -> dict[str, Any]:
         samples = [None if np.isnan(sample) else sample for sample in self.samples]

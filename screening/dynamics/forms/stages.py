@@ -33,8 +33,8 @@ class MarksForm(forms.Form):
         label=_("If the test was stopped early, why"), required=False, max_length=300, widget=forms.TextInput
     )
 
-    def __init__(self, *args: Any, earlier: Trial, duration_s: float, **kwargs: Any) -> None:
-        super().__init__(*args, initial={"aborted": say(earlier.aborted)}, **kwargs)
+    def __init__(self, data: Any, *, earlier: Trial, duration_s: float) -> None:
+        super().__init__(data, initial={"aborted": say(earlier.aborted)})
         self.trial, self.duration_s = earlier, duration_s
         for stage in earlier.protocol.stages[1:]:
             self.fields[f"mark_{stage.key}"] = MomentField(
@@ -117,7 +117,7 @@ class FilesForm(forms.ModelForm[Examination]):
                 raise ValidationError(say(error.text)) from None
         return self.cleaned_data
 
-    def _read(self, field: str, file: UploadedFile) -> Record | None:
+    def _read(self, field: str, file: "UploadedFile[bytes]") -> Record | None:
         if (file.size or 0) > LARGEST_STAGE_MB * 2**20:
             self.add_error(field, gettext("A stage's file may hold %(size)d MB at most.") % {"size": LARGEST_STAGE_MB})
             return None

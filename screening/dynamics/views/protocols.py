@@ -39,7 +39,10 @@ def add(request: StaffRequest) -> HttpResponse:
         raise Http404
     usual = PROTOCOLS[key].contraindications if key else ANY_LOAD
     row = ClinicProtocol(
-        id, request.staff.organization_id, key or str(id), contraindications="\n".join(map(say, usual))
+        id=id,
+        organization_id=request.staff.organization_id,
+        key=key or str(id),
+        contraindications="\n".join(map(say, usual)),
     )
     return _edit(request, row)
 

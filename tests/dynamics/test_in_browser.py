@@ -1,0 +1,102 @@
+"""Functional tests in Chromium, on the demo's simulated oximeter. The page's clock runs faster than the real one."""
+
+import re
+
+import pypdf
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = [pytest.mark.browser, pytest.mark.server]
+
+STEP_S = 15
+
+
+def prepare(page, demo, surname):
+    demo.sign_in(page, "physician")
+    page.goto(f"{demo.url}/patients/new/")
+    for name, value in {"last_name": surname, "first_name": "Ian", "birth_date": "1985-03-04"}.items():
+        page.fill(f"[name={name}]", value)
+    page.check("[name=sex][value=M]")
+    page.locator("main button.primary").click()
+    page.clock.install()
+    page.get_by_role("link", name="Record from a device").click()
+
+
+def start(page, test):
+    page.select_option("#test", test)
+    page.click("#start-button")
+    expect(page.locator("#monitor")).to_be_hidden()
+    page.check(f"[name=cleared][value={test}]")
+    page.click("#start-button")
+    expect(page.locator("#guide-prompt")).to_contain_text("Stay still")
+
+
+def wait(page, seconds):
+    for passed in range(0, seconds, STEP_S):
+        with page.expect_response("**/chunks/"):
+            page.clock.fast_forward(1000 * min(STEP_S, seconds - passed))
+
+
+def begin_load(page):
+    expect(page.locator("#guide-go")).to_be_hidden()
+    wait(page, 315)
+    with page.expect_response("**/simulated-device/?scene=*") as scene:
+        page.click("#guide-go")
+    scene.value.finished()
+    expect(page.locator("#guide-go")).to_be_enabled()
+
+
+def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, tmp_path):
+    prepare(page, demo, "Upright")
+    start(page, "orthostatic")
+    begin_load(page)
+    wait(page, 1)
+    wait(page, 4)
+    expect(page.locator("#guide-prompt")).to_contain_text("Stand up now")
+    expect(page.locator("#guide-timer")).to_have_text(re.compile(r"5:\d\d"))
+    wait(page, 360)
+    expect(page.locator("[aria-current=step]")).to_have_text("Recovery")
+    minutes, seconds = map(int, page.inner_text("#guide-timer").split(":"))
+    wait(page, 60 * minutes + seconds - 15)
+    page.clock.fast_forward(20_000)
+
+    expect(page.locator("#reaction")).to_contain_text("The first reaction to standing is normal.")
+    expect(page.locator("#aborted")).to_have_count(0)
+    # The simulated interval falls from 900 ms to 82% of it, by way of 70% and 92%.
+    assert float(page.inner_text("[data-measure=hr_rise]")) == pytest.approx(60 / 0.738 - 68, abs=2)
+    assert float(page.inner_text("[data-measure=ratio_30_15]")) == pytest.approx(0.92 / 0.7, abs=0.2)
+
+    page.get_by_role("button", name="Go on to signing").click()
+    page.fill("[name=passphrase]", demo.passphrase)
+    page.get_by_role("button", name="Sign", exact=True).click()
+    signed = tmp_path / "signed.pdf"
+    signed.write_bytes(
+        page.request.get(demo.url + page.get_by_role("link", name="Signed PDF").get_attribute("href")).body()
+    )
+    (authority,) = demo.installation.folder.rglob("authority.pem")
+    assert "Recomputed: yes" in demo.installation.run("verify", str(signed), "--trust", str(authority)).stdout
+    assert "30:15" in pypdf.PdfReader(signed).pages[0].extract_text()
+
+
+def test_the_pacer_leads_and_one_button_stops_the_test(demo, page):
+    prepare(page, demo, "Breather")
+    start(page, "paced_breathing")
+    begin_load(page)
+    wait(page, 5)
+    for words in ("Breathe in", "Breathe out"):
+        expect(page.locator("#pacer")).to_have_text(words)
+    page.select_option("#abort-reason", "dizziness")
+    page.click("#abort")
+    expect(page.locator("#aborted")).to_contain_text("Dizziness")
+
+    page.get_by_role("link", name="Edit the stages").click()
+    marked = page.input_value("[name=mark_breathing]")
+    page.focus("[name=mark_breathing]")
+    page.click("#stage-chart svg")
+    assert re.fullmatch(r"2:[34]\d\.\d", page.input_value("[name=mark_breathing]"))
+    assert marked.startswith("5:")
+
+    page.get_by_role("link", name="Back to the examination").click()
+    page.get_by_role("link", name="Smoothed intervalograms").click()
+    page.fill("[name=slow_lag]", "20")
+    expect(page.locator("#slow")).to_contain_text("lag of 20")
