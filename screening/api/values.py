@@ -18,7 +18,8 @@ def _starts_with_iso_date(value: object) -> object:
 
 
 def _with_zone(moment: datetime) -> datetime:
-    return timezone.make_aware(moment) if timezone.is_naive(moment) else moment
+    """In the clinic's zone, since PostgreSQL refuses an offset of over 15 hours."""
+    return timezone.make_aware(moment) if timezone.is_naive(moment) else timezone.localtime(moment)
 
 
 def _without_nul(text: str) -> str:

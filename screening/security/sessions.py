@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import is_valid_path
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -42,6 +43,13 @@ class SignInPolicy:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
+        if settings.SESSION_COOKIE_NAME in request.COOKIES and isinstance(staff := request.user, Staff):
+            policy = Policy.of(staff.organization_id)
+            if seconds_left(request, policy) <= 0:
+                logout(request)
+                messages.info(request, _("You were signed out after a time without activity. Sign in again."))
+            elif policy.requires_second_step and not has_second_step(staff) and not _is_open_anyway(request):
+                return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("two-factor")
         response = self.get_response(request)
         # A view that changes the session, as signing in and a live recording do, thereby shows activity.
         session = request.session
@@ -49,20 +57,7 @@ class SignInPolicy:
             note_activity(request)
         return response
 
-    def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
-        route = request.resolver_match
-        if settings.SESSION_COOKIE_NAME not in request.COOKIES or not route or route.namespace == "api":
-            return None
-        if not isinstance(staff := request.user, Staff):
-            return None
-        policy = Policy.of(staff.organization_id)
-        if seconds_left(request, policy) <= 0:
-            logout(request)
-            messages.info(request, _("You were signed out after a time without activity. Sign in again."))
-        elif (
-            policy.requires_second_step
-            and route.url_name not in OPEN_WITHOUT_SECOND_STEP
-            and not has_second_step(staff)
-        ):
-            return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("two-factor")
-        return None
+
+def _is_open_anyway(request: HttpRequest) -> bool:
+    route = is_valid_path(request.path_info)
+    return bool(route and (route.namespace == "api" or route.url_name in OPEN_WITHOUT_SECOND_STEP))

@@ -177,7 +177,7 @@ def test_the_list_is_filtered_and_sliced_across_unread_files(api, clinic, patien
 
     assert ids(limit=2) + ids(limit=2, offset=2) == ids() == [unread, *done[::-1]]
     assert ids(status="done") == ids(patient_id=patient.id) == done[::-1]
-    assert (ids(status="queued"), ids(created_since="2999-01-01")) == ([unread], [])
+    assert (ids(status="queued"), ids(created_since="2999-01-01T00:00+22:00")) == ([unread], [])
     assert api.get("/api/v1/examinations?status=done&limit=1").json()["count"] == 2
 
 

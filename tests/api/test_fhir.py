@@ -95,3 +95,19 @@ def test_a_simulated_record_is_labelled_as_test_data(api, clinic):
 
 def test_there_is_no_bundle_before_the_result(api, patient):
     assert api.get(upload(api, patient.id)["Location"] + "/fhir").status_code == 409
+
+
+def test_a_result_that_the_card_contradicts_is_flagged_and_not_exported(api, examination):
+    url = f"/api/v1/examinations/{examination.id}"
+    assert not api.get(url).json()["outdated"]
+    examination.patient.has_pacemaker = True
+    examination.patient.save()
+    assert (api.get(url).json()["outdated"], api.get(f"{url}/fhir").status_code) == (True, 409)
+
+
+def test_a_long_record_gives_its_own_indices_and_its_alert(api, clinic):
+    intervals = simulate_rest(**RHYTHMS["green"]).intervals.tolist()
+    report, _, found = exported(api, clinic.examine(content=as_file([*intervals[:99], *[4000] * 3, *intervals * 7])))
+    assert found["long_sdnn"].valueQuantity.code == "ms"
+    assert found["alert"].valueCodeableConcept.coding[0].code == "pause"
+    assert found["alert"].valueCodeableConcept.text in report.conclusion

@@ -87,6 +87,13 @@ def test_an_idle_sign_in_ends_and_says_why(clinic):
     assert "without activity" in text_of(response)
 
 
+@pytest.mark.parametrize("path", ["/nowhere/", "/api/v1/", "/help/"])
+def test_no_page_revives_a_sign_in_that_has_lapsed(clinic, path):
+    wait(clinic.operator, 31)
+    clinic.operator.get(path)
+    assert not is_signed_in(clinic.operator)
+
+
 def test_the_clinic_chooses_the_time(clinic):
     clinic.administrator.post(reverse("security"), {"idle_minutes": 5})
     wait(clinic.operator, 6)

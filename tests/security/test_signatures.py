@@ -145,9 +145,11 @@ def test_a_time_stamp_is_asked_for_once_and_reported_apart(clinic, examination, 
     assert known["Time stamp"].endswith("by Mock time, trusted")
 
 
-def test_an_imported_rsa_key_is_stamped_too(clinic, stamping, unsigned):
+def test_an_imported_rsa_key_is_stamped_too(clinic, stamping, unsigned, caplog):
     key = import_key(clinic.staff[Role.PHYSICIAN], key_file(), "", PASSPHRASE)
-    stamp = open_signed(sign_pdf(unsigned, unlock(key, PASSPHRASE)), []).time_stamp
+    pdf = sign_pdf(unsigned, unlock(key, PASSPHRASE))
+    assert not caplog.records
+    stamp = open_signed(pdf, []).time_stamp
     assert abs(stamp.at - timezone.now()) < timedelta(minutes=1)
 
 

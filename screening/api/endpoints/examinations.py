@@ -21,6 +21,8 @@ from screening.api.paging import Counted, Slice
 from screening.api.problems import OpenQuestion, Problem, RefusedError
 from screening.api.uploading import Sent, accept, digest_of
 from screening.api.values import Moment, Words
+from screening.conclusions.issuing import standing_conclusion
+from screening.examinations.analyses import is_outdated
 from screening.examinations.models import Examination
 from screening.examinations.uploads import as_one_file
 from screening.jobs.models import Status as JobStatus
@@ -90,6 +92,7 @@ class ExaminationSummary(Schema):
 
 
 class ExaminationResult(ExaminationSummary):
+    outdated: bool = Field(False, description="The patient's card has changed in a way that bears on the result.")
     result: dict[str, Any] | None = Field(
         None, description="What `ritmscreen analyze --json` prints. Null until the status is `done`."
     )
@@ -158,7 +161,7 @@ def get_examination(request: StaffRequest, id: UUID) -> ExaminationResult:
     if not found.analysis.is_done:
         return ExaminationResult.of(found)
     audit(request.staff, Action.VIEWED, found)
-    return ExaminationResult.of(found, result=found.analysis.whole_result())
+    return ExaminationResult.of(found, result=found.analysis.whole_result(), outdated=is_outdated(found))
 
 
 @router.get(
@@ -169,6 +172,8 @@ def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload) or not found.analysis.is_done:
         raise RefusedError(409, _("This examination has no result. Ask again once its status is done."))
+    if is_outdated(found) and not standing_conclusion(found):
+        raise RefusedError(409, _("The patient's card has changed. Analyse the examination again first."))
     audit(request.staff, Action.EXPORTED, found)
     return JsonResponse(fhir.bundle(found), content_type=fhir.MEDIA_TYPE)
 
@@ -178,6 +183,6 @@ def _unread(staff: Staff) -> QuerySet[Upload]:
 
 
 def _examination_or_upload(staff: Staff, id: UUID) -> Examination | Upload:
-    examinations = Examination.objects.visible_to(staff).select_related("current").filter(id=id)
+    examinations = Examination.objects.visible_to(staff).select_related("current", "patient").filter(id=id)
     # The third query is for a worker that has turned the one into the other between the first two.
     return examinations.first() or _unread(staff).filter(id=id).first() or get_object_or_404(examinations)
