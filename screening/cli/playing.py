@@ -57,13 +57,21 @@ def play(record: Record, arguments: Namespace) -> int:
 
 
 def is_simulated(port: str) -> bool:
-    """Whether `play` is behind this port."""
-    label = _label_of(os.path.realpath(port))
-    return label.is_symlink() and label.resolve() == Path(port).resolve()
+    """Whether `play` is behind this port. It holds a lock on the port's label, which ends with it however it dies."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        with _label_of(os.path.realpath(port)).open("rb") as label:
+            fcntl.flock(label, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
 
 
 def _label_of(port: str) -> Path:
-    return Path(tempfile.gettempdir(), f"ritmscreen-simulated-{Path(port).name}")
+    return Path(tempfile.gettempdir(), f"ritmscreen-simulated-{Path(port).name}.lock")
 
 
 def _span(text: str) -> tuple[float, float]:
@@ -104,6 +112,7 @@ def _pseudo_terminal() -> Iterator[tuple[int, str]]:
     """The device's end, and the name of the port at the other."""
     if sys.platform == "win32":
         raise RefusalError("Windows has no pseudo-terminals. Give OUT to write a capture, or try `serve --demo`.")
+    import fcntl
     import tty
 
     device, host = os.openpty()
@@ -111,14 +120,14 @@ def _pseudo_terminal() -> Iterator[tuple[int, str]]:
     port = os.ttyname(host)
     os.close(host)
     os.set_blocking(device, False)
-    label = _label_of(port)
-    with contextlib.suppress(FileExistsError):
-        label.symlink_to(port)
+    label = os.open(_label_of(port), os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
+    fcntl.flock(label, fcntl.LOCK_EX)
     try:
         yield device, port
     finally:
         with contextlib.suppress(OSError):
-            label.unlink()
+            _label_of(port).unlink()
+        os.close(label)
         os.close(device)
 
 

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
+from screening.cli.playing import is_simulated
 from screening.live.bridge import running
 from screening.live.bridge.client import Server
 from screening.live.bridge.port import Port, connect
@@ -144,7 +145,8 @@ def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(v
     expect(visit.page.locator("#bridge")).to_contain_text("ready: Contec CMS50, older protocol Simulated")
     visit.start()
     expect(visit.page.locator("#spo2")).to_have_text("97")
-    simulator.popen.terminate()
+    simulator.kill()
+    assert not is_simulated(port)
     visit.sees("silent")
     visit.page.click("#stop")
     expect(visit.page.locator("main")).to_contain_text("too short")
