@@ -1,6 +1,7 @@
 """The one path from a record to its result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 
 from analysis.assessment import NORMS_VERSION, Scoring, assess
@@ -62,6 +63,8 @@ def analyze(
         edits=rest.edits,
     )
     test = judge_trial(record, cleaned, trial, assessment, age, edits) if trial else None
+    if test and assessment.pars:
+        assessment = replace(assessment, cautions=(test.beside_the_verdict, *assessment.cautions))
     dynamics = UNDER_A_TEST if trial else analyze_dynamics(record, cleaned, circumstances, edits, long_term)
     return Result(
         record=record,

@@ -92,6 +92,13 @@ def resting_figure(every: int = 1) -> Figure:
     return Figure("Onsets an hour at rest", _per_hour(found), basis, at_most=2, unit="", precision=2)
 
 
+def daily_figure() -> Figure:
+    paths = sorted((REFERENCE_DATA / "day_long" / "rr").glob("*.csv"))
+    records = (Record.from_intervals(np.loadtxt(path, delimiter=",", skiprows=1, usecols=0)) for path in paths)
+    found = [stress for stress in map(_stress, records) if stress]
+    return Figure("Onsets an hour in daily life", _per_hour(found), f"{len(found)} healthy people, a day each", unit="")
+
+
 def step_figure(trials: int = 100) -> Figure:
     errors = []
     for seed in range(trials):
@@ -155,4 +162,4 @@ def simulated_agreement(pairs: int = 55) -> Figure:
 
 def figures() -> list[Figure]:
     simulated = (step_figure(), chance_figure(), simulated_agreement())
-    return [*posture_figures(), resting_figure(), patients_agreement(), *simulated]
+    return [*posture_figures(), resting_figure(), daily_figure(), patients_agreement(), *simulated]

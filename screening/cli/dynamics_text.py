@@ -14,7 +14,6 @@ from screening.cli.phrases import Plain, both, clock, figure, sentence
 MOST_LISTED = 20
 
 _ABORTED = Text("! The test was stopped early. {reason}", "! Проба прервана. {reason}")
-_FROM_BASELINE = Text("PARS comes from the baseline alone.", "ПАРС рассчитан только по фоновой записи.")
 _EPISODES = Text("Stress episodes: {count}, or {rate:.1f} an hour.", "Эпизодов стресса: {count}, или {rate:.1f} в час.")
 _EPISODE = Text(
     "  {onset:>9} for {length}: HR {before:.0f} to {after:.0f}, TP x{tp:.2f}, LF/HF x{balance:.1f}",
@@ -39,7 +38,6 @@ def functional_test(result: Plain) -> Iterator[Text]:
     yield from (_measure(result, measure) for measure in test["measures"])
     yield from _stage_table(result, test["stages"])
     yield from (sentence(result, words) for words in (*test["cautions"], test["limits"]))
-    yield _FROM_BASELINE
 
 
 def _measure(result: Plain, measure: Mapping[str, Any]) -> Text:

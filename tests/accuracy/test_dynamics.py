@@ -1,4 +1,4 @@
-"""The figures of functional tests, stress and synchronization meet their targets, on fewer trials where they are slow."""
+"""Functional tests, stress and synchronization meet their targets, on fewer trials where these are slow."""
 
 import pytest
 

@@ -55,6 +55,8 @@ class Measure:
     grade: Grade | None = None
     remark: Text | None = None
     """Why there is no value, or a caveat about it."""
+    decisive: bool = True
+    """Whether it counts towards the grade of the whole test."""
 
     def of(self, value: float | None, missing: Text = TOO_MANY_LOST) -> "Measure":
         return replace(self, value=value, remark=missing if value is None else None)

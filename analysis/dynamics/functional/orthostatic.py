@@ -26,8 +26,10 @@ _FIRST_BEATS_S, _FEWEST_SEEN, _SHORTEST_STAND_S = 90, 3, 30
 
 _RATIO = Measure("ratio_30_15", Text("30:15 ratio", "Коэффициент 30:15"))
 _RISE = Measure("hr_rise", Text("Rise in heart rate", "Прирост ЧСС"), PER_MINUTE, 1, norm=Text("under 30", "менее 30"))
-_SI = Measure("si_ratio", Text("SI, standing / lying", "ИН стоя / лёжа"))
-_TP = Measure("tp_ratio", Text("TP, standing / lying", "TP стоя / лёжа"), norm=Text("0.5–1.5", "0,5–1,5"))
+_SI = Measure("si_ratio", Text("SI, standing / lying", "ИН стоя / лёжа"), decisive=False)
+_TP = Measure(
+    "tp_ratio", Text("TP, standing / lying", "TP стоя / лёжа"), norm=Text("0.5–1.5", "0,5–1,5"), decisive=False
+)
 
 _REFLEX: Mapping[Grade, Text] = {
     "normal": Text("The first reaction to standing is normal.", "Начальная реакция на вставание нормальная."),

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from analysis.assessment import Assessment
 from analysis.assessment.wording import reason_and_step
 from analysis.cleaning import Cleaned
@@ -16,8 +18,9 @@ from analysis.dynamics.functional.protocol import Trial
 from analysis.dynamics.functional.reflexes import read_breathing, read_valsalva
 from analysis.dynamics.functional.stages import Staged, StageResult, compare_stages
 from analysis.indices import Beats
+from analysis.indices.length import HEARTBEAT_MS
 from analysis.inputs import Edits
-from analysis.record import Record
+from analysis.record import Mark, Record
 from analysis.text import Text
 
 STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause")
@@ -70,6 +73,11 @@ _CHANGE = Text(
     "{stage}: ЧСС {hr:.0f} в минуту против {before:.0f} в покое.",
 )
 _JOINED = Text("{first} {second}", "{first} {second}")
+_REST_ONLY = Text("PARS describes the baseline alone.", "ПАРС описывает только фоновую запись.")
+_LOOK_FURTHER = Text(
+    "PARS describes the baseline alone. The functional test needs attention: read its result.",
+    "ПАРС описывает только фоновую запись. Функциональная проба требует внимания: см. её результат.",
+)
 _SHORT_BASELINE = Text(
     "The baseline is shorter than the five minutes that a test needs.", "Фоновая запись короче необходимых пяти минут."
 )
@@ -86,7 +94,9 @@ class Outcome:
     stages: tuple[StageResult, ...]
     measures: tuple[Measure, ...]
     grade: Grade | None
-    """The worst among the measures."""
+    """The worst among the decisive measures."""
+    judged: bool
+    """False when the rhythm, or a lack of data, bars any word on the reaction."""
     reaction: Text
     aborted: Text | None
     cautions: tuple[Text, ...]
@@ -100,6 +110,12 @@ class Outcome:
     def withheld(self) -> dict[str, Text]:
         return {measure.key: measure.remark for measure in self.measures if measure.value is None and measure.remark}
 
+    @property
+    def beside_the_verdict(self) -> Text:
+        """A green light must not pass for a normal test."""
+        is_calm = not self.aborted and (self.grade == "normal" or (self.limits == NO_NORMS and self.judged))
+        return _REST_ONLY if is_calm else _LOOK_FURTHER
+
     def section(self) -> dict[str, object]:
         """As `functional_test` stands in the result, with each measure's value at its top level."""
         return {**self.values, **vars(self)}
@@ -109,7 +125,9 @@ def judge_trial(
     record: Record, cleaned: Cleaned, trial: Trial, rest: Assessment, age: float | None, edits: Edits
 ) -> Outcome:
     spans = {span.stage.key: span for span in trial.spans(record.duration_s)}
-    staged = Staged(Beats.of(record, cleaned.marks), spans, cleaned.fragment, trial.transitions_seen)
+    # With cleaning off, an interval of no length would otherwise divide a ratio.
+    marks = np.where(record.intervals < HEARTBEAT_MS[0], np.uint8(Mark.ARTEFACT), cleaned.marks)
+    staged = Staged(Beats.of(record, marks), spans, cleaned.fragment, trial.transitions_seen)
     key = trial.protocol.key
     stages = compare_stages(staged)
     reading = _READERS.get(key, _describe)(staged, stages, Person(age, rest.norms))
@@ -120,19 +138,26 @@ def judge_trial(
     reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_NOTHING),)
     for sentence in more:
         reaction = _JOINED.format(first=reaction, second=sentence)
-    grade = worst_grade(reading.measures)
     return Outcome(
         protocol=key,
         name=trial.protocol.name,
         stages=stages,
         measures=reading.measures,
-        # A test that had to be stopped is not normal, whatever its first beats showed.
-        grade=None if trial.aborted and grade == "normal" else grade,
+        grade=_overall(reading.measures, trial),
+        judged=not reason and bool(reading.sentences),
         reaction=reaction,
         aborted=trial.aborted,
         cautions=tuple(_cautions(stages)),
         limits=LIMITS.get(key, NO_NORMS),
     )
+
+
+def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
+    """A test that was stopped, or that lacks a decisive figure, is not called normal."""
+    decisive = [measure for measure in measures if measure.decisive]
+    is_whole = not trial.aborted and all(measure.value is not None for measure in decisive)
+    grade = worst_grade(decisive)
+    return grade if is_whole or grade != "normal" else None
 
 
 def _describe(_staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:

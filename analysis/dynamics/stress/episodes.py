@@ -125,7 +125,10 @@ def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
     lf_hf = following(spectrum.lf_hf, range(_SPAN - _LATER, _SPAN + _LATER + 1))
     lowest_tp = np.fmin.reduce(tp)
     shortening = np.where(np.isnan(lowest_tp), np.nan, shortening_within(WINDOW_S))
-    both = (tp[0] <= TP_FALL) & (lf_hf[_LATER] >= LF_HF_SURGE) & (shortening >= -SLOWING)
+    # Against the window before that one too, or the end of any passing burst would look like a fall.
+    fall = np.fmax(tp[0], tp[0] * spectrum.tp[:count] / _earlier(spectrum.tp)[:count])
+    surge = np.fmin(lf_hf[_LATER], lf_hf[_LATER] * spectrum.lf_hf[:count] / _earlier(spectrum.lf_hf)[:count])
+    both = (fall <= TP_FALL) & (surge >= LF_HF_SURGE) & (shortening >= -SLOWING)
     return _Changes(
         moments_s=moments_s,
         shortening=shortening,
@@ -134,6 +137,11 @@ def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
         lowest_tp=lowest_tp,
         highest_lf_hf=np.fmax.reduce(lf_hf),
     )
+
+
+def _earlier(values: Floats) -> Floats:
+    """For each window, the one that ends where it begins."""
+    return np.append(np.full(_SPAN, np.nan), values)
 
 
 def _onset(beats: Beats, changes: _Changes, peak: int) -> int:

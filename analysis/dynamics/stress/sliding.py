@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.fft import rfft
 
 from analysis.arrays import Floats
 from analysis.indices import Beats
@@ -86,6 +85,8 @@ def _transform(places: Floats, weights: Floats, size: int) -> NDArray[np.complex
 
     A beat is shared between the two nearest points of an even grid, and the smoothing that this causes is divided out.
     """
+    from scipy.fft import rfft  # A five-minute record need not wait for its import.
+
     left = places.astype(np.intp)
     right_share = weights * (places - left)
     grid = np.bincount(left, weights - right_share, size + 2) + np.bincount(left + 1, right_share, size + 2)

@@ -25,9 +25,11 @@ _FEWEST_WINDOWS = 20
 
 LIMITS = Text(
     "An experimental method. It finds abrupt autonomic reactions and cannot tell stress from standing up, exertion or "
-    "waking. It was checked on people standing up, which is only a stand-in for acute stress.",
+    "waking. It was checked on people standing up, which is only a stand-in for acute stress. Healthy people have "
+    "about one episode an hour at rest, and about four in daily life.",
     "Экспериментальный метод. Он выявляет резкие вегетативные реакции и не отличает стресс от вставания, физической "
-    "нагрузки или пробуждения. Метод проверен на переходе в положение стоя, который лишь моделирует острый стресс.",
+    "нагрузки или пробуждения. Метод проверен на переходе в положение стоя, который лишь моделирует острый стресс. "
+    "У здоровых людей бывает около одного эпизода в час в покое и около четырёх в повседневной жизни.",
 )
 _TOO_SHORT = TOO_SHORT.format(needed=length_in_words(SHORTEST_S))
 _TOO_LITTLE = Text(

@@ -20,7 +20,7 @@ HEALTHY_PCT = 25
 LONGEST_HOLE_S = 5
 """Ours: half a period. A longer hole in either series is left out, with every window that touches it."""
 LEAST_BAND_SHARE = 0.002
-"""Ours. Pulses of one shape leave up to this share of their power in the band, merely by coming unevenly."""
+"""Ours. Pulses of one shape can leave about this share of their power in the band, merely by coming unevenly."""
 HALF_WINDOW = SLOPE_WINDOW_S * RATE_HZ // 2
 
 _DRIFT = 1 / (8 * RATE_HZ)  # The level is followed with a time constant of 8 s.

@@ -20,7 +20,8 @@ class MomentField(forms.Field):
     """Seconds, from 312.5 or 5:12,5 or 1:05:12."""
 
     def prepare_value(self, value: Any) -> Any:
-        return write_moment(value) if isinstance(value, float | int) else value
+        is_seconds = isinstance(value, float | int) or re.fullmatch("[0-9]{1,7}", value or "")
+        return write_moment(float(value)) if is_seconds else value
 
     def to_python(self, value: Any) -> float | None:
         if not (text := str(value or "").strip()):

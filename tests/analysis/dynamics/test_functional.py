@@ -62,6 +62,8 @@ def test_a_heart_that_only_quickens_has_an_abnormal_30_15_ratio():
     result = run(after_rest(np.interp(np.arange(400), [0, 18], [1000, 850])))
     assert measure(result, "ratio_30_15")["grade"] == result["functional_test"]["grade"] == "abnormal"
     assert "reduced" in result["reaction"]
+    assert "needs attention" in result["cautions"][0]
+    assert run(straining(1.5), "valsalva")["cautions"][0].endswith("alone.")
 
 
 @pytest.mark.parametrize("ratio", [1.05, 1.2, 1.45, 1.7])
