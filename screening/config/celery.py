@@ -18,10 +18,9 @@ NETWORK_OPTIONS = {
     "socket_keepalive": True,
 }
 
-app = Celery("ritmscreen")
+# Celery's fix-up for Django reconnects to the database for every task, which costs more than an analysis.
+app = Celery("ritmscreen", fixups=[])
 app.set_default()
-# Celery's own treatment of Django reconnects to the database for every task, which costs more than an analysis.
-app.conf.CELERY_DB_REUSE_MAX = 10**12
 task_prerun.connect(lambda **_: close_old_connections(), weak=False)
 app.autodiscover_tasks(lambda: [name for name in settings.INSTALLED_APPS if name.startswith("screening.")])
 app.conf.update(

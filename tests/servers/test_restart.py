@@ -1,63 +1,77 @@
-"""Work outlives the process that accepted it."""
+"""The embedded default: work outlives the process that accepted it, and one job does not hold up another."""
 
-import os
 import sqlite3
-from contextlib import closing
-from uuid import uuid4
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from http.client import HTTPException
+from itertools import count
+from pathlib import Path
+from urllib.parse import urlsplit
 
-import psycopg
 import pytest
 
-from tests.servers.installation import Installation, free_port, wait_for
+from benchmarks.load.client import Api
+from tests.clinic.clinic import rr_file
+from tests.operations.region import FAULTY
+from tests.servers.installation import Server, wait_for
 
-QUEUE = """
-from django.utils import timezone
-from screening.examinations.models import Examination
-from screening.examinations.uploads import open_examination, receive
-from tests.clinic.clinic import Clinic, rr_file
-clinic = Clinic("North")
-patient, operator = clinic.register(), clinic.staff["operator"]
-for number in range({count}):
-    recording = receive(patient, operator, {{"rest.txt": rr_file(duration_s={duration_s})}})
-    open_examination(Examination(recorded_at=timezone.now()), recording, operator)
-"""
-STATUSES = "SELECT status, count(*) FROM examinations_analysis GROUP BY status"
+ANALYSES = "SELECT examination_id, status FROM examinations_analysis"
 
 
-def statuses(installation):
+def sql(installation, statement):
     with closing(sqlite3.connect(installation.folder / "data/ritmscreen.sqlite3", timeout=60)) as database:
-        return dict(database.execute(STATUSES))
+        return database.execute(statement).fetchall()
+
+
+def status_of(installation, examination):
+    return dict(sql(installation, ANALYSES))[examination.replace("-", "")]
+
+
+def is_anything_left_of(server):
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, _, _, session, *_ = stat.read_text().rpartition(")")[2].split()
+            if int(session) == server.popen.pid and state != "Z":
+                return True
+    return False
+
+
+def upload_until_it_dies(api, patient, accepted):
+    with closing(api), suppress(OSError, HTTPException):
+        for seed in count():
+            accepted.append(api.upload(patient, rr_file(seed=seed % 5)))
 
 
 @pytest.mark.server
-def test_a_server_killed_with_work_queued_finishes_it_after_a_restart(installation):
-    installation.query(QUEUE.format(count=40, duration_s=4 * 3600))
-    server = installation.start("serve", "--port", 0)
-    wait_for(lambda: "done" in statuses(installation), "the first analysis")
-    server.kill()
-    assert statuses(installation)["done"] < 40
+def test_a_stuck_long_record_delays_nobody_and_a_kill_under_load_loses_nothing(installation):
+    token = installation.run("add-user", "a", "--organization", "N", "--role", "operator", "--token").stdout.split()[-1]
+    server = installation.launch([*FAULTY, "serve", "--port", "0"], Server).ready()
+    port = urlsplit(server.url).port
+    with closing(Api(port, token)) as api:
+        patient, hangs, kills = map(api.register, ("Plain", "Hangs", "Kills"))
+        accepted = [api.upload(hangs, rr_file(duration_s=12 * 3600, seed=seed)) for seed in range(3)]
+        wait_for(lambda: list(installation.folder.glob("data/hanging-*")), "the long record to start")
+        accepted.append(api.upload(patient, rr_file()))
+        wait_for(lambda: status_of(installation, accepted[-1]) == "done", "the five-minute record")
+        assert sorted(status_of(installation, id) for id in accepted[:3]) == ["queued", "queued", "running"]
+        accepted.append(killing := api.upload(kills, rr_file()))
+        server.says("process was lost")
+
+    with ThreadPoolExecutor(3) as pool:
+        for _ in range(3):
+            pool.submit(upload_until_it_dies, Api(port, token), patient, accepted)
+        try:
+            wait_for(lambda: len(accepted) > 30 and {status_of(installation, id) for id in accepted[5:15]} == {"done"})
+        finally:
+            server.popen.kill()
+    wait_for(lambda: not is_anything_left_of(server), "the job processes to die with the server")
+
     installation.serve()
-    wait_for(lambda: statuses(installation) == {"done": 40}, "every analysis")
-
-
-@pytest.fixture
-def database_url():
-    url = os.environ.get("TEST_DATABASE_URL") or pytest.skip("set TEST_DATABASE_URL to a PostgreSQL address")
-    server, name = url.rpartition("/")[0], f"test_ritmscreen_{uuid4().hex}"
-    with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-        yield f"{server}/{name}"
-        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@pytest.mark.services
-def test_a_separate_worker_on_redis_does_the_work_on_postgresql(tmp_path, database_url):
-    port = free_port()
-    with Installation(tmp_path, DATABASE_URL=database_url, BROKER_URL=f"redis://127.0.0.1:{port}") as installation:
-        installation.launch(["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]).says("Ready")
-        installation.query(QUEUE.format(count=3, duration_s=300))
-        with psycopg.connect(database_url, autocommit=True) as database:
-            assert dict(database.execute(STATUSES).fetchall()) == {"queued": 3}
-            installation.start("worker", "--concurrency", 2)
-            wait_for(lambda: dict(database.execute(STATUSES).fetchall()) == {"done": 3}, "the worker")
-            assert database.execute("SELECT DISTINCT zone FROM examinations_analysis").fetchall() == [("green",)]
+    wait_for(lambda: {status for _, status in sql(installation, ANALYSES)} <= {"done", "failed"}, "every analysis")
+    # The one that kills its process may have used up its attempts before the restart.
+    assert {id for id, status in sql(installation, ANALYSES) if status != "done"} <= {killing.replace("-", "")}
+    analysed = [id for id, _ in sql(installation, ANALYSES)]
+    assert {id.replace("-", "") for id in accepted} <= set(analysed)
+    for table in ("examination", "recording", "originalfile"):
+        assert sql(installation, f"SELECT count(*) FROM examinations_{table}") == [(len(analysed),)]
+    assert sql(installation, "PRAGMA integrity_check") == [("ok",)]

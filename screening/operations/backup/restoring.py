@@ -97,6 +97,9 @@ def _create_tables(migrations: set[Migration]) -> dict[str, type[Model]]:
 def _load(models: dict[str, type[Model]], stream: GzipFile) -> int:
     count = 0
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            # Tables refer to each other in circles, and a migration leaves the keys that it adds checked at once.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         # Rows that a migration made are in the archive too.
         for name in models:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
