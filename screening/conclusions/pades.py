@@ -3,17 +3,18 @@
 import hashlib
 import io
 from collections.abc import Iterable
-from typing import Any
 
-from asn1crypto import cms, keys, x509
+from asn1crypto import keys, x509
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.conf import settings
 from pyhanko.pdf_utils.generic import BooleanObject, TextStringObject
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields, signers
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from screening.conclusions.certificates import Identity
+from screening.conclusions.envelope import as_slot, envelope_in, with_stamp
 from screening.conclusions.time_stamps import LARGEST_STAMP_BYTES, request_stamp
 
 CHAIN_KEY = "/RitmScreen_Certificates"
@@ -24,13 +25,6 @@ ENVELOPE_BYTES = 4000
 """Room for the signature and the stamp's seal, each by an RSA key of up to 8192 bits, and the attributes."""
 
 
-class _StampingSigner(signers.SimpleSigner):
-    async def unsigned_attrs(
-        self, digest_algorithm: str, signature: bytes, *args: Any, **kwargs: Any
-    ) -> cms.CMSAttributes:
-        return await request_stamp(settings.TIMESTAMP_URL, signature, self)
-
-
 def chain_hash(chain: Iterable[x509.Certificate]) -> str:
     return hashlib.sha256(b"".join(sorted({certificate.dump() for certificate in chain}))).hexdigest()
 
@@ -39,7 +33,7 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
     """Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails."""
     stamped = bool(settings.TIMESTAMP_URL)
     chain = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in identity.chain]
-    signer = (_StampingSigner if stamped else signers.SimpleSigner)(
+    signer = signers.SimpleSigner(
         signing_cert=chain[0],
         signing_key=keys.PrivateKeyInfo.load(identity.key_der),
         cert_registry=SimpleCertificateStore.from_certs(chain[1:]),  # type: ignore[no-untyped-call]
@@ -52,8 +46,14 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
     hex_digits = None
     if stamped:
         writer.root[STAMPED_KEY] = BooleanObject(True)  # type: ignore[no-untyped-call]
-        # Left to measure the room, pyHanko would ask the server for a second stamp.
         hex_digits = 2 * (ENVELOPE_BYTES + LARGEST_STAMP_BYTES + sum(len(certificate.dump()) for certificate in chain))
     writer.update_root()  # type: ignore[no-untyped-call]
     signers.sign_pdf(writer, metadata, signer=signer, bytes_reserved=hex_digits, output=signed)
-    return signed.getvalue()
+    return _stamp(signed.getvalue(), identity) if stamped else signed.getvalue()
+
+
+def _stamp(pdf: bytes, identity: Identity) -> bytes:
+    signature = PdfFileReader(io.BytesIO(pdf)).embedded_signatures[-1]
+    _, start, end, _ = signature.byte_range
+    stamp = request_stamp(settings.TIMESTAMP_URL, signature.signer_info["signature"].native, identity.key)
+    return pdf[:start] + as_slot(with_stamp(envelope_in(pdf[start:end]), stamp), end - start) + pdf[end:]

@@ -31,8 +31,10 @@ def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
     """A code works once, and each wrong one doubles the wait before the next is looked at."""
     with transaction.atomic():
         device = _devices(staff).filter(confirmed=confirmed).select_for_update().last()
-        allowed, why = device.verify_is_allowed() if device else (True, {})
-        if device and allowed and device.verify_token("".join(code.split())):
+        if not device:
+            raise ValidationError(_("Two-step sign-in was reset meanwhile. Start again."))
+        allowed, why = device.verify_is_allowed()
+        if allowed and device.verify_token("".join(code.split())):
             return
     if not allowed:
         seconds = max(1, math.ceil((why["locked_until"] - timezone.now()).total_seconds()))

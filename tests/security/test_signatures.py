@@ -12,11 +12,15 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign.validation import validate_pdf_signature
+from pyhanko_certvalidator import ValidationContext
 
 from patients.models import Action, AuditEvent
 from patients.roles import Role
 from screening.cli import main
 from screening.conclusions.certificates import new_authority
+from screening.conclusions.envelope import SealedStamp, as_sequence, envelope_in, with_stamp, without_stamp
 from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, key_of, revoke_key, unlock
 from screening.conclusions.models import SigningKey
 from screening.conclusions.pades import sign_pdf
@@ -172,3 +176,20 @@ def test_a_stamped_file_fails_on_one_changed_byte_or_without_its_stamp(clinic, e
     for forged in (*forgeries, pdf[: start + 1] + bare + pdf[end - 1 :]):
         with pytest.raises(NotIntactError):
             open_signed(forged, [])
+
+
+def test_a_stamp_of_any_length_and_encoding_comes_back_byte_for_byte(clinic, unsigned):
+    pdf = sign_pdf(unsigned, unlock(clinic.key, PASSPHRASE))
+    _, start, end, _ = pypdf.PdfReader(io.BytesIO(pdf)).get_fields()["Physician"]["/V"]["/ByteRange"]
+    bare = envelope_in(pdf[start:end])
+    for length in range(256, 512):
+        stamp = SealedStamp(as_sequence(bytes([0x04, 0x82, *length.to_bytes(2)]) + bytes(length)), b"seal")
+        assert without_stamp(with_stamp(bare, stamp)) == (bare, stamp)
+
+
+def test_the_stamp_is_where_other_readers_look_for_it(clinic, stamping, unsigned):
+    (signature,) = PdfFileReader(io.BytesIO(sign_pdf(unsigned, unlock(clinic.key, PASSPHRASE)))).embedded_signatures
+    stamp = validate_pdf_signature(
+        signature, ValidationContext(trust_roots=[], allow_fetching=False)
+    ).timestamp_validity
+    assert (stamp.intact, stamp.valid) == (True, True)
