@@ -13,3 +13,4 @@ class TranslationsHook(BuildHookInterface):  # type: ignore[type-arg]
             polib.pofile(str(source)).save_as_mofile(str(source.with_suffix(".mo")))
         if version != "editable":
             build_data["force_include"]["templates"] = "screening/templates"
+            build_data["force_include"]["docs/guides"] = "screening/guides"

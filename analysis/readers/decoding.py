@@ -16,6 +16,7 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
 _COMMON_RUSSIAN_LETTERS = "оеаинтсрвлкмдпуя"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 _ACCENT_IN_LATIN_WORD = re.compile(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]")
 _SAMPLE_BYTES = 16384
@@ -54,6 +55,10 @@ def decode_unmarked(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
+        # Text in a code page is almost never valid UTF-8, so a file that mostly is has only a stray byte.
+        sample = data[:_SAMPLE_BYTES].decode(errors="replace")
+        if len(_NOT_ASCII.findall(sample)) > 4 * sample.count("\ufffd"):
+            return data.decode(errors="replace")
         return data.decode(_code_page(data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES:]), errors="replace")
 
 

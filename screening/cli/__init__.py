@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 
@@ -36,9 +37,18 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.add_arguments(subparser)
             subparser.set_defaults(run=command.run)
     arguments = parser.parse_args(words)
+    _print_any_name()
     try:
         status: int = arguments.run(arguments)
     except RefusalError as refusal:
         print(refusal, file=sys.stderr)
         return 2
     return status
+
+
+def _print_any_name() -> None:
+    """A pipe gets UTF-8 whatever the locale; a terminal that lacks a letter gets its code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="backslashreplace"
+        )

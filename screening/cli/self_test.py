@@ -1,6 +1,4 @@
-import sys
 from argparse import ArgumentParser, Namespace
-from io import TextIOWrapper
 from itertools import groupby
 
 from analysis.simulation import Check, self_test
@@ -26,8 +24,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     language, checks = arguments.language, self_test()
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     for control, rows in groupby(checks, lambda check: check.control):
         print(control.in_language(language))
         print(_LAYOUT.format(*(heading.in_language(language) for heading in _HEADINGS), "").rstrip())

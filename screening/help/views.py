@@ -1,19 +1,32 @@
-"""Help, generated from the catalogue. It holds nobody's data, so it is open to anyone."""
+"""Help: the role guides, and pages generated from the catalogue. It holds nobody's data, so it is open to anyone."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.safestring import SafeString
+from markdown_it import MarkdownIt
 
 from analysis import simulation
 from analysis.assessment import wording
 from analysis.indices import CATALOGUE, FAMILIES
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
+from screening.config.rendering import PACKAGE
 from screening.report.tables import Row
+
+# A wheel carries the guides inside the package; a checkout has them in the manual.
+GUIDES = PACKAGE / "guides" if (PACKAGE / "guides").is_dir() else PACKAGE.parent / "docs" / "guides"
 
 
 def contents(request: HttpRequest) -> HttpResponse:
     context = {"families": FAMILIES, "steps": wording.LADDER.values(), "not_a_diagnosis": wording.NOT_A_DIAGNOSIS}
-    return render(request, "help/contents.html", context)
+    return render(request, "help/contents.html", context | {"roles": Role.choices})
+
+
+def guide(request: HttpRequest, role: str) -> HttpResponse:
+    if role not in Role.values:
+        raise Http404
+    text = (GUIDES / f"{role}.{request.LANGUAGE_CODE}.md").read_text(encoding="utf-8")
+    return render(request, "help/guide.html", {"guide": SafeString(MarkdownIt("js-default").render(text))})
 
 
 def index(request: HttpRequest, key: str) -> HttpResponse:

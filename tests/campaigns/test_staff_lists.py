@@ -58,6 +58,14 @@ def test_a_messy_list_reads_alike_however_it_is_saved(encoding, separator):
     assert people(text.encode(encoding)) == PEOPLE
 
 
+def test_a_stray_byte_costs_only_its_own_row():
+    lines = read(MESSY.encode().replace("Анна".encode(), "Ан".encode() + b"\xff")).lines
+    assert [(astuple(line.person) if line.person else None) for line in lines if line.person or line.problems] == [
+        PEOPLE[0],
+        None,
+    ]
+
+
 def test_a_workbook_with_merged_titles_serials_and_formatted_numbers():
     rows = [
         ["Штатное расписание"],
@@ -146,6 +154,7 @@ def test_unknown_titles_can_be_mapped():
         ("Палкин Иван", "date of birth is missing"),
         ("Палкин Иван;01.01.1980;;2", "sex is missing"),
         ("Палкин Иван;01.01.1980;x;2", "not understood"),
+        ("ÐŸÐ°Ð»ÐºÐ¸Ð½ Иван;01.01.1980;м;2", "holds the sign"),
         ("Палкин;01.01.1980;м;2", "first name are needed"),
         (";01.01.1980;м;2", "first name are needed"),
         ("Палкин Иван;01.01.1980;м;001", "Row 2 gives the same"),

@@ -47,6 +47,7 @@ RULES = {
     "join": Rule(PUBLIC, lambda clinic: [invite(clinic.staff[Role.OPERATOR]).split("/")[-2]]),
     "help": Rule(PUBLIC),
     "help-index": Rule(PUBLIC, lambda clinic: ["sdnn"]),
+    "help-guide": Rule(PUBLIC, lambda clinic: ["operator"]),
     "verify": Rule(PUBLIC),
     "authority": Rule(PUBLIC, lambda clinic: [clinic.sign(clinic.examine()).code]),
     "home": Rule(STAFF),

@@ -81,7 +81,13 @@ _GIVEN = frozenset(
 _PARTICLES = {"van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "ван", "фон", "де", "дер"}
 _PLACE = re.compile(r"\b(цех|отдел|участ|служб|управлен|бухгалт|склад|департ|лаборат|(work)?shop|dep(t|art)|office)")
 _LATIN_TWINS = str.maketrans("AaBCcEeHKMOoPpTXxyë", "АаВСсЕеНКМОоРрТХхуё")
+_PLAIN_MARKS = str.maketrans("’‘`ʼ‐‑–—", "''''----", "*")
+_NOT_IN_A_NAME = re.compile(r"[^\w\s\u0300-\u036f.,'()-]|[_¼½¾ªº²³¹]")
 
+_GARBLED = Text(
+    "The name holds the sign “{sign}”. Correct it, or save the file as XLSX if all names look garbled.",
+    "В имени есть знак «{sign}». Исправьте его, а если искажены все имена, сохраните файл как XLSX.",
+)
 _INCOMPLETE = Text("A last name and a first name are needed.", "Нужны фамилия и имя.")
 
 
@@ -91,6 +97,8 @@ def tidy(name: str) -> str:
     def russian(word: re.Match[str]) -> str:
         return word[0].translate(_LATIN_TWINS) if re.search("[А-я]", word[0]) else word[0]
 
+    if odd := _NOT_IN_A_NAME.search(name := name.translate(_PLAIN_MARKS)):
+        raise CellError(_GARBLED.format(sign=odd[0]))
     name = re.sub(r"\w+", russian, name)
     if name.isupper() or name.islower():
         name = re.sub(r"\b(Оглы|Кызы)$", lambda word: word[0].lower(), name.title())

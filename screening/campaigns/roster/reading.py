@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import islice
 
+from analysis.readers.decoding import is_text
 from analysis.readers.sheets import Row, Sheet, open_sheets
+from analysis.readers.sheets.workbook import workbook_format
 from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
@@ -19,6 +21,10 @@ _EMPTY = Text("The staff list is empty.", "Список сотрудников �
 _TOO_LARGE = Text(
     "A staff list may have 20 MB and 50,000 rows. Split it by department.",
     "Список может содержать не более 20 МБ и 50 000 строк. Разделите его по подразделениям.",
+)
+_NOT_A_TABLE = Text(
+    "This file is not a table. Save the staff list as XLSX or CSV.",
+    "Этот файл — не таблица. Сохраните список как XLSX или CSV.",
 )
 _SHEET = Text("Which sheet holds the people?", "На каком листе список сотрудников?")
 _COLUMNS = Text(
@@ -42,6 +48,8 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
         raise ReadError(_TOO_LARGE)
     if not data.strip():
         raise ReadError(_EMPTY)
+    if not (workbook_format(data) or is_text(data)):
+        raise ReadError(_NOT_A_TABLE)
     sheet, questions = _choose_sheet(open_sheets(data), answers.sheet)
     rows = list(islice(sheet.rows(), MOST_ROWS + SEARCHED_ROWS))
     header = find_header(rows) or guess_header(rows)
