@@ -3,6 +3,7 @@ FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt hatch_build.py README.md ./
 COPY analysis analysis
+COPY docs/guides docs/guides
 COPY patients patients
 COPY screening screening
 COPY templates templates

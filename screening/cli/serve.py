@@ -15,7 +15,6 @@ from screening.cli.refusal import RefusalError
 from screening.config.data_folder import demo_folder
 
 THREADS = 8
-FORM_OVERHEAD_BYTES = 2**20
 IN_MEMORY_BYTES = 16 * 2**20
 """Waitress keeps a larger upload in a temporary file, and drops the connection if the disk has no room for it."""
 
@@ -36,8 +35,7 @@ def run(arguments: Namespace) -> int:
     require_pdf_libraries()
     open_database()
 
-    from analysis.readers import MAX_FILE_BYTES
-    from screening.config.wsgi import application
+    from screening.config.wsgi import LARGEST_BODY_BYTES, application
     from screening.jobs.embedded import EmbeddedWorker
 
     worker = EmbeddedWorker() if settings.EMBEDDED_WORKER else None
@@ -58,7 +56,7 @@ def run(arguments: Namespace) -> int:
         ident="RitmScreen",
         url_scheme="https" if settings.BEHIND_HTTPS else "http",
         inbuf_overflow=IN_MEMORY_BYTES,
-        max_request_body_size=MAX_FILE_BYTES + FORM_OVERHEAD_BYTES,
+        max_request_body_size=LARGEST_BODY_BYTES,
     )
     return 0
 

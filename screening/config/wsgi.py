@@ -1,6 +1,30 @@
 import os
+from collections.abc import Iterable
+from tempfile import SpooledTemporaryFile
+from typing import Any
 
 from django.core.wsgi import get_wsgi_application
 
+from analysis.readers import MAX_FILE_BYTES
+
+BLOCK_BYTES = 2**20
+LARGEST_BODY_BYTES = MAX_FILE_BYTES + BLOCK_BYTES
+"""The largest file, and the form around it."""
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "screening.config.settings")
-application = get_wsgi_application()
+_django = get_wsgi_application()
+
+
+def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    """Django takes a body of unstated length for an empty one. Waitress measures it first; gunicorn does not."""
+    if environ.get("CONTENT_LENGTH") or "chunked" not in environ.get("HTTP_TRANSFER_ENCODING", "").lower():
+        return _django(environ, start_response)
+    with SpooledTemporaryFile(BLOCK_BYTES) as body:
+        while block := environ["wsgi.input"].read(BLOCK_BYTES):
+            body.write(block)
+            if body.tell() > LARGEST_BODY_BYTES:
+                start_response("413 Content Too Large", [("Content-Type", "text/plain")])
+                return [b"The request is too large.\n"]
+        environ |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
+        body.seek(0)
+        return _django(environ, start_response)

@@ -65,9 +65,10 @@ class EmbeddedWorker:
             sweep(everything=True)
         except Error:
             logger.exception("Unfinished jobs are left to the periodic sweep")
-        feeders = [partial(_feed, process) for process in self.processes]
-        for work in (worker.start, _keep_doing_chores, *feeders):
-            threading.Thread(target=work, daemon=True).start()
+        for process in self.processes:
+            threading.Thread(target=_feed, args=[process], name=f"{process.queue} jobs", daemon=True).start()
+        threading.Thread(target=worker.start, name="worker", daemon=True).start()
+        threading.Thread(target=_keep_doing_chores, name="chores", daemon=True).start()
 
 
 def _feed(process: JobProcess) -> None:

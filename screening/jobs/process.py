@@ -10,7 +10,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import django
-from celery.platforms import set_pdeathsig
+from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 from django.conf import settings
 from django.db import connections
 

@@ -63,7 +63,9 @@ def messages_waiting() -> dict[Queue, int] | None:
         with app.connection_for_read() as connection:
             connection.ensure_connection(max_retries=0)
             channel = connection.default_channel
-            declared = {queue: app.amqp.queues[broker_name(queue)](channel).queue_declare() for queue in Queue}
+            declared: dict[Queue, Any] = {
+                queue: app.amqp.queues[broker_name(queue)](channel).queue_declare() for queue in Queue
+            }
     except Exception as error:  # Each broker's client has errors of its own.
         logger.warning("The broker does not answer: %s", error)
         return None

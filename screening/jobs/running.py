@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
-from typing import TypeVar
+from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
@@ -56,7 +56,7 @@ def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]
     queued = model._default_manager.filter(id=id, status=Status.QUEUED)
     if not queued.update(status=Status.RUNNING, lease=lease, attempts=F("attempts") + 1, touched_at=timezone.now()):
         return
-    mine: QuerySet[J] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
+    mine: QuerySet[Any] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
     started = time.perf_counter()
     with log_context(job=str(id), kind=model.__name__):
         status = _run(mine, work)

@@ -140,7 +140,7 @@ def _failures(jobs: QuerySet[Job], since: datetime) -> list[Failure]:
     """A refused file is left out: it is no fault of the installation, and its reason may quote the file."""
     failed = jobs.filter(is_our_fault(), status=Status.FAILED, touched_at__gte=since).order_by("-touched_at")
     rows = failed.values_list("id", "touched_at", "failure")[:FAILURES_SHOWN]
-    return [Failure(_kind(jobs), str(id), at, Text(**reason)) for id, at, reason in rows]
+    return [Failure(_kind(jobs), str(id), at, Text(**reason)) for id, at, reason in rows if reason]
 
 
 def _queues(waiting: dict[Queue, int]) -> list[QueueState]:

@@ -16,6 +16,9 @@ def test_every_accepted_upload_gets_one_analysis_and_a_conclusion_one_signature(
     with ThreadPoolExecutor(4) as pool, Region(tmp_path, database_url) as region:
         region.open()
         patient = region.register("Secretov")
+        with region.api() as api:
+            in_chunks = iter([b'{"last_name": "A", "first_name": "B",', b'"birth_date": "1990-01-01", "sex": "F"}'])
+            assert api.call("POST", "patients", in_chunks, {"Content-Type": "application/json"})["id"]
         crashing = [region.upload(region.register(name), name) for name in ("Kills", "Raises")]
         region.settle()
         assert region.sql("SELECT status FROM conclusions_conclusion") == [("done",)]

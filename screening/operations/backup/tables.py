@@ -59,7 +59,7 @@ def _fields(model: type[Model]) -> dict[str, Field[Any, Any]]:
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
-def _converter(field: Field[Any, Any]) -> Callable[[Any], object]:
+def _converter(field: Field[Any, Any]) -> Callable[[Any], Any]:
     connection = connections["default"]
     refuses_nul = connection.vendor == "postgresql"
 
