@@ -41,7 +41,7 @@ def assess(
     edits: Edits,
 ) -> Assessment:
     obstacles = find_obstacles(record, cleaned, indices, circumstances, edits)
-    cautions = tuple(record_cautions(cleaned.quality))
+    cautions = tuple(record_cautions(cleaned.quality, circumstances))
     known = {key: value for key, value in indices.items() if value is not None}
     # These two indices need only a trustworthy resting heart rate, which a short record gives too.
     pulse_is_sound = "hr" in known and set(obstacles) <= {"short"}

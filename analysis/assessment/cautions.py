@@ -5,13 +5,23 @@ from collections.abc import Iterator
 from analysis.assessment.curves import OLDEST_FITTED
 from analysis.assessment.wording import CAUTIONS
 from analysis.cleaning import Quality
-from analysis.inputs import Posture
+from analysis.inputs import Circumstances, Posture
 from analysis.record import Source
 from analysis.text import Text
 
+USUAL_SYSTOLIC_MMHG, USUAL_DIASTOLIC_MMHG = (90, 140), (50, 90)
+"""Ours, from the first figure up to the second. They only decide what is pointed out."""
 
-def record_cautions(quality: Quality) -> Iterator[Text]:
+
+def is_unusual_pressure(circumstances: Circumstances) -> bool:
+    readings = (circumstances.systolic_mmhg, USUAL_SYSTOLIC_MMHG), (circumstances.diastolic_mmhg, USUAL_DIASTOLIC_MMHG)
+    return any(value is not None and not low <= value < high for value, (low, high) in readings)
+
+
+def record_cautions(quality: Quality, circumstances: Circumstances) -> Iterator[Text]:
     """These hold whether or not PARS is given."""
+    if is_unusual_pressure(circumstances):
+        yield CAUTIONS["pressure"]
     if quality.overruled:
         yield CAUTIONS["overruled"]
     for finding in quality.elsewhere:

@@ -26,6 +26,7 @@ def find_obstacles(
         "slow": "slow" in quality.alerts,
         "fast": "fast" in quality.alerts,
         "ectopic": rhythm == "ectopic",
+        "fast_run": "fast_run" in quality.alerts,
         "pause": "pause" in quality.alerts,
         "ambulatory": is_ambulatory(record) and edits.fragment_start_s is None,
         "short": cleaned.fragment.duration_s < SHORTEST_S,

@@ -8,13 +8,14 @@ from analysis.arrays import Floats, Integers, Marks
 from analysis.cleaning.fragment import STANDARD_S
 from analysis.record import Mark, Record
 
-Alert: TypeAlias = Literal["slow", "fast", "pause", "dropped_beats", "low_spo2"]
+Alert: TypeAlias = Literal["slow", "fast", "pause", "fast_run", "dropped_beats", "low_spo2"]
 
 SLOWEST_HR = 40
 FASTEST_HR = 120
 PAUSE_MS = 2500
 DROPPED_IN_FIVE_MINUTES = 3
 LOW_SPO2_PCT = 92
+RUN_BEATS, RUN_HR = 3, 100
 _FEWEST_FOR_A_RATE = 10
 
 
@@ -23,6 +24,14 @@ def find_pauses(record: Record) -> Integers:
     long = np.flatnonzero(record.intervals[1:-1] >= PAUSE_MS) + 1
     pauses: Integers = long[record.known_marks[long] != Mark.ARTEFACT.value]
     return pauses
+
+
+def find_fast_runs(record: Record, marks: Marks) -> Integers:
+    """Positions at which three premature beats in a row, each faster than 100 a minute, begin."""
+    fast = np.flatnonzero((marks == Mark.ECTOPIC.value) & (record.intervals < 60_000 / RUN_HR))
+    others = RUN_BEATS - 1
+    runs: Integers = fast[:-others][fast[others:] - fast[:-others] == others]
+    return runs
 
 
 def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:

@@ -35,7 +35,7 @@ class Quality:
     overruled: bool
     """The screen did not find sinus rhythm, but a physician has confirmed it."""
     elsewhere: tuple[str, ...] = ()
-    """Findings that do not withhold PARS because they lie outside the fragment: irregular, ectopic, pause."""
+    """What lies outside the fragment, and so does not withhold PARS: irregular, ectopic, pause, fast_run."""
     dismissed_pauses: int = 0
     """Pauses that raise no alert because a user marked them as a lost signal."""
     doubtful: tuple[int, ...] = ()

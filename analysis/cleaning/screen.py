@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from analysis.arrays import Marks, Mask
-from analysis.cleaning.alerts import LOW_SPO2_PCT, Alert, find_pauses, has_dropped_beats, rate_alerts
+from analysis.cleaning.alerts import LOW_SPO2_PCT, Alert, find_fast_runs, find_pauses, has_dropped_beats, rate_alerts
 from analysis.cleaning.fragment import Fragment, covering_parts, five_minute_parts, is_ambulatory
 from analysis.cleaning.rhythm import Rhythm, has_frequent_ectopy, rhythm_of
 from analysis.record import Record
@@ -45,6 +45,10 @@ def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, d
     alerts = {alert for part in rated for alert in rate_alerts(record.intervals[part], marks[part])}
     if pauses_in_scope:
         alerts.add("pause")
+    runs = find_fast_runs(record, marks).tolist() if rhythm != "irregular" else []
+    runs_in_scope = sum(scope.start <= start < scope.stop for start in runs)
+    if runs_in_scope:
+        alerts.add("fast_run")
     if rhythm != "irregular" and has_dropped_beats(record.times_s[scope], marks[scope]):
         alerts.add("dropped_beats")
     if record.spo2 and record.spo2.mean_pct < LOW_SPO2_PCT:
@@ -54,6 +58,7 @@ def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, d
         "irregular": rhythm != "irregular" and "irregular" in rhythms,
         "ectopic": rhythm == "sinus" and "ectopic" in rhythms,
         "pause": len(pauses) > pauses_in_scope,
+        "fast_run": len(runs) > runs_in_scope and "irregular" not in rhythms,
     }
     return Findings(
         rhythm=rhythm,

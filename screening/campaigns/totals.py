@@ -64,9 +64,9 @@ def totals_for(campaign: Campaign, staff: Staff) -> Totals:
     if staff.is_clinical:
         return count_totals(campaign, guarded=False)
     totals = for_the_employer(campaign)
-    if staff.is_administrator or campaign.released_at:
+    if campaign.released_at:
         return totals
-    # Zones that moved as each person was examined would name that person's.
+    # Zones that moved as each person was examined, or taken off the roster, would name that person's.
     coverage = totals.overall and Figures(totals.overall.on_roster, totals.overall.examined, None)
     return Totals(coverage, {}, totals.scale, totals.simulated, guarded=True)
 

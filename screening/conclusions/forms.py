@@ -17,7 +17,8 @@ def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
 
 class ConclusionForm(forms.Form):
     analysis = forms.UUIDField(widget=forms.HiddenInput)
-    """The analysis that the physician was looking at."""
+    revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    """The analysis, and the revision of the details, that the physician was looking at."""
     text = forms.CharField(
         label=_("Physician's conclusion"), required=False, max_length=4000, widget=forms.Textarea({"rows": 4})
     )

@@ -101,7 +101,7 @@ def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
         key=key, signed_at=timezone.now(), sha256=hashlib.sha256(pdf).hexdigest()
     )
     Examination.objects.filter(id=fresh.examination_id).update(concluded=True)
-    follow_if_needed(fresh.analysis, fresh.physician)
+    follow_if_needed(fresh.analysis, fresh.physician, fresh.supersedes.analysis if fresh.supersedes else None)
     audit(fresh.physician, Action.SIGNED, fresh)
 
 

@@ -18,6 +18,7 @@ from screening.conclusions.keys import issue_key, unlock
 from screening.conclusions.models import Authority
 from screening.config.data_folder import DEMO_AUTHORITY_FILE
 from screening.demo.people import PEOPLE, Person, Visit
+from screening.dynamics import demo as dynamics
 from screening.examinations.models import Examination, Posture
 from screening.examinations.uploads import open_examination, receive
 from screening.history import demo as history
@@ -68,7 +69,7 @@ def _fill(access: DemoAccess) -> None:
         for visit in person.visits:
             examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
             to_sign += [examination.id] * visit.signed
-    for app in (campaigns, history, occupational):
+    for app in (campaigns, history, occupational, dynamics):
         app.fill_demo(organization, staff)
     work_off()
     physician = staff[Role.PHYSICIAN]

@@ -6,6 +6,7 @@ from typing import Any, cast
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.assessment.cautions import is_unusual_pressure
 from analysis.inputs import Circumstances, Flag, Posture, Sex
 from patients.models import Staff
 from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy, Urgency
@@ -101,15 +102,17 @@ def compute(analysis: Analysis) -> tuple[()]:
     analysis.score = pars.get("score")
     analysis.zone = pars.get("zone", "")
     analysis.obstacle = next(iter(result["obstacles"]), "")
-    analysis.urgency = _urgency(result, analysis.zone)
+    analysis.urgency = _urgency(result, analysis.zone, analysis.recipe)
     return ()
 
 
-def _urgency(result: dict[str, Any], zone: str) -> Urgency:
+def _urgency(result: dict[str, Any], zone: str, recipe: Recipe) -> Urgency:
     quality = result["quality"]
     if quality["alerts"]:
         return Urgency.ALERT
-    if zone == "green" and result.get("functional_test"):
+    if quality["elsewhere"]:
+        return Urgency.RHYTHM
+    if zone == "green" and (result.get("functional_test") or is_unusual_pressure(recipe.circumstances)):
         return Urgency.OTHER
     if zone:
         return Urgency[zone.upper()]

@@ -9,6 +9,7 @@ from django.utils.translation import get_language
 
 from analysis.arrays import Marks
 from analysis.assessment import wording
+from analysis.assessment.cautions import is_unusual_pressure
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
 from analysis.record import Record
@@ -38,7 +39,9 @@ class Report:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        return verdict(self.result["pars"]) if self.result["pars"] else None
+        quality = self.result["quality"]
+        has_warnings = bool(quality["alerts"] or quality["elsewhere"]) or is_unusual_pressure(self.recipe.circumstances)
+        return verdict(self.result["pars"], has_warnings=has_warnings) if self.result["pars"] else None
 
     @cached_property
     def no_verdict(self) -> NoVerdict | None:

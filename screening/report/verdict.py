@@ -45,7 +45,9 @@ class NoVerdict:
     light: str
 
 
-def verdict(pars: Mapping[str, Any]) -> Verdict:
+def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:
+    """A green light beside a warning must not say that nothing needs doing."""
+    qualified = _("PARS itself calls for no measures, but the warning on this page does.")
     other = "fixed" if pars["scale"] == "adjusted" else "adjusted"
     remarks = (
         (wording.BORDERLINE, pars["borderline"]),
@@ -55,7 +57,7 @@ def verdict(pars: Mapping[str, Any]) -> Verdict:
         leading=_on_scale(pars, pars["scale"]),
         other=_on_scale(pars, other) if pars[other] else None,
         step=wording.LADDER[pars["score"]],
-        advice=say(wording.ADVICE[pars["zone"]]),
+        advice=qualified if has_warnings and pars["zone"] == "green" else say(wording.ADVICE[pars["zone"]]),
         remarks=tuple(say(text) for text, applies in remarks if applies),
         light=signs.light(pars["zone"], say(wording.ZONE_NAMES[pars["zone"]])),
         ladder=signs.ladder(pars["score"]),

@@ -1,6 +1,6 @@
 """The physician's queue, and signing its greens together."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
@@ -19,12 +19,9 @@ from screening.examinations.models import AWAITING, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.jobs.models import Status
 from screening.jobs.queues import in_bulk
-from screening.report.filters import figure
 from screening.review.models import Batch
 
 LARGEST_BATCH = 100
-HIGH_PRESSURE_MMHG = (140, 90)
-"""Ours: it only decides what the list points out."""
 
 
 def awaiting(physician: Staff) -> ExaminationQuerySet:
@@ -33,7 +30,7 @@ def awaiting(physician: Staff) -> ExaminationQuerySet:
 
 
 def plain_greens(physician: Staff) -> ExaminationQuerySet:
-    """An alert or a functional test takes a green out of `Urgency.GREEN`. A correction needs its own reason."""
+    """Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason."""
     signed = Conclusion.objects.filter(examination=OuterRef("pk"), signed_at__isnull=False)
     return awaiting(physician).filter(~Exists(signed), current__urgency=Urgency.GREEN)
 
@@ -51,15 +48,12 @@ class Glance:
     def at(cls, examination: Examination) -> Self:
         result, outdated = examination.analysis.result or {}, is_outdated(examination)
         premature = result["quality"]["premature_beats"]
-        pressure = (examination.systolic_mmhg, examination.diastolic_mmhg)
-        is_high = any(value and value >= limit for value, limit in zip(pressure, HIGH_PRESSURE_MMHG, strict=True))
         notes = (
             outdated and _("The card has changed: analyse it again."),
             result["pars"]["borderline"] and _("Borderline"),
             result["quality"].get("overruled") and _("Sinus rhythm confirmed by ECG"),
             result["quality"].get("dismissed_pauses") and _("A pause was marked as an artefact"),
             premature and f"{_('Premature beats')}: {premature}",
-            is_high and f"{_('Blood pressure')}: {'/'.join(map(figure, pressure))}",
             examination.complaints,
             examination.medication,
         )
@@ -67,12 +61,12 @@ class Glance:
         return cls(examination, figures, [str(note) for note in notes if note], outdated)
 
 
-def prepare(physician: Staff, reviewed: Iterable[UUID], text: str) -> Batch:
-    """`reviewed` holds the ids of the analyses that the physician saw, so one made since is left out."""
+def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
+    """`reviewed` holds the analyses that the physician saw, each with the revision of its examination's details."""
     batch = Batch.objects.create(physician=physician)
     chosen = plain_greens(physician).filter(current__in=list(reviewed)).select_related("patient", "current")
     for examination in chosen[:LARGEST_BATCH]:
-        if not is_outdated(examination):
+        if reviewed[examination.analysis.id] == examination.revision and not is_outdated(examination):
             draft = issuing.own_draft(examination, physician)
             with transaction.atomic(), in_bulk():
                 batch.conclusions.add(issuing.prepare(examination, physician, (draft and draft.text) or text))

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from django.db.models import F
 from django.utils import timezone
 
 from patients.models import Staff
@@ -17,7 +18,11 @@ def usual_due_date(analysis: Analysis) -> date:
     return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(analysis.urgency), DAYS_AFTER_REFERRAL))
 
 
-def follow_if_needed(analysis: Analysis, physician: Staff) -> None:
+def follow_if_needed(analysis: Analysis, physician: Staff, before: Analysis | None) -> None:
+    """A correction that is graver than the conclusion `before` it opens a closed entry again."""
     if analysis.urgency in DAYS_ALLOWED:
         first = {"due_on": usual_due_date(analysis), "changed_by": physician}
         FollowUp.objects.get_or_create(examination_id=analysis.examination_id, defaults=first)
+        if before and analysis.urgency < before.urgency:
+            closed = FollowUp.objects.filter(examination=analysis.examination_id).exclude(outcome="")
+            closed.update(outcome="", revision=F("revision") + 1, **first)

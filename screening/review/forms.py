@@ -24,8 +24,9 @@ class BatchForm(forms.Form):
         widget=forms.MultipleHiddenInput, error_messages={"required": _("Tick at least one person.")}
     )
 
-    def clean_reviewed(self) -> list[Any]:
-        return [forms.UUIDField().clean(id) for id in self.cleaned_data["reviewed"]]
+    def clean_reviewed(self) -> dict[Any, Any]:
+        ticks = (tick.partition(".") for tick in self.cleaned_data["reviewed"])
+        return {forms.UUIDField().clean(id): forms.IntegerField().clean(revision or 0) for id, _dot, revision in ticks}
 
 
 class FollowUpForm(RevisedForm[FollowUp]):

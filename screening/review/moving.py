@@ -6,7 +6,7 @@ from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination, Recording
-from screening.review.models import Move
+from screening.review.models import FollowUp, Move
 
 
 @transaction.atomic
@@ -17,6 +17,8 @@ def move(examination: Examination, patient: Patient, staff: Staff, reason: str, 
     request_analysis(examination, Cause.MOVED, staff, seen=seen, reason=reason)
     examination.save(update_fields=["patient"])
     Recording.objects.filter(id=examination.recording_id).update(patient=patient)
+    # What was done about it was done for the other person. The next signature starts afresh.
+    FollowUp.objects.filter(examination=examination).delete()
     # Where the record came from, a live recording or a bulk upload, names the person too.
     for relation in Examination._meta.related_objects:
         model = relation.related_model

@@ -20,6 +20,7 @@ ROSTER = Roster(
         Candidate("ivanov-i", "0001", "Иванов", "Иван", "Иванович"),
         Candidate("ivanov-s", "2026", "Иванов", "Сергей", "Юрьевич"),
         Candidate("ivanova", "А-17", "Иванова", "Юлия", ""),
+        Candidate("five", "5", "Сидоров", "Олег", ""),
         Candidate("smith", "", "Smith-Jones", "Mary", ""),
     ]
 )
@@ -52,6 +53,15 @@ ROSTER = Roster(
         ("42.txt", None),
         ("2026-03-01.txt", None),
         ("2026.zip/rr.txt", None),
+        ("5.txt", "five"),
+        ("day.zip/Цех 5/0042.txt", "yolkin"),
+        ("day.zip/0042/покой 5 мин.txt", "yolkin"),
+        ("day.zip/Иванов/0001.txt", "ivanov-i"),
+        ("day.zip/Иванов Иван/5.txt", None),
+        ("day.zip/0001/0042.txt", None),
+        ("запись 5.txt", None),
+        ("day.zip/2026/5/2026-05-21.txt", None),
+        ("day.zip/2026/rr.txt", None),
     ],
 )
 def test_a_name_is_matched_only_when_nothing_in_it_is_in_doubt(path, who):

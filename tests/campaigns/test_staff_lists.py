@@ -83,8 +83,33 @@ def test_departments_as_headings_and_the_sex_from_the_patronymic():
     assert people(text + 'Петрова-Водкина Анна Олеговна;="0107";25.12.1999') == PEOPLE
 
 
-def test_a_list_without_a_header():
-    assert people("Ёлкин Пётр Ильич;02.03.1984;м\nСоколова Анна;25.12.1999;ж")[0][:5] == PEOPLE[0][:5]
+def test_without_a_known_header_a_date_is_not_taken_for_the_birth_unasked():
+    text = "Ёлкин Пётр Ильич;02.03.1984;м\nСоколова Анна;25.12.1999;ж"
+    assert read(text).open_question.field == "column"
+    assert people(text, columns={"birth_date": 2})[0][:5] == PEOPLE[0][:5]
+
+
+def test_titles_with_explanations_and_a_heading_right_under_them():
+    header = "№;Табельный номер работника;Фамилия;Имя, отчество;Дата рождения (дд.мм.гггг)"
+    assert people(f"{header}\nЦех 1\n1;0042;Ёлкин;Пётр Ильич;02.03.1984") == PEOPLE[:1]
+
+
+def test_merged_cells_and_ditto_marks_are_filled_down():
+    book = openpyxl.Workbook()
+    book.active.append(["ФИО", "Дата рождения", "Подразделение (цех, отдел)"])
+    for day, shop in enumerate(["Цех 1", None, "-//-", None], 1):
+        book.active.append(["Ёлкин Пётр Ильич", f"{day}.03.1984", shop])
+    book.active.merge_cells("C2:C3")
+    book.save(buffer := io.BytesIO())
+    assert [person[6] for person in people(buffer.getvalue())] == ["Цех 1", "Цех 1", "Цех 1", ""]
+
+
+def test_one_dotted_date_the_wrong_way_round_does_not_turn_the_others():
+    assert read("ФИО;Дата рождения\nЁлкин Пётр Ильич;02.03.1984\nЖуков Олег Ильич;03.25.1984").open_question
+
+
+def test_a_name_in_the_other_order_is_told_by_its_patronymic():
+    assert people("ФИО;Дата рождения\nПётр Ильич Ёлкин;02.03.1984", names="last-first")[0][:3] == PEOPLE[0][:3]
 
 
 @pytest.mark.parametrize(
@@ -122,6 +147,9 @@ def test_it_asks_when_the_column_cannot_tell(others):
         ("Алиев Рашид Мамед оглы", ("Алиев", "Рашид", "Мамед оглы")),
         ("Ёлкин П.И.", ("Ёлкин", "П.", "И.")),
         ("Cмирнoва (Белова) Анна", ("Смирнова", "Анна", "")),
+        ("1. Котов Иван Ильич", ("Котов", "Иван", "Ильич")),
+        ("Петрова - Водкина Анна Ивановна", ("Петрова-Водкина", "Анна", "Ивановна")),
+        ("Иванов Иван Иванович, слесарь", ("Иванов", "Иван", "Иванович")),
         ("Ivanov Ivan Ivanovich", ("Ivanov", "Ivan", "Ivanovich")),
     ],
 )
@@ -142,7 +170,7 @@ def test_it_asks_which_of_two_sheets():
 def test_unknown_titles_can_be_mapped():
     text = "a;b;c;d\nЁлкин;Пётр;02.03.1984;м\nЖукова;Анна;25.12.1999;ж"
     assert read(text).open_question.field == "column"
-    assert read(text, columns={"last_name": 1, "first_name": 2}).lines[1].person.last_name == "Ёлкин"
+    assert read(text, columns={"last_name": 1, "first_name": 2, "birth_date": 3}).lines[1].person.last_name == "Ёлкин"
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ def test_a_clinician_sees_coverage_and_zones_beside_the_previous_campaign(clinic
 
 def test_a_viewer_sees_no_zones_until_they_are_released_and_no_change_after(clinic, campaign):
     before = totals(clinic.viewer, campaign)
+    assert totals(clinic.administrator, campaign) == before
     assert (before.overall.examined, before.overall.zones, before.groups) == (45, None, {})
     clinic.physician.post(reverse("campaign-release", args=[campaign.id]))
     fill(clinic, campaign, {"Foundry": "r"})
@@ -68,10 +69,9 @@ def test_a_viewer_sees_only_their_own_employer(clinic):
 
 
 def test_a_campaign_of_under_ten_results_shows_no_zone(clinic):
-    assert (
-        totals(clinic.administrator, fill(clinic, new_campaign(clinic), {"Mill": "g" * 9 + "---"})).overall.zones
-        is None
-    )
+    campaign = fill(clinic, new_campaign(clinic), {"Mill": "g" * 9 + "---"})
+    clinic.physician.post(reverse("campaign-release", args=[campaign.id]))
+    assert totals(clinic.viewer, campaign).overall.zones is None
 
 
 def test_the_files_hide_small_groups_whoever_exports_them(clinic, campaign):

@@ -59,8 +59,9 @@ def test_a_draft_is_not_signed_once_the_analysis_has_changed(clinic, examination
     clinic.operator.post(reverse("examination-again", args=[examination.id]), {"analysis": examination.current_id})
     assert "analysed again" in text_of(sign(clinic, conclusion))
     refused = text_of(write(clinic, examination, text="My words"))
-    assert "analysed again while you wrote" in refused
+    assert "changed while you wrote" in refused
     assert "My words" in refused
+    assert f'name="analysis" value="{settled(examination).current_id}"' in refused
 
 
 def test_a_draft_is_not_signed_once_the_name_has_changed(clinic, patient, examination):

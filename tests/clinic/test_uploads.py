@@ -47,7 +47,7 @@ def test_an_upload_gives_the_same_numbers_as_the_library(clinic, patient, tmp_pa
         (b"", "empty"),
         (b"800\n810\n790\n", "short"),
         (bytes(range(256)) * 20, "binary"),
-        (b"name\nplace\nthing\n", "no numbers"),
+        (b"name\nplace\nthing\n", "no column of numbers"),
     ],
     ids=["none", "empty", "short", "binary", "words"],
 )

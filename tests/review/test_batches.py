@@ -44,8 +44,8 @@ def test_one_passphrase_signs_the_ticked_greens_and_nothing_else(clinic):
 def test_a_green_with_something_to_note_is_not_ticked_for_the_physician(clinic):
     plain, complaining = clinic.examine(), clinic.examine(complaints="Chest pain")
     page = text_of(clinic.physician.get("/to-sign/greens/"))
-    assert f'{plain.current_id}" aria-label="Ёлкин Пётр" checked' in page
-    assert f'{complaining.current_id}" aria-label="Ёлкин Пётр">' in page
+    assert f'{plain.current_id}.0" aria-label="Ёлкин Пётр" checked' in page
+    assert f'{complaining.current_id}.0" aria-label="Ёлкин Пётр">' in page
     assert "Chest pain" in page
 
 

@@ -21,6 +21,14 @@ CAUTIONS: Mapping[str, Text] = {
         "Outside the analysed fragment the record has a pause of 2.5 s or more, or a lost signal. Inspect it.",
         "За пределами анализируемого фрагмента есть пауза 2,5 с и более либо потеря сигнала. Просмотрите запись.",
     ),
+    "fast_run_elsewhere": Text(
+        "Outside the analysed fragment the record has a run of fast premature beats. Inspect it, and take an ECG.",
+        "Вне анализируемого фрагмента есть серия частых преждевременных сокращений. Проверьте её и снимите ЭКГ.",
+    ),
+    "pressure": Text(
+        "The blood pressure is outside the usual range, and PARS takes no account of it. Assess it separately.",
+        "Артериальное давление вне обычных пределов, а ПАРС его не учитывает. Оцените давление отдельно.",
+    ),
     "dismissed_pauses": Text(
         "Intervals of 2.5 s or more that a user marked as a lost signal, and that so raise no alert: {count}.",
         "Интервалы 2,5 с и более, отмеченные пользователем как потеря сигнала и не считающиеся паузами: {count}.",

@@ -48,6 +48,13 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
     "slow": (Text("Resting heart rate under 40 a minute.", "ЧСС в покое менее 40 в минуту."), _TAKE_ECG),
     "fast": (Text("Resting heart rate over 120 a minute.", "ЧСС в покое более 120 в минуту."), _TAKE_ECG),
     "ectopic": (Text("Frequent premature beats.", "Частые преждевременные сокращения."), _TAKE_ECG),
+    "fast_run": (
+        Text(
+            "Three or more premature beats in a row, faster than 100 a minute.",
+            "Три преждевременных сокращения подряд или более, с частотой выше 100 в минуту.",
+        ),
+        _TAKE_ECG,
+    ),
     "pause": (
         Text("A pause of 2.5 s or more, or a lost signal.", "Пауза 2,5 с и более либо потеря сигнала."),
         _REPEAT,
@@ -99,7 +106,7 @@ def reason_and_step(obstacle: str) -> Text:
 
 
 ALERTS: Mapping[str, Text] = {
-    **{code: reason_and_step(code) for code in ("slow", "fast", "pause")},
+    **{code: reason_and_step(code) for code in ("slow", "fast", "pause", "fast_run")},
     "dropped_beats": Text(
         "Three or more beats are missing within five minutes: the sensor lost them, or the heart dropped them. "
         + _REPEAT.en,

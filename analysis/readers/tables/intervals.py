@@ -1,6 +1,7 @@
 """A record from a table's column of intervals or of beat times."""
 
 import dataclasses
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,7 +28,14 @@ _MOST_DAMAGED_SHARE = 0.2
 _STRAP_PACE = (1.019, 1.029)
 """Bluetooth straps count in 1/1024 s, and some loggers write that down as ms."""
 _LIKELY_SAMPLES_BELOW = 500
+_IN_SAMPLES = re.compile(r"samples|отсч[её]т|ticks", re.IGNORECASE)
+_RATE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:hz|гц)", re.IGNORECASE)
 
+_SAMPLE = Text("1/{n:g} s", "1/{n:g} с")
+_COUNTED_IN_SAMPLES = Text(
+    "The intervals are counted in samples. What was the sampling rate?",
+    "Интервалы заданы числом отсчётов. Какой была частота дискретизации?",
+)
 _UNIT_CONFLICT = Text(
     "The column's name gives one unit, and its values suggest another. In which unit are the intervals?",
     "В названии столбца указаны одни единицы, а значения похожи на другие. В каких единицах записаны интервалы?",
@@ -87,7 +95,14 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     values, notes = _ungrouped(body.columns[0][data])
     beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
     clocks = [(column, found) for column, found in beside if column.role not in (Role.LOST, Role.PART)]
-    unit, unit_question = _unit(columns[0], values, choices.unit)
+    if _IN_SAMPLES.search(columns[0].name) and not choices.unit:
+        stated = _RATE.search(columns[0].name)
+        rate, unit_question = choose_rate(_COUNTED_IN_SAMPLES, choices.rate or (stated[1] if stated else None))
+        values, unit, unit_name = values * 1000 / rate, "ms", _SAMPLE.format(n=rate)
+        require_intervals(values, unit)
+    else:
+        unit, unit_question = _unit(columns[0], values, choices.unit)
+        unit_name = UNIT_NAMES[unit]
     timing = time_by(clocks, values * MS_IN[unit])
     if not choices.unit and columns[0].unit is None and _counts_as_a_strap(values * MS_IN[unit], timing):
         choose_unit(_STRAP_UNIT, None, None)
@@ -99,7 +114,7 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     flags = next((found > 0 for column, found in beside if column.role is Role.LOST), None)
     check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
     notes += tuple(_notes(body, timing, intervals_ms))
-    reading = _reading(table, body, columns[0], UNIT_NAMES[unit], (unit_question, part_question))
+    reading = _reading(table, body, columns[0], unit_name, (unit_question, part_question))
     return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags), notes=notes, reading=reading)
 
 
@@ -114,7 +129,7 @@ def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Ch
         raise ReadError(NO_NUMBERS)
     if choices.rate or (not choices.unit and _are_sample_numbers(columns[0], steps)):
         rate, question = choose_rate(_SAMPLE_NUMBERS, choices.rate)
-        intervals_ms, unit_name = steps * 1000 / rate, Text("1/{n:g} s", "1/{n:g} с").format(n=rate)
+        intervals_ms, unit_name = steps * 1000 / rate, _SAMPLE.format(n=rate)
         require_intervals(intervals_ms, "ms")
     else:
         unit, question = _unit(columns[0], steps, choices.unit)
@@ -190,12 +205,12 @@ def _counts_as_a_strap(intervals_ms: Floats, timing: Timing) -> bool:
 
 
 def _lost_rows(body: Body) -> Mask:
-    """An empty cell is a lost beat only where it is rare, and only between the first value and the last."""
+    """An empty cell is a lost beat only where most rows have a value, and only between the first value and the last."""
     data = body.states == State.DATA
     inside = (np.cumsum(data) > 0) & (np.cumsum(data[::-1])[::-1] > 0)
     empty = inside & (body.states == State.EMPTY)
     lost: Mask = inside & (body.states == State.DAMAGED)
-    return lost | empty if np.count_nonzero(empty) < 0.05 * np.count_nonzero(data) else lost
+    return lost | empty if np.count_nonzero(empty) < 0.3 * np.count_nonzero(data) else lost
 
 
 def _holes(body: Body, timing: Timing) -> Floats:

@@ -16,7 +16,8 @@ _LETTERS |= {"ж": "zh", "х": "h", "ц": "ts", "ч": "ch", "ш": "sh", "щ": "s
 _TO_LATIN = str.maketrans(_LETTERS | {"y": "i", "j": "i", "x": "ks", "w": "v", "'": ""})
 _NOT_ABOUT_THE_PERSON = re.compile(
     r"(?<!\d)((19|20)\d\d[-._]?[01]\d[-._]?[0-3]\d|[0-3]?\d[-._][01]?\d[-._](19|20)\d\d)"
-    r"([-_ t]+[0-2]\d[-._:]?[0-5]\d([-._:]?[0-5]\d)?)?(?!\d)|\(\d+\)|(\.[a-z]\w{1,3})(\.gz)?$"
+    r"([-_ t]+[0-2]\d[-._:]?[0-5]\d([-._:]?[0-5]\d)?)?(?!\d)|\(\d+\)"
+    r"|(?<!\d)\d\d? ?(min|мин)[^\W\d_]*|(\.[a-z]\w{1,3})(\.gz)?$"
 )
 
 
@@ -72,6 +73,11 @@ def _is_counter(word: str) -> bool:
     return word.isdecimal() and len(word) <= 2
 
 
+def _may_count_something_else(words: Words) -> bool:
+    """`record 2`, or a folder `12` or `2026`."""
+    return all(word in _FILLERS or _is_counter(word) or re.fullmatch(r"20[0-4]\d", word) for word in words)
+
+
 def _without(words: Words, run: Words) -> Words:
     at = next((at for at in range(len(words)) if run and words[at : at + len(run)] == run), None)
     return words if at is None else words[:at] + words[at + len(run) :]
@@ -91,14 +97,26 @@ class Roster:
                 self._by_word[word.lstrip("0")].append(person)
 
     def match(self, path: str) -> Match:
-        """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's."""
+        """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's. All must agree."""
         parts = path.split("/")
         # An archive of many is named after a day or a shop, not a person.
-        for part in reversed(parts[1:] or parts):
-            words = words_of(_NOT_ABOUT_THE_PERSON.sub(" ", fold(part)))
-            if not set(words) <= _FILLERS:
-                return self._match(words)
-        return Match()
+        names = [words_of(_NOT_ABOUT_THE_PERSON.sub(" ", fold(part))) for part in reversed(parts[1:] or parts)]
+        telling = [words for words in names if not set(words) <= _FILLERS]
+        if not telling:
+            return Match()
+        own = self._match(telling[0])
+        is_whole_file_name = telling[0] is names[0] and len(telling[0]) == 1
+        folders = [self._match(words) for words in telling[1:] if self._names_a_person(words)]
+        agreed = all(own.sure == folder.sure or own.sure in folder.suggested for folder in folders)
+        if own.sure and agreed and (is_whole_file_name or not _may_count_something_else(telling[0])):
+            return own
+        meant = (id for match in (*folders, own) for id in (match.sure, *match.suggested) if id)
+        return Match(None, tuple(dict.fromkeys(meant))[:MOST_SUGGESTED])
+
+    def _names_a_person(self, words: Words) -> bool:
+        """`Shop 1` does not, though somebody has the number 1."""
+        has_surname = any(word.isalpha() and word in self._by_word for word in words)
+        return has_surname or (bool(self._match(words).sure) and not _may_count_something_else(words))
 
     def _match(self, words: Words) -> Match:
         named = dict.fromkeys(person for word in words for person in self._by_word.get(word.lstrip("0"), ()))

@@ -7,7 +7,7 @@ import unicodedata
 from analysis.readers.sheets import Cell
 from analysis.text import Text
 from patients.folding import fold
-from screening.campaigns.roster.staff_list import CellError
+from screening.campaigns.roster.staff_list import MOST_ROWS, CellError
 
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
 SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
@@ -56,6 +56,15 @@ def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
         # The values are read already, by a more forgiving library. Styles that openpyxl refuses cost only the zeros.
         return {}
     return {number: len(shown) for number, shown in formats.items() if set(shown) == {"0"}}
+
+
+def merged_down(workbook: bytes, sheet: str, column: int) -> set[int]:
+    """The rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
+    from python_calamine import CalamineWorkbook
+
+    ranges = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name(sheet).merged_cell_ranges or []
+    own = ((top, bottom) for (top, left), (bottom, right) in ranges if left <= column - 1 <= right)
+    return {row + 1 for top, bottom in own for row in range(top + 1, min(bottom, top + MOST_ROWS) + 1)}
 
 
 def number_key(number: str) -> str:

@@ -39,12 +39,13 @@ def order_in(column: Iterable[Cell]) -> str | None:
     pairs = [(int(match[1]), int(match[3])) for match in found]
     shown = {DAY_FIRST for first, second in pairs if second <= 12 < first <= 31}
     shown |= {MONTH_FIRST for first, second in pairs if first <= 12 < second <= 31}
+    is_dotted = all(match[2] == "." for match in found)
+    # With dots the day comes first, so one date the other way round is more likely a slip than a sign.
     if len(shown) == 1:
-        return shown.pop()
+        return None if is_dotted and MONTH_FIRST in shown else shown.pop()
     if not shown and all(first == second for first, second in pairs):
         return ""
-    # Where dates are written with dots, the day comes first.
-    return DAY_FIRST if not shown and all(match[2] == "." for match in found) else None
+    return DAY_FIRST if is_dotted and not shown else None
 
 
 def looks_like_a_date(cell: Cell) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.folding import fold
-from screening.campaigns.roster import dates, names
+from screening.campaigns.roster import names
 from screening.campaigns.roster.cells import SEXES, as_text
 
 SEARCHED_ROWS = 60
@@ -31,7 +31,7 @@ _TITLES = {
         r"сотрудник( фио)?|работник( фио)?|физическое лицо|физлицо|пациент|employee|worker|person|staff member",
     ),
     "last_name": (rf"фамилия{_WHOSE}|(last|family|sur) ?name|last",),
-    "first_name": (rf"имя{_WHOSE}|(first|given|fore) ?names?|first", "name"),
+    "first_name": (rf"имя(( и)? отчество)?{_WHOSE}|(first|given|fore) ?names?|first", "name"),
     "middle_name": (rf"отчество{_WHOSE}|middle( ?names?| initial)?|patronym(ic)?( name)?",),
     "birth_date": (
         r"((дата|день|д|число месяц( и)? год)( и год)? ?рожд\w*|date ?of ?birth|birth ?(date|day)|d ?o ?b)( .*)?",
@@ -39,12 +39,13 @@ _TITLES = {
     ),
     "sex": (r"(пол|sex|gender)( .*)?|м ж|m f",),
     "personnel_number": (
-        rf"таб(ель\w*)? ?(ном\w*|no|n)?|т ?н|(номер|no) таб\w*|(personnel|employee|emp|staff|payroll) ?{_NUMBER}",
+        rf"(таб(ель\w*)? ?(ном\w*|no|n)?|т ?н|(номер|no) таб\w*){_WHOSE}",
+        rf"(personnel|employee|emp|staff|payroll) ?{_NUMBER}",
         rf"(личный|учетный) (номер|no)|(код|id|номер) (сотрудника|работника)|(badge|tab|clock|worker)( {_NUMBER})?|id",
     ),
     "department": (
-        r"(наименование )?(структурно\w+ )?подразд\w*( организации)?|department( name)?|dept",
-        r"цех( .*)?|отдел(ение)?( .*)?|участок|служба|division|unit|(work)?shop|section|team",
+        r"(наименование )?(структурно\w+ )?подразд\w*( .*)?|(department|dept)( (?!id|code|no|head|manager).*)?",
+        r"(наименование )?(цеха?|отдела?|отделени[ея])( .*)?|участок|служба|division|unit|(work)?shop|section|team",
     ),
 }
 
@@ -59,7 +60,9 @@ class Header:
 
 
 def _words(title: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", fold(title.replace("№", " no ").replace("#", " no "))))
+    """What stands in brackets after a title only explains it."""
+    bare = re.sub(r"(?<=\S) ?\(.*?\)", " ", fold(title.replace("№", " no ").replace("#", " no ")))
+    return " ".join(re.findall(r"[^\W_]+", bare))
 
 
 def columns_named(titles: Sequence[str]) -> dict[str, int]:
@@ -83,7 +86,7 @@ def find_header(rows: Sequence[Row]) -> Header | None:
         titles = tuple(map(as_text, row.cells))
         candidates.append(Header(titles, columns_named(titles), at + 1))
         below = tuple(map(as_text, rows[at + 1].cells)) if at + 1 < len(rows) else ()
-        if columns_named(below) and len(titles) > 1:
+        if columns_named(below) and len(titles) > 1 and len(list(filter(None, below))) > 1:
             width = range(max(len(titles), len(below)))
             both = tuple(as_text(rows[at + 1].cell(n)) or as_text(row.cell(n)) for n in width)
             candidates.append(Header(both, columns_named(both), at + 2))
@@ -92,12 +95,14 @@ def find_header(rows: Sequence[Row]) -> Header | None:
 
 
 def guess_header(rows: Sequence[Row]) -> Header:
-    """With no header that we know, take the one column that looks like each of a name, a date and a sex."""
+    """With no header that we know, take the one column that looks like a name, and the one like a sex.
+
+    A column of dates may be the day of hiring, so that one is never guessed.
+    """
     sample = rows[:SEARCHED_ROWS]
     width = max(len(row.cells) for row in sample)
     looks: dict[str, Callable[[Cell], bool]] = {
         "full_name": lambda cell: names.looks_like_a_person(as_text(cell)),
-        "birth_date": dates.looks_like_a_date,
         "sex": lambda cell: fold(as_text(cell)).strip(".") in SEXES,
     }
     columns = {}

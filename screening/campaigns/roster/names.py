@@ -105,6 +105,11 @@ def tidy(name: str) -> str:
     return name
 
 
+def _bare(full_name: str) -> str:
+    """Without the row's number before it, or spaces around the hyphen of a double name."""
+    return re.sub(r" ?- ?", "-", re.sub(r"^\d+[.)]? *", "", full_name))
+
+
 def _words(full_name: str) -> list[str]:
     """Initials are words of their own, and a particle belongs to the word after it."""
     words: list[str] = []
@@ -126,7 +131,7 @@ def is_initial(word: str) -> bool:
 
 
 def looks_like_a_person(text: str) -> bool:
-    words = _words(text.replace(",", " "))
+    words = _words(_bare(text).replace(",", " "))
     is_names = all(re.fullmatch(r"[^\W\d_]+([-'’ ][^\W\d_]+)*\.?", word) for word in words)
     if not (is_names and 2 <= len(words) <= 4) or _PLACE.search(fold(text)):
         return False
@@ -135,7 +140,7 @@ def looks_like_a_person(text: str) -> bool:
 
 def _leaning(full_name: str) -> int:
     """Positive where the last name seems to come first."""
-    words = _words(fold(full_name))
+    words = _words(fold(_bare(full_name)))
     if len(words) < 2:
         return 0
     first, last = words[0], words[-1]
@@ -166,17 +171,20 @@ def order_in(column: Iterable[str], title: str) -> str | None:
 
 def split(full_name: str, order: str) -> tuple[str, str, str]:
     """The last name, the first name and the rest."""
-    last, comma, given = tidy(full_name).partition(",")
+    last, comma, given = tidy(_bare(full_name)).partition(",")
+    # After a whole name, a comma brings the position.
+    comma = comma if len(_words(last)) < 3 and not is_initial(last.split()[-1] if last.split() else "") else ""
     words = [last.strip(), *_words(given.replace(",", " "))] if comma else _words(last)
     if len(words) < 2 or not words[0]:
         raise CellError(_INCOMPLETE)
-    if not comma and (order == FIRST_LAST or is_initial(words[0])):
+    patronymic_inside = len(words) == 3 and sex_by(words[1]) and not sex_by(words[2])
+    if not comma and (order == FIRST_LAST or is_initial(words[0]) or patronymic_inside):
         words.insert(0, words.pop())
     return words[0], words[1], " ".join(words[2:])
 
 
 def from_columns(last: str, first: str, middle: str) -> tuple[str, str, str]:
-    last, first, middle = map(tidy, (last, first, middle))
+    last, first, middle = (tidy(_bare(part)) for part in (last, first, middle))
     if not (last and first):
         raise CellError(_INCOMPLETE)
     given, _, rest = first.partition(" ")

@@ -10,12 +10,12 @@ from analysis.readers.sheets.workbook import workbook_format
 from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
-from screening.campaigns.roster.cells import as_text, shown_widths
+from screening.campaigns.roster.cells import as_text, merged_down, shown_widths
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
 from screening.campaigns.roster.rows import Layout, read_lines
-from screening.campaigns.roster.staff_list import Answers, StaffList
+from screening.campaigns.roster.staff_list import MOST_ROWS, Answers, StaffList
 
-LARGEST_BYTES, MOST_ROWS = 20 * 2**20, 50_000
+LARGEST_BYTES = 20 * 2**20
 
 _EMPTY = Text("The staff list is empty.", "Список сотрудников пуст.")
 _TOO_LARGE = Text(
@@ -27,9 +27,7 @@ _NOT_A_TABLE = Text(
     "Этот файл — не таблица. Сохраните список как XLSX или CSV.",
 )
 _SHEET = Text("Which sheet holds the people?", "На каком листе список сотрудников?")
-_COLUMNS = Text(
-    "The columns with the name and the date of birth were not found.", "Не найдены столбцы с именем и датой рождения."
-)
+_COLUMNS = Text("Which columns hold the name and the date of birth?", "В каких столбцах имя и дата рождения?")
 _DATES = Text("What does a date such as 03/04/1984 mean here?", "Что здесь означает дата вида 03/04/1984?")
 _DATE_ORDERS = (
     Option(dates.DAY_FIRST, Text("3 April: the day comes first", "3 апреля: сначала день")),
@@ -73,8 +71,13 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
     settled = {question.field: question.answer for question in questions}
     if None in settled.values():
         return StaffList(header.titles, columns, tuple(questions), ())
+    merged = (
+        merged_down(data, sheet.name, columns["department"])
+        if sheet.format in ("xlsx", "xls") and "department" in columns
+        else set()
+    )
     widths = _number_widths(data, sheet, rows, columns.get("personnel_number"))
-    layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, today)
+    layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, merged, today)
     return StaffList(header.titles, columns, tuple(questions), read_lines(rows, layout))
 
 

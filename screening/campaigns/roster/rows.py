@@ -23,6 +23,7 @@ _CLOSING = re.compile(
     r"|подпись|исполнитель|исп\.|составил|утвержда|дата|м\. ?п\.|начальник|руководитель|директор|главный"
     r"|стр\.|page)\b|__"
 )
+_DITTO = re.compile(r'[-—– ]*(//|["“”»]|то ?же|ditto|same)[-—– ]*')
 
 _NO_SEX = Text("The sex is missing.", "Не указан пол.")
 _SEX_INFERRED = Text("The sex is taken from the patronymic.", "Пол определён по отчеству.")
@@ -44,6 +45,8 @@ class Layout:
     dates: str
     names: str
     number_widths: Mapping[int, int]
+    merged_rows: set[int]
+    """Those whose department is the one above."""
     today: date
 
     def cell(self, row: Row, name: str) -> Cell:
@@ -62,12 +65,15 @@ def read_lines(rows: Iterable[Row], layout: Layout) -> tuple[Line, ...]:
 
 
 def _lines(rows: Iterable[Row], layout: Layout) -> Iterator[Line]:
-    heading = ""
+    heading = department = ""
     for row in rows:
         texts = [text for cell in row.cells if (text := as_text(cell))]
         line = Line(row.number, " · ".join(texts)[:200])
         if _is_about_a_person(row, texts, layout):
-            yield _with_person(line, row, layout, heading)
+            stated = layout.text(row, "department")
+            if not (row.number in layout.merged_rows or _DITTO.fullmatch(fold(stated))):
+                department = stated or heading
+            yield _with_person(line, row, layout, department)
             continue
         # A list with no column for departments often has a row above each of them.
         if len(texts) == 1 and "department" not in layout.columns and not _CLOSING.search(fold(texts[0])):
@@ -88,7 +94,7 @@ def _is_about_a_person(row: Row, texts: list[str], layout: Layout) -> bool:
     return len(texts) > 1 or names.looks_like_a_person(name)
 
 
-def _with_person(line: Line, row: Row, layout: Layout, heading: str) -> Line:
+def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
     problems: list[Text] = []
 
     def attempt(read: Callable[..., T], *arguments: object) -> T | None:
@@ -111,7 +117,7 @@ def _with_person(line: Line, row: Row, layout: Layout, heading: str) -> Line:
         problems.append(_NO_SEX)
     if problems or not name or not born:
         return replace(line, problems=tuple(problems))
-    person = Person(*name, born, stated or implied, number or "", layout.text(row, "department") or heading)
+    person = Person(*name, born, stated or implied, number or "", department)
     if too_long := [key for key, limit in LONGEST.items() if len(getattr(person, key)) > limit]:
         return replace(
             line, problems=tuple(_TOO_LONG.format(field=FIELDS[key], limit=LONGEST[key]) for key in too_long)

@@ -6,6 +6,8 @@ from datetime import date
 from analysis.reading import Question
 from analysis.text import Text
 
+MOST_ROWS = 50_000
+
 
 @dataclass(frozen=True)
 class Answers:

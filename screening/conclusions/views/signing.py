@@ -27,7 +27,12 @@ def conclusion_form(request: StaffRequest, examination: Examination, *, bound: b
     standing = issuing.standing_conclusion(examination)
     draft = issuing.own_draft(examination, request.staff)
     source = draft or standing
-    initial = {"analysis": examination.current_id, "text": source and source.text, "reason": draft and draft.reason}
+    initial: dict[str, object] = {
+        "analysis": examination.current_id,
+        "text": source and source.text,
+        "reason": draft and draft.reason,
+    }
+    initial["revision"] = examination.revision
     return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(standing))
 
 
@@ -36,8 +41,12 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
     form = conclusion_form(request, examination, bound=True)
     if form.is_valid():
-        if form.cleaned_data["analysis"] != examination.current_id or not examination.analysis.is_done:
-            form.add_error(None, _("The examination was analysed again while you wrote. Review the new result."))
+        seen = form.cleaned_data["analysis"], form.cleaned_data["revision"] or 0
+        if seen != (examination.current_id, examination.revision) or not examination.analysis.is_done:
+            form.add_error(
+                None, _("The examination changed while you wrote. Review it, then go on: your text is kept.")
+            )
+            form.data = {**request.POST.dict(), "analysis": examination.current_id, "revision": examination.revision}
         elif is_outdated(examination):
             form.add_error(None, _("The patient's card has changed. Analyse the examination again first."))
         else:

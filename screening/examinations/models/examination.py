@@ -182,6 +182,11 @@ class Analysis(Job):
     def has_alert(self) -> bool:
         return self.urgency == Urgency.ALERT
 
+    @property
+    def has_doubtful_rhythm(self) -> bool:
+        """Somewhere in the record, though the line that sums it up does not say so."""
+        return self.urgency == Urgency.RHYTHM and self.obstacle in ("", "ambulatory")
+
     def whole_result(self) -> dict[str, Any]:
         """The result as `analysis.analyze(...).to_dict()` gave it."""
         labels = [mark.label for mark in Mark]

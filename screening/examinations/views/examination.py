@@ -76,6 +76,8 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
     with transaction.atomic():
         examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
         form = DetailsForm(posted(request), instance=examination)
+        # Calling it a shift check takes an examination out of the physician's queue.
+        form.fields["purpose"].disabled = not (request.staff.is_physician or examination.is_shift_check)
         if form.is_valid() and form.claim():
             audit(request.staff, Action.CHANGED, form.save())
             if next_recipe(examination) != examination.analysis.recipe:

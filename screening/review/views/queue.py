@@ -2,9 +2,11 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 
 from patients.access import StaffRequest, require_role
@@ -44,7 +46,12 @@ def queue(request: StaffRequest) -> HttpResponse:
 def greens(request: StaffRequest) -> HttpResponse:
     form = BatchForm(posted(request))
     if form.is_valid():
-        return redirect(batches.prepare(request.staff, form.cleaned_data["reviewed"], form.cleaned_data["text"]))
+        batch = batches.prepare(request.staff, **form.cleaned_data)
+        if left := len(form.cleaned_data["reviewed"]) - batch.conclusions.count():
+            messages.error(
+                request, _("Left in the queue, since they changed after you saw them: %(count)d.") % {"count": left}
+            )
+        return redirect(batch)
     plain = batches.plain_greens(request.staff)
     shown = plain.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
