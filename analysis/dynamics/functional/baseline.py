@@ -11,6 +11,8 @@ from analysis.cleaning.fragment import LONGEST_WHOLE_S, STANDARD_S
 from analysis.inputs import Edits
 from analysis.record import Record
 
+_ALARMING_UNDER_LOAD = frozenset(("pause", "fast_run", "dropped_beats"))
+
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
@@ -37,6 +39,6 @@ def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> 
 
 def with_later_stages(rest: Cleaned, whole: Cleaned) -> Cleaned:
     """The baseline's quality with the whole record's marks. A pause under load is an alert; a fast heart is not."""
-    later = ({*whole.quality.alerts, *whole.quality.elsewhere} & {"pause", "dropped_beats"}) | {*rest.quality.alerts}
+    later = ({*whole.quality.alerts, *whole.quality.elsewhere} & _ALARMING_UNDER_LOAD) | {*rest.quality.alerts}
     quality = replace(rest.quality, alerts=tuple(alert for alert in get_args(Alert) if alert in later))
     return Cleaned(np.concatenate((rest.marks, whole.marks[len(rest.marks) :])), rest.fragment, quality)

@@ -23,7 +23,7 @@ from analysis.inputs import Edits
 from analysis.record import Mark, Record
 from analysis.text import Text
 
-STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause")
+STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause", "fast_run")
 """What, found at rest, stops a test."""
 _SCREENED_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
 

@@ -154,10 +154,9 @@ def test_lost_beats_keep_their_numbers_and_never_make_a_ratio_abnormal():
     assert "Repeat" in weak["withheld"]["ratio_30_15"]
 
 
-def test_a_pause_under_load_raises_the_alert():
-    intervals = standing()
-    intervals[200] = 3400
-    assert run(after_rest(intervals))["quality"]["alerts"] == ["pause"]
+@pytest.mark.parametrize(("beats", "alert"), [([3400], "pause"), ([450, 440, 450, 460, 1200], "fast_run")])
+def test_a_pause_or_a_fast_run_under_load_raises_its_alert(beats, alert):
+    assert run(after_rest(np.insert(standing(), 200, beats)))["quality"]["alerts"] == [alert]
 
 
 def test_no_reaction_is_judged_in_an_irregular_rhythm_or_with_a_pacemaker():
