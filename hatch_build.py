@@ -9,7 +9,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 class TranslationsHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        for source in Path(self.root, "screening", "locale").rglob("*.po"):
+        for source in Path(self.root, "screening").rglob("*.po"):
             polib.pofile(str(source)).save_as_mofile(str(source.with_suffix(".mo")))
         if version != "editable":
             build_data["force_include"]["templates"] = "screening/templates"

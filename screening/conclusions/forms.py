@@ -5,7 +5,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Staff
+from patients.access import StaffRequest, require_own_password
 
 KEY_FILE_BYTES = 100_000
 
@@ -46,13 +46,12 @@ class KeyForm(forms.Form):
     file = forms.FileField(label=_("PKCS#12 file (.p12 or .pfx)"), required=False)
     file_password = _secret(_("The file's password"), "off", required=False)
 
-    def __init__(self, *args: Any, physician: Staff, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, request: StaffRequest, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.physician = physician
+        self.request = request
 
     def clean_password(self) -> None:
-        if not self.physician.check_password(self.cleaned_data["password"]):
-            raise ValidationError(_("This is not your sign-in password."))
+        require_own_password(self.request, self.cleaned_data["password"])
 
     def clean_repeated(self) -> None:
         if self.cleaned_data["repeated"] != self.data.get("passphrase"):

@@ -1,4 +1,3 @@
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -8,7 +7,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 
-from patients.access import StaffRequest, require_own_password, require_role
+from patients.access import StaffRequest, require_role
 from patients.roles import Role
 from patients.views.pages import posted
 from screening.conclusions.forms import KeyForm
@@ -16,19 +15,10 @@ from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, 
 from screening.security.forms import ConfirmedForm
 
 
-class GuardedKeyForm(KeyForm):
-    def __init__(self, request: StaffRequest, *args: Any) -> None:
-        super().__init__(*args, physician=request.staff)
-        self.request = request
-
-    def clean_password(self) -> None:
-        require_own_password(self.request, self.cleaned_data["password"])
-
-
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def signing_key(request: StaffRequest) -> HttpResponse:
-    form = GuardedKeyForm(request, posted(request), request.FILES or None)
+    form = KeyForm(posted(request), request.FILES or None, request=request)
     if form.is_valid():
         given = form.cleaned_data
         try:
