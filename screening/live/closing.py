@@ -1,6 +1,7 @@
 """The end of a live recording: from its chunks to an examination, or to a reason why there is none."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import asdict
 from datetime import timedelta
 
@@ -65,13 +66,15 @@ def close(live: LiveRecording) -> None:
     """Safe to repeat, and to run in two processes at once."""
     capture = capture_of(live)
     outcome = live.refusal_text or _assemble(capture)
+    # Packing is done before the transaction, in which every other station's chunks wait on SQLite.
+    examine = None if isinstance(outcome, Text) else _prepare_examination(live, capture, outcome)
     with transaction.atomic():
         row = LiveRecording.objects.filter(id=live.id)
         if row.filter(closed=False, ending=live.ending, chunk_count=live.chunk_count).update(closed=True):
             if isinstance(outcome, Text):
                 row.update(refusal=asdict(outcome))
-            else:
-                row.update(examination=_examine(live, capture, outcome), zero_s=outcome.zero_s)
+            elif examine:
+                row.update(examination=examine(), zero_s=outcome.zero_s)
                 # An abandoned recording keeps its chunks, since its station may yet come back with more.
                 if live.ending != Ending.ABANDONED:
                     live.chunks.all().delete()
@@ -93,14 +96,12 @@ def _assemble(capture: Capture) -> Assembled | Text:
     return assembled
 
 
-def _examine(live: LiveRecording, capture: Capture, assembled: Assembled) -> Examination:
+def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assembled) -> Callable[[], Examination]:
+    """Build the rows, and give the function that saves them."""
     recording = Recording(
         patient=live.patient, uploaded_by=live.started_by, file_name=file_name(live), status=Status.DONE
     )
-    waves = keep_record(recording, assembled.record)
-    recording.save()
-    OriginalFile.objects.create(recording=recording, content=capture.to_bytes())
-    WaveBlock.objects.bulk_create(waves)
+    waves, original = list(keep_record(recording, assembled.record)), capture.to_bytes()
     examination = Examination(
         recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
         time_is_known=True,
@@ -108,4 +109,11 @@ def _examine(live: LiveRecording, capture: Capture, assembled: Assembled) -> Exa
         purpose=live.purpose,
         device=live.device.label.in_language(live.patient.organization.language),
     )
-    return open_examination(examination, recording, live.started_by)
+
+    def save() -> Examination:
+        recording.save()
+        OriginalFile.objects.create(recording=recording, content=original)
+        WaveBlock.objects.bulk_create(waves)
+        return open_examination(examination, recording, live.started_by)
+
+    return save

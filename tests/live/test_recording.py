@@ -181,7 +181,7 @@ def test_a_watcher_gets_what_it_missed_and_a_new_page_the_whole_history(clinic, 
     assert clinic.physician.get(station.url("live-updates"), {"first": 25}).json()["updates"] == sent[25:]
     history = clinic.physician.get(station.url("live-updates")).json()["history"]
     assert history["beats"] == [beat for update in sent for beat in update["beats"]]
-    assert history["trend"][-1]["indices"] == sent[-1]["sliding"]["indices"]
+    assert history["trend"][-1]["indices"] == [update for update in sent if update["beats"]][-1]["sliding"]["indices"]
 
 
 def test_the_window_takes_20_to_200_beats_and_redraws_the_trends(clinic, station):

@@ -16,7 +16,7 @@ from analysis.record import Record
 
 WAVE_KEPT_S = 12
 ARRIVALS_KEPT = round(30 / POINT_S)
-SEARCH_EVERY_S = 0.9
+SEARCH_EVERY_S = 1.2
 EDGE_S = 0.8
 """A beat nearer than this to the wave's end is left for the next search, since the filters ring there."""
 SAME_BEAT_S = 0.15

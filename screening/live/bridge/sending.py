@@ -8,7 +8,7 @@ from analysis.devices.capture import Chunk
 from screening.live.bridge.client import RefusedError, Server
 from screening.live.bridge.port import Clock
 
-CHUNK_S = 0.4
+CHUNK_S = 0.5
 BATCH = 30
 REPORT_EVERY_S = 0.5
 REPORT_WHILE_RECORDING_S = 5

@@ -5,7 +5,7 @@ import { part } from "./page.js";
 
 const SAMPLES_KEPT = 3000;
 const UPDATES_KEPT = 50;
-const WAVE_DELAY_S = 0.9;
+const WAVE_DELAY_S = 1;
 const FRAME_MS = 30;
 const KEEP_STILL_FOR_S = 2;
 

@@ -9,7 +9,7 @@ import { get, postForm } from "./server.js";
 import { waitForStart } from "./start.js";
 import { load, save } from "./storage.js";
 
-const TICK_MS = 400;
+const TICK_MS = 500;
 const SILENT_MS = 3000;
 const CALM = ["good", "settling", "finishing"];
 

@@ -3,7 +3,7 @@
 import { Outbox } from "./outbox.js";
 import { get, postForm, ServerError } from "./server.js";
 
-const CHUNK_MS = 400;
+const CHUNK_MS = 500;
 const RETRY_MS = 1000;
 const RENEW_SIGN_IN_MS = 30_000;
 const SLEEP_MS = 2000;
