@@ -63,13 +63,11 @@ def messages_waiting() -> dict[Queue, int] | None:
         with app.connection_for_read() as connection:
             connection.ensure_connection(max_retries=0)
             channel = connection.default_channel
-            declared: dict[Queue, Any] = {
-                queue: app.amqp.queues[broker_name(queue)](channel).queue_declare() for queue in Queue
-            }
+            bound: dict[Queue, Any] = {queue: app.amqp.queues[broker_name(queue)](channel) for queue in Queue}
+            return {queue: entity.queue_declare().message_count for queue, entity in bound.items()}
     except Exception as error:  # Each broker's client has errors of its own.
         logger.warning("The broker does not answer: %s", error)
         return None
-    return {queue: answer.message_count for queue, answer in declared.items()}
 
 
 def upload_queue(file: QuerySet[Any]) -> Queue:
