@@ -154,7 +154,7 @@ def test_lost_beats_keep_their_numbers_and_never_make_a_ratio_abnormal():
     assert "Repeat" in weak["withheld"]["ratio_30_15"]
 
 
-@pytest.mark.parametrize(("beats", "alert"), [([3400], "pause"), ([450, 440, 450, 460, 1200], "fast_run")])
+@pytest.mark.parametrize(("beats", "alert"), [([3400], "pause"), ([450, 440, 450, 1100], "fast_run")])
 def test_a_pause_or_a_fast_run_under_load_raises_its_alert(beats, alert):
     assert run(after_rest(np.insert(standing(), 200, beats)))["quality"]["alerts"] == [alert]
 
