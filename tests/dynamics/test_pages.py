@@ -3,13 +3,14 @@ import io
 import re
 import zipfile
 
+import pypdf
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pulse, simulate_trial
-from screening.conclusions.document import render_html
+from screening.conclusions.document import render_html, render_pdf
 from screening.conclusions.evidence import RECORD, attachments, recompute
 from screening.conclusions.particulars import Particulars
 from screening.dynamics.forms.moments import MomentField, write_moment
@@ -163,13 +164,16 @@ def test_stress_episodes_are_shown_and_can_be_looked_at_closely(clinic):
     assert "minutes and seconds" in page(clinic.operator, "stress", examination.id, from_s="-1")
 
 
-def test_synchronization_is_shown_and_recomputes_from_the_conclusion(clinic):
-    wave = simulate_pulse(*coupled_rhythms(1, 500, seed=0), 500, 50)
+def test_synchronization_is_shown_on_two_pages_and_recomputes_from_them(clinic):
+    wave = simulate_pulse(*coupled_rhythms(1, 610, seed=0), 610, 50)
     content = "time_s,ppg\n" + "".join(f"{n / 50:.2f},{sample:.4f}\n" for n, sample in enumerate(wave))
     examination = clinic.examine(content=content.encode(), name="pulse.csv")
     for text in (page(clinic.operator, "examination", examination.id), conclusion(examination)):
         assert "more than chance" in text
         assert 'aria-label="Phase difference"' in text
+    pages = pypdf.PdfReader(io.BytesIO(render_pdf(Particulars(language="ru"), *evidence(examination)))).pages
+    assert len(pages) == 2
+    assert "Эпизоды стресса" in pages[0].extract_text()
     attached = attachments(*evidence(examination))
     assert recompute(attached).differences == ()
     without_wave = re.sub(rb'"slow_wave": \{.*\]\}', b'"slow_wave": null', attached[RECORD])
