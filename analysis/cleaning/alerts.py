@@ -17,6 +17,7 @@ DROPPED_IN_FIVE_MINUTES = 3
 LOW_SPO2_PCT = 92
 RUN_BEATS, RUN_HR = 3, 100
 _FEWEST_FOR_A_RATE = 10
+_ALIKE = 1.2
 
 
 def find_pauses(record: Record) -> Integers:
@@ -27,11 +28,20 @@ def find_pauses(record: Record) -> Integers:
 
 
 def find_fast_runs(record: Record, marks: Marks) -> Integers:
-    """Positions at which three premature beats in a row, each faster than 100 a minute, begin."""
-    fast = np.flatnonzero((marks == Mark.ECTOPIC.value) & (record.intervals < 60_000 / RUN_HR))
+    """Positions at which three premature beats in a row, each faster than 100 a minute, begin.
+
+    At twice the sinus rate such beats pass for doubled ones, so those count too where all three are alike.
+    """
+    early = (marks == Mark.ECTOPIC.value) | (marks == Mark.EXTRA.value)
+    fast = np.flatnonzero(early & (record.intervals < 60_000 / RUN_HR))
     others = RUN_BEATS - 1
-    runs: Integers = fast[:-others][fast[others:] - fast[:-others] == others]
-    return runs
+    starts: Integers = fast[:-others][fast[others:] - fast[:-others] == others]
+    if not starts.size:
+        return starts
+    runs = starts[:, None] + np.arange(RUN_BEATS)
+    alike = record.intervals[runs].max(axis=1) < _ALIKE * record.intervals[runs].min(axis=1)
+    found: Integers = starts[alike | (marks[runs] == Mark.ECTOPIC.value).all(axis=1)]
+    return found
 
 
 def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:

@@ -30,7 +30,7 @@ NAMES = {
     Role.OPERATOR: "Демо-медсестра",
     Role.PHYSICIAN: "Демо-врач",
     Role.ADMINISTRATOR: "Демо-администратор",
-    Role.VIEWER: "Демо-наблюдатель",
+    Role.VIEWER: "Демо-работодатель",
 }
 TEXTS = {"ru": "Демонстрационное заключение по смоделированной записи.", "en": "A demonstration on a simulated record."}
 

@@ -51,7 +51,7 @@ def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:
     other = "fixed" if pars["scale"] == "adjusted" else "adjusted"
     remarks = (
         (wording.BORDERLINE, pars["borderline"]),
-        (wording.PARASYMPATHETIC, pars[pars["scale"]]["parasympathetic"]),
+        (wording.PARASYMPATHETIC, pars[pars["scale"]]["parasympathetic"] and pars["score"] > 1),
     )
     return Verdict(
         leading=_on_scale(pars, pars["scale"]),
@@ -65,6 +65,9 @@ def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:
 
 
 def no_verdict(obstacles: list[str]) -> NoVerdict:
+    if {"irregular", "ectopic", "fibrillation"} & set(obstacles):
+        # Such a rhythm leaves many intervals out, which is no fault of the record.
+        obstacles = [code for code in obstacles if code != "unusable"]
     reasons, steps = zip(*(wording.OBSTACLES[code] for code in obstacles), strict=True)
     return NoVerdict(tuple(map(say, reasons)), say(steps[0]), signs.light(None, _("No PARS")))
 

@@ -15,5 +15,13 @@ def test_a_run_of_fast_beats_anywhere_in_a_sitting_withholds_pars(beats, at, dur
     assert (result["quality"]["alerts"], result["pars"]) == (["fast_run"], None)
 
 
+def test_a_run_at_twice_the_sinus_rate_is_not_taken_for_doubled_beats():
+    assert analysed([510, 490, 500, 505, 1300])["quality"]["alerts"] == ["fast_run"]
+
+
+def test_one_doubled_beat_after_another_is_no_run():
+    assert analysed([420, 580, 410, 590])["quality"]["alerts"] == []
+
+
 def test_a_couplet_is_no_run():
     assert analysed([520, 480, 1400])["quality"]["alerts"] == []
