@@ -6,6 +6,7 @@ import socket
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 from functools import partial
+from itertools import count
 
 from django.conf import settings
 from django.db import connections
@@ -22,13 +23,18 @@ from screening.security.tidying import tidy
 logger = logging.getLogger(__name__)
 
 EVERY_S = 15
+ROUNDS_AN_HOUR = 3600 // EVERY_S
 WORKER_GONE_AFTER = timedelta(minutes=1)
-TIDYING = (close_abandoned, discard_unused, discard_stale_lists, tidy)
+TIDYING = (close_abandoned, discard_stale_lists, tidy)
+
+_rounds = count()
 
 
 def do_chores(places: Mapping[Queue, int]) -> None:
     """One chore that fails does not stop the others."""
     chores: list[Callable[[], object]] = [partial(_report_alive, places), sweep, *TIDYING]
+    if next(_rounds) % ROUNDS_AN_HOUR == 0:
+        chores.append(discard_unused)  # It looks at every recording.
     for chore in chores:
         try:
             chore()

@@ -20,6 +20,10 @@ class Status(models.TextChoices):
 
 
 PENDING = [Status.QUEUED, Status.RUNNING]
+IS_PENDING = models.Func(
+    "status", template="%(expressions)s IN ('queued', 'running')", output_field=models.BooleanField()
+)
+"""SQLite uses the index of pending jobs only for a query that spells out its condition, without parameters."""
 
 
 class Job(Owned):

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from screening.config.celery import app
-from screening.jobs.models import Job, Status
+from screening.jobs.models import IS_PENDING, Job, Status
 from screening.jobs.names import Queue
 from screening.jobs.queues import messages_waiting, publish
 from screening.jobs.running import GIVEN_UP, HEARTBEAT_S
@@ -46,7 +46,7 @@ def sweep(*, everything: bool = False) -> None:
     unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - patience)
     failure = asdict(GIVEN_UP.format(count=MAX_ATTEMPTS))
     for model in job_models():
-        jobs = model._default_manager
+        jobs = model._default_manager.filter(IS_PENDING)
         hopeless = jobs.filter(silent, attempts__gte=MAX_ATTEMPTS)
         if hopeless.exists() and (count := hopeless.update(status=Status.FAILED, failure=failure)):
             logger.error("Gave up %s jobs of kind %s after %s attempts", count, model, MAX_ATTEMPTS)
@@ -72,5 +72,5 @@ def work_off() -> None:
     """Do every queued job in this process, for a command that has no worker beside it."""
     app.loader.import_default_modules()
     for model in job_models():
-        for id in list(model._default_manager.filter(status=Status.QUEUED).values_list("id", flat=True)):
+        for id in list(model._default_manager.filter(IS_PENDING, status=Status.QUEUED).values_list("id", flat=True)):
             app.tasks[model.task_name](str(id))

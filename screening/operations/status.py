@@ -17,7 +17,7 @@ from analysis.text import Text
 from patients.models import Staff
 from screening.conclusions.models import SigningKey
 from screening.jobs.chores import WORKER_GONE_AFTER
-from screening.jobs.models import PENDING, Job, Status
+from screening.jobs.models import IS_PENDING, Job, Status
 from screening.jobs.names import Queue
 from screening.jobs.queues import messages_waiting
 from screening.jobs.running import is_our_fault
@@ -128,7 +128,7 @@ def _backlog(jobs: QuerySet[Job]) -> Backlog:
     # The sweep renews `touched_at`, which would make a stuck job look young.
     fields = {field.name for field in jobs.model._meta.fields}
     since = next(name for name in ("created_at", "uploaded_at", "touched_at") if name in fields)
-    figures = jobs.filter(status__in=PENDING).aggregate(
+    figures = jobs.filter(IS_PENDING).aggregate(
         queued=Count("id", filter=Q(status=Status.QUEUED)),
         running=Count("id", filter=Q(status=Status.RUNNING)),
         oldest=Min(since),

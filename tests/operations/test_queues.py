@@ -3,13 +3,14 @@ import os
 from datetime import timedelta
 
 import pytest
-from django.db import OperationalError
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from screening.config.celery import app
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause, OriginalFile, Recording
 from screening.jobs import sweep
+from screening.jobs.models import IS_PENDING
 from screening.jobs.names import Queue
 from screening.jobs.queues import in_bulk
 from screening.jobs.running import run_job
@@ -106,3 +107,9 @@ def test_a_job_that_loses_the_database_is_left_to_the_sweep(examination, again):
     with pytest.raises(OperationalError):
         run_job(Analysis, job.id, work)
     assert Analysis.objects.get(id=job.id).status == "running"
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL finds the index by itself")
+@pytest.mark.parametrize("model", sweep.job_models())
+def test_the_sweep_does_not_read_finished_jobs(db, model):
+    assert "_pending" in model.objects.filter(IS_PENDING, status="queued").order_by("touched_at").explain()
