@@ -14,6 +14,7 @@ from analysis.devices.capture import Capture, Chunk
 from analysis.devices.monitor import Monitor
 from analysis.readers import ReadError, require_length
 from analysis.text import Text
+from screening.dynamics.guiding import leave_for_examination
 from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
 from screening.examinations.uploads import keep_record, open_examination
 from screening.jobs.models import Status
@@ -114,6 +115,8 @@ def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assem
         recording.save()
         OriginalFile.objects.create(recording=recording, content=original)
         WaveBlock.objects.bulk_create(waves)
-        return open_examination(examination, recording, live.started_by)
+        changes = leave_for_examination(live, assembled.zero_s, assembled.record.duration_s)
+
+    return open_examination(examination, recording, live.started_by, **changes)
 
     return save

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import Monitor, Update
+from screening.dynamics.guiding import end_of_test_s
 from screening.live.closing import close, stop
 from screening.live.models import Ending, LiveRecording, StoredChunk
 
@@ -71,7 +72,7 @@ def _repeat(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[An
 def _step(live: LiveRecording, chunks: Sequence[Chunk]) -> tuple[list[StoredChunk], dict[str, Any]]:
     """The rows for new chunks, and the recording's fields after them."""
     monitor, rows = Monitor.from_json(live.monitor), list[StoredChunk]()
-    ending, refusal = "", None
+    ending, refusal, end_s = "", None, end_of_test_s(live)
     for number, chunk in enumerate(chunks, live.chunk_count):
         if _is_too_late(live, number, chunk):
             ending = Ending.STOPPED
@@ -85,8 +86,8 @@ def _step(live: LiveRecording, chunks: Sequence[Chunk]) -> tuple[list[StoredChun
             logger.exception("The monitor failed on chunk %s of live recording %s", number, live.id)
             continue
         row.shown, row.beats = _shown(number, update), update.beats or None
-        if update.ending:
-            ending, refusal = update.ending, update.refusal and asdict(update.refusal)
+        if update.ending or update.elapsed_s >= end_s:
+            ending, refusal = update.ending or Ending.COMPLETE, update.refusal and asdict(update.refusal)
             break
     if not rows:
         return [], {"ending": ending} if ending and not live.ending else {}

@@ -19,6 +19,11 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
+from screening.dynamics.catalogue import protocols_for
+from screening.dynamics.forms.starting import ProtocolChoice
+from screening.dynamics.guiding import REASONS
+from screening.dynamics.watching import is_watched
+from screening.examinations.models import SHIFT_CHECKS
 from screening.live.catalogue import device_catalogue
 from screening.live.closing import capture_of, file_name
 from screening.live.forms import StartForm
@@ -40,6 +45,7 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {
         "form": StartForm.for_link(request.GET),
         "protocols": PROTOCOLS.values(),
+        "tests": () if request.GET.get("purpose") in SHIFT_CHECKS else protocols_for(request.staff).values(),
         "bridge": bridge_of_station(request),
         "failures": recordings.filter(closed=True, examination=None).reverse()[:SHOWN_FAILURES],
     }
@@ -52,11 +58,12 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
     live = LiveRecording(patient=patient, started_by=request.staff)
     form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
-    if not form.is_valid():
-        return refuse(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    choice = ProtocolChoice(request.POST, protocols_for(request.staff))
+    if problems := [*form.errors.values(), *choice.errors.values()]:
+        return refuse(" ".join(str(error) for errors in problems for error in errors))
     try:
         with transaction.atomic():
-            form.save()
+            choice.guide(form.save())
     except IntegrityError:
         busy = LiveRecording.objects.running().filter(bridge=live.bridge).last()
         message = _("The bridge is busy with another recording. Stop that one first.")
@@ -88,6 +95,7 @@ def capture(request: StaffRequest, id: UUID) -> HttpResponse:
 
 def _described(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
     facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
+    facts |= {"guided": hasattr(live, "guide"), "phases": is_watched(live)}
     bridged = live.bridge_id is not None
     ticket = ticket_for(live) if live.started_by_id == request.staff.id and not bridged else None
     return position_of(live) | facts | {"simulated": live.simulated, "bridged": bridged, "ticket": ticket}
@@ -109,5 +117,6 @@ def _monitor(
         "usual_beats": Plan.window,
         "fewest_beats": FEWEST_BEATS,
         "most_beats": MOST_BEATS,
+        "abort_reasons": REASONS,
     }
     return render(request, "live/monitor.html", {"patient": patient, "setup": setup, **figures, **context})

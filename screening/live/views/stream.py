@@ -15,12 +15,13 @@ from django.views.decorators.http import require_POST
 from analysis.devices.probing import PROBES
 from patients.access import StaffRequest, require_role
 from patients.roles import CLINICAL
+from screening.dynamics.catalogue import protocols_for
 from screening.live import messages, tickets
 from screening.live.closing import stop
 from screening.live.forms import MarkForm, WindowForm
 from screening.live.models import Ending, LiveRecording
 from screening.live.receiving import ConflictError, receive
-from screening.live.simulated import simulated_stream
+from screening.live.simulated import simulated_scene, simulated_stream
 
 RENEW_SIGN_IN_S = 30
 UP_TO_DATE_WITHIN = timedelta(seconds=3)
@@ -132,5 +133,6 @@ def recognize(request: StaffRequest) -> HttpResponse:
 def simulated_device(request: StaffRequest) -> HttpResponse:
     if not settings.DEMO:
         return messages.refuse(_("The simulated device exists only in the demo."))
-    data, speed = simulated_stream()
+    scene = request.GET.get("scene")
+    data, speed = simulated_scene(protocols_for(request.staff).get(scene)) if scene else simulated_stream()
     return HttpResponse(data, content_type="application/octet-stream", headers={"Bytes-Per-Second": speed})

@@ -1,5 +1,8 @@
 // The monitor's page: the start form, then the recording until its outcome.
 
+import "../dynamics/choice.js";
+import { Guide } from "../dynamics/guide.js";
+import { watchPhases } from "../dynamics/phases.js";
 import { Connector, DeviceError, obstacleTo, rememberedDevice } from "./connecting.js";
 import { Display } from "./display.js";
 import { Marks } from "./marks.js";
@@ -50,7 +53,7 @@ function showState() {
   part("reconnect").hidden = !isSender || !["disconnected", "silent"].includes(name) || facts.simulated;
   part("offline").hidden = recording.trouble !== "offline";
   part("signed-out").hidden = recording.trouble !== "signed-out" && !recording.signedOut;
-  document.title = `${CALM.includes(name) ? part("remaining").textContent : phrase(name)} · RitmScreen`;
+  document.title = `${CALM.includes(name) ? part(facts.guided ? "guide-timer" : "remaining").textContent : phrase(name)} · RitmScreen`;
 }
 
 recording.onchange = showState;
@@ -104,5 +107,7 @@ if (firstDevice) save("sending", facts.id);
 const resumes = isSender && !firstDevice && load("sending") === facts.id;
 const device = resumes ? await connector.resume(facts).catch(() => undefined) : firstDevice;
 if (device) recording.use(device);
+if (facts.guided) new Guide(recording);
+if (facts.phases) watchPhases(recording);
 setInterval(() => recording.tick(), TICK_MS);
 recording.tick();
