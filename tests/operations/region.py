@@ -18,10 +18,13 @@ OTHERS = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg
 PREPARE = """
 from screening.api.tokens import issue_token
 from screening.conclusions import issuing, vault
-from tests.clinic.clinic import Clinic
+from tests.clinic.clinic import Clinic, settled
+from tests.servers.installation import wait_for
 vault.COST_LOG2 = 4
 clinic = Clinic("North")
-draft, key = issuing.prepare(clinic.examine(), clinic.staff["physician"]), clinic.key
+examination, key = clinic.examine(), clinic.key
+wait_for(lambda: settled(examination).analysis.is_done)  # A worker may have claimed it first.
+draft = issuing.prepare(settled(examination), clinic.staff["physician"])
 answer = issue_token(clinic.staff["operator"], "Test"), clinic.physician.session.session_key, draft.id
 """
 
