@@ -1,7 +1,7 @@
 """How far each person on a roster has got."""
 
 from collections import Counter
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from django.db import models
 from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
@@ -19,7 +19,7 @@ WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
 
 
 class _Outcome(TypedDict):
-    outcome: str
+    outcome: Any
 
 
 class State(models.TextChoices):

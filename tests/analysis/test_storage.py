@@ -45,7 +45,9 @@ def test_a_record_without_waves_has_no_blocks():
     assert list(pack_waves(Record.from_intervals([800]))) == []
 
 
-@pytest.mark.parametrize(("change", "cause"), [(lambda d: d[:-3], "damaged"), (lambda d: b"RSR\x02" + d[4:], "version")])
+@pytest.mark.parametrize(
+    ("change", "cause"), [(lambda d: d[:-3], "damaged"), (lambda d: b"RSR\x02" + d[4:], "version")]
+)
 def test_damaged_or_later_bytes_are_refused(change, cause):
     with pytest.raises(ValueError, match=cause):
         unpack(change(pack(Record.from_intervals([800, 810]))))
