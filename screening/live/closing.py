@@ -116,7 +116,6 @@ def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assem
         OriginalFile.objects.create(recording=recording, content=original)
         WaveBlock.objects.bulk_create(waves)
         changes = leave_for_examination(live, assembled.zero_s, assembled.record.duration_s)
-
-    return open_examination(examination, recording, live.started_by, **changes)
+        return open_examination(examination, recording, live.started_by, **changes)
 
     return save
