@@ -14,3 +14,6 @@ from screening.config.settings import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):  # noqa: F405
+    # pytest-django knows only Django's own SQLite backend, and would give each parallel process a file.
+    DATABASES["default"]["TEST"] = {"NAME": ":memory:"}  # noqa: F405
