@@ -39,7 +39,7 @@ _spread = partial(
 
 FAMILY = Family(
     "scattergram",
-    Text("Scattergram", "Скаттерграмма"),
+    Text("Scattergram", "Скаттерограмма"),
     (
         _spread(
             "sd1",

@@ -1,3 +1,4 @@
+import gc
 import ipaddress
 import os
 import signal
@@ -49,6 +50,7 @@ def run(arguments: Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print(f"RitmScreen is at {address_of('/', local)}  (data in {settings.DATA_DIR}; Ctrl+C stops it)", flush=True)
     print(greeting, end="", flush=True)
+    _keep_pages_prompt()
     waitress.serve(
         application,
         sockets=[listener],
@@ -72,6 +74,14 @@ def prepare_for_gunicorn(hosts: list[str]) -> None:
     open_database()
     import_module(settings.ROOT_URLCONF)
     connections.close_all()
+
+
+def _keep_pages_prompt() -> None:
+    """One interpreter serves every station, so nothing may hold it for long."""
+    # A full collection would walk all that the libraries loaded, and stop every thread meanwhile.
+    gc.freeze()
+    # A request gives way at each query, and waits this long to come back while another thread computes.
+    sys.setswitchinterval(0.001)
 
 
 def _listen(host: str, port: int, allow_http: bool) -> socket.socket:

@@ -21,7 +21,7 @@ from screening.report.filters import say
 from screening.report.layout import SCREEN, Layout
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
-from screening.report.tables import Line, Row, Table, columns, tables
+from screening.report.tables import Block, Row, Table, columns, tables
 from screening.report.verdict import NoVerdict, Verdict, no_verdict, verdict
 
 
@@ -113,15 +113,15 @@ class Report:
         return [row for table in self.tables for row in table.rows if row.index.main]
 
     @property
-    def in_four_columns(self) -> list[list[Line]]:
+    def in_four_columns(self) -> list[list[Block]]:
         return columns([*self.tables, *self.on_request], 4)
 
     @property
     def remarks(self) -> dict[str, list[str]]:
         """Each reason or caveat once, with the labels of the indices that it concerns."""
         grouped: dict[str, list[str]] = {}
-        for _family, row in chain(*self.in_four_columns):
-            if row and row.remark:
+        for row in chain(*(table.rows for table in (*self.tables, *self.on_request))):
+            if row.remark:
                 grouped.setdefault(row.remark, []).append(say(row.index.label))
         return grouped
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, groupby
 from typing import Any, TypeAlias
 
 from analysis.indices import FAMILIES, Family, Index
 from analysis.indices.entry import Scope
 from screening.charts.signs import percentile_bar
-from screening.report.filters import figure
+from screening.report.filters import figure, index_title
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,9 @@ class Table:
     rows: tuple[Row, ...]
 
 
-Line: TypeAlias = tuple[Family, None] | tuple[None, Row]
-"""A family's heading, or one of its rows."""
+Block: TypeAlias = tuple[Family | None, str]
+"""A family's heading, unless it began in the column before, and its rows as lines of text."""
+DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 
 
 def span(low: float, high: float, precision: int) -> str:
@@ -77,11 +78,22 @@ def tables(result: Mapping[str, Any], scope: Scope) -> list[Table]:
     return [table for table in found if table.rows]
 
 
-def columns(found: list[Table], count: int) -> list[list[Line]]:
-    """The tables run through columns of equal height, none of which ends on a heading."""
-    lines: list[Line] = []
-    for table in found:
-        lines += [(table.family, None), *((None, row) for row in table.rows)]
-    cuts = [-(-len(lines) * number // count) for number in range(count + 1)]
-    cuts = [cut - 1 if cut and lines[cut - 1][0] else cut for cut in cuts]
-    return [lines[start:stop] for start, stop in pairwise(cuts)]
+def columns(found: list[Table], count: int) -> list[list[Block]]:
+    """The tables run through columns of equal height. As lines they are typeset in a fraction of a table's time."""
+    rows = [(table, row) for table in found for row in table.rows]
+    heights = list(accumulate(1 + 1.5 * (row is table.rows[0]) for table, row in rows))
+    filled: list[list[Block]] = [[] for _ in range(count)]
+    places = (int(count * (height - 0.5) / heights[-1]) for height in heights)
+    for (place, _key), run in groupby(zip(places, rows, strict=True), lambda each: (each[0], each[1][0].family.key)):
+        tables_of, own = zip(*(pair for _place, pair in run), strict=True)
+        heading = tables_of[0].family if own[0] is tables_of[0].rows[0] else None
+        filled[place].append((heading, "\n".join(map(_line, own))))
+    return filled
+
+
+def _line(row: Row) -> str:
+    """Blanks as wide as a digit, and as a decimal mark, align the figures on the right."""
+    value = row.figure + "*" * bool(row.remark)
+    digits = len(value.replace(",", "").replace(".", ""))
+    padding = DIGIT_SPACE * (6 - digits) + POINT_SPACE * (digits == len(value))
+    return f"{index_title(row.index.key)}\t{padding}{value}{row.percentile.rjust(4, DIGIT_SPACE)}"
