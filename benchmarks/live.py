@@ -126,14 +126,14 @@ def under_load(port: int, count: int, seconds: float) -> list[float]:
         return [wait for waits in pool.map(record_in_time, stations, chunks, due) for wait in waits]
 
 
-def first_and_sixtieth_minute(port: int) -> tuple[float, float]:
-    """Mean round trips of two recordings, sent in turn so that both meet the same machine."""
+def cost_by_minute(port: int, minutes: Sequence[int]) -> list[float]:
+    """Mean round trips of recordings of these ages, sent in turn so that all meet the same machine."""
     minute, chunks = round(60 / CHUNK_S), chunks_of(DEVICES[0], 3600)
-    young, old = open_station(port, DEVICES[0]), open_station(port, DEVICES[0])
-    send_quickly(old, chunks[:-minute])
-    pairs = zip(chunks[:minute], chunks[-minute:], strict=True)
-    first, sixtieth = np.mean([(young.round_trip_ms(early), old.round_trip_ms(late)) for early, late in pairs], axis=0)
-    return float(first), float(sixtieth)
+    stations = [open_station(port, DEVICES[0]) for _ in minutes]
+    for station, number in zip(stations, minutes, strict=True):
+        send_quickly(station, chunks[: (number - 1) * minute])
+    trips = [[station.round_trip_ms(chunks[station.sent]) for station in stations] for _ in range(minute)]
+    return [float(mean) for mean in np.mean(trips, axis=0)]
 
 
 @contextlib.contextmanager
@@ -163,8 +163,8 @@ def main() -> int:
             f"95th percentile {p95:.0f} ms (target {P95_TARGET_MS}), worst {worst:.0f} ms",
             flush=True,
         )
-        first, sixtieth = first_and_sixtieth_minute(port)
-    print(f"A chunk alone: {first:.1f} ms in the first minute, {sixtieth:.1f} ms in the 60th ({sixtieth / first:.2f})")
+        first, third, sixtieth = cost_by_minute(port, (1, 3, 60))
+    print(f"A chunk alone: {first:.1f} ms in the first minute, {third:.1f} in the third, {sixtieth:.1f} in the 60th")
     return int(p95 >= P95_TARGET_MS or sixtieth > GROWTH_TARGET * first)
 
 

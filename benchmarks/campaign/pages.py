@@ -88,6 +88,7 @@ def _fill(site: Site, people: int) -> Campaign:
         _copies(entry, min(people, ON_A_ROSTER), id="gen_random_uuid()", **same)
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
+        cursor.execute("CHECKPOINT")  # Or the pages would be timed while the filling is still being written out.
     return campaign
 
 

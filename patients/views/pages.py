@@ -15,5 +15,5 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def page_of(request: HttpRequest, rows: QuerySet[M, Any], size: int = ROWS_A_PAGE) -> Page[Any]:
+def page_of(request: HttpRequest, rows: QuerySet[M, Any] | list[Any], size: int = ROWS_A_PAGE) -> Page[Any]:
     return Paginator(rows, size).get_page(request.GET.get("page"))

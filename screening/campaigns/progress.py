@@ -1,15 +1,16 @@
 """How far each person on a roster has got."""
 
-from collections import Counter
 from typing import Any, TypedDict
+from uuid import UUID
 
 from django.db import models
-from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import WithAnnotations
 
 from screening.campaigns.models import Campaign, Entry
+from screening.campaigns.models.campaign import BY_NAME
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import PENDING, Status
 
@@ -57,6 +58,10 @@ def with_outcomes(campaign: Campaign) -> "QuerySet[WithAnnotations[Entry, _Outco
     return campaign.entries.annotate(outcome=Coalesce(Subquery(latest), unexamined))
 
 
-def count_states(campaign: Campaign) -> dict[State, int]:
-    counts = Counter(dict(with_outcomes(campaign).values_list("outcome").annotate(Count("id"))))
-    return {state: sum(counts[outcome] for outcome in outcomes) for state, outcomes in OUTCOMES.items()}
+def by_state(campaign: Campaign) -> dict[State, list[UUID]]:
+    """The entries' ids, in the order of the names. One pass gives both the counts and any page."""
+    found: dict[State, list[UUID]] = {state: [] for state in OUTCOMES}
+    state_of = {outcome: state for state, outcomes in OUTCOMES.items() for outcome in outcomes}
+    for id, outcome in with_outcomes(campaign).order_by(*BY_NAME).values_list("id", "outcome"):
+        found[state_of[outcome]].append(id)
+    return found

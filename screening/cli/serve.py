@@ -1,4 +1,3 @@
-import gc
 import ipaddress
 import os
 import signal
@@ -78,8 +77,6 @@ def prepare_for_gunicorn(hosts: list[str]) -> None:
 
 def _keep_pages_prompt() -> None:
     """One interpreter serves every station, so nothing may hold it for long."""
-    # A full collection would walk all that the libraries loaded, and stop every thread meanwhile.
-    gc.freeze()
     # A request gives way at each query, and waits this long to come back while another thread computes.
     sys.setswitchinterval(0.001)
 

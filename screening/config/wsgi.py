@@ -1,8 +1,11 @@
+import gc
 import os
 from collections.abc import Iterable
+from importlib import import_module
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 from analysis.readers import MAX_FILE_BYTES
@@ -28,3 +31,8 @@ def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]
         environ |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
         body.seek(0)
         return _django(environ, start_response)
+
+
+# A full collection would walk all that the views have imported, and stop every request meanwhile.
+import_module(settings.ROOT_URLCONF)
+gc.freeze()

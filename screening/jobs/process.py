@@ -1,5 +1,6 @@
 """A child of the server that runs one task at a time. A new interpreter imports this before Django is set up."""
 
+import gc
 import os
 import signal
 import sys
@@ -71,6 +72,7 @@ def _serve(pipe: "Connection[Any, Any]", queue: Queue) -> None:
         # What a power cut takes of a job's last commits is simply done again, so they need not wait for the disk.
         settings.DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=NORMAL"
     app.loader.import_default_modules()
+    gc.freeze()
     relay.set(lambda *message: pipe.send((False, message)))
     with suppress(EOFError, BrokenPipeError):
         while True:

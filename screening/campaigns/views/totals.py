@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.cache import cache
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
@@ -16,22 +17,29 @@ from patients.models import Action
 from patients.roles import Role
 from screening.campaigns import totals
 from screening.campaigns.dashboard import Dashboard
+from screening.campaigns.models import Campaign
 from screening.campaigns.views.campaigns import campaign_or_404
 from screening.downloads import download
 from screening.spreadsheet import write_xlsx
 from screening.typesetting import typeset
+
+ENDED_KEPT_S = 600
+"""An ended campaign hardly changes, and counting it is half of the dashboard's work."""
 
 
 def _dashboard(request: StaffRequest, id: UUID, *, to_hand_over: bool = False) -> Dashboard:
     """What a clinician hands to the employer hides what the employer's own view hides."""
     campaign = campaign_or_404(request, id)
     previous, staff = campaign.previous, request.staff
-    now, earlier = (
-        each
-        and (totals.for_the_employer(each) if to_hand_over and staff.is_clinical else totals.totals_for(each, staff))
-        for each in (campaign, previous)
-    )
-    assert now
+
+    def shown(each: Campaign) -> totals.Totals:
+        return totals.for_the_employer(each) if to_hand_over and staff.is_clinical else totals.totals_for(each, staff)
+
+    now, earlier = shown(campaign), None
+    if previous and staff.is_clinical and not to_hand_over and previous.ends_on < timezone.localdate():
+        earlier = cache.get_or_set(f"totals {previous.id} {previous.revision}", lambda: shown(previous), ENDED_KEPT_S)
+    elif previous:
+        earlier = shown(previous)
     return Dashboard(campaign, now, previous, earlier if earlier and earlier.scale == now.scale else None)
 
 

@@ -11,12 +11,11 @@ from django.views.decorators.http import require_POST
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
-from patients.models.patient import named_by
 from patients.roles import CLINICAL
 from patients.views.pages import page_of
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
-from screening.campaigns.progress import OUTCOMES, State, count_states, examinations_within, with_outcomes
+from screening.campaigns.progress import State, by_state, examinations_within, with_outcomes
 from screening.campaigns.roster.cells import number_key
 from screening.campaigns.views.campaigns import campaign_or_404
 from screening.live.models import LiveRecording
@@ -31,16 +30,24 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         back = reverse("worklist", args=[campaign.id])
         return redirect(reverse("live-prepare", args=[entry.patient_id], query={"next": back}))
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
-    entries = with_outcomes(campaign).filter(named_by(_searched(query), "patient__")).order_by(*BY_NAME)
-    page = page_of(request, (entries if query else entries.filter(outcome__in=OUTCOMES[state])).values("id"))
-    rows = entries.filter(id__in=[row["id"] for row in page]).annotate(
-        examination=Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values("id")[:1]),
-        is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
+    ids = by_state(campaign)
+    page = page_of(
+        request, campaign.entries.matching(_searched(query)).values_list("id", flat=True) if query else ids[state]
+    )
+    rows = (
+        with_outcomes(campaign)
+        .filter(id__in=list(page))
+        .order_by(*BY_NAME)
+        .annotate(
+            examination=Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values("id")[:1]),
+            is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
+        )
     )
     # The page refreshes itself every few seconds; only a person's own look is an event.
     if request.headers.get("HX-Trigger") != "worklist":
         audit(request.staff, Action.LISTED, Entry)
-    context = {"campaign": campaign, "query": query, "state": state, "counts": count_states(campaign), "page": page}
+    counts = {each: len(listed) for each, listed in ids.items()}
+    context = {"campaign": campaign, "query": query, "state": state, "counts": counts, "page": page}
     return render(
         request, "campaigns/worklist.html", context | {"entries": rows.select_related("patient", "department")}
     )

@@ -87,6 +87,7 @@ class Examination(Owned):
         indexes = [
             models.Index(fields=["organization", "-recorded_at"]),
             models.Index(fields=["patient", "-recorded_at"]),
+            models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
             models.Index(fields=["organization"], condition=AWAITING, name="awaiting_conclusion"),
         ]
 
