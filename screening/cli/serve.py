@@ -78,7 +78,7 @@ def prepare_for_gunicorn(hosts: list[str]) -> None:
 def _keep_pages_prompt() -> None:
     """One interpreter serves every station, so nothing may hold it for long."""
     # A request gives way at each query, and waits this long to come back while another thread computes.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
 
 
 def _listen(host: str, port: int, allow_http: bool) -> socket.socket:
