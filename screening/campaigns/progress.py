@@ -1,15 +1,14 @@
 """How far each person on a roster has got."""
 
-from typing import Any, TypedDict
+from typing import Any
 from uuid import UUID
 
 from django.db import models
 from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import WithAnnotations
 
-from screening.campaigns.models import Campaign, Entry
+from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import PENDING, Status
@@ -17,10 +16,6 @@ from screening.jobs.models import PENDING, Status
 ZONES = ("green", "yellow", "red")
 WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
 """The obstacles that lie with the record. A disturbed rhythm needs an ECG, not another five minutes."""
-
-
-class _Outcome(TypedDict):
-    outcome: Any
 
 
 class State(models.TextChoices):
@@ -45,7 +40,7 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
     return dated.exclude(current__obstacle="ambulatory")
 
 
-def with_outcomes(campaign: Campaign) -> "QuerySet[WithAnnotations[Entry, _Outcome]]":
+def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
     """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
     outcome = Case(
         When(current__status__in=PENDING, then=Value("pending")),
