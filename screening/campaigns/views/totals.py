@@ -37,7 +37,7 @@ def _dashboard(request: StaffRequest, id: UUID, *, to_hand_over: bool = False) -
 
     now, earlier = shown(campaign), None
     if previous and staff.is_clinical and not to_hand_over and previous.ends_on < timezone.localdate():
-        earlier = cache.get_or_set(f"totals {previous.id} {previous.revision}", lambda: shown(previous), ENDED_KEPT_S)
+        earlier = cache.get_or_set(f"totals:{previous.id}:{previous.revision}", lambda: shown(previous), ENDED_KEPT_S)
     elif previous:
         earlier = shown(previous)
     return Dashboard(campaign, now, previous, earlier if earlier and earlier.scale == now.scale else None)
