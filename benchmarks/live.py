@@ -56,9 +56,9 @@ class Station:
         self.connection.request("POST", f"/live/{id}/chunks/", body, {"Authorization": f"Recording {ticket}"})
         answer = json.load(self.connection.getresponse())
         self.sent += len(chunks)
-        if (answer["outcome"] or "").startswith("/examinations/"):
+        if answer["outcome"]:
             self.recordings, self.sent = self.recordings[1:], 0
-        elif answer["next"] != self.sent or answer["outcome"]:
+        elif answer["next"] != self.sent:
             raise RuntimeError(f"The server did not take the chunks: {answer}")
 
     def round_trip_ms(self, chunk: Chunk) -> float:

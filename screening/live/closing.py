@@ -1,12 +1,11 @@
 """The end of a live recording: from its chunks to an examination, or to a reason why there is none."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import asdict
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Model
 from django.utils import timezone
 
 from analysis.devices.assembly import Assembled, assemble
@@ -18,38 +17,34 @@ from screening.dynamics.guiding import leave_for_examination
 from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
 from screening.examinations.uploads import keep_record, open_examination
 from screening.jobs.models import Status
-from screening.live.models import Ending, LiveRecording
-
-logger = logging.getLogger(__name__)
+from screening.live.models import Closing, Ending, LiveRecording
 
 ABANDONED_AFTER = timedelta(minutes=10)
-CLOSING_TAKES = timedelta(minutes=1)
-"""A recording that has ended but is still not closed after this long lost its server in between."""
 CAPTURE_SUFFIX = ".capture.jsonl"
 
 _NO_DATA = Text(
     "No data came from the device. Check that it is switched on and connected, and record again.",
     "От прибора не поступило данных. Проверьте, включён ли он и подключён ли, и повторите запись.",
 )
-_FAILED = Text(
-    "The recording could not be processed. Its data are kept: download them and tell your administrator.",
-    "Не удалось обработать запись. Её данные сохранены: скачайте их и сообщите администратору.",
-)
 
 
+@transaction.atomic
 def stop(live: LiveRecording, ending: Ending) -> None:
-    """End the recording unless it has ended already, and close it."""
+    """End the recording unless it has ended already."""
     changes = {"until_s": live.until_s or live.elapsed_s} if ending == Ending.ABANDONED else {}
-    LiveRecording.objects.running().filter(id=live.id).update(ending=ending, **changes)
+    if LiveRecording.objects.running().filter(id=live.id).update(ending=ending, **changes):
+        request_closing(live)
     live.refresh_from_db()
-    if not live.closed:
-        close(live)
+
+
+def request_closing(live: LiveRecording) -> None:
+    """Call this in the transaction that ends the recording. One that was reopened ends, and is closed, again."""
+    afresh = {"status": Status.QUEUED, "attempts": 0, "failure": None, "touched_at": timezone.now()}
+    Closing.objects.update_or_create(recording=live, defaults=afresh)[0].send()
 
 
 def close_abandoned() -> None:
-    now = timezone.now()
-    silent = Q(heard_at__lt=now - ABANDONED_AFTER) | ~Q(ending="") & Q(heard_at__lt=now - CLOSING_TAKES)
-    for live in LiveRecording.objects.filter(silent, closed=False):
+    for live in LiveRecording.objects.running().filter(closed=False, heard_at__lt=timezone.now() - ABANDONED_AFTER):
         stop(live, Ending.ABANDONED)
 
 
@@ -63,8 +58,11 @@ def file_name(live: LiveRecording) -> str:
     return f"{timezone.localtime(live.started_at):%Y-%m-%d-%H%M}-{live.protocol}{CAPTURE_SUFFIX}"
 
 
-def close(live: LiveRecording) -> None:
+def close(closing: Closing) -> list[Model]:
     """Safe to repeat, and to run in two processes at once."""
+    live = closing.recording
+    if live.closed or not live.ending:
+        return []
     capture = capture_of(live)
     outcome = live.refusal_text or _assemble(capture)
     # Packing is done before the transaction, in which every other station's chunks wait on SQLite.
@@ -80,7 +78,7 @@ def close(live: LiveRecording) -> None:
                 if live.ending != Ending.ABANDONED:
                     live.chunks.all().delete()
                     row.update(monitor="")
-    live.refresh_from_db()
+    return []
 
 
 def _assemble(capture: Capture) -> Assembled | Text:
@@ -91,9 +89,6 @@ def _assemble(capture: Capture) -> Assembled | Text:
         require_length(assembled.record)
     except ReadError as error:
         return error.text
-    except Exception:
-        logger.exception("A live recording could not be assembled")
-        return _FAILED
     return assembled
 
 

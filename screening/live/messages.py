@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
-from django.urls import reverse
 
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import trend
@@ -55,9 +54,8 @@ def refuse(error: object, status: int = 400, **more: object) -> JsonResponse:
 
 
 def status_of(live: LiveRecording) -> dict[str, Any]:
-    """`outcome` is the page to go to, once the recording is closed."""
-    outcome = reverse("examination", args=[live.examination_id]) if live.examination_id else None
-    return {"next": live.chunk_count, "outcome": (outcome or live.get_absolute_url()) if live.closed else None}
+    """`outcome` is the page to go to, once the recording has ended."""
+    return {"next": live.chunk_count, "outcome": live.get_absolute_url() if live.ending else None}
 
 
 def position_of(live: LiveRecording) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from analysis.text import Text
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.models import Examination, Posture, Purpose
+from screening.jobs.models import Job, Status
 
 BRIDGE_GONE_AFTER = timedelta(seconds=15)
 
@@ -64,6 +65,11 @@ class Ending(models.TextChoices):
 class LiveRecordingQuerySet(OwnedQuerySet["LiveRecording"]):
     def running(self) -> Self:
         return self.filter(ending="")
+
+    def unsuccessful(self) -> Self:
+        """Those that have ended, and for which no examination is on its way."""
+        crashed = models.Q(closed=False, closing__status=Status.FAILED)
+        return self.exclude(ending="").filter(models.Q(closed=True, examination=None) | crashed)
 
 
 class LiveRecording(Owned):
@@ -147,12 +153,30 @@ class LiveRecording(Owned):
         return Text(**self.refusal) if self.refusal else None
 
     @property
+    def failure_text(self) -> Text | None:
+        """Why a recording that has ended has no examination."""
+        return self.refusal_text if self.closed else self.closing.failure_text
+
+    @property
     def unconfirmed(self) -> list[str]:
         return [str(condition.label) for condition in Condition if condition not in self.conditions]
 
     def marks_in_record(self) -> list[tuple[float, str]]:
         """Each mark's time on the examination's axis, and its comment. A mark from the settling time is negative."""
         return [(mark.at_s - self.zero_s, mark.comment) for mark in self.marks.all()]
+
+
+class Closing(Job):
+    """Making an examination of a recording that has ended. In the web process it would hold up the other stations."""
+
+    owner = "recording__patient__organization"
+    audited_as = _("Recording from a device")
+    task_name = "close_recording"
+
+    recording = models.OneToOneField(LiveRecording, models.CASCADE)
+
+    def __str__(self) -> str:
+        return f"Closing of live recording {self.recording_id}"
 
 
 class StoredChunk(models.Model):

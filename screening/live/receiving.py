@@ -1,19 +1,17 @@
 """Storing a station's chunks, each exactly once, and stepping the monitor over them."""
 
 import logging
-import threading
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import Monitor, Update
 from screening.dynamics.guiding import end_of_test_s
-from screening.live.closing import close, stop
+from screening.live.closing import request_closing, stop
 from screening.live.models import Ending, LiveRecording, StoredChunk
 
 logger = logging.getLogger(__name__)
@@ -21,8 +19,6 @@ logger = logging.getLogger(__name__)
 LONGEST_S = 3 * 3600
 """No recording takes chunks for longer, whatever times they claim."""
 MOST_CHUNKS = 10 * LONGEST_S
-_ONE_WRITER = threading.Lock()
-"""SQLite makes a writer that has to wait sleep for ever longer. Queueing here is fair, and costs it nothing."""
 
 
 class ConflictError(Exception):
@@ -35,8 +31,6 @@ def receive(live: LiveRecording, first: int, chunks: Sequence[Chunk], *, last: b
         live.refresh_from_db()
     if last:
         stop(live, Ending.STOPPED)
-    elif live.ending and not live.closed:
-        close(live)
     return updates
 
 
@@ -52,10 +46,12 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
     if not changes:
         return updates
     unchanged = LiveRecording.objects.filter(id=live.id, chunk_count=live.chunk_count, ending=live.ending)
-    with _ONE_WRITER if connection.vendor == "sqlite" else nullcontext(), transaction.atomic():
+    with transaction.atomic():
         if not unchanged.update(**changes):
             return None
         StoredChunk.objects.bulk_create(rows)
+        if changes["ending"]:
+            request_closing(live)
     for name, value in changes.items():
         setattr(live, name, value)
     return updates + [row.shown for row in rows if row.shown]

@@ -11,6 +11,7 @@ urlpatterns = [
     path("live/bridge/pair/", bridges.pair, name="live-bridge-pair"),
     path("live/bridge/", bridges.report, name="live-bridge"),
     path("live/<uuid:id>/", monitor.show, name="live"),
+    path("live/<uuid:id>/again/", monitor.close_again, name="live-again"),
     path("live/<uuid:id>/capture/", monitor.capture, name="live-capture"),
     path("live/<uuid:id>/chunks/", stream.chunks, name="live-chunks"),
     path("live/<uuid:id>/updates/", stream.updates, name="live-updates"),

@@ -110,6 +110,7 @@ def test_live_synchronization_is_the_same_however_often_the_page_asks(clinic):
             panel = station.client.get(station.url("live-phases")).json()["html"]
         panels.append(panel)
         station.send([], len(chunks), last=True)
+        assert station.live.closed
     assert panels[0] == panels[1]
     assert "125 s behind" in panel
     assert int(re.search(r"S = (\d+)%", panel)[1]) > 40

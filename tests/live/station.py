@@ -3,6 +3,7 @@
 from django.test import Client
 from django.urls import reverse
 
+from screening.jobs.sweep import work_off
 from screening.live.models import LiveRecording
 from tests.analysis.devices.streams import played
 
@@ -32,6 +33,8 @@ class Station:
 
     @property
     def live(self):
+        """As it stands once the workers have closed it, if it has ended."""
+        work_off()
         return LiveRecording.objects.get(id=self.id)
 
     def url(self, name):

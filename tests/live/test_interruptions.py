@@ -9,9 +9,9 @@ from django.db.models import F
 from django.utils import timezone
 
 from screening.examinations.models import Examination
-from screening.live import receiving
+from screening.jobs.sweep import sweep
 from screening.live.closing import close_abandoned
-from screening.live.models import LiveRecording
+from screening.live.models import Closing, LiveRecording
 from tests.clinic.clinic import settled, text_of
 from tests.live.station import Station, chunks_of
 
@@ -34,7 +34,7 @@ def test_an_abandoned_recording_is_closed_and_kept(clinic, station):
     pass_time(minutes=2)
     close_abandoned()
     close_abandoned()
-    examination = settled(Examination.objects.get())
+    examination = settled(station.live.examination)
     assert examination.recording.record.duration_s > 55
     assert "The data stopped coming" in text_of(clinic.operator.get(examination.get_absolute_url()))
 
@@ -66,21 +66,24 @@ def test_a_watcher_can_stop_a_recording_for_good(clinic, station):
     assert station.send(chunks[20:], first=20).json() == {"next": 20, "outcome": outcome, "updates": []}
 
 
-@pytest.mark.parametrize("rescuer", ["station", "sweep"])
-def test_a_server_that_dies_between_the_last_chunk_and_the_examination_loses_nothing(
-    clinic, patient, monkeypatch, rescuer
-):
-    station, chunks = Station(clinic.operator, patient, length_s=40), chunks_of()
-    with monkeypatch.context() as dying:
-        dying.setattr(receiving, "close", lambda live: None)
-        station.send(chunks)
+def test_a_server_that_dies_between_the_last_chunk_and_the_examination_loses_nothing(clinic, patient):
+    station = Station(clinic.operator, patient, length_s=40)
+    station.send(chunks_of())
+    Closing.objects.update(status="running", attempts=1)
     assert (station.live.ending, station.live.closed) == ("complete", False)
-    if rescuer == "station":
-        station.send(chunks)
-    else:
-        pass_time(minutes=2)
-        close_abandoned()
+    sweep(everything=True)
     assert station.live.examination.recording.record.duration_s >= 40
+
+
+def test_a_station_that_comes_back_before_the_closing_has_run_goes_on_recording(station):
+    chunks = chunks_of()
+    station.send(chunks[:20])
+    pass_time(minutes=30)
+    close_abandoned()
+    assert station.send(chunks[20:25], first=20).json()["outcome"] is None
+    assert (station.live.closed, Examination.objects.count()) == (False, 0)
+    station.send(chunks[25:], first=25, last=True)
+    assert station.live.examination.recording.record.duration_s > 55
 
 
 @pytest.mark.parametrize("role", ["sender", "watcher"])

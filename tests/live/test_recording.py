@@ -16,7 +16,8 @@ from analysis.devices.monitor import Monitor
 from patients.roles import Role
 from screening.conclusions import document
 from screening.examinations.models import Examination
-from screening.live import receiving
+from screening.jobs.sweep import work_off
+from screening.live import closing, receiving
 from screening.live.models import LiveRecording
 from tests.analysis.devices.streams import HEART_RATE, played, rhythm, strap_reports
 from tests.clinic.clinic import settled, text_of
@@ -32,7 +33,6 @@ def test_five_clean_minutes_end_in_a_verdict_with_no_further_request(clinic, pat
     station = Station(clinic.operator, patient, posture="seated")
     answer = station.send(chunks_of(seconds=330, chunk_s=10, clock_error_pct=3)).json()
     examination = settled(station.live.examination)
-    assert answer["outcome"] == examination.get_absolute_url()
     assert examination.analysis.zone == "green"
     assert examination.analysis.result["indices"]["hr"] == pytest.approx(HEART_RATE, rel=0.003)
     assert (examination.posture, examination.device, examination.simulated) == (
@@ -40,7 +40,7 @@ def test_five_clean_minutes_end_in_a_verdict_with_no_further_request(clinic, pat
         "Contec CMS50, protocol 7",
         False,
     )
-    assert clinic.operator.get(station.url("live"))["Location"] == answer["outcome"]
+    assert clinic.operator.get(answer["outcome"])["Location"] == examination.get_absolute_url()
 
 
 def test_the_original_holds_every_chunk_and_gives_the_same_record(station):
@@ -147,6 +147,7 @@ def test_a_late_chunk_takes_the_same_queries_as_an_early_one(station):
 def test_the_wrong_twin_is_never_analysed_and_its_data_are_kept(clinic, patient):
     station = Station(clinic.operator, patient, protocol="contec-legacy")
     answer = station.send(chunks_of("berry-bci")).json()
+    work_off()
     assert "100 samples a second, so it is “BerryMed" in text_of(clinic.operator.get(answer["outcome"]))
     assert not Examination.objects.exists()
     kept = Capture.from_bytes(clinic.operator.get(station.url("live-capture")).content)
@@ -156,13 +157,36 @@ def test_the_wrong_twin_is_never_analysed_and_its_data_are_kept(clinic, patient)
 @pytest.mark.parametrize(("count", "reason"), [(0, "No data came"), (5, "too short")])
 def test_a_recording_stopped_too_soon_says_why_there_is_no_examination(clinic, patient, station, count, reason):
     outcome = station.send(chunks_of()[:count], last=True).json()["outcome"]
+    work_off()
     assert reason in text_of(clinic.operator.get(outcome))
     assert outcome in text_of(clinic.operator.get(reverse("live-prepare", args=[patient.id])))
 
 
 def test_the_last_batch_sent_twice_makes_one_examination(station):
-    answers = [station.send(chunks_of(), last=True).json()["outcome"] for _ in range(2)]
-    assert answers == [Examination.objects.get().get_absolute_url()] * 2
+    for _ in range(2):
+        assert station.send(chunks_of(), last=True).json()["outcome"] == station.url("live")
+        assert station.live.examination == Examination.objects.get()
+
+
+def test_the_page_waits_while_a_worker_closes_the_recording(clinic, station):
+    outcome = station.send(chunks_of(), last=True).json()["outcome"]
+    assert not Examination.objects.exists()
+    assert "The recording has ended" in text_of(clinic.operator.get(outcome))
+    assert clinic.operator.get(outcome, headers={"HX-Request": "true"}).status_code == 204
+    work_off()
+    assert clinic.operator.get(outcome, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+
+
+def test_a_closing_that_crashed_says_so_keeps_the_data_and_can_be_tried_again(clinic, patient, station, monkeypatch):
+    outcome = station.send(chunks_of(), last=True).json()["outcome"]
+    with monkeypatch.context() as faulty:
+        faulty.setattr(closing, "assemble", lambda capture: 1 / 0)
+        work_off()
+    assert "ZeroDivisionError" in text_of(clinic.operator.get(outcome))
+    assert outcome in text_of(clinic.operator.get(reverse("live-prepare", args=[patient.id])))
+    assert Capture.from_bytes(clinic.operator.get(station.url("live-capture")).content).chunks == tuple(chunks_of())
+    clinic.operator.post(station.url("live-again"))
+    assert station.live.examination.recording.record.duration_s > 55
 
 
 def test_marks_and_conditions_go_with_the_examination(clinic, patient):

@@ -1,13 +1,18 @@
 """Who may open each URL of live recording."""
 
 from patients.roles import Role
-from screening.live.models import Ending, LiveRecording
+from screening.live.models import Closing, Ending, LiveRecording
 from tests.clinic.url_rules import CLINICAL, PUBLIC, Rule, patient
 
 
 def recording(clinic, **fields):
     operator = clinic.staff[Role.OPERATOR]
     return [LiveRecording.objects.create(patient=clinic.register(), started_by=operator, protocol="berry", **fields).id]
+
+
+def ended(clinic):
+    [id] = recording(clinic, ending=Ending.STOPPED)
+    return [Closing.objects.create(recording_id=id).recording_id]
 
 
 RULES = {
@@ -17,6 +22,7 @@ RULES = {
     "live-simulated": Rule(CLINICAL),
     "live-station": Rule(CLINICAL),
     "live": Rule(CLINICAL, recording),
+    "live-again": Rule(CLINICAL, ended, "post"),
     "live-capture": Rule(CLINICAL, lambda clinic: recording(clinic, ending=Ending.STOPPED, closed=True)),
     "live-chunks": Rule(CLINICAL, recording, "post"),
     "live-updates": Rule(CLINICAL, recording),

@@ -1,5 +1,6 @@
 """The monitor's page. It holds the start form too, because a device stays connected only while its page stays open."""
 
+from http import HTTPStatus
 from typing import Any
 from uuid import UUID
 
@@ -8,6 +9,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.cleaning.alerts import LOW_SPO2_PCT
 from analysis.devices import PROTOCOLS
@@ -28,7 +30,7 @@ from screening.live.catalogue import device_catalogue
 from screening.live.closing import capture_of, file_name
 from screening.live.forms import StartForm
 from screening.live.messages import position_of, refuse
-from screening.live.models import LiveRecording
+from screening.live.models import Closing, LiveRecording
 from screening.live.tickets import ticket_for
 from screening.live.views.bridges import bridge_of_station
 from screening.live.views.stream import stay_signed_in, visible_recording
@@ -47,7 +49,7 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
         "protocols": PROTOCOLS.values(),
         "tests": () if request.GET.get("purpose") in SHIFT_CHECKS else protocols_for(request.staff).values(),
         "bridge": bridge_of_station(request),
-        "failures": recordings.filter(closed=True, examination=None).reverse()[:SHOWN_FAILURES],
+        "failures": recordings.unsuccessful().reverse()[:SHOWN_FAILURES],
     }
     return _monitor(request, patient, None, context)
 
@@ -75,19 +77,31 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 def show(request: StaffRequest, id: UUID) -> HttpResponse:
     live = visible_recording(request, id)
+    is_closing = live.ending and not live.closed and live.closing.is_pending
+    if request.headers.get("HX-Request"):
+        return HttpResponse(status=HTTPStatus.NO_CONTENT) if is_closing else HttpResponseClientRefresh()
     if live.closed and live.examination:
         return redirect(live.examination)
-    if live.closed:
+    if live.ending:
         audit(request.staff, Action.VIEWED, live.patient)
-        return render(request, "live/failure.html", {"live": live, "patient": live.patient})
+        page = "live/closing.html" if is_closing else "live/failure.html"
+        return render(request, page, {"live": live, "patient": live.patient})
     return _monitor(request, live.patient, live, {})
+
+
+@require_role(*CLINICAL)
+@require_POST
+def close_again(request: StaffRequest, id: UUID) -> HttpResponse:
+    closing = get_object_or_404(Closing.objects.visible_to(request.staff), recording=id)
+    closing.retry()
+    audit(request.staff, Action.CHANGED, closing)
+    return redirect(closing.recording)
 
 
 @require_role(*CLINICAL)
 def capture(request: StaffRequest, id: UUID) -> HttpResponse:
     """The data of a recording that gave no examination. An examination's own are exported by a physician."""
-    failed = LiveRecording.objects.visible_to(request.staff).filter(closed=True, examination=None)
-    live = get_object_or_404(failed, id=id)
+    live = get_object_or_404(LiveRecording.objects.visible_to(request.staff).unsuccessful(), id=id)
     audit(request.staff, Action.EXPORTED, live.patient)
     headers = {"Content-Disposition": f'attachment; filename="{file_name(live)}"'}
     return HttpResponse(capture_of(live).to_bytes(), content_type="application/octet-stream", headers=headers)
