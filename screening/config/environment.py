@@ -1,12 +1,15 @@
-"""Variables that hold a password, and may therefore be given in a file."""
+"""Reading the variables that can be wrong, or that hold a password and may therefore be given in a file."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+from tzlocal import get_localzone_name
 
 DATABASE_SCHEMES = ("postgres", "postgresql", "sqlite")
 
@@ -40,3 +43,20 @@ def database_at(url: str) -> dict[str, Any]:
     raise ImproperlyConfigured(
         "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME, with the password percent-encoded."
     )
+
+
+def public_url() -> str:
+    """It is printed on signed conclusions, where a slip cannot be mended."""
+    url = os.environ.get("RITMSCREEN_PUBLIC_URL", "").strip().rstrip("/")
+    if url and not re.fullmatch(r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:\d+)?", url):
+        raise ImproperlyConfigured("RITMSCREEN_PUBLIC_URL must look like https://HOST or https://HOST:PORT.")
+    return url
+
+
+def time_zone() -> str:
+    if not (name := os.environ.get("RITMSCREEN_TIME_ZONE")):
+        return get_localzone_name() or "UTC"
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, OSError, ValueError):
+        raise ImproperlyConfigured(f"RITMSCREEN_TIME_ZONE must be a name such as Europe/Moscow, not {name}.") from None

@@ -1,9 +1,8 @@
 """The settings that a page or a PDF needs. They touch no database and no secret."""
 
-import os
 from pathlib import Path
 
-from tzlocal import get_localzone_name
+from screening.config.environment import time_zone
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -35,6 +34,6 @@ LANGUAGES = [("ru", "Русский"), ("en", "English")]
 # The command line renders a draft with no app installed, so the catalogues that a conclusion needs are named here.
 LOCALE_PATHS = [PACKAGE / "locale", PACKAGE / "dynamics" / "locale"]
 FORMAT_MODULE_PATH = "screening.config.formats"
-TIME_ZONE = os.environ.get("RITMSCREEN_TIME_ZONE") or get_localzone_name() or "UTC"
+TIME_ZONE = time_zone()
 
 __all__ = ["FORMAT_MODULE_PATH", "LANGUAGES", "LANGUAGE_CODE", "LOCALE_PATHS", "TEMPLATES", "TIME_ZONE"]

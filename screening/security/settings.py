@@ -5,12 +5,12 @@ from urllib.parse import urlsplit
 
 import environ
 
-from screening.config.environment import confidential
+from screening.config.environment import confidential, public_url
 
 env = environ.Env()
 
 DEMO = env.bool("RITMSCREEN_DEMO", default=False)
-PUBLIC_URL: str = env.str("RITMSCREEN_PUBLIC_URL", default="").rstrip("/")
+PUBLIC_URL = public_url()
 _public = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("RITMSCREEN_ALLOWED_HOSTS", default=[])]
 if _public.hostname:

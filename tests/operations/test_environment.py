@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from screening.config.data_folder import secret
-from screening.config.environment import confidential, database_at
+from screening.config.environment import confidential, database_at, public_url, time_zone
 
 
 @pytest.fixture
@@ -44,3 +44,23 @@ def test_a_bad_database_address_is_refused_without_quoting_its_password(url):
     with pytest.raises(ImproperlyConfigured, match="must look like") as refusal:
         database_at(url)
     assert "hunter2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("url", ["https://clinic.example", "http://192.0.2.7:8000", "https://клиника.example"])
+def test_a_public_address_loses_its_last_slash(monkeypatch, url):
+    monkeypatch.setenv("RITMSCREEN_PUBLIC_URL", f"{url}/")
+    assert public_url() == url
+
+
+@pytest.mark.parametrize("url", ["clinic.example", "https://", "https://clinic.example/hrv", "ftp://clinic.example"])
+def test_a_public_address_that_no_link_could_use_is_refused(monkeypatch, url):
+    monkeypatch.setenv("RITMSCREEN_PUBLIC_URL", url)
+    with pytest.raises(ImproperlyConfigured, match="https://HOST"):
+        public_url()
+
+
+@pytest.mark.parametrize("name", ["Moscow", "Europe", "../UTC"])
+def test_an_unknown_time_zone_is_refused_with_an_example(monkeypatch, name):
+    monkeypatch.setenv("RITMSCREEN_TIME_ZONE", name)
+    with pytest.raises(ImproperlyConfigured, match="Europe/Moscow"):
+        time_zone()
