@@ -3,8 +3,10 @@
 import argparse
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from screening.cli.refusal import RefusalError
 
@@ -25,25 +27,36 @@ COMMANDS = {
     "fit-norms": "fit the norms by age and sex from recordings of healthy people",
 }
 
+_INTERRUPTED, _READER_LEFT = 130, 141  # As a shell reports SIGINT and SIGPIPE.
+
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(prog="ritmscreen", description="Heart-rate-variability screening.")
-    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        subparser = subparsers.add_parser(name, help=summary, description=summary.capitalize() + ".")
-        if words[:1] == [name]:
-            command = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
-            command.add_arguments(subparser)
-            subparser.set_defaults(run=command.run)
-    arguments = parser.parse_args(words)
-    _print_any_name()
     try:
+        arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+        _print_any_name()
         status: int = arguments.run(arguments)
     except RefusalError as refusal:
         print(refusal, file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or the flush at exit complains too.
+        return _READER_LEFT
     return status
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="ritmscreen", description="Heart-rate-variability screening.")
+    parser.add_argument("--version", action="version", version=f"RitmScreen {version('ritmscreen')}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if words[:1] == [name]:
+            command = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    return parser.parse_args(words)
 
 
 def _print_any_name() -> None:

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-import analysis
 from analysis.devices import PROTOCOLS
 from analysis.indices.options import METHOD_NAMES, STEPS_MS, Options
 from analysis.pipeline import OLDEST_YEARS
-from analysis.readers import require_length
-from screening.cli import result_table
-from screening.cli.batch import Job, Outcome, Request, find_files, run_jobs
+from screening.cli import files, result_table
+from screening.cli.batch import Job, Outcome, Request, run_jobs
 from screening.cli.dynamics import DynamicsRequest, add_dynamics_arguments
 from screening.cli.reading import add_reading_arguments, choices_from
 from screening.cli.refusal import RefusalError
@@ -19,8 +17,6 @@ from screening.cli.values import moment, number, whole_number
 from screening.spreadsheet import write_csv
 
 _DEFAULTS = Options()
-_SMOOTHED_HEADER = "time_s,nn_ms,slow_ms"
-_INTERRUPTED, _READER_LEFT = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -78,16 +74,10 @@ def _order(text: str) -> int | None:
 
 
 def run(arguments: Namespace) -> int:
-    paths = _inputs(arguments)
+    paths = files.inputs(arguments)
     request = _request(arguments, in_full=len(paths) == 1)
-    jobs = [Job(request, *pair) for pair in zip(paths, _drafts(arguments, paths), strict=True)]
-    try:
-        outcomes = list(_printed(jobs, arguments.jobs or _cores()))
-    except KeyboardInterrupt:
-        return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or the flush at exit complains too.
-        return _READER_LEFT
+    jobs = [Job(request, *pair) for pair in zip(paths, files.drafts(arguments, paths), strict=True)]
+    outcomes = list(_printed(jobs, arguments.jobs or _cores()))
     if arguments.csv:
         _write_table(arguments.csv, [row for row, _ in outcomes], arguments.language)
     return 2 if any(refused for _, refused in outcomes) else 0
@@ -122,73 +112,6 @@ def _request(arguments: Namespace, *, in_full: bool) -> Request:
         in_full=in_full,
         dynamics=DynamicsRequest.of(arguments, one_file=in_full),
     )
-
-
-def _inputs(arguments: Namespace) -> list[Path]:
-    """The files to analyse. What an earlier run wrote into their folder is not among them."""
-    outputs = [
-        Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
-    ]
-    for named in (*arguments.files, *(arguments.stage or ())):
-        if Path(os.path.realpath(named)) in outputs and not named.is_dir():
-            raise RefusalError(f"{named} is both read and written. Choose another name for the output.")
-    for table in filter(None, (arguments.csv, arguments.smoothed)):
-        _check_output(table)
-
-    def is_output(path: Path) -> bool:
-        real = Path(os.path.realpath(path))
-        return real in outputs or (real.suffix == ".pdf" and real.parent in outputs)
-
-    paths = [path for path in find_files(arguments.files) if not is_output(path)]
-    if not paths:
-        raise RefusalError("There are no recordings to analyse.")
-    return paths
-
-
-def _check_output(path: Path) -> None:
-    """Before the work, not after it. `--csv *.csv` would otherwise destroy the first recording."""
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise RefusalError(f"{path} cannot be written. Name a file in a folder that exists and is writable.")
-    if path.is_file() and _is_recording(path):
-        raise RefusalError(f"{path} is a recording and would be overwritten. Choose another name for the output.")
-
-
-def _is_recording(path: Path) -> bool:
-    try:
-        with path.open(encoding="utf-8-sig", errors="replace") as file:
-            if file.read(40).replace(";", ",").startswith((",".join(result_table.FIRST_COLUMNS), _SMOOTHED_HEADER)):
-                return False
-        require_length(analysis.read(path))
-    except (OSError, analysis.ReadError):
-        return False
-    return True
-
-
-def _drafts(arguments: Namespace, paths: Sequence[Path]) -> Iterable[Path | None]:
-    target: Path | None = arguments.pdf
-    if target is None:
-        return [None] * len(paths)
-    if len(paths) == 1 and not target.is_dir() and not arguments.files[0].is_dir():
-        _check_output(target)
-        return [target]
-    if target.suffix.lower() == ".pdf" and not target.is_dir():
-        raise RefusalError("Each file gets its own conclusion, so for several give --pdf a folder.")
-    try:
-        target.mkdir(exist_ok=True)
-    except OSError as error:
-        raise RefusalError(f"The folder {target} cannot be made: {error.strerror}.") from None
-    return [target / name for name in _distinct_names(paths)]
-
-
-def _distinct_names(paths: Sequence[Path]) -> Iterator[str]:
-    taken: set[str] = set()
-    for path in paths:
-        name, copy = f"{path.stem}.pdf", 1
-        while name.casefold() in taken:
-            copy += 1
-            name = f"{path.stem}-{copy}.pdf"
-        taken.add(name.casefold())
-        yield name
 
 
 def _printed(jobs: Sequence[Job], workers: int) -> Iterator[tuple[dict[str, object], bool]]:

@@ -5,7 +5,7 @@ import json
 import multiprocessing
 import os
 import signal
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -26,7 +26,6 @@ from screening.cli.refusal import RefusalError
 _FEW_FILES, _FEW_BYTES = 20, 1_000_000
 _LARGEST_CHUNK = 8
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 _PAST_THE_END = Text(
     "The record ends at {end:.0f} s, before the fragment's start. Give an earlier --fragment.",
@@ -72,34 +71,6 @@ class Outcome:
     row: dict[str, object]
     text: str
     refused: bool = False
-
-
-def find_files(paths: Iterable[Path]) -> list[Path]:
-    """Each file once, in the order given, with a folder's files in the order of their names."""
-    found: dict[str, Path] = {}
-    for path in paths:
-        files = sorted(_recordings_in(path)) if os.path.isdir(path) else [path]  # noqa: PTH112, which never raises
-        if not files:
-            raise RefusalError(f"{path}: The folder holds no files.")
-        for file in files:
-            found.setdefault(os.path.realpath(file), file)
-    return list(found.values())
-
-
-def _recordings_in(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise RefusalError(f"{error.filename}: The folder cannot be read: {error.strerror}.")
-
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
-        # A WFDB record is several files, and its header stands for them all.
-        headers = {name.removesuffix(".hea") for name in names if name.endswith(".hea")}
-        for name in names:
-            path = Path(parent, name)
-            is_companion = path.stem in headers and path.suffix in (".dat", ".atr", ".qrs", ".xws")
-            is_clutter = name.startswith((".", "~$")) or name.lower() in _SYSTEM_FILES
-            if not is_companion and not is_clutter and path.is_file():
-                yield path
 
 
 def run_jobs(jobs: Sequence[Job], workers: int) -> Generator[Outcome, None, None]:

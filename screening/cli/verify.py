@@ -7,6 +7,7 @@ from pathlib import Path
 
 from asn1crypto import crl, pem, x509
 from django.apps import apps
+from django.core.exceptions import ImproperlyConfigured
 from django.db import Error
 
 from screening.cli.project import set_up_django
@@ -92,8 +93,11 @@ def _printable(text: str) -> str:
 
 def _installation_is_here() -> bool:
     """If so, Django is set up for it."""
-    if not apps.ready and (confidential("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists()):
-        set_up_django()
+    try:
+        if confidential("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists():
+            set_up_django()
+    except ImproperlyConfigured as error:
+        raise RefusalError(str(error)) from error
     return apps.ready and apps.is_installed("screening.conclusions")
 
 
