@@ -1,10 +1,12 @@
 """Starting Django for the commands that need the database."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
+from django.apps import apps
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import DatabaseError, connection
@@ -12,10 +14,24 @@ from django.db import DatabaseError, connection
 from screening.cli.refusal import RefusalError
 
 
+@contextmanager
+def importing() -> Iterator[None]:
+    """Modules live as long as the process, and the collector would spend a quarter of the start looking at them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def set_up_django() -> None:
+    if apps.ready:
+        return
     os.environ["DJANGO_SETTINGS_MODULE"] = "screening.config.settings"
     try:
-        django.setup()
+        with importing():
+            django.setup()
     except ImproperlyConfigured as error:
         raise RefusalError(str(error)) from error
     except OSError as error:
@@ -51,7 +67,9 @@ def open_database() -> None:
 def require_pdf_libraries() -> None:
     from screening.config.checks import pdf_can_be_rendered
 
-    for problem in pdf_can_be_rendered():
+    with importing():
+        problems = pdf_can_be_rendered()
+    for problem in problems:
         raise RefusalError(f"{problem.msg}\n{problem.hint}")
 
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import pytest
 from django.apps import apps
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from django.test import Client, override_settings
 from django.urls import reverse
 
@@ -17,6 +17,7 @@ from analysis.simulation import control_file, simulate_rest
 from patients.audit import check_chain
 from patients.models import AuditEvent, Organization, Patient, Staff
 from screening.api.tokens import issue_token
+from screening.cli.project import open_database
 from screening.conclusions import vault
 from screening.conclusions.keys import issue_key
 from screening.conclusions.models import Conclusion, SigningKey
@@ -44,6 +45,14 @@ def fill():
     clinic.examine(other, simulated("yellow", "ppg", duration_s=45), "pulse.csv")
     issue_token(clinic.staff["operator"], "Simulated program")
     return clinic
+
+
+def open_and_back_up(unused, archive):
+    """Keeps a copy of the database from before it is filled, which spares other tests the migrations."""
+    open_database()
+    connection.connection.execute("VACUUM INTO ?", [unused])
+    fill()
+    return back_up_while_in_use(archive)
 
 
 def every_row():

@@ -9,9 +9,9 @@ import psycopg
 from django.urls import reverse
 
 from benchmarks.load.client import Api, ApiError
-from benchmarks.load.stack import GUNICORN
+from benchmarks.load.stack import GUNICORN, free_port
 from tests.clinic.clinic import PASSPHRASE, rr_file
-from tests.servers.installation import PATIENCE_S, Installation, free_port, wait_for
+from tests.servers.installation import PATIENCE_S, Installation, wait_for
 
 FAULTY = [sys.executable, "-m", "tests.operations.faulty"]
 OTHERS = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"

@@ -6,10 +6,12 @@ import shutil
 import pytest
 
 from benchmarks.load.stack import own_database
-from tests.operations.commands import PASSPHRASE
+from screening.config.data_folder import DATABASE_FILE
+from tests.operations.clinic import open_and_back_up
+from tests.operations.commands import PASSPHRASE, within
 from tests.servers.installation import Installation
 
-__all__ = ["database_url", "laptop", "new_installation", "original"]
+__all__ = ["database_url", "laptop", "new_installation", "original", "started"]
 
 
 @pytest.fixture
@@ -24,9 +26,8 @@ def original(tmp_path_factory):
     """A simulated clinic, its backup and what that should hold. Tests change only copies of it."""
     installation = Installation(tmp_path_factory.mktemp("original"), RITMSCREEN_BACKUP_PASSPHRASE=PASSPHRASE)
     installation.archive = installation.folder / "clinic.backup"
-    installation.rows = installation.query(
-        f"from tests.operations.clinic import *; fill(); answer = back_up_while_in_use({str(installation.archive)!r})"
-    )
+    installation.unused = installation.folder / "unused.sqlite3"
+    installation.rows = within(installation, open_and_back_up, installation.unused, installation.archive)
     return installation
 
 
@@ -43,4 +44,13 @@ def new_installation(tmp_path):
 def laptop(original, new_installation):
     installation = new_installation("laptop")
     shutil.copytree(original.folder / "data", installation.folder / "data")
+    return installation
+
+
+@pytest.fixture
+def started(original, new_installation):
+    """An installation that has its tables and nothing in them, and secrets of its own."""
+    installation = new_installation("started")
+    (installation.folder / "data").mkdir()
+    shutil.copy(original.unused, installation.folder / "data" / DATABASE_FILE)
     return installation

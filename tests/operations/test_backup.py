@@ -43,12 +43,11 @@ def restore(archive):
     return rows
 
 
-def test_every_row_and_secret_comes_back_and_a_failed_restore_leaves_nothing(original, new_installation):
-    new = new_installation("new")
-    assert within(new, restore_after_mishaps, original.archive, new.folder) == original.rows
+def test_every_row_and_secret_comes_back_and_a_failed_restore_leaves_nothing(original, started):
+    assert within(started, restore_after_mishaps, original.archive, started.folder) == original.rows
     assert len(original.rows["examinations.Analysis"]) == 3
     for name in SECRET_NAMES:
-        assert (new.folder / "data" / name).read_text() == (original.folder / "data" / name).read_text()
+        assert (started.folder / "data" / name).read_text() == (original.folder / "data" / name).read_text()
 
 
 def move_in_and_out(archive, folder):

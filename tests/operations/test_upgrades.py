@@ -21,7 +21,7 @@ from screening.examinations.models import Analysis
 from screening.operations import schema
 from screening.operations.backup import archive as archives
 from tests.operations.clinic import check_that_it_works, every_row
-from tests.operations.commands import ritmscreen, within
+from tests.operations.commands import PASSPHRASE, ritmscreen, within
 from tests.operations.make_release import RELEASES, facts
 
 EARLIER = [("operations", "zero"), ("contenttypes", "0001"), ("otp_totp", "zero")]
@@ -70,7 +70,7 @@ def go_back_and_upgrade(archive):
 
 
 def restore_into_a_started_installation(archive):
-    open_database()
+    assert not schema.is_behind()
     status, output = ritmscreen("restore", archive)
     assert status == 0, output
     assert not schema.is_behind()
@@ -80,10 +80,10 @@ def restore_into_a_started_installation(archive):
 
 
 @pytest.mark.xdist_group("original")
-def test_an_earlier_schema_is_copied_aside_and_upgraded_and_its_backup_restores(laptop, new_installation):
+def test_an_earlier_schema_is_copied_aside_and_upgraded_and_its_backup_restores(laptop, started):
     archive = laptop.folder / "earlier.backup"
     rows = within(laptop, go_back_and_upgrade, archive)
-    assert within(new_installation("new"), restore_into_a_started_installation, archive) == rows
+    assert within(started, restore_into_a_started_installation, archive) == rows
 
 
 def open_release(release, from_backup):
@@ -113,11 +113,12 @@ def test_a_released_backup_restores_into_postgresql(release, new_installation, d
 
 
 @each_release
-def test_a_released_conclusion_verifies_and_its_backup_reads(release, new_installation):
+def test_a_released_conclusion_verifies_and_its_backup_reads(release, new_installation, monkeypatch):
     stranger = new_installation("stranger")
     verified = stranger.run("verify", release / "conclusion.pdf", "--trust", release / "authority.pem")
     assert verified.returncode == 0, verified.stdout + verified.stderr
-    assert "The archive is whole" in stranger.run("restore", "--check", release / "clinic.backup").stdout
+    monkeypatch.setenv("RITMSCREEN_BACKUP_PASSPHRASE", PASSPHRASE)
+    assert "The archive is whole" in ritmscreen("restore", "--check", release / "clinic.backup")[1]
 
 
 def test_the_first_release_is_kept():

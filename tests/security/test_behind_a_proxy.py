@@ -4,8 +4,11 @@ import json
 import sys
 
 PROBE = """
-import json, django
-django.setup()
+import json
+from screening.cli.project import importing, set_up_django
+set_up_django()
+with importing():
+    import screening.config.urls
 from django.core.management import call_command
 from django.test import Client
 call_command("check", "--deploy", "--fail-level", "DEBUG")

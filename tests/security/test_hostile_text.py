@@ -2,6 +2,7 @@
 
 import csv
 import io
+import subprocess
 from collections import deque
 from datetime import timedelta
 from html.parser import HTMLParser
@@ -120,7 +121,8 @@ def strings_in(response):
     if "pdf" in kind:
         pages = pypdf.PdfReader(content).pages
         assert not any(note.get_object()["/Subtype"] != "/Widget" for page in pages for note in page.get("/Annots", ()))
-        return [page.extract_text().replace("\n", "") for page in pages]
+        text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=content.getvalue(), capture_output=True).stdout
+        return [text.decode().replace("\n", "")]
     return []
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import socket
 import subprocess
 import sys
 import time
@@ -16,16 +15,11 @@ PATIENCE_S = 240
 """Only a bound against hanging: a loaded machine is slow, and no test measures time."""
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
 def wait_for(condition, what="the condition"):
     deadline = time.monotonic() + PATIENCE_S
     while not (outcome := condition()):
         assert time.monotonic() < deadline, f"Waited too long for {what}"
-        time.sleep(0.1)
+        time.sleep(0.05)
     return outcome
 
 
@@ -78,6 +72,8 @@ class Installation:
             "DJANGO_SETTINGS_MODULE": "screening.config.settings",
             "DATABASE_URL": "",
             "BROKER_URL": "",
+            # Where this is set, as in many containers, each process would compile the whole project again.
+            "PYTHONDONTWRITEBYTECODE": "",
             **variables,
         }
 
