@@ -29,8 +29,6 @@ from screening.cli.project import open_database
 from screening.live.bridge.sending import BATCH, CHUNK_S
 
 P95_TARGET_MS = 250
-GROWTH_TARGET = 1.1
-"""The 60th minute's cost over the first's. The margin is the noise of the measurement."""
 READ_S = 1 / 60
 RENEW_SIGN_IN_S = 30
 DEVICES = ("contec-v7", "berry-bci", "nonin-7")
@@ -73,7 +71,7 @@ def chunks_of(device: str, seconds: float) -> list[Chunk]:
     return list(playback.chunks(CHUNK_S, READ_S))[: round(seconds / CHUNK_S)]
 
 
-def open_station(port: int, device: str, length_s: int = 7200, people: int = 1) -> Station:
+def open_station(port: int, device: str, length_s: int, people: int = 1) -> Station:
     from django.test import Client
 
     from patients.models import Organization, Patient, Staff
@@ -126,14 +124,28 @@ def under_load(port: int, count: int, seconds: float) -> list[float]:
         return [wait for waits in pool.map(record_in_time, stations, chunks, due) for wait in waits]
 
 
-def cost_by_minute(port: int, minutes: Sequence[int]) -> list[float]:
-    """Mean round trips of recordings of these ages, sent in turn so that all meet the same machine."""
-    minute, chunks = round(60 / CHUNK_S), chunks_of(DEVICES[0], 3600)
-    stations = [open_station(port, DEVICES[0]) for _ in minutes]
-    for station, number in zip(stations, minutes, strict=True):
-        send_quickly(station, chunks[: (number - 1) * minute])
-    trips = [[station.round_trip_ms(chunks[station.sent]) for station in stations] for _ in range(minute)]
-    return [float(mean) for mean in np.mean(trips, axis=0)]
+def cost_of_two_minutes(port: int, pairs: int) -> Floats:
+    """Round trips in the first minute and in the 60th, as two columns. They take turns, to meet the same machine."""
+    minute, chunks, trips = round(60 / CHUNK_S), chunks_of(DEVICES[0], 3600), []
+    for _ in range(pairs):
+        new, old = (open_station(port, DEVICES[0], 3700) for _ in range(2))
+        send_quickly(old, chunks[: 59 * minute])
+        for number in range(minute):
+            turn = (-1) ** number
+            trips.append([station.round_trip_ms(chunks[station.sent]) for station in (new, old)[::turn]][::turn])
+    return np.array(trips)
+
+
+def count_verdicts() -> int:
+    """Every recording that has ended must come to a finished analysis."""
+    from screening.live.models import LiveRecording
+
+    ended = LiveRecording.objects.exclude(ending="")
+    for _ in range(60):
+        if not ended.exclude(examination__analyses__status="done").exists():
+            return ended.count()
+        time.sleep(1)
+    raise RuntimeError("A recording that has ended was not analysed.")
 
 
 @contextlib.contextmanager
@@ -154,6 +166,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--pairs", type=int, default=3, help="of a new and an hour-old recording")
     arguments = parser.parse_args()
     with own_server() as port:
         waits_ms = under_load(port, arguments.stations, arguments.seconds)
@@ -163,9 +176,12 @@ def main() -> int:
             f"95th percentile {p95:.0f} ms (target {P95_TARGET_MS}), worst {worst:.0f} ms",
             flush=True,
         )
-        first, third, sixtieth = cost_by_minute(port, (1, 3, 60))
-    print(f"A chunk alone: {first:.1f} ms in the first minute, {third:.1f} in the third, {sixtieth:.1f} in the 60th")
-    return int(p95 >= P95_TARGET_MS or sixtieth > GROWTH_TARGET * first)
+        print(f"{count_verdicts()} recordings ended and were analysed", flush=True)
+        trips_ms = cost_of_two_minutes(port, arguments.pairs)
+    first, sixtieth = trips_ms.mean(axis=0)
+    error = np.diff(trips_ms).std() / np.sqrt(len(trips_ms))
+    print(f"A chunk alone: {first:.2f} ms in the first minute, {sixtieth:.2f} in the 60th (standard error {error:.2f})")
+    return int(p95 >= P95_TARGET_MS or sixtieth - first > 2 * error)
 
 
 if __name__ == "__main__":

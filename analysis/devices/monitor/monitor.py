@@ -1,9 +1,14 @@
 """One step of the monitor: a chunk in, what to show out. The state between steps is small, and plain JSON."""
 
+import base64
 import json
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.arrays import Floats
 from analysis.cleaning.fragment import STANDARD_S
 from analysis.devices import refusals
 from analysis.devices.capture import Chunk
@@ -61,7 +66,8 @@ class Monitor:
     pulse_watch: PulseWatch = field(default_factory=PulseWatch)
     strap: StrapTrack = field(default_factory=StrapTrack)
     countdown: Countdown = field(default_factory=Countdown)
-    recent: list[Beat] = field(default_factory=list)
+    recent: Floats = field(default_factory=lambda: _rows([]))
+    """The latest beats, a row each. They are stored as bytes: as numbers, they would slow every later chunk."""
     beat_count: int = 0
     elapsed_s: float = 0
     unframed_bytes: int = 0
@@ -74,7 +80,7 @@ class Monitor:
         if not text:
             return cls()
         state = json.loads(text)
-        watch, strap = state["pulse_watch"], state["strap"]
+        watch, strap, recent = state["pulse_watch"], state["strap"], state["recent"]
         for track in (watch["track"], strap):
             track["decoder"] = Decoder(**track["decoder"])
         watch["track"] = WaveTrack(**watch["track"])
@@ -82,12 +88,13 @@ class Monitor:
             "pulse_watch": PulseWatch(**watch),
             "strap": StrapTrack(**strap),
             "countdown": Countdown(**state["countdown"]),
-            "recent": [Beat(*beat) for beat in state["recent"]],
+            "recent": _rows(np.frombuffer(base64.b64decode(recent), "<f8") if isinstance(recent, str) else recent),
         }
         return cls(**state | parts)
 
     def to_json(self) -> str:
-        return json.dumps(self, default=vars, separators=(",", ":"))
+        recent = base64.b64encode(self.recent.tobytes()).decode()
+        return json.dumps(vars(self) | {"recent": recent}, default=vars, separators=(",", ":"))
 
     def step(self, protocol: Protocol, plan: Plan, chunk: Chunk) -> Update:
         """Costs the same however long the recording has run."""
@@ -96,7 +103,7 @@ class Monitor:
             wave, beats = self._read(protocol, chunk)
         except ReadError as error:
             return self._update(plan, [], [], error.text)
-        self.recent = [*self.recent, *beats][-MOST_BEATS:]
+        self.recent = np.concatenate((self.recent, _rows(beats)))[-MOST_BEATS:]
         self.beat_count += len(beats)
         for beat in beats:
             if beat.time_s - beat.interval_ms / 1000 >= plan.settling_s:
@@ -127,8 +134,8 @@ class Monitor:
 
     def _update(self, plan: Plan, wave: list[int], beats: list[Beat], refusal: Text | None = None) -> Update:
         contact, pulse, spo2 = self.shown
-        silent_s = self.elapsed_s - (self.recent[-1].time_s if self.recent else 0)
-        if contact == "good" and silent_s > (SEARCHING_AFTER_S if self.recent else FIRST_BEAT_WITHIN_S):
+        silent_s = self.elapsed_s - (float(self.recent[-1, 0]) if self.beat_count else 0)
+        if contact == "good" and silent_s > (SEARCHING_AFTER_S if self.beat_count else FIRST_BEAT_WITHIN_S):
             contact = "searching"
         remaining_s = self.countdown.remaining_s(plan.length_s)
         return Update(
@@ -153,6 +160,10 @@ class Monitor:
         if silent_s > NO_PULSE_FOR_S and self.elapsed_s > plan.settling_s:
             return "no_pulse"
         return "poor_signal" if self.elapsed_s > plan.settling_s + plan.length_s + PATIENCE_S else None
+
+
+def _rows(beats: ArrayLike) -> Floats:
+    return np.asarray(beats, dtype="<f8").reshape(-1, len(Beat._fields))
 
 
 def _is_bare(frame: Frame) -> bool:

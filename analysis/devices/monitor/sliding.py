@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.cleaning import find_artefacts
 from analysis.devices.strap_track import Beat
 from analysis.indices import CATALOGUE, Beats
@@ -28,12 +29,13 @@ class Sliding:
     """The numbers of the window's beats that are not normal, from 0."""
 
 
-def slide(beats: Sequence[Beat], window: int, first_number: int = 0) -> Sliding:
+def slide(beats: Sequence[Beat] | Floats, window: int, first_number: int = 0) -> Sliding:
     """The window that ends with the last of the beats. The earlier ones help to tell artefacts."""
     marked = _marked(beats)
     start = max(0, len(beats) - window)
     left_out = first_number + start + np.flatnonzero(~marked.normal[start:])
-    return Sliding(beats[-1].time_s, _indices(marked, len(beats), window, (*TRENDS, *HISTOGRAM)), left_out.tolist())
+    indices = _indices(marked, len(beats), window, (*TRENDS, *HISTOGRAM))
+    return Sliding(float(beats[-1][0]), indices, left_out.tolist())
 
 
 def trend(beats: Sequence[Beat], window: int) -> list[Sliding]:
@@ -47,7 +49,7 @@ def trend(beats: Sequence[Beat], window: int) -> list[Sliding]:
     return [*earlier, Sliding(beats[-1].time_s, indices, np.flatnonzero(~marked.normal).tolist())]
 
 
-def _marked(beats: Sequence[Beat]) -> Beats:
+def _marked(beats: Sequence[Beat] | Floats) -> Beats:
     _, intervals, gaps, poor = np.array(beats, dtype=np.float64).T
     record = Record(intervals.copy(), gaps.copy(), (poor * Mark.ARTEFACT).astype(np.uint8))
     return Beats.of(record, find_artefacts(record))

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 
 import numpy as np
 import pytest
@@ -47,6 +48,11 @@ def test_the_monitor_shows_every_sample_and_beat_once(name):
 def test_passing_through_json_changes_nothing():
     chunks, monitor = list(played("nonin-2", dropouts=((20, 1),)).chunks(1)), Monitor()
     assert watch("nonin-2", chunks)[0] == [monitor.step(PROTOCOLS["nonin-2"], Plan(), chunk) for chunk in chunks]
+
+
+def test_a_state_whose_beats_are_plain_numbers_is_read_too():
+    state = json.loads(Monitor().to_json()) | {"recent": [[1.5, 800, 0, False], [2.25, 750, 30, True]]}
+    assert Monitor.from_json(json.dumps(state)).recent.tolist() == [[1.5, 800, 0, 0], [2.25, 750, 30, 1]]
 
 
 def test_the_state_stops_growing():
