@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from analysis.assessment.norms import shipped_norms
 from patients.folding import fold
+from patients.models import Staff
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import ZONES
-from screening.campaigns.totals import AGE_BANDS, Figures, Totals
+from screening.campaigns.totals import AGE_BANDS, Figures, Totals, earlier_totals_for, totals_for
 from screening.charts.signs import zone_bar
 from screening.report.filters import sex_name, zone_name
 
@@ -39,9 +41,16 @@ class Dashboard:
     previous: Campaign | None
     earlier: Totals | None
 
+    @classmethod
+    def of(cls, campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Self:
+        """Zones of different scales are not set side by side."""
+        now, previous = totals_for(campaign, staff, to_hand_over=to_hand_over), campaign.previous
+        earlier = earlier_totals_for(previous, staff, to_hand_over=to_hand_over) if previous else None
+        return cls(campaign, now, previous, earlier if earlier and now.scale and earlier.scale == now.scale else None)
+
     @property
     def healthy_pct(self) -> dict[str, float]:
-        return dict(shipped_norms().zone_shares_pct[self.totals.scale])
+        return dict(shipped_norms().zone_shares_pct[self.totals.scale]) if self.totals.scale else {}
 
     @property
     def comparisons(self) -> list[tuple[str, dict[str, float], str]]:
@@ -75,7 +84,10 @@ class Dashboard:
         for title, lines in ((str(self.campaign), [everyone]), *self.tables):
             for line in lines:
                 yield title, line.name, *_cells(line)
-        yield _("Expected in healthy people"), *[None] * 7, *(self.healthy_pct[zone] for zone in ZONES)
+        if self.healthy_pct:
+            yield _("Expected in healthy people"), *[None] * 7, *(self.healthy_pct[zone] for zone in ZONES)
+        if not self.campaign.released_at:
+            yield (_("Draft: these totals have not been released to the employer."),)
         if self.totals.simulated:
             yield (_("These totals include simulated records."),)
 

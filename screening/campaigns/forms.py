@@ -37,7 +37,10 @@ class CampaignForm(RevisedForm[Campaign]):
         super().__init__(*args, **kwargs)
         self.employers = Employer.objects.visible_to(staff)
         if not self.instance._state.adding:
-            del self.fields["employer_name"]
+            self.initial["employer_name"] = self.instance.employer.name
+            # A wrong employer can be put right until it has people.
+            if self.instance.released_at or self.instance.entries.exists():
+                del self.fields["employer_name"]
 
     def clean(self) -> dict[str, Any]:
         first, last = self.cleaned_data.get("starts_on"), self.cleaned_data.get("ends_on")

@@ -17,6 +17,7 @@ from patients.models import Action, Department, Employer, Organization, Patient,
 from screening.campaigns.models import Campaign, Entry, UploadedList
 from screening.campaigns.roster import Line, Person
 from screening.campaigns.roster.cells import number_key
+from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.names import is_initial
 
 LISTS_KEPT_FOR = timedelta(hours=12)
@@ -48,6 +49,10 @@ class Step:
         if not self.line.person:
             return "problem" if self.line.problems else "skipped"
         return "new" if not self.patient else "changed" if self.changes else "same"
+
+    @property
+    def titled_changes(self) -> list[tuple[str, Text, object, object]]:
+        return [(name, FIELDS[name], old, new) for name, old, new in self.changes]
 
 
 def plan(lines: Sequence[Line], employer: Employer) -> list[Step]:

@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Expression, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
@@ -40,6 +40,11 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
     return dated.exclude(current__obstacle="ambulatory")
 
 
+def of_the_latest(campaign: Campaign, value: F | Expression) -> Subquery:
+    """For a query on the roster: a value of the examination that counts for each person."""
+    return Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values(value=value)[:1])
+
+
 def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
     """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
     outcome = Case(
@@ -48,9 +53,8 @@ def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
         When(current__zone="", then=Value("withheld")),
         default=F("current__zone"),
     )
-    latest = examinations_within(campaign).filter(patient=OuterRef("patient")).values(outcome=outcome)[:1]
     unexamined = Case(When(absent=True, then=Value("absent")), default=Value("waiting"))
-    return campaign.entries.annotate(outcome=Coalesce(Subquery(latest), unexamined))
+    return campaign.entries.annotate(outcome=Coalesce(of_the_latest(campaign, outcome), unexamined))
 
 
 def by_state(campaign: Campaign) -> dict[State, list[UUID]]:

@@ -2,24 +2,32 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
+from typing import cast
 
+from django.core.cache import cache
 from django.db import transaction
-from django.db.models import Case, Count, Value, When
+from django.db.models import Case, Count, F, Value, When
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
+from analysis.assessment import Scoring
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
 from screening.campaigns.models import Campaign
-from screening.campaigns.progress import ZONES, examinations_within, with_outcomes
+from screening.campaigns.progress import ZONES, examinations_within, of_the_latest, with_outcomes
 from screening.examinations.models import ScoringPolicy
+from screening.jobs.models import PENDING
 
 BREAKDOWNS = ("department", "age", "sex")
 AGE_BANDS = {"<35": 35, "35–44": 45, "45–54": 55, "55+": 200}
 """Each with the age, on the campaign's first day, at which the next begins."""
+ENDED_KEPT_S = 600
+"""An ended campaign hardly changes, and counting it is half of the dashboard's work."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ class Totals:
     groups: dict[str, dict[str, Figures | None]]
     """By breakdown and group; `None` is a hidden group."""
     scale: str
+    """Empty where the clinic changed its leading scale part-way."""
     simulated: bool
     guarded: bool
     """Whether small groups are hidden."""
@@ -59,28 +68,42 @@ class Totals:
 TOTALS = TypeAdapter(Totals)
 
 
-def totals_for(campaign: Campaign, staff: Staff) -> Totals:
-    """Clinical staff see everything. An administrator knows the roster, so gets what the employer would."""
-    if staff.is_clinical:
+class ReleaseError(Exception):
+    """The message is for the user. Nothing has been released."""
+
+
+def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
+    """Clinical staff see everything, but what they hand to the employer hides what the employer's own view hides."""
+    if staff.is_clinical and not to_hand_over:
         return count_totals(campaign, guarded=False)
-    totals = for_the_employer(campaign)
-    if campaign.released_at:
+    if campaign.released_totals:
+        return TOTALS.validate_python(campaign.released_totals)
+    totals = count_totals(campaign, guarded=True)
+    if staff.is_clinical:
         return totals
-    # Zones that moved as each person was examined, or taken off the roster, would name that person's.
-    coverage = totals.overall and Figures(totals.overall.on_roster, totals.overall.examined, None)
-    return Totals(coverage, {}, totals.scale, totals.simulated, guarded=True)
+    # Zones that moved as each person was examined, or taken off the roster, would name that person's. An administrator
+    # knows the roster, so is told no more than the employer.
+    return replace(totals, overall=totals.overall and replace(totals.overall, zones=None), groups={})
 
 
-def for_the_employer(campaign: Campaign) -> Totals:
-    released = campaign.released_totals
-    return TOTALS.validate_python(released) if released else count_totals(campaign, guarded=True)
+def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
+    """The same, to set beside a later campaign's. A clinician's may be some minutes old."""
+    count = partial(totals_for, previous, staff, to_hand_over=to_hand_over)
+    if to_hand_over or not staff.is_clinical or previous.ends_on >= timezone.localdate():
+        return count()
+    return cast(Totals, cache.get_or_set(f"totals:{previous.id}:{previous.revision}", count, ENDED_KEPT_S))
 
 
 @transaction.atomic
 def release(campaign: Campaign, staff: Staff) -> None:
-    frozen = TOTALS.dump_python(count_totals(campaign, guarded=True), mode="json")
+    """It cannot be repeated, so totals that say nothing, or that are about to change by themselves, are refused."""
+    if campaign.files.filter(status__in=PENDING).exists() or with_outcomes(campaign).filter(outcome="pending").exists():
+        raise ReleaseError(_("Some records are still being analysed. Release the totals when they are done."))
+    totals = count_totals(campaign, guarded=True)
+    if not (totals.overall and totals.overall.zones):
+        raise ReleaseError(_("Fewer than ten people have a result, so there is nothing to release yet."))
     unreleased = Campaign.objects.filter(id=campaign.id, released_at=None)
-    if unreleased.update(released_at=timezone.now(), released_totals=frozen):
+    if unreleased.update(released_at=timezone.now(), released_totals=TOTALS.dump_python(totals, mode="json")):
         audit(staff, Action.EXPORTED, campaign)
 
 
@@ -98,7 +121,19 @@ def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
     if guarded and overall and sum(assessed.values()) < SMALLEST_GROUP:
         overall = Figures(overall.on_roster, overall.examined, None) if overall.on_roster >= SMALLEST_GROUP else None
     simulated = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign, simulated=True)
-    return Totals(overall, groups, ScoringPolicy.in_force(campaign.organization_id).scale, simulated.exists(), guarded)
+    return Totals(overall, groups, _scale(campaign), simulated.exists(), guarded)
+
+
+def _scale(campaign: Campaign) -> str:
+    """The scale that gave these zones, which need not be today's. Only a clinic that has changed it pays for asking."""
+    policies = ScoringPolicy.objects.filter(organization=campaign.organization_id)
+    chosen = [*policies.values_list("settings__scale", flat=True), Scoring().scale]
+    if len(set(chosen)) == 1:
+        return str(chosen[0])
+    assessed = with_outcomes(campaign).filter(outcome__in=ZONES)
+    scale = F("current__recipe_json__scoring__scale")
+    used = set(assessed.values_list(of_the_latest(campaign, scale), flat=True))
+    return "" if len(used) > 1 else str(next(iter(used), chosen[0]))
 
 
 def _figures(outcomes: Mapping[str, int]) -> Figures:

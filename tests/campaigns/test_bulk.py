@@ -10,6 +10,8 @@ from screening.campaigns.bulk import filing
 from screening.campaigns.bulk.matching import Candidate, Roster
 from screening.campaigns.models import BulkContent, BulkFile
 from screening.examinations.models import Examination
+from screening.history.erasing import erase
+from screening.history.merging import merge, revisions
 from screening.jobs.sweep import work_off
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import rr_file, text_of
@@ -149,3 +151,24 @@ def test_the_files_of_a_wfdb_record_go_on_as_one(clinic, campaign):
     (file,) = filing.accept(delivery, [("a.zip/0042.hea", b"h"), ("a.zip/0042.dat", b"d")])
     assert zipfile.ZipFile(io.BytesIO(file.stored.content)).namelist() == ["0042.hea", "0042.dat"]
     assert BulkFile.objects.get().patient.last_name == "Ёлкин"
+
+
+def suggested(clinic, campaign):
+    return [[person.last_name for person in people] for _, people in send(clinic, campaign, {}).context["waiting"]]
+
+
+def test_suggestions_follow_the_roster_through_an_import_and_a_merge(clinic, campaign):
+    send(clinic, campaign, {"Палкин.txt": rr_file()})
+    assert suggested(clinic, campaign) == [[]]
+    duplicate = enrol(clinic, campaign, "Палкин").patient
+    assert suggested(clinic, campaign) == [["Палкин"]]
+    kept = clinic.register("Палкин")
+    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    assert send(clinic, campaign, {}).context["waiting"][0][1] == [kept]
+    assert not Examination.objects.exists()
+
+
+def test_an_erased_person_takes_the_waiting_files_that_can_only_be_theirs(clinic, campaign):
+    send(clinic, campaign, {"43.txt": rr_file(), "Жуков.txt": rr_file("red"), "rr.txt": rr_file("yellow")})
+    erase(campaign.people.get(personnel_number="0043"), clinic.staff["administrator"], "0:0:0", with_conclusions=False)
+    assert set(BulkFile.objects.values_list("path", flat=True)) == {"Жуков.txt", "rr.txt"}

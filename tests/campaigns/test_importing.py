@@ -3,13 +3,14 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from patients.models import Employer, Patient
 from screening.campaigns.importing import import_people
 from screening.campaigns.models import Campaign, UploadedList
 from screening.campaigns.roster import Answers, read_staff_list
 from screening.cli import main
-from tests.campaigns.campaigning import new_campaign
+from tests.campaigns.campaigning import enrol, new_campaign
 from tests.campaigns.test_staff_lists import MESSY
 from tests.clinic.clinic import text_of
 
@@ -81,6 +82,27 @@ def test_a_campaign_takes_a_new_employer_and_checks_its_dates(clinic):
     assert "before the first" in text_of(clinic.administrator.post("/campaigns/new/", form))
     clinic.administrator.post("/campaigns/new/", form | {"ends_on": "2026-04-01"})
     assert Campaign.objects.get().employer.name == "Mill"
+
+
+def test_a_wrong_employer_can_be_changed_until_there_are_people(clinic, campaign):
+    def edit(employer, revision):
+        form = {"name": "Spring", "starts_on": "2026-03-01", "ends_on": "2026-04-01", "seen_revision": revision}
+        clinic.administrator.post(reverse("campaign-edit", args=[campaign.id]), form | {"employer_name": employer})
+        return Campaign.objects.values_list("employer__name", "revision").get()
+
+    assert edit("Mill", 0) == ("Mill", 1)
+    enrol(clinic, campaign)
+    assert edit("Forge", 1) == ("Mill", 2)
+
+
+def test_the_preview_puts_problems_first_and_names_what_changes(clinic, campaign, bring):
+    bring(PETER)
+    text = "ФИО;Дата рождения;Таб. №;Цех;Пол\nЁлкин Пётр;02.03.1984;0042;Склад;ж\nЖуков Олег;01.02.2090;7;;м"
+    upload = UploadedList.objects.create(campaign=campaign, content=text.encode())
+    page = clinic.administrator.get(reverse("roster-preview", args=[upload.id]), headers={"Accept-Language": "ru"})
+    words = strip_tags(text_of(page))
+    assert words.index("рождения 01.02.2090 в будущем") < words.index("Подразделение: Цех 1 → Склад")
+    assert "M → F" not in words
 
 
 def test_the_command_does_the_same(clinic, tmp_path, capsys, monkeypatch):

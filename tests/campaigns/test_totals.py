@@ -9,8 +9,12 @@ import pypdf
 import pytest
 from django.urls import reverse
 
+from analysis.assessment import Scoring
 from patients.models import Employer
 from screening.campaigns.disclosure import hidden_groups
+from screening.campaigns.totals import count_totals
+from screening.examinations.models import Analysis, ScoringPolicy
+from screening.examinations.models.scoring import SCORING
 from tests.campaigns.campaigning import enrol, new_campaign, with_zone
 from tests.clinic.clinic import text_of
 
@@ -68,10 +72,41 @@ def test_a_viewer_sees_only_their_own_employer(clinic):
     assert "Rival" not in text_of(clinic.viewer.get("/campaigns/"))
 
 
-def test_a_campaign_of_under_ten_results_shows_no_zone(clinic):
+def test_the_one_release_is_not_spent_on_under_ten_results_or_on_unfinished_ones(clinic):
     campaign = fill(clinic, new_campaign(clinic), {"Mill": "g" * 9 + "---"})
-    clinic.physician.post(reverse("campaign-release", args=[campaign.id]))
+
+    def release():
+        return text_of(clinic.administrator.post(reverse("campaign-release", args=[campaign.id]), follow=True))
+
+    assert "nothing to release yet" in release()
     assert totals(clinic.viewer, campaign).overall.zones is None
+    assert count_totals(campaign, guarded=True).overall.zones is None
+    late = Analysis.objects.filter(id=with_zone(clinic, enrol(clinic, campaign), "red").current_id)
+    late.update(status="queued")
+    assert "still being analysed" in release()
+    late.update(status="done")
+    release()
+    assert totals(clinic.viewer, campaign).overall.zones == {"green": 9, "yellow": 0, "red": 1}
+
+
+def test_zones_keep_the_name_of_the_scale_that_gave_them(clinic):
+    earlier, campaign = new_campaign(clinic, "Last year", days_ago=365), new_campaign(clinic)
+    for each in (earlier, campaign):
+        clinic.examine(enrol(clinic, each).patient, recorded_at=each.span[0])
+    settings = SCORING.dump_python(Scoring("fixed"), mode="json")
+    ScoringPolicy.objects.create(
+        organization=clinic.organization, version=1, settings=settings, author=clinic.staff["administrator"]
+    )
+
+    def compared():
+        dashboard = clinic.physician.get(campaign.get_absolute_url()).context["dashboard"]
+        return dashboard.totals.scale, [name for name, *_ in dashboard.comparisons]
+
+    assert compared() == ("adjusted", ["This campaign", "Last year", "Expected in healthy people"])
+    clinic.examine(enrol(clinic, campaign).patient)
+    assert compared() == ("", ["This campaign"])
+    clinic.examine(campaign.people.earliest("created_at"))
+    assert compared() == ("fixed", ["This campaign", "Expected in healthy people"])
 
 
 def test_the_files_hide_small_groups_whoever_exports_them(clinic, campaign):
@@ -81,6 +116,7 @@ def test_the_files_hide_small_groups_whoever_exports_them(clinic, campaign):
     rows = {row[1]: row[2:11] for row in book.active.values}
     assert rows["Foundry"] == (22, 20, 20, 12, 6, 2, 60, 30, 10)
     assert rows["=Gate"][0] == rows["Mill"][0] == "hidden"
+    assert list(book.active.values)[-1][0].startswith("Draft")
     pdf = pypdf.PdfReader(io.BytesIO(clinic.physician.get(reverse("campaign-pdf", args=[campaign.id])).content))
     text = " ".join(pdf.pages[0].extract_text().split())
     assert all(part in text for part in ("Foundry 20 / 22", "Mill hidden", "Expected in healthy people"))

@@ -3,10 +3,11 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import escape
 
 from analysis.simulation import simulate_fibrillation
 from tests.campaigns.campaigning import enrol, new_campaign
-from tests.clinic.clinic import as_file, rr_file
+from tests.clinic.clinic import as_file, rr_file, text_of
 
 
 @pytest.fixture
@@ -47,6 +48,9 @@ def test_every_station_sees_who_is_waiting_done_to_repeat_and_absent(clinic, cam
         ("00000042", "Ёлкин"),
         ("елк", "Ёлкин"),
         ("142", "Жуков"),
+        ("а-17", "Петров"),
+        ("17", None),
+        ("\0(", None),
         ("14", None),
         ("Пётр", None),
         ("", None),
@@ -55,7 +59,14 @@ def test_every_station_sees_who_is_waiting_done_to_repeat_and_absent(clinic, cam
 def test_a_badge_or_a_name_leads_straight_to_the_recording(clinic, campaign, typed, meant):
     people = {
         name: enrol(clinic, campaign, name, personnel_number=n).patient_id
-        for name, n in (("Ёлкин", "0042"), ("Жуков", "0142"))
+        for name, n in (("Ёлкин", "0042"), ("Жуков", "0142"), ("Петров", "А-17"))
     }
     address = worklist(clinic.operator, campaign, q=typed, go="").get("Location", "").partition("?")[0]
     assert address == (reverse("live-prepare", args=[people[meant]]) if meant else "")
+
+
+def test_marking_someone_keeps_the_operators_place_in_the_list(clinic, campaign):
+    entry = enrol(clinic, campaign)
+    action = reverse("entry-absent", args=[entry.id], query={"state": "waiting", "page": 3})
+    assert escape(action) in text_of(worklist(clinic.operator, campaign, state="waiting", page=3))
+    assert clinic.operator.post(action).url.endswith("/worklist/?state=waiting&page=3")

@@ -1,7 +1,7 @@
 """A bulk upload: every file becomes an examination, waits to be assigned, or says why it cannot."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from pathlib import PurePosixPath
@@ -18,7 +18,7 @@ from analysis.record import Record
 from analysis.text import Text
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
-from screening.campaigns.bulk.matching import Candidate, Roster
+from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models import BulkContent, BulkFile, Campaign, Fate
 from screening.examinations.models import Examination, OriginalFile, Recording
 from screening.examinations.uploads import as_one_file, is_possible, keep_record, open_examination, record_in, time_in
@@ -50,14 +50,11 @@ class Delivery:
 @transaction.atomic
 def accept(delivery: Delivery, files: Iterable[tuple[str, bytes]]) -> list[BulkFile]:
     """Store the files with the people whom their names mean, and queue them."""
-    fields = ("id", "personnel_number", "last_name", "first_name", "middle_name")
-    people = Patient.objects.filter(roster_entries__campaign=delivery.campaign).values_list(*fields)
-    roster = Roster(Candidate(str(id), *names) for id, *names in people)
-    contents = []
-    for path, content in _with_companions(files):
-        match = roster.match(path)
-        file = BulkFile(**vars(delivery), path=path, patient_id=match.sure, suggested=match.suggested)
-        contents.append(BulkContent(file=file, content=content))
+    roster = Roster.of(delivery.campaign.people)
+    contents = [
+        BulkContent(file=BulkFile(**vars(delivery), path=path, patient_id=roster.match(path).sure), content=content)
+        for path, content in _with_companions(files)
+    ]
     accepted = BulkFile.objects.bulk_create([each.file for each in contents], batch_size=200)
     BulkContent.objects.bulk_create(contents, batch_size=50)
     for file in accepted:
@@ -78,6 +75,15 @@ def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, 
     for stem, parts in together.items():
         name, content = as_one_file(parts)
         yield str(PurePosixPath(stem).with_name(name)), content
+
+
+def with_suggestions(campaign: Campaign, files: Sequence[BulkFile]) -> list[tuple[BulkFile, list[Patient]]]:
+    """Each file with those on today's roster whom its name may mean: people are imported, merged and removed."""
+    doubtful = [file for file in files if file.fate == Fate.DOUBTFUL]
+    roster = Roster.of(campaign.people if doubtful else Patient.objects.none())
+    meant = {file: roster.match(file.path).meant for file in doubtful}
+    people = {str(person.id): person for person in Patient.objects.filter(id__in=set().union(*meant.values()))}
+    return [(file, [people[id] for id in meant.get(file, ()) if id in people]) for file in files]
 
 
 def assign(file: BulkFile, patient: Patient, staff: Staff) -> None:

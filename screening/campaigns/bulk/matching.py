@@ -5,9 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Self, TypeAlias
+
+from django.db.models import QuerySet
 
 from patients.folding import fold
+from patients.models import Patient
 
 Words: TypeAlias = tuple[str, ...]
 MOST_SUGGESTED = 5
@@ -88,6 +91,10 @@ class Match:
     sure: str | None = None
     suggested: tuple[str, ...] = ()
 
+    @property
+    def meant(self) -> tuple[str, ...]:
+        return (self.sure,) if self.sure else self.suggested
+
 
 class Roster:
     def __init__(self, people: Iterable[Candidate]) -> None:
@@ -95,6 +102,11 @@ class Roster:
         for person in people:
             for word in (*person.surname[:1], *person.number_words[-1:]):
                 self._by_word[word.lstrip("0")].append(person)
+
+    @classmethod
+    def of(cls, people: QuerySet[Patient]) -> Self:
+        rows = people.values_list("id", "personnel_number", "last_name", "first_name", "middle_name")
+        return cls(Candidate(str(id), *names) for id, *names in rows)
 
     def match(self, path: str) -> Match:
         """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's. All must agree."""
@@ -110,7 +122,7 @@ class Roster:
         agreed = all(own.sure == folder.sure or own.sure in folder.suggested for folder in folders)
         if own.sure and agreed and (is_whole_file_name or not _may_count_something_else(telling[0])):
             return own
-        meant = (id for match in (*folders, own) for id in (match.sure, *match.suggested) if id)
+        meant = (id for match in (*folders, own) for id in match.meant)
         return Match(None, tuple(dict.fromkeys(meant))[:MOST_SUGGESTED])
 
     def _names_a_person(self, words: Words) -> bool:

@@ -3,6 +3,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Patient, Staff
+from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models.campaign import Campaign
 from screening.examinations.models import Examination, Posture
 from screening.jobs.models import Job
@@ -34,8 +35,6 @@ class BulkFile(Job):
     """For a file with no date of its own."""
     posture = models.CharField(max_length=10, choices=Posture, blank=True)
     fate = models.CharField(max_length=10, choices=Fate, blank=True)
-    suggested = models.JSONField(default=list)
-    """The ids of the people whom its name may mean."""
     patient = models.ForeignKey(Patient, models.CASCADE, null=True)
     examination = models.OneToOneField(Examination, models.CASCADE, null=True)
 
@@ -45,7 +44,12 @@ class BulkFile(Job):
     @classmethod
     def forget_person(cls, patient: Patient) -> None:
         """An unassigned file whose name can mean only this person goes with them."""
-        cls.objects.filter(patient=None, suggested=[str(patient.id)]).delete()
+        theirs = models.Q(entries__patient=patient) | models.Q(employer=patient.employer_id)
+        for campaign in Campaign.objects.filter(theirs).distinct():
+            if files := list(campaign.files.filter(patient=None).exclude(fate=Fate.UNPACKED)):
+                roster = Roster.of(Patient.objects.filter(models.Q(id__in=campaign.people) | models.Q(id=patient.id)))
+                named = [file.id for file in files if roster.match(file.path).meant == (str(patient.id),)]
+                cls.objects.filter(id__in=named).delete()
 
     @property
     def queue(self) -> Queue:

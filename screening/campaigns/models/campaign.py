@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Department, Employer, Organization, Patient, Staff
-from patients.models.patient import named_by
+from patients.models.patient import PatientQuerySet, named_by
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
 
@@ -55,6 +55,10 @@ class Campaign(Owned):
         first, after = self.starts_on, self.ends_on + timedelta(days=1)
         zone = timezone.get_current_timezone()
         return datetime.combine(first, time(), zone), datetime.combine(after, time(), zone)
+
+    @property
+    def people(self) -> PatientQuerySet:
+        return Patient.objects.filter(roster_entries__campaign=self)
 
     @property
     def is_running(self) -> bool:

@@ -62,7 +62,7 @@ def birth_date(cell: Cell, order: str, today: date) -> date:
         except ValueError:
             raise CellError(_NOT_A_DATE.format(value=as_text(cell))) from None
     if not today.year - OLDEST_YEARS < born.year or born > today:
-        raise CellError(_IMPOSSIBLE.format(value=born.isoformat()))
+        raise CellError(_IMPOSSIBLE.format(value=Text(born.isoformat(), f"{born:%d.%m.%Y}")))
     return born
 
 

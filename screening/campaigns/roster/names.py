@@ -11,73 +11,13 @@ LAST_FIRST, FIRST_LAST = "last-first", "first-last"
 _OF_A_SON = re.compile(r"([оеь]вич|ьич|мич|кич|тич|[oe]vich|yich)$|\b(оглы|оглу|улы|уулу|угли)$")
 _OF_A_DAUGHTER = re.compile(r"([ое]вна|ична|[oe]vna|ichna)$|\b(кызы|гызы|кизи)$")
 _SURNAME = re.compile(r"\w{2}([ое]ва?|[иы]н|[сц]к(ий|ая)|нко|[чю]ук|[oe]va?|sk(y|iy|aya)|nko|son)$")
-_GIVEN = frozenset(
-    [
-        "alice",
-        "amy",
-        "andrew",
-        "ann",
-        "anna",
-        "anne",
-        "barbara",
-        "bob",
-        "charles",
-        "daniel",
-        "david",
-        "elizabeth",
-        "emily",
-        "emma",
-        "george",
-        "helen",
-        "henry",
-        "ivan",
-        "jack",
-        "james",
-        "jane",
-        "jennifer",
-        "john",
-        "joseph",
-        "kate",
-        "laura",
-        "linda",
-        "lisa",
-        "maria",
-        "mark",
-        "mary",
-        "michael",
-        "olga",
-        "olivia",
-        "paul",
-        "peter",
-        "richard",
-        "robert",
-        "sarah",
-        "susan",
-        "thomas",
-        "tom",
-        "william",
-        "александр",
-        "алексей",
-        "андрей",
-        "анна",
-        "владимир",
-        "дмитрий",
-        "елена",
-        "иван",
-        "ирина",
-        "мария",
-        "михаил",
-        "наталья",
-        "николай",
-        "ольга",
-        "павел",
-        "петр",
-        "светлана",
-        "сергей",
-        "татьяна",
-        "юлия",
-    ]
-)
+_COMMON_FIRST_NAMES = """
+    alice amy andrew ann anna anne barbara bob charles daniel david elizabeth emily emma george helen henry ivan
+    jack james jane jennifer john joseph kate laura linda lisa maria mark mary michael olga olivia paul peter
+    richard robert sarah susan thomas tom william александр алексей андрей анна владимир дмитрий елена иван ирина
+    мария михаил наталья николай ольга павел петр светлана сергей татьяна юлия
+"""
+_GIVEN = frozenset(_COMMON_FIRST_NAMES.split())
 _PARTICLES = {"van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "ван", "фон", "де", "дер"}
 _PLACE = re.compile(r"\b(цех|отдел|участ|служб|управлен|бухгалт|склад|департ|лаборат|(work)?shop|dep(t|art)|office)")
 _LATIN_TWINS = str.maketrans("AaBCcEeHKMOoPpTXxyë", "АаВСсЕеНКМОоРрТХхуё")

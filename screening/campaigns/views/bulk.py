@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Q
 from django.http import HttpResponse
@@ -42,9 +43,7 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     page = page_of(
         request, campaign.files.filter(NEED_A_PERSON).select_related("patient").order_by("fate", "path", "id")
     )
-    suggested = {id for file in page for id in file.suggested}
-    people = {str(person.id): person for person in Patient.objects.visible_to(request.staff).filter(id__in=suggested)}
-    waiting = [(file, [people[id] for id in file.suggested if id in people]) for file in page]
+    waiting = filing.with_suggestions(campaign, list(page))
     audit(request.staff, Action.LISTED, BulkFile)
     context = {"form": form, "page": page, "waiting": waiting, "limit_bytes": MAX_FILE_BYTES, **_progress(campaign)}
     return render(request, "campaigns/bulk.html", context, status=422 if form.errors else 200)
@@ -53,8 +52,9 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 def progress(request: StaffRequest, id: UUID) -> HttpResponse:
     context = _progress(campaign_or_404(request, id))
-    response = render(request, "campaigns/bulk_progress.html", context)
-    return response if context["counts"]["pending"] else HttpResponseClientRefresh()
+    if context["counts"]["pending"]:
+        return render(request, "campaigns/bulk_progress.html", context)
+    return HttpResponseClientRefresh()
 
 
 def _progress(campaign: Campaign) -> dict[str, Any]:
@@ -74,13 +74,13 @@ def _progress(campaign: Campaign) -> dict[str, Any]:
 @require_role(*CLINICAL)
 def assign(request: StaffRequest, id: UUID) -> HttpResponse:
     file = get_object_or_404(BulkFile.objects.visible_to(request.staff), id=id)
-    on_roster = Patient.objects.visible_to(request.staff).filter(roster_entries__campaign=file.campaign_id)
+    on_roster = file.campaign.people.visible_to(request.staff)
     if request.method == "POST":
         try:
             filing.assign(file, forms.ModelChoiceField(on_roster).clean(request.POST.get("patient")), request.staff)
             return redirect("bulk", file.campaign_id)
         except ValidationError:
-            pass
+            messages.error(request, _("This person is no longer on the roster. Choose again."))
     query = request.GET.get("q", "").strip()
     audit(request.staff, Action.LISTED, Patient)
     context = {

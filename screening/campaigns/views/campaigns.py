@@ -5,6 +5,7 @@ from uuid import UUID
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 
 from patients.access import StaffRequest, require_role
@@ -18,6 +19,11 @@ from screening.campaigns.models import Campaign
 
 def campaign_or_404(request: StaffRequest, id: UUID) -> Campaign:
     return get_object_or_404(Campaign.objects.visible_to(request.staff).select_related("employer"), id=id)
+
+
+def back_to(tab: str, request: StaffRequest, id: UUID) -> HttpResponse:
+    """A row's form carries its list's search and page in its address, so that the user keeps their place."""
+    return redirect(reverse(tab, args=[id], query=request.GET))
 
 
 @require_role(*Role)
@@ -34,5 +40,5 @@ def edit(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
     form = CampaignForm(posted(request), instance=campaign_or_404(request, id) if id else new, staff=request.staff)
     if form.is_valid() and form.claim():
         audit(request.staff, Action.CHANGED if id else Action.CREATED, form.save())
-        return redirect("campaign" if id else "roster", form.instance.id)
+        return redirect("roster", form.instance.id)
     return render(request, "campaigns/form.html", {"form": form, "is_new": not id})

@@ -23,10 +23,10 @@ from screening.campaigns.models import Entry, UploadedList
 from screening.campaigns.roster import Answers, read_staff_list
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.reading import LARGEST_BYTES
-from screening.campaigns.views.campaigns import campaign_or_404
+from screening.campaigns.views.campaigns import back_to, campaign_or_404
 from screening.report.filters import say
 
-SHOWN_PEOPLE = 20
+SHOWN_PEOPLE, SHOWN_ROWS = 20, 500
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -68,13 +68,16 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
         messages.success(request, summary % counts)
         return redirect("roster", campaign.id)
     steps = plan(staff_list.lines, campaign.employer)
+    noted = (step for step in steps if step.kind in ("problem", "changed", "skipped") or step.line.remarks)
+    to_check = sorted(noted, key=lambda step: (step.kind != "problem", not step.line.remarks))
     context = {
         "campaign": campaign,
         "upload": upload,
         "staff_list": staff_list,
         "mapping": [(name, title, staff_list.columns.get(name)) for name, title in FIELDS.items()],
         "counts": Counter(step.kind for step in steps),
-        "to_check": [step for step in steps if step.kind in ("problem", "changed", "skipped") or step.line.remarks],
+        "to_check": to_check[:SHOWN_ROWS],
+        "unshown": len(to_check[SHOWN_ROWS:]),
         "people": [step.line.person for step in steps if step.line.person][:SHOWN_PEOPLE],
     }
     return render(request, "campaigns/preview.html", context)
@@ -87,4 +90,4 @@ def remove(request: StaffRequest, id: UUID) -> HttpResponse:
     entry = get_object_or_404(Entry.objects.visible_to(request.staff), id=id)
     audit(request.staff, Action.ERASED, entry)
     entry.delete()
-    return redirect("roster", entry.campaign_id)
+    return back_to("roster", request, entry.campaign_id)

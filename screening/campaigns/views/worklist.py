@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Subquery
+from django.db.models import Exists, F, OuterRef
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -10,36 +10,34 @@ from django.views.decorators.http import require_POST
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.models import Action
+from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.pages import page_of
+from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
-from screening.campaigns.progress import State, by_state, examinations_within, with_outcomes
-from screening.campaigns.roster.cells import number_key
-from screening.campaigns.views.campaigns import campaign_or_404
+from screening.campaigns.progress import State, by_state, of_the_latest, with_outcomes
+from screening.campaigns.views.campaigns import back_to, campaign_or_404
 from screening.live.models import LiveRecording
-
-MOST_SCANNED = 200
 
 
 @require_role(*CLINICAL)
 def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     campaign, query = campaign_or_404(request, id), request.GET.get("q", "").strip()
-    if "go" in request.GET and (entry := _the_one_meant(campaign, query)):
+    if "go" in request.GET and (person := _the_one_meant(campaign, query)):
         back = reverse("worklist", args=[campaign.id])
-        return redirect(reverse("live-prepare", args=[entry.patient_id], query={"next": back}))
+        return redirect(reverse("live-prepare", args=[person.id], query={"next": back}))
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
     ids = by_state(campaign)
     page = page_of(
-        request, campaign.entries.matching(_searched(query)).values_list("id", flat=True) if query else ids[state]
+        request, campaign.entries.matching(badges.searched(query)).values_list("id", flat=True) if query else ids[state]
     )
     rows = (
         with_outcomes(campaign)
         .filter(id__in=list(page))
         .order_by(*BY_NAME)
         .annotate(
-            examination=Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values("id")[:1]),
+            examination=of_the_latest(campaign, F("id")),
             is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
         )
     )
@@ -53,19 +51,11 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     )
 
 
-def _searched(query: str) -> str:
-    """A badge may carry more leading zeros than the staff list."""
-    return number_key(query) if query.isdecimal() else query
-
-
-def _the_one_meant(campaign: Campaign, query: str) -> Entry | None:
-    """A whole personnel number, or a name that fits one person. Part of a number is never enough."""
-    if not query:
-        return None
-    found = campaign.entries.matching(_searched(query)).select_related("patient")
-    numbered = found.filter(patient__personnel_number__iendswith=number_key(query).replace("\0", ""))[:MOST_SCANNED]
-    same = [entry for entry in numbered if number_key(entry.patient.personnel_number) == number_key(query)]
-    meant = same or ([] if any(map(str.isdecimal, query)) else list(found[:2]))
+def _the_one_meant(campaign: Campaign, query: str) -> Patient | None:
+    """By a whole personnel number, or by a name that fits one person."""
+    meant = badges.holders(campaign.people, query)
+    if query and not meant and not any(map(str.isdecimal, query)):
+        meant = list(campaign.people.matching(query)[:2])
     return meant[0] if len(meant) == 1 else None
 
 
@@ -76,4 +66,4 @@ def mark_absent(request: StaffRequest, id: UUID) -> HttpResponse:
     entry.absent = "present" not in request.POST
     entry.save(update_fields=["absent"])
     audit(request.staff, Action.CHANGED, entry)
-    return redirect("worklist", entry.campaign_id)
+    return back_to("worklist", request, entry.campaign_id)
