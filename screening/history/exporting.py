@@ -116,7 +116,11 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
             examination.get_posture_display(),
             *(getattr(examination, name) for name in details[2:]),
             _("Simulated") if examination.simulated else None,
-            *((summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys)) if summary else ()),
+            *(
+                (summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys))
+                if summary and summary.is_usable
+                else ()
+            ),
         )
 
 

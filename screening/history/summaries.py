@@ -38,8 +38,9 @@ def summaries(examinations: QuerySet[Examination]) -> list[Summary]:
 
 
 def summary_of(examination: Examination) -> Summary:
-    """Of an examination whose result is loaded already."""
-    result = examination.analysis.result or {}
+    """Of an examination whose analysis is loaded already. With no result, it is that of an unusable record."""
+    if not (result := examination.analysis.result):
+        return Summary({}, 0, id=examination.id, recorded_at=examination.recorded_at)
     return _summary(*(getattr(examination, column) for column in _COLUMNS), *(result[part] for part in _PARTS))
 
 

@@ -9,6 +9,7 @@ from screening.examinations.analyses import is_outdated, request_analysis
 from screening.examinations.models import Cause, Examination
 from screening.occupational.judging import ShiftCheck
 from screening.occupational.models import Decision, Finding, Outcome
+from screening.review.follow_up import refer_now
 
 USUAL_SYSTOLIC_MMHG = range(90, 140)
 USUAL_DIASTOLIC_MMHG = range(60, 90)
@@ -24,7 +25,7 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
     """What a clinician who passes the person must comment on."""
     apply = {
         _("an alert"): check.examination.analysis.has_alert,
-        _("a record that cannot be judged"): check.finding == Finding.NOT_JUDGED,
+        _("a record that cannot be judged"): check.finding in (Finding.NOT_JUDGED, Finding.NOT_ANALYSED),
         _("indices that are unusual for this person"): check.finding == Finding.UNUSUAL,
         _("PARS in the red zone"): check.examination.analysis.zone == "red",
         _("pressure outside 90–139 / 60–89"): is_pressure_unusual(systolic_mmhg, diastolic_mmhg),
@@ -34,8 +35,8 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
 
 
 def state_of(examination: Examination) -> str:
-    """Goes into the form. A new analysis, changed details or a colleague's decision all change it."""
-    return f"{examination.current_id}:{examination.revision}"
+    """Goes into the form. A new or retried analysis, changed details or a colleague's decision all change it."""
+    return f"{examination.current_id}:{examination.analysis.status}:{examination.revision}"
 
 
 @transaction.atomic
@@ -67,5 +68,7 @@ def decide(check: ShiftCheck, staff: Staff, outcome: Outcome, note: str = "") ->
         request_analysis(examination, Cause.DETAILS, staff)
     decision.analysis = examination.analysis
     decision.save()
+    if outcome == Outcome.REFERRED:
+        refer_now(examination, staff)
     audit(staff, Action.DECIDED, examination)
     return decision

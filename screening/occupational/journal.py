@@ -10,8 +10,9 @@ from django.utils import timezone
 
 from patients.models import Department, Employer, Staff
 from screening.examinations.models import SHIFT_CHECKS, Cause, Examination
+from screening.jobs.models import Status
 from screening.occupational.deciding import is_pressure_unusual
-from screening.occupational.models import Decision
+from screening.occupational.models import Decision, Finding
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,11 @@ class Entry:
 
     @property
     def is_overtaken(self) -> bool:
-        """Someone has edited or moved the check since the decision. The decision stands, and wants a second look."""
-        analysis = self.examination.analysis
-        return bool(self.decision and self.decision.analysis_id != analysis.id and analysis.cause != Cause.UPGRADED)
+        """The check was edited, moved or at last analysed after the decision, which stands and wants a second look."""
+        decision, analysis = self.decision, self.examination.analysis
+        if decision and decision.finding == Finding.NOT_ANALYSED and analysis.is_done:
+            return True
+        return bool(decision and decision.analysis_id != analysis.id and analysis.cause != Cause.UPGRADED)
 
     @property
     def replaced(self) -> Sequence[Decision]:
@@ -68,7 +71,10 @@ def undecided(checks: QuerySet[Examination]) -> QuerySet[Examination]:
     """Those with no decision, or with one that is overtaken."""
     decisions = Decision.objects.filter(examination=OuterRef("pk"))
     on_current = decisions.filter(analysis=OuterRef("current"))
-    return checks.filter(~Exists(decisions) | (~Exists(on_current) & ~Q(current__cause=Cause.UPGRADED)))
+    changed = ~Exists(on_current) & ~Q(current__cause=Cause.UPGRADED)
+    analysed_since = Q(finding=Finding.NOT_ANALYSED, current__status=Status.DONE)
+    last = checks.alias(finding=Subquery(decisions.order_by("-number").values("finding")[:1]))
+    return last.filter(~Exists(decisions) | changed | analysed_since)
 
 
 def for_journal(checks: QuerySet[Examination]) -> QuerySet[Examination]:

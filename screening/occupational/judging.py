@@ -28,7 +28,7 @@ SETTLED_FROM = 10
 
 
 class ShiftCheck:
-    """The examination's analysis must be done."""
+    """The examination's analysis must have ended, if only in failure."""
 
     def __init__(self, examination: Examination) -> None:
         self.examination = examination
@@ -55,6 +55,8 @@ class ShiftCheck:
 
     @property
     def finding(self) -> Finding:
+        if not self.examination.analysis.is_done:
+            return Finding.NOT_ANALYSED
         if not is_judgeable(self.summary):
             return Finding.NOT_JUDGED
         if not self.deviations:
@@ -63,6 +65,8 @@ class ShiftCheck:
 
     @property
     def explanation(self) -> str:
+        if self.finding == Finding.NOT_ANALYSED:
+            return _("Nobody has checked this rhythm. Record again, or decide by your own examination.")
         if self.finding == Finding.NOT_JUDGED:
             obstacle = next((code for code in self.summary.obstacles if code != "short"), None)
             return say(reason_and_step(obstacle)) if obstacle else _("Record at least one clean minute at rest.")

@@ -33,6 +33,7 @@ class Finding(models.TextChoices):
     UNUSUAL = "unusual", _("Unusual for this person")
     NO_BASELINE = "no_baseline", _("No personal baseline yet")
     NOT_JUDGED = "not_judged", _("The record cannot be judged")
+    NOT_ANALYSED = "not_analysed", _("Analysis failed")
 
 
 class Decision(Owned):

@@ -13,11 +13,11 @@ from screening.occupational.judging import ShiftCheck
 
 def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str, Any]:
     check, (entry,) = ShiftCheck(examination), entries([examination])
-    result = examination.analysis.result or {}
+    result = examination.analysis.result
     return {
         "examination": examination,
         "check": check,
         "entry": entry,
-        "alerts": [ALERTS[code] for code in result["quality"]["alerts"]],
+        "alerts": [ALERTS[code] for code in result["quality"]["alerts"]] if result else [],
         "form": DecisionForm(posted, check=check, standing=entry.decision),
     }

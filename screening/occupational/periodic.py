@@ -9,11 +9,9 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.utils import timezone
 
 from patients.models import Patient
+from screening.campaigns.progress import WORTH_REPEATING
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import Status
-
-TO_BE_REPEATED = ("short", "unusable", "doubtful", "undefined", "pause")
-"""The obstacles whose next step is another recording. Such a record leaves the person due."""
 
 
 @dataclass(frozen=True)
@@ -54,5 +52,5 @@ def with_dates(people: list[Patient], months: int) -> list[Due]:
 
 def _periodic() -> QuerySet[Examination]:
     done = Examination.objects.filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
-    counted = done.exclude(current__obstacle__in=TO_BE_REPEATED)
+    counted = done.exclude(current__obstacle__in=WORTH_REPEATING)
     return counted if settings.DEMO else counted.filter(simulated=False)

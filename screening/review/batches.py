@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Self
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.models import Staff
@@ -22,11 +24,17 @@ from screening.jobs.queues import in_bulk
 from screening.review.models import Batch
 
 LARGEST_BATCH = 100
+BACKLOG_AFTER = timedelta(days=180)
 
 
 def awaiting(physician: Staff) -> ExaminationQuerySet:
     waiting = Examination.objects.visible_to(physician).filter(AWAITING, current__status=Status.DONE)
     return waiting.order_by("current__urgency", "recorded_at", "id")
+
+
+def is_backlog() -> Q:
+    """Old records, as an archive brings them, would bury today's. What is grave is never set aside."""
+    return Q(recorded_at__lt=timezone.now() - BACKLOG_AFTER, current__urgency__gt=Urgency.RED)
 
 
 def plain_greens(physician: Staff) -> ExaminationQuerySet:

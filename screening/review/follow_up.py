@@ -1,4 +1,4 @@
-"""Who goes on the follow-up list when a conclusion is signed, and by when."""
+"""Who goes on the follow-up list, and by when."""
 
 from datetime import date, timedelta
 
@@ -6,7 +6,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from patients.models import Staff
-from screening.examinations.models import Analysis, Urgency
+from screening.examinations.models import Analysis, Examination, Urgency
 from screening.review.models import FollowUp
 
 DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
@@ -26,3 +26,10 @@ def follow_if_needed(analysis: Analysis, physician: Staff, before: Analysis | No
         if before and analysis.urgency < before.urgency:
             closed = FollowUp.objects.filter(examination=analysis.examination_id).exclude(outcome="")
             closed.update(outcome="", revision=F("revision") + 1, **first)
+
+
+def refer_now(examination: Examination, staff: Staff) -> None:
+    """A shift check never enters the queue, so this list is where a physician learns of its referral."""
+    FollowUp.objects.get_or_create(
+        examination=examination, defaults={"due_on": timezone.localdate(), "changed_by": staff}
+    )

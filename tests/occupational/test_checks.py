@@ -1,5 +1,6 @@
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from analysis.simulation import simulate_fibrillation
 from patients.models import AuditEvent, Patient
@@ -134,3 +135,34 @@ def test_no_decision_rests_on_an_outdated_card_or_on_an_examination_at_rest(clin
     Patient.objects.update(has_pacemaker=True)
     assert "Analyse the record again before you decide" in text_of(decide(clinic, outdated))
     assert not Decision.objects.exists()
+
+
+def test_a_check_whose_analysis_failed_can_be_decided_and_is_looked_at_again_once_analysed(
+    clinic, patient, monkeypatch
+):
+    def undecided():
+        return clinic.operator.get(reverse("shift-journal")).context["undecided"]
+
+    with monkeypatch.context() as broken:
+        broken.setattr("screening.examinations.analyses.compute", lambda job: 1 / 0)
+        examination = check(clinic, patient, purpose="post_shift")
+        address = reverse("shift-decision", args=[examination.id])
+        assert address in page(clinic, examination)
+        assert "Nobody has checked this rhythm" in text_of(clinic.operator.get(address))
+        assert "despite: a record that cannot be judged" in text_of(decide(clinic, examination, "clear"))
+        decide(clinic, examination, "clear", note="Pulse regular")
+        seen = state_of(settled(examination))
+    assert (Decision.objects.get().finding, Decision.objects.get().hr, undecided()) == ("not_analysed", None, 0)
+    settled(examination).analysis.retry()
+    assert "has just been changed" in text_of(decide(clinic, examination, "clear", note="Again", seen=seen))
+    assert ("Confirm the decision or change it" in page(clinic, examination), undecided()) == (True, 1)
+    assert decide(clinic, examination, "clear").context["undecided"] == 0
+
+
+def test_a_referral_after_a_shift_reaches_the_physicians_list(clinic, patient):
+    decide(clinic, check(clinic, patient, 1, purpose="post_shift"), "clear")
+    referred = check(clinic, patient, purpose="post_shift")
+    decide(clinic, referred, "referred", complaints="Chest pain")
+    listed = clinic.physician.get(reverse("follow-up"))
+    assert [(row.examination, row.due_on) for row in listed.context["page"]] == [(referred, timezone.localdate())]
+    assert "Post-shift check" in text_of(listed)

@@ -42,7 +42,7 @@ def test_a_scanned_badge_opens_the_monitor_for_the_purpose_that_the_desk_remembe
     monitor = reverse("live-prepare", args=[patient.id])
     assert clinic.operator.get(JOURNAL, {"q": "0042"}).url == f"{monitor}?purpose=pre_shift"
     clinic.operator.get(JOURNAL, {"purpose": "post_shift"})
-    assert clinic.operator.get(JOURNAL, {"q": "0042"}).url == f"{monitor}?purpose=post_shift"
+    assert clinic.operator.get(JOURNAL, {"q": "00000042"}).url == f"{monitor}?purpose=post_shift"
     typing = clinic.operator.get(JOURNAL, {"q": "0042"}, headers={"HX-Request": "true"})
     assert len(typing.context["found"]) == 2
 

@@ -6,6 +6,7 @@ from django.urls import reverse
 from screening.conclusions.models import Conclusion
 from screening.review.models import FollowUp
 from tests.clinic.clinic import as_file, rr_file, settled, text_of
+from tests.history.past import ago
 from tests.review.test_follow_up import move
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
@@ -53,3 +54,21 @@ def test_a_moved_record_does_not_bring_the_other_persons_outcome(clinic):
     FollowUp.objects.update(outcome="nothing_found", note="Private")
     clinic.sign(move(clinic.physician, examination, clinic.register("Жуков")), reason="Wrong person")
     assert list(FollowUp.objects.values_list("outcome", "note")) == [("", "")]
+
+
+def test_old_records_stand_apart_from_the_days_work_unless_they_are_grave(clinic):
+    for name, zone, days in (
+        ("Green", "green", 179),
+        ("Old", "green", 181),
+        ("Older", "yellow", 900),
+        ("Red", "red", 900),
+    ):
+        clinic.examine(clinic.register(name), rr_file(zone), recorded_at=ago(days))
+
+    def names(url):
+        context = clinic.physician.get(url).context
+        return [getattr(row, "examination", row).patient.last_name for row in context.get("rows") or context["page"]]
+
+    assert (names("/to-sign/"), names("/to-sign/greens/")) == (["Red", "Green"], ["Green"])
+    assert (names("/to-sign/?older"), names("/to-sign/greens/?older")) == (["Older", "Old"], ["Old"])
+    assert "Over six months old: 2" in text_of(clinic.physician.get("/to-sign/"))

@@ -10,8 +10,10 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
+from patients.views.pages import posted
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
+from screening.jobs.models import Status
 from screening.occupational.deciding import decide, state_of
 from screening.occupational.panel import panel
 
@@ -19,17 +21,15 @@ from screening.occupational.panel import panel
 @require_role(*CLINICAL)
 @transaction.atomic
 def decision(request: StaffRequest, id: UUID) -> HttpResponse:
+    """The examination's page holds the form too, unless its analysis has failed."""
     checks = Examination.objects.visible_to(request.staff).filter(purpose__in=SHIFT_CHECKS)
     examination = get_object_or_404(checks.select_for_update(), id=id)
-    if request.method != "POST":
+    if request.method != "POST" and examination.analysis.status != Status.FAILED:
         return redirect(examination)
-    if request.POST.get("seen") != state_of(examination) or not examination.analysis.is_done:
-        messages.error(request, _("This check has just been changed or decided. Review it, then decide if needed."))
+    if request.method == "POST" and (refusal := _refusal(examination, request.POST.get("seen"))):
+        messages.error(request, refusal)
         return redirect(examination)
-    if is_outdated(examination):
-        messages.error(request, _("The patient's card has changed. Analyse the record again before you decide."))
-        return redirect(examination)
-    context = panel(examination, request.POST)
+    context = panel(examination, posted(request))
     form = context["form"]
     if not form.is_valid():
         audit(request.staff, Action.VIEWED, examination)
@@ -37,3 +37,11 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
     decide(context["check"], request.staff, form.cleaned_data["outcome"], form.cleaned_data["note"])
     messages.success(request, _("The decision is recorded."))
     return redirect("shift-journal")
+
+
+def _refusal(examination: Examination, seen: str | None) -> str:
+    if seen != state_of(examination) or examination.analysis.is_pending:
+        return _("This check has just been changed or decided. Review it, then decide if needed.")
+    if examination.analysis.is_done and is_outdated(examination):
+        return _("The patient's card has changed. Analyse the record again before you decide.")
+    return ""

@@ -12,6 +12,7 @@ from patients.audit import audit
 from patients.models import Action, Department, Patient
 from patients.roles import CLINICAL
 from patients.views.pages import page_of
+from screening.campaigns import badges
 from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 from screening.history.consents import Consents
 from screening.occupational.journal import checks_on, entries, for_journal, undecided
@@ -30,11 +31,11 @@ def journal(request: StaffRequest) -> HttpResponse:
     query = request.GET.get("q", "").replace("\0", "").strip()
     people = Patient.objects.visible_to(request.staff).select_related("employer", "department")
     if query and "HX-Request" not in request.headers:
-        badged = people.filter(personnel_number=query, **({"employer": place.employer} if place.employer else {}))
+        badged = badges.holders(people.filter(employer=place.employer) if place.employer else people, query)
         # Someone who has withdrawn consent is listed instead, with that fact beside their name.
-        if len(holders := list(badged[:2])) == 1 and not Consents.of(holders[0]).withdrawn:
-            return redirect(reverse("live-prepare", args=[holders[0].id], query={"purpose": purpose}))
-    found = list(people.matching(query).prefetch_related("consents")[:MOST_FOUND]) if query else []
+        if len(badged) == 1 and not Consents.of(badged[0]).withdrawn:
+            return redirect(reverse("live-prepare", args=[badged[0].id], query={"purpose": purpose}))
+    found = list(people.matching(badges.searched(query)).prefetch_related("consents")[:MOST_FOUND]) if query else []
     checks = checks_on(request.staff, place.day, place.employer, place.department)
     only_undecided = "undecided" in request.GET
     page = page_of(request, for_journal(undecided(checks) if only_undecided else checks))
@@ -58,14 +59,14 @@ def printable(request: StaffRequest) -> HttpResponse:
     place = Place.of(request.GET.dict(), request.staff, timezone.localdate())
     checks = checks_on(request.staff, place.day, place.employer, place.department)
     in_order = entries(list(for_journal(checks).reverse()))
-    by_department = sorted(in_order, key=lambda entry: (entry.department is None, *_name_and_id(entry.department)))
+    by_department = sorted(in_order, key=lambda entry: _printed_order(entry.department))
     audit(request.staff, Action.EXPORTED, Examination)
-    context = {"place": place, "entries": by_department, "now": timezone.now()}
+    context = {"place": place, "entries": by_department}
     return render(request, "occupational/journal_print.html", context)
 
 
-def _name_and_id(department: Department | None) -> tuple[str, str]:
-    return (department.folded_name, str(department.id)) if department else ("", "")
+def _printed_order(department: Department | None) -> tuple[bool, str, str]:
+    return (False, department.employer.name, department.folded_name) if department else (True, "", "")
 
 
 def _desk(request: StaffRequest) -> dict[str, str]:

@@ -1,0 +1,64 @@
+"""Signing a batch with one passphrase."""
+
+from uuid import UUID
+
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import Role
+from patients.views.pages import posted
+from screening.conclusions import issuing
+from screening.conclusions.forms import SignForm
+from screening.conclusions.keys import UnusableKeyError, key_of, unlock
+from screening.conclusions.models import Conclusion
+from screening.jobs.models import PENDING, Status
+from screening.report.filters import say
+from screening.review import batches
+from screening.review.models import Batch
+
+
+def own_batch_or_404(request: StaffRequest, id: UUID) -> Batch:
+    batch: Batch = get_object_or_404(Batch.objects.visible_to(request.staff), id=id, physician=request.staff)
+    return batch
+
+
+def _counts(batch: Batch) -> dict[str, int]:
+    return batch.conclusions.aggregate(
+        total=Count("id"),
+        pending=Count("id", filter=Q(status__in=PENDING)),
+        rendered=Count("id", filter=~Q(status__in=PENDING)),
+        ready=Count("id", filter=Q(status=Status.DONE, signed_at=None)),
+        signed=Count("signed_at"),
+    )
+
+
+@sensitive_post_parameters()
+@require_role(Role.PHYSICIAN)
+def batch(request: StaffRequest, id: UUID) -> HttpResponse:
+    batch, key, form = own_batch_or_404(request, id), key_of(request.staff), SignForm(posted(request))
+    if key and form.is_valid():
+        try:
+            batches.sign(batch, key, unlock(key, form.cleaned_data["passphrase"]))
+            return redirect(f"{batch.get_absolute_url()}?tried")
+        except UnusableKeyError as error:
+            form.add_error(None, str(error))
+    counts = _counts(batch)
+    unsigned = batch.conclusions.filter(signed_at=None).exclude(status__in=PENDING)
+    # Why each cannot be signed takes several queries, so it is asked only after an attempt.
+    doubted = unsigned if "tried" in request.GET else unsigned.filter(status=Status.FAILED)
+    reasons = ((each, say(each.failure_text) or issuing.obstacle_to_signing(each)) for each in doubted)
+    left = [(conclusion, reason) for conclusion, reason in reasons if reason]
+    audit(request.staff, Action.LISTED, Conclusion)
+    context = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}
+    return render(request, "review/batch.html", context | {"signable": counts["total"] - counts["signed"] - len(left)})
+
+
+@require_role(Role.PHYSICIAN)
+def batch_progress(request: StaffRequest, id: UUID) -> HttpResponse:
+    batch = own_batch_or_404(request, id)
+    return render(request, "review/batch_button.html", {"batch": batch, "counts": _counts(batch)})

@@ -1,0 +1,47 @@
+"""Downloading the signed conclusions of a batch or a campaign."""
+
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import Role
+from patients.views.pages import page_of
+from screening.campaigns.models import Campaign
+from screening.campaigns.progress import examinations_within
+from screening.conclusions.models import Conclusion
+from screening.downloads import download
+from screening.review import bundles
+from screening.review.views.batch import own_batch_or_404
+
+
+@require_role(Role.PHYSICIAN)
+def batch_bundle(request: StaffRequest, id: UUID, kind: str) -> HttpResponse:
+    return _bundle(request, bundles.standing(own_batch_or_404(request, id).conclusions.all()), kind)
+
+
+@require_role(Role.PHYSICIAN)
+def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> HttpResponse:
+    """With no `kind`, the page that lists the parts."""
+    campaign = get_object_or_404(Campaign.objects.visible_to(request.staff), id=id)
+    examinations = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign).order_by()
+    signed = bundles.standing(Conclusion.objects.visible_to(request.staff).filter(examination__in=examinations))
+    if kind:
+        return _bundle(request, signed, kind)
+    parts = page_of(request, signed.only("id"), bundles.A_PART).paginator
+    context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(concluded=False).count()}
+    return render(request, "review/campaign_conclusions.html", context)
+
+
+def _bundle(request: StaffRequest, conclusions: QuerySet[Conclusion], kind: str) -> HttpResponse:
+    part = page_of(request, conclusions.select_related("file"), bundles.A_PART)
+    if kind not in ("zip", "pdf"):
+        raise Http404
+    content = (bundles.as_zip if kind == "zip" else bundles.to_print)(part)
+    for conclusion in part:
+        audit(request.staff, Action.EXPORTED, conclusion)
+    return download(content, f"conclusions-{part.number}.{kind}")
