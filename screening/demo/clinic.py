@@ -12,18 +12,16 @@ from django.utils import timezone
 from analysis.simulation import control_file
 from patients.models import Department, Employer, Organization, Patient, Staff
 from patients.roles import Role
-from screening.campaigns import demo as campaigns
 from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
 from screening.conclusions.models import Authority
 from screening.config.data_folder import DEMO_AUTHORITY_FILE
+from screening.demo import campaigns, histories, shifts
 from screening.demo.people import PEOPLE, Person, Visit
+from screening.demo.visits import upload
 from screening.dynamics import demo as dynamics
 from screening.examinations.models import Examination, Posture
-from screening.examinations.uploads import open_examination, receive
-from screening.history import demo as history
 from screening.jobs.sweep import work_off
-from screening.occupational import demo as occupational
 
 ACCESS_FILE = "access.json"
 NAMES = {
@@ -69,8 +67,9 @@ def _fill(access: DemoAccess) -> None:
         for visit in person.visits:
             examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
             to_sign += [examination.id] * visit.signed
-    for app in (campaigns, history, occupational, dynamics):
-        app.fill_demo(organization, staff)
+    for part in (campaigns, histories, shifts):
+        part.fill(staff)
+    dynamics.fill_demo(organization, staff)
     work_off()
     physician = staff[Role.PHYSICIAN]
     key = issue_key(physician, access.passphrase)
@@ -106,12 +105,7 @@ def _patient(person: Person, department: Department, number: int) -> Patient:
 
 def _examine(patient: Patient, visit: Visit, operator: Staff, seed: int) -> Examination:
     content = control_file(visit.simulate(seed=seed), "ecg" if visit.as_ecg else "intervals")
-    recording = receive(patient, operator, {"simulated.csv" if visit.as_ecg else "simulated.txt": content})
-    work_off()
-    recording.refresh_from_db()
+    files = {"simulated.csv" if visit.as_ecg else "simulated.txt": content}
     moment = timezone.localtime() - timedelta(days=visit.days_ago)
-    recorded_at = moment.replace(hour=9, minute=0) if visit.days_ago else moment
-    examination = Examination(
-        recorded_at=recorded_at, time_is_known=True, **{"posture": Posture.SUPINE} | visit.details
-    )
-    return open_examination(examination, recording, operator)
+    moment = moment.replace(hour=9, minute=0) if visit.days_ago else moment
+    return upload(patient, operator, moment, files, **{"posture": Posture.SUPINE} | visit.details)

@@ -6,10 +6,10 @@ from datetime import datetime, time, timedelta
 import numpy as np
 from django.utils import timezone
 
-from patients.models import Organization, Patient, Staff
+from patients.models import Patient, Staff
 from patients.roles import Role
+from screening.demo.visits import examine, register
 from screening.examinations.models import Examination, Posture, Purpose
-from screening.history.demo import examine, register
 from screening.jobs.sweep import work_off
 from screening.occupational.deciding import decide
 from screening.occupational.judging import ShiftCheck
@@ -25,7 +25,7 @@ CREW = (
 USUAL_HR, USUAL_POWER = 68, 1200
 
 
-def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
+def fill(staff_by_role: Mapping[Role, Staff]) -> None:
     operator, random = staff_by_role[Role.OPERATOR], np.random.default_rng(7)
     midnight = timezone.make_aware(datetime.combine(timezone.localdate(), time()))
     for number, (name, age, sex, today, outcome, complaints) in enumerate(CREW):

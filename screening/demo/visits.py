@@ -1,4 +1,4 @@
-"""Simulated people with long histories, and one duplicate card, for the demo."""
+"""Registering and examining a simulated person, through the product's own path."""
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
@@ -8,34 +8,12 @@ import numpy as np
 from django.utils import timezone
 
 from analysis.simulation import control_file, simulate_rest
-from patients.models import Department, Organization, Patient, Staff
-from patients.roles import Role
-from screening.examinations.models import Examination, Posture
+from patients.models import Department, Patient, Staff
+from screening.examinations.models import Examination
 from screening.examinations.uploads import open_examination, receive
 from screening.history.consents import record_consent
 from screening.history.models import Matter
 from screening.jobs.sweep import work_off
-
-SLOW_DECLINE = ((60, 3400), (62, 2900), (64, 2300), (65, 2100), (68, 1500), (67, 1350), (74, 620), (85, 170))
-HARD_YEAR = ((63, 2900), (67, 2300), (86, 210), (97, 70), (79, 520), (68, 1900), (66, 2200))
-"""Heart rate and total power, a year apart."""
-
-
-def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
-    operator = staff_by_role[Role.OPERATOR]
-    people = (
-        (register(operator, "Тетин Сергей Павлович", 46, "M", "0101"), SLOW_DECLINE),
-        (register(operator, "Ипсилонова Анна Борисовна", 39, "F", "0102"), HARD_YEAR),
-    )
-    morning = timezone.localtime().replace(hour=9, minute=20)
-    for patient, course in people:
-        for years_ago, (hr, power) in enumerate(reversed(course)):
-            posture = Posture.SEATED if years_ago == 5 else Posture.SUPINE
-            moment = morning - timedelta(days=365 * years_ago + 12)
-            examine(patient, operator, moment, hr, power, posture=posture)
-    again = register(operator, "Ипсилонова Анна", 39, "F")
-    examine(again, operator, morning - timedelta(days=190), 71, 1050, posture=Posture.SUPINE)
-    work_off()
 
 
 def register(operator: Staff, name: str, age: int, sex: str, number: str = "", shop: int = 0) -> Patient:
@@ -60,9 +38,19 @@ def register(operator: Staff, name: str, age: int, sex: str, number: str = "", s
 def examine(
     patient: Patient, operator: Staff, moment: datetime, hr: float, power: float, length_s: int = 300, **details: Any
 ) -> Examination:
-    """Through the product's own path. The analysis is left queued."""
+    """At rest, with this heart rate and total power."""
     seed = moment.toordinal() + patient.birth_date.toordinal()
     vlf, lf, hf = (power * np.random.default_rng(seed).dirichlet([30, 36, 26])).tolist()
     record = simulate_rest(hr=hr, vlf=vlf, lf=lf, hf=hf, duration_s=length_s, seed=seed)
-    recording = receive(patient, operator, {"simulated.txt": control_file(record, "intervals")})
+    return upload(patient, operator, moment, {"simulated.txt": control_file(record, "intervals")}, **details)
+
+
+def upload(
+    patient: Patient, operator: Staff, moment: datetime, files: Mapping[str, bytes], **details: Any
+) -> Examination:
+    """The analysis is left queued."""
+    recording = receive(patient, operator, files)
+    if recording.is_pending:
+        work_off()
+        recording.refresh_from_db()
     return open_examination(Examination(recorded_at=moment, time_is_known=True, **details), recording, operator)

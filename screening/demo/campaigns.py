@@ -8,7 +8,7 @@ import numpy as np
 from django.utils import timezone
 
 from analysis.simulation import control_file, simulate_rest
-from patients.models import Organization, Staff
+from patients.models import Staff
 from patients.roles import Role
 from screening.campaigns import totals
 from screening.campaigns.bulk import filing
@@ -24,7 +24,7 @@ STRAINED_SHARE = {"Цех 1": 0.3}
 STILL_WAITING = (5, 20, 21)
 
 
-def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
+def fill(staff_by_role: Mapping[Role, Staff]) -> None:
     today, people = timezone.localdate(), _people()
     earlier = _campaign(staff_by_role, "Осмотр прошлого года", today - timedelta(days=365), people)
     _upload(earlier, staff_by_role[Role.OPERATOR], _files(people, earlier))
@@ -82,3 +82,4 @@ def _files(people: list[Person], campaign: Campaign) -> dict[str, bytes]:
 def _upload(campaign: Campaign, operator: Staff, files: Mapping[str, bytes]) -> None:
     filing.accept(filing.Delivery(campaign, operator, campaign.starts_on, "supine"), files.items())
     work_off()
+    work_off()  # Filing has queued the analyses.
