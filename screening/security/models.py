@@ -1,10 +1,13 @@
+from typing import Any
 from uuid import UUID
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from patients.models import Organization
+from screening.security import sealing
 
 
 class Policy(models.Model):
@@ -31,3 +34,22 @@ class Policy(models.Model):
     @classmethod
     def of(cls, organization_id: UUID) -> "Policy":
         return cls.objects.filter(organization=organization_id).first() or cls(organization_id=organization_id)
+
+
+class Authenticator(TOTPDevice):  # type: ignore[misc]
+    """django-otp's device, with its secret sealed: a copy of the database alone makes no code.
+
+    One that an earlier release stored is sealed at its next use. A migration could not do that, because it may run on
+    a worker's machine, which need not have the installation's secret.
+    """
+
+    class Meta:
+        proxy = True
+
+    def save(self, *arguments: Any, **keywords: Any) -> None:
+        self.key: str = sealing.seal(self.bin_key, self.user_id)
+        super().save(*arguments, **keywords)
+
+    @property
+    def bin_key(self) -> bytes:
+        return sealing.unseal(self.key, self.user_id)

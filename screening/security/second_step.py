@@ -7,23 +7,24 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from patients.audit import audit
 from patients.models import Action, Organization, Staff
+from screening.security.models import Authenticator
+from screening.security.sealing import LostSecretError
 
 
 def has_second_step(staff: Staff) -> bool:
     return _devices(staff).filter(confirmed=True).exists()
 
 
-def new_device(staff: Staff) -> TOTPDevice:
+def new_device(staff: Staff) -> Authenticator:
     """A new secret, which counts only once `turn_on` has seen a code made from it."""
     _devices(staff).filter(confirmed=False).delete()
-    return TOTPDevice.objects.create(user=staff, name="Authenticator", confirmed=False)
+    return Authenticator.objects.create(user=staff, name="Authenticator", confirmed=False)
 
 
-def unconfirmed_device(staff: Staff, id: int | None) -> TOTPDevice | None:
+def unconfirmed_device(staff: Staff, id: int | None) -> Authenticator | None:
     return _devices(staff).filter(confirmed=False, id=id).first()
 
 
@@ -34,7 +35,7 @@ def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
         if not device:
             raise ValidationError(_("Two-step sign-in was reset meanwhile. Start again."))
         allowed, why = device.verify_is_allowed()
-        if allowed and device.verify_token("".join(code.split())):
+        if allowed and _is_right(device, code):
             return
     if not allowed:
         seconds = max(1, math.ceil((why["locked_until"] - timezone.now()).total_seconds()))
@@ -46,8 +47,17 @@ def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
     )
 
 
+def _is_right(device: Authenticator, code: str) -> bool:
+    try:
+        return bool(device.verify_token("".join(code.split())))
+    except LostSecretError:
+        raise ValidationError(
+            _("No code can be checked. Ask your administrator to restore authority_secret or reset your second step.")
+        ) from None
+
+
 @transaction.atomic
-def turn_on(staff: Staff, device: TOTPDevice) -> None:
+def turn_on(staff: Staff, device: Authenticator) -> None:
     """The device takes the place of any earlier one."""
     if _devices(staff).filter(id=device.id).update(confirmed=True):
         _devices(staff).exclude(id=device.id).delete()
@@ -61,6 +71,6 @@ def turn_off(staff: Staff, by: Staff | Organization) -> None:
         audit(by, Action.SECOND_STEP_OFF, staff)
 
 
-def _devices(staff: Staff) -> QuerySet[TOTPDevice]:
-    devices: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(user=staff)
+def _devices(staff: Staff) -> QuerySet[Authenticator]:
+    devices: QuerySet[Authenticator] = Authenticator.objects.filter(user=staff)
     return devices

@@ -23,6 +23,8 @@ from screening.conclusions.keys import issue_key
 from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.models import Examination
 from screening.operations.backup import archive, saving
+from screening.security.models import Authenticator
+from screening.security.second_step import new_device
 from tests.clinic.clinic import PASSPHRASE, RHYTHMS, Clinic
 from tests.operations.commands import ritmscreen
 
@@ -44,6 +46,7 @@ def fill():
     clinic.examine(other, simulated("red"), complaints='a "quoted" \\u0000 line\nand another', height_cm=170.1)
     clinic.examine(other, simulated("yellow", "ppg", duration_s=45), "pulse.csv")
     issue_token(clinic.staff["operator"], "Simulated program")
+    new_device(clinic.staff["operator"])
     return clinic
 
 
@@ -110,6 +113,7 @@ def check_that_it_works():
     # Not by `unlock`, because a release's key will expire.
     vault.unseal(bytes(SigningKey.objects.get(retired_at=None).sealed_key), PASSPHRASE)
     issue_key(physician, PASSPHRASE)  # Needs the authority's secret.
+    assert all(len(device.bin_key) == 20 for device in Authenticator.objects.all())
     client = Client(headers={"host": "localhost"})
     client.force_login(physician)
     for examination in Examination.objects.all():

@@ -24,7 +24,7 @@ from tests.operations.clinic import check_that_it_works, every_row
 from tests.operations.commands import PASSPHRASE, ritmscreen, within
 from tests.operations.make_release import RELEASES, facts
 
-EARLIER = [("operations", "zero"), ("contenttypes", "0001"), ("otp_totp", "zero")]
+EARLIER = [("operations", "zero"), ("contenttypes", "0001")]
 """A schema with fewer tables and other columns, reached without losing a value."""
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.glob("*/")), ids=lambda path: path.name)
 

@@ -56,6 +56,24 @@ def test_the_password_alone_opens_nothing_and_a_code_works_once(secret):
     assert "used already" in text_of(after_password().post(CODE_PAGE, {"code": code}))
 
 
+def test_the_database_holds_no_secret_and_one_from_an_earlier_release_is_sealed_when_used(secret):
+    plain = base64.b32decode(secret.replace(" ", "")).hex()
+    assert plain not in TOTPDevice.objects.get().key
+    TOTPDevice.objects.update(key=plain)
+    assert after_password().post(CODE_PAGE, {"code": code_from(secret, 1)}).status_code == 302
+    assert plain not in TOTPDevice.objects.get().key
+
+
+def test_with_another_authority_secret_nobody_gets_in_and_the_page_says_what_to_do(secret, monkeypatch):
+    monkeypatch.setenv("RITMSCREEN_AUTHORITY_SECRET", "another")
+    client = after_password()
+    for code in (code_from(secret, 1), "no digits"):
+        assert "restore authority_secret" in text_of(client.post(CODE_PAGE, {"code": code}))
+    assert not is_in(client)
+    monkeypatch.delenv("RITMSCREEN_AUTHORITY_SECRET")
+    assert client.post(CODE_PAGE, {"code": code_from(secret, 1)}).status_code == 302
+
+
 def test_a_code_alone_opens_nothing(secret, client):
     client.post(CODE_PAGE, {"code": code_from(secret, 1)})
     assert not is_in(client)

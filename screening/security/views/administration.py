@@ -9,7 +9,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -19,7 +18,7 @@ from patients.views.pages import posted
 from screening.api.models import Token
 from screening.conclusions.keys import keys_within_reach
 from screening.security.forms import PolicyForm
-from screening.security.models import Policy
+from screening.security.models import Authenticator, Policy
 from screening.security.second_step import turn_off
 
 
@@ -31,7 +30,7 @@ def security(request: StaffRequest) -> HttpResponse:
             audit(request.staff, Action.CHANGED, form.save())
         messages.success(request, _("Saved."))
         return redirect("security")
-    devices = TOTPDevice.objects.filter(user=OuterRef("id"), confirmed=True)
+    devices = Authenticator.objects.filter(user=OuterRef("id"), confirmed=True)
     staff = Staff.objects.visible_to(request.staff).filter(is_active=True).annotate(has_second_step=Exists(devices))
     context = {
         "form": form,

@@ -9,14 +9,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
 from patients.views.pages import posted
 from screening.security import second_step
 from screening.security.forms import CodeForm, ConfirmedForm
-from screening.security.models import Policy
+from screening.security.models import Authenticator, Policy
 
 BEING_SET_UP = "new_second_step"
 
@@ -41,7 +40,7 @@ def two_factor(request: StaffRequest) -> HttpResponse:
     return _confirm(request, device, CodeForm(staff, None))
 
 
-def _confirm(request: StaffRequest, device: TOTPDevice, form: CodeForm) -> HttpResponse:
+def _confirm(request: StaffRequest, device: Authenticator, form: CodeForm) -> HttpResponse:
     if form.is_valid():
         second_step.turn_on(request.staff, device)
         messages.success(request, _("Two-step sign-in is on."))
