@@ -10,13 +10,14 @@ from typing import Any, TypeVar
 from uuid import UUID, uuid4
 
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, Model, Q, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
 from analysis.text import Text
 from screening.config.logs import log_context
 from screening.jobs.models import Job, Status
 from screening.operations.disk import is_disk_full
+from screening.operations.models import Fault
 
 J = TypeVar("J", bound=Job)
 logger = logging.getLogger(__name__)
@@ -32,12 +33,6 @@ GIVEN_UP = Text(
     "Обработка прерывалась несколько раз ({count}), возможно, из-за нехватки памяти. Повторите попытку "
     "или сообщите администратору.",
 )
-
-
-def is_our_fault() -> Q:
-    """Tells a failure of the program from a refusal of its input."""
-    crashed, given_up = (text.en.partition("{")[0] for text in (CRASHED, GIVEN_UP))
-    return Q(failure__en__startswith=crashed) | Q(failure__en__startswith=given_up)
 
 
 class JobError(Exception):
@@ -64,11 +59,23 @@ def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]
             logger.info("Job ended")
 
 
+def give_up(jobs: QuerySet[J], reason: Text) -> int:
+    """Fail these jobs for a fault of the program, which unlike a refused input is shown to the administrator."""
+    ids = list(jobs.values_list("id", flat=True))
+    for id in ids:
+        with transaction.atomic():
+            if jobs.filter(id=id).update(status=Status.FAILED, failure=asdict(reason)):
+                Fault.objects.create(job=id, reason=asdict(reason))
+    return len(ids)
+
+
 def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]]) -> Status:
     try:
         with _heartbeat(mine):
             if job := mine.first():
-                _finish(mine, job, list(work(job)))
+                links = _links(job)
+                rows = list(work(job))
+                _finish(mine, job, rows, {name for name, _ in links & _links(job)})
     except JobError as error:
         mine.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
     except Exception as error:
@@ -78,7 +85,7 @@ def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]]) -> Status:
         if isinstance(error, OperationalError | InterfaceError):
             raise  # The database is away; the sweep will queue the job again.
         logger.exception("A job crashed")
-        mine.update(status=Status.FAILED, failure=asdict(CRASHED.format(error=type(error).__name__)))
+        give_up(mine, CRASHED.format(error=type(error).__name__))
     else:
         return Status.DONE
     return Status.FAILED
@@ -90,11 +97,17 @@ def _wait_for_room(mine: QuerySet[J]) -> None:
         mine.update(status=Status.QUEUED, attempts=F("attempts") - 1, touched_at=timezone.now())
 
 
+def _links(job: Job) -> set[tuple[str, object]]:
+    return {(field.name, getattr(job, field.attname)) for field in job._meta.concrete_fields if field.is_relation}
+
+
 @transaction.atomic
-def _finish(mine: QuerySet[J], job: J, rows: list[Model]) -> None:
+def _finish(mine: QuerySet[J], job: J, rows: list[Model], untouched: set[str]) -> None:
+    """A link that the work left alone is not written back: two cards may have been merged meanwhile."""
     if mine.update(status=Status.DONE):
         job.status = Status.DONE
-        job.save()
+        fields = {field.name for field in job._meta.concrete_fields if not field.primary_key}
+        job.save(update_fields=fields - untouched)
         for row in rows:
             row.save()
 

@@ -1,7 +1,6 @@
 """Finding work that a dead worker or a lost message left behind."""
 
 import logging
-from dataclasses import asdict
 from datetime import timedelta
 
 from django.apps import apps
@@ -13,7 +12,7 @@ from screening.config.celery import app
 from screening.jobs.models import IS_PENDING, Job, Status
 from screening.jobs.names import Queue
 from screening.jobs.queues import messages_waiting, publish
-from screening.jobs.running import GIVEN_UP, HEARTBEAT_S
+from screening.jobs.running import GIVEN_UP, HEARTBEAT_S, give_up
 
 logger = logging.getLogger(__name__)
 
@@ -44,11 +43,9 @@ def sweep(*, everything: bool = False) -> None:
     )
     silent = Q(status=Status.RUNNING, touched_at__lte=now if everything else now - SILENT_FOR)
     unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - patience)
-    failure = asdict(GIVEN_UP.format(count=MAX_ATTEMPTS))
     for model in job_models():
         jobs = model._default_manager.filter(IS_PENDING)
-        hopeless = jobs.filter(silent, attempts__gte=MAX_ATTEMPTS)
-        if hopeless.exists() and (count := hopeless.update(status=Status.FAILED, failure=failure)):
+        if count := give_up(jobs.filter(silent, attempts__gte=MAX_ATTEMPTS), GIVEN_UP.format(count=MAX_ATTEMPTS)):
             logger.error("Gave up %s jobs of kind %s after %s attempts", count, model, MAX_ATTEMPTS)
         _send_again(jobs.filter(silent), None)
         _send_again(jobs.filter(unclaimed), None if everything else limit)

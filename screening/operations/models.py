@@ -19,6 +19,17 @@ class Backup(models.Model):
         return f"Backup of {self.started_at:%Y-%m-%d %H:%M}"
 
 
+class Fault(models.Model):
+    """A job failed through no fault of its input. The status page reads these, and not every job there has been."""
+
+    job = models.UUIDField()
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    reason = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Fault in job {self.job}"
+
+
 class Worker(models.Model):
     """A running worker's sign of life, renewed at each sweep."""
 

@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from django.conf import settings
 from django.db import connection
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -20,10 +20,9 @@ from screening.jobs.chores import WORKER_GONE_AFTER
 from screening.jobs.models import IS_PENDING, Job, Status
 from screening.jobs.names import Queue
 from screening.jobs.queues import messages_waiting
-from screening.jobs.running import is_our_fault
 from screening.jobs.sweep import job_models
 from screening.operations.disk import free_bytes
-from screening.operations.models import Backup, Worker
+from screening.operations.models import Backup, Fault, Worker
 
 OVERDUE_AFTER = timedelta(minutes=10)
 FAILURES_OF_LAST = timedelta(days=7)
@@ -128,7 +127,9 @@ def _backlog(jobs: QuerySet[Job]) -> Backlog:
     # The sweep renews `touched_at`, which would make a stuck job look young.
     fields = {field.name for field in jobs.model._meta.fields}
     since = next(name for name in ("created_at", "uploaded_at", "touched_at") if name in fields)
-    figures = jobs.filter(IS_PENDING).aggregate(
+    # Asked this way round, or SQLite starts from the organization and reads every job that it ever had.
+    pending = jobs.model._default_manager.filter(IS_PENDING, Exists(jobs.filter(id=OuterRef("id"))))
+    figures = pending.aggregate(
         queued=Count("id", filter=Q(status=Status.QUEUED)),
         running=Count("id", filter=Q(status=Status.RUNNING)),
         oldest=Min(since),
@@ -138,9 +139,9 @@ def _backlog(jobs: QuerySet[Job]) -> Backlog:
 
 def _failures(jobs: QuerySet[Job], since: datetime) -> list[Failure]:
     """A refused file is left out: it is no fault of the installation, and its reason may quote the file."""
-    failed = jobs.filter(is_our_fault(), status=Status.FAILED, touched_at__gte=since).order_by("-touched_at")
-    rows = failed.values_list("id", "touched_at", "failure")[:FAILURES_SHOWN]
-    return [Failure(_kind(jobs), str(id), at, Text(**reason)) for id, at, reason in rows if reason]
+    still_failed = jobs.filter(id=OuterRef("job"), status=Status.FAILED)
+    faults = Fault.objects.filter(Exists(still_failed), at__gte=since).order_by("-at")[:FAILURES_SHOWN]
+    return [Failure(_kind(jobs), str(fault.job), fault.at, Text(**fault.reason)) for fault in faults]
 
 
 def _queues(waiting: dict[Queue, int]) -> list[QueueState]:

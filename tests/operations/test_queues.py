@@ -9,6 +9,7 @@ from django.utils import timezone
 from screening.config.celery import app
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause, OriginalFile, Recording
+from screening.history.merging import merge, revisions
 from screening.jobs import sweep
 from screening.jobs.models import IS_PENDING
 from screening.jobs.names import Queue
@@ -107,6 +108,19 @@ def test_a_job_that_loses_the_database_is_left_to_the_sweep(examination, again):
     with pytest.raises(OperationalError):
         run_job(Analysis, job.id, work)
     assert Analysis.objects.get(id=job.id).status == "running"
+
+
+def test_a_job_whose_patient_is_merged_while_it_runs_ends_on_the_kept_card(clinic, examination):
+    kept, recording = clinic.register("Kept"), examination.recording
+    Recording.objects.update(status="queued")
+
+    def work(job):
+        job.file_name = "read"
+        merge(kept, job.patient, clinic.staff["physician"], revisions(kept, job.patient))
+        return []
+
+    run_job(Recording, recording.id, work)
+    assert Recording.objects.values_list("status", "patient", "file_name").get() == ("done", kept.id, "read")
 
 
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL finds the index by itself")

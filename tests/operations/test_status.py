@@ -1,6 +1,8 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from screening.conclusions.models import SigningKey
@@ -9,6 +11,7 @@ from screening.examinations.models import Analysis, Cause
 from screening.examinations.uploads import receive
 from screening.jobs.chores import do_chores
 from screening.jobs.names import Queue
+from screening.jobs.sweep import job_models, sweep
 from screening.operations import status
 from screening.operations.models import Backup, Worker
 from tests.clinic.clinic import settled, text_of
@@ -68,3 +71,27 @@ def test_jobs_failures_and_keys_are_shown_to_their_own_clinic_without_the_patien
         assert words in text_of(own)
     assert "Secretov" not in text_of(own)
     assert page(other_clinic).context["concerns"] == []
+
+
+def test_a_job_that_the_sweep_gave_up_is_shown_until_it_is_tried_again(clinic, examination):
+    Analysis.objects.update(status="running", attempts=3, touched_at=ago(minutes=5))
+    sweep()
+    assert "interrupted 3 times" in text_of(page(clinic))
+    Analysis.objects.get().retry()
+    assert page(clinic).context["health"].failures == []
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL plans by the sizes of its tables")
+def test_the_page_reads_no_finished_job(clinic):
+    with CaptureQueriesContext(connection) as captured:
+        page(clinic)
+    for model in job_models():
+        table = model._meta.db_table
+        for query in [query["sql"] for query in captured if f'FROM "{table}"' in query["sql"]]:
+            plan = str(connection.connection.execute(f"EXPLAIN QUERY PLAN {query}").fetchall())
+            assert "_pending" in plan or f"sqlite_autoindex_{table}_1 (id=?)" in plan, plan
+
+
+def test_dates_begin_with_the_day(clinic):
+    Backup.objects.update(started_at=datetime(2025, 3, 4, 14, 5, tzinfo=UTC))
+    assert "4 Mar 2025, 17:05" in text_of(page(clinic))
