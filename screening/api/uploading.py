@@ -39,10 +39,10 @@ class Sent:
     """The examination's details, and the answers to a reader's questions."""
 
 
-def digest_of(patient: Patient, files: dict[str, bytes], given: dict[str, Any]) -> str:
+def digest_of(patient_id: UUID, files: dict[str, bytes], given: dict[str, Any]) -> str:
     """Without the files' names, which a client that tries again from a temporary file does not keep."""
     hashes = sorted(hashlib.sha256(content).hexdigest() for content in files.values())
-    return hashlib.sha256(json.dumps([str(patient.id), hashes, given], sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([str(patient_id), hashes, given], sort_keys=True).encode()).hexdigest()
 
 
 def accept(sent: Sent, key: str, digest: str) -> UUID:

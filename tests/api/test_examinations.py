@@ -15,6 +15,7 @@ from screening.api import uploading
 from screening.api.models import Upload, WaitingFile
 from screening.examinations import uploads
 from screening.examinations.models import Examination, Recording
+from screening.history.merging import merge, revisions
 from screening.jobs.sweep import work_off
 from screening.security.tidying import tidy
 from tests.api.calling import program, upload
@@ -186,3 +187,17 @@ def test_an_upload_stays_within_a_budget_of_queries(api, patient):
     with CaptureQueriesContext(connection) as captured:
         upload(api, patient.id)
     assert len([query for query in captured if "SAVEPOINT" not in query["sql"]]) <= 16
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_the_id_of_a_merged_card_stands_for_the_kept_one(api, clinic, other_clinic, patient):
+    old, kept = patient.id, clinic.register("Kept")
+    before = finished(api, upload(api, old, headers=KEY))
+    clinic.sign(Examination.objects.get())
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    assert api.get(f"/api/v1/patients/{old}").json()["id"] == str(kept.id)
+    assert upload(api, old, headers=KEY).json()["id"] == before["id"]
+    assert finished(api, upload(api, old))["patient_id"] == str(kept.id)
+    lists = [api.get(f"/api/v1/{kind}", {"patient_id": old}).json() for kind in ("examinations", "conclusions")]
+    assert [found["count"] for found in lists] == [2, 1]
+    assert program(other_clinic, Role.OPERATOR).get(f"/api/v1/patients/{old}").status_code == 404

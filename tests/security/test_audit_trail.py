@@ -10,6 +10,7 @@ from patients.audit import audit, check_chain, extend_chain
 from patients.models import Action, AuditEvent, Patient
 from patients.roles import Role
 from screening.cli import main
+from screening.history.merging import merge, revisions
 from tests.clinic.clinic import Clinic, text_of
 
 
@@ -99,6 +100,16 @@ def test_the_trail_is_searched_by_person_action_date_and_address(clinic, other_c
     assert found(subject="patient", since=timezone.localdate(), until=timezone.localdate()) == [("viewed", "patient")]
     assert found(until="2020-01-01") == found(until="0001-01-01") == found(other_clinic, q=address) == []
     assert "holds no names" in text_of(clinic.administrator.get(reverse("audit"), {"q": "Ёлкин"}))
+
+
+def test_who_saw_a_person_includes_who_saw_the_card_that_was_merged_into_theirs(clinic, patient):
+    old, kept = patient.id, clinic.register("Kept")
+    for card in (patient, kept):
+        audit(clinic.staff[Role.OPERATOR], Action.VIEWED, card)
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    for id in (old, kept.id):
+        page = clinic.administrator.get(reverse("audit"), {"q": id, "action": "viewed"}).context["page"]
+        assert {event.subject_id for event in page} == {old, kept.id}
 
 
 @pytest.mark.services

@@ -15,6 +15,7 @@ from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening import downloads
 from screening.api.access import for_roles
+from screening.api.cards import present_id
 from screening.api.paging import Counted, Slice
 from screening.api.values import Moment
 from screening.conclusions.models import Conclusion
@@ -56,7 +57,7 @@ def list_conclusions(request: StaffRequest, search: Query[ConclusionSearch]) -> 
     """Signed ones only, the latest first."""
     wanted = {
         "examination": search.examination_id,
-        "examination__patient": search.patient_id,
+        "examination__patient": present_id(request.staff, search.patient_id),
         "signed_at__gte": search.signed_since,
     }
     found = _signed(request.staff).filter(**{lookup: value for lookup, value in wanted.items() if value})

@@ -12,10 +12,11 @@ from ninja import Field, File, Form, Header, Query, Router, Schema, Status, Uplo
 from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest
 from patients.audit import audit
-from patients.models import Action, Patient, Staff
+from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening.api import fhir
 from screening.api.access import for_roles
+from screening.api.cards import card_or_404, present_id
 from screening.api.models import Upload
 from screening.api.paging import Counted, Slice
 from screening.api.problems import OpenQuestion, Problem, RefusedError
@@ -127,12 +128,12 @@ def upload_examination(
     A small file is read at once, and a 422 says why it was refused. A large one is read by a worker, and a refusal
     shows as the examination's status `failed`.
     """
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
     # One byte over the limit is enough for the reader to refuse the file.
     files = {part.name or "": part.read(MAX_FILE_BYTES + 1) for part in request.FILES.getlist("file")}
     name, content = as_one_file(files)
     given = details.model_dump(mode="json", exclude_defaults=True)
-    accepted = accept(Sent(patient, request.staff, name[-255:], content, given), key, digest_of(patient, files, given))
+    accepted = accept(Sent(patient, request.staff, name[-255:], content, given), key, digest_of(id, files, given))
     response["Location"] = reverse("api:get_examination", args=[accepted])
     return Status(202, Accepted(id=accepted))
 
@@ -140,7 +141,7 @@ def upload_examination(
 @router.get("/examinations", **for_roles(*CLINICAL, answers={200: Examinations}))
 def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -> Examinations:
     """Large files that are unread or refused come first; then examinations, from the latest recording back."""
-    wanted = {"patient": search.patient_id, "created_at__gte": search.created_since}
+    wanted = {"patient": present_id(request.staff, search.patient_id), "created_at__gte": search.created_since}
     wanted = {lookup: value for lookup, value in wanted.items() if value}
     unread = _unread(request.staff).filter(**wanted).order_by("-created_at", "id")
     found = Examination.objects.visible_to(request.staff).filter(**wanted).for_list()

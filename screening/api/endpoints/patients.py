@@ -3,7 +3,6 @@ from typing import Literal, Self
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
-from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 from pydantic import BaseModel, ConfigDict, StrictBool
 
@@ -14,6 +13,7 @@ from patients.forms.patient import PatientForm
 from patients.models import Action, Employer, Patient, Staff
 from patients.roles import CLINICAL
 from screening.api.access import for_roles
+from screening.api.cards import card_or_404
 from screening.api.paging import Counted, Slice
 from screening.api.problems import RefusedError, faults_of
 from screening.api.values import Day, Words
@@ -109,7 +109,8 @@ def list_patients(request: StaffRequest, search: Query[PatientSearch]) -> Patien
 
 @router.get("/patients/{id}", **for_roles(*CLINICAL, answers={200: PatientCard}))
 def get_patient(request: StaffRequest, id: UUID) -> PatientCard:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    """The id of a card that was merged gives the card that was kept, with its own `id`."""
+    patient = card_or_404(request.staff, id)
     audit(request.staff, Action.VIEWED, patient)
     return PatientCard.of(patient)
 

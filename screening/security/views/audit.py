@@ -21,6 +21,7 @@ from patients.models.audit import subject_names
 from patients.roles import Role
 from patients.views.pages import page_of
 from screening.examinations.models import Examination
+from screening.history.models import MergedCard
 
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE)
 
@@ -68,13 +69,15 @@ class SearchForm(forms.Form):
 
 
 def _with_parts(id: UUID) -> set[UUID]:
-    """To ask who has seen a patient is also to ask about their examinations and conclusions.
+    """To ask who has seen a patient is also to ask about their merged cards, examinations and conclusions.
 
     Only ids are read, and only to narrow events that the administrator may see anyway.
     """
-    examinations = Examination.objects.filter(patient=id) | Examination.objects.filter(id=id)
+    patient = MergedCard.objects.filter(id=id).values_list("patient", flat=True).first() or id
+    merged = MergedCard.objects.filter(patient=patient).values_list("id", flat=True)
+    examinations = Examination.objects.filter(patient=patient) | Examination.objects.filter(id=id)
     rows = examinations.values_list("id", "recording", "conclusions")
-    return {id, *(part for row in rows for part in row if part)}
+    return {patient, *merged, *(part for row in rows for part in row if part)}
 
 
 @require_role(Role.ADMINISTRATOR)
