@@ -45,6 +45,7 @@ set_up_system() {
     if [ "$(uname)" = Linux ]; then
         has_library pangoft2-1.0 || missing+=(libpango-1.0-0 libpangoft2-1.0-0)
         if have apt-get; then
+            [ -d /usr/share/zoneinfo ] || missing+=(tzdata)
             # Ubuntu 22.04 has no separate subsetting library, and WeasyPrint does without it.
             has_library harfbuzz-subset || grep -qs jammy /etc/os-release || missing+=(libharfbuzz-subset0)
             has_font Inter || missing+=(fontconfig fonts-inter)
