@@ -1,4 +1,4 @@
-"""Names for the array types that the package passes around."""
+"""The array types that the package passes around, and the runs in a mask."""
 
 from typing import TypeAlias
 
@@ -10,3 +10,11 @@ Integers: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Marks: TypeAlias = NDArray[np.uint8]
 """One `Mark` value for each interval."""
+
+
+def runs_of(mask: Mask, longer_than: float = 0) -> Integers:
+    """A row for each run of true values: its first position, and the one after its last."""
+    padded = np.concatenate(([False], mask, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    runs: Integers = edges[edges[:, 1] - edges[:, 0] > longer_than]
+    return runs

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Mask, runs_of
 from analysis.record import Mark, Record, Wave, WaveKind, join_stretches
 from analysis.text import Text
 
@@ -143,13 +143,8 @@ def _live_stretches(wave: Wave) -> Iterator[tuple[int, int]]:
     samples = wave.samples
     dead = np.zeros(len(samples), dtype=np.bool_)
     for mask, longest_s in ((np.isnan(samples), BRIDGED_S), (samples[1:] == samples[:-1], FLAT_S[wave.kind])):
-        for start, stop in _runs(mask, longest_s * wave.rate):
+        for start, stop in runs_of(mask, longest_s * wave.rate).tolist():
             dead[start:stop] = True
-    for start, stop in _runs(~dead, SHORTEST_STRETCH_S * wave.rate):
+    for start, stop in runs_of(~dead, SHORTEST_STRETCH_S * wave.rate).tolist():
         if not np.isnan(samples[start:stop]).all():
             yield start, stop
-
-
-def _runs(mask: Mask, longer_than: float) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-    return [(start, stop) for start, stop in edges[edges[:, 1] - edges[:, 0] > longer_than].tolist()]

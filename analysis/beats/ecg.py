@@ -59,12 +59,12 @@ BURST_SHARE = 0.45
 def find_r_peaks(samples: Floats, rate: float) -> Detection:
     energy = _envelope(samples, rate, QRS_BAND_HZ)
     peaks = find_peaks(energy, distance=round(REFRACTORY_S * rate))[0]
-    share = energy[peaks] / local_level(energy, rate, peaks)
+    share = energy[peaks] / local_level(energy, rate)(peaks)
     sharp = _envelope(samples, rate, SHARP_BAND_HZ)
     over_noise = energy[peaks] / _noise(energy, rate, peaks)
     sure = (share >= SURE_SHARE) & (over_noise >= OVER_NOISE)
     # Beside tall ventricular beats the normal ones are small, but no less sharp.
-    sure |= (sharp[peaks] >= SHARP_SHARE * local_level(sharp, rate, peaks)) & (over_noise >= FAR_OVER_NOISE)
+    sure |= (sharp[peaks] >= SHARP_SHARE * local_level(sharp, rate)(peaks)) & (over_noise >= FAR_OVER_NOISE)
     plausible = ~_slow_waves(peaks / rate, sharp[peaks], sure)
     beats = peaks[sure & plausible]
     if len(beats) < 3:

@@ -36,44 +36,40 @@ SHAPE_S = (0.15, 0.3)
 
 def find_pulses(samples: Floats, rate: float) -> Detection:
     slope = np.gradient(band_pass(samples, rate, PULSE_BAND_HZ))
-    polarity = _polarity(slope, rate)
+    rise, fall = local_level(slope, rate), local_level(-slope, rate)
+    seconds = np.arange(0, len(slope), round(rate))
+    polarity, level = (-1, fall) if np.median(fall(seconds)) > UPSIDE_DOWN * np.median(rise(seconds)) else (1, rise)
     slope *= polarity
     peaks = find_peaks(slope, height=0, distance=round(REFRACTORY_S * rate))[0]
-    share = slope[peaks] / local_level(slope, rate, peaks)
+    share = slope[peaks] / level(peaks)
     sure = (share >= SURE_SHARE) & ~_dicrotic(peaks / rate, slope[peaks])
     if np.count_nonzero(sure) < 3:
         return NOTHING
-    beats = peaks[sure | _premature(slope, peaks, sure, rate)]
+    beats = peaks[sure | _premature(slope, peaks, sure, level(peaks), rate)]
     beats = without_extra(beats, slope, odd=_odd(slope, beats, rate))
     beats = with_faint(beats, peaks[~sure & (share >= FAINT_SHARE)], slope)
-    doubtful = _odd(slope, beats, rate) | (slope[beats] > JOLT * local_level(slope, rate, beats))
+    doubtful = _odd(slope, beats, rate) | (slope[beats] > JOLT * level(beats))
     quick = polarity * np.gradient(band_pass(samples, rate, QUICK_BAND_HZ))
     ripples = find_peaks(quick, height=0)[0]
-    ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate, ripples)]
+    ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate)(ripples)]
     beats, doubtful = through_movement(beats, doubtful, ripples, quick)
     whole = (beats >= EDGE_S[0] * rate) & (beats < len(samples) - EDGE_S[1] * rate)
     return Detection(refine(slope, beats[whole]), doubtful[whole][:-1] | doubtful[whole][1:])
 
 
-def _polarity(slope: Floats, rate: float) -> int:
-    seconds = np.arange(0, len(slope), round(rate))
-    rise, fall = (np.median(local_level(side, rate, seconds)) for side in (slope, -slope))
-    return -1 if fall > UPSIDE_DOWN * rise else 1
-
-
 def _dicrotic(times_s: Floats, slopes: Floats) -> Mask:
-    return np.append(False, (np.diff(times_s) < np.mean(DICROTIC_S)) & (slopes[1:] < DICROTIC_SHARE * slopes[:-1]))[
-        : len(slopes)
-    ]
+    dicrotic = np.zeros(len(slopes), dtype=np.bool_)
+    dicrotic[1:] = (np.diff(times_s) < sum(DICROTIC_S) / 2) & (slopes[1:] < DICROTIC_SHARE * slopes[:-1])
+    return dicrotic
 
 
-def _premature(slope: Floats, peaks: Integers, sure: Mask, rate: float) -> Mask:
+def _premature(slope: Floats, peaks: Integers, sure: Mask, levels: Floats, rate: float) -> Mask:
     """A premature beat ejects little blood. Missing it would turn bigeminy into a slow regular pulse."""
     beats = peaks[sure]
     lag = peaks - beats[(np.searchsorted(beats, peaks) - 1).clip(0)]
     typical = np.median(windows(slope, beats, 0, round(rate * DICROTIC_S[1])), axis=0)
     expected = np.where(lag < len(typical), typical.take(lag, mode="clip"), 0).clip(0)
-    rising: Mask = slope[peaks] - expected > PREMATURE_SHARE * local_level(slope, rate, peaks)
+    rising: Mask = slope[peaks] - expected > PREMATURE_SHARE * levels
     late: Mask = lag > DICROTIC_S[0] * rate
     return rising & late
 

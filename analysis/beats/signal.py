@@ -1,11 +1,12 @@
 """Signal processing that both beat detectors need."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfilt, sosfilt_zi
 
 from analysis.arrays import Floats, Integers, Mask
 
@@ -31,15 +32,24 @@ NOTHING = Detection(np.zeros(0), np.zeros(0, dtype=np.bool_))
 
 
 def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
-    """Filter forwards and backwards, which shifts no peak."""
-    sections = _sections(rate, *band_hz)
-    return np.asarray(sosfiltfilt(sections, samples, padlen=min(len(samples) - 1, round(rate))), dtype=np.float64)
+    """Filter forwards and backwards, which shifts no peak.
+
+    It gives what `sosfiltfilt` gives, which on a monitor's few seconds spends half its time on the initial state.
+    """
+    sections, at_rest = _filter(rate, *band_hz)
+    pad = min(len(samples) - 1, round(rate))
+    wave = np.concatenate((2 * samples[0] - samples[pad:0:-1], samples, 2 * samples[-1] - samples[-2 : -pad - 2 : -1]))
+    for _ in range(2):
+        wave = sosfilt(sections, wave, zi=at_rest * wave[0])[0][::-1]
+    return wave[pad : pad + len(samples)]
 
 
 @lru_cache(maxsize=64)
-def _sections(rate: float, low_hz: float, high_hz: float) -> Floats:
+def _filter(rate: float, low_hz: float, high_hz: float) -> tuple[Floats, Floats]:
+    """The sections, and their state under a steady input of 1."""
     band_hz = (low_hz, min(high_hz, _HIGHEST_SHARE_OF_RATE * rate))
-    return np.asarray(butter(2, band_hz, "bandpass", fs=rate, output="sos"), dtype=np.float64)
+    sections = np.asarray(butter(2, band_hz, "bandpass", fs=rate, output="sos"), dtype=np.float64)
+    return sections, sosfilt_zi(sections)
 
 
 def windows(signal: Floats, centres: Integers, before: int, after: int) -> Floats:
@@ -74,10 +84,11 @@ def likeness(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
     return correlations
 
 
-def local_level(signal: Floats, rate: float, positions: Integers) -> Floats:
-    """How high the beats are around each position: the median of the highest values of successive spans."""
+def local_level(signal: Floats, rate: float) -> Callable[[Integers], Floats]:
+    """How high the beats are around any positions: the median of the highest values of successive spans."""
     span = round(_SPAN_WITH_A_BEAT_S * rate)
     highest = np.maximum.reduceat(signal, np.arange(0, max(1, len(signal) - span // 2), span))
     # The floor keeps noise in a long pause from being taken for beats.
     level = np.maximum(local_median(highest, _SPANS), _FLOOR_SHARE * local_median(highest, _FLOOR_SPANS))
-    return np.interp(positions, (np.arange(len(level)) + 0.5) * span, level) + np.finfo(float).tiny
+    middles = (np.arange(len(level)) + 0.5) * span
+    return lambda positions: np.interp(positions, middles, level) + np.finfo(float).tiny

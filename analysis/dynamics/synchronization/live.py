@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Mask, runs_of
 from analysis.cleaning import find_artefacts
 from analysis.cleaning.rhythm import is_irregular
 from analysis.dynamics.slow_wave import RATE_HZ, means_between, pulse_size
@@ -108,7 +108,7 @@ class LiveSynchronization:
         edges = np.arange(first, stop + 1) * (self.rate / RATE_HZ) - self.first
         wave, wave_seen = phases.bridged(means_between(window, edges))
         intervals, beats_seen = self._intervals(window, (edges[:-1] + edges[1:]) / (2 * self.rate))
-        self.unseen += [(first + a, first + b) for a, b in phases.runs_of(~(wave_seen & beats_seen)).tolist()]
+        self.unseen += [(first + a, first + b) for a, b in runs_of(~(wave_seen & beats_seen)).tolist()]
         heart, vessels = self.heart.step(intervals), self.vessels.step(wave)
         self.angles += np.angle(heart * vessels.conj()).round(4).tolist()
         if len(vessels) and (size := pulse_size(window, self.rate)):

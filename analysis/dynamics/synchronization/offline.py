@@ -25,6 +25,7 @@ FEWEST_JUDGED_S = 240
 FAINT_MS2 = 4
 """Ours: a wave of 2 ms, which is about the error of timing a pulse."""
 _SEED = 0
+_BATCH = 16  # Surrogates made at once.
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,14 @@ def surrogate_shares(rhythms: Rhythms) -> Floats:
     band = np.flatnonzero((frequencies_hz >= phases.BAND_HZ[0]) & (frequencies_hz <= phases.BAND_HZ[1]))
     sizes, judged = np.abs(fft(rhythms.heart)[band]), rhythms.locking.judged
     # NumPy promises this generator's stream for ever, so a signed p can be recomputed.
-    random = np.random.RandomState(_SEED)
-    spectrum, locked = np.zeros_like(rhythms.heart), []
-    for _ in range(SURROGATES):
-        spectrum[band] = sizes * np.exp(2j * np.pi * random.random_sample(len(band)))
-        locked.append(np.count_nonzero(phases.find_locked(_difference(ifft(spectrum), rhythms.vessels), judged)))
-    return 100 * np.array(locked, dtype=np.float64) / np.count_nonzero(judged)
+    turns = np.random.RandomState(_SEED).random_sample((SURROGATES, len(band)))
+    locked = np.zeros(SURROGATES)
+    for first in range(0, SURROGATES, _BATCH):
+        rows = slice(first, first + _BATCH)
+        spectra = np.zeros((len(turns[rows]), len(rhythms.heart)), dtype=np.complex128)
+        spectra[:, band] = sizes * np.exp(2j * np.pi * turns[rows])
+        locked[rows] = phases.find_locked(_difference(ifft(spectra), rhythms.vessels), judged).sum(axis=1)
+    return 100 * locked / np.count_nonzero(judged)
 
 
 def _analytic(values: Floats) -> Analytic:
@@ -113,5 +116,7 @@ def _analytic(values: Floats) -> Analytic:
 
 
 def _difference(heart: Analytic, vessels: Analytic) -> Floats:
-    product = heart * vessels.conj()
-    return np.cumsum(np.angle(product * np.append(1, product[:-1].conj())))
+    """Of the phases, unwrapped. `heart` is one series, or one in each row."""
+    steps = heart * vessels.conj()
+    steps[..., 1:] *= steps[..., :-1].conj()
+    return np.cumsum(np.angle(steps), axis=-1)

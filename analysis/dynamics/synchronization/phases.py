@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import fftconvolve, lfilter
 
-from analysis.arrays import Floats, Integers, Mask
+from analysis.arrays import Floats, Integers, Mask, runs_of
 from analysis.dynamics.slow_wave import RATE_HZ
 from analysis.indices import Beats
 
@@ -76,8 +76,8 @@ def bridged(values: Floats) -> tuple[Floats, Mask]:
     lost, seen = np.isnan(values), np.ones(len(values), dtype=np.bool_)
     if lost.all():
         return values, ~seen
-    for first, stop in runs_of(lost).tolist():
-        seen[first:stop] = stop - first <= LONGEST_HOLE_S * RATE_HZ
+    for first, stop in runs_of(lost, LONGEST_HOLE_S * RATE_HZ).tolist():
+        seen[first:stop] = False
     return np.interp(np.arange(len(values)), np.flatnonzero(~lost), values[~lost]), seen
 
 
@@ -106,16 +106,12 @@ def judgeable(seen: Mask) -> Mask:
 
 
 def find_locked(difference: Floats, judged: Mask) -> Mask:
-    """Where the least-squares slope stays small for long enough."""
-    if not judged.any():
-        return judged
-    slopes = fftconvolve(difference, _OFFSETS / _OFFSETS.dot(_OFFSETS), mode="same")
-    locked: Mask = judged & (np.abs(slopes) <= STEEPEST)
-    for first, stop in runs_of(locked).tolist():
-        locked[first:stop] = stop - first >= SHORTEST_STRETCH_S * RATE_HZ
-    return locked
-
-
-def runs_of(mask: Mask) -> Integers:
-    """A row for each run of true values: its first position, and the one after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    """Where the least-squares slope stays small for long enough, in one phase difference or in each row."""
+    locked = np.zeros(difference.size, dtype=np.bool_)
+    if judged.any():
+        slopes = fftconvolve(np.atleast_2d(difference), [_OFFSETS / _OFFSETS.dot(_OFFSETS)], mode="same", axes=1)
+        # The ends of a row are never judged, so no run passes from one row into the next.
+        flat = (judged & (np.abs(slopes) <= STEEPEST)).ravel()
+        for first, stop in runs_of(flat, SHORTEST_STRETCH_S * RATE_HZ - 1).tolist():
+            locked[first:stop] = True
+    return locked.reshape(difference.shape)

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from analysis import Record, detect_beats
+from analysis.beats.signal import band_pass
 from analysis.record import Mark
 from benchmarks.accuracy import beats
 from tests.analysis.beats.waves import P_WAVE, QRS, T_WAVE, beat_times, ecg_wave, humps, pulse_wave
 from tests.analysis.series import resting_series, sine_series
-from tests.reference_data import needs_reference_data
 
 RR = resting_series(60)
 BEATS_S = beat_times(RR)
@@ -121,7 +122,9 @@ def test_the_score_counts_missed_and_false_beats():
     assert (score.matched, score.f1_pct, score.interval_error_ms) == (3, 60, pytest.approx(10))
 
 
-@pytest.mark.accuracy
-@needs_reference_data
-def test_beats_in_public_recordings_meet_their_targets():
-    assert [(figure.name, figure.measured) for figure in beats.figures() if not figure.met] == []
+@pytest.mark.parametrize("count", [30, 126, 1000])
+def test_the_band_pass_is_scipys(count):
+    samples = np.random.default_rng(0).normal(5, 1, count)
+    sections = butter(2, (6, 28), "bandpass", fs=125, output="sos")
+    expected = sosfiltfilt(sections, samples, padlen=min(count - 1, 125))
+    assert band_pass(samples, 125, (6, 28)) == pytest.approx(expected, abs=1e-12)

@@ -37,6 +37,11 @@ def streamed(*pieces):
     return stream
 
 
+@cache
+def coupled_stream():
+    return streamed(coupled())
+
+
 @pytest.mark.parametrize(("heart_hz", "vessels_hz", "s"), [(0.1, 0.1, 100), (0.08, 0.12, 0), (0.1, 0.115, 0)])
 def test_locked_rhythms_are_synchronized_and_detuned_ones_are_not(heart_hz, vessels_hz, s):
     record = simulate_pair(sine(heart_hz), sine(vessels_hz, 2), 600)
@@ -78,7 +83,7 @@ def test_a_wave_with_its_slow_part_filtered_out_gets_no_number():
         assert result.synchronization is None
         assert "filter it out" in result.withheld["synchronization"].en
         assert streamed(wave).lacks_slow_waves
-    assert not streamed(coupled()).lacks_slow_waves
+    assert not coupled_stream().lacks_slow_waves
 
 
 def test_eight_minutes_are_accepted_with_a_caution_and_seven_are_not():
@@ -90,7 +95,7 @@ def test_an_irregular_rhythm_gets_no_number():
     wave = simulate_wave(simulate_fibrillation(hr=70, duration_s=600), "ppg", rate=RATE)
     assert "Irregular" in analysed(wave).withheld["synchronization"].en
     assert streamed(wave).is_irregular
-    assert not streamed(coupled()).is_irregular
+    assert not coupled_stream().is_irregular
 
 
 def test_a_lost_minute_is_left_out_by_both_methods():
@@ -125,6 +130,6 @@ def test_the_live_result_does_not_depend_on_the_chunks_or_on_a_restart():
 
 
 def test_the_live_method_is_causal_and_as_late_as_it_says():
-    early, whole = streamed(coupled()[: 300 * RATE]), streamed(coupled())
+    early, whole = streamed(coupled()[: 300 * RATE]), coupled_stream()
     assert early.angles == whole.angles[: len(early.angles)]
     assert early.locking.times_s[early.locking.judged][-1] == pytest.approx(300 - DELAY_S, abs=0.5)
