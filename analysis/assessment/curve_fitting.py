@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr
 
@@ -18,6 +20,8 @@ _PILE = 0.02
 """An end of the range that this share of people reach is a limit of measurement: their true values lie beyond it."""
 _SPREAD_TREND = 0.015
 """The prior standard deviation of the log spread's change per decade, which the few old people would else decide."""
+_FLAT = 1e-3
+"""The gradient at which the search ends: the coefficients are then far closer than their standard errors."""
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
@@ -28,10 +32,20 @@ class _Sample:
     side: Floats
     """-1 for a value piled at the least, +1 at the greatest, else 0."""
 
-    @property
+    @cached_property
     def exact(self) -> Mask:
         exact: Mask = self.side == 0
         return exact
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Roughly that of the coefficients on a unit scale. Told this, the search needs only a few steps."""
+        spreads = spread_terms(self.terms)
+        information = block_diag(self.terms.T @ self.terms, 2 * spreads.T @ spreads)
+        information[-1, -1] += _SPREAD_TREND**-2
+        # The ridge serves a cohort of one sex or one age, which leaves some coefficients undecided.
+        inverse = np.linalg.inv(information + np.eye(len(information)))
+        return np.asarray((inverse + inverse.T) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +103,8 @@ def _fit(sample: _Sample, low: float, high: float, power: float) -> _Fit:
     scaled = (transformed - origin) / unit
     spreads = spread_terms(sample.terms)
     start = np.concatenate((np.linalg.lstsq(sample.terms, scaled)[0], np.zeros(spreads.shape[1])))
-    found = minimize(_cost, start, args=(scaled, sample), jac=True, method="L-BFGS-B")
+    search = {"hess_inv0": sample.covariance, "gtol": _FLAT}
+    found = minimize(_cost, start, args=(scaled, sample), jac=True, method="BFGS", options=search)
     centre, log_spread = np.split(found.x, [sample.terms.shape[1]])
     residuals = (scaled - sample.terms @ centre) / np.exp(spreads @ log_spread)
     log_slopes = _log_slope(sample.values[sample.exact], low, high, power) - math.log(unit)
@@ -110,7 +125,7 @@ def _log_slope(values: Floats, low: float, high: float, power: float) -> Floats:
 def _cost(coefficients: Floats, scaled: Floats, sample: _Sample) -> tuple[float, Floats]:
     """Minus the log-likelihood of a censored normal regression, and its gradient."""
     spreads = spread_terms(sample.terms)
-    centre, log_spread = np.split(coefficients, [sample.terms.shape[1]])
+    centre, log_spread = coefficients[: sample.terms.shape[1]], coefficients[sample.terms.shape[1] :]
     log_sd = np.clip(spreads @ log_spread, -20, 20)
     z = (scaled - sample.terms @ centre) / np.exp(log_sd)
     log_density = -0.5 * z**2 - _LOG_ROOT_2PI

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
+from analysis.arrays import Integers
 from analysis.assessment import adjusted
 from analysis.assessment.curve_fitting import fit_curve
 from analysis.assessment.curves import Curve, centre_terms
-from analysis.assessment.ladder import Zone
+from analysis.assessment.cutoffs import FIXED_INDICES, TEXTBOOK
+from analysis.assessment.ladder import ZONES, total, zone_numbers
 from analysis.assessment.norms import NormTable
-from analysis.assessment.pars import Scale, Scoring, fixed_logs, score_pars
+from analysis.assessment.pars import fixed_logs
 from analysis.assessment.repeat import Repeat
 from analysis.inputs import Sex
 
@@ -46,22 +47,26 @@ def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> Nor
     fixed = Repeat.fit(np.array([[fixed_logs(person.first), fixed_logs(second)] for person, second in repeated]))
     # The adjusted scale's own numbers need standard scores, which need only the curves.
     draft = NormTable(credit, _head_count(people), 1.0, fixed, fixed, curves)
-    spread = float(np.std([adjusted.balance(draft.scores(person.first, person.age, person.sex)) for person in people]))
-    criteria = [
-        [
-            adjusted.criterion_values(draft.scores(fragment, one.age, one.sex), spread)
-            for fragment in (one.first, second)
-        ]
-        for one, second in repeated
+    scores = [draft.scores(person.first, person.age, person.sex) for person in people]
+    spread = float(np.std([adjusted.balance(z) for z in scores]))
+    values = np.array([adjusted.criterion_values(z, spread) for z in scores])
+    pairs = [
+        (first, adjusted.criterion_values(draft.scores(one.second, one.age, one.sex), spread))
+        for one, first in zip(people, values, strict=True)
+        if one.second is not None
     ]
-    table = replace(draft, balance_spread=spread, adjusted_repeat=Repeat.fit(np.array(criteria)))
-    return replace(table, zone_shares_pct={scale: _zone_shares(people, table, scale) for scale in get_args(Scale)})
+    by_the_table = TEXTBOOK.criteria(np.array([[person.first[key] for key in FIXED_INDICES] for person in people]))
+    totals = {"adjusted": adjusted.capped_total(adjusted.criteria(values)), "fixed": total(by_the_table)}
+    return replace(
+        draft,
+        balance_spread=spread,
+        adjusted_repeat=Repeat.fit(np.array(pairs)),
+        zone_shares_pct={scale: _zone_shares(found) for scale, found in totals.items()},
+    )
 
 
-def _zone_shares(people: Sequence[Person], table: NormTable, scale: Scale) -> dict[str, float]:
-    scores = (score_pars(one.first, table.scores(one.first, one.age, one.sex), Scoring(scale), table) for one in people)
-    counts = Counter(pars.zone for pars in scores)
-    return {zone: round(100 * counts[zone] / len(people), 1) for zone in get_args(Zone)}
+def _zone_shares(totals: Integers) -> dict[str, float]:
+    return {zone: round(100 * float(np.mean(zone_numbers(totals) == at)), 1) for at, zone in enumerate(ZONES)}
 
 
 def age_group(age: float) -> str:

@@ -21,6 +21,7 @@ from benchmarks.accuracy.windows import percent
 from benchmarks.reference import REFERENCE_DATA
 
 FOLDS = 5
+SCORING = Scoring()
 MAIN_KEYS = tuple(index.key for index in RESTING if index.main)
 JUDGED_KEYS = tuple(dict.fromkeys((*MAIN_KEYS, *ADJUSTED_INDICES)))
 
@@ -65,7 +66,7 @@ def cross_validate(people: Sequence[Person], keys: Sequence[str] = JUDGED_KEYS) 
 
 def judge(person: Person, table: NormTable) -> Judged:
     def pars(indices: Mapping[str, float]) -> Pars:
-        return score_pars(indices, table.scores(indices, person.age, person.sex), Scoring(), table)
+        return score_pars(indices, table.scores(indices, person.age, person.sex), SCORING, table)
 
     norms = table.norms(table.scores(person.first, person.age, person.sex), person.age, person.sex)
     inside = {key: norm.p10 <= person.first[key] <= norm.p90 for key, norm in norms.items()}

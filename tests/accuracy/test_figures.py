@@ -5,7 +5,7 @@ import math
 import pytest
 
 import analysis
-from analysis.assessment.cohort import RESTING_KEYS, excerpt
+from analysis.assessment.cohort import excerpt
 from analysis.assessment.fitting import fit_norms
 from analysis.assessment.norms import shipped_norms
 from analysis.cleaning.fragment import five_minute_parts
@@ -52,13 +52,16 @@ def test_the_norms_hold_for_healthy_people():
 
     refitted = fit_norms(people, healthy.JUDGED_KEYS, credit="")
     assert refitted.people == shipped.people, "the shipped norms are stale: run `ritmscreen fit-norms`"
+    assert refitted.zone_shares_pct == {
+        scale: pytest.approx(shares, abs=0.2) for scale, shares in shipped.zone_shares_pct.items()
+    }
     for person in people[::25]:
         fresh = refitted.scores(person.first, person.age, person.sex)
         in_force = shipped.scores(person.first, person.age, person.sex)
         assert fresh == pytest.approx({key: in_force[key] for key in fresh}, abs=0.01)
 
     scores = [shipped.scores(person.first, person.age, person.sex) for person in people]
-    for key in RESTING_KEYS:
+    for key in shipped.curves:
         theirs = [one[key] for one in scores if key in one]
         assert abs(sum(theirs) / len(theirs)) < 0.2, f"the norm of {key} is off centre"
 
