@@ -9,12 +9,14 @@ from scipy.signal import resample_poly
 import analysis
 from analysis.arrays import Floats, Integers
 from analysis.readers.exports.wfdb_annotations import parse_annotations
+from analysis.record import Record
+from benchmarks.accuracy.bidmc import BIDMC_HZ, Patient, patients
 from benchmarks.accuracy.figure import Figure
 from benchmarks.reference import REFERENCE_DATA
 
 TOLERANCE_S = 0.15
 BEAT_CODES = (*range(1, 14), 25, 30, 34, 35, 38, 41)
-BIDMC_HZ, OXIMETER_HZ, OXIMETER_TOP = 125, 60, 127
+OXIMETER_HZ, OXIMETER_TOP = 60, 127
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,18 @@ def _nearest(sorted_s: Floats, wanted_s: Floats) -> Integers:
     return np.where(wanted_s - sorted_s[after - 1] < sorted_s[after] - wanted_s, after - 1, after)
 
 
+def beat_times_s(record: Record) -> Floats:
+    """From the first sample of the record's wave."""
+    resumed_s = (record.times_s - record.intervals / 1000)[record.gaps > 0]
+    return np.sort(np.concatenate(([0], resumed_s, record.times_s))) - record.waves[0].start_s
+
+
 def r_peak_score(header: Path) -> Score:
     record = analysis.read(header, analysis.Choices(channel="1"))
     wave = record.waves[0]
     labels = parse_annotations(header.with_suffix(".atr").read_bytes())
     expected_s = labels.samples[np.isin(labels.codes, BEAT_CODES)] / wave.rate
-    return score(expected_s, np.append(0, record.times_s) - wave.start_s)
+    return score(expected_s, beat_times_s(record))
 
 
 def as_oximeter(pulse: Floats) -> Floats:
@@ -66,16 +74,15 @@ def without_delay(expected_s: Floats, found_s: Floats) -> Floats:
     return min(shifted, key=lambda times_s: score(expected_s, times_s).interval_error_ms)
 
 
-def pulse_score(path: Path) -> Score:
-    _, pulse, ecg = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
-    expected_s = analysis.detect_beats(ecg, rate=BIDMC_HZ, kind="ecg")
-    found_s = analysis.detect_beats(as_oximeter(pulse), rate=OXIMETER_HZ, kind="ppg")
+def pulse_score(patient: Patient) -> Score:
+    expected_s = beat_times_s(patient.record)
+    found_s = analysis.detect_beats(as_oximeter(patient.pulse), rate=OXIMETER_HZ, kind="ppg")
     return score(expected_s, without_delay(expected_s, found_s))
 
 
 def figures() -> list[Figure]:
     peaks = [r_peak_score(path) for path in sorted((REFERENCE_DATA / "arrhythmia" / "wfdb").glob("*.hea"))]
-    pulses = [pulse_score(path) for path in sorted((REFERENCE_DATA / "ecg_ppg").glob("*.csv.gz"))]
+    pulses = [pulse_score(patient) for patient in patients()]
     matched, expected, found = np.sum([(one.matched, one.expected, one.found) for one in peaks], axis=0).tolist()
     in_peaks, in_pulses = f"{expected:,} beats in {len(peaks)} records", f"median of {len(pulses)} records"
     pulse_f1, error_ms = np.median([(one.f1_pct, one.interval_error_ms) for one in pulses], axis=0).tolist()

@@ -20,6 +20,7 @@ from analysis.dynamics.synchronization.offline import SIGNIFICANT, Synchronizati
 from analysis.indices import Beats
 from analysis.indices.undefined import UndefinedError
 from analysis.record import Record
+from benchmarks.accuracy.bidmc import patients
 from benchmarks.accuracy.figure import Figure
 from benchmarks.accuracy.windows import percent
 from benchmarks.reference import REFERENCE_DATA
@@ -149,8 +150,7 @@ def _agreement(name: str, records: Iterator[Record], kind: str) -> Figure:
 
 
 def patients_agreement() -> Figure:
-    tables = (np.loadtxt(path, delimiter=",", skiprows=1) for path in sorted((REFERENCE_DATA / "ecg_ppg").glob("*.gz")))
-    records = (Record.from_waveforms(rate=PAIR_HZ, ppg=table[:, 1], ecg=table[:, 2]) for table in tables)
+    records = (patient.record for patient in patients())
     return _agreement("Live against offline S, patients", records, "records")
 
 

@@ -1,6 +1,5 @@
 """The public collections of intervals, cut into consecutive five minutes."""
 
-import csv
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -14,7 +13,6 @@ from benchmarks.reference import REFERENCE_DATA
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    person: str
     record: Record
     labels: Mapping[str, NDArray[np.str_]]
     """The file's other columns, a value for each interval."""
@@ -23,13 +21,14 @@ class Window:
 def read_windows(collection: str, most: int | None = None) -> Iterator[Window]:
     """Up to `most` windows of each record, from its start."""
     for path in sorted((REFERENCE_DATA / collection / "rr").glob("*.csv")):
-        header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
-        columns = dict(zip(header, np.array(rows).T, strict=True))
-        whole = Record.from_intervals(columns.pop("rr_ms").astype(np.float64))
+        header, *rows = path.read_text(encoding="utf-8").splitlines()
+        kinds = [(name, "f8" if name == "rr_ms" else "U8") for name in header.split(",")]
+        table = np.loadtxt(rows, np.dtype(kinds), comments=None, delimiter=",")
+        whole = Record.from_intervals(table["rr_ms"])
         for part in five_minute_parts(whole)[:most]:
             if part.stop > part.start:
-                labels = {name: column[part] for name, column in columns.items()}
-                yield Window(path.stem, Record.from_intervals(whole.intervals[part]), labels)
+                labels = {name: table[name][part] for name, _ in kinds if name != "rr_ms"}
+                yield Window(Record.from_intervals(whole.intervals[part]), labels)
 
 
 def percent(outcomes: ArrayLike) -> float:

@@ -9,6 +9,7 @@ SAMPLE_CHARACTERS = 200_000
 _SAMPLE_LINES = 1000
 
 _DECLARED = re.compile(r'"?sep=(.)"?\s*\n', re.IGNORECASE)
+_ANY_SEPARATOR = re.compile(r"[;|,]|[^\S\n]")
 _QUOTED = re.compile(r'"[^"]*"')
 _LETTER = re.compile(r"[^\W\d_]")
 _DIGIT = re.compile(r"\d")
@@ -27,6 +28,8 @@ def declared_separator(text: str) -> str | None:
 
 def find_separator(text: str) -> str | None:
     """`SPACES` stands for any run of blanks, and `None` for a single column."""
+    if not _ANY_SEPARATOR.search(text, 0, SAMPLE_CHARACTERS):
+        return None
     # A quoted cell stands in as a number with a dot, or as a word, so that no comma beside it passes for a decimal one.
     lines = [_QUOTED.sub("0.0" if _is_numeric(line) else "a", line) if '"' in line else line for line in _sample(text)]
     numeric = [line for line in lines if _is_numeric(line)]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -25,6 +26,7 @@ _JUDGED_ROWS = 300
 _STEADY_ROWS = 8
 _LONG_ROWS = 4
 _VALUES = (Kind.NUMBER, Kind.CLOCK)
+_SEVERAL_VALUES = re.compile(r"\d[,;\t| ]+\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +117,7 @@ def _first_rows(sheet: Sheet) -> list[Row]:
 def _is_pasted_text(rows: list[Row]) -> bool:
     """A CSV file that was opened with the wrong separator has each whole line in its first column."""
     lines = [row.cells[0] for row in rows[:_JUDGED_ROWS] if len(row.cells) == 1]
-    joined = sum(kind_of(line) is Kind.WORD and bool(re.search(r"\d[,;\t| ]+\d", str(line))) for line in lines)
+    joined = sum(kind_of(line) is Kind.WORD for line in lines if _SEVERAL_VALUES.search(str(line)))
     return len(lines) == len(rows[:_JUDGED_ROWS]) and 2 * joined > len(lines) - 2 and joined > 0
 
 
@@ -161,8 +163,8 @@ def _upright(sheet: Sheet, rows: list[Row]) -> Table:
     cells = [row.cells for row in data if isinstance(row, Row) and not is_comment(row.cells)]
     width = Counter(map(len, cells)).most_common(1)[0][0]
     names = _names(rows[:start], width, sheet.space_separated)
-    filled = Counter(at for row in cells for at in range(min(len(row), WIDEST)))
-    count = max(min(len(names), WIDEST), *(at + 1 for at, times in filled.items() if times >= 0.1 * len(cells)))
+    widest_tenth = sorted(map(len, cells))[-math.ceil(0.1 * len(cells))]
+    count = min(max(len(names), widest_tenth), WIDEST)
     columns = [_column(at, names[at] if at < len(names) else "", cells) for at in range(count)]
     if len(names) == count - 1 and columns[0].counts_rows and columns[0].role in (Role.INTERVAL, Role.TIME):
         # R writes no name above its row numbers.

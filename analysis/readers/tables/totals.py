@@ -7,6 +7,7 @@ from analysis.readers.tables.body import Body, State
 
 _MOST_TOTALS = 6
 _FEWEST_VALUES = 20
+_CLOSE = 0.001
 
 
 def drop_bare_totals(body: Body) -> None:
@@ -35,13 +36,19 @@ def drop_bare_totals(body: Body) -> None:
 def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
     """Each must be a statistic of the values, and one must be more than an interval that happens to equal it."""
     total, mean = values.sum(), values.mean()
-    others = [len(values), values.min(), values.max(), values.std(), values.std(ddof=1), np.median(values[-100_000:])]
-    matches = np.isclose(last[:, None], [total, mean, *others], rtol=0.001, atol=0)
-    matches[:, 5:7] |= np.isclose(last[:, None], others[3:5], rtol=0.02, atol=0)
-    if not matches.any(axis=1).all():
+    is_sum, is_mean = (abs(last[0] - statistic) <= _CLOSE * abs(statistic) for statistic in (total, mean))
+    if not (is_sum or set_apart or (is_mean and _is_finer(last[:1], values))):
         return False
-    finer = [not np.isclose(last[0], last[0].round(digits), rtol=1e-12, atol=0) for digits in (0, 3)]
-    coarse = [np.allclose(values, values.round(digits), rtol=1e-12, atol=0) for digits in (0, 3)]
-    is_finer = any(a and b for a, b in zip(finer, coarse, strict=True))
-    starts_the_totals = matches[0, 0] or set_apart or (matches[0, 1] and is_finer)
-    return bool(starts_the_totals and matches[:, :2].any())
+    others = [len(values), values.min(), values.max(), values.std(), values.std(ddof=1), np.median(values[-100_000:])]
+    matches = np.isclose(last[:, None], [total, mean, *others], rtol=_CLOSE, atol=0)
+    matches[:, 5:7] |= np.isclose(last[:, None], others[3:5], rtol=0.02, atol=0)
+    return bool(matches.any(axis=1).all() and matches[:, :2].any())
+
+
+def _is_finer(mean: Floats, values: Floats) -> bool:
+    """Whether it has decimals where the values have none."""
+
+    def is_round(numbers: Floats, digits: int) -> bool:
+        return np.allclose(numbers, numbers.round(digits), rtol=1e-12, atol=0)
+
+    return any(is_round(values, digits) and not is_round(mean, digits) for digits in (0, 3))
