@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -19,6 +19,10 @@ FEWEST_HOURS = 4
 NO_CLOCK = Text(
     "The time at which the record began is not known, so day cannot be told from night.",
     "Время начала записи неизвестно, поэтому отделить день от ночи нельзя.",
+)
+_UNIVERSAL_TIME = Text(
+    "The file gives its start in universal time, so day cannot be told from night. Give the local time of the start.",
+    "Начало записи указано по всемирному времени, поэтому отделить день от ночи нельзя. Укажите местное время начала.",
 )
 _TOO_FEW_HOURS = Text(
     "Fewer than {needed} hours between {start:02}:00 and {end:02}:00 can be analysed. Record a whole day and night.",
@@ -55,8 +59,16 @@ def _hours(inside: Mask) -> float:
     return int(inside.sum()) * SEGMENT_S / 3600
 
 
-def covers_the_night(trends: Trends, recorded_at: datetime) -> bool:
-    return _hours(_segments_within(trends, recorded_at, NIGHT_H)) >= FEWEST_HOURS
+def _is_universal(moment: datetime) -> bool:
+    """Devices that count from an epoch give this wherever they were worn. A named zone is a local clock."""
+    return moment.tzinfo == UTC
+
+
+def lacks_the_night(trends: Trends, recorded_at: datetime | None) -> bool:
+    """As far as can be told: without the local time it cannot."""
+    if recorded_at is None or _is_universal(recorded_at):
+        return False
+    return _hours(_segments_within(trends, recorded_at, NIGHT_H)) < FEWEST_HOURS
 
 
 def _period(trends: Trends, inside: Mask, hours: tuple[int, int]) -> Period:
@@ -69,6 +81,7 @@ def _period(trends: Trends, inside: Mask, hours: tuple[int, int]) -> Period:
 def compare_day_and_night(trends: Trends, recorded_at: datetime | None) -> DayNight:
     if recorded_at is None:
         raise UndefinedError(NO_CLOCK)
+    require(not _is_universal(recorded_at), _UNIVERSAL_TIME)
     day, night = (_segments_within(trends, recorded_at, hours) for hours in (DAY_H, NIGHT_H))
     periods = _period(trends, day, DAY_H), _period(trends, night, NIGHT_H)
     rates = trends.indices["hr"]

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.assessment.wording import reason_and_step
+from analysis.assessment.suitability import require_own_rhythm
 from analysis.cleaning.rhythm import Rhythm
 from analysis.indices import Beats
-from analysis.indices.undefined import UndefinedError, require
+from analysis.indices.undefined import require
 from analysis.indices.whole_record import require_day_long
 from analysis.inputs import Circumstances
-from analysis.long_term.day_night import covers_the_night
+from analysis.long_term.day_night import lacks_the_night
 from analysis.long_term.trends import Trends
 from analysis.record import Record
 from analysis.text import Text
@@ -65,12 +65,11 @@ def require_gradable(
     record: Record, beats: Beats, trends: Trends, circumstances: Circumstances, *, confirmed: bool
 ) -> None:
     """The norms and cut-offs hold for a day and night of the sinus node's own rhythm. A physician may confirm that."""
-    if circumstances.flags:
-        raise UndefinedError(reason_and_step(circumstances.flags[0]))
+    require_own_rhythm(circumstances)
     require(confirmed or irregular_pct(trends.rhythm) <= MOST_IRREGULAR_PCT, _NOT_SINUS)
     require_day_long(beats)
     require(excluded_pct(beats) <= MOST_EXCLUDED_PCT, _TOO_MUCH_EXCLUDED)
-    require(record.recorded_at is None or covers_the_night(trends, record.recorded_at), _NO_NIGHT)
+    require(not lacks_the_night(trends, record.recorded_at), _NO_NIGHT)
 
 
 def cautions(beats: Beats, rhythms: Sequence[Rhythm | None], *, graded: bool) -> Iterator[Text]:

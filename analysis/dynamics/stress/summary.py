@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Marks
+from analysis.assessment.suitability import require_own_rhythm, require_regular
 from analysis.cleaning import Cleaned, is_ambulatory
 from analysis.cleaning.fragment import five_minute_parts
 from analysis.dynamics.stress.episodes import Episode, find_episodes
 from analysis.dynamics.stress.sliding import STEP_S, WINDOW_S, sliding_spectrum
 from analysis.dynamics.stress.trajectory import Trajectory, trajectory_of_segments, trajectory_of_sitting
-from analysis.dynamics.suitability import require_own_rhythm, require_regular
 from analysis.indices import Beats
 from analysis.indices.length import TOO_SHORT, length_in_words
 from analysis.indices.undefined import require

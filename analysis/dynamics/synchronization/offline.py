@@ -7,9 +7,9 @@ from scipy.fft import fft, fftfreq, ifft
 from scipy.signal import fftconvolve
 
 from analysis.arrays import Floats
+from analysis.assessment.suitability import require_own_rhythm, require_regular
 from analysis.cleaning import Cleaned
 from analysis.dynamics.slow_wave import LONGEST_S, RATE_HZ
-from analysis.dynamics.suitability import require_own_rhythm, require_regular
 from analysis.dynamics.synchronization import phases, wording
 from analysis.dynamics.synchronization.phases import Analytic, Locking
 from analysis.indices import Beats
@@ -88,7 +88,7 @@ def analyze_synchronization(
         judged_s=locking.judged_s,
         stretches_s=locking.stretches_s,
         beats_from=record.source,
-        finding=wording.finding(s, usual=s >= phases.HEALTHY_PCT, significant=p <= SIGNIFICANT),
+        finding=wording.finding(s, significant=p <= SIGNIFICANT),
         cautions=tuple(caution for caution, holds in cautions.items() if holds),
     )
 

@@ -15,7 +15,6 @@ Analytic = NDArray[np.complex128]
 # The source's values. It gives the slope no unit: radians a sample at 5 Hz is our reading.
 BAND_HZ = (0.06, 0.14)
 SLOPE_WINDOW_S, STEEPEST, SHORTEST_STRETCH_S = 40, 0.014, 40
-HEALTHY_PCT = 25
 
 LONGEST_HOLE_S = 5
 """Ours: half a period. A longer hole in either series is left out, with every window that touches it."""

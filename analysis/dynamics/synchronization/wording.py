@@ -2,6 +2,8 @@
 
 from analysis.text import Text
 
+HEALTHY_PCT = 25  # The source's.
+
 LIMITS = Text(
     "A research index, studied by one group in small samples. Unrelated signals reach 20% and more by chance, so read "
     "S together with p. It has no bearing on PARS.",
@@ -54,5 +56,7 @@ _CHANCE = Text(
 )
 
 
-def finding(s: float, *, usual: bool, significant: bool) -> Text:
+def finding(s: float, *, significant: bool) -> Text:
+    """Judged as it is printed, so that 25.0% is never called under 25%."""
+    usual = round(s, 1) >= HEALTHY_PCT
     return (_BEYOND_CHANCE if significant else _CHANCE).format(found=(_USUAL if usual else _LOW).format(s=s))

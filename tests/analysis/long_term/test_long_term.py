@@ -1,7 +1,7 @@
 import dataclasses
 import json
 import math
-from datetime import datetime
+from datetime import UTC, datetime, timedelta, timezone
 from functools import cache
 
 import numpy as np
@@ -108,6 +108,16 @@ def test_night_is_found_by_the_clock():
     assert (compared["day"]["hours"], compared["night"]["hours"]) == (14, 6)
     assert (compared["day"]["indices"]["hr"], compared["night"]["indices"]["hr"]) == pytest.approx((80, 60), rel=0.002)
     assert compared["circadian_index"] == pytest.approx(4 / 3, rel=0.002)
+
+
+def test_universal_time_is_not_taken_for_the_wearers_clock():
+    # From 16:00 in Vladivostok the night is whole; by the same moment in UTC there would be one hour of it.
+    local = at(16).replace(tzinfo=timezone(timedelta(hours=10)))
+    assert long_term(dataclasses.replace(day(19), recorded_at=local))[0]["day_night"]["night"]["hours"] == 6
+    section, reasons = long_term(dataclasses.replace(day(19), recorded_at=local.astimezone(UTC)))
+    assert section["day_night"] is None
+    assert "local time" in reasons["day_night"]
+    assert section["task_force"]
 
 
 def test_without_a_clock_day_is_not_told_from_night():
