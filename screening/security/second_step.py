@@ -21,7 +21,9 @@ def has_second_step(staff: Staff) -> bool:
 def new_device(staff: Staff) -> Authenticator:
     """A new secret, which counts only once `turn_on` has seen a code made from it."""
     _devices(staff).filter(confirmed=False).delete()
-    return Authenticator.objects.create(user=staff, name="Authenticator", confirmed=False)
+    device = Authenticator(user=staff, name="Authenticator", confirmed=False)
+    device.save()
+    return device
 
 
 def unconfirmed_device(staff: Staff, id: int | None) -> Authenticator | None:
