@@ -7,7 +7,7 @@ from numbers import Real
 from analysis.assessment import NORMS_VERSION, Scoring, assess
 from analysis.cleaning import clean_record, is_ambulatory
 from analysis.dynamics.functional import Protocol, Trial, protocol_named
-from analysis.dynamics.functional.baseline import Baseline, cut_baseline, with_later_stages
+from analysis.dynamics.functional.baseline import Baseline, cut_baseline, with_dismissed_pauses, with_later_stages
 from analysis.dynamics.functional.outcome import judge_trial
 from analysis.dynamics.sections import UNDER_A_TEST, analyze_dynamics
 from analysis.indices import ON_REQUEST, Beats, compute_indices
@@ -45,7 +45,8 @@ def analyze(
     rest = Baseline(record, edits, cleaned)
     if trial:
         rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean)
-        cleaned = with_later_stages(rest.cleaned, cleaned)
+        whole, cleaned = cleaned, with_later_stages(rest.cleaned, cleaned)
+        rest = replace(rest, cleaned=with_dismissed_pauses(rest.cleaned, whole))
     beats = Beats.of(record, cleaned.marks, cleaned.fragment.part)
     indices, no_index = compute_indices(beats)
     spectra, no_spectrum = compute_spectra(beats, options)

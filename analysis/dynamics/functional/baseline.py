@@ -37,6 +37,11 @@ def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> 
     return Baseline(rest, edits, clean_record(rest, edits, clean=clean))
 
 
+def with_dismissed_pauses(rest: Cleaned, whole: Cleaned) -> Cleaned:
+    """For the verdict's cautions: a pause that a user dismissed under load is told like one at rest."""
+    return replace(rest, quality=replace(rest.quality, dismissed_pauses=whole.quality.dismissed_pauses))
+
+
 def with_later_stages(rest: Cleaned, whole: Cleaned) -> Cleaned:
     """The baseline's quality with the whole record's marks. A pause under load is an alert; a fast heart is not."""
     later = ({*whole.quality.alerts, *whole.quality.elsewhere} & _ALARMING_UNDER_LOAD) | {*rest.quality.alerts}

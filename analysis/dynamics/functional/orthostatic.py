@@ -36,10 +36,10 @@ _REFLEX: Mapping[Grade, Text] = {
     "borderline": Text("The first reaction to standing is borderline.", "Начальная реакция на вставание пограничная."),
     "abnormal": Text("The first reaction to standing is reduced.", "Начальная реакция на вставание снижена."),
 }
-_RISES = Text("Heart rate rises by {rise:.0f} a minute.", "ЧСС возрастает на {rise:.0f} в минуту.")
+_RISES = Text("Heart rate rises by {rise:.1f} a minute.", "ЧСС возрастает на {rise:.1f} уд/мин.")
 _RISES_MUCH = Text(
-    "Heart rate rises excessively, by {rise:.0f} a minute: measure blood pressure lying and standing.",
-    "ЧСС возрастает избыточно, на {rise:.0f} в минуту: измерьте АД лёжа и стоя.",
+    "Heart rate rises excessively, by {rise:.1f} a minute: measure blood pressure lying and standing.",
+    "ЧСС возрастает избыточно, на {rise:.1f} уд/мин: измерьте АД лёжа и стоя.",
 )
 _NO_RISE = Text(
     "Heart rate does not rise: check the mark of standing up, and any medication.",

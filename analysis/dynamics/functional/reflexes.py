@@ -63,8 +63,8 @@ def read_breathing(staged: Staged, _stages: Sequence[StageResult], person: Perso
     if span is None or span.length_s + 1 < FEWEST_BREATHS * period_s:
         return Reading((_EI.of(None, NOT_REACHED), _HR_RANGE.of(None, NOT_REACHED)), ())
     starts_s = span.start_s + period_s * np.arange((span.length_s + 1) // period_s)
-    breaths = [(staged.between(start_s, start_s + period_s), period_s) for start_s in starts_s.tolist()]
-    extremes = [(beats.nn.min(), beats.nn.max()) for beats, length_s in breaths if not _lost_share(beats, length_s)]
+    breaths = [staged.between(start_s, start_s + period_s) for start_s in starts_s.tolist()]
+    extremes = [(beats.nn.min(), beats.nn.max()) for beats in breaths if not _lost_share(beats, period_s)]
     ratio, hr_range = _EI.of(None), _HR_RANGE.of(None)
     if len(extremes) >= FEWEST_BREATHS:
         shortest, longest = np.array(extremes).T

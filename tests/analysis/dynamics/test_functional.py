@@ -101,6 +101,22 @@ def test_an_older_persons_small_range_is_not_called_abnormal_when_ei_suits_the_a
     assert run(breathing(1.11), "paced_breathing", age=62)["functional_test"]["grade"] == "borderline"
 
 
+def test_a_rise_just_under_the_limit_is_not_printed_as_the_limit():
+    result = run(after_rest(standing(560, 690, 60_000 / 89.7, beats=640)))
+    assert measure(result, "hr_rise")["grade"] == "normal"
+    assert 29.5 < result["hr_rise"] < 30
+    assert "rises by 29." in result["reaction"]
+
+
+def test_a_pause_dismissed_under_load_leaves_a_caution_in_place_of_its_alert():
+    record = after_rest([*standing(beats=200), 3000, *standing()[200:]])
+    assert run(record)["quality"]["alerts"] == ["pause"]
+    pause = len(REST) + 200
+    result = run(record, edits=analysis.Edits((MarkedStretch(pause, pause, Mark.ARTEFACT),)))
+    assert result["quality"]["alerts"] == []
+    assert any("marked as a lost signal" in caution for caution in result["cautions"])
+
+
 def test_the_rise_is_the_sustained_one():
     assert run(after_rest(standing()))["hr_rise"] == pytest.approx(75 - 60, abs=0.3)
     steep = run(after_rest(standing(520, 640, 600, beats=640)))

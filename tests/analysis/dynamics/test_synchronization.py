@@ -10,6 +10,7 @@ import analysis
 from analysis.dynamics.simulation import coupled_rhythms, simulate_pair, simulate_pulse
 from analysis.dynamics.synchronization.live import DELAY_S, LiveSynchronization
 from analysis.dynamics.synchronization.phases import Locking
+from analysis.dynamics.synchronization.wording import finding
 from analysis.simulation import simulate_fibrillation, simulate_rest, simulate_wave
 from analysis.storage import pack, unpack
 
@@ -58,6 +59,11 @@ def test_noisy_rhythms_that_are_locked_are_significant():
     assert found.s >= 80
     assert found.p == 1 / 200
     assert "more than chance" in found.finding.en
+
+
+@pytest.mark.parametrize(("s", "said"), [(24.94, "24.9% of the time, which is under"), (24.96, "25% of the time; ")])
+def test_the_sentence_agrees_with_the_printed_share(s, said):
+    assert said in finding(s, significant=True).en
 
 
 def test_the_stretch_lies_where_the_rhythms_were_locked():
