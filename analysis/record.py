@@ -133,10 +133,12 @@ class Record:
         return float(self.times_s[-1]) if len(self) else 0.0
 
 
-def join_stretches(lengths_ms: Floats, lost: Mask, marks: ArrayLike = Mark.NORMAL) -> Record:
+def join_stretches(
+    lengths_ms: Floats, lost: Mask, marks: ArrayLike = Mark.NORMAL, gaps_ms: Floats | None = None
+) -> Record:
     """A record from successive stretches of time. A lost one is no interval: it joins the gap before the next."""
     kept = np.flatnonzero(~lost)
-    lost_so_far = np.cumsum(np.where(lost, lengths_ms, 0))[kept]
+    lost_so_far = np.cumsum(np.where(lost, lengths_ms, 0) + (0 if gaps_ms is None else gaps_ms))[kept]
     gaps = np.diff(lost_so_far, prepend=lost_so_far[:1])
     known_marks = np.broadcast_to(marks, lost.shape)[kept].astype(np.uint8)
     return Record(lengths_ms[kept].round(3), gaps.round(3), known_marks)

@@ -10,13 +10,12 @@ from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.obstacles import find_obstacles
 from analysis.cleaning import clean_record
 from analysis.cleaning.fragment import five_minute_parts
-from analysis.indices import CATALOGUE, compute_indices
-from analysis.indices.beats import Beats
+from analysis.indices import RESTING, Beats, compute_indices
 from analysis.inputs import Circumstances, Edits, Sex
 from analysis.readers import ReadError, read
 from analysis.record import Record
 
-RESTING_KEYS = tuple(key for key, index in CATALOGUE.items() if index.scope == "resting")
+RESTING_KEYS = tuple(index.key for index in RESTING)
 
 _SEXES: dict[str, Sex] = {"F": "F", "M": "M"}
 

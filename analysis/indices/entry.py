@@ -40,7 +40,7 @@ class Index:
     @cached_property
     def result_key(self) -> str:
         """The key within its section of the result: `long_sdnn` is `long_term["sdnn"]`."""
-        return self.key.removeprefix("long_")
+        return self.key.removeprefix("long_") if self.scope == "long_term" else self.key
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Mask
-from analysis.record import Mark, Record
+from analysis.record import Mark, Record, join_stretches
 
 SMALLEST_GAP_MS = 20
 SMALLEST_LATE_GAP_MS = 1500
@@ -41,9 +41,6 @@ def arrival_gaps(times_ms: Floats, intervals_ms: Floats, smallest_ms: float = SM
 def assemble(
     intervals_ms: Floats, gaps_ms: Floats | None = None, lost: Mask | None = None, marks: ArrayLike = 0
 ) -> Record:
-    """A record in which each lost interval has joined the gap before the next. A zero is marked as an artefact."""
-    gaps_ms = np.zeros(len(intervals_ms)) if gaps_ms is None else gaps_ms
+    """A record of what a file lists. A zero is marked as an artefact."""
     lost = np.zeros(len(intervals_ms), dtype=np.bool_) if lost is None else lost
-    missing = np.cumsum(gaps_ms + np.where(lost, intervals_ms, 0))[~lost]
-    known = np.where(intervals_ms > 0, marks, Mark.ARTEFACT)[~lost].astype(np.uint8)
-    return Record(intervals_ms[~lost].round(3), np.diff(missing, prepend=missing[:1]).round(3), known)
+    return join_stretches(intervals_ms, lost, np.where(intervals_ms > 0, marks, Mark.ARTEFACT), gaps_ms)

@@ -66,10 +66,9 @@ def _read(source: SourceFile) -> Record:
         _walk(data[first : first + size if size else None], log)
         start = first + size + 2
     intervals_ms, stamps_s = np.array(log.intervals_ms, dtype=np.float64), np.array(log.stamps_s, dtype=np.float64)
-    real = intervals_ms != _PADDING
-    if not real.any():
+    if not intervals_ms.size:
         raise ReadError(_NO_INTERVALS) if is_whole else damaged(_NAME)
-    intervals_ms, stamps_s = intervals_ms[real], np.where(stamps_s > 0, stamps_s, np.nan)[real]
+    stamps_s[stamps_s == 0] = np.nan
     recorded_at = next((from_unix(stamp + _EPOCH_UNIX_S) for stamp in stamps_s if stamp > 0), None)
     gaps_ms = arrival_gaps(stamps_s * 1000, intervals_ms, _SMALLEST_GAP_MS)
     record = device_record(intervals_ms, "fit", _NAME, recorded_at, gaps_ms)

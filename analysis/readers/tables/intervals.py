@@ -107,13 +107,12 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     if not choices.unit and columns[0].unit is None and _counts_as_a_strap(values * MS_IN[unit], timing):
         choose_unit(_STRAP_UNIT, None, None)
     intervals_ms = values * MS_IN[unit]
-    holes = _holes(body, timing)
-    gaps_ms = np.where(
-        (timing.gaps_ms == 0) & ~np.bool_(timing.is_exact), holes * typical(intervals_ms), timing.gaps_ms
-    )
+    gaps_ms = timing.gaps_ms
+    if not timing.is_exact:
+        gaps_ms = np.where(gaps_ms == 0, _holes(body, timing.pace) * typical(intervals_ms), gaps_ms)
     flags = next((found > 0 for column, found in beside if column.role is Role.LOST), None)
     check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
-    notes += tuple(_notes(body, timing, intervals_ms))
+    notes += tuple(_notes(body, intervals_ms, timing.pace))
     reading = _reading(table, body, columns[0], unit_name, (unit_question, part_question))
     return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags), notes=notes, reading=reading)
 
@@ -135,8 +134,8 @@ def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Ch
         unit, question = _unit(columns[0], steps, choices.unit)
         intervals_ms, unit_name = steps * MS_IN[unit], UNIT_NAMES[unit]
     check_duration(intervals_ms.sum() / 1000)
-    record = assemble(intervals_ms, lost=_holes(body, Timing(steps))[1:] > 0)
-    notes = (_BEAT_TIMES, *_notes(body, Timing(steps), intervals_ms))
+    record = assemble(intervals_ms, lost=_holes(body)[1:] > 0)
+    notes = (_BEAT_TIMES, *_notes(body, intervals_ms))
     reading = _reading(table, body, columns[0], unit_name, (question, part_question))
     return dataclasses.replace(record, notes=notes, reading=reading)
 
@@ -213,17 +212,17 @@ def _lost_rows(body: Body) -> Mask:
     return lost | empty if np.count_nonzero(empty) < 0.3 * np.count_nonzero(data) else lost
 
 
-def _holes(body: Body, timing: Timing) -> Floats:
+def _holes(body: Body, pace: float | None = None) -> Floats:
     """For each value, how many were lost just before it."""
-    lost = _lost_rows(body) if timing.pace is None else _lost_rows(body) & (body.states == State.DAMAGED)
+    lost = _lost_rows(body) if pace is None else _lost_rows(body) & (body.states == State.DAMAGED)
     return np.asarray(np.diff(np.cumsum(lost)[body.states == State.DATA], prepend=0), dtype=np.float64)
 
 
-def _notes(body: Body, timing: Timing, intervals_ms: Floats) -> Iterator[Text]:
-    if count := int(_holes(body, timing).sum()):
+def _notes(body: Body, intervals_ms: Floats, pace: float | None = None) -> Iterator[Text]:
+    if count := int(_holes(body, pace).sum()):
         yield _DAMAGED.format(count=count, line=body.lines[_lost_rows(body)][0])
-    if timing.pace and abs(timing.pace - 1) > 0.04 + 2000 / max(intervals_ms.sum(), 1):
-        yield _OFF_PACE.format(share=100 * timing.pace)
+    if pace and abs(pace - 1) > 0.04 + 2000 / max(intervals_ms.sum(), 1):
+        yield _OFF_PACE.format(share=100 * pace)
 
 
 def _reading(table: Table, body: Body, column: Column, unit: Text, asked: tuple[Question | None, ...]) -> Reading:

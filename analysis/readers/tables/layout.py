@@ -74,8 +74,6 @@ class Table:
     """The rows above the data, header included."""
     first_row: int
     columns: tuple[Column, ...]
-    width: int
-    """How many cells a row of data usually has."""
     turned: bool = False
     """The file had its values in rows, which are the columns here."""
 
@@ -169,7 +167,7 @@ def _upright(sheet: Sheet, rows: list[Row]) -> Table:
     if len(names) == count - 1 and columns[0].counts_rows and columns[0].role in (Role.INTERVAL, Role.TIME):
         # R writes no name above its row numbers.
         columns = [_column(at, name, cells) for at, name in enumerate(["", *names])]
-    return Table(sheet, tuple(rows[:start]), rows[start].number, tuple(columns), width)
+    return Table(sheet, tuple(rows[:start]), rows[start].number, tuple(columns))
 
 
 def _core_columns(kinds: list[list[Kind]]) -> dict[int, Kind]:
