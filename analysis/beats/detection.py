@@ -25,7 +25,7 @@ _BLOCK_S, _MARGIN_S = 1800, 90
 
 _POOR = Text(
     "The signal is poor around {count} of {total} intervals; they are marked as artefacts.",
-    "Из-за плохого качества сигнала как артефакты отмечены интервалы: {count} из {total}.",
+    "Интервалов, отмеченных как артефакты из-за плохого сигнала: {count} из {total}.",
 )
 _LOST = Text(
     "The signal was lost for {seconds:.0f} s between beats; that time is kept as gaps.",

@@ -119,7 +119,7 @@ SPECTRAL_FAMILY = Family(
             BANDS["ulf"],
             Text(
                 "Waves longer than five minutes, the circadian one above all; it follows SDANN.",
-                "Волны с периодом более пяти минут, прежде всего суточная; связана с SDANN.",
+                "Волны с периодом более пяти минут, прежде всего суточная; их мощность связана с SDANN.",
             ),
         ),
         _power(
@@ -140,7 +140,7 @@ SPECTRAL_FAMILY = Family(
             BANDS["hf"],
             Text(
                 "Respiratory waves, averaged over the record; it follows RMSSD.",
-                "Дыхательные волны в среднем за запись; связана с RMSSD.",
+                "Дыхательные волны в среднем за запись; их мощность связана с RMSSD.",
             ),
         ),
         _spectral(

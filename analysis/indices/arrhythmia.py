@@ -18,14 +18,14 @@ FAMILY = Family(
             "narr_pct",
             premature_pct,
             symbol("NArr"),
-            Text("Share of premature beats", "Доля преждевременных сокращений"),
+            Text("Share of premature beats", "Доля экстрасистол"),
             PERCENT,
             1,
             Text(
                 "How often a beat comes early, out of the sinus rhythm. Such beats are left out of the other indices.",
                 "Частота внеочередных сокращений. При расчёте остальных показателей они исключаются.",
             ),
-            Text("100 × premature beats / all beats", "100 × число преждевременных сокращений / число всех сокращений"),
+            Text("100 × premature beats / all beats", "100 × число экстрасистол / число всех сокращений"),
             Text(
                 "Found from the intervals alone, so their origin is unknown and slightly early beats can be missed.",
                 "Определяется только по интервалам: источник экстрасистол неизвестен, поздние могут быть пропущены.",

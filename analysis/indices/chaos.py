@@ -141,7 +141,7 @@ FAMILY = Family(
             ),
             Text(
                 "The log-log slope of the correlation sum between 0.5% and 5% of the pairs, in 4 dimensions",
-                "Наклон корреляционной суммы в двойном логарифмическом масштабе от 0,5 до 5 % пар при "
+                "Наклон корреляционной суммы в двойном логарифмическом масштабе от 0,5 до 5% пар при "
                 "размерности вложения 4",
             ),
         ),
@@ -158,7 +158,7 @@ FAMILY = Family(
             ),
             Text(
                 "ln (C₄ / C₇) / 3, where Cₘ is the correlation sum in m dimensions at the radius where C₄ is 2%",
-                "ln (C₄ / C₇) / 3, где Cₘ — корреляционная сумма при размерности m и радиусе, дающем C₄ = 2 %",
+                "ln (C₄ / C₇) / 3, где Cₘ — корреляционная сумма при размерности m и радиусе, дающем C₄ = 2%",
             ),
         ),
         _index(

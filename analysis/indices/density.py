@@ -112,7 +112,7 @@ FAMILY = Family(
                 "The range of the intervals without the rare extremes.",
                 "Размах кардиоинтервалов без редких крайних значений.",
             ),
-            Text("The width of the density at 2% of its top", "Ширина кривой плотности на уровне 2 % от максимума"),
+            Text("The width of the density at 2% of its top", "Ширина кривой плотности на уровне 2% от максимума"),
         ),
         _index(
             "si_density",
@@ -123,7 +123,7 @@ FAMILY = Family(
             0,
             Text(
                 "The strain of regulation, less sensitive to a single outlying interval.",
-                "Напряжение регуляторных систем; менее чувствителен к единичным выбросам.",
+                "Напряжение регуляторных систем; показатель менее чувствителен к единичным выбросам.",
             ),
             Text(
                 "AMo / (2 × Mo × MxDMn) by density, with Mo and MxDMn in seconds",

@@ -49,7 +49,7 @@ _index = partial(
     source=TASK_FORCE,
     limits=Text(
         "An unnoticed premature beat inflates it, and so does deep breathing. No difference is taken across a gap.",
-        "Завышается нераспознанной экстрасистолой и при глубоком дыхании. Разности через пропуск не вычисляются.",
+        "Завышается при незамеченной экстрасистоле и глубоком дыхании. Разности через пропуск не вычисляются.",
     ),
 )
 

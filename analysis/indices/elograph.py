@@ -55,7 +55,7 @@ FAMILY = Family(
             ),
             Text(
                 "4 × AMo% / the number of 10 ms bins above 20% of the fullest",
-                "4 × АМо% / число столбцов (10 мс), которые выше 20 % самого высокого",
+                "4 × АМо% / число столбцов (10 мс), которые выше 20% самого высокого",
             ),
         ),
         _index(
@@ -84,7 +84,7 @@ FAMILY = Family(
         _index(
             "tri_index_10",
             lambda beats: histogram(beats).triangular_index,
-            Text("HRV index", "HRV index"),
+            Text("HRV index", "Индекс HRV"),
             Text("Triangular index on 10 ms bins", "Триангулярный индекс при шаге 10 мс"),
             NO_UNIT,
             1,

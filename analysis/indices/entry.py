@@ -82,5 +82,5 @@ SINUS_ONLY = Text(
 )
 EXTREMES = Text(
     "Rests on the extreme intervals: one unnoticed artefact changes it, and it drifts with the record's length.",
-    "Зависит от крайних интервалов: меняется от одного пропущенного артефакта и с длительностью записи.",
+    "Зависит от крайних интервалов: меняется от одного незамеченного артефакта и с длительностью записи.",
 )

@@ -106,7 +106,7 @@ FAMILY = Family(
             1,
             Text(
                 "Overall variability, little affected by artefacts.",
-                "Общая вариабельность; мало чувствителен к артефактам.",
+                "Общая вариабельность; показатель мало чувствителен к артефактам.",
             ),
             Text(
                 "n / intervals in the fullest bin of 7.8125 ms",
@@ -139,12 +139,11 @@ FAMILY = Family(
             0,
             Text(
                 "Beat-to-beat variability; it follows HF. Taking the two heights as shares is our choice.",
-                "Вариабельность от сокращения к сокращению; связан с HF. Задание двух уровней в долях — наше решение.",
+                "Вариабельность от сокращения к сокращению; связана с HF. Оба уровня заданы в долях по нашему выбору.",
             ),
             Text(
                 "The width of the histogram of successive differences at 1% of their number, less its width at 10%",
-                "Ширина гистограммы разностей соседних интервалов на уровне 1 % их числа минус её "
-                "ширина на уровне 10 %",
+                "Ширина гистограммы разностей соседних интервалов на уровне 1% их числа минус её ширина на уровне 10%",
             ),
             origin="ours",
         ),

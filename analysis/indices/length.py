@@ -12,7 +12,7 @@ USABLE_SHARE = 0.75
 HEARTBEAT_MS = (50, 60_000)
 
 TOO_SHORT = Text(
-    "The record is too short: at least {needed} are needed.", "Запись слишком коротка: нужно не менее {needed}."
+    "The record is too short: at least {needed} are needed.", "Запись слишком короткая: нужно не менее {needed}."
 )
 TOO_LITTLE_NORMAL = Text(
     "The normal rhythm in the record is too short: at least {needed} of it are needed. Record again.",

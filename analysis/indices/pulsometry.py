@@ -46,7 +46,7 @@ _derived = partial(
 )
 _BIN_LIMITS = Text(
     "Moves in jumps, because the bins are 50 ms wide and their edges are fixed.",
-    "Меняется скачками, поскольку ширина интервалов гистограммы равна 50 мс, а их границы фиксированы.",
+    "Меняется скачками, поскольку шаг гистограммы равен 50 мс, а границы столбцов фиксированы.",
 )
 
 FAMILY = Family(
@@ -129,11 +129,10 @@ FAMILY = Family(
                 "АМо / (2 × Мо × MxDMn), где Мо и MxDMn в секундах",
             ),
             limits=Text(
-                "One unnoticed artefact lowers it. ELOGRAPH calls it IB. The stress index of Kubios is "
-                "the square root of "
-                "this one after the slow waves are removed, and even squared it is a different number.",
-                "Занижается одним пропущенным артефактом. В ЭЛОГРАФе называется ИБ. Стресс-индекс Kubios — квадратный "
-                "корень из ИН после удаления медленных волн; даже в квадрате он с ИН не совпадает.",
+                "One unnoticed artefact lowers it. ELOGRAPH calls it IB. The stress index of Kubios is the square root "
+                "of this one after the slow waves are removed, and even squared it is a different number.",
+                "Его занижает даже один незамеченный артефакт. В ЭЛОГРАФе называется ИБ. Стресс-индекс Kubios — "
+                "квадратный корень из ИН после удаления медленных волн; даже в квадрате он с ИН не совпадает.",
             ),
             main=True,
             reference=(80, 150),

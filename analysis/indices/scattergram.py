@@ -61,7 +61,7 @@ FAMILY = Family(
             Text("Spread along the diagonal", "Разброс вдоль биссектрисы"),
             MS,
             1,
-            Text("Slow variability; it follows SDNN closely.", "Медленная вариабельность; тесно связан с SDNN."),
+            Text("Slow variability; it follows SDNN closely.", "Медленная вариабельность; тесно связана с SDNN."),
             Text("The standard deviation of (NNᵢ₊₁ + NNᵢ) / √2", "Стандартное отклонение величины (NNᵢ₊₁ + NNᵢ) / √2"),
         ),
         _extent(
@@ -73,7 +73,7 @@ FAMILY = Family(
             0,
             Text(
                 "The swing of the slow waves; akin to the variation range.",
-                "Размах медленных волн; близка по смыслу к вариационному размаху.",
+                "Размах медленных волн; близок по смыслу к вариационному размаху.",
             ),
             Text("The range of (NNᵢ₊₁ + NNᵢ) / √2", "Размах величины (NNᵢ₊₁ + NNᵢ) / √2"),
         ),

@@ -97,7 +97,7 @@ def _filter(width: int, order: Text, shortest_s: float) -> Index:
             Text(
                 "The size of slow waves of the {order} order and slower ones, for records too short for a spectrum.",
                 "Выраженность медленных волн {order} порядка и более медленных; подходит для записей, "
-                "коротких для спектра.",
+                "слишком коротких для спектрального анализа.",
             )
         ),
         formula=fill(

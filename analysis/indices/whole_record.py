@@ -35,7 +35,7 @@ TOO_LONG = Text(
 )
 NOT_DAY_LONG = Text(
     "The record is too short for this: 18 hours of normal rhythm are needed.",
-    "Запись для этого слишком коротка: нужно 18 часов нормального ритма.",
+    "Запись слишком короткая: нужно 18 часов нормального ритма.",
 )
 
 

@@ -22,16 +22,16 @@ ABOUT_A_DAY_H = (22, 30)
 _IRREGULAR = Text(
     "The rhythm is irregular in {count} of {total} five-minute segments. They are not left out, and raise the "
     "indices. Review the ECG.",
-    "Ритм нерегулярный в пятиминутных сегментах: {count} из {total}. Они не исключены и завышают показатели. "
+    "Пятиминутных сегментов с нерегулярным ритмом: {count} из {total}. Они не исключены и завышают показатели. "
     "Просмотрите ЭКГ.",
 )
 _ECTOPIC = Text(
     "Premature beats are frequent in {count} of {total} five-minute segments. Review the ECG.",
-    "Частые преждевременные сокращения в пятиминутных сегментах: {count} из {total}. Просмотрите ЭКГ.",
+    "Пятиминутных сегментов с частыми экстрасистолами: {count} из {total}. Просмотрите ЭКГ.",
 )
 _MUCH_EXCLUDED = Text(
     "{share:.0f}% of the time is left out or was not recorded, so the indices may not speak for the whole record.",
-    "Исключено или не записано {share:.0f} % времени, поэтому показатели могут не отражать всю запись.",
+    "Исключено или не записано {share:.0f}% времени, поэтому показатели могут не отражать всю запись.",
 )
 _NOT_A_DAY = Text(
     "The norms and cut-offs are for 24 hours that include a whole night; this record lasts {hours:.0f} hours.",

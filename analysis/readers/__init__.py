@@ -32,6 +32,11 @@ _UNOPENED = Text(
     "The file cannot be opened ({cause}). Check its name and your right to read it.",
     "Не удаётся открыть файл ({cause}). Проверьте имя файла и права доступа.",
 )
+_CAUSES: Mapping[type[Exception], Text] = {
+    FileNotFoundError: Text("there is no such file", "такого файла нет"),
+    IsADirectoryError: Text("it is a folder", "это папка"),
+    PermissionError: Text("access is denied", "доступ запрещён"),
+}
 
 
 def read(path: str | os.PathLike[str], choices: Choices = Choices()) -> Record:
@@ -59,7 +64,8 @@ def _load(path: Path) -> bytes:
             # A pipe has no size to check beforehand.
             data = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise ReadError(_UNOPENED.format(cause=getattr(error, "strerror", None) or error)) from error
+        cause = _CAUSES.get(type(error)) or getattr(error, "strerror", None) or error
+        raise ReadError(_UNOPENED.format(cause=cause)) from error
     check_file_size(len(data))
     return data
 

@@ -12,7 +12,7 @@ _MOST_OPTIONS = 300
 _USUAL_RATES_HZ = (25, 50, 60, 64, 75, 100, 125, 128, 130, 200, 250, 256, 360, 500, 512, 1000)
 
 _NO_SUCH = Text("“{answer}” is not among the choices for this file.", "Варианта «{answer}» для этого файла нет.")
-_HERTZ = Text("{rate} Hz", "{rate} Гц")
+_HERTZ = Text("{rate:g} Hz", "{rate:g} Гц")
 _BAD_RATE = Text(
     "The sampling rate must be a positive number of hertz, not “{answer}”.",
     "Частота дискретизации должна быть положительным числом герц, а указано «{answer}».",
@@ -60,7 +60,7 @@ def choose_rate(text: Text, answer: str | None) -> tuple[float, Question]:
         rate = math.nan
     if not 0.001 < rate < 1e9:
         raise ReadError(_BAD_RATE.format(answer=answer))
-    given = Option(f"{rate:g}", _HERTZ.format(rate=f"{rate:g}"))
+    given = Option(f"{rate:g}", _HERTZ.format(rate=rate))
     return rate, Question("rate", text, options if given in options else (given, *options), given.value)
 
 

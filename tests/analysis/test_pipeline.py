@@ -68,5 +68,5 @@ def test_an_age_from_numpy_is_accepted():
 
 def test_a_result_carries_the_russian_of_its_sentences():
     found = result(resting_series(40))
-    assert translated(found, "ru")["withheld"]["hf"] == "Запись слишком коротка: нужно не менее 60 с."
+    assert translated(found, "ru")["withheld"]["hf"] == "Запись слишком короткая: нужно не менее 60 с."
     assert translated(found, "en") == found

@@ -15,7 +15,7 @@ CAUTIONS: Mapping[str, Text] = {
     ),
     "ectopic_elsewhere": Text(
         "Outside the analysed fragment the record has a stretch of frequent premature beats. Take an ECG.",
-        "За пределами анализируемого фрагмента есть участок с частыми преждевременными сокращениями. Снимите ЭКГ.",
+        "За пределами анализируемого фрагмента есть участок с частыми экстрасистолами. Снимите ЭКГ.",
     ),
     "pause_elsewhere": Text(
         "Outside the analysed fragment the record has a pause of 2.5 s or more, or a lost signal. Inspect it.",
@@ -23,7 +23,7 @@ CAUTIONS: Mapping[str, Text] = {
     ),
     "fast_run_elsewhere": Text(
         "Outside the analysed fragment the record has a run of fast premature beats. Inspect it, and take an ECG.",
-        "Вне анализируемого фрагмента есть серия частых преждевременных сокращений. Проверьте её и снимите ЭКГ.",
+        "За пределами анализируемого фрагмента есть пробежка экстрасистол. Просмотрите её и снимите ЭКГ.",
     ),
     "pressure": Text(
         "The blood pressure is outside the usual range, and PARS takes no account of it. Assess it separately.",
@@ -55,11 +55,11 @@ CAUTIONS: Mapping[str, Text] = {
     ),
     "minor": Text(
         "There are no norms under 18. PARS is on the fixed scale, which was made for adults and may mislead here.",
-        "Для лиц младше 18 лет норм нет. ПАРС рассчитан по фиксированной шкале для взрослых и может быть неточен.",
+        "Для лиц моложе 18 лет норм нет. ПАРС рассчитан по фиксированным порогам для взрослых и может быть неточен.",
     ),
     "unknown_person": Text(
         "Age or sex is unknown, so there are no percentiles and PARS is on the fixed scale. Enter both.",
-        "Возраст или пол не указан, поэтому перцентилей нет, а ПАРС рассчитан по фиксированной шкале. "
+        "Возраст или пол не указан, поэтому процентилей нет, а ПАРС рассчитан по фиксированным порогам. "
         "Укажите возраст и пол.",
     ),
     "no_pressure": Text(

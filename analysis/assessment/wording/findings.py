@@ -6,20 +6,20 @@ from analysis.text import Text
 
 RHYTHMS: Mapping[str, Text] = {
     "sinus": Text("sinus rhythm", "синусовый ритм"),
-    "ectopic": Text("frequent premature beats", "частые преждевременные сокращения"),
+    "ectopic": Text("frequent premature beats", "частые экстрасистолы"),
     "irregular": Text("irregular rhythm", "нерегулярный ритм"),
 }
 GRADES: Mapping[str, Text] = {
     "good": Text("good", "хорошее"),
     "acceptable": Text("acceptable", "приемлемое"),
-    "unusable": Text("unusable", "непригодное"),
+    "unusable": Text("unusable", "неприемлемое"),
 }
 
 _TAKE_ECG = Text("Take an ECG.", "Снимите ЭКГ.")
 _OTHER_MEANS = Text("Assess this person by other means.", "Оцените состояние другими методами.")
 _RECORD_AGAIN = Text("Check the sensor and record again.", "Проверьте датчик и повторите запись.")
 _REPEAT = Text(
-    "Repeat the recording, and take an ECG if it recurs.", "Повторите запись; если это повторится, снимите ЭКГ."
+    "Repeat the recording, and take an ECG if it recurs.", "Повторите запись; при том же результате снимите ЭКГ."
 )
 
 OBSTACLES: Mapping[str, tuple[Text, Text]] = {
@@ -47,11 +47,11 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
     "irregular": (Text("Irregular rhythm.", "Нерегулярный ритм."), _TAKE_ECG),
     "slow": (Text("Resting heart rate under 40 a minute.", "ЧСС в покое менее 40 в минуту."), _TAKE_ECG),
     "fast": (Text("Resting heart rate over 120 a minute.", "ЧСС в покое более 120 в минуту."), _TAKE_ECG),
-    "ectopic": (Text("Frequent premature beats.", "Частые преждевременные сокращения."), _TAKE_ECG),
+    "ectopic": (Text("Frequent premature beats.", "Частые экстрасистолы."), _TAKE_ECG),
     "fast_run": (
         Text(
             "Three or more premature beats in a row, faster than 100 a minute.",
-            "Три преждевременных сокращения подряд или более, с частотой выше 100 в минуту.",
+            "Три и более экстрасистолы подряд с частотой выше 100 в минуту.",
         ),
         _TAKE_ECG,
     ),
@@ -69,7 +69,7 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
     "short": (
         Text(
             "The record is too short: at least 270 s are needed.",
-            "Запись слишком короткая: требуется не менее 270 с.",
+            "Запись слишком короткая: нужно не менее 270 с.",
         ),
         Text("Record five minutes at rest.", "Выполните пятиминутную запись в покое."),
     ),
@@ -87,7 +87,7 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
         ),
         Text(
             "Mark them in the editor or record again. Take an ECG if they recur.",
-            "Разметьте их в редакторе или повторите запись. Если они повторятся, снимите ЭКГ.",
+            "Разметьте их в редакторе или повторите запись. Если они появятся снова, снимите ЭКГ.",
         ),
     ),
     "undefined": (
@@ -110,7 +110,7 @@ ALERTS: Mapping[str, Text] = {
     "dropped_beats": Text(
         "Three or more beats are missing within five minutes: the sensor lost them, or the heart dropped them. "
         + _REPEAT.en,
-        "За пять минут пропущено три сокращения или более: это сбой датчика либо выпадение сокращений. " + _REPEAT.ru,
+        "За пять минут пропущено три и более сокращения: это сбой датчика либо выпадение сокращений. " + _REPEAT.ru,
     ),
     "low_spo2": Text(
         "Mean oxygen saturation under 92%. Check the sensor, and tell a physician if it stays low.",

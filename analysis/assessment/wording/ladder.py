@@ -65,7 +65,7 @@ BORDERLINE = Text(
 )
 PARASYMPATHETIC = Text(
     "Parasympathetic predominance; usual in trained people.",
-    "Преобладание парасимпатических влияний; обычно для тренированных людей.",
+    "Преобладание парасимпатических влияний; характерно для тренированных людей.",
 )
 NOT_A_DIAGNOSIS = Text(
     "PARS describes a functional state and does not detect disease. Green does not rule out illness.",

@@ -18,7 +18,7 @@ _LUNGS = Text("An exacerbation of asthma or of a lung disease", "Обостре�
 
 STANDING = (
     *ANY_LOAD,
-    Text("Cannot stand safely, or has fainted recently", "Не может безопасно стоять или недавно был обморок"),
+    Text("Cannot stand safely, or has fainted recently", "Невозможность безопасно стоять или недавний обморок"),
 )
 BREATHING = (*ANY_LOAD, _LUNGS)
 STRAINING = (

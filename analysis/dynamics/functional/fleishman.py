@@ -23,19 +23,23 @@ _ONE_SEGMENT = Text(
     "From a single three-minute segment, so only a rough guide.",
     "По одному трёхминутному отрезку, поэтому значение ориентировочное.",
 )
-_NO_NORM = Text("VLF at rest cannot be compared with a norm.", "VLF в покое нельзя сопоставить с нормой.")
-_USUAL_LEVEL = Text("VLF at rest is usual for this age and sex.", "VLF в покое соответствует полу и возрасту.")
+_NO_NORM = Text("VLF at rest cannot be compared with a norm.", "Мощность VLF в покое нельзя сопоставить с нормой.")
+_USUAL_LEVEL = Text("VLF at rest is usual for this age and sex.", "Мощность VLF в покое соответствует возрасту и полу.")
 _DEFICIT = Text(
     "VLF at rest is low: an energy deficit in Fleishman's terms.",
-    "VLF в покое снижена: энергодефицитное состояние по Флейшману.",
+    "Мощность VLF в покое снижена: энергодефицитное состояние по Флейшману.",
 )
 _HYPERADAPTIVE = Text(
     "VLF at rest is high: a hyperadaptive state in Fleishman's terms.",
-    "VLF в покое повышена: гиперадаптивное состояние по Флейшману.",
+    "Мощность VLF в покое повышена: гиперадаптивное состояние по Флейшману.",
 )
-_RISES = Text("{stage}: VLF rises, a hyperadaptive reaction.", "{stage}: VLF возрастает, гиперадаптивная реакция.")
-_FALLS = Text("{stage}: VLF falls, a load energy deficit.", "{stage}: VLF снижается, нагрузочный энергодефицит.")
-_STAYS = Text("{stage}: no clear change in VLF.", "{stage}: VLF существенно не меняется.")
+_RISES = Text(
+    "{stage}: VLF rises, a hyperadaptive reaction.", "{stage}: мощность VLF возрастает, гиперадаптивная реакция."
+)
+_FALLS = Text(
+    "{stage}: VLF falls, a load energy deficit.", "{stage}: мощность VLF снижается, нагрузочный энергодефицит."
+)
+_STAYS = Text("{stage}: no clear change in VLF.", "{stage}: мощность VLF существенно не меняется.")
 
 
 def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person) -> Reading:

@@ -45,8 +45,10 @@ _NO_RISE = Text(
     "Heart rate does not rise: check the mark of standing up, and any medication.",
     "ЧСС не возрастает: проверьте отметку вставания и принимаемые препараты.",
 )
-_TP_FALLS = Text("Total power falls by more than half.", "Общая мощность спектра снижается более чем вдвое.")
-_TP_RISES = Text("Total power rises by more than half.", "Общая мощность спектра возрастает более чем в полтора раза.")
+_TP_FALLS = Text("Total power falls by more than half.", "Суммарная мощность спектра снижается более чем вдвое.")
+_TP_RISES = Text(
+    "Total power rises by more than half.", "Суммарная мощность спектра возрастает более чем в полтора раза."
+)
 
 
 def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:

@@ -62,7 +62,7 @@ _UNDER_LOAD: Mapping[Rhythm, Text] = {
     ),
     "ectopic": Text(
         "Frequent premature beats appeared during the test. Take an ECG.",
-        "Во время пробы появились частые преждевременные сокращения. Снимите ЭКГ.",
+        "Во время пробы появились частые экстрасистолы. Снимите ЭКГ.",
     ),
 }
 _NOTHING = Text(
@@ -70,7 +70,7 @@ _NOTHING = Text(
 )
 _CHANGE = Text(
     "{stage}: heart rate {hr:.0f} a minute against {before:.0f} at rest.",
-    "{stage}: ЧСС {hr:.0f} в минуту против {before:.0f} в покое.",
+    "{stage}: ЧСС {hr:.0f} уд/мин против {before:.0f} в покое.",
 )
 _JOINED = Text("{first} {second}", "{first} {second}")
 _REST_ONLY = Text("PARS describes the baseline alone.", "ПАРС описывает только фоновую запись.")

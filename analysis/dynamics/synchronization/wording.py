@@ -34,7 +34,7 @@ UNDER_TEN_MINUTES = Text(
 ONLY_THE_START = Text("Only the first two hours were used.", "Использованы только первые два часа записи.")
 PREMATURE_BEATS = Text(
     "Frequent premature beats disturb both signals at once and can distort S.",
-    "Частые преждевременные сокращения возмущают оба сигнала одновременно и могут искажать S.",
+    "Частые экстрасистолы затрагивают оба сигнала одновременно и могут искажать S.",
 )
 FAINT_RHYTHM = Text(
     "The 0.1 Hz wave of the intervals is hardly larger than the error of timing a beat, so its phase is uncertain.",
@@ -43,11 +43,11 @@ FAINT_RHYTHM = Text(
 
 _USUAL = Text(
     "The rhythms are synchronized for {s:.0f}% of the time; healthy people are reported to have 25% or more.",
-    "Ритмы синхронизованы {s:.0f}% времени; у здоровых людей, по данным авторов метода, не менее 25%.",
+    "Ритмы синхронизированы в течение {s:.0f}% времени; у здоровых людей, по данным авторов метода, не менее 25%.",
 )
 _LOW = Text(
     "The rhythms are synchronized for {s:.1f}% of the time, which is under the 25% reported for healthy people.",
-    "Ритмы синхронизованы {s:.1f}% времени, что ниже 25%, описанных у здоровых людей.",
+    "Ритмы синхронизированы в течение {s:.1f}% времени, что меньше 25%, описанных у здоровых людей.",
 )
 _BEYOND_CHANCE = Text("{found} That is more than chance gives.", "{found} Это выше случайного уровня.")
 _CHANCE = Text(

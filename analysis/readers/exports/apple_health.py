@@ -46,10 +46,11 @@ _CROWDED = Text(
     "В выгрузке больше {limit} измерений. Выгрузите более короткий период.",
 ).format(limit=_MOST_READINGS)
 _WHICH = Text("Which of the watch's readings should be read?", "Какое из измерений часов прочитать?")
-_LABEL = Text("{start}, {seconds:.0f} s", "{start}, {seconds:.0f} с")
+_DATED = Text("{start:%Y-%m-%d %H:%M}, {seconds:.0f} s", "{start:%d.%m.%Y %H:%M}, {seconds:.0f} с")
+_UNDATED = Text("{number}, {seconds:.0f} s", "{number}, {seconds:.0f} с")
 _SEPARATE = Text(
     "The export holds {count} separate readings, which are never joined. Reading {number} was read.",
-    "В выгрузке отдельных измерений: {count}; они не объединяются. Прочитано измерение № {number}.",
+    "Отдельных измерений в выгрузке: {count}; они не объединяются. Прочитано измерение № {number}.",
 )
 
 
@@ -69,7 +70,7 @@ def _read(source: SourceFile) -> Record:
     if not found:
         raise ReadError(_NO_BEATS)
     options = [
-        Option(str(n), _LABEL.format(start=f"{one.start:%Y-%m-%d %H:%M}" if one.start else n, seconds=one.seconds))
+        Option(str(n), (_DATED if one.start else _UNDATED).format(start=one.start, number=n, seconds=one.seconds))
         for n, one in enumerate(found, 1)
     ]
 

@@ -29,7 +29,7 @@ _EDGES = Text(
 )
 _COUNT = Text(
     "The title announces {announced} intervals, but the file holds {count}.",
-    "В заголовке указано интервалов: {announced}, а в файле их {count}.",
+    "Число интервалов по заголовку — {announced}, а в файле их {count}.",
 )
 
 

@@ -33,7 +33,7 @@ _NO_BEATS = Text(
 )
 _LABELLED = Text(
     "The file labels {count} beats as not normal; the intervals on both sides of each are marked.",
-    "В разметке файла не отнесены к нормальным сокращения: {count}; интервалы по обе стороны от них отмечены.",
+    "Сокращений, не отнесённых в разметке к нормальным: {count}; интервалы по обе стороны от них отмечены.",
 )
 
 

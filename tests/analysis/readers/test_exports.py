@@ -84,6 +84,7 @@ def test_apple_readings_are_never_joined_and_the_latest_usable_one_is_read():
     data = files.apple((START, RR[:40]), (START + day, RR[:50]), (START + 2 * day, RR[:10]))
     assert len(read_bytes(data)) == 50
     assert len(read_bytes(data, choices=Choices(reading="1"))) == 40
+    assert read_bytes(data).reading.questions[0].options[0].label.ru.startswith("05.03.2024 09:30, ")
 
 
 @pytest.mark.parametrize("order", "<>")

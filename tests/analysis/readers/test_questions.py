@@ -1,9 +1,13 @@
 """Where a guess could be a misread, the reader asks or refuses."""
 
+import re
+
 import numpy as np
 import pytest
 
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read, read_bytes, require_length
+from analysis.readers.questions import choose_rate
+from analysis.text import Text
 from tests.analysis.readers.files import ENDS_MS, RR, commas, hrm, lines, rows, rrg, xlsx, zipped
 from tests.analysis.series import resting_series
 
@@ -130,5 +134,10 @@ def test_a_short_sheet_brings_the_other_sheets():
 
 def test_a_missing_file_is_a_read_error(tmp_path):
     for path in (tmp_path / "absent.txt", tmp_path):
-        with pytest.raises(ReadError, match="cannot be opened"):
+        with pytest.raises(ReadError, match="cannot be opened") as refused:
             read(path)
+        assert not re.search("[a-z]", refused.value.text.ru)
+
+
+def test_a_fractional_rate_is_offered_with_a_decimal_comma():
+    assert choose_rate(Text("", ""), "62,5")[1].options[0].label == Text("62.5 Hz", "62,5 Гц")
