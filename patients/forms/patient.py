@@ -17,7 +17,7 @@ IDENTITY = {"last_name", "first_name", "middle_name", "birth_date"}
 
 class PatientForm(RevisedForm[Patient]):
     sex = forms.ChoiceField(label=_("Sex"), choices=Sex.choices, widget=forms.RadioSelect)
-    employer = forms.ModelChoiceField(Employer.objects.none(), label=_("Employer"), required=False, empty_label="—")
+    employer = forms.ModelChoiceField(Employer.objects.none(), label=_("Employer"), required=False)
     department_name = forms.CharField(
         label=_("Department"), max_length=200, required=False, widget=forms.TextInput({"list": "departments"})
     )
@@ -29,10 +29,7 @@ class PatientForm(RevisedForm[Patient]):
             *("last_name", "first_name", "middle_name", "birth_date", "sex", "language"),
             *("employer", "personnel_number", "has_pacemaker", "has_transplant", "has_fibrillation"),
         ]
-        widgets = {
-            "last_name": forms.TextInput({"autofocus": True}),
-            "birth_date": forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
-        }
+        widgets = {"last_name": forms.TextInput({"autofocus": True})}
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -1,5 +1,7 @@
 // What every page needs beside htmx.
 
+import "./days.js";
+
 const lost = document.getElementById("connection-lost");
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful) lost.hidden = true;
@@ -40,6 +42,9 @@ for (const input of document.querySelectorAll("[data-select-on-focus]")) {
 }
 
 document.addEventListener("change", ({ target }) => {
+  // A browser's own file field speaks the browser's language, so it is drawn over.
+  const fileName = target.files && target.parentElement.querySelector("[data-file-name]");
+  if (fileName) fileName.textContent = target.files[0]?.name ?? "—";
   if (target.closest("[data-submits]")) target.form.requestSubmit();
   if (target.dataset.ticks) {
     for (const box of target.form.querySelectorAll(`[name=${target.dataset.ticks}]:enabled`)) box.checked = target.checked;
@@ -49,3 +54,14 @@ document.addEventListener("change", ({ target }) => {
 document.addEventListener("htmx:beforeRequest", (event) => {
   if (event.target.matches("[data-quiet-while-focused]:focus-within")) event.preventDefault();
 });
+
+// A table that is wider than its place must be scrollable from the keyboard.
+const widths = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    else target.removeAttribute("tabindex");
+  }
+});
+const watchWidths = () => document.querySelectorAll(".scrolls, .flush").forEach((box) => widths.observe(box));
+document.addEventListener("htmx:afterSettle", watchWidths);
+watchWidths();

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 _WRITTEN = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):(?=[0-5]?\d(?:\.|$)))?(\d{1,7}(?:\.\d{1,20})?)", re.ASCII)
@@ -13,7 +14,8 @@ _WRITTEN = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):(?=[0-5]?\d(?:\.|$)))?(\d{1,
 def write_moment(at_s: float) -> str:
     minutes, seconds = divmod(round(at_s, 1), 60)
     hours = f"{minutes // 60:.0f}:{minutes % 60:02.0f}" if minutes >= 60 else f"{minutes:.0f}"
-    return f"{hours}:{seconds:04.1f}".removesuffix(".0")
+    written = f"{hours}:{seconds:04.1f}".removesuffix(".0")
+    return written.replace(".", get_format("DECIMAL_SEPARATOR"))
 
 
 class MomentField(forms.Field):

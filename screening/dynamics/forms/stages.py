@@ -81,7 +81,6 @@ class FilesForm(forms.ModelForm[Examination]):
         fields = ["recorded_at", "posture", "device", "medication"]
         labels = {"posture": _("Posture at the baseline")}
         widgets = {
-            "recorded_at": forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
             "medication": forms.Textarea({"rows": 2}),
         }
 

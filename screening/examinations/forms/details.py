@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.forms.revised import RevisedForm
+from screening.config.forms import DECIMAL
 from screening.examinations.models import Examination, Recording
 from screening.examinations.uploads import is_possible, time_in
 
@@ -19,10 +20,12 @@ class DetailsForm(RevisedForm[Examination]):
             *("systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg"),
         ]
         widgets = {
-            "recorded_at": forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
             "complaints": forms.Textarea({"rows": 2}),
             "medication": forms.Textarea({"rows": 2}),
+            "height_cm": DECIMAL,
+            "weight_kg": DECIMAL,
         }
+        localized_fields = ["height_cm", "weight_kg"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -38,7 +41,7 @@ class DetailsForm(RevisedForm[Examination]):
             return stored
         if not is_possible(moment, self.instance.patient):
             raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
-        self.instance.time_is_known = True
+        self.instance.time_is_known = ":" in self.data["recorded_at"]
         return moment
 
     def clean(self) -> dict[str, Any]:

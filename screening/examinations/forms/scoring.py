@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.assessment import TEXTBOOK, Cutoff, Scoring
 from analysis.assessment.ladder import CRITERIA
 from analysis.assessment.wording import SCALE_NAMES, criterion_name
+from screening.config.forms import DECIMAL
 from screening.report.filters import index_label, say, signed
 
 SCORES = (2, 1, -1, -2)
@@ -57,5 +59,5 @@ class ScoringForm(forms.Form):
 def _field(cutoff: Cutoff) -> forms.FloatField:
     condition = f"{index_label(cutoff.index)} {cutoff.comparison}"
     spoken = f"{cutoff.criterion}, {signed(cutoff.score)}: {condition}"
-    widget = forms.NumberInput({"aria-label": spoken})
-    return forms.FloatField(label=condition, initial=f"{cutoff.value:g}", widget=widget)
+    widget = forms.TextInput({"aria-label": spoken, **DECIMAL.attrs})
+    return forms.FloatField(label=condition, initial=Decimal(f"{cutoff.value:g}"), widget=widget, localize=True)

@@ -13,7 +13,8 @@ const secondsOf = (text) => text.replace(",", ".").split(":").reduce((sum, part)
 
 function written(seconds) {
   const tenths = Math.round(10 * seconds);
-  return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
+  const rest = ((tenths % 600) / 10).toLocaleString(document.documentElement.lang, { minimumIntegerDigits: 2, minimumFractionDigits: 1 });
+  return `${Math.floor(tenths / 600)}:${rest}`;
 }
 
 function place(field) {
