@@ -1,12 +1,12 @@
 """HTML as a PDF."""
 
+import base64
 import gc
 import re
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from itertools import count
 
 _CHART = re.compile(r"<svg .*?</svg>", re.DOTALL)
 _ONE_AT_A_TIME = threading.Lock()
@@ -22,23 +22,17 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
         weasyprint.Attachment(string=content, name=name, relationship="Data")
         for name, content in (attachments or {}).items()
     ]
-    # As images, the charts pass by the HTML parser and the style sheet, which would take a fifth of the time.
-    numbers = count()
-    charts = {f"chart:{number}": chart for number, chart in enumerate(_CHART.findall(html))}
-    html = _CHART.sub(lambda _: f'<img class="chart" src="chart:{next(numbers)}" alt="">', html)
-
-    class Fetcher(weasyprint.URLFetcher):  # type: ignore[misc]
-        def fetch(self, url: str, headers: object = None) -> object:
-            if url in charts:
-                return weasyprint.urls.URLFetcherResponse(url, charts[url].encode(), {"Content-Type": "image/svg+xml"})
-            return super().fetch(url, headers)
-
-    fetcher = Fetcher(allowed_protocols={"data"})
+    html, fetcher = _CHART.sub(_as_image, html), weasyprint.URLFetcher(allowed_protocols={"data"})
     with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
             pdf_variant="pdf/a-3b", attachments=files, font_config=_fonts()
         )
     return pdf
+
+
+def _as_image(chart: re.Match[str]) -> str:
+    """So it passes by the HTML parser and the style sheet, which would take a fifth of the time."""
+    return f'<img class="chart" src="data:image/svg+xml;base64,{base64.b64encode(chart[0].encode()).decode()}" alt="">'
 
 
 @cache

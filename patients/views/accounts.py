@@ -29,6 +29,7 @@ class OwnPasswordForm(PasswordChangeForm):
         return str(self.cleaned_data["old_password"])
 
 
+@sensitive_post_parameters()
 @never_cache
 @transaction.atomic
 def set_up(request: HttpRequest, token: str) -> HttpResponse:

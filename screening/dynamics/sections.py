@@ -68,6 +68,11 @@ class Sections:
         return staged_rhythmogram(self.beats, self.result["functional_test"]["stages"], self.report.layout.wide)
 
     @property
+    def has_stress_to_tell(self) -> bool:
+        """That some resting minutes hold no episode needs neither charts nor a line in the conclusion."""
+        return bool(self.stress and (self.stress["episodes"] or self.report.long_term))
+
+    @property
     def no_stress(self) -> str:
         """Why a record that is long enough has no episodes searched."""
         return self._reason("stress") if self.whole_s[1] >= SHORTEST_STRESS_S else ""

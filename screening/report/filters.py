@@ -2,7 +2,7 @@
 
 from django import template
 from django.utils.formats import number_format
-from django.utils.translation import get_language, gettext, ngettext
+from django.utils.translation import get_language, gettext, ngettext, pgettext
 
 from analysis.assessment.wording import OBSTACLES, SCALE_NAMES, ZONE_NAMES
 from analysis.indices import CATALOGUE
@@ -42,6 +42,12 @@ def sex_name(sex: str) -> str:
 
 
 @register.filter
+def sex_in_line(sex: str) -> str:
+    """Where no heading says what the word is about."""
+    return {"F": pgettext("in a line", "female"), "M": pgettext("in a line", "male")}[sex]
+
+
+@register.filter
 def posture_name(posture: str) -> str:
     return {"supine": gettext("Lying"), "seated": gettext("Seated"), "standing": gettext("Standing")}[posture].lower()
 
@@ -51,6 +57,8 @@ def duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     if minutes >= 60:
         return gettext("%(hours)d h %(minutes)02d min") % {"hours": minutes // 60, "minutes": minutes % 60}
+    if not minutes:
+        return f"{rest} {gettext('s')}"
     return gettext("%(minutes)d min %(seconds)02d s") % {"minutes": minutes, "seconds": rest}
 
 

@@ -53,8 +53,13 @@ class Report:
 
     @property
     def cautions(self) -> list[str]:
-        about_fragment = () if self.shows_fragment else (say(wording.CAUTIONS["non_stationary"]),)
-        return [caution for caution in self.result["cautions"] if caution not in about_fragment]
+        shows_spectrum = self.shows_fragment and self.result["indices"]["tp"] is not None
+        needless = () if shows_spectrum else (say(wording.CAUTIONS["non_stationary"]),)
+        return [caution for caution in self.result["cautions"] if caution not in needless]
+
+    @property
+    def is_not_sinus(self) -> bool:
+        return bool({"irregular", "fibrillation", "pacemaker"} & set(self.result["obstacles"]))
 
     @property
     def words(self) -> dict[str, str]:

@@ -57,6 +57,7 @@ def test_an_unsigned_copy_says_draft_and_a_withheld_one_its_reason(clinic):
     assert all("DRAFT" in page for page in (first, second))
     assert "NO PARS" in first
     assert "ECG" in first
+    assert "only in sinus rhythm" in first
 
 
 def test_a_signed_file_is_valid_to_pdfsig_and_to_verify(pdf, verify, tmp_path):

@@ -173,7 +173,8 @@ def test_synchronization_is_shown_on_two_pages_and_recomputes_from_them(clinic):
         assert 'aria-label="Phase difference"' in text
     pages = pypdf.PdfReader(io.BytesIO(render_pdf(Particulars(language="ru"), *evidence(examination)))).pages
     assert len(pages) == 2
-    assert "Эпизоды стресса" in pages[0].extract_text()
+    assert "Синхронизация" in pages[0].extract_text()
+    assert "Эпизоды стресса" not in pages[0].extract_text()
     attached = attachments(*evidence(examination))
     assert recompute(attached).differences == ()
     without_wave = re.sub(rb'"slow_wave": \{.*\]\}', b'"slow_wave": null', attached[RECORD])

@@ -75,10 +75,10 @@ def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
     wholes = [smooth(_beats(one), form.number("slow_window"), form.number("middle_window")) for one in examinations]
     span_s = form.span_s(max(float(whole.times_s[-1]) for whole in wholes))
     # Dragging a slider asks many times a second, and is one viewing.
-    for one in (
-        examinations[1:] if request.headers.get("HX-Trigger") == "id_other" else () if is_update else examinations
-    ):
-        audit(request.staff, Action.VIEWED, one)
+    if not is_update:
+        audit(request.staff, Action.VIEWED, examination)
+    if other in examinations and (not is_update or request.headers.get("HX-Trigger") == "id_other"):
+        audit(request.staff, Action.VIEWED, examinations[-1])
     rows = list(_rows(form, [whole.between(*span_s) for whole in wholes], span_s))
     context = {"examination": examination, "examinations": examinations, "form": form, "rows": rows}
     return render(request, "dynamics/components.html" if is_update else "dynamics/smoothed.html", context)
@@ -98,9 +98,8 @@ def _offered(request: StaffRequest, examination: Examination) -> list[tuple[str,
     }
 
     def option(one: Examination) -> tuple[str, str]:
-        return str(
-            one.id
-        ), f"{one.patient.full_name}, {date_format(timezone.localtime(one.recorded_at), 'DATETIME_FORMAT')}"
+        moment = date_format(timezone.localtime(one.recorded_at), "DATETIME_FORMAT")
+        return str(one.id), f"{one.patient.full_name}, {moment}"
 
     return [(name, [option(one) for one in found.for_list()[:MOST_OFFERED]]) for name, found in groups.items()]
 

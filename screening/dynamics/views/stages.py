@@ -2,8 +2,6 @@
 
 from uuid import UUID
 
-from django.contrib import messages
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -22,9 +20,8 @@ from screening.dynamics.charts.timeline import intervals_timeline
 from screening.dynamics.forms.stages import FilesForm, MarksForm
 from screening.dynamics.forms.viewing import RangeForm
 from screening.dynamics.stage_files import examine_stages
-from screening.examinations.analyses import OvertakenError, request_analysis
 from screening.examinations.models import Cause, Examination
-from screening.examinations.views.examination import examination_or_404
+from screening.examinations.views.examination import examination_or_404, revise
 
 _CHART = Size(1040, 300)
 
@@ -57,15 +54,9 @@ def marks(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _save(request: StaffRequest, examination: Examination, trial: Trial | None) -> HttpResponse:
-    if trial != examination.analysis.recipe.trial:
-        try:
-            with transaction.atomic():
-                seen = request.POST.get("analysis", "")
-                request_analysis(examination, Cause.STAGES, request.staff, seen=seen, trial=trial)
-                audit(request.staff, Action.CHANGED, examination)
-        except OvertakenError:
-            messages.error(request, _("A colleague has just changed this examination. Review it, then try again."))
-    return redirect(examination)
+    if trial == examination.analysis.recipe.trial:
+        return redirect(examination)
+    return revise(request, examination, Cause.STAGES, trial=trial)
 
 
 @require_role(*CLINICAL)

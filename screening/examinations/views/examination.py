@@ -66,7 +66,7 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 def analyse_again(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if examination.analysis.is_done:
-        return _revise(request, examination, Cause.REPEATED)
+        return revise(request, examination, Cause.REPEATED)
     examination.analysis.retry()
     return redirect(examination)
 
@@ -93,11 +93,9 @@ def options(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     form = OptionsForm(posted(request), options=examination.analysis.recipe.options)
     if form.is_valid():
-        return (
-            _revise(request, examination, Cause.OPTIONS, options=form.options)
-            if form.has_changed()
-            else redirect(examination)
-        )
+        if form.has_changed():
+            return revise(request, examination, Cause.OPTIONS, options=form.options)
+        return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     return render(request, "examinations/options.html", {"examination": examination, "form": form})
 
@@ -107,15 +105,15 @@ def options(request: StaffRequest, id: UUID) -> HttpResponse:
 def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if "withdraw" in request.POST:
-        return _revise(request, examination, Cause.RESTORED, sinus_confirmed=False)
+        return revise(request, examination, Cause.RESTORED, sinus_confirmed=False)
     form = OverruleForm(request.POST)
     if form.is_valid():
-        return _revise(request, examination, Cause.OVERRULED, reason=form.cleaned_data["reason"], sinus_confirmed=True)
+        return revise(request, examination, Cause.OVERRULED, reason=form.cleaned_data["reason"], sinus_confirmed=True)
     messages.error(request, _("Say what the ECG showed, in up to 300 characters."))
     return redirect(examination)
 
 
-def _revise(request: StaffRequest, examination: Examination, cause: Cause, **changes: Any) -> HttpResponse:
+def revise(request: StaffRequest, examination: Examination, cause: Cause, **changes: Any) -> HttpResponse:
     """Queue a new analysis, provided that the user was looking at the latest one."""
     try:
         with transaction.atomic():

@@ -30,6 +30,7 @@ history.replaceState(null, "", url);
 part("start")?.remove();
 part("failures")?.remove();
 part("monitor").hidden = false;
+scrollTo(0, 0);
 part("simulated-tag").hidden = !facts.simulated;
 part("device-name").textContent = setup.devices.protocols[facts.protocol].label;
 part("window").value = facts.window;
