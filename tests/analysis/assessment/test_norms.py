@@ -3,10 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from analysis.assessment.adjusted import ADJUSTED_INDICES
 from analysis.assessment.cohort import RESTING_KEYS, CohortError, read_cohort
 from analysis.assessment.curve_fitting import fit_curve
 from analysis.assessment.curves import Curves, centre_terms
 from analysis.assessment.norms import NormTable, shipped_norms
+from analysis.indices import RESTING
 from benchmarks.accuracy import voss
 from screening.cli import main
 from tests.analysis.series import sine_series
@@ -14,8 +16,15 @@ from tests.analysis.series import sine_series
 Z_90 = 1.2816
 
 
-def test_every_resting_index_has_a_norm():
-    assert tuple(shipped_norms().curves) == RESTING_KEYS
+def test_the_norms_cover_the_main_indices_and_those_of_pars_and_name_no_other_than_resting_ones():
+    # Any other index may join the catalogue before a refit, which needs recordings that the project does not hold.
+    needed = {*ADJUSTED_INDICES, *(index.key for index in RESTING if index.main)}
+    assert needed <= set(shipped_norms().curves) <= set(RESTING_KEYS)
+
+
+def test_an_index_without_a_norm_gets_no_percentile():
+    table = shipped_norms()
+    assert list(table.norms(table.scores({"hr": 70, "new": 1}, 40, "F"), 40, "F")) == ["hr"]
 
 
 @pytest.mark.parametrize("first_year", voss.PUBLISHED)

@@ -199,6 +199,12 @@ def test_left_out_beats_do_not_shorten_the_time_axis():
     assert index("lf", intervals, left_out=range(5, 590, 6)) == pytest.approx(800, rel=0.03)
 
 
+def test_the_spline_loses_3_percent_of_a_breathing_wave_at_60_a_minute():
+    # Four beats a period. A cubic spline passes sinc⁴(f) × 3 / (2 + cos 2πf) of a wave of f cycles a beat.
+    passed = np.sinc(0.25) ** 4 * 3 / 2
+    assert index("hf", sine_series(1000, (30, 0.25))) / 450 == pytest.approx(passed**2, abs=0.003)
+
+
 def test_a_long_hole_is_bridged_without_a_swing_of_the_spline():
     intervals = noise(375)
     assert index("tp", intervals, left_out=range(170, 200)) < 1.5 * index("tp", intervals)
