@@ -103,8 +103,14 @@ def _fit(sample: _Sample, low: float, high: float, power: float) -> _Fit:
     scaled = (transformed - origin) / unit
     spreads = spread_terms(sample.terms)
     start = np.concatenate((np.linalg.lstsq(sample.terms, scaled)[0], np.zeros(spreads.shape[1])))
-    search = {"hess_inv0": sample.covariance, "gtol": _FLAT}
-    found = minimize(_cost, start, args=(scaled, sample), jac=True, method="BFGS", options=search)
+    found = minimize(
+        _cost,
+        start,
+        args=(scaled, sample),
+        jac=True,
+        method="BFGS",
+        options={"hess_inv0": sample.covariance, "gtol": _FLAT},
+    )
     centre, log_spread = np.split(found.x, [sample.terms.shape[1]])
     residuals = (scaled - sample.terms @ centre) / np.exp(spreads @ log_spread)
     log_slopes = _log_slope(sample.values[sample.exact], low, high, power) - math.log(unit)

@@ -49,7 +49,8 @@ def _nearest(sorted_s: Floats, wanted_s: Floats) -> Integers:
 def beat_times_s(record: Record) -> Floats:
     """From the first sample of the record's wave."""
     resumed_s = (record.times_s - record.intervals / 1000)[record.gaps > 0]
-    return np.sort(np.concatenate(([0], resumed_s, record.times_s))) - record.waves[0].start_s
+    times_s: Floats = np.sort(np.concatenate(([0], resumed_s, record.times_s)))
+    return times_s - record.waves[0].start_s
 
 
 def r_peak_score(header: Path) -> Score:

@@ -25,7 +25,7 @@ FEWEST_JUDGED_S = 240
 FAINT_MS2 = 4
 """Ours: a wave of 2 ms, which is about the error of timing a pulse."""
 _SEED = 0
-_BATCH = 16  # Surrogates made at once.
+_BATCH = 8  # Surrogates made at once, so that they stay in the processor's cache.
 
 
 @dataclass(frozen=True)
