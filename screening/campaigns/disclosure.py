@@ -10,17 +10,20 @@ Cell = tuple[str, str, str]
 _REST = "\0"
 
 
-def hidden_groups(people: Mapping[Cell, int]) -> list[set[str]]:
-    """For each of the three breakdowns, the groups to hide."""
+def hidden_groups(assessed: Mapping[Cell, int], on_roster: Mapping[Cell, int]) -> list[set[str]]:
+    """For each of the three breakdowns, the groups to hide.
+
+    People with no result count too: that one of them was examined and got no PARS is a finding.
+    """
     sizes: list[Counter[str]] = [Counter(), Counter(), Counter()]
-    for cell, count in people.items():
+    for cell, count in assessed.items():
         for axis, group in enumerate(cell):
             sizes[axis][group] += count
     hidden = [_small_with_cover(groups) for groups in sizes]
     # The departments are what an employer asks about, so the other two give way.
     for axes in ((), (1,), (2,), (1, 2)):
         trial = [set(sizes[axis]) if axis in axes else hidden[axis] for axis in range(3)]
-        if not _leaks_across(people, trial):
+        if not (_leaks_across(assessed, trial) or _leaks_across(on_roster, trial)):
             break
     return trial
 
@@ -29,7 +32,7 @@ def _small_with_cover(sizes: Mapping[str, int]) -> set[str]:
     """The total less the shown groups gives the hidden ones together, so they too must make ten."""
     hidden: set[str] = set()
     for group in sorted(sizes, key=lambda group: (sizes[group], group)):
-        if sizes[group] < SMALLEST_GROUP or 0 < sum(sizes[each] for each in hidden) < SMALLEST_GROUP:
+        if sizes[group] < SMALLEST_GROUP or (hidden and sum(sizes[each] for each in hidden) < SMALLEST_GROUP):
             hidden.add(group)
     return hidden
 

@@ -110,7 +110,8 @@ def release(campaign: Campaign, staff: Staff) -> None:
 def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
     cells = _outcomes_by_cell(campaign)
     assessed = {cell: sum(outcomes[zone] for zone in ZONES) for cell, outcomes in cells.items()}
-    hidden = hidden_groups(assessed) if guarded else [set(), set(), set()]
+    on_roster = {cell: outcomes.total() for cell, outcomes in cells.items()}
+    hidden = hidden_groups(assessed, on_roster) if guarded else [set(), set(), set()]
     groups = {}
     for axis, breakdown in enumerate(BREAKDOWNS):
         sums: dict[str, Counter[str]] = defaultdict(Counter)

@@ -124,14 +124,23 @@ def test_the_files_hide_small_groups_whoever_exports_them(clinic, campaign):
 
 def test_one_man_among_a_shops_women_is_not_given_away_by_the_row_of_women():
     people = {("Sewing", "35–44", "F"): 12, ("Sewing", "35–44", "M"): 1, ("Foundry", "35–44", "M"): 30}
-    assert hidden_groups(people) == [set(), set(), {"F", "M"}]
+    assert hidden_groups(people, people) == [set(), set(), {"F", "M"}]
+    without_his_pars = people | {("Sewing", "35–44", "M"): 0}
+    assert hidden_groups(without_his_pars, people) == [set(), set(), {"F", "M"}]
+
+
+def test_a_tiny_department_with_no_pars_is_not_left_as_the_difference(clinic):
+    campaign = fill(clinic, new_campaign(clinic), {"Foundry": "g" * 11, "Mill": "g" * 10})
+    with_zone(clinic, enrol(clinic, campaign, department="Gate", birth_date=date(1950, 1, 1)), "")
+    clinic.physician.post(reverse("campaign-release", args=[campaign.id]))
+    assert shown(clinic.viewer, campaign) == {"Foundry"}
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_sum_of_shown_rows_less_another_leaves_a_few_people(seed):
     chance = random.Random(seed)
     people = Counter({cell: chance.choice([0, 0, 0, 1, 4, 12, 20]) for cell in product("abc", "xy", "FM")})
-    hidden = hidden_groups(people)
+    hidden = hidden_groups(people, people)
     sums = []
     for axis, groups in enumerate(("abc", "xy", "FM")):
         visible = [group for group in groups if group not in hidden[axis]]
