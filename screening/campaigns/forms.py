@@ -15,10 +15,6 @@ from screening.examinations.models import Posture
 YEARS = range(1990, 2200)
 
 
-def _day() -> forms.DateInput:
-    return forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-
-
 class CampaignForm(RevisedForm[Campaign]):
     employer_name = forms.CharField(
         label=_("Employer"),
@@ -31,7 +27,6 @@ class CampaignForm(RevisedForm[Campaign]):
     class Meta:
         model = Campaign
         fields = ["name", "starts_on", "ends_on"]
-        widgets = {"starts_on": _day(), "ends_on": _day()}
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -57,7 +52,7 @@ class CampaignForm(RevisedForm[Campaign]):
 
 
 class DeliveryForm(forms.Form):
-    recorded_on = forms.DateField(label=_("Date, for files that have none of their own"), widget=_day())
+    recorded_on = forms.DateField(label=_("Date, for files that have none of their own"))
     posture = forms.ChoiceField(label=_("Posture"), choices=[("", "—"), *Posture.choices], required=False)
 
     def __init__(self, data: QueryDict | None, *, campaign: Campaign) -> None:

@@ -10,7 +10,7 @@ from patients.forms.revised import RevisedForm
 from patients.models import Patient, Staff
 from screening.examinations.models import Examination
 from screening.examinations.uploads import is_possible
-from screening.review.models import FollowUp
+from screening.review.models import FollowUp, Outcome
 
 
 class BatchForm(forms.Form):
@@ -35,11 +35,12 @@ class FollowUpForm(RevisedForm[FollowUp]):
     class Meta:
         model = FollowUp
         fields = ["referred_to", "due_on", "outcome", "note"]
-        widgets = {"due_on": forms.DateInput({"type": "date"}, format="%Y-%m-%d"), "note": forms.Textarea({"rows": 2})}
+        widgets = {"note": forms.Textarea({"rows": 2})}
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.instance.changed_by = staff
+        self.fields["outcome"].choices = [("", _("None yet")), *Outcome.choices]  # type: ignore[attr-defined]
         for name in ("referred_to", "due_on"):
             self.fields[name].disabled = not staff.is_physician
 

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -38,6 +39,14 @@ def test_every_station_sees_who_is_waiting_done_to_repeat_and_absent(clinic, cam
     clinic.examine(entries["Short"].patient, rr_file(duration_s=60))
     found = [names(clinic.physician, campaign, state) for state in ("waiting", "done", "repeat", "absent")]
     assert found == [["Early"], ["Done", "Irregular", "Late"], ["Short"], ["Absent"]]
+
+
+def test_an_alert_or_a_disturbed_rhythm_shows_on_the_worklist(clinic, campaign):
+    files = {"Alert": rr_file(hr=36), "Calm": rr_file(), "Rhythm": as_file(simulate_fibrillation(hr=80).intervals)}
+    for name, content in files.items():
+        clinic.examine(enrol(clinic, campaign, name).patient, content)
+    rows = text_of(worklist(clinic.operator, campaign, state="done")).split("<tr>")[2:]
+    assert [re.findall('tag strong">(.*?)<', row) for row in rows] == [["Alert"], [], ["Check the rhythm"]]
 
 
 @pytest.mark.parametrize(

@@ -67,3 +67,11 @@ def test_a_campaigns_standing_conclusions_download_as_a_zip_or_one_file(clinic):
     assert (len(archive.namelist()), archive.namelist()[0]) == (2, f"A Пётр {correction.printed_code}.pdf")
     assert open_signed(archive.read(archive.namelist()[0]), []).signer
     assert len(pypdf.PdfReader(get("pdf")).pages) == 4
+
+
+def test_a_batch_that_could_not_be_rendered_says_why_instead_of_offering_to_sign(clinic, examination, monkeypatch):
+    monkeypatch.setattr("screening.conclusions.issuing.render", lambda job: 1 / 0)
+    url = prepare(clinic, examination)
+    assert clinic.physician.get(f"{url}progress/")["HX-Refresh"] == "true"
+    page = text_of(clinic.physician.get(url))
+    assert ("ZeroDivisionError" in page, "Back to the queue" in page, "Sign all" in page) == (True, True, False)

@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.db.models import Exists, F, OuterRef
+from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -18,6 +19,7 @@ from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
 from screening.campaigns.progress import State, by_state, of_the_latest, with_outcomes
 from screening.campaigns.views.campaigns import back_to, campaign_or_404
+from screening.examinations.models import Urgency
 from screening.live.models import LiveRecording
 
 
@@ -38,17 +40,24 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         .order_by(*BY_NAME)
         .annotate(
             examination=of_the_latest(campaign, F("id")),
+            has_alert=of_the_latest(campaign, Exact(F("current__urgency"), Urgency.ALERT)),
+            has_disturbed_rhythm=of_the_latest(campaign, Exact(F("current__urgency"), Urgency.RHYTHM)),
             is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
         )
     )
     # The page refreshes itself every few seconds; only a person's own look is an event.
     if request.headers.get("HX-Trigger") != "worklist":
         audit(request.staff, Action.LISTED, Entry)
-    counts = {each: len(listed) for each, listed in ids.items()}
-    context = {"campaign": campaign, "query": query, "state": state, "counts": counts, "page": page}
-    return render(
-        request, "campaigns/worklist.html", context | {"entries": rows.select_related("patient", "department")}
-    )
+    context = {
+        "campaign": campaign,
+        "query": query,
+        "state": state,
+        "counts": {each: len(listed) for each, listed in ids.items()},
+        "is_empty": not any(ids.values()),
+        "page": page,
+        "entries": rows.select_related("patient", "department"),
+    }
+    return render(request, "campaigns/worklist.html", context)
 
 
 def _the_one_meant(campaign: Campaign, query: str) -> Patient | None:

@@ -6,6 +6,7 @@ from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
+from django_htmx.http import HttpResponseClientRefresh
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -61,4 +62,7 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(Role.PHYSICIAN)
 def batch_progress(request: StaffRequest, id: UUID) -> HttpResponse:
     batch = own_batch_or_404(request, id)
-    return render(request, "review/batch_button.html", {"batch": batch, "counts": _counts(batch)})
+    counts = _counts(batch)
+    if counts["pending"] or counts["ready"]:
+        return render(request, "review/batch_button.html", {"batch": batch, "counts": counts})
+    return HttpResponseClientRefresh()  # Nothing can be signed, and the page says why.
