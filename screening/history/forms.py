@@ -22,9 +22,7 @@ class ConsentForm(forms.Form):
         initial="yes",
         widget=forms.RadioSelect,
     )
-    day = forms.DateField(
-        label=_("Date"), initial=timezone.localdate, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-    )
+    day = forms.DateField(label=_("Date"), initial=timezone.localdate)
     document = forms.CharField(
         label=_("Document"),
         max_length=200,

@@ -3,15 +3,19 @@
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Window
 from django.utils import timezone
 
 from patients.models import Patient
 from screening.campaigns.progress import WORTH_REPEATING
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import Status
+
+MOST_LISTED = 2000
+_BY_DEPARTMENT = ("department__folded_name", "search_text", "id")
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,15 @@ def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patien
     return people.exclude(Exists(_periodic().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
 
 
-def with_dates(people: list[Patient], months: int) -> list[Due]:
-    latest = _periodic().filter(patient__in=people).order_by().values_list("patient").annotate(Max("recorded_at"))
+def first_listed(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
+    """The ids to list, and how many are due in all. One pass gives both: it reads an examination of every worker."""
+    rows = list(due.order_by(*_BY_DEPARTMENT).values_list("id", Window(Count("id")))[:MOST_LISTED])
+    return [id for id, _total in rows], rows[0][1] if rows else 0
+
+
+def with_dates(ids: list[UUID], months: int) -> list[Due]:
+    people = Patient.objects.filter(id__in=ids).select_related("department").order_by(*_BY_DEPARTMENT)
+    latest = _periodic().filter(patient__in=ids).order_by().values_list("patient").annotate(Max("recorded_at"))
     last = {id: timezone.localdate(moment) for id, moment in latest}
     due = {id: months_later(day, months) for id, day in last.items()}
     return [Due(person, last.get(person.id), due.get(person.id)) for person in people]

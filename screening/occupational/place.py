@@ -6,6 +6,9 @@ from datetime import date
 from typing import Self
 from urllib.parse import urlencode
 
+from django import forms
+from django.core.exceptions import ValidationError
+
 from patients.models import Department, Employer, Staff
 
 YEARS = range(1900, 2200)
@@ -32,6 +35,10 @@ class Place:
         return cls(_day(asked.get("day", ""), usual_day), employer, department, employers, departments, needs_employer)
 
     @property
+    def day_field(self) -> str:
+        return forms.DateInput().render("day", self.day, {"id": "day"})
+
+    @property
     def query(self) -> str:
         chosen = {"employer": self.employer, "department": self.department}
         return urlencode({"day": self.day.isoformat()} | {key: str(row.id) for key, row in chosen.items() if row})
@@ -39,7 +46,7 @@ class Place:
 
 def _day(text: str, usual: date) -> date:
     try:
-        day = date.fromisoformat(text)
-    except ValueError:
+        day: date = forms.DateField().clean(text)
+    except ValidationError:
         return usual
     return day if day.year in YEARS else usual

@@ -25,8 +25,6 @@ IMPERSONAL = {
     "patients.Staff",
     "review.Batch",
 }
-SHORT_LIVED = {"campaigns.UploadedList"}
-"""These name people without pointing at them. docs/personal-data.md says how long they are kept."""
 
 
 def test_every_model_is_reached_from_the_patient_or_is_known_to_hold_nobodys_data():
@@ -34,7 +32,7 @@ def test_every_model_is_reached_from_the_patient_or_is_known_to_hold_nobodys_dat
         model._meta.label
         for model in set(apps.get_models()) - personal_models()
         if model._meta.app_label not in IMPERSONAL_APPS
-        and model._meta.label not in IMPERSONAL | SHORT_LIVED
+        and model._meta.label not in IMPERSONAL
         and not hasattr(model, "forget_person")
     ]
     assert not missed, "Give it a foreign key that leads to the patient, or `forget_person`, or list it above."

@@ -27,7 +27,9 @@ def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
 
     page.goto(f"{demo.url}/shifts/")
     with page.expect_navigation():
-        page.get_by_label("Date").fill("2001-02-03")
+        page.get_by_label("Date").fill("03.02.2001")
+        page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Journal")).to_contain_text("3 Feb 2001")
     expect(page.locator(".empty")).to_contain_text("No checks to show")
 
     page.goto(f"{demo.url}/patients/?q=Тетин 0101")

@@ -90,7 +90,7 @@ def test_the_printed_journal_groups_by_department_and_shows_corrections(clinic, 
 
 @pytest.mark.parametrize("url", [JOURNAL, "/shifts/print/", DUE, "/shifts/due/print/"])
 def test_a_nonsensical_filter_falls_back(clinic, other_clinic, url):
-    for day in ("9999-12-31", "0001-01-01", "soon"):
+    for day in ("9999-12-31", "0001-01-01", "soon", "\0"):
         query = {"day": day, "employer": other_clinic.employer.id, "department": "x\0", "purpose": "x", "page": "-1"}
         place = clinic.operator.get(url, query).context["place"]
         assert place.employer != other_clinic.employer
@@ -135,3 +135,12 @@ def test_an_interval_that_ends_in_a_shorter_month_ends_on_its_last_day(clinic, p
     assert months_later(date(2024, 8, 31), 6) == date(2025, 2, 28)
     visit(clinic, patient, 0, recorded_at=at(date(2024, 8, 31), 23, 30))
     assert [due_by(Patient.objects.all(), 6, date(2025, 2, day)).count() for day in (27, 28)] == [0, 1]
+
+
+def test_a_long_due_list_says_how_much_of_it_is_shown(clinic, shops, monkeypatch):
+    monkeypatch.setattr("screening.occupational.periodic.MOST_LISTED", 2)
+    for name, shop in (("A", shops[1]), ("B", shops[0]), ("C", shops[0])):
+        worker(clinic, name, shop)
+    assert due_names(clinic) == ["B", "C"]
+    for url in (DUE, f"{DUE}print/"):
+        assert "Only 2 of 3 are listed" in text_of(clinic.operator.get(url))

@@ -14,11 +14,10 @@ from patients.roles import CLINICAL
 from patients.views.pages import page_of, posted
 from screening.occupational.forms import ScheduleForm
 from screening.occupational.models import Schedule
-from screening.occupational.periodic import due_by, with_dates
+from screening.occupational.periodic import due_by, first_listed, with_dates
 from screening.occupational.place import Place
 
 NOTICE = timedelta(days=30)
-MOST_PRINTED = 2000
 
 
 @require_role(*CLINICAL)
@@ -39,9 +38,9 @@ def due(request: StaffRequest, *, printed: bool = False) -> HttpResponse:
         return redirect(request.get_full_path())
     people = Patient.objects.visible_to(request.staff).filter(employer=place.employer)
     people = people.filter(department=place.department) if place.department else people
-    waiting = due_by(people, months, place.day).select_related("department")
-    page = page_of(request, waiting.order_by("department__folded_name", "search_text", "id"))
-    listed = list(page.paginator.object_list[:MOST_PRINTED] if printed else page)
+    ids, total = first_listed(due_by(people, months, place.day))
+    page = page_of(request, ids)
+    rows = with_dates(ids if printed else list(page), months)
     audit(request.staff, Action.LISTED, Patient)
-    context = {"place": place, "form": form, "months": months, "page": page, "rows": with_dates(listed, months)}
+    context = {"place": place, "form": form, "months": months, "page": page, "rows": rows, "total": total}
     return render(request, "occupational/due_print.html" if printed else "occupational/due.html", context)
