@@ -4,9 +4,11 @@ import json
 import secrets
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
+from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from analysis.simulation import control_file
@@ -22,6 +24,8 @@ from screening.demo.visits import upload
 from screening.dynamics import demo as dynamics
 from screening.examinations.models import Examination, Posture
 from screening.jobs.sweep import work_off
+from screening.review.batches import BACKLOG_AFTER, awaiting, is_backlog
+from screening.review.models import FollowUp, Outcome
 
 ACCESS_FILE = "access.json"
 NAMES = {
@@ -71,13 +75,18 @@ def _fill(access: DemoAccess) -> None:
         part.fill(staff)
     dynamics.fill_demo(organization, staff)
     work_off()
-    physician = staff[Role.PHYSICIAN]
-    key = issue_key(physician, access.passphrase)
-    identity = unlock(key, access.passphrase)
-    for examination in Examination.objects.filter(id__in=to_sign):
+    _sign(staff[Role.PHYSICIAN], access.passphrase, to_sign)
+
+
+def _sign(physician: Staff, passphrase: str, chosen: list[UUID]) -> None:
+    """Each conclusion delays the start, so of the old examinations only those that would head the queue are signed."""
+    key, long_ago = issue_key(physician, passphrase), timezone.now() - BACKLOG_AFTER
+    identity = unlock(key, passphrase)
+    for examination in awaiting(physician).filter(Q(id__in=chosen) | (Q(recorded_at__lt=long_ago) & ~is_backlog())):
         conclusion = issuing.prepare(examination, physician, TEXTS[examination.patient.language])
         work_off()
         issuing.sign(conclusion, key, identity)
+    FollowUp.objects.filter(examination__recorded_at__lt=long_ago).update(outcome=Outcome.REPEATED)
 
 
 def _account(organization: Organization, employer: Employer, role: Role, password: str) -> Staff:

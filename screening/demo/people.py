@@ -44,7 +44,7 @@ _DAY = partial(simulate_day, hr=72, vlf=900, lf=700, hf=300, premature_beats=40,
 PEOPLE = (
     Person(
         *("Альфин", "Андрей", "Сергеевич", 36, "M"),
-        (Visit(370, rest(64, 600, 700, 640), signed=True), Visit(2, CALM, signed=True, details=BODY)),
+        (Visit(370, rest(64, 600, 700, 640)), Visit(2, CALM, signed=True, details=BODY)),
     ),
     Person("Бетина", "Мария", "Олеговна", 29, "F", (Visit(0, rest(68, 600, 720, 900, premature_beats=2)),)),
     Person(

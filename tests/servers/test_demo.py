@@ -11,3 +11,23 @@ def test_the_demo_has_every_zone_signed_and_says_that_it_is_simulated(demo, page
     )
     assert {tuple(each) for each in signed} == {("green", True), ("yellow", True), ("red", True)}
     assert not (demo.installation.folder / "data/ritmscreen.sqlite3").exists()
+
+
+def test_the_demos_queue_holds_only_recent_work(demo, page):
+    demo.sign_in(page, "physician")
+    page.goto(f"{demo.url}/to-sign/")
+    expect(page.get_by_role("link", name="Over six months old")).to_be_visible()
+    oldest = demo.installation.query(
+        "from patients.models import Staff\n"
+        "from screening.review.batches import awaiting, is_backlog\n"
+        "first = awaiting(Staff.objects.get(username='physician')).exclude(is_backlog()).earliest('recorded_at')\n"
+        "answer = (first.created_at - first.recorded_at).days",
+        demo=True,
+    )
+    assert oldest < 14
+
+
+def test_the_demos_employer_sees_last_years_zones(demo, page):
+    demo.sign_in(page, "viewer")
+    page.get_by_role("link", name="Осмотр прошлого года").click()
+    expect(page.get_by_role("row", name="Цех 1")).to_contain_text("%")
