@@ -76,6 +76,10 @@ def _order(text: str) -> int | None:
 def run(arguments: Namespace) -> int:
     paths = files.inputs(arguments)
     request = _request(arguments, in_full=len(paths) == 1)
+    if arguments.pdf:
+        from screening.cli.project import require_pdf_libraries  # which loads Django
+
+        require_pdf_libraries()
     jobs = [Job(request, *pair) for pair in zip(paths, files.drafts(arguments, paths), strict=True)]
     outcomes = list(_printed(jobs, arguments.jobs or _cores()))
     if arguments.csv:

@@ -14,10 +14,11 @@ def translations_are_compiled(**kwargs: Any) -> list[CheckMessage]:
 
 
 def pdf_can_be_rendered() -> list[CheckMessage]:
-    """Run when a server or a worker starts, not by every command: importing WeasyPrint takes seconds."""
+    """Run by the commands that may render, not by every command: importing WeasyPrint takes seconds."""
     try:
         import weasyprint  # noqa: F401
     except OSError as error:
         hint = "On Debian or Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+        hint += "\nFor macOS and Windows, see docs/installation.md."
         return [Error(f"Conclusions need the Pango library: {error}", hint=hint, id="ritmscreen.E001")]
     return []

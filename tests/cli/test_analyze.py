@@ -183,6 +183,14 @@ def test_each_file_gets_its_own_draft(run, save, folder):
     assert ["too short" in text for text in texts] == [False, True]
 
 
+def test_without_pango_a_draft_is_refused_with_what_to_install(run, save, folder, monkeypatch):
+    (folder / "weasyprint.py").write_text("raise OSError('cannot load library')")
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
+    status, _, err = run(save(), "--pdf", "draft.pdf")
+    assert (status, "install libpango" in err) == (2, True)
+
+
 def test_one_file_loads_neither_django_nor_weasyprint(save):
     code = (
         "import sys; from screening.cli import main; status = main(sys.argv[1:]);"
