@@ -12,3 +12,5 @@ def pytest_collection_modifyitems(items):
         if "demo" in item.fixturenames:
             # One process serves them all, so the demo is simulated once.
             item.add_marker(pytest.mark.xdist_group("demo"))
+        elif "served" in item.fixturenames and "browser" not in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("served"))

@@ -13,6 +13,7 @@ atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 from screening.config.settings import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
+WHITENOISE_AUTOREFRESH = True  # Otherwise every test client begins by listing all the static files.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):  # noqa: F405
     # pytest-django knows only Django's own SQLite backend, and would give each parallel process a file.
