@@ -15,12 +15,12 @@ TOO_SHORT = Text(
     "The record is too short: at least {needed} are needed.", "Запись слишком короткая: нужно не менее {needed}."
 )
 TOO_LITTLE_NORMAL = Text(
-    "The normal rhythm in the record is too short: at least {needed} of it are needed. Record again.",
-    "В записи слишком мало нормального ритма: нужно не менее {needed}. Повторите запись.",
+    "The normal rhythm in the record is too short: at least {needed} of it are needed.",
+    "В записи слишком мало нормального ритма: нужно не менее {needed}.",
 )
 MOSTLY_GAPS = Text(
-    "Over a quarter of the time is gaps or left-out intervals, which is too much to interpolate. Record again.",
-    "Более четверти времени занимают пропуски и исключённые интервалы: интерполяция невозможна. Повторите запись.",
+    "Over a quarter of the time is gaps or left-out intervals, which is too much to interpolate.",
+    "Более четверти времени занимают пропуски и исключённые интервалы: интерполяция невозможна.",
 )
 NOT_HEARTBEATS = Text(
     "Some intervals taken as normal cannot be heartbeats. Switch cleaning on, or mark them as artefacts.",

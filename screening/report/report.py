@@ -9,7 +9,6 @@ from django.utils.translation import get_language
 
 from analysis.arrays import Marks
 from analysis.assessment import wording
-from analysis.assessment.cautions import is_unusual_pressure
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
 from analysis.record import Record
@@ -22,7 +21,7 @@ from screening.report.layout import SCREEN, Layout
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
 from screening.report.tables import Block, Row, Table, columns, tables
-from screening.report.verdict import NoVerdict, Verdict, no_verdict, verdict
+from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict, verdict
 
 
 class Report:
@@ -39,8 +38,7 @@ class Report:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        quality = self.result["quality"]
-        has_warnings = bool(quality["alerts"] or quality["elsewhere"]) or is_unusual_pressure(self.recipe.circumstances)
+        has_warnings = has_warning(self.result, self.recipe.circumstances)
         return verdict(self.result["pars"], has_warnings=has_warnings) if self.result["pars"] else None
 
     @cached_property
@@ -55,7 +53,11 @@ class Report:
     def cautions(self) -> list[str]:
         shows_spectrum = self.shows_fragment and self.result["indices"]["tp"] is not None
         needless = () if shows_spectrum else (say(wording.CAUTIONS["non_stationary"]),)
-        return [caution for caution in self.result["cautions"] if caution not in needless]
+        cautions = [caution for caution in self.result["cautions"] if caution not in needless]
+        if self.shows_fragment:
+            return cautions
+        reworded = {say(wording.CAUTIONS[f"{key}_elsewhere"]): say(text) for key, text in wording.ANYWHERE.items()}
+        return [reworded.get(caution, caution) for caution in cautions]
 
     @property
     def is_not_sinus(self) -> bool:

@@ -7,6 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from analysis.assessment import wording
+from analysis.assessment.cautions import is_unusual_pressure
+from analysis.inputs import Circumstances
 from screening.charts import signs
 from screening.report.filters import say
 
@@ -43,6 +45,13 @@ class NoVerdict:
     reasons: tuple[str, ...]
     next_step: str
     light: str
+
+
+def has_warning(result: Mapping[str, Any], circumstances: Circumstances) -> bool:
+    """Whether something that PARS does not count calls for a physician."""
+    quality, test = result["quality"], result.get("functional_test") or {}
+    found = quality["alerts"] or quality["elsewhere"] or test.get("needs_attention")
+    return bool(found) or is_unusual_pressure(circumstances)
 
 
 def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:

@@ -62,6 +62,14 @@ def test_marks_make_an_upload_a_test_and_can_be_taken_off(clinic, uploaded):
     assert settled(tested).analysis.result["functional_test"] is None
 
 
+def test_a_green_baseline_does_not_say_that_a_failed_test_needs_nothing(clinic):
+    still = clinic.examine(content=rr_file(duration_s=900))
+    mark(clinic, still, mark_stand="5:05", mark_recovery="665")
+    text = conclusion(still := settled(still))
+    assert (still.analysis.zone, "The functional test needs attention" in text) == ("green", True)
+    assert ("No special" in text, "but the warning on this page does" in text) == (False, True)
+
+
 @pytest.mark.parametrize(
     ("fields", "words"),
     [

@@ -27,6 +27,13 @@ def test_a_disturbed_stretch_outside_the_fragment_is_no_plain_green(clinic):
     assert FollowUp.objects.exists()
 
 
+def test_a_long_record_names_its_disturbed_stretch_and_no_fragment(clinic):
+    calm = [float(value) for value in rr_file(duration_s=7200).split()]
+    examination = clinic.examine(content=as_file(calm + [560, 1240, 900, 910] * 60 + calm[:400]), posture="")
+    page = text_of(clinic.physician.get(examination.get_absolute_url()))
+    assert ("The record has a stretch of" in page, "Outside the analysed" in page) == (True, False)
+
+
 def test_a_high_pressure_is_no_plain_green(clinic):
     examination = clinic.examine(systolic_mmhg=220, diastolic_mmhg=130)
     page = text_of(clinic.physician.get(examination.get_absolute_url()))

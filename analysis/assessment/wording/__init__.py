@@ -1,6 +1,6 @@
 """Every sentence of the verdict, in both languages."""
 
-from analysis.assessment.wording.cautions import CAUTIONS
+from analysis.assessment.wording.cautions import ANYWHERE, CAUTIONS
 from analysis.assessment.wording.criteria import criterion_name, criterion_sentence
 from analysis.assessment.wording.findings import ALERTS, GRADES, OBSTACLES, RHYTHMS, reason_and_step
 from analysis.assessment.wording.ladder import (
@@ -18,6 +18,7 @@ from analysis.assessment.wording.states import BERSENEVA_GRADES, KERDO_GRADES, R
 __all__ = [
     "ADVICE",
     "ALERTS",
+    "ANYWHERE",
     "BERSENEVA_GRADES",
     "BORDERLINE",
     "CAUTIONS",

@@ -67,3 +67,23 @@ CAUTIONS: Mapping[str, Text] = {
         "Для индексов Берсеневой и Кердо нужно артериальное давление. Укажите его, а также рост и массу тела.",
     ),
 }
+
+ANYWHERE: Mapping[str, Text] = {
+    "irregular": Text(
+        "The record has a stretch of irregular rhythm. Take an ECG.",
+        "В записи есть участок нерегулярного ритма. Снимите ЭКГ.",
+    ),
+    "ectopic": Text(
+        "The record has a stretch of frequent premature beats. Take an ECG.",
+        "В записи есть участок с частыми экстрасистолами. Снимите ЭКГ.",
+    ),
+    "pause": Text(
+        "The record has a pause of 2.5 s or more, or a lost signal. Inspect it.",
+        "В записи есть пауза 2,5 с и более либо потеря сигнала. Просмотрите запись.",
+    ),
+    "fast_run": Text(
+        "The record has a run of fast premature beats. Inspect it, and take an ECG.",
+        "В записи есть пробежка экстрасистол. Просмотрите её и снимите ЭКГ.",
+    ),
+}
+"""The cautions about what lies outside the fragment, for a reader who is shown no fragment."""

@@ -111,14 +111,17 @@ class Outcome:
         return {measure.key: measure.remark for measure in self.measures if measure.value is None and measure.remark}
 
     @property
+    def needs_attention(self) -> bool:
+        return bool(self.aborted) or not (self.grade == "normal" or (self.limits == NO_NORMS and self.judged))
+
+    @property
     def beside_the_verdict(self) -> Text:
         """A green light must not pass for a normal test."""
-        is_calm = not self.aborted and (self.grade == "normal" or (self.limits == NO_NORMS and self.judged))
-        return _REST_ONLY if is_calm else _LOOK_FURTHER
+        return _LOOK_FURTHER if self.needs_attention else _REST_ONLY
 
     def section(self) -> dict[str, object]:
         """As `functional_test` stands in the result, with each measure's value at its top level."""
-        return {**self.values, **vars(self)}
+        return {**self.values, **vars(self), "needs_attention": self.needs_attention}
 
 
 def judge_trial(
