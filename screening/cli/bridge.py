@@ -10,10 +10,10 @@ from analysis.devices import PROTOCOLS
 from analysis.devices.capture import SIMULATED_LINE, Chunk
 from analysis.devices.protocol import SerialLink
 from analysis.devices.wave_track import WaveTrack
-from screening.cli.playing import is_simulated
 from screening.cli.refusal import RefusalError
 from screening.cli.values import number, whole_number
 from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.labels import is_simulated
 from screening.live.bridge.port import Port, connect, serial_probes, usb_ports
 from screening.live.bridge.running import Bridge
 

@@ -5,7 +5,6 @@ import os
 import select
 import signal
 import sys
-import tempfile
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from analysis.devices.capture import SIMULATED_LINE
 from analysis.record import Record
 from screening.cli.refusal import RefusalError
 from screening.cli.values import number, whole_number
+from screening.live.bridge.labels import labelled_as_simulated
 
 if TYPE_CHECKING:
     from analysis.devices.playback import Playback
@@ -54,24 +54,6 @@ def play(record: Record, arguments: Namespace) -> int:
         print(f"A simulated {arguments.play} starts when you open {port}", flush=True)
         _stream(playback, device, arguments.once)
     return 0
-
-
-def is_simulated(port: str) -> bool:
-    """Whether `play` is behind this port. It holds a lock on the port's label, which ends with it however it dies."""
-    if sys.platform == "win32":
-        return False
-    import fcntl
-
-    try:
-        with _label_of(os.path.realpath(port)).open("rb") as label:
-            fcntl.flock(label, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except OSError as error:
-        return isinstance(error, BlockingIOError)
-    return False
-
-
-def _label_of(port: str) -> Path:
-    return Path(tempfile.gettempdir(), f"ritmscreen-simulated-{Path(port).name}.lock")
 
 
 def _span(text: str) -> tuple[float, float]:
@@ -112,7 +94,6 @@ def _pseudo_terminal() -> Iterator[tuple[int, str]]:
     """The device's end, and the name of the port at the other."""
     if sys.platform == "win32":
         raise RefusalError("Windows has no pseudo-terminals. Give OUT to write a capture, or try `serve --demo`.")
-    import fcntl
     import tty
 
     device, host = os.openpty()
@@ -120,14 +101,10 @@ def _pseudo_terminal() -> Iterator[tuple[int, str]]:
     port = os.ttyname(host)
     os.close(host)
     os.set_blocking(device, False)
-    label = os.open(_label_of(port), os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
-    fcntl.flock(label, fcntl.LOCK_EX)
     try:
-        yield device, port
+        with labelled_as_simulated(port):
+            yield device, port
     finally:
-        with contextlib.suppress(OSError):
-            _label_of(port).unlink()
-        os.close(label)
         os.close(device)
 
 

@@ -15,9 +15,9 @@ from playwright.sync_api import expect
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
-from screening.cli.playing import is_simulated
 from screening.live.bridge import running
 from screening.live.bridge.client import Server
+from screening.live.bridge.labels import is_simulated
 from screening.live.bridge.port import Port, connect
 from screening.live.bridge.running import Bridge
 from tests.analysis.devices.streams import played, real_wave, rhythm

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from screening.cli.playing import is_simulated
 from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.labels import is_simulated
 from screening.live.bridge.port import Clock, Port, connect, serial_probes, usb_ports
 from screening.live.bridge.sending import Sender
 
