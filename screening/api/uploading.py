@@ -21,7 +21,7 @@ from screening.api.models import Upload, WaitingFile
 from screening.api.problems import OpenQuestion, RefusedError, faults_of, in_one_line
 from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
-from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
+from screening.examinations.models import Examination, Recording
 from screening.jobs.models import Status
 from screening.jobs.running import JobError
 from screening.report.filters import say
@@ -68,13 +68,13 @@ def read_waiting(upload: Upload) -> tuple[()]:
     if not (file := waiting.first()):
         return ()
     sent = Sent(upload.patient, upload.staff, file.name, bytes(file.content), file.fields)
-    recording, waves = _read(sent)
-    form = _form(upload, sent, recording)
+    read = _read(sent)
+    form = _form(upload, sent, read.recording)
     if not form.is_valid():
-        raise JobError(Text(*(_faults_in(language, upload, sent, recording) for language in ("en", "ru"))))
+        raise JobError(Text(*(_faults_in(language, upload, sent, read.recording) for language in ("en", "ru"))))
     with transaction.atomic():
         if waiting.delete()[0]:
-            _save(sent, form.instance, recording, waves)
+            read.examine(form.instance, sent.staff)
     return ()
 
 
@@ -93,17 +93,17 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
 
 def _examine_now(upload: Upload, sent: Sent) -> None:
     try:
-        recording, waves = _read(sent)
+        read = _read(sent)
     except JobError as error:
         raise RefusedError(422, say(error.text), question=OpenQuestion.of(error.fields.get("question"))) from error
-    form = _form(upload, sent, recording)
+    form = _form(upload, sent, read.recording)
     if not form.is_valid():
         raise RefusedError.for_fields(faults_of(form))
     with transaction.atomic():
         if upload.key:
             upload.status = Status.DONE
             upload.save()
-        _save(sent, form.instance, recording, waves)
+        read.examine(form.instance, sent.staff)
 
 
 def _leave_for_worker(upload: Upload, sent: Sent) -> None:
@@ -118,13 +118,12 @@ def _leave_for_worker(upload: Upload, sent: Sent) -> None:
         upload.send()
 
 
-def _read(sent: Sent) -> tuple[Recording, list[WaveBlock]]:
+def _read(sent: Sent) -> uploads.ReadFile:
     choices = {field.name: sent.fields[field.name] for field in fields(Choices) if sent.fields.get(field.name)}
     record = uploads.record_in(sent.content, sent.name, Choices(**choices))
-    recording = Recording(
-        patient=sent.patient, uploaded_by=sent.staff, file_name=sent.name, choices=choices, status=Status.DONE
+    return uploads.ReadFile.of(
+        record, sent.content, patient=sent.patient, uploaded_by=sent.staff, file_name=sent.name, choices=choices
     )
-    return recording, list(uploads.keep_record(recording, record))
 
 
 def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm:
@@ -135,10 +134,3 @@ def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm
 def _faults_in(language: str, upload: Upload, sent: Sent, recording: Recording) -> str:
     with translation.override(language):
         return in_one_line(faults_of(_form(upload, sent, recording)))
-
-
-def _save(sent: Sent, examination: Examination, recording: Recording, waves: list[WaveBlock]) -> None:
-    recording.save()
-    OriginalFile.objects.create(recording=recording, content=sent.content)
-    WaveBlock.objects.bulk_create(waves, batch_size=20)
-    uploads.open_examination(examination, recording, sent.staff)

@@ -11,9 +11,8 @@ from analysis.record import Record
 from analysis.simulation import control_file
 from patients.models import Organization, Patient, Staff
 from patients.roles import Role
-from screening.examinations.models import Examination, OriginalFile, Posture, Recording, WaveBlock
-from screening.examinations.uploads import keep_record, open_examination
-from screening.jobs.models import Status
+from screening.examinations.models import Examination, Posture
+from screening.examinations.uploads import ReadFile
 from screening.jobs.sweep import work_off
 
 _EPISODES_S = ((1500, 1900), (5200, 5450), (9000, 10100), (15400, 15700), (19000, 19600), (25000, 25300))
@@ -37,13 +36,7 @@ def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -
 
 
 def _examine(patient: Patient, record: Record, trial: Trial | None, operator: Staff, days_ago: int) -> None:
-    recording = Recording(patient=patient, uploaded_by=operator, file_name="simulated.txt", status=Status.DONE)
-    waves = keep_record(recording, record)
-    recording.save()
-    WaveBlock.objects.bulk_create(waves)
-    OriginalFile.objects.create(recording=recording, content=control_file(record))
+    file = ReadFile.of(record, control_file(record), patient=patient, uploaded_by=operator, file_name="simulated.txt")
     moment = (timezone.localtime() - timedelta(days=days_ago)).replace(hour=8, minute=0, second=0, microsecond=0)
     posture = "" if record.duration_s >= _SHIFT_S else Posture.SUPINE
-    open_examination(
-        Examination(recorded_at=moment, time_is_known=True, posture=posture), recording, operator, trial=trial
-    )
+    file.examine(Examination(recorded_at=moment, time_is_known=True, posture=posture), operator, trial=trial)

@@ -10,9 +10,8 @@ from analysis.dynamics.functional import Trial
 from analysis.record import Record
 from patients.audit import audit
 from patients.models import Action, Staff
-from screening.examinations.models import Examination, OriginalFile, Recording
-from screening.examinations.uploads import keep_record, open_examination
-from screening.jobs.models import Status
+from screening.examinations.models import Examination
+from screening.examinations.uploads import ReadFile
 
 ARCHIVE_NAME = "stages.zip"
 
@@ -26,9 +25,8 @@ def examine_stages(
     with zipfile.ZipFile(archive, "w") as members:
         for number, (name, content) in enumerate(files, 1):
             members.writestr(f"{number}-{name}", content)
-    recording = Recording(patient=examination.patient, uploaded_by=staff, file_name=ARCHIVE_NAME, status=Status.DONE)
-    keep_record(recording, record)
-    recording.save()
-    OriginalFile.objects.create(recording=recording, content=archive.getvalue())
-    audit(staff, Action.CREATED, recording)
-    return open_examination(examination, recording, staff, trial=trial)
+    file = ReadFile.of(
+        record, archive.getvalue(), patient=examination.patient, uploaded_by=staff, file_name=ARCHIVE_NAME
+    )
+    audit(staff, Action.CREATED, file.recording)
+    return file.examine(examination, staff, trial=trial)

@@ -6,12 +6,12 @@ from typing import Any, cast
 from django.db import transaction
 from django.utils import timezone
 
-from analysis.assessment.cautions import is_unusual_pressure
 from analysis.inputs import Circumstances, Flag, Posture, Sex
 from patients.models import Staff
 from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy, Urgency
 from screening.examinations.recipe import Recipe
 from screening.report.report import Report
+from screening.report.verdict import has_warning
 
 
 class OvertakenError(Exception):
@@ -112,7 +112,7 @@ def _urgency(result: dict[str, Any], zone: str, recipe: Recipe) -> Urgency:
         return Urgency.ALERT
     if quality["elsewhere"]:
         return Urgency.RHYTHM
-    if zone == "green" and (result.get("functional_test") or is_unusual_pressure(recipe.circumstances)):
+    if zone == "green" and (result.get("functional_test") or has_warning(result, recipe.circumstances)):
         return Urgency.OTHER
     if zone:
         return Urgency[zone.upper()]

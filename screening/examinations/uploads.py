@@ -4,9 +4,9 @@ import hashlib
 import io
 import zipfile
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Self
 
 from django.db import transaction
 from django.utils import timezone
@@ -86,6 +86,28 @@ def keep_record(recording: Recording, record: Record) -> Iterator[WaveBlock]:
     recording.packed = pack(record)
     recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
     return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))
+
+
+@dataclass(frozen=True)
+class ReadFile:
+    """The rows of a file that is already read. They are built before a transaction, to keep it short."""
+
+    recording: Recording
+    content: bytes
+    waves: list[WaveBlock]
+
+    @classmethod
+    def of(cls, record: Record, content: bytes, **fields: Any) -> Self:
+        """The fields are those of `Recording`."""
+        recording = Recording(status=Status.DONE, **fields)
+        return cls(recording, content, list(keep_record(recording, record)))
+
+    @transaction.atomic(savepoint=False)
+    def examine(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
+        self.recording.save(force_insert=True)
+        OriginalFile.objects.create(recording=self.recording, content=self.content)
+        WaveBlock.objects.bulk_create(self.waves, batch_size=20)
+        return open_examination(examination, self.recording, staff, **changes)
 
 
 def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:

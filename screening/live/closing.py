@@ -14,8 +14,8 @@ from analysis.devices.monitor import Monitor
 from analysis.readers import ReadError, require_length
 from analysis.text import Text
 from screening.dynamics.guiding import leave_for_examination
-from screening.examinations.models import Examination, OriginalFile, Recording, WaveBlock
-from screening.examinations.uploads import keep_record, open_examination
+from screening.examinations.models import Examination
+from screening.examinations.uploads import ReadFile
 from screening.jobs.models import Status
 from screening.live.models import Closing, Ending, LiveRecording
 
@@ -94,10 +94,13 @@ def _assemble(capture: Capture) -> Assembled | Text:
 
 def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assembled) -> Callable[[], Examination]:
     """Build the rows, and give the function that saves them."""
-    recording = Recording(
-        patient=live.patient, uploaded_by=live.started_by, file_name=file_name(live), status=Status.DONE
+    file = ReadFile.of(
+        assembled.record,
+        capture.to_bytes(),
+        patient=live.patient,
+        uploaded_by=live.started_by,
+        file_name=file_name(live),
     )
-    waves, original = list(keep_record(recording, assembled.record)), capture.to_bytes()
     examination = Examination(
         recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
         time_is_known=True,
@@ -107,10 +110,7 @@ def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assem
     )
 
     def save() -> Examination:
-        recording.save()
-        OriginalFile.objects.create(recording=recording, content=original)
-        WaveBlock.objects.bulk_create(waves)
         changes = leave_for_examination(live, assembled.zero_s, assembled.record.duration_s)
-        return open_examination(examination, recording, live.started_by, **changes)
+        return file.examine(examination, live.started_by, **changes)
 
     return save

@@ -20,8 +20,14 @@ from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models import BulkContent, BulkFile, Campaign, Fate
-from screening.examinations.models import Examination, OriginalFile, Recording
-from screening.examinations.uploads import as_one_file, is_possible, keep_record, open_examination, record_in, time_in
+from screening.examinations.models import Examination
+from screening.examinations.uploads import (
+    ReadFile,
+    as_one_file,
+    is_possible,
+    record_in,
+    time_in,
+)
 from screening.jobs.models import Status
 from screening.jobs.queues import in_bulk
 from screening.jobs.running import JobError
@@ -163,8 +169,7 @@ def _take(file: BulkFile, fate: Fate) -> bool:
 
 def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
     name = PurePosixPath(file.path).name[-255:]
-    recording = Recording(patient=patient, uploaded_by_id=file.uploaded_by_id, file_name=name, status=Status.DONE)
-    waves = list(keep_record(recording, record))
+    read = ReadFile.of(record, content, patient=patient, uploaded_by_id=file.uploaded_by_id, file_name=name)
     in_file = time_in(record)
     if in_file and not is_possible(in_file, patient):
         raise JobError(_IMPOSSIBLE_DATE)
@@ -172,13 +177,11 @@ def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> N
     moment = in_file or (noon if file.recorded_on < timezone.localdate(file.uploaded_at) else file.uploaded_at)
     with transaction.atomic(), in_bulk():
         # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
-        same = Examination.objects.filter(recording__fingerprint=recording.fingerprint).order_by()
+        same = Examination.objects.filter(recording__fingerprint=read.recording.fingerprint).order_by()
         owners = {id for id, clinic in same.values_list("patient", "organization") if clinic == patient.organization_id}
         if owners - {patient.id}:
             raise JobError(_SOMEONE_ELSES)
         if _take(file, Fate.REPEATED if owners else Fate.FILED) and not owners:
-            for row in (recording, OriginalFile(recording=recording, content=content), *waves):
-                row.save(force_insert=True)
             examination = Examination(recorded_at=moment, time_is_known=bool(in_file), posture=file.posture)
-            file.examination = open_examination(examination, recording, file.uploaded_by)
+            file.examination = read.examine(examination, file.uploaded_by)
             BulkFile.objects.filter(id=file.id).update(examination=file.examination)
