@@ -32,6 +32,12 @@ def standing_conclusion(examination: Examination) -> Conclusion | None:
     return examination.conclusions.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False).first()
 
 
+def valid_conclusion(examination: Examination) -> Conclusion | None:
+    """The standing conclusion, unless it names another person."""
+    standing = standing_conclusion(examination)
+    return None if standing and standing.is_in_wrong_name else standing
+
+
 def own_draft(examination: Examination, physician: Staff) -> Conclusion | None:
     return examination.conclusions.filter(physician=physician, signed_at=None).first()
 

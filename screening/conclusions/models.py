@@ -1,5 +1,8 @@
+from functools import cached_property
+
 from cryptography import x509
 from django.db import models
+from django.db.models import OuterRef
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -7,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from patients.models import Organization, Staff
 from patients.ownership import Owned
 from screening.conclusions.codes import LENGTH, new_code, printed
-from screening.examinations.models import Analysis, Examination
+from screening.examinations.models import Analysis, Cause, Examination
 from screening.jobs.models import Job
 
 
@@ -107,6 +110,25 @@ class Conclusion(Job):
     @property
     def successor(self) -> "Conclusion | None":
         return self.corrections.exclude(signed_at=None).first()
+
+    @cached_property
+    def was_moved(self) -> bool:
+        """A list annotates this with `moved_since()`, which saves a query a row."""
+        return Conclusion.objects.filter(moved_since(), id=self.id).exists()
+
+    @property
+    def is_in_wrong_name(self) -> bool:
+        """It was written while the record was filed under another person."""
+        if not self.was_moved:
+            return False
+        named, patient = self.particulars_json, self.examination.patient
+        return (named["patient"], named["birth_date"]) != (patient.full_name, patient.birth_date.isoformat())
+
+
+def moved_since() -> models.Exists:
+    """For a query of conclusions: the record has been moved since."""
+    later = Analysis.objects.filter(examination=OuterRef("examination"), number__gt=OuterRef("analysis__number"))
+    return models.Exists(later.filter(cause=Cause.MOVED))
 
 
 class ConclusionFile(models.Model):

@@ -9,15 +9,15 @@ from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db.models import BinaryField, Exists, Model, OuterRef
+from django.db.models import BinaryField, Model
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from analysis.indices import RESTING
 from patients.models import AuditEvent, Patient
-from screening.conclusions.models import Conclusion, ConclusionFile
-from screening.examinations.models import Analysis, Cause, Examination, OriginalFile
+from screening.conclusions.models import Conclusion, ConclusionFile, moved_since
+from screening.examinations.models import Examination, OriginalFile
 from screening.history.relations import Rows, among, links_from, personal_models, rows_of
 from screening.history.summaries import summaries
 from screening.report.filters import index_title
@@ -48,11 +48,8 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
 
 def _naming_someone_else(patient: Patient) -> set[UUID]:
     """Conclusions written while an examination was filed under another person bear that person's name."""
-    moves = Analysis.objects.filter(examination=OuterRef("examination"), cause=Cause.MOVED)
-    before_a_move = Conclusion.objects.filter(Exists(moves.filter(number__gt=OuterRef("analysis__number"))))
-    about = before_a_move.filter(examination__patient=patient).values_list("id", "particulars_json")
-    own = patient.full_name, patient.birth_date.isoformat()
-    return {id for id, particulars in about if (particulars["patient"], particulars["birth_date"]) != own}
+    moved = Conclusion.objects.filter(moved_since(), examination__patient=patient)
+    return {conclusion.id for conclusion in moved if conclusion.is_in_wrong_name}
 
 
 def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:

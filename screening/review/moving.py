@@ -11,7 +11,7 @@ from screening.review.models import FollowUp, Move
 
 @transaction.atomic
 def move(examination: Examination, patient: Patient, staff: Staff, reason: str, seen: str) -> None:
-    """It is analysed again for the new age and sex. A signed conclusion stays as it is until it is superseded."""
+    """It is analysed again for the new age and sex. A signed conclusion stays frozen, and counts as withdrawn."""
     Move.objects.create(examination=examination, taken_from=examination.patient, reason=reason, moved_by=staff)
     examination.patient = patient
     request_analysis(examination, Cause.MOVED, staff, seen=seen, reason=reason)

@@ -14,6 +14,7 @@ from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause
 from tests.api.calling import program, upload
 from tests.clinic.clinic import RHYTHMS, as_file, settled
+from tests.review.test_follow_up import move
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
 
@@ -74,6 +75,14 @@ def test_a_correction_is_marked_and_linked_both_ways(api, clinic, examination):
     new, old = api.get("/api/v1/conclusions", {"examination_id": examination.id}).json()["items"]
     assert (new["supersedes_id"], old["superseded_by_id"]) == (str(first.id), str(second.id))
     assert hashlib.sha256(api.get(f"/api/v1/conclusions/{old['id']}/pdf").content).hexdigest() == old["sha256"]
+
+
+def test_a_moved_record_does_not_carry_the_other_persons_conclusion(api, clinic, examination):
+    clinic.sign(examination, "Said of the first person.")
+    assert not api.get("/api/v1/conclusions").json()["items"][0]["is_in_wrong_name"]
+    report = exported(api, move(clinic.physician, examination, clinic.register("Жуков")))[0]
+    assert (report.status, report.presentedForm, "first person" in report.conclusion) == ("preliminary", None, False)
+    assert api.get("/api/v1/conclusions").json()["items"][0]["is_in_wrong_name"]
 
 
 def test_a_draft_cannot_be_fetched(api, clinic, examination):

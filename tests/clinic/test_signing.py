@@ -11,6 +11,7 @@ from screening.conclusions.keys import key_of
 from screening.conclusions.models import Conclusion, ConclusionFile, SigningKey
 from screening.conclusions.verification import open_signed
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, settled, text_of
+from tests.review.test_follow_up import move
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
 KEY = {"password": PASSWORD, "passphrase": PASSPHRASE, "repeated": PASSPHRASE}
@@ -86,6 +87,15 @@ def test_a_correction_needs_a_reason_and_supersedes(clinic, client, examination)
     sign(clinic, second := settled(Conclusion.objects.get(signed_at=None)))
     assert "<h2>Superseded</h2>" in text_of(client.get("/verify/", {"code": first.code}))
     assert "<h2>Valid</h2>" in text_of(client.get("/verify/", {"code": second.printed_code.lower()}))
+
+
+def test_a_conclusion_is_withdrawn_while_its_record_belongs_to_another_person(clinic, client, patient, examination):
+    code = clinic.sign(examination).code
+    moved = move(clinic.physician, examination, clinic.register("Жуков"))
+    assert "<h2>Withdrawn</h2>" in text_of(client.get("/verify/", {"code": code}))
+    assert "It names another person" in text_of(clinic.physician.get(moved.get_absolute_url()))
+    move(clinic.physician, moved, patient)
+    assert "<h2>Valid</h2>" in text_of(client.get("/verify/", {"code": code}))
 
 
 def test_verification_shows_nothing_of_the_patient(clinic, client, patient, examination):

@@ -18,7 +18,7 @@ from screening.api.access import for_roles
 from screening.api.cards import present_id
 from screening.api.paging import Counted, Slice
 from screening.api.values import Moment
-from screening.conclusions.models import Conclusion
+from screening.conclusions.models import Conclusion, moved_since
 
 router = Router(tags=["Conclusions"])
 
@@ -34,6 +34,7 @@ class SignedConclusion(Schema):
     supersedes_id: UUID | None
     reason: str = Field(description="Why it supersedes that one.")
     superseded_by_id: UUID | None
+    is_in_wrong_name: bool = Field(description="The record has since been moved to another person: do not rely on it.")
 
     @classmethod
     def of(cls, conclusion: Conclusion) -> Self:
@@ -83,4 +84,5 @@ def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
 def _signed(staff: Staff) -> QuerySet[Conclusion]:
     signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).exclude(signed_at=None)
     successor = signed.filter(supersedes=OuterRef("id")).values("id")
-    return signed.annotate(superseded_by_id=Subquery(successor)).order_by("-signed_at", "id")
+    found = signed.annotate(superseded_by_id=Subquery(successor), was_moved=moved_since())  # type: ignore[no-redef]
+    return found.order_by("-signed_at", "id")

@@ -22,7 +22,7 @@ from screening.api.paging import Counted, Slice
 from screening.api.problems import OpenQuestion, Problem, RefusedError
 from screening.api.uploading import Sent, accept, digest_of
 from screening.api.values import Moment, Words
-from screening.conclusions.issuing import standing_conclusion
+from screening.conclusions.issuing import valid_conclusion
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import Examination
 from screening.examinations.uploads import as_one_file
@@ -173,7 +173,7 @@ def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload) or not found.analysis.is_done:
         raise RefusedError(409, _("This examination has no result. Ask again once its status is done."))
-    if is_outdated(found) and not standing_conclusion(found):
+    if is_outdated(found) and not valid_conclusion(found):
         raise RefusedError(409, _("The patient's card has changed. Analyse the examination again first."))
     audit(request.staff, Action.EXPORTED, found)
     return JsonResponse(fhir.bundle(found), content_type=fhir.MEDIA_TYPE)

@@ -13,7 +13,7 @@ from patients.models import Patient
 from screening.api.fhir import terms
 from screening.api.fhir.observations import findings
 from screening.api.fhir.terms import Element, concept
-from screening.conclusions.issuing import standing_conclusion
+from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
@@ -26,7 +26,7 @@ _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n\r"}
 
 def bundle(examination: Examination) -> Element:
     """Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF."""
-    conclusion = standing_conclusion(examination)
+    conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
     patient = _patient(examination.patient)
     shared = {

@@ -28,8 +28,7 @@ _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE
 
 def _day(label: StrOrPromise) -> forms.DateField:
     limits = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-    return forms.DateField(label=label, required=False, validators=limits, widget=widget)
+    return forms.DateField(label=label, required=False, validators=limits)
 
 
 def _by_name(choices: Any) -> list[tuple[str, str]]:
