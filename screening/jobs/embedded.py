@@ -71,13 +71,22 @@ class EmbeddedWorker:
         threading.Thread(target=_keep_doing_chores, name="chores", daemon=True).start()
 
 
+def _is_serving() -> bool:
+    """A server that stops ends its children and waits for them, so a child started now would keep it alive."""
+    return threading.main_thread().is_alive()
+
+
 def _feed(process: JobProcess) -> None:
     waiting = PoolByQueue.waiting[broker_name(process.queue)]
     while True:
         try:
-            _deliver(waiting.get(timeout=None if process.queue == Queue.QUICK else RETIRED_AFTER_S), process)
+            delivery = waiting.get(timeout=None if process.queue == Queue.QUICK else RETIRED_AFTER_S)
         except Empty:
             process.stop()
+            continue
+        if not _is_serving():
+            return
+        _deliver(delivery, process)
 
 
 def _deliver(delivery: Delivery, process: JobProcess) -> None:
@@ -85,6 +94,8 @@ def _deliver(delivery: Delivery, process: JobProcess) -> None:
     try:
         delivery.ended(process.run(delivery.task, publish))
     except Exception:
+        if not _is_serving():
+            return
         logger.exception("A job's process was lost, so the sweep will send the job again")
         process.stop()
         delivery.ended(NO_OUTCOME)

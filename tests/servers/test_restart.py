@@ -75,3 +75,19 @@ def test_a_stuck_long_record_delays_nobody_and_a_kill_under_load_loses_nothing(i
     for table in ("examination", "recording", "originalfile"):
         assert sql(installation, f"SELECT count(*) FROM examinations_{table}") == [(len(analysed),)]
     assert sql(installation, "PRAGMA integrity_check") == [("ok",)]
+
+
+@pytest.mark.server
+def test_stopping_the_server_under_load_reports_no_fault(installation):
+    token = installation.run("add-user", "a", "--organization", "N", "--role", "operator", "--token").stdout.split()[-1]
+    server = installation.launch([*FAULTY, "serve", "--port", "0"], Server).ready()
+    with closing(Api(urlsplit(server.url).port, token)) as api:
+        hangs = api.register("Hangs")
+        for seed in range(4):
+            api.upload(hangs, rr_file(seed=seed))
+    wait_for(lambda: list(installation.folder.glob("data/hanging-*")), "a job to start")
+    server.popen.terminate()
+    wait_for(lambda: not is_anything_left_of(server), "every process to end")
+    assert server.popen.wait() == 0
+    assert "ERROR" not in server.output
+    assert "Traceback" not in server.output
