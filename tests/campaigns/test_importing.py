@@ -71,6 +71,9 @@ def test_the_preview_changes_nothing_until_it_is_confirmed(clinic, campaign):
     preview = clinic.administrator.post(reverse("roster", args=[campaign.id]), {"file": file}).url
     page = text_of(clinic.administrator.get(preview))
     assert all(part in page for part in ("selected>3: Ф.И.О.", "“31.02.1980” is not a date", "2 March 1984"))
+    warning = "No column of personnel numbers"
+    assert warning not in page
+    assert warning in text_of(clinic.administrator.get(f"{preview}?personnel_number=0"))
     assert not Patient.objects.exists()
     assert "New: 2" in text_of(clinic.administrator.post(f"{preview}?department=0", follow=True))
     assert [entry.department for entry in campaign.entries.all()] == [None, None]
