@@ -29,8 +29,8 @@ _AROUND_S = 180
 @dataclass(frozen=True)
 class StageRow:
     index: Index
-    cells: list[tuple[str, str]]
-    """For each stage the value, and its change from an equal piece of the baseline."""
+    cells: list[tuple[str, str, str]]
+    """For each stage the value, its change from an equal piece of the baseline, and that piece's value."""
 
 
 class Sections:
@@ -59,7 +59,9 @@ class Sections:
         def row(index: Index) -> StageRow:
             values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
             changes = ["", *(_change(stage["change_pct"][index.key]) for stage in later)]
-            return StageRow(index, list(zip(values, changes, strict=True)))
+            pieces = [figure(stage["baseline"][index.key], index.precision) for stage in (rest, *later)]
+            origins = [piece if piece != values[0] else "" for piece in pieces]
+            return StageRow(index, list(zip(values, changes, origins, strict=True)))
 
         return [row(CATALOGUE[key]) for key in COMPARED]
 

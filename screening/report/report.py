@@ -64,6 +64,13 @@ class Report:
         return bool({"irregular", "fibrillation", "pacemaker"} & set(self.result["obstacles"]))
 
     @property
+    def rate_of_all_beats(self) -> float | None:
+        """HR leaves out the short intervals of an irregular rhythm, and so understates how fast the heart beats."""
+        fragment = self.result["fragment"]
+        total_ms = float(self.record.intervals[fragment["first"] : fragment["stop"]].sum())
+        return 60_000 * (fragment["stop"] - fragment["first"]) / total_ms if total_ms else None
+
+    @property
     def words(self) -> dict[str, str]:
         """The result's codes in words, and the sentences that go with every verdict."""
         quality, reserve = self.result["quality"], self.result["reserve"]

@@ -60,6 +60,13 @@ def test_an_unsigned_copy_says_draft_and_a_withheld_one_its_reason(clinic):
     assert "only in sinus rhythm" in first
 
 
+def test_an_irregular_rhythm_is_given_the_rate_of_all_its_beats(clinic):
+    intervals = simulate_fibrillation(hr=110, duration_s=240).intervals.round()
+    examination = clinic.examine(content=as_file(intervals))
+    first, _ = pages(issuing.draft_pdf(examination, clinic.staff["physician"]))
+    assert f"the mean heart rate is {60_000 / intervals.mean():.0f} bpm" in first
+
+
 def test_a_signed_file_is_valid_to_pdfsig_and_to_verify(pdf, verify, tmp_path):
     status, report = verify(pdf)
     assert (status, report.count("yes"), "trusted, North physician" in report) == (0, 2, True)

@@ -62,6 +62,13 @@ def test_marks_make_an_upload_a_test_and_can_be_taken_off(clinic, uploaded):
     assert settled(tested).analysis.result["functional_test"] is None
 
 
+def test_a_short_stage_names_the_value_that_its_change_is_counted_from(clinic):
+    examination = clinic.examine(content=as_file([1000] * 150 + [900, 920] * 82 + [600, 620] * 130))
+    mark(clinic, examination, mark_stand="299")
+    row = re.search(r"<b>HR</b>.*?</tr>", conclusion(settled(examination)).split("stage-table")[1], re.DOTALL)[0]
+    assert re.findall(r'hint">(.*?)<', row) == ["+49% from\N{NO-BREAK SPACE}66"]
+
+
 def test_a_green_baseline_does_not_say_that_a_failed_test_needs_nothing(clinic):
     still = clinic.examine(content=rr_file(duration_s=900))
     mark(clinic, still, mark_stand="5:05", mark_recovery="665")

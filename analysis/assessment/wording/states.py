@@ -11,8 +11,10 @@ STATES: Mapping[str, Text] = {
     "pathological": Text("pathological state", "патологическое состояние"),
 }
 RESERVE_ORIGIN = Text(
-    "The model's coefficients are second-hand, from one source. It ignores age, so it never sets the zone.",
-    "Коэффициенты модели взяты из одного вторичного источника. Модель не учитывает возраст и на зону не влияет.",
+    "The model's coefficients are second-hand, from one source. It ignores age, so it never sets the zone. "
+    "The likeliest state is no diagnosis, and need not match the quadrant.",
+    "Коэффициенты модели взяты из одного вторичного источника. Модель не учитывает возраст и на зону не влияет. "
+    "Наиболее вероятное состояние — не диагноз и может не совпадать с квадрантом.",
 )
 BERSENEVA_GRADES: Mapping[str, Text] = {
     "satisfactory": Text("satisfactory adaptation", "удовлетворительная адаптация"),
