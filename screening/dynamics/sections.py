@@ -1,5 +1,6 @@
 """A result's functional test, stress episodes and synchronization, made ready for the page and the PDF."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -59,8 +60,7 @@ class Sections:
         def row(index: Index) -> StageRow:
             values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
             changes = ["", *(_change(stage["change_pct"][index.key]) for stage in later)]
-            pieces = [figure(stage["baseline"][index.key], index.precision) for stage in (rest, *later)]
-            origins = [piece if piece != values[0] else "" for piece in pieces]
+            origins = ["", *(_origin(index, stage, rest) for stage in later)]
             return StageRow(index, list(zip(values, changes, origins, strict=True)))
 
         return [row(CATALOGUE[key]) for key in COMPARED]
@@ -126,6 +126,13 @@ class Sections:
     def _clock(self, at_s: float) -> datetime | None:
         started_at = self.report.recipe.started_at
         return started_at and started_at + timedelta(seconds=at_s)
+
+
+def _origin(index: Index, stage: Mapping[str, Any], rest: Mapping[str, Any]) -> str:
+    """What a change is counted from, where the whole baseline's value would seem to contradict it."""
+    piece, whole = stage["baseline"][index.key], rest["indices"][index.key]
+    is_alike = piece is None or (whole is not None and math.isclose(piece, whole, rel_tol=0.02))
+    return "" if is_alike else figure(piece, index.precision)
 
 
 def _change(pct: float | None) -> str:
