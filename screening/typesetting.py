@@ -8,13 +8,15 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 
+from django.template.loader import render_to_string
+
 _CHART = re.compile(r"<svg .*?</svg>", re.DOTALL)
 _ONE_AT_A_TIME = threading.Lock()
 """WeasyPrint does not promise that its font handling is safe across threads."""
 
 
 def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
-    """PDF/A-3. Nothing that the HTML names is fetched, from the network or from the disk."""
+    """PDF/A-3 in the style of `pdf/style.css`. Nothing that the HTML names is fetched, from the network or the disk."""
     # Imported here because it takes two seconds, which most requests and commands need not pay.
     import weasyprint
 
@@ -25,7 +27,7 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
     html, fetcher = _CHART.sub(_as_image, html), weasyprint.URLFetcher(allowed_protocols={"data"})
     with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            pdf_variant="pdf/a-3b", attachments=files, font_config=_fonts()
+            pdf_variant="pdf/a-3b", attachments=files, stylesheets=[_style()], font_config=_fonts()
         )
     return pdf
 
@@ -33,6 +35,13 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
 def _as_image(chart: re.Match[str]) -> str:
     """So it passes by the HTML parser and the style sheet, which would take a fifth of the time."""
     return f'<img class="chart" src="data:image/svg+xml;base64,{base64.b64encode(chart[0].encode()).decode()}" alt="">'
+
+
+@cache
+def _style() -> object:
+    import weasyprint
+
+    return weasyprint.CSS(string=render_to_string("pdf/style.css"), font_config=_fonts())
 
 
 @cache

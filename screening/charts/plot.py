@@ -115,19 +115,16 @@ class Plot:
             self._parts.append(path)
 
     def _frame(self) -> list[str]:
-        parts: list[str] = []
-        for tick in self.y.ticks((self.bottom - TOP) // 26):
-            y = float(self.down(tick))
-            parts.append(element("path", d=f"M{LEFT} {y:.1f}H{self.right}", stroke=RULE, stroke_width=0.6))
-            parts.append(label(self.y.write(tick), LEFT - 5, y + 4, "end"))
-        for tick in self.x.ticks((self.right - LEFT) // 44):
-            x = float(self.across(tick))
-            parts.append(element("path", d=f"M{x:.1f} {self.bottom}v4", stroke=MUTED))
-            parts.append(label(self.x.write(tick), x, self.bottom + 16))
+        rows = {tick: float(self.down(tick)) for tick in self.y.ticks((self.bottom - TOP) // 26)}
+        columns = {tick: float(self.across(tick)) for tick in self.x.ticks((self.right - LEFT) // 44)}
+        grid = "".join(f"M{LEFT} {y:.1f}H{self.right}" for y in rows.values())
+        notches = "".join(f"M{x:.1f} {self.bottom}v4" for x in columns.values())
         middle = (TOP + self.bottom) / 2
         return [
-            *parts,
-            element("path", d=f"M{LEFT} {TOP}V{self.bottom}H{self.right}", stroke=MUTED, fill="none"),
+            element("path", d=grid, stroke=RULE, stroke_width=0.6, fill="none"),
+            element("path", d=f"M{LEFT} {TOP}V{self.bottom}H{self.right}{notches}", stroke=MUTED, fill="none"),
+            *(label(self.y.write(tick), LEFT - 5, y + 4, "end") for tick, y in rows.items()),
+            *(label(self.x.write(tick), x, self.bottom + 16) for tick, x in columns.items()),
             label(self.x.title, (LEFT + self.right) / 2, self.size.height - 4),
             label(self.y.title, 11, middle, transform=f"rotate(-90 11 {middle})"),
         ]

@@ -43,12 +43,13 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
     )
     writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
     writer.root[CHAIN_KEY] = TextStringObject(chain_hash(chain))
-    hex_digits = None
+    # Left to find the size itself, pyHanko would sign twice.
+    room = ENVELOPE_BYTES + sum(len(certificate.dump()) for certificate in chain)
     if stamped:
         writer.root[STAMPED_KEY] = BooleanObject(True)  # type: ignore[no-untyped-call]
-        hex_digits = 2 * (ENVELOPE_BYTES + LARGEST_STAMP_BYTES + sum(len(certificate.dump()) for certificate in chain))
+        room += LARGEST_STAMP_BYTES
     writer.update_root()  # type: ignore[no-untyped-call]
-    signers.sign_pdf(writer, metadata, signer=signer, bytes_reserved=hex_digits, output=signed)
+    signers.sign_pdf(writer, metadata, signer=signer, bytes_reserved=2 * room, output=signed)
     return _stamp(signed.getvalue(), identity) if stamped else signed.getvalue()
 
 
