@@ -1,4 +1,9 @@
+import gc
+
 import pytest
+
+LONG = ("server", "accuracy")
+"""Tests with these markers start first, so that no process is left to finish one alone."""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -14,3 +19,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("demo"))
         elif "served" in item.fixturenames and "browser" not in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("served"))
+    items.sort(key=lambda item: not any(map(item.get_closest_marker, LONG)))
+
+
+def pytest_collection_finish():
+    """Keep the collector from walking every imported module and collected test, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -8,6 +8,7 @@ import tempfile
 os.environ["RITMSCREEN_DATA_DIR"] = _folder = tempfile.mkdtemp(prefix="ritmscreen-tests-")
 os.environ["RITMSCREEN_TIME_ZONE"] = "Europe/Moscow"
 os.environ.update(DATABASE_URL=os.environ.get("TEST_DATABASE_URL", ""), BROKER_URL="", RITMSCREEN_PUBLIC_URL="")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Every core already has a process of tests.
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 
 from screening.config.settings import *  # noqa: E402, F403

@@ -44,11 +44,12 @@ def test_a_url_admits_its_roles_and_nobody_else(name, clinic, other_clinic):
         assert response.status_code < 500
         assert "/sign-in/?next=" not in response.get("Location", "")
         return
+    outsiders = {role: clinic.client(role) for role in set(Role) - set(rule.roles)}
     for method in ("get", "post"):
         signed_out = getattr(Client(), method)(url)
         assert (signed_out.status_code, signed_out["Location"]) == (302, f"/sign-in/?next={url}")
-        for role in set(Role) - set(rule.roles):
-            assert getattr(clinic.client(role), method)(url).status_code == 403, (role, method)
+        for role, outsider in outsiders.items():
+            assert getattr(outsider, method)(url).status_code == 403, (role, method)
     if arguments:
         stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
         assert getattr(stranger, rule.method)(url).status_code == 404
