@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Organization, Staff
+from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned
 from screening.conclusions.codes import LENGTH, new_code, printed
 from screening.examinations.models import Analysis, Cause, Examination
@@ -119,10 +119,11 @@ class Conclusion(Job):
     @property
     def is_in_wrong_name(self) -> bool:
         """It was written while the record was filed under another person."""
-        if not self.was_moved:
-            return False
-        named, patient = self.particulars_json, self.examination.patient
-        return (named["patient"], named["birth_date"]) != (patient.full_name, patient.birth_date.isoformat())
+        return self.was_moved and not self.names(self.examination.patient)
+
+    def names(self, patient: Patient) -> bool:
+        named = self.particulars_json
+        return (named["patient"], named["birth_date"]) == (patient.full_name, patient.birth_date.isoformat())
 
 
 def moved_since() -> models.Exists:

@@ -49,7 +49,7 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
 def _naming_someone_else(patient: Patient) -> set[UUID]:
     """Conclusions written while an examination was filed under another person bear that person's name."""
     moved = Conclusion.objects.filter(moved_since(), examination__patient=patient)
-    return {conclusion.id for conclusion in moved if conclusion.is_in_wrong_name}
+    return {conclusion.id for conclusion in moved if not conclusion.names(patient)}
 
 
 def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
