@@ -63,12 +63,11 @@ class Report:
     def is_not_sinus(self) -> bool:
         return bool({"irregular", "fibrillation", "pacemaker"} & set(self.result["obstacles"]))
 
-    @property
+    @cached_property
     def rate_of_all_beats(self) -> float | None:
         """HR leaves out the short intervals of an irregular rhythm, and so understates how fast the heart beats."""
-        fragment = self.result["fragment"]
-        total_ms = float(self.record.intervals[fragment["first"] : fragment["stop"]].sum())
-        return 60_000 * (fragment["stop"] - fragment["first"]) / total_ms if total_ms else None
+        total_ms = float(self.beats.intervals.sum())
+        return 60_000 * len(self.beats.intervals) / total_ms if total_ms else None
 
     @property
     def words(self) -> dict[str, str]:
