@@ -18,10 +18,9 @@ from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
 from screening.conclusions.models import Authority
 from screening.config.data_folder import DEMO_AUTHORITY_FILE
-from screening.demo import campaigns, histories, shifts
+from screening.demo import campaigns, dynamics, histories, shifts
 from screening.demo.people import PEOPLE, Person, Visit
 from screening.demo.visits import upload
-from screening.dynamics import demo as dynamics
 from screening.examinations.models import Examination, Posture
 from screening.jobs.sweep import work_off
 from screening.review.batches import BACKLOG_AFTER, awaiting, is_backlog
@@ -71,9 +70,8 @@ def _fill(access: DemoAccess) -> None:
         for visit in person.visits:
             examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
             to_sign += [examination.id] * visit.signed
-    for part in (campaigns, histories, shifts):
+    for part in (campaigns, histories, shifts, dynamics):
         part.fill(staff)
-    dynamics.fill_demo(organization, staff)
     work_off()
     _sign(staff[Role.PHYSICIAN], access.passphrase, to_sign)
 

@@ -9,7 +9,7 @@ from analysis.dynamics.functional import PROTOCOLS, Trial
 from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pair, simulate_trial
 from analysis.record import Record
 from analysis.simulation import control_file
-from patients.models import Organization, Patient, Staff
+from patients.models import Patient, Staff
 from patients.roles import Role
 from screening.examinations.models import Examination, Posture
 from screening.examinations.uploads import ReadFile
@@ -19,7 +19,9 @@ _EPISODES_S = ((1500, 1900), (5200, 5450), (9000, 10100), (15400, 15700), (19000
 _SHIFT_S, _RESTING_S = 8 * 3600, 605
 
 
-def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -> None:
+def fill(staff_by_role: Mapping[Role, Staff]) -> None:
+    operator = staff_by_role[Role.OPERATOR]
+    organization = operator.organization
     born = date(timezone.localdate().year - 34, 1, 15)
     patient = Patient.objects.create(
         organization=organization, last_name="Пробин", first_name="Олег", birth_date=born, sex="M", language="ru"
@@ -31,7 +33,7 @@ def fill_demo(organization: Organization, staff_by_role: Mapping[Role, Staff]) -
         (simulate_episodes(_SHIFT_S, _EPISODES_S, seed=4), None),
     ]
     for days_ago, (record, trial) in enumerate(visits, 1):
-        _examine(patient, record, trial, staff_by_role[Role.OPERATOR], days_ago)
+        _examine(patient, record, trial, operator, days_ago)
     work_off()
 
 
