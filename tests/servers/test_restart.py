@@ -36,6 +36,11 @@ def is_anything_left_of(server):
     return False
 
 
+def faulty_server(installation):
+    token = installation.run("add-user", "a", "--organization", "N", "--role", "operator", "--token").stdout.split()[-1]
+    return installation.launch([*FAULTY, "serve", "--port", "0"], Server).ready(), token
+
+
 def upload_until_it_dies(api, patient, accepted):
     with closing(api), suppress(OSError, HTTPException):
         for seed in count():
@@ -44,8 +49,7 @@ def upload_until_it_dies(api, patient, accepted):
 
 @pytest.mark.server
 def test_a_stuck_long_record_delays_nobody_and_a_kill_under_load_loses_nothing(installation):
-    token = installation.run("add-user", "a", "--organization", "N", "--role", "operator", "--token").stdout.split()[-1]
-    server = installation.launch([*FAULTY, "serve", "--port", "0"], Server).ready()
+    server, token = faulty_server(installation)
     port = urlsplit(server.url).port
     with closing(Api(port, token)) as api:
         patient, hangs, kills = map(api.register, ("Plain", "Hangs", "Kills"))
@@ -79,8 +83,7 @@ def test_a_stuck_long_record_delays_nobody_and_a_kill_under_load_loses_nothing(i
 
 @pytest.mark.server
 def test_stopping_the_server_under_load_reports_no_fault(installation):
-    token = installation.run("add-user", "a", "--organization", "N", "--role", "operator", "--token").stdout.split()[-1]
-    server = installation.launch([*FAULTY, "serve", "--port", "0"], Server).ready()
+    server, token = faulty_server(installation)
     with closing(Api(urlsplit(server.url).port, token)) as api:
         hangs = api.register("Hangs")
         for seed in range(4):

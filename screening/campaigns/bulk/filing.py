@@ -21,13 +21,7 @@ from patients.models import Action, Patient, Staff
 from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models import BulkContent, BulkFile, Campaign, Fate
 from screening.examinations.models import Examination
-from screening.examinations.uploads import (
-    ReadFile,
-    as_one_file,
-    is_possible,
-    record_in,
-    time_in,
-)
+from screening.examinations.uploads import ReadFile, as_one_file, is_possible, record_in, time_in
 from screening.jobs.models import Status
 from screening.jobs.queues import in_bulk
 from screening.jobs.running import JobError
