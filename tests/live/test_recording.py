@@ -189,6 +189,20 @@ def test_a_closing_that_crashed_says_so_keeps_the_data_and_can_be_tried_again(cl
     assert station.live.examination.recording.record.duration_s > 55
 
 
+def test_a_closing_that_ends_while_its_page_is_made_is_not_called_a_failure(clinic, station):
+    outcome, worked = station.send(chunks_of(), last=True).json()["outcome"], []
+
+    def overtake(execute, sql, *rest):
+        if 'FROM "live_closing"' in sql and not worked:
+            worked.append(True)
+            work_off()
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(overtake):
+        page = clinic.operator.get(outcome, follow=True)
+    assert (page.status_code, "No examination was made" in text_of(page)) == (200, False)
+
+
 def test_marks_and_conditions_go_with_the_examination(clinic, patient):
     station = Station(clinic.operator, patient, settling_s=10, conditions=["meal", "room", "rest", "breathing"])
     for key, at_s, comment in (("b", 41, "c"), ("a", 4, "door"), ("b", 99, "<b>cough</b>")):

@@ -33,7 +33,7 @@ from screening.live.messages import position_of, refuse
 from screening.live.models import Closing, LiveRecording
 from screening.live.tickets import ticket_for
 from screening.live.views.bridges import bridge_of_station
-from screening.live.views.stream import stay_signed_in, visible_recording
+from screening.live.views.stream import stay_signed_in
 
 SHOWN_FAILURES = 5
 
@@ -76,7 +76,8 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def show(request: StaffRequest, id: UUID) -> HttpResponse:
-    live = visible_recording(request, id)
+    # In one query: a closing that ended between two would look like one that failed.
+    live = get_object_or_404(LiveRecording.objects.visible_to(request.staff).select_related("closing"), id=id)
     is_closing = live.ending and not live.closed and live.closing.is_pending
     if request.headers.get("HX-Request"):
         return HttpResponse(status=HTTPStatus.NO_CONTENT) if is_closing else HttpResponseClientRefresh()
