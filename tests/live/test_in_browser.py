@@ -227,3 +227,14 @@ def test_the_demos_device_is_labelled_and_so_is_its_record(visit):
     expect(visit.page.locator("#simulated-tag")).to_be_visible()
     capture = visit.page.request.get(f"{visit.page.url}capture/").body()
     assert b'"simulated":true' in capture
+
+
+def test_start_waits_for_the_pages_script(visit):
+    page, held = visit.page, []
+    page.route("**/live/start.js", lambda route: held.append(route))
+    with page.expect_request("**/live/start.js"):
+        page.goto(f"{visit.served.url}/patients/{visit.served.patients.pop(0)}/record/", wait_until="commit")
+    expect(page.locator("#start-button")).to_be_disabled()
+    held[0].continue_()
+    expect(page.locator("#start-button")).to_be_enabled()
+    expect(page.locator("#start-button")).to_be_focused()

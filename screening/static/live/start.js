@@ -15,10 +15,13 @@ export function waitForStart(connector) {
   form.addEventListener("change", describe);
   part("forget").addEventListener("click", () => (forgetDevice(), describe()));
   describe();
+  // Pressed before this script had loaded, it would post the form with no device.
+  const button = part("start-button");
+  button.disabled = false;
+  if (document.activeElement === document.body) button.focus();
   return new Promise((started) => {
     form.addEventListener("submit", async (event) => {
       event.preventDefault();
-      const button = part("start-button");
       if (button.ariaDisabled === "true") return;
       [button.ariaDisabled, part("connecting").hidden] = ["true", false];
       showProblem();
