@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from analysis.devices.capture import Capture
 from screening.cli import main
+from tests.analysis.devices.streams import played
 from tests.servers.installation import Installation
 
 TICK_MS = 50
@@ -99,6 +100,23 @@ class Visit:
 @pytest.fixture
 def visit(page, served):
     return Visit(page, served)
+
+
+@pytest.fixture
+def playback(visit):
+    playback = played("contec-v7", 200)
+    visit.attach(ticks_of(playback.chunks()), **CONTEC)
+    visit.start("serial")
+    return playback
+
+
+def runs_of(capture):
+    """The bytes between one break of the link and the next."""
+    runs = []
+    for chunk in capture.chunks:
+        runs += [b""] * chunk.fresh
+        runs[-1] += chunk.data
+    return runs
 
 
 def bytes_of(capture):

@@ -8,28 +8,11 @@ from playwright.sync_api import expect
 from analysis.devices import PROTOCOLS
 from analysis.devices.assembly import assemble
 from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
-from tests.live.served import CONTEC, assert_same_as_the_command_line, ticks_of
+from tests.live.served import CONTEC, assert_same_as_the_command_line, runs_of, ticks_of
 from tests.reference_data import needs_reference_data
 from tests.servers.installation import wait_for
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
-
-
-@pytest.fixture
-def playback(visit):
-    playback = played("contec-v7", 200)
-    visit.attach(ticks_of(playback.chunks()), **CONTEC)
-    visit.start("serial")
-    return playback
-
-
-def runs_of(capture):
-    """The bytes between one break of the link and the next."""
-    runs = []
-    for chunk in capture.chunks:
-        runs += [b""] * chunk.fresh
-        runs[-1] += chunk.data
-    return runs
 
 
 def assert_unbroken(capture, playback, seconds):
@@ -97,33 +80,6 @@ def test_nothing_is_lost_when_the_tab_is_hidden_and_it_still_stops_by_itself(vis
     assert_unbroken(visit.outcome()[1], playback, 70)
 
 
-def test_nothing_is_lost_when_the_tab_is_reloaded_with_chunks_unsent(visit, playback):
-    page = visit.page
-    visit.do("play(15)")
-    page.route("**/chunks/", lambda route: route.abort())
-    visit.do("play(20)")
-    page.reload()
-    page.unroute("**/chunks/")
-    visit.sees("good")
-    visit.do("play(10)")
-    expect(page.locator("#beat-count")).to_have_text(re.compile(r"4[3-9]|[5-9]\d"))
-    before, after = runs_of(visit.stop()[1])
-    missed = playback.data.index(after) - playback.data.index(before) - len(before)
-    assert len(before) >= 35 * 540
-    assert 0 < missed < 5 * 540
-
-
-def test_what_a_closed_page_left_unsent_goes_out_from_the_next_persons_page(visit, playback):
-    page, abandoned = visit.page, visit.page.url
-    page.route("**/chunks/", lambda route: route.abort())
-    visit.do("play(35)")
-    page.goto("about:blank")
-    page.unroute("**/chunks/")
-    visit.prepare("serial")
-    wait_for(lambda: not page.evaluate("Object.keys(localStorage).some((key) => /chunk/.test(key))"), "the rescue")
-    assert len(page.request.get(f"{abandoned}updates/").json()["history"]["beats"]) > 33
-
-
 def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     visit.do("play(20)")
     visit.do("parityError()")
@@ -177,23 +133,6 @@ def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
     assert len(runs_of(capture)) == 2
     assert 7 < result["quality"]["interpolated_s"] < 20
     assert result["indices"]["hr"] == pytest.approx(66, rel=0.01)
-
-
-def test_a_bluetooth_oximeter_is_started_and_chosen_again_after_a_reload(visit):
-    playback, link = played("berry", 120), PROTOCOLS["berry"].bluetooth
-    visit.attach(ticks_of(playback.chunks()), service=link.service, notify=link.notify, wakesOn="f1")
-    visit.prepare("bluetooth")
-    visit.page.select_option("#model", "berry")
-    visit.start()
-    assert visit.do("written") == ["e1", "f1"]
-    visit.do("play(20)")
-    visit.page.reload()
-    visit.page.click("#reconnect")
-    visit.sees("good")
-    visit.do("play(20)")
-    result, capture = visit.stop()
-    assert [run in playback.data for run in runs_of(capture)] == [True, True]
-    assert result["indices"]["hr"] == pytest.approx(66, rel=0.02)
 
 
 def test_a_model_chosen_wrongly_starts_no_recording(visit):

@@ -78,10 +78,10 @@ def updates(request: StaffRequest, id: UUID) -> HttpResponse:
     live = visible_recording(request, id)
     if not live.closed:
         stay_signed_in(request)
-    first = request.GET.get("first", "")[:9]
+    first, status = request.GET.get("first", "")[:9], messages.status_of(live) | messages.position_of(live)
     if first.isdecimal() and int(first) >= live.chunk_count - messages.RECENT_CHUNKS:
-        return JsonResponse(messages.status_of(live) | {"updates": messages.updates_of(live, int(first))})
-    return JsonResponse(messages.status_of(live) | {"history": messages.history_of(live)})
+        return JsonResponse(status | {"updates": messages.updates_of(live, int(first))})
+    return JsonResponse(status | {"history": messages.history_of(live)})
 
 
 @require_role(*CLINICAL)

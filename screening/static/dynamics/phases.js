@@ -5,10 +5,10 @@ import { get } from "../live/server.js";
 
 const EVERY_MS = 10_000;
 
-export function watchPhases(recording) {
-  recording.device?.link.change?.(`${urls.simulated}?scene=rest`);
-  refresh(recording.url);
-}
+// The demo's device is given a wave that has the slow rhythms.
+export const playRest = (device) => device.link.change?.(`${urls.simulated}?scene=rest`);
+
+export const watchPhases = (recording) => refresh(recording.url);
 
 async function refresh(url) {
   const answer = await get(`${url}phases/`).catch(() => undefined);

@@ -2,29 +2,31 @@
 
 import "../dynamics/choice.js";
 import { Guide } from "../dynamics/guide.js";
-import { watchPhases } from "../dynamics/phases.js";
+import { playRest, watchPhases } from "../dynamics/phases.js";
+import { rescue } from "./claims.js";
 import { Connector, DeviceError, obstacleTo, rememberedDevice } from "./connecting.js";
 import { Display } from "./display.js";
 import { Marks } from "./marks.js";
 import { part, phrase, setup, showProblem, urlOf, urls, write } from "./page.js";
-import { claim, Recording, rescue } from "./recording.js";
-import { get, postForm } from "./server.js";
+import { Recording } from "./recording.js";
+import { postForm } from "./server.js";
 import { waitForStart } from "./start.js";
 import { load, save } from "./storage.js";
 
 const TICK_MS = 500;
 const SILENT_MS = 3000;
-const CALM = ["good", "settling", "finishing"];
+const HANDOVER_MS = 5000;
+const CALM = ["good", "settling", "connecting", "finishing"];
 
 const connector = new Connector(setup.devices, urls);
 rescue(urlOf, setup.recording?.id);
 const receivedAt = performance.getEntriesByType("navigation")[0]?.responseStart ?? 0;
 const [facts, firstDevice] = setup.recording ? [{ ...setup.recording, receivedAt }] : await waitForStart(connector);
 const url = urlOf(facts.id);
-const isSender = !facts.bridged && (await claim(facts.id));
-const recording = new Recording(facts, url, isSender);
+const recording = new Recording(facts, url);
+if (firstDevice) await recording.begin();
 const marks = new Marks(part("marks"), facts.id, `${url}marks/`);
-let updatedAt = performance.now();
+let connecting = false;
 
 history.replaceState(null, "", url);
 part("start")?.remove();
@@ -37,9 +39,10 @@ part("window").value = facts.window;
 const display = new Display(setup, facts, marks);
 
 function state() {
-  if (recording.ending || recording.over) return recording.trouble === "refused" ? "taken" : "finishing";
-  const silent = performance.now() - (recording.device?.heardAt ?? updatedAt) > SILENT_MS;
-  if (recording.device ? !recording.device.connected : isSender && silent) return "disconnected";
+  if (!recording.isRunning) return recording.trouble === "refused" ? "taken" : "finishing";
+  if (connecting) return "connecting";
+  const silent = performance.now() - (recording.device?.heardAt ?? recording.watchedAt) > SILENT_MS;
+  if (recording.device ? !recording.device.connected : recording.outbox && silent) return "disconnected";
   if (recording.trouble && !(recording.device && silent)) return "blind";
   if (silent) return "silent";
   if (display.contact === "off") return setup.devices.protocols[facts.protocol].has_wave ? "finger-out" : "strap-off";
@@ -51,7 +54,7 @@ function showState() {
   write(part("state"), phrase(name));
   write(part("advice"), phrase(`${name}-advice`));
   Object.assign(part("banner").dataset, { state: name, calm: CALM.includes(name) });
-  part("reconnect").hidden = !isSender || !["disconnected", "silent"].includes(name) || facts.simulated;
+  part("reconnect").hidden = facts.bridged || !["disconnected", "silent"].includes(name) || facts.simulated;
   part("offline").hidden = recording.trouble !== "offline";
   part("signed-out").hidden = recording.trouble !== "signed-out" && !recording.signedOut;
   document.title = `${CALM.includes(name) ? part(facts.guided ? "guide-timer" : "remaining").textContent : phrase(name)} · RitmScreen`;
@@ -59,7 +62,6 @@ function showState() {
 
 recording.onchange = showState;
 recording.onanswer = async (answer) => {
-  if (answer.updates?.length) updatedAt = performance.now();
   display.take(answer);
   showState();
   if (!answer.outcome) return marks.send();
@@ -67,21 +69,47 @@ recording.onanswer = async (answer) => {
   location.replace(answer.outcome);
 };
 
-// The chooser needs a click, so this is the one step that the page cannot take by itself.
-part("reconnect").addEventListener("click", async () => {
-  const sources = setup.devices.probes.filter((probe) => probe.expected.includes(facts.protocol)).map((probe) => probe.source);
-  const source = [load("habits")?.source, rememberedDevice()?.source, ...sources].find((each) => sources.includes(each));
+function use(device) {
+  save("sending", facts.id);
+  recording.use(device);
+  if (facts.phases) playRest(device);
+}
+
+// `find` gives a device, or nothing. The button is hidden meanwhile, so that no device is attached twice.
+async function connect(find) {
+  connecting = true;
   showProblem();
+  showState();
   try {
-    if (obstacleTo(source)) throw new DeviceError(obstacleTo(source));
-    await recording.device?.stop();
-    if (recording.device) recording.device.connected = false;
-    recording.use(await connector.connect(source, facts.protocol));
+    const device = await find();
+    if (device) use(device);
   } catch (error) {
     showProblem(error);
+  } finally {
+    connecting = false;
+    showState();
   }
-});
+}
 
+async function resumeDevice() {
+  if (!(await recording.takeUp(HANDOVER_MS)) || !recording.isRunning) return undefined;
+  recording.watchedAt = -Infinity;
+  return connector.resume(facts).catch(() => undefined);
+}
+
+// The chooser needs a click, so this is the one step that the page cannot take by itself.
+async function chooseDevice() {
+  const sources = setup.devices.probes.filter((probe) => probe.expected.includes(facts.protocol)).map((probe) => probe.source);
+  const source = [load("habits")?.source, rememberedDevice()?.source, ...sources].find((each) => sources.includes(each));
+  if (obstacleTo(source)) throw new DeviceError(obstacleTo(source));
+  if (!(await recording.takeUp())) throw new DeviceError("other-tab");
+  if (!recording.isRunning) return undefined;
+  await recording.device?.stop();
+  if (recording.device) recording.device.connected = false;
+  return connector.connect(source, facts.protocol);
+}
+
+part("reconnect").addEventListener("click", () => connect(chooseDevice));
 part("stop").addEventListener("click", () => recording.stop());
 part("mark").addEventListener("click", () => {
   marks.add(recording.now() / 1000);
@@ -102,12 +130,12 @@ stayAwake();
 addEventListener("pagehide", () => recording.outbox?.seal());
 addEventListener("beforeunload", (event) => recording.device && !recording.over && event.preventDefault());
 
-if (setup.recording) display.take(await get(`${url}updates/`).catch(() => ({})));
-// Only the browser that began a recording takes its device up again unasked: here it may be on someone else.
-if (firstDevice) save("sending", facts.id);
-const resumes = isSender && !firstDevice && load("sending") === facts.id;
-const device = resumes ? await connector.resume(facts).catch(() => undefined) : firstDevice;
-if (device) recording.use(device);
+if (firstDevice) use(firstDevice);
+// Only a page opened in the browser that was sending takes the device up unasked: elsewhere, or later, it may be on
+// someone else.
+else if (load("sending") === facts.id) connect(resumeDevice);
+// This browser may have gone on to another person, and left chunks of this one.
+else if (!facts.bridged) recording.takeUp(HANDOVER_MS);
 if (facts.guided) new Guide(recording);
 if (facts.phases) watchPhases(recording);
 setInterval(() => recording.tick(), TICK_MS);

@@ -1,5 +1,6 @@
 // A recording as this page takes part in it: sending a device's chunks, or only watching another sender's.
 
+import { claim } from "./claims.js";
 import { Outbox } from "./outbox.js";
 import { get, postForm, ServerError } from "./server.js";
 
@@ -8,46 +9,39 @@ const RETRY_MS = 1000;
 const RENEW_SIGN_IN_MS = 30_000;
 const SLEEP_MS = 2000;
 
-// One tab sends a recording. The lock is held until the page goes, or until `work` ends if it is given.
-export function claim(id, work = () => new Promise(() => {})) {
-  if (!navigator.locks) return Promise.resolve(false);
-  return new Promise((tell) => {
-    navigator.locks.request(`ritmscreen.${id}`, { ifAvailable: true }, (lock) => {
-      tell(Boolean(lock));
-      return lock && work();
-    });
-  });
-}
-
-// Send what closed tabs have left behind of other recordings.
-export function rescue(urlOf, exceptId) {
-  for (const id of Outbox.recordingsWithChunks()) {
-    if (id === exceptId) continue;
-    claim(id, async () => {
-      const outbox = new Outbox(id, `${urlOf(id)}chunks/`);
-      try {
-        while (outbox.waiting.length) await outbox.send();
-      } catch (error) {
-        if (error.kind === "refused") outbox.clear();
-      }
-    });
-  }
-}
-
 export class Recording {
   // Set by the page: onanswer(answer), and onchange() when `trouble` or the device's state may have changed.
   trouble;
+  // When another sender's data last came.
+  watchedAt = performance.now();
   #busy = false;
   #failedAt = -Infinity;
   #next;
+  #takingUp;
+  #ontakenup;
   #renewedAt = performance.now();
 
-  constructor(facts, url, isSender) {
+  constructor(facts, url) {
     Object.assign(this, { facts, url });
-    if (isSender) this.outbox = new Outbox(facts.id, `${url}chunks/`, facts.next, facts.ticket);
-    // The server says how long the recording has run, but the clock must not start behind chunks that still wait.
-    this.zero = Math.min(facts.receivedAt - facts.elapsed_ms, performance.now() - (this.outbox?.latestTime ?? 0));
+    this.zero = facts.receivedAt - facts.elapsed_ms;
     this.wallAhead = Date.now() - performance.now();
+  }
+
+  get isRunning() {
+    return !this.ending && !this.over;
+  }
+
+  // Be the sender of a recording that this page has just started.
+  async begin() {
+    await claim(this.facts.id);
+    this.#sendFrom(this.facts);
+  }
+
+  // Be the sender of a recording that another page has fed; false if another tab still does. The old page goes on
+  // sending while this one loads, so only an answer asked for after the lock has come tells where the recording stands.
+  async takeUp(patienceMs) {
+    if (this.outbox) return true;
+    return (this.#takingUp ??= this.#claimAndAsk(patienceMs).finally(() => (this.#takingUp = undefined)));
   }
 
   // Milliseconds since the recording began. The steady clock may stand still while the computer sleeps.
@@ -59,6 +53,7 @@ export class Recording {
   }
 
   use(device) {
+    if (!this.isRunning) return void device.stop();
     this.device = device;
     this.outbox.markBreak();
     device.ondata = (bytes) => {
@@ -88,6 +83,23 @@ export class Recording {
     this.#exchange();
   }
 
+  async #claimAndAsk(patienceMs) {
+    if (!(await claim(this.facts.id, patienceMs))) return false;
+    await new Promise((done) => {
+      this.#ontakenup = done;
+      this.#exchange();
+    });
+    return true;
+  }
+
+  // The clock must not start behind a chunk that is stored, or one that still waits.
+  #sendFrom({ next, elapsed_ms }) {
+    this.outbox = new Outbox(this.facts.id, `${this.url}chunks/`, next, this.facts.ticket);
+    this.#next = next;
+    const behind = Math.max(elapsed_ms, this.outbox.latestTime) - this.now();
+    this.zero -= Math.max(0, behind);
+  }
+
   #sealIfDue() {
     if (this.now() - this.outbox.openSince >= CHUNK_MS) this.outbox.seal();
   }
@@ -105,7 +117,7 @@ export class Recording {
     this.#busy = true;
     try {
       do await this.#take(await this.#ask());
-      while (!this.over && this.outbox?.waiting.length);
+      while (!this.over && (this.#ontakenup || this.outbox?.waiting.length));
     } catch (error) {
       if (!(error instanceof ServerError)) throw error;
       this.#failedAt = performance.now();
@@ -118,9 +130,28 @@ export class Recording {
   }
 
   #ask() {
+    if (this.#ontakenup) return this.#askPosition();
     if (this.outbox?.waiting.length || (this.ending && this.device)) return this.outbox.send(this.ending);
-    if (this.ending) return postForm(`${this.url}stop/`, {});
-    return get(`${this.url}updates/?first=${this.#next ?? this.facts.next}`);
+    // Chunks may be waiting for this page to become the sender, and they go first.
+    if (this.ending && !this.#takingUp) return postForm(`${this.url}stop/`, {});
+    return this.#watch();
+  }
+
+  async #askPosition() {
+    const answer = await this.#watch();
+    // Chunks that wait for a recording that has ended meanwhile are left for the next page to rescue.
+    if (answer.outcome) this.over = true;
+    else this.#sendFrom(answer);
+    this.#ontakenup();
+    this.#ontakenup = undefined;
+    return answer;
+  }
+
+  // A page that knows no chunk yet is given the whole history.
+  async #watch() {
+    const answer = await get(`${this.url}updates/?first=${this.#next ?? ""}`);
+    if (answer.updates?.length) this.watchedAt = performance.now();
+    return answer;
   }
 
   async #take(answer) {
