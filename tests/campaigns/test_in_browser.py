@@ -6,8 +6,7 @@ import pypdf
 from playwright.sync_api import expect
 
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, rr_file
-from tests.servers.browsing import new_page, sign_in
-from tests.servers.test_whole_path import fill, follow, press
+from tests.servers.browsing import fill, follow, new_page, press, sign_in
 
 SURNAMES = "Альфин Бетин Гаммов Дельтин Зетов Йотов Каппин Лямбдин Мюев Ксиев Роев Сигмин".split()  # noqa: SIM905
 STAFF_LIST = "\r\n".join(
@@ -36,7 +35,8 @@ def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, br
     follow(page, "New campaign")
     fill(page, name="Autumn", employer_name="North works")
     press(page, "Go on to the roster")
-    page.set_input_files("[name=file]", file("staff.csv", STAFF_LIST))
+    with page.expect_navigation():
+        page.set_input_files("[name=file]", file("staff.csv", STAFF_LIST))
     page.get_by_label("What does a date such as").select_option("day-first")
     expect(page.locator("main")).to_contain_text("“00/00/86” is not a date")
     press(page, "Import")

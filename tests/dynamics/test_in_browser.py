@@ -6,6 +6,8 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
+from tests.servers.browsing import click_through, follow, press
+
 pytestmark = [pytest.mark.browser, pytest.mark.server]
 
 STEP_S = 15
@@ -17,9 +19,9 @@ def prepare(page, demo, surname):
     for name, value in {"last_name": surname, "first_name": "Ian", "birth_date": "1985-03-04"}.items():
         page.fill(f"[name={name}]", value)
     page.check("[name=sex][value=M]")
-    page.locator("main button.primary").click()
+    click_through(page.locator("main button.primary"))
     page.clock.install()
-    page.get_by_role("link", name="Record from a device").click()
+    follow(page, "Record from a device")
 
 
 def start(page, test):
@@ -66,9 +68,9 @@ def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, t
     assert float(page.inner_text("[data-measure=hr_rise]")) == pytest.approx(60 / 0.738 - 68, abs=2)
     assert float(page.inner_text("[data-measure=ratio_30_15]")) == pytest.approx(0.92 / 0.7, abs=0.2)
 
-    page.get_by_role("button", name="Go on to signing").click()
+    press(page, "Go on to signing")
     page.fill("[name=passphrase]", demo.passphrase)
-    page.get_by_role("button", name="Sign", exact=True).click()
+    press(page, "Sign")
     signed = tmp_path / "signed.pdf"
     signed.write_bytes(
         page.request.get(demo.url + page.get_by_role("link", name="Signed PDF").get_attribute("href")).body()
@@ -89,14 +91,14 @@ def test_the_pacer_leads_and_one_button_stops_the_test(demo, page):
     page.click("#abort")
     expect(page.locator("#aborted")).to_contain_text("Dizziness")
 
-    page.get_by_role("link", name="Edit the stages").click()
+    follow(page, "Edit the stages")
     marked = page.input_value("[name=mark_breathing]")
     page.focus("[name=mark_breathing]")
     page.click("#stage-chart svg")
     assert re.fullmatch(r"2:[34]\d\.\d", page.input_value("[name=mark_breathing]"))
     assert marked.startswith("5:")
 
-    page.get_by_role("link", name="Back to the examination").click()
-    page.get_by_role("link", name="Smoothed intervalograms").click()
+    follow(page, "Back to the examination")
+    follow(page, "Smoothed intervalograms")
     page.fill("[name=slow_lag]", "20")
     expect(page.locator("#slow")).to_contain_text("lag of 20")

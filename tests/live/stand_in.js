@@ -115,6 +115,7 @@
     state,
     written,
     hide: (value) => (hidden = value),
+    pause: () => (pacing = false),
     parityError: () => lose(false),
     unplug() {
       plugged = false;

@@ -19,6 +19,12 @@ def has_unsent(page):
     return page.evaluate("Object.keys(localStorage).some((key) => /chunk/.test(key))")
 
 
+def send_all(visit):
+    """The device pauses, or a server that takes longer than a chunk lasts would always be one behind."""
+    visit.do("pause()")
+    wait_for(lambda: not has_unsent(visit.page), "the chunks")
+
+
 def cut_off(page):
     page.route("**/chunks/", lambda route: route.abort())
 
@@ -93,7 +99,7 @@ def test_a_reload_goes_on_from_what_was_sent_while_the_new_page_was_on_its_way(v
     page = visit.page
     outdated = page.request.get(page.url)
     visit.do("play(30)")
-    wait_for(lambda: not has_unsent(page), "the chunks")
+    send_all(visit)
     if unsent_s:
         cut_off(page)
         visit.do(f"play({unsent_s})")
@@ -143,7 +149,7 @@ def test_stop_pressed_before_the_server_answers_a_reloaded_page_loses_no_chunk(v
 
 def test_a_second_tab_takes_over_only_when_the_first_is_closed_and_it_is_asked_to(visit, playback):
     visit.do("play(30)")
-    wait_for(lambda: not has_unsent(visit.page), "the chunks")
+    send_all(visit)
     visit.do("unplug()")
     second = Visit(visit.page.context.new_page(), visit.served)
     second.attach(ticks_of(playback.chunks()), **CONTEC)

@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.servers.browsing import click_through
+
 
 def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
     demo.sign_in(page, "operator")
@@ -14,7 +16,7 @@ def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
 
     page.goto(f"{demo.url}/shifts/?q=0203 Тауров")
     page.locator("#found").get_by_role("link", name="Тауров").click()
-    page.locator("#list tbody a").first.click()
+    click_through(page.locator("#list tbody a").first)
     expect(page.locator("#shift h2")).to_have_text("Unusual for this person")
     posts = []
     page.on("request", lambda request: "/decision/" in request.url and posts.append(request.url))
@@ -33,7 +35,7 @@ def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
     expect(page.locator(".empty")).to_contain_text("No checks to show")
 
     page.goto(f"{demo.url}/patients/?q=Тетин 0101")
-    page.locator("tbody a").first.click()
+    click_through(page.locator("tbody a").first)
     expect(page.locator("#since-last")).to_contain_text("↑ HR 74 → 85")
     for row in (0, 5):
         page.locator("#list [name=of]").nth(row).check()

@@ -27,6 +27,25 @@ def new_page(browser, language="en", width=1280, height=900):
     return page
 
 
+def fill(page, **fields):
+    for name, value in fields.items():
+        page.fill(f"[name={name}]", value)
+
+
+def click_through(locator):
+    """A click alone returns as soon as the next page begins to arrive, before its scripts listen."""
+    locator.click()
+    locator.page.wait_for_load_state()
+
+
+def press(page, name):
+    click_through(page.get_by_role("button", name=name, exact=True))
+
+
+def follow(page, name):
+    click_through(page.get_by_role("link", name=name).first)
+
+
 def sign_in(page, url, name, password):
     page.goto(f"{url}/sign-in/")
     page.fill("[name=username]", name)

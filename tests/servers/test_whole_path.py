@@ -3,20 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, rr_file
-from tests.servers.browsing import new_page
-
-
-def fill(page, **fields):
-    for name, value in fields.items():
-        page.fill(f"[name={name}]", value)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
+from tests.servers.browsing import fill, follow, new_page, press
 
 
 def test_from_an_uploaded_file_to_a_verified_conclusion(installation, browser, page, tmp_path):
