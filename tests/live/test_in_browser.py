@@ -86,10 +86,12 @@ def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     visit.do("play(10)")
     visit.do("unplug()")
     visit.sees("disconnected")
+    expect(visit.page.locator("#pulse, #spo2, #clean")).to_have_text(["—"] * 3)
     visit.do("play(20)")
     visit.do("plug()")
     wait_for(lambda: visit.do("written").count(CONTEC["wakesOn"]) > 1, "the start command")
     visit.do("play(20)")
+    expect(visit.page.locator("#spo2")).to_have_text("97")
     result, capture = visit.stop()
     runs = runs_of(capture)
     assert [run in playback.data for run in runs] == [True] * 3

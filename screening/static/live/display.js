@@ -20,6 +20,7 @@ export class Display {
   #next = 0;
   #movedAt = -Infinity;
   #stale = true;
+  #current = true;
 
   constructor(setup, facts, marks) {
     Object.assign(this, { setup, facts, marks, window: facts.window });
@@ -41,6 +42,13 @@ export class Display {
 
   redraw() {
     this.#stale = true;
+  }
+
+  // A pulse that is no longer being measured must not stay on show.
+  setCurrent(current) {
+    if (current === this.#current) return;
+    this.#current = current;
+    if (this.latest) this.#write(this.latest);
   }
 
   take({ history, updates = [], next }) {
@@ -76,7 +84,8 @@ export class Display {
     for (const number of update.sliding.left_out) this.#leftOut.add(number);
   }
 
-  #write({ pulse, spo2, settling_s, remaining_s, restarted, rate }) {
+  #write({ settling_s, remaining_s, restarted, rate }) {
+    const { pulse, spo2 } = this.#current ? this.latest : {};
     part("remaining").textContent = clock(Math.ceil(settling_s || remaining_s));
     part("settling-label").hidden = !settling_s;
     part("remaining-label").hidden = Boolean(settling_s);
@@ -90,7 +99,7 @@ export class Display {
     const recent = this.#beats.slice(-this.window);
     const total = recent.reduce((sum, beat) => sum + beat.ms + beat.gap, 0);
     const clean = recent.reduce((sum, beat) => sum + (beat.poor ? 0 : beat.ms), 0);
-    part("clean").textContent = figure(total ? (100 * clean) / total : null);
+    part("clean").textContent = figure(total && this.#current ? (100 * clean) / total : null);
     part("beat-count").textContent = this.#beats.length;
     const indices = this.#trend.at(-1)?.indices ?? {};
     for (const cell of document.querySelectorAll("[data-index]")) {

@@ -17,6 +17,7 @@ const TICK_MS = 500;
 const SILENT_MS = 3000;
 const HANDOVER_MS = 5000;
 const CALM = ["good", "settling", "connecting", "finishing"];
+const UNHEARD = ["connecting", "disconnected", "silent", "blind", "taken"];
 
 const connector = new Connector(setup.devices, urls);
 rescue(urlOf, setup.recording?.id);
@@ -51,6 +52,7 @@ function state() {
 
 function showState() {
   const name = state();
+  display.setCurrent(!UNHEARD.includes(name));
   write(part("state"), phrase(name));
   write(part("advice"), phrase(`${name}-advice`));
   Object.assign(part("banner").dataset, { state: name, calm: CALM.includes(name) });
