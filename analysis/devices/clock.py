@@ -101,6 +101,8 @@ def _fitted_period(samples: Integers, times: Floats, period: float, borders: lis
 def _find_losses(samples: Integers, times: Floats, period: float) -> tuple[list[Loss], list[int]]:
     """The losses, and the points that arrived on time."""
     lag_array = times - samples * period
+    if np.ptp(lag_array) <= SMALLEST_LOSS_S:
+        return [], list(range(len(lag_array)))
     # On a jittery link only a larger step is a loss.
     allowed = max(SMALLEST_LOSS_S, 3 * float(np.median(np.abs(np.diff(lag_array)))))
     lags: list[float] = lag_array.tolist()

@@ -6,10 +6,11 @@ from screening.config.views import health
 urlpatterns = [
     path("healthz", health, name="health"),
     path("language/", set_language, name="language"),
+    # Routes are tried in order, and most requests are a recording's chunks.
+    path("", include("screening.live.urls")),
     path("", include("patients.urls")),
     path("", include("screening.examinations.urls")),
     path("", include("screening.conclusions.urls")),
-    path("", include("screening.live.urls")),
     path("", include("screening.campaigns.urls")),
     path("", include("screening.review.urls")),
     path("", include("screening.history.urls")),

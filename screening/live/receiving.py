@@ -1,6 +1,7 @@
 """Storing a station's chunks, each exactly once, and stepping the monitor over them."""
 
 import logging
+import threading
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -13,12 +14,15 @@ from analysis.devices.monitor import Monitor, Update
 from screening.dynamics.guiding import end_of_test_s
 from screening.live.closing import request_closing, stop
 from screening.live.models import Ending, LiveRecording, StoredChunk
+from screening.live.queries import advance
 
 logger = logging.getLogger(__name__)
 
 LONGEST_S = 3 * 3600
 """No recording takes chunks for longer, whatever times they claim."""
 MOST_CHUNKS = 10 * LONGEST_S
+_ONE_MONITOR = threading.Lock()
+"""Threads that compute at once spend much of their time passing the interpreter to and fro."""
 
 
 class ConflictError(Exception):
@@ -42,14 +46,14 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
         raise ConflictError
     repeated = min(live.chunk_count - first, len(chunks))
     updates = _repeat(live, first, chunks[:repeated]) if repeated else []
-    rows, changes = _step(live, chunks[repeated:])
+    hurried = _ONE_MONITOR.locked()
+    with _ONE_MONITOR:
+        rows, changes = _step(live, chunks[repeated:], hurried)
     if not changes:
         return updates
-    unchanged = LiveRecording.objects.filter(id=live.id, chunk_count=live.chunk_count, ending=live.ending)
     with transaction.atomic():
-        if not unchanged.update(**changes):
+        if not advance(live, changes, rows):
             return None
-        StoredChunk.objects.bulk_create(rows)
         if changes["ending"]:
             request_closing(live)
     for name, value in changes.items():
@@ -65,7 +69,7 @@ def _repeat(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[An
     return [row.shown for row in rows if row.shown]
 
 
-def _step(live: LiveRecording, chunks: Sequence[Chunk]) -> tuple[list[StoredChunk], dict[str, Any]]:
+def _step(live: LiveRecording, chunks: Sequence[Chunk], hurried: bool) -> tuple[list[StoredChunk], dict[str, Any]]:
     """The rows for new chunks, and the recording's fields after them."""
     monitor, rows = Monitor.from_json(live.monitor), list[StoredChunk]()
     ending, refusal, end_s = "", None, end_of_test_s(live)
@@ -76,7 +80,7 @@ def _step(live: LiveRecording, chunks: Sequence[Chunk]) -> tuple[list[StoredChun
         row = StoredChunk(recording=live, number=number, content=chunk.to_plain())
         rows.append(row)
         try:
-            update = monitor.step(live.device, live.plan, chunk)
+            update = monitor.step(live.device, live.plan, chunk, hurried=hurried)
         except Exception:
             # The monitor is only a guide, and a fault in it must not cost the recording.
             logger.exception("The monitor failed on chunk %s of live recording %s", number, live.id)

@@ -9,6 +9,7 @@ from uuid import UUID
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from screening.live.models import LiveRecording
+from screening.live.queries import recording_of_active_staff
 
 SCHEME = "Recording "
 
@@ -20,8 +21,5 @@ def ticket_for(live: LiveRecording) -> str:
 
 def admitted_to(id: UUID, authorization: str) -> LiveRecording | None:
     """A ticket lapses when the account that started the recording is disabled."""
-    try:
-        live = LiveRecording.objects.get(id=id, started_by__is_active=True)
-    except LiveRecording.DoesNotExist:
-        return None
-    return live if constant_time_compare(authorization, SCHEME + ticket_for(live)) else None
+    live = recording_of_active_staff(id)
+    return live if live and constant_time_compare(authorization, SCHEME + ticket_for(live)) else None

@@ -1,6 +1,7 @@
 """From chunks to an examination."""
 
 import dataclasses
+from unittest.mock import MagicMock
 
 import pytest
 from django.db import connection
@@ -90,6 +91,17 @@ def test_of_two_processes_that_hold_the_same_chunk_one_stores_it(station):
     assert station.live.chunks.count() == 3
 
 
+def test_a_station_that_waits_for_another_gets_its_beats_in_larger_groups(station, monkeypatch):
+    def groups(first):
+        answer = station.send(chunks_of(chunk_s=0.5)[first : first + 30], first=first).json()
+        return sum(bool(update["beats"]) for update in answer["updates"])
+
+    groups(0)
+    assert groups(30) == 10
+    monkeypatch.setattr(receiving, "_ONE_MONITOR", MagicMock(locked=lambda: True))
+    assert groups(60) == 5
+
+
 def test_chunks_that_do_not_continue_the_recording_are_refused(station):
     chunks = chunks_of()
     station.send(chunks[:3])
@@ -126,7 +138,7 @@ def test_a_page_must_send_its_csrf_token(clinic, station):
 
 
 def test_a_fault_in_the_monitor_does_not_cost_the_recording(station, monkeypatch):
-    monkeypatch.setattr(Monitor, "step", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(Monitor, "step", lambda *arguments, **options: 1 / 0)
     station.send(chunks_of(), last=True)
     assert station.live.examination.recording.record.duration_s > 55
 

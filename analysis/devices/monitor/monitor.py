@@ -1,11 +1,11 @@
 """One step of the monitor: a chunk in, what to show out. The state between steps is small, and plain JSON."""
 
 import base64
-import json
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
+import orjson
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
@@ -79,7 +79,7 @@ class Monitor:
     def from_json(cls, text: str) -> Self:
         if not text:
             return cls()
-        state = json.loads(text)
+        state = orjson.loads(text)
         watch, strap, recent = state["pulse_watch"], state["strap"], state["recent"]
         for track in (watch["track"], strap):
             track["decoder"] = Decoder(**track["decoder"])
@@ -94,13 +94,13 @@ class Monitor:
 
     def to_json(self) -> str:
         recent = base64.b64encode(self.recent.tobytes()).decode()
-        return json.dumps(vars(self) | {"recent": recent}, default=vars, separators=(",", ":"))
+        return orjson.dumps(vars(self) | {"recent": recent}, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
-    def step(self, protocol: Protocol, plan: Plan, chunk: Chunk) -> Update:
-        """Costs the same however long the recording has run."""
+    def step(self, protocol: Protocol, plan: Plan, chunk: Chunk, *, hurried: bool = False) -> Update:
+        """Costs the same however long the recording has run. A `hurried` step costs less, and may put beats off."""
         self.elapsed_s = max([self.elapsed_s, *(time_ms / 1000 for time_ms, _ in chunk.reads)])
         try:
-            wave, beats = self._read(protocol, chunk)
+            wave, beats = self._read(protocol, chunk, hurried)
         except ReadError as error:
             return self._update(plan, [], [], error.text)
         self.recent = np.concatenate((self.recent, _rows(beats)))[-MOST_BEATS:]
@@ -115,9 +115,9 @@ class Monitor:
         is_cut = plan.length_s < STANDARD_S and not self.countdown.remaining_s(plan.length_s)
         return max(plan.settling_s, self.countdown.restarted_at_s if is_cut else 0)
 
-    def _read(self, protocol: Protocol, chunk: Chunk) -> tuple[list[int], list[Beat]]:
+    def _read(self, protocol: Protocol, chunk: Chunk, hurried: bool) -> tuple[list[int], list[Beat]]:
         if protocol.rate:
-            frames, wave, beats = self.pulse_watch.step(protocol, chunk)
+            frames, wave, beats = self.pulse_watch.step(protocol, chunk, hurried=hurried)
         else:
             frames, wave, beats = self.strap.feed(protocol, chunk), [], list(self.strap.take_beats())
             self.bare_reports += sum(_is_bare(frame) for frame in frames)

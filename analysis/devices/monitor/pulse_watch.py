@@ -1,5 +1,6 @@
 """Beats from the last seconds of an oximeter's wave. The thresholds are ours."""
 
+import statistics
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,11 @@ from analysis.record import Record
 WAVE_KEPT_S = 12
 ARRIVALS_KEPT = round(30 / POINT_S)
 SEARCH_EVERY_S = 1.2
+FITTING_S = 60
+"""For so long the operator is looking at how the sensor sits, and wants each beat soon."""
+LATER_SEARCH_EVERY_S = 1.7
+HURRIED_SEARCH_EVERY_S = 2.7
+"""Any rarer, and a slow pulse would seem lost between two searches."""
 EDGE_S = 0.8
 """A beat nearer than this to the wave's end is left for the next search, since the filters ring there."""
 SAME_BEAT_S = 0.15
@@ -42,7 +48,9 @@ class PulseWatch:
     def rate(self) -> float:
         return self.measured or self.nominal
 
-    def step(self, protocol: Protocol, chunk: Chunk) -> tuple[list[Frame], list[int], list[Beat]]:
+    def step(
+        self, protocol: Protocol, chunk: Chunk, *, hurried: bool = False
+    ) -> tuple[list[Frame], list[int], list[Beat]]:
         """The chunk's frames, samples and newly settled beats. Raises `ReadError` if the rate is not the protocol's."""
         before = len(self.track.wave)
         frames = list(self.track.feed(protocol, chunk))
@@ -54,7 +62,8 @@ class PulseWatch:
             if self.nominal:
                 self.track.keep_last(0, 1)
             self.nominal, self.measured = nominal, None
-        if self.track.end - self.searched_at >= SEARCH_EVERY_S * self.rate:
+        every_s = SEARCH_EVERY_S if self.track.end < FITTING_S * self.rate else LATER_SEARCH_EVERY_S
+        if self.track.end - self.searched_at >= (HURRIED_SEARCH_EVERY_S if hurried else every_s) * self.rate:
             self.searched_at = self.track.end
             beats = self._search(protocol)
         self.track.keep_last(WAVE_KEPT_S * self.nominal, ARRIVALS_KEPT)
@@ -66,8 +75,8 @@ class PulseWatch:
         steps = np.abs(np.diff(self.track.samples()))
         earlier, newest = steps[: -new_samples - 1], steps[-new_samples - 1 :]
         steepest = earlier[len(earlier) % span :].reshape(-1, span).max(axis=1, initial=0)
-        steepest = steepest[steepest > 0]
-        jolted = len(steepest) > 2 and bool((newest > JOLT * np.median(steepest)).any())
+        steepest = steepest[steepest > 0].tolist()
+        jolted = len(steepest) > 2 and bool((newest > JOLT * statistics.median(steepest)).any())
         return "moving" if self.moving or jolted else "good"
 
     def _search(self, protocol: Protocol) -> list[Beat]:
@@ -77,11 +86,14 @@ class PulseWatch:
         # No beat is given out at a rate that has not been checked.
         if timing is None or self.measured is None or self.rate < _LOWEST_RATE or max(self.track.wave) == NO_SAMPLE:
             return []
-        record = Record.from_waveforms(rate=self.rate, ppg=self.track.samples(timing.losses))
-        ends = self.track.first + (record.times_s - record.waves[0].start_s) * self.rate
+        # At a whole rate the search reuses its filters. The intervals are then scaled to the true one.
+        whole = round(self.rate)
+        record = Record.from_waveforms(rate=whole, ppg=self.track.samples(timing.losses))
+        ends = self.track.first + (record.times_s - record.waves[0].start_s) * whole
+        intervals = record.intervals * whole / self.rate
         settled = min(timing.sure_until, self.track.end - EDGE_S * self.rate)
         beats = []
-        for end, interval_ms, mark in zip(ends.tolist(), record.intervals.tolist(), record.known_marks, strict=True):
+        for end, interval_ms, mark in zip(ends.tolist(), intervals.tolist(), record.known_marks, strict=True):
             if end <= settled and (beat := self._take_beat(end, interval_ms, bool(mark))):
                 beats.append(beat)
         self.moving = beats[-1].poor if beats else self.moving

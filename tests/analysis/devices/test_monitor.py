@@ -11,17 +11,18 @@ from analysis.devices.capture import Capture, Chunk
 from analysis.devices.frame import Frame
 from analysis.devices.monitor import Monitor, Plan, slide, trend
 from analysis.devices.monitor.countdown import Countdown
+from analysis.devices.playback import Faults, play_record
 from analysis.devices.strap_track import Beat
 from analysis.simulation import simulate_fibrillation
 from tests.analysis.devices.streams import played, rhythm, strap_report, strap_reports
 
 
-def watch(name, chunks, **plan):
+def watch(name, chunks, hurried=False, **plan):
     """Each chunk's update and the state after it, until the monitor ends the recording."""
     state, steps = "", []
     for chunk in chunks:
         monitor = Monitor.from_json(state)
-        update = monitor.step(PROTOCOLS[name], Plan(**plan), chunk)
+        update = monitor.step(PROTOCOLS[name], Plan(**plan), chunk, hurried=hurried)
         steps.append((update, state := monitor.to_json()))
         if update.ending:
             break
@@ -32,17 +33,32 @@ def beats_of(intervals):
     return [Beat(time_s, interval) for time_s, interval in zip(np.cumsum(intervals) / 1000, intervals, strict=True)]
 
 
+@pytest.mark.parametrize("hurried", [False, True])
 @pytest.mark.parametrize("name", ["contec-v7", "nonin-7"])
-def test_the_monitor_shows_every_sample_and_beat_once(name):
+def test_the_monitor_shows_every_sample_and_beat_once(name, hurried):
     playback = played(name, spo2=95, clock_error_pct=3)
-    updates, _ = watch(name, playback.chunks())
+    updates, _ = watch(name, playback.chunks(), hurried)
     assert [sample for update in updates for sample in update.wave] == [frame.wave for frame in playback.frames]
     shown = [beat.interval_ms for update in updates for beat in update.beats]
-    assert len(shown) >= len(rhythm(60)) - 4
+    assert len(shown) >= len(rhythm(60)) - (6 if hurried else 4)
     first = int(np.abs(rhythm(60).intervals[:3] - shown[0]).argmin())
     assert shown == pytest.approx(rhythm(60).intervals[first : first + len(shown)], abs=6)
     assert {update.contact for update in updates} == {"good"}
     assert (updates[-1].spo2, updates[-1].pulse) == (95, pytest.approx(66, abs=5))
+
+
+def test_a_clock_between_two_whole_rates_does_not_bias_the_beats():
+    steady = analysis.Record.from_intervals([1000] * 60)
+    playback = play_record(PROTOCOLS["contec-v7"], steady, Faults(clock_error_pct=0.8))
+    shown = [beat.interval_ms for update in watch("contec-v7", playback.chunks())[0] for beat in update.beats]
+    assert np.mean(shown) == pytest.approx(1000, abs=1)
+
+
+def test_a_hurried_monitor_searches_half_as_often_and_keeps_a_slow_pulse():
+    playback = play_record(PROTOCOLS["contec-v7"], analysis.Record.from_intervals([1700] * 40))
+    calm, hurried = (watch("contec-v7", playback.chunks(), hurried)[0] for hurried in (False, True))
+    assert sum(bool(update.beats) for update in hurried) <= 68 / 3 < sum(bool(update.beats) for update in calm)
+    assert {update.contact for update in hurried} == {"good"}
 
 
 def test_passing_through_json_changes_nothing():

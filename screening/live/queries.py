@@ -1,0 +1,47 @@
+"""The three queries of every chunk, written out: the ORM takes several times longer to build them than they run."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import connections, models
+
+from patients.models import Staff
+from screening.live.models import LiveRecording, StoredChunk
+
+_RECORDINGS = LiveRecording._meta.db_table
+_OF_ACTIVE_STAFF = f"""
+    SELECT live.* FROM {_RECORDINGS} live JOIN {Staff._meta.db_table} staff ON staff.id = live.started_by_id
+    WHERE live.id = %s AND staff.is_active
+"""
+_CHUNK_FIELDS = [field for field in StoredChunk._meta.concrete_fields if not field.primary_key]
+_ADD_CHUNK = f"""
+    INSERT INTO {StoredChunk._meta.db_table} ({", ".join(field.attname for field in _CHUNK_FIELDS)})
+    VALUES ({", ".join(["%s"] * len(_CHUNK_FIELDS))})
+"""
+
+
+def recording_of_active_staff(id: UUID) -> LiveRecording | None:
+    return next(iter(LiveRecording.objects.raw(_OF_ACTIVE_STAFF, _prepared(LiveRecording, [("id", id)]))), None)
+
+
+def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredChunk]) -> bool:
+    """Change the recording's row and add its chunks, unless it has changed since it was read. Needs a transaction."""
+    as_read = [("id", live.id), ("chunk_count", live.chunk_count), ("ending", live.ending)]
+    assignments = ", ".join(f"{name} = %s" for name in changes)
+    with connections["default"].cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {_RECORDINGS} SET {assignments} WHERE id = %s AND chunk_count = %s AND ending = %s",
+            _prepared(LiveRecording, [*changes.items(), *as_read]),
+        )
+        if not cursor.rowcount:
+            return False
+        for row in rows:
+            values = [(field.name, getattr(row, field.attname)) for field in _CHUNK_FIELDS]
+            cursor.execute(_ADD_CHUNK, _prepared(StoredChunk, values))
+    return True
+
+
+def _prepared(model: type[models.Model], values: Iterable[tuple[str, Any]]) -> list[Any]:
+    connection, fields = connections["default"], {field.name: field for field in model._meta.concrete_fields}
+    return [fields[name].get_db_prep_save(value, connection) for name, value in values]
