@@ -6,7 +6,7 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
-from tests.servers.browsing import click_through, follow, press
+from tests.servers.browsing import click_through, fill, follow, press
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
 
@@ -16,8 +16,7 @@ STEP_S = 15
 def prepare(page, demo, surname):
     demo.sign_in(page, "physician")
     page.goto(f"{demo.url}/patients/new/")
-    for name, value in {"last_name": surname, "first_name": "Ian", "birth_date": "1985-03-04"}.items():
-        page.fill(f"[name={name}]", value)
+    fill(page, last_name=surname, first_name="Ian", birth_date="1985-03-04")
     page.check("[name=sex][value=M]")
     click_through(page.locator("main button.primary"))
     page.clock.install()
