@@ -8,7 +8,7 @@ from analysis.devices.protocols import PROTOCOLS
 from analysis.devices.recognition import recognize
 
 LISTEN_S = 1.3
-"""From the first byte: enough to tell 60 frames a second from 100."""
+"""From the first read to the last: enough to tell 60 frames a second from 100."""
 SILENCE_S = 1.5
 """A device that sends nothing for so long is asked to start again."""
 

@@ -37,7 +37,8 @@
   }
 
   let pacing = true;
-  realInterval(() => pacing && step(), setup.tickMs);
+  // A busy page falls behind its timers: `setup.slowdown` says by how many times.
+  realInterval(() => pacing && step(), setup.tickMs * (setup.slowdown ?? 1));
 
   function newPort() {
     const port = {

@@ -18,7 +18,7 @@ from screening.cli import main
 from screening.live.bridge import running
 from screening.live.bridge.client import Server
 from screening.live.bridge.labels import is_simulated
-from screening.live.bridge.port import Port, connect
+from screening.live.bridge.port import Port, connect, serial_probes
 from screening.live.bridge.running import Bridge
 from tests.analysis.devices.streams import played, real_wave, rhythm
 from tests.live.served import assert_same_as_the_command_line, bytes_of
@@ -151,6 +151,23 @@ def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(v
     visit.page.click("#stop")
     expect(visit.page.locator("main")).to_contain_text("too short")
     expect(visit.page.locator("#simulated-tag")).to_be_visible()
+
+
+def test_a_bridge_that_is_held_up_while_it_listens_still_tells_twins_by_their_rate(tmp_path, monkeypatch):
+    oximeter = Oximeter(played("contec-legacy"), tmp_path, monkeypatch)
+    oximeter.is_hurried, read = lambda: True, Port.read
+
+    def held_up(port):
+        outcome = read(port)
+        while 0.5 < oximeter.now_s < 3:
+            oximeter.tick()
+        return outcome
+
+    monkeypatch.setattr(Port, "read", held_up)
+    port = connect(str(oximeter.name), serial_probes("berry-bci"), lambda: oximeter.now_s)
+    port.close()
+    oximeter.unplug()
+    assert port.protocol.name == "contec-legacy"
 
 
 @pytest.mark.parametrize("flags", [[], ["--baud", "600"]], ids=["known", "unknown"])

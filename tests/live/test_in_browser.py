@@ -137,8 +137,9 @@ def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
     assert result["indices"]["hr"] == pytest.approx(66, rel=0.01)
 
 
-def test_a_model_chosen_wrongly_starts_no_recording(visit):
-    visit.attach(ticks_of(played("contec-legacy").chunks()), baud=115200)
+@pytest.mark.parametrize("slowdown", [1, 3], ids=["idle page", "busy page"])
+def test_a_model_chosen_wrongly_starts_no_recording(visit, slowdown):
+    visit.attach(ticks_of(played("contec-legacy").chunks()), baud=115200, slowdown=slowdown)
     visit.prepare("serial")
     visit.page.select_option("#model", "berry-bci")
     visit.page.click("#start-button")

@@ -48,14 +48,17 @@ class Port:
         return now_s, data
 
     def listen(self, patience_s: float) -> Chunk:
+        """The reads themselves say when it is enough, so that a busy computer too has enough to tell the rate."""
         started_s = self.clock()
-        until_s, reads, heard = started_s + patience_s, list[tuple[float, int]](), b""
-        while self.clock() < until_s:
+        give_up_s, reads, heard = started_s + patience_s, list[tuple[float, int]](), b""
+        while not reads or reads[-1][0] - reads[0][0] < 1000 * LISTEN_S:
             time_s, data = self.read()
             if data:
-                until_s = until_s if heard else time_s + LISTEN_S
+                give_up_s = time_s + SILENCE_S
                 reads.append((1000 * (time_s - started_s), len(data)))
                 heard += data
+            elif time_s >= give_up_s:
+                break
         return Chunk(heard, tuple(reads))
 
     def close(self) -> None:

@@ -98,6 +98,7 @@ export class Connector {
     throw new DeviceError(heardAnything ? "unknown" : "mute");
   }
 
+  // The reads themselves say when it is enough: a timer would leave a busy page too few of them to tell the rate.
   async #listen(link, probe) {
     const reads = [];
     const started = performance.now();
@@ -106,11 +107,12 @@ export class Connector {
     await new Promise((done) => {
       timer = setTimeout(done, 1000 * probe.patience_s);
       link.ondata = (bytes) => {
-        if (!reads.length) {
-          clearTimeout(timer);
-          timer = setTimeout(done, 1000 * this.catalogue.listen_s);
-        }
-        if ((size += bytes.length) < MOST_HEARD_BYTES) reads.push({ time: performance.now() - started, bytes });
+        if ((size += bytes.length) >= MOST_HEARD_BYTES) return done();
+        const time = performance.now() - started;
+        reads.push({ time, bytes });
+        if (time - reads[0].time >= 1000 * this.catalogue.listen_s) return done();
+        clearTimeout(timer);
+        timer = setTimeout(done, 1000 * this.catalogue.silence_s);
       };
       Device.send(link, probe.send);
     });
