@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import UUID
 
-from django.db import connections, models
+from django.db import connections
 
 from patients.models import Staff
 from screening.live.models import LiveRecording, StoredChunk
@@ -14,6 +14,9 @@ _OF_ACTIVE_STAFF = f"""
     SELECT live.* FROM {_RECORDINGS} live JOIN {Staff._meta.db_table} staff ON staff.id = live.started_by_id
     WHERE live.id = %s AND staff.is_active
 """
+_FIELDS = {
+    model: {field.name: field for field in model._meta.concrete_fields} for model in (LiveRecording, StoredChunk)
+}
 _CHUNK_FIELDS = [field for field in StoredChunk._meta.concrete_fields if not field.primary_key]
 _ADD_CHUNK = f"""
     INSERT INTO {StoredChunk._meta.db_table} ({", ".join(field.attname for field in _CHUNK_FIELDS)})
@@ -42,6 +45,6 @@ def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredC
     return True
 
 
-def _prepared(model: type[models.Model], values: Iterable[tuple[str, Any]]) -> list[Any]:
-    connection, fields = connections["default"], {field.name: field for field in model._meta.concrete_fields}
+def _prepared(model: type[LiveRecording | StoredChunk], values: Iterable[tuple[str, Any]]) -> list[Any]:
+    connection, fields = connections["default"], _FIELDS[model]
     return [fields[name].get_db_prep_save(value, connection) for name, value in values]

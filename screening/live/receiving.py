@@ -46,9 +46,9 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
         raise ConflictError
     repeated = min(live.chunk_count - first, len(chunks))
     updates = _repeat(live, first, chunks[:repeated]) if repeated else []
-    hurried = _ONE_MONITOR.locked()
+    end_s, hurried = end_of_test_s(live), _ONE_MONITOR.locked()
     with _ONE_MONITOR:
-        rows, changes = _step(live, chunks[repeated:], hurried)
+        rows, changes = _step(live, chunks[repeated:], end_s, hurried)
     if not changes:
         return updates
     with transaction.atomic():
@@ -69,10 +69,12 @@ def _repeat(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[An
     return [row.shown for row in rows if row.shown]
 
 
-def _step(live: LiveRecording, chunks: Sequence[Chunk], hurried: bool) -> tuple[list[StoredChunk], dict[str, Any]]:
+def _step(
+    live: LiveRecording, chunks: Sequence[Chunk], end_s: float, hurried: bool
+) -> tuple[list[StoredChunk], dict[str, Any]]:
     """The rows for new chunks, and the recording's fields after them."""
     monitor, rows = Monitor.from_json(live.monitor), list[StoredChunk]()
-    ending, refusal, end_s = "", None, end_of_test_s(live)
+    ending, refusal = "", None
     for number, chunk in enumerate(chunks, live.chunk_count):
         if _is_too_late(live, number, chunk):
             ending = Ending.STOPPED
