@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -117,6 +118,18 @@ def runs_of(capture):
         runs += [b""] * chunk.fresh
         runs[-1] += chunk.data
     return runs
+
+
+def spans_heard(capture, chunks):
+    """When, in seconds, the device sent each run. How long it played meanwhile depends on this machine."""
+    times_s, pieces = zip(*(piece for chunk in chunks for piece in chunk.pieces()), strict=True)
+    sent, time_of_byte = b"".join(pieces), np.repeat(times_s, list(map(len, pieces)))
+    return [time_of_byte[[sent.index(run), sent.index(run) + len(run) - 1]] for run in runs_of(capture)]
+
+
+def heart_rate_in(spans, record):
+    within = [(record.times_s > from_s) & (record.times_s <= to_s) for from_s, to_s in spans]
+    return 60_000 / record.intervals[np.any(within, axis=0)].mean()
 
 
 def bytes_of(capture):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from analysis.devices import PROTOCOLS
 from analysis.devices.assembly import assemble
 from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
-from tests.live.served import CONTEC, assert_same_as_the_command_line, runs_of, ticks_of
+from tests.live.served import CONTEC, assert_same_as_the_command_line, heart_rate_in, runs_of, spans_heard, ticks_of
 from tests.reference_data import needs_reference_data
 from tests.servers.installation import wait_for
 
@@ -42,7 +42,7 @@ def test_the_monitor_shows_the_recording_and_remembers_the_device(visit):
     page.fill("#window", "20")
     page.click("#mark")
     page.keyboard.type("cough")
-    visit.do("play(50.5 - standIn.state.tick / 20)")
+    visit.do("play(53 - standIn.state.tick / 20).then(standIn.pause)")
     visit.sees("finger-out")
     expect(page.locator("#state")).to_have_text("Finger out")
     visit.do("play(15)")
@@ -120,8 +120,8 @@ def test_a_recording_goes_on_while_its_operator_is_signed_out(visit, playback):
 
 
 def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
-    link = PROTOCOLS["ble-heart-rate"].bluetooth
-    visit.attach(ticks_of(strap_reports(rhythm(300)), skipped_bytes=1), service=link.service, notify=link.notify)
+    link, reports = PROTOCOLS["ble-heart-rate"].bluetooth, strap_reports(rhythm(300))
+    visit.attach(ticks_of(reports, skipped_bytes=1), service=link.service, notify=link.notify)
     visit.start("bluetooth")
     expect(visit.page.locator("#wave-card")).to_be_hidden()
     visit.do("play(25)")
@@ -132,9 +132,9 @@ def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
     visit.sees("good")
     visit.do("play(25)")
     result, capture = visit.stop()
-    assert len(runs_of(capture)) == 2
-    assert 7 < result["quality"]["interpolated_s"] < 20
-    assert result["indices"]["hr"] == pytest.approx(66, rel=0.01)
+    before, after = spans_heard(capture, reports)
+    assert result["quality"]["interpolated_s"] == pytest.approx(after[0] - before[1], abs=3)
+    assert result["indices"]["hr"] == pytest.approx(heart_rate_in([before, after], rhythm(300)), rel=0.01)
 
 
 @pytest.mark.parametrize("slowdown", [1, 3], ids=["idle page", "busy page"])

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis.devices import PROTOCOLS
-from tests.analysis.devices.streams import played
-from tests.live.served import CONTEC, Visit, runs_of, ticks_of
+from tests.analysis.devices.streams import played, rhythm
+from tests.live.served import CONTEC, Visit, heart_rate_in, runs_of, spans_heard, ticks_of
 from tests.servers.installation import wait_for
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
@@ -90,8 +90,8 @@ def test_a_bluetooth_oximeter_is_started_and_chosen_again_after_a_reload(visit):
     visit.sees("good")
     visit.do("play(20)")
     result, capture = visit.stop()
-    assert [run in playback.data for run in runs_of(capture)] == [True, True]
-    assert result["indices"]["hr"] == pytest.approx(66, rel=0.02)
+    before, after = spans_heard(capture, playback.chunks())
+    assert result["indices"]["hr"] == pytest.approx(heart_rate_in([before, after], rhythm(120)), rel=0.01)
 
 
 @pytest.mark.parametrize("unsent_s", [0, 5])
