@@ -6,7 +6,7 @@ import pypdf
 from playwright.sync_api import expect
 
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, rr_file
-from tests.servers.browsing import fill, follow, new_page, press, sign_in
+from tests.servers.browsing import fill, follow, new_page, press, sign_in, type_into
 
 SURNAMES = "Альфин Бетин Гаммов Дельтин Зетов Йотов Каппин Лямбдин Мюев Ксиев Роев Сигмин".split()  # noqa: SIM905
 STAFF_LIST = "\r\n".join(
@@ -52,7 +52,7 @@ def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, br
     follow(page, "Worklist")
     expect(page.locator("#worklist")).to_contain_text("Done: 11")
     worklist = page.url
-    page.keyboard.type("0012\n")
+    type_into(page, "q", "0012\n")
     page.wait_for_url("**/record/?next=*")
     expect(page.locator("main")).to_contain_text("Сигмин Иван")
 

@@ -85,6 +85,11 @@ class Visit:
     def do(self, call):
         return self.page.evaluate(f"standIn.{call}")
 
+    def play_out(self, seconds):
+        """For a recording that stops by itself: its page may leave before the device has finished."""
+        self.page.evaluate(f"void standIn.play({seconds})")
+        return self.outcome()
+
     def stop(self):
         self.page.click("#stop")
         return self.outcome()

@@ -159,8 +159,11 @@ def test_a_bridge_that_is_held_up_while_it_listens_still_tells_twins_by_their_ra
 
     def held_up(port):
         outcome = read(port)
-        while 0.5 < oximeter.now_s < 3:
-            oximeter.tick()
+        if 0.5 < oximeter.now_s < 3:
+            # In one write, since a pseudo-terminal passes each on in its own time.
+            times_s, backlog = zip(*itertools.islice(oximeter.pieces, 60), strict=True)
+            oximeter.now_s = times_s[-1]
+            os.write(oximeter.device, b"".join(backlog))
         return outcome
 
     monkeypatch.setattr(Port, "read", held_up)

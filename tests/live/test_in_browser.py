@@ -27,8 +27,7 @@ def test_a_real_wave_through_web_serial_gives_the_result_of_the_command_line(vis
     playback = real_wave("contec-v7", clock_error_pct=3)
     visit.attach(ticks_of(playback.chunks()), **CONTEC)
     visit.start("serial")
-    visit.do("play(310)")
-    result, capture = visit.outcome()
+    result, capture = visit.play_out(310)
     assert_unbroken(capture, playback, 300)
     assert assert_same_as_the_command_line(result, capture, tmp_path, capsys) == pytest.approx(61.8, rel=0.0005)
 
@@ -76,8 +75,7 @@ def test_nothing_is_lost_when_the_tab_is_hidden_and_it_still_stops_by_itself(vis
     visit.page.evaluate("document.querySelector('[name=length_s]').selectedOptions[0].value = 70")
     visit.start()
     visit.do("hide(true)")
-    visit.do("play(70)")
-    assert_unbroken(visit.outcome()[1], playback, 70)
+    assert_unbroken(visit.play_out(70)[1], playback, 70)
 
 
 def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):

@@ -4,14 +4,13 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.servers.browsing import click_through
+from tests.servers.browsing import click_through, type_into
 
 
 def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
     demo.sign_in(page, "operator")
     page.goto(f"{demo.url}/shifts/")
-    page.keyboard.type("0203")
-    page.keyboard.press("Enter")
+    type_into(page, "q", "0203\n")
     expect(page).to_have_url(re.compile(r"/record/\?purpose=pre_shift$"))
 
     page.goto(f"{demo.url}/shifts/?q=0203 Тауров")
@@ -20,8 +19,9 @@ def test_the_shift_desk_and_a_history_work_by_hand(demo, page):
     expect(page.locator("#shift h2")).to_have_text("Unusual for this person")
     posts = []
     page.on("request", lambda request: "/decision/" in request.url and posts.append(request.url))
-    for keys in ("1", "2", "0", "Tab", "8", "0", "Enter"):
-        page.keyboard.press(keys)
+    type_into(page, "systolic_mmhg", "120")
+    page.keyboard.press("Tab")
+    type_into(page, "diastolic_mmhg", "80\n")
     expect(page.locator("[name=diastolic_mmhg]")).to_have_value("80")
     page.get_by_role("button", name="Admitted to work", exact=True).click()
     expect(page.locator("#shift .error")).to_contain_text("indices that are unusual")

@@ -5,6 +5,8 @@ import re
 import shutil
 from dataclasses import dataclass
 
+from playwright.sync_api import expect
+
 from tests.servers.installation import PATIENCE_S, Installation, Server
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server"]
@@ -30,6 +32,12 @@ def new_page(browser, language="en", width=1280, height=900):
 def fill(page, **fields):
     for name, value in fields.items():
         page.fill(f"[name={name}]", value)
+
+
+def type_into(page, name, keys):
+    """With no click, as a badge scanner does. A browser gives `autofocus` at its next drawing, even after `load`."""
+    expect(page.locator(f"[name={name}]:focus")).to_have_count(1)
+    page.keyboard.type(keys)
 
 
 def click_through(locator):
