@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.servers.browsing import click_through, fill, follow, press
+from tests.servers.installation import wait_for
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
 
@@ -38,11 +39,19 @@ def wait(page, seconds):
             page.clock.fast_forward(1000 * min(STEP_S, seconds - passed))
 
 
+def go_on(page):
+    """False while the server is a jump of the clock behind, and rightly tells the operator to try again."""
+    with page.expect_response("**/test/next/") as answer:
+        page.click("#guide-go")
+    assert answer.value.ok or "not reached the server" in answer.value.json()["error"]
+    return answer.value.ok
+
+
 def begin_load(page):
     expect(page.locator("#guide-go")).to_be_hidden()
     wait(page, 315)
     with page.expect_response("**/simulated-device/?scene=*") as scene:
-        page.click("#guide-go")
+        wait_for(lambda: go_on(page), "the load")
     scene.value.finished()
     expect(page.locator("#guide-go")).to_be_enabled()
 
