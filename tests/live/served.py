@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from analysis.devices.capture import Capture
 from screening.cli import main
 from tests.analysis.devices.streams import played
-from tests.servers.installation import Installation
+from tests.servers.installation import PATIENCE_S, Installation
 
 TICK_MS = 50
 SET_UP = """
@@ -88,6 +88,7 @@ class Visit:
     def play_out(self, seconds):
         """For a recording that stops by itself: its page may leave before the device has finished."""
         self.page.evaluate(f"void standIn.play({seconds})")
+        self.page.wait_for_url("**/examinations/*/", timeout=1000 * (seconds + PATIENCE_S))
         return self.outcome()
 
     def stop(self):
