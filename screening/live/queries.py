@@ -1,10 +1,11 @@
 """The three queries of every chunk, written out: the ORM takes several times longer to build them than they run."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, cast
 from uuid import UUID
 
 from django.db import connections
+from django.db.models import Field
 
 from patients.models import Staff
 from screening.live.models import LiveRecording, StoredChunk
@@ -14,9 +15,6 @@ _OF_ACTIVE_STAFF = f"""
     SELECT live.* FROM {_RECORDINGS} live JOIN {Staff._meta.db_table} staff ON staff.id = live.started_by_id
     WHERE live.id = %s AND staff.is_active
 """
-_FIELDS = {
-    model: {field.name: field for field in model._meta.concrete_fields} for model in (LiveRecording, StoredChunk)
-}
 _CHUNK_FIELDS = [field for field in StoredChunk._meta.concrete_fields if not field.primary_key]
 _ADD_CHUNK = f"""
     INSERT INTO {StoredChunk._meta.db_table} ({", ".join(field.attname for field in _CHUNK_FIELDS)})
@@ -46,5 +44,5 @@ def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredC
 
 
 def _prepared(model: type[LiveRecording | StoredChunk], values: Iterable[tuple[str, Any]]) -> list[Any]:
-    connection, fields = connections["default"], _FIELDS[model]
-    return [fields[name].get_db_prep_save(value, connection) for name, value in values]
+    connection, field = connections["default"], cast("Callable[[str], Field[Any, Any]]", model._meta.get_field)
+    return [field(name).get_db_prep_save(value, connection) for name, value in values]
