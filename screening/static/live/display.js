@@ -48,7 +48,7 @@ export class Display {
   setCurrent(current) {
     if (current === this.#current) return;
     this.#current = current;
-    if (this.latest) this.#write(this.latest);
+    this.#write();
   }
 
   take({ history, updates = [], next }) {
@@ -56,7 +56,7 @@ export class Display {
     // A history may have been overtaken by the latest updates on its way.
     for (const update of history ? this.#recent : updates) if (update.number >= this.#next) this.#add(update);
     this.#recent = [...this.#recent, ...updates].slice(-UPDATES_KEPT);
-    if (this.latest) this.#write(this.latest);
+    this.#write();
     this.redraw();
   }
 
@@ -84,7 +84,9 @@ export class Display {
     for (const number of update.sliding.left_out) this.#leftOut.add(number);
   }
 
-  #write({ settling_s, remaining_s, restarted, rate }) {
+  #write() {
+    if (!this.latest) return;
+    const { settling_s, remaining_s, restarted, rate } = this.latest;
     const { pulse, spo2 } = this.#current ? this.latest : {};
     part("remaining").textContent = clock(Math.ceil(settling_s || remaining_s));
     part("settling-label").hidden = !settling_s;
