@@ -131,6 +131,7 @@ def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
     visit.do("play(25)")
     result, capture = visit.stop()
     before, after = spans_heard(capture, reports)
+    assert result["quality"]["interpolated_s"] > 7
     assert result["quality"]["interpolated_s"] == pytest.approx(after[0] - before[1], abs=3)
     assert result["indices"]["hr"] == pytest.approx(heart_rate_in([before, after], rhythm(300)), rel=0.01)
 
