@@ -31,6 +31,7 @@ class Action(models.TextChoices):
     MOVED = "moved", _("Moved to another patient")
     MERGED = "merged", _("Merged")
     ERASED = "erased", _("Erased")
+    ANNULLED = "annulled", _("Annulled")
     DECIDED = "decided", _("Recorded a decision")
 
 
