@@ -3,6 +3,7 @@ from uuid import UUID
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -53,3 +54,15 @@ class Authenticator(TOTPDevice):  # type: ignore[misc]
     @property
     def bin_key(self) -> bytes:
         return sealing.unseal(self.key, self.user_id)
+
+
+class Submission(models.Model):
+    """A form that was sent, kept to recognize its repeat. Nothing in it can be read without that very form."""
+
+    id = models.CharField(max_length=64, primary_key=True)
+    sent_at = models.DateTimeField(default=timezone.now, db_index=True)
+    outcome = models.TextField(default="")
+    """The answer's address and messages, encrypted. Empty until the view has answered."""
+
+    def __str__(self) -> str:
+        return f"Submission {self.id}"
