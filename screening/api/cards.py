@@ -1,18 +1,5 @@
 """A program keeps a patient's id for years, so the id of a card that was merged stands for the card that was kept."""
 
-from uuid import UUID
+from screening.history.cards import card_or_404, present_id
 
-from django.shortcuts import get_object_or_404
-
-from patients.models import Patient, Staff
-from screening.history.models import MergedCard
-
-
-def present_id(staff: Staff, id: UUID | None) -> UUID | None:
-    merged = MergedCard.objects.visible_to(staff).filter(id=id).first() if id else None
-    return merged.patient_id if merged else id
-
-
-def card_or_404(staff: Staff, id: UUID) -> Patient:
-    patients = Patient.objects.visible_to(staff)
-    return patients.filter(id=id).first() or get_object_or_404(patients, id=present_id(staff, id))
+__all__ = ["card_or_404", "present_id"]

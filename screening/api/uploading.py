@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -22,11 +22,23 @@ from screening.api.problems import OpenQuestion, RefusedError, faults_of, in_one
 from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
 from screening.examinations.models import Examination, Recording
-from screening.jobs.models import Status
+from screening.jobs.models import PENDING, Status
 from screening.jobs.running import JobError
 from screening.report.filters import say
 
 REFUSAL_KEPT_FOR = timedelta(days=30)
+_OWN_REPEAT = Text(
+    "The patient has this recording already, as examination {id}. To analyse it again as a new examination, "
+    "send it with an Idempotency-Key of its own.",
+    "У пациента уже есть эта запись: обследование {id}. Чтобы создать из неё новое обследование, "
+    "отправьте её с отдельным Idempotency-Key.",
+)
+_SOMEONE_ELSES = Text(
+    "This recording is filed under another patient, as examination {id}. If that is the mistake, move it on its page. "
+    "To file it again, send it with an Idempotency-Key of its own.",
+    "Эта запись уже есть у другого пациента: обследование {id}. Если ошибка там, перенесите её со страницы "
+    "обследования. Чтобы загрузить её ещё раз, отправьте её с отдельным Idempotency-Key.",
+)
 
 
 @dataclass(frozen=True)
@@ -52,14 +64,12 @@ def accept(sent: Sent, key: str, digest: str) -> UUID:
     upload = Upload(patient=sent.patient, staff=sent.staff, key=key, digest=digest)
     try:
         if uploads.is_read_at_once(sent.content):
-            _examine_now(upload, sent)
-        else:
-            _leave_for_worker(upload, sent)
+            return _examine_now(upload, sent)
+        return _leave_for_worker(upload, sent)
     except IntegrityError:
         if earlier := _accepted_earlier(sent.staff, key, digest):
             return earlier
         raise
-    return upload.id
 
 
 def read_waiting(upload: Upload) -> tuple[()]:
@@ -72,9 +82,12 @@ def read_waiting(upload: Upload) -> tuple[()]:
     form = _form(upload, sent, read.recording)
     if not form.is_valid():
         raise JobError(Text(*(_faults_in(language, upload, sent, read.recording) for language in ("en", "ru"))))
-    with transaction.atomic():
-        if waiting.delete()[0]:
-            read.examine(form.instance, sent.staff)
+    try:
+        with transaction.atomic():
+            if waiting.delete()[0]:
+                _examine(upload, read, form.instance)
+    except uploads.RepeatedRecordingError as repeated:
+        raise JobError(_repeat_refusal(repeated)) from repeated
     return ()
 
 
@@ -91,7 +104,18 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
     return earlier.id if earlier else None
 
 
-def _examine_now(upload: Upload, sent: Sent) -> None:
+def _examine(upload: Upload, read: uploads.ReadFile, examination: Examination) -> UUID:
+    """An unused key says that the call is a new upload, so it is a program's way to confirm a repeat."""
+    return (read.examine if upload.key else read.examine_once)(examination, upload.staff).id
+
+
+def _repeat_refusal(repeated: uploads.RepeatedRecordingError) -> Text:
+    if repeated.own:
+        return _OWN_REPEAT.format(id=repeated.own.id)
+    return _SOMEONE_ELSES.format(id=repeated.earlier[0].id)
+
+
+def _examine_now(upload: Upload, sent: Sent) -> UUID:
     try:
         read = _read(sent)
     except JobError as error:
@@ -99,23 +123,35 @@ def _examine_now(upload: Upload, sent: Sent) -> None:
     form = _form(upload, sent, read.recording)
     if not form.is_valid():
         raise RefusedError.for_fields(faults_of(form))
-    with transaction.atomic():
-        if upload.key:
-            upload.status = Status.DONE
-            upload.save()
-        read.examine(form.instance, sent.staff)
+    try:
+        with transaction.atomic():
+            if upload.key:
+                upload.status = Status.DONE
+                upload.save()
+            return _examine(upload, read, form.instance)
+    except uploads.RepeatedRecordingError as repeated:
+        # Answering with the earlier examination would drop any detail that it lacks, such as a complaint.
+        given = sent.fields.keys() & form.fields.keys()
+        if (own := repeated.own) and all(getattr(own, name) == getattr(form.instance, name) for name in given):
+            return own.id
+        raise RefusedError(409, say(_repeat_refusal(repeated))) from repeated
 
 
-def _leave_for_worker(upload: Upload, sent: Sent) -> None:
+def _leave_for_worker(upload: Upload, sent: Sent) -> UUID:
     faults = faults_of(_form(upload, sent, None))
     faults.pop(NON_FIELD_ERRORS, None)  # That the file is not read yet.
     if faults:
         raise RefusedError.for_fields(faults)
+    # A worker could only refuse a call that is sent again, as its own id would by then be promised.
+    standing = Q(status__in=PENDING) | Q(id__in=sent.patient.examinations.values("id"))
+    if not upload.key and (same := Upload.objects.filter(standing, patient=sent.patient, digest=upload.digest).first()):
+        return same.id
     with transaction.atomic():
         upload.save()
         WaitingFile.objects.create(upload=upload, name=sent.name, fields=sent.fields, content=sent.content)
         audit(sent.staff, Action.CREATED, upload)
         upload.send()
+    return upload.id
 
 
 def _read(sent: Sent) -> uploads.ReadFile:
@@ -128,7 +164,7 @@ def _read(sent: Sent) -> uploads.ReadFile:
 
 def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm:
     examination = Examination(id=upload.id, patient=sent.patient)
-    return UploadForm(sent.fields, instance=examination, recording=recording, is_repeat=False)
+    return UploadForm(sent.fields, instance=examination, recording=recording)
 
 
 def _faults_in(language: str, upload: Upload, sent: Sent, recording: Recording) -> str:

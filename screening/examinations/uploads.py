@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from typing import Any, Self
+from uuid import UUID
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes, require_length
@@ -28,6 +29,16 @@ PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
 CLOCK_SLACK = timedelta(hours=14)
 """A device may keep the time of another zone."""
+
+
+class RepeatedRecordingError(Exception):
+    """The clinic has this recording already. Nothing was saved."""
+
+    def __init__(self, earlier: list[Examination], patient_id: UUID) -> None:
+        super().__init__("The recording has been examined before.")
+        self.earlier = earlier
+        self.own = next((each for each in earlier if each.patient_id == patient_id), None)
+        """The same person's examination of it. With none, it is filed under someone else."""
 
 
 def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
@@ -109,6 +120,12 @@ class ReadFile:
         WaveBlock.objects.bulk_create(self.waves, batch_size=20)
         return open_examination(examination, self.recording, staff, **changes)
 
+    @transaction.atomic
+    def examine_once(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
+        """As `examine`, but raises `RepeatedRecordingError` if the clinic has this recording already."""
+        require_new(self.recording)
+        return self.examine(examination, staff, **changes)
+
 
 def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
     """Files that came together, as WFDB's do, are kept as one archive."""
@@ -129,6 +146,26 @@ def time_in(record: Record) -> datetime | None:
 
 def is_possible(moment: datetime, patient: Patient) -> bool:
     return patient.birth_date <= moment.date() and moment <= timezone.now() + CLOCK_SLACK
+
+
+def earlier_examinations(recording: Recording) -> list[Examination]:
+    """Return the clinic's examinations of the same intervals from other uploads, oldest first."""
+    same = Examination.objects.filter(recording__fingerprint=recording.fingerprint).exclude(recording=recording.id)
+    # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
+    found = same.select_related("patient").order_by("created_at")
+    return [each for each in found if each.organization_id == recording.patient.organization_id]
+
+
+def require_new(recording: Recording) -> None:
+    """Raise `RepeatedRecordingError` unless the recording is new. Call it in the transaction that examines it.
+
+    Others who bring the same intervals wait here until that transaction ends. SQLite's writers take turns already.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [recording.fingerprint])
+    if earlier := earlier_examinations(recording):
+        raise RepeatedRecordingError(earlier, recording.patient_id)
 
 
 @transaction.atomic

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -6,9 +7,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 import analysis
+from patients.models import Patient
 from screening.examinations import uploads
 from screening.examinations.models import Examination, Recording
+from screening.history.merging import merge, revisions
 from tests.analysis.series import resting_series
+from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import as_file, rr_file, settled, text_of
 
 
@@ -75,6 +79,45 @@ def test_the_same_record_saved_another_way_is_noticed(clinic, patient):
     assert Examination.objects.count() == 1
     upload(clinic, patient, None, recording=again.context["recording"].id, repeat_confirmed="on")
     assert Examination.objects.count() == 2
+
+
+def test_another_clinics_recording_is_no_repeat(clinic, other_clinic, patient):
+    other_clinic.examine()
+    assert upload(clinic, patient, rr_file()).url == patient.examinations.get().get_absolute_url()
+
+
+@pytest.mark.parametrize("is_dropped_first", [True, False])
+def test_the_open_page_of_a_merged_card_files_under_the_kept_one(clinic, other_clinic, patient, is_dropped_first):
+    kept, old = clinic.register("Kept"), Patient(id=patient.id)
+    recording = drop(clinic, old, rr_file()).context["recording"] if is_dropped_first else None
+    merge(kept, patient, clinic.staff["physician"], revisions(kept, patient))
+    recording = recording or drop(clinic, old, rr_file()).context["recording"]
+    page = clinic.operator.get(upload(clinic, old, None, recording=recording.id, complaints="Headache").url)
+    assert "has been merged into that of Kept" in text_of(page)
+    assert kept.examinations.get().complaints == "Headache"
+    address = reverse("upload", args=[old.id], query={"purpose": "pre_shift"})
+    assert clinic.operator.get(address).url == address.replace(str(old.id), str(kept.id))
+    assert other_clinic.operator.get(address).status_code == 404
+
+
+def test_next_person_leads_back_to_the_worklist_the_shift_desk_or_the_search(clinic, patient):
+    def next_person(client, url):
+        return re.findall(r'href="([^"]*)"[^>]*>Next person<', text_of(client.get(url)))
+
+    campaign = new_campaign(clinic)
+    enrolled, earlier = enrol(clinic, campaign).patient, enrol(clinic, new_campaign(clinic, days_ago=400)).patient
+    for seed, (person, purpose, wanted) in enumerate(
+        [
+            (patient, "screening", "/patients/"),
+            (earlier, "screening", "/patients/"),
+            (enrolled, "screening", f"/campaigns/{campaign.id}/worklist/"),
+            (enrolled, "pre_shift", "/shifts/"),
+        ]
+    ):
+        url = upload(clinic, person, rr_file(seed=seed), purpose=purpose, posture="seated").url
+        assert (next_person(clinic.operator, url), next_person(clinic.physician, url)) == ([wanted], [])
+    Examination.objects.update(created_at=timezone.now() - timedelta(hours=2))
+    assert not next_person(clinic.operator, url)
 
 
 def test_a_double_click_makes_one_examination(clinic, patient):

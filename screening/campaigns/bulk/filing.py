@@ -21,7 +21,14 @@ from patients.models import Action, Patient, Staff
 from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models import BulkContent, BulkFile, Campaign, Fate
 from screening.examinations.models import Examination
-from screening.examinations.uploads import ReadFile, as_one_file, is_possible, record_in, time_in
+from screening.examinations.uploads import (
+    ReadFile,
+    RepeatedRecordingError,
+    as_one_file,
+    is_possible,
+    record_in,
+    time_in,
+)
 from screening.jobs.models import Status
 from screening.jobs.queues import in_bulk
 from screening.jobs.running import JobError
@@ -169,13 +176,14 @@ def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> N
         raise JobError(_IMPOSSIBLE_DATE)
     noon = datetime.combine(file.recorded_on, time(12), timezone.get_current_timezone())
     moment = in_file or (noon if file.recorded_on < timezone.localdate(file.uploaded_at) else file.uploaded_at)
-    with transaction.atomic(), in_bulk():
-        # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
-        same = Examination.objects.filter(recording__fingerprint=read.recording.fingerprint).order_by()
-        owners = {id for id, clinic in same.values_list("patient", "organization") if clinic == patient.organization_id}
-        if owners - {patient.id}:
-            raise JobError(_SOMEONE_ELSES)
-        if _take(file, Fate.REPEATED if owners else Fate.FILED) and not owners:
-            examination = Examination(recorded_at=moment, time_is_known=bool(in_file), posture=file.posture)
-            file.examination = read.examine(examination, file.uploaded_by)
-            BulkFile.objects.filter(id=file.id).update(examination=file.examination)
+    try:
+        with transaction.atomic(), in_bulk():
+            if _take(file, Fate.FILED):
+                examination = Examination(recorded_at=moment, time_is_known=bool(in_file), posture=file.posture)
+                file.examination = read.examine_once(examination, file.uploaded_by)
+                BulkFile.objects.filter(id=file.id).update(examination=file.examination)
+    except RepeatedRecordingError as repeated:
+        if not repeated.own:
+            raise JobError(_SOMEONE_ELSES) from repeated
+        with transaction.atomic():
+            _take(file, Fate.REPEATED)

@@ -11,6 +11,8 @@ from screening.config.forms import DECIMAL
 from screening.examinations.models import Examination, Recording
 from screening.examinations.uploads import is_possible, time_in
 
+UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it below, or choose another.")
+
 
 class DetailsForm(RevisedForm[Examination]):
     class Meta:
@@ -54,7 +56,7 @@ class DetailsForm(RevisedForm[Examination]):
 class UploadForm(DetailsForm):
     """The details of a new examination of a recording, which may still be missing or unreadable."""
 
-    def __init__(self, *args: Any, recording: Recording | None, is_repeat: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, recording: Recording | None, is_repeat: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.recording, self.is_repeat = recording, is_repeat
         self.fields["recorded_at"].required = False
@@ -79,5 +81,5 @@ class UploadForm(DetailsForm):
         elif not self.recording.is_done:
             self.add_error(None, _("Nothing was analysed: see the message about the file."))
         elif self.is_repeat and not self.data.get("repeat_confirmed"):
-            self.add_error(None, _("This recording has been uploaded before. Confirm it below, or choose another."))
+            self.add_error(None, UNCONFIRMED_REPEAT)
         return super().clean()

@@ -5,9 +5,13 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from pydantic import TypeAdapter
 
@@ -19,31 +23,48 @@ from patients.roles import CLINICAL
 from patients.views.pages import posted
 from screening.charts.intervals import raw_rhythmogram
 from screening.charts.svg import Size
-from screening.examinations.forms.details import UploadForm
+from screening.examinations.forms.details import UNCONFIRMED_REPEAT, UploadForm
 from screening.examinations.models import Examination, Purpose, Recording
-from screening.examinations.uploads import open_examination, read_again, receive
+from screening.examinations.uploads import (
+    RepeatedRecordingError,
+    earlier_examinations,
+    open_examination,
+    read_again,
+    receive,
+    require_new,
+)
+from screening.history.cards import card_or_404
 
 QUESTION = TypeAdapter(Question)
 
 
 @require_role(*CLINICAL)
 def upload(request: StaffRequest, id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
+    if patient.id != id:
+        messages.info(request, _("The card that you opened has been merged into that of %(name)s.") % {"name": patient})
+        if request.method != "POST":
+            return redirect(reverse("upload", args=[patient.id], query=request.GET))
     recording = _received(request, patient) or _chosen_earlier(request, patient)
-    box = _box(request, patient, recording)
     purpose = request.GET.get("purpose", "")
     examination = Examination(patient=patient, purpose=purpose if purpose in Purpose.values else Purpose.SCREENING)
-    form = UploadForm(posted(request), instance=examination, recording=recording, is_repeat=bool(box["earlier"]))
+    form = UploadForm(posted(request), instance=examination, recording=recording)
     if form.is_valid() and recording:
-        return redirect(open_examination(examination, recording, request.staff))
+        try:
+            with transaction.atomic():
+                if not request.POST.get("repeat_confirmed"):
+                    require_new(recording)
+                return redirect(open_examination(examination, recording, request.staff))
+        except RepeatedRecordingError:
+            form.add_error(None, UNCONFIRMED_REPEAT)
     audit(request.staff, Action.VIEWED, patient)
-    return render(request, "examinations/upload.html", {"form": form, **box})
+    return render(request, "examinations/upload.html", {"form": form, **_box(request, patient, recording)})
 
 
 @require_role(*CLINICAL)
 @require_POST
 def receive_file(request: StaffRequest, id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
     return render(request, "examinations/file_box.html", _box(request, patient, _received(request, patient)))
 
 
@@ -86,10 +107,9 @@ def _box(request: StaffRequest, patient: Patient, recording: Recording | None) -
         asked = recording.question if recording and not recording.is_pending else None
         return box | {"questions": [QUESTION.validate_python(asked)] if asked else []}
     record = recording.record
-    same = Examination.objects.visible_to(request.staff).filter(recording__fingerprint=recording.fingerprint)
     return box | {
         "record": record,
         "questions": record.reading.questions if record.reading else (),
         "rhythmogram": raw_rhythmogram(record, Size(720, 150)),
-        "earlier": list(same.exclude(recording=recording).select_related("patient")[:5]),
+        "earlier": earlier_examinations(recording)[-5:],
     }

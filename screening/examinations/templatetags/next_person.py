@@ -1,0 +1,29 @@
+"""Where someone who has just examined a person goes for the next one."""
+
+from datetime import timedelta
+
+from django import template
+from django.urls import reverse
+from django.utils import timezone
+
+from patients.models import Staff
+from screening.examinations.models import Examination
+
+register = template.Library()
+OFFERED_FOR = timedelta(hours=1)
+
+
+@register.simple_tag
+def next_person_url(examination: Examination, staff: Staff) -> str:
+    """Return the list that the person came from, or nothing if this user has not just made the examination."""
+    if examination.created_by_id != staff.id or timezone.now() - examination.created_at > OFFERED_FOR:
+        return ""
+    if (live := getattr(examination, "live", None)) and live.next_url:
+        return str(live.next_url)
+    if examination.is_shift_check:
+        return reverse("shift-journal")
+    days = (timezone.localdate(), timezone.localdate(examination.recorded_at))
+    for entry in examination.patient.roster_entries.select_related("campaign").order_by("-campaign__starts_on"):
+        if any(entry.campaign.starts_on <= day <= entry.campaign.ends_on for day in days):
+            return reverse("worklist", args=[entry.campaign_id])
+    return reverse("patients")

@@ -1,0 +1,86 @@
+"""One recording that arrives twice at once, on PostgreSQL. SQLite's writers take turns by themselves."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from django.db import connection
+
+from patients.roles import Role
+from screening.campaigns.bulk import filing
+from screening.campaigns.models import BulkFile
+from screening.examinations import uploads
+from screening.examinations.models import Examination
+from screening.jobs.running import run_job
+from tests.api import calling
+from tests.campaigns.campaigning import enrol, new_campaign
+from tests.clinic.clinic import Clinic, rr_file
+from tests.clinic.test_uploads import upload
+from tests.servers.installation import wait_for
+
+pytestmark = [
+    pytest.mark.services,
+    pytest.mark.skipif(connection.vendor != "postgresql", reason="needs TEST_DATABASE_URL"),
+]
+
+
+def by_page(clinic, campaign, patient):
+    assert clinic.operator  # Signs in before the threads start.
+    return partial(upload, clinic, patient, rr_file())
+
+
+def by_api(clinic, campaign, patient):
+    return partial(calling.upload, calling.program(clinic, Role.OPERATOR), patient.id)
+
+
+def in_bulk(clinic, campaign, patient):
+    delivery = filing.Delivery(campaign, clinic.staff[Role.OPERATOR], campaign.starts_on, "")
+    (file,) = filing.accept(delivery, [(f"{patient.personnel_number}.txt", rr_file())])
+    return partial(run_job, BulkFile, file.id, filing.work)
+
+
+def in_own_connection(send):
+    try:
+        send()
+    finally:
+        connection.close()
+
+
+def someone_waits_for_a_lock():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'")
+        return bool(cursor.fetchone())
+
+
+@pytest.mark.parametrize("is_other_person", [False, True])
+@pytest.mark.parametrize(
+    ("first", "second"), [(by_page, by_page), (by_api, by_api), (in_bulk, in_bulk), (in_bulk, by_page)]
+)
+def test_a_recording_sent_while_its_twin_is_uncommitted_makes_no_second_examination(
+    transactional_db, monkeypatch, first, second, is_other_person
+):
+    clinic = Clinic("North")
+    campaign = new_campaign(clinic)
+    one, other = (enrol(clinic, campaign, personnel_number=number).patient for number in ("0042", "0043"))
+    sends = first(clinic, campaign, one), second(clinic, campaign, other if is_other_person else one)
+    saved, may_commit, request_analysis = threading.Event(), threading.Event(), uploads.request_analysis
+
+    def hold_the_first(*arguments, **changes):
+        if not saved.is_set():
+            saved.set()
+            assert may_commit.wait(120)
+        return request_analysis(*arguments, **changes)
+
+    monkeypatch.setattr(uploads, "request_analysis", hold_the_first)
+    with ThreadPoolExecutor(2) as pool:
+        try:
+            held = pool.submit(in_own_connection, sends[0])
+            assert saved.wait(120)
+            twin = pool.submit(in_own_connection, sends[1])
+            wait_for(lambda: twin.done() or someone_waits_for_a_lock())
+        finally:
+            may_commit.set()
+        held.result()
+        twin.result()
+    assert [examination.patient for examination in Examination.objects.all()] == [one]
