@@ -1,16 +1,50 @@
 """Whose a scanned or typed personnel number is."""
 
 import re
+from uuid import UUID
+
+from django.db.models import F, Q
 
 from patients.models import Patient
 from patients.models.patient import PatientQuerySet
 from screening.campaigns.roster.cells import number_key
+from screening.history.models import MergedCard
 
 
-def holders(people: PatientQuerySet, badge: str) -> list[Patient]:
-    """A badge may carry more or fewer leading zeros than the card. Part of a number is never enough."""
+def holders(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:
+    """A badge may carry more or fewer leading zeros than the card. Part of a number is never enough.
+
+    With `employer_id`, a number that another employer gave does not count.
+    """
     if not (key := number_key(badge.replace("\0", ""))):
         return []
+    present = [person for person in _with_number(people, key) if is_issuer(employer_id, person.employer_id)]
+    former = [id for id, _ in former_numbers(people, employer_id, key)]
+    return list(dict.fromkeys([*present, *people.filter(id__in=former)]))
+
+
+def is_issuer(employer_id: UUID | None, on_card: UUID | None) -> bool:
+    """Whether the number on a card may be this employer's."""
+    return employer_id is None or on_card in (employer_id, None)
+
+
+def former_numbers(people: PatientQuerySet, employer_id: UUID | None, key: str = "") -> list[tuple[UUID, str]]:
+    """Return the numbers of cards merged into these people's, each with its person, unless another now has it.
+
+    Without `employer_id`, only numbers from a person's present employer count. `key` narrows them to one number.
+    """
+    issued = Q(employer=employer_id or F("patient__employer")) | Q(employer=None)
+    cards = MergedCard.objects.filter(issued, patient__in=people).exclude(personnel_number="")
+    rows = cards.values_list("patient", "personnel_number", "employer", "patient__organization")
+    return [
+        (id, number)
+        for id, number, employer, clinic in rows
+        if key in ("", number_key(number))
+        and not _with_number(Patient.objects.filter(organization=clinic, employer=employer), number_key(number))
+    ]
+
+
+def _with_number(people: PatientQuerySet, key: str) -> list[Patient]:
     # The search text ends with the number, folded. The cheap condition spares most rows the pattern.
     alike = people.filter(search_text__endswith=key).filter(search_text__regex=rf" 0*{re.escape(key)}$").order_by()
     return [person for person in alike if number_key(person.personnel_number) == key]

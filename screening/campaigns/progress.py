@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Case, Expression, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Exists, Expression, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +16,7 @@ from screening.jobs.models import PENDING, Status
 ZONES = ("green", "yellow", "red")
 WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
 """The obstacles that lie with the record. A disturbed rhythm needs an ECG, not another five minutes."""
+_UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
 
 
 class State(models.TextChoices):
@@ -41,15 +42,24 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
 
 
 def of_the_latest(campaign: Campaign, value: F | Expression) -> Subquery:
-    """For a query on the roster: a value of the examination that counts for each person."""
-    return Subquery(examinations_within(campaign).filter(patient=OuterRef("patient")).values(value=value)[:1])
+    """For a query on the roster: a value of the examination that counts for each person.
+
+    That is their latest. An unusable record yields to a usable one when either time is unknown, or the two are equal.
+    """
+    theirs = examinations_within(campaign).filter(patient=OuterRef("patient"))
+    usable = theirs.filter(current__status=Status.DONE).exclude(_UNUSABLE)
+    unordered = usable.filter(Q(time_is_known=False) | Q(recorded_at=OuterRef("recorded_at")))
+    yields = Case(
+        When(~_UNUSABLE, then=False), When(time_is_known=False, then=Exists(usable)), default=Exists(unordered)
+    )
+    return Subquery(theirs.alias(yields=yields).filter(yields=False).values(value=value)[:1])
 
 
 def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
     """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
     outcome = Case(
         When(current__status__in=PENDING, then=Value("pending")),
-        When(Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING), then=Value("repeat")),
+        When(_UNUSABLE, then=Value("repeat")),
         When(current__zone="", then=Value("withheld")),
         default=F("current__zone"),
     )

@@ -46,6 +46,8 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str) -> int:
         birth_date=duplicate.birth_date,
         sex=duplicate.sex,
         employment=employment(duplicate),
+        employer=duplicate.employer,
+        personnel_number=duplicate.personnel_number,
         examination_ids=[str(id) for id in duplicate.examinations.values_list("id", flat=True)],
         merged_by=staff,
     )

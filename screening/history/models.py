@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Organization, Patient, Staff
+from patients.models import Employer, Organization, Patient, Staff
 from patients.ownership import Owned
 from patients.roles import CLINICAL, Role
 
@@ -52,6 +52,9 @@ class MergedCard(Owned):
     birth_date = models.DateField()
     sex = models.CharField(max_length=1)
     employment = models.TextField()
+    employer = models.ForeignKey(Employer, models.PROTECT, null=True, related_name="+")
+    personnel_number = models.CharField(max_length=40, blank=True)
+    """It may still be on the person's badge, and in the names of their files."""
     examination_ids = models.JSONField()
     """Those that came with it, by which a mistaken merge can be undone."""
     merged_by = models.ForeignKey(Staff, models.PROTECT)

@@ -7,6 +7,9 @@ from django.utils import timezone
 from django.utils.html import escape
 
 from analysis.simulation import simulate_fibrillation
+from patients.models import Employer
+from screening.campaigns import badges
+from screening.history.merging import merge, revisions
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import as_file, rr_file, text_of
 
@@ -55,7 +58,8 @@ def test_an_alert_or_a_disturbed_rhythm_shows_on_the_worklist(clinic, campaign):
         ("0042", "Ёлкин"),
         ("42", "Ёлкин"),
         ("00000042", "Ёлкин"),
-        ("елк", "Ёлкин"),
+        ("елкин", "Ёлкин"),
+        ("елк", None),
         ("142", "Жуков"),
         ("а-17", "Петров"),
         ("17", None),
@@ -72,6 +76,72 @@ def test_a_badge_or_a_name_leads_straight_to_the_recording(clinic, campaign, typ
     }
     address = worklist(clinic.operator, campaign, q=typed, go="").get("Location", "").partition("?")[0]
     assert address == (reverse("live-prepare", args=[people[meant]]) if meant else "")
+
+
+def opened_by(clinic, campaign, typed):
+    address = worklist(clinic.operator, campaign, q=typed, go="").get("Location", "")
+    return next((person.last_name for person in campaign.people if str(person.id) in address), None)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("Сидоров", None),
+        ("Сидорович", None),
+        ("Иванов", "Иванов"),
+        ("иванов п.с.", "Иванов"),
+        ("Петр Сидорович Иванов", "Иванов"),
+        ("Иванов Пе", None),
+        ("Иванов С", None),
+        ("Жуков", None),
+        ("Жуков Олег", "Жуков"),
+        ("de la cruz", "de la Cruz"),
+        (".", None),
+    ],
+)
+def test_enter_opens_only_a_person_who_is_named_exactly(clinic, campaign, typed, meant):
+    enrol(clinic, campaign, "Иванов", "Пётр", middle_name="Сидорович")
+    for name in (("Иванова", "Анна"), ("Жуков", "Олег"), ("Жуков", "Олег-Ян"), ("de la Cruz", "Ana")):
+        enrol(clinic, campaign, *name)
+    assert opened_by(clinic, campaign, typed) == meant
+
+
+def test_a_merged_cards_badge_finds_the_kept_card_until_its_number_goes_to_another(clinic, campaign):
+    kept, duplicate = (enrol(clinic, campaign, personnel_number=number).patient for number in ("0042", "0777"))
+    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    assert opened_by(clinic, campaign, "777") == "Ёлкин"
+    assert [entry.patient for entry in worklist(clinic.operator, campaign, q="0777").context["entries"]] == [kept]
+    clinic.register("Новиков", employer=clinic.employer, personnel_number="777")
+    assert opened_by(clinic, campaign, "777") is None
+
+
+def test_a_badge_counts_only_at_the_employer_who_gave_it(clinic, campaign):
+    kept = clinic.register(employer=Employer.named(clinic.organization, "Mill"), personnel_number="55")
+    duplicate = enrol(clinic, campaign, personnel_number="17").patient
+    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    assert [opened_by(clinic, campaign, badge) for badge in ("17", "55")] == ["Ёлкин", None]
+    assert badges.holders(kept.employer.patient_set.all(), "17") == []
+
+
+@pytest.mark.parametrize(
+    ("good_is_timed", "short_is_timed", "later_min", "state"),
+    [
+        (False, False, 0, "done"),
+        (True, True, 0, "done"),
+        (True, False, 60, "done"),
+        (False, True, 60, "done"),
+        (True, True, 60, "repeat"),
+    ],
+)
+def test_a_short_record_outranks_a_good_one_only_when_it_is_known_to_be_later(
+    clinic, campaign, good_is_timed, short_is_timed, later_min, state
+):
+    patient, noon = enrol(clinic, campaign).patient, campaign.span[0] + timedelta(hours=12)
+    good = clinic.examine(patient, recorded_at=noon, time_is_known=good_is_timed)
+    later = noon + timedelta(minutes=later_min)
+    short = clinic.examine(patient, rr_file(duration_s=60), recorded_at=later, time_is_known=short_is_timed)
+    (entry,) = worklist(clinic.operator, campaign, state=state).context["entries"]
+    assert entry.examination == (good if state == "done" else short).id
 
 
 def test_marking_someone_keeps_the_operators_place_in_the_list(clinic, campaign):

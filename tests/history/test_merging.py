@@ -1,12 +1,15 @@
 from datetime import date
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.urls import reverse
 
-from patients.models import AuditEvent, Department, Patient
+from patients.models import AuditEvent, Department, Employer, Patient
 from screening.campaigns.models import Campaign, Entry
 from screening.conclusions.models import ConclusionFile
+from screening.history.models import MergedCard
 from screening.history.relations import rows_of
 from tests.clinic.clinic import settled, text_of
 from tests.history.everything import person_with_everything
@@ -97,3 +100,31 @@ def test_a_likely_duplicate_is_offered_on_the_patients_page(clinic, patient):
     duplicate, _unlike = clinic.register("Елкин", "Петр"), clinic.register("Сидоров", "Иван")
     assert clinic.physician.get(patient.get_absolute_url()).context["duplicates"] == [duplicate]
     assert clinic.physician.get(reverse("merge", args=[patient.id])).context["found"] == [duplicate]
+
+
+@pytest.mark.parametrize(
+    ("employment", "employer", "number"),
+    [
+        ("Works, Shop 1, 0042", "Works", "0042"),
+        ("Works, 0042", "Works", "0042"),
+        ("Works, Shop 1", "Works", ""),
+        ("Works, Shop 1, paint, А-17", "Works", "А-17"),
+        ("Works, Ltd, 7", "Works, Ltd", "7"),
+        ("Works", "Works", ""),
+        ("0042", None, "0042"),
+        ("Gone, Shop 1, 0042", None, ""),
+        ("", None, ""),
+    ],
+)
+def test_an_upgrade_recovers_the_number_of_a_card_that_was_merged_earlier(
+    clinic, other_clinic, patient, employment, employer, number
+):
+    Employer.named(other_clinic.organization, "Gone")
+    works, _ = (Employer.named(clinic.organization, name) for name in ("Works", "Works, Ltd"))
+    for name in ("Shop 1", "Shop 1, paint"):
+        Department.objects.create(employer=works, name=name)
+    merge(clinic, patient, clinic.register())
+    MergedCard.objects.update(employment=employment)
+    import_module("screening.history.migrations.0003_recover_merged_numbers").recover(apps, connection.schema_editor())
+    card = MergedCard.objects.get()
+    assert (card.employer and card.employer.name, card.personnel_number) == (employer, number)

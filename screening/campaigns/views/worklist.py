@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,7 +11,9 @@ from django.views.decorators.http import require_POST
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.folding import fold
 from patients.models import Action, Patient
+from patients.models.patient import named_by
 from patients.roles import CLINICAL
 from patients.views.pages import page_of
 from screening.campaigns import badges
@@ -31,9 +33,7 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         return redirect(reverse("live-prepare", args=[person.id], query={"next": back}))
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
     ids = by_state(campaign)
-    page = page_of(
-        request, campaign.entries.matching(badges.searched(query)).values_list("id", flat=True) if query else ids[state]
-    )
+    page = page_of(request, _found(campaign, query).values_list("id", flat=True) if query else ids[state])
     rows = (
         with_outcomes(campaign)
         .filter(id__in=list(page))
@@ -60,12 +60,33 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     return render(request, "campaigns/worklist.html", context)
 
 
+def _found(campaign: Campaign, query: str) -> QuerySet[Entry]:
+    badged = Q(patient__in=badges.holders(campaign.people, query, campaign.employer_id))
+    return campaign.entries.filter(named_by(badges.searched(query), "patient__") | badged).order_by(*BY_NAME)
+
+
 def _the_one_meant(campaign: Campaign, query: str) -> Patient | None:
-    """By a whole personnel number, or by a name that fits one person."""
-    meant = badges.holders(campaign.people, query)
-    if query and not meant and not any(map(str.isdecimal, query)):
-        meant = list(campaign.people.matching(query)[:2])
+    """Return the only person who has this whole personnel number, or exactly this name."""
+    meant = badges.holders(campaign.people, query, campaign.employer_id)
+    if not meant and (words := _name_words(query)):
+        meant = [person for person in campaign.people.matching(" ".join(words)) if _is_named(person, words)]
     return meant[0] if len(meant) == 1 else None
+
+
+def _name_words(text: str) -> list[str]:
+    return fold(text).replace(".", " ").replace(",", " ").split()
+
+
+def _is_named(person: Patient, words: list[str]) -> bool:
+    """Whether the words are the whole last name and, before or after it, nothing but given names or their initials."""
+    last, given = _name_words(person.last_name), _name_words(f"{person.first_name} {person.middle_name}")
+    count = len(last)
+    return any(
+        surname == last
+        and len(rest) <= len(given)
+        and all(word in (name, name[0]) for word, name in zip(rest, given, strict=False))
+        for surname, rest in ((words[:count], words[count:]), (words[-count:], words[:-count]))
+    )
 
 
 @require_role(*CLINICAL)
