@@ -8,10 +8,12 @@ invite deadlocks, so events are linked just after their commit, in a short trans
 import hashlib
 from dataclasses import dataclass
 from datetime import UTC
+from typing import cast
+from uuid import UUID
 
 from django.db import connection, models, transaction
 
-from patients.models import Action, AuditEvent, Organization, Staff
+from patients.models import Action, AuditEvent, Organization, Patient, Staff
 
 CHAIN_LOCK = 0x52494155
 BATCH = 2000
@@ -35,8 +37,17 @@ class BrokenChainError(Exception):
     """The message says where."""
 
 
-def audit(actor: Staff | Organization, action: Action, subject: models.Model | type[models.Model]) -> None:
-    """Record an action on an object, or on a list of a model. An organization as actor means the command line."""
+def audit(
+    actor: Staff | Organization,
+    action: Action,
+    subject: models.Model | type[models.Model],
+    *,
+    patient: Patient | None = None,
+) -> None:
+    """Record an action on an object, or on a list of a model. An organization as actor means the command line.
+
+    The entry joins the trail of `patient`, by default the person whom the object belongs to.
+    """
     staff = actor if isinstance(actor, Staff) else None
     id = subject.pk if isinstance(subject, models.Model) else None
     event = AuditEvent(
@@ -45,6 +56,7 @@ def audit(actor: Staff | Organization, action: Action, subject: models.Model | t
         action=action,
         subject=subject._meta.model_name or "",
         subject_id=AuditEvent._meta.get_field("subject_id").to_python(id),
+        patient_id=_patient_id_of(patient or subject),
     )
     if connection.vendor == "sqlite":
         with transaction.atomic(savepoint=False):
@@ -89,6 +101,16 @@ def check_chain(earlier: Head | None = None) -> Head:
     if AuditEvent.objects.filter(position=0).exists():
         raise BrokenChainError("an entry stands before the first")
     return head
+
+
+def _patient_id_of(subject: object) -> UUID | None:
+    if not isinstance(subject, models.Model):
+        return None
+    if isinstance(subject, Patient):
+        return subject.id
+    if hasattr(subject, "patient_id"):
+        return cast("UUID | None", subject.patient_id)
+    return _patient_id_of(getattr(subject, "examination", None) or getattr(subject, "recording", None))
 
 
 def _head() -> Head:

@@ -31,8 +31,12 @@ class Action(models.TextChoices):
     MOVED = "moved", _("Moved to another patient")
     MERGED = "merged", _("Merged")
     ERASED = "erased", _("Erased")
+    ERASED_IN_PART = "erased_in_part", _("Erased all but the records that stay")
+    MERGED_CARD_ERASED = "merged_card_erased", _("Erased a card that had been merged")
     ANNULLED = "annulled", _("Annulled")
     DECIDED = "decided", _("Recorded a decision")
+    STARTED = "started", _("Started the export")
+    FAILED = "failed", _("The export failed")
 
 
 def _actions() -> list[tuple[str, StrOrPromise]]:
@@ -58,6 +62,8 @@ class AuditEvent(models.Model):
     action = models.CharField(max_length=20, choices=_actions)
     subject = models.CharField(max_length=30, choices=subject_names)
     subject_id = models.UUIDField(null=True, db_index=True)
+    patient_id = models.UUIDField(null=True)
+    """The card that the object belonged to at that moment. Not a foreign key, since the entry outlives both."""
     position = models.PositiveBigIntegerField(null=True, unique=True)
     """In the installation's one hash chain, from 1. Null for the moment between the commit and the linking."""
     digest = models.CharField(max_length=64, default="")
@@ -66,7 +72,10 @@ class AuditEvent(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["organization", "-id"])]
+        indexes = [
+            models.Index(fields=["organization", "-id"]),
+            models.Index(fields=["patient_id"], condition=models.Q(patient_id__isnull=False), name="audit_by_patient"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject} {self.subject_id}"

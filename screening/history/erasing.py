@@ -96,13 +96,15 @@ def _without(rows: Rows, kept: Rows) -> Rows:
 def _note_in_audit_trail(staff: Staff, patient: Patient, doomed: Rows) -> None:
     if Patient in doomed:
         audit(staff, Action.ERASED, patient)
+        for id in doomed.get(MergedCard, ()):
+            audit(staff, Action.MERGED_CARD_ERASED, Patient(id=id), patient=patient)
     else:
-        audit(staff, Action.CHANGED, patient)
+        audit(staff, Action.ERASED_IN_PART, patient)
         for id in doomed.get(Examination, ()):
-            audit(staff, Action.ERASED, Examination(id=id))
+            audit(staff, Action.ERASED, Examination(id=id), patient=patient)
     for part in among(Conclusion, "pk", doomed.get(Conclusion, ())):
         for conclusion in part.exclude(signed_at=None).only("id"):
-            audit(staff, Action.ERASED, conclusion)
+            audit(staff, Action.ERASED, conclusion, patient=patient)
 
 
 def _delete(doomed: Rows) -> None:

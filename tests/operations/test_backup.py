@@ -8,7 +8,9 @@ from unittest.mock import patch
 
 import pytest
 from django.db import connection
+from django.utils import translation
 
+from patients.models import AuditEvent
 from screening.cli.project import open_database
 from screening.config.data_folder import SECRET_NAMES, secret
 from screening.examinations.models import Recording
@@ -63,6 +65,11 @@ def test_a_laptop_moves_to_postgresql_and_back(original, new_installation, datab
     assert within(new_installation("laptop"), restore, server.folder / "server.backup") == left
 
 
+@translation.override("en")
+def last_entries():
+    return [event.get_action_display() for event in reversed(AuditEvent.objects.filter(subject="backup")[:2])]
+
+
 @patch.object(archives, "COST_LOG2", 4)
 def back_up_with_mishaps(folder):
     (folder := Path(folder, "backups")).mkdir()
@@ -71,11 +78,13 @@ def back_up_with_mishaps(folder):
     with patch("os.fsync", side_effect=OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))):
         assert ritmscreen("backup", folder / "full") == (2, f"No backup was written to {folder / 'full'}: {FULL}.\n")
     assert Backup.objects.first().failed
+    assert last_entries() == ["Started the export", "The export failed"]
     assert list(folder.iterdir()) == []
     assert "No such file" in ritmscreen("backup", folder / "absent" / "file")[1]
     Recording.objects.update(file_name="a\0b", choices={"sheet": "a\0b"})
     assert ritmscreen("backup", folder)[0] == 0
     assert Backup.objects.first().finished_at
+    assert last_entries() == ["Started the export", "Exported"]
     (written,) = folder.iterdir()
     assert "overwrites nothing" in ritmscreen("backup", written)[1]
     return written

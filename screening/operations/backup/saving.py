@@ -43,10 +43,23 @@ def recorded() -> Iterator[None]:
     try:
         yield
     except BaseException:
-        with suppress(Error):
+        with suppress(Error), transaction.atomic():
             Backup.objects.filter(id=backup.id).update(failed=True)
+            _audit_everywhere(Action.FAILED)
         raise
-    Backup.objects.filter(id=backup.id).update(finished_at=timezone.now())
+    try:
+        with transaction.atomic():
+            Backup.objects.filter(id=backup.id).update(finished_at=timezone.now())
+            _audit_everywhere(Action.EXPORTED)
+    except Error as error:
+        # The archive is whole, and may itself have taken the last room.
+        if not is_disk_full(error):
+            raise
+
+
+def _audit_everywhere(action: Action) -> None:
+    for organization in Organization.objects.all():
+        audit(organization, action, Backup)
 
 
 def _record_start() -> Backup | None:
@@ -55,8 +68,7 @@ def _record_start() -> Backup | None:
         return None
     try:
         with transaction.atomic():
-            for organization in Organization.objects.all():
-                audit(organization, Action.EXPORTED, Backup)
+            _audit_everywhere(Action.STARTED)
             return Backup.objects.create()
     except Error as error:
         if is_disk_full(error):

@@ -8,7 +8,7 @@ from uuid import UUID
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -16,13 +16,25 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from patients.access import StaffRequest, require_role
-from patients.models import Action, AuditEvent, Staff
+from patients.models import Action, AuditEvent, Employer, Organization, Staff
 from patients.models.audit import subject_names
 from patients.roles import Role
 from patients.views.pages import page_of
-from screening.examinations.models import Examination
-from screening.history.models import MergedCard
+from screening.api.models import Token
+from screening.campaigns.models import Campaign
+from screening.conclusions.models import SigningKey
+from screening.security.models import Policy
+from screening.security.trail import entries_about
 
+NAMED_BY: dict[type[Model], tuple[str, ...]] = {
+    Campaign: ("name",),
+    Employer: ("name",),
+    Organization: ("name",),
+    Policy: ("organization__name",),
+    SigningKey: ("physician__full_name",),
+    Staff: ("full_name", "username"),
+    Token: ("name", "staff__full_name"),
+}
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE)
 
 
@@ -62,25 +74,27 @@ class SearchForm(forms.Form):
         wanted = {name: given[name] for name in ("actor", "action", "subject")} | {
             "at__gte": given["since"] and timezone.make_aware(datetime.combine(given["since"], time.min)),
             "at__lte": given["until"] and timezone.make_aware(datetime.combine(given["until"], time.max)),
-            "subject_id__in": given["q"] and _with_parts(given["q"]),
         }
+        if given["q"]:
+            events &= entries_about(given["q"])
         return events.filter(**{lookup: value for lookup, value in wanted.items() if value})
 
 
-def _with_parts(id: UUID) -> set[UUID]:
-    """To ask who has seen a patient is also to ask about their merged cards, examinations and conclusions.
-
-    Only ids are read, and only to narrow events that the administrator may see anyway.
-    """
-    patient = MergedCard.objects.filter(id=id).values_list("patient", flat=True).first() or id
-    merged = MergedCard.objects.filter(patient=patient).values_list("id", flat=True)
-    examinations = Examination.objects.filter(patient=patient) | Examination.objects.filter(id=id)
-    rows = examinations.values_list("id", "recording", "conclusions")
-    return {patient, *merged, *(part for row in rows for part in row if part)}
+def _names(events: list[AuditEvent]) -> dict[UUID | None, str]:
+    """Return what the entries' ids stand for, for the kinds of object that name no patient."""
+    names: dict[UUID | None, str] = {}
+    for model, fields in NAMED_BY.items():
+        ids = {event.subject_id for event in events if event.subject == model._meta.model_name}
+        for id, *parts in model._base_manager.filter(pk__in=ids).values_list("pk", *fields):
+            names[id] = ", ".join(parts)
+    return names
 
 
 @require_role(Role.ADMINISTRATOR)
 def audit_trail(request: StaffRequest) -> HttpResponse:
     form = SearchForm(request)
     events = form.narrow(AuditEvent.objects.visible_to(request.staff).select_related("actor"))
-    return render(request, "administration/audit.html", {"form": form, "page": page_of(request, events)})
+    page = page_of(request, events)
+    names = _names(list(page))
+    rows = [(event, names.get(event.subject_id)) for event in page]
+    return render(request, "administration/audit.html", {"form": form, "page": page, "rows": rows})
