@@ -28,6 +28,11 @@ def open_invitations(token: str) -> QuerySet[Invitation]:
     return Invitation.objects.filter(usable, token_hash=_hash(token), expires_at__gt=timezone.now())
 
 
+def is_open_for(staff: Staff, path: str) -> bool:
+    """Return whether a path that `invite` gave still sets this account's password."""
+    return open_invitations(path.rstrip("/").rpartition("/")[2]).filter(staff=staff).exists()
+
+
 def use_up(invitation: Invitation) -> bool:
     """False when another request has used the link first."""
     deleted, _ = invitation.delete()

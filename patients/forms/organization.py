@@ -1,17 +1,17 @@
 from typing import Any, TypeVar
 
-from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from patients.folding import fold
+from patients.forms.revised import ComparedForm
 from patients.models import Employer, Organization
 
 M = TypeVar("M", Employer, Organization)
 
 
-class NamedForm(forms.ModelForm[M]):
+class NamedForm(ComparedForm[M]):
     def __init__(self, *args: Any, among: QuerySet[M], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.others: QuerySet[M] = among.exclude(id=self.instance.id)

@@ -1,9 +1,11 @@
-"""A form that cannot overwrite a colleague's edit."""
+"""Forms that cannot overwrite a colleague's edit."""
 
-from typing import Any, TypeVar
+import hashlib
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.db import models
+from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 M = TypeVar("M", bound=models.Model)
@@ -29,3 +31,33 @@ class RevisedForm(forms.ModelForm[M]):
             return True
         self.add_error(None, _("A colleague has changed this since you opened it. Open the page again to see how."))
         return False
+
+
+class ComparedForm(forms.ModelForm[M]):
+    """For a model with no revision counter: the form carries a digest of each value that it was opened with.
+
+    A field that someone else has changed since is refused and shown with their value, and the rest keep what was typed.
+    Lock the row before loading the instance, and save in the same transaction.
+    """
+
+    seen_values = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        stored = {name: self.initial.get(name) for name in self.fields if name != "seen_values"}
+        digests = {name: hashlib.sha256(f"{name}={value}".encode()).hexdigest()[:12] for name, value in stored.items()}
+        self.initial["seen_values"] = " ".join(digests.values())
+        seen = str(self.data.get("seen_values", "")).split()
+        self.changed_meanwhile = [name for name, digest in digests.items() if seen and digest not in seen]
+        if self.changed_meanwhile:
+            self.data = data = cast(QueryDict, self.data).copy()
+            data["seen_values"] = self.initial["seen_values"]
+            for name in self.changed_meanwhile:
+                value = stored[name]
+                data.setlist(name, value if isinstance(value, list) else ["" if value is None else str(value)])
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        for name in self.changed_meanwhile:
+            self.add_error(name, _("A colleague has just set this value. Nothing was saved: check it and save again."))
+        return self.cleaned_data

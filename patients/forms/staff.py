@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from patients.folding import fold
+from patients.forms.revised import ComparedForm
 from patients.models import Employer, Staff
 from patients.roles import Role
 
@@ -20,7 +21,7 @@ class AccountForm(forms.ModelForm[Staff]):
         return fold(self.cleaned_data["username"])
 
 
-class StaffForm(AccountForm):
+class StaffForm(ComparedForm[Staff], AccountForm):
     roles = forms.MultipleChoiceField(label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple)
 
     class Meta(AccountForm.Meta):

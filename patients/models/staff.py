@@ -36,6 +36,8 @@ class Staff(AbstractBaseUser, Owned):
         help_text=_("For a viewer: whose totals they see."),
     )
     is_active = models.BooleanField(default=True)
+    disabled_at = models.DateTimeField(null=True, editable=False)
+    """When it was last disabled. Sign-ins and tokens from before then stay void once it is enabled again."""
 
     accounts: ClassVar[SignInManager] = SignInManager()
     objects = OwnedQuerySet.as_manager()  # type: ignore[misc]
@@ -49,6 +51,10 @@ class Staff(AbstractBaseUser, Owned):
     @classmethod
     def normalize_username(cls, username: str) -> str:
         return fold(username)
+
+    def get_session_auth_hash(self) -> str:
+        by_password = super().get_session_auth_hash()
+        return f"{by_password}:{self.disabled_at.timestamp()}" if self.disabled_at else by_password
 
     def holds(self, *roles: Role) -> bool:
         return any(role in self.roles for role in roles)

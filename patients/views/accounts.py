@@ -60,7 +60,9 @@ def enter(request: HttpRequest, staff: Staff) -> None:
 def change_password(request: StaffRequest) -> HttpResponse:
     form = OwnPasswordForm(request)
     if form.is_valid():
-        update_session_auth_hash(request, form.save())
+        # Hashing takes a while, and saving every field would undo a role's removal or a disabling made meanwhile.
+        form.save(commit=False).save(update_fields=["password"])
+        update_session_auth_hash(request, request.staff)
         audit(request.staff, Action.CHANGED, request.staff)
         messages.success(request, _("Your password is changed."))
         return redirect("home")

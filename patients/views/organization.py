@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -15,10 +16,16 @@ from patients.roles import Role
 from patients.views.pages import posted
 
 
+def locked_organization(request: StaffRequest) -> Organization:
+    """Return a fresh copy of the user's organization. Until the transaction ends, its settings have no other writer."""
+    return Organization.objects.select_for_update(no_key=True).get(id=request.staff.organization_id)
+
+
 @require_role(Role.ADMINISTRATOR)
+@transaction.atomic
 def organization(request: StaffRequest) -> HttpResponse:
     # A copy, so that a refused name does not show in the page's header.
-    own = Organization.objects.get(id=request.staff.organization_id)
+    own = locked_organization(request)
     form = OrganizationForm(posted(request), instance=own, among=Organization.objects.all())
     if form.is_valid():
         audit(request.staff, Action.CHANGED, form.save())
@@ -28,10 +35,11 @@ def organization(request: StaffRequest) -> HttpResponse:
 
 
 @require_role(Role.ADMINISTRATOR)
+@transaction.atomic
 def employers(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
     """The list, with a form that adds an employer or renames the chosen one."""
-    served = Employer.objects.visible_to(request.staff)
-    employer = get_object_or_404(served, id=id) if id else Employer(organization=request.staff.organization)
+    own, served = locked_organization(request), Employer.objects.visible_to(request.staff)
+    employer = get_object_or_404(served, id=id) if id else Employer(organization=own)
     form = EmployerForm(posted(request), instance=employer, among=served)
     if form.is_valid():
         audit(request.staff, Action.CHANGED if id else Action.CREATED, form.save())

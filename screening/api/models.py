@@ -14,7 +14,8 @@ from screening.jobs.queues import upload_queue
 
 class TokenQuerySet(OwnedQuerySet["Token"]):
     def in_force(self) -> Self:
-        return self.filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+        since_enabled = models.Q(staff__disabled_at=None) | models.Q(created_at__gt=models.F("staff__disabled_at"))
+        return self.filter(since_enabled, revoked_at=None).exclude(expires_at__lte=timezone.now())
 
 
 class Token(Owned):

@@ -25,9 +25,14 @@ def issue_token(staff: Staff, name: str, life: timedelta | None = None, *, by: O
     return secret
 
 
-def bearer_of(secret: str) -> Staff | None:
+def token_with(secret: str) -> Token | None:
+    """Return the token in force that has this secret."""
     usable = Token.objects.in_force().filter(secret_hash=_hash(secret), staff__is_active=True)
-    token = usable.select_related("staff").first()
+    return usable.select_related("staff").first()
+
+
+def bearer_of(secret: str) -> Staff | None:
+    token = token_with(secret)
     if not token:
         return None
     now = timezone.now()

@@ -14,8 +14,9 @@ from django.views.decorators.http import require_POST
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
 from patients.views.pages import posted
+from patients.views.revealing import reveal, revealed
 from screening.api.models import Token
-from screening.api.tokens import issue_token, revoke_token
+from screening.api.tokens import issue_token, revoke_token, token_with
 from screening.security.forms import ConfirmedForm
 
 
@@ -34,12 +35,15 @@ class TokenForm(ConfirmedForm):
 @sensitive_post_parameters()
 @require_role(*Role)
 def tokens(request: StaffRequest) -> HttpResponse:
-    form, secret = TokenForm(request, posted(request)), ""
+    form = TokenForm(request, posted(request))
+    own = Token.objects.visible_to(request.staff).filter(staff=request.staff).in_force()
     if form.is_valid():
         secret = issue_token(request.staff, form.cleaned_data["name"], timedelta(days=form.cleaned_data["days"]))
-        form = TokenForm(request, None)
-    own = Token.objects.visible_to(request.staff).filter(staff=request.staff).in_force()
-    return render(request, "api/tokens.html", {"form": form, "secret": secret, "tokens": own})
+        context = {"form": TokenForm(request, None), "secret": secret, "tokens": own}
+        return reveal(request, request.path, secret, "api/tokens.html", context)
+    secret = revealed(request)
+    shown = secret if secret and token_with(secret) else ""
+    return render(request, "api/tokens.html", {"form": form, "secret": shown, "tokens": own})
 
 
 @require_role(*Role)

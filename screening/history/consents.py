@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.history.models import Consent, Matter
+
+
+class UnseenRefusalError(Exception):
+    """The message is for the user. Nothing has been recorded."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,11 @@ class Consents:
     @classmethod
     def of(cls, patient: Patient) -> "Consents":
         return cls(list(patient.consents.select_related("recorded_by")))
+
+    @property
+    def revision(self) -> str:
+        """Goes into a form, so that consent lifts no refusal that its page did not show."""
+        return " ".join(["seen", *(event.id.hex for event in self.withdrawn)])
 
     @property
     def standing(self) -> list[tuple[Matter, Consent | None]]:
@@ -36,10 +46,21 @@ class Consents:
 
 @transaction.atomic
 def record_consent(
-    patient: Patient, staff: Staff, *, matters: Iterable[str], given: bool, day: date, document: str = ""
+    patient: Patient,
+    staff: Staff,
+    *,
+    matters: Iterable[str],
+    given: bool,
+    day: date,
+    document: str = "",
+    seen: str = "",
 ) -> None:
-    """A form that is sent twice is recorded once."""
+    """Add an entry for each matter, unless it repeats the standing one. `seen` is the `revision` that the user saw."""
     Patient.objects.select_for_update().filter(id=patient.id).exists()
+    if given and seen and any(event.id.hex not in seen for event in Consents.of(patient).withdrawn):
+        raise UnseenRefusalError(
+            _("A refusal was recorded after you opened the page. Nothing was saved: ask the person before going on.")
+        )
     for matter in matters:
         last = patient.consents.filter(matter=matter).last()
         if not last or (last.given, last.day, last.document) != (given, day, document):

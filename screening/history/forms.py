@@ -1,17 +1,20 @@
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.folding import fold
+from patients.forms.revised import ComparedForm
 from patients.models import Patient
 from screening.history.models import Matter, Retention
 
 
 class ConsentForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
     matters = forms.MultipleChoiceField(
         label=_("Consent to"), choices=Matter.choices, initial=Matter.values, widget=forms.CheckboxSelectMultiple
     )
@@ -33,6 +36,13 @@ class ConsentForm(forms.Form):
     def __init__(self, *args: Any, patient: Patient, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.patient = patient
+        if "today" in self.data:  # The one-click button, whose page may have been open since yesterday.
+            self.replace_posted(day=timezone.localdate().isoformat())
+
+    def replace_posted(self, **values: str) -> None:
+        self.data = data = cast(QueryDict, self.data).copy()
+        for name, value in values.items():
+            data[name] = value
 
     def clean_day(self) -> date:
         day: date = self.cleaned_data["day"]
@@ -46,7 +56,7 @@ class MergeForm(forms.Form):
     same_person = forms.BooleanField(label=_("I have checked that both cards describe one person"))
 
 
-class RetentionForm(forms.ModelForm[Retention]):
+class RetentionForm(ComparedForm[Retention]):
     class Meta:
         model = Retention
         fields = ["years"]

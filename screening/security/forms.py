@@ -3,6 +3,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from patients.access import StaffRequest, require_own_password
+from patients.forms.revised import ComparedForm
 from patients.models import Staff
 from screening.security.models import Policy
 from screening.security.second_step import check_code
@@ -38,7 +39,7 @@ class CodeForm(forms.Form):
         check_code(self.staff, self.cleaned_data["code"], confirmed=self.confirmed)
 
 
-class PolicyForm(forms.ModelForm[Policy]):
+class PolicyForm(ComparedForm[Policy]):
     class Meta:
         model = Policy
         fields = ["requires_second_step", "idle_minutes"]

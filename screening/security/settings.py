@@ -40,6 +40,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "screening.security.sessions.SignInPolicy",
+    "screening.security.post_only.to_nearest_page",
     "screening.security.submissions.SubmitOnce",
     "axes.middleware.AxesMiddleware",
 ]

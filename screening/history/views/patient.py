@@ -19,7 +19,7 @@ from patients.views.pages import page_of, posted
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.history.comparison import Comparison
-from screening.history.consents import Consents, record_consent
+from screening.history.consents import Consents, UnseenRefusalError, record_consent
 from screening.history.forms import ConsentForm
 from screening.history.models import MergedCard
 from screening.history.summaries import summaries
@@ -104,7 +104,18 @@ def consent(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
     form = ConsentForm(posted(request), patient=patient)
     if form.is_valid():
-        record_consent(patient, request.staff, **form.cleaned_data)
-        return redirect(patient)
+        try:
+            record_consent(patient, request.staff, **form.cleaned_data)
+        except UnseenRefusalError as error:
+            form.add_error(None, str(error))
+        else:
+            given = form.cleaned_data
+            if patient.consents.filter(matter__in=given["matters"], day__gt=given["day"]).exists():
+                messages.info(request, _("Recorded. An entry with a later date still stands."))
+            return redirect(patient)
+    consents = Consents.of(patient)
+    form.initial["seen"] = consents.revision
+    if form.non_field_errors():
+        form.replace_posted(seen=consents.revision)
     audit(request.staff, Action.VIEWED, patient)
-    return render(request, "history/consent.html", {"patient": patient, "form": form, "consents": Consents.of(patient)})
+    return render(request, "history/consent.html", {"patient": patient, "form": form, "consents": consents})

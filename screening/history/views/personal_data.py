@@ -4,6 +4,7 @@ import tempfile
 from uuid import UUID
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.models.patient import PatientQuerySet
 from patients.roles import Role
+from patients.views.organization import locked_organization
 from patients.views.pages import page_of, posted
 from screening.history.consents import Consents
 from screening.history.erasing import ErasureError, Holdings, erase
@@ -28,12 +30,14 @@ def _cards(request: StaffRequest) -> PatientQuerySet:
 
 @require_role(Role.ADMINISTRATOR)
 def search(request: StaffRequest) -> HttpResponse:
-    retention = Retention.objects.visible_to(request.staff).first()
-    form = RetentionForm(posted(request), instance=retention or Retention(organization=request.staff.organization))
-    if form.is_valid():
-        audit(request.staff, Action.CHANGED, form.save())
-        messages.success(request, _("The retention period is saved."))
-        return redirect("personal-data")
+    with transaction.atomic():
+        own = locked_organization(request)
+        retention = Retention.objects.visible_to(request.staff).first()
+        form = RetentionForm(posted(request), instance=retention or Retention(organization=own))
+        if form.is_valid():
+            audit(request.staff, Action.CHANGED, form.save())
+            messages.success(request, _("The retention period is saved."))
+            return redirect("personal-data")
     query = request.GET.get("q", "").strip()
     context: dict[str, object] = {"form": form, "retention": retention, "query": query}
     if query:

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,6 +14,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Staff
 from patients.roles import Role
+from patients.views.organization import locked_organization
 from patients.views.pages import posted
 from screening.api.models import Token
 from screening.conclusions.keys import keys_within_reach
@@ -23,15 +24,15 @@ from screening.security.second_step import turn_off
 
 
 @require_role(Role.ADMINISTRATOR)
+@transaction.atomic
 def security(request: StaffRequest) -> HttpResponse:
-    form = PolicyForm(posted(request), instance=Policy.of(request.staff.organization_id))
+    form = PolicyForm(posted(request), instance=Policy.of(locked_organization(request).id))
     if form.is_valid():
-        with transaction.atomic():
-            audit(request.staff, Action.CHANGED, form.save())
+        audit(request.staff, Action.CHANGED, form.save())
         messages.success(request, _("Saved."))
         return redirect("security")
-    devices = Authenticator.objects.filter(user=OuterRef("id"), confirmed=True)
-    staff = Staff.objects.visible_to(request.staff).filter(is_active=True).annotate(has_second_step=Exists(devices))
+    devices = Authenticator.objects.filter(user=OuterRef("id"), confirmed=True).values("id")[:1]
+    staff = Staff.objects.visible_to(request.staff).filter(is_active=True).annotate(device_id=Subquery(devices))
     context = {
         "form": form,
         "staff": staff.order_by("full_name"),
@@ -46,6 +47,11 @@ def security(request: StaffRequest) -> HttpResponse:
 def reset_second_step(request: StaffRequest, id: UUID) -> HttpResponse:
     """For a colleague who has lost their phone. One's own is changed on the page that asks for the password."""
     member = get_object_or_404(Staff.objects.visible_to(request.staff).exclude(id=request.staff.id), id=id)
+    seen = request.POST.get("seen")
+    devices = Authenticator.objects.filter(user=member, confirmed=True)
+    if seen and any(str(device.id) != seen for device in devices):
+        messages.error(request, _("%(name)s has just set the app up anew. Nothing was reset.") % {"name": member})
+        return redirect("security")
     turn_off(member, by=request.staff)
     messages.success(
         request, _("%(name)s now signs in without a code, and can set the app up anew.") % {"name": member}

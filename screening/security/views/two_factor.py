@@ -13,20 +13,28 @@ from django.views.decorators.debug import sensitive_post_parameters
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
 from patients.views.pages import posted
+from patients.views.revealing import reveal, revealed
 from screening.security import second_step
 from screening.security.forms import CodeForm, ConfirmedForm
 from screening.security.models import Authenticator, Policy
 
 BEING_SET_UP = "new_second_step"
+NEW_DEVICE_PAGE = "security/new_device.html"
 
 
 @sensitive_post_parameters()
 @require_role(*Role)
 def two_factor(request: StaffRequest) -> HttpResponse:
     staff = request.staff
-    # The secret is shown only in answer to the password, never to whoever opens the page later.
-    if "code" in request.POST and (device := second_step.unconfirmed_device(staff, request.session.get(BEING_SET_UP))):
-        return _confirm(request, device, CodeForm(staff, request.POST, confirmed=False))
+    device = second_step.unconfirmed_device(staff, request.session.get(BEING_SET_UP))
+    # The secret is shown only to the page that gave the password, never to whoever opens this address later.
+    if device and ("code" in request.POST or revealed(request) == str(device.id)):
+        code = CodeForm(staff, posted(request), confirmed=False)
+        if not code.is_valid():
+            return render(request, NEW_DEVICE_PAGE, _new_device_context(device, code))
+        second_step.turn_on(staff, device)
+        messages.success(request, _("Two-step sign-in is on."))
+        return redirect("home")
     form, required = ConfirmedForm(request, posted(request)), Policy.of(staff.organization_id).requires_second_step
     if not form.is_valid():
         context = {"form": form, "is_on": second_step.has_second_step(staff), "required": required}
@@ -35,16 +43,13 @@ def two_factor(request: StaffRequest) -> HttpResponse:
         if not required:
             second_step.turn_off(staff, by=staff)
         return redirect("two-factor")
-    device = second_step.new_device(staff)
+    # The app may already hold the secret that this sign-in was shown.
+    device = device or second_step.new_device(staff)
     request.session[BEING_SET_UP] = device.id
-    return _confirm(request, device, CodeForm(staff, None))
+    context = _new_device_context(device, CodeForm(staff, None))
+    return reveal(request, request.path, str(device.id), NEW_DEVICE_PAGE, context)
 
 
-def _confirm(request: StaffRequest, device: Authenticator, form: CodeForm) -> HttpResponse:
-    if form.is_valid():
-        second_step.turn_on(request.staff, device)
-        messages.success(request, _("Two-step sign-in is on."))
-        return redirect("home")
+def _new_device_context(device: Authenticator, form: CodeForm) -> dict[str, object]:
     qr = segno.make(device.config_url, error="m").svg_data_uri(scale=4, light="#fff")
-    secret = " ".join(wrap(b32encode(device.bin_key).decode(), 4))
-    return render(request, "security/new_device.html", {"form": form, "qr": qr, "secret": secret})
+    return {"form": form, "qr": qr, "secret": " ".join(wrap(b32encode(device.bin_key).decode(), 4))}

@@ -1,8 +1,11 @@
 // Typing counts as activity, and a page whose sign-in has lapsed leaves the screen.
 
-const { url, token } = document.getElementById("idle").dataset;
+const { url, token, address } = document.getElementById("idle").dataset;
 const EVERY_MS = 60_000;
 let active = false;
+
+// A page that answers a form may have an address of its own. A reload and Back then open that, and send nothing.
+if (address) history.replaceState(null, "", address);
 
 for (const kind of ["keydown", "pointerdown", "wheel"]) {
   document.addEventListener(kind, () => (active = true), { capture: true, passive: true });
