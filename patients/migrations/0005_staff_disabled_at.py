@@ -1,8 +1,9 @@
+from django.apps.registry import Apps
 from django.db import migrations, models
 from django.utils import timezone
 
 
-def date_disabled_accounts(apps, editor):
+def date_disabled_accounts(apps: Apps, editor: object) -> None:
     """Their old sign-ins and tokens must not return when they are enabled."""
     apps.get_model("patients.Staff")._base_manager.filter(is_active=False).update(disabled_at=timezone.now())
 

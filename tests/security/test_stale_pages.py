@@ -13,6 +13,7 @@ from patients.roles import Role
 from screening.api.tokens import issue_token
 from screening.cli import main
 from screening.history.consents import Consents
+from screening.history.merging import merge, revisions
 from screening.history.models import Retention
 from screening.security.models import Policy
 from screening.security.second_step import has_second_step
@@ -145,3 +146,11 @@ def test_consent_given_today_takes_the_day_on_which_the_button_is_pressed(clinic
 def test_a_refusal_dated_before_the_standing_consent_is_said_not_to_stand(clinic, patient):
     record(clinic, patient), record(clinic, patient, "no", days_ago=1)
     assert "An entry with a later date still stands" in text_of(clinic.operator.get(patient.get_absolute_url()))
+
+
+def test_a_refusal_on_a_card_that_was_merged_meanwhile_reaches_the_card_that_stays(clinic, patient):
+    url, kept = reverse("consent", args=[patient.id]), clinic.register("Kept")
+    form = opened(clinic.operator, url, given="no", matters=BOTH, day=timezone.localdate())
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    clinic.operator.post(url, form)
+    assert len(Consents.of(kept).withdrawn) == 2

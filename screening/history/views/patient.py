@@ -18,6 +18,7 @@ from patients.roles import CLINICAL
 from patients.views.pages import page_of, posted
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
+from screening.history.cards import card_or_404
 from screening.history.comparison import Comparison
 from screening.history.consents import Consents, UnseenRefusalError, record_consent
 from screening.history.forms import ConsentForm
@@ -101,7 +102,7 @@ def compare(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def consent(request: StaffRequest, id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
     form = ConsentForm(posted(request), patient=patient)
     if form.is_valid():
         try:

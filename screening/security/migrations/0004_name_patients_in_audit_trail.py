@@ -1,5 +1,6 @@
 """Gives each earlier audit entry its person. The hash chain does not cover that column, so every digest stays."""
 
+from django.apps.registry import Apps
 from django.db import migrations
 from django.db.models import F, OuterRef, Subquery
 
@@ -20,7 +21,7 @@ COLUMNS = ("id", "organization_id", "at", "actor_id", "action", "subject", "subj
 CHANGED = " OR ".join(f"OLD.{name} <> NEW.{name} OR (OLD.{name} IS NULL) <> (NEW.{name} IS NULL)" for name in COLUMNS)
 
 
-def name_patients(apps, editor):
+def name_patients(apps: Apps, editor: object) -> None:
     events = apps.get_model("patients.AuditEvent").objects
     events.filter(subject="patient").update(patient_id=F("subject_id"))
     for label, path in PATH_TO_PATIENT.items():
