@@ -31,7 +31,7 @@ from screening.operations.disk import is_disk_full
 from screening.operations.middleware import FAULT
 from screening.security.models import Submission
 
-REPEATABLE = {"language", "sign-in", "sign-in-code", "sign-out"}
+REPEATABLE = {"language", "live-recognize", "sign-in", "sign-in-code", "sign-out"}
 """The names of routes whose view runs for every request."""
 AWAITED_FOR = timedelta(seconds=60)
 """From the first request's start. A later repeat is told that the outcome is unknown."""
