@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, fields
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -132,9 +132,14 @@ def _examine_now(upload: Upload, sent: Sent) -> UUID:
     except uploads.RepeatedRecordingError as repeated:
         # Answering with the earlier examination would drop any detail that it lacks, such as a complaint.
         given = sent.fields.keys() & form.fields.keys()
-        if (own := repeated.own) and all(getattr(own, name) == getattr(form.instance, name) for name in given):
+        if (own := repeated.own) and all(_detail(own, name) == _detail(form.instance, name) for name in given):
             return own.id
         raise RefusedError(409, say(_repeat_refusal(repeated))) from repeated
+
+
+def _detail(examination: Examination, name: str) -> object:
+    is_a_day = name == "recorded_at" and not examination.time_is_known
+    return timezone.localdate(examination.recorded_at) if is_a_day else getattr(examination, name)
 
 
 def _leave_for_worker(upload: Upload, sent: Sent) -> UUID:
@@ -164,7 +169,15 @@ def _read(sent: Sent) -> uploads.ReadFile:
 
 def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm:
     examination = Examination(id=upload.id, patient=sent.patient)
-    return UploadForm(sent.fields, instance=examination, recording=recording)
+    given = dict(sent.fields)
+    # A day that is sent with no time arrives here as the clinic's midnight.
+    if "recorded_at" in given:
+        moment = datetime.fromisoformat(given["recorded_at"])
+        if moment == datetime.combine(moment, time(), timezone.get_current_timezone()):
+            given["recorded_at"] = moment.date().isoformat()
+    form = UploadForm(given, instance=examination, recording=recording)
+    form.shift_check_needs_posture = False
+    return form
 
 
 def _faults_in(language: str, upload: Upload, sent: Sent, recording: Recording) -> str:

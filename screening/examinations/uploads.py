@@ -5,7 +5,7 @@ import io
 import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any, Self
 from uuid import UUID
 
@@ -18,6 +18,9 @@ from analysis.storage import pack, pack_waves
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
+from screening.examinations.dating import CLOCK_SLACK as CLOCK_SLACK
+from screening.examinations.dating import is_possible as is_possible
+from screening.examinations.dating import time_in as time_in
 from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
 from screening.jobs.models import Status
 from screening.jobs.running import JobError, run_job
@@ -27,8 +30,6 @@ READ_AT_ONCE_BYTES = 1_000_000
 PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
-CLOCK_SLACK = timedelta(hours=14)
-"""A device may keep the time of another zone."""
 
 
 class RepeatedRecordingError(Exception):
@@ -111,6 +112,7 @@ class ReadFile:
     def of(cls, record: Record, content: bytes, **fields: Any) -> Self:
         """The fields are those of `Recording`."""
         recording = Recording(status=Status.DONE, **fields)
+        recording.original = OriginalFile(content=content)
         return cls(recording, content, list(keep_record(recording, record)))
 
     @transaction.atomic(savepoint=False)
@@ -136,16 +138,6 @@ def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
         for name, content in files.items():
             archive.writestr(name, content)
     return f"{min(files).rsplit('.', 1)[0]}.zip", buffer.getvalue()
-
-
-def time_in(record: Record) -> datetime | None:
-    """When the file says it was recorded. A time with no zone is the clinic's."""
-    stated = record.recorded_at
-    return timezone.make_aware(stated) if stated and timezone.is_naive(stated) else stated
-
-
-def is_possible(moment: datetime, patient: Patient) -> bool:
-    return patient.birth_date <= moment.date() and moment <= timezone.now() + CLOCK_SLACK
 
 
 def earlier_examinations(recording: Recording) -> list[Examination]:

@@ -1,5 +1,7 @@
 import io
+import re
 import zipfile
+from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -9,6 +11,7 @@ from django.utils import timezone
 from screening.campaigns.bulk import filing
 from screening.campaigns.bulk.matching import Candidate, Roster
 from screening.campaigns.models import BulkContent, BulkFile
+from screening.campaigns.progress import with_outcomes
 from screening.examinations.models import Examination
 from screening.history.erasing import erase
 from screening.history.merging import merge, revisions
@@ -64,6 +67,14 @@ ROSTER = Roster(
         ("запись 5.txt", None),
         ("day.zip/2026/5/2026-05-21.txt", None),
         ("day.zip/2026/rr.txt", None),
+        ("5.zip/Ёлкин.txt", None),
+        ("Иванов.zip/5.txt", None),
+        ("Иванов.zip/0001.txt", "ivanov-i"),
+        ("0042.zip/rr.txt", None),
+        ("day.zip/Семенов/5.txt", None),
+        ("day.zip/Ростов/0042.txt", "yolkin"),
+        ("0042 15 марта 2017 г.txt", "yolkin"),
+        ("2017-03-15_0042.txt", None),
     ],
 )
 def test_a_name_is_matched_only_when_nothing_in_it_is_in_doubt(path, who):
@@ -72,7 +83,27 @@ def test_a_name_is_matched_only_when_nothing_in_it_is_in_doubt(path, who):
 
 def test_a_doubtful_name_suggests_whom_it_may_mean():
     assert set(ROSTER.match("Иванов.txt").suggested) == {"ivanov-i", "ivanov-s"}
-    assert ROSTER.match("42.txt").suggested == ("yolkin",)
+    assert ROSTER.match("42.txt").suggested == ROSTER.match("2017-03-15_0042.txt").suggested == ("yolkin",)
+
+
+@pytest.mark.parametrize(
+    ("name", "members", "who"),
+    [
+        ("5.zip", ["Ёлкин.txt"], None),
+        ("5.zip", ["rr.txt"], None),
+        ("5.zip", ["5.hea", "5.dat"], "five"),
+        ("5.zip", ["Сидоров.txt"], "five"),
+        ("0042.zip", ["IBI.csv", "ACC.csv", "tags.csv"], "yolkin"),
+        ("0042.zip", ["Garmin/5.fit"], "yolkin"),
+        ("0042.zip", ["Ёлкин/rr.txt"], "yolkin"),
+        ("0042.zip", ["Сидоров/rr.txt"], None),
+        ("0042.zip", ["Семенов.txt"], None),
+        ("Ёлкин.zip", ["0001.txt"], None),
+        ("day.zip/0042.zip", ["Сидоров.txt"], None),
+    ],
+)
+def test_an_archive_is_a_persons_only_when_its_members_agree(name, members, who):
+    assert ROSTER.match(name, members).sure == who
 
 
 @pytest.fixture
@@ -172,3 +203,103 @@ def test_an_erased_person_takes_the_waiting_files_that_can_only_be_theirs(clinic
     send(clinic, campaign, {"43.txt": rr_file(), "Жуков.txt": rr_file("red"), "rr.txt": rr_file("yellow")})
     erase(campaign.people.get(personnel_number="0043"), clinic.staff["administrator"], "0:0:0", with_conclusions=False)
     assert set(BulkFile.objects.values_list("path", flat=True)) == {"Жуков.txt", "rr.txt"}
+
+
+def test_a_numbered_zip_that_holds_someone_elses_name_asks_whose_it_is(clinic, campaign):
+    enrol(clinic, campaign, "Второв", personnel_number="2")
+    enrol(clinic, campaign, "Семёнов", personnel_number="0050")
+    archive = zipped({"Семенов.txt": rr_file()})
+    send(clinic, campaign, {"2.zip": archive, "day.zip": zipped({"2.zip": archive})})
+    assert suggested(clinic, campaign) == [["Семёнов", "Второв"]] * 2
+    assert not Examination.objects.exists()
+
+
+@pytest.mark.parametrize("name", ["2.zip", "Второв.zip"])
+def test_a_zip_of_several_named_people_goes_by_their_names(clinic, campaign, name):
+    enrol(clinic, campaign, "Второв", personnel_number="2")
+    send(clinic, campaign, {name: zipped({"Ёлкин.txt": rr_file(), "0043.txt": rr_file("red")})})
+    assert filed() == {"0042": "green", "0043": "red"}
+    assert BulkFile.objects.get(fate="unpacked").members == []
+
+
+def test_a_file_named_by_a_merged_cards_number_goes_to_the_kept_card(clinic, campaign):
+    kept, duplicate = (
+        campaign.people.get(personnel_number="0042"),
+        enrol(clinic, campaign, personnel_number="0777").patient,
+    )
+    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    send(clinic, campaign, {"0777.txt": rr_file(), "Ёлкин.txt": rr_file("red"), "Ёлкин 0777.txt": rr_file("yellow")})
+    assert kept.examinations.count() == 3
+
+
+def test_the_page_lists_which_file_went_to_whom(clinic, campaign):
+    send(clinic, campaign, {"0043.txt": rr_file("red")})
+    page = send(clinic, campaign, {"0042_2017-03-15.txt": rr_file(), "0043 copy.txt": rr_file("red")})
+    rows = text_of(page).partition('id="settled"')[2].partition("</table>")[0].split("<tr>")[2:]
+    said = [" ".join(re.sub(r'<div class="hint">.*?</div>|<.*?>', " ", row).split()) for row in rows]
+    assert sorted(said) == [
+        "0042_2017-03-15.txt Ёлкин Пётр 0042 15 Mar 2017 Outside the campaign",
+        "0043 copy.txt Жуков Пётр 0043 Uploaded before",
+        f"0043.txt Жуков Пётр 0043 {campaign.starts_on.day} {campaign.starts_on:%b %Y}",
+    ]
+
+
+def test_a_stale_choice_of_person_changes_nothing_and_says_so(clinic, campaign):
+    file, (one, other) = send(clinic, campaign, {"Жуков.txt": rr_file()}).context["waiting"][0]
+    url = reverse("bulk-assign", args=[file.id])
+    pages = [clinic.operator.post(url, {"patient": person.id}, follow=True) for person in (one, one, other)]
+    assert ["dealt with already" in text_of(page) for page in pages] == [False, False, True]
+    assert BulkFile.objects.get().patient == one
+
+
+def days():
+    found = Examination.objects.values_list("patient__personnel_number", "recorded_at")
+    return {number: timezone.localdate(moment) for number, moment in found}
+
+
+def give_day(clinic, file, **fields):
+    page = clinic.operator.post(reverse("bulk-settle", args=[file.id]), {"day": ""} | fields, follow=True)
+    work_off()
+    return text_of(page)
+
+
+def test_a_files_own_day_comes_before_its_folders_and_the_forms(clinic, campaign):
+    files = {"2018-04-20/0042_2017-03-15.txt": rr_file(), "2018-04-20/0043.txt": rr_file("red")}
+    send(clinic, campaign, {"day.zip": zipped(files | {"0044.txt": rr_file("yellow")})})
+    assert days() == {"0042": date(2017, 3, 15), "0043": date(2018, 4, 20), "0044": campaign.starts_on}
+    assert not Examination.objects.filter(time_is_known=True).exists()
+
+
+def test_an_ambiguous_day_waits_and_one_answer_may_serve_the_files_like_it(clinic, campaign):
+    files = {"0042_03-04-2017.txt": rr_file(), "0043_03-04-2017.txt": rr_file("red")}
+    page = send(clinic, campaign, files | {"0044_05-06-2017.txt": rr_file("yellow")})
+    file = page.context["waiting"][0][0]
+    assert (days(), file.offered_days) == ({}, [date(2017, 3, 4), date(2017, 4, 3)])
+    for typed, cause in (("", "required"), ("01.01.0027", "before the patient"), ("31.12.9999", "in the future")):
+        assert cause in give_day(clinic, file, day=typed).partition('id="bulk"')[0]
+    give_day(clinic, file, offered="2017-04-03", alike="on")
+    assert days() == {"0042": date(2017, 4, 3), "0043": date(2017, 4, 3)}
+    assert [file.path for file, _ in send(clinic, campaign, files).context["waiting"]] == ["0044_05-06-2017.txt"]
+
+
+def test_a_zips_date_is_asked_about_unless_it_is_the_forms(clinic, campaign):
+    agreeing, other = zipped({"0042.txt": rr_file()}), zipped({"0043.txt": rr_file("red")})
+    page = send(clinic, campaign, {f"{campaign.starts_on}.zip": agreeing, "2017-03-15.zip": other})
+    assert days() == {"0042": campaign.starts_on}
+    assert page.context["waiting"][0][0].offered_days == [date(2017, 3, 15)]
+
+
+@pytest.mark.parametrize("name", ["0045.txt", "0045_2017-03-15.txt", "0045_2017-03-15_09-00-00.txt"])
+def test_a_day_before_the_birth_is_not_filed(clinic, campaign, name):
+    enrol(clinic, campaign, "Новиков", personnel_number="0045", birth_date=timezone.localdate())
+    page = send(clinic, campaign, {name: rr_file()})
+    assert (days(), "before the birth" in text_of(page)) == ({}, True)
+    give_day(clinic, BulkFile.objects.get(), day=f"{timezone.localdate():%d.%m.%Y}")
+    assert days() == {"0045": timezone.localdate()}
+
+
+def test_a_short_record_in_a_zip_does_not_outrank_its_good_repeat(clinic, campaign):
+    files = {"0042.txt": rr_file(duration_s=60), "0042 повтор.txt": rr_file()}
+    send(clinic, campaign, {"day.zip": zipped(files)})
+    Examination.objects.filter(current__obstacle="short").update(created_at=timezone.now())
+    assert with_outcomes(campaign).get(patient__personnel_number="0042").outcome == "green"

@@ -1,10 +1,12 @@
-"""A bulk upload: every file becomes an examination, waits to be assigned, or says why it cannot."""
+"""A bulk upload: every file becomes an examination, waits for a person's answer, or says why it cannot."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date
 from pathlib import PurePosixPath
+from zipfile import ZipFile, ZipInfo
 
 from django.db import transaction
 from django.utils import timezone
@@ -20,14 +22,14 @@ from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.campaigns.bulk.matching import Roster
 from screening.campaigns.models import BulkContent, BulkFile, Campaign, Fate
-from screening.examinations.models import Examination
+from screening.examinations.dating import UnclearDateError, When, stated_when
+from screening.examinations.models import Examination, Recording
 from screening.examinations.uploads import (
     ReadFile,
     RepeatedRecordingError,
     as_one_file,
-    is_possible,
     record_in,
-    time_in,
+    require_new,
 )
 from screening.jobs.models import Status
 from screening.jobs.queues import in_bulk
@@ -38,10 +40,7 @@ _SOMEONE_ELSES = Text(
     "The same recording is filed under another person. If that is the mistake, move it on its page.",
     "Такая же запись уже есть у другого человека. Если ошибка там, перенесите её со страницы обследования.",
 )
-_IMPOSSIBLE_DATE = Text(
-    "The date in the file is in the future or before the birth. Upload it on the person's page, with the right date.",
-    "Дата в файле — в будущем или раньше рождения. Загрузите его со страницы пациента и укажите верную дату.",
-)
+MOST_MEMBERS_KEPT = 100
 
 
 @dataclass(frozen=True)
@@ -55,18 +54,34 @@ class Delivery:
 
 
 @transaction.atomic
-def accept(delivery: Delivery, files: Iterable[tuple[str, bytes]]) -> list[BulkFile]:
-    """Store the files with the people whom their names mean, and queue them."""
-    roster = Roster.of(delivery.campaign.people)
+def accept(delivery: Delivery, files: Iterable[tuple[str, bytes]], *, unpacked: bool = False) -> list[BulkFile]:
+    """Store the files with the people whom their names mean, and queue them. `unpacked` files are of one archive."""
+    roster = Roster.of(delivery.campaign.people, delivery.campaign.employer_id)
     contents = [
-        BulkContent(file=BulkFile(**vars(delivery), path=path, patient_id=roster.match(path).sure), content=content)
+        BulkContent(file=BulkFile(**vars(delivery), path=path, members=_member_names(content)), content=content)
         for path, content in _with_companions(files)
     ]
+    names = [(each.file.path, each.file.members) for each in contents]
+    matches = roster.match_unpacked(names) if unpacked else [roster.match(*name) for name in names]
+    for each, match in zip(contents, matches, strict=True):
+        each.file.patient_id, each.file.members = match.sure, each.file.members[:MOST_MEMBERS_KEPT]
     accepted = BulkFile.objects.bulk_create([each.file for each in contents], batch_size=200)
     BulkContent.objects.bulk_create(contents, batch_size=50)
     for file in accepted:
         file.send()
     return accepted
+
+
+def _member_names(content: bytes) -> list[str]:
+    """Return none for a file that is no archive, or a damaged one, which its job will refuse."""
+    with suppress(ReadError):
+        if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
+            return [member_name(entry) for entry in _entries(open_zip(content))]
+    return []
+
+
+def _entries(archive: ZipFile) -> list[ZipInfo]:
+    return [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(member_name(entry))]
 
 
 def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
@@ -87,18 +102,30 @@ def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, 
 def with_suggestions(campaign: Campaign, files: Sequence[BulkFile]) -> list[tuple[BulkFile, list[Patient]]]:
     """Each file with those on today's roster whom its name may mean: people are imported, merged and removed."""
     doubtful = [file for file in files if file.fate == Fate.DOUBTFUL]
-    roster = Roster.of(campaign.people if doubtful else Patient.objects.none())
-    meant = {file: roster.match(file.path).meant for file in doubtful}
+    roster = Roster.of(campaign.people if doubtful else Patient.objects.none(), campaign.employer_id)
+    meant = {file: roster.match(file.path, file.members).meant for file in doubtful}
     people = {str(person.id): person for person in Patient.objects.filter(id__in=set().union(*meant.values()))}
     return [(file, [people[id] for id in meant.get(file, ()) if id in people]) for file in files]
 
 
-def assign(file: BulkFile, patient: Patient, staff: Staff) -> None:
-    with transaction.atomic():
-        waiting = BulkFile.objects.filter(id=file.id, status=Status.DONE, fate=Fate.DOUBTFUL)
-        if waiting.update(patient=patient, fate="", status=Status.QUEUED, attempts=0, touched_at=timezone.now()):
-            audit(staff, Action.CHANGED, file)
-            file.send()
+def assign(file: BulkFile, patient: Patient, staff: Staff) -> bool:
+    """Return whether the file was still waiting to be told whose it is."""
+    return _answer(file, Fate.DOUBTFUL, staff, patient=patient)
+
+
+def confirm_day(file: BulkFile, day: date, staff: Staff) -> bool:
+    """Return whether the file was still waiting for its day."""
+    return _answer(file, Fate.UNDATED, staff, recorded_on=day, day_is_confirmed=True)
+
+
+@transaction.atomic
+def _answer(file: BulkFile, question: Fate, staff: Staff, **answer: object) -> bool:
+    waiting = BulkFile.objects.filter(id=file.id, status=Status.DONE, fate=question)
+    if not waiting.update(**answer, fate="", status=Status.QUEUED, attempts=0, touched_at=timezone.now()):
+        return False
+    audit(staff, Action.CHANGED, file)
+    file.send()
+    return True
 
 
 def work(file: BulkFile) -> tuple[()]:
@@ -134,13 +161,13 @@ def _unpack(file: BulkFile, content: bytes) -> None:
     with transaction.atomic():
         if _take(file, Fate.UNPACKED):
             delivery = Delivery(file.campaign, file.uploaded_by, file.recorded_on, file.posture)
-            accept(delivery, ((f"{file.path}/{name}", member) for name, member in members))
+            accept(delivery, ((f"{file.path}/{name}", member) for name, member in members), unpacked=True)
 
 
 def _members(content: bytes) -> list[tuple[str, bytes]]:
     try:
         archive = open_zip(content)
-        entries = [each for each in archive.infolist() if not each.is_dir() and not CLUTTER.search(member_name(each))]
+        entries = _entries(archive)
         check_expanded_size(sum(entry.file_size for entry in entries))
     except ReadError as error:
         raise JobError(error.text) from error
@@ -161,29 +188,42 @@ def _members(content: bytes) -> list[tuple[str, bytes]]:
 def _take(file: BulkFile, fate: Fate) -> bool:
     taken, _ = BulkContent.objects.filter(file=file).only("file").delete()
     if taken:
-        file.fate = fate
-        BulkFile.objects.filter(id=file.id).update(fate=fate)
+        # The members' names have served, and in an archive of many they would outlast a person's erasure.
+        file.fate, file.members = fate, []
+        BulkFile.objects.filter(id=file.id).update(fate=fate, members=[])
     else:
-        file.refresh_from_db(fields=["fate", "examination"])
+        file.refresh_from_db(fields=["fate", "members", "examination"])
     return bool(taken)
 
 
 def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
-    name = PurePosixPath(file.path).name[-255:]
-    read = ReadFile.of(record, content, patient=patient, uploaded_by_id=file.uploaded_by_id, file_name=name)
-    in_file = time_in(record)
-    if in_file and not is_possible(in_file, patient):
-        raise JobError(_IMPOSSIBLE_DATE)
-    noon = datetime.combine(file.recorded_on, time(12), timezone.get_current_timezone())
-    moment = in_file or (noon if file.recorded_on < timezone.localdate(file.uploaded_at) else file.uploaded_at)
+    upload = {"uploaded_by_id": file.uploaded_by_id, "file_name": PurePosixPath(file.path).name[-255:]}
+    read = ReadFile.of(record, content, patient=patient, uploaded_at=file.uploaded_at, **upload)
     try:
+        when = _when(file, read.recording)
         with transaction.atomic(), in_bulk():
             if _take(file, Fate.FILED):
-                examination = Examination(recorded_at=moment, time_is_known=bool(in_file), posture=file.posture)
+                examination = Examination(recorded_at=when.at, time_is_known=when.time_is_known, posture=file.posture)
                 file.examination = read.examine_once(examination, file.uploaded_by)
                 BulkFile.objects.filter(id=file.id).update(examination=file.examination)
+    except UnclearDateError as unclear:
+        file.fate, file.possible_days = Fate.UNDATED, [day.isoformat() for day in unclear.days]
     except RepeatedRecordingError as repeated:
         if not repeated.own:
             raise JobError(_SOMEONE_ELSES) from repeated
         with transaction.atomic():
             _take(file, Fate.REPEATED)
+
+
+def _when(file: BulkFile, recording: Recording) -> When:
+    """Raises `UnclearDateError`, or `RepeatedRecordingError` where the answer would be of no use."""
+    when = When.on(file.recorded_on, file.uploaded_at)
+    try:
+        if not file.day_is_confirmed:
+            when = stated_when(recording, path=file.path, usual=file.recorded_on) or when
+        if not when.is_possible_for(recording.patient):
+            raise UnclearDateError([])
+    except UnclearDateError:
+        require_new(recording)
+        raise
+    return when

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeAlias
-
-from django.db.models import QuerySet
+from uuid import UUID
 
 from patients.folding import fold
-from patients.models import Patient
+from patients.models.patient import PatientQuerySet
+from screening.campaigns import badges
+from screening.examinations.written_dates import IN_WORDS
 
 Words: TypeAlias = tuple[str, ...]
 MOST_SUGGESTED = 5
@@ -22,6 +23,8 @@ _NOT_ABOUT_THE_PERSON = re.compile(
     r"([-_ t]+[0-2]\d[-._:]?[0-5]\d([-._:]?[0-5]\d)?)?(?!\d)|\(\d+\)"
     r"|(?<!\d)\d\d? ?(min|мин)[^\W\d_]*|(\.[a-z]\w{1,3})(\.gz)?$"
 )
+_LIKE_A_SURNAME = re.compile(r"[a-z]{2,}(ova?|eva?|ina?|sk(i|aia)|enko|chuk|ich|ian)")
+_DAY_BEFORE_A_NUMBER = re.compile(r"(?<!\d)(\d{4}[-.]\d\d[-.]\d\d|\d\d[-.]\d\d[-.]\d{4})(?=[-_ ]+\d{4,6}(?!\d))")
 
 
 def words_of(text: str) -> Words:
@@ -32,7 +35,7 @@ def words_of(text: str) -> Words:
 
 _FILLERS = set(
     words_of(
-        "rr rri ibi hrv ecg ekg ppg rest record recording export data polar file copy id tab no min "
+        "rr rri ibi hrv ecg ekg ppg rest record recording export data garmin polar file copy id tab no min "
         "ритм ритмограмма вср экг кардиоинтервалы покой запись файл копия таб номер мин повтор"
     )
 )
@@ -72,6 +75,19 @@ class Candidate:
         }
 
 
+def _about_the_person(name: str) -> Words:
+    """The words of a file's or folder's name, without dates, copy marks and the extension."""
+    text = fold(name)
+    for pattern in (*IN_WORDS, _NOT_ABOUT_THE_PERSON):
+        text = pattern.sub(" ", text)
+    return words_of(text)
+
+
+def _has_a_surname_in(words: Words) -> bool:
+    """Whether a word ends as Russian last names do. It may be that of someone who is not on the roster."""
+    return any(word not in _FILLERS and _LIKE_A_SURNAME.fullmatch(word) for word in words)
+
+
 def _is_counter(word: str) -> bool:
     return word.isdecimal() and len(word) <= 2
 
@@ -96,6 +112,10 @@ class Match:
         return (self.sure,) if self.sure else self.suggested
 
 
+def _doubtful(*clues: Match) -> Match:
+    return Match(None, tuple(dict.fromkeys(id for clue in clues for id in clue.meant))[:MOST_SUGGESTED])
+
+
 class Roster:
     def __init__(self, people: Iterable[Candidate]) -> None:
         self._by_word: dict[str, list[Candidate]] = defaultdict(list)
@@ -104,26 +124,67 @@ class Roster:
                 self._by_word[word.lstrip("0")].append(person)
 
     @classmethod
-    def of(cls, people: QuerySet[Patient]) -> Self:
-        rows = people.values_list("id", "personnel_number", "last_name", "first_name", "middle_name")
-        return cls(Candidate(str(id), *names) for id, *names in rows)
+    def of(cls, people: PatientQuerySet, employer_id: UUID | None = None) -> Self:
+        """A person stands here once for each number that this employer gave them, those of merged cards included."""
+        rows = people.values_list("id", "employer", "personnel_number", "last_name", "first_name", "middle_name")
+        present = {
+            id: Candidate(str(id), number if badges.is_issuer(employer_id, employer) else "", *names)
+            for id, employer, number, *names in rows
+        }
+        former = badges.former_numbers(people, employer_id)
+        return cls(
+            [*present.values(), *(replace(present[id], number=number) for id, number in former if id in present)]
+        )
 
-    def match(self, path: str) -> Match:
-        """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's. All must agree."""
-        parts = path.split("/")
-        # An archive of many is named after a day or a shop, not a person.
-        names = [words_of(_NOT_ABOUT_THE_PERSON.sub(" ", fold(part))) for part in reversed(parts[1:] or parts)]
-        telling = [words for words in names if not set(words) <= _FILLERS]
-        if not telling:
-            return Match()
-        own = self._match(telling[0])
-        is_whole_file_name = telling[0] is names[0] and len(telling[0]) == 1
-        folders = [self._match(words) for words in telling[1:] if self._names_a_person(words)]
-        agreed = all(own.sure == folder.sure or own.sure in folder.suggested for folder in folders)
-        if own.sure and agreed and (is_whole_file_name or not _may_count_something_else(telling[0])):
+    def match(self, path: str, members: Sequence[str] = ()) -> Match:
+        """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's. All must agree.
+
+        So must the names of its `members`, if it is an archive, and the name of the archive that it came in.
+        """
+        archive, _, inner = path.partition("/")
+        own = self._match_file(inner or path, members)
+        words = _about_the_person(archive) if inner else ()
+        named = self._match(words)
+        if not (named.sure or self._names_a_person(words)) or own.sure in named.meant:
             return own
-        meant = (id for match in (*folders, own) for id in match.meant)
-        return Match(None, tuple(dict.fromkeys(meant))[:MOST_SUGGESTED])
+        return _doubtful(own, named)
+
+    def match_unpacked(self, files: Sequence[tuple[str, Sequence[str]]]) -> list[Match]:
+        """Match the paths, each with its members, that came out of one archive.
+
+        If they clearly name several people, the archive is named after a day, a shop or a nurse, which is no clue.
+        """
+        alone = [(path.partition("/")[2], members) for path, members in files]
+        matches = [self._match_file(*file) for file in alone]
+        clear = {
+            match.sure
+            for match, (path, _) in zip(matches, alone, strict=True)
+            if match.sure and any(self._names_a_person(_about_the_person(part)) for part in path.split("/"))
+        }
+        return matches if len(clear) > 1 else [self.match(*file) for file in files]
+
+    def _match_file(self, path: str, members: Sequence[str]) -> Match:
+        names = [_about_the_person(part) for part in reversed(path.split("/"))]
+        telling = [words for words in names if not set(words) <= _FILLERS]
+        inside = [_about_the_person(part) for member in members for part in member.split("/")]
+        others = [self._match(words) for words in (*telling[1:], *inside) if self._names_a_person(words)]
+        if not telling:
+            # In `2017-03-15_1001.txt` the last four digits may be a time or a number.
+            return _doubtful(*others, self._match(_about_the_person(_DAY_BEFORE_A_NUMBER.sub(" ", path))))
+        own = self._match(telling[0])
+        agreed = all(own.sure in other.meant for other in others)
+        if _may_count_something_else(telling[0]):
+            # `5.txt` will do, but archives are often numbered, so `5.zip` needs a member that says the same.
+            is_whole_file_name = telling[0] is names[0] and len(telling[0]) == 1
+            is_borne_out = not members or any(self._match(words).sure == own.sure for words in inside)
+            agreed &= is_whole_file_name and is_borne_out and not self._has_a_stranger(telling[1:])
+        if own.sure and agreed and not self._has_a_stranger(inside):
+            return own
+        return _doubtful(*others, own)
+
+    def _has_a_stranger(self, names: Iterable[Words]) -> bool:
+        """Whether one of the names seems to be that of a person who is not on the roster."""
+        return any(_has_a_surname_in(words) and not self._names_a_person(words) for words in names)
 
     def _names_a_person(self, words: Words) -> bool:
         """`Shop 1` does not, though somebody has the number 1."""
@@ -134,8 +195,7 @@ class Roster:
         named = dict.fromkeys(person for word in words for person in self._by_word.get(word.lstrip("0"), ()))
         fitting = [person for person in named if person.explains(words)]
         by_number = [person for person in named if _without(words, person.number_words) != words]
-        if len(fitting) == 1 and (fitting[0] in by_number or not by_number):
+        fitting_ids, numbered_ids = {person.id for person in fitting}, {person.id for person in by_number}
+        if len(fitting_ids) == 1 and (not by_number or fitting_ids <= numbered_ids):
             return Match(fitting[0].id)
-        return Match(
-            None, tuple(person.id for person in dict.fromkeys([*fitting, *by_number, *named]))[:MOST_SUGGESTED]
-        )
+        return _doubtful(Match(None, tuple(person.id for person in (*fitting, *by_number, *named))))

@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +16,8 @@ class Fate(models.TextChoices):
     FILED = "filed"
     DOUBTFUL = "doubtful"
     """Readable, but it waits for someone to say whose it is."""
+    UNDATED = "undated"
+    """Readable, but it waits for someone to say on which day it was recorded."""
     REPEATED = "repeated"
     """The person has this recording already."""
     UNPACKED = "unpacked"
@@ -31,8 +35,14 @@ class BulkFile(Job):
     uploaded_at = models.DateTimeField(default=timezone.now)
     path = models.TextField()
     """Its name, after that of its archive and folders."""
+    members = models.JSONField(default=list)
+    """The names of the first files in it, if it is an archive. They too may say whose it is."""
     recorded_on = models.DateField()
     """For a file with no date of its own."""
+    possible_days = models.JSONField(default=list)
+    """What an unclear date may mean, in ISO form."""
+    day_is_confirmed = models.BooleanField(default=False)
+    """A user has given `recorded_on` for this very file, so it overrules the file's own date."""
     posture = models.CharField(max_length=10, choices=Posture, blank=True)
     fate = models.CharField(max_length=10, choices=Fate, blank=True)
     patient = models.ForeignKey(Patient, models.CASCADE, null=True)
@@ -47,9 +57,14 @@ class BulkFile(Job):
         theirs = models.Q(entries__patient=patient) | models.Q(employer=patient.employer_id)
         for campaign in Campaign.objects.filter(theirs).distinct():
             if files := list(campaign.files.filter(patient=None).exclude(fate=Fate.UNPACKED)):
-                roster = Roster.of(Patient.objects.filter(models.Q(id__in=campaign.people) | models.Q(id=patient.id)))
-                named = [file.id for file in files if roster.match(file.path).meant == (str(patient.id),)]
+                people = Patient.objects.filter(models.Q(id__in=campaign.people) | models.Q(id=patient.id))
+                roster = Roster.of(people, campaign.employer_id)
+                named = [file.id for file in files if roster.match(file.path, file.members).meant == (str(patient.id),)]
                 cls.objects.filter(id__in=named).delete()
+
+    @property
+    def offered_days(self) -> list[date]:
+        return [date.fromisoformat(day) for day in self.possible_days]
 
     @property
     def queue(self) -> Queue:

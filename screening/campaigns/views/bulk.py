@@ -1,14 +1,16 @@
 """Uploading many recordings at once, and settling those that need a person."""
 
+from datetime import datetime, time
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q
+from django.db.models import Case, Count, Q, When
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -17,15 +19,18 @@ from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
+from patients.models.patient import named_by
 from patients.roles import CLINICAL
 from patients.views.pages import page_of, posted
+from screening.campaigns import badges
 from screening.campaigns.bulk import filing
 from screening.campaigns.forms import DeliveryForm
 from screening.campaigns.models import BulkFile, Campaign, Fate
 from screening.campaigns.views.campaigns import campaign_or_404
+from screening.examinations.forms.details import typed_when
 from screening.jobs.models import PENDING, Status
 
-NEED_A_PERSON = Q(fate=Fate.DOUBTFUL) | Q(status=Status.FAILED)
+NEED_A_PERSON = Q(fate__in=[Fate.DOUBTFUL, Fate.UNDATED]) | Q(status=Status.FAILED)
 MOST_OFFERED = 20
 
 
@@ -40,12 +45,19 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
         filing.accept(delivery, ((file.name or "", file.read(MAX_FILE_BYTES + 1)) for file in files))
         audit(request.staff, Action.IMPORTED, campaign)
         return redirect("bulk", id)
-    page = page_of(
-        request, campaign.files.filter(NEED_A_PERSON).select_related("patient").order_by("fate", "path", "id")
-    )
-    waiting = filing.with_suggestions(campaign, list(page))
+    listed = campaign.files.filter(NEED_A_PERSON | Q(fate__in=[Fate.FILED, Fate.REPEATED]))
+    listed = listed.annotate(is_settled=Case(When(NEED_A_PERSON, then=False), default=True))
+    order = ("is_settled", Case(When(NEED_A_PERSON, then="fate")), "-uploaded_at__date", "path", "id")
+    page = page_of(request, listed.select_related("patient", "examination").order_by(*order))
     audit(request.staff, Action.LISTED, BulkFile)
-    context = {"form": form, "page": page, "waiting": waiting, "limit_bytes": MAX_FILE_BYTES, **_progress(campaign)}
+    context = {
+        "form": form,
+        "page": page,
+        "waiting": filing.with_suggestions(campaign, [file for file in page if not file.is_settled]),
+        "settled": [file for file in page if file.is_settled],
+        "limit_bytes": MAX_FILE_BYTES,
+        **_progress(campaign),
+    }
     return render(request, "campaigns/bulk.html", context, status=422 if form.errors else 200)
 
 
@@ -66,6 +78,7 @@ def _progress(campaign: Campaign) -> dict[str, Any]:
         outside=Count("id", filter=Q(examination__recorded_at__lt=start) | Q(examination__recorded_at__gte=end)),
         repeated=Count("id", filter=Q(fate=Fate.REPEATED)),
         doubtful=Count("id", filter=Q(fate=Fate.DOUBTFUL)),
+        undated=Count("id", filter=Q(fate=Fate.UNDATED)),
         failed=Count("id", filter=Q(status=Status.FAILED)),
     )
     return {"campaign": campaign, "counts": counts | {"finished": counts["total"] - counts["pending"]}}
@@ -77,17 +90,21 @@ def assign(request: StaffRequest, id: UUID) -> HttpResponse:
     on_roster = file.campaign.people.visible_to(request.staff)
     if request.method == "POST":
         try:
-            filing.assign(file, forms.ModelChoiceField(on_roster).clean(request.POST.get("patient")), request.staff)
-            return redirect("bulk", file.campaign_id)
+            patient = forms.ModelChoiceField(on_roster).clean(request.POST.get("patient"))
         except ValidationError:
             messages.error(request, _("This person is no longer on the roster. Choose again."))
+        else:
+            if not filing.assign(file, patient, request.staff) and file.patient_id != patient.id:
+                _say_that_it_is_settled(request, file)
+            return redirect("bulk", file.campaign_id)
     query = request.GET.get("q", "").strip()
+    badged = Q(id__in=[person.id for person in badges.holders(on_roster, query, file.campaign.employer_id)])
     audit(request.staff, Action.LISTED, Patient)
     context = {
         "campaign": file.campaign,
         "file": file,
         "query": query,
-        "people": on_roster.matching(query)[:MOST_OFFERED],
+        "people": (on_roster.filter(named_by(query) | badged) if query else on_roster)[:MOST_OFFERED],
     }
     return render(request, "campaigns/assign.html", context)
 
@@ -95,10 +112,37 @@ def assign(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @require_POST
 def settle(request: StaffRequest, id: UUID) -> HttpResponse:
-    """Try a failed file again, or discard one that will never be an examination."""
+    """Give a file its day, try a failed one again, or discard one that will never be an examination."""
     file = get_object_or_404(BulkFile.objects.visible_to(request.staff), id=id)
     if "retry" in request.POST:
         file.retry()
+    elif "day" in request.POST:
+        _give_day(request, file)
     elif BulkFile.objects.filter(NEED_A_PERSON, id=id).delete()[0]:
         audit(request.staff, Action.ERASED, file)
+    else:
+        _say_that_it_is_settled(request, file)
     return redirect("bulk", file.campaign_id)
+
+
+def _give_day(request: StaffRequest, file: BulkFile) -> None:
+    """With `alike`, also to the campaign's other files that offer the same days."""
+    if not file.patient:
+        return
+    try:
+        day = forms.DateField().clean(request.POST.get("offered") or request.POST["day"])
+        typed_when(datetime.combine(day, time(), timezone.get_current_timezone()), "", file.patient)
+    except ValidationError as error:
+        messages.error(request, f"{file.path}: {' '.join(error.messages)}")
+        return
+    if not filing.confirm_day(file, day, request.staff):
+        if file.recorded_on != day:
+            _say_that_it_is_settled(request, file)
+    elif "alike" in request.POST and file.possible_days:
+        for other in file.campaign.files.filter(fate=Fate.UNDATED, possible_days=file.possible_days):
+            filing.confirm_day(other, day, request.staff)
+
+
+def _say_that_it_is_settled(request: StaffRequest, file: BulkFile) -> None:
+    message = _("%(file)s had been dealt with already, so nothing was changed. The list shows where it went.")
+    messages.error(request, message % {"file": file.path})

@@ -4,17 +4,43 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from patients.forms.revised import RevisedForm
+from patients.models import Patient
 from screening.config.forms import DECIMAL
-from screening.examinations.models import Examination, Recording
-from screening.examinations.uploads import is_possible, time_in
+from screening.examinations.dating import UnclearDateError, When, stated_when
+from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Recording
 
 UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it below, or choose another.")
 
 
+def typed_when(moment: datetime, typed: str, patient: Patient) -> When:
+    """Return what a date field's value says. A day typed alone does not claim midnight. Raises `ValidationError`."""
+    when = When(moment, ":" in typed)
+    if not when.is_possible_for(patient):
+        raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
+    return when
+
+
+def date_question(error: UnclearDateError) -> str:
+    if not error.days:
+        return str(_("The date in the file is in the future or before the birth. Enter the right one."))
+    days = "; ".join(date_format(day, "j E Y") for day in error.days)
+    return _("The file does not say clearly when it was recorded (%(days)s). Enter the date.") % {"days": days}
+
+
+def last_posture(patient: Patient) -> str:
+    """Return the posture of the person's last shift check, or else of their last examination that has one."""
+    postures = patient.examinations.exclude(posture="").values_list("posture", flat=True)
+    return postures.filter(purpose__in=SHIFT_CHECKS).first() or postures.first() or ""
+
+
 class DetailsForm(RevisedForm[Examination]):
+    shift_check_needs_posture = True
+    """A person is compared with their own earlier checks only in the same posture."""
+
     class Meta:
         model = Examination
         fields = [
@@ -32,21 +58,32 @@ class DetailsForm(RevisedForm[Examination]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["purpose"].required = False
+        examination = self.instance
+        if examination.recorded_at and not examination.time_is_known:
+            self.initial["recorded_at"] = f"{timezone.localdate(examination.recorded_at):%d.%m.%Y}"
+            self.fields["recorded_at"].help_text = _("The time is not known. Add it only if you know it.")
 
     def clean_purpose(self) -> str:
         return str(self.cleaned_data["purpose"] or self.instance.purpose)
 
     def clean_recorded_at(self) -> datetime:
         moment: datetime = self.cleaned_data["recorded_at"]
-        stored = self.instance.recorded_at
-        if stored and moment == stored.replace(second=0, microsecond=0):
-            return stored
-        if not is_possible(moment, self.instance.patient):
-            raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
-        self.instance.time_is_known = ":" in self.data["recorded_at"]
-        return moment
+        when, stored = typed_when(moment, self.data["recorded_at"], self.instance.patient), self.instance.recorded_at
+        if stored and when.time_is_known and moment == stored.replace(second=0, microsecond=0):
+            # A moment with seconds that is not the recording's is the upload's, and repeating it does not make it so.
+            when = When(stored, self.instance.time_is_known or moment == stored)
+        elif stored and not when.time_is_known and when.day == timezone.localdate(stored):
+            when = When(stored, False)
+        self.instance.time_is_known = when.time_is_known
+        return when.at
 
     def clean(self) -> dict[str, Any]:
+        is_shift_check = self.cleaned_data.get("purpose") in SHIFT_CHECKS
+        if self.shift_check_needs_posture and is_shift_check and self.cleaned_data.get("posture") == "":
+            needed = str(_("A shift check needs a posture, to be compared with the person's earlier ones."))
+            if last := last_posture(self.instance.patient):
+                needed += " " + _("Last time: %(posture)s.") % {"posture": Posture(last).label.lower()}
+            self.add_error("posture", needed)
         systolic, diastolic = self.cleaned_data.get("systolic_mmhg"), self.cleaned_data.get("diastolic_mmhg")
         if systolic and diastolic and systolic <= diastolic:
             self.add_error("diastolic_mmhg", _("The diastolic pressure must be below the systolic."))
@@ -60,18 +97,29 @@ class UploadForm(DetailsForm):
         super().__init__(*args, **kwargs)
         self.recording, self.is_repeat = recording, is_repeat
         self.fields["recorded_at"].required = False
-        self.fields["recorded_at"].help_text = _("If left empty: the date in the file, or else now.")
+        self.fields["recorded_at"].help_text = _("If left empty: the date in the file or its name, or else today.")
+        if not self.is_bound and self.instance.is_shift_check:
+            self.initial["posture"] = last_posture(self.instance.patient)
 
     def clean_recorded_at(self) -> datetime:
-        if self.cleaned_data["recorded_at"]:
-            return super().clean_recorded_at()
-        moment = time_in(self.recording.record) if self.recording and self.recording.is_done else None
-        if moment is None:
-            return timezone.now()
-        if not is_possible(moment, self.instance.patient):
-            raise ValidationError(_("The date in the file is in the future or before the birth. Enter the right one."))
-        self.instance.time_is_known = True
-        return moment
+        moment = self.cleaned_data["recorded_at"]
+        when = typed_when(moment, self.data["recorded_at"], self.instance.patient) if moment else None
+        if not (when and when.time_is_known):
+            when = self._completed_from_the_file(when)
+        self.instance.time_is_known = when.time_is_known
+        return when.at
+
+    def _completed_from_the_file(self, typed: When | None) -> When:
+        """A typed day overrules the file, but keeps the file's time if they agree."""
+        stated, now = None, timezone.now()
+        try:
+            stated = stated_when(self.recording) if self.recording and self.recording.is_done else None
+        except UnclearDateError as error:
+            if not typed:
+                raise ValidationError(date_question(error)) from error
+        if typed and not (stated and stated.day == typed.day):
+            return When.on(typed.day, now)
+        return stated or When(now, False)
 
     def clean(self) -> dict[str, Any]:
         if not self.recording:

@@ -23,7 +23,8 @@ from patients.roles import CLINICAL
 from patients.views.pages import posted
 from screening.charts.intervals import raw_rhythmogram
 from screening.charts.svg import Size
-from screening.examinations.forms.details import UNCONFIRMED_REPEAT, UploadForm
+from screening.examinations.dating import UnclearDateError, stated_when
+from screening.examinations.forms.details import UNCONFIRMED_REPEAT, UploadForm, date_question
 from screening.examinations.models import Examination, Purpose, Recording
 from screening.examinations.uploads import (
     RepeatedRecordingError,
@@ -107,6 +108,10 @@ def _box(request: StaffRequest, patient: Patient, recording: Recording | None) -
         asked = recording.question if recording and not recording.is_pending else None
         return box | {"questions": [QUESTION.validate_python(asked)] if asked else []}
     record = recording.record
+    try:
+        box["stated"] = stated_when(recording)
+    except UnclearDateError as error:
+        box["date_question"] = date_question(error)
     return box | {
         "record": record,
         "questions": record.reading.questions if record.reading else (),

@@ -1,0 +1,174 @@
+"""When a recording was made, by what its file says. The page, the API and a bulk upload all decide it here."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import islice, pairwise
+from typing import Self
+
+from django.utils import timezone
+
+from analysis.readers import ReadError
+from analysis.readers.archives import CLUTTER
+from analysis.readers.dates import find_moment
+from analysis.readers.decoding import decode
+from analysis.readers.sheets import open_sheets
+from analysis.readers.sheets.workbook import workbook_format
+from analysis.readers.zips import ZIP_SIGNATURE, extract, member_name, open_zip
+from analysis.record import Record
+from patients.models import Patient
+from screening.examinations.models import Recording
+from screening.examinations.written_dates import dates_in
+
+CLOCK_SLACK = timedelta(hours=14)
+"""A device may keep the time of another zone."""
+EARLIEST_SURE_YEAR = 2000
+"""Ours. A bare date before this year is more likely someone's birthday than the day of a recording."""
+TITLE_LINES, TITLE_BYTES, LARGEST_REOPENED_BYTES = 30, 4096, 2_000_000
+_OF_THE_RECORDING = re.compile(r"date|дата|record|запис|обследов|измер|start|начал", re.IGNORECASE)
+_OF_SOMETHING_ELSE = re.compile(
+    r"birth|born|\bdob\b|рожд|\b[дг]\.? ?р\b|export|выгруз|экспорт|print|печат|creat|создан|versi|верси", re.IGNORECASE
+)
+_CELL_BORDER = re.compile(r'[;,\t|"]')
+
+
+@dataclass(frozen=True)
+class When:
+    at: datetime
+    time_is_known: bool
+
+    @classmethod
+    def on(cls, day: date, received_at: datetime) -> Self:
+        """A day with no time. It is stored as the moment of receipt if that falls on it, and otherwise as its noon."""
+        noon = datetime.combine(day, time(12), timezone.get_current_timezone())
+        return cls(received_at if day == timezone.localdate(received_at) else noon, False)
+
+    @property
+    def day(self) -> date:
+        return timezone.localdate(self.at)
+
+    def is_possible_for(self, patient: Patient) -> bool:
+        return is_possible(self.at, patient) and (self.time_is_known or self.day <= timezone.localdate())
+
+
+class UnclearDateError(Exception):
+    """A person must say when the recording was made. `days` are the file's possible readings, if it has any."""
+
+    def __init__(self, days: list[date]) -> None:
+        super().__init__("The date of the recording is unclear.")
+        self.days = days
+
+
+@dataclass(frozen=True)
+class _Clue:
+    days: frozenset[date]
+    is_sure: bool
+
+
+def time_in(record: Record) -> datetime | None:
+    """When the file says it was recorded. A time with no zone is the clinic's."""
+    stated = record.recorded_at
+    return timezone.make_aware(stated) if stated and timezone.is_naive(stated) else stated
+
+
+def is_possible(moment: datetime, patient: Patient) -> bool:
+    # Compared as moments, since a typed year 1 or 9999 cannot be moved to another zone.
+    born = datetime.combine(patient.birth_date, time(), timezone.get_current_timezone())
+    return born <= moment <= timezone.now() + CLOCK_SLACK
+
+
+def stated_when(recording: Recording, *, path: str = "", usual: date | None = None) -> When | None:
+    """Return the date in the file, its name or its folders' in `path`, or None if there is none.
+
+    `usual` is the day that a file with no date would get. It settles a date that can be read as that day or another.
+    Raises `UnclearDateError`.
+    """
+    patient, usual = recording.patient, usual or timezone.localdate(recording.uploaded_at)
+    if (moment := time_in(recording.record)) and not _is_misread_from_the_name(recording):
+        when = When(moment, True)
+    elif clues := _clues(recording, path):
+        when = When.on(_agreed_day(clues, usual, patient), recording.uploaded_at)
+    else:
+        return None
+    if not when.is_possible_for(patient):
+        raise UnclearDateError([])
+    return when
+
+
+def _is_misread_from_the_name(recording: Recording) -> bool:
+    """The reader takes any digits after a day for its time, also in `2017-03-15_100123` and `1980-05-17_2017-03-15`."""
+    name, number, moment = recording.file_name, recording.patient.personnel_number, recording.record.recorded_at
+    if moment != find_moment(name):
+        return False
+    if len(number) >= 4 and name.count(number) == 1:
+        name = re.sub(rf"(?<!\d){re.escape(number)}(?!\d|[-.]\d\d[-.])", "#", name)
+    starts = [0, *(written.start for written in dates_in(name) if written.is_plain), len(name)]
+    return all(find_moment(name[start:end]) != moment for start, end in pairwise(starts))
+
+
+def _agreed_day(clues: list[_Clue], usual: date, patient: Patient) -> date:
+    common = frozenset.intersection(*(clue.days for clue in clues))
+    if usual in common:
+        return usual
+    if len(common) == 1 and any(clue.is_sure for clue in clues):
+        return min(common)
+    mentioned = {day for clue in clues for day in clue.days}
+    raise UnclearDateError(sorted(day for day in mentioned if patient.birth_date <= day <= timezone.localdate()))
+
+
+def _clues(recording: Recording, path: str) -> list[_Clue]:
+    """The file's own dates, else those of its nearest folder. An archive's name may only say when it was packed."""
+    patient = recording.patient
+    member, lines = "", list[str]()
+    with suppress(ReadError):
+        member, lines = _member_and_titles(recording)
+    *inner_folders, inner_name = member.split("/")
+    own = [*_in_name(recording.file_name, patient), *_in_name(inner_name, patient), *_in_titles(lines, patient)]
+    archive, *folders = path.split("/")[:-1] or [""]
+    in_folders = (list(_in_name(folder, patient)) for folder in reversed([*folders, *inner_folders]))
+    return own or next(filter(None, in_folders), [_Clue(clue.days, False) for clue in _in_name(archive, patient)])
+
+
+def _in_name(name: str, patient: Patient) -> Iterator[_Clue]:
+    for written in dates_in(name):
+        earliest = min(written.days)
+        is_a_time = not written.has_century and earliest > timezone.localdate()
+        if not (is_a_time or patient.birth_date in written.days or written.text == patient.personnel_number):
+            yield _Clue(written.days, written.has_century and earliest.year >= EARLIEST_SURE_YEAR)
+
+
+def _in_titles(lines: list[str], patient: Patient) -> Iterator[_Clue]:
+    """A date is sure when its label says that it is the recording's, or when it fills a cell."""
+    for line in lines:
+        end = 0
+        for written in dates_in(line):
+            label, end = line[end : written.start], written.start + len(written.text)
+            is_labelled = bool(_OF_THE_RECORDING.search(label))
+            if _OF_SOMETHING_ELSE.search(label) or patient.birth_date in written.days:
+                continue
+            if written.is_plain or is_labelled:
+                fills_a_cell = written.text in (cell.strip("# ") for cell in _CELL_BORDER.split(line))
+                is_recent = min(written.days).year >= EARLIEST_SURE_YEAR
+                yield _Clue(written.days, (is_labelled or fills_a_cell) and is_recent and written.has_century)
+
+
+def _member_and_titles(recording: Recording) -> tuple[str, list[str]]:
+    """Return the name of the file that was read out of an archive, if any, and the first lines of what was read."""
+    record, content, member = recording.record, bytes(recording.original.content), ""
+    answers = {question.field: question.answer for question in record.reading.questions} if record.reading else {}
+    if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
+        archive = open_zip(content)
+        entries = {member_name(entry): entry for entry in archive.infolist() if entry.file_size}
+        names = [name for name in entries if not CLUTTER.search(name)]
+        member = answers.get("member") or (names[0] if len(names) == 1 else "")
+        is_small = member in entries and entries[member].file_size <= LARGEST_REOPENED_BYTES
+        content = extract(archive, entries[member]) if is_small else b""
+    if not content or record.format.startswith(("edf", "bdf")):
+        return member, []
+    if not workbook_format(content):
+        return member, decode(content[:TITLE_BYTES]).split("\n")[:TITLE_LINES]
+    sheets = open_sheets(content) if len(content) <= LARGEST_REOPENED_BYTES else []
+    rows = (row for sheet in sheets if answers.get("sheet") in (None, sheet.name) for row in sheet.rows())
+    return member, [";".join(map(str, row.cells))[:TITLE_BYTES] for row in islice(rows, TITLE_LINES)]
