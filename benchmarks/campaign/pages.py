@@ -68,6 +68,8 @@ def _fill(site: Site, people: int) -> Campaign:
         recording_id=_id("r"),
         current_id=_id("a"),
         concluded=f"n >= {UNSIGNED}",
+        awaits_physician=f"n < {UNSIGNED}",
+        urgency="CASE WHEN n % 9 = 0 THEN 3 ELSE urgency END",
         recorded_at=f"recorded_at - ({years_ago}) * interval '365 days' - n % 999 * interval '30 minutes'",
     )
     _copies(

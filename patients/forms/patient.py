@@ -4,8 +4,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
+from patients.cards import save_card
 from patients.duplicates import likely_duplicates
 from patients.folding import fold
 from patients.forms.revised import RevisedForm
@@ -22,6 +24,22 @@ class PatientForm(RevisedForm[Patient]):
         label=_("Department"), max_length=200, required=False, widget=forms.TextInput({"list": "departments"})
     )
     another_person = forms.BooleanField(label=_("This is another person"), required=False)
+    corrects = forms.TypedChoiceField(
+        label=_("Why the card changes"),
+        choices=[
+            ("yes", _("It corrects a mistake")),
+            ("no", _("It happened since: a married name, a transfer, a new pacemaker")),
+        ],
+        coerce=lambda answer: answer == "yes",
+        empty_value=None,
+        required=False,
+        widget=forms.RadioSelect,
+        help_text=_(
+            "A correction sends signed conclusions back to the physician. Unless you choose, a new place of work "
+            "counts as a transfer and anything else as a correction. "
+            "The date of birth and the sex are always corrected."
+        ),
+    )
 
     class Meta:
         model = Patient
@@ -33,6 +51,8 @@ class PatientForm(RevisedForm[Patient]):
 
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.staff = staff
+        self.first_examined_on = None if self.instance._state.adding else self.instance.first_examined_on()
         self.registered = Patient.objects.visible_to(staff)
         self.departments = Department.objects.visible_to(staff).order_by("name").values_list("name", flat=True)
         self.duplicates: list[Patient] = []
@@ -46,6 +66,9 @@ class PatientForm(RevisedForm[Patient]):
             raise ValidationError(_("The date of birth is in the future."))
         if today.year - born.year >= OLDEST_YEARS:
             raise ValidationError(_("Check the year of birth: it is too long ago."))
+        if self.first_examined_on and born > self.first_examined_on:
+            examined = _("This person was examined on %(day)s, before this date of birth. Check both dates.")
+            raise ValidationError(examined % {"day": date_format(self.first_examined_on)})
         return born
 
     def clean(self) -> dict[str, Any]:
@@ -75,4 +98,7 @@ class PatientForm(RevisedForm[Patient]):
             self.instance.department, _created = Department.objects.get_or_create(
                 employer=self.instance.employer, folded_name=fold(name), defaults={"name": name}
             )
-        return super().save(commit)
+        if self.instance._state.adding or not commit:
+            return super().save(commit)
+        save_card(self.instance, self.staff, corrects=self.cleaned_data["corrects"])
+        return self.instance

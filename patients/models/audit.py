@@ -34,6 +34,8 @@ class Action(models.TextChoices):
     ERASED_IN_PART = "erased_in_part", _("Erased all but the records that stay")
     MERGED_CARD_ERASED = "merged_card_erased", _("Erased a card that had been merged")
     ANNULLED = "annulled", _("Annulled")
+    REINSTATED = "reinstated", _("Undid an annulment")
+    REVIEWED = "reviewed", _("Reviewed the findings")
     DECIDED = "decided", _("Recorded a decision")
     STARTED = "started", _("Started the export")
     FAILED = "failed", _("The export failed")

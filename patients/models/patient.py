@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Self
 
 from django.db import models
@@ -9,6 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from patients.folding import fold
 from patients.models.organization import Department, Employer, Language, Organization
 from patients.ownership import Owned, OwnedQuerySet
+
+CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
 
 
 class Sex(models.TextChoices):
@@ -43,6 +45,8 @@ class Patient(Owned):
     has_pacemaker = models.BooleanField(_("Pacemaker"), default=False)
     has_transplant = models.BooleanField(_("Transplanted heart"), default=False)
     has_fibrillation = models.BooleanField(_("Known permanent atrial fibrillation"), default=False)
+    changes = models.JSONField(default=list, editable=False)
+    """What the card said before, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
     search_text = models.TextField(editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -79,6 +83,37 @@ class Patient(Owned):
     @property
     def full_name(self) -> str:
         return " ".join(filter(None, [self.last_name, self.first_name, self.middle_name]))
+
+    @property
+    def employment(self) -> str:
+        return ", ".join(str(part) for part in (self.employer, self.department, self.personnel_number) if part)
+
+    @property
+    def facts(self) -> dict[str, object]:
+        """What can change in a life, unlike the date of birth."""
+        conditions = {condition: getattr(self, condition) for condition in CONDITIONS}
+        return {"name": self.full_name, "employment": self.employment, **conditions}
+
+    def had(self, condition: str, moment: datetime) -> bool:
+        """Whether the person had one of `CONDITIONS` at that moment."""
+        value = bool(getattr(self, condition))
+        for change in reversed(self.changes):
+            if change["fact"] == condition:
+                if change["corrects"] or datetime.fromisoformat(change["at"]) < moment:
+                    break
+                value = change["was"]
+        return value
+
+    def was_mistaken(self, fact: str, value: object) -> bool:
+        """Whether the card once gave this name or employment, and was corrected."""
+        ended = [change for change in self.changes if (change["fact"], change["was"]) == (fact, value)]
+        return bool(ended) and ended[-1]["corrects"] and self.facts[fact] != value
+
+    def first_examined_on(self) -> date | None:
+        first = (
+            self.examinations.filter(annulled_at=None).order_by("recorded_at").only("patient", "recorded_at").first()
+        )
+        return timezone.localdate(first.recorded_at) if first else None
 
     @property
     def age(self) -> int:

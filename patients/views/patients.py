@@ -3,6 +3,7 @@ from uuid import UUID
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -28,7 +29,8 @@ def register(request: StaffRequest) -> HttpResponse:
     patient = Patient(organization=organization, language=organization.language)
     form = PatientForm(posted(request), instance=patient, initial=names, staff=request.staff)
     if _saved(request, form, Action.CREATED):
-        return redirect("upload", patient.id)
+        purpose = request.GET.get("purpose")
+        return redirect(reverse("upload", args=[patient.id], query={"purpose": purpose} if purpose else None))
     return render(request, "patients/form.html", {"form": form})
 
 

@@ -10,13 +10,14 @@ from django.utils.translation import gettext_lazy as _
 
 from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
-from screening.examinations.models import Examination, Purpose
+from screening.examinations.grounds import WORTH_REPEATING as WORTH_REPEATING
+from screening.examinations.grounds import ZONES as ZONES
+from screening.examinations.models import Examination, Purpose, Urgency
 from screening.jobs.models import PENDING, Status
 
-ZONES = ("green", "yellow", "red")
-WORTH_REPEATING = ("short", "unusable", "undefined", "pause", "doubtful")
-"""The obstacles that lie with the record. A disturbed rhythm needs an ECG, not another five minutes."""
 _UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
+_OUTRANKED = Q(current__zone="green", urgency__lte=Urgency.YELLOW) | Q(current__zone="yellow", urgency__lte=Urgency.RED)
+"""A graver finding, or one that an edit removed and no physician has reviewed, keeps the zone from counting."""
 
 
 class State(models.TextChoices):
@@ -38,7 +39,7 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
     """Latest first, and of anybody: the caller narrows it to the roster."""
     start, end = campaign.span
     dated = Examination.objects.filter(purpose=Purpose.SCREENING, recorded_at__gte=start, recorded_at__lt=end)
-    return dated.exclude(current__obstacle="ambulatory")
+    return dated.in_force().exclude(current__obstacle="ambulatory")
 
 
 def of_the_latest(campaign: Campaign, value: F | Expression) -> Subquery:
@@ -60,7 +61,7 @@ def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
     outcome = Case(
         When(current__status__in=PENDING, then=Value("pending")),
         When(_UNUSABLE, then=Value("repeat")),
-        When(current__zone="", then=Value("withheld")),
+        When(Q(current__zone="") | _OUTRANKED, then=Value("withheld")),
         default=F("current__zone"),
     )
     unexamined = Case(When(absent=True, then=Value("absent")), default=Value("waiting"))

@@ -5,37 +5,43 @@ from dataclasses import asdict, replace
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.conclusions.certificates import Identity
 from screening.conclusions.document import render_pdf
-from screening.conclusions.models import Conclusion, ConclusionFile, SigningKey
+from screening.conclusions.models import Conclusion, ConclusionFile, DiscardedDraft, SigningKey
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.particulars import Particulars, Signature
 from screening.examinations.analyses import is_outdated
 from screening.examinations.earlier import last_comparable
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.provenance import provenance
-from screening.review.follow_up import follow_if_needed
+from screening.examinations.settling import settle
+from screening.jobs.models import PENDING
 
 
 class NotSignableError(Exception):
     """The message is for the physician."""
 
 
+class KeyWithdrawnError(NotSignableError):
+    """The key may sign nothing more."""
+
+
 def standing_conclusion(examination: Examination) -> Conclusion | None:
     """The signed conclusion that nothing supersedes."""
-    return examination.conclusions.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False).first()
+    return examination.conclusions.standing().first()
 
 
 def valid_conclusion(examination: Examination) -> Conclusion | None:
-    """The standing conclusion, unless it names another person."""
+    """The standing conclusion, unless it is withdrawn."""
     standing = standing_conclusion(examination)
-    return None if standing and standing.is_in_wrong_name else standing
+    return None if standing and standing.is_withdrawn else standing
 
 
 def own_draft(examination: Examination, physician: Staff) -> Conclusion | None:
@@ -46,7 +52,7 @@ def own_draft(examination: Examination, physician: Staff) -> Conclusion | None:
 def prepare(examination: Examination, physician: Staff, text: str = "", reason: str = "") -> Conclusion:
     """Queue the rendering of a conclusion, in place of this physician's earlier draft."""
     _lock(examination)
-    examination.conclusions.filter(physician=physician, signed_at=None).delete()
+    discard(examination.conclusions.filter(physician=physician))
     conclusion = Conclusion(
         examination=examination,
         analysis=examination.analysis,
@@ -62,25 +68,39 @@ def prepare(examination: Examination, physician: Staff, text: str = "", reason: 
     return conclusion
 
 
+@transaction.atomic(savepoint=False)
+def discard(conclusions: QuerySet[Conclusion]) -> None:
+    """Delete those that are not signed."""
+    for draft in conclusions.filter(signed_at=None).order_by("examination_id"):
+        _lock(draft.examination)
+        if Conclusion.objects.filter(id=draft.id, signed_at=None).delete()[0]:
+            DiscardedDraft.objects.create(id=draft.id, examination=draft.examination)
+
+
 def render(conclusion: Conclusion) -> list[ConclusionFile]:
-    pdf = _pdf(conclusion.analysis, Particulars.from_json(conclusion.particulars_json))
+    pdf = _pdf(conclusion.analysis, conclusion.particulars)
     return [ConclusionFile(conclusion=conclusion, content=pdf)]
 
 
-def draft_pdf(examination: Examination, physician: Staff) -> bytes:
-    """An unsigned copy with the physician's text so far."""
-    draft = own_draft(examination, physician)
-    return _pdf(examination.analysis, replace(_facts(examination), text=draft.text if draft else ""))
+def draft_pdf(examination: Examination, physician: Staff, text: str | None = None) -> bytes:
+    """An unsigned copy with this text, or else with that of the physician's draft."""
+    if text is None:
+        text = draft.text if (draft := own_draft(examination, physician)) else ""
+    return _pdf(examination.analysis, replace(_facts(examination), text=text))
 
 
 def obstacle_to_signing(conclusion: Conclusion) -> str:
     """Why this draft no longer says the truth, or nothing."""
     examination = conclusion.examination
+    if examination.annulled_at:
+        return _("This examination is annulled, so it cannot be changed.")
     if conclusion.supersedes != standing_conclusion(examination):
         return _("Another conclusion was signed after you prepared this one. Read it first.")
     if conclusion.analysis_id != examination.current_id:
         return _("The examination was analysed again after you prepared this conclusion. Review the new result.")
-    if is_outdated(examination) or Particulars.from_json(conclusion.particulars_json) != _particulars(conclusion):
+    if examination.analyses.filter(status__in=PENDING).exists():
+        return _("An analysis of this examination is still running. Wait for it, then look again.")
+    if is_outdated(examination) or conclusion.particulars != _particulars(conclusion):
         return _("The date or the details have changed since you prepared this conclusion. Prepare it again.")
     return ""
 
@@ -100,15 +120,24 @@ def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
         return
     if not fresh or not pdf:
         raise NotSignableError(_("The document is not ready. Prepare the conclusion again."))
+    _require_right_to_sign(key)
     if obstacle := obstacle_to_signing(fresh):
         raise NotSignableError(obstacle)
     ConclusionFile.objects.filter(conclusion=fresh).update(content=pdf, is_signed=True)
     Conclusion.objects.filter(id=fresh.id).update(
         key=key, signed_at=timezone.now(), sha256=hashlib.sha256(pdf).hexdigest()
     )
-    Examination.objects.filter(id=fresh.examination_id).update(concluded=True)
-    follow_if_needed(fresh.analysis, fresh.physician, fresh.supersedes.analysis if fresh.supersedes else None)
+    Examination.objects.filter(id=fresh.examination_id).update(reviewed_number=fresh.analysis.number)
+    settle(conclusion.examination)
     audit(fresh.physician, Action.SIGNED, fresh)
+
+
+def _require_right_to_sign(key: SigningKey) -> None:
+    """Ask again for each conclusion, since a batch outlasts a revocation. The lock holds one off until the commit."""
+    usable = SigningKey.objects.filter(id=key.id, retired_at=None, expires_at__gt=timezone.now())
+    physician = Staff.objects.get(id=key.physician_id)
+    if not (usable.select_for_update(no_key=True).exists() and physician.is_active and physician.is_physician):
+        raise KeyWithdrawnError(_("Your key was revoked or replaced, or your account was changed. Signing stopped."))
 
 
 def _lock(examination: Examination) -> None:
@@ -121,14 +150,14 @@ def _pdf(analysis: Analysis, particulars: Particulars) -> bytes:
 
 def _facts(examination: Examination) -> Particulars:
     patient = examination.patient
-    employment = (patient.employer, patient.department, patient.personnel_number)
     return Particulars(
         language=patient.language,
         organization=examination.organization.name,
         patient=patient.full_name,
         birth_date=patient.birth_date,
-        employment=", ".join(str(part) for part in employment if part),
+        employment=patient.employment,
         recorded_at=timezone.make_naive(examination.recorded_at),
+        time_is_known=examination.time_is_known,
         device=examination.device,
         complaints=examination.complaints,
         medication=examination.medication,
@@ -144,6 +173,14 @@ def _particulars(conclusion: Conclusion) -> Particulars:
         _facts(conclusion.examination),
         text=conclusion.text,
         superseded_code=conclusion.supersedes.printed_code if conclusion.supersedes else "",
-        superseded_because=conclusion.reason,
+        superseded_because=conclusion.reason or _usual_reason(conclusion),
         signature=Signature(physician.full_name, physician.position, timezone.localdate(), code, url),
     )
+
+
+def _usual_reason(conclusion: Conclusion) -> str:
+    """After a move the reason is given in words that name nobody."""
+    if not (conclusion.supersedes and conclusion.supersedes.is_in_wrong_name):
+        return ""
+    with translation.override(conclusion.examination.patient.language):
+        return _("The record had been filed under another person.")

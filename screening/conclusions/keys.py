@@ -62,7 +62,7 @@ def unlock(key: SigningKey, passphrase: str) -> Identity:
 
 def revoke_key(key: SigningKey, by: Staff) -> None:
     """Destroy the private part, and put the certificate on the authority's list. Earlier signatures stand."""
-    organization, now = key.physician.organization, timezone.now()
+    organization = key.physician.organization
     authorities, authority = Authority.objects.filter(organization=organization), None
     # A lost authority_secret must not keep a stolen key alive; the database still knows of the revocation.
     with suppress(UnusableKeyError):
@@ -70,6 +70,8 @@ def revoke_key(key: SigningKey, by: Staff) -> None:
     with transaction.atomic():
         authorities.select_for_update().exists()
         unrevoked = SigningKey.objects.filter(id=key.id, revoked_at=None)
+        unrevoked.select_for_update(no_key=True).exists()
+        now = timezone.now()  # After the lock, so that it is later than every signature that got through.
         if not unrevoked.update(revoked_at=now, retired_at=Coalesce("retired_at", now), sealed_key=b""):
             return
         audit(by, Action.REVOKED, key)

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Self
 
 from cryptography import x509
 from django.db import models
@@ -8,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Organization, Patient, Staff
-from patients.ownership import Owned
+from patients.ownership import Owned, OwnedQuerySet
 from screening.conclusions.codes import LENGTH, new_code, printed
+from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
 from screening.jobs.models import Job
 
@@ -60,6 +62,12 @@ class SigningKey(Owned):
         return self.expires_at <= timezone.now()
 
 
+class ConclusionQuerySet(OwnedQuerySet["Conclusion"]):
+    def standing(self) -> Self:
+        """Those that are signed and that nothing supersedes."""
+        return self.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False)
+
+
 class Conclusion(Job):
     """A physician's conclusion. The job renders it; once it is signed, a trigger refuses any change."""
 
@@ -80,6 +88,8 @@ class Conclusion(Job):
     key = models.ForeignKey(SigningKey, models.PROTECT, null=True)
     signed_at = models.DateTimeField(null=True)
     sha256 = models.CharField(max_length=64, db_index=True)
+
+    objects = ConclusionQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Job.Meta):
         ordering = ["-signed_at"]
@@ -119,7 +129,26 @@ class Conclusion(Job):
     @property
     def is_in_wrong_name(self) -> bool:
         """It was written while the record was filed under another person."""
-        return self.was_moved and not self.names(self.examination.patient)
+        return self.was_moved and self.analysis.was_for_another_person
+
+    @property
+    def was_signed_after_revocation(self) -> bool:
+        return bool(self.key and self.key.revoked_at and self.signed_at and self.key.revoked_at < self.signed_at)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """Nobody should rely on it, though nothing may supersede it yet."""
+        return bool(self.examination.annulled_at) or self.is_in_wrong_name or self.was_signed_after_revocation
+
+    @cached_property
+    def particulars(self) -> Particulars:
+        return Particulars.from_json(self.particulars_json)
+
+    @property
+    def facts(self) -> dict[str, object]:
+        """What it rests on besides its analysis."""
+        printed = ("birth_date", "employment", "recorded_at", "device", "complaints", "medication")
+        return {"name": self.particulars.patient} | {fact: getattr(self.particulars, fact) for fact in printed}
 
     def names(self, patient: Patient) -> bool:
         named = self.particulars_json
@@ -130,6 +159,17 @@ def moved_since() -> models.Exists:
     """For a query of conclusions: the record has been moved since."""
     later = Analysis.objects.filter(examination=OuterRef("examination"), number__gt=OuterRef("analysis__number"))
     return models.Exists(later.filter(cause=Cause.MOVED))
+
+
+class DiscardedDraft(Owned):
+    """The id of a draft that was replaced or dropped, so that its old page leads back to the examination."""
+
+    owner = "examination__organization"
+
+    examination = models.ForeignKey(Examination, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Discarded draft {self.id}"
 
 
 class ConclusionFile(models.Model):

@@ -39,6 +39,12 @@ class Particulars:
     superseded_code: str = ""
     superseded_because: str = ""
     signature: Signature | None = None
+    time_is_known: bool = True
+
+    @property
+    def recorded(self) -> date | datetime | None:
+        """When the record was made: the day alone if the time is not known."""
+        return self.recorded_at.date() if self.recorded_at and not self.time_is_known else self.recorded_at
 
     @staticmethod
     def from_json(data: object) -> "Particulars":

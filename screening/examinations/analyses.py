@@ -1,49 +1,22 @@
 """Asking for an analysis of an examination, and doing it."""
 
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from django.db import transaction
-from django.utils import timezone
 
-from analysis.inputs import Circumstances, Flag, Posture, Sex
-from patients.models import Staff
-from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy, Urgency
+from patients.models import Patient, Staff
+from screening.examinations.facts import is_outdated as is_outdated
+from screening.examinations.facts import with_current_facts as with_current_facts
+from screening.examinations.grounds import grounds_of, urgency_of
+from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy
 from screening.examinations.recipe import Recipe
+from screening.examinations.settling import settle
 from screening.report.report import Report
-from screening.report.verdict import has_warning
 
 
 class OvertakenError(Exception):
-    """Someone else has made a new analysis of the examination since this one was opened."""
-
-
-def with_current_facts(recipe: Recipe, examination: Examination) -> Recipe:
-    """The recipe, brought up to date with the patient's card and the examination's details."""
-    patient = examination.patient
-    flags: dict[Flag, bool] = {
-        "pacemaker": patient.has_pacemaker,
-        "transplant": patient.has_transplant,
-        "fibrillation": patient.has_fibrillation,
-    }
-    circumstances = Circumstances(
-        posture=cast(Posture, examination.posture) or None,
-        flags=tuple(flag for flag, is_set in flags.items() if is_set),
-        systolic_mmhg=examination.systolic_mmhg,
-        diastolic_mmhg=examination.diastolic_mmhg,
-        height_cm=examination.height_cm,
-        weight_kg=examination.weight_kg,
-    )
-    started_at = timezone.make_naive(examination.recorded_at) if examination.time_is_known else None
-    return replace(
-        recipe, age=examination.age, sex=cast(Sex, patient.sex), circumstances=circumstances, started_at=started_at
-    )
-
-
-def is_outdated(examination: Examination) -> bool:
-    """Whether the patient's card has changed in a way that bears on the result."""
-    recipe = examination.analysis.recipe
-    return replace(with_current_facts(recipe, examination), started_at=recipe.started_at) != recipe
+    """Someone else has changed or annulled the examination since it was opened."""
 
 
 def next_recipe(examination: Examination, **changes: Any) -> Recipe:
@@ -69,18 +42,20 @@ def request_analysis(
         raise OvertakenError
     # The UPDATE locks the row, so of two requests that saw the same analysis only one gets past it.
     row = Examination.objects.filter(id=examination.id)
-    if not row.filter(current=last).update(concluded=False):
+    if not row.in_force().filter(current=last).update(current=last):
         raise OvertakenError
-    examination.concluded = False
     examination.current = Analysis.objects.create(
         examination=examination,
         number=last.number + 1 if last else 1,
         cause=cause,
         reason=reason,
         author=author,
+        by_physician=bool(author and author.is_physician),
         recipe_json=next_recipe(examination, **changes).to_json(),
     )
     row.update(current=examination.current)
+    if last or examination.is_shift_check or examination.current.grounds:  # Else a new row's defaults are right.
+        settle(examination)
     examination.current.send()
     return examination.current
 
@@ -102,18 +77,15 @@ def compute(analysis: Analysis) -> tuple[()]:
     analysis.score = pars.get("score")
     analysis.zone = pars.get("zone", "")
     analysis.obstacle = next(iter(result["obstacles"]), "")
-    analysis.urgency = _urgency(result, analysis.zone, analysis.recipe)
+    analysis.urgency = urgency_of(grounds_of(result, analysis.recipe))
     return ()
 
 
-def _urgency(result: dict[str, Any], zone: str, recipe: Recipe) -> Urgency:
-    quality = result["quality"]
-    if quality["alerts"]:
-        return Urgency.ALERT
-    if quality["elsewhere"]:
-        return Urgency.RHYTHM
-    if zone == "green" and (result.get("functional_test") or has_warning(result, recipe.circumstances)):
-        return Urgency.OTHER
-    if zone:
-        return Urgency[zone.upper()]
-    return Urgency.OTHER if quality["rhythm"] in ("sinus", None) else Urgency.RHYTHM
+def follow_card(patient: Patient, staff: Staff | None, **_signal: object) -> None:
+    """Bring a person's examinations up to their changed card: analyse again where it bears on the result."""
+    for id in patient.examinations.in_force().order_by("id").values_list("id", flat=True):
+        examination = Examination.objects.select_for_update().get(id=id)
+        if is_outdated(examination):
+            request_analysis(examination, Cause.DETAILS, staff)
+        else:
+            settle(examination)

@@ -12,7 +12,8 @@ def last_comparable(examination: Examination) -> Earlier | None:
     result = examination.analysis.result
     if not result or not result["pars"]:
         return None
-    earlier = examination.patient.examinations.filter(
+    in_force = examination.patient.examinations.in_force()
+    earlier = in_force.filter(
         recorded_at__lt=examination.recorded_at,
         purpose=examination.purpose,
         posture=examination.posture,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from analysis.record import Mark
 from screening.examinations.models import Examination
@@ -26,11 +27,16 @@ def result_rows(examination: Examination, report: Report) -> Iterator[Row]:
 
 def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     patient, result = examination.patient, report.result
+    pattern = "%Y-%m-%d %H:%M" if examination.time_is_known else "%Y-%m-%d"
     yield "patient", _("Patient"), patient.full_name
     yield "birth_date", _("Date of birth"), patient.birth_date.isoformat()
     yield "sex", _("Sex"), patient.sex
     yield "personnel_number", _("Personnel number"), patient.personnel_number
-    yield "recorded_at", _("Date"), f"{timezone.localtime(examination.recorded_at):%Y-%m-%d %H:%M}"
+    yield "recorded_at", _("Date"), f"{timezone.localtime(examination.recorded_at):{pattern}}"
+    if examination.annulled_at:
+        yield "annulled", pgettext("examination", "Annulled"), examination.annulled_because
+    for finding in examination.standing.lowered_sentences:
+        yield "lowered", _("Removed by an edit that awaits a physician's review"), finding
     if examination.simulated:
         yield "simulated", _("Simulated"), _("This record is simulated. It describes no person.")
     yield "source", _("Source"), result["record"]["source"]

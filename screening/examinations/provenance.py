@@ -23,5 +23,5 @@ def provenance(analysis: Analysis) -> Provenance:
         if step.cause == Cause.EDITED:
             editors = [*editors, str(step.author)] if step.recipe.corrections else []
         elif step.cause == Cause.OVERRULED and analysis.recipe.sinus_confirmed:
-            overruled_by, overruled_because = str(step.author), step.reason
+            overruled_by, overruled_because = str(step.author), "" if step.was_for_another_person else step.reason
     return Provenance(tuple(dict.fromkeys(editors)), overruled_by, overruled_because)

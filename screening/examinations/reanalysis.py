@@ -15,16 +15,14 @@ from screening.jobs.models import PENDING
 
 
 def behind_the_algorithm() -> QuerySet[Examination]:
-    return Examination.objects.exclude(current__status__in=PENDING).exclude(
-        current__algorithm_version=ALGORITHM_VERSION, current__norms_version=NORMS_VERSION
-    )
+    finished = Examination.objects.in_force().exclude(current__status__in=PENDING)
+    return finished.exclude(current__algorithm_version=ALGORITHM_VERSION, current__norms_version=NORMS_VERSION)
 
 
 @transaction.atomic
 def reanalyse(id: UUID) -> None:
-    """A signed examination stays signed: a new algorithm does not send years of them back to the physician."""
+    """Queue an analysis under the current algorithm. A signature or decision stands unless it finds worse."""
     examination = Examination.objects.select_for_update().get(id=id)
-    concluded = examination.concluded
-    request_analysis(examination, Cause.UPGRADED, None)
-    Examination.objects.filter(id=id).update(concluded=concluded)
-    audit(examination.organization, Action.CHANGED, examination)
+    if not examination.annulled_at:
+        request_analysis(examination, Cause.UPGRADED, None)
+        audit(examination.organization, Action.CHANGED, examination)

@@ -1,6 +1,7 @@
 from screening.config.celery import app
 from screening.examinations import analyses, uploads
 from screening.examinations.models import Analysis, Recording
+from screening.examinations.settling import settle
 from screening.jobs.running import run_job
 
 
@@ -11,4 +12,4 @@ def read_recording(id: str) -> None:
 
 @app.task(name=Analysis.task_name)
 def run_analysis(id: str) -> None:
-    run_job(Analysis, id, analyses.compute)
+    run_job(Analysis, id, analyses.compute, then=lambda analysis: settle(analysis.examination_id))

@@ -142,7 +142,11 @@ def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
 
 def earlier_examinations(recording: Recording) -> list[Examination]:
     """Return the clinic's examinations of the same intervals from other uploads, oldest first."""
-    same = Examination.objects.filter(recording__fingerprint=recording.fingerprint).exclude(recording=recording.id)
+    same = (
+        Examination.objects.in_force()
+        .filter(recording__fingerprint=recording.fingerprint)
+        .exclude(recording=recording.id)
+    )
     # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
     found = same.select_related("patient").order_by("created_at")
     return [each for each in found if each.organization_id == recording.patient.organization_id]

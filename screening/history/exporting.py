@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from analysis.indices import RESTING
 from patients.models import AuditEvent, Patient
 from screening.conclusions.models import Conclusion, ConclusionFile, moved_since
-from screening.examinations.models import Examination, OriginalFile
+from screening.examinations.models import Analysis, Examination, OriginalFile
 from screening.history.relations import Rows, among, links_from, personal_models, rows_of
 from screening.history.summaries import summaries
 from screening.report.filters import index_title
@@ -49,14 +49,14 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
 def _naming_someone_else(patient: Patient) -> set[UUID]:
     """Conclusions written while an examination was filed under another person bear that person's name."""
     moved = Conclusion.objects.filter(moved_since(), examination__patient=patient)
-    return {conclusion.id for conclusion in moved if not conclusion.names(patient)}
+    return {conclusion.id for conclusion in moved if conclusion.is_in_wrong_name}
 
 
 def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
     """The row's values. Bytes go into the archive as files, and their paths take their place."""
     values: dict[str, Any] = {}
     for field in row._meta.concrete_fields:
-        if _SECRET.search(field.name):
+        if _SECRET.search(field.name) or field.name in getattr(row, "not_exported", ()):
             continue
         value = getattr(row, field.attname)
         if isinstance(field, BinaryField):
@@ -65,6 +65,8 @@ def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> 
                 archive.writestr(path, bytes(value))
             value = path
         values[field.attname] = value
+    if isinstance(row, Analysis) and row.reason and row.was_for_another_person:
+        values["reason"] = ""
     for link in links_from(type(row)):
         if values.get(link.attname) is not None:
             named[link.related_model].add(values[link.attname])
@@ -105,10 +107,10 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
     titles = (Examination._meta.get_field(name).verbose_name for name in details)  # type: ignore[union-attr]
     yield _("Date"), *titles, _("Simulated"), _("PARS"), *map(index_title, keys)
     known = {summary.id: summary for summary in summaries(patient.examinations.all())}
-    for examination in patient.examinations.reverse():
+    for examination in patient.examinations.in_force().reverse():
         summary = known.get(examination.id)
         yield (
-            timezone.localtime(examination.recorded_at),
+            timezone.localtime(examination.recorded_at) if examination.time_is_known else examination.recorded,
             examination.get_purpose_display(),
             examination.get_posture_display(),
             *(getattr(examination, name) for name in details[2:]),

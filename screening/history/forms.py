@@ -53,6 +53,11 @@ class ConsentForm(forms.Form):
 
 class MergeForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
+    is_former_name = forms.BooleanField(
+        label=_("The other name is no mistake: the person bore it earlier"),
+        required=False,
+        help_text=_("Otherwise conclusions signed in that name go back to the physician."),
+    )
     same_person = forms.BooleanField(label=_("I have checked that both cards describe one person"))
 
 

@@ -7,13 +7,13 @@ from django.db.models import Model, UniqueConstraint
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
+from patients.cards import noted_change
+from patients.folding import fold
 from patients.models import Action, Patient, Staff
-from screening.examinations.analyses import is_outdated, request_analysis
-from screening.examinations.models import Cause
+from patients.models.patient import CONDITIONS as CONDITIONS
+from screening.examinations.analyses import follow_card
 from screening.history.models import MergedCard
 from screening.history.relations import Link, links_to
-
-CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
 
 
 class MergeError(Exception):
@@ -25,20 +25,23 @@ def revisions(kept: Patient, duplicate: Patient) -> str:
 
 
 def employment(patient: Patient) -> str:
-    return ", ".join(str(part) for part in (patient.employer, patient.department, patient.personnel_number) if part)
+    return patient.employment
 
 
 @transaction.atomic
-def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str) -> int:
+def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_former_name: bool = False) -> int:
     """Move everything of the duplicate to the kept card. `seen` is the `revisions` that the user looked at.
 
-    Returns how many signed or decided examinations now disagree with the card; the others are analysed again.
+    Examinations that disagree with the card are analysed again. Returns how many signatures and decisions are now
+    out of date.
     """
     both = Patient.objects.visible_to(staff).filter(id__in=[kept.id, duplicate.id])
     fresh = {card.id: card for card in both.select_for_update().order_by("id")}
     if len(fresh) < 2 or revisions(fresh[kept.id], fresh[duplicate.id]) != seen:
         raise MergeError(_("A colleague has just changed one of the cards. Compare them again."))
     kept, duplicate = fresh[kept.id], fresh[duplicate.id]
+    if (first := duplicate.first_examined_on()) and first < kept.birth_date:
+        raise MergeError(_("The other card has an examination from before this date of birth. Nothing was changed."))
     MergedCard.objects.create(
         id=duplicate.id,
         patient=kept,
@@ -55,9 +58,12 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str) -> int:
     audit(staff, Action.MERGED, kept)
     _repoint(duplicate, kept)
     _complete_card(kept, duplicate)
+    kept.changes = _joined_changes(kept, duplicate, is_former_name=is_former_name)
     duplicate.delete()
     kept.save()
-    return _analyse_again(kept, staff)
+    follow_card(kept, staff)
+    standings = (examination.standing for examination in kept.examinations.in_force())
+    return sum(bool(standing.changed_since_signing or standing.changed_since_decision) for standing in standings)
 
 
 def _complete_card(kept: Patient, duplicate: Patient) -> None:
@@ -117,10 +123,8 @@ def _fold(row: Model, twin: Model) -> None:
     twin.save()
 
 
-def _analyse_again(patient: Patient, staff: Staff) -> int:
-    examinations = patient.examinations.select_related("current").defer("current__result", "current__packed_marks")
-    outdated = [examination for examination in examinations if is_outdated(examination)]
-    open_ones = [examination for examination in outdated if not (examination.concluded or examination.is_shift_check)]
-    for examination in open_ones:
-        request_analysis(examination, Cause.DETAILS, staff)
-    return len(outdated) - len(open_ones)
+def _joined_changes(kept: Patient, duplicate: Patient, *, is_former_name: bool) -> list[dict[str, object]]:
+    """Both cards' pasts, and the end of the duplicate's name. A missing patronymic is no mistake."""
+    is_part = f"{fold(kept.full_name)} ".startswith(f"{fold(duplicate.full_name)} ")
+    renaming = noted_change("name", duplicate.full_name, corrects=not (is_former_name or is_part))
+    return [*sorted(kept.changes + duplicate.changes, key=lambda change: change["at"]), renaming]

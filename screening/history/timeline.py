@@ -30,7 +30,9 @@ class Timeline:
     """Only examinations with a PARS are on it: the norms belong to five usable resting minutes."""
 
     def __init__(self, patient: Patient, examinations: QuerySet[Examination]) -> None:
-        assessed = examinations.filter(patient=patient, purpose=Purpose.SCREENING, current__score__isnull=False)
+        assessed = examinations.filter(
+            patient=patient, annulled_at=None, purpose=Purpose.SCREENING, current__score__isnull=False
+        )
         found = summaries(assessed[:MOST_CHARTED])
         self.patient = patient
         self.is_cut = len(found) == MOST_CHARTED

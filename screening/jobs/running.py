@@ -44,8 +44,13 @@ class JobError(Exception):
         self.fields = fields
 
 
-def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]) -> None:
-    """Claim the job and do its work, which fills the job's own fields and returns any other rows to save with it."""
+def run_job(
+    model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]], then: Callable[[J], None] | None = None
+) -> None:
+    """Claim the job and do its work, which fills the job's own fields and returns any other rows to save with it.
+
+    `then` runs in the transaction that saves them.
+    """
     lease = uuid4()
     # A conditional UPDATE, because SQLite ignores SELECT FOR UPDATE.
     queued = model._default_manager.filter(id=id, status=Status.QUEUED)
@@ -54,7 +59,7 @@ def run_job(model: type[J], id: UUID | str, work: Callable[[J], Iterable[Model]]
     mine: QuerySet[Any] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
     started = time.perf_counter()
     with log_context(job=str(id), kind=model.__name__):
-        status = _run(mine, work)
+        status = _run(mine, work, then)
         with log_context(status=status, ms=round((time.perf_counter() - started) * 1000)):
             logger.info("Job ended")
 
@@ -69,13 +74,13 @@ def give_up(jobs: QuerySet[J], reason: Text) -> int:
     return len(ids)
 
 
-def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]]) -> Status:
+def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]], then: Callable[[J], None] | None) -> Status:
     try:
         with _heartbeat(mine):
             if job := mine.first():
                 links = _links(job)
                 rows = list(work(job))
-                _finish(mine, job, rows, {name for name, _ in links & _links(job)})
+                _finish(mine, job, rows, {name for name, _ in links & _links(job)}, then)
     except JobError as error:
         mine.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
     except Exception as error:
@@ -102,7 +107,9 @@ def _links(job: Job) -> set[tuple[str, object]]:
 
 
 @transaction.atomic
-def _finish(mine: QuerySet[J], job: J, rows: list[Model], untouched: set[str]) -> None:
+def _finish(
+    mine: QuerySet[J], job: J, rows: list[Model], untouched: set[str], then: Callable[[J], None] | None
+) -> None:
     """A link that the work left alone is not written back: two cards may have been merged meanwhile."""
     if mine.update(status=Status.DONE):
         job.status = Status.DONE
@@ -110,6 +117,8 @@ def _finish(mine: QuerySet[J], job: J, rows: list[Model], untouched: set[str]) -
         job.save(update_fields=fields - untouched)
         for row in rows:
             row.save()
+        if then:
+            then(job)
 
 
 @contextmanager

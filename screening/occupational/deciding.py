@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.examinations.analyses import is_outdated, request_analysis
-from screening.examinations.models import Cause, Examination
+from screening.examinations.models import Cause, Examination, Urgency
+from screening.examinations.settling import settle
 from screening.occupational.judging import ShiftCheck
 from screening.occupational.models import Decision, Finding, Outcome
 from screening.review.follow_up import refer_now
@@ -24,7 +25,8 @@ def is_pressure_unusual(systolic_mmhg: int | None, diastolic_mmhg: int | None) -
 def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int | None, complaints: str) -> list[str]:
     """What a clinician who passes the person must comment on."""
     apply = {
-        _("an alert"): check.examination.analysis.has_alert,
+        _("an alert"): check.examination.urgency == Urgency.ALERT,
+        _("a finding that an edit removed"): bool(check.examination.standing.lowered),
         _("a record that cannot be judged"): check.finding in (Finding.NOT_JUDGED, Finding.NOT_ANALYSED),
         _("indices that are unusual for this person"): check.finding == Finding.UNUSUAL,
         _("PARS in the red zone"): check.examination.analysis.zone == "red",
@@ -36,7 +38,7 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
 
 def state_of(examination: Examination) -> str:
     """Goes into the form. A new or retried analysis, changed details or a colleague's decision all change it."""
-    return f"{examination.current_id}:{examination.analysis.status}:{examination.revision}"
+    return examination.state
 
 
 @transaction.atomic
@@ -62,7 +64,9 @@ def decide(check: ShiftCheck, staff: Staff, outcome: Outcome, note: str = "") ->
         department_id=patient.department_id,
     )
     examination.revision += 1
-    examination.save(update_fields=["systolic_mmhg", "diastolic_mmhg", "complaints", "revision"])
+    if staff.is_physician and examination.analysis.is_done:
+        examination.reviewed_number = examination.analysis.number
+    examination.save(update_fields=["systolic_mmhg", "diastolic_mmhg", "complaints", "revision", "reviewed_number"])
     if is_outdated(examination):
         # The pressure is part of the recipe, though it changes none of the indices that were judged.
         request_analysis(examination, Cause.DETAILS, staff)
@@ -70,5 +74,6 @@ def decide(check: ShiftCheck, staff: Staff, outcome: Outcome, note: str = "") ->
     decision.save()
     if outcome == Outcome.REFERRED:
         refer_now(examination, staff)
+    settle(examination)
     audit(staff, Action.DECIDED, examination)
     return decision

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import cast
 from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from patients.models import Department, Employer, Staff
-from screening.examinations.models import SHIFT_CHECKS, Cause, Examination
-from screening.jobs.models import Status
+from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.occupational.deciding import is_pressure_unusual
-from screening.occupational.models import Decision, Finding
+from screening.occupational.models import Decision
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,12 @@ class Entry:
 
     @property
     def is_overtaken(self) -> bool:
-        """The check was edited, moved or at last analysed after the decision, which stands and wants a second look."""
-        decision, analysis = self.decision, self.examination.analysis
-        if decision and decision.finding == Finding.NOT_ANALYSED and analysis.is_done:
-            return True
-        return bool(decision and decision.analysis_id != analysis.id and analysis.cause != Cause.UPGRADED)
+        """Something that the decision rested on has changed. The decision stands and wants a second look."""
+        return bool(self.examination.standing.changed_since_decision)
+
+    @property
+    def purpose(self) -> str:
+        return (self.decision or self.examination).purpose
 
     @property
     def replaced(self) -> Sequence[Decision]:
@@ -54,11 +55,17 @@ class Entry:
 def checks_on(
     staff: Staff, day: date, employer: Employer | None = None, department: Department | None = None
 ) -> QuerySet[Examination]:
+    """The day's checks. One that was decided as that day's stays, whatever its date and purpose have become."""
+    visible, span = Examination.objects.visible_to(staff), _span(day)
+    dated = visible.filter(purpose__in=SHIFT_CHECKS, **span).order_by().values("id")
+    decided = Decision.objects.filter(**span).order_by().values("examination")
+    return at_place(visible.filter(id__in=dated.union(decided)), employer, department)
+
+
+def at_place(
+    checks: QuerySet[Examination], employer: Employer | None, department: Department | None
+) -> QuerySet[Examination]:
     """A decided check belongs where the person worked at the last decision, an undecided one where they work now."""
-    start, end = (timezone.make_aware(datetime.combine(day + timedelta(days), time())) for days in (0, 1))
-    checks = Examination.objects.visible_to(staff).filter(
-        purpose__in=SHIFT_CHECKS, recorded_at__gte=start, recorded_at__lt=end
-    )
     if not (place := department or employer):
         return checks
     field = "department" if department else "employer"
@@ -67,14 +74,23 @@ def checks_on(
     return then.filter(Q(then=place.id) | Q(~Exists(decisions), **{f"patient__{field}": place}))
 
 
+def withdrawn_on(
+    staff: Staff, day: date, employer: Employer | None, department: Department | None
+) -> QuerySet[Decision]:
+    """The day's decisions whose record has since proved to be another person's."""
+    place = {"department": department} if department else {"employer": employer} if employer else {}
+    decisions: QuerySet[Decision] = Decision.objects.visible_to(staff).filter(examination=None, **_span(day), **place)
+    return decisions.select_related("patient", "decided_by").order_by("decided_at")
+
+
 def undecided(checks: QuerySet[Examination]) -> QuerySet[Examination]:
-    """Those with no decision, or with one that is overtaken."""
-    decisions = Decision.objects.filter(examination=OuterRef("pk"))
-    on_current = decisions.filter(analysis=OuterRef("current"))
-    changed = ~Exists(on_current) & ~Q(current__cause=Cause.UPGRADED)
-    analysed_since = Q(finding=Finding.NOT_ANALYSED, current__status=Status.DONE)
-    last = checks.alias(finding=Subquery(decisions.order_by("-number").values("finding")[:1]))
-    return last.filter(~Exists(decisions) | changed | analysed_since)
+    """Those with no decision, or with one that is out of date."""
+    return checks.filter(awaits_decision=True)
+
+
+def _span(day: date) -> dict[str, datetime]:
+    start, end = (timezone.make_aware(datetime.combine(day + timedelta(days), time())) for days in (0, 1))
+    return {"recorded_at__gte": start, "recorded_at__lt": end}
 
 
 def for_journal(checks: QuerySet[Examination]) -> QuerySet[Examination]:
@@ -86,7 +102,7 @@ def entries(examinations: Sequence[Examination]) -> list[Entry]:
     by_check: dict[UUID, list[Decision]] = {examination.id: [] for examination in examinations}
     decisions = Decision.objects.filter(examination__in=list(by_check))
     for decision in decisions.select_related("decided_by", "department__employer"):
-        by_check[decision.examination_id].append(decision)
+        by_check[cast(UUID, decision.examination_id)].append(decision)
     return [Entry(examination, by_check[examination.id]) for examination in examinations]
 
 

@@ -70,6 +70,10 @@ class ShiftCheck:
         if self.finding == Finding.NOT_JUDGED:
             obstacle = next((code for code in self.summary.obstacles if code != "short"), None)
             return say(reason_and_step(obstacle)) if obstacle else _("Record at least one clean minute at rest.")
+        if self.finding == Finding.NO_BASELINE and not self.examination.posture:
+            return _(
+                "No posture is given, so this check cannot be compared with the person's others. Edit the details."
+            )
         if self.finding == Finding.NO_BASELINE:
             return _(
                 "It takes %(needed)d earlier usable records of the same posture, signal and length. So far: %(found)d."
@@ -125,7 +129,7 @@ class ShiftCheck:
         this = self.examination
         # The form's times are whole minutes, so two records may share one.
         before = Q(recorded_at__lt=this.recorded_at) | Q(recorded_at=this.recorded_at, created_at__lt=this.created_at)
-        return Examination.objects.filter(before, patient=this.patient_id, current__status=Status.DONE)
+        return Examination.objects.in_force().filter(before, patient=this.patient_id, current__status=Status.DONE)
 
     def _baseline(self, purposes: Q) -> Baseline[Summary]:
         return Baseline.of(self.summary, self._candidates(purposes) if is_judgeable(self.summary) else ())

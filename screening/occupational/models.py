@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Department, Employer, Staff
+from patients.models import Department, Employer, Patient, Staff
 from patients.ownership import Owned
 from screening.examinations.models import Analysis, Examination, Purpose
 
@@ -40,16 +42,21 @@ class Decision(Owned):
     """A clinician's decision on a shift check, with what they saw. It never changes: a correction adds a row."""
 
     audited_as = _("Decision on a shift check")
-    owner = "examination__organization"
+    owner = "patient__organization"
 
-    examination = models.ForeignKey(Examination, models.CASCADE, related_name="decisions", db_index=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="decisions")
+    examination = models.ForeignKey(Examination, models.CASCADE, null=True, related_name="decisions", db_index=False)
+    """Null once the record has proved to be another person's. The decision stays with the person it was about."""
     number = models.PositiveSmallIntegerField()
-    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="+")
+    analysis = models.ForeignKey(Analysis, models.CASCADE, null=True, related_name="+")
     outcome = models.CharField(max_length=20, choices=Outcome)
     note = models.TextField(blank=True)
     decided_by = models.ForeignKey(Staff, models.PROTECT)
     decided_at = models.DateTimeField(default=timezone.now)
 
+    purpose = models.CharField(max_length=10, choices=Purpose)
+    recorded_at = models.DateTimeField(db_index=True)
+    """Of the check as it was decided. The decision stays in that day's journal."""
     finding = models.CharField(max_length=20, choices=Finding)
     flags = models.JSONField(default=dict)
     """For each index outside the person's usual range, +1 above it or -1 below."""
@@ -57,6 +64,7 @@ class Decision(Owned):
     systolic_mmhg = models.PositiveSmallIntegerField(null=True)
     diastolic_mmhg = models.PositiveSmallIntegerField(null=True)
     complaints = models.TextField(blank=True)
+    medication = models.TextField(blank=True)
     employer = models.ForeignKey(Employer, models.PROTECT, null=True)
     department = models.ForeignKey(Department, models.PROTECT, null=True)
     """Where the person worked that day, so that a transfer does not rewrite old journals."""
@@ -68,9 +76,29 @@ class Decision(Owned):
     def __str__(self) -> str:
         return f"Decision {self.number} on examination {self.examination_id}"
 
+    def save(self, **options: Any) -> None:
+        if self._state.adding and (check := self.examination):
+            self.patient_id, self.purpose, self.recorded_at = check.patient_id, check.purpose, check.recorded_at
+            self.medication = check.medication
+        super().save(**options)
+
     @property
     def is_passed(self) -> bool:
         return self.outcome in PASSED
+
+    @property
+    def is_referral(self) -> bool:
+        return self.outcome == Outcome.REFERRED
+
+    @property
+    def was_made_unanalysed(self) -> bool:
+        return self.finding == Finding.NOT_ANALYSED
+
+    @property
+    def facts(self) -> dict[str, object]:
+        """What it rests on besides its analysis."""
+        kept = {fact: getattr(self, fact) for fact in ("purpose", "complaints", "medication")}
+        return kept | {"recorded_at": timezone.make_naive(self.recorded_at)}
 
 
 class Schedule(Owned):

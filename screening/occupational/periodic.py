@@ -62,6 +62,6 @@ def with_dates(ids: list[UUID], months: int) -> list[Due]:
 
 
 def _periodic() -> QuerySet[Examination]:
-    done = Examination.objects.filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
+    done = Examination.objects.in_force().filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
     counted = done.exclude(current__obstacle__in=WORTH_REPEATING)
     return counted if settings.DEMO else counted.filter(simulated=False)

@@ -1,7 +1,6 @@
 """The physician's queue, and signing its greens together."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Self
@@ -19,7 +18,7 @@ from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import AWAITING, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
-from screening.jobs.models import Status
+from screening.jobs.models import PENDING, Status
 from screening.jobs.queues import in_bulk
 from screening.review.models import Batch
 
@@ -28,19 +27,29 @@ BACKLOG_AFTER = timedelta(days=180)
 
 
 def awaiting(physician: Staff) -> ExaminationQuerySet:
-    waiting = Examination.objects.visible_to(physician).filter(AWAITING, current__status=Status.DONE)
-    return waiting.order_by("current__urgency", "recorded_at", "id")
+    """The queue. An examination with no finding so far joins it once its analysis has ended."""
+    is_unripe = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
+    waiting = Examination.objects.visible_to(physician).filter(AWAITING).exclude(is_unripe)
+    return waiting.order_by("urgency", "recorded_at", "id")
 
 
 def is_backlog() -> Q:
-    """Old records, as an archive brings them, would bury today's. What is grave is never set aside."""
-    return Q(recorded_at__lt=timezone.now() - BACKLOG_AFTER, current__urgency__gt=Urgency.RED)
+    """Old records, as an archive brings them, would bury today's. What is grave or newly reopened is not set aside."""
+    long_ago = timezone.now() - BACKLOG_AFTER
+    is_dormant = Q(reopened_at=None) | Q(reopened_at__lt=long_ago)
+    return Q(is_dormant, recorded_at__lt=long_ago, urgency__gt=Urgency.RED)
 
 
 def plain_greens(physician: Staff) -> ExaminationQuerySet:
     """Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason."""
     signed = Conclusion.objects.filter(examination=OuterRef("pk"), signed_at__isnull=False)
-    return awaiting(physician).filter(~Exists(signed), current__urgency=Urgency.GREEN)
+    green = Q(urgency=Urgency.GREEN, current__urgency=Urgency.GREEN, current__status=Status.DONE)
+    return awaiting(physician).filter(green, ~Exists(signed))
+
+
+def unfinished(physician: Staff) -> Batch | None:
+    drafts = Conclusion.objects.filter(physician=physician, signed_at=None, examination__awaits_physician=True)
+    return Batch.objects.filter(conclusions__in=drafts).order_by("-created_at").first()
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,7 @@ class Glance:
             result["pars"]["borderline"] and _("Borderline"),
             result["quality"].get("overruled") and _("Sinus rhythm confirmed by ECG"),
             result["quality"].get("dismissed_pauses") and _("A pause was marked as an artefact"),
+            examination.analysis.recipe.corrections and _("The record was edited"),
             premature and f"{_('Premature beats')}: {premature}",
             examination.complaints,
             examination.medication,
@@ -70,19 +80,52 @@ class Glance:
 
 
 def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
-    """`reviewed` holds the analyses that the physician saw, each with the revision of its examination's details."""
-    batch = Batch.objects.create(physician=physician)
-    chosen = plain_greens(physician).filter(current__in=list(reviewed)).select_related("patient", "current")
-    for examination in chosen[:LARGEST_BATCH]:
-        if reviewed[examination.analysis.id] == examination.revision and not is_outdated(examination):
-            draft = issuing.own_draft(examination, physician)
-            with transaction.atomic(), in_bulk():
+    """Prepare a batch in place of the physician's unfinished ones. A text written for one person alone is kept.
+
+    `reviewed` holds the analyses that the physician saw, each with the revision of its examination's details.
+    """
+    drafts = Conclusion.objects.filter(physician=physician, signed_at=None)
+    for earlier in Batch.objects.filter(conclusions__in=drafts).distinct():
+        discard(earlier)
+    batch = Batch.objects.create(physician=physician, text=text)
+    chosen = plain_greens(physician).filter(current__in=list(reviewed))
+    for id in chosen.values_list("id", flat=True)[:LARGEST_BATCH]:
+        with transaction.atomic(), in_bulk():
+            Examination.objects.select_for_update().filter(id=id).exists()
+            examination = chosen.filter(id=id).select_related("patient", "current").first()
+            if (
+                examination
+                and reviewed[examination.analysis.id] == examination.revision
+                and not is_outdated(examination)
+            ):
+                draft = issuing.own_draft(examination, physician)
                 batch.conclusions.add(issuing.prepare(examination, physician, (draft and draft.text) or text))
     return batch
 
 
-def sign(batch: Batch, key: SigningKey, identity: Identity) -> None:
-    """One that has changed since it was prepared stays unsigned, and the batch's page says why."""
+@transaction.atomic
+def discard(batch: Batch) -> None:
+    """Drop what the batch has not signed. A text written for one person alone stays as their draft."""
+    issuing.discard(batch.conclusions.filter(text=batch.text))
+    batch.conclusions.remove(*batch.conclusions.filter(signed_at=None))
+
+
+def obstacle_to_signing(conclusion: Conclusion) -> str:
+    """Why this draft cannot be signed in its batch, or nothing."""
+    if obstacle := issuing.obstacle_to_signing(conclusion):
+        return obstacle
+    is_plain = conclusion.examination.urgency == Urgency.GREEN
+    return "" if is_plain else _("It is no longer a plain green. Sign it on its own page.")
+
+
+def sign(batch: Batch, key: SigningKey, identity: Identity) -> str:
+    """Sign each conclusion that has not changed since it was prepared. Return why signing stopped, if it did."""
     for conclusion in batch.conclusions.filter(signed_at=None, status=Status.DONE).select_related("examination"):
-        with suppress(issuing.NotSignableError):
-            issuing.sign(conclusion, key, identity)
+        try:
+            if conclusion.examination.urgency == Urgency.GREEN:
+                issuing.sign(conclusion, key, identity)
+        except issuing.KeyWithdrawnError as error:
+            return str(error)
+        except issuing.NotSignableError:
+            continue  # The batch's page says why.
+    return ""

@@ -3,11 +3,13 @@
 from datetime import date, timedelta
 
 from django.db.models import F
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
 from patients.models import Staff
 from screening.examinations.models import Analysis, Examination, Urgency
-from screening.review.models import FollowUp
+from screening.examinations.settling import settle
+from screening.review.models import FollowUp, Outcome
 
 DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
 """Ours, and only a first date on a work list: the physician sets the real one."""
@@ -15,21 +17,57 @@ DAYS_AFTER_REFERRAL = 30
 
 
 def usual_due_date(analysis: Analysis) -> date:
-    return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(analysis.urgency), DAYS_AFTER_REFERRAL))
+    return _due_date(analysis.examination)
+
+
+def match_standing(examination: Examination, **_signal: object) -> None:
+    """Open, bring forward, reopen or close the examination's entry, as its standing says. A date never moves back."""
+    entry: FollowUp | None = getattr(examination, "follow_up", None)
+    is_owed, due_on = "follow_up" in examination.standing.owed, _due_date(examination)
+    if not entry:
+        if is_owed:
+            first = {"due_on": due_on, "urgency": examination.urgency, "changed_by": examination.created_by}
+            FollowUp.objects.create(examination=examination, is_automatic=True, **first)
+    elif not is_owed:
+        if not entry.outcome:
+            _change(entry, outcome=Outcome.NOT_NEEDED, urgency=None)
+    elif entry.outcome:
+        _reopen(entry, due_on, examination.urgency)
+    elif examination.urgency in DAYS_ALLOWED and examination.urgency < (entry.urgency or 0):
+        _change(entry, due_on=min(entry.due_on, due_on), urgency=examination.urgency)
 
 
 def follow_if_needed(analysis: Analysis, physician: Staff, before: Analysis | None) -> None:
-    """A correction that is graver than the conclusion `before` it opens a closed entry again."""
-    if analysis.urgency in DAYS_ALLOWED:
-        first = {"due_on": usual_due_date(analysis), "changed_by": physician}
-        FollowUp.objects.get_or_create(examination_id=analysis.examination_id, defaults=first)
-        if before and analysis.urgency < before.urgency:
-            closed = FollowUp.objects.filter(examination=analysis.examination_id).exclude(outcome="")
-            closed.update(outcome="", revision=F("revision") + 1, **first)
+    """Bring the follow-up of this analysis's examination into line with its standing."""
+    settle(analysis.examination_id)
 
 
 def refer_now(examination: Examination, staff: Staff) -> None:
-    """A shift check never enters the queue, so this list is where a physician learns of its referral."""
-    FollowUp.objects.get_or_create(
-        examination=examination, defaults={"due_on": timezone.localdate(), "changed_by": staff}
-    )
+    """Make the examination's entry due today, for a referral from a shift check."""
+    today = timezone.localdate()
+    first = {"due_on": today, "urgency": examination.urgency, "changed_by": staff, "is_automatic": True}
+    entry, _created = FollowUp.objects.get_or_create(examination=examination, defaults=first)
+    if entry.outcome:
+        _reopen(entry, today, examination.urgency)
+    elif entry.due_on > today:
+        _change(entry, due_on=today)
+
+
+def _due_date(examination: Examination) -> date:
+    return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(examination.urgency), DAYS_AFTER_REFERRAL))
+
+
+def _reopen(entry: FollowUp, due_on: date, urgency: int) -> None:
+    """An outcome that a person recorded goes into the note."""
+    note = entry.note
+    if entry.urgency is not None:
+        with translation.override(entry.patient.organization.language):
+            earlier = _("Earlier outcome: %(outcome)s.") % {"outcome": entry.get_outcome_display().lower()}
+        note = f"{earlier} {note}".strip()
+    if entry.due_on >= timezone.localdate():
+        due_on = min(due_on, entry.due_on)
+    _change(entry, outcome="", note=note, due_on=due_on, urgency=urgency)
+
+
+def _change(entry: FollowUp, **fields: object) -> None:
+    FollowUp.objects.filter(id=entry.id).update(revision=F("revision") + 1, changed_at=timezone.now(), **fields)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -7,7 +9,7 @@ from patients.models import Patient, Staff
 from patients.ownership import Owned
 from patients.roles import Role
 from screening.conclusions.models import Conclusion
-from screening.examinations.models import Examination
+from screening.examinations.models import Examination, Urgency
 
 
 class Batch(Owned):
@@ -17,6 +19,8 @@ class Batch(Owned):
     seen_by = (Role.PHYSICIAN,)
 
     physician = models.ForeignKey(Staff, models.PROTECT)
+    text = models.TextField(blank=True)
+    """For each conclusion that has no text of its own."""
     created_at = models.DateTimeField(default=timezone.now)
     conclusions = models.ManyToManyField(Conclusion, related_name="batches")
 
@@ -40,9 +44,15 @@ class FollowUp(Owned):
     """Something is owed to this person after an examination. It stays on the list until it has an outcome."""
 
     audited_as = _("Follow-up")
-    owner = "examination__organization"
+    owner = "patient__organization"
 
-    examination = models.OneToOneField(Examination, models.CASCADE, related_name="follow_up")
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="follow_ups")
+    examination = models.OneToOneField(Examination, models.CASCADE, null=True, related_name="follow_up")
+    """Null once the record has proved to be another person's. The entry stays with the person it was made for."""
+    urgency = models.PositiveSmallIntegerField(choices=Urgency, null=True, default=Urgency.GREEN)
+    """The gravest finding that its date answers. Null when the program closed it, as no longer called for."""
+    is_automatic = models.BooleanField(default=False)
+    """The program opened it, and nobody has edited it."""
     referred_to = models.CharField(_("Referred to"), max_length=200, blank=True)
     due_on = models.DateField(_("Due date"))
     outcome = models.CharField(_("Outcome"), max_length=20, choices=Outcome, blank=True)
@@ -57,6 +67,16 @@ class FollowUp(Owned):
     def __str__(self) -> str:
         return f"Follow-up of examination {self.examination_id}"
 
+    def save(self, **options: Any) -> None:
+        if self._state.adding and self.examination:
+            self.patient_id = self.examination.patient_id
+        super().save(**options)
+
+    def get_absolute_url(self) -> str:
+        if self.examination_id:
+            return reverse("follow-up-edit", args=[self.examination_id])
+        return reverse("follow-up-left", args=[self.id])
+
     @property
     def is_overdue(self) -> bool:
         return not self.outcome and self.due_on < timezone.localdate()
@@ -66,10 +86,14 @@ class Move(Owned):
     """The trace of an examination that was filed under the wrong person."""
 
     owner = "examination__organization"
+    not_exported = ("taken_from", "reason", "left_behind")
 
     examination = models.ForeignKey(Examination, models.CASCADE, related_name="moves")
     taken_from = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
     reason = models.CharField(_("Reason"), max_length=300)
+    """It may name either person, so it is shown only on the page of the one it was taken from, and never exported."""
+    left_behind = models.JSONField(default=dict)
+    """The complaints and other details that were that person's, by field."""
     moved_by = models.ForeignKey(Staff, models.PROTECT)
     moved_at = models.DateTimeField(default=timezone.now)
 
@@ -78,3 +102,12 @@ class Move(Owned):
 
     def __str__(self) -> str:
         return f"Move of examination {self.examination_id}"
+
+    @classmethod
+    def forget_person(cls, patient: Patient) -> None:
+        cls.objects.filter(taken_from=patient).update(reason="", left_behind={})
+
+    @property
+    def details_left(self) -> list[tuple[str, object]]:
+        fields = (field for field in Examination._meta.concrete_fields if field.name in self.left_behind)
+        return [(str(field.verbose_name), self.left_behind[field.name]) for field in fields]

@@ -1,27 +1,68 @@
 """Moving an examination that was filed under the wrong person."""
 
 from django.db import transaction
+from django.db.models import F
 
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
-from screening.examinations.analyses import request_analysis
+from screening.conclusions.issuing import discard, standing_conclusion
+from screening.conclusions.models import Conclusion
+from screening.examinations.analyses import OvertakenError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
+from screening.examinations.settling import settle_unusable
 from screening.review.models import FollowUp, Move
+
+PERSONAL_DETAILS = ("complaints", "medication", "systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg")
 
 
 @transaction.atomic
-def move(examination: Examination, patient: Patient, staff: Staff, reason: str, seen: str) -> None:
-    """It is analysed again for the new age and sex. A signed conclusion stays frozen, and counts as withdrawn."""
-    Move.objects.create(examination=examination, taken_from=examination.patient, reason=reason, moved_by=staff)
+def move(
+    examination: Examination, patient: Patient, staff: Staff, reason: str, seen: str, *, leave_details: bool = False
+) -> None:
+    """File the record under another person, and analyse it again for them.
+
+    What was written about the first person stays with them: the follow-up, the decisions and the reason. Drafts and
+    a confirmation of the rhythm are dropped. A signed conclusion stays frozen, and counts as withdrawn.
+    """
+    Examination.objects.select_for_update().filter(id=examination.id).exists()
+    examination.refresh_from_db()
+    if seen != str(examination.current_id) or examination.annulled_at or examination.patient == patient:
+        raise OvertakenError
+    if not staff.is_physician and standing_conclusion(examination):
+        raise OvertakenError
+    former = examination.patient
+    left = details_of(examination) if leave_details else {}
+    Move.objects.create(examination=examination, taken_from=former, reason=reason, left_behind=left, moved_by=staff)
+    discard(examination.conclusions.all())
+    FollowUp.objects.filter(examination=examination).update(examination=None, revision=F("revision") + 1)
+    examination.decisions.update(examination=None, analysis=None)
+    for name in left:
+        setattr(examination, name, "" if isinstance(left[name], str) else None)
     examination.patient = patient
-    request_analysis(examination, Cause.MOVED, staff, seen=seen, reason=reason)
-    examination.save(update_fields=["patient"])
+    examination.revision += 1
+    examination.save(update_fields=["patient", "revision", *left])
     Recording.objects.filter(id=examination.recording_id).update(patient=patient)
-    # What was done about it was done for the other person. The next signature starts afresh.
-    FollowUp.objects.filter(examination=examination).delete()
     # Where the record came from, a live recording or a bulk upload, names the person too.
     for relation in Examination._meta.related_objects:
         model = relation.related_model
         if any(field.name == "patient" for field in model._meta.fields):
             model._default_manager.filter(**{relation.field.name: examination}).update(patient=patient)
+    request_analysis(examination, Cause.MOVED, staff, sinus_confirmed=False)
+    settle_unusable(former.id, but=examination.id)
     audit(staff, Action.MOVED, examination)
+
+
+def details_of(examination: Examination) -> dict[str, object]:
+    """Return the details that describe a person and not a recording, where they are filled in."""
+    return {name: value for name in PERSONAL_DETAILS if (value := getattr(examination, name))}
+
+
+def left_behind(patient: Patient) -> dict[str, object]:
+    """Return what stays with a person from records that were moved away, for their page."""
+    moves = list(Move.objects.filter(taken_from=patient).select_related("examination", "moved_by"))
+    signed = Conclusion.objects.filter(examination__in=[move.examination for move in moves]).exclude(signed_at=None)
+    return {
+        "moves": moves,
+        "left_conclusions": [one for one in signed if one.is_in_wrong_name and one.analysis.card_id == patient.id],
+        "left_follow_ups": patient.follow_ups.filter(examination=None),
+    }

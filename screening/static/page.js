@@ -65,3 +65,23 @@ const widths = new ResizeObserver((entries) => {
 const watchWidths = () => document.querySelectorAll(".scrolls, .flush").forEach((box) => widths.observe(box));
 document.addEventListener("htmx:afterSettle", watchWidths);
 watchWidths();
+
+// Typed text outlasts a visit to another page, a language switch and a lapsed sign-in. It stays in this tab alone,
+// under a key that names its author and its patient, until the server has it or the user signs out.
+const KEPT = "typed ";
+for (const { dataset } of document.querySelectorAll("[data-forgets]")) sessionStorage.removeItem(KEPT + dataset.forgets);
+for (const form of document.querySelectorAll("form[data-keeps]")) {
+  const key = KEPT + form.dataset.keeps;
+  const fields = [...form.querySelectorAll("textarea, input[type=text]")];
+  const kept = JSON.parse(sessionStorage.getItem(key)) ?? {};
+  for (const field of fields.filter(({ name }) => name in kept)) {
+    field.value = kept[field.name];
+    if (field.value !== field.defaultValue) form.closest("details")?.setAttribute("open", "");
+  }
+  form.addEventListener("input", () => {
+    sessionStorage.setItem(key, JSON.stringify(Object.fromEntries(fields.map(({ name, value }) => [name, value]))));
+  });
+}
+document.querySelector("[data-signs-out]")?.addEventListener("submit", () => {
+  for (const key of Object.keys(sessionStorage)) if (key.startsWith(KEPT)) sessionStorage.removeItem(key);
+});

@@ -68,6 +68,8 @@ RULES = {
     "editor": Rule(CLINICAL, examination),
     "editor-preview": Rule(CLINICAL, examination, "post"),
     "editor-wave": Rule(CLINICAL, examination),
+    "examination-review": Rule(PHYSICIAN, examination, "post"),
+    "examination-annul": Rule(PHYSICIAN, examination),
     "examination-overrule": Rule(PHYSICIAN, examination, "post"),
     "examination-export": Rule(PHYSICIAN, lambda clinic: [*examination(clinic), "json"]),
     "conclusion-write": Rule(PHYSICIAN, examination),

@@ -83,8 +83,8 @@ def test_another_age_reanalyses_unsigned_examinations_and_marks_signed_ones(clin
         clinic.physician.get(reverse("merge-confirm", args=[patient.id, duplicate.id]))
     )
     page = text_of(merge(clinic, patient, duplicate))
-    assert (settled(unsigned).analysis.recipe.age, settled(signed).concluded) == (40, True)
-    assert page.count("The card has changed") == 1
+    assert (settled(unsigned).analysis.recipe.age, settled(signed).concluded) == (40, False)
+    assert (settled(signed).analysis.recipe.age, page.count("What changed: the date of birth")) == (40, 1)
 
 
 def test_nothing_is_merged_unconfirmed_after_an_edit_with_itself_or_across_clinics(clinic, other_clinic, patient):

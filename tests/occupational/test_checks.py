@@ -2,11 +2,13 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.record import Mark
 from analysis.simulation import simulate_fibrillation
 from patients.models import AuditEvent, Patient
 from patients.roles import Role
 from screening.examinations.analyses import is_outdated, request_analysis
 from screening.examinations.models import Cause
+from screening.examinations.recipe import Corrections, UserMark
 from screening.occupational.deciding import state_of
 from screening.occupational.judging import ShiftCheck
 from screening.occupational.models import Decision
@@ -122,7 +124,8 @@ def test_an_edit_after_the_decision_asks_for_a_second_look_and_an_upgrade_does_n
 ):
     examination = check(clinic, patient)
     decide(clinic, examination)
-    request_analysis(settled(examination), cause, None)
+    corrections = Corrections(marks=(UserMark(10, 11, Mark.ARTEFACT),) if cause == Cause.EDITED else ())
+    request_analysis(settled(examination), cause, None, corrections=corrections)
     assert ("Confirm the decision or change it" in page(clinic, settled(examination))) == wants_a_look
     journal = clinic.operator.get(reverse("shift-journal"))
     assert (journal.context["undecided"], "Admitted to work" in text_of(journal)) == (wants_a_look, True)

@@ -60,7 +60,8 @@ def test_a_moved_record_does_not_bring_the_other_persons_outcome(clinic):
     clinic.sign(examination)
     FollowUp.objects.update(outcome="nothing_found", note="Private")
     clinic.sign(move(clinic.physician, examination, clinic.register("Жуков")), reason="Wrong person")
-    assert list(FollowUp.objects.values_list("outcome", "note")) == [("", "")]
+    entries = {row[0]: row[1:] for row in FollowUp.objects.values_list("patient__last_name", "outcome", "note")}
+    assert entries == {"Ёлкин": ("nothing_found", "Private"), "Жуков": ("", "")}
 
 
 def test_old_records_stand_apart_from_the_days_work_unless_they_are_grave(clinic):

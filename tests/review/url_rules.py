@@ -1,10 +1,15 @@
-from screening.review.models import Batch
+from screening.review.models import Batch, FollowUp
 from tests.campaigns.url_rules import campaign
 from tests.clinic.url_rules import CLINICAL, PHYSICIAN, Rule, examination
 
 
 def batch(clinic):
     return [Batch.objects.create(physician=clinic.staff["physician"]).id]
+
+
+def left_follow_up(clinic):
+    fields = {"patient": clinic.register(), "due_on": "2026-01-01", "changed_by": clinic.staff["physician"]}
+    return [FollowUp.objects.create(**fields).id]
 
 
 RULES = {
@@ -17,5 +22,6 @@ RULES = {
     "campaign-bundle": Rule(PHYSICIAN, lambda clinic: [*campaign(clinic), "pdf"]),
     "follow-up": Rule(CLINICAL),
     "follow-up-edit": Rule(CLINICAL, examination),
+    "follow-up-left": Rule(CLINICAL, left_follow_up),
     "examination-move": Rule(CLINICAL, examination),
 }

@@ -29,16 +29,21 @@ class SignedConclusion(Schema):
     code: str = Field(description="The verification code that is printed on it.")
     physician: str
     signed_at: datetime
-    text: str
+    text: str = Field(description="Empty if `is_in_wrong_name`, since it is about another person.")
     sha256: str = Field(description="Of the signed PDF.")
     supersedes_id: UUID | None
     reason: str = Field(description="Why it supersedes that one.")
     superseded_by_id: UUID | None
     is_in_wrong_name: bool = Field(description="The record has since been moved to another person: do not rely on it.")
+    is_withdrawn: bool = Field(description="That, or its examination is annulled, or its key was already revoked.")
+    changed_since: list[str] = Field(description="What has changed of the facts it rests on, unless it is superseded.")
 
     @classmethod
     def of(cls, conclusion: Conclusion) -> Self:
         printed = {"code": conclusion.printed_code, "physician": conclusion.particulars_json["signature"]["physician"]}
+        is_last = not getattr(conclusion, "superseded_by_id", None)
+        printed["changed_since"] = conclusion.examination.standing.changed_since_signing if is_last else ()
+        printed |= {"text": "", "reason": ""} if conclusion.is_in_wrong_name else {}
         columns = {name: getattr(conclusion, name) for name in cls.model_fields if name not in printed}
         return cls.model_validate(columns | printed)
 
@@ -85,4 +90,4 @@ def _signed(staff: Staff) -> QuerySet[Conclusion]:
     signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).exclude(signed_at=None)
     successor = signed.filter(supersedes=OuterRef("id")).values("id")
     found = signed.annotate(superseded_by_id=Subquery(successor), was_moved=moved_since())  # type: ignore[no-redef]
-    return found.order_by("-signed_at", "id")
+    return found.select_related("examination", "key").order_by("-signed_at", "id")

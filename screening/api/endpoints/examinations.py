@@ -24,7 +24,8 @@ from screening.api.uploading import Sent, accept, digest_of
 from screening.api.values import Moment, Words
 from screening.conclusions.issuing import valid_conclusion
 from screening.examinations.analyses import is_outdated
-from screening.examinations.models import Examination
+from screening.examinations.models import Examination, Urgency
+from screening.examinations.standing import Debt
 from screening.examinations.uploads import as_one_file
 from screening.jobs.models import Status as JobStatus
 from screening.report.filters import say
@@ -73,7 +74,14 @@ class ExaminationSummary(Schema):
     score: int | None = Field(None, description="PARS on the leading scale. Null when it is withheld.")
     zone: Literal["green", "yellow", "red"] | None = None
     has_alert: bool = Field(False, description="The record shows something that a physician should see at once.")
-    concluded: bool = Field(False, description="A conclusion is signed, and nobody has changed the analysis since.")
+    concluded: bool = Field(False, description="A conclusion is signed, and nothing that it rests on has changed.")
+    annulled: bool = Field(False, description="A physician has annulled it as a mistake: do not rely on it.")
+    urgency: Literal["alert", "rhythm", "red", "yellow", "other", "green"] | None = Field(
+        None, description="Weighs every finding, where `zone` speaks of rest alone."
+    )
+    grounds: list[str] = Field([], description="The findings, gravest first, such as `alert:pause` or `red`.")
+    lowered: list[str] = Field([], description="Findings that an edit removed. They count until a physician's review.")
+    owed: list[Debt] = Field([], description="What the examination still needs.")
     error: str | None = Field(None, description="Why the status is `failed`.")
     question: OpenQuestion | None = None
 
@@ -82,7 +90,9 @@ class ExaminationSummary(Schema):
         analysis = examination.analysis
         own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
         outcome = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
-        outcome |= {"has_alert": analysis.has_alert, "error": say(analysis.failure_text) or None}
+        outcome |= {"has_alert": examination.urgency == Urgency.ALERT, "error": say(analysis.failure_text) or None}
+        outcome |= {"annulled": bool(examination.annulled_at), "urgency": Urgency(examination.urgency).name.lower()}
+        outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "lowered", "owed")}
         return cls.model_validate({name: getattr(examination, name) for name in own} | outcome | more)
 
     @classmethod
@@ -173,6 +183,8 @@ def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload) or not found.analysis.is_done:
         raise RefusedError(409, _("This examination has no result. Ask again once its status is done."))
+    if found.annulled_at:
+        raise RefusedError(409, _("This examination is annulled."))
     if is_outdated(found) and not valid_conclusion(found):
         raise RefusedError(409, _("The patient's card has changed. Analyse the examination again first."))
     audit(request.staff, Action.EXPORTED, found)

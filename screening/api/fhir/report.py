@@ -28,13 +28,21 @@ def bundle(examination: Examination) -> Element:
     """Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF."""
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
+    is_final = bool(conclusion and examination.concluded)
+    recorded = timezone.localtime(examination.recorded_at)
     patient = _patient(examination.patient)
     shared = {
         "meta": {"security": [terms.TEST_DATA] if examination.simulated else []},
         "language": translation.get_language(),
-        "status": "preliminary" if not conclusion else "corrected" if conclusion.supersedes_id else "final",
+        "status": "preliminary"
+        if not is_final
+        else "corrected"
+        if conclusion and conclusion.supersedes_id
+        else "final",
         "subject": _reference(patient),
-        "effectiveDateTime": timezone.localtime(examination.recorded_at).isoformat(timespec="seconds"),
+        "effectiveDateTime": recorded.isoformat(timespec="seconds")
+        if examination.time_is_known
+        else f"{recorded:%Y-%m-%d}",
         "performer": [{"display": examination.organization.name}],
     }
     observations = [
@@ -83,6 +91,10 @@ def _patient(patient: Patient) -> Element:
 
 def _sentences(examination: Examination, report: Report) -> list[str]:
     sentences = [_("This record is simulated. It describes no person.")] if examination.simulated else []
+    if changes := examination.standing.signing_changes:
+        sentences.append(_("The signed conclusion is out of date. What changed: %(changes)s.") % {"changes": changes})
+    removed = _("Removed by an edit that awaits a physician's review")
+    sentences += [f"{removed}: {finding}" for finding in examination.standing.lowered_sentences]
     sentences += report.alerts
     if verdict := report.verdict:
         sentences += [f"{_('PARS')} {verdict.step.score}: {say(verdict.step.name)}.", verdict.advice, *verdict.remarks]

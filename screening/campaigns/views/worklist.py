@@ -40,8 +40,9 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         .order_by(*BY_NAME)
         .annotate(
             examination=of_the_latest(campaign, F("id")),
-            has_alert=of_the_latest(campaign, Exact(F("current__urgency"), Urgency.ALERT)),
-            has_disturbed_rhythm=of_the_latest(campaign, Exact(F("current__urgency"), Urgency.RHYTHM)),
+            has_alert=of_the_latest(campaign, Exact(F("urgency"), Urgency.ALERT)),
+            has_disturbed_rhythm=of_the_latest(campaign, Exact(F("urgency"), Urgency.RHYTHM)),
+            has_zone=of_the_latest(campaign, F("current__zone")),
             is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
         )
     )

@@ -3,10 +3,12 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
+from django_htmx.http import HttpResponseClientRefresh
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -17,7 +19,7 @@ from screening import downloads
 from screening.conclusions import issuing
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import UnusableKeyError, key_of, unlock
-from screening.conclusions.models import Conclusion
+from screening.conclusions.models import Conclusion, DiscardedDraft
 from screening.examinations.analyses import is_outdated
 from screening.examinations.models import Examination
 
@@ -25,20 +27,24 @@ from screening.examinations.models import Examination
 def conclusion_form(request: StaffRequest, examination: Examination, *, bound: bool = False) -> ConclusionForm:
     """Filled from the physician's draft, or else from the conclusion that it would correct."""
     standing = issuing.standing_conclusion(examination)
+    corrected = standing if standing and not standing.is_in_wrong_name else None
     draft = issuing.own_draft(examination, request.staff)
-    source = draft or standing
+    source = draft or corrected
     initial: dict[str, object] = {
         "analysis": examination.current_id,
+        "revision": examination.revision,
         "text": source and source.text,
         "reason": draft and draft.reason,
     }
-    initial["revision"] = examination.revision
-    return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(standing))
+    return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(corrected))
 
 
 @require_role(Role.PHYSICIAN)
+@transaction.atomic
 def write(request: StaffRequest, id: UUID) -> HttpResponse:
-    examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
+    examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
+    if examination.annulled_at or _was_written_for_another(request, examination):
+        return redirect(examination)
     form = conclusion_form(request, examination, bound=True)
     if form.is_valid():
         seen = form.cleaned_data["analysis"], form.cleaned_data["revision"] or 0
@@ -56,9 +62,28 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
     return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
 
 
+def _was_written_for_another(request: StaffRequest, examination: Examination) -> bool:
+    """Whether the record was moved while the form was open. If so, tell the physician why the text is not used."""
+    seen = next(
+        (
+            one
+            for one in examination.analyses.only("examination", "number")
+            if str(one.id) == request.POST.get("analysis")
+        ),
+        None,
+    )
+    if not (seen and seen.was_for_another_person):
+        return False
+    messages.error(request, _("This record was moved to another person while you wrote, so your text was not used."))
+    return True
+
+
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def sign(request: StaffRequest, id: UUID) -> HttpResponse:
+    if discarded := DiscardedDraft.objects.visible_to(request.staff).filter(id=id).first():
+        messages.error(request, _("That draft was replaced or discarded, so nothing was signed from its page."))
+        return redirect(issuing.own_draft(discarded.examination, request.staff) or discarded.examination)
     conclusion = _own(request, id)
     if conclusion.signed_at:
         return redirect(conclusion.examination)
@@ -79,6 +104,8 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(Role.PHYSICIAN)
 def progress(request: StaffRequest, id: UUID) -> HttpResponse:
     """The sign button, once the document is rendered. POST retries a failed rendering."""
+    if DiscardedDraft.objects.visible_to(request.staff).filter(id=id).exists():
+        return HttpResponseClientRefresh()
     if request.method == "POST":
         _own(request, id).retry()
     return render(request, "conclusions/sign_button.html", {"conclusion": _own(request, id)})
@@ -93,11 +120,17 @@ def download(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def draft(request: StaffRequest, id: UUID) -> HttpResponse:
+    """A post carries the text that is being typed."""
     examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
-    if not examination.analysis.is_done or is_outdated(examination):
+    is_ready = examination.analysis.is_done and not (is_outdated(examination) or examination.annulled_at)
+    if not is_ready or _was_written_for_another(request, examination):
         return redirect(examination)
+    form = conclusion_form(request, examination, bound=True)
+    if "text" in form.errors:
+        return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
+    text = form.cleaned_data["text"] if form.is_bound else None
     audit(request.staff, Action.EXPORTED, examination)
-    return downloads.download(issuing.draft_pdf(examination, request.staff), "draft.pdf")
+    return downloads.download(issuing.draft_pdf(examination, request.staff, text), "draft.pdf")
 
 
 def _own(request: StaffRequest, id: UUID) -> Conclusion:

@@ -20,6 +20,11 @@ class OverruleForm(forms.Form):
         super().__init__(data, auto_id="overrule_%s")
 
 
+class AnnulForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    reason = forms.CharField(label=_("Why it is annulled"), max_length=300, widget=forms.TextInput({"autofocus": True}))
+
+
 class OptionsForm(forms.Form):
     method = forms.ChoiceField(
         label=_("Spectrum shown in the chart"), choices=lambda: [(key, say(name)) for key, name in METHOD_NAMES.items()]

@@ -1,5 +1,7 @@
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Self
+from uuid import UUID
 
 import numpy as np
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -12,8 +14,11 @@ from analysis.arrays import Marks
 from analysis.record import Mark
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
+from screening.examinations.grounds import Urgency as Urgency
+from screening.examinations.grounds import grounds_of
 from screening.examinations.models.recording import Recording
 from screening.examinations.recipe import Recipe
+from screening.examinations.standing import Standing
 from screening.jobs.models import Job
 from screening.jobs.names import Queue
 
@@ -39,10 +44,18 @@ class Purpose(models.TextChoices):
 
 SHIFT_CHECKS = (Purpose.PRE_SHIFT, Purpose.POST_SHIFT)
 """These end in a clinician's decision, not in a signed conclusion."""
-AWAITING = models.Q(concluded=False, purpose=Purpose.SCREENING)
+AWAITING = models.Q(awaits_physician=True)
+
+
+def first_standing() -> dict[str, Any]:
+    return Standing(owed=("signature",)).to_json()
 
 
 class ExaminationQuerySet(OwnedQuerySet["Examination"]):
+    def in_force(self) -> Self:
+        """Leave out those that are annulled."""
+        return self.filter(annulled_at=None)
+
     def for_list(self) -> Self:
         return self.select_related("patient", "current").defer(
             "current__result", "current__packed_marks", "current__recipe_json"
@@ -51,14 +64,28 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
 
 class Examination(Owned):
     audited_as = _("Examination")
+    SETTLED_FIELDS = ("standing_json", "urgency", "awaits_physician", "awaits_decision", "concluded", "reopened_at")
+    """Written by `settling.settle` alone. All but the first repeat the standing for queries."""
 
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
     patient = models.ForeignKey(Patient, models.PROTECT, related_name="examinations", db_index=False)
     recording = models.OneToOneField(Recording, models.PROTECT, related_name="examination")
     current = models.OneToOneField("Analysis", models.SET_NULL, null=True, related_name="+")
     """The latest analysis, whatever its status."""
+    standing_json = models.JSONField(null=True, default=first_standing)
+    """Null from a migration until the end of the upgrade."""
+    urgency = models.PositiveSmallIntegerField(choices=Urgency, default=Urgency.OTHER)
+    awaits_physician = models.BooleanField(default=True)
+    awaits_decision = models.BooleanField(default=False)
     concluded = models.BooleanField(default=False)
-    """A conclusion is signed, and no user has changed the analysis since."""
+    """A conclusion is signed, and nothing that it rests on has changed."""
+    reopened_at = models.DateTimeField(null=True)
+    """When a user's change sent it back to the physician."""
+    reviewed_number = models.PositiveIntegerField(default=0)
+    """The last analysis that a physician signed, decided on or reviewed."""
+    annulled_at = models.DateTimeField(null=True)
+    annulled_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
+    annulled_because = models.CharField(max_length=300, blank=True)
     recorded_at = models.DateTimeField(_("Date and time of the recording"))
     time_is_known = models.BooleanField(default=False)
     """False when `recorded_at` is only the time of the upload."""
@@ -88,7 +115,8 @@ class Examination(Owned):
             models.Index(fields=["organization", "-recorded_at"]),
             models.Index(fields=["patient", "-recorded_at"]),
             models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
-            models.Index(fields=["organization"], condition=AWAITING, name="awaiting_conclusion"),
+            models.Index(fields=["organization"], condition=AWAITING, name="awaiting_physician"),
+            models.Index(fields=["organization"], condition=models.Q(awaits_decision=True), name="awaiting_decision"),
         ]
 
     def __str__(self) -> str:
@@ -100,6 +128,20 @@ class Examination(Owned):
     @property
     def is_shift_check(self) -> bool:
         return self.purpose in SHIFT_CHECKS
+
+    @property
+    def standing(self) -> Standing:
+        return Standing.from_json(self.standing_json)
+
+    @property
+    def state(self) -> str:
+        """Goes into a form. A new or retried analysis, changed details, a decision or an annulment changes it."""
+        return f"{self.current_id}:{self.analysis.status}:{self.revision}"
+
+    @property
+    def recorded(self) -> date | datetime:
+        """When it was recorded, for showing: the day alone if the time is not known."""
+        return self.recorded_at if self.time_is_known else timezone.localdate(self.recorded_at)
 
     @property
     def age(self) -> int:
@@ -125,17 +167,6 @@ class Cause(models.TextChoices):
     UPGRADED = "upgraded", _("New version of the algorithm")
 
 
-class Urgency(models.IntegerChoices):
-    """The order of the physician's queue."""
-
-    ALERT = 0
-    RHYTHM = 1
-    RED = 2
-    YELLOW = 3
-    OTHER = 4
-    GREEN = 5
-
-
 class Analysis(Job):
     """One run of a recipe on an examination's record. A finished one never changes."""
 
@@ -147,6 +178,8 @@ class Analysis(Job):
     cause = models.CharField(max_length=10, choices=Cause)
     reason = models.TextField(blank=True)
     author = models.ForeignKey(Staff, models.PROTECT, null=True)
+    by_physician = models.BooleanField(default=False)
+    """Whether the author was a physician at the time."""
     created_at = models.DateTimeField(default=timezone.now)
     recipe_json = models.JSONField()
 
@@ -159,6 +192,7 @@ class Analysis(Job):
     zone = models.CharField(max_length=10)
     obstacle = models.CharField(max_length=30)
     urgency = models.PositiveSmallIntegerField(choices=Urgency, default=Urgency.OTHER)
+    """Of this analysis alone. Lists read the examination's."""
 
     class Meta(Job.Meta):
         ordering = ["number"]
@@ -174,6 +208,28 @@ class Analysis(Job):
     @cached_property
     def recipe(self) -> Recipe:
         return Recipe.from_json(self.recipe_json)
+
+    @property
+    def grounds(self) -> tuple[str, ...]:
+        return grounds_of(self.result if self.is_done else None, self.recipe)
+
+    @property
+    def standing(self) -> Standing:
+        """Its own findings, for showing an earlier analysis."""
+        return Standing(self.grounds)
+
+    @cached_property
+    def card_id(self) -> UUID | None:
+        """Whose record this was when the analysis was made. None if that card is erased."""
+        moved_at = list(self.examination.analyses.filter(cause=Cause.MOVED).values_list("number", flat=True))
+        if not moved_at or moved_at[-1] <= self.number:
+            return self.examination.patient_id
+        earlier_cards = self.examination.moves.values_list("taken_from", flat=True)
+        return earlier_cards[sum(number <= self.number for number in moved_at)]
+
+    @property
+    def was_for_another_person(self) -> bool:
+        return self.card_id != self.examination.patient_id
 
     @property
     def marks(self) -> Marks:

@@ -23,7 +23,7 @@ from screening.examinations.analyses import OvertakenError, next_recipe, request
 from screening.examinations.editing import CORRECTIONS, CorrectionsError, checked_corrections, rebased
 from screening.examinations.models import Cause, Examination
 from screening.examinations.recipe import Corrections
-from screening.examinations.views.examination import examination_or_404
+from screening.examinations.views.examination import examination_or_404, refused
 from screening.report.report import Report
 
 WAVE_AROUND_S = 3
@@ -32,6 +32,8 @@ WAVE_AROUND_S = 3
 @require_role(*CLINICAL)
 def editor(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
+    if examination.annulled_at:
+        return refused(request, examination)
     corrections, problem = examination.analysis.recipe.corrections, ""
     if request.method == "POST":
         try:

@@ -17,12 +17,15 @@ from patients.models import Action
 from patients.roles import CLINICAL, Role
 from patients.views.pages import posted
 from screening.conclusions.views.signing import conclusion_form
+from screening.examinations import reviewing
 from screening.examinations.analyses import OvertakenError, is_outdated, next_recipe, report_of, request_analysis
 from screening.examinations.earlier import last_comparable
 from screening.examinations.forms.details import DetailsForm
-from screening.examinations.forms.options import OptionsForm, OverruleForm
+from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
 from screening.examinations.provenance import provenance
+from screening.examinations.settling import settle
+from screening.examinations.uploads import RepeatedRecordingError
 from screening.report.change import then_and_now
 
 
@@ -38,15 +41,16 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
     context: dict[str, Any] = {
         "examination": examination,
         "analysis": analysis,
-        "outdated": is_outdated(examination),
+        "standing": examination.standing,
+        "outdated": is_outdated(examination) and not examination.annulled_at,
         "conclusions": examination.conclusions.exclude(signed_at=None),
     }
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)
         context |= {"report": report, "earlier": earlier, "changes": then_and_now(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
-        context["history"] = examination.analyses.select_related("author").defer("result", "packed_marks")
-        if request.staff.is_physician and not context["outdated"]:
+        context["history"] = examination.analyses.select_related("author").defer("packed_marks")
+        if request.staff.is_physician and not (context["outdated"] or examination.annulled_at):
             context["conclusion_form"] = conclusion_form(request, examination)
             context["overrule_form"] = OverruleForm()
     audit(request.staff, Action.VIEWED, examination)
@@ -65,7 +69,7 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_POST
 def analyse_again(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
-    if examination.analysis.is_done:
+    if examination.analysis.is_done or is_outdated(examination):
         return revise(request, examination, Cause.REPEATED)
     examination.analysis.retry()
     return redirect(examination)
@@ -75,6 +79,8 @@ def analyse_again(request: StaffRequest, id: UUID) -> HttpResponse:
 def details(request: StaffRequest, id: UUID) -> HttpResponse:
     with transaction.atomic():
         examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
+        if examination.annulled_at:
+            return refused(request, examination)
         form = DetailsForm(posted(request), instance=examination)
         # Calling it a shift check takes an examination out of the physician's queue.
         form.fields["purpose"].disabled = not (request.staff.is_physician or examination.is_shift_check)
@@ -82,6 +88,7 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
             audit(request.staff, Action.CHANGED, form.save())
             if next_recipe(examination) != examination.analysis.recipe:
                 request_analysis(examination, Cause.DETAILS, request.staff)
+            settle(examination)
             return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     context = {"examination": examination_or_404(request, id), "form": form}
@@ -113,6 +120,41 @@ def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
     return redirect(examination)
 
 
+@require_role(Role.PHYSICIAN)
+@require_POST
+def review(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    try:
+        reviewing.mark_reviewed(examination, request.staff, request.POST.get("seen", ""))
+    except OvertakenError:
+        return refused(request, examination)
+    return redirect(examination)
+
+
+@require_role(Role.PHYSICIAN)
+def annul(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    form = AnnulForm(posted(request), initial={"seen": examination.state})
+    try:
+        if "undo" in request.POST:
+            reviewing.reinstate(examination, request.staff, request.POST.get("seen", ""))
+        elif form.is_valid():
+            reviewing.annul(examination, request.staff, **form.cleaned_data)
+        elif not examination.annulled_at:
+            audit(request.staff, Action.VIEWED, examination)
+            context = {
+                "examination": examination,
+                "form": form,
+                "is_signed": examination.conclusions.standing().exists(),
+            }
+            return render(request, "examinations/annul.html", context)
+    except RepeatedRecordingError:
+        messages.error(request, _("This recording has been uploaded again since. Annul that examination first."))
+    except OvertakenError:
+        return refused(request, examination)
+    return redirect(examination)
+
+
 def revise(request: StaffRequest, examination: Examination, cause: Cause, **changes: Any) -> HttpResponse:
     """Queue a new analysis, provided that the user was looking at the latest one."""
     try:
@@ -120,5 +162,13 @@ def revise(request: StaffRequest, examination: Examination, cause: Cause, **chan
             request_analysis(examination, cause, request.staff, seen=request.POST.get("analysis", ""), **changes)
             audit(request.staff, Action.OVERRULED if cause == Cause.OVERRULED else Action.CHANGED, examination)
     except OvertakenError:
+        return refused(request, examination)
+    return redirect(examination)
+
+
+def refused(request: StaffRequest, examination: Examination) -> HttpResponse:
+    if examination.annulled_at:
+        messages.error(request, _("This examination is annulled, so it cannot be changed."))
+    else:
         messages.error(request, _("A colleague has just changed this examination. Review it, then try again."))
     return redirect(examination)

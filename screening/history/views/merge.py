@@ -39,15 +39,20 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
         return redirect(kept)
     duplicate = get_object_or_404(patients.exclude(id=id), id=duplicate_id)
     form = MergeForm(posted(request), initial={"seen": merging.revisions(kept, duplicate)})
+    if kept.full_name == duplicate.full_name:
+        del form.fields["is_former_name"]
     if form.is_valid():
+        seen, is_former_name = form.cleaned_data["seen"], form.cleaned_data.get("is_former_name", False)
         try:
-            left_outdated = merging.merge(kept, duplicate, request.staff, form.cleaned_data["seen"])
+            left_outdated = merging.merge(kept, duplicate, request.staff, seen, is_former_name=is_former_name)
         except merging.MergeError as error:
             messages.error(request, str(error))
             return redirect(request.path)
         messages.success(request, _("The cards are merged."))
         if left_outdated:
-            messages.error(request, _("The marked examinations rest on another age, sex or condition."))
+            messages.error(
+                request, _("The marked conclusions and decisions rest on another name, age, sex or condition.")
+            )
         return redirect(kept)
     for card in (kept, duplicate):
         audit(request.staff, Action.VIEWED, card)

@@ -5,7 +5,7 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -27,6 +27,8 @@ from screening.history.summaries import summaries
 from screening.history.timeline import Timeline
 from screening.jobs.models import Status
 from screening.occupational.journal import standing_decisions
+from screening.review.models import Move
+from screening.review.moving import left_behind
 
 MOST_OFFERED = 300
 SHIFT = Q(purpose__in=SHIFT_CHECKS)
@@ -35,7 +37,8 @@ SHIFT = Q(purpose__in=SHIFT_CHECKS)
 @require_role(*CLINICAL)
 def history(request: StaffRequest, id: UUID) -> HttpResponse:
     patients = Patient.objects.visible_to(request.staff)
-    patient = patients.select_related("employer", "department").filter(id=id).first()
+    has_moves = Exists(Move.objects.filter(taken_from=id))
+    patient = patients.select_related("employer", "department").annotate(has_moves=has_moves).filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)
     examinations = Examination.objects.visible_to(request.staff).filter(patient=patient)
@@ -48,7 +51,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {
         "patient": patient,
         "timeline": timeline,
-        "uncharted": newest if newest and newest.analysis.score is None else None,
+        "uncharted": newest if newest and newest.analysis.score is None and not newest.annulled_at else None,
         "counts": counts,
         "shows_shifts": shows_shifts,
         "page": page,
@@ -56,6 +59,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
         "consents": Consents.of(patient),
         "duplicates": likely_duplicates(patient, patients.filter(birth_date=patient.birth_date)),
         "merged_cards": patient.merged_cards.select_related("merged_by").defer("examination_ids"),
+        **(left_behind(patient) if patient.has_moves else {}),
     }
     audit(request.staff, Action.VIEWED, patient)
     return render(request, "history/patient.html", context)
@@ -81,8 +85,8 @@ def _rows(patient: Patient, examinations: list[Examination]) -> list[dict[str, o
 @require_role(*CLINICAL)
 def compare(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
-    done = Examination.objects.visible_to(request.staff).filter(patient=patient, current__status=Status.DONE)
-    offered = list(done.only("recorded_at", "purpose", "posture")[:MOST_OFFERED])
+    done = Examination.objects.visible_to(request.staff).in_force().filter(patient=patient, current__status=Status.DONE)
+    offered = list(done.only("recorded_at", "time_is_known", "purpose", "posture")[:MOST_OFFERED])
     try:
         ids = {forms.UUIDField().clean(value) for value in request.GET.getlist("of")}
     except ValidationError as error:

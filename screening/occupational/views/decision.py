@@ -40,6 +40,8 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _refusal(examination: Examination, seen: str | None) -> str:
+    if examination.annulled_at:
+        return _("This examination is annulled, so it cannot be changed.")
     if seen != state_of(examination) or examination.analysis.is_pending:
         return _("This check has just been changed or decided. Review it, then decide if needed.")
     if examination.analysis.is_done and is_outdated(examination):

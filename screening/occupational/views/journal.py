@@ -15,7 +15,7 @@ from patients.views.pages import page_of
 from screening.campaigns import badges
 from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 from screening.history.consents import Consents
-from screening.occupational.journal import checks_on, entries, for_journal, undecided
+from screening.occupational.journal import at_place, checks_on, entries, for_journal, undecided, withdrawn_on
 from screening.occupational.place import Place
 
 MOST_FOUND = 10
@@ -38,7 +38,8 @@ def journal(request: StaffRequest) -> HttpResponse:
     found = list(people.matching(badges.searched(query)).prefetch_related("consents")[:MOST_FOUND]) if query else []
     checks = checks_on(request.staff, place.day, place.employer, place.department)
     only_undecided = "undecided" in request.GET
-    page = page_of(request, for_journal(undecided(checks) if only_undecided else checks))
+    waiting = at_place(undecided(Examination.objects.visible_to(request.staff)), place.employer, place.department)
+    page = page_of(request, for_journal(waiting if only_undecided else checks))
     context = {
         "place": place,
         "purpose": purpose,
@@ -46,7 +47,8 @@ def journal(request: StaffRequest) -> HttpResponse:
         "found": [(person, Consents(list(person.consents.all()))) for person in found],
         "page": page,
         "entries": entries(list(page)),
-        "undecided": undecided(checks).count(),
+        "undecided": waiting.count(),
+        "withdrawn": withdrawn_on(request.staff, place.day, place.employer, place.department),
         "only_undecided": only_undecided,
         "days": [(place.day + timedelta(step)).isoformat() for step in (-1, 0, 1)],
     }
@@ -62,6 +64,7 @@ def printable(request: StaffRequest) -> HttpResponse:
     by_department = sorted(in_order, key=lambda entry: _printed_order(entry.department))
     audit(request.staff, Action.EXPORTED, Examination)
     context = {"place": place, "entries": by_department}
+    context["withdrawn"] = withdrawn_on(request.staff, place.day, place.employer, place.department)
     return render(request, "occupational/journal_print.html", context)
 
 

@@ -2,9 +2,11 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -13,10 +15,10 @@ from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
 from patients.views.pages import posted
-from screening.conclusions import issuing
 from screening.conclusions.forms import SignForm
 from screening.conclusions.keys import UnusableKeyError, key_of, unlock
 from screening.conclusions.models import Conclusion
+from screening.examinations.models import Examination
 from screening.jobs.models import PENDING, Status
 from screening.report.filters import say
 from screening.review import batches
@@ -42,9 +44,14 @@ def _counts(batch: Batch) -> dict[str, int]:
 @require_role(Role.PHYSICIAN)
 def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     batch, key, form = own_batch_or_404(request, id), key_of(request.staff), SignForm(posted(request))
+    if "discard" in request.POST:
+        batches.discard(batch)
+        messages.success(request, _("The batch is discarded. Its people are still in the queue."))
+        return redirect("queue")
     if key and form.is_valid():
         try:
-            batches.sign(batch, key, unlock(key, form.cleaned_data["passphrase"]))
+            if stopped := batches.sign(batch, key, unlock(key, form.cleaned_data["passphrase"])):
+                messages.error(request, stopped)
             return redirect(f"{batch.get_absolute_url()}?tried")
         except UnusableKeyError as error:
             form.add_error(None, str(error))
@@ -52,10 +59,17 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     unsigned = batch.conclusions.filter(signed_at=None).exclude(status__in=PENDING)
     # Why each cannot be signed takes several queries, so it is asked only after an attempt.
     doubted = unsigned if "tried" in request.GET else unsigned.filter(status=Status.FAILED)
-    reasons = ((each, say(each.failure_text) or issuing.obstacle_to_signing(each)) for each in doubted)
+    reasons = ((each, say(each.failure_text) or batches.obstacle_to_signing(each)) for each in doubted)
     left = [(conclusion, reason) for conclusion, reason in reasons if reason]
     audit(request.staff, Action.LISTED, Conclusion)
-    context = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}
+    context: dict[str, object] = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}
+    context["is_backlog"] = Examination.objects.filter(batches.is_backlog(), conclusions__batches=batch).exists()
+    drafts = batch.conclusions.filter(signed_at=None).exclude(id__in=[conclusion.id for conclusion, _why in left])
+    context["drafts"] = (
+        drafts.select_related("examination", "analysis")
+        .defer("analysis__result", "analysis__packed_marks")
+        .order_by("examination__patient__search_text", "id")
+    )
     return render(request, "review/batch.html", context | {"signable": counts["total"] - counts["signed"] - len(left)})
 
 

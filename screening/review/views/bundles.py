@@ -15,6 +15,7 @@ from screening.campaigns.models import Campaign
 from screening.campaigns.progress import examinations_within
 from screening.conclusions.models import Conclusion
 from screening.downloads import download
+from screening.examinations.models import AWAITING
 from screening.review import bundles
 from screening.review.views.batch import own_batch_or_404
 
@@ -33,7 +34,7 @@ def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> Htt
     if kind:
         return _bundle(request, signed, kind)
     parts = page_of(request, signed.only("id"), bundles.A_PART).paginator
-    context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(concluded=False).count()}
+    context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(AWAITING).count()}
     return render(request, "review/campaign_conclusions.html", context)
 
 

@@ -1,7 +1,7 @@
 """The physician's queue, and the list of its greens."""
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -15,7 +15,6 @@ from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.review import batches
 from screening.review.forms import BatchForm
-from screening.review.models import Batch
 
 
 def _chosen(request: StaffRequest) -> Q:
@@ -24,15 +23,13 @@ def _chosen(request: StaffRequest) -> Q:
 
 @require_role(Role.PHYSICIAN)
 def queue(request: StaffRequest) -> HttpResponse:
-    unsigned = Conclusion.objects.filter(physician=request.staff, signed_at=None, examination__concluded=False)
-    unfinished = Batch.objects.filter(conclusions__in=unsigned)
     awaiting = batches.awaiting(request.staff)
     context = {
         "page": page_of(request, awaiting.filter(_chosen(request)).for_list()),
         "greens": batches.plain_greens(request.staff).filter(_chosen(request)).count(),
         "shows_backlog": "older" in request.GET,
         "backlog": awaiting.filter(batches.is_backlog()).count(),
-        "unfinished": unfinished.order_by("-created_at").first(),
+        "unfinished": batches.unfinished(request.staff),
     }
     audit(request.staff, Action.LISTED, Examination)
     return render(request, "review/queue.html", context)
@@ -40,7 +37,9 @@ def queue(request: StaffRequest) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def greens(request: StaffRequest) -> HttpResponse:
-    form = BatchForm(posted(request))
+    """With `again`, the form comes back as the unfinished batch was prepared."""
+    earlier = batches.unfinished(request.staff) if "again" in request.GET else None
+    form = BatchForm(posted(request), initial={"text": earlier.text} if earlier else None)
     if form.is_valid():
         batch = batches.prepare(request.staff, **form.cleaned_data)
         if left := len(form.cleaned_data["reviewed"]) - batch.conclusions.count():
@@ -49,7 +48,10 @@ def greens(request: StaffRequest) -> HttpResponse:
             )
         return redirect(batch)
     plain = batches.plain_greens(request.staff).filter(_chosen(request))
-    shown = plain.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
+    drafts = Conclusion.objects.filter(examination=OuterRef("pk"), physician=request.staff).exclude(text="")
+    listed = plain.annotate(has_own_text=Exists(drafts.exclude(batches__text=F("text"))))
+    shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
     context = {"form": form, "rows": [batches.Glance.at(each) for each in shown], "total": plain.count()}
+    context["ticked"] = earlier and set(earlier.conclusions.values_list("analysis", flat=True))
     return render(request, "review/greens.html", context)

@@ -1,0 +1,36 @@
+"""Saving a change to a patient's card, with a note of whether it corrects a mistake."""
+
+from django.db import transaction
+from django.dispatch import Signal
+from django.utils import timezone
+
+from patients.models import Patient, Staff
+
+card_changed = Signal()
+"""Sent with `patient` and `staff` inside the transaction, for the person's examinations to follow."""
+
+
+@transaction.atomic(savepoint=False)
+def save_card(patient: Patient, staff: Staff | None, *, corrects: bool | None = None) -> None:
+    """Save an existing card, and note what it said before.
+
+    A correction reaches back to earlier examinations; a later event in a life, such as a married name, does not.
+    If nobody says which it is, a new place of work is an event and anything else is a correction.
+    """
+    stored = Patient.objects.select_for_update(no_key=True).get(id=patient.id)
+    before, after = stored.facts, patient.facts
+    changes = [
+        noted_change(fact, was, corrects=fact != "employment" if corrects is None else corrects)
+        for fact, was in before.items()
+        if was != after[fact]
+    ]
+    patient.changes = stored.changes + changes
+    patient.save()
+    is_event = all(not change["corrects"] and change["fact"] == "employment" for change in changes)
+    if not is_event or (stored.birth_date, stored.sex) != (patient.birth_date, patient.sex):
+        card_changed.send(Patient, patient=patient, staff=staff)
+
+
+def noted_change(fact: str, was: object, *, corrects: bool) -> dict[str, object]:
+    """Return an entry of `Patient.changes`, dated now."""
+    return {"fact": fact, "was": was, "at": timezone.now().isoformat(), "corrects": corrects}

@@ -1,0 +1,81 @@
+"""The facts that an analysis, a signature or a decision rests on, and which of them have changed since."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import cast
+
+from django.utils import timezone
+
+from analysis.inputs import Circumstances, Flag, Posture, Sex
+from screening.examinations.models import Examination
+from screening.examinations.recipe import Recipe
+
+_FLAGS: tuple[Flag, ...] = ("pacemaker", "transplant", "fibrillation")
+_TYPED = ("device", "complaints", "medication")
+
+
+def with_current_facts(recipe: Recipe, examination: Examination) -> Recipe:
+    """The recipe, brought up to date with the patient's card and the examination's details."""
+    patient, age = examination.patient, examination.age
+    circumstances = Circumstances(
+        posture=cast(Posture, examination.posture) or None,
+        flags=tuple(flag for flag in _FLAGS if patient.had(f"has_{flag}", examination.recorded_at)),
+        systolic_mmhg=examination.systolic_mmhg,
+        diastolic_mmhg=examination.diastolic_mmhg,
+        height_cm=examination.height_cm,
+        weight_kg=examination.weight_kg,
+    )
+    return replace(
+        recipe,
+        age=age if age >= 0 else None,
+        sex=cast(Sex, patient.sex),
+        circumstances=circumstances,
+        started_at=timezone.make_naive(examination.recorded_at) if examination.time_is_known else None,
+    )
+
+
+def is_outdated(examination: Examination) -> bool:
+    """Whether the patient's card has changed in a way that bears on the result."""
+    recipe = examination.analysis.recipe
+    return replace(with_current_facts(recipe, examination), started_at=recipe.started_at) != recipe
+
+
+def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str, object]) -> set[str]:
+    """Compare the examination with the recipe and the other facts that were signed or decided on.
+
+    Analysis options are left out: they choose among views of one result.
+    """
+    then = _of_recipe(recipe) | dict(others)
+    now = _of_recipe(with_current_facts(examination.analysis.recipe, examination)) | {
+        "birth_date": examination.patient.birth_date,
+        "purpose": examination.purpose,
+        "recorded_at": timezone.make_naive(examination.recorded_at),
+        **{fact: getattr(examination, fact) for fact in _TYPED},
+    }
+    changed = {fact for fact in then.keys() & now.keys() if _plain(then[fact]) != _plain(now[fact])}
+    if not examination.revision:
+        changed.discard("recorded_at")  # Nobody edited it, so the server's time zone is what changed.
+    if changed & {"birth_date", "recorded_at"}:
+        changed.discard("age")
+    printed = then.keys() & {"name", "employment"}
+    return changed | {fact for fact in printed if examination.patient.was_mistaken(fact, then[fact])}
+
+
+def _of_recipe(recipe: Recipe) -> dict[str, object]:
+    body = recipe.circumstances
+    return {
+        "age": recipe.age,
+        "sex": recipe.sex,
+        "conditions": body.flags,
+        "posture": body.posture,
+        "pressure": (body.systolic_mmhg, body.diastolic_mmhg),
+        "build": (body.height_cm, body.weight_kg),
+        "corrections": recipe.corrections,
+        "sinus_confirmed": recipe.sinus_confirmed,
+        "trial": recipe.trial,
+    }
+
+
+def _plain(value: object) -> object:
+    """A browser sends a text back with other line ends."""
+    return value.split() if isinstance(value, str) else value

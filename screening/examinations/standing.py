@@ -1,0 +1,94 @@
+"""An examination's standing: how urgent it is, why, and what it still owes. `settling.py` works it out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self, TypeAlias
+
+from django.utils.translation import gettext_lazy as _
+
+from screening.examinations import grounds
+from screening.examinations.grounds import Urgency
+
+Debt: TypeAlias = Literal["signature", "decision", "review", "follow_up"]
+
+FACT_NAMES = {
+    "person": _("whose record it is"),
+    "name": _("the name"),
+    "birth_date": _("the date of birth"),
+    "age": _("the age"),
+    "sex": _("the sex"),
+    "employment": _("the place of work"),
+    "conditions": _("the heart conditions"),
+    "purpose": _("the purpose"),
+    "recorded_at": _("the date or time"),
+    "posture": _("the posture"),
+    "device": _("the device"),
+    "complaints": _("the complaints"),
+    "medication": _("the medication"),
+    "pressure": _("the pressure"),
+    "build": _("the height or weight"),
+    "corrections": _("the edits of the record"),
+    "sinus_confirmed": _("the confirmation of the rhythm"),
+    "trial": _("the stages of the test"),
+    "result": _("the result"),
+    "key": _("the signing key, which was already revoked"),
+}
+"""What a signature or a decision can rest on."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    grounds: tuple[str, ...] = ()
+    """The findings of the latest finished analysis, gravest first."""
+    lowered: tuple[str, ...] = ()
+    """Findings that someone other than a physician removed. They count until a physician has reviewed them."""
+    owed: tuple[Debt, ...] = ()
+    changed_since_signing: tuple[str, ...] = ()
+    changed_since_decision: tuple[str, ...] = ()
+    """Both hold keys of `FACT_NAMES`."""
+    is_repeated: bool = False
+    """The record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any] | None) -> Self:
+        fields: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in (data or {}).items()}
+        return cls(**fields)
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: list(v) if isinstance(v, tuple) else v for key, v in vars(self).items() if v}
+
+    @property
+    def urgency(self) -> Urgency:
+        return grounds.urgency_of([*self.grounds, *self.lowered])
+
+    @property
+    def awaits_physician(self) -> bool:
+        return "signature" in self.owed or "review" in self.owed
+
+    @property
+    def lowered_sentences(self) -> list[str]:
+        return [grounds.sentence(ground) for ground in self.lowered]
+
+    @property
+    def lowered_labels(self) -> list[str]:
+        return list(dict.fromkeys(map(grounds.label, self.lowered)))
+
+    @property
+    def tags(self) -> list[tuple[str, bool]]:
+        """Labels of the grounds that a zone does not show, each with whether it is yellow or worse."""
+        beside = (ground for ground in self.grounds if ground not in grounds.ZONES)
+        return list({grounds.label(one): grounds.urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
+
+    @property
+    def outranks_zone(self) -> bool:
+        """Whether a finding is graver than the zone, whose colour would then mislead."""
+        zone = grounds.urgency_of(ground for ground in self.grounds if ground in grounds.ZONES)
+        return "unfinished" in self.grounds or self.urgency < min(zone, Urgency.OTHER)
+
+    @property
+    def signing_changes(self) -> str:
+        return ", ".join(str(FACT_NAMES[fact]) for fact in self.changed_since_signing)
+
+    @property
+    def decision_changes(self) -> str:
+        return ", ".join(str(FACT_NAMES[fact]) for fact in self.changed_since_decision)
