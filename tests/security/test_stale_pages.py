@@ -122,6 +122,7 @@ def test_a_stale_consent_lifts_no_refusal_until_the_refusal_was_shown(clinic, pa
     record(clinic, patient, "no", matters=["processing"])
     refused = clinic.operator.post(url, stale)
     assert "A refusal was recorded after you opened the page" in text_of(refused)
+    assert "Consent refused or withdrawn on" in text_of(refused)
     assert list(patient.consents.values_list("matter", "given")) == [("processing", False)]
     clinic.operator.post(url, fields | hidden_fields(refused))
     assert Consents.of(patient).withdrawn == []
