@@ -15,6 +15,7 @@ from http import HTTPStatus
 from time import sleep
 
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.messages.storage.base import BaseStorage, Message
 from django.contrib.messages.storage.cookie import MessageDecoder, MessageEncoder
@@ -111,7 +112,8 @@ def _is_page_form(request: HttpRequest) -> bool:
         and "HX-Request" not in request.headers
         and request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate"
         and not (request.resolver_match and request.resolver_match.url_name in REPEATABLE)
-        and "csrfmiddlewaretoken" in request.POST
+        # A program may copy the cookie's unmasked token, which is the same for every page.
+        and request.POST.get("csrfmiddlewaretoken") not in (None, request.COOKIES.get(settings.CSRF_COOKIE_NAME))
         and request.user.is_authenticated
     )
 

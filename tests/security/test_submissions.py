@@ -121,6 +121,12 @@ def test_a_script_may_repeat_its_request(clinic, form, headers):
     assert len(ACTED) == 2
 
 
+def test_a_program_that_copies_the_cookies_token_may_repeat_its_request(clinic, form):
+    for _ in range(2):
+        clinic.operator.post("/act/", form | {"csrfmiddlewaretoken": clinic.operator.cookies["csrftoken"].value})
+    assert len(ACTED) == 2
+
+
 def test_the_language_can_be_switched_again_from_one_page(clinic, form):
     for language in ("ru", "en", "ru"):
         response = clinic.operator.post("/language/", form | {"language": language})
