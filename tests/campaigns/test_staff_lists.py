@@ -157,6 +157,13 @@ def test_a_name_in_one_column(written, parts):
     assert people(f"Full name;Birth date;Gender\n{written};1984-03-02;M")[0][:3] == parts
 
 
+@pytest.mark.parametrize(
+    "written", ["12 000", "12\u00a0000", "12,000", "12.000", "12000.0", "1.2000E+04", "１２０００"]
+)
+def test_a_personnel_number_as_spreadsheets_format_it(written):
+    assert people(f"ФИО;Дата рождения;Таб. №\nЁлкин Пётр Ильич;02.03.1984;{written}")[0][5] == "12000"
+
+
 def test_it_asks_when_names_show_no_order():
     assert read("Full name;Born;Sex\nLi Wei;1984-03-02;M").open_question.field == "names"
 

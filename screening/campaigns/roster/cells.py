@@ -4,7 +4,7 @@ import io
 import re
 import unicodedata
 
-from analysis.readers.sheets import Cell
+from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.folding import fold
 from screening.campaigns.roster.staff_list import MOST_ROWS, CellError
@@ -30,6 +30,10 @@ def as_text(cell: Cell) -> str:
     return "" if text.casefold() in _NOTHING else text
 
 
+def texts_of(row: Row) -> list[str]:
+    return [text for cell in row.cells if (text := as_text(cell))]
+
+
 def sex(cell: Cell) -> str:
     text = as_text(cell)
     if text and fold(text).strip(".") not in SEXES:
@@ -39,10 +43,20 @@ def sex(cell: Cell) -> str:
 
 def personnel_number(cell: Cell, width: int = 0) -> str:
     """`="0042"` and `'0042` are how people keep a spreadsheet from dropping the zeros."""
-    text = re.sub(r"""^(?:="(.*)"|'(.*)|(\d+)[.,]0+)$""", r"\1\2\3", as_text(cell))
-    if re.fullmatch(r"\d[.,]\d+E\+\d+", text):
-        raise CellError(_ROUNDED.format(value=text))
+    text = unicodedata.normalize("NFKC", as_text(cell)) if as_text(cell).isdecimal() else as_text(cell)
+    if is_grouped(cell):
+        text = re.sub(r"\D", "", text)
+    text = re.sub(r"""^(?:="(.*)"|'(.*)|(\d+)[.,]0+)$""", r"\1\2\3", text)
+    if exponent := re.fullmatch(r"(\d)[.,](\d+)[Ee]\+(\d{1,3})", text):
+        if len(exponent[2]) != int(exponent[3]):
+            raise CellError(_ROUNDED.format(value=text))
+        text = exponent[1] + exponent[2]
     return text.zfill(width) if text.isdecimal() else text
+
+
+def is_grouped(cell: Cell) -> bool:
+    """Whether a number is written with separators of thousands, as in `12 000` or `1,042`."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2}([ ,.])\d{3}(\1\d{3})*", as_text(cell)))
 
 
 def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:

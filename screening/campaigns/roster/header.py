@@ -57,6 +57,8 @@ class Header:
     """Each field's column, from 1."""
     first_row: int
     """Where the rows below the header begin."""
+    first_number: int = 0
+    """The number of the header's own first row."""
 
 
 def _words(title: str) -> str:
@@ -84,14 +86,14 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     candidates = []
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
         titles = tuple(map(as_text, row.cells))
-        candidates.append(Header(titles, columns_named(titles), at + 1))
+        candidates.append(Header(titles, columns_named(titles), at + 1, row.number))
         below = tuple(map(as_text, rows[at + 1].cells)) if at + 1 < len(rows) else ()
         if columns_named(below) and len(titles) > 1 and len(list(filter(None, below))) > 1:
             width = range(max(len(titles), len(below)))
             both = tuple(as_text(rows[at + 1].cell(n)) or as_text(row.cell(n)) for n in width)
-            candidates.append(Header(both, columns_named(both), at + 2))
+            candidates.append(Header(both, columns_named(both), at + 2, row.number))
     named = [each for each in candidates if len(each.columns) > 1 and {"full_name", "last_name"} & set(each.columns)]
-    return max(named, key=lambda each: (len(each.columns), -each.first_row), default=None)
+    return max(named, key=lambda each: (len(each.columns), -each.first_row, each.first_number), default=None)
 
 
 def guess_header(rows: Sequence[Row]) -> Header:

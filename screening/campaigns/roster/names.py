@@ -11,6 +11,7 @@ LAST_FIRST, FIRST_LAST = "last-first", "first-last"
 _OF_A_SON = re.compile(r"([оеь]вич|ьич|мич|кич|тич|[oe]vich|yich)$|\b(оглы|оглу|улы|уулу|угли)$")
 _OF_A_DAUGHTER = re.compile(r"([ое]вна|ична|[oe]vna|ichna)$|\b(кызы|гызы|кизи)$")
 _SURNAME = re.compile(r"\w{2}([ое]ва?|[иы]н|[сц]к(ий|ая)|нко|[чю]ук|[oe]va?|sk(y|iy|aya)|nko|son)$")
+_RUSSIAN_SURNAME = re.compile(r"\w{2}([ое]ва?|[иы]на?|нко|[чю]ук)$")
 _COMMON_FIRST_NAMES = """
     alice amy andrew ann anna anne barbara bob charles daniel david elizabeth emily emma george helen henry ivan
     jack james jane jennifer john joseph kate laura linda lisa maria mark mary michael olga olivia paul peter
@@ -19,7 +20,11 @@ _COMMON_FIRST_NAMES = """
 """
 _GIVEN = frozenset(_COMMON_FIRST_NAMES.split())
 _PARTICLES = {"van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "ван", "фон", "де", "дер"}
-_PLACE = re.compile(r"\b(цех|отдел|участ|служб|управлен|бухгалт|склад|департ|лаборат|(work)?shop|dep(t|art)|office)")
+_PLACE = re.compile(
+    r"\b(цех[аи]?|отдел([аы]|ени[ея])?|участ(ок|ка)|служб[аы]|управлени[ея]|бухгалтери[яи]|склад[аы]?|департамента?"
+    r"|лаборатори[яи]|корпуса?|бригад[аы]|смен[аы]|филиала?|офиса?|сектора?|групп[аы]|дирекци[яи]|бюро|центра?|завода?"
+    r"|(work)?shop|dept|department|office|division|building|team|branch|unit|plant|warehouse)\b"
+)
 _LATIN_TWINS = str.maketrans("AaBCcEeHKMOoPpTXxyë", "АаВСсЕеНКМОоРрТХхуё")
 _PLAIN_MARKS = str.maketrans("’‘`ʼ‐‑–—", "''''----", "*")
 _NOT_IN_A_NAME = re.compile(r"[^\w\s\u0300-\u036f.,'()-]|[_¼½¾ªº²³¹]")
@@ -70,12 +75,23 @@ def is_initial(word: str) -> bool:
     return len(word.rstrip(".")) == 1
 
 
+def names_a_place(text: str) -> bool:
+    return bool(_PLACE.search(fold(text)))
+
+
 def looks_like_a_person(text: str) -> bool:
     words = _words(_bare(text).replace(",", " "))
     is_names = all(re.fullmatch(r"[^\W\d_]+([-'’ ][^\W\d_]+)*\.?", word) for word in words)
-    if not (is_names and 2 <= len(words) <= 4) or _PLACE.search(fold(text)):
+    if not (is_names and 2 <= len(words) <= 4) or names_a_place(text):
         return False
     return words[1].split()[-1][0].isupper() or bool(sex_by(text))
+
+
+def is_surely_a_person(text: str) -> bool:
+    """Capitals alone fit “Quality Control” too. A patronymic, an initial or a common name does not."""
+    words = _words(fold(_bare(text)).replace(",", " "))
+    has_a_name = any(sex_by(word) or word in _GIVEN or (len(word) == 2 and word[1] == ".") for word in words)
+    return looks_like_a_person(text) and (has_a_name or bool(_RUSSIAN_SURNAME.search(words[0])))
 
 
 def _leaning(full_name: str) -> int:

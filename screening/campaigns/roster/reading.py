@@ -12,7 +12,8 @@ from analysis.text import Text
 from screening.campaigns.roster import dates, names
 from screening.campaigns.roster.cells import as_text, merged_down, shown_widths
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
-from screening.campaigns.roster.rows import Layout, read_lines
+from screening.campaigns.roster.layout import Layout
+from screening.campaigns.roster.rows import read_lines
 from screening.campaigns.roster.staff_list import MOST_ROWS, Answers, StaffList
 
 LARGEST_BYTES = 20 * 2**20
@@ -51,7 +52,7 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
     sheet, questions = _choose_sheet(open_sheets(data), answers.sheet)
     rows = list(islice(sheet.rows(), MOST_ROWS + SEARCHED_ROWS))
     header = find_header(rows) or guess_header(rows)
-    rows = rows[header.first_row :]
+    above, rows = rows[: header.first_row], rows[header.first_row :]
     if not 0 < len(rows) <= MOST_ROWS:
         raise ReadError(_TOO_LARGE if rows else _EMPTY)
     chosen = header.columns | answers.columns
@@ -77,8 +78,13 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
         else set()
     )
     widths = _number_widths(data, sheet, rows, columns.get("personnel_number"))
-    layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, merged, today)
-    return StaffList(header.titles, columns, tuple(questions), read_lines(rows, layout))
+    end = above[-1].number if above else 0
+    layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, merged, today, end)
+    lines = read_lines([*above, *rows], layout, answers.rows)
+    idle = {line.number for line in lines if line.number <= end and not (line.person or line.problems or line.heading)}
+    titles = tuple(line for line in lines if line.number in idle and line.number < header.first_number)
+    kept = tuple(line for line in lines if line.number not in idle)
+    return StaffList(header.titles, columns, tuple(questions), kept, titles)
 
 
 def _question(field: str, text: Text, options: tuple[Option, ...], given: str, found: str | None) -> Question:

@@ -1,28 +1,23 @@
-"""The rows below the header, as people."""
+"""The rows of a staff list, as people."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from analysis.readers.sheets import Cell, Row
+from analysis.readers.sheets import Row
 from analysis.text import Text
 from patients.folding import fold
 from screening.campaigns.roster import cells, dates, names
-from screening.campaigns.roster.cells import as_text, number_key
-from screening.campaigns.roster.header import FIELDS, columns_named
-from screening.campaigns.roster.staff_list import CellError, Line, Person
+from screening.campaigns.roster.cells import as_text, number_key, texts_of
+from screening.campaigns.roster.header import FIELDS
+from screening.campaigns.roster.kinds import heading_in, kinds_of
+from screening.campaigns.roster.layout import Layout
+from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, Line, Person, RowKind
 
 T = TypeVar("T")
 
-USUAL_AGES = range(14, 91)
 LONGEST = {"last_name": 100, "first_name": 100, "middle_name": 100, "personnel_number": 40, "department": 200}
-_CLOSING = re.compile(
-    r"^(итого|всего|количество|численность|(grand |sub ?)?total|count|signature|prepared|approved|generated|exported"
-    r"|подпись|исполнитель|исп\.|составил|утвержда|дата|м\. ?п\.|начальник|руководитель|директор|главный"
-    r"|стр\.|page)\b|__"
-)
 _DITTO = re.compile(r'[-—– ]*(//|["“”»]|то ?же|ditto|same)[-—– ]*')
 
 _NO_SEX = Text("The sex is missing.", "Не указан пол.")
@@ -31,67 +26,35 @@ _SEX_DOUBTED = Text("The sex does not agree with the patronymic.", "Пол не 
 _UNUSUAL_AGE = Text(
     "An unusual age for an employee: check the year.", "Необычный для работника возраст: проверьте год."
 )
+_UNGROUPED = Text("The personnel number is read as {number}.", "Табельный номер прочитан как {number}.")
 _TOO_LONG = Text("“{field}” is longer than {limit} characters.", "Поле «{field}» длиннее {limit} знаков.")
-_REPEATS = Text("The same person as in row {row}.", "Тот же человек, что и в строке {row}.")
+REPEATS = Text("The same person as in row {row}.", "Тот же человек, что и в строке {row}.")
 _NUMBER_TAKEN = Text(
     "Row {row} gives the same personnel number to another person.",
     "В строке {row} тот же табельный номер у другого человека.",
 )
 
 
-@dataclass(frozen=True)
-class Layout:
-    columns: Mapping[str, int]
-    dates: str
-    names: str
-    number_widths: Mapping[int, int]
-    merged_rows: set[int]
-    """Those whose department is the one above."""
-    today: date
-
-    def cell(self, row: Row, name: str) -> Cell:
-        return row.cell(self.columns[name] - 1) if name in self.columns else ""
-
-    def text(self, row: Row, name: str) -> str:
-        return as_text(self.cell(row, name))
-
-    def name(self, row: Row) -> str:
-        parts = ("full_name",) if "full_name" in self.columns else ("last_name", "first_name", "middle_name")
-        return " ".join(filter(None, (self.text(row, part) for part in parts)))
+def read_lines(rows: Iterable[Row], layout: Layout, chosen: Mapping[int, str] | None = None) -> tuple[Line, ...]:
+    """Return a line for each row that holds something. `chosen` has the user's decisions, by row number."""
+    return tuple(_without_repeats(_lines([row for row in rows if texts_of(row)], layout, chosen or {})))
 
 
-def read_lines(rows: Iterable[Row], layout: Layout) -> tuple[Line, ...]:
-    return tuple(_without_repeats(_lines(rows, layout)))
-
-
-def _lines(rows: Iterable[Row], layout: Layout) -> Iterator[Line]:
+def _lines(rows: Sequence[Row], layout: Layout, chosen: Mapping[int, str]) -> Iterator[Line]:
+    kinds = kinds_of(rows, layout, chosen)
     heading = department = ""
     for row in rows:
-        texts = [text for cell in row.cells if (text := as_text(cell))]
-        line = Line(row.number, " · ".join(texts)[:200])
-        if _is_about_a_person(row, texts, layout):
-            stated = layout.text(row, "department")
-            if not (row.number in layout.merged_rows or _DITTO.fullmatch(fold(stated))):
-                department = stated or heading
-            yield _with_person(line, row, layout, department)
+        line = Line(row.number, " · ".join(texts_of(row))[:200], choice=chosen.get(row.number, ""))
+        stated = layout.text(row, "department")
+        is_filled_down = row.number in layout.merged_rows or _DITTO.fullmatch(fold(stated))
+        if kinds[row.number] == RowKind.HEADING:
+            heading = department = heading_in(row)
+            yield replace(line, heading=heading)
             continue
-        # A list with no column for departments often has a row above each of them.
-        if len(texts) == 1 and "department" not in layout.columns and not _CLOSING.search(fold(texts[0])):
-            heading = re.sub(r"(?i)^(подразделение|department):\s*", "", texts[0])
-        if texts:
-            yield line
-
-
-def _is_about_a_person(row: Row, texts: list[str], layout: Layout) -> bool:
-    """False for a total, a signature, a heading, the columns' numbers and the header repeated on a new page."""
-    name, has_date = layout.name(row), dates.looks_like_a_date(layout.cell(row, "birth_date"))
-    if has_date and names.looks_like_a_person(name):
-        return True
-    if not texts or any(_CLOSING.search(fold(text)) for text in (texts[0], name)):
-        return False
-    if len(columns_named(texts)) > 1 or all(text.isdecimal() and len(text) < 3 for text in texts):
-        return False
-    return len(texts) > 1 or names.looks_like_a_person(name)
+        # A person whom the user leaves out may still hold the top of a merged cell.
+        if not is_filled_down and (kinds[row.number] == RowKind.PERSON or line.choice):
+            department = stated or heading
+        yield _with_person(line, row, layout, department) if kinds[row.number] == RowKind.PERSON else line
 
 
 def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
@@ -111,7 +74,8 @@ def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
     born = attempt(dates.birth_date, layout.cell(row, "birth_date"), layout.dates, layout.today)
     stated = attempt(cells.sex, layout.cell(row, "sex"))
     width = layout.number_widths.get(row.number, 0)
-    number = attempt(cells.personnel_number, layout.cell(row, "personnel_number"), width)
+    written = layout.cell(row, "personnel_number")
+    number = attempt(cells.personnel_number, written, width)
     implied = names.sex_by(name[2]) if name else ""
     if stated == "" and not implied:
         problems.append(_NO_SEX)
@@ -125,6 +89,7 @@ def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
     remarks = (
         (_SEX_INFERRED, not stated and "sex" in layout.columns),
         (_SEX_DOUBTED, implied and person.sex != implied),
+        (_UNGROUPED.format(number=number), cells.is_grouped(written) and " " not in as_text(written)),
         (_UNUSUAL_AGE, layout.today.year - born.year not in USUAL_AGES),
     )
     return replace(line, person=person, remarks=tuple(text for text, applies in remarks if applies))
@@ -141,9 +106,9 @@ def _without_repeats(lines: Iterable[Line]) -> Iterator[Line]:
         key = number_key(line.person.personnel_number) or identity
         row, holder = seen.setdefault(key, (line.number, identity))
         seen.setdefault(identity, (line.number, identity))
-        if row == line.number:
+        if row == line.number or (key == identity and line.choice not in ("", RowKind.PERSON)):
             yield line
         elif holder == identity:
-            yield replace(line, person=None, remarks=(_REPEATS.format(row=row),))
+            yield replace(line, person=None, remarks=(REPEATS.format(row=row),), repeats=row)
         else:
             yield replace(line, person=None, problems=(_NUMBER_TAKEN.format(row=row),))

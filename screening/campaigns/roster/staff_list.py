@@ -1,12 +1,29 @@
 """What goes into the reading of a staff list, and what comes out."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
 
 from analysis.reading import Question
 from analysis.text import Text
 
 MOST_ROWS = 50_000
+USUAL_AGES = range(14, 91)
+NEW_CARD, SAME_CARD, UPDATE_CARD = "new", "same", "update"
+"""A person's choices. The last two take a card's id after a colon: one leaves the card's name, date of birth, sex and
+number alone, and the other writes the row over them."""
+
+
+class RowKind(StrEnum):
+    PERSON = "person"
+    HEADING = "heading"
+    SKIP = "skip"
+
+
+def is_a_choice(text: str) -> bool:
+    card = re.fullmatch(rf"({SAME_CARD}|{UPDATE_CARD}):[0-9a-f]{{8}}(-[0-9a-f]{{4}}){{3}}-[0-9a-f]{{12}}", text)
+    return bool(card) or text in (*RowKind, NEW_CARD)
 
 
 @dataclass(frozen=True)
@@ -20,6 +37,8 @@ class Answers:
     """`last-first` or `first-last`."""
     columns: dict[str, int] = field(default_factory=dict)
     """A field's column, from 1; 0 for none."""
+    rows: dict[int, str] = field(default_factory=dict)
+    """By a row's number, what it is: a `RowKind`, or a person's choice of card."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +58,19 @@ class Person:
 
 @dataclass(frozen=True)
 class Line:
-    """A row below the header: a person, a person's row with problems, or neither, such as a total."""
+    """A row: a person, a person's row with problems, a heading, or none of them, such as a total."""
 
     number: int
     text: str
     person: Person | None = None
     problems: tuple[Text, ...] = ()
     remarks: tuple[Text, ...] = ()
+    heading: str = ""
+    """The department that it names for the rows below."""
+    repeats: int | None = None
+    """The row that has this person already."""
+    choice: str = ""
+    """The user's decision, from `Answers.rows`."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +80,17 @@ class StaffList:
     questions: tuple[Question, ...]
     lines: tuple[Line, ...]
     """Empty while a question is open."""
+    title_lines: tuple[Line, ...] = ()
+    """The rows above the header that are neither a person nor a heading."""
+
+    @property
+    def sheet(self) -> str:
+        """The name of the sheet that was read, where the file has several."""
+        return next((question.answer or "" for question in self.questions if question.field == "sheet"), "")
+
+    @property
+    def all_lines(self) -> list[Line]:
+        return sorted((*self.title_lines, *self.lines), key=lambda line: line.number)
 
     @property
     def open_question(self) -> Question | None:
