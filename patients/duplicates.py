@@ -2,6 +2,7 @@
 
 from datetime import date
 from difflib import SequenceMatcher
+from typing import Protocol
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
@@ -13,34 +14,62 @@ ALIKE = 0.85
 """How similar two spellings of a name must be: one wrong letter in a short name passes."""
 
 
+class Named(Protocol):
+    """A card, or a person in a list."""
+
+    @property
+    def last_name(self) -> str: ...
+    @property
+    def first_name(self) -> str: ...
+    @property
+    def middle_name(self) -> str: ...
+    @property
+    def birth_date(self) -> date: ...
+
+
 def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient]:
     """Those born on the same day with a like name, and namesakes whose birth date is one slip away."""
-    namesake = Q(search_text__startswith=fold(f"{person.last_name} {person.first_name}"))
+    namesake = Q(search_text__startswith=fold(f"{person.last_name} {person.first_name}").rstrip("."))
     same_day = Q(birth_date=person.birth_date)
     # A list with made-up dates can give thousands one birthday, so the likeliest come first.
     likeliest = (ExpressionWrapper(sign, BooleanField()).desc() for sign in (same_day, namesake))
     candidates = among.filter(same_day | namesake).exclude(id=person.id).order_by(*likeliest)
     return [
-        other for other in candidates.select_related("employer")[:MOST_COMPARED] if _may_be_one_person(person, other)
+        other for other in candidates.select_related("employer")[:MOST_COMPARED] if may_be_one_person(person, other)
     ]
 
 
-def _may_be_one_person(one: Patient, other: Patient) -> bool:
+def may_be_one_person(one: Named, other: Named) -> bool:
+    """Whether the two differ by no more than a slip in the date, or a misspelt, shortened or changed name."""
     if one.birth_date != other.birth_date:
-        return fold(one.full_name) == fold(other.full_name) and _one_slip_apart(one.birth_date, other.birth_date)
+        return names_agree(one, other) and one_slip_apart(one.birth_date, other.birth_date)
+    if fold(one.last_name) == fold(other.last_name) and parts_agree(one.first_name, other.first_name):
+        return True
     name = fold(f"{one.last_name} {one.first_name}")
     either_order = (f"{other.last_name} {other.first_name}", f"{other.first_name} {other.last_name}")
     matchers = (SequenceMatcher(None, name, fold(spelling)) for spelling in either_order)
     if any(matcher.quick_ratio() >= ALIKE and matcher.ratio() >= ALIKE for matcher in matchers):
         return True
     # A changed surname leaves the first name and the patronymic.
-    return bool(one.middle_name) and _given_names(one) == _given_names(other)
+    return bool(one.middle_name and other.middle_name) and given_names_agree(one, other)
 
 
-def _given_names(person: Patient) -> str:
-    return fold(f"{person.first_name} {person.middle_name}")
+def names_agree(one: Named, other: Named) -> bool:
+    """Whether two names are the same but for initials or a missing patronymic."""
+    return fold(one.last_name) == fold(other.last_name) and given_names_agree(one, other)
 
 
-def _one_slip_apart(one: date, other: date) -> bool:
+def given_names_agree(one: Named, other: Named) -> bool:
+    return parts_agree(one.first_name, other.first_name) and parts_agree(one.middle_name, other.middle_name)
+
+
+def parts_agree(one: str, other: str) -> bool:
+    """Whether two spellings may be one part of a name, when either may be an initial or missing."""
+    shorter, longer = sorted((fold(one).rstrip("."), fold(other).rstrip(".")), key=len)
+    return shorter == longer or (len(shorter) <= 1 and longer.startswith(shorter))
+
+
+def one_slip_apart(one: date, other: date) -> bool:
+    """Whether only the day, the month or the year differs, or the day and the month are swapped."""
     same_parts = (one.year == other.year) + (one.month == other.month) + (one.day == other.day)
     return same_parts == 2 or (one.year, one.month, one.day) == (other.year, other.day, other.month)

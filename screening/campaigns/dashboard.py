@@ -53,6 +53,11 @@ class Dashboard:
         return dict(shipped_norms().zone_shares_pct[self.totals.scale]) if self.totals.scale else {}
 
     @property
+    def released_before_note(self) -> str:
+        note = _("People not counted here, because their result was released with another campaign: %(people)d.")
+        return note % {"people": self.totals.released_before}
+
+    @property
     def comparisons(self) -> list[tuple[str, dict[str, float], str]]:
         """This campaign's shares of the zones, then what they can be set against."""
         shares = [
@@ -86,6 +91,8 @@ class Dashboard:
                 yield title, line.name, *_cells(line)
         if self.healthy_pct:
             yield _("Expected in healthy people"), *[None] * 7, *(self.healthy_pct[zone] for zone in ZONES)
+        if self.totals.released_before:
+            yield (self.released_before_note,)
         if not self.campaign.released_at:
             yield (_("Draft: these totals have not been released to the employer."),)
         if self.totals.simulated:

@@ -13,6 +13,7 @@ from screening.campaigns.roster.header import FIELDS
 from screening.examinations.models import Posture
 
 YEARS = range(1990, 2200)
+DAYS = ("starts_on", "ends_on")
 
 
 class CampaignForm(RevisedForm[Campaign]):
@@ -36,12 +37,16 @@ class CampaignForm(RevisedForm[Campaign]):
             # A wrong employer can be put right until it has people.
             if self.instance.released_at or self.instance.entries.exists():
                 del self.fields["employer_name"]
+        if self.instance.released_at:
+            for name in DAYS:
+                del self.fields[name]
 
     def clean(self) -> dict[str, Any]:
-        first, last = self.cleaned_data.get("starts_on"), self.cleaned_data.get("ends_on")
-        if first and last and (first.year not in YEARS or last.year not in YEARS):
-            self.add_error(None, _("Check the years."))
-        elif first and last and last < first:
+        for name in DAYS:
+            if (day := self.cleaned_data.get(name)) and day.year not in YEARS:
+                self.add_error(name, _("Check the year: it is read as %(year)04d.") % {"year": day.year})
+        first, last = map(self.cleaned_data.get, DAYS)
+        if first and last and last < first:
             self.add_error("ends_on", _("The last day is before the first."))
         return self.cleaned_data
 

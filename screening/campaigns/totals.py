@@ -5,20 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
-from typing import cast
+from typing import Any, cast
+from uuid import UUID
 
 from django.core.cache import cache
 from django.db import transaction
-from django.db.models import Case, Count, F, Value, When
+from django.db.models import Case, Count, F, QuerySet, Subquery, Value, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
 from analysis.assessment import Scoring
 from patients.audit import audit
-from patients.models import Action, Staff
+from patients.models import Action, Organization, Staff
 from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
-from screening.campaigns.models import Campaign
+from screening.campaigns.models import Campaign, ReleasedResult
 from screening.campaigns.progress import ZONES, examinations_within, of_the_latest, with_outcomes
 from screening.examinations.models import ScoringPolicy
 from screening.jobs.models import PENDING
@@ -63,6 +64,8 @@ class Totals:
     simulated: bool
     guarded: bool
     """Whether small groups are hidden."""
+    released_before: int = 0
+    """People who are in none of these figures, because another campaign has released their result."""
 
 
 TOTALS = TypeAdapter(Totals)
@@ -72,22 +75,33 @@ class ReleaseError(Exception):
     """The message is for the user. Nothing has been released."""
 
 
+class ReleasedBeforeError(ReleaseError):
+    """Some results are in another release, and the user has not yet agreed to leave those people out."""
+
+    def __init__(self, people: int) -> None:
+        super().__init__(_("Nothing is released yet: some results were released with another campaign."))
+        self.people = people
+
+
 def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
     """Clinical staff see everything, but what they hand to the employer hides what the employer's own view hides."""
     if staff.is_clinical and not to_hand_over:
         return count_totals(campaign, guarded=False)
     if campaign.released_totals:
         return TOTALS.validate_python(campaign.released_totals)
-    totals = count_totals(campaign, guarded=True)
     if staff.is_clinical:
-        return totals
+        return count_totals(campaign, guarded=True)
     # Zones that moved as each person was examined, or taken off the roster, would name that person's. An administrator
     # knows the roster, so is told no more than the employer.
+    totals = _totals(campaign, _outcomes_by_cell(campaign), guarded=True)
     return replace(totals, overall=totals.overall and replace(totals.overall, zones=None), groups={})
 
 
 def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
     """The same, to set beside a later campaign's. A clinician's may be some minutes old."""
+    if to_hand_over and not previous.released_totals:
+        # The later campaign's files may be final, and would carry this one's draft to the employer.
+        return Totals(None, {}, "", simulated=False, guarded=True)
     count = partial(totals_for, previous, staff, to_hand_over=to_hand_over)
     if to_hand_over or not staff.is_clinical or previous.ends_on >= timezone.localdate():
         return count()
@@ -95,20 +109,63 @@ def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool =
 
 
 @transaction.atomic
-def release(campaign: Campaign, staff: Staff) -> None:
-    """It cannot be repeated, so totals that say nothing, or that are about to change by themselves, are refused."""
+def release(campaign: Campaign, staff: Staff, *, leaving_out: int = 0) -> None:
+    """It cannot be repeated, so totals that say nothing, or that are about to change by themselves, are refused.
+
+    `leaving_out` is the number of people with a result in another release, as the user was told it.
+    """
+    # Releases take turns, so that two cannot count one result. The campaign's own lock holds its dates still.
+    Organization.objects.select_for_update(no_key=True).filter(id=campaign.organization_id).exists()
+    campaign = Campaign.objects.select_for_update(no_key=True).get(id=campaign.id)
+    if campaign.released_at:
+        return
     if campaign.files.filter(status__in=PENDING).exists() or with_outcomes(campaign).filter(outcome="pending").exists():
         raise ReleaseError(_("Some records are still being analysed. Release the totals when they are done."))
-    totals = count_totals(campaign, guarded=True)
+    totals, counted = _guarded_totals(campaign)
     if not (totals.overall and totals.overall.zones):
+        if totals.released_before:
+            raise ReleaseError(
+                _(
+                    "These totals cannot be released. Fewer than ten of the results are new: the others were released "
+                    "with another campaign, and the difference between the two would show single people's zones."
+                )
+            )
         raise ReleaseError(_("Fewer than ten people have a result, so there is nothing to release yet."))
-    unreleased = Campaign.objects.filter(id=campaign.id, released_at=None)
-    if unreleased.update(released_at=timezone.now(), released_totals=TOTALS.dump_python(totals, mode="json")):
-        audit(staff, Action.EXPORTED, campaign)
+    if totals.released_before not in (0, leaving_out):
+        raise ReleasedBeforeError(totals.released_before)
+    campaign.released_at, campaign.released_totals = timezone.now(), TOTALS.dump_python(totals, mode="json")
+    campaign.revision += 1
+    campaign.save(update_fields=["released_at", "released_totals", "revision"])
+    results = [ReleasedResult(campaign=campaign, examination_id=id) for id in counted]
+    ReleasedResult.objects.bulk_create(results, batch_size=500)
+    audit(staff, Action.EXPORTED, campaign)
 
 
 def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
-    cells = _outcomes_by_cell(campaign)
+    return _guarded_totals(campaign)[0] if guarded else _totals(campaign, _outcomes_by_cell(campaign), guarded=False)
+
+
+def _guarded_totals(campaign: Campaign) -> tuple[Totals, list[UUID]]:
+    """Return the totals that may leave the clinic, and the examinations that they count.
+
+    No examination is in two releases, so no sum or difference of campaigns cancels one, whatever becomes of rosters,
+    departments, dates and cards. Within one release, `hidden_groups` does the same for its rows.
+    """
+    others = ReleasedResult.objects.filter(campaign__organization=campaign.organization_id).exclude(campaign=campaign)
+    released = set(others.filter(examination__in=examinations_within(campaign)).values_list("examination", flat=True))
+    cells: dict[Cell, Counter[str]] = defaultdict(Counter)
+    counted, left_out = [], 0
+    for department, age, sex, outcome, examination in _roster_rows(campaign, of_the_latest(campaign, F("id"))):
+        if examination in released:
+            left_out += 1
+            continue
+        cells[department or "", age, sex][outcome] += 1
+        if examination:
+            counted.append(examination)
+    return replace(_totals(campaign, cells, guarded=True), released_before=left_out), counted
+
+
+def _totals(campaign: Campaign, cells: Mapping[Cell, Counter[str]], *, guarded: bool) -> Totals:
     assessed = {cell: sum(outcomes[zone] for zone in ZONES) for cell, outcomes in cells.items()}
     on_roster = {cell: outcomes.total() for cell, outcomes in cells.items()}
     hidden = hidden_groups(assessed, on_roster) if guarded else [set(), set(), set()]
@@ -143,19 +200,22 @@ def _figures(outcomes: Mapping[str, int]) -> Figures:
 
 
 def _outcomes_by_cell(campaign: Campaign) -> dict[Cell, Counter[str]]:
+    cells: dict[Cell, Counter[str]] = defaultdict(Counter)
+    for department, age, sex, outcome, count in _roster_rows(campaign).annotate(Count("id")):
+        cells[department or "", age, sex][outcome] += count
+    return cells
+
+
+def _roster_rows(campaign: Campaign, *more: Subquery) -> QuerySet[Any, tuple[Any, ...]]:
+    """Return each person's department, age band, sex and outcome, and any further values."""
     band = Case(
         *(
             When(patient__birth_date__gt=_years_before(campaign.starts_on, age), then=Value(name))
             for name, age in AGE_BANDS.items()
         )
     )
-    rows = (
-        with_outcomes(campaign).annotate(band=band).values_list("department__name", "band", "patient__sex", "outcome")
-    )
-    cells: dict[Cell, Counter[str]] = defaultdict(Counter)
-    for department, age, sex, outcome, count in rows.annotate(Count("id")):
-        cells[department or "", age, sex][outcome] += count
-    return cells
+    roster: QuerySet[Any] = with_outcomes(campaign).annotate(band=band)
+    return roster.values_list("department__name", "band", "patient__sex", "outcome", *more)
 
 
 def _years_before(day: date, years: int) -> date:

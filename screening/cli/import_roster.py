@@ -1,20 +1,26 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from analysis.reading import ReadError
+from analysis.text import Text
 from patients.folding import fold
 from screening.campaigns.roster import Answers, Line, dates, names, read_staff_list
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.reading import LARGEST_BYTES
+from screening.campaigns.roster.staff_list import RowKind, is_a_choice
 from screening.cli.refusal import RefusalError
 
+if TYPE_CHECKING:
+    from screening.campaigns.planning import Step
+
 LONGEST_NAME = 200
+CHOICES = "person, heading, skip, new, same:CARD or update:CARD"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--dates", default="", choices=(dates.DAY_FIRST, dates.MONTH_FIRST))
     group.add_argument("--names", default="", choices=(names.LAST_FIRST, names.FIRST_LAST))
     group.add_argument("--column", action="append", default=[], metavar="FIELD=N", help=f"from 1; {', '.join(FIELDS)}")
+    group.add_argument("--row", action="append", default=[], metavar="N=CHOICE", help=f"overrule row N: {CHOICES}")
     parser.epilog = (
         "Exit status: 0; 1 when some rows were left out, each named on standard error; 2 for a refused file."
     )
@@ -40,8 +47,7 @@ def run(arguments: Namespace) -> int:
     if arguments.organization:
         lines = _import(lines, arguments)
     for line in lines:
-        for text in (*line.problems, *line.remarks):
-            print(f"Row {line.number}{', left out' * bool(line.problems)}: {text.en}", file=sys.stderr)
+        _report(line)
         if line.person and arguments.json:
             print(json.dumps(asdict(line.person), ensure_ascii=False, default=date.isoformat))
         elif line.person and arguments.dry_run:
@@ -49,11 +55,42 @@ def run(arguments: Namespace) -> int:
     return int(any(line.problems for line in lines))
 
 
+def _report(line: Line) -> None:
+    """Name on standard error a row that is not imported, or that has a remark."""
+    notes = [text.en for text in (*line.problems, *line.remarks)]
+    if line.heading:
+        fate, notes = ", a department's heading", [line.heading]
+    elif not (line.person or notes):
+        fate, notes = ", left out" if line.choice == RowKind.SKIP else ", no person", [line.text]
+    else:
+        fate = "" if line.person else ", left out"
+    for note in notes:
+        print(f"Row {line.number}{fate}: {note}", file=sys.stderr)
+
+
+def _explained(step: "Step") -> Line:
+    """Return the step's line, with remarks on what happens to its card and on how to settle a doubt."""
+    notes = [f"{title}: {old or 'none'} becomes {new or 'none'}." for _, title, old, new in step.titled_changes]
+    notes += [f"{title}: the card keeps {old}, although the list has {new}." for _, title, old, new in step.titled_kept]
+    row = f"--row {step.line.number}"
+    for card in (*step.candidates, *([step.patient] if step.kept and step.patient else [])):
+        about = ", ".join(str(part) for part in (card, card.birth_date, card.personnel_number, card.employer) if part)
+        notes.append(f"To write the row over the card of {about}, pass {row}=update:{card.id}")
+    if step.in_doubt:
+        notes += ["With same: in place of update:, the card stays as it is."] * bool(step.candidates)
+        notes.append(f"For a new person, pass {row}=new")
+    return replace(step.line, remarks=(*step.line.remarks, *(Text(note, note) for note in notes)))
+
+
 def _read(arguments: Namespace) -> Sequence[Line]:
     columns = dict(given.partition("=")[::2] for given in arguments.column)
     if not all(name in FIELDS and number.isdecimal() for name, number in columns.items()):
         raise RefusalError(f"--column takes FIELD=N, such as birth_date=3. The fields are {', '.join(FIELDS)}.")
-    answers = Answers(arguments.sheet, arguments.dates, arguments.names, {name: int(n) for name, n in columns.items()})
+    rows = dict(given.partition("=")[::2] for given in getattr(arguments, "row", ()))
+    if not all(number.isdecimal() and is_a_choice(choice) for number, choice in rows.items()):
+        raise RefusalError(f"--row takes N=CHOICE, such as 7=heading. The choices are {CHOICES}.")
+    places, choices = {name: int(n) for name, n in columns.items()}, {int(n): choice for n, choice in rows.items()}
+    answers = Answers(arguments.sheet, arguments.dates, arguments.names, places, choices)
     try:
         with arguments.file.open("rb") as file:
             staff_list = read_staff_list(file.read(LARGEST_BYTES + 1), answers, datetime.now().astimezone().date())
@@ -64,10 +101,12 @@ def _read(arguments: Namespace) -> Sequence[Line]:
     if question := staff_list.open_question:
         values = " or ".join(option.value for option in question.options) or "FIELD=N, such as birth_date=3"
         raise RefusalError(f"{arguments.file}: {question.text.en} Pass --{question.field} {values}.")
+    if missing := set(choices) - {line.number for line in staff_list.all_lines}:
+        raise RefusalError(f"{arguments.file}: --row {min(missing)} names an empty row or the header.")
     if not any(line.person for line in staff_list.lines):
         first = next((f" Row {line.number}: {line.problems[0].en}" for line in staff_list.lines if line.problems), "")
         raise RefusalError(f"{arguments.file}: no person could be read.{first}")
-    return staff_list.lines
+    return staff_list.all_lines
 
 
 def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
@@ -78,8 +117,9 @@ def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
     from django.utils import timezone
 
     from patients.models import Employer, Organization
-    from screening.campaigns.importing import import_people
+    from screening.campaigns.importing import PlanChangedError, import_people
     from screening.campaigns.models import Campaign
+    from screening.campaigns.planning import tally
 
     organization = Organization.objects.filter(folded_name=fold(arguments.organization)).first()
     if not organization:
@@ -103,8 +143,13 @@ def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
             campaign = Campaign.objects.create(
                 organization=organization, employer=employers[0], name=arguments.campaign, **span
             )
-        steps = import_people(lines, employers[0], campaign, organization)
-    counts = Counter(step.kind for step in steps)
-    summary = "New: {new}; updated: {changed}; unchanged: {same}; left out: {problem}.".format_map(counts)
-    print(summary, file=sys.stderr if arguments.json else sys.stdout)
-    return [step.line for step in steps]
+        try:
+            steps = import_people(lines, employers[0], campaign, organization)
+        except PlanChangedError as error:
+            raise RefusalError("A card was changed meanwhile, so nothing was imported. Run it again.") from error
+    summary = (
+        "New: {new}; updated: {changed}; unchanged: {same}; left out: {left_out}. "
+        "Headings: {heading}; rows with no person: {other}."
+    )
+    print(summary.format_map(tally(steps)), file=sys.stderr if arguments.json else sys.stdout)
+    return [_explained(step) for step in steps]

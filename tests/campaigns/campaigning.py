@@ -39,3 +39,9 @@ def with_zone(clinic, entry, zone, when=None):
     )
     examination.save()
     return examination
+
+
+def staff_list(*rows):
+    """A file of men, from rows of `name;born;number`."""
+    people = (f"{row};м" if row.count(";") == 2 else row for row in rows)
+    return "\n".join(["ФИО;Дата рождения;Таб. №;Пол", *people]).encode()

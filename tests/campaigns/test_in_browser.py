@@ -5,8 +5,9 @@ import io
 import pypdf
 from playwright.sync_api import expect
 
+from tests.campaigns.campaigning import staff_list
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, rr_file
-from tests.servers.browsing import fill, follow, new_page, press, sign_in, type_into
+from tests.servers.browsing import click_through, fill, follow, new_page, press, sign_in, type_into
 
 SURNAMES = "Альфин Бетин Гаммов Дельтин Зетов Йотов Каппин Лямбдин Мюев Ксиев Роев Сигмин".split()  # noqa: SIM905
 STAFF_LIST = "\r\n".join(
@@ -22,6 +23,34 @@ STAFF_LIST = "\r\n".join(
 
 def file(name, content):
     return {"name": name, "mimeType": "text/plain", "buffer": content}
+
+
+def test_a_second_list_is_settled_in_the_preview_and_back_leads_to_the_roster(installation, page):
+    installation.query("from tests.clinic.clinic import Clinic\nClinic('North')")
+    sign_in(page, installation.serve().url, "north administrator", PASSWORD)
+    follow(page, "Campaigns")
+    follow(page, "New campaign")
+    fill(page, name="Autumn", employer_name="North works")
+    press(page, "Go on to the roster")
+
+    def upload(*rows):
+        with page.expect_navigation():
+            page.set_input_files("[name=file]", file("staff.csv", staff_list(*rows)))
+
+    upload("Ёлкин Пётр Ильич;02.03.1984;")
+    press(page, "Import")
+    upload("Сдать до мая", "Ёлкин Пётр Ильич;02.03.1985;")
+    press(page, "Same person: update the card")
+    expect(page.locator("main")).to_contain_text("2 Mar 1984 → 2 Mar 1985")
+    click_through(page.get_by_role("row", name="Department's heading").get_by_role("link", name="Change"))
+    press(page, "Leave it out")
+    press(page, "Import")
+    expect(page.locator("main")).to_contain_text("New: 0; updated: 1")
+    page.go_back()
+    expect(page.locator("main")).to_contain_text("On the roster: 1")
+    page.locator("summary", has_text="Take off the roster").click()
+    press(page, "Take off the roster")
+    expect(page.locator("main")).to_contain_text("Taken off the roster: Ёлкин Пётр Ильич")
 
 
 def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, browser, page):

@@ -46,6 +46,9 @@ class CampaignTotals(Schema):
     scale: str
     simulated: bool
     guarded: bool = Field(description="Whether small groups are hidden, as they are from all but clinical staff.")
+    released_before: int = Field(
+        0, description="People who are in none of these figures, because another campaign has released their result."
+    )
 
 
 class RosterEntry(Schema):

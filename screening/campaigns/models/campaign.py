@@ -96,6 +96,37 @@ class Entry(Owned):
         return f"Roster entry {self.id}"
 
 
+class Listing(Owned):
+    """A person as an employer's staff list wrote them. That row finds its card again after a correction or a merge."""
+
+    owner = "patient__organization"
+    seen_by = (Role.ADMINISTRATOR,)
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="listings")
+    employer = models.ForeignKey(Employer, models.CASCADE)
+    last_name = models.CharField(max_length=100)
+    first_name = models.CharField(max_length=100)
+    middle_name = models.CharField(max_length=100)
+    birth_date = models.DateField()
+    sex = models.CharField(max_length=1)
+    personnel_number = models.CharField(max_length=40)
+
+    def __str__(self) -> str:
+        return f"Listing {self.id}"
+
+
+class ReleasedResult(Owned):
+    """An examination that a campaign's released totals count. No later release counts it again."""
+
+    owner = "campaign__organization"
+
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="released_results")
+    examination = models.ForeignKey("examinations.Examination", models.CASCADE, related_name="releases")
+
+    def __str__(self) -> str:
+        return f"Released result {self.id}"
+
+
 class UploadedList(Owned):
     """An employer's file, kept only between its preview and its import."""
 
@@ -106,6 +137,8 @@ class UploadedList(Owned):
     file_name = models.CharField(max_length=255)
     content = models.BinaryField()
     uploaded_at = models.DateTimeField(default=timezone.now)
+    choices = models.JSONField(default=dict)
+    """The user's decisions about rows: by the sheet's name, then by the row's number."""
 
     def __str__(self) -> str:
         return f"Staff list {self.id}"

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -26,7 +27,8 @@ from screening.typesetting import typeset
 def dashboard(request: StaffRequest, id: UUID) -> HttpResponse:
     shown = Dashboard.of(campaign_or_404(request, id), request.staff)
     audit(request.staff, Action.VIEWED, shown.campaign)
-    return render(request, "campaigns/dashboard.html", {"campaign": shown.campaign, "dashboard": shown})
+    context = {"campaign": shown.campaign, "dashboard": shown, "leaving_out": _leaving_out(request)}
+    return render(request, "campaigns/dashboard.html", context)
 
 
 @require_role(*Role)
@@ -49,8 +51,16 @@ def summary(request: StaffRequest, id: UUID) -> HttpResponse:
 def release(request: StaffRequest, id: UUID) -> HttpResponse:
     campaign = campaign_or_404(request, id)
     try:
-        totals.release(campaign, request.staff)
+        totals.release(campaign, request.staff, leaving_out=_leaving_out(request))
         messages.success(request, _("The employer's viewer now sees these totals."))
+    except totals.ReleasedBeforeError as error:
+        messages.error(request, str(error))
+        return redirect(reverse("campaign", args=[id], query={"leaving_out": error.people}, fragment="release"))
     except totals.ReleaseError as error:
         messages.error(request, str(error))
     return redirect(campaign)
+
+
+def _leaving_out(request: StaffRequest) -> int:
+    given = request.GET.get("leaving_out", "")[:6]
+    return int(given) if given.isdecimal() else 0
