@@ -66,8 +66,10 @@ def test_a_heading_starts_a_department(name, shape):
     assert departments(HEADER, "Цех 1", PETER, shape.format(name), ANNA) == [("Ёлкин", "Цех 1"), ("Жукова", name)]
 
 
-def test_a_heading_may_have_a_note_beside_it():
-    assert departments(HEADER, "Главный корпус;;;;переезжает", PETER) == [("Ёлкин", "Главный корпус")]
+@pytest.mark.parametrize("name", ["Главный корпус", "Цех 1", "Отдел кадров"])
+def test_a_heading_may_have_a_note_beside_it(name):
+    rows = ("Должность;ФИО;Дата рождения;Примечание", f"{name};;;переезжает", "Токарь;Ёлкин Пётр Ильич;02.03.1984")
+    assert departments(*rows) == [("Ёлкин", name)]
 
 
 def test_a_vacancy_does_not_become_a_department():

@@ -81,6 +81,14 @@ def columns_named(titles: Sequence[str]) -> dict[str, int]:
     return found
 
 
+def _continues_a_header(texts: Sequence[str]) -> bool:
+    """“Shop 1” with a note beside it is the first heading, although it reads like the title of a column."""
+    named = columns_named(texts)
+    if list(named) == ["department"] and (named["department"] == 1 or re.search(r"\d", texts[named["department"] - 1])):
+        return False
+    return bool(named) and len(list(filter(None, texts))) > 1
+
+
 def find_header(rows: Sequence[Row]) -> Header | None:
     """The row that names most fields, a name among them. A header may take two rows, as merged cells do."""
     candidates = []
@@ -88,7 +96,7 @@ def find_header(rows: Sequence[Row]) -> Header | None:
         titles = tuple(map(as_text, row.cells))
         candidates.append(Header(titles, columns_named(titles), at + 1, row.number))
         below = tuple(map(as_text, rows[at + 1].cells)) if at + 1 < len(rows) else ()
-        if columns_named(below) and len(titles) > 1 and len(list(filter(None, below))) > 1:
+        if len(titles) > 1 and _continues_a_header(below):
             width = range(max(len(titles), len(below)))
             both = tuple(as_text(rows[at + 1].cell(n)) or as_text(row.cell(n)) for n in width)
             candidates.append(Header(both, columns_named(both), at + 2, row.number))
