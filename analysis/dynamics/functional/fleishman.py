@@ -50,16 +50,23 @@ def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person
         if stage.key in LOADS and share is not None:
             sentence = _RISES if share >= CLEAR_CHANGE else _FALLS if share <= 1 / CLEAR_CHANGE else _STAYS
             sentences.append(sentence.format(stage=stage.name))
-    return Reading((rest, *(measure for measure, _ in found[1:])), tuple(sentences))
+    unreached = (_measure(stage.key, stage.name).of(None, NOT_REACHED) for stage in staged.unreached)
+    return Reading((rest, *(measure for measure, _ in found[1:]), *unreached), tuple(sentences))
+
+
+def _measure(key: str, name: Text) -> Measure:
+    return Measure(f"vlf_{key}", _NAME.format(stage=name), MS2, 0)
 
 
 def _vlf(staged: Staged, stage: StageResult) -> tuple[Measure, float | None]:
     """The stage's VLF, and its ratio to that of an equal piece of the baseline."""
-    measure = Measure(f"vlf_{stage.key}", _NAME.format(stage=stage.name), MS2, 0)
+    measure = _measure(stage.key, stage.name)
     if (whole := stage.indices["vlf"]) is not None:
         return measure.of(whole), share_of(whole, stage.baseline["vlf"])
     length_s = min(SEGMENT_S, stage.end_s - stage.start_s)
-    if length_s < SHORTEST_SEGMENT_S:
+    # A stage that was cut short would give a segment that reaches back into its transient.
+    transient_s = staged.spans[stage.key].stage.transient_s if staged.stopped_in == stage.key else 0
+    if stage.end_s - stage.start_s - transient_s < SHORTEST_SEGMENT_S:
         return measure.of(None, NOT_REACHED), None
     value = _of_segment(staged.between(stage.end_s - length_s, stage.end_s))
     remark = TOO_MANY_LOST if value is None else _ONE_SEGMENT

@@ -16,6 +16,10 @@ GRADES: Mapping[Grade, Text] = {
     "abnormal": Text("outside the norm", "вне нормы"),
 }
 NOT_REACHED = Text("The test did not reach this stage, or left it too soon.", "Этап не выполнен или слишком короток.")
+SHORT_BASELINE = Text(
+    "The baseline is too short to compare with. Check the mark of the next stage.",
+    "Фоновая запись слишком коротка для сравнения. Проверьте отметку следующего этапа.",
+)
 NO_TRANSITION = Text(
     "It needs the moment of the change, which separate files may lack. Record the test in one piece.",
     "Нужен момент перехода, которого в отдельных файлах может не быть. Запишите пробу без перерыва.",

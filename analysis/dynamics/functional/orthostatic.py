@@ -6,8 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.dynamics.functional.measure import NO_TRANSITION, NOT_REACHED, Grade, Measure, Person, Reading
-from analysis.dynamics.functional.stages import Staged, StageResult, heart_rate, share_of
+from analysis.dynamics.functional.measure import (
+    NO_TRANSITION,
+    NOT_REACHED,
+    SHORT_BASELINE,
+    Grade,
+    Measure,
+    Person,
+    Reading,
+)
+from analysis.dynamics.functional.protocol import Span
+from analysis.dynamics.functional.stages import SLACK_S, Staged, StageResult, heart_rate_over, share_of
 from analysis.indices import Beats
 from analysis.indices.entry import PER_MINUTE
 from analysis.indices.undefined import NO_VARIABILITY
@@ -20,6 +29,8 @@ NORMAL_30_15, ABNORMAL_30_15 = 1.04, 1.00
 USUAL_TP_RATIO = (0.5, 1.5)
 SUSTAINED_S = (60, 180)
 """Ours: the standing heart rate is that of the second and third minutes, against as long at the baseline's end."""
+SHORTEST_SUSTAINED_S = 80
+"""Ours: a stand that ended early, in a test that was not stopped, must hold this much of those two minutes."""
 MARKED_RISE = 30
 """Second-hand: the usual limit of a sustained rise in adults."""
 _FIRST_BEATS_S, _FEWEST_SEEN, _SHORTEST_STAND_S = 90, 3, 30
@@ -45,6 +56,14 @@ _NO_RISE = Text(
     "Heart rate does not rise: check the mark of standing up, and any medication.",
     "ЧСС не возрастает: проверьте отметку вставания и принимаемые препараты.",
 )
+_NOT_SUSTAINED = Text(
+    "It needs the second and third minutes of standing, and the stage lasted {length:.0f} s.",
+    "Нужны вторая и третья минуты стоя, а этап длился {length:.0f} с.",
+)
+_PART_OF_WINDOW = Text(
+    "Standing lasted {length:.0f} s, so part of its third minute is missing.",
+    "Этап стоя длился {length:.0f} с, поэтому третья минута записана не полностью.",
+)
 _TP_FALLS = Text("Total power falls by more than half.", "Суммарная мощность спектра снижается более чем вдвое.")
 _TP_RISES = Text(
     "Total power rises by more than half.", "Суммарная мощность спектра возрастает более чем в полтора раза."
@@ -55,13 +74,11 @@ def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Per
     stand = staged.spans.get("stand")
     if stand is None or stand.length_s < _SHORTEST_STAND_S:
         return Reading(tuple(measure.of(None, NOT_REACHED) for measure in (_RATIO, _RISE, _SI, _TP)), ())
-    first_beats = staged.between(stand.start_s, min(stand.end_s, stand.start_s + _FIRST_BEATS_S))
-    ratio = _ratio_30_15(first_beats, stand.start_s) if staged.transitions_seen else _RATIO.of(None, NO_TRANSITION)
-    from_s, to_s = min(SUSTAINED_S[0], stand.length_s / 2), min(SUSTAINED_S[1], stand.length_s)
-    lying = heart_rate(staged.baseline(SUSTAINED_S[1] - SUSTAINED_S[0]))
-    standing = heart_rate(staged.between(stand.start_s + from_s, stand.start_s + to_s))
-    rise = _RISE.of(standing - lying if standing and lying else None)
-    si, tp = _stage_ratio(_SI, stages[1], "si"), _stage_ratio(_TP, stages[1], "tp")
+    ratio = _ratio_30_15(staged, stand) if staged.transitions_seen else _RATIO.of(None, NO_TRANSITION)
+    if missing := _missing_window(staged, stand):
+        rise, si, tp = (measure.of(None, missing) for measure in (_RISE, _SI, _TP))
+    else:
+        rise, si, tp = _rise(staged, stand), _stage_ratio(_SI, stages[1], "si"), _stage_ratio(_TP, stages[1], "tp")
     sentences = [_REFLEX[ratio.grade]] if ratio.grade else []
     if rise.value is not None:
         rise, sentence = _graded_rise(rise, rise.value)
@@ -72,6 +89,26 @@ def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Per
         tp = replace(tp, grade="normal" if is_usual else "borderline")
         sentences += [] if is_usual else [_TP_FALLS if tp.value and tp.value < 1 else _TP_RISES]
     return Reading((ratio, rise, si, tp), tuple(sentences))
+
+
+def _missing_window(staged: Staged, stand: Span) -> Text | None:
+    """Why standing cannot be compared with lying, if either window was not recorded."""
+    from_s, to_s = SUSTAINED_S
+    needed_s = to_s - SLACK_S if staged.stopped_in == stand.stage.key else from_s + SHORTEST_SUSTAINED_S
+    if stand.length_s < needed_s:
+        return _NOT_SUSTAINED.format(length=stand.length_s)
+    return SHORT_BASELINE if staged.fragment.duration_s < to_s - from_s - SLACK_S else None
+
+
+def _rise(staged: Staged, stand: Span) -> Measure:
+    from_s, to_s = SUSTAINED_S
+    window_s = to_s - from_s
+    lying = heart_rate_over(staged.baseline(window_s), window_s)
+    standing = heart_rate_over(staged.between(stand.start_s + from_s, min(stand.end_s, stand.start_s + to_s)), window_s)
+    if not (standing and lying):
+        return _RISE.of(None)
+    remark = _PART_OF_WINDOW.format(length=stand.length_s) if stand.length_s < to_s - SLACK_S else None
+    return replace(_RISE, value=standing - lying, remark=remark)
 
 
 def _graded_rise(rise: Measure, value: float) -> tuple[Measure, Text]:
@@ -86,8 +123,11 @@ def _stage_ratio(measure: Measure, stage: StageResult, key: str) -> Measure:
     return measure.of(share_of(stage.indices[key], stage.baseline[key]), stage.withheld.get(key, NO_VARIABILITY))
 
 
-def _ratio_30_15(beats: Beats, start_s: float) -> Measure:
-    numbers = _beat_numbers(beats, start_s) if len(beats.nn) else np.zeros(0)
+def _ratio_30_15(staged: Staged, stand: Span) -> Measure:
+    beats = staged.between(stand.start_s, min(stand.end_s, stand.start_s + _FIRST_BEATS_S))
+    numbers = _beat_numbers(beats, stand.start_s) if len(beats.nn) else np.zeros(0)
+    if stand.length_s < _FIRST_BEATS_S and numbers.max(initial=0) < LONGEST_AMONG[1]:
+        return _RATIO.of(None, NOT_REACHED)
     among = [beats.nn[(numbers >= first) & (numbers <= last)] for first, last in (SHORTEST_AMONG, LONGEST_AMONG)]
     seen = min(map(len, among))
     value = float(among[1].max() / among[0].min()) if seen >= _FEWEST_SEEN else None

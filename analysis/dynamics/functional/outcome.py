@@ -12,11 +12,11 @@ from analysis.cleaning.fragment import SHORTEST_S
 from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.cleaning.rhythm import Rhythm, rhythm_of
 from analysis.dynamics.functional.fleishman import read_fleishman
-from analysis.dynamics.functional.measure import Grade, Measure, Person, Reading, worst_grade
+from analysis.dynamics.functional.measure import SHORT_BASELINE, Grade, Measure, Person, Reading, worst_grade
 from analysis.dynamics.functional.orthostatic import read_orthostatic
 from analysis.dynamics.functional.protocol import Trial
 from analysis.dynamics.functional.reflexes import read_breathing, read_valsalva
-from analysis.dynamics.functional.stages import Staged, StageResult, compare_stages
+from analysis.dynamics.functional.stages import LEAST_NORMAL_SHARE, Staged, StageResult, compare_stages
 from analysis.indices import Beats
 from analysis.indices.length import HEARTBEAT_MS
 from analysis.inputs import Edits
@@ -26,6 +26,7 @@ from analysis.text import Text
 STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause", "fast_run")
 """What, found at rest, stops a test."""
 _SCREENED_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
+_SHORTEST_JUDGED_BASELINE_S = 60  # Ours: a load that is marked earlier is more likely marked wrongly.
 
 _READERS: Mapping[str, Callable[[Staged, Sequence[StageResult], Person], Reading]] = {
     "orthostatic": read_orthostatic,
@@ -81,6 +82,10 @@ _LOOK_FURTHER = Text(
 _SHORT_BASELINE = Text(
     "The baseline is shorter than the five minutes that a test needs.", "Фоновая запись короче необходимых пяти минут."
 )
+_UNSETTLED = Text(
+    "{stage}: it lasted {length:.0f} s, so its indices describe only the transient.",
+    "{stage}: этап длился {length:.0f} с, поэтому его показатели описывают только переходный процесс.",
+)
 _NOISY = Text(
     "{stage}: {share:.0f}% of the time is lost or left out, so its indices are uncertain.",
     "{stage}: потеряно или исключено {share:.0f}% времени, поэтому показатели этапа ненадёжны.",
@@ -130,11 +135,21 @@ def judge_trial(
     spans = {span.stage.key: span for span in trial.spans(record.duration_s)}
     # With cleaning off, an interval of no length would otherwise divide a ratio.
     marks = np.where(record.intervals < HEARTBEAT_MS[0], np.uint8(Mark.ARTEFACT), cleaned.marks)
-    staged = Staged(Beats.of(record, marks), spans, cleaned.fragment, trial.transitions_seen)
+    staged = Staged(
+        Beats.of(record, marks),
+        spans,
+        cleaned.fragment,
+        trial.transitions_seen,
+        unreached=trial.protocol.stages[len(spans) :],
+        end_s=record.duration_s if trial.stopped_s is None else trial.stopped_s,
+        stopped_in=list(spans)[-1] if trial.aborted else None,
+    )
     key = trial.protocol.key
     stages = compare_stages(staged)
     reading = _READERS.get(key, _describe)(staged, stages, Person(age, rest.norms))
     obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING]
+    if trial.marks and stages[0].end_s < _SHORTEST_JUDGED_BASELINE_S:
+        obstacles.append(SHORT_BASELINE)
     if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _disturbances(staged, stages))), None):
         ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
         reading = Reading(ungraded, (_NOT_JUDGED.format(reason=reason),))
@@ -150,7 +165,7 @@ def judge_trial(
         judged=not reason and bool(reading.sentences),
         reaction=reaction,
         aborted=trial.aborted,
-        cautions=tuple(_cautions(stages)),
+        cautions=tuple(_cautions(staged, stages)),
         limits=LIMITS.get(key, NO_NORMS),
     )
 
@@ -163,8 +178,14 @@ def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
     return grade if is_whole or grade != "normal" else None
 
 
-def _describe(_staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
-    rates = ((stage.name, stage.indices["hr"], stage.baseline["hr"]) for stage in stages[1:])
+def _describe(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+    """A stage that ended within its transient, or that is mostly lost, gets no sentence."""
+    recorded = (
+        stage
+        for stage in stages[1:]
+        if staged.spans[stage.key].outlasts_transient and stage.excluded_pct <= 100 * (1 - LEAST_NORMAL_SHARE)
+    )
+    rates = ((stage.name, stage.indices["hr"], stage.baseline["hr"]) for stage in recorded)
     return Reading((), tuple(_CHANGE.format(stage=name, hr=hr, before=was) for name, hr, was in rates if hr and was))
 
 
@@ -175,9 +196,11 @@ def _disturbances(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Tex
             yield _UNDER_LOAD[rhythm]
 
 
-def _cautions(stages: Sequence[StageResult]) -> Iterator[Text]:
+def _cautions(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
     if stages[0].to_s - stages[0].from_s < SHORTEST_S:
         yield _SHORT_BASELINE
     for stage in stages:
+        if not staged.spans[stage.key].outlasts_transient:
+            yield _UNSETTLED.format(stage=stage.name, length=stage.end_s - stage.start_s)
         if stage.excluded_pct > ACCEPTABLE_PCT:
             yield _NOISY.format(stage=stage.name, share=stage.excluded_pct)

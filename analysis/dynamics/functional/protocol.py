@@ -70,6 +70,10 @@ class Span:
     def length_s(self) -> float:
         return self.end_s - self.start_s
 
+    @property
+    def outlasts_transient(self) -> bool:
+        return self.length_s >= self.stage.transient_s
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -80,6 +84,8 @@ class Trial:
     """Why the test was stopped early."""
     transitions_seen: bool = True
     """False when each stage was recorded apart, and its first seconds may be missing."""
+    stopped_s: float | None = None
+    """When the test was stopped, if that is known. What the record holds after it belongs to no stage."""
 
     def spans(self, duration_s: float) -> tuple[Span, ...]:
         """The stages that took place. One that no mark ends lasts as planned, or until the record ends."""
@@ -91,6 +97,8 @@ class Trial:
                 text = _OUT_OF_ORDER.format(name=stage.name, previous=previous.name, least=SHORTEST_STAGE_S)
                 raise ProtocolError(text)
         end_s = min(duration_s, starts_s[-1] + stages[-1].length_s) if self.marks else duration_s
+        if self.marks and self.stopped_s is not None:
+            end_s = min(end_s, max(self.stopped_s, starts_s[-1]))
         return tuple(map(Span, stages, starts_s, [*starts_s[1:], end_s]))
 
     def _check_keys(self) -> None:

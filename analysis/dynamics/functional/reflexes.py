@@ -14,7 +14,7 @@ from analysis.dynamics.functional.measure import (
     Reading,
     worst_grade,
 )
-from analysis.dynamics.functional.stages import Staged, StageResult
+from analysis.dynamics.functional.stages import SLACK_S, Staged, StageResult
 from analysis.indices import Beats
 from analysis.indices.entry import PER_MINUTE
 from analysis.text import Text
@@ -25,7 +25,8 @@ LOWEST_EI = (1.17, 1.15, 1.13, 1.12, 1.10, 1.08, 1.07, 1.06, 1.04, 1.03, 1.02)
 NORMAL_VALSALVA, ABNORMAL_VALSALVA = 1.21, 1.10
 # Ours.
 FEWEST_BREATHS = 3
-SHORTEST_STRAIN_S, AFTER_STRAIN_S, LEAST_AFTER_S = 10, 45, 20
+SHORTEST_STRAIN_S, AFTER_STRAIN_S = 10, 45
+LEAST_AFTER_S = AFTER_STRAIN_S - SLACK_S
 RELEASE_S = 3
 """The heart is often fastest just after the release, so these seconds count with the strain."""
 _EI_FROM_AGE, _EI_BAND = 20, 5
@@ -60,7 +61,8 @@ _STRAINING: Mapping[Grade, Text] = {
 def read_breathing(staged: Staged, _stages: Sequence[StageResult], person: Person) -> Reading:
     span = staged.spans.get("breathing")
     period_s = 60 / (span.stage.breaths_per_minute or 6) if span else 0
-    if span is None or span.length_s + 1 < FEWEST_BREATHS * period_s:
+    is_cut = span and staged.stopped_in == span.stage.key and span.length_s < span.stage.length_s - SLACK_S
+    if span is None or is_cut or span.length_s + 1 < FEWEST_BREATHS * period_s:
         return Reading((_EI.of(None, NOT_REACHED), _HR_RANGE.of(None, NOT_REACHED)), ())
     starts_s = span.start_s + period_s * np.arange((span.length_s + 1) // period_s)
     breaths = [staged.between(start_s, start_s + period_s) for start_s in starts_s.tolist()]
@@ -91,7 +93,7 @@ def read_valsalva(staged: Staged, _stages: Sequence[StageResult], _person: Perso
     if not staged.transitions_seen:
         return Reading((_VALSALVA.of(None, NO_TRANSITION),), ())
     span = staged.spans.get("strain")
-    after_s = min(AFTER_STRAIN_S, float(staged.beats.times_s[-1]) - span.end_s) if span else 0
+    after_s = min(AFTER_STRAIN_S, min(staged.end_s, float(staged.beats.times_s[-1])) - span.end_s) if span else 0
     if span is None or span.length_s < SHORTEST_STRAIN_S or after_s < LEAST_AFTER_S:
         return Reading((_VALSALVA.of(None, NOT_REACHED),), ())
     during = staged.between(span.start_s, span.end_s + RELEASE_S)

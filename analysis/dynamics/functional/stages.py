@@ -1,5 +1,6 @@
 """Each stage beside an equally long piece of the baseline."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -7,13 +8,17 @@ import numpy as np
 
 from analysis.cleaning import Fragment
 from analysis.cleaning.fragment import STANDARD_S
-from analysis.dynamics.functional.protocol import Span
+from analysis.dynamics.functional.protocol import Span, Stage
 from analysis.indices import CATALOGUE, Beats, compute_indices
 from analysis.indices.undefined import NEGLIGIBLE
 from analysis.text import Text
 
 COMPARED = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
 _FEWEST_FOR_A_RATE = 4
+SLACK_S = 2
+"""A window counts as recorded if no more than this is missing at its end, where a beat may be unfinished (ours)."""
+LEAST_NORMAL_SHARE = 0.5
+"""Of a window's time, for its mean heart rate to be used (ours)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,12 @@ class Staged:
     fragment: Fragment
     """The resting five minutes, which PARS also comes from."""
     transitions_seen: bool = True
+    unreached: tuple[Stage, ...] = ()
+    """The protocol's stages that did not take place."""
+    end_s: float = math.inf
+    """Where the test's data end: at its stop, or with the record."""
+    stopped_in: str | None = None
+    """The key of the stage in which the test was stopped."""
 
     def between(self, from_s: float, to_s: float) -> Beats:
         """The intervals that end after one moment and by the other."""
@@ -56,6 +67,11 @@ class StageResult:
 def heart_rate(beats: Beats) -> float | None:
     """A rate needs only a few beats, so even a manoeuvre has one."""
     return 60_000 / float(beats.nn.mean()) if len(beats.nn) >= _FEWEST_FOR_A_RATE else None
+
+
+def heart_rate_over(beats: Beats, length_s: float) -> float | None:
+    """The heart rate of a window of this length, or `None` if most of the window is lost or left out."""
+    return heart_rate(beats) if beats.normal_s >= LEAST_NORMAL_SHARE * length_s else None
 
 
 def share_of(value: float | None, reference: float | None) -> float | None:

@@ -263,3 +263,66 @@ def test_a_trial_needs_no_marks_when_it_was_stopped_at_rest():
     test = analysis.analyze(REST, trial=Trial(PROTOCOLS["valsalva"], aborted=Text("No.", "Нет."))).functional_test
     assert len(test.stages) == 1
     assert "did not reach" in test.withheld["valsalva_ratio"].en
+
+
+def stopped(key, stage, after_s, *, recorded_on=False):
+    """The simulated test, stopped so long into a stage."""
+    record, trial = simulate_trial(PROTOCOLS[key])
+    at_s = trial.marks[stage] + after_s
+    marks = {name: start_s for name, start_s in trial.marks.items() if start_s < at_s}
+    trial = replace(trial, marks=marks, aborted=Text("Unwell.", "Плохо."), stopped_s=at_s if recorded_on else None)
+    kept = record if recorded_on else analysis.Record.from_intervals(record.intervals[record.times_s <= at_s])
+    return analysis.analyze(kept, 30, "F", trial=trial).functional_test
+
+
+@pytest.mark.parametrize("recorded_on", [False, True], ids=["record ends", "record goes on"])
+@pytest.mark.parametrize(
+    ("key", "stage", "after_s", "given"),
+    [
+        ("orthostatic", "stand", 20, []),
+        ("orthostatic", "stand", 65, ["ratio_30_15"]),
+        ("orthostatic", "stand", 170, ["ratio_30_15"]),
+        ("orthostatic", "stand", 185, ["ratio_30_15", "hr_rise", "si_ratio"]),
+        ("paced_breathing", "breathing", 40, []),
+        ("paced_breathing", "recovery", 10, ["ei_ratio", "hr_range"]),
+        ("valsalva", "strain", 12, []),
+        ("valsalva", "recovery", 30, []),
+        ("valsalva", "recovery", 50, ["valsalva_ratio"]),
+        ("fleishman", "arithmetic", 180, ["vlf_baseline"]),
+        ("fleishman", "first_recovery", 60, ["vlf_baseline", "vlf_arithmetic"]),
+    ],
+)
+def test_a_stopped_test_withholds_each_measure_whose_window_was_not_recorded(key, stage, after_s, given, recorded_on):
+    test = stopped(key, stage, after_s, recorded_on=recorded_on)
+    assert [name for name, value in test.values.items() if value is not None] == given
+    assert {*test.withheld, *given} == {*test.values}
+    assert len(test.values) == {"orthostatic": 4, "paced_breathing": 2, "valsalva": 1, "fleishman": 5}[key]
+    assert [one.grade for one in test.measures if one.key not in given] == [None] * len(test.withheld)
+
+
+def test_the_30_15_ratio_needs_the_39th_beat():
+    assert run(after_rest(standing(beats=38)))["ratio_30_15"] is None
+    assert run(after_rest(standing(beats=40)))["ratio_30_15"] == pytest.approx(1.25)
+
+
+def test_a_rise_is_withheld_when_its_minutes_are_lost_and_remarked_on_when_the_last_is_cut():
+    intervals = standing()
+    holed = after_rest(np.delete(intervals, slice(80, 210)), gaps={len(REST) + 80: intervals[80:210].sum()})
+    assert "lost or left out" in run(holed)["withheld"]["hr_rise"]
+    brief = measure(run(after_rest(intervals), marks={"stand": MARK_S, "recovery": MARK_S + 150}), "hr_rise")
+    assert (brief["value"], "lasted 150 s" in brief["remark"]) == (pytest.approx(15, abs=0.3), True)
+    assert run(after_rest(intervals), marks={"stand": MARK_S, "recovery": MARK_S + 130})["hr_rise"] is None
+
+
+def test_a_load_that_ended_within_its_transient_is_not_described():
+    test = stopped("ergometer", "load", 60)
+    assert (test.judged, "heart rate" in test.reaction.en) == (False, False)
+    assert "only the transient" in test.cautions[0].en
+
+
+@pytest.mark.parametrize("key", ["orthostatic", "paced_breathing", "valsalva", "handgrip"])
+def test_nothing_is_graded_after_a_baseline_of_seconds(key):
+    test = run(after_rest(standing()), key, {PROTOCOLS[key].stages[1].key: 6.04})["functional_test"]
+    assert (test["judged"], test.get("hr_rise")) == (False, None)
+    assert "baseline is too short" in test["reaction"]
+    assert not any(one["grade"] for one in test["measures"])
