@@ -53,25 +53,35 @@ def ready_s(guide: Guide) -> float:
 
 
 def end_of_test_s(live: LiveRecording) -> float:
-    """When the recording has no more to wait for; never, unless it is a test whose load has begun."""
+    """When the recording has no more to wait for; never, unless it is a test that was stopped or whose load began."""
     guide = Guide.objects.filter(recording=live).first() if live.length_s == GUIDED_LENGTH_S else None
     if guide is None:
         return math.inf
     guide.recording = live
-    return (timetable(guide)[-1].end_s or math.inf) + _LAST_BEAT_S
+    stopped_s = math.inf if guide.stopped_s is None else guide.stopped_s
+    return min(timetable(guide)[-1].end_s or math.inf, stopped_s) + _LAST_BEAT_S
+
+
+def is_test_stopped(live: LiveRecording) -> bool:
+    return Guide.objects.filter(recording=live, aborted__isnull=False).exists()
 
 
 def leave_for_examination(live: LiveRecording, zero_s: float, duration_s: float) -> dict[str, Any]:
     """The changes to the first recipe of a recording that is being closed. Its record starts at `zero_s`."""
     PhaseWatch.objects.filter(recording=live).delete()
     guide = Guide.objects.filter(recording=live).first()
-    if guide is None:
-        return {}
+    return {"trial": trial_of(guide, zero_s, duration_s)} if guide else {}
+
+
+def trial_of(guide: Guide, zero_s: float, duration_s: float) -> Trial:
+    """The test on the axis of a record that starts at `zero_s`. The timetable counts only until a stop."""
     slots = timetable(guide)
+    stopped_s = None if guide.stopped_s is None else round(guide.stopped_s - zero_s, 3)
+    end_s = duration_s if stopped_s is None else min(duration_s, stopped_s)
     starts_s = {slot.stage.key: round(slot.start_s - zero_s, 3) for slot in slots[1:]}
-    marks = {key: at_s for key, at_s in starts_s.items() if at_s < duration_s}
+    marks = {key: at_s for key, at_s in starts_s.items() if at_s < end_s}
     if marks and min(marks.values()) < SHORTEST_STAGE_S:
         marks = {}
     is_whole = bool(marks) and zero_s + duration_s >= (slots[-1].end_s or 0) - SPARE_S
     aborted = Text(**guide.aborted) if guide.aborted else None if is_whole else _CUT_SHORT
-    return {"trial": Trial(guide.protocol, marks, aborted)}
+    return Trial(guide.protocol, marks, aborted, stopped_s=stopped_s)

@@ -48,6 +48,8 @@ class Guide(models.Model):
     """When the operator ended a stage, by its key, from the start of the recording. The timer ends the others."""
     aborted = models.JSONField(null=True)
     """The reason, in both languages."""
+    stopped_s = models.FloatField(null=True)
+    """When it was stopped for that reason, from the start of the recording."""
 
     def __str__(self) -> str:
         return f"Guide of live recording {self.recording_id}"

@@ -67,6 +67,8 @@ class Sections:
 
     @property
     def stages_chart(self) -> str:
+        if not len(self.report.record):
+            return ""
         return staged_rhythmogram(self.beats, self.result["functional_test"]["stages"], self.report.layout.wide)
 
     @property

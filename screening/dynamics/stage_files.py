@@ -20,7 +20,10 @@ ARCHIVE_NAME = "stages.zip"
 def examine_stages(
     examination: Examination, files: Sequence[tuple[str, bytes]], record: Record, trial: Trial, staff: Staff
 ) -> Examination:
-    """`record` is the files joined. They are kept, unchanged, as one archive."""
+    """`record` is the files joined. They are kept, unchanged, as one archive.
+
+    Raises `RepeatedRecordingError` if the clinic has an examination of the same files.
+    """
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as members:
         for number, (name, content) in enumerate(files, 1):
@@ -28,5 +31,6 @@ def examine_stages(
     file = ReadFile.of(
         record, archive.getvalue(), patient=examination.patient, uploaded_by=staff, file_name=ARCHIVE_NAME
     )
+    examined = file.examine_once(examination, staff, trial=trial)
     audit(staff, Action.CREATED, file.recording)
-    return file.examine(examination, staff, trial=trial)
+    return examined

@@ -12,13 +12,16 @@ from analysis.dynamics.functional import Trial
 from analysis.dynamics.functional.outcome import STOPPING
 from analysis.dynamics.functional.protocol import SHORTEST_STAGE_S
 from analysis.text import Text
-from screening.dynamics.guiding import LEAD_IN_S, ready_s, timetable
+from patients.audit import audit
+from patients.models import Action, Staff
+from screening.dynamics.guiding import LEAD_IN_S, ready_s, timetable, trial_of
 from screening.dynamics.models import Guide
-from screening.examinations.analyses import with_current_facts
-from screening.examinations.models import Examination
+from screening.examinations.analyses import request_analysis, with_current_facts
+from screening.examinations.models import Cause, Examination
 from screening.examinations.recipe import Recipe
-from screening.live.closing import capture_of
-from screening.live.models import LiveRecording
+from screening.live.closing import capture_of, request_closing
+from screening.live.examining import locked_examination
+from screening.live.models import Ending, LiveRecording
 
 MOST_BEHIND_S = 10
 """A load does not begin while the server has not seen the pulse of the last seconds."""
@@ -29,10 +32,7 @@ class NotNowError(Exception):
     """The message is for the operator."""
 
 
-def heard_s(live: LiveRecording) -> float:
-    """How far the data that have reached the server go."""
-    last = live.chunks.values_list("content", flat=True).last()
-    return float(last["reads"][-1][0]) / 1000 if last else 0.0
+heard_s = LiveRecording.heard_s
 
 
 def end_stage(guide: Guide, key: str, at_s: float) -> None:
@@ -49,16 +49,35 @@ def end_stage(guide: Guide, key: str, at_s: float) -> None:
         _give(guide, key, max(at_s, slot.start_s + SHORTEST_STAGE_S + 0.01))
 
 
-def abort(guide: Guide, reason: Text) -> None:
-    """The first reason stands."""
-    if not guide.recording.closed:
-        Guide.objects.filter(pk=guide.pk, aborted__isnull=True).update(aborted=asdict(reason))
-    guide.refresh_from_db(fields=["aborted"])
+@transaction.atomic
+def abort(guide: Guide, reason: Text, at_s: float | None = None, staff: Staff | None = None) -> None:
+    """Stop the test at a moment, by default that of the latest data. The first reason stands.
+
+    A reason that comes after the recording was closed still reaches its examination, or makes one.
+    """
+    live = guide.recording
+    # Closing holds the same lock, so it either sees the reason or has finished.
+    live.refresh_from_db(from_queryset=LiveRecording.objects.select_for_update())
+    examination = locked_examination(live)
+    if at_s is None:
+        at_s = live.zero_s + examination.recording.record.duration_s if examination else heard_s(live)
+    is_first = Guide.objects.filter(pk=guide.pk, aborted__isnull=True).update(aborted=asdict(reason), stopped_s=at_s)
+    guide.refresh_from_db(fields=["aborted", "stopped_s", "given_s"])
+    if is_first and examination:
+        author, trial = staff or live.started_by, trial_of(guide, live.zero_s, examination.recording.record.duration_s)
+        request_analysis(examination, Cause.STAGES, author, trial=trial)
+        audit(author, Action.CHANGED, examination)
+    elif is_first and live.closed:
+        refusal = live.refusal if live.ending == Ending.REFUSED else None
+        LiveRecording.objects.filter(id=live.id).update(closed=False, refusal=refusal)
+        request_closing(live)
 
 
 def _begin_load(guide: Guide, at_s: float) -> None:
     if at_s < ready_s(guide):
         raise NotNowError(_("The baseline needs five minutes."))
+    if guide.recording.pulse_lost_at_s is not None:
+        raise NotNowError(_("The pulse was lost. Confirm the person first; the baseline needs five clean minutes."))
     rest = _baseline(guide)
     obstacles, alerts = rest.assessment.obstacles, rest.cleaned.quality.alerts
     findings = [reason_and_step(code) for code in obstacles if code in STOPPING] + [ALERTS[code] for code in alerts]

@@ -1,25 +1,28 @@
 """The end of a live recording: from its chunks to an examination, or to a reason why there is none."""
 
-from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils import timezone
 
 from analysis.devices.assembly import Assembled, assemble
 from analysis.devices.capture import Capture, Chunk
 from analysis.devices.monitor import Monitor
 from analysis.readers import ReadError, require_length
+from analysis.record import Record
 from analysis.text import Text
-from screening.dynamics.guiding import leave_for_examination
-from screening.examinations.models import Examination
+from screening.dynamics.guiding import is_test_stopped
 from screening.examinations.uploads import ReadFile
 from screening.jobs.models import Status
+from screening.live.examining import examine
+from screening.live.losses import without_left_out
 from screening.live.models import Closing, Ending, LiveRecording
 
 ABANDONED_AFTER = timedelta(minutes=10)
+REOPENED_ABANDONED_AFTER = timedelta(seconds=30)
+"""A station that has come back sends only what waited, and sends it at once."""
 CAPTURE_SUFFIX = ".capture.jsonl"
 
 _NO_DATA = Text(
@@ -44,14 +47,17 @@ def request_closing(live: LiveRecording) -> None:
 
 
 def close_abandoned() -> None:
-    for live in LiveRecording.objects.running().filter(closed=False, heard_at__lt=timezone.now() - ABANDONED_AFTER):
+    now = timezone.now()
+    reopened = Q(until_s__isnull=False, heard_at__lt=now - REOPENED_ABANDONED_AFTER)
+    for live in LiveRecording.objects.running().filter(Q(heard_at__lt=now - ABANDONED_AFTER) | reopened, closed=False):
         stop(live, Ending.ABANDONED)
 
 
 def capture_of(live: LiveRecording) -> Capture:
     chunks = live.chunks.filter(number__lt=live.chunk_count).values_list("content", flat=True)
     start_s = Monitor.from_json(live.monitor).record_start_s(live.plan)
-    return Capture(live.protocol, tuple(map(Chunk.from_plain, chunks)), start_s, live.simulated)
+    kept = without_left_out(map(Chunk.from_plain, chunks), live.left_out)
+    return Capture(live.protocol, tuple(kept), start_s, live.simulated)
 
 
 def file_name(live: LiveRecording) -> str:
@@ -64,53 +70,43 @@ def close(closing: Closing) -> list[Model]:
     if live.closed or not live.ending:
         return []
     capture = capture_of(live)
-    outcome = live.refusal_text or _assemble(capture)
+    assembled, refusal = _assemble(capture, live.refusal_text)
     # Packing is done before the transaction, in which every other station's chunks wait on SQLite.
-    examine = None if isinstance(outcome, Text) else _prepare_examination(live, capture, outcome)
+    file = ReadFile.of(assembled.record, capture.to_bytes(), uploaded_by=live.started_by, file_name=file_name(live))
     with transaction.atomic():
         row = LiveRecording.objects.filter(id=live.id)
-        if row.filter(closed=False, ending=live.ending, chunk_count=live.chunk_count).update(closed=True):
-            if isinstance(outcome, Text):
-                row.update(refusal=asdict(outcome))
-            elif examine:
-                row.update(examination=examine(), zero_s=outcome.zero_s)
-                # An abandoned recording keeps its chunks, since its station may yet come back with more.
-                if live.ending != Ending.ABANDONED:
-                    live.chunks.all().delete()
-                    row.update(monitor="")
+        if not row.filter(closed=False, ending=live.ending, chunk_count=live.chunk_count).update(closed=True):
+            return []
+        live.refresh_from_db()
+        # Why a test was stopped must reach a physician, however little was recorded.
+        if refusal and (live.examination_id or not is_test_stopped(live)):
+            row.update(refusal=asdict(refusal))
+            return []
+        row.update(examination=examine(live, file, assembled), zero_s=assembled.zero_s)
+        # An abandoned recording keeps its chunks, since its station may yet come back with more.
+        if live.ending != Ending.ABANDONED:
+            live.chunks.all().delete()
+            row.update(monitor="")
     return []
 
 
-def _assemble(capture: Capture) -> Assembled | Text:
-    if not capture.chunks:
-        return _NO_DATA
+def _assemble(capture: Capture, refusal: Text | None) -> tuple[Assembled, Text | None]:
+    """The record, which is empty if nothing can be read, and why it is not enough for an examination."""
+    if not refusal and capture.chunks:
+        try:
+            assembled = assemble(capture)
+        except ReadError as error:
+            refusal = error.text
+        else:
+            return assembled, _lack_of_length(assembled.record)
+    refusal = refusal or _NO_DATA
+    empty = replace(Record.from_intervals([]), format=capture.protocol, simulated=capture.simulated, notes=(refusal,))
+    return Assembled(empty, 0), refusal
+
+
+def _lack_of_length(record: Record) -> Text | None:
     try:
-        assembled = assemble(capture)
-        require_length(assembled.record)
+        require_length(record)
     except ReadError as error:
         return error.text
-    return assembled
-
-
-def _prepare_examination(live: LiveRecording, capture: Capture, assembled: Assembled) -> Callable[[], Examination]:
-    """Build the rows, and give the function that saves them."""
-    file = ReadFile.of(
-        assembled.record,
-        capture.to_bytes(),
-        patient=live.patient,
-        uploaded_by=live.started_by,
-        file_name=file_name(live),
-    )
-    examination = Examination(
-        recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
-        time_is_known=True,
-        posture=live.posture,
-        purpose=live.purpose,
-        device=live.device.label.in_language(live.patient.organization.language),
-    )
-
-    def save() -> Examination:
-        changes = leave_for_examination(live, assembled.zero_s, assembled.record.duration_s)
-        return file.examine(examination, live.started_by, **changes)
-
-    return save
+    return None

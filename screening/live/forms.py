@@ -31,6 +31,10 @@ class WindowForm(forms.Form):
     window = forms.IntegerField(min_value=FEWEST_BEATS, max_value=MOST_BEATS)
 
 
+class LossForm(forms.Form):
+    lost_at_s = forms.FloatField()
+
+
 class MarkForm(forms.Form):
     key = forms.SlugField(max_length=50)
     at_s = forms.FloatField(min_value=0, max_value=LATEST_MS / 1000)

@@ -22,6 +22,10 @@ class Batch:
     chunks: list[Chunk]
     last: bool
 
+    @property
+    def end(self) -> int:
+        return self.first + len(self.chunks)
+
 
 def body_of(request: HttpRequest) -> dict[str, Any]:
     """Raises `ValueError`."""
@@ -54,14 +58,14 @@ def refuse(error: object, status: int = 400, **more: object) -> JsonResponse:
 
 
 def status_of(live: LiveRecording) -> dict[str, Any]:
-    """`outcome` is the page to go to, once the recording has ended."""
-    return {"next": live.chunk_count, "outcome": live.get_absolute_url() if live.ending else None}
+    """`outcome` is the page to go to, once the recording has ended. `lost_at_s` asks for a confirmation."""
+    status = {"next": live.chunk_count, "outcome": live.get_absolute_url() if live.ending else None}
+    return status if live.ending or live.pulse_lost_at_s is None else status | {"lost_at_s": live.pulse_lost_at_s}
 
 
 def position_of(live: LiveRecording) -> dict[str, Any]:
     """Where a station takes the recording up. Its clock must not start behind the chunks that are stored."""
-    last = live.chunks.values_list("content", flat=True).last()
-    elapsed_ms = max(1000 * live.elapsed_s, last["reads"][-1][0] if last else 0)
+    elapsed_ms = 1000 * max(live.elapsed_s, live.heard_s())
     return {"id": live.id, "protocol": live.protocol, "next": live.chunk_count, "elapsed_ms": round(elapsed_ms, 1)}
 
 

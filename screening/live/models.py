@@ -16,6 +16,7 @@ from screening.examinations.models import Examination, Posture, Purpose
 from screening.jobs.models import Job, Status
 
 BRIDGE_GONE_AFTER = timedelta(seconds=15)
+SENDER_SILENT_AFTER = timedelta(seconds=3)
 
 
 class Bridge(Owned):
@@ -59,6 +60,7 @@ class Ending(models.TextChoices):
     ABANDONED = "abandoned", _("The data stopped coming, and the recording was closed with what had arrived.")
     NO_PULSE = "no_pulse", _("The recording stopped after five minutes without a pulse.")
     POOR_SIGNAL = "poor_signal", _("The recording stopped because the signal never stayed clean for long enough.")
+    UNCONFIRMED = "unconfirmed", _("The pulse was lost, and nobody confirmed that the same person went on.")
     REFUSED = "refused", _("The recording stopped because the device's data cannot be used.")
 
 
@@ -76,6 +78,7 @@ class LiveRecording(Owned):
     """A recording while it is being made. Once closed it has an examination, or a reason why not."""
 
     owner = "patient__organization"
+    audited_as = _("Recording from a device")
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="live_recordings")
     started_by = models.ForeignKey(Staff, models.PROTECT)
@@ -97,6 +100,12 @@ class LiveRecording(Owned):
     monitor = models.TextField()
     """The monitor's state after the last chunk."""
     heard_at = models.DateTimeField(default=timezone.now)
+    pulse_at_s = models.FloatField(null=True)
+    """When the pulse was last seen, from the start of the recording."""
+    left_out = models.JSONField(default=list)
+    """From each long loss of the pulse to its confirmation, as `[from_s, to_s]`. `to_s` is null until it comes."""
+    ticket_version = models.PositiveIntegerField(default=0)
+    """Raised to revoke the tickets that were given out."""
 
     ending = models.CharField(max_length=20, choices=Ending)
     until_s = models.FloatField(null=True)
@@ -137,8 +146,23 @@ class LiveRecording(Owned):
         return (timezone.now() - self.started_at).total_seconds()
 
     @property
+    def is_sending(self) -> bool:
+        return timezone.now() - self.heard_at < SENDER_SILENT_AFTER
+
+    @property
+    def is_bridge_heard(self) -> bool:
+        """Whether its bridge has just sent data, or has just reported that it has none."""
+        seen_at = self.bridge.seen_at if self.bridge else None
+        return self.is_sending or bool(seen_at and seen_at > max(self.heard_at, timezone.now() - SENDER_SILENT_AFTER))
+
+    @property
+    def pulse_lost_at_s(self) -> float | None:
+        """The start of the loss that awaits confirmation, if one does."""
+        return float(self.left_out[-1][0]) if self.left_out and self.left_out[-1][1] is None else None
+
+    @property
     def repeat_url(self) -> str:
-        query = {"purpose": self.purpose, "next": self.next_url}
+        query = {"purpose": self.examination.purpose if self.examination else self.purpose, "next": self.next_url}
         return reverse(
             "live-prepare", args=[self.patient_id], query={key: value for key, value in query.items() if value}
         )
@@ -160,6 +184,16 @@ class LiveRecording(Owned):
     @property
     def unconfirmed(self) -> list[str]:
         return [str(condition.label) for condition in Condition if condition not in self.conditions]
+
+    def heard_s(self) -> float:
+        """How far the data that have reached the server go."""
+        last = self.chunks.values_list("content", flat=True).last()
+        return float(last["reads"][-1][0]) / 1000 if last else 0.0
+
+    def left_out_of_record(self) -> list[tuple[float, float | None]]:
+        """`left_out` on the examination's axis, without what ended before the record began."""
+        spans = ((from_s - self.zero_s, to_s and to_s - self.zero_s) for from_s, to_s in self.left_out)
+        return [(max(0, from_s), to_s) for from_s, to_s in spans if to_s is None or to_s > 0]
 
     def marks_in_record(self) -> list[tuple[float, str]]:
         """Each mark's time on the examination's axis, and its comment. A mark from the settling time is negative."""

@@ -1,5 +1,6 @@
 """The three queries of every chunk, written out: the ORM takes several times longer to build them than they run."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, cast
 from uuid import UUID
@@ -8,12 +9,16 @@ from django.db import connections
 from django.db.models import Field
 
 from patients.models import Staff
-from screening.live.models import LiveRecording, StoredChunk
+from patients.roles import CLINICAL
+from screening.live.models import Bridge, LiveRecording, StoredChunk
 
 _RECORDINGS = LiveRecording._meta.db_table
 _OF_ACTIVE_STAFF = f"""
-    SELECT live.* FROM {_RECORDINGS} live JOIN {Staff._meta.db_table} staff ON staff.id = live.started_by_id
-    WHERE live.id = %s AND staff.is_active
+    SELECT live.*, staff.roles AS staff_roles, pairer.roles AS pairer_roles FROM {_RECORDINGS} live
+    JOIN {Staff._meta.db_table} staff ON staff.id = live.started_by_id
+    LEFT JOIN {Bridge._meta.db_table} bridge ON bridge.id = live.bridge_id
+    JOIN {Staff._meta.db_table} pairer ON pairer.id = COALESCE(bridge.paired_by_id, staff.id)
+    WHERE live.id = %s AND staff.is_active AND pairer.is_active
 """
 _CHUNK_FIELDS = [field for field in StoredChunk._meta.concrete_fields if not field.primary_key]
 _ADD_CHUNK = f"""
@@ -23,7 +28,11 @@ _ADD_CHUNK = f"""
 
 
 def recording_of_active_staff(id: UUID) -> LiveRecording | None:
-    return next(iter(LiveRecording.objects.raw(_OF_ACTIVE_STAFF, _prepared(LiveRecording, [("id", id)]))), None)
+    """The recording, if the accounts that started it and that paired its bridge may both still record."""
+    for live in LiveRecording.objects.raw(_OF_ACTIVE_STAFF, _prepared(LiveRecording, [("id", id)])):
+        if all({*json.loads(vars(live)[name])} & {*CLINICAL} for name in ("staff_roles", "pairer_roles")):
+            return live
+    return None
 
 
 def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredChunk]) -> bool:

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.db import transaction
@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import Monitor, Update
-from screening.dynamics.guiding import end_of_test_s
+from screening.dynamics.guiding import end_of_test_s, is_test_stopped
 from screening.live.closing import request_closing, stop
+from screening.live.losses import LossWatch
 from screening.live.models import Ending, LiveRecording, StoredChunk
 from screening.live.queries import advance
 
@@ -74,22 +75,32 @@ def _step(
 ) -> tuple[list[StoredChunk], dict[str, Any]]:
     """The rows for new chunks, and the recording's fields after them."""
     monitor, rows = Monitor.from_json(live.monitor), list[StoredChunk]()
-    ending, refusal = "", None
+    losses, ending, refusal = LossWatch(live, monitor.elapsed_s), "", None
     for number, chunk in enumerate(chunks, live.chunk_count):
         if _is_too_late(live, number, chunk):
-            ending = Ending.STOPPED
+            ending = Ending.STOPPED if live.until_s is None else Ending.ABANDONED
             break
         row = StoredChunk(recording=live, number=number, content=chunk.to_plain())
         rows.append(row)
+        from_s, to_s = chunk.reads[0][0] / 1000, chunk.reads[-1][0] / 1000
+        if not losses.admits(from_s, to_s):
+            if to_s >= end_s or losses.has_waited_too_long(to_s):
+                ending = Ending.UNCONFIRMED
+                break
+            continue
+        is_fresh = chunk.fresh or bool(live.left_out and monitor.elapsed_s <= losses.confirmed_s)
         try:
-            update = monitor.step(live.device, live.plan, chunk, hurried=hurried)
+            update = monitor.step(live.device, live.plan, replace(chunk, fresh=is_fresh), hurried=hurried)
         except Exception:
             # The monitor is only a guide, and a fault in it must not cost the recording.
             logger.exception("The monitor failed on chunk %s of live recording %s", number, live.id)
+            losses.pulse_at_s = to_s
             continue
         row.shown, row.beats = _shown(number, update), update.beats or None
+        losses.note(update)
         if update.ending or update.elapsed_s >= end_s:
-            ending, refusal = update.ending or Ending.COMPLETE, update.refusal and asdict(update.refusal)
+            ending = update.ending or (Ending.STOPPED if is_test_stopped(live) else Ending.COMPLETE)
+            refusal = update.refusal and asdict(update.refusal)
             break
     if not rows:
         return [], {"ending": ending} if ending and not live.ending else {}
@@ -100,6 +111,7 @@ def _step(
         "ending": ending,
         "refusal": refusal,
         "closed": False,
+        **losses.changes,
     }
 
 

@@ -17,5 +17,6 @@ urlpatterns = [
     path("live/<uuid:id>/updates/", stream.updates, name="live-updates"),
     path("live/<uuid:id>/window/", stream.window, name="live-window"),
     path("live/<uuid:id>/marks/", stream.mark, name="live-marks"),
+    path("live/<uuid:id>/confirm/", stream.confirm, name="live-confirm"),
     path("live/<uuid:id>/stop/", stream.stop_watched, name="live-stop"),
 ]

@@ -88,6 +88,31 @@ def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, t
     assert "30:15" in pypdf.PdfReader(signed).pages[0].extract_text()
 
 
+@pytest.mark.parametrize("comeback", ["online", "reload", "after the closing"])
+def test_a_test_stopped_offline_in_its_first_seconds_keeps_its_reason(demo, page, comeback):
+    page.on("dialog", lambda dialog: dialog.accept())
+    prepare(page, demo, f"Faint {comeback}")
+    start(page, "orthostatic")
+    wait(page, 10)
+    page.route(re.compile(r"/live/[-\w]{36}/."), lambda route: route.abort())
+    page.select_option("#abort-reason", "dizziness")
+    page.click("#abort")
+    expect(page.locator("#offline")).to_be_visible()
+    expect(page.locator("#guide-prompt")).to_contain_text("The test is stopped")
+    if comeback == "reload":
+        page.reload()
+        expect(page.locator("#guide-prompt")).to_contain_text("The test is stopped")
+    elif comeback == "after the closing":
+        url, token = page.url, page.get_attribute("[name=csrfmiddlewaretoken]", "value")
+        page.goto("about:blank")
+        assert page.request.post(f"{url}stop/", headers={"X-CSRFToken": token}).ok
+        wait_for(lambda: page.request.get(f"{url}capture/").ok, "the closing")
+    page.unroute_all()
+    if comeback == "after the closing":
+        page.goto(url)
+    expect(page.locator("#aborted")).to_contain_text("Dizziness")
+
+
 def test_the_pacer_leads_and_one_button_stops_the_test(demo, page):
     prepare(page, demo, "Breather")
     start(page, "paced_breathing")

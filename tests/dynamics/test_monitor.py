@@ -1,18 +1,24 @@
 """A test on the monitor, with a station that talks to the server as the page does."""
 
+import io
 import re
 from functools import cache
 
+import pypdf
 import pytest
+from django.urls import reverse
 
 from analysis.devices import PROTOCOLS as DEVICES
 from analysis.devices.playback import Faults, play_record, play_wave
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_pulse, simulate_trial
 from analysis.simulation import simulate_fibrillation
+from screening.conclusions.models import ConclusionFile
+from screening.dynamics.guiding import REASONS
 from screening.dynamics.models import PhaseWatch
+from screening.examinations.models import Examination
 from screening.live.models import LiveRecording
-from tests.clinic.clinic import settled
+from tests.clinic.clinic import settled, text_of
 from tests.live.station import Station, start
 
 DEVICE, CHUNK_S, PRESS_S = DEVICES["contec-v7"], 4, 312
@@ -36,6 +42,9 @@ class Guided(Station):
 
     def go_on(self, stage, at_s):
         return self.client.post(self.url("guide-next"), {"stage": stage, "at_s": at_s})
+
+    def abort(self, reason="dizziness", **fields):
+        return self.client.post(self.url("guide-abort"), {"reason": reason, **fields}, headers=self.headers)
 
     @property
     def result(self):
@@ -82,6 +91,52 @@ def test_a_test_that_is_stopped_keeps_its_data_and_says_why(clinic, patient, rea
     assert words in test["aborted"]
     assert test["grade"] != "normal"
     assert test["ratio_30_15"] == pytest.approx(0.92 / 0.7, rel=0.08)
+
+
+@pytest.mark.parametrize("recorded_s", [0, 4, 20])
+def test_a_stop_for_a_symptom_leaves_an_examination_to_sign_however_little_was_recorded(clinic, patient, recorded_s):
+    station = Guided(clinic, patient, "orthostatic").on_ticket()
+    station.play_until(recorded_s)
+    station.abort(at_s=recorded_s)
+    station.send([], station.sent, last=True)
+    examination = settled(station.live.examination)
+    assert examination.analyses.get().recipe.trial.aborted == REASONS["dizziness"]
+    assert "near-fainting" in text_of(clinic.physician.get(examination.get_absolute_url()))
+    assert examination.get_absolute_url() in text_of(clinic.physician.get(reverse("queue")))
+    for name in ("editor", "stage-marks", "smoothed", "stress", "examination-details"):
+        assert clinic.physician.get(reverse(name, args=[examination.id]), follow=True).status_code == 200
+    for kind in ("json", "original", "xlsx", "csv"):
+        assert clinic.physician.get(f"{examination.get_absolute_url()}export/{kind}/").status_code == 200
+    assert clinic.physician.get(patient.get_absolute_url()).status_code == 200
+    pdf = bytes(ConclusionFile.objects.get(conclusion=clinic.sign(examination)).content)
+    assert "near-fainting" in pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+
+
+@pytest.mark.parametrize("recorded_s", [12, 60], ids=["without an examination", "with one"])
+def test_a_reason_that_comes_after_the_closing_still_reaches_the_one_examination(clinic, patient, recorded_s):
+    station = Guided(clinic, patient, "orthostatic")
+    station.play_until(recorded_s)
+    station.send([], station.sent, last=True)
+    assert station.live.closed
+    for reason in ("pain", "technical"):
+        station.abort(reason, at_s="soon")
+    assert station.result["functional_test"]["aborted"] == "Chest pain or breathlessness."
+    assert Examination.objects.get().recording.record.duration_s > recorded_s - 5
+
+
+@pytest.mark.parametrize("told_at_s", [380, 600, 900], ids=["at once", "later", "after the timetable"])
+def test_what_a_bridge_records_after_a_stop_is_not_taken_for_standing(clinic, patient, told_at_s):
+    station = Guided(clinic, patient, "orthostatic")
+    station.play_until(PRESS_S)
+    station.go_on("baseline", PRESS_S)
+    station.play_until(told_at_s)
+    station.send([], station.sent, last=told_at_s == 900)
+    assert station.live.closed == (told_at_s == 900)
+    station.abort(at_s=380)
+    station.play_until(900)
+    test = station.result["functional_test"]
+    assert (station.live.ending, test["hr_rise"], len(test["stages"])) == ("stopped", None, 2)
+    assert "lasted 65 s" in station.result["withheld"]["functional_test.hr_rise"]
 
 
 def test_an_irregular_baseline_stops_the_test_before_the_load(clinic, patient):

@@ -6,17 +6,21 @@ import zipfile
 import pypdf
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.urls import reverse
 
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pulse, simulate_trial
+from patients.roles import Role
 from screening.conclusions.document import render_html, render_pdf
 from screening.conclusions.evidence import RECORD, attachments, recompute
 from screening.conclusions.particulars import Particulars
 from screening.dynamics.forms.moments import MomentField, write_moment
+from screening.dynamics.guiding import REASONS
 from screening.dynamics.models import ClinicProtocol
 from screening.examinations.models import Examination, Urgency
-from tests.clinic.clinic import as_file, rr_file, settled, text_of
+from tests.clinic.clinic import Clinic, as_file, rr_file, settled, text_of
+from tests.live.test_right_person import at_once
 
 RECORDED, TRIAL = simulate_trial(PROTOCOLS["orthostatic"])
 
@@ -83,6 +87,9 @@ def test_a_green_baseline_does_not_say_that_a_failed_test_needs_nothing(clinic):
         ({}, "Mark the start"),
         ({"mark_stand": "50:00"}, "within the record"),
         ({"mark_stand": "soon"}, "minutes and seconds"),
+        ({"mark_stand": "6.04"}, "minutes or seconds?"),
+        ({"mark_stand": "5,05"}, "minutes or seconds?"),
+        ({"mark_stand": "6"}, 'value="6"'),
         ({"mark_stand": "5:75"}, "minutes and seconds"),
         ({"mark_stand": "5:05", "mark_recovery": "4:00"}, "at least 5 s after"),
     ],
@@ -99,15 +106,54 @@ def test_marks_do_not_overwrite_a_colleagues(clinic, uploaded):
     assert settled(uploaded).analysis.recipe.trial.marks == {"stand": 305}
 
 
+@pytest.fixture
+def stopped(clinic, uploaded):
+    mark(clinic, uploaded, mark_stand="5:05", aborted="Dizziness or near-fainting.")
+    return settled(uploaded)
+
+
+def test_a_stale_form_with_a_mistake_is_not_brought_up_to_date(clinic, uploaded, stopped):
+    assert mark(clinic, uploaded, mark_stand="soon")["Location"] == uploaded.get_absolute_url()
+
+
+def test_the_reason_for_a_stop_changes_only_when_that_is_confirmed(clinic, stopped):
+    assert stopped.analysis.recipe.trial.aborted == REASONS["dizziness"]
+    for typed in ("", "Nothing much"):
+        assert "Tick the box" in text_of(mark(clinic, stopped, mark_stand="5:05", aborted=typed))
+    assert (
+        "near-fainting"
+        in re.search(
+            r'name="aborted" value="(.*?)"', page(clinic.operator, "stage-marks", stopped.id, protocol="valsalva")
+        )[1]
+    )
+    mark(clinic, stopped, mark_stand="5:06", aborted=REASONS["dizziness"].ru)
+    assert settled(stopped).analysis.recipe.trial.aborted == REASONS["dizziness"]
+    mark(clinic, settled(stopped), mark_stand="5:06", reason_confirmed="on")
+    assert settled(stopped).analysis.recipe.trial.aborted is None
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_a_signed_tests_stages_go_only_by_a_confirmed_and_current_form(clinic, uploaded, stopped):
+    clinic.sign(stopped)
+    shown, url = page(clinic.operator, "stage-marks", stopped.id), reverse("stage-marks", args=[stopped.id])
+    question = re.search(r'<details class="confirm">.*?</details>', shown, re.DOTALL)[0]
+    assert ("near-fainting" in question, "signed conclusion" in question) == (True, True)
+    mark(clinic, stopped, remove="")
+    clinic.physician.post(f"{url}?remove", {"analysis": uploaded.current_id})
+    assert settled(stopped).current_id == stopped.current_id
+    clinic.physician.post(f"{url}?remove", {"analysis": stopped.current_id})
+    assert settled(stopped).analysis.recipe.trial is None
+
+
 @pytest.mark.parametrize(("at_s", "written"), [(5, "0:05"), (312.54, "5:12.5"), (59.99, "1:00"), (3725, "1:02:05")])
 def test_a_moment_is_read_as_it_is_written(at_s, written):
     assert write_moment(at_s) == written
     assert MomentField().clean(written) == round(at_s, 1)
 
 
-def send_files(clinic, patient, **contents):
+def send_files(clinic, patient, client=None, **contents):
     files = {f"file_{key}": SimpleUploadedFile("rr.txt", content) for key, content in contents.items()}
-    return clinic.operator.post(reverse("stage-files", args=[patient.id]), files)
+    return (client or clinic.operator).post(reverse("stage-files", args=[patient.id]), files)
 
 
 def test_one_file_for_each_stage_becomes_one_examination(clinic, patient):
@@ -121,6 +167,24 @@ def test_one_file_for_each_stage_becomes_one_examination(clinic, patient):
     with zipfile.ZipFile(io.BytesIO(examination.recording.original.content)) as kept:
         assert [kept.read(name) for name in kept.namelist()] == list(contents.values())
     assert recompute(attachments(*evidence(examination))).differences == ()
+
+
+def test_the_same_files_make_no_second_examination(clinic, patient):
+    contents = {"baseline": rr_file(), "stand": rr_file("yellow")}
+    places = {send_files(clinic, patient, **contents)["Location"] for _ in range(2)}
+    assert "filed under Ёлкин Пётр" in text_of(send_files(clinic, clinic.register("Другой"), **contents))
+    assert places == {Examination.objects.get().get_absolute_url()}
+
+
+@pytest.mark.services
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="needs TEST_DATABASE_URL")
+def test_files_and_protocols_that_are_sent_at_once_are_saved_once(transactional_db):
+    clinic = Clinic("North")
+    patient, contents = clinic.register(), {"baseline": rr_file(), "stand": rr_file("yellow")}
+    clients = [clinic.client(clinic.hire(Role.OPERATOR, Role.ADMINISTRATOR, name=f"Nurse {n}")) for n in range(5)]
+    at_once(lambda client: send_files(clinic, patient, client, **contents), clients)
+    at_once(lambda client: client.post(reverse("protocol-add"), stages({"name": "Ice", "length_s": 60})), clients)
+    assert (Examination.objects.count(), ClinicProtocol.objects.count()) == (1, 1)
 
 
 def test_stage_files_that_cannot_serve_are_refused(clinic, patient):
@@ -156,6 +220,19 @@ def test_a_clinics_own_protocol_is_used_and_outlives_its_removal(clinic, other_c
     assert "Cold &lt;b&gt;" in shown
     assert "Ice {0}: heart rate" in shown
     assert not ClinicProtocol.objects.exists()
+
+
+def test_a_protocol_is_added_once_and_removed_only_as_it_was_seen(clinic):
+    for _ in range(2):
+        response = clinic.administrator.post(reverse("protocol-add"), stages({"name": "Ice", "length_s": 60}))
+    assert "of this name already" in text_of(response)
+    row = ClinicProtocol.objects.get()
+    url = reverse("protocol-remove", args=[row.id])
+    assert re.search(f'(?s)<details class="confirm">.*{url}', page(clinic.administrator, "protocol-edit", row.id))
+    ClinicProtocol.objects.update(revision=1)
+    for seen, left in ((0, 1), (1, 0)):
+        clinic.administrator.post(url, {"seen_revision": seen})
+        assert ClinicProtocol.objects.count() == left
 
 
 def test_a_clinic_edits_the_contraindications_that_the_operator_sees(clinic, patient):

@@ -21,7 +21,7 @@ from django.conf import settings
 from tests.clinic.clinic import Clinic, Role
 settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 clinic = Clinic("North")
-patients = [clinic.register(middle_name=f"Ильич{'' if n == 0 else n}").id for n in range(30)]
+patients = [clinic.register(middle_name=f"Ильич{'' if n == 0 else n}").id for n in range(40)]
 answer = clinic.physician.cookies[settings.SESSION_COOKIE_NAME].value, patients
 """
 CONTEC = {"baud": 115200, "wakesOn": "7d81a1808080808080", "staysOn": "7d81af808080808080"}

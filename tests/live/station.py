@@ -1,5 +1,8 @@
 """A station that talks to the server as the page does."""
 
+from datetime import timedelta
+
+from django.db.models import F
 from django.test import Client
 from django.urls import reverse
 
@@ -16,6 +19,11 @@ def chunks_of(name="contec-v7", seconds=60, chunk_s=2, **options):
 
 def start(client, patient, **fields):
     return client.post(reverse("live-start", args=[patient.id]), START | fields)
+
+
+def pass_time(**span):
+    earlier = {name: F(name) - timedelta(**span) for name in ("started_at", "heard_at")}
+    LiveRecording.objects.update(**earlier)
 
 
 class Station:

@@ -8,20 +8,27 @@ import select
 import threading
 import time
 import tty
+from typing import ClassVar
 
 import pytest
+from django.test import Client
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
 from screening.live.bridge import running
-from screening.live.bridge.client import Server
+from screening.live.bridge.client import RefusedError, Server
 from screening.live.bridge.labels import is_simulated
 from screening.live.bridge.port import Port, connect, serial_probes
 from screening.live.bridge.running import Bridge
+from screening.live.bridge.unsent import UnsentFile
+from screening.live.closing import capture_of, close_abandoned
 from tests.analysis.devices.streams import played, real_wave, rhythm
 from tests.live.served import assert_same_as_the_command_line, bytes_of
+from tests.live.station import Station, pass_time
+from tests.live.test_pairing import paired
 from tests.reference_data import needs_reference_data
 
 pytestmark = pytest.mark.server
@@ -141,16 +148,74 @@ def test_the_bridge_keeps_a_contec_alive_and_finds_it_again_after_the_cable_is_p
 def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(visit, installation):
     simulator = installation.start("simulate", "--play", "contec-legacy")
     code, port = code_from(visit), simulator.says(r"/dev/\S+")[0]
-    installation.start("bridge", "--server", visit.served.url, "--code", code, "--port", port)
+    bridge = installation.start("bridge", "--server", visit.served.url, "--code", code, "--port", port)
     expect(visit.page.locator("#bridge")).to_contain_text("ready: Contec CMS50, older protocol Simulated")
     visit.start()
     expect(visit.page.locator("#spo2")).to_have_text("97")
     simulator.kill()
     assert not is_simulated(port)
     visit.sees("silent")
+    bridge.kill()
+    visit.sees("bridge-down")
     visit.page.click("#stop")
     expect(visit.page.locator("main")).to_contain_text("too short")
     expect(visit.page.locator("#simulated-tag")).to_be_visible()
+
+
+class DirectServer(Server):
+    """Calls the views in this process. `outage` holds something while the link is down."""
+
+    outage: ClassVar[list[bool]] = []
+
+    def post(self, path, body, ticket=None):
+        if self.outage:
+            raise TimeoutError
+        headers = {"Authorization": f"Recording {ticket}" if ticket else f"Bridge {self.token}"}
+        answer = Client().post(path, body, "application/json", headers=headers)
+        if answer.status_code != 200:
+            raise RefusedError(answer.json()["error"])
+        return answer.json()
+
+
+@pytest.mark.parametrize("meanwhile", ["nothing", "abandoned", "signed out"])
+def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, patient, tmp_path, monkeypatch, meanwhile):
+    def run_briefly(bridge):
+        bridge.stopping.set()
+        bridge.run()
+
+    monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
+    monkeypatch.setattr(DirectServer, "outage", [])
+    server, said = DirectServer("http://clinic", paired(clinic.operator)["Authorization"].split()[1]), []
+    station, playback = Station(clinic.operator, patient, source="bridge"), played("contec-v7")
+    first = Bridge(server, clock=lambda: 0, say=said.append)
+    first.sender.use_device("contec-v7")
+    first.sender.exchange()
+    for time_s, data in (piece for chunk in playback.chunks() for piece in chunk.pieces()):
+        first.sender.hear(time_s, data)
+        if time_s < 10:
+            first.sender.exchange()
+    first.sender.use_device(None)
+    server.outage.append(True)
+    run_briefly(first)
+    assert "start the bridge again" in said[-1]
+    server.outage.clear()
+    if meanwhile == "abandoned":
+        pass_time(minutes=11)
+        close_abandoned()
+        assert station.live.closed
+    elif meanwhile == "signed out":
+        clinic.operator.post(reverse("sign-out"))
+    run_briefly(Bridge(server, say=said.append))
+    assert bytes_of(capture_of(station.live)) == playback.data
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_damaged_file_of_unsent_data_is_named_and_does_not_stop_the_bridge(tmp_path, monkeypatch):
+    monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
+    path, said = UnsentFile("http://clinic").path, []
+    path.write_text('{"id": 1')
+    Bridge(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
+    assert said[0].startswith(f"{path} cannot be read")
 
 
 def test_a_bridge_that_is_held_up_while_it_listens_still_tells_twins_by_their_rate(tmp_path, monkeypatch):

@@ -179,3 +179,33 @@ def test_start_waits_for_the_pages_script(visit):
     held[0].continue_()
     expect(page.locator("#start-button")).to_be_enabled()
     expect(page.locator("#start-button")).to_be_focused()
+
+
+def test_after_a_long_loss_the_monitor_asks_who_is_there_and_goes_on_when_told(visit):
+    page = visit.page
+    visit.attach(ticks_of(played("contec-v7", 240, finger_out=((40, 45),)).chunks()), **CONTEC)
+    visit.start("serial")
+    visit.do("play(95)")
+    visit.sees("unconfirmed")
+    expect(page.locator("#pulse")).to_have_text("—")
+    expect(page.locator("#confirm-person")).to_contain_text("Ёлкин")
+    page.click("#confirm-person")
+    expect(page.locator("#confirm-person")).to_be_hidden()
+    visit.do("play(20)")
+    visit.sees("good")
+    _, after = runs_of(visit.stop()[1])
+    assert len(after) >= 15 * 60 * 9
+    expect(page.locator("#live-notes")).to_contain_text("when the operator confirmed the person")
+
+
+def test_what_is_unsent_when_its_ticket_is_revoked_waits_for_a_sign_in(visit, playback):
+    page, cookies = visit.page, visit.page.context.cookies()
+    page.context.clear_cookies(name="ritmscreen_demo")
+    visit.served.installation.query(
+        "from screening.live.models import LiveRecording\nanswer = LiveRecording.objects.update(ticket_version=1)"
+    )
+    visit.do("play(35)")
+    visit.sees("blind")
+    expect(page.locator("#signed-out")).to_be_visible()
+    page.context.add_cookies(cookies)
+    assert_unbroken(visit.stop()[1], playback, 35)

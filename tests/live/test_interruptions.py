@@ -5,25 +5,26 @@ from datetime import timedelta
 
 import pytest
 from django.contrib.sessions.models import Session
-from django.db.models import F
+from django.urls import reverse
 from django.utils import timezone
 
-from screening.examinations.models import Examination
+from analysis.devices.capture import Capture
+from analysis.record import Mark
+from patients.roles import Role
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Cause, Examination
+from screening.examinations.recipe import Corrections, UserMark
 from screening.jobs.sweep import sweep
 from screening.live.closing import close_abandoned
-from screening.live.models import Closing, LiveRecording
+from screening.live.models import Closing
+from screening.security.sessions import ACTIVE_AT
 from tests.clinic.clinic import settled, text_of
-from tests.live.station import Station, chunks_of
+from tests.live.station import Station, chunks_of, pass_time
 
 
 @pytest.fixture
 def station(clinic, patient):
     return Station(clinic.operator, patient)
-
-
-def pass_time(**span):
-    earlier = {name: F(name) - timedelta(**span) for name in ("started_at", "heard_at")}
-    LiveRecording.objects.update(**earlier)
 
 
 def test_an_abandoned_recording_is_closed_and_kept(clinic, station):
@@ -97,9 +98,82 @@ def test_the_sign_in_does_not_expire_in_mid_recording(station, monkeypatch, role
 
 
 def test_a_ticket_outlasts_the_sign_in_and_opens_nothing_else(clinic, patient, station):
-    other = Station(clinic.operator, patient)
+    other = Station(clinic.operator, clinic.register("Другой"))
     assert clinic.physician.get(station.url("live")).context["setup"]["recording"]["ticket"] is None
     Session.objects.all().delete()
     assert station.on_ticket().send(chunks_of()[:2]).json()["next"] == 2
     assert other.on_ticket(station.ticket).send(chunks_of()[:2]).status_code == 404
     assert station.client.get(station.url("live-updates"), headers=station.headers).status_code == 302
+
+
+def abandoned_after(station, chunks):
+    station.send(chunks)
+    pass_time(minutes=30)
+    close_abandoned()
+    return settled(station.live.examination)
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_late_data_complete_the_one_examination_and_return_it_for_signing(clinic, station):
+    chunks = chunks_of(seconds=330, chunk_s=10)
+    signed = clinic.sign(abandoned_after(station, chunks[:5]))
+    station.send(chunks[5:], first=5)
+    assert station.live.ending == "complete"
+    examination = settled(Examination.objects.get())
+    assert (examination.id, examination.analysis.zone, examination.concluded) == (signed.examination_id, "green", False)
+    assert Capture.from_bytes(bytes(examination.recording.original.content)).chunks[:30] == tuple(chunks[:30])
+    page = text_of(clinic.physician.get(examination.get_absolute_url()))
+    assert ("planned clean time" in page, "rest of the recording arrived" in page) == (True, True)
+    assert clinic.physician.get(signed.get_absolute_url()).status_code == 200
+
+
+def test_late_data_keep_a_users_edits_and_are_closed_soon_when_no_more_come(clinic, station):
+    chunks, edits = chunks_of(), Corrections(marks=(UserMark(5, 8, Mark.ARTEFACT),))
+    examination = abandoned_after(station, chunks[:20])
+    request_analysis(examination, Cause.EDITED, clinic.staff[Role.PHYSICIAN], corrections=edits)
+    station.send(chunks[20:], first=20)
+    assert "sending the rest" in text_of(clinic.operator.get(settled(examination).get_absolute_url()))
+    pass_time(minutes=1)
+    close_abandoned()
+    assert station.live.examination == Examination.objects.get()
+    assert station.live.examination.recording.record.duration_s > 55
+    assert station.live.examination.analysis.recipe.corrections == edits
+
+
+def test_a_batch_that_an_abandoned_recording_has_already_does_not_end_the_sending(station):
+    chunks = chunks_of()
+    abandoned_after(station, chunks[:20])
+    assert station.send(chunks[10:20], first=10).json()["outcome"] is None
+
+
+def test_signing_out_revokes_the_ticket_and_the_recording_goes_on_after_a_sign_in(clinic, station):
+    chunks, page = chunks_of(), station.client
+    station.on_ticket().send(chunks[:10])
+    page.post(reverse("sign-out"))
+    assert station.send(chunks[10:], first=10).status_code == 404
+    renewed = clinic.client(Role.OPERATOR).get(station.url("live-updates")).json()["ticket"]
+    station.on_ticket(renewed).send(chunks[10:], first=10, last=True)
+    assert station.live.examination.recording.record.duration_s > 55
+
+
+def test_an_idle_time_out_leaves_the_ticket_valid(station):
+    session = station.client.session
+    session[ACTIVE_AT] = 0
+    session.save()
+    assert station.client.get(station.url("live-updates")).status_code == 302
+    assert station.on_ticket().send(chunks_of()[:2]).json()["next"] == 2
+
+
+@pytest.mark.parametrize("loss", [{"is_active": False}, {"roles": [Role.ADMINISTRATOR]}], ids=["disabled", "no role"])
+def test_a_ticket_ends_with_its_accounts_access_and_does_not_come_back(clinic, station, loss):
+    operator, account = clinic.staff[Role.OPERATOR], type(clinic.staff[Role.OPERATOR]).objects
+    account.filter(id=operator.id).update(**loss)
+    assert station.on_ticket().send(chunks_of()[:2]).status_code == 404
+    account.get(id=operator.id).save()
+    operator.save()
+    assert station.send(chunks_of()[:2]).status_code == 404
+
+
+def test_a_ticket_expires(station):
+    pass_time(days=8)
+    assert station.on_ticket().send(chunks_of()[:2]).status_code == 404

@@ -1,3 +1,4 @@
+import html
 import re
 from datetime import timedelta
 
@@ -7,9 +8,10 @@ from django.test import Client
 from django.urls import reverse
 
 from patients.roles import Role
+from screening.live import models
 from screening.live.models import Bridge
 from tests.clinic.clinic import text_of
-from tests.live.station import Station, chunks_of, start
+from tests.live.station import Station, chunks_of, pass_time, start
 
 STATION = reverse("live-station")
 
@@ -103,3 +105,39 @@ def test_a_bridge_can_be_shut_out(clinic, patient, bridge, cause):
     else:
         clinic.operator.post(STATION, {"pair": "1"} if cause == "paired anew" else {})
     assert (report(bridge).status_code, station.send(chunks_of()).status_code) == (401, 404)
+
+
+def test_signing_out_revokes_a_bridges_ticket_and_its_pairing_renews_it(clinic, patient, bridge):
+    station = as_bridge(Station(clinic.operator, patient, source="bridge"), bridge)
+    clinic.operator.post(reverse("sign-out"))
+    assert station.send(chunks_of()[:3]).status_code == 404
+    assert report(paired(clinic.physician), renew=station.id).json()["ticket"] is None
+    assert report(bridge, renew="first").status_code == 400
+    assert station.on_ticket(report(bridge, renew=station.id).json()["ticket"]).send(chunks_of()[:3]).status_code == 200
+
+
+def test_the_page_is_told_a_silent_oximeter_from_a_silent_bridge(clinic, patient, bridge, monkeypatch):
+    monkeypatch.setattr(models, "SENDER_SILENT_AFTER", timedelta(minutes=5))
+    station = Station(clinic.operator, patient, source="bridge")
+    pass_time(minutes=6)
+    Bridge.objects.update(seen_at=F("seen_at") - timedelta(minutes=6))
+    assert clinic.operator.get(station.url("live-updates")).json()["bridge_heard"] is False
+    report(bridge, protocol=None)
+    assert clinic.operator.get(station.url("live-updates")).json()["bridge_heard"] is True
+
+
+@pytest.mark.parametrize("source", ["serial", "bridge"])
+def test_a_shift_checks_purpose_goes_from_the_upload_page_to_the_examination_and_its_repeat(
+    clinic, patient, bridge, source
+):
+    def start_form(url):
+        link = re.search(r'href="([^"]*/record/[^"]*)"', text_of(clinic.operator.get(url)))[1]
+        page = clinic.operator.get(html.unescape(link))
+        assert ">Post-shift check</span>" in text_of(page)
+        return {key: page.context["form"].initial[key] for key in ("purpose", "length_s")}
+
+    offered = start_form(reverse("upload", args=[patient.id], query={"purpose": "post_shift"}))
+    station = Station(clinic.operator, patient, source=source, **offered)
+    (as_bridge(station, bridge) if source == "bridge" else station).send(chunks_of(), last=True)
+    assert station.live.examination.purpose == "post_shift"
+    assert start_form(station.live.examination.get_absolute_url()) == {"purpose": "post_shift", "length_s": 60}

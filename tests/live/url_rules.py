@@ -28,6 +28,7 @@ RULES = {
     "live-updates": Rule(CLINICAL, recording),
     "live-window": Rule(CLINICAL, recording, "post"),
     "live-marks": Rule(CLINICAL, recording, "post"),
+    "live-confirm": Rule(CLINICAL, recording, "post"),
     "live-stop": Rule(CLINICAL, recording, "post"),
     # These two take a pairing code and a bridge's token instead of a sign-in: see test_pairing.py.
     "live-bridge-pair": Rule(PUBLIC, method="post"),

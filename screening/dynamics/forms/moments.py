@@ -9,6 +9,8 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 _WRITTEN = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):(?=[0-5]?\d(?:\.|$)))?(\d{1,7}(?:\.\d{1,20})?)", re.ASCII)
+SMALLEST_BARE_S = 120
+"""A smaller number with no colon may as well be minutes: 6.04 is often typed for 6:04."""
 
 
 def write_moment(at_s: float) -> str:
@@ -32,3 +34,16 @@ class MomentField(forms.Field):
             raise ValidationError(_("Give minutes and seconds, such as 5:12, or seconds alone."))
         hours, minutes, seconds = (float(part or 0) for part in match.groups())
         return 3600 * hours + 60 * minutes + seconds
+
+
+class StageMarkField(MomentField):
+    """A stage's start. A number that could be minutes or seconds is refused, since the test is graded from it."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return value if isinstance(value, str) else super().prepare_value(value)
+
+    def to_python(self, value: Any) -> float | None:
+        at_s = super().to_python(value)
+        if at_s is not None and at_s < SMALLEST_BARE_S and ":" not in str(value):
+            raise ValidationError(_("Is this minutes or seconds? Write both with a colon, such as 6:04."))
+        return at_s

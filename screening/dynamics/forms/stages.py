@@ -15,8 +15,10 @@ from analysis.dynamics.functional import Protocol, ProtocolError, Trial
 from analysis.dynamics.functional.joining import join_stages
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes
 from analysis.record import Record
+from analysis.text import Text
 from screening.dynamics.catalogue import as_typed
-from screening.dynamics.forms.moments import MomentField
+from screening.dynamics.forms.moments import StageMarkField
+from screening.dynamics.guiding import REASONS
 from screening.examinations.models import Examination
 from screening.examinations.uploads import is_possible
 from screening.report.filters import say
@@ -30,14 +32,20 @@ class MarksForm(forms.Form):
     """Once valid, it has a `trial`."""
 
     aborted = forms.CharField(
-        label=_("If the test was stopped early, why"), required=False, max_length=300, widget=forms.TextInput
+        label=_("If the test was stopped early, why"),
+        required=False,
+        max_length=300,
+        widget=forms.TextInput({"list": "abort-reasons", "autocomplete": "off"}),
     )
+    reason_confirmed = forms.BooleanField(label=_("Change or remove the recorded reason"), required=False)
 
     def __init__(self, data: Any, *, earlier: Trial, duration_s: float) -> None:
         super().__init__(data, initial={"aborted": say(earlier.aborted)})
         self.trial, self.duration_s = earlier, duration_s
+        if not earlier.aborted:
+            del self.fields["reason_confirmed"]
         for stage in earlier.protocol.stages[1:]:
-            self.fields[f"mark_{stage.key}"] = MomentField(
+            self.fields[f"mark_{stage.key}"] = StageMarkField(
                 label=say(stage.name),
                 required=False,
                 initial=earlier.marks.get(stage.key),
@@ -49,15 +57,26 @@ class MarksForm(forms.Form):
         return [field for field in self if field.name.startswith("mark_")]
 
     def clean(self) -> dict[str, Any]:
+        earlier, aborted = self.trial.aborted, self._reason()
+        if earlier and aborted != earlier and not self.cleaned_data["reason_confirmed"]:
+            message = gettext("The recorded reason is “%(reason)s” Tick the box to change or remove it.")
+            self.add_error("reason_confirmed", message % {"reason": say(earlier)})
         if not self.errors:
-            reason = self.cleaned_data["aborted"]
-            aborted = self.trial.aborted if reason == say(self.trial.aborted) else as_typed(reason) if reason else None
-            self.trial = replace(self.trial, marks=dict(self._marks()), aborted=aborted)
+            marks, stopped_s = dict(self._marks()), self.trial.stopped_s
+            if stopped_s is not None and (not aborted or any(at_s >= stopped_s for at_s in marks.values())):
+                stopped_s = None
+            self.trial = replace(self.trial, marks=marks, aborted=aborted, stopped_s=stopped_s)
             try:
                 self.trial.spans(self.duration_s)
             except ProtocolError as error:
                 raise ValidationError(say(error.text)) from None
         return self.cleaned_data
+
+    def _reason(self) -> Text | None:
+        """A known reason stays the same `Text` in whichever language it was shown, so that it is still recognized."""
+        typed = self.cleaned_data.get("aborted")
+        known = (reason for reason in (self.trial.aborted, *REASONS.values()) if reason)
+        return next((one for one in known if typed in (one.en, one.ru)), as_typed(typed) if typed else None)
 
     def _marks(self) -> Iterator[tuple[str, float]]:
         """A mark that was only shown rounded keeps its exact time."""

@@ -65,13 +65,13 @@ def _moves(span_s: Span, sections: Sections) -> list[tuple[str, int, int]]:
 @require_role(*CLINICAL)
 def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
-    if not examination.analysis.is_done:
+    if not _has_beats(examination):
         return redirect(examination)
     is_update = "HX-Request" in request.headers
     form = SmoothingForm(request.GET.dict(), [] if is_update else _offered(request, examination))
     form.is_valid()
     other = examination_or_404(request, form.cleaned_data["other"]) if form.cleaned_data.get("other") else None
-    examinations = [examination, *([other] if other and other.analysis.is_done else [])]
+    examinations = [examination, *([other] if other and _has_beats(other) else [])]
     wholes = [smooth(_beats(one), form.number("slow_window"), form.number("middle_window")) for one in examinations]
     span_s = form.span_s(max(float(whole.times_s[-1]) for whole in wholes))
     # Dragging a slider asks many times a second, and is one viewing.
@@ -82,6 +82,11 @@ def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
     rows = list(_rows(form, [whole.between(*span_s) for whole in wholes], span_s))
     context = {"examination": examination, "examinations": examinations, "form": form, "rows": rows}
     return render(request, "dynamics/components.html" if is_update else "dynamics/smoothed.html", context)
+
+
+def _has_beats(examination: Examination) -> bool:
+    """A test that was stopped at once may have recorded none."""
+    return examination.analysis.is_done and len(examination.analysis.marks) > 0
 
 
 def _beats(examination: Examination) -> Beats:

@@ -4,12 +4,13 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from analysis.devices.capture import LATEST_MS
 from analysis.dynamics.synchronization import wording
 from analysis.text import Text
 from patients.access import StaffRequest, require_role
@@ -21,6 +22,7 @@ from screening.dynamics.models import Guide
 from screening.dynamics.watching import catch_up, is_watched
 from screening.live.messages import refuse
 from screening.live.models import LiveRecording
+from screening.live.views.stream import from_station
 from screening.report.filters import say
 from screening.report.layout import SCREEN
 
@@ -28,6 +30,10 @@ from screening.report.layout import SCREEN
 class _NextForm(forms.Form):
     stage = forms.CharField()
     at_s = forms.FloatField(min_value=0)
+
+
+class _StopForm(forms.Form):
+    at_s = forms.FloatField(min_value=0, max_value=LATEST_MS / 1000)
 
 
 def _guide(request: StaffRequest, id: UUID) -> Guide:
@@ -72,11 +78,13 @@ def next_stage(request: StaffRequest, id: UUID) -> HttpResponse:
     return _state(found)
 
 
-@require_role(*CLINICAL)
-@require_POST
-def abort(request: StaffRequest, id: UUID) -> HttpResponse:
-    found = _guide(request, id)
-    steering.abort(found, REASONS.get(request.POST.get("reason", ""), REASONS["unstated"]))
+@from_station
+def abort(request: HttpRequest, live: LiveRecording) -> HttpResponse:
+    """A stop is never refused: an unknown reason is an unstated one, and a wrong time is left out."""
+    found, form = get_object_or_404(Guide, recording=live), _StopForm(request.POST)
+    reason = REASONS.get(request.POST.get("reason", ""), REASONS["unstated"])
+    at_s = form.cleaned_data["at_s"] if form.is_valid() else None
+    steering.abort(found, reason, at_s, getattr(request, "staff", None))
     return _state(found)
 
 

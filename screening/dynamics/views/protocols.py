@@ -2,6 +2,7 @@
 
 from uuid import UUID, uuid4
 
+from django.contrib import messages
 from django.db import IntegrityError, transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,7 +16,8 @@ from analysis.dynamics.functional.outcome import LIMITS, NO_NORMS
 from analysis.dynamics.synchronization import wording
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.models import Action
+from patients.folding import fold
+from patients.models import Action, Organization, Staff
 from patients.roles import Role
 from patients.views.pages import posted
 from screening.dynamics.catalogue import protocols_for
@@ -60,7 +62,7 @@ def _edit(request: StaffRequest, row: ClinicProtocol) -> HttpResponse:
         row.stages = [one.cleaned_data for one in stages.forms if one.has_changed()] if stages else []
         try:
             with transaction.atomic():
-                if form.claim():
+                if _has_free_name(form, request.staff) and form.claim():
                     audit(request.staff, Action.CREATED if is_new else Action.CHANGED, form.save())
                     return redirect("protocols")
         except IntegrityError:
@@ -69,11 +71,25 @@ def _edit(request: StaffRequest, row: ClinicProtocol) -> HttpResponse:
     return render(request, "dynamics/protocol.html", context)
 
 
+def _has_free_name(form: ProtocolForm, staff: Staff) -> bool:
+    """Add an error if another protocol has the name: operators choose by it. The lock orders two who save at once."""
+    if "name" not in form.changed_data:
+        return True
+    Organization.objects.select_for_update(no_key=True).filter(id=staff.organization_id).exists()
+    others = (protocol.name for key, protocol in protocols_for(staff).items() if key != form.instance.key)
+    if fold(form.cleaned_data["name"]) in {fold(words) for name in others for words in (name.en, name.ru)}:
+        form.add_error("name", _("There is a protocol of this name already."))
+    return not form.errors
+
+
 @require_role(Role.ADMINISTRATOR)
 @require_POST
 @transaction.atomic
 def remove(request: StaffRequest, id: UUID) -> HttpResponse:
-    row = get_object_or_404(ClinicProtocol.objects.visible_to(request.staff), id=id)
+    row = get_object_or_404(ClinicProtocol.objects.visible_to(request.staff).select_for_update(), id=id)
+    if request.POST.get("seen_revision", str(row.revision)) != str(row.revision):
+        messages.error(request, _("A colleague has changed this protocol since you opened it. Nothing was removed."))
+        return redirect("protocol-edit", id)
     audit(request.staff, Action.CHANGED, row)
     row.delete()
     return redirect("protocols")

@@ -33,6 +33,7 @@ class Bridge:
 
     def run(self) -> None:
         """Until `stopping` is set or the caller is interrupted. Raises `RefusedError` once the bridge is unpaired."""
+        self.sender.take_up_unsent()
         reader = threading.Thread(target=self._keep_reading, name="port")
         reader.start()
         try:
@@ -41,8 +42,12 @@ class Bridge:
         finally:
             self.stopping.set()
             reader.join()
+            # On the disk first: the last try may take long, and be interrupted too.
+            self._keep_unsent()
             with contextlib.suppress(OSError, RefusedError):
                 self.sender.exchange()
+            if self._keep_unsent():
+                self.say("Some data have not reached the server. They are kept: start the bridge again to send them.")
 
     def _exchange(self) -> None:
         try:
@@ -50,7 +55,15 @@ class Bridge:
             self._tell("server", f"Connected to {self.server.url}.")
         except OSError:
             self._tell("server", f"{self.server.url} does not answer. What is recorded waits here: keep this running.")
+            self._keep_unsent()
             self.stopping.wait(RETRY_S)
+
+    def _keep_unsent(self) -> bool:
+        try:
+            return self.sender.keep_unsent()
+        except OSError as error:
+            self._tell("disk", f"Unsent data cannot be saved, and are lost if the bridge stops: {error}")
+            return False
 
     def _keep_reading(self) -> None:
         while not self.stopping.is_set():

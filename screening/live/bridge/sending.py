@@ -1,17 +1,23 @@
 """The bridge's side of a recording: numbered chunks that wait until the server has acknowledged them."""
 
+import contextlib
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from analysis.devices.capture import Chunk
 from screening.live.bridge.client import RefusedError, Server
 from screening.live.bridge.port import Clock
+from screening.live.bridge.unsent import UnsentFile
 
 CHUNK_S = 0.5
 BATCH = 30
 REPORT_EVERY_S = 0.5
 REPORT_WHILE_RECORDING_S = 5
+QUIET_AFTER_S = 1
+"""With no chunk for so long the bridge reports often again, so the page can tell a silent device from a lost link."""
 _LARGEST_CHUNK = 8192
 
 
@@ -22,7 +28,7 @@ class Outbox:
     protocol: str
     first: int
     zero_s: float
-    """When the recording began, by the bridge's clock."""
+    """When the recording began, by the bridge's clock. Infinite for an earlier run's chunks, so none is added."""
     waiting: list[Chunk] = field(default_factory=list)
     reads: list[tuple[float, bytes]] = field(default_factory=list)
     fresh: bool = True
@@ -49,7 +55,29 @@ class Sender:
         self.outbox: Outbox | None = None
         self._device: tuple[str | None, bool] = (None, False)
         self._lock = threading.Lock()
-        self._reported_s = float("-inf")
+        self._reported_s = self._sent_s = -math.inf
+        self._unsent, self._kept_until = UnsentFile(server.url), 0
+
+    def take_up_unsent(self) -> None:
+        """Queue what an earlier run could not send."""
+        try:
+            if kept := self._unsent.read():
+                chunks = [Chunk.from_plain(chunk) for chunk in kept["chunks"]]
+                outbox = Outbox(kept["id"], kept["ticket"], kept["protocol"], kept["first"], math.inf, chunks)
+                self._follow(outbox, "Sending what was recorded before the bridge was stopped.")
+                self._kept_until = outbox.first + len(chunks)
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            self.say(f"{self._unsent.path} cannot be read, so its data are not sent: {error}")
+
+    def keep_unsent(self) -> bool:
+        """Write the chunks that wait to the disk, and return whether there are any. Raises `OSError`."""
+        with self._lock:
+            outbox, waiting = self.outbox, list(self.outbox.waiting if self.outbox else ())
+        if outbox and waiting and outbox.first + len(waiting) != self._kept_until:
+            about = {"id": outbox.id, "ticket": outbox.ticket, "protocol": outbox.protocol, "first": outbox.first}
+            self._unsent.write(about | {"chunks": [chunk.to_plain() for chunk in waiting]})
+            self._kept_until = outbox.first + len(waiting)
+        return bool(waiting)
 
     def use_device(self, protocol: str | None, simulated: bool = False) -> None:
         with self._lock:
@@ -67,7 +95,14 @@ class Sender:
         """Send all that waits, and report when it is time. Raises as `Server.post` does."""
         while self.outbox and self.outbox.waiting:
             self._send(self.outbox)
-        if self.clock() - self._reported_s >= (REPORT_WHILE_RECORDING_S if self.outbox else REPORT_EVERY_S):
+        if self._kept_until:
+            self._kept_until = 0
+            with contextlib.suppress(OSError):
+                self._unsent.remove()
+        if self.outbox and self.outbox.zero_s == math.inf:
+            self._follow(None, "It is sent.")
+        is_flowing = self.outbox and self.clock() - self._sent_s < QUIET_AFTER_S
+        if self.clock() - self._reported_s >= (REPORT_WHILE_RECORDING_S if is_flowing else REPORT_EVERY_S):
             self._report()
 
     def _send(self, outbox: Outbox) -> None:
@@ -75,17 +110,26 @@ class Sender:
         try:
             answer = self.server.post(f"/live/{outbox.id}/chunks/", batch, outbox.ticket)
         except RefusedError as refusal:
-            self._follow(None, str(refusal))
+            # Signing out revokes a ticket, but not the pairing.
+            ticket = self._post_report(renew=outbox.id).get("ticket")
+            if ticket and ticket != outbox.ticket:
+                outbox.ticket = ticket
+            else:
+                self._follow(None, str(refusal))
             return
+        self._sent_s = self.clock()
         with self._lock:
             del outbox.waiting[: answer["next"] - outbox.first]
             outbox.first = answer["next"]
         if answer["outcome"]:
             self._follow(None, "The recording has ended.")
 
-    def _report(self) -> None:
+    def _post_report(self, **more: str) -> Any:
         protocol, simulated = self._device
-        recording = self.server.post("/live/bridge/", {"protocol": protocol, "simulated": simulated})["recording"]
+        return self.server.post("/live/bridge/", {"protocol": protocol, "simulated": simulated, **more})
+
+    def _report(self) -> None:
+        recording = self._post_report()["recording"]
         self._reported_s = self.clock()
         if recording is None and self.outbox:
             self._follow(None, "The recording has ended.")

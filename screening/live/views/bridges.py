@@ -1,5 +1,7 @@
 """A station's bridge as the page sees it, and what the bridge itself calls between chunks."""
 
+from uuid import UUID
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -69,7 +71,10 @@ def pair(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_POST
 def report(request: HttpRequest) -> HttpResponse:
-    """The bridge says what device it hears, and learns which recording it is to feed."""
+    """The bridge says what device it hears, and learns which recording it is to feed.
+
+    With `renew`, the id of one of its recordings, it also gets that recording's present `ticket`.
+    """
     bridge = pairing.calling_bridge(request)
     if bridge is None:
         return refuse(NOT_PAIRED, 401)
@@ -86,4 +91,11 @@ def report(request: HttpRequest) -> HttpResponse:
     live = LiveRecording.objects.running().filter(bridge=bridge, until_s=None).defer("monitor").first()
     if live and body.get("simulated") and not live.simulated:
         LiveRecording.objects.filter(id=live.id).update(simulated=True)
-    return JsonResponse({"recording": live and position_of(live) | {"ticket": ticket_for(live)}})
+    answer: dict[str, object] = {"recording": live and position_of(live) | {"ticket": ticket_for(live)}}
+    if "renew" in body:
+        try:
+            asked = LiveRecording.objects.filter(bridge=bridge, id=UUID(str(body["renew"]))).first()
+        except ValueError:
+            return refuse("`renew` must be the id of a recording.")
+        answer["ticket"] = asked and ticket_for(asked)
+    return JsonResponse(answer)

@@ -4,9 +4,11 @@ from http import HTTPStatus
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.db import IntegrityError, transaction
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -25,13 +27,14 @@ from screening.dynamics.catalogue import protocols_for
 from screening.dynamics.forms.starting import ProtocolChoice
 from screening.dynamics.guiding import REASONS
 from screening.dynamics.watching import is_watched
-from screening.examinations.models import SHIFT_CHECKS
+from screening.examinations.models import SHIFT_CHECKS, Purpose
+from screening.history.cards import card_or_404
 from screening.live.catalogue import device_catalogue
 from screening.live.closing import capture_of, file_name
 from screening.live.forms import StartForm
 from screening.live.messages import position_of, refuse
 from screening.live.models import Closing, LiveRecording
-from screening.live.tickets import ticket_for
+from screening.live.tickets import ticket_for_page
 from screening.live.views.bridges import bridge_of_station
 from screening.live.views.stream import stay_signed_in
 
@@ -40,12 +43,17 @@ SHOWN_FAILURES = 5
 
 @require_role(*CLINICAL)
 def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
+    if patient.id != id:
+        messages.info(request, _("The card that you opened has been merged into that of %(name)s.") % {"name": patient})
+        return redirect(reverse("live-prepare", args=[patient.id], query=request.GET))
     recordings = LiveRecording.objects.visible_to(request.staff).filter(patient=patient).defer("monitor")
     if running := recordings.running().last():
         return redirect(running)
+    form = StartForm.for_link(request.GET)
     context = {
-        "form": StartForm.for_link(request.GET),
+        "form": form,
+        "purpose": Purpose(form.initial["purpose"]),
         "protocols": PROTOCOLS.values(),
         "tests": () if request.GET.get("purpose") in SHIFT_CHECKS else protocols_for(request.staff).values(),
         "bridge": bridge_of_station(request),
@@ -57,7 +65,7 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @require_POST
 def start(request: StaffRequest, id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
+    patient = card_or_404(request.staff, id)
     live = LiveRecording(patient=patient, started_by=request.staff)
     form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
     choice = ProtocolChoice(request.POST, protocols_for(request.staff))
@@ -65,6 +73,11 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
         return refuse(" ".join(str(error) for errors in problems for error in errors))
     try:
         with transaction.atomic():
+            # The lock makes a second station wait until it can see the first one's recording.
+            Patient.objects.select_for_update().filter(id=patient.id).exists()
+            if running := patient.live_recordings.running().last():
+                message = _("This person is already being recorded. Go on with that recording, or stop it first.")
+                return refuse(message, 409, link=running.get_absolute_url())
             choice.guide(form.save())
     except IntegrityError:
         busy = LiveRecording.objects.running().filter(bridge=live.bridge).last()
@@ -87,7 +100,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         audit(request.staff, Action.VIEWED, live.patient)
         page = "live/closing.html" if is_closing else "live/failure.html"
         return render(request, page, {"live": live, "patient": live.patient})
-    return _monitor(request, live.patient, live, {})
+    return _monitor(request, live.patient, live, {"purpose": Purpose(live.purpose)})
 
 
 @require_role(*CLINICAL)
@@ -111,8 +124,7 @@ def capture(request: StaffRequest, id: UUID) -> HttpResponse:
 def _described(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
     facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
     facts |= {"guided": hasattr(live, "guide"), "phases": is_watched(live)}
-    bridged = live.bridge_id is not None
-    ticket = ticket_for(live) if live.started_by_id == request.staff.id and not bridged else None
+    bridged, ticket = live.bridge_id is not None, ticket_for_page(live, request.staff)
     return position_of(live) | facts | {"simulated": live.simulated, "bridged": bridged, "ticket": ticket}
 
 

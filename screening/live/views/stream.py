@@ -1,13 +1,13 @@
 """What the monitor's scripts and the bridge call during a recording."""
 
 import time
-from datetime import timedelta
+from collections.abc import Callable
+from functools import wraps
 from uuid import UUID
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_POST
@@ -18,13 +18,13 @@ from patients.roles import CLINICAL
 from screening.dynamics.catalogue import protocols_for
 from screening.live import messages, tickets
 from screening.live.closing import stop
-from screening.live.forms import MarkForm, WindowForm
+from screening.live.forms import LossForm, MarkForm, WindowForm
+from screening.live.losses import confirm_person
 from screening.live.models import Ending, LiveRecording
 from screening.live.receiving import ConflictError, receive
 from screening.live.simulated import simulated_scene, simulated_stream
 
 RENEW_SIGN_IN_S = 30
-UP_TO_DATE_WITHIN = timedelta(seconds=3)
 MOST_MARKS = 500
 
 
@@ -39,28 +39,33 @@ def stay_signed_in(request: HttpRequest) -> None:
         request.session["recording_at"] = now
 
 
-@csrf_exempt
-def chunks(request: HttpRequest, id: UUID) -> HttpResponse:
-    """The sender shows its ticket. Without one, as for chunks that a closed tab left behind, it must be signed in."""
-    authorization = request.headers.get("Authorization", "")
-    if not authorization.startswith(tickets.SCHEME):
-        return _chunks_from_page(request, id)
-    live = tickets.admitted_to(id, authorization)
-    if live is None:
-        return messages.refuse(_("This recording no longer takes data from here."), 404)
-    return _take_chunks(request, live)
+def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> Callable[..., HttpResponse]:
+    """Let a POST in on the recording's ticket. Without one, as for what a closed tab left, it must be signed in."""
+    posted = require_POST(view)
+
+    @csrf_protect
+    @require_role(*CLINICAL)
+    def signed_in(request: StaffRequest, id: UUID) -> HttpResponse:
+        live = visible_recording(request, id)
+        stay_signed_in(request)
+        return posted(request, live)
+
+    @csrf_exempt
+    @wraps(view)
+    def admitted(request: HttpRequest, id: UUID) -> HttpResponse:
+        authorization = request.headers.get("Authorization", "")
+        if not authorization.startswith(tickets.SCHEME):
+            return signed_in(request, id)
+        live = tickets.admitted_to(id, authorization)
+        if live is None:
+            return messages.refuse(_("This recording no longer takes data from here."), 404)
+        return posted(request, live)
+
+    return admitted
 
 
-@csrf_protect
-@require_role(*CLINICAL)
-def _chunks_from_page(request: StaffRequest, id: UUID) -> HttpResponse:
-    live = visible_recording(request, id)
-    stay_signed_in(request)
-    return _take_chunks(request, live)
-
-
-@require_POST
-def _take_chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
+@from_station
+def chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
     try:
         batch = messages.batch_from(request)
     except ValueError as error:
@@ -69,7 +74,11 @@ def _take_chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
         shown = receive(live, batch.first, batch.chunks, last=batch.last)
     except ConflictError:
         return messages.refuse(_("Another window has continued this recording."), 409, next=live.chunk_count)
-    return JsonResponse(messages.status_of(live) | {"updates": shown})
+    answer = messages.status_of(live) | {"updates": shown}
+    if live.ending == Ending.ABANDONED and batch.chunks and not batch.last and batch.end <= live.chunk_count:
+        # These were all stored before. An outcome would make the station drop those that wait behind them.
+        answer["outcome"] = None
+    return JsonResponse(answer)
 
 
 @require_role(*CLINICAL)
@@ -79,6 +88,7 @@ def updates(request: StaffRequest, id: UUID) -> HttpResponse:
     if not live.closed:
         stay_signed_in(request)
     first, status = request.GET.get("first", "")[:9], messages.status_of(live) | messages.position_of(live)
+    status |= {"ticket": tickets.ticket_for_page(live, request.staff), "bridge_heard": live.is_bridge_heard}
     if first.isdecimal() and int(first) >= live.chunk_count - messages.RECENT_CHUNKS:
         return JsonResponse(status | {"updates": messages.updates_of(live, int(first))})
     return JsonResponse(status | {"history": messages.history_of(live)})
@@ -112,7 +122,18 @@ def mark(request: StaffRequest, id: UUID) -> HttpResponse:
 def stop_watched(request: StaffRequest, id: UUID) -> HttpResponse:
     """Stop a recording that another sender feeds. If that one is silent, it may still hold chunks."""
     live = visible_recording(request, id)
-    stop(live, Ending.STOPPED if timezone.now() - live.heard_at < UP_TO_DATE_WITHIN else Ending.ABANDONED)
+    stop(live, Ending.STOPPED if live.is_sending else Ending.ABANDONED)
+    return JsonResponse(messages.status_of(live))
+
+
+@require_role(*CLINICAL)
+@require_POST
+def confirm(request: StaffRequest, id: UUID) -> HttpResponse:
+    """The operator confirms that the sensor is on the patient again. A ticket cannot do this."""
+    live, form = visible_recording(request, id), LossForm(request.POST)
+    if not form.is_valid():
+        return messages.refuse(_("Give the loss that is confirmed."))
+    confirm_person(live, form.cleaned_data["lost_at_s"], request.staff)
     return JsonResponse(messages.status_of(live))
 
 

@@ -7,7 +7,6 @@ import { get, postForm } from "../live/server.js";
 
 const TICK_MS = 100;
 const REFRESH_MS = 3000;
-const ABORT_WAITS_MS = 2000;
 const SPARE_S = 6;
 
 export class Guide {
@@ -24,6 +23,7 @@ export class Guide {
     setInterval(() => this.#show(), TICK_MS);
     setInterval(() => this.#refresh(), REFRESH_MS);
     this.#refresh();
+    if (recording.unsentAbort) this.#abort();
   }
 
   get #seconds() {
@@ -69,12 +69,12 @@ export class Guide {
     }
   }
 
-  // The prompt changes at once, and the recording stops whether or not the reason gets through.
-  async #abort() {
+  // The prompt changes and the device stops at once. The reason waits in the browser until the server has it.
+  #abort() {
+    this.recording.keepAbort(part("abort-reason").value);
+    part("abort-reason").value = this.recording.unsentAbort.reason;
     this.aborting = true;
     this.#show();
-    const told = postForm(`${this.url}abort/`, { reason: part("abort-reason").value }).catch(() => {});
-    await Promise.race([told, new Promise((done) => setTimeout(done, ABORT_WAITS_MS))]);
     this.#stop();
   }
 
@@ -88,6 +88,7 @@ export class Guide {
       write(part("guide-prompt"), this.words.stopped);
       write(part("guide-next"), this.#state?.aborted ?? "");
       for (const id of ["guide-go", "guide-timer", "pacer"]) part(id).hidden = true;
+      part("abort").disabled = part("abort-reason").disabled = true;
     } else if (this.#state) {
       this.#showStage(this.#stage, this.#seconds);
     }

@@ -17,7 +17,7 @@ const TICK_MS = 500;
 const SILENT_MS = 3000;
 const HANDOVER_MS = 5000;
 const CALM = ["good", "settling", "connecting", "finishing"];
-const UNHEARD = ["connecting", "disconnected", "silent", "blind", "taken"];
+const UNHEARD = ["connecting", "disconnected", "silent", "blind", "taken", "bridge-down", "unconfirmed"];
 
 const connector = new Connector(setup.devices, urls);
 rescue(urlOf, setup.recording?.id);
@@ -45,6 +45,8 @@ function state() {
   const silent = performance.now() - (recording.device?.heardAt ?? recording.watchedAt) > SILENT_MS;
   if (recording.device ? !recording.device.connected : recording.outbox && silent) return "disconnected";
   if (recording.trouble && !(recording.device && silent)) return "blind";
+  if (facts.bridged && recording.bridgeHeard === false) return "bridge-down";
+  if (recording.lostAt !== undefined) return "unconfirmed";
   if (silent) return "silent";
   if (display.contact === "off") return setup.devices.protocols[facts.protocol].has_wave ? "finger-out" : "strap-off";
   return display.contact === "good" && display.latest.settling_s ? "settling" : display.contact;
@@ -57,6 +59,7 @@ function showState() {
   write(part("advice"), phrase(`${name}-advice`));
   Object.assign(part("banner").dataset, { state: name, calm: CALM.includes(name) });
   part("reconnect").hidden = facts.bridged || !["disconnected", "silent"].includes(name) || facts.simulated;
+  part("confirm-person").hidden = name !== "unconfirmed";
   part("offline").hidden = recording.trouble !== "offline";
   part("signed-out").hidden = recording.trouble !== "signed-out" && !recording.signedOut;
   document.title = `${CALM.includes(name) ? part(facts.guided ? "guide-timer" : "remaining").textContent : phrase(name)} · RitmScreen`;
@@ -112,6 +115,11 @@ async function chooseDevice() {
 }
 
 part("reconnect").addEventListener("click", () => connect(chooseDevice));
+part("confirm-person").addEventListener("click", async () => {
+  showProblem();
+  await recording.confirmPerson().catch(showProblem);
+  showState();
+});
 part("stop").addEventListener("click", () => recording.stop());
 part("mark").addEventListener("click", () => {
   marks.add(recording.now() / 1000);
@@ -130,7 +138,7 @@ const stayAwake = () => document.hidden || navigator.wakeLock?.request("screen")
 document.addEventListener("visibilitychange", stayAwake);
 stayAwake();
 addEventListener("pagehide", () => recording.outbox?.seal());
-addEventListener("beforeunload", (event) => recording.device && !recording.over && event.preventDefault());
+addEventListener("beforeunload", (event) => (recording.device || recording.unsentAbort) && !recording.over && event.preventDefault());
 
 if (firstDevice) use(firstDevice);
 // Only a page opened in the browser that was sending takes the device up unasked: elsewhere, or later, it may be on

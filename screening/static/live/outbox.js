@@ -1,6 +1,6 @@
 // Numbered chunks, kept in the browser until the server has acknowledged them.
 
-import { postJson } from "./server.js";
+import { postForm, postJson } from "./server.js";
 import { forget, keysUnder, load, save } from "./storage.js";
 
 const BATCH = 30;
@@ -11,13 +11,34 @@ export function packReads(reads, fresh = false) {
   return { data: btoa(text), reads: reads.map(({ time, bytes }) => [Math.round(time * 10) / 10, bytes.length]), fresh };
 }
 
+// Why and when a test was stopped. It waits as chunks do, and goes ahead of them, since they may end the recording.
+const unsentAborts = new Map();
+
+export const unsentAbort = (id) => unsentAborts.get(id) ?? load(`abort.${id}`);
+export const recordingsWithAborts = () => keysUnder("abort.");
+
+export function keepAbort(id, abort) {
+  unsentAborts.set(id, abort);
+  save(`abort.${id}`, abort);
+}
+
+export function forgetAbort(id) {
+  unsentAborts.delete(id);
+  forget(`abort.${id}`);
+}
+
+export async function sendAbort(id, url, ticket) {
+  await postForm(`${url}test/abort/`, unsentAbort(id), ticket);
+  forgetAbort(id);
+}
+
 export class Outbox {
   #reads = [];
   #fresh = true;
 
   // `next` is the first number that the server lacks, if known.
-  constructor(id, url, next, ticket) {
-    Object.assign(this, { url, ticket, prefix: `chunk.${id}.`, waiting: [] });
+  constructor(id, url, next) {
+    Object.assign(this, { url, prefix: `chunk.${id}.`, waiting: [] });
     const numbers = keysUnder(this.prefix).map(Number).sort((a, b) => a - b);
     this.first = next ?? numbers[0] ?? 0;
     let expected = this.first;
@@ -67,10 +88,10 @@ export class Outbox {
     this.#fresh = true;
   }
 
-  async send(ending = false) {
+  async send(ending = false, ticket = undefined) {
     const chunks = this.waiting.slice(0, BATCH);
     const last = ending && chunks.length === this.waiting.length;
-    const answer = await postJson(this.url, { first: this.first, chunks, last }, this.ticket);
+    const answer = await postJson(this.url, { first: this.first, chunks, last }, ticket);
     this.#drop(answer.outcome ? this.waiting.length : Math.min(chunks.length, answer.next - this.first));
     return answer;
   }

@@ -1,7 +1,7 @@
 // A recording as this page takes part in it: sending a device's chunks, or only watching another sender's.
 
 import { claim } from "./claims.js";
-import { Outbox } from "./outbox.js";
+import { keepAbort, Outbox, sendAbort, unsentAbort } from "./outbox.js";
 import { get, postForm, ServerError } from "./server.js";
 
 const CHUNK_MS = 500;
@@ -14,6 +14,8 @@ export class Recording {
   trouble;
   // When another sender's data last came.
   watchedAt = performance.now();
+  // The start of a long loss of the pulse, for as long as the server waits for the person to be confirmed.
+  lostAt;
   #busy = false;
   #failedAt = -Infinity;
   #next;
@@ -22,13 +24,17 @@ export class Recording {
   #renewedAt = performance.now();
 
   constructor(facts, url) {
-    Object.assign(this, { facts, url });
+    Object.assign(this, { facts, url, ticket: facts.ticket });
     this.zero = facts.receivedAt - facts.elapsed_ms;
     this.wallAhead = Date.now() - performance.now();
   }
 
   get isRunning() {
     return !this.ending && !this.over;
+  }
+
+  get unsentAbort() {
+    return unsentAbort(this.facts.id);
   }
 
   // Be the sender of a recording that this page has just started.
@@ -83,6 +89,15 @@ export class Recording {
     this.#exchange();
   }
 
+  keepAbort(reason) {
+    if (!this.unsentAbort) keepAbort(this.facts.id, { reason, at_s: this.now() / 1000 });
+  }
+
+  async confirmPerson() {
+    this.lostAt = (await postForm(`${this.url}confirm/`, { lost_at_s: this.lostAt })).lost_at_s;
+    this.watchedAt = performance.now();
+  }
+
   async #claimAndAsk(patienceMs) {
     if (!(await claim(this.facts.id, patienceMs))) return false;
     await new Promise((done) => {
@@ -94,7 +109,7 @@ export class Recording {
 
   // The clock must not start behind a chunk that is stored, or one that still waits.
   #sendFrom({ next, elapsed_ms }) {
-    this.outbox = new Outbox(this.facts.id, `${this.url}chunks/`, next, this.facts.ticket);
+    this.outbox = new Outbox(this.facts.id, `${this.url}chunks/`, next);
     this.#next = next;
     const behind = Math.max(elapsed_ms, this.outbox.latestTime) - this.now();
     this.zero -= Math.max(0, behind);
@@ -108,16 +123,19 @@ export class Recording {
   async #staySignedIn() {
     if (performance.now() - this.#renewedAt < (this.signedOut ? RETRY_MS : RENEW_SIGN_IN_MS)) return;
     this.#renewedAt = performance.now();
-    const failure = await get(`${this.url}updates/?first=${this.outbox.end}`).then(() => undefined, (error) => error);
-    this.signedOut = failure?.kind === "signed-out";
+    const answer = await get(`${this.url}updates/?first=${this.outbox.end}`).catch((error) => error);
+    this.signedOut = answer.kind === "signed-out";
+    this.ticket = answer.ticket ?? this.ticket;
   }
 
   async #exchange() {
     if (this.#busy || this.over || performance.now() - this.#failedAt < RETRY_MS) return;
     this.#busy = true;
     try {
-      do await this.#take(await this.#ask());
-      while (!this.over && (this.#ontakenup || this.outbox?.waiting.length));
+      do {
+        if (this.unsentAbort) await this.#onTicket((ticket) => sendAbort(this.facts.id, this.url, ticket));
+        await this.#take(await this.#ask());
+      } while (!this.over && (this.#ontakenup || this.outbox?.waiting.length));
     } catch (error) {
       if (!(error instanceof ServerError)) throw error;
       this.#failedAt = performance.now();
@@ -129,9 +147,23 @@ export class Recording {
     }
   }
 
+  // Signing out revokes the ticket. What is unsent then waits for a sign-in, and is not given up.
+  async #onTicket(send) {
+    const { ticket } = this;
+    try {
+      return await send(ticket);
+    } catch (error) {
+      if (!ticket || error.kind !== "refused") throw error;
+      this.ticket = undefined;
+      return send();
+    }
+  }
+
   #ask() {
     if (this.#ontakenup) return this.#askPosition();
-    if (this.outbox?.waiting.length || (this.ending && this.device)) return this.outbox.send(this.ending);
+    if (this.outbox?.waiting.length || (this.ending && this.device)) {
+      return this.#onTicket((ticket) => this.outbox.send(this.ending, ticket));
+    }
     // Chunks may be waiting for this page to become the sender, and they go first.
     if (this.ending && !this.#takingUp) return postForm(`${this.url}stop/`, {});
     return this.#watch();
@@ -151,11 +183,12 @@ export class Recording {
   async #watch() {
     const answer = await get(`${this.url}updates/?first=${this.#next ?? ""}`);
     if (answer.updates?.length) this.watchedAt = performance.now();
+    this.bridgeHeard = answer.bridge_heard;
     return answer;
   }
 
   async #take(answer) {
-    [this.trouble, this.#next] = [undefined, answer.next];
+    [this.trouble, this.#next, this.lostAt] = [undefined, answer.next, answer.lost_at_s];
     // While this tab has no device, another computer may have sent chunks.
     if (this.outbox && !this.device && !this.outbox.waiting.length) this.outbox.first = answer.next;
     if (answer.outcome) await this.#end();

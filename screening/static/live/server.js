@@ -31,16 +31,14 @@ async function request(url, options = {}) {
 export const get = (url) => request(url);
 
 // A recording's ticket stands in for the sign-in.
-export const postJson = (url, body, ticket) =>
+const post = (url, body, ticket, headers) =>
   request(url, {
     method: "POST",
     credentials: ticket ? "omit" : "same-origin",
-    headers: {
-      "Content-Type": "application/json",
-      ...(ticket ? { Authorization: `Recording ${ticket}` } : { "X-CSRFToken": csrfToken() }),
-    },
-    body: JSON.stringify(body),
+    headers: { ...headers, ...(ticket ? { Authorization: `Recording ${ticket}` } : { "X-CSRFToken": csrfToken() }) },
+    body,
   });
 
-export const postForm = (url, fields) =>
-  request(url, { method: "POST", headers: { "X-CSRFToken": csrfToken() }, body: new URLSearchParams(fields) });
+export const postJson = (url, body, ticket) => post(url, JSON.stringify(body), ticket, { "Content-Type": "application/json" });
+
+export const postForm = (url, fields, ticket) => post(url, new URLSearchParams(fields), ticket);
