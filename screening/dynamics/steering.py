@@ -63,11 +63,11 @@ def abort(guide: Guide, reason: Text, at_s: float | None = None, staff: Staff | 
         at_s = live.zero_s + examination.recording.record.duration_s if examination else heard_s(live)
     is_first = Guide.objects.filter(pk=guide.pk, aborted__isnull=True).update(aborted=asdict(reason), stopped_s=at_s)
     guide.refresh_from_db(fields=["aborted", "stopped_s", "given_s"])
-    if is_first and examination:
-        author, trial = staff or live.started_by, trial_of(guide, live.zero_s, examination.recording.record.duration_s)
-        request_analysis(examination, Cause.STAGES, author, trial=trial)
-        audit(author, Action.CHANGED, examination)
-    elif is_first and live.closed:
+    if is_first and examination and not examination.annulled_at:
+        trial = trial_of(guide, live.zero_s, examination.recording.record.duration_s)
+        request_analysis(examination, Cause.STAGES, staff, trial=trial)
+        audit(staff or live.started_by, Action.CHANGED, examination)
+    elif is_first and live.closed and not examination:
         refusal = live.refusal if live.ending == Ending.REFUSED else None
         LiveRecording.objects.filter(id=live.id).update(closed=False, refusal=refusal)
         request_closing(live)

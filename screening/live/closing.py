@@ -82,7 +82,10 @@ def close(closing: Closing) -> list[Model]:
         if refusal and (live.examination_id or not is_test_stopped(live)):
             row.update(refusal=asdict(refusal))
             return []
-        row.update(examination=examine(live, file, assembled), zero_s=assembled.zero_s)
+        examination = examine(live, file, assembled)
+        if examination.annulled_at:
+            return []  # It stays as it was annulled, and the chunks stay with the recording.
+        row.update(examination=examination, zero_s=assembled.zero_s)
         # An abandoned recording keeps its chunks, since its station may yet come back with more.
         if live.ending != Ending.ABANDONED:
             live.chunks.all().delete()

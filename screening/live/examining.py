@@ -46,7 +46,7 @@ def locked_examination(live: LiveRecording) -> Examination | None:
 
 def _extend(examination: Examination, live: LiveRecording, file: ReadFile, changes: dict[str, Any]) -> Examination:
     """The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded."""
-    if file.recording.fingerprint == examination.recording.fingerprint:
+    if examination.annulled_at or file.recording.fingerprint == examination.recording.fingerprint:
         return examination
     file.recording.save(force_insert=True)
     OriginalFile.objects.create(recording=file.recording, content=file.content)
@@ -55,7 +55,8 @@ def _extend(examination: Examination, live: LiveRecording, file: ReadFile, chang
     examination.save(update_fields=["recording"])
     with translation.override(examination.organization.language):
         reason = _("The rest of the recording arrived from the station.")
-    request_analysis(examination, Cause.REPEATED, live.started_by, reason=reason, **changes)
+    # It has no author, so a finding that the fuller record lacks waits for a physician's review.
+    request_analysis(examination, Cause.REPEATED, None, reason=reason, **changes)
     audit(live.started_by, Action.CHANGED, examination)
     return examination
 

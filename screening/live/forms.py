@@ -76,6 +76,8 @@ class StartForm(forms.ModelForm[LiveRecording]):
         if self.initial.get("purpose") in SHIFT_CHECKS:
             self.initial["length_s"] = SHIFT_CHECK_S
             self.fields["length_s"].widget.choices = _minutes(SHIFT_CHECK_S // 60)
+            # Without a posture a check is not compared with the person's earlier ones.
+            self.fields["posture"].required = True
 
     @classmethod
     def for_link(cls, query: QueryDict) -> Self:

@@ -16,7 +16,7 @@ from analysis.simulation import simulate_fibrillation
 from screening.conclusions.models import ConclusionFile
 from screening.dynamics.guiding import REASONS
 from screening.dynamics.models import PhaseWatch
-from screening.examinations.models import Examination
+from screening.examinations.models import Examination, Urgency
 from screening.live.models import LiveRecording
 from tests.clinic.clinic import settled, text_of
 from tests.live.station import Station, start
@@ -101,6 +101,7 @@ def test_a_stop_for_a_symptom_leaves_an_examination_to_sign_however_little_was_r
     station.send([], station.sent, last=True)
     examination = settled(station.live.examination)
     assert examination.analyses.get().recipe.trial.aborted == REASONS["dizziness"]
+    assert examination.urgency == Urgency.ALERT
     assert "near-fainting" in text_of(clinic.physician.get(examination.get_absolute_url()))
     assert examination.get_absolute_url() in text_of(clinic.physician.get(reverse("queue")))
     for name in ("editor", "stage-marks", "smoothed", "stress", "examination-details"):
@@ -121,6 +122,7 @@ def test_a_reason_that_comes_after_the_closing_still_reaches_the_one_examination
     for reason in ("pain", "technical"):
         station.abort(reason, at_s="soon")
     assert station.result["functional_test"]["aborted"] == "Chest pain or breathlessness."
+    assert Examination.objects.get().urgency == Urgency.ALERT
     assert Examination.objects.get().recording.record.duration_s > recorded_s - 5
 
 

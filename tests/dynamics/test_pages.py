@@ -8,6 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.urls import reverse
+from django.utils import timezone
 
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pulse, simulate_trial
@@ -167,6 +168,13 @@ def test_one_file_for_each_stage_becomes_one_examination(clinic, patient):
     with zipfile.ZipFile(io.BytesIO(examination.recording.original.content)) as kept:
         assert [kept.read(name) for name in kept.namelist()] == list(contents.values())
     assert recompute(attachments(*evidence(examination))).differences == ()
+
+
+def test_a_day_typed_for_stage_files_claims_no_time(clinic, patient):
+    files = {f"file_{key}": SimpleUploadedFile("rr.txt", rr_file(seed=len(key))) for key in ("baseline", "stand")}
+    clinic.operator.post(reverse("stage-files", args=[patient.id]), files | {"recorded_at": "2020-03-15"})
+    examination = Examination.objects.get()
+    assert (str(timezone.localdate(examination.recorded_at)), examination.time_is_known) == ("2020-03-15", False)
 
 
 def test_the_same_files_make_no_second_examination(clinic, patient):

@@ -177,3 +177,12 @@ def test_a_ticket_ends_with_its_accounts_access_and_does_not_come_back(clinic, s
 def test_a_ticket_expires(station):
     pass_time(days=8)
     assert station.on_ticket().send(chunks_of()[:2]).status_code == 404
+
+
+def test_late_data_leave_an_annulled_examination_as_it_is_and_are_kept(station):
+    chunks = chunks_of()
+    examination = abandoned_after(station, chunks[:20])
+    Examination.objects.update(annulled_at=timezone.now())
+    station.send(chunks[20:], first=20, last=True)
+    assert (station.live.closed, station.live.chunks.count()) == (True, len(chunks))
+    assert Examination.objects.get().current_id == examination.current_id

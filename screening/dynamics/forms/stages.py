@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -19,8 +20,9 @@ from analysis.text import Text
 from screening.dynamics.catalogue import as_typed
 from screening.dynamics.forms.moments import StageMarkField
 from screening.dynamics.guiding import REASONS
+from screening.examinations.dating import When
+from screening.examinations.forms.details import typed_when
 from screening.examinations.models import Examination
-from screening.examinations.uploads import is_possible
 from screening.report.filters import say
 
 LARGEST_STAGE_MB = 10
@@ -117,12 +119,14 @@ class FilesForm(forms.ModelForm[Examination]):
     def file_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name.startswith("file_")]
 
+    def clean_recorded_at(self) -> datetime:
+        if not (moment := self.cleaned_data["recorded_at"]):
+            return timezone.now()
+        when = typed_when(moment, self.data["recorded_at"], self.instance.patient)
+        self.instance.time_is_known = when.time_is_known
+        return when.at if when.time_is_known else When.on(when.day, timezone.now()).at
+
     def clean(self) -> dict[str, Any]:
-        moment = self.cleaned_data.get("recorded_at")
-        if moment and not is_possible(moment, self.instance.patient):
-            self.add_error("recorded_at", _("The recording cannot be in the future or before the patient's birth."))
-        else:
-            self.instance.time_is_known, self.cleaned_data["recorded_at"] = bool(moment), moment or timezone.now()
         given = [(field.name, self.cleaned_data.get(field.name)) for field in self.file_fields]
         parts = [part for name, file in given if file and (part := self._read(name, file)) is not None]
         if not self.errors:
