@@ -29,15 +29,15 @@ from screening.report.filters import say
 REFUSAL_KEPT_FOR = timedelta(days=30)
 _OWN_REPEAT = Text(
     "The patient has this recording already, as examination {id}. To analyse it again as a new examination, "
-    "send it with an Idempotency-Key of its own.",
+    "send it without `once`.",
     "У пациента уже есть эта запись: обследование {id}. Чтобы создать из неё новое обследование, "
-    "отправьте её с отдельным Idempotency-Key.",
+    "отправьте её без `once`.",
 )
 _SOMEONE_ELSES = Text(
     "This recording is filed under another patient, as examination {id}. If that is the mistake, move it on its page. "
-    "To file it again, send it with an Idempotency-Key of its own.",
+    "To file it again, send it without `once`.",
     "Эта запись уже есть у другого пациента: обследование {id}. Если ошибка там, перенесите её со страницы "
-    "обследования. Чтобы загрузить её ещё раз, отправьте её с отдельным Idempotency-Key.",
+    "обследования. Чтобы загрузить её ещё раз, отправьте её без `once`.",
 )
 
 
@@ -85,7 +85,7 @@ def read_waiting(upload: Upload) -> tuple[()]:
     try:
         with transaction.atomic():
             if waiting.delete()[0]:
-                _examine(upload, read, form.instance)
+                _examine(sent, read, form.instance)
     except uploads.RepeatedRecordingError as repeated:
         raise JobError(_repeat_refusal(repeated)) from repeated
     return ()
@@ -104,9 +104,9 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
     return earlier.id if earlier else None
 
 
-def _examine(upload: Upload, read: uploads.ReadFile, examination: Examination) -> UUID:
-    """An unused key says that the call is a new upload, so it is a program's way to confirm a repeat."""
-    return (read.examine if upload.key else read.examine_once)(examination, upload.staff).id
+def _examine(sent: Sent, read: uploads.ReadFile, examination: Examination) -> UUID:
+    """A program asks for the check on repeats with `once`, since released ones rely on each call making a new one."""
+    return (read.examine_once if sent.fields.get("once") else read.examine)(examination, sent.staff).id
 
 
 def _repeat_refusal(repeated: uploads.RepeatedRecordingError) -> Text:
@@ -128,7 +128,7 @@ def _examine_now(upload: Upload, sent: Sent) -> UUID:
             if upload.key:
                 upload.status = Status.DONE
                 upload.save()
-            return _examine(upload, read, form.instance)
+            return _examine(sent, read, form.instance)
     except uploads.RepeatedRecordingError as repeated:
         # Answering with the earlier examination would drop any detail that it lacks, such as a complaint.
         given = sent.fields.keys() & form.fields.keys()
@@ -148,8 +148,9 @@ def _leave_for_worker(upload: Upload, sent: Sent) -> UUID:
     if faults:
         raise RefusedError.for_fields(faults)
     # A worker could only refuse a call that is sent again, as its own id would by then be promised.
-    standing = Q(status__in=PENDING) | Q(id__in=sent.patient.examinations.values("id"))
-    if not upload.key and (same := Upload.objects.filter(standing, patient=sent.patient, digest=upload.digest).first()):
+    standing = Q(status__in=PENDING) | Q(id__in=sent.patient.examinations.in_force().values("id"))
+    earlier = Upload.objects.filter(standing, patient=sent.patient, digest=upload.digest)
+    if sent.fields.get("once") and (same := earlier.first()):
         return same.id
     with transaction.atomic():
         upload.save()

@@ -83,9 +83,9 @@ def compute(analysis: Analysis) -> tuple[()]:
 
 def follow_card(patient: Patient, staff: Staff | None, **_signal: object) -> None:
     """Bring a person's examinations up to their changed card: analyse again where it bears on the result."""
-    for id in patient.examinations.in_force().order_by("id").values_list("id", flat=True):
+    for id in patient.examinations.order_by("id").values_list("id", flat=True):
         examination = Examination.objects.select_for_update().get(id=id)
-        if is_outdated(examination):
+        if is_outdated(examination) and not examination.annulled_at:
             request_analysis(examination, Cause.DETAILS, staff)
         else:
             settle(examination)

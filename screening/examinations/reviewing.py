@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from patients.audit import audit
 from patients.models import Action, Staff
-from screening.examinations.analyses import OvertakenError
-from screening.examinations.models import Examination
+from screening.examinations.analyses import OvertakenError, is_outdated, request_analysis
+from screening.examinations.models import Cause, Examination
 from screening.examinations.settling import settle
 from screening.examinations.uploads import RepeatedRecordingError, require_new
 from screening.jobs.models import PENDING
@@ -48,6 +48,8 @@ def reinstate(examination: Examination, physician: Staff, seen: str) -> None:
             raise
     fresh.annulled_at, fresh.annulled_by, fresh.annulled_because = None, None, ""
     _save(fresh)
+    if is_outdated(fresh):
+        request_analysis(fresh, Cause.DETAILS, None)
     audit(physician, Action.REINSTATED, fresh)
 
 

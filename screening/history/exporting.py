@@ -21,6 +21,7 @@ from screening.examinations.models import Analysis, Examination, OriginalFile
 from screening.history.relations import Rows, among, links_from, personal_models, rows_of
 from screening.history.summaries import summaries
 from screening.report.filters import index_title
+from screening.security.trail import entries_about
 from screening.spreadsheet import write_xlsx
 
 FORMAT = 1
@@ -38,7 +39,7 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
         for model, keys in rows.items():
             table = [_plain(row, archive, named) for part in among(model, "pk", keys) for row in part.iterator(1)]
             archive.writestr(f"data/{model._meta.label_lower}.json", _json(table))
-        archive.writestr("data/audit.json", _json(list(_events(patient, rows, named))))
+        archive.writestr("data/audit.json", _json(list(_events(patient, named))))
         archive.writestr("data/names.json", _json({"format": FORMAT, "names": _names(named)}))
         with translation.override(patient.language):
             archive.writestr("examinations.xlsx", write_xlsx({_("Examinations"): _overview(patient)}))
@@ -83,15 +84,13 @@ def _path(row: Model, field: str) -> str | None:
     return f"data/{row._meta.label_lower}/{row.pk}.{field}.bin"
 
 
-def _events(patient: Patient, rows: Rows, named: dict[type[Model], set[Any]]) -> Iterator[dict[str, Any]]:
+def _events(patient: Patient, named: dict[type[Model], set[Any]]) -> Iterator[dict[str, Any]]:
     """Who opened or changed the person's records."""
-    ids = {key for model, keys in rows.items() if model._meta.pk.get_internal_type() == "UUIDField" for key in keys}
-    fields = ("at", "actor_id", "action", "subject", "subject_id")
-    own = (part.filter(organization=patient.organization_id) for part in among(AuditEvent, "subject_id", ids))
-    for event in sorted((event for part in own for event in part.values(*fields)), key=lambda event: event["at"]):
+    own = entries_about(patient.id).filter(organization=patient.organization_id).order_by("at", "id")
+    for event in own.values("at", "actor_id", "action", "subject", "subject_id"):
         if event["actor_id"]:
             named[AuditEvent.actor.field.related_model].add(event["actor_id"])
-        yield event
+        yield dict(event)
 
 
 def _names(named: Rows) -> dict[str, str]:

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from patients.forms.revised import ComparedForm
 from screening.examinations.models import Examination
 from screening.occupational.deciding import concerns, state_of
 from screening.occupational.judging import ShiftCheck
@@ -63,7 +64,7 @@ class DecisionForm(forms.ModelForm[Examination]):
         )
 
 
-class ScheduleForm(forms.ModelForm[Schedule]):
+class ScheduleForm(ComparedForm[Schedule]):
     class Meta:
         model = Schedule
         fields = ["months"]

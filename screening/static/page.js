@@ -85,3 +85,8 @@ for (const form of document.querySelectorAll("form[data-keeps]")) {
 document.querySelector("[data-signs-out]")?.addEventListener("submit", () => {
   for (const key of Object.keys(sessionStorage)) if (key.startsWith(KEPT)) sessionStorage.removeItem(key);
 });
+
+// The second click of a double click sends nothing: it could cost the sign-in that the first one brings.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("form[method=post] button:not([type=button])")) event.preventDefault();
+});

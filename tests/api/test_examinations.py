@@ -149,23 +149,23 @@ def test_a_repeated_key_gives_the_same_examination(api, patient):
 
 
 @pytest.mark.usefixtures("any_size")
-def test_a_call_sent_again_without_a_key_gives_the_same_examination(api, patient):
-    first = upload(api, patient.id, posture="seated")
-    assert upload(api, patient.id, name="retry.tmp", posture="seated").json() == first.json()
+def test_a_call_sent_again_with_once_gives_the_same_examination(api, patient):
+    first = upload(api, patient.id, posture="seated", once=True)
+    assert upload(api, patient.id, name="retry.tmp", posture="seated", once=True).json() == first.json()
     finished(api, first)
-    assert upload(api, patient.id, posture="seated").json() == first.json()
+    assert upload(api, patient.id, posture="seated", once=True).json() == first.json()
     assert Examination.objects.count() == 1
 
 
 @pytest.mark.usefixtures("any_size")
 @pytest.mark.parametrize("is_other_person", [False, True])
-def test_a_known_recording_with_other_facts_needs_a_key_of_its_own(api, clinic, patient, is_other_person):
+def test_a_known_recording_with_other_facts_is_refused_only_with_once(api, clinic, patient, is_other_person):
     first = finished(api, upload(api, patient.id))["id"]
     whose = clinic.register("Other") if is_other_person else patient
-    refused = upload(api, whose.id, complaints="Chest pain")
+    refused = upload(api, whose.id, complaints="Chest pain", once=True)
     cause = refused.json()["detail"] if refused.status_code == 409 else finished(api, refused)["error"]
     assert (first in cause, "another patient" in cause, Examination.objects.count()) == (True, is_other_person, 1)
-    confirmed = finished(api, upload(api, whose.id, complaints="Chest pain", headers=KEY))
+    confirmed = finished(api, upload(api, whose.id, complaints="Chest pain"))
     assert Examination.objects.get(complaints="Chest pain").id.hex == confirmed["id"].replace("-", "")
 
 
@@ -206,7 +206,7 @@ def test_the_list_is_filtered_and_sliced_across_unread_files(api, clinic, patien
 def test_an_upload_stays_within_a_budget_of_queries(api, patient):
     upload(api, patient.id)
     with CaptureQueriesContext(connection) as captured:
-        upload(api, patient.id, rr_file("red"))
+        upload(api, patient.id)
     assert len([query for query in captured if "SAVEPOINT" not in query["sql"]]) <= 16
 
 
@@ -218,7 +218,7 @@ def test_the_id_of_a_merged_card_stands_for_the_kept_one(api, clinic, other_clin
     merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
     assert api.get(f"/api/v1/patients/{old}").json()["id"] == str(kept.id)
     assert upload(api, old, headers=KEY).json()["id"] == before["id"]
-    assert finished(api, upload(api, old, rr_file("red")))["patient_id"] == str(kept.id)
+    assert finished(api, upload(api, old))["patient_id"] == str(kept.id)
     lists = [api.get(f"/api/v1/{kind}", {"patient_id": old}).json() for kind in ("examinations", "conclusions")]
     assert [found["count"] for found in lists] == [2, 1]
     assert program(other_clinic, Role.OPERATOR).get(f"/api/v1/patients/{old}").status_code == 404

@@ -1,5 +1,6 @@
 """A person's audit trail keeps all that was in it."""
 
+import json
 import lzma
 import shutil
 from importlib import import_module
@@ -21,7 +22,7 @@ from screening.review.moving import move
 from screening.security.trail import entries_about
 from tests.clinic.clinic import rr_file, settled, text_of
 from tests.history.everything import person_with_everything
-from tests.history.test_personal_data import erase
+from tests.history.test_personal_data import erase, exported
 from tests.operations.commands import within
 from tests.operations.make_release import RELEASES
 
@@ -66,6 +67,8 @@ def test_erasing_the_rest_is_named_so_and_takes_no_entry_away(clinic, patient):
     assert before <= after
     added = told(event for event in after - before if event.action != Action.VIEWED)
     assert added == [("erased", "examination"), ("erased_in_part", "patient")]
+    archived = json.loads(exported(clinic, patient).read("data/audit.json"))
+    assert {str(event.subject_id) for event in after} == {event["subject_id"] for event in archived}
 
 
 def test_a_merge_and_then_a_whole_erasure_keep_both_cards_entries_under_either_id(clinic):

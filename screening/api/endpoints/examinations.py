@@ -38,7 +38,9 @@ Answer = Annotated[Words, Field(max_length=255, description="Answers the `questi
 
 class Details(Schema):
     recorded_at: Moment | None = Field(
-        None, description="Without an offset, in the clinic's time. By default the date in the file, or else now."
+        None,
+        description="Without an offset, in the clinic's time. By default the date in the file or its name, "
+        "or else today. A day alone, or the clinic's midnight, leaves the time unknown.",
     )
     purpose: Literal["screening", "pre_shift", "post_shift"] = "screening"
     posture: Literal["supine", "seated", "standing"] | None = None
@@ -49,6 +51,11 @@ class Details(Schema):
     diastolic_mmhg: int | None = None
     height_cm: float | None = Field(None, allow_inf_nan=False)
     weight_kg: float | None = Field(None, allow_inf_nan=False)
+    once: bool = Field(
+        False,
+        description="Make no second examination of a recording that the clinic has: answer with the patient's own, "
+        "or with 409 if it is another patient's or a detail differs.",
+    )
     member: Answer = ""
     sheet: Answer = ""
     column: Answer = ""

@@ -3,7 +3,6 @@
 from uuid import UUID
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,7 +18,7 @@ from patients.views.pages import page_of
 from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
-from screening.campaigns.progress import State, by_state, of_the_latest, with_outcomes
+from screening.campaigns.progress import State, by_state, examinations_within, of_the_latest, with_outcomes
 from screening.campaigns.views.campaigns import back_to, campaign_or_404
 from screening.examinations.models import Urgency
 from screening.live.models import LiveRecording
@@ -34,14 +33,15 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
     ids = by_state(campaign)
     page = page_of(request, _found(campaign, query).values_list("id", flat=True) if query else ids[state])
+    theirs = examinations_within(campaign).filter(patient=OuterRef("patient"))
     rows = (
         with_outcomes(campaign)
         .filter(id__in=list(page))
         .order_by(*BY_NAME)
         .annotate(
             examination=of_the_latest(campaign, F("id")),
-            has_alert=of_the_latest(campaign, Exact(F("urgency"), Urgency.ALERT)),
-            has_disturbed_rhythm=of_the_latest(campaign, Exact(F("urgency"), Urgency.RHYTHM)),
+            has_alert=Exists(theirs.filter(urgency=Urgency.ALERT)),
+            has_disturbed_rhythm=Exists(theirs.filter(urgency=Urgency.RHYTHM)),
             has_zone=of_the_latest(campaign, F("current__zone")),
             is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
         )

@@ -31,7 +31,11 @@ def journal(request: StaffRequest) -> HttpResponse:
     query = request.GET.get("q", "").replace("\0", "").strip()
     people = Patient.objects.visible_to(request.staff).select_related("employer", "department")
     if query and "HX-Request" not in request.headers:
-        badged = badges.holders(people.filter(employer=place.employer) if place.employer else people, query)
+        badged = badges.holders(
+            people.filter(employer=place.employer) if place.employer else people,
+            query,
+            place.employer.id if place.employer else None,
+        )
         # Someone who has withdrawn consent is listed instead, with that fact beside their name.
         if len(badged) == 1 and not Consents.of(badged[0]).withdrawn:
             return redirect(reverse("live-prepare", args=[badged[0].id], query={"purpose": purpose}))

@@ -1,0 +1,2 @@
+from tests.clinic.fixtures import *  # noqa: F403
+from tests.servers.fixtures import *  # noqa: F403

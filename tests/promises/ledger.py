@@ -1,0 +1,206 @@
+"""The six promises as checks, against a ledger of what users saw and did. It shares no code with the standing."""
+
+from collections import Counter
+from datetime import timedelta
+from itertools import count
+
+from django.db.models import Count
+from django.utils import timezone
+
+from screening.conclusions.models import Conclusion
+from screening.examinations.models import Analysis, Examination
+from screening.examinations.settling import standing_of
+from screening.occupational.journal import checks_on, withdrawn_on
+from screening.occupational.models import Decision
+from screening.review.batches import awaiting, plain_greens
+from screening.review.models import FollowUp
+
+ALERT, RHYTHM, RED, YELLOW, NONE = range(5)
+DAYS = {ALERT: 3, RHYTHM: 7, RED: 14, YELLOW: 90}
+LANGUAGES = {"en": "English", "ru": "Русский"}
+
+
+def gravity(result):
+    quality = result["quality"]
+    if quality["alerts"]:
+        return ALERT
+    if quality["elsewhere"] or (quality["rhythm"] != "sinus" and not result["pars"]):
+        return RHYTHM
+    return {"red": RED, "yellow": YELLOW}.get((result["pars"] or {}).get("zone"), NONE)
+
+
+class Ledger:
+    def __init__(self, physician):
+        self.physician, self.numbers = physician, count()
+        self.about = {}
+        """Each word that was written, with the card of the person that it was about."""
+        self.merged_into, self.true_names = {}, {}
+        self.signed, self.decided = {}, {}
+        """By the conclusion's or decision's id: the facts as they then were."""
+        self.floor, self.lowering, self.due = {}, set(), {}
+        self.timed, self.rows = set(), {}
+
+    def word(self, patient_id=None):
+        word = f"w{next(self.numbers):05d}w"
+        if patient_id:
+            self.about[word] = patient_id
+        return word
+
+    def card(self, id):
+        return self.card(self.merged_into[id]) if id in self.merged_into else id
+
+    def facts(self, examination):
+        patient = examination.patient
+        return {
+            "card": patient.id,
+            "born": patient.birth_date,
+            "recorded": examination.recorded_at,
+            "complaints": examination.complaints,
+            "pressure": (examination.systolic_mmhg, examination.diastolic_mmhg),
+            "corrections": examination.analysis.recipe.corrections,
+        }
+
+    def note_signatures(self, sign_page=None, typed=()):
+        """Promise 2. Anything signed by the last request was on the page that sent it, with a text typed for it."""
+        for conclusion in Conclusion.objects.exclude(signed_at=None).exclude(id__in=self.signed):
+            about, examination = conclusion.particulars_json, conclusion.examination
+            assert sign_page, "Promise 2: signed with no signing page"
+            shown = (about["patient"], about["text"], LANGUAGES[about["language"]])
+            assert all(words in sign_page.text for words in shown), "Promise 2: signed unseen"
+            assert about["text"] in typed[examination.id], "Promise 2: signed another text than was typed"
+            assert about["patient"] == examination.patient.full_name, "Promise 2: signed in another name"
+            assert not conclusion.key.revoked_at, "Promise 2: signed with a revoked key"
+            self.signed[conclusion.id] = self.facts(examination) | {"gravity": gravity(conclusion.analysis.result)}
+            self.true_names[conclusion.id] = about["patient"]
+            self.lowering.add(examination.id)
+
+    def note_decisions(self):
+        for decision in Decision.objects.exclude(id__in=self.decided):
+            day = timezone.localdate(decision.examination.recorded_at)
+            self.decided[decision.id] = self.facts(decision.examination) | {"day": day}
+
+    def note_renaming(self, patient_id, old_name, *, is_mistake):
+        """A conclusion's name is wrong from the moment that it is corrected."""
+        theirs = Conclusion.objects.filter(id__in=self.signed)
+        for id in theirs.values_list("id", flat=True):
+            if self.true_names[id] == old_name and self.card(self.signed[id]["card"]) == patient_id:
+                self.true_names[id] = None if is_mistake else old_name
+
+    def check(self):
+        self.note_signatures()
+        queue = list(awaiting(self.physician).values_list("id", flat=True))
+        greens = set(plain_greens(self.physician).values_list("id", flat=True))
+        examinations = list(Examination.objects.select_related("patient", "current", "follow_up"))
+        for examination in examinations:
+            analyses = list(
+                Analysis.objects.filter(examination=examination).values_list(
+                    "status", "result__quality", "result__pars"
+                )
+            )
+            found = [
+                gravity({"quality": quality, "pars": pars}) for status, quality, pars in analyses if status == "done"
+            ]
+            is_settled = len(found) == len(analyses)
+            self._one_standing(examination, found, examination.id in queue)
+            self._remembers(examination, found, examination.id in queue)
+            self._only_a_physician_lowers(examination, found, examination.id in greens, is_settled=is_settled)
+        by_id = {examination.id: examination for examination in examinations}
+        assert [by_id[id].urgency for id in queue] == sorted(by_id[id].urgency for id in queue), "Promise 1: the order"
+        self._words_stay()
+        self._nothing_vanishes_or_doubles(examinations)
+
+    def _one_standing(self, examination, found, is_queued):
+        stored, fresh = examination.standing, standing_of(examination)
+        assert stored == fresh, f"Promise 1: the stored standing is {stored}, not {fresh}"
+        if examination.annulled_at:
+            assert not (is_queued or examination.awaits_decision or examination.concluded), "Promise 1: annulled"
+            return
+        now = found[-1] if found else NONE
+        assert now == NONE or examination.urgency <= now, "Promise 1: a finding is not weighed"
+        has_signature = examination.conclusions.exclude(signed_at=None).exists()
+        if found and not examination.is_shift_check and not has_signature:
+            assert is_queued or (now == NONE and examination.analysis.obstacle == "short"), "Promise 1: not queued"
+        if examination.is_shift_check and not examination.decisions.exists():
+            assert examination.awaits_decision, "Promise 1: an undecided check waits for nobody"
+        entry = getattr(examination, "follow_up", None)
+        if (examination.concluded and now <= YELLOW) or (examination.is_shift_check and now <= RED):
+            assert entry or not is_queued, "Promise 1: a finding has no follow-up" if examination.is_shift_check else ""
+            assert entry or examination.is_shift_check, "Promise 1: a signed finding has no follow-up"
+        if (
+            entry
+            and not entry.outcome
+            and entry.is_automatic
+            and now <= (RED if examination.is_shift_check else YELLOW)
+        ):
+            assert entry.due_on <= timezone.localdate() + timedelta(days=DAYS[now]), "Promise 1: due too late"
+
+    def _remembers(self, examination, found, is_queued):
+        if examination.annulled_at:
+            return
+        now = self.facts(examination)
+        if conclusion := examination.conclusions.exclude(signed_at=None).first():
+            then = self.signed[conclusion.id]
+            is_same = self._is_same(then, now) and self.true_names[conclusion.id]
+            if not is_same or found[-1] < then["gravity"]:
+                assert is_queued, "Promise 3: a signature that is out of date is in no queue"
+                assert not examination.concluded, "Promise 3: a signature that is out of date is not marked"
+            elif examination.analysis.is_done and examination.analysis.result == conclusion.analysis.result:
+                assert examination.concluded, "Promise 3: a signature was undone by nothing"
+        decision = examination.decisions.last()
+        if decision and not self._is_same(self.decided[decision.id] | {"born": now["born"]}, now):
+            assert examination.standing.changed_since_decision, "Promise 3: a decision is not marked"
+            assert examination.awaits_decision or not examination.is_shift_check, "Promise 3: a decision is not due"
+
+    def _is_same(self, then, now):
+        return all((self.card(then[fact]) if fact == "card" else then[fact]) == now[fact] for fact in now)
+
+    def _only_a_physician_lowers(self, examination, found, is_plain_green, *, is_settled):
+        """`lowering` holds those that a physician has acted on since their analyses last all ended."""
+        id, entry = examination.id, getattr(examination, "follow_up", None)
+        if id in self.lowering:
+            self.floor[id] = NONE
+            self.lowering -= {id} if is_settled else set()
+        elif found:
+            self.floor[id] = min(self.floor.get(id, NONE), found[-1])
+            assert self.floor[id] == NONE or examination.urgency <= self.floor[id], "Promise 4: a finding was lowered"
+            assert self.floor[id] == NONE or not is_plain_green, "Promise 4: a lowered finding is a plain green"
+        if entry and not entry.outcome:
+            assert entry.due_on <= self.due.get(entry.id, entry.due_on), "Promise 4: a date moved back"
+            self.due[entry.id] = entry.due_on
+        elif entry:
+            self.due.pop(entry.id, None)
+
+    def strangers_words(self, text, patient_id):
+        return [word for word, card in self.about.items() if word in text and self.card(card) != patient_id]
+
+    def _words_stay(self):
+        drafts = Conclusion.objects.filter(signed_at=None).values_list("examination__patient", "particulars_json")
+        signed = Conclusion.objects.exclude(signed_at=None).values_list("id", "particulars_json")
+        written = [
+            *drafts,
+            *((self.card(self.signed[id]["card"]), about) for id, about in signed),
+            *FollowUp.objects.values_list("patient", "note"),
+            *FollowUp.objects.exclude(examination=None).values_list("examination__patient", "note"),
+            *Decision.objects.exclude(examination=None).values_list("examination__patient", "note"),
+        ]
+        for patient_id, text in written:
+            assert not self.strangers_words(str(text), patient_id), "Promise 5: words followed a moved record"
+
+    def _nothing_vanishes_or_doubles(self, examinations):
+        for model in (Examination, FollowUp, Decision):
+            ids = set(model.objects.values_list("id", flat=True))
+            assert self.rows.get(model, set()) <= ids, f"Promise 6: a row of {model.__name__} vanished"
+            self.rows[model] = ids
+        copies = Examination.objects.filter(annulled_at=None).values("recording__fingerprint").annotate(n=Count("id"))
+        assert all(row["n"] == 1 for row in copies.order_by()), "Promise 6: one recording is two examinations"
+        notes = Counter(Decision.objects.values_list("note", flat=True))
+        assert all(times == 1 for times in notes.values()), "Promise 6: a decision was recorded twice"
+        for examination in examinations:
+            assert not examination.time_is_known or examination.id in self.timed, "Promise 6: a time was invented"
+            assert not examination.annulled_at or examination.annulled_because, "Promise 6: annulled with no reason"
+        for day in {facts["day"] for facts in self.decided.values()}:
+            listed = {
+                *Decision.objects.filter(examination__in=checks_on(self.physician, day)).values_list("id", flat=True)
+            }
+            listed |= {decision.id for decision in withdrawn_on(self.physician, day, None, None)}
+            assert {id for id, facts in self.decided.items() if facts["day"] == day} <= listed, "Promise 6: a journal"
