@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
+from difflib import SequenceMatcher
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from patients.audit import audit
+from patients.cards import save_card
 from patients.folding import fold
 from patients.models import Action, Department, Employer, Organization, Patient, Staff
 from screening.campaigns.models import Campaign, Entry, Listing, UploadedList
@@ -18,6 +20,8 @@ from screening.campaigns.roster import Line, Person
 __all__ = ["PlanChangedError", "Step", "digest_of", "discard_stale_lists", "import_people", "plan"]
 
 LISTS_KEPT_FOR = timedelta(hours=12)
+ALIKE_LAST_NAMES = 0.75
+"""The share of letters in common from which two last names count as spellings of one (ours)."""
 
 
 class PlanChangedError(Exception):
@@ -74,11 +78,20 @@ def _save_card(patient: Patient, values: Mapping[str, object], actor: Staff | Or
     """Change an existing card, unless a colleague has changed it since the plan read it."""
     if not Patient.objects.select_for_update(no_key=True).filter(id=patient.id, revision=patient.revision).exists():
         raise PlanChangedError
+    old_name = fold(patient.full_name).replace(".", " ").split()
     for name, value in values.items():
         setattr(patient, name, value)
     patient.revision += 1
-    patient.save(update_fields=[*values, "revision", "search_text"])
+    corrects = None if _is_misspelling(old_name, fold(patient.full_name).split()) else False
+    save_card(patient, actor if isinstance(actor, Staff) else None, corrects=corrects)
     audit(actor, Action.CHANGED, patient)
+
+
+def _is_misspelling(old: list[str], new: list[str]) -> bool:
+    """A list cannot say why a name changes. A fuller name, or a quite different last name, corrects no mistake."""
+    if len(old) <= len(new) and all(word.startswith(start) for start, word in zip(old[1:], new[1:], strict=False)):
+        return old[0] != new[0] and SequenceMatcher(a=old[0], b=new[0]).ratio() >= ALIKE_LAST_NAMES
+    return True
 
 
 def _remember_spellings(employer: Employer, people: Iterable[tuple[Patient, Person]]) -> None:

@@ -10,6 +10,7 @@ from screening.campaigns.roster import Answers, read_staff_list
 from screening.cli import main
 from screening.history.merging import merge, revisions
 from tests.campaigns.campaigning import new_campaign, staff_list
+from tests.clinic.clinic import settled
 
 PETER = "Ёлкин Пётр Ильич;02.03.1984;0042"
 UNNUMBERED = "Ёлкин Пётр Ильич;02.03.1984;"
@@ -188,3 +189,21 @@ def test_the_command_leaves_a_doubtful_row_out_and_says_how_to_settle_it(bring, 
     assert ("left out: 1" in said.out, f"--row {choice}" in said.err) == (True, True)
     assert main([*command, "--row", choice]) == 0
     assert "Date of birth: 1984-03-02 becomes 1985-03-02." in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+@pytest.mark.parametrize(
+    ("second", "changed"),
+    [
+        ("Иванова Анна Петровна;02.03.1984;0042", ()),
+        ("Смирнова Анна;02.03.1984;0042", ()),
+        ("Ивонова Анна;02.03.1984;0042", ("name",)),
+        ("Иванова Анна;02.03.1985;0042", ("birth_date",)),
+    ],
+)
+def test_a_list_that_corrects_a_card_marks_its_conclusions_and_a_married_name_does_not(clinic, bring, second, changed):
+    bring("Иванова Анна;02.03.1984;0042")
+    examination = clinic.examine(Patient.objects.get())
+    clinic.sign(examination)
+    bring(second)
+    assert (cards(), settled(examination).standing.changed_since_signing) == ([second], changed)

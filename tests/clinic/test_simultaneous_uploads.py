@@ -31,7 +31,7 @@ def by_page(clinic, campaign, patient):
 
 
 def by_api(clinic, campaign, patient):
-    return partial(calling.upload, calling.program(clinic, Role.OPERATOR), patient.id)
+    return partial(calling.upload, calling.program(clinic, Role.OPERATOR), patient.id, once=True)
 
 
 def in_bulk(clinic, campaign, patient):

@@ -113,7 +113,7 @@ class Ledger:
         stored, fresh = examination.standing, standing_of(examination)
         assert stored == fresh, f"Promise 1: the stored standing is {stored}, not {fresh}"
         if examination.annulled_at:
-            assert not (is_queued or examination.awaits_decision or examination.concluded), "Promise 1: annulled"
+            assert not any((is_queued, examination.awaits_decision, examination.concluded)), "Promise 1: annulled"
             return
         now = found[-1] if found else NONE
         assert now == NONE or examination.urgency <= now, "Promise 1: a finding is not weighed"
@@ -124,8 +124,7 @@ class Ledger:
             assert examination.awaits_decision, "Promise 1: an undecided check waits for nobody"
         entry = getattr(examination, "follow_up", None)
         if (examination.concluded and now <= YELLOW) or (examination.is_shift_check and now <= RED):
-            assert entry or not is_queued, "Promise 1: a finding has no follow-up" if examination.is_shift_check else ""
-            assert entry or examination.is_shift_check, "Promise 1: a signed finding has no follow-up"
+            assert entry, "Promise 1: a finding has no follow-up"
         if (
             entry
             and not entry.outcome

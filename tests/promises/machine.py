@@ -7,6 +7,7 @@ pause for a later step to resume. A new feature joins the test as one more erran
 import json
 from collections import defaultdict
 from datetime import date, timedelta
+from random import Random
 from unittest.mock import patch
 
 from django.db import transaction
@@ -60,6 +61,7 @@ class Clinicians(RuleBasedStateMachine):
         self.doctors = [clinic.staff[Role.PHYSICIAN], clinic.hire(Role.PHYSICIAN, name="Second physician")]
         self.physicians = [clinic.client(doctor) for doctor in self.doctors]
         self.ledger, self.paused, self.stricter = Ledger(self.doctors[0]), [], set()
+        self.random = Random(0)
         self.own_texts = defaultdict(set)
         for doctor in self.doctors:
             issue_key(doctor, PASSPHRASE)
@@ -89,11 +91,11 @@ class Clinicians(RuleBasedStateMachine):
 
         return with_a_later_algorithm
 
-    @rule(random=st.randoms(use_true_random=True))
-    def work(self, random):
+    @rule(dice=st.integers(0, 2**32))
+    def work(self, dice):
         """One rule with its own dice, since Hypothesis would leave most of many rules out of each run."""
         type(self).steps += 1
-        self.random = random
+        self.random = random = Random(f"{dice} {self.random.random()}")
         if self.paused and random.random() < 0.25:
             running = self.paused.pop(random.randrange(len(self.paused)))
         else:
@@ -148,7 +150,7 @@ class Clinicians(RuleBasedStateMachine):
 
     @errand(2)
     def edit(self):
-        examination = self.examination(**self.random.choice([{}, {"current__obstacle": "fast_run"}]))
+        examination = self.examination(**self.random.choice([{}, {"urgency": 0}, {"urgency__lte": 3}]))
         tab = self.open(self.anyone(), "editor", examination)
         yield
         self.press(tab, "Save as", [examination], corrections=self.random.choice(CORRECTIONS))

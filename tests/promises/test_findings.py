@@ -230,10 +230,7 @@ def test_an_annulled_examination_stays_visible_counts_nowhere_and_can_be_reinsta
     assert (with_outcomes(campaign).get().outcome, verified(clinic, conclusion)) == ("waiting", "Withdrawn")
     assert (queued(clinic), FollowUp.objects.get().outcome) == ([], "not_needed")
     assert "is annulled, so it cannot" in stale.press("Save", complaints="Late").text
-    assert (
-        clinic.examine(entry.patient).id
-        and "Since last time" not in page(clinic.operator, "examination", Examination.objects.first()).text
-    )
+    assert "Since last time" not in page(clinic.operator, "examination", clinic.examine(entry.patient)).text
 
     annulled.press("Undo the annulment")
     assert (verified(clinic, conclusion), due_in(examination)) == ("Valid", 14)

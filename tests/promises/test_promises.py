@@ -17,26 +17,61 @@ from screening.review import batches
 from tests.promises.machine import Clinicians
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("blank_pdfs")]
-STEPS_A_RUN = 50
+ASKED = int(os.environ.get("RITMSCREEN_PROMISE_STEPS", "0"))
+STEPS_A_CLINIC = 50
 
 
-def run(steps, dice=None):
-    """With no shrinking: a failure prints the seeds of its steps, and `dice` repeats it."""
-    usual = settings(
-        max_examples=1,
-        stateful_step_count=STEPS_A_RUN,
+def run(steps, dice):
+    """A failure is not shrunk, which would take minutes. It prints each step's errand and seed."""
+    chosen = settings(
+        max_examples=steps // STEPS_A_CLINIC,
+        stateful_step_count=STEPS_A_CLINIC,
         phases=[Phase.generate],
+        report_multiple_bugs=False,
         deadline=None,
         database=None,
         suppress_health_check=list(HealthCheck),
     )
     Clinicians.steps = 0
-    run_state_machine_as_test(
-        seed(dice)(lambda: Clinicians()), settings=settings(usual, max_examples=steps // STEPS_A_RUN)
-    )
+    run_state_machine_as_test(seed(dice)(lambda: Clinicians()), settings=chosen)
     return Clinicians.steps
 
 
 def test_the_promises_hold():
-    asked = int(os.environ.get("RITMSCREEN_PROMISE_STEPS", "0"))
-    print(run(asked or 300, None if asked else 1))
+    steps, dice = (ASKED, int.from_bytes(os.urandom(4))) if ASKED else (500, 1)
+    print(f"Dice: {dice}. Steps made: {(made := run(steps, dice))}")
+    assert made > steps // 2
+
+
+def keep_the_first_text_of_a_batch(monkeypatch):
+    monkeypatch.setattr(batches, "discard", lambda batch: None)
+
+
+def let_an_operator_remove_an_alert(monkeypatch):
+    findings = settling._findings
+    monkeypatch.setattr(settling, "_findings", lambda *parts: replace(findings(*parts), lowered=()))
+
+
+def examine_a_recording_twice(monkeypatch):
+    monkeypatch.setattr(upload, "require_new", lambda recording: None)
+
+
+def leave_a_complaint_after_admission_unmarked(monkeypatch):
+    monkeypatch.setattr(Decision, "facts", {})
+
+
+@pytest.mark.skipif("TEST_DATABASE_URL" in os.environ, reason="The faults do not depend on the database")
+@pytest.mark.parametrize(
+    ("fault", "promise"),
+    [
+        (keep_the_first_text_of_a_batch, 2),
+        (let_an_operator_remove_an_alert, 4),
+        (examine_a_recording_twice, 6),
+        (leave_a_complaint_after_admission_unmarked, 3),
+    ],
+)
+def test_a_fault_that_is_put_back_is_found(monkeypatch, fault, promise):
+    fault(monkeypatch)
+    with pytest.raises(AssertionError, match=f"Promise {promise}"):
+        run(5000, 1)
+    print(f"Found within {Clinicians.steps} steps, with the repeat of the failing run")

@@ -59,7 +59,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
         "consents": Consents.of(patient),
         "duplicates": likely_duplicates(patient, patients.filter(birth_date=patient.birth_date)),
         "merged_cards": patient.merged_cards.select_related("merged_by").defer("examination_ids"),
-        **(left_behind(patient) if patient.has_moves else {}),
+        **(left_behind(patient) if getattr(patient, "has_moves", False) else {}),
     }
     audit(request.staff, Action.VIEWED, patient)
     return render(request, "history/patient.html", context)

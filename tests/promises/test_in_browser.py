@@ -1,0 +1,34 @@
+"""Text that a physician is typing outlasts every way of leaving the page, and reaches nobody else."""
+
+from playwright.sync_api import expect
+
+from tests.servers.browsing import fill, follow, press
+
+TEXT = "Half a thought, typed in a hurry"
+
+
+def test_typed_text_outlasts_a_referral_a_language_switch_and_a_lapse_but_not_a_sign_out(demo, page):
+    demo.sign_in(page, "physician")
+    follow(page, "To sign")
+    page.locator("tr", has_text="Not signed").filter(has_text="Yellow zone").first.locator("a").first.click()
+    page.wait_for_url("**/examinations/*/")
+    address, box = page.url, page.locator("#conclusion [name=text]")
+    page.wait_for_load_state()
+    fill(page, text=TEXT)
+
+    follow(page, "Refer, or put on the follow-up list")
+    follow(page, "Open the examination")
+    expect(box).to_have_value(TEXT)
+    for language in ("Русский", "English"):
+        press(page, language)
+        expect(box).to_have_value(TEXT)
+
+    page.context.clear_cookies(name="sessionid")
+    press(page, "Go on to signing")
+    demo.sign_in(page, "physician")
+    page.goto(address)
+    expect(box).to_have_value(TEXT)
+
+    page.locator("header summary").click()
+    press(page, "Sign out")
+    assert TEXT not in page.evaluate("JSON.stringify(sessionStorage)")
