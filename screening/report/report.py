@@ -32,13 +32,15 @@ class Report:
     ) -> None:
         """`record` is the one that was analysed, with the user's beats in it."""
         self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
+        self.has_other_warning = False
+        """Set by a page that shows a warning which this analysis does not hold."""
         self.result = translated(
             {key: value for key, value in result.items() if key != "marks"}, get_language() or "en"
         )
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        has_warnings = has_warning(self.result, self.recipe.circumstances)
+        has_warnings = self.has_other_warning or has_warning(self.result, self.recipe.circumstances)
         return verdict(self.result["pars"], has_warnings=has_warnings) if self.result["pars"] else None
 
     @cached_property

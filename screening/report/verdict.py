@@ -50,8 +50,9 @@ class NoVerdict:
 def has_warning(result: Mapping[str, Any], circumstances: Circumstances) -> bool:
     """Whether something that PARS does not count calls for a physician."""
     quality, test = result["quality"], result.get("functional_test") or {}
+    task_force = (result["long_term"] or {}).get("task_force") or {"depression": "none"}
     found = quality["alerts"] or quality["elsewhere"] or test.get("needs_attention")
-    return bool(found) or is_unusual_pressure(circumstances)
+    return bool(found) or task_force["depression"] != "none" or is_unusual_pressure(circumstances)
 
 
 def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:

@@ -26,6 +26,7 @@ from screening.examinations.reanalysis import reanalyse
 from screening.jobs.sweep import work_off
 from screening.review.models import FollowUp
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, Clinic, as_file, rr_file
+from tests.occupational.shifts import decide
 from tests.promises.ledger import Ledger
 from tests.promises.tabs import page, with_fast_run
 
@@ -39,6 +40,7 @@ FILES = [
     as_file(simulate_fibrillation(hr=90, duration_s=70).intervals),
 ]
 CORRECTIONS = [DISMISSED, DISMISSED, "{}", json.dumps({"marks": [{"from_s": 0, "to_s": 200, "mark": 4}]})]
+DECIDED = {"decisions__number": 1, "awaits_decision": False}
 ERRANDS = []
 
 
@@ -69,6 +71,9 @@ class Clinicians(RuleBasedStateMachine):
             person = self.register(number)
             purpose = "pre_shift" if number == 3 else "screening"
             clinic.examine(person, FILES[2 + number], purpose=purpose, posture="seated")
+        decide(clinic, Examination.objects.get(purpose="pre_shift"), note="First")
+        self.ledger.note_decisions()
+        work_off()
         self.patched = patch.object(analyses, "compute", self.compute(analyses.compute))
         self.patched.start()
 
@@ -145,8 +150,11 @@ class Clinicians(RuleBasedStateMachine):
     @errand(2)
     def upload(self):
         tab = page(self.anyone(), "upload", self.person(), purpose=self.random.choice(["", "", "pre_shift"]))
+        content = self.random.choice(FILES)
         yield
-        self.press(tab, "Analyse", file=self.random.choice(FILES), posture="seated")
+        for _attempt in range(self.random.choice([1, 2])):
+            self.press(tab, "Analyse", file=content, posture="seated")
+            tab = tab.reload()
 
     @errand(2)
     def edit(self):
@@ -163,7 +171,7 @@ class Clinicians(RuleBasedStateMachine):
 
     @errand(3)
     def change_details(self):
-        examination = self.examination(**self.random.choice([{}, {"concluded": True}, {"decisions__number": 1}]))
+        examination = self.examination(**self.random.choice([{}, {"concluded": True}, *[DECIDED] * 2]))
         tab = self.open(self.anyone(), "examination-details", examination)
         yield
         day = f"{timezone.localdate() - timedelta(days=self.random.choice([1, 2, 400])):%d.%m.%Y}"

@@ -74,6 +74,7 @@ def test_an_alert_that_an_operator_edits_away_stays_until_a_physician_accepts_th
     page(clinic.physician, "examination-options", edited).press("Analyse again", on_request="on")
     tab = rendered(page(clinic.physician, "examination", edited))
     assert "They count until one does: Alert. A run of" in tab.text
+    assert ("the warning on this page does" in tab.text, "No special" in tab.text) == (True, False)
     tab.press("I have reviewed the edit")
     greens = page(clinic.physician, "greens")
     assert ("The record was edited" in greens.text, greens.tree.xpath("//input[@checked]")) == (True, [])

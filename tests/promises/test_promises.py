@@ -14,6 +14,7 @@ from screening.examinations import settling
 from screening.examinations.views import upload
 from screening.occupational.models import Decision
 from screening.review import batches
+from tests.promises import machine
 from tests.promises.machine import Clinicians
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("blank_pdfs")]
@@ -62,16 +63,19 @@ def leave_a_complaint_after_admission_unmarked(monkeypatch):
 
 @pytest.mark.skipif("TEST_DATABASE_URL" in os.environ, reason="The faults do not depend on the database")
 @pytest.mark.parametrize(
-    ("fault", "promise"),
+    ("fault", "errands", "promise"),
     [
-        (keep_the_first_text_of_a_batch, 2),
-        (let_an_operator_remove_an_alert, 4),
-        (examine_a_recording_twice, 6),
-        (leave_a_complaint_after_admission_unmarked, 3),
+        (keep_the_first_text_of_a_batch, "sign_a_batch", 2),
+        (let_an_operator_remove_an_alert, "edit", 4),
+        (examine_a_recording_twice, "upload", 6),
+        (leave_a_complaint_after_admission_unmarked, "decide change_details", 3),
     ],
 )
-def test_a_fault_that_is_put_back_is_found(monkeypatch, fault, promise):
+def test_a_fault_that_is_put_back_is_found(monkeypatch, fault, errands, promise):
+    """Only the errands that can meet the fault run, to find it in seconds. RITMSCREEN_PROMISE_STEPS runs them all."""
+    if not ASKED:
+        monkeypatch.setattr(machine, "ERRANDS", [getattr(Clinicians, name) for name in errands.split()])
     fault(monkeypatch)
     with pytest.raises(AssertionError, match=f"Promise {promise}"):
-        run(5000, 1)
+        run(ASKED or 1000, 1)
     print(f"Found within {Clinicians.steps} steps, with the repeat of the failing run")

@@ -47,6 +47,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
     }
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)
+        report.has_other_warning = bool(examination.standing.lowered)
         context |= {"report": report, "earlier": earlier, "changes": then_and_now(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
         context["history"] = examination.analyses.select_related("author").defer("packed_marks")

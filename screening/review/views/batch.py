@@ -64,7 +64,7 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     audit(request.staff, Action.LISTED, Conclusion)
     context: dict[str, object] = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}
     context["is_backlog"] = Examination.objects.filter(batches.is_backlog(), conclusions__batches=batch).exists()
-    drafts = batch.conclusions.filter(signed_at=None).exclude(id__in=[conclusion.id for conclusion, _why in left])
+    drafts = batch.conclusions.filter(signed_at=None)
     context["drafts"] = (
         drafts.select_related("examination", "analysis")
         .defer("analysis__result", "analysis__packed_marks")
