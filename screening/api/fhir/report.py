@@ -16,6 +16,7 @@ from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
+from screening.examinations.grounds import sentence
 from screening.examinations.models import Examination
 from screening.report.filters import say
 from screening.report.report import Report
@@ -93,6 +94,7 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
     sentences = [_("This record is simulated. It describes no person.")] if examination.simulated else []
     if changes := examination.standing.signing_changes:
         sentences.append(_("The signed conclusion is out of date. What changed: %(changes)s.") % {"changes": changes})
+        sentences += [f"{_('Now')}: {sentence(ground)}" for ground in examination.standing.grounds]
     removed = _("Removed by an edit that awaits a physician's review")
     sentences += [f"{removed}: {finding}" for finding in examination.standing.lowered_sentences]
     sentences += report.alerts
