@@ -119,7 +119,7 @@ class Ledger:
         assert now == NONE or examination.urgency <= now, "Promise 1: a finding is not weighed"
         has_signature = examination.conclusions.exclude(signed_at=None).exists()
         if found and not examination.is_shift_check and not has_signature:
-            assert is_queued or (now == NONE and examination.analysis.obstacle == "short"), "Promise 1: not queued"
+            assert is_queued or (now == NONE and self._has_a_usable_repeat(examination)), "Promise 1: not queued"
         if examination.is_shift_check and not examination.decisions.exists():
             assert examination.awaits_decision, "Promise 1: an undecided check waits for nobody"
         entry = getattr(examination, "follow_up", None)
@@ -132,6 +132,11 @@ class Ledger:
             and now <= (RED if examination.is_shift_check else YELLOW)
         ):
             assert entry.due_on <= timezone.localdate() + timedelta(days=DAYS[now]), "Promise 1: due too late"
+
+    def _has_a_usable_repeat(self, examination):
+        unusable = ("short", "unusable")
+        others = examination.patient.examinations.filter(annulled_at=None, purpose="screening")
+        return examination.analysis.obstacle in unusable and others.exclude(current__obstacle__in=unusable).exists()
 
     def _remembers(self, examination, found, is_queued):
         if examination.annulled_at:

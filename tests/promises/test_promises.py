@@ -1,9 +1,10 @@
 """The six promises hold after every step of random work, and the test notices when one is broken.
 
-RITMSCREEN_PROMISE_STEPS asks for a longer run, with fresh dice.
+RITMSCREEN_PROMISE_STEPS asks for a longer run, with fresh dice unless RITMSCREEN_PROMISE_DICE repeats earlier ones.
 """
 
 import os
+import secrets
 from dataclasses import replace
 
 import pytest
@@ -39,8 +40,9 @@ def run(steps, dice):
 
 
 def test_the_promises_hold():
-    steps, dice = (ASKED, int.from_bytes(os.urandom(4))) if ASKED else (500, 1)
-    print(f"Dice: {dice}. Steps made: {(made := run(steps, dice))}")
+    steps, dice = (ASKED, int(os.environ.get("RITMSCREEN_PROMISE_DICE") or secrets.randbits(32))) if ASKED else (500, 1)
+    print(f"Dice: {dice}")
+    print(f"Steps made: {(made := run(steps, dice))}")
     assert made > steps // 2
 
 
