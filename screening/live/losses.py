@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 
 from analysis.devices.capture import Chunk
-from analysis.devices.monitor.monitor import NO_PULSE_FOR_S, SEARCHING_AFTER_S, Update
+from analysis.devices.monitor.monitor import NO_PULSE_FOR_S, Update
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.live.models import LiveRecording
@@ -19,6 +19,8 @@ LONG_LOSS_S = 30
 """Without a pulse (ours)."""
 FIRST_BEAT_S = 10
 """Added at the start and after a confirmation, since the monitor needs some seconds to find the first beat."""
+LAST_BEAT_S = 1
+"""Kept after the pulse was last seen, so that its last beat is whole."""
 
 
 class LossWatch:
@@ -41,8 +43,7 @@ class LossWatch:
         """Whether a chunk of these times is taken to be the patient's. One that comes too late starts a loss."""
         due_s = max(self.pulse_at_s, self.confirmed_s + FIRST_BEAT_S) + LONG_LOSS_S
         if self._lost_at_s is None and to_s > due_s:
-            # The monitor shows a beat some seconds late, so those after the last one are still the patient's.
-            self._lost_at_s = round(max(self.pulse_at_s + SEARCHING_AFTER_S, self.confirmed_s), 1)
+            self._lost_at_s = round(max(self.pulse_at_s + LAST_BEAT_S, self.confirmed_s), 1)
         return self._lost_at_s is None and from_s >= self.confirmed_s
 
     def has_waited_too_long(self, at_s: float) -> bool:
