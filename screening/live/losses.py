@@ -5,6 +5,7 @@ From then until an operator confirms the person, chunks are acknowledged, but ne
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from django.db import transaction
@@ -28,7 +29,7 @@ class LossWatch:
 
     def __init__(self, live: LiveRecording, elapsed_s: float) -> None:
         """`elapsed_s` is the monitor's. It stands in for a pulse that an earlier release did not note."""
-        self._live, self._lost_at_s = live, live.pulse_lost_at_s
+        self._live, self._lost_at_s, self._heard_s = live, live.pulse_lost_at_s, elapsed_s
         self.pulse_at_s = elapsed_s if live.pulse_at_s is None else live.pulse_at_s
         self.confirmed_s: float = max((to_s for _, to_s in live.left_out if to_s is not None), default=0)
 
@@ -39,12 +40,16 @@ class LossWatch:
         elif update.beats:
             self.pulse_at_s = max(self.pulse_at_s, update.beats[-1].time_s)
 
-    def admits(self, from_s: float, to_s: float) -> bool:
-        """Whether a chunk of these times is taken to be the patient's. One that comes too late starts a loss."""
+    def admits(self, chunk: Chunk) -> bool:
+        """Whether the chunk is taken to be the patient's. One that comes too late starts a loss."""
+        times_s = [time_ms / 1000 for time_ms, _ in chunk.reads]
+        # A computer that has slept leaves the break inside a chunk.
+        break_s = max((later - earlier for earlier, later in pairwise(times_s)), default=0)
+        silent_until_s, self._heard_s = max(times_s[0], self._heard_s + break_s), times_s[-1]
         due_s = max(self.pulse_at_s, self.confirmed_s + FIRST_BEAT_S) + LONG_LOSS_S
-        if self._lost_at_s is None and to_s > due_s:
+        if self._lost_at_s is None and silent_until_s > due_s:
             self._lost_at_s = round(max(self.pulse_at_s + LAST_BEAT_S, self.confirmed_s), 1)
-        return self._lost_at_s is None and from_s >= self.confirmed_s
+        return self._lost_at_s is None and times_s[0] >= self.confirmed_s
 
     def has_waited_too_long(self, at_s: float) -> bool:
         return self._lost_at_s is not None and at_s > max(self._lost_at_s, self._live.settling_s) + NO_PULSE_FOR_S

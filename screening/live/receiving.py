@@ -82,8 +82,8 @@ def _step(
             break
         row = StoredChunk(recording=live, number=number, content=chunk.to_plain())
         rows.append(row)
-        from_s, to_s = chunk.reads[0][0] / 1000, chunk.reads[-1][0] / 1000
-        if not losses.admits(from_s, to_s):
+        to_s = chunk.reads[-1][0] / 1000
+        if not losses.admits(chunk):
             if to_s >= end_s or losses.has_waited_too_long(to_s):
                 ending = Ending.UNCONFIRMED
                 break

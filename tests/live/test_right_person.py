@@ -104,6 +104,11 @@ def test_a_short_loss_needs_no_confirmation(clinic, patient):
     assert "lost_at_s" not in send(station, chunks_of(seconds=120, chunk_s=1, finger_out=((40, 22),)))
 
 
+def test_a_pulse_that_arrives_in_long_chunks_is_no_loss(clinic, patient):
+    station = Station(clinic.operator, patient)
+    assert "lost_at_s" not in send(station, chunks_of(seconds=120, chunk_s=45))
+
+
 def test_a_first_pulse_that_comes_a_minute_late_needs_a_confirmation(clinic, patient):
     station = Station(clinic.operator, patient)
     assert "lost_at_s" in send(station, chunks_of(seconds=120, finger_out=((0, 60),)))
