@@ -19,7 +19,7 @@ from analysis.long_term import analyze_long_term
 from analysis.record import Record
 from analysis.result import ProtocolResult, Result, Versions, within
 
-ALGORITHM_VERSION = "1"
+ALGORITHM_VERSION = "2"
 OLDEST_YEARS = 125
 
 

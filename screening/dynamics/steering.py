@@ -32,7 +32,8 @@ class NotNowError(Exception):
     """The message is for the operator."""
 
 
-heard_s = LiveRecording.heard_s
+def heard_s(live: LiveRecording) -> float:
+    return live.heard_s()
 
 
 def end_stage(guide: Guide, key: str, at_s: float) -> None:

@@ -159,7 +159,12 @@ def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
         after.number > seen_number and after.cause != Cause.UPGRADED and after.score != before.score
         for before, after in pairwise(done)
     )
-    return {"result"} if is_rescored or as_grave(done[-1].grounds, then.grounds) else set()
+    is_longer = _length_s(done[-1]) != _length_s(then)  # The rest of a live recording may arrive late.
+    return {"result"} if is_rescored or is_longer or as_grave(done[-1].grounds, then.grounds) else set()
+
+
+def _length_s(analysis: Analysis) -> float | None:
+    return analysis.result["record"]["duration_s"] if analysis.result else None
 
 
 def _in_order(changes: set[str]) -> tuple[str, ...]:

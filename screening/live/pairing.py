@@ -36,7 +36,9 @@ def calling_bridge(request: HttpRequest) -> Bridge | None:
     """A bridge works for as long as the account that paired it may record."""
     token = request.headers.get("Authorization", "").removeprefix(_SCHEME)
     bridge = Bridge.objects.select_related("paired_by").filter(token_hash=_hash(token)).first()
-    return bridge if bridge and bridge.paired_by.is_active and bridge.paired_by.is_clinical else None
+    if not bridge or ((disabled_at := bridge.paired_by.disabled_at) and bridge.created_at < disabled_at):
+        return None  # Enabling an account again brings none of its bridges back.
+    return bridge if bridge.paired_by.is_active and bridge.paired_by.is_clinical else None
 
 
 def _hash(secret: str) -> str:

@@ -127,6 +127,15 @@ def test_late_data_complete_the_one_examination_and_return_it_for_signing(clinic
     assert clinic.physician.get(signed.get_absolute_url()).status_code == 200
 
 
+@pytest.mark.usefixtures("blank_pdfs")
+def test_late_data_that_change_no_verdict_still_change_what_was_signed(clinic, station):
+    chunks = chunks_of()
+    signed = clinic.sign(abandoned_after(station, chunks[:20]))
+    station.send(chunks[20:], first=20, last=True)
+    examination = settled(signed.examination)
+    assert (examination.analysis.obstacle, examination.standing.changed_since_signing) == ("short", ("result",))
+
+
 def test_late_data_keep_a_users_edits_and_are_closed_soon_when_no_more_come(clinic, station):
     chunks, edits = chunks_of(), Corrections(marks=(UserMark(5, 8, Mark.ARTEFACT),))
     examination = abandoned_after(station, chunks[:20])

@@ -6,6 +6,7 @@ import pytest
 from django.db.models import F
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from patients.roles import Role
 from screening.live import models
@@ -96,11 +97,14 @@ def test_a_simulator_behind_a_bridge_labels_its_recording(clinic, patient, bridg
     assert Station(clinic.operator, patient, source="bridge").live.simulated
 
 
-@pytest.mark.parametrize("cause", ["unpaired", "paired anew", "account disabled"])
+@pytest.mark.parametrize("cause", ["unpaired", "paired anew", "account disabled", "enabled again"])
 def test_a_bridge_can_be_shut_out(clinic, patient, bridge, cause):
     station = as_bridge(Station(clinic.operator, patient, source="bridge"), bridge)
     if cause == "account disabled":
         clinic.staff[Role.OPERATOR].is_active = False
+        clinic.staff[Role.OPERATOR].save()
+    elif cause == "enabled again":
+        clinic.staff[Role.OPERATOR].disabled_at = timezone.now()
         clinic.staff[Role.OPERATOR].save()
     else:
         clinic.operator.post(STATION, {"pair": "1"} if cause == "paired anew" else {})

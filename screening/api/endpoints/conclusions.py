@@ -35,8 +35,12 @@ class SignedConclusion(Schema):
     reason: str = Field(description="Why it supersedes that one.")
     superseded_by_id: UUID | None
     is_in_wrong_name: bool = Field(description="The record has since been moved to another person: do not rely on it.")
-    is_withdrawn: bool = Field(description="That, or its examination is annulled, or its key was already revoked.")
-    changed_since: list[str] = Field(description="What has changed of the facts it rests on, unless it is superseded.")
+    is_withdrawn: bool = Field(
+        False, description="That, or its examination is annulled, or its key was already revoked."
+    )
+    changed_since: list[str] = Field(
+        [], description="What has changed of the facts it rests on, unless it is superseded."
+    )
 
     @classmethod
     def of(cls, conclusion: Conclusion) -> Self:
