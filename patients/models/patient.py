@@ -95,13 +95,14 @@ class Patient(Owned):
         return {"name": self.full_name, "employment": self.employment, **conditions}
 
     def had(self, condition: str, moment: datetime) -> bool:
-        """Whether the person had one of `CONDITIONS` at that moment."""
+        """Whether the person had one of `CONDITIONS` at that moment. One entered as new counts for that whole day."""
         value = bool(getattr(self, condition))
         for change in reversed(self.changes):
             if change["fact"] == condition:
-                if change["corrects"] or datetime.fromisoformat(change["at"]) < moment:
+                at = datetime.fromisoformat(change["at"])
+                if change["corrects"] or at < moment:
                     break
-                value = change["was"]
+                value = change["was"] or (value and timezone.localdate(at) == timezone.localdate(moment))
         return value
 
     def was_mistaken(self, fact: str, value: object) -> bool:

@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from analysis.indices import RESTING
-from screening.examinations.models import Examination
+from screening.examinations.models import Analysis, Examination
 from screening.report.change import Earlier
 
 
@@ -28,4 +28,30 @@ def last_comparable(examination: Examination) -> Earlier | None:
         day=timezone.localdate(earlier.recorded_at),
         score=on_same_scale and on_same_scale["score"],
         indices={index.key: then["indices"].get(index.key) for index in RESTING if index.main},
+    )
+
+
+def is_misfiled(printed: Earlier | None, examination: Examination) -> bool:
+    """Whether the record that a conclusion is compared with has been annulled, moved or dated anew.
+
+    It is known by its printed figures. One that was erased, edited or analysed again leaves the comparison true.
+    """
+    if not printed or (hr := printed.indices.get("hr")) is None:
+        return False
+    others = Examination.objects.exclude(id=examination.id).order_by().values("id")
+    ever_theirs = others.filter(patient=examination.patient_id).union(
+        others.filter(moves__taken_from=examination.patient_id)
+    )
+    alike = Analysis.objects.filter(
+        examination__in=ever_theirs, result__indices__hr__gt=hr - 0.001, result__indices__hr__lt=hr + 0.001
+    )
+    ids = [
+        id
+        for id, then in alike.values_list("examination", "result__indices")
+        if printed.indices.items() <= then.items()
+    ]
+    return bool(ids) and not any(
+        record.patient_id == examination.patient_id
+        and (not record.revision or timezone.localdate(record.recorded_at) == printed.day)
+        for record in Examination.objects.in_force().filter(id__in=ids)
     )

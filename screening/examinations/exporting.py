@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from analysis.record import Mark
+from screening.examinations.grounds import beside_rest
 from screening.examinations.models import Examination
 from screening.report.filters import say
 from screening.report.report import Report
@@ -37,6 +38,8 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
         yield "annulled", pgettext("examination", "Annulled"), examination.annulled_because
     for finding in examination.standing.lowered_sentences:
         yield "lowered", _("Removed by an edit that awaits a physician's review"), finding
+    for finding in examination.standing.superseded_sentences:
+        yield "superseded", _("Earlier finding"), finding
     if examination.simulated:
         yield "simulated", _("Simulated"), _("This record is simulated. It describes no person.")
     yield "source", _("Source"), result["record"]["source"]
@@ -44,6 +47,8 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     yield "excluded_pct", _("Left out"), result["quality"]["excluded_pct"], "%"
     for alert in report.alerts:
         yield "alert", _("Alert"), alert
+    for finding in (*beside_rest(result, report.recipe), *report.cautions):
+        yield "caution", _("Remark"), finding
     if report.verdict:
         yield "pars", _("PARS"), report.verdict.step.score
         yield "zone", _("Zone"), result["pars"]["zone"]

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import cast
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from analysis.inputs import Circumstances, Flag, Posture, Sex
+from patients.models.patient import CONDITIONS, Patient
 from screening.examinations.models import Examination
 from screening.examinations.recipe import Recipe
 
@@ -38,6 +40,16 @@ def is_outdated(examination: Examination) -> bool:
     """Whether the patient's card has changed in a way that bears on the result."""
     recipe = examination.analysis.recipe
     return replace(with_current_facts(recipe, examination), started_at=recipe.started_at) != recipe
+
+
+def later_conditions(examination: Examination) -> list[str]:
+    """Return a sentence for each heart condition that the person has now and did not have at the examination."""
+    patient, lead = examination.patient, _("Entered on the card since")
+    return [
+        f"{lead}: {str(Patient._meta.get_field(name).verbose_name).lower()}"  # type: ignore[union-attr]
+        for name in CONDITIONS
+        if getattr(patient, name) and not patient.had(name, examination.recorded_at)
+    ]
 
 
 def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str, object]) -> set[str]:

@@ -88,6 +88,13 @@ def sentence(ground: str) -> str:
     return label(ground)
 
 
+def beside_rest(result: Mapping[str, Any], recipe: Recipe) -> list[str]:
+    """Return in words what a test or a long record shows, for an export that gives the verdict at rest."""
+    kinds = ("symptom", "stopped", "unfinished", "test_abnormal", "long_severe", "long_moderate")
+    sentences = [f"{label(ground)}." for ground in grounds_of(result, recipe) if ground in kinds]
+    return [*sentences, say(recipe.trial.aborted)] if recipe.trial and recipe.trial.aborted else sentences
+
+
 def _kind(ground: str) -> str:
     return ground.partition(":")[0]
 

@@ -9,11 +9,12 @@ from datetime import timedelta
 from itertools import pairwise
 from uuid import UUID
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Q
 from django.dispatch import Signal
 from django.utils import timezone
 
+from screening.examinations.earlier import is_misfiled
 from screening.examinations.facts import changed_facts
 from screening.examinations.grounds import WORTH_REPEATING, Urgency, as_grave, gravest_first, urgency_of
 from screening.examinations.models import Analysis, Cause, Examination, Purpose
@@ -32,18 +33,23 @@ def standing_of(examination: Examination) -> Standing:
     analyses = list(examination.analyses.defer("packed_marks"))
     by_id = {analysis.id: analysis for analysis in analyses}
     conclusion = examination.conclusions.standing().select_related("key").first()
-    decision = examination.decisions.last()
+    decisions = list(examination.decisions.select_related("decided_by"))
+    decision = decisions[-1] if decisions else None
     signed_on, decided_on = (
         by_id[row.analysis_id] if row and row.analysis_id else None for row in (conclusion, decision)
     )
     is_withdrawn = bool(conclusion and conclusion.is_in_wrong_name)
     reviewed = next((one for one in analyses if one.number == examination.reviewed_number), None)
+    if reviewed and any(one.cause == Cause.MOVED for one in analyses) and reviewed.was_for_another_person:
+        reviewed = None
     attested = [one for one in (None if is_withdrawn else signed_on, decided_on, reviewed) if one]
 
     standing = _findings(analyses, examination.reviewed_number, attested)
     if conclusion and signed_on:
         changes = changed_facts(examination, signed_on.recipe, conclusion.facts)
         changes = {"person"} if is_withdrawn else changes | _changed_result(analyses, signed_on.number)
+        is_compared_wrongly = not is_withdrawn and is_misfiled(conclusion.particulars.earlier, examination)
+        changes |= {"earlier"} if is_compared_wrongly else set()
         changes |= {"key"} if conclusion.was_signed_after_revocation else set()
         standing = replace(standing, changed_since_signing=_in_order(changes))
     if decision and decided_on:
@@ -64,7 +70,8 @@ def standing_of(examination: Examination) -> Standing:
         "review": bool(standing.lowered) or (is_grave_check and not is_reviewed),
     }
     standing = replace(standing, owed=tuple(debt for debt, is_owed in debts.items() if is_owed and is_open))
-    is_referred = bool(decision and decision.is_referral)
+    physicians = [one for one in decisions if one.decided_by.is_physician]  # Only they withdraw their referrals.
+    is_referred = any(one.is_referral for one in (*decisions[-1:], *physicians[-1:]))
     if _owes_follow_up(
         examination, standing, may_open=debts["review"] if is_check else bool(attested), is_referred=is_referred
     ):
@@ -84,16 +91,30 @@ def settle(examination: Examination | UUID) -> None:
     if isinstance(examination, Examination):
         for name in Examination.SETTLED_FIELDS:
             setattr(examination, name, getattr(fresh, name))
-    settle_unusable(fresh.patient_id, but=fresh.id)
+    settle_others(fresh.patient_id, but=fresh.id)
 
 
-def settle_unusable(patient_id: UUID, but: UUID) -> None:
-    """Store the standing of a person's unusable records, which depends on their other examinations."""
-    unusable = Examination.objects.filter(
-        patient=patient_id, purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING
-    )
-    for id in unusable.exclude(id=but).order_by("id").values_list("id", flat=True):
+def settle_others(patient_id: UUID, but: UUID, *, with_signed: bool = False) -> None:
+    """Store the standings that depend on one examination of a person's: those of their unusable records.
+
+    When it is annulled, moved or dated anew, so do the signed ones, which may print a comparison with it.
+    """
+    is_dependent = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
+    if with_signed:
+        is_dependent |= Q(id__in=Examination.objects.filter(patient=patient_id, conclusions__signed_at__isnull=False))
+    others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=but).order_by("id")
+    ids = others.values_list("id", flat=True)
+    # Two workers that each hold one of these rows would deadlock. A row that is held is settled after the commit.
+    for id in list(ids.select_for_update(skip_locked=True, of=("self",))):
         _store(id)
+    if connection.features.has_select_for_update:
+        transaction.on_commit(lambda: _store_each(list(ids.all())), robust=True)
+
+
+def _store_each(ids: Sequence[UUID]) -> None:
+    for id in ids:
+        with transaction.atomic():
+            _store(id)
 
 
 def settle_upgraded() -> None:
@@ -135,6 +156,7 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
     seen = {ground for analysis in attested for ground in analysis.grounds}
     grounds: set[str] = set()
     lowered: set[str] = set()
+    superseded: set[str] = set()
     steps: list[Analysis] = []
     for analysis in analyses:
         steps.append(analysis)
@@ -143,10 +165,15 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
             continue
         removed = as_grave(grounds, analysis.grounds)
         if all(step.by_physician or step.cause == Cause.UPGRADED for step in steps):
-            removed = set() if steps[-1].by_physician else removed - seen
-        lowered = set() if analysis.number <= reviewed_number else lowered | removed
+            removed = set() if steps[-1].by_physician else removed
+            superseded, removed = superseded | (removed & seen), removed - seen
+        lowered |= removed
+        if analysis.number <= reviewed_number:
+            lowered, superseded = set(), set()
         grounds, steps = set(analysis.grounds), []
-    return Standing(gravest_first(grounds), gravest_first(as_grave(lowered, grounds)))
+    return Standing(
+        gravest_first(grounds), gravest_first(as_grave(lowered, grounds)), gravest_first(as_grave(superseded, grounds))
+    )
 
 
 def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
@@ -172,7 +199,7 @@ def _in_order(changes: set[str]) -> tuple[str, ...]:
 
 
 def _is_repeated(examination: Examination, current: Analysis, standing: Standing) -> bool:
-    shows_nothing = not (standing.grounds or standing.lowered or examination.complaints)
+    shows_nothing = not (standing.grounds or standing.earlier or examination.complaints)
     if examination.is_shift_check or not shows_nothing or current.obstacle not in WORTH_REPEATING:
         return False
     start = timezone.localtime(examination.recorded_at).replace(hour=0, minute=0, second=0, microsecond=0)

@@ -31,6 +31,7 @@ FACT_NAMES = {
     "sinus_confirmed": _("the confirmation of the rhythm"),
     "trial": _("the stages of the test"),
     "result": _("the result"),
+    "earlier": _("the earlier examination that it is compared with"),
     "key": _("the signing key, which was already revoked"),
 }
 """What a signature or a decision can rest on."""
@@ -42,6 +43,8 @@ class Standing:
     """The findings of the latest finished analysis, gravest first."""
     lowered: tuple[str, ...] = ()
     """Findings that someone other than a physician removed. They count until a physician has reviewed them."""
+    superseded: tuple[str, ...] = ()
+    """Findings that were signed or decided on, and that a new algorithm drops. They count too, but owe no review."""
     owed: tuple[Debt, ...] = ()
     changed_since_signing: tuple[str, ...] = ()
     changed_since_decision: tuple[str, ...] = ()
@@ -59,7 +62,16 @@ class Standing:
 
     @property
     def urgency(self) -> Urgency:
-        return grounds.urgency_of([*self.grounds, *self.lowered])
+        return grounds.urgency_of([*self.grounds, *self.earlier])
+
+    @property
+    def earlier(self) -> tuple[str, ...]:
+        """Findings that still count, though the latest analysis lacks them."""
+        return grounds.gravest_first([*self.lowered, *self.superseded])
+
+    @property
+    def is_warning(self) -> bool:
+        return self.urgency <= Urgency.YELLOW
 
     @property
     def awaits_physician(self) -> bool:
@@ -70,8 +82,12 @@ class Standing:
         return [grounds.sentence(ground) for ground in self.lowered]
 
     @property
-    def lowered_labels(self) -> list[str]:
-        return list(dict.fromkeys(map(grounds.label, self.lowered)))
+    def superseded_sentences(self) -> list[str]:
+        return [grounds.sentence(ground) for ground in self.superseded]
+
+    @property
+    def earlier_labels(self) -> list[str]:
+        return list(dict.fromkeys(map(grounds.label, self.earlier)))
 
     @property
     def tags(self) -> list[tuple[str, bool]]:

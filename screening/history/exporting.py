@@ -16,11 +16,12 @@ from django.utils.translation import gettext as _
 
 from analysis.indices import RESTING
 from patients.models import AuditEvent, Patient
-from screening.conclusions.models import Conclusion, ConclusionFile, moved_since
+from screening.conclusions.models import Conclusion, ConclusionFile
 from screening.examinations.models import Analysis, Examination, OriginalFile
 from screening.history.relations import Rows, among, links_from, personal_models, rows_of
 from screening.history.summaries import summaries
 from screening.report.filters import index_title
+from screening.review.moving import left_behind
 from screening.security.trail import entries_about
 from screening.spreadsheet import write_xlsx
 
@@ -32,13 +33,15 @@ _NOT_IN_A_FILE_NAME = re.compile(r"[^\w.\- ]")
 def write_archive(patient: Patient, file: IO[bytes]) -> None:
     """Rows are read one at a time, so that years of recordings need no more memory than the largest of them."""
     rows = rows_of(patient)
-    misfiled = _naming_someone_else(patient)
-    rows |= {model: rows[model] - misfiled for model in (Conclusion, ConclusionFile) if model in rows}
+    misfiled = _about_someone_else(patient)
+    rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion, ConclusionFile) if model in rows}
     named: dict[type[Model], set[Any]] = defaultdict(set)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for model, keys in rows.items():
             table = [_plain(row, archive, named) for part in among(model, "pk", keys) for row in part.iterator(1)]
             archive.writestr(f"data/{model._meta.label_lower}.json", _json(table))
+        if moved_away := list(_moved_away(patient)):
+            archive.writestr("data/moved_away.json", _json(moved_away))
         archive.writestr("data/audit.json", _json(list(_events(patient, named))))
         archive.writestr("data/names.json", _json({"format": FORMAT, "names": _names(named)}))
         with translation.override(patient.language):
@@ -47,10 +50,19 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
             archive.writestr("README.txt", render_to_string("history/export.txt", about).encode("utf-8-sig"))
 
 
-def _naming_someone_else(patient: Patient) -> set[UUID]:
-    """Conclusions written while an examination was filed under another person bear that person's name."""
-    moved = Conclusion.objects.filter(moved_since(), examination__patient=patient)
-    return {conclusion.id for conclusion in moved if conclusion.is_in_wrong_name}
+def _about_someone_else(patient: Patient) -> set[UUID]:
+    """Analyses and conclusions from when a record was filed under another person hold that person's facts."""
+    moved = patient.examinations.filter(moves__isnull=False)
+    analyses = Analysis.objects.filter(examination__in=moved).only("examination", "number")
+    misfiled = [analysis.id for analysis in analyses if analysis.was_for_another_person]
+    return {*misfiled, *Conclusion.objects.filter(analysis__in=misfiled).values_list("id", flat=True)}
+
+
+def _moved_away(patient: Patient) -> Iterator[dict[str, Any]]:
+    """What was written about this person on records that proved to be another's."""
+    left = left_behind(patient)
+    yield from ({"moved_at": move.moved_at, "details": move.left_behind} for move in left["moves"] if move.left_behind)
+    yield from ({"signed_at": one.signed_at, "withdrawn_conclusion": one.text} for one in left["left_conclusions"])
 
 
 def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
@@ -66,8 +78,6 @@ def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> 
                 archive.writestr(path, bytes(value))
             value = path
         values[field.attname] = value
-    if isinstance(row, Analysis) and row.reason and row.was_for_another_person:
-        values["reason"] = ""
     for link in links_from(type(row)):
         if values.get(link.attname) is not None:
             named[link.related_model].add(values[link.attname])

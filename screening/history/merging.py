@@ -14,6 +14,7 @@ from patients.models.patient import CONDITIONS as CONDITIONS
 from screening.examinations.analyses import follow_card
 from screening.history.models import MergedCard
 from screening.history.relations import Link, links_to
+from screening.review.moving import rejoin
 
 
 class MergeError(Exception):
@@ -57,10 +58,13 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_form
     audit(staff, Action.MERGED, duplicate)
     audit(staff, Action.MERGED, kept)
     _repoint(duplicate, kept)
+    changes = _joined_changes(kept, duplicate)
     _complete_card(kept, duplicate)
-    kept.changes = _joined_changes(kept, duplicate, is_former_name=is_former_name)
+    kept.changes = [*changes, _renaming(kept, duplicate, is_former_name=is_former_name)]
     duplicate.delete()
     kept.save()
+    for examination in kept.examinations.filter(moves__taken_from=kept).distinct():
+        rejoin(examination)
     follow_card(kept, staff)
     standings = (examination.standing for examination in kept.examinations.in_force())
     return sum(bool(standing.changed_since_signing or standing.changed_since_decision) for standing in standings)
@@ -123,8 +127,21 @@ def _fold(row: Model, twin: Model) -> None:
     twin.save()
 
 
-def _joined_changes(kept: Patient, duplicate: Patient, *, is_former_name: bool) -> list[dict[str, object]]:
-    """Both cards' pasts, and the end of the duplicate's name. A missing patronymic is no mistake."""
+def _joined_changes(*cards: Patient) -> list[dict[str, Any]]:
+    """Both cards' pasts. A heart condition keeps the past of the card that has had it longer."""
+    changes = [change for card in cards for change in card.changes if change["fact"] not in CONDITIONS]
+    for condition in CONDITIONS:
+        pasts = [
+            (getattr(card, condition), [one for one in card.changes if one["fact"] == condition]) for card in cards
+        ]
+        if lasting := [past for has_it, past in pasts if has_it]:
+            changes += min(lasting, key=lambda past: past[-1]["at"] if past and not past[-1]["corrects"] else "")
+        else:
+            changes += [change for _has_it, past in pasts for change in past]
+    return sorted(changes, key=lambda change: change["at"])
+
+
+def _renaming(kept: Patient, duplicate: Patient, *, is_former_name: bool) -> dict[str, object]:
+    """The end of the duplicate's name. A missing patronymic is no mistake."""
     is_part = f"{fold(kept.full_name)} ".startswith(f"{fold(duplicate.full_name)} ")
-    renaming = noted_change("name", duplicate.full_name, corrects=not (is_former_name or is_part))
-    return [*sorted(kept.changes + duplicate.changes, key=lambda change: change["at"]), renaming]
+    return noted_change("name", duplicate.full_name, corrects=not (is_former_name or is_part))

@@ -19,6 +19,7 @@ _OF_ACTIVE_STAFF = f"""
     LEFT JOIN {Bridge._meta.db_table} bridge ON bridge.id = live.bridge_id
     JOIN {Staff._meta.db_table} pairer ON pairer.id = COALESCE(bridge.paired_by_id, staff.id)
     WHERE live.id = %s AND staff.is_active AND pairer.is_active
+    AND (bridge.id IS NULL OR pairer.disabled_at IS NULL OR pairer.disabled_at <= bridge.created_at)
 """
 _CHUNK_FIELDS = [field for field in StoredChunk._meta.concrete_fields if not field.primary_key]
 _ADD_CHUNK = f"""

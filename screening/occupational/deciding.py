@@ -50,7 +50,7 @@ def decide(check: ShiftCheck, staff: Staff, outcome: Outcome, note: str = "") ->
     examination, patient = check.examination, check.examination.patient
     decision = Decision(
         examination=examination,
-        number=examination.decisions.count() + 1,
+        number=last.number + 1 if (last := examination.decisions.last()) else 1,
         outcome=outcome,
         note=note,
         decided_by=staff,

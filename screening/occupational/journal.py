@@ -56,10 +56,12 @@ def checks_on(
     staff: Staff, day: date, employer: Employer | None = None, department: Department | None = None
 ) -> QuerySet[Examination]:
     """The day's checks. One that was decided as that day's stays, whatever its date and purpose have become."""
-    visible, span = Examination.objects.visible_to(staff), _span(day)
-    dated = visible.filter(purpose__in=SHIFT_CHECKS, **span).order_by().values("id")
-    decided = Decision.objects.filter(**span).order_by().values("examination")
-    return at_place(visible.filter(id__in=dated.union(decided)), employer, department)
+    visible, span = Examination.objects.visible_to(staff).order_by(), _span(day)
+    dated = visible.filter(purpose__in=SHIFT_CHECKS, **span).values("id")
+    is_visible = Exists(visible.filter(id=OuterRef("examination")))
+    decided = Decision.objects.filter(is_visible, **span).order_by().values("examination")
+    # Both halves have passed the gate. Asked for the organization again, SQLite reads all its examinations.
+    return at_place(Examination.objects.filter(id__in=dated.union(decided)), employer, department)
 
 
 def at_place(

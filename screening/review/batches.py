@@ -16,6 +16,7 @@ from screening.conclusions import issuing
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.analyses import is_outdated
+from screening.examinations.facts import later_conditions
 from screening.examinations.models import AWAITING, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.jobs.models import PENDING, Status
@@ -72,6 +73,7 @@ class Glance:
             result["quality"].get("dismissed_pauses") and _("A pause was marked as an artefact"),
             examination.analysis.recipe.corrections and _("The record was edited"),
             premature and f"{_('Premature beats')}: {premature}",
+            *later_conditions(examination),
             examination.complaints,
             examination.medication,
         )

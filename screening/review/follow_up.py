@@ -35,6 +35,9 @@ def match_standing(examination: Examination, **_signal: object) -> None:
         _reopen(entry, due_on, examination.urgency)
     elif examination.urgency in DAYS_ALLOWED and examination.urgency < (entry.urgency or 0):
         _change(entry, due_on=min(entry.due_on, due_on), urgency=examination.urgency)
+    if entry and entry.urgency is not None and entry.urgency < examination.urgency:
+        # Should the graver finding come back, it is news again.
+        FollowUp.objects.filter(id=entry.id, urgency__isnull=False).update(urgency=examination.urgency)
 
 
 def follow_if_needed(analysis: Analysis, physician: Staff, before: Analysis | None) -> None:
@@ -57,16 +60,38 @@ def _due_date(examination: Examination) -> date:
     return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(examination.urgency), DAYS_AFTER_REFERRAL))
 
 
+def join(entry: FollowUp, other: FollowUp) -> None:
+    """Make one entry of two for the same person and record. It is open if either was, and keeps the words of both."""
+    both = (entry, other)
+    first = min(both, key=lambda one: (bool(one.outcome), one.due_on))
+    second = other if first is entry else entry
+    referred_to = first.referred_to or second.referred_to
+    words = (first.note, second.referred_to if second.referred_to != referred_to else "", _note_with_outcome(second))
+    FollowUp.objects.filter(id=other.id).delete()
+    _change(
+        entry,
+        **{name: getattr(first, name) for name in ("due_on", "outcome", "urgency")},
+        referred_to=referred_to,
+        note="\n".join(filter(None, words)),
+        is_automatic=entry.is_automatic and other.is_automatic,
+    )
+    FollowUp.objects.filter(id=entry.id).update(revision=F("revision") + other.revision)  # Stale forms of both fail.
+
+
 def _reopen(entry: FollowUp, due_on: date, urgency: int) -> None:
-    """An outcome that a person recorded goes into the note."""
-    note = entry.note
-    if entry.urgency is not None:
-        with translation.override(entry.patient.organization.language):
-            earlier = _("Earlier outcome: %(outcome)s.") % {"outcome": entry.get_outcome_display().lower()}
-        note = f"{earlier} {note}".strip()
-    if entry.due_on >= timezone.localdate():
+    """An entry that the program had closed, as on an annulment, gets its own date back even if that has passed."""
+    if entry.urgency is None or entry.due_on >= timezone.localdate():
         due_on = min(due_on, entry.due_on)
-    _change(entry, outcome="", note=note, due_on=due_on, urgency=urgency)
+    _change(entry, outcome="", note=_note_with_outcome(entry), due_on=due_on, urgency=urgency)
+
+
+def _note_with_outcome(entry: FollowUp) -> str:
+    """Return the note, led by the outcome if a person recorded one."""
+    if not entry.outcome or entry.urgency is None:
+        return entry.note
+    with translation.override(entry.patient.organization.language):
+        earlier = _("Earlier outcome: %(outcome)s.") % {"outcome": entry.get_outcome_display().lower()}
+    return f"{earlier} {entry.note}".strip()
 
 
 def _change(entry: FollowUp, **fields: object) -> None:

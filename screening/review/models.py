@@ -49,6 +49,8 @@ class FollowUp(Owned):
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="follow_ups")
     examination = models.OneToOneField(Examination, models.CASCADE, null=True, related_name="follow_up")
     """Null once the record has proved to be another person's. The entry stays with the person it was made for."""
+    former_examination = models.ForeignKey(Examination, models.SET_NULL, null=True, related_name="+", editable=False)
+    """That record, so that the entry rejoins it if it is moved back."""
     urgency = models.PositiveSmallIntegerField(choices=Urgency, null=True, default=Urgency.GREEN)
     """The gravest finding that its date answers. Null when the program closed it, as no longer called for."""
     is_automatic = models.BooleanField(default=False)

@@ -1,5 +1,7 @@
 """Moving an examination that was filed under the wrong person."""
 
+from typing import Any
+
 from django.db import transaction
 from django.db.models import F
 
@@ -9,7 +11,8 @@ from screening.conclusions.issuing import discard, standing_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import OvertakenError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
-from screening.examinations.settling import settle_unusable
+from screening.examinations.settling import settle_others
+from screening.review.follow_up import join
 from screening.review.models import FollowUp, Move
 
 PERSONAL_DETAILS = ("complaints", "medication", "systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg")
@@ -34,8 +37,10 @@ def move(
     left = details_of(examination) if leave_details else {}
     Move.objects.create(examination=examination, taken_from=former, reason=reason, left_behind=left, moved_by=staff)
     discard(examination.conclusions.all())
-    FollowUp.objects.filter(examination=examination).update(examination=None, revision=F("revision") + 1)
-    examination.decisions.update(examination=None, analysis=None)
+    FollowUp.objects.filter(examination=examination).update(
+        examination=None, former_examination=examination, revision=F("revision") + 1
+    )
+    examination.decisions.update(examination=None)
     for name in left:
         setattr(examination, name, "" if isinstance(left[name], str) else None)
     examination.patient = patient
@@ -47,9 +52,31 @@ def move(
         model = relation.related_model
         if any(field.name == "patient" for field in model._meta.fields):
             model._default_manager.filter(**{relation.field.name: examination}).update(patient=patient)
+    rejoin(examination)
     request_analysis(examination, Cause.MOVED, staff, sinus_confirmed=False)
-    settle_unusable(former.id, but=examination.id)
+    for person in (former, patient):
+        settle_others(person.id, but=examination.id, with_signed=True)
     audit(staff, Action.MOVED, examination)
+
+
+def rejoin(examination: Examination) -> None:
+    """Give a record back what stayed behind with its person, now that a move or a merge has made it theirs again."""
+    person = examination.patient_id
+    for entry in FollowUp.objects.filter(patient=person, former_examination=examination):
+        if other := FollowUp.objects.filter(examination=examination).first():
+            join(entry, other)
+        FollowUp.objects.filter(id=entry.id).update(examination=examination, former_examination=None)
+    decisions = examination.patient.decisions.filter(analysis__examination=examination)
+    decisions.update(examination=None)
+    for number, id in enumerate(list(decisions.order_by("decided_at").values_list("id", flat=True)), 1):
+        decisions.filter(id=id).update(examination=examination, number=number)
+    for earlier in examination.moves.filter(taken_from=person).exclude(left_behind={}).reverse():
+        restored = [name for name in earlier.left_behind if not getattr(examination, name)]
+        for name in restored:
+            setattr(examination, name, earlier.left_behind.pop(name))
+        examination.revision += 1
+        examination.save(update_fields=["revision", *restored])
+        earlier.save(update_fields=["left_behind"])
 
 
 def details_of(examination: Examination) -> dict[str, object]:
@@ -57,7 +84,7 @@ def details_of(examination: Examination) -> dict[str, object]:
     return {name: value for name in PERSONAL_DETAILS if (value := getattr(examination, name))}
 
 
-def left_behind(patient: Patient) -> dict[str, object]:
+def left_behind(patient: Patient) -> dict[str, Any]:
     """Return what stays with a person from records that were moved away, for their page."""
     moves = list(Move.objects.filter(taken_from=patient).select_related("examination", "moved_by"))
     signed = Conclusion.objects.filter(examination__in=[move.examination for move in moves]).exclude(signed_at=None)

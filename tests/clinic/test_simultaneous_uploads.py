@@ -1,4 +1,4 @@
-"""One recording that arrives twice at once, on PostgreSQL. SQLite's writers take turns by themselves."""
+"""Recordings that arrive or are analysed at once, on PostgreSQL. SQLite's writers take turns by themselves."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +10,7 @@ from django.db import connection
 from patients.roles import Role
 from screening.campaigns.bulk import filing
 from screening.campaigns.models import BulkFile
-from screening.examinations import uploads
+from screening.examinations import settling, uploads
 from screening.examinations.models import Examination
 from screening.jobs.running import run_job
 from tests.api import calling
@@ -84,3 +84,25 @@ def test_a_recording_sent_while_its_twin_is_uncommitted_makes_no_second_examinat
         held.result()
         twin.result()
     assert [examination.patient for examination in Examination.objects.all()] == [one]
+
+
+def test_two_workers_on_two_short_records_of_one_person_do_not_deadlock(transactional_db, monkeypatch):
+    clinic = Clinic("North")
+    patient = clinic.register()
+    short = [clinic.examine(patient, rr_file(duration_s=100, seed=seed)) for seed in range(2)]
+    both_hold_their_own, others = threading.Barrier(2), settling.settle_others
+
+    def together(*arguments, **options):
+        both_hold_their_own.wait(60)
+        others(*arguments, **options)
+
+    def settle(examination):
+        try:
+            settling.settle(examination)
+        finally:
+            connection.close()
+
+    monkeypatch.setattr(settling, "settle_others", together)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(settle, short))
+    assert [examination.awaits_physician for examination in short] == [True, True]

@@ -132,7 +132,8 @@ def test_late_data_that_change_no_verdict_still_change_what_was_signed(clinic, s
     chunks = chunks_of()
     signed = clinic.sign(abandoned_after(station, chunks[:20]))
     station.send(chunks[20:], first=20, last=True)
-    examination = settled(signed.examination)
+    examination = settled(station.live.examination)
+    assert examination == signed.examination
     assert (examination.analysis.obstacle, examination.standing.changed_since_signing) == ("short", ("result",))
 
 

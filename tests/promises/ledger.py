@@ -38,7 +38,7 @@ class Ledger:
         self.signed, self.decided = {}, {}
         """By the conclusion's or decision's id: the facts as they then were."""
         self.floor, self.lowering, self.due = {}, set(), {}
-        self.timed, self.rows = set(), {}
+        self.timed, self.rows, self.merges = set(), {}, 0
 
     def word(self, patient_id=None):
         word = f"w{next(self.numbers):05d}w"
@@ -60,6 +60,11 @@ class Ledger:
             "corrections": examination.analysis.recipe.corrections,
         }
 
+    def compared(self, examination, about):
+        """The person's other examinations on the day of the one that a conclusion is compared with, if it is."""
+        others = examination.patient.examinations.filter(annulled_at=None).exclude(id=examination.id)
+        return about["earlier"] and {one.id for one in others.filter(recorded_at__date=about["earlier"]["day"])}
+
     def note_signatures(self, sign_page=None, typed=()):
         """Promise 2. Anything signed by the last request was on the page that sent it, with a text typed for it."""
         for conclusion in Conclusion.objects.exclude(signed_at=None).exclude(id__in=self.signed):
@@ -71,6 +76,7 @@ class Ledger:
             assert about["patient"] == examination.patient.full_name, "Promise 2: signed in another name"
             assert not conclusion.key.revoked_at, "Promise 2: signed with a revoked key"
             self.signed[conclusion.id] = self.facts(examination) | {"gravity": gravity(conclusion.analysis.result)}
+            self.signed[conclusion.id]["compared"] = self.compared(examination, about)
             self.true_names[conclusion.id] = about["patient"]
             self.lowering.add(examination.id)
 
@@ -145,11 +151,13 @@ class Ledger:
         if conclusion := examination.conclusions.exclude(signed_at=None).first():
             then = self.signed[conclusion.id]
             is_same = self._is_same(then, now) and self.true_names[conclusion.id]
-            if not is_same or found[-1] < then["gravity"]:
+            compared = self.compared(examination, conclusion.particulars_json)
+            if not is_same or found[-1] < then["gravity"] or compared == set():
                 assert is_queued, "Promise 3: a signature that is out of date is in no queue"
                 assert not examination.concluded, "Promise 3: a signature that is out of date is not marked"
             elif examination.analysis.is_done and examination.analysis.result == conclusion.analysis.result:
-                assert examination.concluded, "Promise 3: a signature was undone by nothing"
+                is_doubtful = compared and not then["compared"] <= compared
+                assert examination.concluded or is_doubtful, "Promise 3: a signature was undone by nothing"
         decision = examination.decisions.last()
         if decision and not self._is_same(self.decided[decision.id] | {"born": now["born"]}, now):
             assert examination.standing.changed_since_decision, "Promise 3: a decision is not marked"
@@ -193,8 +201,10 @@ class Ledger:
     def _nothing_vanishes_or_doubles(self, examinations):
         for model in (Examination, FollowUp, Decision):
             ids = set(model.objects.values_list("id", flat=True))
-            assert self.rows.get(model, set()) <= ids, f"Promise 6: a row of {model.__name__} vanished"
+            is_joined = model is FollowUp and self.merges != len(self.merged_into)
+            assert is_joined or self.rows.get(model, set()) <= ids, f"Promise 6: a row of {model.__name__} vanished"
             self.rows[model] = ids
+        self.merges = len(self.merged_into)
         copies = Examination.objects.filter(annulled_at=None).values("recording__fingerprint").annotate(n=Count("id"))
         assert all(row["n"] == 1 for row in copies.order_by()), "Promise 6: one recording is two examinations"
         notes = Counter(Decision.objects.values_list("note", flat=True))

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from analysis.dynamics.functional import PROTOCOLS, Trial
@@ -19,12 +20,13 @@ from screening.examinations.models import Cause, Examination, Urgency
 from screening.examinations.reanalysis import reanalyse
 from screening.examinations.recipe import Recipe
 from screening.review.models import FollowUp
+from tests.api.calling import program
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import as_file, rr_file, settled
 from tests.history.past import ago
 from tests.occupational.shifts import check, decide
 from tests.promises.tabs import page, with_fast_run
-from tests.promises.test_what_is_signed import queue, rendered, verified
+from tests.promises.test_what_is_signed import move, queue, rendered, verified
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
 FAST_RUN, DISMISSED = with_fast_run()
@@ -73,7 +75,7 @@ def test_an_alert_that_an_operator_edits_away_stays_until_a_physician_accepts_th
 
     page(clinic.physician, "examination-options", edited).press("Analyse again", on_request="on")
     tab = rendered(page(clinic.physician, "examination", edited))
-    assert "They count until one does: Alert. A run of" in tab.text
+    assert "They count until one does: Alert. Three or more premature beats" in tab.text
     assert ("the warning on this page does" in tab.text, "No special" in tab.text) == (True, False)
     tab.press("I have reviewed the edit")
     greens = page(clinic.physician, "greens")
@@ -242,3 +244,53 @@ def test_an_annulled_recording_may_be_uploaded_again_but_then_not_reinstated(cli
     page(clinic.operator, "upload", patient).press("Analyse", file=rr_file())
     assert "has been uploaded again" in annulled.press("Undo the annulment").text
     assert (Examination.objects.count(), Examination.objects.in_force().count()) == (2, 1)
+
+
+def test_a_review_does_not_count_for_the_person_that_the_check_is_moved_to(clinic, patient):
+    irregular = check(clinic, patient, content=as_file(simulate_fibrillation(hr=90, duration_s=62).intervals))
+    page(clinic.physician, "examination", irregular).press("I have reviewed it")
+    decide(clinic, moved := move(clinic, irregular, clinic.register("Right")), note="Feels well")
+    assert (queued(clinic), due_in(moved)) == (["Right"], 7)
+
+
+def test_a_signed_alert_that_a_new_algorithm_drops_counts_until_a_physician_signs_anew(clinic, monkeypatch):
+    with monkeypatch.context() as earlier:
+        find_an_alert(earlier)
+        clinic.sign(examination := clinic.examine())
+    reanalyse(examination.id)
+    assert (settled(examination).concluded, queued(clinic), due_in(examination)) == (True, [], 3)
+    assert "Earlier finding: Alert" in page(clinic.operator, "examinations").text
+    assert "no longer finds these" in page(clinic.operator, "examination", examination).text
+    clinic.sign(settled(examination), reason="No pause")
+    assert (settled(examination).urgency, FollowUp.objects.get().outcome) == (Urgency.GREEN, "not_needed")
+
+
+def test_an_alert_that_comes_after_a_dismissed_one_brings_the_date_forward_again(clinic, monkeypatch):
+    clinic.sign(examination := clinic.examine(content=FAST_RUN))
+    edit(clinic.physician, examination, DISMISSED)
+    page(clinic.physician, "follow-up-edit", examination).press("Save", due_on=timezone.localdate() + timedelta(90))
+    assert due_in(examination) == 90
+    find_an_alert(monkeypatch)
+    reanalyse(examination.id)
+    assert due_in(settled(examination)) == 3
+
+
+def test_an_overdue_follow_up_is_still_overdue_when_an_annulment_is_undone(clinic):
+    clinic.sign(examination := clinic.examine(content=FAST_RUN))
+    FollowUp.objects.update(due_on=timezone.localdate() - timedelta(5))
+    other = clinic.examine(examination.patient)
+    annulled = page(clinic.physician, "examination-annul", examination).press("Annul", reason="A test file")
+    offered = page(clinic.physician, "smoothed", other).tree.xpath("//option/@value")
+    annulled.press("Undo the annulment")
+    assert (due_in(examination), str(examination.id) in offered) == (-5, False)
+    assert str(examination.id) in page(clinic.physician, "smoothed", other).tree.xpath("//option/@value")
+
+
+def test_exports_of_a_green_say_why_its_test_was_stopped_and_what_an_edit_removed(clinic):
+    faint, api = clinic.examine(), program(clinic, Role.PHYSICIAN)
+    request_analysis(faint, Cause.STAGES, clinic.staff[Role.OPERATOR], trial=stopped(REASONS["dizziness"]))
+    edited = edit(clinic.operator, clinic.examine(content=FAST_RUN), DISMISSED)
+    for examination, finding in ((faint, "Dizziness or near-fainting"), (edited, "premature beats in a row")):
+        table = clinic.physician.get(reverse("examination-export", args=[examination.id, "csv"])).content.decode()
+        report = api.get(f"/api/v1/examinations/{examination.id}/fhir").json()["entry"][0]["resource"]["conclusion"]
+        assert (finding in table, finding in report, "No special" in report) == (True, True, False)

@@ -76,3 +76,29 @@ def test_a_referral_that_is_withdrawn_is_no_longer_due_and_is_again_if_made_agai
 def test_a_check_with_no_posture_says_why_it_has_no_baseline(clinic, patient):
     baseline(clinic, patient)
     assert "No posture is given" in page(clinic.operator, "examination", check(clinic, patient, posture="")).text
+
+
+def test_a_decision_rejoins_a_check_that_is_moved_back(clinic, patient):
+    decide(clinic, examination := check(clinic, patient), "not_admitted", note="Fever")
+    decide(clinic, examination := move(clinic, settled(examination), clinic.register("Other")), note="Well")
+    decide(clinic, settled(examination), "repeat", note="Restless")
+    examination = move(clinic, settled(examination), patient)
+    assert ([one.note for one in examination.decisions.all()], examination.awaits_decision) == (["Fever"], False)
+    decide(clinic, examination, note="Recovered")
+    assert [one.note for one in examination.decisions.all()] == ["Fever", "Recovered"]
+
+
+def test_an_operator_does_not_withdraw_a_physicians_referral(clinic, patient):
+    examination = check(clinic, patient, purpose="post_shift")
+    page(clinic.physician, "examination", examination).press("Referred", note="Chest pain")
+    decide(clinic, settled(examination), "clear", note="Feels better")
+    assert (examination.decisions.count(), FollowUp.objects.get().outcome) == (2, "")
+    page(clinic.physician, "examination", settled(examination)).press("No action", note="A bruise")
+    assert FollowUp.objects.get().outcome == "not_needed"
+
+
+def test_a_decision_on_what_is_no_longer_a_check_is_refused_with_a_reason(clinic, patient):
+    stale = page(clinic.operator, "examination", examination := check(clinic, patient))
+    page(clinic.physician, "examination-details", examination).press("Save", purpose="screening")
+    assert "has just been changed" in stale.press("Not admitted", note="Fever").text
+    assert not examination.decisions.exists()

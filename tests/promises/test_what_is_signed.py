@@ -227,7 +227,7 @@ def test_a_change_to_what_was_signed_returns_it_to_the_queue_however_old(clinic,
 )
 def test_a_view_option_or_a_later_event_in_a_life_leaves_a_signature_standing(clinic, form, button, typed):
     patient = clinic.register(employer=clinic.employer, personnel_number="7")
-    examination = clinic.examine(patient, complaints="Tired\nand thirsty")
+    examination = clinic.examine(patient, complaints="Tired\nand thirsty", recorded_at=ago(2))
     clinic.sign(examination)
     page(clinic.operator, form, patient if form == "patient-edit" else examination).press(button, **typed)
     assert (settled(examination).concluded, "Nothing is waiting" in queue(clinic)) == (True, True)
@@ -236,11 +236,12 @@ def test_a_view_option_or_a_later_event_in_a_life_leaves_a_signature_standing(cl
 
 @blank
 def test_a_new_pacemaker_withholds_later_results_and_undoing_a_correction_restores_a_signature(clinic, patient):
-    before = clinic.examine(patient)
+    before, this_morning = clinic.examine(patient, recorded_at=ago(2)), clinic.examine(patient)
     clinic.sign(before)
     page(clinic.operator, "patient-edit", patient).press("Save", has_pacemaker="on", corrects="no")
     after = clinic.examine(Patient.objects.get())
     assert (settled(before).analysis.zone, after.analysis.obstacle) == ("green", "pacemaker")
+    assert settled(this_morning).analysis.obstacle == "pacemaker"
     for name, is_concluded in (("Elkin", False), ("Ёлкин", True)):
         page(clinic.operator, "patient-edit", patient).press("Save", last_name=name)
         assert settled(before).concluded == is_concluded
@@ -287,3 +288,87 @@ def test_a_worker_registered_at_the_shift_desk_gets_a_shift_check(clinic):
     upload = desk.follow("Register a patient").press("Register", birth_date="01.01.1980", sex="M")
     upload.press("Analyse", file=rr_file(), posture="seated")
     assert Patient.objects.get().examinations.get().purpose == "post_shift"
+
+
+@blank
+def test_a_green_from_before_a_new_heart_condition_says_so_and_starts_unticked(clinic, patient):
+    examination = clinic.examine(patient, recorded_at=ago(2))
+    page(clinic.operator, "patient-edit", patient).press("Save", has_pacemaker="on", corrects="no")
+    greens = page(clinic.physician, "greens")
+    assert greens.tree.xpath("//input[@checked]") == []
+    for tab in (greens, page(clinic.physician, "examination", examination)):
+        assert "Entered on the card since: pacemaker" in tab.text
+
+
+def test_a_merge_keeps_the_longer_past_of_a_heart_condition(clinic):
+    kept, duplicate = clinic.register(has_pacemaker=True), clinic.register()
+    examination = clinic.examine(kept, recorded_at=ago(5))
+    page(clinic.operator, "patient-edit", duplicate).press("Save", has_pacemaker="on", corrects="no")
+    page(clinic.physician, "merge-confirm", kept, duplicate).press("Merge", same_person="on")
+    assert (Patient.objects.count(), settled(examination).analysis.obstacle) == (1, "pacemaker")
+
+
+@blank
+@pytest.mark.parametrize("way", ["move back", "merge"])
+def test_what_stayed_behind_rejoins_a_record_that_is_the_persons_again(clinic, patient, way):
+    examination, other = clinic.examine(patient, rr_file("red"), complaints="Chest pain"), clinic.register("Other")
+    clinic.sign(examination)
+    tomorrow = timezone.localdate() + timedelta(1)
+    page(clinic.physician, "follow-up-edit", examination).press("Save", referred_to="Cardiologist", due_on=tomorrow)
+    examination = move(clinic, examination, other, leave_details="on")
+    stale = page(clinic.operator, "follow-up-left", FollowUp.objects.get())
+    if way == "merge":
+        page(clinic.physician, "follow-up-edit", examination).press("Save", referred_to="Therapist", note="Fasting")
+        page(clinic.physician, "merge-confirm", patient, other).press("Merge", same_person="on")
+    else:
+        move(clinic, examination, patient)
+    entry = FollowUp.objects.get()
+    assert (entry.examination, entry.referred_to, entry.due_on) == (examination, "Cardiologist", tomorrow)
+    assert entry.note == ("Therapist\nFasting" if way == "merge" else "")
+    assert (settled(examination).complaints, settled(examination).concluded) == ("Chest pain", True)
+    assert stale.reload().response.status_code == 200
+
+
+@blank
+def test_each_persons_export_holds_their_own_side_of_a_moved_record(clinic):
+    wrong, right = clinic.register("Wrong", has_transplant=True), clinic.register("Right")
+    examination = clinic.examine(wrong, complaints="Dizzy at work", weight_kg=137.5)
+    clinic.sign(examination, SECRET)
+    move(clinic, examination, right, leave_details="on", reason="Swapped badges")
+    words = ("Dizzy at work", SECRET, '"weight_kg": 137.5', '"transplant"', "Swapped badges")
+    assert [word for word in words if word in exported(right)] == []
+    assert [word for word in words if word in exported(wrong)] == list(words[:3])
+
+
+def test_a_referral_stays_on_the_card_when_the_moved_record_is_erased(clinic, patient, examination):
+    page(clinic.physician, "follow-up-edit", examination).press("Save", referred_to="Cardiologist")
+    right = move(clinic, examination, clinic.register("Right")).patient
+    erasing.erase(right, clinic.staff[Role.ADMINISTRATOR], erasing.Holdings.of(right).state, with_conclusions=True)
+    assert "Cardiologist" in page(clinic.operator, "patient", patient).text
+
+
+@blank
+@pytest.mark.parametrize(
+    ("what", "stands"),
+    [("annulled", False), ("moved", False), ("dated anew", False), ("edited", True), ("erased", True)],
+)
+def test_a_conclusion_is_out_of_date_when_the_record_that_it_is_compared_with_was_misfiled(
+    clinic, patient, what, stands
+):
+    earlier = clinic.examine(patient, rr_file("red"), recorded_at=ago(30))
+    conclusion = clinic.sign(examination := clinic.examine(patient))
+    details = page(clinic.physician, "examination-details", earlier)
+    if what == "annulled":
+        annulled = page(clinic.physician, "examination-annul", earlier).press("Annul", reason="A test file")
+    elif what == "moved":
+        move(clinic, earlier, clinic.register("Right"))
+    elif what == "erased":
+        state = erasing.Holdings.of(patient).state
+        erasing.erase(patient, clinic.staff[Role.ADMINISTRATOR], state, with_conclusions=False)
+        page(clinic.physician, "examination-details", examination).press("Save")
+    else:
+        details.press("Save", **{"weight_kg": 80} if what == "edited" else {"recorded_at": "01.02.2020"})
+    assert (settled(examination).concluded, "that it is compared with" in queue(clinic)) == (stands, not stands)
+    if what == "annulled":
+        annulled.press("Undo the annulment")
+        assert verified(clinic, conclusion) == "Valid"

@@ -87,7 +87,9 @@ class ExaminationSummary(Schema):
         None, description="Weighs every finding, where `zone` speaks of rest alone."
     )
     grounds: list[str] = Field([], description="The findings, gravest first, such as `alert:pause` or `red`.")
-    lowered: list[str] = Field([], description="Findings that an edit removed. They count until a physician's review.")
+    lowered: list[str] = Field(
+        [], description="Findings that an edit or a new algorithm removed, and that still count."
+    )
     owed: list[Debt] = Field([], description="What the examination still needs.")
     error: str | None = Field(None, description="Why the status is `failed`.")
     question: OpenQuestion | None = None
@@ -99,7 +101,8 @@ class ExaminationSummary(Schema):
         outcome = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
         outcome |= {"has_alert": examination.urgency == Urgency.ALERT, "error": say(analysis.failure_text) or None}
         outcome |= {"annulled": bool(examination.annulled_at), "urgency": Urgency(examination.urgency).name.lower()}
-        outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "lowered", "owed")}
+        outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "owed")}
+        outcome |= {"lowered": examination.standing.earlier}
         return cls.model_validate({name: getattr(examination, name) for name in own} | outcome | more)
 
     @classmethod

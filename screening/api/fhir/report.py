@@ -16,7 +16,7 @@ from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
-from screening.examinations.grounds import sentence
+from screening.examinations.grounds import beside_rest, sentence
 from screening.examinations.models import Examination
 from screening.report.filters import say
 from screening.report.report import Report
@@ -29,6 +29,7 @@ def bundle(examination: Examination) -> Element:
     """Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF."""
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
+    report.has_other_warning = examination.standing.is_warning
     is_final = bool(conclusion and examination.concluded)
     recorded = timezone.localtime(examination.recorded_at)
     patient = _patient(examination.patient)
@@ -97,7 +98,7 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
         sentences += [f"{_('Now')}: {sentence(ground)}" for ground in examination.standing.grounds]
     removed = _("Removed by an edit that awaits a physician's review")
     sentences += [f"{removed}: {finding}" for finding in examination.standing.lowered_sentences]
-    sentences += report.alerts
+    sentences += [*report.alerts, *beside_rest(report.result, report.recipe)]
     if verdict := report.verdict:
         sentences += [f"{_('PARS')} {verdict.step.score}: {say(verdict.step.name)}.", verdict.advice, *verdict.remarks]
     elif report.no_verdict:

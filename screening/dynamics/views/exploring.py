@@ -96,14 +96,21 @@ def _beats(examination: Examination) -> Beats:
 
 def _offered(request: StaffRequest, examination: Examination) -> list[tuple[str, Any]]:
     """This person's other examinations, and the clinic's latest."""
-    done = Examination.objects.visible_to(request.staff).filter(current__status=Status.DONE).exclude(id=examination.id)
+    done = (
+        Examination.objects.visible_to(request.staff)
+        .in_force()
+        .filter(current__status=Status.DONE)
+        .exclude(id=examination.id)
+    )
     groups = {
         _("This person"): done.filter(patient=examination.patient),
         _("Other people"): done.exclude(patient=examination.patient),
     }
 
     def option(one: Examination) -> tuple[str, str]:
-        moment = date_format(timezone.localtime(one.recorded_at), "DATETIME_FORMAT")
+        moment = date_format(
+            timezone.localtime(one.recorded_at), "DATETIME_FORMAT" if one.time_is_known else "DATE_FORMAT"
+        )
         return str(one.id), f"{one.patient.full_name}, {moment}"
 
     return [(name, [option(one) for one in found.for_list()[:MOST_OFFERED]]) for name, found in groups.items()]

@@ -78,7 +78,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="examination",
             index=models.Index(
-                condition=models.Q(("awaits_physician", True)), fields=["organization"], name="awaiting_physician"
+                condition=models.Q(("awaits_physician", True)),
+                fields=["organization", "recorded_at"],
+                name="awaiting_physician",
             ),
         ),
         migrations.AddIndex(

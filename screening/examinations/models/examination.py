@@ -115,7 +115,7 @@ class Examination(Owned):
             models.Index(fields=["organization", "-recorded_at"]),
             models.Index(fields=["patient", "-recorded_at"]),
             models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
-            models.Index(fields=["organization"], condition=AWAITING, name="awaiting_physician"),
+            models.Index(fields=["organization", "recorded_at"], condition=AWAITING, name="awaiting_physician"),
             models.Index(fields=["organization"], condition=models.Q(awaits_decision=True), name="awaiting_decision"),
         ]
 

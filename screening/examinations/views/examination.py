@@ -20,11 +20,12 @@ from screening.conclusions.views.signing import conclusion_form
 from screening.examinations import reviewing
 from screening.examinations.analyses import OvertakenError, is_outdated, next_recipe, report_of, request_analysis
 from screening.examinations.earlier import last_comparable
+from screening.examinations.facts import later_conditions
 from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
 from screening.examinations.provenance import provenance
-from screening.examinations.settling import settle
+from screening.examinations.settling import settle, settle_others
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.report.change import then_and_now
 
@@ -43,11 +44,12 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         "analysis": analysis,
         "standing": examination.standing,
         "outdated": is_outdated(examination) and not examination.annulled_at,
+        "later_conditions": later_conditions(examination),
         "conclusions": examination.conclusions.exclude(signed_at=None),
     }
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)
-        report.has_other_warning = bool(examination.standing.lowered)
+        report.has_other_warning = examination.standing.is_warning
         context |= {"report": report, "earlier": earlier, "changes": then_and_now(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
         context["history"] = examination.analyses.select_related("author").defer("packed_marks")
@@ -90,6 +92,8 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
             if next_recipe(examination) != examination.analysis.recipe:
                 request_analysis(examination, Cause.DETAILS, request.staff)
             settle(examination)
+            if "recorded_at" in form.changed_data:
+                settle_others(examination.patient_id, but=examination.id, with_signed=True)
             return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     context = {"examination": examination_or_404(request, id), "form": form}

@@ -27,7 +27,7 @@ from screening.history.summaries import summaries
 from screening.history.timeline import Timeline
 from screening.jobs.models import Status
 from screening.occupational.journal import standing_decisions
-from screening.review.models import Move
+from screening.review.models import FollowUp, Move
 from screening.review.moving import left_behind
 
 MOST_OFFERED = 300
@@ -37,7 +37,9 @@ SHIFT = Q(purpose__in=SHIFT_CHECKS)
 @require_role(*CLINICAL)
 def history(request: StaffRequest, id: UUID) -> HttpResponse:
     patients = Patient.objects.visible_to(request.staff)
-    has_moves = Exists(Move.objects.filter(taken_from=id))
+    has_moves = Exists(Move.objects.filter(taken_from=id)) | Exists(
+        FollowUp.objects.filter(patient=id, examination=None)
+    )
     patient = patients.select_related("employer", "department").annotate(has_moves=has_moves).filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)

@@ -30,10 +30,11 @@ def fill(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     for decision in misfiled:
         check, row = decision.examination, decisions.filter(id=decision.id)
         earlier_moves = check.analyses.filter(cause="moved", number__lte=decision.analysis.number).count()
-        if person := check.moves.order_by("moved_at")[earlier_moves].taken_from_id:
-            row.update(patient=person, examination=None, analysis=None)
-        else:
+        person = check.moves.order_by("moved_at")[earlier_moves].taken_from_id
+        if not person:
             row.delete()  # The person that it was about has been erased.
+        elif person != check.patient_id:
+            row.update(patient=person, examination=None)
 
     # Of each person's grave checks, only the latest goes to the physician.
     checks = examinations.exclude(purpose="screening").exclude(current=None)

@@ -2,6 +2,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -22,9 +23,9 @@ from screening.occupational.panel import panel
 @transaction.atomic
 def decision(request: StaffRequest, id: UUID) -> HttpResponse:
     """The examination's page holds the form too, unless its analysis has failed."""
-    checks = Examination.objects.visible_to(request.staff).filter(purpose__in=SHIFT_CHECKS)
+    checks = Examination.objects.visible_to(request.staff).filter(Q(purpose__in=SHIFT_CHECKS) | Q(revision__gt=0))
     examination = get_object_or_404(checks.select_for_update(), id=id)
-    if request.method != "POST" and examination.analysis.status != Status.FAILED:
+    if request.method != "POST" and not (examination.is_shift_check and examination.analysis.status == Status.FAILED):
         return redirect(examination)
     if request.method == "POST" and (refusal := _refusal(examination, request.POST.get("seen"))):
         messages.error(request, refusal)
@@ -42,7 +43,7 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
 def _refusal(examination: Examination, seen: str | None) -> str:
     if examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
-    if seen != state_of(examination) or examination.analysis.is_pending:
+    if seen != state_of(examination) or examination.analysis.is_pending or not examination.is_shift_check:
         return _("This check has just been changed or decided. Review it, then decide if needed.")
     if examination.analysis.is_done and is_outdated(examination):
         return _("The patient's card has changed. Analyse the record again before you decide.")

@@ -17,6 +17,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="followup",
+            name="former_examination",
+            field=models.ForeignKey(
+                editable=False,
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="examinations.examination",
+            ),
+        ),
+        migrations.AddField(
+            model_name="followup",
             name="is_automatic",
             field=models.BooleanField(default=False),
         ),

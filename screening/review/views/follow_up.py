@@ -67,7 +67,9 @@ def edit(request: StaffRequest, id: UUID) -> HttpResponse:
 @transaction.atomic
 def edit_left(request: StaffRequest, id: UUID) -> HttpResponse:
     """An entry whose record was moved to another person."""
-    entry = get_object_or_404(FollowUp.objects.visible_to(request.staff), id=id, examination=None)
+    entry = get_object_or_404(FollowUp.objects.visible_to(request.staff), id=id)
+    if entry.examination_id:
+        return redirect(entry)
     form = FollowUpForm(posted(request), instance=entry, staff=request.staff)
     if form.is_valid() and form.claim():
         audit(request.staff, Action.CHANGED, form.save())
