@@ -98,7 +98,7 @@ class ExaminationSummary(Schema):
     def of(cls, examination: Examination, **more: Any) -> Self:
         analysis = examination.analysis
         own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
-        outcome = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
+        outcome: dict[str, object] = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
         outcome |= {"has_alert": examination.urgency == Urgency.ALERT, "error": say(analysis.failure_text) or None}
         outcome |= {"annulled": bool(examination.annulled_at), "urgency": Urgency(examination.urgency).name.lower()}
         outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "owed")}
