@@ -7,7 +7,7 @@ from patients.audit import audit
 from patients.models import Action, Staff
 from screening.examinations.analyses import OvertakenError, is_outdated, request_analysis
 from screening.examinations.models import Cause, Examination
-from screening.examinations.settling import settle, settle_others
+from screening.examinations.settling import settle
 from screening.examinations.uploads import RepeatedRecordingError, require_new
 from screening.jobs.models import PENDING
 
@@ -63,5 +63,4 @@ def _as_seen(examination: Examination, seen: str) -> Examination:
 def _save(examination: Examination) -> None:
     examination.revision += 1
     examination.save(update_fields=["annulled_at", "annulled_by", "annulled_because", "revision"])
-    settle(examination)
-    settle_others(examination.patient_id, but=examination.id, with_signed=True)
+    settle(examination, with_signed=True)

@@ -80,10 +80,10 @@ def standing_of(examination: Examination) -> Standing:
 
 
 @transaction.atomic(savepoint=False)
-def settle(examination: Examination | UUID) -> None:
+def settle(examination: Examination | UUID, *, with_signed: bool = False) -> None:
     """Store the standing of an examination, and of the unusable records that it may repeat.
 
-    An instance that is passed gets the stored values too.
+    An instance that is passed gets the stored values too. `with_signed` is as for `settle_others`.
     """
     fresh = _store(examination if isinstance(examination, UUID) else examination.id)
     if not fresh:
@@ -91,7 +91,7 @@ def settle(examination: Examination | UUID) -> None:
     if isinstance(examination, Examination):
         for name in Examination.SETTLED_FIELDS:
             setattr(examination, name, getattr(fresh, name))
-    settle_others(fresh.patient_id, but=fresh.id)
+    settle_others(fresh.patient_id, but=fresh.id, with_signed=with_signed)
 
 
 def settle_others(patient_id: UUID, but: UUID, *, with_signed: bool = False) -> None:

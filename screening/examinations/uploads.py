@@ -115,11 +115,15 @@ class ReadFile:
         recording.original = OriginalFile(content=content)
         return cls(recording, content, list(keep_record(recording, record)))
 
-    @transaction.atomic(savepoint=False)
-    def examine(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
+    def save(self) -> None:
+        """Store the recording, its original and its waves. Call it in a transaction."""
         self.recording.save(force_insert=True)
         OriginalFile.objects.create(recording=self.recording, content=self.content)
         WaveBlock.objects.bulk_create(self.waves, batch_size=20)
+
+    @transaction.atomic(savepoint=False)
+    def examine(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
+        self.save()
         return open_examination(examination, self.recording, staff, **changes)
 
     @transaction.atomic

@@ -13,7 +13,7 @@ from patients.audit import audit
 from patients.models import Action
 from screening.dynamics.guiding import leave_for_examination
 from screening.examinations.analyses import request_analysis
-from screening.examinations.models import Cause, Examination, OriginalFile, WaveBlock
+from screening.examinations.models import Cause, Examination
 from screening.examinations.recipe import Corrections, Recipe
 from screening.examinations.uploads import ReadFile
 from screening.live.models import LiveRecording
@@ -48,9 +48,7 @@ def _extend(examination: Examination, live: LiveRecording, file: ReadFile, chang
     """The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded."""
     if examination.annulled_at or file.recording.fingerprint == examination.recording.fingerprint:
         return examination
-    file.recording.save(force_insert=True)
-    OriginalFile.objects.create(recording=file.recording, content=file.content)
-    WaveBlock.objects.bulk_create(file.waves, batch_size=20)
+    file.save()
     examination.recording = file.recording
     examination.save(update_fields=["recording"])
     with translation.override(examination.organization.language):

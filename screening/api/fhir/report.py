@@ -30,21 +30,18 @@ def bundle(examination: Examination) -> Element:
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
     report.has_other_warning = examination.standing.is_warning
-    is_final = bool(conclusion and examination.concluded)
+    status = "preliminary"
+    if conclusion and examination.concluded:
+        status = "corrected" if conclusion.supersedes_id else "final"
     recorded = timezone.localtime(examination.recorded_at)
+    effective = recorded.isoformat(timespec="seconds") if examination.time_is_known else f"{recorded:%Y-%m-%d}"
     patient = _patient(examination.patient)
     shared = {
         "meta": {"security": [terms.TEST_DATA] if examination.simulated else []},
         "language": translation.get_language(),
-        "status": "preliminary"
-        if not is_final
-        else "corrected"
-        if conclusion and conclusion.supersedes_id
-        else "final",
+        "status": status,
         "subject": _reference(patient),
-        "effectiveDateTime": recorded.isoformat(timespec="seconds")
-        if examination.time_is_known
-        else f"{recorded:%Y-%m-%d}",
+        "effectiveDateTime": effective,
         "performer": [{"display": examination.organization.name}],
     }
     observations = [

@@ -25,7 +25,7 @@ from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
 from screening.examinations.provenance import provenance
-from screening.examinations.settling import settle, settle_others
+from screening.examinations.settling import settle
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.report.change import then_and_now
 
@@ -91,9 +91,7 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
             audit(request.staff, Action.CHANGED, form.save())
             if next_recipe(examination) != examination.analysis.recipe:
                 request_analysis(examination, Cause.DETAILS, request.staff)
-            settle(examination)
-            if "recorded_at" in form.changed_data:
-                settle_others(examination.patient_id, but=examination.id, with_signed=True)
+            settle(examination, with_signed="recorded_at" in form.changed_data)
             return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     context = {"examination": examination_or_404(request, id), "form": form}
