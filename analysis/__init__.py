@@ -3,6 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING
 
+import old_names
+
+old_names.install()
+
 if TYPE_CHECKING:
     from analysis.assessment import Scoring
     from analysis.beats import detect_beats

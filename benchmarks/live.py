@@ -25,8 +25,8 @@ from analysis.devices import PROTOCOLS
 from analysis.devices.capture import Chunk
 from analysis.devices.playback import Faults, play_record
 from analysis.simulation import simulate_rest
-from screening.cli.project import open_database
-from screening.live.bridge.sending import BATCH, CHUNK_S
+from screening.cli.django_setup import open_database
+from screening.live.bridge.outbox import BATCH, CHUNK_S
 
 P95_TARGET_MS = 250
 READ_S = 1 / 60

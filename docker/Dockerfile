@@ -1,7 +1,7 @@
 # From the project's root: docker build -f docker/Dockerfile -t ritmscreen .
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt hatch_build.py LICENSE README.md ./
+COPY pyproject.toml constraints.txt hatch_build.py old_names.py LICENSE README.md ./
 COPY analysis analysis
 COPY docs/guides docs/guides
 COPY patients patients

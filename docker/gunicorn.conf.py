@@ -3,7 +3,7 @@
 import os
 import sys
 
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
 from screening.cli.serve import prepare_for_gunicorn
 from screening.config.logs import logging_settings
 

@@ -1,5 +1,6 @@
 """The one gate for pages: a view declares who may call it."""
 
+import hashlib
 from collections.abc import Callable
 from functools import wraps
 from typing import Concatenate, ParamSpec
@@ -51,3 +52,8 @@ def require_own_password(request: StaffRequest, password: str) -> None:
     """Ask the way a sign-in does, so that a wrong guess counts towards the lock-out."""
     if authenticate(request, username=request.staff.username, password=password) != request.staff:
         raise ValidationError(_("This is not your sign-in password."))
+
+
+def hash_secret(secret: str) -> str:
+    """Return what is stored in place of a random link, token or pairing code."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -9,8 +9,8 @@ from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from patients.folding import fold
 from patients.models import Patient
 
-MOST_COMPARED = 200
-ALIKE = 0.85
+MAX_COMPARED = 200
+MIN_NAME_SIMILARITY = 0.85
 """How similar two spellings of a name must be: one wrong letter in a short name passes."""
 
 
@@ -34,9 +34,7 @@ def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient
     # A list with made-up dates can give thousands one birthday, so the likeliest come first.
     likeliest = (ExpressionWrapper(sign, BooleanField()).desc() for sign in (same_day, namesake))
     candidates = among.filter(same_day | namesake).exclude(id=person.id).order_by(*likeliest)
-    return [
-        other for other in candidates.select_related("employer")[:MOST_COMPARED] if may_be_one_person(person, other)
-    ]
+    return [other for other in candidates.select_related("employer")[:MAX_COMPARED] if may_be_one_person(person, other)]
 
 
 def may_be_one_person(one: Named, other: Named) -> bool:
@@ -48,7 +46,9 @@ def may_be_one_person(one: Named, other: Named) -> bool:
     name = fold(f"{one.last_name} {one.first_name}")
     either_order = (f"{other.last_name} {other.first_name}", f"{other.first_name} {other.last_name}")
     matchers = (SequenceMatcher(None, name, fold(spelling)) for spelling in either_order)
-    if any(matcher.quick_ratio() >= ALIKE and matcher.ratio() >= ALIKE for matcher in matchers):
+    if any(
+        matcher.quick_ratio() >= MIN_NAME_SIMILARITY and matcher.ratio() >= MIN_NAME_SIMILARITY for matcher in matchers
+    ):
         return True
     # A changed surname leaves the first name and the patronymic.
     return bool(one.middle_name and other.middle_name) and given_names_agree(one, other)

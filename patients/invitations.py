@@ -1,6 +1,5 @@
 """One-time links: the only way an account gets its first password."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
@@ -9,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from patients.access import hash_secret
 from patients.models import Invitation, Staff
 
 VALID_FOR = timedelta(days=7)
@@ -19,13 +19,13 @@ def invite(staff: Staff | None) -> str:
     token = secrets.token_urlsafe(32)
     with transaction.atomic():
         Invitation.objects.filter(staff=staff).delete()
-        Invitation.objects.create(token_hash=_hash(token), staff=staff, expires_at=timezone.now() + VALID_FOR)
+        Invitation.objects.create(token_hash=hash_secret(token), staff=staff, expires_at=timezone.now() + VALID_FOR)
     return reverse("join" if staff else "set-up", args=[token])
 
 
 def open_invitations(token: str) -> QuerySet[Invitation]:
     usable = Q(staff__is_active=True) if Staff.objects.exists() else Q(staff=None)
-    return Invitation.objects.filter(usable, token_hash=_hash(token), expires_at__gt=timezone.now())
+    return Invitation.objects.filter(usable, token_hash=hash_secret(token), expires_at__gt=timezone.now())
 
 
 def is_open_for(staff: Staff, path: str) -> bool:
@@ -33,11 +33,7 @@ def is_open_for(staff: Staff, path: str) -> bool:
     return open_invitations(path.rstrip("/").rpartition("/")[2]).filter(staff=staff).exists()
 
 
-def use_up(invitation: Invitation) -> bool:
+def consume_invitation(invitation: Invitation) -> bool:
     """False when another request has used the link first."""
     deleted, _ = invitation.delete()
     return deleted > 0
-
-
-def _hash(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

@@ -66,7 +66,7 @@ set_up_system() {
 set_up_environment() {
     local stamp=".venv/installed-for-$1" target=. wanted
     [ "$1" = start ] || target='.[dev]'
-    wanted=$( (pwd; cat pyproject.toml constraints.txt screening/locale/*/*/*.po screening/*/locale/*/*/*.po) | cksum)
+    wanted=$( (pwd; cat pyproject.toml constraints.txt screening/locale/*/*/*.po) | cksum)
     if ! .venv/bin/python -c 'import pip' 2>/dev/null; then
         "$python" -m venv --clear .venv
     fi

@@ -16,7 +16,7 @@ from patients.models import Employer, Staff
 from patients.roles import Role
 from screening.campaigns.importing import import_people
 from screening.campaigns.models import Campaign
-from screening.campaigns.roster import Line, Person
+from screening.campaigns.roster import Line, ListedPerson
 
 CSRF = "b" * 32
 
@@ -53,7 +53,7 @@ class Site:
             ends_on=today,
         )
         roster = (
-            Person("Simulated", "Person", "", date(1986, 1, 1), "FM"[n % 2], str(n), f"Shop {n % 20}")
+            ListedPerson("Simulated", "Person", "", date(1986, 1, 1), "FM"[n % 2], str(n), f"Shop {n % 20}")
             for n in range(people)
         )
         import_people([Line(n, "", person) for n, person in enumerate(roster)], campaign.employer, campaign, self.staff)

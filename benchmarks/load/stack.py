@@ -18,7 +18,7 @@ import psycopg
 from kombu import Connection, Exchange
 from kombu import Queue as BrokerQueue
 
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 
 ROOT = Path(__file__).parents[2]
 RITMSCREEN = [sys.executable, "-m", "screening"]

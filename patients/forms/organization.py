@@ -4,8 +4,8 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from patients.concurrency import ComparedForm
 from patients.folding import fold
-from patients.forms.revised import ComparedForm
 from patients.models import Employer, Organization
 
 M = TypeVar("M", Employer, Organization)

@@ -8,9 +8,9 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from patients.cards import save_card
+from patients.concurrency import RevisedForm
 from patients.duplicates import likely_duplicates
 from patients.folding import fold
-from patients.forms.revised import RevisedForm
 from patients.models import Department, Employer, Patient, Sex, Staff
 
 OLDEST_YEARS = 120

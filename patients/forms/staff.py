@@ -5,8 +5,8 @@ from django.contrib.auth.forms import SetPasswordMixin
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from patients.concurrency import ComparedForm
 from patients.folding import fold
-from patients.forms.revised import ComparedForm
 from patients.models import Employer, Staff
 from patients.roles import Role
 

@@ -13,10 +13,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 from patients.access import StaffRequest, require_own_password, require_role
 from patients.audit import audit
 from patients.forms.staff import FirstAccountForm
-from patients.invitations import open_invitations, use_up
+from patients.invitations import consume_invitation, open_invitations
 from patients.models import Action, Organization, Staff
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 
 
 class OwnPasswordForm(PasswordChangeForm):
@@ -37,19 +37,19 @@ def set_up(request: HttpRequest, token: str) -> HttpResponse:
     if not invitation:
         return render(request, "accounts/link_expired.html", status=404)
     form = FirstAccountForm(posted(request))
-    if form.is_valid() and use_up(invitation):
+    if form.is_valid() and consume_invitation(invitation):
         form.instance.organization = Organization.objects.create(
             name=form.cleaned_data["organization_name"], language=request.LANGUAGE_CODE
         )
         form.instance.roles = [Role.OPERATOR, Role.PHYSICIAN, Role.ADMINISTRATOR]
         staff = form.set_password_and_save(form.instance)
         audit(staff, Action.CREATED, staff)
-        enter(request, staff)
+        complete_sign_in(request, staff)
         return redirect("home")
     return render(request, "accounts/set_up.html", {"form": form})
 
 
-def enter(request: HttpRequest, staff: Staff) -> None:
+def complete_sign_in(request: HttpRequest, staff: Staff) -> None:
     """Sign in someone who has passed every step."""
     audit(staff, Action.SIGNED_IN, staff)
     login(request, staff, backend="django.contrib.auth.backends.ModelBackend")

@@ -13,7 +13,7 @@ from patients.audit import audit
 from patients.forms.organization import EmployerForm, OrganizationForm
 from patients.models import Action, Employer, Organization
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 
 
 def locked_organization(request: StaffRequest) -> Organization:

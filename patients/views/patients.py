@@ -10,7 +10,7 @@ from patients.audit import audit
 from patients.forms.patient import PatientForm
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
 
 
 @require_role(*CLINICAL)

@@ -17,8 +17,8 @@ from patients.forms.staff import StaffForm
 from patients.invitations import VALID_FOR, invite, is_open_for
 from patients.models import Action, Staff
 from patients.roles import Role
-from patients.views.pages import posted
-from patients.views.revealing import reveal, revealed
+from patients.views.shortcuts import posted
+from patients.views.shown_secrets import reveal, revealed
 
 LINK_PAGE = "administration/link.html"
 

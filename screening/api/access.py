@@ -9,8 +9,8 @@ from ninja.security import HttpBearer
 from patients.access import StaffRequest
 from patients.models import Staff
 from patients.roles import Role
-from screening.api.problems import Problem, RefusedError
-from screening.api.tokens import bearer_of
+from screening.api.schemas import Problem, RefusedError
+from screening.api.tokens import staff_for_token
 
 
 class Bearer(HttpBearer):
@@ -21,7 +21,7 @@ class Bearer(HttpBearer):
         self.roles = roles
 
     def authenticate(self, request: HttpRequest, token: str) -> Staff | None:
-        staff = bearer_of(token.strip())
+        staff = staff_for_token(token.strip())
         if not staff:
             return None
         if not staff.holds(*self.roles):

@@ -16,7 +16,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 
 from screening.api.endpoints import campaigns, conclusions, examinations, patients
-from screening.api.problems import RefusedError
+from screening.api.schemas import RefusedError
 
 DESCRIPTION = """\
 Send a token as `Authorization: Bearer TOKEN`. Create one on the page *API tokens* of your account's menu.

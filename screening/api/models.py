@@ -8,7 +8,7 @@ from patients.models import Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import Role
 from screening.jobs.models import Job
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 from screening.jobs.queues import upload_queue
 
 

@@ -1,12 +1,12 @@
 """Issuing, recognizing and revoking tokens. Only a hash is stored; 256 random bits need no salt or stretching."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
 
+from patients.access import hash_secret
 from patients.audit import audit
 from patients.models import Action, Organization, Staff
 from screening.api.models import Token
@@ -20,18 +20,18 @@ USE_NOTED_EVERY = timedelta(minutes=5)
 def issue_token(staff: Staff, name: str, life: timedelta | None = None, *, by: Organization | None = None) -> str:
     secret = PREFIX + secrets.token_urlsafe(32)
     expires_at = timezone.now() + life if life else None
-    token = Token.objects.create(staff=staff, name=name, secret_hash=_hash(secret), expires_at=expires_at)
+    token = Token.objects.create(staff=staff, name=name, secret_hash=hash_secret(secret), expires_at=expires_at)
     audit(by or staff, Action.CREATED, token)
     return secret
 
 
 def token_with(secret: str) -> Token | None:
     """Return the token in force that has this secret."""
-    usable = Token.objects.in_force().filter(secret_hash=_hash(secret), staff__is_active=True)
+    usable = Token.objects.in_force().filter(secret_hash=hash_secret(secret), staff__is_active=True)
     return usable.select_related("staff").first()
 
 
-def bearer_of(secret: str) -> Staff | None:
+def staff_for_token(secret: str) -> Staff | None:
     token = token_with(secret)
     if not token:
         return None
@@ -45,7 +45,3 @@ def bearer_of(secret: str) -> Staff | None:
 def revoke_token(token: Token, by: Staff) -> None:
     if Token.objects.filter(id=token.id, revoked_at=None).update(revoked_at=timezone.now()):
         audit(by, Action.REVOKED, token)
-
-
-def _hash(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -18,13 +18,13 @@ from analysis.text import Text
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.api.models import Upload, WaitingFile
-from screening.api.problems import OpenQuestion, RefusedError, faults_of, in_one_line
+from screening.api.schemas import OpenQuestion, RefusedError, faults_of, in_one_line
 from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
 from screening.examinations.models import Examination, Recording
+from screening.formatting import localized
 from screening.jobs.models import PENDING, Status
-from screening.jobs.running import JobError
-from screening.report.filters import say
+from screening.jobs.runner import JobError
 
 REFUSAL_KEPT_FOR = timedelta(days=30)
 _OWN_REPEAT = Text(
@@ -42,7 +42,7 @@ _SOMEONE_ELSES = Text(
 
 
 @dataclass(frozen=True)
-class Sent:
+class UploadRequest:
     patient: Patient
     staff: Staff
     name: str
@@ -57,7 +57,7 @@ def digest_of(patient_id: UUID, files: dict[str, bytes], given: dict[str, Any]) 
     return hashlib.sha256(json.dumps([str(patient_id), hashes, given], sort_keys=True).encode()).hexdigest()
 
 
-def accept(sent: Sent, key: str, digest: str) -> UUID:
+def accept(sent: UploadRequest, key: str, digest: str) -> UUID:
     """The id of the examination, which for a large file is yet to be made."""
     if earlier := _accepted_earlier(sent.staff, key, digest):
         return earlier
@@ -72,12 +72,12 @@ def accept(sent: Sent, key: str, digest: str) -> UUID:
         raise
 
 
-def read_waiting(upload: Upload) -> tuple[()]:
+def process_upload(upload: Upload) -> tuple[()]:
     """The job's work. A run that was cut off after its commit finds the file gone, and has nothing left to do."""
     waiting = WaitingFile.objects.filter(upload=upload)
     if not (file := waiting.first()):
         return ()
-    sent = Sent(upload.patient, upload.staff, file.name, bytes(file.content), file.fields)
+    sent = UploadRequest(upload.patient, upload.staff, file.name, bytes(file.content), file.fields)
     read = _read(sent)
     form = _form(upload, sent, read.recording)
     if not form.is_valid():
@@ -91,7 +91,7 @@ def read_waiting(upload: Upload) -> tuple[()]:
     return ()
 
 
-def refused_long_ago() -> QuerySet[Upload]:
+def expired_failed_uploads() -> QuerySet[Upload]:
     unread: QuerySet[Upload] = Upload.objects.exclude(status=Status.DONE)
     return unread.filter(status=Status.FAILED, created_at__lt=timezone.now() - REFUSAL_KEPT_FOR)
 
@@ -104,7 +104,7 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
     return earlier.id if earlier else None
 
 
-def _examine(sent: Sent, read: uploads.ReadFile, examination: Examination) -> UUID:
+def _examine(sent: UploadRequest, read: uploads.ReadFile, examination: Examination) -> UUID:
     """A program asks for the check on repeats with `once`, since released ones rely on each call making a new one."""
     return (read.examine_once if sent.fields.get("once") else read.examine)(examination, sent.staff).id
 
@@ -115,11 +115,13 @@ def _repeat_refusal(repeated: uploads.RepeatedRecordingError) -> Text:
     return _SOMEONE_ELSES.format(id=repeated.earlier[0].id)
 
 
-def _examine_now(upload: Upload, sent: Sent) -> UUID:
+def _examine_now(upload: Upload, sent: UploadRequest) -> UUID:
     try:
         read = _read(sent)
     except JobError as error:
-        raise RefusedError(422, say(error.text), question=OpenQuestion.of(error.fields.get("question"))) from error
+        raise RefusedError(
+            422, localized(error.text), question=OpenQuestion.of(error.fields.get("question"))
+        ) from error
     form = _form(upload, sent, read.recording)
     if not form.is_valid():
         raise RefusedError.for_fields(faults_of(form))
@@ -134,7 +136,7 @@ def _examine_now(upload: Upload, sent: Sent) -> UUID:
         given = sent.fields.keys() & form.fields.keys()
         if (own := repeated.own) and all(_detail(own, name) == _detail(form.instance, name) for name in given):
             return own.id
-        raise RefusedError(409, say(_repeat_refusal(repeated))) from repeated
+        raise RefusedError(409, localized(_repeat_refusal(repeated))) from repeated
 
 
 def _detail(examination: Examination, name: str) -> object:
@@ -142,7 +144,7 @@ def _detail(examination: Examination, name: str) -> object:
     return timezone.localdate(examination.recorded_at) if is_a_day else getattr(examination, name)
 
 
-def _leave_for_worker(upload: Upload, sent: Sent) -> UUID:
+def _leave_for_worker(upload: Upload, sent: UploadRequest) -> UUID:
     faults = faults_of(_form(upload, sent, None))
     faults.pop(NON_FIELD_ERRORS, None)  # That the file is not read yet.
     if faults:
@@ -160,15 +162,15 @@ def _leave_for_worker(upload: Upload, sent: Sent) -> UUID:
     return upload.id
 
 
-def _read(sent: Sent) -> uploads.ReadFile:
+def _read(sent: UploadRequest) -> uploads.ReadFile:
     choices = {field.name: sent.fields[field.name] for field in fields(Choices) if sent.fields.get(field.name)}
-    record = uploads.record_in(sent.content, sent.name, Choices(**choices))
+    record = uploads.read_record(sent.content, sent.name, Choices(**choices))
     return uploads.ReadFile.of(
         record, sent.content, patient=sent.patient, uploaded_by=sent.staff, file_name=sent.name, choices=choices
     )
 
 
-def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm:
+def _form(upload: Upload, sent: UploadRequest, recording: Recording | None) -> UploadForm:
     examination = Examination(id=upload.id, patient=sent.patient)
     given = dict(sent.fields)
     # A day that is sent with no time arrives here as the clinic's midnight.
@@ -181,6 +183,6 @@ def _form(upload: Upload, sent: Sent, recording: Recording | None) -> UploadForm
     return form
 
 
-def _faults_in(language: str, upload: Upload, sent: Sent, recording: Recording) -> str:
+def _faults_in(language: str, upload: Upload, sent: UploadRequest, recording: Recording) -> str:
     with translation.override(language):
         return in_one_line(faults_of(_form(upload, sent, recording)))

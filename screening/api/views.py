@@ -13,14 +13,14 @@ from django.views.decorators.http import require_POST
 
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
-from patients.views.pages import posted
-from patients.views.revealing import reveal, revealed
+from patients.views.shortcuts import posted
+from patients.views.shown_secrets import reveal, revealed
 from screening.api.models import Token
 from screening.api.tokens import issue_token, revoke_token, token_with
-from screening.security.forms import ConfirmedForm
+from screening.security.forms import PasswordConfirmationForm
 
 
-class TokenForm(ConfirmedForm):
+class TokenForm(PasswordConfirmationForm):
     name = forms.CharField(label=_("Which program will use it"), max_length=100)
     days = forms.TypedChoiceField(
         label=_("Valid for"),

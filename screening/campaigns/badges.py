@@ -11,7 +11,7 @@ from screening.campaigns.roster.cells import number_key
 from screening.history.models import MergedCard
 
 
-def holders(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:
+def people_with_number(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:
     """A badge may carry more or fewer leading zeros than the card. Part of a number is never enough.
 
     With `employer_id`, a number that another employer gave does not count.
@@ -50,6 +50,6 @@ def _with_number(people: PatientQuerySet, key: str) -> list[Patient]:
     return [person for person in alike if number_key(person.personnel_number) == key]
 
 
-def searched(query: str) -> str:
+def search_term(query: str) -> str:
     """What to look for among names and numbers, so that a badge's spare zeros hide nobody."""
     return number_key(query) if query.isdecimal() else query

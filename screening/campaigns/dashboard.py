@@ -12,14 +12,14 @@ from analysis.assessment.norms import shipped_norms
 from patients.folding import fold
 from patients.models import Staff
 from screening.campaigns.models import Campaign
-from screening.campaigns.progress import ZONES
 from screening.campaigns.totals import AGE_BANDS, Figures, Totals, earlier_totals_for, totals_for
-from screening.charts.signs import zone_bar
-from screening.report.filters import sex_name, zone_name
+from screening.charts.indicators import zone_bar
+from screening.examinations.grounds import ZONES
+from screening.formatting import sex_name, zone_name
 
 
 @dataclass(frozen=True)
-class Line:
+class DashboardRow:
     name: str
     figures: Figures | None
     earlier: Figures | None = None
@@ -68,24 +68,24 @@ class Dashboard:
         return [(name, each, zone_bar(each)) for name, each in shares if each] if shares[0][1] else []
 
     @property
-    def tables(self) -> list[tuple[str, list[Line]]]:
+    def tables(self) -> list[tuple[str, list[DashboardRow]]]:
         titles = {"department": _("Department"), "age": _("Age"), "sex": _("Sex")}
         return [(title, self._lines(key)) for key, title in titles.items() if self.totals.groups.get(key)]
 
-    def _lines(self, breakdown: str) -> list[Line]:
+    def _lines(self, breakdown: str) -> list[DashboardRow]:
         groups = self.totals.groups[breakdown]
         earlier = self.earlier.groups.get(breakdown, {}) if self.earlier else {}
         # Shop 2 comes before shop 10.
         keys = [band for band in AGE_BANDS if band in groups] if breakdown == "age" else sorted(groups, key=_natural)
         names = {key: capfirst(sex_name(key)) if breakdown == "sex" else key or _("Not stated") for key in keys}
-        return [Line(names[key], groups[key], earlier.get(key)) for key in keys]
+        return [DashboardRow(names[key], groups[key], earlier.get(key)) for key in keys]
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """For a spreadsheet."""
         zones = [zone_name(zone) for zone in ZONES]
         counts = _("On the roster"), _("Examined"), _("With a PARS")
         yield "", _("Group"), *counts, *zones, *(f"{zone}, %" for zone in zones), _("Green last time, %")
-        everyone = Line(_("Everyone"), self.totals.overall, self.earlier.overall if self.earlier else None)
+        everyone = DashboardRow(_("Everyone"), self.totals.overall, self.earlier.overall if self.earlier else None)
         for title, lines in ((str(self.campaign), [everyone]), *self.tables):
             for line in lines:
                 yield title, line.name, *_cells(line)
@@ -103,7 +103,7 @@ def _natural(name: str) -> list[str]:
     return [part.zfill(9) if part.isdecimal() else part for part in re.split(r"(\d+)", fold(name))]
 
 
-def _cells(line: Line) -> tuple[object, ...]:
+def _cells(line: DashboardRow) -> tuple[object, ...]:
     if not (figures := line.figures):
         return (_("hidden"),)
     counts, shares = figures.zones or {}, figures.shares_pct or {}

@@ -5,7 +5,7 @@ from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.forms.revised import RevisedForm
+from patients.concurrency import RevisedForm
 from patients.models import Employer, Staff
 from screening.campaigns.models import Campaign
 from screening.campaigns.roster import Answers
@@ -56,7 +56,7 @@ class CampaignForm(RevisedForm[Campaign]):
         return super().save(commit)
 
 
-class DeliveryForm(forms.Form):
+class BulkUploadForm(forms.Form):
     recorded_on = forms.DateField(label=_("Date, for files that have none of their own"))
     posture = forms.ChoiceField(label=_("Posture"), choices=[("", "—"), *Posture.choices], required=False)
 

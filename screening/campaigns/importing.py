@@ -10,14 +10,13 @@ from django.utils.crypto import salted_hmac
 
 from patients.audit import audit
 from patients.cards import save_card
+from patients.concurrency import lock_row
 from patients.folding import fold
 from patients.models import Action, Department, Employer, Organization, Patient, Staff
+from screening.campaigns.import_plan import Step, plan
+from screening.campaigns.known_cards import LISTED
 from screening.campaigns.models import Campaign, Entry, Listing, UploadedList
-from screening.campaigns.planning import Step, plan
-from screening.campaigns.register import LISTED
-from screening.campaigns.roster import Line, Person
-
-__all__ = ["PlanChangedError", "Step", "digest_of", "discard_stale_lists", "import_people", "plan"]
+from screening.campaigns.roster import Line, ListedPerson
 
 LISTS_KEPT_FOR = timedelta(hours=12)
 ALIKE_LAST_NAMES = 0.75
@@ -42,7 +41,7 @@ def import_people(
     lines: Sequence[Line], employer: Employer, campaign: Campaign | None, actor: Staff | Organization, seen: str = ""
 ) -> list[Step]:
     """Write the plan for these lines. `seen` is the `digest_of` the plan that the user looked at, if there was one."""
-    Employer.objects.select_for_update(no_key=True).filter(id=employer.id).exists()
+    lock_row(Employer, employer.id, no_key=True)
     steps = plan(lines, employer)
     if seen and seen != digest_of(steps):
         raise PlanChangedError
@@ -94,7 +93,7 @@ def _is_misspelling(old: list[str], new: list[str]) -> bool:
     return True
 
 
-def _remember_spellings(employer: Employer, people: Iterable[tuple[Patient, Person]]) -> None:
+def _remember_spellings(employer: Employer, people: Iterable[tuple[Patient, ListedPerson]]) -> None:
     known = set(Listing.objects.filter(employer=employer).values_list("patient", *LISTED))
     listings = []
     for patient, person in people:

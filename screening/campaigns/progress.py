@@ -10,8 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
-from screening.examinations.grounds import WORTH_REPEATING as WORTH_REPEATING
-from screening.examinations.grounds import ZONES as ZONES
+from screening.examinations.grounds import WORTH_REPEATING, ZONES
 from screening.examinations.models import Examination, Purpose, Urgency
 from screening.jobs.models import PENDING, Status
 
@@ -42,7 +41,7 @@ def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
     return dated.in_force().exclude(current__obstacle="ambulatory")
 
 
-def of_the_latest(campaign: Campaign, value: F | Expression) -> Subquery:
+def latest_examination_value(campaign: Campaign, value: F | Expression) -> Subquery:
     """For a query on the roster: a value of the examination that counts for each person.
 
     That is their latest. An unusable record yields to a usable one when either time is unknown, or the two are equal.
@@ -65,7 +64,7 @@ def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
         default=F("current__zone"),
     )
     unexamined = Case(When(absent=True, then=Value("absent")), default=Value("waiting"))
-    return campaign.entries.annotate(outcome=Coalesce(of_the_latest(campaign, outcome), unexamined))
+    return campaign.entries.annotate(outcome=Coalesce(latest_examination_value(campaign, outcome), unexamined))
 
 
 def by_state(campaign: Campaign) -> dict[State, list[UUID]]:

@@ -17,10 +17,12 @@ from pydantic import TypeAdapter
 
 from analysis.assessment import Scoring
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.models import Action, Organization, Staff
 from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
 from screening.campaigns.models import Campaign, ReleasedResult
-from screening.campaigns.progress import ZONES, examinations_within, of_the_latest, with_outcomes
+from screening.campaigns.progress import examinations_within, latest_examination_value, with_outcomes
+from screening.examinations.grounds import ZONES
 from screening.examinations.models import ScoringPolicy
 from screening.jobs.models import PENDING
 
@@ -115,7 +117,7 @@ def release(campaign: Campaign, staff: Staff, *, leaving_out: int = 0) -> None:
     `leaving_out` is the number of people with a result in another release, as the user was told it.
     """
     # Releases take turns, so that two cannot count one result. The campaign's own lock holds its dates still.
-    Organization.objects.select_for_update(no_key=True).filter(id=campaign.organization_id).exists()
+    lock_row(Organization, campaign.organization_id, no_key=True)
     campaign = Campaign.objects.select_for_update(no_key=True).get(id=campaign.id)
     if campaign.released_at:
         return
@@ -155,7 +157,9 @@ def _guarded_totals(campaign: Campaign) -> tuple[Totals, list[UUID]]:
     released = set(others.filter(examination__in=examinations_within(campaign)).values_list("examination", flat=True))
     cells: dict[Cell, Counter[str]] = defaultdict(Counter)
     counted, left_out = [], 0
-    for department, age, sex, outcome, examination in _roster_rows(campaign, of_the_latest(campaign, F("id"))):
+    for department, age, sex, outcome, examination in _roster_rows(
+        campaign, latest_examination_value(campaign, F("id"))
+    ):
         if examination in released:
             left_out += 1
             continue
@@ -190,7 +194,7 @@ def _scale(campaign: Campaign) -> str:
         return str(chosen[0])
     assessed = with_outcomes(campaign).filter(outcome__in=ZONES)
     scale = F("current__recipe_json__scoring__scale")
-    used = set(assessed.values_list(of_the_latest(campaign, scale), flat=True))
+    used = set(assessed.values_list(latest_examination_value(campaign, scale), flat=True))
     return "" if len(used) > 1 else str(next(iter(used), chosen[0]))
 
 

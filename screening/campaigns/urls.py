@@ -1,6 +1,6 @@
 from django.urls import path
 
-from screening.campaigns.views import bulk, campaigns, roster, totals, worklist
+from screening.campaigns.views import bulk, campaigns, preview, roster, totals, worklist
 
 urlpatterns = [
     path("campaigns/", campaigns.campaigns, name="campaigns"),
@@ -14,9 +14,9 @@ urlpatterns = [
     path("campaigns/<uuid:id>/worklist/", worklist.worklist, name="worklist"),
     path("campaigns/<uuid:id>/files/", bulk.upload, name="bulk"),
     path("campaigns/<uuid:id>/files/progress/", bulk.progress, name="bulk-progress"),
-    path("staff-lists/<uuid:id>/", roster.preview, name="roster-preview"),
+    path("staff-lists/<uuid:id>/", preview.preview, name="roster-preview"),
     path("roster-entries/<uuid:id>/remove/", roster.remove, name="entry-remove"),
     path("roster-entries/<uuid:id>/absent/", worklist.mark_absent, name="entry-absent"),
     path("bulk-files/<uuid:id>/", bulk.assign, name="bulk-assign"),
-    path("bulk-files/<uuid:id>/settle/", bulk.settle, name="bulk-settle"),
+    path("bulk-files/<uuid:id>/settle/", bulk.resolve_file, name="bulk-settle"),
 ]

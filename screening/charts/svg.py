@@ -1,6 +1,7 @@
 """SVG elements and the palette. Looks are set by attributes, so a page and a PDF draw the same picture."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.utils.html import conditional_escape, escape
@@ -50,3 +51,14 @@ def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
         font_family=FONT,
         font_size=12,
     )
+
+
+@dataclass(frozen=True)
+class Layout:
+    wide: Size
+    strip: Size
+    small: Size
+
+
+SCREEN = Layout(wide=Size(1040, 220), strip=Size(1040, 160), small=Size(340, 260))
+PAPER = Layout(wide=Size(920, 150), strip=Size(920, 130), small=Size(228, 180))

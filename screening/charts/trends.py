@@ -15,7 +15,7 @@ from screening.charts import svg
 from screening.charts.intervals import time_axis
 from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
-from screening.report.filters import index_title
+from screening.formatting import index_title
 
 LOGARITHMIC = {"si", "tp", "vlf", "lf", "hf", "lf_hf"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -8,8 +8,6 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from screening.cli.refusal import RefusalError
-
 COMMANDS = {
     "serve": "run the web application",
     "worker": "run a Celery worker on BROKER_URL",
@@ -28,6 +26,10 @@ COMMANDS = {
 }
 
 _INTERRUPTED, _READER_LEFT = 130, 141  # As a shell reports SIGINT and SIGPIPE.
+
+
+class RefusalError(Exception):
+    """A command cannot do what was asked. The message goes to standard error, and the exit status is 2."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:

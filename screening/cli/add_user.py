@@ -7,8 +7,8 @@ from django.utils import translation
 
 from patients.folding import fold
 from patients.roles import Role
-from screening.cli.project import address_of, open_database
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import address_of, open_database
 
 if TYPE_CHECKING:
     from patients.models import Staff
@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
 def _add(arguments: Namespace) -> "Staff":
     from patients.audit import audit
     from patients.models import Action, Employer, Organization, Staff
-    from screening.security.second_step import turn_off
+    from screening.security.two_factor import disable_two_factor
 
     organization, _ = Organization.objects.get_or_create(
         folded_name=fold(arguments.organization), defaults={"name": arguments.organization.strip()}
@@ -59,7 +59,7 @@ def _add(arguments: Namespace) -> "Staff":
     action = Action.CREATED if staff._state.adding else Action.CHANGED
     staff.save()
     if arguments.reset_two_step:
-        turn_off(staff, by=organization)
+        disable_two_factor(staff, by=organization)
     audit(organization, action, staff)
     return staff
 

@@ -1,3 +1,5 @@
+import argparse
+import dataclasses
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -8,12 +10,11 @@ from pathlib import Path
 from analysis.devices import PROTOCOLS
 from analysis.indices.options import METHOD_NAMES, STEPS_MS, Options
 from analysis.pipeline import OLDEST_YEARS
-from screening.cli import files, result_table
-from screening.cli.batch import Job, Outcome, Request, run_jobs
-from screening.cli.dynamics import DynamicsRequest, add_dynamics_arguments
-from screening.cli.reading import add_reading_arguments, choices_from
-from screening.cli.refusal import RefusalError
-from screening.cli.values import moment, number, whole_number
+from analysis.readers import Choices
+from screening.cli import RefusalError, analyze_files, result_table
+from screening.cli.analyze_batch import FileJob, FileOutcome, Request, run_jobs
+from screening.cli.analyze_dynamics import DynamicsRequest, add_dynamics_arguments
+from screening.cli.argument_types import moment, number, whole_number
 from screening.spreadsheet import write_csv
 
 _DEFAULTS = Options()
@@ -74,13 +75,13 @@ def _order(text: str) -> int | None:
 
 
 def run(arguments: Namespace) -> int:
-    paths = files.inputs(arguments)
+    paths = analyze_files.inputs(arguments)
     request = _request(arguments, in_full=len(paths) == 1)
     if arguments.pdf:
-        from screening.cli.project import require_pdf_libraries  # which loads Django
+        from screening.cli.django_setup import require_pdf_libraries  # which loads Django
 
         require_pdf_libraries()
-    jobs = [Job(request, *pair) for pair in zip(paths, files.drafts(arguments, paths), strict=True)]
+    jobs = [FileJob(request, *pair) for pair in zip(paths, analyze_files.drafts(arguments, paths), strict=True)]
     outcomes = list(_printed(jobs, arguments.jobs or _cores()))
     if arguments.csv:
         _write_table(arguments.csv, [row for row, _ in outcomes], arguments.language)
@@ -118,7 +119,7 @@ def _request(arguments: Namespace, *, in_full: bool) -> Request:
     )
 
 
-def _printed(jobs: Sequence[Job], workers: int) -> Iterator[tuple[dict[str, object], bool]]:
+def _printed(jobs: Sequence[FileJob], workers: int) -> Iterator[tuple[dict[str, object], bool]]:
     """Prints each outcome as it comes, under a progress bar if a person is watching."""
     with closing(run_jobs(jobs, workers)) as outcomes:
         watched = len(jobs) > 1 and sys.stderr.isatty()
@@ -127,7 +128,7 @@ def _printed(jobs: Sequence[Job], workers: int) -> Iterator[tuple[dict[str, obje
             yield outcome.row, outcome.refused
 
 
-def _with_bar(outcomes: Iterable[Outcome], total: int) -> Iterator[Outcome]:
+def _with_bar(outcomes: Iterable[FileOutcome], total: int) -> Iterator[FileOutcome]:
     from tqdm import tqdm
 
     with tqdm(total=total, unit="file") as bar:
@@ -143,3 +144,19 @@ def _write_table(path: Path, rows: Sequence[dict[str, object]], language: str) -
         path.write_bytes(write_csv(result_table.table(rows), decimal_comma=language == "ru"))
     except OSError as error:
         raise RefusalError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("how to read the file", "Needed only where a file can be read in several ways.")
+    group.add_argument("--member", metavar="NAME", help="the file inside an archive")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--column", metavar="NAME", help="the column of a table, by name or by number from 1")
+    group.add_argument("--unit", choices=("ms", "s", "1/1024s"), help="the unit of the intervals")
+    group.add_argument("--channel", metavar="NAME", help="the waveform to find beats in, by label or by number from 1")
+    group.add_argument("--signal", choices=("intervals", "ecg", "ppg"), help="what an unlabelled column holds")
+    group.add_argument("--rate", metavar="HZ", help="samples per second, where the file does not say")
+    group.add_argument("--reading", metavar="N", help="which reading of an Apple Health export, from 1")
+
+
+def choices_from(arguments: argparse.Namespace) -> Choices:
+    return Choices(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Choices)})

@@ -12,9 +12,9 @@ from typing import IO
 from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
-from screening.cli.project import database
-from screening.cli.refusal import RefusalError
-from screening.config.environment import confidential, read_secret
+from screening.cli import RefusalError
+from screening.cli.django_setup import database
+from screening.config.environment import read_secret, secret_variable
 from screening.operations.backup.archive import BackupError
 
 SHORTEST_PASSPHRASE = 12
@@ -33,12 +33,12 @@ def add_passphrase_argument(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     signal(SIGTERM, default_int_handler)
     with database():
-        from screening.operations.backup.saving import recorded, write_archive
+        from screening.operations.backup.saving import recording_backup_run, write_archive
 
         passphrase = passphrase_of(arguments, is_new=True)
         path = _path(arguments.file)
         try:
-            with recorded(), _new_file(path) as file:
+            with recording_backup_run(), _new_file(path) as file:
                 count = write_archive(file, passphrase)
         except BackupError as error:
             raise RefusalError(str(error)) from error
@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
 def passphrase_of(arguments: Namespace, *, is_new: bool) -> str:
     path = arguments.passphrase_file
     try:
-        passphrase = read_secret(path, "--passphrase-file") if path else confidential(VARIABLE).strip()
+        passphrase = read_secret(path, "--passphrase-file") if path else secret_variable(VARIABLE).strip()
     except ImproperlyConfigured as error:
         raise RefusalError(str(error)) from error
     passphrase = passphrase or _ask(twice=is_new)

@@ -10,12 +10,12 @@ from analysis.devices import PROTOCOLS
 from analysis.devices.capture import SIMULATED_LINE, Chunk
 from analysis.devices.protocol import SerialLink
 from analysis.devices.wave_track import WaveTrack
-from screening.cli.refusal import RefusalError
-from screening.cli.values import number, whole_number
+from screening.cli import RefusalError
+from screening.cli.argument_types import number, whole_number
 from screening.live.bridge.client import RefusedError, Server
-from screening.live.bridge.labels import is_simulated
+from screening.live.bridge.loop import BridgeLoop
 from screening.live.bridge.port import Port, connect, serial_probes, usb_ports
-from screening.live.bridge.running import Bridge
+from screening.live.bridge.simulator_lock import is_simulated
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
             if arguments.save:
                 _save(arguments)
             else:
-                Bridge(_paired_server(arguments.server, arguments.code), arguments.port, arguments.device).run()
+                BridgeLoop(_paired_server(arguments.server, arguments.code), arguments.port, arguments.device).run()
     except RefusedError as refusal:
         raise RefusalError(str(refusal)) from None
     return 0

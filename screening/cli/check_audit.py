@@ -2,8 +2,8 @@ import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from screening.cli.project import open_database
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import open_database
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from analysis.assessment.cohort import RESTING_KEYS, CohortError, measure, read_cohort
 from analysis.assessment.fitting import TooFewPeopleError, fit_norms
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

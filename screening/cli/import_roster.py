@@ -14,10 +14,10 @@ from screening.campaigns.roster import Answers, Line, dates, names, read_staff_l
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.reading import LARGEST_BYTES
 from screening.campaigns.roster.staff_list import RowKind, is_a_choice
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
 
 if TYPE_CHECKING:
-    from screening.campaigns.planning import Step
+    from screening.campaigns.import_plan import Step
 
 LONGEST_NAME = 200
 CHOICES = "person, heading, skip, new, same:CARD or update:CARD"
@@ -110,16 +110,16 @@ def _read(arguments: Namespace) -> Sequence[Line]:
 
 
 def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
-    from screening.cli.project import open_database
+    from screening.cli.django_setup import open_database
 
     open_database()
     from django.db import transaction
     from django.utils import timezone
 
     from patients.models import Employer, Organization
+    from screening.campaigns.import_plan import tally
     from screening.campaigns.importing import PlanChangedError, import_people
     from screening.campaigns.models import Campaign
-    from screening.campaigns.planning import tally
 
     organization = Organization.objects.filter(folded_name=fold(arguments.organization)).first()
     if not organization:

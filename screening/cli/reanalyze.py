@@ -6,8 +6,8 @@ from tqdm import tqdm
 from analysis.assessment import NORMS_VERSION
 from analysis.pipeline import ALGORITHM_VERSION
 from patients.folding import fold
-from screening.cli.project import open_database
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import open_database
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,11 +19,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     open_database()
     from patients.models import Organization
-    from screening.examinations.reanalysis import behind_the_algorithm, reanalyse
+    from screening.examinations.analyses import needing_reanalysis, reanalyze
     from screening.jobs.queues import in_bulk
-    from screening.jobs.sweep import work_off
+    from screening.jobs.sweep import run_queued_jobs
 
-    behind = behind_the_algorithm()
+    behind = needing_reanalysis()
     if arguments.organization:
         organization = Organization.objects.filter(folded_name=fold(arguments.organization)).first()
         if not organization:
@@ -35,8 +35,8 @@ def run(arguments: Namespace) -> int:
         return 0
     for id in tqdm(ids, unit="examination", disable=None):
         with in_bulk():
-            reanalyse(id)
+            reanalyze(id)
         if settings.EMBEDDED_WORKER:
-            work_off()
+            run_queued_jobs()
     print("Analysed again." if settings.EMBEDDED_WORKER else "Queued for the workers.")
     return 0

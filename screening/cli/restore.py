@@ -4,9 +4,9 @@ from contextlib import nullcontext
 from gzip import GzipFile
 from pathlib import Path
 
+from screening.cli import RefusalError
 from screening.cli.backup import add_passphrase_argument, passphrase_of
-from screening.cli.project import database
-from screening.cli.refusal import RefusalError
+from screening.cli.django_setup import database
 from screening.operations.backup.archive import BackupError, unsealed
 from screening.operations.backup.contents import Manifest, read_manifest, read_tables
 

@@ -1,13 +1,16 @@
 """A result for a person at a terminal: the verdict, whatever warns against it, and the main indices."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
 
 from analysis.assessment import wording
+from analysis.dynamics.functional.measure import GRADES
+from analysis.dynamics.functional.stages import COMPARED
+from analysis.dynamics.stress import SHORTEST_S as STRESS_FROM_S
+from analysis.dynamics.synchronization.wording import NO_WAVE, TOO_SHORT
 from analysis.indices import CATALOGUE, LONG_TERM, ON_REQUEST, RESTING, Index
 from analysis.indices.options import METHOD_NAMES
 from analysis.text import Text
-from screening.cli import dynamics_text
-from screening.cli.phrases import Plain, both, clock, figure, sentence
 
 _SIMULATED = Text("Simulated record.", "Смоделированная запись.")
 _RECORD = Text("{count} intervals, {length}.", "Интервалов: {count}, длительность {length}.")
@@ -24,6 +27,43 @@ _CIRCADIAN = Text("Day's heart rate over the night's: {value:.2f}.", "Отнош
 _IN_BRIEF = ("hr", "sdnn", "rmssd", "si")
 
 
+MAX_LISTED = 20
+
+_ABORTED = Text("! The test was stopped early. {reason}", "! Проба прервана. {reason}")
+_EPISODES = Text("Stress episodes: {count}, or {rate:.1f} an hour.", "Эпизодов стресса: {count}, или {rate:.1f} в час.")
+_EPISODE = Text(
+    "  {onset:>9} for {length}: HR {before:.0f} to {after:.0f}, TP x{tp:.2f}, LF/HF x{balance:.1f}",
+    "  {onset:>9}, длительность {length}: ЧСС с {before:.0f} до {after:.0f}, TP x{tp:.2f}, LF/HF x{balance:.1f}",
+)
+_MORE = Text("  and {count} more: see --json.", "  и ещё {count}: см. --json.")
+_SYNCHRONIZATION = Text(
+    "Synchronization of the 0.1 Hz rhythms: S = {s:.1f}%, p = {p:.3f}.",
+    "Синхронизация ритмов 0,1 Гц: S = {s:.1f} %, p = {p:.3f}.",
+)
+_NO_SYNCHRONIZATION = Text("No synchronization index. {reason}", "Синхронизация не оценена. {reason}")
+_NO_STRESS = Text("Stress episodes were not looked for. {reason}", "Поиск эпизодов стресса не выполнен. {reason}")
+
+
+Plain: TypeAlias = Mapping[str, Any]
+
+
+def untranslated(template: str, **values: object) -> Text:
+    return Text(template, template).format(**values)
+
+
+def sentence(result: Plain, english: str) -> Text:
+    return Text(english, result["translations"]["ru"].get(english, english))
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+def figure(precision: int, value: float | None) -> Text:
+    return untranslated("-") if value is None else untranslated(f"{{value:.{precision}f}}", value=value)
+
+
 def _verdict(result: Plain) -> Text:
     if not (pars := result["pars"]):
         return _NO_PARS.format(reason=sentence(result, result["withheld"]["pars"]))
@@ -32,12 +72,12 @@ def _verdict(result: Plain) -> Text:
 
 
 def _alerts(result: Plain) -> list[Text]:
-    return [both("! {alert}", alert=wording.ALERTS[code]) for code in result["quality"]["alerts"]]
+    return [untranslated("! {alert}", alert=wording.ALERTS[code]) for code in result["quality"]["alerts"]]
 
 
 def line(name: str, result: Plain, language: str) -> str:
     figures = (
-        both(
+        untranslated(
             "{label} {figure}",
             label=CATALOGUE[key].label,
             figure=figure(CATALOGUE[key].precision, result["indices"][key]),
@@ -52,7 +92,7 @@ def line(name: str, result: Plain, language: str) -> str:
 
 def report(name: str, result: Plain, language: str) -> str:
     resting = (_about(result), _assessment(result), _resting(result), _spectrum(result), _long_term(result))
-    dynamics = (dynamics_text.functional_test, dynamics_text.stress, dynamics_text.synchronization)
+    dynamics = (functional_test, stress, synchronization)
     blocks = (*resting, *(block(result) for block in dynamics))
     paragraphs = ("\n".join(text.in_language(language) for text in block) for block in blocks)
     return f"{name}\n" + "\n\n".join(filter(None, paragraphs))
@@ -88,7 +128,7 @@ def _assessment(result: Plain) -> Iterator[Text]:
 def _rows(indices: Iterable[Index], values: Plain, norms: Plain) -> Iterator[Text]:
     for index in indices:
         norm = norms.get(index.key)
-        yield both(
+        yield untranslated(
             "  {label:<14}{figure:>9} {unit:<13}{rank}" if norm else "  {label:<14}{figure:>9} {unit}",
             label=index.label,
             figure=figure(index.precision, values[index.result_key]),
@@ -109,7 +149,7 @@ def _resting(result: Plain) -> Iterator[Text]:
 def _spectrum(result: Plain) -> Iterator[Text]:
     method = result["options"]["method"]
     if method in result["spectra"]:
-        yield both("{name}:", name=METHOD_NAMES[method])
+        yield untranslated("{name}:", name=METHOD_NAMES[method])
         yield from _rows((CATALOGUE[key] for key in ("vlf", "lf", "hf", "tp", "lf_hf")), result["spectra"][method], {})
 
 
@@ -122,6 +162,66 @@ def _long_term(result: Plain) -> Iterator[Text]:
     if section["day_night"]:
         yield _CIRCADIAN.format(value=section["day_night"]["circadian_index"])
     if graded := section["task_force"]:
-        yield both("{finding}. {limits}", **{key: sentence(result, graded[key]) for key in ("finding", "limits")})
+        yield untranslated(
+            "{finding}. {limits}", **{key: sentence(result, graded[key]) for key in ("finding", "limits")}
+        )
     else:
         yield sentence(result, result["withheld"]["long_term.task_force"])
+
+
+def functional_test(result: Plain) -> Iterator[Text]:
+    if not (test := result["functional_test"]):
+        return
+    yield untranslated("{name}:", name=sentence(result, test["name"]))
+    if test["aborted"]:
+        yield _ABORTED.format(reason=sentence(result, test["aborted"]))
+    yield sentence(result, test["reaction"])
+    yield from (_measure(result, measure) for measure in test["measures"])
+    yield from _stage_table(result, test["stages"])
+    yield from (sentence(result, words) for words in (*test["cautions"], test["limits"]))
+
+
+def _measure(result: Plain, measure: Mapping[str, Any]) -> Text:
+    words = {key: sentence(result, measure[key] or "") for key in ("name", "unit", "norm", "remark")}
+    template = "  {name}: {value}" + " {unit}" * bool(measure["unit"]) + ", {grade}" * bool(measure["grade"])
+    template += " ({norm})" * bool(measure["norm"]) + ". {remark}" * bool(measure["remark"])
+    value = figure(measure["precision"], measure["value"])
+    return untranslated(template, value=value, grade=GRADES.get(measure["grade"]), **words)
+
+
+def _stage_table(result: Plain, stages: list[Mapping[str, Any]]) -> Iterator[Text]:
+    for number, stage in enumerate(stages, 1):
+        span = f"{clock(stage['from_s'])}–{clock(stage['to_s'])}"
+        yield untranslated("  {number}. {name}, {span}", number=number, name=sentence(result, stage["name"]), span=span)
+    columns = [f"stage{number}" for number in range(1, len(stages) + 1)]
+    row = "  {label:<14}" + "".join(f"{{{column}:>9}}" for column in columns)
+    yield untranslated(row, label="", **{column: number for number, column in enumerate(columns, 1)})
+    for index in map(CATALOGUE.__getitem__, COMPARED):
+        values = (figure(index.precision, stage["indices"][index.key]) for stage in stages)
+        yield untranslated(row, label=index.label, **dict(zip(columns, values, strict=True)))
+
+
+def stress(result: Plain) -> Iterator[Text]:
+    if not (found := result["stress"]):
+        if result["record"]["duration_s"] >= STRESS_FROM_S and not result["functional_test"]:
+            yield _NO_STRESS.format(reason=sentence(result, result["withheld"]["stress"]))
+        return
+    episodes = found["episodes"]
+    yield _EPISODES.format(count=len(episodes), rate=found["per_hour"])
+    for one in episodes[:MAX_LISTED]:
+        times = {"onset": clock(one["onset_s"]), "length": clock(one["end_s"] - one["onset_s"])}
+        rates = {"before": one["hr_before"], "after": one["hr_after"]}
+        yield _EPISODE.format(**times, **rates, tp=one["tp_ratio"], balance=one["lf_hf_ratio"])
+    if len(episodes) > MAX_LISTED:
+        yield _MORE.format(count=len(episodes) - MAX_LISTED)
+    yield sentence(result, found["limits"])
+
+
+def synchronization(result: Plain) -> Iterator[Text]:
+    if found := result["synchronization"]:
+        yield _SYNCHRONIZATION.format(s=found["s"], p=found["p"])
+        yield from (sentence(result, words) for words in (found["finding"], *found["cautions"], found["limits"]))
+    elif (reason := result["withheld"]["synchronization"]) not in (NO_WAVE.en, TOO_SHORT.en) and not result[
+        "functional_test"
+    ]:
+        yield _NO_SYNCHRONIZATION.format(reason=sentence(result, reason))

@@ -10,8 +10,8 @@ import waitress
 from django.conf import settings
 from django.db import connections
 
-from screening.cli.project import address_of, open_database, require_pdf_libraries, set_up_django
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import address_of, open_database, require_pdf_libraries, set_up_django
 from screening.config.data_folder import demo_folder
 
 THREADS = 8
@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
     open_database()
 
     from screening.config.wsgi import LARGEST_BODY_BYTES, application
-    from screening.jobs.embedded import EmbeddedWorker
+    from screening.workers.embedded import EmbeddedWorker
 
     worker = EmbeddedWorker() if settings.EMBEDDED_WORKER else None
     host = "127.0.0.1" if arguments.host in ("0.0.0.0", "::") else arguments.host

@@ -10,9 +10,9 @@ from analysis.record import Record, Source
 from analysis.simulation import control_file, simulate_day, simulate_fibrillation, simulate_rest
 from analysis.simulation.conformance import HEART_RATE, POWERS_MS2, expected_indices
 from analysis.simulation.rhythms import HEART_RATES, LONGEST_S
-from screening.cli.playing import add_playing_arguments, play
-from screening.cli.refusal import RefusalError
-from screening.cli.values import moment, number, whole_number
+from screening.cli import RefusalError
+from screening.cli.argument_types import moment, number, whole_number
+from screening.cli.virtual_device import add_playing_arguments, play
 
 _MORNING = datetime(2026, 1, 1, 9)  # noqa: DTZ001, a wall clock
 

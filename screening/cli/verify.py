@@ -10,12 +10,12 @@ from django.apps import apps
 from django.core.exceptions import ImproperlyConfigured
 from django.db import Error
 
-from screening.cli.project import set_up_django
-from screening.cli.refusal import RefusalError
-from screening.conclusions.evidence import recompute
+from screening.cli import RefusalError
+from screening.cli.django_setup import set_up_django
+from screening.conclusions.attachments import recompute
 from screening.conclusions.verification import NotIntactError, SignedDocument, open_signed
 from screening.config.data_folder import DATABASE_FILE, DEMO_AUTHORITY_FILE, data_folder, demo_folder
-from screening.config.environment import confidential
+from screening.config.environment import secret_variable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -94,7 +94,7 @@ def _printable(text: str) -> str:
 def _installation_is_here() -> bool:
     """If so, Django is set up for it."""
     try:
-        if confidential("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists():
+        if secret_variable("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists():
             set_up_django()
     except ImproperlyConfigured as error:
         raise RefusalError(str(error)) from error

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from django.conf import settings
 
-from screening.cli.project import open_database, require_pdf_libraries, set_up_django
-from screening.cli.refusal import RefusalError
-from screening.jobs.names import Queue
+from screening.cli import RefusalError
+from screening.cli.django_setup import open_database, require_pdf_libraries, set_up_django
+from screening.jobs.queue_names import Queue
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
     require_pdf_libraries()
     open_database()
 
-    from screening.jobs.workers import run_worker
+    from screening.workers.broker import run_worker
 
     places = {
         queue: arguments.concurrency or (1 if queue == Queue.LONG else os.cpu_count() or 1)

@@ -12,9 +12,9 @@ def new_code() -> str:
     return "".join(secrets.choice(ALPHABET) for _ in range(LENGTH))
 
 
-def printed(code: str) -> str:
+def format_code(code: str) -> str:
     return "-".join(code[start : start + 4] for start in range(0, len(code), 4))
 
 
-def from_typed(typed: str) -> str:
+def normalize_code(typed: str) -> str:
     return "".join(character for character in typed.upper().translate(_LOOKALIKES) if character in ALPHABET)

@@ -1,19 +1,26 @@
 """The conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+import django
 import numpy as np
 import segno
+from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import translation
 
+from analysis import Result
+from analysis.dynamics.functional import Trial
+from analysis.inputs import Sex
 from analysis.record import Mark, Record
-from screening.conclusions.evidence import attachments
+from screening.charts.svg import PAPER
+from screening.conclusions.attachments import attachments
 from screening.conclusions.particulars import Particulars
-from screening.examinations.recipe import Recipe
-from screening.report.change import then_and_now
-from screening.report.layout import PAPER
+from screening.config import rendering
+from screening.recipe import Corrections, Recipe
+from screening.report.change import compare_with_previous
 from screening.report.report import Report
 from screening.typesetting import typeset
 
@@ -34,7 +41,29 @@ def render_html(particulars: Particulars, original: Record, recipe: Recipe, resu
             "provenance": particulars,
             "report": report,
             "earlier": particulars.earlier,
-            "changes": then_and_now(particulars.earlier, report.main_rows),
+            "changes": compare_with_previous(particulars.earlier, report.main_rows),
             "qr": url and segno.make(url, error="m").svg_data_uri(border=0),
         }
         return render_to_string("pdf/conclusion.html", context)
+
+
+def write_draft(
+    path: Path,
+    record: Record,
+    result: Result,
+    *,
+    age: int | None,
+    sex: Sex | None,
+    language: str,
+    fragment_start_s: float | None = None,
+    trial: Trial | None = None,
+) -> None:
+    if not settings.configured:
+        settings.configure(**{name: getattr(rendering, name) for name in rendering.__all__})
+        django.setup()
+    corrections = Corrections(fragment_start_s=fragment_start_s)
+    recipe = Recipe(
+        age=age, sex=sex, options=result.options, corrections=corrections, started_at=record.recorded_at, trial=trial
+    )
+    particulars = Particulars(language=language, recorded_at=record.recorded_at)
+    path.write_bytes(render_pdf(particulars, record, recipe, result.to_dict()))

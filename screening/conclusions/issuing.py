@@ -11,17 +11,18 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.models import Action, Staff
 from screening.conclusions.certificates import Identity
 from screening.conclusions.document import render_pdf
 from screening.conclusions.models import Conclusion, ConclusionFile, DiscardedDraft, SigningKey
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.particulars import Particulars, Signature
-from screening.examinations.analyses import is_outdated
-from screening.examinations.earlier import last_comparable
+from screening.examinations.analyses import provenance
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import Analysis, Examination
-from screening.examinations.provenance import provenance
-from screening.examinations.settling import settle
+from screening.examinations.previous import last_comparable
+from screening.examinations.standing_rules import update_standing
 from screening.jobs.models import PENDING
 
 
@@ -51,7 +52,7 @@ def own_draft(examination: Examination, physician: Staff) -> Conclusion | None:
 @transaction.atomic
 def prepare(examination: Examination, physician: Staff, text: str = "", reason: str = "") -> Conclusion:
     """Queue the rendering of a conclusion, in place of this physician's earlier draft."""
-    _lock(examination)
+    lock_row(Examination, examination.id)
     discard(examination.conclusions.filter(physician=physician))
     conclusion = Conclusion(
         examination=examination,
@@ -72,7 +73,7 @@ def prepare(examination: Examination, physician: Staff, text: str = "", reason: 
 def discard(conclusions: QuerySet[Conclusion]) -> None:
     """Delete those that are not signed."""
     for draft in conclusions.filter(signed_at=None).order_by("examination_id"):
-        _lock(draft.examination)
+        lock_row(Examination, draft.examination_id)
         if Conclusion.objects.filter(id=draft.id, signed_at=None).delete()[0]:
             DiscardedDraft.objects.create(id=draft.id, examination=draft.examination)
 
@@ -114,7 +115,7 @@ def sign(conclusion: Conclusion, key: SigningKey, identity: Identity) -> None:
 
 @transaction.atomic
 def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
-    _lock(conclusion.examination)
+    lock_row(Examination, conclusion.examination_id)
     fresh = Conclusion.objects.filter(id=conclusion.id).first()
     if fresh and fresh.signed_at:
         return
@@ -128,7 +129,7 @@ def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
         key=key, signed_at=timezone.now(), sha256=hashlib.sha256(pdf).hexdigest()
     )
     Examination.objects.filter(id=fresh.examination_id).update(reviewed_number=fresh.analysis.number)
-    settle(conclusion.examination)
+    update_standing(conclusion.examination)
     audit(fresh.physician, Action.SIGNED, fresh)
 
 
@@ -138,10 +139,6 @@ def _require_right_to_sign(key: SigningKey) -> None:
     physician = Staff.objects.get(id=key.physician_id)
     if not (usable.select_for_update(no_key=True).exists() and physician.is_active and physician.is_physician):
         raise KeyWithdrawnError(_("Your key was revoked or replaced, or your account was changed. Signing stopped."))
-
-
-def _lock(examination: Examination) -> None:
-    Examination.objects.select_for_update().filter(id=examination.id).exists()
 
 
 def _pdf(analysis: Analysis, particulars: Particulars) -> bytes:

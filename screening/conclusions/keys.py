@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.models import Action, Organization, Staff
 from screening.conclusions.certificates import (
     Identity,
@@ -21,18 +22,16 @@ from screening.conclusions.certificates import (
     new_physician,
     revocation_list,
 )
+from screening.conclusions.key_encryption import WrongPassphraseError, seal, unseal
 from screening.conclusions.models import Authority, SigningKey
-from screening.conclusions.vault import WrongPassphraseError, seal, unseal
-from screening.config.data_folder import secret
-
-__all__ = ["UnusableKeyError", "import_key", "issue_key", "key_of", "keys_within_reach", "revoke_key", "unlock"]
+from screening.config.data_folder import get_or_create_secret
 
 
 def key_of(physician: Staff) -> SigningKey | None:
     return SigningKey.objects.filter(physician=physician, retired_at=None, expires_at__gt=timezone.now()).first()
 
 
-def keys_within_reach(staff: Staff) -> QuerySet[SigningKey]:
+def revocable_keys(staff: Staff) -> QuerySet[SigningKey]:
     """The keys that this person may revoke: a physician's own, and for an administrator the whole clinic's."""
     keys = SigningKey.objects.filter(physician__organization=staff.organization_id).select_related("physician")
     return (keys if staff.is_administrator else keys.filter(physician=staff)).order_by("-created_at")
@@ -45,7 +44,7 @@ def unlock(key: SigningKey, passphrase: str) -> Identity:
     # A try is counted before it is made, so that guesses sent all at once cannot outrun the count.
     with transaction.atomic():
         usable.filter(tried_at__lt=now - settings.LOCKED_FOR).update(failures=0)
-        allowed = usable.filter(failures__lt=settings.MOST_FAILURES).update(failures=F("failures") + 1, tried_at=now)
+        allowed = usable.filter(failures__lt=settings.MAX_FAILURES).update(failures=F("failures") + 1, tried_at=now)
     if not allowed and not usable.exists():
         raise UnusableKeyError(_("This key has expired, or was replaced or revoked. Nothing was signed."))
     if not allowed:
@@ -108,7 +107,7 @@ def _keep(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
     sealed_key = seal(identity.key_der, passphrase)
     with transaction.atomic():
         # Of two requests at once, the second must find and retire the key of the first.
-        Staff.objects.select_for_update(no_key=True).filter(id=physician.id).exists()
+        lock_row(Staff, physician.id, no_key=True)
         SigningKey.objects.filter(physician=physician, retired_at=None).update(
             retired_at=timezone.now(), sealed_key=b""
         )
@@ -123,7 +122,7 @@ def _keep(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
 
 
 def _authority_of(organization: Organization) -> Identity:
-    passphrase = secret("authority_secret")
+    passphrase = get_or_create_secret("authority_secret")
     authority = Authority.objects.filter(organization=organization).first()
     if not authority:
         new = new_authority(organization.name)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from screening.conclusions.codes import LENGTH, new_code, printed
+from screening.conclusions.codes import LENGTH, format_code, new_code
 from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
 from screening.jobs.models import Job
@@ -115,7 +115,7 @@ class Conclusion(Job):
 
     @property
     def printed_code(self) -> str:
-        return printed(self.code)
+        return format_code(self.code)
 
     @property
     def successor(self) -> "Conclusion | None":

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from screening.report.change import Earlier
+from screening.report.change import PreviousResult
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Particulars:
     edited_by: tuple[str, ...] = ()
     overruled_by: str = ""
     overruled_because: str = ""
-    earlier: Earlier | None = None
+    earlier: PreviousResult | None = None
     text: str = ""
     superseded_code: str = ""
     superseded_because: str = ""

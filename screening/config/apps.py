@@ -1,29 +1,33 @@
-from django.apps import AppConfig, apps
-from django.core import checks
-from django.db.models.signals import post_migrate
+"""System checks that name what is missing on this machine, and the app that registers them."""
 
-from screening.config.checks import translations_are_compiled
+from typing import Any
+
+from django.apps import AppConfig
+from django.core import checks
+from django.core.checks import CheckMessage, Error, Warning
+
+from screening.config.rendering import PACKAGE
 
 
 class Config(AppConfig):
     name = "screening.config"
 
     def ready(self) -> None:
-        from patients.cards import card_changed
-        from screening.examinations.analyses import follow_card
-        from screening.examinations.settling import settled
-        from screening.review.follow_up import match_standing
-
-        checks.register(translations_are_compiled)
-        card_changed.connect(follow_card)
-        settled.connect(match_standing)
-        post_migrate.connect(_finish_upgrade, sender=apps.get_app_config("examinations"))
+        checks.register(check_translations)
 
 
-def _finish_upgrade(**_signal: object) -> None:
-    """Work out standings with the present code, which needs the whole present schema and so cannot be a migration."""
-    from screening.examinations.settling import settle_upgraded
-    from screening.operations.schema import is_behind
+def check_translations(**kwargs: Any) -> list[CheckMessage]:
+    if (PACKAGE / "locale/ru/LC_MESSAGES/django.mo").exists():
+        return []
+    return [Warning("The Russian translation is not compiled.", hint="Run ./start.", id="ritmscreen.W001")]
 
-    if not is_behind():
-        settle_upgraded()
+
+def check_pdf_libraries() -> list[CheckMessage]:
+    """Run by the commands that may render, not by every command: importing WeasyPrint takes seconds."""
+    try:
+        import weasyprint  # noqa: F401
+    except OSError as error:
+        hint = "On Debian or Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+        hint += "\nFor macOS and Windows, see docs/installation.md."
+        return [Error(f"Conclusions need the Pango library: {error}", hint=hint, id="ritmscreen.E001")]
+    return []

@@ -7,7 +7,7 @@ from celery.signals import task_prerun
 from django.conf import settings
 from django.db import close_old_connections
 
-ALONE: dict[str, Any] = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True}
+STANDALONE_WORKER_OPTIONS: dict[str, Any] = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True}
 """Workers have nothing to tell each other."""
 CONNECT_TIMEOUT_S = 2
 NETWORK_OPTIONS = {
@@ -22,8 +22,8 @@ NETWORK_OPTIONS = {
 app = Celery("ritmscreen", fixups=[])
 app.set_default()
 task_prerun.connect(lambda **_: close_old_connections(), weak=False)
-app.autodiscover_tasks(lambda: [name for name in settings.INSTALLED_APPS if name.startswith("screening.")])
 app.conf.update(
+    imports=["screening.workers.tasks"],
     broker_url=settings.BROKER_URL,
     broker_transport_options={"polling_interval": 0.05} if settings.EMBEDDED_WORKER else NETWORK_OPTIONS,
     broker_connection_timeout=CONNECT_TIMEOUT_S,

@@ -11,7 +11,7 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
-from screening.config.environment import confidential
+from screening.config.environment import secret_variable
 
 SECRET_NAMES = ("secret_key", "authority_secret")
 """What a backup must carry beside the database."""
@@ -28,17 +28,17 @@ def demo_folder() -> Path:
     return data_folder() / "demo"
 
 
-def given_secret(name: str) -> str:
-    return confidential(f"RITMSCREEN_{name.upper()}")
+def secret_from_environment(name: str) -> str:
+    return secret_variable(f"RITMSCREEN_{name.upper()}")
 
 
 def existing_secret(name: str) -> str:
     """RITMSCREEN_<NAME> or its _FILE if set; otherwise the data folder's file of that name; otherwise nothing."""
     path = data_folder() / name
-    return given_secret(name) or (path.read_text(encoding="utf-8").strip() if path.exists() else "")
+    return secret_from_environment(name) or (path.read_text(encoding="utf-8").strip() if path.exists() else "")
 
 
-def secret(name: str) -> str:
+def get_or_create_secret(name: str) -> str:
     """Generated on first use. Of two processes that start together, one wins."""
     if not existing_secret(name):
         with _draft(secrets.token_urlsafe(48)) as draft, suppress(FileExistsError):

@@ -14,7 +14,7 @@ from tzlocal import get_localzone_name
 DATABASE_SCHEMES = ("postgres", "postgresql", "sqlite")
 
 
-def confidential(name: str) -> str:
+def secret_variable(name: str) -> str:
     """The variable if it is set, even to nothing; otherwise the content of the file that NAME_FILE names."""
     if name in os.environ or not (path := os.environ.get(f"{name}_FILE")):
         return os.environ.get(name, "")
@@ -33,7 +33,7 @@ def read_secret(path: Path, named_by: str) -> str:
     return content
 
 
-def database_at(url: str) -> dict[str, Any]:
+def database_settings(url: str) -> dict[str, Any]:
     """No error quotes the address, because it holds a password."""
     try:
         if urlsplit(url).scheme in DATABASE_SCHEMES:

@@ -1,12 +1,13 @@
 """The settings that a page or a PDF needs. They touch no database and no secret."""
 
 from pathlib import Path
+from typing import Any
 
 from screening.config.environment import time_zone
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-TEMPLATES = [
+TEMPLATES: list[dict[str, Any]] = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         # A wheel carries the templates inside the package; a checkout has them beside it.
@@ -16,14 +17,14 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
-                "screening.report.filters",
-                "screening.dynamics.tags",
+                "screening.formatting",
+                "screening.report.dynamics",
             ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "screening.config.views.installation",
+                "screening.config.views.demo_context",
             ],
         },
     }
@@ -31,8 +32,7 @@ TEMPLATES = [
 
 LANGUAGE_CODE = "ru"
 LANGUAGES = [("ru", "Русский"), ("en", "English")]
-# The command line renders a draft with no app installed, so the catalogues that a conclusion needs are named here.
-LOCALE_PATHS = [PACKAGE / "locale", PACKAGE / "dynamics" / "locale"]
+LOCALE_PATHS = [PACKAGE / "locale"]
 FORMAT_MODULE_PATH = "screening.config.formats"
 TIME_ZONE = time_zone()
 

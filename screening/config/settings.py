@@ -5,29 +5,29 @@ from typing import Any
 import django_stubs_ext
 import environ
 
-from screening.config.data_folder import DATABASE_FILE, data_folder, secret
-from screening.config.environment import confidential, database_at
+from screening.config.data_folder import DATABASE_FILE, data_folder, get_or_create_secret
+from screening.config.environment import database_settings, secret_variable
 from screening.config.logs import logging_settings
 from screening.config.rendering import *  # noqa: F403
 from screening.config.rendering import PACKAGE
-from screening.security.settings import *  # noqa: F403
-from screening.security.settings import MIDDLEWARE as SECURITY_MIDDLEWARE
-from screening.security.settings import SECURITY_APPS
+from screening.config.security import *  # noqa: F403
+from screening.config.security import MIDDLEWARE as SECURITY_MIDDLEWARE
+from screening.config.security import SECURITY_APPS
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-SECRET_KEY = secret("secret_key")
+SECRET_KEY = get_or_create_secret("secret_key")
 DEBUG = env.bool("RITMSCREEN_DEBUG", default=False)
-BROKER_URL = confidential("BROKER_URL") or "memory://localhost"
+BROKER_URL = secret_variable("BROKER_URL") or "memory://localhost"
 EMBEDDED_WORKER = BROKER_URL.startswith("memory:")
 QUEUE_PREFIX: str = env.str("RITMSCREEN_QUEUE_PREFIX", default="") or "ritmscreen"
 
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": database_at(_url)
-    if (_url := confidential("DATABASE_URL"))
+    "default": database_settings(_url)
+    if (_url := secret_variable("DATABASE_URL"))
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / DATABASE_FILE}
 }
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -67,7 +67,13 @@ INSTALLED_APPS = [
     "screening.api",
     *SECURITY_APPS,
 ]
-MIDDLEWARE = ["screening.operations.middleware.Operations", *SECURITY_MIDDLEWARE]
+MIDDLEWARE = ["screening.operations.middleware.LogAndExplainFaults", *SECURITY_MIDDLEWARE]
+# These tags read the database, so they are not among the settings of a draft that the command line renders.
+TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
+    "consent": "screening.personal_data.consents",
+    "next_person": "screening.examinations.next_person",
+    "shift": "screening.occupational.panel",
+}
 ROOT_URLCONF = "screening.config.urls"
 FORM_RENDERER = "screening.config.forms.Renderer"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600

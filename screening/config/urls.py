@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("screening.campaigns.urls")),
     path("", include("screening.review.urls")),
     path("", include("screening.history.urls")),
+    path("", include("screening.personal_data.urls")),
     path("", include("screening.occupational.urls")),
     path("", include("screening.dynamics.urls")),
     path("", include("screening.operations.urls")),

@@ -12,5 +12,5 @@ def health(request: HttpRequest) -> HttpResponse:
     return HttpResponse("ok\n", content_type="text/plain")
 
 
-def installation(request: HttpRequest) -> dict[str, bool]:
+def demo_context(request: HttpRequest) -> dict[str, bool]:
     return {"is_demo": settings.DEMO}

@@ -11,11 +11,11 @@ from analysis.simulation import control_file, simulate_rest
 from patients.models import Staff
 from patients.roles import Role
 from screening.campaigns import totals
-from screening.campaigns.bulk import filing
+from screening.campaigns.bulk import intake
 from screening.campaigns.importing import import_people
 from screening.campaigns.models import Campaign
-from screening.campaigns.roster import Line, Person
-from screening.jobs.sweep import work_off
+from screening.campaigns.roster import Line, ListedPerson
+from screening.jobs.sweep import run_queued_jobs
 
 STEMS = ("Эпсилон", "Омикрон", "Нюан", "Ксион", "Фитон", "Хион", "Псион", "Тауэр", "Роан", "Пион", "Мюон")
 GIVEN = (("Иван", "Петрович", "M"), ("Анна", "Ильинична", "F"), ("Олег", "Юрьевич", "M"), ("Вера", "Львовна", "F"))
@@ -35,10 +35,10 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
     _upload(running, staff_by_role[Role.OPERATOR], files)
 
 
-def _people() -> list[Person]:
+def _people() -> list[ListedPerson]:
     year = timezone.localdate().year
     return [
-        Person(
+        ListedPerson(
             f"{stem}ов{'а' * (sex == 'F')}",
             first,
             middle,
@@ -51,7 +51,7 @@ def _people() -> list[Person]:
     ]
 
 
-def _campaign(staff: Mapping[Role, Staff], name: str, first_day: date, people: list[Person]) -> Campaign:
+def _campaign(staff: Mapping[Role, Staff], name: str, first_day: date, people: list[ListedPerson]) -> Campaign:
     employer = staff[Role.VIEWER].employer
     assert employer
     campaign = Campaign.objects.create(
@@ -66,7 +66,7 @@ def _campaign(staff: Mapping[Role, Staff], name: str, first_day: date, people: l
     return campaign
 
 
-def _files(people: list[Person], campaign: Campaign) -> dict[str, bytes]:
+def _files(people: list[ListedPerson], campaign: Campaign) -> dict[str, bytes]:
     files = {}
     for person in people:
         seed = int(person.personnel_number) + 100 * campaign.starts_on.year
@@ -80,6 +80,6 @@ def _files(people: list[Person], campaign: Campaign) -> dict[str, bytes]:
 
 
 def _upload(campaign: Campaign, operator: Staff, files: Mapping[str, bytes]) -> None:
-    filing.accept(filing.Delivery(campaign, operator, campaign.starts_on, "supine"), files.items())
-    work_off()
-    work_off()  # Filing has queued the analyses.
+    intake.accept(intake.BulkUpload(campaign, operator, campaign.starts_on, "supine"), files.items())
+    run_queued_jobs()
+    run_queued_jobs()  # Filing has queued the analyses.

@@ -19,12 +19,12 @@ from screening.conclusions.keys import issue_key, unlock
 from screening.conclusions.models import Authority
 from screening.config.data_folder import DEMO_AUTHORITY_FILE
 from screening.demo import campaigns, dynamics, histories, shifts
-from screening.demo.people import PEOPLE, Person, Visit
+from screening.demo.people import PEOPLE, SimulatedPerson, Visit
 from screening.demo.visits import upload
 from screening.examinations.models import Examination, Posture
-from screening.jobs.sweep import work_off
-from screening.review.batches import BACKLOG_AFTER, awaiting, is_backlog
-from screening.review.models import FollowUp, Outcome
+from screening.jobs.sweep import run_queued_jobs
+from screening.review.batches import BACKLOG_AFTER, is_backlog, physician_queue
+from screening.review.models import FollowUp, FollowUpOutcome
 
 ACCESS_FILE = "access.json"
 NAMES = {
@@ -72,7 +72,7 @@ def _fill(access: DemoAccess) -> None:
             to_sign += [examination.id] * visit.signed
     for part in (campaigns, histories, shifts, dynamics):
         part.fill(staff)
-    work_off()
+    run_queued_jobs()
     _sign(staff[Role.PHYSICIAN], access.passphrase, to_sign)
 
 
@@ -80,11 +80,13 @@ def _sign(physician: Staff, passphrase: str, chosen: list[UUID]) -> None:
     """Each conclusion delays the start, so of the old examinations only those that would head the queue are signed."""
     key, long_ago = issue_key(physician, passphrase), timezone.now() - BACKLOG_AFTER
     identity = unlock(key, passphrase)
-    for examination in awaiting(physician).filter(Q(id__in=chosen) | (Q(recorded_at__lt=long_ago) & ~is_backlog())):
+    for examination in physician_queue(physician).filter(
+        Q(id__in=chosen) | (Q(recorded_at__lt=long_ago) & ~is_backlog())
+    ):
         conclusion = issuing.prepare(examination, physician, TEXTS[examination.patient.language])
-        work_off()
+        run_queued_jobs()
         issuing.sign(conclusion, key, identity)
-    FollowUp.objects.filter(examination__recorded_at__lt=long_ago).update(outcome=Outcome.REPEATED)
+    FollowUp.objects.filter(examination__recorded_at__lt=long_ago).update(outcome=FollowUpOutcome.REPEATED)
 
 
 def _account(organization: Organization, employer: Employer, role: Role, password: str) -> Staff:
@@ -95,7 +97,7 @@ def _account(organization: Organization, employer: Employer, role: Role, passwor
     return staff
 
 
-def _patient(person: Person, department: Department, number: int) -> Patient:
+def _patient(person: SimulatedPerson, department: Department, number: int) -> Patient:
     return Patient.objects.create(
         organization=department.employer.organization,
         last_name=person.last_name,

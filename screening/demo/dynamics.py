@@ -13,7 +13,7 @@ from patients.models import Patient, Staff
 from patients.roles import Role
 from screening.examinations.models import Examination, Posture
 from screening.examinations.uploads import ReadFile
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 
 _EPISODES_S = ((1500, 1900), (5200, 5450), (9000, 10100), (15400, 15700), (19000, 19600), (25000, 25300))
 _SHIFT_S, _RESTING_S = 8 * 3600, 605
@@ -34,7 +34,7 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
     ]
     for days_ago, (record, trial) in enumerate(visits, 1):
         _examine(patient, record, trial, operator, days_ago)
-    work_off()
+    run_queued_jobs()
 
 
 def _examine(patient: Patient, record: Record, trial: Trial | None, operator: Staff, days_ago: int) -> None:

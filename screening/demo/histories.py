@@ -9,7 +9,7 @@ from patients.models import Staff
 from patients.roles import Role
 from screening.demo.visits import examine, register
 from screening.examinations.models import Posture
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 
 SLOW_DECLINE = ((60, 3400), (62, 2900), (64, 2300), (65, 2100), (68, 1500), (67, 1350), (74, 620), (85, 170))
 HARD_YEAR = ((63, 2900), (67, 2300), (86, 210), (97, 70), (79, 520), (68, 1900), (66, 2200))
@@ -30,4 +30,4 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
             examine(patient, operator, moment, hr, power, posture=posture)
     again = register(operator, "Ипсилонова Анна", 39, "F")
     examine(again, operator, morning - timedelta(days=190), 71, 1050, posture=Posture.SUPINE)
-    work_off()
+    run_queued_jobs()

@@ -21,7 +21,7 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Person:
+class SimulatedPerson:
     last_name: str
     first_name: str
     middle_name: str
@@ -42,22 +42,24 @@ EXHAUSTED = rest(99, 12, 12, 4)
 _DAY = partial(simulate_day, hr=72, vlf=900, lf=700, hf=300, premature_beats=40, recorded_at=datetime(2026, 1, 1, 9))  # noqa: DTZ001
 
 PEOPLE = (
-    Person(
+    SimulatedPerson(
         *("Альфин", "Андрей", "Сергеевич", 36, "M"),
         (Visit(370, rest(64, 600, 700, 640)), Visit(2, CALM, signed=True, details=BODY)),
     ),
-    Person("Бетина", "Мария", "Олеговна", 29, "F", (Visit(0, rest(68, 600, 720, 900, premature_beats=2)),)),
-    Person(
+    SimulatedPerson("Бетина", "Мария", "Олеговна", 29, "F", (Visit(0, rest(68, 600, 720, 900, premature_beats=2)),)),
+    SimulatedPerson(
         *("Гаммов", "Пётр", "Ильич", 44, "M"),
         (Visit(200, rest(72, 330, 380, 220), signed=True), Visit(1, STRAINED, signed=True, details=BODY)),
     ),
-    Person("Дельтина", "Ольга", "Ивановна", 41, "F", (Visit(0, rest(88, 50, 50, 30)),)),
-    Person("Зетов", "Николай", "Фёдорович", 47, "M", (Visit(1, EXHAUSTED, signed=True),)),
-    Person("Йотова", "Елена", "Павловна", 38, "F", (Visit(0, rest(102, 14, 14, 5)),)),
-    Person("Каппин", "Виктор", "Андреевич", 67, "M", (Visit(0, partial(simulate_fibrillation, hr=92)),)),
-    Person("Лямбдина", "Нина", "Петровна", 58, "F", (Visit(0, rest(71, 250, 220, 150, premature_beats=24)),)),
-    Person("Омегин", "Денис", "Юрьевич", 33, "M", (Visit(3, _DAY, details={"posture": ""}),)),
-    Person("Сигмин", "Артём", "Денисович", 16, "M", (Visit(0, rest(72, 700, 900, 1100)),)),
-    Person("Bravo", "Alice", "", 34, "F", (Visit(1, CALM, signed=True),), "en"),
-    Person("Foxtrot", "Henry", "", 52, "M", (Visit(0, rest(67, 380, 330, 170, premature_beats=3), as_ecg=True),), "en"),
+    SimulatedPerson("Дельтина", "Ольга", "Ивановна", 41, "F", (Visit(0, rest(88, 50, 50, 30)),)),
+    SimulatedPerson("Зетов", "Николай", "Фёдорович", 47, "M", (Visit(1, EXHAUSTED, signed=True),)),
+    SimulatedPerson("Йотова", "Елена", "Павловна", 38, "F", (Visit(0, rest(102, 14, 14, 5)),)),
+    SimulatedPerson("Каппин", "Виктор", "Андреевич", 67, "M", (Visit(0, partial(simulate_fibrillation, hr=92)),)),
+    SimulatedPerson("Лямбдина", "Нина", "Петровна", 58, "F", (Visit(0, rest(71, 250, 220, 150, premature_beats=24)),)),
+    SimulatedPerson("Омегин", "Денис", "Юрьевич", 33, "M", (Visit(3, _DAY, details={"posture": ""}),)),
+    SimulatedPerson("Сигмин", "Артём", "Денисович", 16, "M", (Visit(0, rest(72, 700, 900, 1100)),)),
+    SimulatedPerson("Bravo", "Alice", "", 34, "F", (Visit(1, CALM, signed=True),), "en"),
+    SimulatedPerson(
+        "Foxtrot", "Henry", "", 52, "M", (Visit(0, rest(67, 380, 330, 170, premature_beats=3), as_ecg=True),), "en"
+    ),
 )

@@ -10,15 +10,15 @@ from patients.models import Patient, Staff
 from patients.roles import Role
 from screening.demo.visits import examine, register
 from screening.examinations.models import Examination, Posture, Purpose
-from screening.jobs.sweep import work_off
-from screening.occupational.deciding import decide
-from screening.occupational.judging import ShiftCheck
-from screening.occupational.models import Decision, Outcome
+from screening.jobs.sweep import run_queued_jobs
+from screening.occupational.decisions import decide
+from screening.occupational.models import Decision, DecisionOutcome
+from screening.occupational.shift_check import ShiftCheck
 
 EARLIER_DAYS = 6
 CREW = (
-    ("Кси Олег Маратович", 41, "M", (66, 1300), Outcome.ADMITTED, ""),
-    ("Роева Дарья Игоревна", 35, "F", (93, 170), Outcome.NOT_ADMITTED, "Головная боль, не спала ночью"),
+    ("Кси Олег Маратович", 41, "M", (66, 1300), DecisionOutcome.ADMITTED, ""),
+    ("Роева Дарья Игоревна", 35, "F", (93, 170), DecisionOutcome.NOT_ADMITTED, "Головная боль, не спала ночью"),
     ("Тауров Игорь Львович", 52, "M", (86, 330), None, ""),
 )
 """Who, this morning's heart rate and total power, the decision and the complaints."""
@@ -33,10 +33,10 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
         morning = midnight + timedelta(hours=7, minutes=30 + 4 * number)
         for days_ago in range(EARLIER_DAYS, 0, -1):
             usual = random.normal(USUAL_HR, 2.5), USUAL_POWER * random.lognormal(0, 0.2)
-            _check(patient, operator, morning - timedelta(days_ago), usual, Outcome.ADMITTED)
-        _check(patient, operator, morning - timedelta(hours=15), (75, 900), Outcome.CLEAR)
+            _check(patient, operator, morning - timedelta(days_ago), usual, DecisionOutcome.ADMITTED)
+        _check(patient, operator, morning - timedelta(hours=15), (75, 900), DecisionOutcome.CLEAR)
         _check(patient, operator, min(morning, timezone.now()), today, outcome, complaints)
-    work_off()
+    run_queued_jobs()
 
 
 def _check(
@@ -44,19 +44,19 @@ def _check(
     operator: Staff,
     moment: datetime,
     rhythm: tuple[float, float],
-    outcome: Outcome | None,
+    outcome: DecisionOutcome | None,
     complaints: str = "",
 ) -> None:
     systolic, diastolic = (148, 94) if complaints else (114 + moment.day % 5 * 3, 72 + moment.day % 4 * 2)
     examination = examine(
         *(patient, operator, moment, *rhythm, 60),
-        purpose=Purpose.POST_SHIFT if outcome == Outcome.CLEAR else Purpose.PRE_SHIFT,
+        purpose=Purpose.POST_SHIFT if outcome == DecisionOutcome.CLEAR else Purpose.PRE_SHIFT,
         posture=Posture.SEATED,
         complaints=complaints,
         systolic_mmhg=systolic if outcome else None,
         diastolic_mmhg=diastolic if outcome else None,
     )
-    work_off()
+    run_queued_jobs()
     if outcome:
         decision = decide(ShiftCheck(Examination.objects.get(id=examination.id)), operator, outcome)
         Decision.objects.filter(id=decision.id).update(decided_at=moment + timedelta(minutes=2))

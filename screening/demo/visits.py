@@ -11,9 +11,9 @@ from analysis.simulation import control_file, simulate_rest
 from patients.models import Department, Patient, Staff
 from screening.examinations.models import Examination
 from screening.examinations.uploads import open_examination, receive
-from screening.history.consents import record_consent
-from screening.history.models import Matter
-from screening.jobs.sweep import work_off
+from screening.history.models import ConsentKind
+from screening.jobs.sweep import run_queued_jobs
+from screening.personal_data.consents import record_consent
 
 
 def register(operator: Staff, name: str, age: int, sex: str, number: str = "", shop: int = 0) -> Patient:
@@ -31,7 +31,7 @@ def register(operator: Staff, name: str, age: int, sex: str, number: str = "", s
     )
     if number:
         hired = timezone.localdate() - timedelta(days=8 * 365)
-        record_consent(patient, operator, matters=Matter.values, given=True, day=hired)
+        record_consent(patient, operator, matters=ConsentKind.values, given=True, day=hired)
     return patient
 
 
@@ -51,6 +51,6 @@ def upload(
     """The analysis is left queued."""
     recording = receive(patient, operator, files)
     if recording.is_pending:
-        work_off()
+        run_queued_jobs()
         recording.refresh_from_db()
     return open_examination(Examination(recorded_at=moment, time_is_known=True, **details), recording, operator)

@@ -8,7 +8,6 @@ from analysis.dynamics.functional import Protocol
 from patients.models import Organization
 from patients.ownership import Owned
 from patients.roles import CLINICAL, Role
-from screening.live.models import LiveRecording
 
 PROTOCOL = TypeAdapter(Protocol)
 
@@ -42,7 +41,7 @@ class ClinicProtocol(Owned):
 class Guide(models.Model):
     """The course of a functional test during a live recording. Whoever started it found no contraindication."""
 
-    recording = models.OneToOneField(LiveRecording, models.CASCADE, primary_key=True, related_name="guide")
+    recording = models.OneToOneField("live.LiveRecording", models.CASCADE, primary_key=True, related_name="guide")
     protocol_json = models.JSONField()
     given_s = models.JSONField(default=dict)
     """When the operator ended a stage, by its key, from the start of the recording. The timer ends the others."""
@@ -62,7 +61,7 @@ class Guide(models.Model):
 class PhaseWatch(models.Model):
     """The state of the causal synchronization. It can be worked out again from the chunks, and goes with them."""
 
-    recording = models.OneToOneField(LiveRecording, models.CASCADE, primary_key=True, related_name="phase_watch")
+    recording = models.OneToOneField("live.LiveRecording", models.CASCADE, primary_key=True, related_name="phase_watch")
     next_chunk = models.PositiveIntegerField(default=0)
     sample_count = models.PositiveIntegerField(default=0)
     state = models.JSONField(null=True)

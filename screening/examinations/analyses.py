@@ -1,22 +1,34 @@
 """Asking for an analysis of an examination, and doing it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 
-from patients.models import Patient, Staff
-from screening.examinations.facts import is_outdated as is_outdated
-from screening.examinations.facts import with_current_facts as with_current_facts
+from analysis.assessment import NORMS_VERSION
+from analysis.pipeline import ALGORITHM_VERSION
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from screening.examinations.facts import is_outdated, with_current_facts
 from screening.examinations.grounds import grounds_of, urgency_of
 from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy
-from screening.examinations.recipe import Recipe
-from screening.examinations.settling import settle
+from screening.examinations.standing_rules import update_standing
+from screening.jobs.models import PENDING
+from screening.recipe import Recipe
 from screening.report.report import Report
 
 
-class OvertakenError(Exception):
+class StaleAnalysisError(Exception):
     """Someone else has changed or annulled the examination since it was opened."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    edited_by: tuple[str, ...] = ()
+    overruled_by: str = ""
+    overruled_because: str = ""
 
 
 def next_recipe(examination: Examination, **changes: Any) -> Recipe:
@@ -39,11 +51,11 @@ def request_analysis(
     """Queue a new analysis. `seen` is the id of the one that the author saw; the changes are fields of `Recipe`."""
     last = examination.current
     if seen is not None and seen != str(examination.current_id):
-        raise OvertakenError
+        raise StaleAnalysisError
     # The UPDATE locks the row, so of two requests that saw the same analysis only one gets past it.
     row = Examination.objects.filter(id=examination.id)
     if not row.in_force().filter(current=last).update(current=last):
-        raise OvertakenError
+        raise StaleAnalysisError
     examination.current = Analysis.objects.create(
         examination=examination,
         number=last.number + 1 if last else 1,
@@ -55,7 +67,7 @@ def request_analysis(
     )
     row.update(current=examination.current)
     if last or examination.is_shift_check or examination.current.grounds:  # Else a new row's defaults are right.
-        settle(examination)
+        update_standing(examination)
     examination.current.send()
     return examination.current
 
@@ -81,11 +93,40 @@ def compute(analysis: Analysis) -> tuple[()]:
     return ()
 
 
-def follow_card(patient: Patient, staff: Staff | None, **_signal: object) -> None:
+def apply_card_change(patient: Patient, staff: Staff | None, **_signal: object) -> None:
     """Bring a person's examinations up to their changed card: analyse again where it bears on the result."""
     for id in patient.examinations.order_by("id").values_list("id", flat=True):
         examination = Examination.objects.select_for_update().get(id=id)
         if is_outdated(examination) and not examination.annulled_at:
             request_analysis(examination, Cause.DETAILS, staff)
         else:
-            settle(examination)
+            update_standing(examination)
+
+
+def needing_reanalysis() -> QuerySet[Examination]:
+    finished = Examination.objects.in_force().exclude(current__status__in=PENDING)
+    return finished.exclude(current__algorithm_version=ALGORITHM_VERSION, current__norms_version=NORMS_VERSION)
+
+
+@transaction.atomic
+def reanalyze(id: UUID) -> None:
+    """Queue an analysis under the current algorithm. A signature or decision stands unless it finds worse."""
+    examination = Examination.objects.select_for_update().get(id=id)
+    if not examination.annulled_at:
+        request_analysis(examination, Cause.UPGRADED, None)
+        audit(examination.organization, Action.CHANGED, examination)
+
+
+def provenance(analysis: Analysis) -> Provenance:
+    """The people whose corrections, or whose word on the rhythm, are still in force in this analysis."""
+    if not (analysis.recipe.corrections or analysis.recipe.sinus_confirmed):
+        return Provenance()
+    editors: list[str] = []
+    overruled_by = overruled_because = ""
+    chain = analysis.examination.analyses.filter(number__lte=analysis.number)
+    for step in chain.select_related("author").defer("result", "packed_marks"):
+        if step.cause == Cause.EDITED:
+            editors = [*editors, str(step.author)] if step.recipe.corrections else []
+        elif step.cause == Cause.OVERRULED and analysis.recipe.sinus_confirmed:
+            overruled_by, overruled_because = str(step.author), "" if step.was_for_another_person else step.reason
+    return Provenance(tuple(dict.fromkeys(editors)), overruled_by, overruled_because)

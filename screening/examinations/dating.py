@@ -35,7 +35,7 @@ _CELL_BORDER = re.compile(r'[;,\t|"]')
 
 
 @dataclass(frozen=True)
-class When:
+class RecordingTime:
     at: datetime
     time_is_known: bool
 
@@ -50,7 +50,7 @@ class When:
         return timezone.localdate(self.at)
 
     def is_possible_for(self, patient: Patient) -> bool:
-        return is_possible(self.at, patient) and (self.time_is_known or self.day <= timezone.localdate())
+        return is_plausible_time(self.at, patient) and (self.time_is_known or self.day <= timezone.localdate())
 
 
 class UnclearDateError(Exception):
@@ -67,29 +67,29 @@ class _Clue:
     is_sure: bool
 
 
-def time_in(record: Record) -> datetime | None:
+def recorded_at_of(record: Record) -> datetime | None:
     """When the file says it was recorded. A time with no zone is the clinic's."""
     stated = record.recorded_at
     return timezone.make_aware(stated) if stated and timezone.is_naive(stated) else stated
 
 
-def is_possible(moment: datetime, patient: Patient) -> bool:
+def is_plausible_time(moment: datetime, patient: Patient) -> bool:
     # Compared as moments, since a typed year 1 or 9999 cannot be moved to another zone.
     born = datetime.combine(patient.birth_date, time(), timezone.get_current_timezone())
     return born <= moment <= timezone.now() + CLOCK_SLACK
 
 
-def stated_when(recording: Recording, *, path: str = "", usual: date | None = None) -> When | None:
+def stated_time(recording: Recording, *, path: str = "", usual: date | None = None) -> RecordingTime | None:
     """Return the date in the file, its name or its folders' in `path`, or None if there is none.
 
     `usual` is the day that a file with no date would get. It settles a date that can be read as that day or another.
     Raises `UnclearDateError`.
     """
     patient, usual = recording.patient, usual or timezone.localdate(recording.uploaded_at)
-    if (moment := time_in(recording.record)) and not _is_misread_from_the_name(recording):
-        when = When(moment, True)
+    if (moment := recorded_at_of(recording.record)) and not _is_misread_from_the_name(recording):
+        when = RecordingTime(moment, True)
     elif clues := _clues(recording, path):
-        when = When.on(_agreed_day(clues, usual, patient), recording.uploaded_at)
+        when = RecordingTime.on(_agreed_day(clues, usual, patient), recording.uploaded_at)
     else:
         return None
     if not when.is_possible_for(patient):

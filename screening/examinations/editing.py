@@ -8,11 +8,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from analysis.beats import BeatEdit, BeatEditError, apply_beat_edits
 from analysis.record import Record
-from screening.examinations.recipe import Corrections, UserMark
-from screening.report.filters import say
+from screening.formatting import localized
+from screening.recipe import Corrections, UserMark
 
 CORRECTIONS = TypeAdapter(Corrections)
-MOST_EDITS = 5000
+MAX_EDITS = 5000
 
 
 class CorrectionsError(Exception):
@@ -28,12 +28,12 @@ def checked_corrections(text: str, original: Record) -> Corrections:
     numbers = (corrections.fragment_start_s, *(number for edit in edits for number in astuple(edit)))
     if not all(number is None or math.isfinite(number) for number in numbers):
         raise CorrectionsError(_("The edits did not arrive whole. Open the editor again."))
-    if len(edits) > MOST_EDITS:
+    if len(edits) > MAX_EDITS:
         raise CorrectionsError(_("There are too many single edits. Mark whole stretches instead."))
     try:
         apply_beat_edits(original, corrections.beats)
     except BeatEditError as error:
-        raise CorrectionsError(say(error.text)) from None
+        raise CorrectionsError(localized(error.text)) from None
     return corrections
 
 

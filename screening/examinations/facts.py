@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from analysis.inputs import Circumstances, Flag, Posture, Sex
 from patients.models.patient import CONDITIONS, Patient
 from screening.examinations.models import Examination
-from screening.examinations.recipe import Recipe
+from screening.recipe import Recipe
 
 _FLAGS: tuple[Flag, ...] = ("pacemaker", "transplant", "fibrillation")
 _TYPED = ("device", "complaints", "medication")

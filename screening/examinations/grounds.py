@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from analysis.assessment import wording
 from analysis.assessment.cautions import is_unusual_pressure
 from analysis.text import Text
-from screening.examinations.recipe import Recipe
-from screening.report.filters import say
+from screening.formatting import localized
+from screening.recipe import Recipe
 
 
 class Urgency(models.IntegerChoices):
@@ -67,7 +67,7 @@ def urgency_of(grounds: Iterable[str]) -> Urgency:
     return min((_KINDS[_kind(ground)][0] for ground in grounds), default=Urgency.OTHER)
 
 
-def as_grave(grounds: Iterable[str], others: Iterable[str]) -> set[str]:
+def grave_and_missing(grounds: Iterable[str], others: Iterable[str]) -> set[str]:
     """Return the grounds, yellow or worse, that the others lack and do not outrank."""
     others = set(others)
     mildest = min(urgency_of(others), Urgency.YELLOW)
@@ -82,17 +82,17 @@ def sentence(ground: str) -> str:
     """Return the ground in full: which alert or which rhythm it is."""
     kind, _colon, detail = ground.partition(":")
     if kind == "alert":
-        return f"{label(ground)}. {say(wording.ALERTS[detail])}"
+        return f"{label(ground)}. {localized(wording.ALERTS[detail])}"
     if kind == "rhythm":
-        return say(wording.OBSTACLES[detail][0] if detail in wording.OBSTACLES else wording.CAUTIONS[detail])
+        return localized(wording.OBSTACLES[detail][0] if detail in wording.OBSTACLES else wording.CAUTIONS[detail])
     return label(ground)
 
 
-def beside_rest(result: Mapping[str, Any], recipe: Recipe) -> list[str]:
+def findings_beyond_rest(result: Mapping[str, Any], recipe: Recipe) -> list[str]:
     """Return in words what a test or a long record shows, for an export that gives the verdict at rest."""
     kinds = ("symptom", "stopped", "unfinished", "test_abnormal", "long_severe", "long_moderate")
     sentences = [f"{label(ground)}." for ground in grounds_of(result, recipe) if ground in kinds]
-    return [*sentences, say(recipe.trial.aborted)] if recipe.trial and recipe.trial.aborted else sentences
+    return [*sentences, localized(recipe.trial.aborted)] if recipe.trial and recipe.trial.aborted else sentences
 
 
 def _kind(ground: str) -> str:

@@ -16,18 +16,16 @@ from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes,
 from analysis.record import Record
 from analysis.storage import pack, pack_waves
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
-from screening.examinations.dating import CLOCK_SLACK as CLOCK_SLACK
-from screening.examinations.dating import is_possible as is_possible
-from screening.examinations.dating import time_in as time_in
 from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
-from screening.jobs.models import Status
-from screening.jobs.running import JobError, run_job
+from screening.jobs.models import Status, queued_afresh
+from screening.jobs.queues import PACKED_SIGNATURES
+from screening.jobs.runner import JobError, run_job
 
 READ_AT_ONCE_BYTES = 1_000_000
 """A file up to this size is read within the request; a larger one goes to a worker."""
-PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
 
@@ -55,11 +53,9 @@ def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recor
 def read_again(recording: Recording, choices: Choices) -> Recording:
     """Read the file with the user's answers, unless it has become an examination's original meanwhile."""
     with transaction.atomic():
-        Recording.objects.select_for_update().filter(id=recording.id).exists()
+        lock_row(Recording, recording.id)
         unused = Recording.objects.filter(id=recording.id, examination=None)
-        if not unused.update(
-            choices=asdict(choices), status=Status.QUEUED, attempts=0, failure=None, touched_at=timezone.now()
-        ):
+        if not unused.update(choices=asdict(choices), **queued_afresh()):
             return recording
         recording.wave_blocks.all().delete()
     return _start_reading(recording, bytes(recording.original.content))
@@ -80,10 +76,10 @@ def is_read_at_once(content: bytes) -> bool:
 def read(recording: Recording) -> Iterator[WaveBlock]:
     content = OriginalFile.objects.values_list("content", flat=True).get(recording=recording)
     recording.question = None
-    return keep_record(recording, record_in(bytes(content), recording.file_name, Choices(**recording.choices)))
+    return pack_into(recording, read_record(bytes(content), recording.file_name, Choices(**recording.choices)))
 
 
-def record_in(content: bytes, file_name: str, choices: Choices) -> Record:
+def read_record(content: bytes, file_name: str, choices: Choices) -> Record:
     try:
         record = read_bytes(content, file_name, choices)
         require_length(record)
@@ -93,7 +89,7 @@ def record_in(content: bytes, file_name: str, choices: Choices) -> Record:
     return record
 
 
-def keep_record(recording: Recording, record: Record) -> Iterator[WaveBlock]:
+def pack_into(recording: Recording, record: Record) -> Iterator[WaveBlock]:
     """Put the record into the recording's fields, and give the rows of its waves. Nothing is saved."""
     recording.packed = pack(record)
     recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
@@ -113,7 +109,7 @@ class ReadFile:
         """The fields are those of `Recording`."""
         recording = Recording(status=Status.DONE, **fields)
         recording.original = OriginalFile(content=content)
-        return cls(recording, content, list(keep_record(recording, record)))
+        return cls(recording, content, list(pack_into(recording, record)))
 
     def save(self) -> None:
         """Store the recording, its original and its waves. Call it in a transaction."""
@@ -171,7 +167,7 @@ def require_new(recording: Recording) -> None:
 @transaction.atomic
 def open_examination(examination: Examination, recording: Recording, staff: Staff, **changes: Any) -> Examination:
     """Save a new examination of the recording and queue its analysis. Asked twice, it gives the first one again."""
-    Recording.objects.select_for_update().filter(id=recording.id).exists()
+    lock_row(Recording, recording.id)
     if existing := Examination.objects.filter(recording=recording).first():
         return existing
     examination.recording = recording
@@ -185,6 +181,6 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
     return examination
 
 
-def discard_unused() -> None:
+def delete_unused_recordings() -> None:
     """Drop uploads that never became an examination."""
     Recording.objects.filter(examination=None, uploaded_at__lt=timezone.now() - UNUSED_KEPT_FOR).only("id").delete()

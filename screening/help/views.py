@@ -11,7 +11,7 @@ from analysis.indices import CATALOGUE, FAMILIES
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
 from screening.config.rendering import PACKAGE
-from screening.report.tables import Row
+from screening.report.tables import IndexRow
 
 # A wheel carries the guides inside the package; a checkout has them in the manual.
 GUIDES = PACKAGE / "guides" if (PACKAGE / "guides").is_dir() else PACKAGE.parent / "docs" / "guides"
@@ -33,7 +33,9 @@ def index(request: HttpRequest, key: str) -> HttpResponse:
     if key not in CATALOGUE:
         raise Http404
     entry = CATALOGUE[key]
-    return render(request, "help/index.html", {"index": entry, "range": Row(entry, None, None, "").guideline_range})
+    return render(
+        request, "help/index.html", {"index": entry, "range": IndexRow(entry, None, None, "").guideline_range}
+    )
 
 
 @require_role(*Role)

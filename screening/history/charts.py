@@ -13,18 +13,18 @@ from analysis.assessment.wording import LADDER
 from screening.charts import svg
 from screening.charts.plot import Axis, Plot, plain_number
 from screening.charts.svg import Size
-from screening.report.filters import index_title
+from screening.formatting import index_title
 
 LOGARITHMIC = {"si", "tp", "lf_hf", "ic"}
-MOST_TICKS = 6
+MAX_TICKS = 6
 
 
 @dataclass(frozen=True)
-class Calendar(Axis):
+class CalendarAxis(Axis):
     """An axis of days, as `day_number` counts them, with ticks at whole years, months or days."""
 
     @classmethod
-    def holding(cls, days: Sequence[float]) -> "Calendar":
+    def holding(cls, days: Sequence[float]) -> "CalendarAxis":
         margin = max(0.04 * (max(days) - min(days)), 1.5)
         low, high = min(days) - margin, max(days) + margin
         form = "%Y" if high - low > 3 * 365 else "%m.%Y" if high - low > 90 else "%d.%m"
@@ -42,11 +42,11 @@ class Calendar(Axis):
 
 
 @dataclass(frozen=True)
-class Ratios(Axis):
+class LogarithmicAxis(Axis):
     """An axis for values that are given as their decimal logarithms, with ticks at round values."""
 
     @classmethod
-    def holding(cls, title: str, logarithms: Floats) -> "Ratios":
+    def holding(cls, title: str, logarithms: Floats) -> "LogarithmicAxis":
         low, high = float(np.nanmin(logarithms)), float(np.nanmax(logarithms))
         margin = max(0.06 * (high - low), (0.8 - (high - low)) / 2)
         return cls(title, low - margin, high + margin, lambda power: plain_number(float(f"{10**power:.1g}")))
@@ -59,7 +59,7 @@ class Ratios(Axis):
 
 
 @dataclass(frozen=True)
-class Course:
+class IndexSeries:
     """One index over time. A missing value is NaN."""
 
     days: Floats
@@ -81,16 +81,16 @@ def day_number(moment: datetime) -> float:
     return local.toordinal() + (local.hour + local.minute / 60) / 24
 
 
-def pars_chart(course: Course, size: Size) -> str:
+def pars_chart(course: IndexSeries, size: Size) -> str:
     y = Axis(_("PARS"), 0.5, 10.5, step=1)
-    plot = Plot(_("PARS over time"), size, Calendar.holding(course.days.tolist()), y)
+    plot = Plot(_("PARS over time"), size, CalendarAxis.holding(course.days.tolist()), y)
     for zone, tint in svg.ZONE_TINTS.items():
         scores = [step.score for step in LADDER.values() if step.zone == zone]
         plot.box((plot.x.low, plot.x.high), (min(scores) - 0.5, max(scores) + 0.5), tint)
     return _drawn(plot, course, course.values)
 
 
-def index_chart(key: str, course: Course, band: Band | None, size: Size) -> str:
+def index_chart(key: str, course: IndexSeries, band: Band | None, size: Size) -> str:
     """The index on a shaded band, whose middle is dashed. Nothing when it has no value."""
 
     def scaled(values: Floats) -> Floats:
@@ -100,15 +100,15 @@ def index_chart(key: str, course: Course, band: Band | None, size: Size) -> str:
     if np.isnan(values).all():
         return ""
     shown = np.concatenate([values, scaled(band.low), scaled(band.high)]) if band else values
-    y = Ratios.holding(title, shown) if key in LOGARITHMIC else Axis.around(title, shown, least_span=10)
-    plot = Plot(title, size, Calendar.holding(course.days.tolist()), y)
+    y = LogarithmicAxis.holding(title, shown) if key in LOGARITHMIC else Axis.around(title, shown, least_span=10)
+    plot = Plot(title, size, CalendarAxis.holding(course.days.tolist()), y)
     if band:
         plot.area(band.days, np.nan_to_num(scaled(band.low), nan=y.low), scaled(band.high), svg.ACCENT_PALE)
         plot.line(band.days, scaled(band.middle), svg.ACCENT_MID, 1, "4 3")
     return _drawn(plot, course, values)
 
 
-def _drawn(plot: Plot, course: Course, values: Floats) -> str:
+def _drawn(plot: Plot, course: IndexSeries, values: Floats) -> str:
     days, joined = course.days, course.joined
     plot.line(days[joined], values[joined])
     plot.dots(days[joined], values[joined], diameter=6 if len(days) < 40 else 3.5)
@@ -118,4 +118,4 @@ def _drawn(plot: Plot, course: Course, values: Floats) -> str:
 
 
 def _thinned(days: Sequence[int], most: int) -> list[float]:
-    return [float(day) for day in days[:: max(-(-len(days) // min(most, MOST_TICKS)), 1)]]
+    return [float(day) for day in days[:: max(-(-len(days) // min(most, MAX_TICKS)), 1)]]

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 from analysis.baseline import mismatches, variation_for
 from analysis.baseline.sitting import MISMATCHES
 from analysis.indices import RESTING
-from screening.examinations.analyses import is_outdated, report_of
+from screening.examinations.analyses import report_of
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import Examination
+from screening.formatting import figure, localized, scale_name
 from screening.history.summaries import Summary, summary_of
-from screening.report.filters import figure, say, scale_name
 from screening.report.report import Report
-from screening.report.tables import span
+from screening.report.tables import format_range
 
 HOURS_APART = 4
 """Records made further apart in the day earn a caution (ours)."""
@@ -44,14 +45,19 @@ def changes(before: Summary, after: Summary, *, main: bool = True) -> list[Chang
         if usual and key.startswith("pars"):
             usual = max(usual[0], 1), min(usual[1], 10)
         difference = f"{'+' if step and step > 0 else ''}{figure(step, precision)}"
-        figures = figure(then, precision), figure(now, precision), difference, span(*usual, precision) if usual else ""
+        figures = (
+            figure(then, precision),
+            figure(now, precision),
+            difference,
+            format_range(*usual, precision) if usual else "",
+        )
         return Change(label, name, unit, *figures, variation.direction(key, then, now))
 
     scale = after.scale or before.scale
     pars = [change(f"pars_{scale}", _("PARS"), scale_name(scale), "", 0)] if main and scale else []
     indices = (index for index in RESTING if index.main == main)
     known = (index for index in indices if any(side.indices.get(index.key) is not None for side in (before, after)))
-    return pars + [change(i.key, say(i.label), say(i.name), say(i.unit), i.precision) for i in known]
+    return pars + [change(i.key, localized(i.label), localized(i.name), localized(i.unit), i.precision) for i in known]
 
 
 class Comparison:
@@ -70,7 +76,7 @@ class Comparison:
 
     @property
     def mismatches(self) -> list[str]:
-        return [say(MISMATCHES[code]) for code in mismatches(self.before, self.after)]
+        return [localized(MISMATCHES[code]) for code in mismatches(self.before, self.after)]
 
     @property
     def cautions(self) -> list[str]:

@@ -13,7 +13,7 @@ from patients.roles import CLINICAL, Role
 LONGEST_RETENTION_YEARS = 100
 
 
-class Matter(models.TextChoices):
+class ConsentKind(models.TextChoices):
     """What a person consents to."""
 
     EXAMINATION = "examination", _("The examination")
@@ -28,7 +28,7 @@ class Consent(Owned):
     seen_by = (*CLINICAL, Role.ADMINISTRATOR)
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="consents")
-    matter = models.CharField(max_length=20, choices=Matter)
+    matter = models.CharField(max_length=20, choices=ConsentKind)
     given = models.BooleanField()
     day = models.DateField()
     document = models.CharField(max_length=200, blank=True)

@@ -20,7 +20,7 @@ from screening.history import charts
 from screening.history.comparison import Change, changes
 from screening.history.summaries import Summary, summaries
 
-MOST_CHARTED = 100
+MAX_CHARTED = 100
 LEADING_KEYS = ("hr", "sdnn", "rmssd", "si", "tp", "lf_hf")
 MAIN_KEYS = tuple(index.key for index in RESTING if index.main)
 SMALL = Size(340, 200)
@@ -33,9 +33,9 @@ class Timeline:
         assessed = examinations.filter(
             patient=patient, annulled_at=None, purpose=Purpose.SCREENING, current__score__isnull=False
         )
-        found = summaries(assessed[:MOST_CHARTED])
+        found = summaries(assessed[:MAX_CHARTED])
         self.patient = patient
-        self.is_cut = len(found) == MOST_CHARTED
+        self.is_cut = len(found) == MAX_CHARTED
         # A control record that was tried on a real person's card is no part of their history.
         self.points = ([point for point in found if not point.simulated] or found)[::-1]
         self.alike = [point for point in self.points if not mismatches(point, self.latest)]
@@ -78,7 +78,7 @@ class Timeline:
     @cached_property
     def norms(self) -> Mapping[float, Mapping[str, Norm]]:
         """By day number: at both ends of the axis and at each examination, for the age on that day. Adults only."""
-        axis = charts.Calendar.holding(self._days)
+        axis = charts.CalendarAxis.holding(self._days)
         ages = {day: self.patient.age_on(date.fromordinal(int(day))) for day in (axis.low, *self._days, axis.high)}
         wanted, sex = dict.fromkeys(MAIN_KEYS, 0.0), cast(Sex, self.patient.sex)
         by_age = {age: shipped_norms().norms(wanted, age, sex) for age in set(ages.values()) if age >= ADULT_AGE}
@@ -88,10 +88,10 @@ class Timeline:
     def _days(self) -> list[float]:
         return [charts.day_number(point.recorded_at) for point in self.points]
 
-    def _course(self, key: str) -> charts.Course:
+    def _course(self, key: str) -> charts.IndexSeries:
         alike = {point.id for point in self.alike}
         values = np.array([point.indices.get(key) for point in self.points], dtype=float)
-        return charts.Course(np.array(self._days), values, np.array([point.id in alike for point in self.points]))
+        return charts.IndexSeries(np.array(self._days), values, np.array([point.id in alike for point in self.points]))
 
     def _index_chart(self, key: str) -> str:
         rows = [(day, norm.p10, norm.p50, norm.p90) for day, norms in self.norms.items() if (norm := norms.get(key))]

@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from analysis.text import Text
 from patients.ownership import Owned
-from screening.jobs.names import Queue
-from screening.jobs.queues import here, publish
+from screening.jobs.queue_names import Queue
+from screening.jobs.queues import effective_queue, publish
 
 
 class Status(models.TextChoices):
@@ -24,6 +24,11 @@ IS_PENDING = models.Func(
     "status", template="%(expressions)s IN ('queued', 'running')", output_field=models.BooleanField()
 )
 """SQLite uses the index of pending jobs only for a query that spells out its condition, without parameters."""
+
+
+def queued_afresh() -> dict[str, object]:
+    """Return the fields that put a job back into the queue as if it were new. Call `send` after saving them."""
+    return {"status": Status.QUEUED, "attempts": 0, "failure": None, "touched_at": timezone.now()}
 
 
 class Job(Owned):
@@ -62,9 +67,9 @@ class Job(Owned):
 
     def send(self) -> None:
         """Tell the workers, once the row is committed."""
-        transaction.on_commit(partial(publish, self.task_name, str(self.id), here(self.queue)))
+        transaction.on_commit(partial(publish, self.task_name, str(self.id), effective_queue(self.queue)))
 
     def retry(self) -> None:
         failed = type(self)._default_manager.filter(id=self.id, status=Status.FAILED)
-        if failed.update(status=Status.QUEUED, attempts=0, failure=None, touched_at=timezone.now()):
+        if failed.update(**queued_afresh()):
             self.send()

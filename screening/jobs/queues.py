@@ -12,7 +12,7 @@ from django.db.models.functions import Length, Substr
 from kombu.exceptions import OperationalError
 
 from screening.config.celery import app
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ QUICK_PACKED_FILE_BYTES = 1_000_000
 PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 
 _in_bulk = ContextVar("in_bulk", default=False)
-relay: ContextVar[Callable[[str, str, Queue], None] | None] = ContextVar("relay", default=None)
+publish_through_parent: ContextVar[Callable[[str, str, Queue], None] | None] = ContextVar("relay", default=None)
 """How a child of the embedded worker reaches the broker, which is in its parent's memory."""
 
 
@@ -36,7 +36,7 @@ def in_bulk() -> Iterator[None]:
         _in_bulk.reset(token)
 
 
-def here(queue: Queue) -> Queue:
+def effective_queue(queue: Queue) -> Queue:
     """Where a job that names `queue` goes when it is sent from the calling code."""
     return Queue.BULK if queue == Queue.QUICK and _in_bulk.get() else queue
 
@@ -46,7 +46,7 @@ def broker_name(queue: Queue) -> str:
 
 
 def publish(task_name: str, id: str, queue: Queue) -> bool:
-    if pass_on := relay.get():
+    if pass_on := publish_through_parent.get():
         pass_on(task_name, id, queue)
         return True
     try:

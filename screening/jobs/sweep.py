@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from screening.config.celery import app
 from screening.jobs.models import IS_PENDING, Job, Status
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 from screening.jobs.queues import messages_waiting, publish
-from screening.jobs.running import GIVEN_UP, HEARTBEAT_S, give_up
+from screening.jobs.runner import GIVEN_UP, HEARTBEAT_S, fail_jobs
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ UNCLAIMED_FOR = timedelta(minutes=2)
 UNCLAIMED_BY_IDLE_WORKERS_FOR = timedelta(seconds=15)
 RESENT_INTO_A_BACKLOG = 20
 """Of each kind, in one sweep. Sending a whole backlog again every two minutes would make it grow without end."""
-RESENT_AT_MOST = 5000
+MAX_RESENT = 5000
 
 
 def job_models() -> list[type[Job]]:
@@ -38,14 +38,12 @@ def sweep(*, everything: bool = False) -> None:
     now = timezone.now()
     # The embedded worker takes every message at once, so its broker is empty even in a backlog.
     idle = not settings.EMBEDDED_WORKER and not any(waiting.values())
-    patience, limit = (
-        (UNCLAIMED_BY_IDLE_WORKERS_FOR, RESENT_AT_MOST) if idle else (UNCLAIMED_FOR, RESENT_INTO_A_BACKLOG)
-    )
+    patience, limit = (UNCLAIMED_BY_IDLE_WORKERS_FOR, MAX_RESENT) if idle else (UNCLAIMED_FOR, RESENT_INTO_A_BACKLOG)
     silent = Q(status=Status.RUNNING, touched_at__lte=now if everything else now - SILENT_FOR)
     unclaimed = Q(status=Status.QUEUED, touched_at__lte=now if everything else now - patience)
     for model in job_models():
         jobs = model._default_manager.filter(IS_PENDING)
-        if count := give_up(jobs.filter(silent, attempts__gte=MAX_ATTEMPTS), GIVEN_UP.format(count=MAX_ATTEMPTS)):
+        if count := fail_jobs(jobs.filter(silent, attempts__gte=MAX_ATTEMPTS), GIVEN_UP.format(count=MAX_ATTEMPTS)):
             logger.error("Gave up %s jobs of kind %s after %s attempts", count, model, MAX_ATTEMPTS)
         _send_again(jobs.filter(silent), None)
         _send_again(jobs.filter(unclaimed), None if everything else limit)
@@ -65,7 +63,7 @@ def _send_again(lost: QuerySet[Job], limit: int | None) -> None:
         logger.info("Sent %s jobs of kind %s again", len(ids), lost.model)
 
 
-def work_off() -> None:
+def run_queued_jobs() -> None:
     """Do every queued job in this process, for a command that has no worker beside it."""
     app.loader.import_default_modules()
     for model in job_models():

@@ -2,28 +2,39 @@
 
 from dataclasses import asdict, replace
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Model, Q
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
+from analysis.beats import BeatEditError
 from analysis.devices.assembly import Assembled, assemble
 from analysis.devices.capture import Capture, Chunk
 from analysis.devices.monitor import Monitor
 from analysis.readers import ReadError, require_length
 from analysis.record import Record
 from analysis.text import Text
-from screening.dynamics.guiding import is_test_stopped
+from patients.audit import audit
+from patients.models import Action
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Cause, Examination
 from screening.examinations.uploads import ReadFile
-from screening.jobs.models import Status
-from screening.live.examining import examine
-from screening.live.losses import without_left_out
+from screening.jobs.models import queued_afresh
+from screening.live.guided_timetable import is_test_stopped, recipe_changes_for_test
 from screening.live.models import Closing, Ending, LiveRecording
+from screening.live.pulse_losses import without_left_out
+from screening.recipe import Corrections, Recipe
 
 ABANDONED_AFTER = timedelta(minutes=10)
 REOPENED_ABANDONED_AFTER = timedelta(seconds=30)
 """A station that has come back sends only what waited, and sends it at once."""
 CAPTURE_SUFFIX = ".capture.jsonl"
+
+SAME_START_S = 0.1
+"""Two records whose first beats lie so close share a time axis, and so a user's edits fit both."""
+
 
 _NO_DATA = Text(
     "No data came from the device. Check that it is switched on and connected, and record again.",
@@ -42,8 +53,7 @@ def stop(live: LiveRecording, ending: Ending) -> None:
 
 def request_closing(live: LiveRecording) -> None:
     """Call this in the transaction that ends the recording. One that was reopened ends, and is closed, again."""
-    afresh = {"status": Status.QUEUED, "attempts": 0, "failure": None, "touched_at": timezone.now()}
-    Closing.objects.update_or_create(recording=live, defaults=afresh)[0].send()
+    Closing.objects.update_or_create(recording=live, defaults=queued_afresh())[0].send()
 
 
 def close_abandoned() -> None:
@@ -113,3 +123,51 @@ def _lack_of_length(record: Record) -> Text | None:
     except ReadError as error:
         return error.text
     return None
+
+
+def examine(live: LiveRecording, file: ReadFile, assembled: Assembled) -> Examination:
+    """Save the file as the original of the recording's examination. Call it with the recording's row locked."""
+    changes = recipe_changes_for_test(live, assembled.zero_s, assembled.record.duration_s)
+    file.recording.patient = live.patient
+    if examination := locked_examination(live):
+        return _extend(examination, live, file, _unfit_edits(examination.analysis.recipe, live, assembled) | changes)
+    examination = Examination(
+        recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
+        time_is_known=True,
+        posture=live.posture,
+        purpose=live.purpose,
+        device=live.device.label.in_language(live.patient.organization.language),
+    )
+    return file.examine(examination, live.started_by, **changes)
+
+
+def locked_examination(live: LiveRecording) -> Examination | None:
+    return (
+        Examination.objects.select_for_update().filter(id=live.examination_id).first() if live.examination_id else None
+    )
+
+
+def _extend(examination: Examination, live: LiveRecording, file: ReadFile, changes: dict[str, Any]) -> Examination:
+    """The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded."""
+    if examination.annulled_at or file.recording.fingerprint == examination.recording.fingerprint:
+        return examination
+    file.save()
+    examination.recording = file.recording
+    examination.save(update_fields=["recording"])
+    with translation.override(examination.organization.language):
+        reason = _("The rest of the recording arrived from the station.")
+    # It has no author, so a finding that the fuller record lacks waits for a physician's review.
+    request_analysis(examination, Cause.REPEATED, None, reason=reason, **changes)
+    audit(live.started_by, Action.CHANGED, examination)
+    return examination
+
+
+def _unfit_edits(recipe: Recipe, live: LiveRecording, assembled: Assembled) -> dict[str, Any]:
+    """The changes that take out of a recipe what a user placed on the shorter record and does not fit this one."""
+    if abs(assembled.zero_s - live.zero_s) > SAME_START_S:
+        return {"corrections": Corrections(), "trial": None}
+    try:
+        recipe.prepare(assembled.record)
+    except BeatEditError:
+        return {"corrections": replace(recipe.corrections, beats=())}
+    return {}

@@ -1,23 +1,28 @@
 """The JSON that passes between a station and the server. docs/devices.md describes it."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
 
+from analysis.devices import PROTOCOLS
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import trend
+from analysis.devices.probing import LISTEN_S, PROBES, SILENCE_S
+from analysis.devices.protocol import SerialLink
 from analysis.devices.strap_track import Beat
+from screening.formatting import localized
 from screening.live.models import LiveRecording
 
-MOST_CHUNKS_AT_ONCE = 40
+MAX_CHUNKS_AT_ONCE = 40
 LARGEST_CHUNK_BYTES = 64 * 1024
 RECENT_CHUNKS = 40
 
 
 @dataclass(frozen=True)
-class Batch:
+class ChunkBatch:
     first: int
     chunks: list[Chunk]
     last: bool
@@ -45,15 +50,15 @@ def chunk_from(plain: object) -> Chunk:
     return chunk
 
 
-def batch_from(request: HttpRequest) -> Batch:
+def batch_from(request: HttpRequest) -> ChunkBatch:
     body = body_of(request)
     first, chunks = body.get("first"), body.get("chunks")
-    if type(first) is not int or first < 0 or not isinstance(chunks, list) or len(chunks) > MOST_CHUNKS_AT_ONCE:
-        raise ValueError(f"Give `first`, a number from 0, and up to {MOST_CHUNKS_AT_ONCE} `chunks`.")
-    return Batch(first, [chunk_from(chunk) for chunk in chunks], bool(body.get("last")))
+    if type(first) is not int or first < 0 or not isinstance(chunks, list) or len(chunks) > MAX_CHUNKS_AT_ONCE:
+        raise ValueError(f"Give `first`, a number from 0, and up to {MAX_CHUNKS_AT_ONCE} `chunks`.")
+    return ChunkBatch(first, [chunk_from(chunk) for chunk in chunks], bool(body.get("last")))
 
 
-def refuse(error: object, status: int = 400, **more: object) -> JsonResponse:
+def json_error(error: object, status: int = 400, **more: object) -> JsonResponse:
     return JsonResponse({"error": str(error), **more}, status=status)
 
 
@@ -65,7 +70,7 @@ def status_of(live: LiveRecording) -> dict[str, Any]:
 
 def position_of(live: LiveRecording) -> dict[str, Any]:
     """Where a station takes the recording up. Its clock must not start behind the chunks that are stored."""
-    elapsed_ms = 1000 * max(live.elapsed_s, live.heard_s())
+    elapsed_ms = 1000 * max(live.elapsed_s, live.received_until_s())
     return {"id": live.id, "protocol": live.protocol, "next": live.chunk_count, "elapsed_ms": round(elapsed_ms, 1)}
 
 
@@ -85,3 +90,36 @@ def history_of(live: LiveRecording) -> dict[str, Any]:
         "updates": updates_of(live, live.chunk_count - RECENT_CHUNKS),
         "marks": list(live.marks.values("key", "at_s", "comment")),
     }
+
+
+def device_catalogue() -> dict[str, Any]:
+    return {
+        "listen_s": LISTEN_S,
+        "silence_s": SILENCE_S,
+        "protocols": {
+            name: {
+                "label": localized(protocol.label),
+                "has_wave": protocol.rate is not None,
+                "start": _numbers(protocol.commands.start),
+                "keep_alive": _numbers(protocol.commands.keep_alive),
+                "keep_alive_s": protocol.commands.keep_alive_s,
+                "stop": _numbers(protocol.commands.stop),
+            }
+            for name, protocol in PROTOCOLS.items()
+        },
+        "probes": [
+            {
+                "number": number,
+                "source": "serial" if isinstance(probe.link, SerialLink) else "bluetooth",
+                "link": asdict(probe.link),
+                "send": _numbers(probe.send),
+                "expected": probe.expected,
+                "patience_s": probe.patience_s,
+            }
+            for number, probe in enumerate(PROBES)
+        ],
+    }
+
+
+def _numbers(commands: Iterable[bytes]) -> list[list[int]]:
+    return [list(command) for command in commands]

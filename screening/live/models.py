@@ -185,7 +185,7 @@ class LiveRecording(Owned):
     def unconfirmed(self) -> list[str]:
         return [str(condition.label) for condition in Condition if condition not in self.conditions]
 
-    def heard_s(self) -> float:
+    def received_until_s(self) -> float:
         """How far the data that have reached the server go."""
         last = self.chunks.values_list("content", flat=True).last()
         return float(last["reads"][-1][0]) / 1000 if last else 0.0

@@ -13,8 +13,8 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from patients.models import Staff
+from screening.live.chunk_queries import recording_of_active_staff
 from screening.live.models import LiveRecording
-from screening.live.queries import recording_of_active_staff
 from screening.security.models import Policy
 from screening.security.sessions import seconds_left
 
@@ -53,7 +53,7 @@ def revoke_with_access(instance: Staff, **_signal: object) -> None:
         revoke_tickets(instance)
 
 
-def admitted_to(id: UUID, authorization: str) -> LiveRecording | None:
+def recording_for_ticket(id: UUID, authorization: str) -> LiveRecording | None:
     """A ticket lapses when the account that started the recording is disabled or loses its clinical role."""
     live = recording_of_active_staff(id)
     if live is None or timezone.now() - live.started_at > VALID_FOR:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from screening.live.views import bridges, monitor, stream
+from screening.live.views import bridges, guided, monitor, stream
 
 urlpatterns = [
     path("patients/<uuid:id>/record/", monitor.prepare, name="live-prepare"),
@@ -19,4 +19,8 @@ urlpatterns = [
     path("live/<uuid:id>/marks/", stream.mark, name="live-marks"),
     path("live/<uuid:id>/confirm/", stream.confirm, name="live-confirm"),
     path("live/<uuid:id>/stop/", stream.stop_watched, name="live-stop"),
+    path("live/<uuid:id>/test/", guided.guide, name="guide"),
+    path("live/<uuid:id>/test/next/", guided.next_stage, name="guide-next"),
+    path("live/<uuid:id>/test/abort/", guided.abort, name="guide-abort"),
+    path("live/<uuid:id>/phases/", guided.phases, name="live-phases"),
 ]

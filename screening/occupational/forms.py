@@ -5,11 +5,11 @@ from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from patients.forms.revised import ComparedForm
+from patients.concurrency import ComparedForm
 from screening.examinations.models import Examination
-from screening.occupational.deciding import concerns, state_of
-from screening.occupational.judging import ShiftCheck
-from screening.occupational.models import OUTCOMES, PASSED, Decision, Outcome, Schedule
+from screening.occupational.decisions import concerns
+from screening.occupational.models import OUTCOMES, PASSED, Decision, DecisionOutcome, Schedule
+from screening.occupational.shift_check import ShiftCheck
 
 NO_COMPLAINTS = {"", "-", "–", "—", "no", "none", "no complaints", "нет", "жалоб нет", "нет жалоб", "не предъявляет"}
 
@@ -18,7 +18,7 @@ class DecisionForm(forms.ModelForm[Examination]):
     """Pressure, complaints and the decision in one step. The button that is pressed gives the outcome."""
 
     seen = forms.CharField(widget=forms.HiddenInput)
-    outcome = forms.TypedChoiceField(coerce=Outcome)
+    outcome = forms.TypedChoiceField(coerce=DecisionOutcome)
     note = forms.CharField(label=_("Note"), max_length=500, required=False)
 
     class Meta:
@@ -27,7 +27,7 @@ class DecisionForm(forms.ModelForm[Examination]):
         widgets = {"complaints": forms.Textarea({"rows": 1})}
 
     def __init__(self, posted: QueryDict | None, *, check: ShiftCheck, standing: Decision | None) -> None:
-        super().__init__(posted, instance=check.examination, initial={"seen": state_of(check.examination)})
+        super().__init__(posted, instance=check.examination, initial={"seen": check.examination.revision_token})
         self.check, self.standing = check, standing
         self.outcomes = OUTCOMES[check.examination.purpose]
         self.fields["outcome"].choices = [(outcome.value, outcome.label) for outcome in self.outcomes]  # type: ignore[attr-defined]
@@ -58,7 +58,7 @@ class DecisionForm(forms.ModelForm[Examination]):
             return _("Say why you pass the person despite: %(concerns)s.") % {"concerns": "; ".join(found)}
         if self.standing and self.standing.outcome != self.cleaned_data["outcome"]:
             return str(_("Say why the decision changes."))
-        is_unexplained = not (passes or found or self.cleaned_data["outcome"] == Outcome.REPEAT)
+        is_unexplained = not (passes or found or self.cleaned_data["outcome"] == DecisionOutcome.REPEAT)
         return (
             str(_("Give the reason: the record, the pressure and the complaints show none.")) if is_unexplained else ""
         )

@@ -11,12 +11,12 @@ from django.utils import timezone
 
 from patients.models import Department, Employer, Staff
 from screening.examinations.models import SHIFT_CHECKS, Examination
-from screening.occupational.deciding import is_pressure_unusual
+from screening.occupational.decisions import is_outside_shift_pressure
 from screening.occupational.models import Decision
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     examination: Examination
     decisions: Sequence[Decision]
     """Oldest first."""
@@ -49,7 +49,7 @@ class Entry:
 
     @property
     def is_pressure_unusual(self) -> bool:
-        return is_pressure_unusual(self.facts.systolic_mmhg, self.facts.diastolic_mmhg)
+        return is_outside_shift_pressure(self.facts.systolic_mmhg, self.facts.diastolic_mmhg)
 
 
 def checks_on(
@@ -61,10 +61,10 @@ def checks_on(
     is_visible = Exists(visible.filter(id=OuterRef("examination")))
     decided = Decision.objects.filter(is_visible, **span).order_by().values("examination")
     # Both halves have passed the gate. Asked for the organization again, SQLite reads all its examinations.
-    return at_place(Examination.objects.filter(id__in=dated.union(decided)), employer, department)
+    return at_workplace(Examination.objects.filter(id__in=dated.union(decided)), employer, department)
 
 
-def at_place(
+def at_workplace(
     checks: QuerySet[Examination], employer: Employer | None, department: Department | None
 ) -> QuerySet[Examination]:
     """A decided check belongs where the person worked at the last decision, an undecided one where they work now."""
@@ -100,12 +100,12 @@ def for_journal(checks: QuerySet[Examination]) -> QuerySet[Examination]:
     return checks.select_related("patient__department__employer", "current").defer(*results)
 
 
-def entries(examinations: Sequence[Examination]) -> list[Entry]:
+def entries(examinations: Sequence[Examination]) -> list[JournalEntry]:
     by_check: dict[UUID, list[Decision]] = {examination.id: [] for examination in examinations}
     decisions = Decision.objects.filter(examination__in=list(by_check))
     for decision in decisions.select_related("decided_by", "department__employer"):
         by_check[cast(UUID, decision.examination_id)].append(decision)
-    return [Entry(examination, by_check[examination.id]) for examination in examinations]
+    return [JournalEntry(examination, by_check[examination.id]) for examination in examinations]
 
 
 def standing_decisions(examinations: Sequence[Examination]) -> dict[UUID, Decision | None]:

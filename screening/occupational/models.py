@@ -13,7 +13,7 @@ USUAL_MONTHS = 12
 """Between periodic examinations, until an employer's own interval is set (ours)."""
 
 
-class Outcome(models.TextChoices):
+class DecisionOutcome(models.TextChoices):
     ADMITTED = "admitted", _("Admitted to work")
     NOT_ADMITTED = "not_admitted", _("Not admitted to work")
     CLEAR = "clear", _("No action needed")
@@ -21,11 +21,11 @@ class Outcome(models.TextChoices):
     REPEAT = "repeat", _("Repeat after rest")
 
 
-OUTCOMES: dict[str, tuple[Outcome, ...]] = {
-    Purpose.PRE_SHIFT: (Outcome.ADMITTED, Outcome.REPEAT, Outcome.NOT_ADMITTED),
-    Purpose.POST_SHIFT: (Outcome.CLEAR, Outcome.REPEAT, Outcome.REFERRED),
+OUTCOMES: dict[str, tuple[DecisionOutcome, ...]] = {
+    Purpose.PRE_SHIFT: (DecisionOutcome.ADMITTED, DecisionOutcome.REPEAT, DecisionOutcome.NOT_ADMITTED),
+    Purpose.POST_SHIFT: (DecisionOutcome.CLEAR, DecisionOutcome.REPEAT, DecisionOutcome.REFERRED),
 }
-PASSED = (Outcome.ADMITTED, Outcome.CLEAR)
+PASSED = (DecisionOutcome.ADMITTED, DecisionOutcome.CLEAR)
 
 
 class Finding(models.TextChoices):
@@ -49,7 +49,7 @@ class Decision(Owned):
     """Null once the record has proved to be another person's. The decision stays with the person it was about."""
     number = models.PositiveSmallIntegerField()
     analysis = models.ForeignKey(Analysis, models.CASCADE, null=True, related_name="+")
-    outcome = models.CharField(max_length=20, choices=Outcome)
+    outcome = models.CharField(max_length=20, choices=DecisionOutcome)
     note = models.TextField(blank=True)
     decided_by = models.ForeignKey(Staff, models.PROTECT)
     decided_at = models.DateTimeField(default=timezone.now)
@@ -88,7 +88,7 @@ class Decision(Owned):
 
     @property
     def is_referral(self) -> bool:
-        return self.outcome == Outcome.REFERRED
+        return self.outcome == DecisionOutcome.REFERRED
 
     @property
     def was_made_unanalysed(self) -> bool:

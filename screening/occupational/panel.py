@@ -2,13 +2,16 @@
 
 from typing import Any
 
+from django import template
 from django.http import QueryDict
 
 from analysis.assessment.wording import ALERTS
 from screening.examinations.models import Examination
 from screening.occupational.forms import DecisionForm
 from screening.occupational.journal import entries
-from screening.occupational.judging import ShiftCheck
+from screening.occupational.shift_check import ShiftCheck
+
+register = template.Library()
 
 
 def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str, Any]:
@@ -21,3 +24,8 @@ def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str
         "alerts": [ALERTS[code] for code in result["quality"]["alerts"]] if result else [],
         "form": DecisionForm(posted, check=check, standing=entry.decision),
     }
+
+
+@register.inclusion_tag("occupational/panel.html")
+def shift_panel(examination: Examination) -> dict[str, Any]:
+    return panel(examination)

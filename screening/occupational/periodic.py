@@ -10,11 +10,11 @@ from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Window
 from django.utils import timezone
 
 from patients.models import Patient
-from screening.campaigns.progress import WORTH_REPEATING
+from screening.examinations.grounds import WORTH_REPEATING
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import Status
 
-MOST_LISTED = 2000
+MAX_LISTED = 2000
 _BY_DEPARTMENT = ("department__folded_name", "search_text", "id")
 
 
@@ -49,7 +49,7 @@ def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patien
 
 def first_listed(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
     """The ids to list, and how many are due in all. One pass gives both: it reads an examination of every worker."""
-    rows = list(due.order_by(*_BY_DEPARTMENT).values_list("id", Window(Count("id")))[:MOST_LISTED])
+    rows = list(due.order_by(*_BY_DEPARTMENT).values_list("id", Window(Count("id")))[:MAX_LISTED])
     return [id for id, _total in rows], rows[0][1] if rows else 0
 
 

@@ -36,7 +36,7 @@ FAULTS = {
 }
 
 
-class Operations:
+class LogAndExplainFaults:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 

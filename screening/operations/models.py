@@ -1,6 +1,10 @@
+from datetime import timedelta
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+
+WORKER_GONE_AFTER = timedelta(minutes=1)
 
 
 class Backup(models.Model):

@@ -27,7 +27,7 @@ class SchemaError(Exception):
     """The message is for the administrator."""
 
 
-def unknown_to_this_release(loader: MigrationLoader, migrations: set[Migration]) -> set[Migration]:
+def unknown_migrations(loader: MigrationLoader, migrations: set[Migration]) -> set[Migration]:
     known = loader.disk_migrations
     return migrations - set(known) - {tuple(key) for migration in known.values() for key in migration.replaces}
 
@@ -35,7 +35,7 @@ def unknown_to_this_release(loader: MigrationLoader, migrations: set[Migration])
 def applied_migrations(loader: MigrationLoader) -> set[Migration]:
     """Those of an app that this release has dropped are of no concern; those of a later release are."""
     applied = {(app, name) for app, name in loader.applied_migrations if app in loader.migrated_apps}
-    if unknown := unknown_to_this_release(loader, applied):
+    if unknown := unknown_migrations(loader, applied):
         raise SchemaError(
             f"The database was upgraded by a later release of RitmScreen (it has {'.'.join(min(unknown))}). "
             "Install that release, or go back to a copy made before the upgrade."
@@ -53,17 +53,17 @@ def has_an_organization() -> bool:
         return bool(cursor.fetchall())
 
 
-def is_behind() -> bool:
+def has_unapplied_migrations() -> bool:
     loader = MigrationLoader(connection)
     return bool(set(loader.graph.nodes) - applied_migrations(loader))
 
 
 def upgrade() -> None:
     # Asked before the lock too, so that an ordinary start does not wait for a backup to end.
-    if not is_behind():
+    if not has_unapplied_migrations():
         return
-    with alone():
-        if not is_behind():
+    with upgrade_lock():
+        if not has_unapplied_migrations():
             return
         if connection.vendor == "sqlite" and has_an_organization():
             _migrate_with_a_way_back()
@@ -76,7 +76,7 @@ def migrate() -> None:
 
 
 @contextmanager
-def alone() -> Iterator[None]:
+def upgrade_lock() -> Iterator[None]:
     """A server and its workers may all start at once. Either lock ends with the process that holds it."""
     if connection.vendor == "sqlite":
         with closing(sqlite3.connect(settings.DATA_DIR / "upgrade.lock", timeout=DAY_S)) as lock:

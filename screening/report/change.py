@@ -5,19 +5,21 @@ from datetime import date
 
 from analysis.baseline import variation_for
 from analysis.cleaning.fragment import STANDARD_S
-from screening.report.filters import figure
-from screening.report.tables import Row
+from screening.formatting import figure
+from screening.report.tables import IndexRow
 
 
 @dataclass(frozen=True)
-class Earlier:
+class PreviousResult:
     day: date
     score: int | None
     """PARS on the scale that leads now, if that one was given."""
     indices: dict[str, float | None]
 
 
-def then_and_now(earlier: Earlier | None, rows: list[Row]) -> list[tuple[Row, str, int | None]]:
+def compare_with_previous(
+    earlier: PreviousResult | None, rows: list[IndexRow]
+) -> list[tuple[IndexRow, str, int | None]]:
     """Each of today's rows with its earlier figure, and +1 or -1 if it has moved beyond ordinary repeat variation."""
     if not earlier:
         return []

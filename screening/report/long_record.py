@@ -8,19 +8,19 @@ from typing import Any
 
 from analysis.indices import CATALOGUE
 from screening.charts import trends
-from screening.report.filters import figure, index_title
-from screening.report.layout import Layout
-from screening.report.tables import Row, Table, tables
+from screening.charts.svg import Layout
+from screening.formatting import figure, index_title
+from screening.report.tables import IndexRow, IndexTable, index_tables
 
 FIRST_TRENDS = ("hr", "sdnn", "rmssd", "si")
 OTHER_TRENDS = ("pnn50", "tp", "vlf", "lf", "hf", "lf_hf")
 
 
 @dataclass(frozen=True)
-class Standing:
+class TaskForceRow:
     """An index of the whole record, beside the Task Force's figures where it has them."""
 
-    row: Row
+    row: IndexRow
     norm: Mapping[str, float] | None
     cutoff: Mapping[str, Any] | None
 
@@ -40,15 +40,15 @@ class LongRecord:
         }
 
     @cached_property
-    def tables(self) -> list[Table]:
-        return tables(self.result, "long_term")
+    def tables(self) -> list[IndexTable]:
+        return index_tables(self.result, "long_term")
 
     @property
-    def standings(self) -> list[Standing]:
+    def standings(self) -> list[TaskForceRow]:
         task_force = self.section["task_force"] or {"norms": {}, "cutoffs": {}}
         main = (row for table in self.tables for row in table.rows if row.index.main)
         return [
-            Standing(row, *(task_force[part].get(row.index.result_key) for part in ("norms", "cutoffs")))
+            TaskForceRow(row, *(task_force[part].get(row.index.result_key) for part in ("norms", "cutoffs")))
             for row in main
         ]
 

@@ -15,12 +15,12 @@ from analysis.record import Record
 from analysis.serialization import translated
 from screening.charts import intervals, research, spectra
 from screening.charts.reserve import reserve_plane
-from screening.examinations.recipe import Recipe
-from screening.report.filters import say
-from screening.report.layout import SCREEN, Layout
+from screening.charts.svg import SCREEN, Layout
+from screening.formatting import localized
+from screening.recipe import Recipe
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
-from screening.report.tables import Block, Row, Table, columns, tables
+from screening.report.tables import Block, IndexRow, IndexTable, columns, index_tables
 from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict, verdict
 
 
@@ -49,16 +49,18 @@ class Report:
 
     @property
     def alerts(self) -> list[str]:
-        return [say(wording.ALERTS[code]) for code in self.result["quality"]["alerts"]]
+        return [localized(wording.ALERTS[code]) for code in self.result["quality"]["alerts"]]
 
     @property
     def cautions(self) -> list[str]:
         shows_spectrum = self.shows_fragment and self.result["indices"]["tp"] is not None
-        needless = () if shows_spectrum else (say(wording.CAUTIONS["non_stationary"]),)
+        needless = () if shows_spectrum else (localized(wording.CAUTIONS["non_stationary"]),)
         cautions = [caution for caution in self.result["cautions"] if caution not in needless]
         if self.shows_fragment:
             return cautions
-        reworded = {say(wording.CAUTIONS[f"{key}_elsewhere"]): say(text) for key, text in wording.ANYWHERE.items()}
+        reworded = {
+            localized(wording.CAUTIONS[f"{key}_elsewhere"]): localized(text) for key, text in wording.ANYWHERE.items()
+        }
         return [reworded.get(caution, caution) for caution in cautions]
 
     @property
@@ -86,23 +88,23 @@ class Report:
             "not_a_diagnosis": wording.NOT_A_DIAGNOSIS,
             "reserve_origin": wording.RESERVE_ORIGIN,
         }
-        return {key: say(text) for key, text in texts.items()}
+        return {key: localized(text) for key, text in texts.items()}
 
     @property
     def state_chances(self) -> list[tuple[str, float]]:
         chances = self.result["reserve"]["probabilities"]
-        return [(say(name), 100 * chances[state]) for state, name in wording.STATES.items()]
+        return [(localized(name), 100 * chances[state]) for state, name in wording.STATES.items()]
 
     @cached_property
-    def tables(self) -> list[Table]:
-        return tables(self.result, "resting")
+    def tables(self) -> list[IndexTable]:
+        return index_tables(self.result, "resting")
 
     @cached_property
-    def on_request(self) -> list[Table]:
-        return tables(self.result, "on_request")
+    def on_request(self) -> list[IndexTable]:
+        return index_tables(self.result, "on_request")
 
     @property
-    def every_table(self) -> list[Table]:
+    def every_table(self) -> list[IndexTable]:
         return [*self.tables, *self.on_request, *(self.long_term.tables if self.long_term else ())]
 
     @property
@@ -124,7 +126,7 @@ class Report:
         return not self.shows_fragment and self.result["obstacles"] == ["ambulatory"]
 
     @property
-    def main_rows(self) -> list[Row]:
+    def main_rows(self) -> list[IndexRow]:
         return [row for table in self.tables for row in table.rows if row.index.main]
 
     @property
@@ -137,7 +139,7 @@ class Report:
         grouped: dict[str, list[str]] = {}
         for row in chain(*(table.rows for table in (*self.tables, *self.on_request))):
             if row.remark:
-                grouped.setdefault(row.remark, []).append(say(row.index.label))
+                grouped.setdefault(row.remark, []).append(localized(row.index.label))
         return grouped
 
     @property

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from analysis.indices import CATALOGUE
 from analysis.indices.options import METHOD_NAMES
-from screening.report.filters import figure, index_title, say
+from screening.formatting import figure, index_title, localized
 
 POWERS = ("vlf", "lf", "hf", "tp", "lf_nu", "hf_nu", "lf_hf")
 BANDS = ("vlf", "lf", "hf")
@@ -29,7 +29,7 @@ def spectra_table(result: Mapping[str, Any]) -> SpectraTable:
     titles |= {f"{band}_peak_hz": (_("%(band)s peak, Hz") % {"band": band.upper()}, 3) for band in BANDS}
     edges = [figure(edge, 3) for edge in result["options"]["band_edges_hz"]]
     return SpectraTable(
-        methods=[say(METHOD_NAMES[method]) for method in spectra],
+        methods=[localized(METHOD_NAMES[method]) for method in spectra],
         rows=[
             (title, [figure(each[key], digits) for each in spectra.values()]) for key, (title, digits) in titles.items()
         ],

@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 
 from analysis.indices import FAMILIES, Family, Index
 from analysis.indices.entry import Scope
-from screening.charts.signs import percentile_bar
-from screening.report.filters import figure, index_title
+from screening.charts.indicators import percentile_bar
+from screening.formatting import figure, index_title
 
 
 @dataclass(frozen=True)
-class Row:
+class IndexRow:
     index: Index
     value: float | None
     norm: Mapping[str, float] | None
@@ -25,11 +25,11 @@ class Row:
 
     @property
     def usual_range(self) -> str:
-        return span(self.norm["p10"], self.norm["p90"], self.index.precision) if self.norm else ""
+        return format_range(self.norm["p10"], self.norm["p90"], self.index.precision) if self.norm else ""
 
     @property
     def guideline_range(self) -> str:
-        return span(*self.index.reference, 0) if self.index.reference else ""
+        return format_range(*self.index.reference, 0) if self.index.reference else ""
 
     @property
     def percentile(self) -> str:
@@ -45,9 +45,9 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class IndexTable:
     family: Family
-    rows: tuple[Row, ...]
+    rows: tuple[IndexRow, ...]
 
 
 Block: TypeAlias = tuple[Family | None, str]
@@ -55,30 +55,30 @@ Block: TypeAlias = tuple[Family | None, str]
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 
 
-def span(low: float, high: float, precision: int) -> str:
+def format_range(low: float, high: float, precision: int) -> str:
     return f"{figure(low, precision)}{'…' if low < 0 else '–'}{figure(high, precision)}"
 
 
-def tables(result: Mapping[str, Any], scope: Scope) -> list[Table]:
+def index_tables(result: Mapping[str, Any], scope: Scope) -> list[IndexTable]:
     """An index that joined the catalogue after the result was stored has no row."""
     resting = scope == "resting"
     values = result["indices" if resting else scope] or {}
     norms = result["norms"] or {}
 
-    def row(index: Index) -> Row:
+    def row(index: Index) -> IndexRow:
         path = index.key if resting else f"{scope}.{index.result_key}"
         remark = result["withheld"].get(path) or result["caveats"].get(path, "")
-        return Row(index, values[index.result_key], norms.get(index.key), remark)
+        return IndexRow(index, values[index.result_key], norms.get(index.key), remark)
 
     found = (
-        Table(family, tuple(row(index) for index in family.indices if index.result_key in values))
+        IndexTable(family, tuple(row(index) for index in family.indices if index.result_key in values))
         for family in FAMILIES
         if family.scope == scope
     )
     return [table for table in found if table.rows]
 
 
-def columns(found: list[Table], count: int) -> list[list[Block]]:
+def columns(found: list[IndexTable], count: int) -> list[list[Block]]:
     """The tables run through columns of equal height. As lines they are typeset in a fraction of a table's time."""
     rows = [(table, row) for table in found for row in table.rows]
     heights = list(accumulate(1 + 1.5 * (row is table.rows[0]) for table, row in rows))
@@ -91,7 +91,7 @@ def columns(found: list[Table], count: int) -> list[list[Block]]:
     return filled
 
 
-def _line(row: Row) -> str:
+def _line(row: IndexRow) -> str:
     """Blanks as wide as a digit, and as a decimal mark, align the figures on the right."""
     value = row.figure + "*" * bool(row.remark)
     digits = len(value.replace(",", "").replace(".", ""))

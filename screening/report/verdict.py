@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from analysis.assessment import wording
 from analysis.assessment.cautions import is_unusual_pressure
 from analysis.inputs import Circumstances
-from screening.charts import signs
-from screening.report.filters import say
+from screening.charts import indicators
+from screening.formatting import localized
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:
         leading=_on_scale(pars, pars["scale"]),
         other=_on_scale(pars, other) if pars[other] else None,
         step=wording.LADDER[pars["score"]],
-        advice=qualified if has_warnings and pars["zone"] == "green" else say(wording.ADVICE[pars["zone"]]),
-        remarks=tuple(say(text) for text, applies in remarks if applies),
-        light=signs.light(pars["zone"], say(wording.ZONE_NAMES[pars["zone"]])),
-        ladder=signs.ladder(pars["score"]),
+        advice=qualified if has_warnings and pars["zone"] == "green" else localized(wording.ADVICE[pars["zone"]]),
+        remarks=tuple(localized(text) for text, applies in remarks if applies),
+        light=indicators.light(pars["zone"], localized(wording.ZONE_NAMES[pars["zone"]])),
+        ladder=indicators.ladder(pars["score"]),
     )
 
 
@@ -79,17 +79,17 @@ def no_verdict(obstacles: list[str]) -> NoVerdict:
         # Such a rhythm leaves many intervals out, which is no fault of the record.
         obstacles = [code for code in obstacles if code != "unusable"]
     reasons, steps = zip(*(wording.OBSTACLES[code] for code in obstacles), strict=True)
-    return NoVerdict(tuple(map(say, reasons)), say(steps[0]), signs.light(None, _("No PARS")))
+    return NoVerdict(tuple(map(localized, reasons)), localized(steps[0]), indicators.light(None, _("No PARS")))
 
 
 def _on_scale(pars: Mapping[str, Any], scale: Any) -> ScaleReading:
     criteria = tuple(
         Criterion(
             letter,
-            say(wording.criterion_name(scale, letter)),
+            localized(wording.criterion_name(scale, letter)),
             score,
-            say(wording.criterion_sentence(scale, letter, score)),
+            localized(wording.criterion_sentence(scale, letter, score)),
         )
         for letter, score in sorted(pars[scale]["criteria"].items())
     )
-    return ScaleReading(say(wording.SCALE_NAMES[scale]), pars[scale]["score"], pars[scale]["zone"], criteria)
+    return ScaleReading(localized(wording.SCALE_NAMES[scale]), pars[scale]["score"], pars[scale]["zone"], criteria)

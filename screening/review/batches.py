@@ -11,12 +11,12 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from patients.concurrency import lock_row
 from patients.models import Staff
 from screening.conclusions import issuing
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
-from screening.examinations.analyses import is_outdated
-from screening.examinations.facts import later_conditions
+from screening.examinations.facts import is_outdated, later_conditions
 from screening.examinations.models import AWAITING, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.jobs.models import PENDING, Status
@@ -27,7 +27,7 @@ LARGEST_BATCH = 100
 BACKLOG_AFTER = timedelta(days=180)
 
 
-def awaiting(physician: Staff) -> ExaminationQuerySet:
+def physician_queue(physician: Staff) -> ExaminationQuerySet:
     """The queue. An examination with no finding so far joins it once its analysis has ended."""
     is_unripe = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
     waiting = Examination.objects.visible_to(physician).filter(AWAITING).exclude(is_unripe)
@@ -45,16 +45,16 @@ def plain_greens(physician: Staff) -> ExaminationQuerySet:
     """Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason."""
     signed = Conclusion.objects.filter(examination=OuterRef("pk"), signed_at__isnull=False)
     green = Q(urgency=Urgency.GREEN, current__urgency=Urgency.GREEN, current__status=Status.DONE)
-    return awaiting(physician).filter(green, ~Exists(signed))
+    return physician_queue(physician).filter(green, ~Exists(signed))
 
 
-def unfinished(physician: Staff) -> Batch | None:
+def unfinished_batch(physician: Staff) -> Batch | None:
     drafts = Conclusion.objects.filter(physician=physician, signed_at=None, examination__awaits_physician=True)
     return Batch.objects.filter(conclusions__in=drafts).order_by("-created_at").first()
 
 
 @dataclass(frozen=True)
-class Glance:
+class BatchRow:
     """What a physician needs of a green to pass it without opening it."""
 
     examination: Examination
@@ -93,7 +93,7 @@ def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
     chosen = plain_greens(physician).filter(current__in=list(reviewed))
     for id in chosen.values_list("id", flat=True)[:LARGEST_BATCH]:
         with transaction.atomic(), in_bulk():
-            Examination.objects.select_for_update().filter(id=id).exists()
+            lock_row(Examination, id)
             examination = chosen.filter(id=id).select_related("patient", "current").first()
             if (
                 examination

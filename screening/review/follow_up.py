@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from patients.models import Staff
 from screening.examinations.models import Analysis, Examination, Urgency
-from screening.examinations.settling import settle
-from screening.review.models import FollowUp, Outcome
+from screening.review.models import FollowUp, FollowUpOutcome
 
 DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
 """Ours, and only a first date on a work list: the physician sets the real one."""
@@ -20,7 +19,7 @@ def usual_due_date(analysis: Analysis) -> date:
     return _due_date(analysis.examination)
 
 
-def match_standing(examination: Examination, **_signal: object) -> None:
+def update_follow_up(examination: Examination, **_signal: object) -> None:
     """Open, bring forward, reopen or close the examination's entry, as its standing says. A date never moves back."""
     entry: FollowUp | None = getattr(examination, "follow_up", None)
     is_owed, due_on = "follow_up" in examination.standing.owed, _due_date(examination)
@@ -30,7 +29,7 @@ def match_standing(examination: Examination, **_signal: object) -> None:
             FollowUp.objects.create(examination=examination, is_automatic=True, **first)
     elif not is_owed:
         if not entry.outcome:
-            _change(entry, outcome=Outcome.NOT_NEEDED, urgency=None)
+            _change(entry, outcome=FollowUpOutcome.NOT_NEEDED, urgency=None)
     elif entry.outcome:
         _reopen(entry, due_on, examination.urgency)
     elif examination.urgency in DAYS_ALLOWED and examination.urgency < (entry.urgency or 0):
@@ -38,11 +37,6 @@ def match_standing(examination: Examination, **_signal: object) -> None:
     if entry and entry.urgency is not None and entry.urgency < examination.urgency:
         # Should the graver finding come back, it is news again.
         FollowUp.objects.filter(id=entry.id, urgency__isnull=False).update(urgency=examination.urgency)
-
-
-def follow_if_needed(analysis: Analysis, physician: Staff, before: Analysis | None) -> None:
-    """Bring the follow-up of this analysis's examination into line with its standing."""
-    settle(analysis.examination_id)
 
 
 def refer_now(examination: Examination, staff: Staff) -> None:
@@ -60,7 +54,7 @@ def _due_date(examination: Examination) -> date:
     return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(examination.urgency), DAYS_AFTER_REFERRAL))
 
 
-def join(entry: FollowUp, other: FollowUp) -> None:
+def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
     """Make one entry of two for the same person and record. It is open if either was, and keeps the words of both."""
     both = (entry, other)
     first = min(both, key=lambda one: (bool(one.outcome), one.due_on))

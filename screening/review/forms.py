@@ -3,17 +3,13 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
-from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.forms.revised import RevisedForm
-from patients.models import Patient, Staff
-from screening.examinations.models import Examination
-from screening.examinations.settling import settle
-from screening.examinations.uploads import is_possible
-from screening.review.models import FollowUp, Outcome
+from patients.concurrency import RevisedForm
+from patients.models import Staff
+from screening.examinations.standing_rules import update_standing
+from screening.review.models import FollowUp, FollowUpOutcome
 
 FARTHEST_DUE = timedelta(days=3653)
 
@@ -45,8 +41,12 @@ class FollowUpForm(RevisedForm[FollowUp]):
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.instance.changed_by = staff
-        is_physicians_call = not staff.is_physician and self.instance.outcome != Outcome.NOT_NEEDED
-        outcomes = [pair for pair in Outcome.choices if not (is_physicians_call and pair[0] == Outcome.NOT_NEEDED)]
+        is_physicians_call = not staff.is_physician and self.instance.outcome != FollowUpOutcome.NOT_NEEDED
+        outcomes = [
+            pair
+            for pair in FollowUpOutcome.choices
+            if not (is_physicians_call and pair[0] == FollowUpOutcome.NOT_NEEDED)
+        ]
         self.fields["outcome"].choices = [("", _("None yet")), *outcomes]  # type: ignore[attr-defined]
         for name in ("referred_to", "due_on"):
             self.fields[name].disabled = not staff.is_physician
@@ -64,24 +64,5 @@ class FollowUpForm(RevisedForm[FollowUp]):
             entry.urgency = examination.urgency
         super().save(commit)
         if examination and commit:
-            settle(examination)
+            update_standing(examination)
         return entry
-
-
-class MoveForm(forms.Form):
-    patient = forms.ModelChoiceField(Patient.objects.none(), error_messages={"required": _("Choose the right person.")})
-    reason = forms.CharField(label=_("How the mistake was found"), max_length=300)
-    leave_details = forms.BooleanField(
-        label=_("These details are not the other person's: leave them behind"), required=False
-    )
-
-    def __init__(self, data: QueryDict | None, *, examination: Examination, among: QuerySet[Patient]) -> None:
-        super().__init__(data)
-        self.examination = examination
-        self.fields["patient"].queryset = among  # type: ignore[attr-defined]
-
-    def clean_patient(self) -> Patient:
-        patient: Patient = self.cleaned_data["patient"]
-        if not is_possible(self.examination.recorded_at, patient):
-            raise ValidationError(_("This person was born after the recording."))
-        return patient

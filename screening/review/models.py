@@ -31,7 +31,7 @@ class Batch(Owned):
         return reverse("batch", args=[self.id])
 
 
-class Outcome(models.TextChoices):
+class FollowUpOutcome(models.TextChoices):
     REPEATED = "repeated", _("Examined again")
     NOTHING_FOUND = "nothing_found", _("Worked up; nothing found")
     IN_CARE = "in_care", _("Under treatment or observation")
@@ -57,7 +57,7 @@ class FollowUp(Owned):
     """The program opened it, and nobody has edited it."""
     referred_to = models.CharField(_("Referred to"), max_length=200, blank=True)
     due_on = models.DateField(_("Due date"))
-    outcome = models.CharField(_("Outcome"), max_length=20, choices=Outcome, blank=True)
+    outcome = models.CharField(_("Outcome"), max_length=20, choices=FollowUpOutcome, blank=True)
     note = models.TextField(_("Note"), max_length=1000, blank=True)
     changed_by = models.ForeignKey(Staff, models.PROTECT)
     changed_at = models.DateTimeField(auto_now=True)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from screening.review.views import batch, bundles, follow_up, moving, queue
+from screening.review.views import batch, bundles, follow_up, queue
 
 urlpatterns = [
     path("to-sign/", queue.queue, name="queue"),
@@ -13,5 +13,4 @@ urlpatterns = [
     path("follow-up/", follow_up.follow_ups, name="follow-up"),
     path("follow-up/<uuid:id>/", follow_up.edit_left, name="follow-up-left"),
     path("examinations/<uuid:id>/follow-up/", follow_up.edit, name="follow-up-edit"),
-    path("examinations/<uuid:id>/move/", moving.move, name="examination-move"),
 ]

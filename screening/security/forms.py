@@ -3,13 +3,13 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from patients.access import StaffRequest, require_own_password
-from patients.forms.revised import ComparedForm
+from patients.concurrency import ComparedForm
 from patients.models import Staff
 from screening.security.models import Policy
-from screening.security.second_step import check_code
+from screening.security.two_factor import check_code
 
 
-class ConfirmedForm(forms.Form):
+class PasswordConfirmationForm(forms.Form):
     """For a step that someone at an unattended screen must not be able to take."""
 
     password = forms.CharField(

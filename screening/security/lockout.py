@@ -15,17 +15,17 @@ from patients.folding import fold
 from patients.models import Action, Staff
 
 
-def counted_name(request: HttpRequest | None, credentials: dict[str, Any] | None) -> str:
+def lockout_key(request: HttpRequest | None, credentials: dict[str, Any] | None) -> str:
     """One count however the name is spelt. Hashed, because people type their password into that field."""
     name = fold((credentials or {}).get("username") or "")
     return salted_hmac("sign-in name", name.encode(errors="replace"), algorithm="sha256").hexdigest()
 
 
-def lift(staff: Staff) -> None:
-    reset(username=counted_name(None, {"username": staff.username}))
+def clear_lockout(staff: Staff) -> None:
+    reset(username=lockout_key(None, {"username": staff.username}))
 
 
-def refuse(request: HttpRequest, *details: object) -> HttpResponse:
+def locked_out_page(request: HttpRequest, *details: object) -> HttpResponse:
     seconds = int(settings.LOCKED_FOR.total_seconds())
     response = render(request, "security/locked.html", {"minutes": seconds // 60}, status=429)
     response["Retry-After"] = seconds

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from patients.models import Organization
-from screening.security import sealing
+from screening.security import totp_secrets
 
 
 class Policy(models.Model):
@@ -48,12 +48,12 @@ class Authenticator(TOTPDevice):  # type: ignore[misc]
         proxy = True
 
     def save(self, *arguments: Any, **keywords: Any) -> None:
-        self.key: str = sealing.seal(self.bin_key, self.user_id)
+        self.key: str = totp_secrets.seal(self.bin_key, self.user_id)
         super().save(*arguments, **keywords)
 
     @property
     def bin_key(self) -> bytes:
-        return sealing.unseal(self.key, self.user_id)
+        return totp_secrets.unseal(self.key, self.user_id)
 
 
 class Submission(models.Model):

@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from patients.models import Staff
 from screening.security.models import Policy
-from screening.security.second_step import has_second_step
+from screening.security.two_factor import has_two_factor
 
 ACTIVE_AT = "active_at"
 NOTED_EVERY_S = 30
@@ -48,7 +48,7 @@ class SignInPolicy:
             if seconds_left(request, policy) <= 0:
                 logout(request)
                 messages.info(request, _("You were signed out after a time without activity. Sign in again."))
-            elif policy.requires_second_step and not has_second_step(staff) and not _is_open_anyway(request):
+            elif policy.requires_second_step and not has_two_factor(staff) and not _is_open_anyway(request):
                 return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("two-factor")
         response = self.get_response(request)
         # A view that changes the session, as signing in and a live recording do, thereby shows activity.

@@ -15,9 +15,9 @@ from screening.api import uploading
 from screening.api.models import Upload, WaitingFile
 from screening.examinations import uploads
 from screening.examinations.models import Examination, Recording
-from screening.history.merging import merge, revisions
-from screening.jobs.sweep import work_off
-from screening.security.tidying import tidy
+from screening.jobs.sweep import run_queued_jobs
+from screening.personal_data.merging import merge, merge_token
+from screening.workers.periodic import delete_expired
 from tests.api.calling import program, upload
 from tests.clinic.clinic import rr_file
 
@@ -43,8 +43,8 @@ def any_size(request):
 
 def finished(api, response):
     assert response.status_code == 202, response.json()
-    work_off()
-    work_off()
+    run_queued_jobs()
+    run_queued_jobs()
     return api.get(response["Location"]).json()
 
 
@@ -116,10 +116,10 @@ def test_files_sent_together_are_one_record(api, patient):
 def test_a_large_file_that_is_refused_says_why_and_is_listed_for_a_month(api, patient):
     failed = finished(api, upload(api, patient.id, two_records(), "both.zip"))
     assert (failed["status"], bool(failed["error"]), failed["question"]["field"]) == ("failed", True, "member")
-    tidy()
+    delete_expired()
     assert [item["id"] for item in api.get("/api/v1/examinations?status=failed").json()["items"]] == [failed["id"]]
     Upload.objects.update(created_at=timezone.now() - timedelta(days=31))
-    tidy()
+    delete_expired()
     assert not WaitingFile.objects.exists()
 
 
@@ -134,7 +134,7 @@ def test_a_date_in_the_file_before_the_birth_is_a_stated_refusal(api, clinic):
 @pytest.mark.usefixtures("large")
 def test_a_worker_that_dies_after_its_commit_makes_no_second_examination(api, patient):
     response = upload(api, patient.id)
-    uploading.read_waiting(Upload.objects.get())
+    uploading.process_upload(Upload.objects.get())
     assert api.get("/api/v1/examinations").json()["count"] == 1
     assert (finished(api, response)["status"], Examination.objects.count()) == ("done", 1)
 
@@ -215,7 +215,7 @@ def test_the_id_of_a_merged_card_stands_for_the_kept_one(api, clinic, other_clin
     old, kept = patient.id, clinic.register("Kept")
     before = finished(api, upload(api, old, headers=KEY))
     clinic.sign(Examination.objects.get())
-    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], merge_token(kept, patient))
     assert api.get(f"/api/v1/patients/{old}").json()["id"] == str(kept.id)
     assert upload(api, old, headers=KEY).json()["id"] == before["id"]
     assert finished(api, upload(api, old))["patient_id"] == str(kept.id)

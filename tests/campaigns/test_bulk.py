@@ -8,18 +8,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from screening.campaigns.bulk import filing
-from screening.campaigns.bulk.matching import Candidate, Roster
+from screening.campaigns.bulk import intake
+from screening.campaigns.bulk.matching import Candidate, FileMatcher
 from screening.campaigns.models import BulkContent, BulkFile
 from screening.campaigns.progress import with_outcomes
 from screening.examinations.models import Examination
-from screening.history.erasing import erase
-from screening.history.merging import merge, revisions
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
+from screening.personal_data.erasure import erase
+from screening.personal_data.merging import merge, merge_token
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import rr_file, text_of
 
-ROSTER = Roster(
+ROSTER = FileMatcher(
     [
         Candidate("yolkin", "0042", "Ёлкин", "Пётр", "Ильич"),
         Candidate("ivanov-i", "0001", "Иванов", "Иван", "Иванович"),
@@ -125,7 +125,7 @@ def send(clinic, campaign, files):
     form = {"recorded_on": campaign.starts_on, "files": [SimpleUploadedFile(*file) for file in files.items()]}
     clinic.operator.post(reverse("bulk", args=[campaign.id]), form)
     for _ in range(3):
-        work_off()
+        run_queued_jobs()
     return clinic.operator.get(reverse("bulk", args=[campaign.id]))
 
 
@@ -160,7 +160,7 @@ def test_sending_the_files_again_files_nothing_twice(clinic, campaign):
 def test_a_job_that_runs_again_after_filing_changes_nothing(clinic, campaign):
     send(clinic, campaign, {"day.zip": zipped({"0042.txt": rr_file()})})
     for file in BulkFile.objects.all():
-        filing.work(file)
+        intake.process_file(file)
     assert (BulkFile.objects.count(), Examination.objects.count()) == (2, 1)
 
 
@@ -178,8 +178,8 @@ def test_a_file_cannot_be_assigned_off_the_roster(clinic, campaign, patient):
 
 
 def test_the_files_of_a_wfdb_record_go_on_as_one(clinic, campaign):
-    delivery = filing.Delivery(campaign, clinic.staff["operator"], campaign.starts_on, "")
-    (file,) = filing.accept(delivery, [("a.zip/0042.hea", b"h"), ("a.zip/0042.dat", b"d")])
+    delivery = intake.BulkUpload(campaign, clinic.staff["operator"], campaign.starts_on, "")
+    (file,) = intake.accept(delivery, [("a.zip/0042.hea", b"h"), ("a.zip/0042.dat", b"d")])
     assert zipfile.ZipFile(io.BytesIO(file.stored.content)).namelist() == ["0042.hea", "0042.dat"]
     assert BulkFile.objects.get().patient.last_name == "Ёлкин"
 
@@ -194,7 +194,7 @@ def test_suggestions_follow_the_roster_through_an_import_and_a_merge(clinic, cam
     duplicate = enrol(clinic, campaign, "Палкин").patient
     assert suggested(clinic, campaign) == [["Палкин"]]
     kept = clinic.register("Палкин")
-    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
     assert send(clinic, campaign, {}).context["waiting"][0][1] == [kept]
     assert not Examination.objects.exists()
 
@@ -227,7 +227,7 @@ def test_a_file_named_by_a_merged_cards_number_goes_to_the_kept_card(clinic, cam
         campaign.people.get(personnel_number="0042"),
         enrol(clinic, campaign, personnel_number="0777").patient,
     )
-    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
     send(clinic, campaign, {"0777.txt": rr_file(), "Ёлкин.txt": rr_file("red"), "Ёлкин 0777.txt": rr_file("yellow")})
     assert kept.examinations.count() == 3
 
@@ -259,7 +259,7 @@ def days():
 
 def give_day(clinic, file, **fields):
     page = clinic.operator.post(reverse("bulk-settle", args=[file.id]), {"day": ""} | fields, follow=True)
-    work_off()
+    run_queued_jobs()
     return text_of(page)
 
 

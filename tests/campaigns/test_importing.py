@@ -109,7 +109,7 @@ def test_the_preview_puts_problems_first_and_names_what_changes(clinic, campaign
 
 
 def test_the_command_does_the_same(clinic, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("screening.cli.project.open_database", lambda: None)
+    monkeypatch.setattr("screening.cli.django_setup.open_database", lambda: None)
     (tmp_path / "staff.csv").write_text(MESSY, encoding="utf-16")
     command = ["import-roster", str(tmp_path / "staff.csv"), "--organization", "north"]
     assert main([*command, "--campaign", "Spring"]) == 0

@@ -8,7 +8,7 @@ from patients.models import Employer, Patient
 from screening.campaigns.importing import import_people
 from screening.campaigns.roster import Answers, read_staff_list
 from screening.cli import main
-from screening.history.merging import merge, revisions
+from screening.personal_data.merging import merge, merge_token
 from tests.campaigns.campaigning import new_campaign, staff_list
 from tests.clinic.clinic import settled
 
@@ -37,7 +37,7 @@ def cards():
 
 def join(clinic, kept, duplicate):
     kept, duplicate = (Patient.objects.get(id=card.id) for card in (kept, duplicate))
-    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_another_clinics_card_cannot_be_chosen(bring, other_clinic):
 
 
 def test_the_command_leaves_a_doubtful_row_out_and_says_how_to_settle_it(bring, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("screening.cli.project.open_database", lambda: None)
+    monkeypatch.setattr("screening.cli.django_setup.open_database", lambda: None)
     bring(UNNUMBERED)
     (tmp_path / "staff.csv").write_bytes(staff_list("Ёлкин Пётр Ильич;02.03.1985;"))
     command, choice = ["import-roster", str(tmp_path / "staff.csv"), "--organization", "north"], "2=update:"

@@ -9,7 +9,7 @@ from django.utils.html import escape
 from analysis.simulation import simulate_fibrillation
 from patients.models import Employer
 from screening.campaigns import badges
-from screening.history.merging import merge, revisions
+from screening.personal_data.merging import merge, merge_token
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import as_file, rr_file, text_of
 
@@ -108,7 +108,7 @@ def test_enter_opens_only_a_person_who_is_named_exactly(clinic, campaign, typed,
 
 def test_a_merged_cards_badge_finds_the_kept_card_until_its_number_goes_to_another(clinic, campaign):
     kept, duplicate = (enrol(clinic, campaign, personnel_number=number).patient for number in ("0042", "0777"))
-    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
     assert opened_by(clinic, campaign, "777") == "Ёлкин"
     assert [entry.patient for entry in worklist(clinic.operator, campaign, q="0777").context["entries"]] == [kept]
     clinic.register("Новиков", employer=clinic.employer, personnel_number="777")
@@ -118,9 +118,9 @@ def test_a_merged_cards_badge_finds_the_kept_card_until_its_number_goes_to_anoth
 def test_a_badge_counts_only_at_the_employer_who_gave_it(clinic, campaign):
     kept = clinic.register(employer=Employer.named(clinic.organization, "Mill"), personnel_number="55")
     duplicate = enrol(clinic, campaign, personnel_number="17").patient
-    merge(kept, duplicate, clinic.staff["physician"], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
     assert [opened_by(clinic, campaign, badge) for badge in ("17", "55")] == ["Ёлкин", None]
-    assert badges.holders(kept.employer.patient_set.all(), "17") == []
+    assert badges.people_with_number(kept.employer.patient_set.all(), "17") == []
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pypdf
 import pytest
 
 import analysis
-from screening.cli import batch, main
+from screening.cli import analyze_batch, main
 from tests.analysis.series import resting_series
 
 
@@ -100,7 +100,7 @@ def test_a_fault_of_the_program_in_one_file_stops_no_other(run, save, monkeypatc
 
 
 def test_workers_give_the_same_lines_in_the_same_order(run, save, monkeypatch):
-    for name in batch._THREAD_LIMITS:
+    for name in analyze_batch._THREAD_LIMITS:
         monkeypatch.setenv(name, "1")
     names = [save(f"{number}.txt", 280 + number) for number in range(22)]
     assert run(*names, "gone.txt", "--json", "--jobs", "2") == run(*names, "gone.txt", "--json", "--jobs", "1")

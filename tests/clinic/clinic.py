@@ -12,7 +12,7 @@ from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
 from screening.examinations.models import Examination
 from screening.examinations.uploads import open_examination, receive
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 
 PASSWORD = "a long sign-in password"
 PASSPHRASE = "a long signing passphrase"
@@ -71,7 +71,7 @@ class Clinic:
     def examine(self, patient=None, content=None, name="rest.txt", **details):
         operator = self.staff[Role.OPERATOR]
         recording = receive(patient or self.register(), operator, {name: content or rr_file()})
-        work_off()
+        run_queued_jobs()
         recording.refresh_from_db()
         assert recording.is_done, recording.failure
         examination = Examination(**{"recorded_at": recording.uploaded_at} | details)
@@ -94,5 +94,5 @@ class Clinic:
 
 def settled(row):
     """The row as it stands once the workers have nothing left to do."""
-    work_off()
+    run_queued_jobs()
     return type(row).objects.get(pk=row.pk)

@@ -3,7 +3,7 @@
 import pytest
 from django.utils import translation
 
-from screening.conclusions import document, issuing, vault
+from screening.conclusions import document, issuing, key_encryption
 from tests.clinic.clinic import Clinic
 
 __all__ = ["_blank_pdf", "_cheap_keys", "blank_pdfs", "clinic", "examination", "other_clinic", "patient"]
@@ -11,7 +11,7 @@ __all__ = ["_blank_pdf", "_cheap_keys", "blank_pdfs", "clinic", "examination", "
 
 @pytest.fixture(autouse=True)
 def _cheap_keys(monkeypatch):
-    monkeypatch.setattr(vault, "COST_LOG2", 4)
+    monkeypatch.setattr(key_encryption, "COST_LOG2", 4)
     with translation.override("en"):
         yield
 

@@ -9,7 +9,7 @@ from analysis import pipeline
 from analysis.assessment import TEXTBOOK
 from analysis.indices import CATALOGUE
 from analysis.simulation import simulate_day, simulate_fibrillation
-from screening.examinations import reanalysis
+from screening.examinations import analyses
 from tests.clinic.clinic import as_file, rr_file, settled, text_of
 
 FIBRILLATION = as_file(simulate_fibrillation(hr=80).intervals)
@@ -148,10 +148,10 @@ def test_cutoffs_out_of_order_are_refused(clinic):
 @pytest.mark.usefixtures("blank_pdfs")
 def test_a_new_algorithm_reanalyses_and_leaves_the_signed_conclusion_alone(clinic, examination, monkeypatch):
     conclusion = clinic.sign(examination)
-    assert not reanalysis.behind_the_algorithm().exists()
-    for module in (pipeline, reanalysis):
+    assert not analyses.needing_reanalysis().exists()
+    for module in (pipeline, analyses):
         monkeypatch.setattr(module, "ALGORITHM_VERSION", "next")
-    reanalysis.reanalyse(reanalysis.behind_the_algorithm().get().id)
+    analyses.reanalyze(analyses.needing_reanalysis().get().id)
     after = settled(examination)
     assert (after.analysis.algorithm_version, after.concluded) == ("next", True)
     assert (settled(conclusion).analysis, settled(conclusion).sha256) == (examination.analysis, conclusion.sha256)

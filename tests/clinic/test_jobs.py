@@ -7,7 +7,7 @@ from django.utils import timezone
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause
 from screening.jobs import sweep
-from screening.jobs.running import run_job
+from screening.jobs.runner import run_job
 from tests.clinic.clinic import settled, text_of
 
 

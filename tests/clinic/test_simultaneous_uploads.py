@@ -8,11 +8,11 @@ import pytest
 from django.db import connection
 
 from patients.roles import Role
-from screening.campaigns.bulk import filing
+from screening.campaigns.bulk import intake
 from screening.campaigns.models import BulkFile
-from screening.examinations import settling, uploads
+from screening.examinations import standing_rules, uploads
 from screening.examinations.models import Examination
-from screening.jobs.running import run_job
+from screening.jobs.runner import run_job
 from tests.api import calling
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import Clinic, rr_file
@@ -35,9 +35,9 @@ def by_api(clinic, campaign, patient):
 
 
 def in_bulk(clinic, campaign, patient):
-    delivery = filing.Delivery(campaign, clinic.staff[Role.OPERATOR], campaign.starts_on, "")
-    (file,) = filing.accept(delivery, [(f"{patient.personnel_number}.txt", rr_file())])
-    return partial(run_job, BulkFile, file.id, filing.work)
+    delivery = intake.BulkUpload(campaign, clinic.staff[Role.OPERATOR], campaign.starts_on, "")
+    (file,) = intake.accept(delivery, [(f"{patient.personnel_number}.txt", rr_file())])
+    return partial(run_job, BulkFile, file.id, intake.process_file)
 
 
 def in_own_connection(send):
@@ -90,7 +90,7 @@ def test_two_workers_on_two_short_records_of_one_person_do_not_deadlock(transact
     clinic = Clinic("North")
     patient = clinic.register()
     short = [clinic.examine(patient, rr_file(duration_s=100, seed=seed)) for seed in range(2)]
-    both_hold_their_own, others = threading.Barrier(2), settling.settle_others
+    both_hold_their_own, others = threading.Barrier(2), standing_rules.update_dependent_standings
 
     def together(*arguments, **options):
         both_hold_their_own.wait(60)
@@ -98,11 +98,11 @@ def test_two_workers_on_two_short_records_of_one_person_do_not_deadlock(transact
 
     def settle(examination):
         try:
-            settling.settle(examination)
+            standing_rules.update_standing(examination)
         finally:
             connection.close()
 
-    monkeypatch.setattr(settling, "settle_others", together)
+    monkeypatch.setattr(standing_rules, "update_dependent_standings", together)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(settle, short))
     assert [examination.awaits_physician for examination in short] == [True, True]

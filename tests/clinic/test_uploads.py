@@ -10,7 +10,7 @@ import analysis
 from patients.models import Patient
 from screening.examinations import uploads
 from screening.examinations.models import Examination, Recording
-from screening.history.merging import merge, revisions
+from screening.personal_data.merging import merge, merge_token
 from tests.analysis.series import resting_series
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import as_file, rr_file, settled, text_of
@@ -90,7 +90,7 @@ def test_another_clinics_recording_is_no_repeat(clinic, other_clinic, patient):
 def test_the_open_page_of_a_merged_card_files_under_the_kept_one(clinic, other_clinic, patient, is_dropped_first):
     kept, old = clinic.register("Kept"), Patient(id=patient.id)
     recording = drop(clinic, old, rr_file()).context["recording"] if is_dropped_first else None
-    merge(kept, patient, clinic.staff["physician"], revisions(kept, patient))
+    merge(kept, patient, clinic.staff["physician"], merge_token(kept, patient))
     recording = recording or drop(clinic, old, rr_file()).context["recording"]
     page = clinic.operator.get(upload(clinic, old, None, recording=recording.id, complaints="Headache").url)
     assert "has been merged into that of Kept" in text_of(page)
@@ -170,5 +170,5 @@ def test_only_old_uploads_that_became_nothing_are_discarded(clinic, patient, exa
     drop(clinic, patient, b"left behind")
     Recording.objects.update(uploaded_at=timezone.now() - timedelta(days=2))
     fresh = drop(clinic, patient, b"just now").context["recording"]
-    uploads.discard_unused()
+    uploads.delete_unused_recordings()
     assert set(Recording.objects.all()) == {examination.recording, fresh}

@@ -14,8 +14,8 @@ from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_pulse, simulate_trial
 from analysis.simulation import simulate_fibrillation
 from screening.conclusions.models import ConclusionFile
-from screening.dynamics.guiding import REASONS
 from screening.dynamics.models import PhaseWatch
+from screening.dynamics.protocols import STOP_REASONS
 from screening.examinations.models import Examination, Urgency
 from screening.live.models import LiveRecording
 from tests.clinic.clinic import settled, text_of
@@ -100,7 +100,7 @@ def test_a_stop_for_a_symptom_leaves_an_examination_to_sign_however_little_was_r
     station.abort(at_s=recorded_s)
     station.send([], station.sent, last=True)
     examination = settled(station.live.examination)
-    assert examination.analyses.get().recipe.trial.aborted == REASONS["dizziness"]
+    assert examination.analyses.get().recipe.trial.aborted == STOP_REASONS["dizziness"]
     assert examination.urgency == Urgency.ALERT
     assert "near-fainting" in text_of(clinic.physician.get(examination.get_absolute_url()))
     assert examination.get_absolute_url() in text_of(clinic.physician.get(reverse("queue")))

@@ -13,12 +13,12 @@ from django.utils import timezone
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.simulation import coupled_rhythms, simulate_episodes, simulate_pulse, simulate_trial
 from patients.roles import Role
+from screening.conclusions.attachments import RECORD, attachments, recompute
 from screening.conclusions.document import render_html, render_pdf
-from screening.conclusions.evidence import RECORD, attachments, recompute
 from screening.conclusions.particulars import Particulars
 from screening.dynamics.forms.moments import MomentField, write_moment
-from screening.dynamics.guiding import REASONS
 from screening.dynamics.models import ClinicProtocol
+from screening.dynamics.protocols import STOP_REASONS
 from screening.examinations.models import Examination, Urgency
 from tests.clinic.clinic import Clinic, as_file, rr_file, settled, text_of
 from tests.live.test_right_person import at_once
@@ -118,7 +118,7 @@ def test_a_stale_form_with_a_mistake_is_not_brought_up_to_date(clinic, uploaded,
 
 
 def test_the_reason_for_a_stop_changes_only_when_that_is_confirmed(clinic, stopped):
-    assert stopped.analysis.recipe.trial.aborted == REASONS["dizziness"]
+    assert stopped.analysis.recipe.trial.aborted == STOP_REASONS["dizziness"]
     for typed in ("", "Nothing much"):
         assert "Tick the box" in text_of(mark(clinic, stopped, mark_stand="5:05", aborted=typed))
     assert (
@@ -127,8 +127,8 @@ def test_the_reason_for_a_stop_changes_only_when_that_is_confirmed(clinic, stopp
             r'name="aborted" value="(.*?)"', page(clinic.operator, "stage-marks", stopped.id, protocol="valsalva")
         )[1]
     )
-    mark(clinic, stopped, mark_stand="5:06", aborted=REASONS["dizziness"].ru)
-    assert settled(stopped).analysis.recipe.trial.aborted == REASONS["dizziness"]
+    mark(clinic, stopped, mark_stand="5:06", aborted=STOP_REASONS["dizziness"].ru)
+    assert settled(stopped).analysis.recipe.trial.aborted == STOP_REASONS["dizziness"]
     mark(clinic, settled(stopped), mark_stand="5:06", reason_confirmed="on")
     assert settled(stopped).analysis.recipe.trial.aborted is None
 

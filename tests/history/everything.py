@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from patients.models import Patient, Staff
 from patients.roles import Role
-from screening.history.relations import links_from, owning_links_to, personal_models, rows_of
+from screening.personal_data.personal_rows import links_from, owning_links_to, personal_models, rows_of
 
 NAME = "Canaryev"
 FILLERS = {

@@ -10,7 +10,7 @@ from patients.models import AuditEvent, Department, Employer, Patient
 from screening.campaigns.models import Campaign, Entry
 from screening.conclusions.models import ConclusionFile
 from screening.history.models import MergedCard
-from screening.history.relations import rows_of
+from screening.personal_data.personal_rows import rows_of
 from tests.clinic.clinic import settled, text_of
 from tests.history.everything import person_with_everything
 

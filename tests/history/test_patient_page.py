@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.simulation import control_file, simulate_fibrillation, simulate_rest
-from screening.history.charts import Calendar, Ratios, day_number
+from screening.history.charts import CalendarAxis, LogarithmicAxis, day_number
 from tests.clinic.clinic import as_file, text_of
 from tests.history.past import ago, loads_whole_results, queries, visit
 
@@ -126,10 +126,10 @@ def test_the_number_of_queries_is_fixed_and_none_loads_a_whole_result(clinic):
     ],
 )
 def test_the_calendar_is_marked_at_whole_years_months_or_days(first, last, labels):
-    axis = Calendar.holding([first.toordinal(), last.toordinal()])
+    axis = CalendarAxis.holding([first.toordinal(), last.toordinal()])
     assert [axis.write(tick) for tick in axis.ticks(6)] == labels
 
 
 def test_a_logarithmic_axis_is_marked_at_round_values():
-    axis = Ratios.holding("SI", np.log10([45, 520]))
+    axis = LogarithmicAxis.holding("SI", np.log10([45, 520]))
     assert [axis.write(tick) for tick in axis.ticks(6)] == ["50", "100", "200", "500"]

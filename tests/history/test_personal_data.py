@@ -17,8 +17,8 @@ from patients.roles import Role
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.history.models import Retention
-from screening.history.relations import personal_models, rows_of
-from screening.review.moving import move
+from screening.personal_data.personal_rows import personal_models, rows_of
+from screening.personal_data.reassignment import move_examination
 from tests.clinic.clinic import rr_file, settled, text_of
 from tests.history.everything import NAME, models_that_mention, person_with_everything, whole_database
 
@@ -34,7 +34,7 @@ def url_of(patient):
 
 
 def erase(clinic, patient, **answers):
-    seen = clinic.administrator.get(url_of(patient)).context["holdings"].state
+    seen = clinic.administrator.get(url_of(patient)).context["holdings"].revision_token
     data = {"seen": seen, "last_name": patient.last_name} | answers
     return clinic.administrator.post(url_of(patient), data, follow=True)
 
@@ -118,7 +118,7 @@ def test_retention_counts_local_days_and_survives_a_leap_day():
 
 
 def test_an_examination_made_after_the_page_was_opened_stops_the_erasure(clinic, patient):
-    seen = clinic.administrator.get(url_of(patient)).context["holdings"].state
+    seen = clinic.administrator.get(url_of(patient)).context["holdings"].revision_token
     clinic.examine(patient)
     assert "Nothing was erased" in text_of(erase(clinic, patient, seen=seen))
     assert Examination.objects.exists()
@@ -126,7 +126,7 @@ def test_an_examination_made_after_the_page_was_opened_stops_the_erasure(clinic,
 
 def test_a_record_that_was_moved_to_someone_else_is_theirs(clinic, patient, examination):
     owner = clinic.register("Owner")
-    move(examination, owner, clinic.staff[Role.PHYSICIAN], "Wrong card", str(examination.current_id))
+    move_examination(examination, owner, clinic.staff[Role.PHYSICIAN], "Wrong card", str(examination.current_id))
     theirs = rows_of(owner)
     assert not [name for name in exported(clinic, patient).namelist() if "review" in name or "recording" in name]
     erase(clinic, patient)
@@ -144,7 +144,9 @@ def test_erasure_stops_rather_than_take_a_row_that_someone_elses_examination_nee
 def test_a_conclusion_signed_under_the_wrong_name_is_not_handed_to_the_records_owner(clinic, examination):
     owner = clinic.register("Owner", "True")
     clinic.sign(examination)
-    move(settled(examination), owner, clinic.staff[Role.PHYSICIAN], "Wrong card", str(examination.current_id))
+    move_examination(
+        settled(examination), owner, clinic.staff[Role.PHYSICIAN], "Wrong card", str(examination.current_id)
+    )
     corrected = clinic.sign(settled(examination), reason="Wrong card")
     archive = exported(clinic, owner)
     assert [name for name in archive.namelist() if ".pdf" in name] == [f"conclusions/{corrected.printed_code}.pdf"]

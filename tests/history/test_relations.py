@@ -3,7 +3,7 @@
 import pytest
 from django.apps import apps
 
-from screening.history.relations import personal_models, rows_of
+from screening.personal_data.personal_rows import personal_models, rows_of
 from tests.history.everything import person_with_everything
 
 IMPERSONAL_APPS = {"auth", "axes", "contenttypes", "operations", "otp_static", "otp_totp", "security", "sessions"}

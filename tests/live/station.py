@@ -6,7 +6,7 @@ from django.db.models import F
 from django.test import Client
 from django.urls import reverse
 
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 from screening.live.models import LiveRecording
 from tests.analysis.devices.streams import played
 
@@ -42,7 +42,7 @@ class Station:
     @property
     def live(self):
         """As it stands once the workers have closed it, if it has ended."""
-        work_off()
+        run_queued_jobs()
         return LiveRecording.objects.get(id=self.id)
 
     def url(self, name):

@@ -18,12 +18,12 @@ from playwright.sync_api import expect
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
-from screening.live.bridge import running
+from screening.live.bridge import loop
 from screening.live.bridge.client import RefusedError, Server
-from screening.live.bridge.labels import is_simulated
+from screening.live.bridge.loop import BridgeLoop
+from screening.live.bridge.outbox import UnsentFile
 from screening.live.bridge.port import Port, connect, serial_probes
-from screening.live.bridge.running import Bridge
-from screening.live.bridge.unsent import UnsentFile
+from screening.live.bridge.simulator_lock import is_simulated
 from screening.live.closing import capture_of, close_abandoned
 from tests.analysis.devices.streams import played, real_wave, rhythm
 from tests.live.served import assert_same_as_the_command_line, bytes_of
@@ -68,14 +68,14 @@ class Oximeter:
 @pytest.fixture
 def bridged(visit, tmp_path, monkeypatch):
     """Pair a bridge through the page, run it on an oximeter, and start a recording."""
-    monkeypatch.setattr(running, "RETRY_S", 0.05)
+    monkeypatch.setattr(loop, "RETRY_S", 0.05)
     with contextlib.ExitStack() as stack:
 
         def start(playback, before=lambda oximeter, bridge: None):
             oximeter = Oximeter(playback, tmp_path, monkeypatch)
             stack.callback(oximeter.unplug)
             server = Server(visit.served.url).pair(code_from(visit))
-            bridge = Bridge(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
+            bridge = BridgeLoop(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
             oximeter.is_hurried = lambda: bridge.sender.outbox is not None
             before(oximeter, bridge)
             thread = threading.Thread(target=bridge.run)
@@ -187,7 +187,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
     monkeypatch.setattr(DirectServer, "outage", [])
     server, said = DirectServer("http://clinic", paired(clinic.operator)["Authorization"].split()[1]), []
     station, playback = Station(clinic.operator, patient, source="bridge"), played("contec-v7")
-    first = Bridge(server, clock=lambda: 0, say=said.append)
+    first = BridgeLoop(server, clock=lambda: 0, say=said.append)
     first.sender.use_device("contec-v7")
     first.sender.exchange()
     for time_s, data in (piece for chunk in playback.chunks() for piece in chunk.pieces()):
@@ -205,7 +205,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
         assert station.live.closed
     elif meanwhile == "signed out":
         clinic.operator.post(reverse("sign-out"))
-    run_briefly(Bridge(server, say=said.append))
+    run_briefly(BridgeLoop(server, say=said.append))
     assert bytes_of(capture_of(station.live)) == playback.data
     assert not list(tmp_path.iterdir())
 
@@ -214,7 +214,7 @@ def test_a_damaged_file_of_unsent_data_is_named_and_does_not_stop_the_bridge(tmp
     monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
     path, said = UnsentFile("http://clinic").path, []
     path.write_text('{"id": 1')
-    Bridge(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
+    BridgeLoop(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
     assert said[0].startswith(f"{path} cannot be read")
 
 

@@ -13,10 +13,10 @@ from analysis.record import Mark
 from patients.roles import Role
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination
-from screening.examinations.recipe import Corrections, UserMark
 from screening.jobs.sweep import sweep
 from screening.live.closing import close_abandoned
 from screening.live.models import Closing
+from screening.recipe import Corrections, UserMark
 from screening.security.sessions import ACTIVE_AT
 from tests.clinic.clinic import settled, text_of
 from tests.live.station import Station, chunks_of, pass_time

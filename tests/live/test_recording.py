@@ -17,8 +17,9 @@ from analysis.devices.monitor import Monitor
 from patients.roles import Role
 from screening.conclusions import document
 from screening.examinations.models import Examination
-from screening.jobs.sweep import work_off
-from screening.live import closing, receiving
+from screening.jobs.sweep import run_queued_jobs
+from screening.live import closing
+from screening.live.chunks import store_chunks
 from screening.live.models import LiveRecording
 from tests.analysis.devices.streams import HEART_RATE, played, rhythm, strap_reports
 from tests.clinic.clinic import settled, text_of
@@ -86,8 +87,8 @@ def test_a_chunk_sent_twice_is_stored_once_and_answered_alike(station):
 
 def test_of_two_processes_that_hold_the_same_chunk_one_stores_it(station):
     chunks, one, other = chunks_of()[:3], station.live, station.live
-    assert len(receiving.receive(one, 0, chunks[:2])) == 2
-    assert [update["number"] for update in receiving.receive(other, 0, chunks)] == [0, 1, 2]
+    assert len(store_chunks(one, 0, chunks[:2])) == 2
+    assert [update["number"] for update in store_chunks(other, 0, chunks)] == [0, 1, 2]
     assert station.live.chunks.count() == 3
 
 
@@ -98,7 +99,7 @@ def test_a_station_that_waits_for_another_gets_its_beats_in_larger_groups(statio
 
     groups(0)
     assert groups(30) == 10
-    monkeypatch.setattr(receiving, "_ONE_MONITOR", MagicMock(locked=lambda: True))
+    monkeypatch.setattr("screening.live.chunks._ONE_MONITOR", MagicMock(locked=lambda: True))
     assert groups(60) == 5
 
 
@@ -159,7 +160,7 @@ def test_a_late_chunk_takes_the_same_queries_as_an_early_one(station):
 def test_the_wrong_twin_is_never_analysed_and_its_data_are_kept(clinic, patient):
     station = Station(clinic.operator, patient, protocol="contec-legacy")
     answer = station.send(chunks_of("berry-bci")).json()
-    work_off()
+    run_queued_jobs()
     assert "100 samples a second, so it is “BerryMed" in text_of(clinic.operator.get(answer["outcome"]))
     assert not Examination.objects.exists()
     kept = Capture.from_bytes(clinic.operator.get(station.url("live-capture")).content)
@@ -169,7 +170,7 @@ def test_the_wrong_twin_is_never_analysed_and_its_data_are_kept(clinic, patient)
 @pytest.mark.parametrize(("count", "reason"), [(0, "No data came"), (5, "too short")])
 def test_a_recording_stopped_too_soon_says_why_there_is_no_examination(clinic, patient, station, count, reason):
     outcome = station.send(chunks_of()[:count], last=True).json()["outcome"]
-    work_off()
+    run_queued_jobs()
     assert reason in text_of(clinic.operator.get(outcome))
     assert outcome in text_of(clinic.operator.get(reverse("live-prepare", args=[patient.id])))
 
@@ -185,7 +186,7 @@ def test_the_page_waits_while_a_worker_closes_the_recording(clinic, station):
     assert not Examination.objects.exists()
     assert "The recording has ended" in text_of(clinic.operator.get(outcome))
     assert clinic.operator.get(outcome, headers={"HX-Request": "true"}).status_code == 204
-    work_off()
+    run_queued_jobs()
     assert clinic.operator.get(outcome, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
 
 
@@ -193,7 +194,7 @@ def test_a_closing_that_crashed_says_so_keeps_the_data_and_can_be_tried_again(cl
     outcome = station.send(chunks_of(), last=True).json()["outcome"]
     with monkeypatch.context() as faulty:
         faulty.setattr(closing, "assemble", lambda capture: 1 / 0)
-        work_off()
+        run_queued_jobs()
     assert "ZeroDivisionError" in text_of(clinic.operator.get(outcome))
     assert outcome in text_of(clinic.operator.get(reverse("live-prepare", args=[patient.id])))
     assert Capture.from_bytes(clinic.operator.get(station.url("live-capture")).content).chunks == tuple(chunks_of())
@@ -207,7 +208,7 @@ def test_a_closing_that_ends_while_its_page_is_made_is_not_called_a_failure(clin
     def overtake(execute, sql, *rest):
         if 'FROM "live_closing"' in sql and not worked:
             worked.append(True)
-            work_off()
+            run_queued_jobs()
         return execute(sql, *rest)
 
     with connection.execute_wrapper(overtake):

@@ -14,9 +14,9 @@ from analysis.devices.playback import Faults, play_record
 from analysis.record import Record
 from analysis.simulation import simulate_rest
 from patients.roles import Role
-from screening.history.merging import merge, revisions
 from screening.live.closing import close_abandoned
 from screening.live.models import LiveRecording
+from screening.personal_data.merging import merge, merge_token
 from tests.analysis.devices.streams import HEART_RATE, rhythm, strap_reports
 from tests.clinic.clinic import RHYTHMS, Clinic, settled, text_of
 from tests.live.station import Station, chunks_of, pass_time, start
@@ -168,7 +168,7 @@ def test_of_stations_that_start_at_once_one_records(transactional_db):
 
 def test_a_merged_cards_open_page_records_the_kept_card(clinic, other_clinic, patient):
     kept, opened = clinic.register("Kept"), type(patient)(id=patient.id)
-    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], merge_token(kept, patient))
     old, new = (reverse("live-prepare", args=[card.id], query={"purpose": "pre_shift"}) for card in (opened, kept))
     assert (clinic.operator.get(old)["Location"], other_clinic.operator.get(old).status_code) == (new, 404)
     assert "Kept" in text_of(clinic.operator.get(reverse("stage-files", args=[opened.id])))

@@ -2,7 +2,6 @@
 
 from django.urls import reverse
 
-from screening.occupational.deciding import state_of
 from tests.clinic.clinic import rr_file, settled
 from tests.history.past import ago
 
@@ -18,5 +17,5 @@ def baseline(clinic, patient, count=5, **details):
 
 
 def decide(clinic, examination, outcome="admitted", **fields):
-    data = {"seen": state_of(settled(examination)), "outcome": outcome, "systolic_mmhg": 120, "diastolic_mmhg": 80}
+    data = {"seen": settled(examination).revision_token, "outcome": outcome, "systolic_mmhg": 120, "diastolic_mmhg": 80}
     return clinic.operator.post(reverse("shift-decision", args=[examination.id]), data | fields, follow=True)

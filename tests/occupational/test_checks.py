@@ -6,12 +6,12 @@ from analysis.record import Mark
 from analysis.simulation import simulate_fibrillation
 from patients.models import AuditEvent, Patient
 from patients.roles import Role
-from screening.examinations.analyses import is_outdated, request_analysis
+from screening.examinations.analyses import request_analysis
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import Cause
-from screening.examinations.recipe import Corrections, UserMark
-from screening.occupational.deciding import state_of
-from screening.occupational.judging import ShiftCheck
 from screening.occupational.models import Decision
+from screening.occupational.shift_check import ShiftCheck
+from screening.recipe import Corrections, UserMark
 from tests.clinic.clinic import as_file, settled, text_of
 from tests.history.past import ago
 from tests.occupational.shifts import baseline, check, decide
@@ -110,7 +110,7 @@ def test_the_clinician_may_admit_despite_a_flag_with_a_note(clinic, patient):
 
 def test_a_stale_form_cannot_overwrite_a_decision_and_a_correction_keeps_both(clinic, patient):
     examination = check(clinic, patient, systolic_mmhg=120, diastolic_mmhg=80)
-    seen = state_of(examination)
+    seen = examination.revision_token
     decide(clinic, examination, "repeat")
     assert "has just been changed or decided" in text_of(decide(clinic, examination, seen=seen))
     assert "Say why the decision changes" in text_of(decide(clinic, examination))
@@ -154,7 +154,7 @@ def test_a_check_whose_analysis_failed_can_be_decided_and_is_looked_at_again_onc
         assert "Nobody has checked this rhythm" in text_of(clinic.operator.get(address))
         assert "despite: a record that cannot be judged" in text_of(decide(clinic, examination, "clear"))
         decide(clinic, examination, "clear", note="Pulse regular")
-        seen = state_of(settled(examination))
+        seen = settled(examination).revision_token
     assert (Decision.objects.get().finding, Decision.objects.get().hr, undecided()) == ("not_analysed", None, 0)
     settled(examination).analysis.retry()
     assert "has just been changed" in text_of(decide(clinic, examination, "clear", note="Again", seen=seen))

@@ -17,14 +17,14 @@ from analysis.simulation import control_file, simulate_rest
 from patients.audit import check_chain
 from patients.models import AuditEvent, Organization, Patient, Staff
 from screening.api.tokens import issue_token
-from screening.cli.project import open_database
-from screening.conclusions import vault
+from screening.cli.django_setup import open_database
+from screening.conclusions import key_encryption
 from screening.conclusions.keys import issue_key
 from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.models import Examination
 from screening.operations.backup import archive, saving
 from screening.security.models import Authenticator
-from screening.security.second_step import new_device
+from screening.security.two_factor import new_device
 from tests.clinic.clinic import PASSPHRASE, RHYTHMS, Clinic
 from tests.operations.commands import ritmscreen
 
@@ -36,7 +36,7 @@ def simulated(zone, signal="intervals", **changes):
 
 
 @override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.PBKDF2PasswordHasher"])
-@patch.object(vault, "COST_LOG2", 4)
+@patch.object(key_encryption, "COST_LOG2", 4)
 @patch("django.contrib.auth.hashers.PBKDF2PasswordHasher.iterations", 1)
 def fill():
     clinic = Clinic("Simulated clinic")
@@ -97,7 +97,7 @@ def back_up_while_in_use(path):
     return at_the_start
 
 
-@patch.object(vault, "COST_LOG2", 4)
+@patch.object(key_encryption, "COST_LOG2", 4)
 def check_that_it_works():
     """Signatures verify, frozen rows stay frozen, keys open, pages show, and the audit trail goes on."""
     before = check_chain()
@@ -111,7 +111,7 @@ def check_that_it_works():
             forbidden()
     physician = Staff.objects.get(id=conclusions[0].physician_id)
     # Not by `unlock`, because a release's key will expire.
-    vault.unseal(bytes(SigningKey.objects.get(retired_at=None).sealed_key), PASSPHRASE)
+    key_encryption.unseal(bytes(SigningKey.objects.get(retired_at=None).sealed_key), PASSPHRASE)
     issue_key(physician, PASSPHRASE)  # Needs the authority's secret.
     assert all(len(device.bin_key) == 20 for device in Authenticator.objects.all())
     client = Client(headers={"host": "localhost"})

@@ -7,17 +7,18 @@ import time
 from datetime import timedelta
 
 from screening.cli import main
-from screening.cli.project import set_up_django
+from screening.cli.django_setup import set_up_django
 
 set_up_django()
 
 from django.conf import settings  # noqa: E402
 
 from screening.examinations import analyses  # noqa: E402
-from screening.jobs import chores, running, sweep  # noqa: E402
+from screening.jobs import runner, sweep  # noqa: E402
+from screening.workers import periodic  # noqa: E402
 
-chores.EVERY_S = 1
-running.HEARTBEAT_S = 0.5
+periodic.PERIOD_S = 1
+runner.HEARTBEAT_S = 0.5
 sweep.SILENT_FOR = timedelta(seconds=4)
 sweep.UNCLAIMED_BY_IDLE_WORKERS_FOR = timedelta(seconds=2)
 compute = analyses.compute

@@ -11,7 +11,7 @@ from screening.operations.backup import archive
 from screening.operations.backup.archive import BackupError, sealing, unsealed
 from screening.operations.backup.contents import (
     Manifest,
-    Table,
+    TableHeader,
     read_manifest,
     read_tables,
     write_manifest,
@@ -21,7 +21,7 @@ from screening.operations.backup.tables import _json_without_nul
 from tests.operations.commands import ritmscreen
 
 PASSPHRASE = "надёжный пароль"
-TABLE = Table("files", ["name", "content"], [1])
+TABLE = TableHeader("files", ["name", "content"], [1])
 ROWS = [["Ёлкин\n", os.urandom(40_000)], ["empty", b""], ["absent", None], ["lines", b"\nnull\n"]]
 
 

@@ -11,8 +11,8 @@ from django.db import connection
 from django.utils import translation
 
 from patients.models import AuditEvent
-from screening.cli.project import open_database
-from screening.config.data_folder import SECRET_NAMES, secret
+from screening.cli.django_setup import open_database
+from screening.config.data_folder import SECRET_NAMES, get_or_create_secret
 from screening.examinations.models import Recording
 from screening.operations.backup import archive as archives
 from screening.operations.models import Backup
@@ -25,13 +25,13 @@ pytestmark = pytest.mark.xdist_group("original")
 
 def restore_after_mishaps(archive, folder):
     open_database()
-    started, own_secret = every_row(), secret("secret_key")
+    started, own_secret = every_row(), get_or_create_secret("secret_key")
     (cut := Path(folder, "cut")).write_bytes(Path(archive).read_bytes()[:-1])
     assert "cut short" in ritmscreen("restore", cut)[1]
     with patch.dict(os.environ, RITMSCREEN_AUTHORITY_SECRET="another"):
         assert "RITMSCREEN_AUTHORITY_SECRET differs" in ritmscreen("restore", archive)[1]
     assert "nothing to back up" in ritmscreen("backup", Path(folder, "nothing"))[1]
-    assert (every_row(), secret("secret_key")) == (started, own_secret)
+    assert (every_row(), get_or_create_secret("secret_key")) == (started, own_secret)
     rows = restore(archive)
     assert "never overwritten" in ritmscreen("restore", archive)[1]
     return rows

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from screening.cli import worker
-from screening.config.environment import database_at
-from screening.jobs.names import Queue
+from screening.config.environment import database_settings
+from screening.jobs.queue_names import Queue
 from tests.servers.installation import ROOT
 
 DOCKER = ROOT / "docker"
@@ -34,7 +34,7 @@ def test_set_up_makes_every_secret_once_and_keeps_them_private(set_up, tmp_path)
     assert set_up("https://screening.example.org", "Europe/Moscow") == 0
     assert secrets() == first
     assert (tmp_path / "secrets").stat().st_mode & 0o077 == 0
-    database = database_at(first["database_url"])
+    database = database_settings(first["database_url"])
     assert (database["HOST"] in SERVICES, database["PASSWORD"]) == (True, first["database_password"])
     assert first["redis_conf"].split()[1] in first["broker_url"]
     for required in re.findall(r"\$\{(\w+):\?", (DOCKER / "compose.yaml").read_text()):

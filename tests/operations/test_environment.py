@@ -1,8 +1,8 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from screening.config.data_folder import secret
-from screening.config.environment import confidential, database_at, public_url, time_zone
+from screening.config.data_folder import get_or_create_secret
+from screening.config.environment import database_settings, public_url, secret_variable, time_zone
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def file(tmp_path, monkeypatch):
 
 def test_a_secret_comes_from_the_file_that_is_named_as_an_editor_saves_it(file):
     file.write_bytes(b"\xef\xbb\xbfthe secret\r\n")
-    assert secret("secret_key") == "the secret"
+    assert get_or_create_secret("secret_key") == "the secret"
     assert not (file.parent / "data").exists()
 
 
@@ -22,7 +22,7 @@ def test_a_secret_comes_from_the_file_that_is_named_as_an_editor_saves_it(file):
 def test_the_variable_wins_even_when_empty_so_the_demo_never_opens_the_real_database(file, monkeypatch, value):
     file.write_text("from the file")
     monkeypatch.setenv("RITMSCREEN_SECRET_KEY", value)
-    assert confidential("RITMSCREEN_SECRET_KEY") == value
+    assert secret_variable("RITMSCREEN_SECRET_KEY") == value
 
 
 @pytest.mark.parametrize(("content", "words"), [(None, "cannot be read"), (b"\n", "empty"), (b"\xff\xfea\0", "UTF-8")])
@@ -30,11 +30,11 @@ def test_a_bad_file_is_refused_rather_than_replaced_by_a_new_secret(file, conten
     if content:
         file.write_bytes(content)
     with pytest.raises(ImproperlyConfigured, match=f"RITMSCREEN_SECRET_KEY_FILE.*{words}"):
-        secret("secret_key")
+        get_or_create_secret("secret_key")
 
 
 def test_a_generated_secret_is_private_and_stays(file):
-    assert secret("authority_secret") == secret("authority_secret")
+    assert get_or_create_secret("authority_secret") == get_or_create_secret("authority_secret")
     (written,) = (file.parent / "data").iterdir()
     assert written.stat().st_mode & 0o077 == 0
 
@@ -42,7 +42,7 @@ def test_a_generated_secret_is_private_and_stays(file):
 @pytest.mark.parametrize("url", ["mysql://u:hunter2@h/d", "u:hunter2@h/d", "postgres://u:hunter2@h:port/d"])
 def test_a_bad_database_address_is_refused_without_quoting_its_password(url):
     with pytest.raises(ImproperlyConfigured, match="must look like") as refusal:
-        database_at(url)
+        database_settings(url)
     assert "hunter2" not in str(refusal.value)
 
 

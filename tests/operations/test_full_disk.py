@@ -8,7 +8,7 @@ from django.test import Client
 from patients.models import Patient, Staff
 from screening.api.tokens import issue_token
 from screening.examinations.models import Analysis, Recording
-from screening.jobs.sweep import sweep, work_off
+from screening.jobs.sweep import run_queued_jobs, sweep
 from screening.operations import disk
 from tests.clinic.clinic import rr_file, text_of
 from tests.operations.clinic import every_row
@@ -43,10 +43,10 @@ def fill_the_disk():
 
     leave_room_for(0)
     with pytest.raises(OperationalError, match=FULL):
-        work_off()
+        run_queued_jobs()
     leave_room_for(10_000)
     sweep(everything=True)
-    work_off()
+    run_queued_jobs()
     return list(Analysis.objects.filter(examination=response.json()["id"]).values_list("status", "attempts"))
 
 

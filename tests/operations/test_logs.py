@@ -43,7 +43,7 @@ def test_a_request_is_logged_by_its_route_without_its_query_or_token(clinic, lin
 
 
 def test_a_crashing_page_logs_where_but_not_with_what(db, lines, monkeypatch):
-    monkeypatch.setattr("patients.invitations._hash", int)
+    monkeypatch.setattr("patients.invitations.hash_secret", int)
     assert Client(raise_request_exception=False).get(f"/join/{NAME}/").status_code == 500
     crash, answer = lines()
     assert crash["errors"][0]["error"] == "ValueError"

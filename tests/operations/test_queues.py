@@ -9,12 +9,12 @@ from django.utils import timezone
 from screening.config.celery import app
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause, OriginalFile, Recording
-from screening.history.merging import merge, revisions
 from screening.jobs import sweep
 from screening.jobs.models import IS_PENDING
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 from screening.jobs.queues import in_bulk
-from screening.jobs.running import run_job
+from screening.jobs.runner import run_job
+from screening.personal_data.merging import merge, merge_token
 from tests.clinic.clinic import rr_file
 
 
@@ -116,7 +116,7 @@ def test_a_job_whose_patient_is_merged_while_it_runs_ends_on_the_kept_card(clini
 
     def work(job):
         job.file_name = "read"
-        merge(kept, job.patient, clinic.staff["physician"], revisions(kept, job.patient))
+        merge(kept, job.patient, clinic.staff["physician"], merge_token(kept, job.patient))
         return []
 
     run_job(Recording, recording.id, work)

@@ -9,11 +9,11 @@ from screening.conclusions.models import SigningKey
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause
 from screening.examinations.uploads import receive
-from screening.jobs.chores import do_chores
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 from screening.jobs.sweep import job_models, sweep
-from screening.operations import status
+from screening.operations import views
 from screening.operations.models import Backup, Worker
+from screening.workers.periodic import run_periodic_tasks
 from tests.clinic.clinic import settled, text_of
 
 
@@ -23,9 +23,9 @@ def ago(**span):
 
 @pytest.fixture(autouse=True)
 def _healthy(db, monkeypatch):
-    do_chores(dict.fromkeys(Queue, 1))
+    run_periodic_tasks(dict.fromkeys(Queue, 1))
     Backup.objects.create(started_at=ago(hours=20), finished_at=ago(hours=20))
-    monkeypatch.setattr(status, "free_bytes", lambda: 2**34)
+    monkeypatch.setattr(views, "free_bytes", lambda: 2**34)
 
 
 def page(clinic):
@@ -46,8 +46,8 @@ def test_a_healthy_installation_asks_for_nothing(clinic, examination):
         (lambda _: Backup.objects.update(started_at=ago(days=3)), "No backup"),
         (lambda _: Backup.objects.update(finished_at=None), "No backup"),
         (lambda _: Backup.objects.create(failed=True), "latest backup failed"),
-        (lambda patch: patch.setattr(status, "free_bytes", lambda: 2**29), "Less than 1 GB"),
-        (lambda patch: patch.setattr(status, "messages_waiting", lambda: None), "broker does not answer"),
+        (lambda patch: patch.setattr(views, "free_bytes", lambda: 2**29), "Less than 1 GB"),
+        (lambda patch: patch.setattr(views, "messages_waiting", lambda: None), "broker does not answer"),
     ],
 )
 def test_each_trouble_is_named(clinic, monkeypatch, trouble, words):

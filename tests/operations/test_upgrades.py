@@ -15,8 +15,8 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from patients.models import Patient
-from screening.cli.project import open_database
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import open_database
 from screening.examinations.models import Analysis
 from screening.operations import schema
 from screening.operations.backup import archive as archives
@@ -70,10 +70,10 @@ def go_back_and_upgrade(archive):
 
 
 def restore_into_a_started_installation(archive):
-    assert not schema.is_behind()
+    assert not schema.has_unapplied_migrations()
     status, output = ritmscreen("restore", archive)
     assert status == 0, output
-    assert not schema.is_behind()
+    assert not schema.has_unapplied_migrations()
     rows = every_row()
     check_that_it_works()
     return rows

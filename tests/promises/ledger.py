@@ -9,10 +9,10 @@ from django.utils import timezone
 
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination
-from screening.examinations.settling import standing_of
+from screening.examinations.standing_rules import standing_of
 from screening.occupational.journal import checks_on, withdrawn_on
 from screening.occupational.models import Decision
-from screening.review.batches import awaiting, plain_greens
+from screening.review.batches import physician_queue, plain_greens
 from screening.review.models import FollowUp
 
 ALERT, RHYTHM, RED, YELLOW, NONE = range(5)
@@ -94,7 +94,7 @@ class Ledger:
 
     def check(self):
         self.note_signatures()
-        queue = list(awaiting(self.physician).values_list("id", flat=True))
+        queue = list(physician_queue(self.physician).values_list("id", flat=True))
         greens = set(plain_greens(self.physician).values_list("id", flat=True))
         examinations = list(Examination.objects.select_related("patient", "current", "follow_up"))
         for examination in examinations:

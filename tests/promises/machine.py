@@ -21,9 +21,9 @@ from patients.models import Patient
 from patients.roles import Role
 from screening.conclusions.keys import issue_key, key_of
 from screening.examinations import analyses
+from screening.examinations.analyses import reanalyze
 from screening.examinations.models import Examination
-from screening.examinations.reanalysis import reanalyse
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 from screening.review.models import FollowUp
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, Clinic, as_file, rr_file
 from tests.occupational.shifts import decide
@@ -73,7 +73,7 @@ class Clinicians(RuleBasedStateMachine):
             clinic.examine(person, FILES[2 + number], purpose=purpose, posture="seated")
         decide(clinic, Examination.objects.get(purpose="pre_shift"), note="First")
         self.ledger.note_decisions()
-        work_off()
+        run_queued_jobs()
         self.patched = patch.object(analyses, "compute", self.compute(analyses.compute))
         self.patched.start()
 
@@ -111,7 +111,7 @@ class Clinicians(RuleBasedStateMachine):
                 self.paused.append(running)
                 break
         if random.random() < 0.85:
-            work_off()
+            run_queued_jobs()
 
     @invariant()
     def promises_hold(self):
@@ -248,7 +248,7 @@ class Clinicians(RuleBasedStateMachine):
         yield from self.sign(tab, {id: {text} | self.own_texts[client, id] for id in ids})
 
     def sign(self, tab, typed):
-        work_off()
+        run_queued_jobs()
         tab = tab.reload()
         yield
         self.press(tab, "Sign", passphrase=PASSPHRASE)
@@ -301,5 +301,5 @@ class Clinicians(RuleBasedStateMachine):
     def reanalyze(self):
         examination = self.examination()
         self.stricter |= {examination.id} if self.random.random() < 0.3 else set()
-        reanalyse(examination.id)
+        reanalyze(examination.id)
         yield

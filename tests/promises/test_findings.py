@@ -12,13 +12,12 @@ from analysis.text import Text
 from patients.models import AuditEvent
 from patients.roles import Role
 from screening.campaigns.progress import with_outcomes
-from screening.dynamics.guiding import REASONS
+from screening.dynamics.protocols import STOP_REASONS
 from screening.examinations import analyses
-from screening.examinations.analyses import request_analysis
+from screening.examinations.analyses import reanalyze, request_analysis
 from screening.examinations.grounds import grounds_of
 from screening.examinations.models import Cause, Examination, Urgency
-from screening.examinations.reanalysis import reanalyse
-from screening.examinations.recipe import Recipe
+from screening.recipe import Recipe
 from screening.review.models import FollowUp
 from tests.api.calling import program
 from tests.campaigns.campaigning import enrol, new_campaign
@@ -117,7 +116,7 @@ def test_a_graver_finding_brings_the_date_forward_at_once_and_a_milder_one_never
     assert due_in(examination) == 90
     with monkeypatch.context() as later:
         find_an_alert(later)
-        reanalyse(examination.id)
+        reanalyze(examination.id)
         assert (settled(examination).concluded, due_in(examination)) == (False, 3)
     assert "Out of dateWhat changed: the result" in queue(clinic)
     page(clinic.physician, "examination", examination).press("Analyse again")
@@ -131,7 +130,7 @@ def test_a_graver_finding_reopens_a_closed_follow_up_and_keeps_its_outcome(clini
     assert "Select a valid choice" in form.press("Save", outcome="not_needed").text
     form.press("Save", outcome="nothing_found")
     find_an_alert(monkeypatch)
-    reanalyse(examination.id)
+    reanalyze(examination.id)
     assert (due_in(settled(examination)), FollowUp.objects.get().note) == (
         3,
         "Earlier outcome: worked up; nothing found.",
@@ -141,7 +140,7 @@ def test_a_graver_finding_reopens_a_closed_follow_up_and_keeps_its_outcome(clini
 def test_a_new_algorithm_that_finds_nothing_graver_leaves_a_signature_standing(clinic):
     examination = clinic.examine(content=rr_file("red"))
     clinic.sign(examination)
-    reanalyse(examination.id)
+    reanalyze(examination.id)
     assert (settled(examination).concluded, queued(clinic), due_in(examination)) == (True, [], 14)
 
 
@@ -171,9 +170,9 @@ def stopped(reason):
 @pytest.mark.parametrize(
     ("reason", "ground"),
     [
-        *zip(map(REASONS.get, ("dizziness", "pain")), ["symptom"] * 2, strict=True),
-        *zip(map(REASONS.get, ("refusal", "technical")), ["unfinished"] * 2, strict=True),
-        (REASONS["unstated"], "stopped"),
+        *zip(map(STOP_REASONS.get, ("dizziness", "pain")), ["symptom"] * 2, strict=True),
+        *zip(map(STOP_REASONS.get, ("refusal", "technical")), ["unfinished"] * 2, strict=True),
+        (STOP_REASONS["unstated"], "stopped"),
         (Text("Потеря сознания", "Потеря сознания"), "symptom"),
         (Text("Больше не мог стоять", "Больше не мог стоять"), "stopped"),
     ],
@@ -185,7 +184,7 @@ def test_why_a_test_was_stopped_is_a_finding_even_with_no_result(reason, ground)
 def test_a_test_stopped_for_near_fainting_comes_first_and_an_operator_cannot_remove_that(clinic):
     clinic.examine(clinic.register("Red"), rr_file("red"))
     examination, operator = clinic.examine(clinic.register("Faint")), clinic.staff[Role.OPERATOR]
-    request_analysis(examination, Cause.STAGES, operator, trial=stopped(REASONS["dizziness"]))
+    request_analysis(examination, Cause.STAGES, operator, trial=stopped(STOP_REASONS["dizziness"]))
     assert (settled(examination).analysis.zone, queued(clinic)) == ("green", ["Faint", "Red"])
     assert ("Test stopped for a symptom" in queue(clinic), "Green zone" in queue(clinic)) == (True, False)
     clinic.sign(settled(examination))
@@ -257,7 +256,7 @@ def test_a_signed_alert_that_a_new_algorithm_drops_counts_until_a_physician_sign
     with monkeypatch.context() as earlier:
         find_an_alert(earlier)
         clinic.sign(examination := clinic.examine())
-    reanalyse(examination.id)
+    reanalyze(examination.id)
     assert (settled(examination).concluded, queued(clinic), due_in(examination)) == (True, [], 3)
     assert "Earlier finding: Alert" in page(clinic.operator, "examinations").text
     assert "no longer finds these" in page(clinic.operator, "examination", examination).text
@@ -271,7 +270,7 @@ def test_an_alert_that_comes_after_a_dismissed_one_brings_the_date_forward_again
     page(clinic.physician, "follow-up-edit", examination).press("Save", due_on=timezone.localdate() + timedelta(90))
     assert due_in(examination) == 90
     find_an_alert(monkeypatch)
-    reanalyse(examination.id)
+    reanalyze(examination.id)
     assert due_in(settled(examination)) == 3
 
 
@@ -288,7 +287,7 @@ def test_an_overdue_follow_up_is_still_overdue_when_an_annulment_is_undone(clini
 
 def test_exports_of_a_green_say_why_its_test_was_stopped_and_what_an_edit_removed(clinic):
     faint, api = clinic.examine(), program(clinic, Role.PHYSICIAN)
-    request_analysis(faint, Cause.STAGES, clinic.staff[Role.OPERATOR], trial=stopped(REASONS["dizziness"]))
+    request_analysis(faint, Cause.STAGES, clinic.staff[Role.OPERATOR], trial=stopped(STOP_REASONS["dizziness"]))
     edited = edit(clinic.operator, clinic.examine(content=FAST_RUN), DISMISSED)
     for examination, finding in ((faint, "Dizziness or near-fainting"), (edited, "premature beats in a row")):
         table = clinic.physician.get(reverse("examination-export", args=[examination.id, "csv"])).content.decode()

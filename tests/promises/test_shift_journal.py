@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from patients.models import Employer
-from screening.examinations.reanalysis import reanalyse
+from screening.examinations.analyses import reanalyze
 from screening.review.models import FollowUp
 from tests.clinic.clinic import settled
 from tests.occupational.shifts import baseline, check, decide
@@ -29,7 +29,7 @@ def test_a_refusal_stays_in_its_days_journal_with_a_mark_that_a_new_algorithm_ke
     examination = check(clinic, patient)
     decide(clinic, examination, "not_admitted", note="Fever")
     page(clinic.operator, "examination-details", settled(examination)).press("Save", **typed)
-    reanalyse(settled(examination).id)
+    reanalyze(settled(examination).id)
     settled(examination)
     for journal in (printed(clinic), page(clinic.operator, "shift-journal").text):
         assert all(words in journal for words in ("before work", "Not admitted", f"after the decision: {named}"))

@@ -10,7 +10,7 @@ from django.utils import timezone
 from patients.models import Patient, Staff
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
-from screening.examinations.settling import standing_of
+from screening.examinations.standing_rules import standing_of
 from screening.occupational.models import Decision
 from screening.review import batches
 from screening.review.models import Batch, FollowUp
@@ -66,7 +66,7 @@ def restore_and_look():
         if patient.last_name.endswith("Moved"):
             assert not any(words in exported(patient) for words in ("Words about another", "Reason that names"))
 
-    recent = batches.awaiting(physician).exclude(batches.is_backlog())
+    recent = batches.physician_queue(physician).exclude(batches.is_backlog())
     assert sorted(recent.values_list("patient__last_name", flat=True)) == ["Faint", "Irregular", "Lowered", "Unsigned"]
     assert (FollowUp.objects.get(patient__last_name="Corrected").due_on - timezone.localdate()).days <= 3
     assert Decision.objects.get(examination=None).patient.last_name == "DecidedFor"

@@ -14,9 +14,9 @@ from patients.roles import Role
 from screening.conclusions import issuing
 from screening.conclusions.keys import revoke_key
 from screening.conclusions.models import Conclusion, SigningKey
-from screening.history import erasing
-from screening.history.exporting import write_archive
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
+from screening.personal_data import erasure
+from screening.personal_data.export import write_archive
 from screening.review.models import FollowUp
 from tests.clinic.clinic import rr_file, settled
 from tests.history.everything import models_that_mention
@@ -33,7 +33,7 @@ def _key(clinic):
 
 
 def rendered(tab):
-    work_off()
+    run_queued_jobs()
     return tab.reload()
 
 
@@ -142,7 +142,7 @@ def test_a_referral_and_the_reason_stay_with_the_person_that_a_record_is_taken_f
     assert "Ёлкин Пётр The record proved to be another person's" in listed.text
     assert "Nobody is here" in listed.follow("Record the outcome").press("Save", outcome="repeated").text
 
-    erasing.erase(patient, clinic.staff[Role.ADMINISTRATOR], "0:0:0", with_conclusions=True)
+    erasure.erase(patient, clinic.staff[Role.ADMINISTRATOR], "0:0:0", with_conclusions=True)
     assert not any(map(models_that_mention, (SECRET, "Borrowed a badge", "Dizzy at work")))
 
 
@@ -343,7 +343,9 @@ def test_each_persons_export_holds_their_own_side_of_a_moved_record(clinic):
 def test_a_referral_stays_on_the_card_when_the_moved_record_is_erased(clinic, patient, examination):
     page(clinic.physician, "follow-up-edit", examination).press("Save", referred_to="Cardiologist")
     right = move(clinic, examination, clinic.register("Right")).patient
-    erasing.erase(right, clinic.staff[Role.ADMINISTRATOR], erasing.Holdings.of(right).state, with_conclusions=True)
+    erasure.erase(
+        right, clinic.staff[Role.ADMINISTRATOR], erasure.ErasureSummary.of(right).revision_token, with_conclusions=True
+    )
     assert "Cardiologist" in page(clinic.operator, "patient", patient).text
 
 
@@ -363,8 +365,8 @@ def test_a_conclusion_is_out_of_date_when_the_record_that_it_is_compared_with_wa
     elif what == "moved":
         move(clinic, earlier, clinic.register("Right"))
     elif what == "erased":
-        state = erasing.Holdings.of(patient).state
-        erasing.erase(patient, clinic.staff[Role.ADMINISTRATOR], state, with_conclusions=False)
+        state = erasure.ErasureSummary.of(patient).revision_token
+        erasure.erase(patient, clinic.staff[Role.ADMINISTRATOR], state, with_conclusions=False)
         page(clinic.physician, "examination-details", examination).press("Save")
     else:
         details.press("Save", **{"weight_kg": 80} if what == "edited" else {"recorded_at": "01.02.2020"})

@@ -8,7 +8,7 @@ from django.urls import reverse
 from screening.conclusions.models import Conclusion
 from screening.conclusions.verification import open_signed
 from screening.examinations.models import Analysis, Urgency
-from screening.jobs.sweep import work_off
+from screening.jobs.sweep import run_queued_jobs
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import PASSPHRASE, rr_file, text_of
 
@@ -20,7 +20,7 @@ def prepare(clinic, *examinations):
     url = clinic.physician.post(
         "/to-sign/greens/", {"reviewed": [each.current_id for each in examinations], "text": "Fit."}
     ).url
-    work_off()
+    run_queued_jobs()
     return url
 
 

@@ -9,9 +9,9 @@ from django.urls import reverse
 
 from patients.models import Action, AuditEvent, Invitation
 from patients.roles import Role
-from patients.views import revealing
+from patients.views import shown_secrets
 from screening.api.models import Token
-from screening.security.second_step import has_second_step
+from screening.security.two_factor import has_two_factor
 from tests.clinic.clinic import PASSWORD, text_of
 from tests.clinic.test_access import PAGES
 from tests.security.forms import opened
@@ -55,7 +55,7 @@ def test_the_address_shows_nothing_to_another_sign_in_or_later(clinic, kind, mon
     address = answer["Content-Location"]
     assert secret not in text_of(clinic.client(Role.ADMINISTRATOR).get(address, follow=True))
     assert secret not in text_of(clinic.administrator.get(address[:-9] + "ё", follow=True))
-    monkeypatch.setattr(revealing, "SHOWN_FOR_S", -1)
+    monkeypatch.setattr(shown_secrets, "SHOWN_FOR_S", -1)
     assert secret not in text_of(clinic.administrator.get(address, follow=True))
 
 
@@ -74,7 +74,7 @@ def test_the_scanned_secret_outlasts_a_wrong_code_and_the_password_given_again(c
     wrong = clinic.administrator.post(answer["Content-Location"], {"code": ""})
     assert secret in text_of(switch_language(clinic.administrator, wrong))
     clinic.administrator.post(answer["Content-Location"], {"code": code_from(secret)})
-    assert has_second_step(clinic.staff[Role.ADMINISTRATOR])
+    assert has_two_factor(clinic.staff[Role.ADMINISTRATOR])
 
 
 def test_a_button_pressed_after_the_sign_in_lapsed_leads_to_a_page_and_a_notice(clinic):

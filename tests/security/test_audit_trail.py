@@ -10,7 +10,7 @@ from patients.audit import audit, check_chain, extend_chain
 from patients.models import Action, AuditEvent, Patient
 from patients.roles import Role
 from screening.cli import main
-from screening.history.merging import merge, revisions
+from screening.personal_data.merging import merge, merge_token
 from tests.clinic.clinic import Clinic, text_of
 
 
@@ -106,7 +106,7 @@ def test_who_saw_a_person_includes_who_saw_the_card_that_was_merged_into_theirs(
     old, kept = patient.id, clinic.register("Kept")
     for card in (patient, kept):
         audit(clinic.staff[Role.OPERATOR], Action.VIEWED, card)
-    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], merge_token(kept, patient))
     for id in (old, kept.id):
         page = clinic.administrator.get(reverse("audit"), {"q": id, "action": "viewed"}).context["page"]
         assert {event.subject_id for event in page} == {old, kept.id}

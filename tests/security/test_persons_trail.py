@@ -15,11 +15,11 @@ from patients.audit import audit, check_chain
 from patients.models import Action, AuditEvent, Patient
 from patients.roles import Role
 from screening.api.tokens import issue_token
-from screening.cli.project import open_database
-from screening.history.merging import merge, revisions
-from screening.history.relations import rows_of
-from screening.review.moving import move
-from screening.security.trail import entries_about
+from screening.cli.django_setup import open_database
+from screening.personal_data.audit_trail import entries_about
+from screening.personal_data.merging import merge, merge_token
+from screening.personal_data.personal_rows import rows_of
+from screening.personal_data.reassignment import move_examination
 from tests.clinic.clinic import rr_file, settled, text_of
 from tests.history.everything import person_with_everything
 from tests.history.test_personal_data import erase, exported
@@ -38,7 +38,7 @@ def told(events):
 
 
 def moved(clinic, examination, patient):
-    move(examination, patient, clinic.staff[Role.PHYSICIAN], "Wrong badge", str(examination.current_id))
+    move_examination(examination, patient, clinic.staff[Role.PHYSICIAN], "Wrong badge", str(examination.current_id))
     return settled(examination)
 
 
@@ -76,7 +76,7 @@ def test_a_merge_and_then_a_whole_erasure_keep_both_cards_entries_under_either_i
     ids = kept.id, duplicate.id
     before = trail(clinic, kept.id) | trail(clinic, duplicate.id)
     assert told(before) == [("created", "examination")] * 2 + [("created", "recording")] * 2
-    merge(kept, duplicate, clinic.staff[Role.PHYSICIAN], revisions(kept, duplicate))
+    merge(kept, duplicate, clinic.staff[Role.PHYSICIAN], merge_token(kept, duplicate))
     assert all(before < trail(clinic, id) for id in ids)
     erase(clinic, kept)
     assert not Patient.objects.exists()

@@ -19,9 +19,9 @@ from pyhanko_certvalidator import ValidationContext
 from patients.models import Action, AuditEvent
 from patients.roles import Role
 from screening.cli import main
-from screening.conclusions.certificates import new_authority
+from screening.conclusions.certificates import UnusableKeyError, new_authority
 from screening.conclusions.envelope import SealedStamp, as_sequence, envelope_in, with_stamp, without_stamp
-from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, key_of, revoke_key, unlock
+from screening.conclusions.keys import import_key, issue_key, key_of, revoke_key, unlock
 from screening.conclusions.models import SigningKey
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.verification import NotIntactError, open_signed
@@ -127,7 +127,7 @@ def test_the_published_list_carries_a_revocation_elsewhere(
 
 def test_a_key_is_revoked_even_when_the_authority_cannot_be_opened(clinic, monkeypatch):
     key = clinic.key
-    monkeypatch.setattr("screening.conclusions.keys.secret", lambda name: "lost")
+    monkeypatch.setattr("screening.conclusions.keys.get_or_create_secret", lambda name: "lost")
     revoke_key(key, by=clinic.staff[Role.ADMINISTRATOR])
     assert settled(key).revoked_at
 

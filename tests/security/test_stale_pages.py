@@ -12,11 +12,11 @@ from patients.models import Action, AuditEvent, Employer, Organization, Staff
 from patients.roles import Role
 from screening.api.tokens import issue_token
 from screening.cli import main
-from screening.history.consents import Consents
-from screening.history.merging import merge, revisions
 from screening.history.models import Retention
+from screening.personal_data.consents import Consents
+from screening.personal_data.merging import merge, merge_token
 from screening.security.models import Policy
-from screening.security.second_step import has_second_step
+from screening.security.two_factor import has_two_factor
 from tests.api.test_tokens import status_with
 from tests.clinic.clinic import text_of
 from tests.history.test_consent import record
@@ -112,7 +112,7 @@ def test_a_stale_button_does_not_reset_a_second_step_that_was_set_up_anew(clinic
     set_up(clinic.operator)
     for value, stays in ((seen, True), (button_value(clinic.administrator, "/security/"), False)):
         clinic.administrator.post(reverse("two-factor-reset", args=[nurse.id]), {"seen": value})
-        assert has_second_step(nurse) == stays
+        assert has_two_factor(nurse) == stays
 
 
 @pytest.mark.parametrize("route", ["patient", "consent"])
@@ -152,6 +152,6 @@ def test_a_refusal_dated_before_the_standing_consent_is_said_not_to_stand(clinic
 def test_a_refusal_on_a_card_that_was_merged_meanwhile_reaches_the_card_that_stays(clinic, patient):
     url, kept = reverse("consent", args=[patient.id]), clinic.register("Kept")
     form = opened(clinic.operator, url, given="no", matters=BOTH, day=timezone.localdate())
-    merge(kept, patient, clinic.staff[Role.PHYSICIAN], revisions(kept, patient))
+    merge(kept, patient, clinic.staff[Role.PHYSICIAN], merge_token(kept, patient))
     clinic.operator.post(url, form)
     assert len(Consents.of(kept).withdrawn) == 2

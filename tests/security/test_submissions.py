@@ -18,7 +18,7 @@ from django.utils.html import format_html
 from patients.roles import Role
 from screening.security import submissions
 from screening.security.models import Submission
-from screening.security.tidying import tidy
+from screening.workers.periodic import delete_expired
 from tests.clinic.clinic import Clinic, text_of
 from tests.security.forms import opened
 
@@ -162,9 +162,9 @@ def test_nothing_readable_is_stored_and_old_rows_are_removed(clinic, form):
     clinic.operator.post("/act/", form)
     row = Submission.objects.get()
     assert b"Canaryev" not in bytes.fromhex(row.id + row.outcome)
-    tidy()
+    delete_expired()
     assert Submission.objects.update(sent_at=F("sent_at") - timedelta(days=8)) == 1
-    tidy()
+    delete_expired()
     assert not Submission.objects.exists()
 
 

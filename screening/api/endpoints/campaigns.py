@@ -11,7 +11,7 @@ from patients.audit import audit
 from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening.api.access import for_roles
-from screening.api.paging import Counted, Slice
+from screening.api.schemas import Counted, Slice
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import with_outcomes
 from screening.campaigns.totals import TOTALS, totals_for

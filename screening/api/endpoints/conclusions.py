@@ -15,10 +15,9 @@ from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening import downloads
 from screening.api.access import for_roles
-from screening.api.cards import present_id
-from screening.api.paging import Counted, Slice
-from screening.api.values import Moment
+from screening.api.schemas import Counted, Moment, Slice
 from screening.conclusions.models import Conclusion, moved_since
+from screening.personal_data.merging import current_patient_id
 
 router = Router(tags=["Conclusions"])
 
@@ -67,7 +66,7 @@ def list_conclusions(request: StaffRequest, search: Query[ConclusionSearch]) -> 
     """Signed ones only, the latest first."""
     wanted = {
         "examination": search.examination_id,
-        "examination__patient": present_id(request.staff, search.patient_id),
+        "examination__patient": current_patient_id(request.staff, search.patient_id),
         "signed_at__gte": search.signed_since,
     }
     found = _signed(request.staff).filter(**{lookup: value for lookup, value in wanted.items() if value})

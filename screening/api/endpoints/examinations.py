@@ -16,24 +16,22 @@ from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening.api import fhir
 from screening.api.access import for_roles
-from screening.api.cards import card_or_404, present_id
 from screening.api.models import Upload
-from screening.api.paging import Counted, Slice
-from screening.api.problems import OpenQuestion, Problem, RefusedError
-from screening.api.uploading import Sent, accept, digest_of
-from screening.api.values import Moment, Words
+from screening.api.schemas import Counted, Moment, OpenQuestion, Problem, RefusedError, Slice, TextWithoutNul
+from screening.api.uploading import UploadRequest, accept, digest_of
 from screening.conclusions.issuing import valid_conclusion
-from screening.examinations.analyses import is_outdated
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.standing import Debt
 from screening.examinations.uploads import as_one_file
+from screening.formatting import localized
 from screening.jobs.models import Status as JobStatus
-from screening.report.filters import say
+from screening.personal_data.merging import card_or_404, current_patient_id
 
 router = Router(tags=["Examinations"])
 
 Progress = Literal["queued", "running", "done", "failed"]
-Answer = Annotated[Words, Field(max_length=255, description="Answers the `question` of an earlier refusal.")]
+Answer = Annotated[TextWithoutNul, Field(max_length=255, description="Answers the `question` of an earlier refusal.")]
 
 
 class Details(Schema):
@@ -44,9 +42,9 @@ class Details(Schema):
     )
     purpose: Literal["screening", "pre_shift", "post_shift"] = "screening"
     posture: Literal["supine", "seated", "standing"] | None = None
-    device: Words = Field("", max_length=100)
-    complaints: Words = Field("", max_length=1000)
-    medication: Words = Field("", max_length=1000)
+    device: TextWithoutNul = Field("", max_length=100)
+    complaints: TextWithoutNul = Field("", max_length=1000)
+    medication: TextWithoutNul = Field("", max_length=1000)
     systolic_mmhg: int | None = None
     diastolic_mmhg: int | None = None
     height_cm: float | None = Field(None, allow_inf_nan=False)
@@ -99,7 +97,10 @@ class ExaminationSummary(Schema):
         analysis = examination.analysis
         own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
         outcome: dict[str, object] = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
-        outcome |= {"has_alert": examination.urgency == Urgency.ALERT, "error": say(analysis.failure_text) or None}
+        outcome |= {
+            "has_alert": examination.urgency == Urgency.ALERT,
+            "error": localized(analysis.failure_text) or None,
+        }
         outcome |= {"annulled": bool(examination.annulled_at), "urgency": Urgency(examination.urgency).name.lower()}
         outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "owed")}
         outcome |= {"lowered": examination.standing.earlier}
@@ -108,7 +109,7 @@ class ExaminationSummary(Schema):
     @classmethod
     def of_unread(cls, upload: Upload) -> Self:
         own = {name: getattr(upload, name) for name in ("id", "patient_id", "created_at", "status")}
-        refusal = {"error": say(upload.failure_text) or None, "question": OpenQuestion.of(upload.question)}
+        refusal = {"error": localized(upload.failure_text) or None, "question": OpenQuestion.of(upload.question)}
         return cls.model_validate(own | refusal)
 
 
@@ -153,7 +154,9 @@ def upload_examination(
     files = {part.name or "": part.read(MAX_FILE_BYTES + 1) for part in request.FILES.getlist("file")}
     name, content = as_one_file(files)
     given = details.model_dump(mode="json", exclude_defaults=True)
-    accepted = accept(Sent(patient, request.staff, name[-255:], content, given), key, digest_of(id, files, given))
+    accepted = accept(
+        UploadRequest(patient, request.staff, name[-255:], content, given), key, digest_of(id, files, given)
+    )
     response["Location"] = reverse("api:get_examination", args=[accepted])
     return Status(202, Accepted(id=accepted))
 
@@ -161,7 +164,7 @@ def upload_examination(
 @router.get("/examinations", **for_roles(*CLINICAL, answers={200: Examinations}))
 def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -> Examinations:
     """Large files that are unread or refused come first; then examinations, from the latest recording back."""
-    wanted = {"patient": present_id(request.staff, search.patient_id), "created_at__gte": search.created_since}
+    wanted = {"patient": current_patient_id(request.staff, search.patient_id), "created_at__gte": search.created_since}
     wanted = {lookup: value for lookup, value in wanted.items() if value}
     unread = _unread(request.staff).filter(**wanted).order_by("-created_at", "id")
     found = Examination.objects.visible_to(request.staff).filter(**wanted).for_list()

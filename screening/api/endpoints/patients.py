@@ -13,10 +13,8 @@ from patients.forms.patient import PatientForm
 from patients.models import Action, Employer, Patient, Staff
 from patients.roles import CLINICAL
 from screening.api.access import for_roles
-from screening.api.cards import card_or_404
-from screening.api.paging import Counted, Slice
-from screening.api.problems import RefusedError, faults_of
-from screening.api.values import Day, Words
+from screening.api.schemas import Counted, Day, RefusedError, Slice, TextWithoutNul, faults_of
+from screening.personal_data.merging import card_or_404
 
 router = Router(tags=["Patients"])
 
@@ -27,15 +25,15 @@ class NewPatient(BaseModel):
     # A misspelt `has_pacemaker` must not be dropped in silence.
     model_config = ConfigDict(extra="forbid")
 
-    last_name: Words = Field(min_length=1, max_length=100, examples=["Иванов"])
-    first_name: Words = Field(min_length=1, max_length=100, examples=["Иван"])
-    middle_name: Words | None = Field(None, max_length=100)
+    last_name: TextWithoutNul = Field(min_length=1, max_length=100, examples=["Иванов"])
+    first_name: TextWithoutNul = Field(min_length=1, max_length=100, examples=["Иван"])
+    middle_name: TextWithoutNul | None = Field(None, max_length=100)
     birth_date: Day = Field(examples=["1980-05-17"])
     sex: Literal["F", "M"]
     language: Literal["ru", "en"] | None = Field(None, description="Of conclusions. By default, the clinic's.")
     employer_id: UUID | None = None
-    department: Words | None = Field(None, max_length=200, description="Created if new. Needs `employer_id`.")
-    personnel_number: Words | None = Field(None, max_length=40, description="Needs `employer_id`.")
+    department: TextWithoutNul | None = Field(None, max_length=200, description="Created if new. Needs `employer_id`.")
+    personnel_number: TextWithoutNul | None = Field(None, max_length=40, description="Needs `employer_id`.")
     has_pacemaker: StrictBool = False
     has_transplant: StrictBool = False
     has_fibrillation: StrictBool = False
@@ -71,10 +69,12 @@ class Patients(Counted):
 
 
 class PatientSearch(Slice):
-    q: Words = Field("", max_length=200, description="Each word is part of the name or of the personnel number.")
+    q: TextWithoutNul = Field(
+        "", max_length=200, description="Each word is part of the name or of the personnel number."
+    )
     birth_date: Day | None = None
     employer_id: UUID | None = None
-    personnel_number: Words | None = Field(None, max_length=40)
+    personnel_number: TextWithoutNul | None = Field(None, max_length=40)
 
 
 class EmployerName(Schema):

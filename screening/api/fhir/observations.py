@@ -10,19 +10,22 @@ from analysis.indices.catalogue import LONG_TERM, RESTING
 from analysis.indices.entry import Index
 from screening.api.fhir import terms
 from screening.api.fhir.terms import Element, concept
-from screening.report.filters import say
+from screening.formatting import localized
 
 
 def findings(result: Mapping[str, Any]) -> Iterator[tuple[str, Element]]:
     """Each with a name that is unique within the result."""
     quality = result["quality"]
     for alert in quality["alerts"]:
-        yield f"alert-{alert}", _coded("alert", _("Alert"), concept(terms.ALERT, alert, say(wording.ALERTS[alert])))
+        yield (
+            f"alert-{alert}",
+            _coded("alert", _("Alert"), concept(terms.ALERT, alert, localized(wording.ALERTS[alert]))),
+        )
     yield "pars", _pars(result)
-    grade = concept(terms.QUALITY, quality["grade"], say(wording.GRADES[quality["grade"]]))
+    grade = concept(terms.QUALITY, quality["grade"], localized(wording.GRADES[quality["grade"]]))
     yield "quality", _coded("quality", _("Quality"), grade)
     if rhythm := quality["rhythm"]:
-        yield "rhythm", _coded("rhythm", _("Rhythm"), concept(terms.RHYTHM, rhythm, say(wording.RHYTHMS[rhythm])))
+        yield "rhythm", _coded("rhythm", _("Rhythm"), concept(terms.RHYTHM, rhythm, localized(wording.RHYTHMS[rhythm])))
     if spo2 := result["record"].get("spo2"):
         yield "spo2", _about("spo2", "SpO2") | {"valueQuantity": _quantity(spo2["mean_pct"], "%", "%")}
     for indices, values in ((RESTING, result["indices"]), (LONG_TERM, result["long_term"] or {})):
@@ -49,8 +52,8 @@ def _quantity(value: float, unit: str, english_unit: str) -> Element:
 
 
 def _index(index: Index, value: float, result: Mapping[str, Any]) -> Element:
-    unit = (say(index.unit), index.unit.en)
-    found = _about(index.key, say(index.name)) | {"valueQuantity": _quantity(value, *unit)}
+    unit = (localized(index.unit), index.unit.en)
+    found = _about(index.key, localized(index.name)) | {"valueQuantity": _quantity(value, *unit)}
     if norm := (result["norms"] or {}).get(index.key):
         meaning = _("The 10th to 90th percentile of healthy people of this age and sex")
         ends = {"low": _quantity(norm["p10"], *unit), "high": _quantity(norm["p90"], *unit)}
@@ -62,11 +65,11 @@ def _index(index: Index, value: float, result: Mapping[str, Any]) -> Element:
 def _pars(result: Mapping[str, Any]) -> Element:
     about, pars = _about("pars", _("PARS")), result["pars"]
     if not pars:
-        reasons = " ".join(say(wording.OBSTACLES[code][0]) for code in result["obstacles"])
+        reasons = " ".join(localized(wording.OBSTACLES[code][0]) for code in result["obstacles"])
         return about | {"dataAbsentReason": concept(terms.ABSENT, "not-applicable", reasons)}
     return about | {
         "valueInteger": pars["score"],
-        "method": {"text": say(wording.SCALE_NAMES[pars["scale"]])},
-        "interpretation": [concept(terms.ZONE, pars["zone"], say(wording.ZONE_NAMES[pars["zone"]]))],
-        "note": [{"text": say(wording.BORDERLINE) if pars["borderline"] else None}],
+        "method": {"text": localized(wording.SCALE_NAMES[pars["scale"]])},
+        "interpretation": [concept(terms.ZONE, pars["zone"], localized(wording.ZONE_NAMES[pars["zone"]]))],
+        "note": [{"text": localized(wording.BORDERLINE) if pars["borderline"] else None}],
     }

@@ -16,9 +16,9 @@ from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
-from screening.examinations.grounds import beside_rest, sentence
+from screening.examinations.grounds import findings_beyond_rest, sentence
 from screening.examinations.models import Examination
-from screening.report.filters import say
+from screening.formatting import localized
 from screening.report.report import Report
 
 _EMPTY: tuple[object, ...] = (None, "", [], {})
@@ -95,12 +95,16 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
         sentences += [f"{_('Now')}: {sentence(ground)}" for ground in examination.standing.grounds]
     removed = _("Removed by an edit that awaits a physician's review")
     sentences += [f"{removed}: {finding}" for finding in examination.standing.lowered_sentences]
-    sentences += [*report.alerts, *beside_rest(report.result, report.recipe)]
+    sentences += [*report.alerts, *findings_beyond_rest(report.result, report.recipe)]
     if verdict := report.verdict:
-        sentences += [f"{_('PARS')} {verdict.step.score}: {say(verdict.step.name)}.", verdict.advice, *verdict.remarks]
+        sentences += [
+            f"{_('PARS')} {verdict.step.score}: {localized(verdict.step.name)}.",
+            verdict.advice,
+            *verdict.remarks,
+        ]
     elif report.no_verdict:
         sentences += [*report.no_verdict.reasons, report.no_verdict.next_step]
-    return [*sentences, *report.cautions, say(wording.NOT_A_DIAGNOSIS)]
+    return [*sentences, *report.cautions, localized(wording.NOT_A_DIAGNOSIS)]
 
 
 def _signed(conclusion: Conclusion) -> Element:

@@ -14,7 +14,7 @@ from screening.campaigns import badges
 from screening.examinations.written_dates import IN_WORDS
 
 Words: TypeAlias = tuple[str, ...]
-MOST_SUGGESTED = 5
+MAX_SUGGESTED = 5
 _LETTERS = dict(zip("абвгдезийклмнопрстуфыэ", "abvgdeziiklmnoprstufie", strict=True))
 _LETTERS |= {"ж": "zh", "х": "h", "ц": "ts", "ч": "ch", "ш": "sh", "щ": "shch", "ю": "iu", "я": "ia", "ь": "", "ъ": ""}
 _TO_LATIN = str.maketrans(_LETTERS | {"y": "i", "j": "i", "x": "ks", "w": "v", "'": ""})
@@ -113,10 +113,10 @@ class Match:
 
 
 def _doubtful(*clues: Match) -> Match:
-    return Match(None, tuple(dict.fromkeys(id for clue in clues for id in clue.meant))[:MOST_SUGGESTED])
+    return Match(None, tuple(dict.fromkeys(id for clue in clues for id in clue.meant))[:MAX_SUGGESTED])
 
 
-class Roster:
+class FileMatcher:
     def __init__(self, people: Iterable[Candidate]) -> None:
         self._by_word: dict[str, list[Candidate]] = defaultdict(list)
         for person in people:

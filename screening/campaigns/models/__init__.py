@@ -1,4 +1,4 @@
-from screening.campaigns.models.bulk import BulkContent, BulkFile, Fate
+from screening.campaigns.models.bulk import BulkContent, BulkFile, BulkOutcome
 from screening.campaigns.models.campaign import Campaign, Entry, Listing, ReleasedResult, UploadedList
 
-__all__ = ["BulkContent", "BulkFile", "Campaign", "Entry", "Fate", "Listing", "ReleasedResult", "UploadedList"]
+__all__ = ["BulkContent", "BulkFile", "BulkOutcome", "Campaign", "Entry", "Listing", "ReleasedResult", "UploadedList"]

@@ -5,14 +5,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Patient, Staff
-from screening.campaigns.bulk.matching import Roster
+from screening.campaigns.bulk.matching import FileMatcher
 from screening.campaigns.models.campaign import Campaign
 from screening.examinations.models import Examination, Posture
 from screening.jobs.models import Job
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 
 
-class Fate(models.TextChoices):
+class BulkOutcome(models.TextChoices):
     FILED = "filed"
     DOUBTFUL = "doubtful"
     """Readable, but it waits for someone to say whose it is."""
@@ -44,7 +44,7 @@ class BulkFile(Job):
     day_is_confirmed = models.BooleanField(default=False)
     """A user has given `recorded_on` for this very file, so it overrules the file's own date."""
     posture = models.CharField(max_length=10, choices=Posture, blank=True)
-    fate = models.CharField(max_length=10, choices=Fate, blank=True)
+    fate = models.CharField(max_length=10, choices=BulkOutcome, blank=True)
     patient = models.ForeignKey(Patient, models.CASCADE, null=True)
     examination = models.OneToOneField(Examination, models.CASCADE, null=True)
 
@@ -56,9 +56,9 @@ class BulkFile(Job):
         """An unassigned file whose name can mean only this person goes with them."""
         theirs = models.Q(entries__patient=patient) | models.Q(employer=patient.employer_id)
         for campaign in Campaign.objects.filter(theirs).distinct():
-            if files := list(campaign.files.filter(patient=None).exclude(fate=Fate.UNPACKED)):
+            if files := list(campaign.files.filter(patient=None).exclude(fate=BulkOutcome.UNPACKED)):
                 people = Patient.objects.filter(models.Q(id__in=campaign.people) | models.Q(id=patient.id))
-                roster = Roster.of(people, campaign.employer_id)
+                roster = FileMatcher.of(people, campaign.employer_id)
                 named = [file.id for file in files if roster.match(file.path, file.members).meant == (str(patient.id),)]
                 cls.objects.filter(id__in=named).delete()
 

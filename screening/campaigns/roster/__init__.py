@@ -1,6 +1,6 @@
 """Reading an employer's staff list as it is. Needs no database."""
 
 from screening.campaigns.roster.reading import read_staff_list
-from screening.campaigns.roster.staff_list import Answers, Line, Person, StaffList
+from screening.campaigns.roster.staff_list import Answers, Line, ListedPerson, StaffList
 
-__all__ = ["Answers", "Line", "Person", "StaffList", "read_staff_list"]
+__all__ = ["Answers", "Line", "ListedPerson", "StaffList", "read_staff_list"]

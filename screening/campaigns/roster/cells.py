@@ -7,7 +7,7 @@ import unicodedata
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.folding import fold
-from screening.campaigns.roster.staff_list import MOST_ROWS, CellError
+from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
 
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
 SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
@@ -78,7 +78,7 @@ def merged_down(workbook: bytes, sheet: str, column: int) -> set[int]:
 
     ranges = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name(sheet).merged_cell_ranges or []
     own = ((top, bottom) for (top, left), (bottom, right) in ranges if left <= column - 1 <= right)
-    return {row + 1 for top, bottom in own for row in range(top + 1, min(bottom, top + MOST_ROWS) + 1)}
+    return {row + 1 for top, bottom in own for row in range(top + 1, min(bottom, top + MAX_ROWS) + 1)}
 
 
 def number_key(number: str) -> str:

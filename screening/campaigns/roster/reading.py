@@ -14,7 +14,7 @@ from screening.campaigns.roster.cells import as_text, merged_down, shown_widths
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
 from screening.campaigns.roster.layout import Layout
 from screening.campaigns.roster.rows import read_lines
-from screening.campaigns.roster.staff_list import MOST_ROWS, Answers, StaffList
+from screening.campaigns.roster.staff_list import MAX_ROWS, Answers, StaffList
 
 LARGEST_BYTES = 20 * 2**20
 
@@ -50,10 +50,10 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
     if not (workbook_format(data) or is_text(data)):
         raise ReadError(_NOT_A_TABLE)
     sheet, questions = _choose_sheet(open_sheets(data), answers.sheet)
-    rows = list(islice(sheet.rows(), MOST_ROWS + SEARCHED_ROWS))
+    rows = list(islice(sheet.rows(), MAX_ROWS + SEARCHED_ROWS))
     header = find_header(rows) or guess_header(rows)
     above, rows = rows[: header.first_row], rows[header.first_row :]
-    if not 0 < len(rows) <= MOST_ROWS:
+    if not 0 < len(rows) <= MAX_ROWS:
         raise ReadError(_TOO_LARGE if rows else _EMPTY)
     chosen = header.columns | answers.columns
     columns = {name: chosen[name] for name in FIELDS if 0 < chosen.get(name, 0) <= len(header.titles)}

@@ -13,7 +13,7 @@ from screening.campaigns.roster.cells import as_text, number_key, texts_of
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.kinds import heading_in, kinds_of
 from screening.campaigns.roster.layout import Layout
-from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, Line, Person, RowKind
+from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, Line, ListedPerson, RowKind
 
 T = TypeVar("T")
 
@@ -81,7 +81,7 @@ def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
         problems.append(_NO_SEX)
     if problems or not name or not born:
         return replace(line, problems=tuple(problems))
-    person = Person(*name, born, stated or implied, number or "", department)
+    person = ListedPerson(*name, born, stated or implied, number or "", department)
     if too_long := [key for key, limit in LONGEST.items() if len(getattr(person, key)) > limit]:
         return replace(
             line, problems=tuple(_TOO_LONG.format(field=FIELDS[key], limit=LONGEST[key]) for key in too_long)

@@ -8,7 +8,7 @@ from enum import StrEnum
 from analysis.reading import Question
 from analysis.text import Text
 
-MOST_ROWS = 50_000
+MAX_ROWS = 50_000
 USUAL_AGES = range(14, 91)
 NEW_CARD, SAME_CARD, UPDATE_CARD = "new", "same", "update"
 """A person's choices. The last two take a card's id after a colon: one leaves the card's name, date of birth, sex and
@@ -42,7 +42,7 @@ class Answers:
 
 
 @dataclass(frozen=True)
-class Person:
+class ListedPerson:
     last_name: str
     first_name: str
     middle_name: str
@@ -62,7 +62,7 @@ class Line:
 
     number: int
     text: str
-    person: Person | None = None
+    person: ListedPerson | None = None
     problems: tuple[Text, ...] = ()
     remarks: tuple[Text, ...] = ()
     heading: str = ""

@@ -21,31 +21,31 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.models.patient import named_by
 from patients.roles import CLINICAL
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
 from screening.campaigns import badges
-from screening.campaigns.bulk import filing
-from screening.campaigns.forms import DeliveryForm
-from screening.campaigns.models import BulkFile, Campaign, Fate
+from screening.campaigns.bulk import intake
+from screening.campaigns.forms import BulkUploadForm
+from screening.campaigns.models import BulkFile, BulkOutcome, Campaign
 from screening.campaigns.views.campaigns import campaign_or_404
-from screening.examinations.forms.details import typed_when
+from screening.examinations.forms.details import typed_time
 from screening.jobs.models import PENDING, Status
 
-NEED_A_PERSON = Q(fate__in=[Fate.DOUBTFUL, Fate.UNDATED]) | Q(status=Status.FAILED)
-MOST_OFFERED = 20
+NEED_A_PERSON = Q(fate__in=[BulkOutcome.DOUBTFUL, BulkOutcome.UNDATED]) | Q(status=Status.FAILED)
+MAX_OFFERED = 20
 
 
 @require_role(*CLINICAL)
 def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     campaign = campaign_or_404(request, id)
-    form, files = DeliveryForm(posted(request), campaign=campaign), request.FILES.getlist("files")
+    form, files = BulkUploadForm(posted(request), campaign=campaign), request.FILES.getlist("files")
     if form.is_valid() and not files:
         form.add_error(None, _("Choose the files or an archive."))
     if form.is_valid():
-        delivery = filing.Delivery(campaign, request.staff, **form.cleaned_data)
-        filing.accept(delivery, ((file.name or "", file.read(MAX_FILE_BYTES + 1)) for file in files))
+        delivery = intake.BulkUpload(campaign, request.staff, **form.cleaned_data)
+        intake.accept(delivery, ((file.name or "", file.read(MAX_FILE_BYTES + 1)) for file in files))
         audit(request.staff, Action.IMPORTED, campaign)
         return redirect("bulk", id)
-    listed = campaign.files.filter(NEED_A_PERSON | Q(fate__in=[Fate.FILED, Fate.REPEATED]))
+    listed = campaign.files.filter(NEED_A_PERSON | Q(fate__in=[BulkOutcome.FILED, BulkOutcome.REPEATED]))
     listed = listed.annotate(is_settled=Case(When(NEED_A_PERSON, then=False), default=True))
     order = ("is_settled", Case(When(NEED_A_PERSON, then="fate")), "-uploaded_at__date", "path", "id")
     page = page_of(request, listed.select_related("patient", "examination").order_by(*order))
@@ -53,7 +53,7 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {
         "form": form,
         "page": page,
-        "waiting": filing.with_suggestions(campaign, [file for file in page if not file.is_settled]),
+        "waiting": intake.with_suggestions(campaign, [file for file in page if not file.is_settled]),
         "settled": [file for file in page if file.is_settled],
         "limit_bytes": MAX_FILE_BYTES,
         **_progress(campaign),
@@ -71,14 +71,14 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 
 def _progress(campaign: Campaign) -> dict[str, Any]:
     start, end = campaign.span
-    counts = campaign.files.exclude(fate=Fate.UNPACKED).aggregate(
+    counts = campaign.files.exclude(fate=BulkOutcome.UNPACKED).aggregate(
         total=Count("id"),
         pending=Count("id", filter=Q(status__in=PENDING) | Q(examination__current__status__in=PENDING)),
-        filed=Count("id", filter=Q(fate=Fate.FILED)),
+        filed=Count("id", filter=Q(fate=BulkOutcome.FILED)),
         outside=Count("id", filter=Q(examination__recorded_at__lt=start) | Q(examination__recorded_at__gte=end)),
-        repeated=Count("id", filter=Q(fate=Fate.REPEATED)),
-        doubtful=Count("id", filter=Q(fate=Fate.DOUBTFUL)),
-        undated=Count("id", filter=Q(fate=Fate.UNDATED)),
+        repeated=Count("id", filter=Q(fate=BulkOutcome.REPEATED)),
+        doubtful=Count("id", filter=Q(fate=BulkOutcome.DOUBTFUL)),
+        undated=Count("id", filter=Q(fate=BulkOutcome.UNDATED)),
         failed=Count("id", filter=Q(status=Status.FAILED)),
     )
     return {"campaign": campaign, "counts": counts | {"finished": counts["total"] - counts["pending"]}}
@@ -94,24 +94,24 @@ def assign(request: StaffRequest, id: UUID) -> HttpResponse:
         except ValidationError:
             messages.error(request, _("This person is no longer on the roster. Choose again."))
         else:
-            if not filing.assign(file, patient, request.staff) and file.patient_id != patient.id:
+            if not intake.assign(file, patient, request.staff) and file.patient_id != patient.id:
                 _say_that_it_is_settled(request, file)
             return redirect("bulk", file.campaign_id)
     query = request.GET.get("q", "").strip()
-    badged = Q(id__in=[person.id for person in badges.holders(on_roster, query, file.campaign.employer_id)])
+    badged = Q(id__in=[person.id for person in badges.people_with_number(on_roster, query, file.campaign.employer_id)])
     audit(request.staff, Action.LISTED, Patient)
     context = {
         "campaign": file.campaign,
         "file": file,
         "query": query,
-        "people": (on_roster.filter(named_by(query) | badged) if query else on_roster)[:MOST_OFFERED],
+        "people": (on_roster.filter(named_by(query) | badged) if query else on_roster)[:MAX_OFFERED],
     }
     return render(request, "campaigns/assign.html", context)
 
 
 @require_role(*CLINICAL)
 @require_POST
-def settle(request: StaffRequest, id: UUID) -> HttpResponse:
+def resolve_file(request: StaffRequest, id: UUID) -> HttpResponse:
     """Give a file its day, try a failed one again, or discard one that will never be an examination."""
     file = get_object_or_404(BulkFile.objects.visible_to(request.staff), id=id)
     if "retry" in request.POST:
@@ -131,16 +131,16 @@ def _give_day(request: StaffRequest, file: BulkFile) -> None:
         return
     try:
         day = forms.DateField().clean(request.POST.get("offered") or request.POST["day"])
-        typed_when(datetime.combine(day, time(), timezone.get_current_timezone()), "", file.patient)
+        typed_time(datetime.combine(day, time(), timezone.get_current_timezone()), "", file.patient)
     except ValidationError as error:
         messages.error(request, f"{file.path}: {' '.join(error.messages)}")
         return
-    if not filing.confirm_day(file, day, request.staff):
+    if not intake.confirm_day(file, day, request.staff):
         if file.recorded_on != day:
             _say_that_it_is_settled(request, file)
     elif "alike" in request.POST and file.possible_days:
-        for other in file.campaign.files.filter(fate=Fate.UNDATED, possible_days=file.possible_days):
-            filing.confirm_day(other, day, request.staff)
+        for other in file.campaign.files.filter(fate=BulkOutcome.UNDATED, possible_days=file.possible_days):
+            intake.confirm_day(other, day, request.staff)
 
 
 def _say_that_it_is_settled(request: StaffRequest, file: BulkFile) -> None:

@@ -12,7 +12,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
 from screening.campaigns.forms import CampaignForm
 from screening.campaigns.models import Campaign
 

@@ -17,16 +17,16 @@ from patients.audit import audit
 from patients.folding import fold
 from patients.models import Action, Patient
 from patients.roles import Role
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.campaigns.forms import answers_in
+from screening.campaigns.import_plan import MAX_OFFERED, Step, plan, tally
 from screening.campaigns.importing import PlanChangedError, digest_of, import_people
+from screening.campaigns.known_cards import cards_open_to
 from screening.campaigns.models import UploadedList
-from screening.campaigns.planning import MOST_OFFERED, Step, plan, tally
-from screening.campaigns.register import cards_open_to
 from screening.campaigns.roster import StaffList, read_staff_list
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.staff_list import UPDATE_CARD, is_a_choice
-from screening.report.filters import say
+from screening.formatting import localized
 
 LISTS_REMEMBERED = 20
 
@@ -44,7 +44,7 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
             answers = replace(answers, rows={int(row): choice for row, choice in choices.items()})
             staff_list = read_staff_list(bytes(upload.content), answers, timezone.localdate())
     except ReadError as error:
-        messages.error(request, say(error.text))
+        messages.error(request, localized(error.text))
         return redirect("roster-preview", id) if request.GET else redirect("roster", upload.campaign_id)
     if request.method != "POST" or staff_list.open_question:
         return _show(request, upload, staff_list)
@@ -77,7 +77,7 @@ def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList) ->
     found = [step for step in steps if all(word in fold(step.line.text) for word in words)]
     if opened and wanted:
         cards = cards_open_to(employer).matching(wanted).select_related("employer", "department")
-        opened = replace(opened, candidates=tuple(cards[: 2 * MOST_OFFERED]))
+        opened = replace(opened, candidates=tuple(cards[: 2 * MAX_OFFERED]))
     audit(request.staff, Action.LISTED, Patient)
     context = {
         "campaign": upload.campaign,

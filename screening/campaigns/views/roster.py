@@ -15,15 +15,12 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.campaigns.models import Entry, UploadedList
 from screening.campaigns.roster import Answers, read_staff_list
 from screening.campaigns.roster.reading import LARGEST_BYTES
 from screening.campaigns.views.campaigns import back_to, campaign_or_404
-from screening.campaigns.views.preview import preview
-from screening.report.filters import say
-
-__all__ = ["preview", "remove", "roster"]
+from screening.formatting import localized
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -34,7 +31,7 @@ def roster(request: StaffRequest, id: UUID) -> HttpResponse:
         try:
             read_staff_list(content, Answers(), timezone.localdate())
         except ReadError as error:
-            problem = say(error.text)
+            problem = localized(error.text)
         else:
             kept = UploadedList.objects.create(campaign=campaign, file_name=(file.name or "")[-255:], content=content)
             return redirect("roster-preview", kept.id)

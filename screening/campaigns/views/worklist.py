@@ -14,11 +14,11 @@ from patients.folding import fold
 from patients.models import Action, Patient
 from patients.models.patient import named_by
 from patients.roles import CLINICAL
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
-from screening.campaigns.progress import State, by_state, examinations_within, of_the_latest, with_outcomes
+from screening.campaigns.progress import State, by_state, examinations_within, latest_examination_value, with_outcomes
 from screening.campaigns.views.campaigns import back_to, campaign_or_404
 from screening.examinations.models import Urgency
 from screening.live.models import LiveRecording
@@ -39,10 +39,10 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         .filter(id__in=list(page))
         .order_by(*BY_NAME)
         .annotate(
-            examination=of_the_latest(campaign, F("id")),
+            examination=latest_examination_value(campaign, F("id")),
             has_alert=Exists(theirs.filter(urgency=Urgency.ALERT)),
             has_disturbed_rhythm=Exists(theirs.filter(urgency=Urgency.RHYTHM)),
-            has_zone=of_the_latest(campaign, F("current__zone")),
+            has_zone=latest_examination_value(campaign, F("current__zone")),
             is_recording=Exists(LiveRecording.objects.running().filter(patient=OuterRef("patient"))),
         )
     )
@@ -62,13 +62,13 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _found(campaign: Campaign, query: str) -> QuerySet[Entry]:
-    badged = Q(patient__in=badges.holders(campaign.people, query, campaign.employer_id))
-    return campaign.entries.filter(named_by(badges.searched(query), "patient__") | badged).order_by(*BY_NAME)
+    badged = Q(patient__in=badges.people_with_number(campaign.people, query, campaign.employer_id))
+    return campaign.entries.filter(named_by(badges.search_term(query), "patient__") | badged).order_by(*BY_NAME)
 
 
 def _the_one_meant(campaign: Campaign, query: str) -> Patient | None:
     """Return the only person who has this whole personnel number, or exactly this name."""
-    meant = badges.holders(campaign.people, query, campaign.employer_id)
+    meant = badges.people_with_number(campaign.people, query, campaign.employer_id)
     if not meant and (words := _name_words(query)):
         meant = [person for person in campaign.people.matching(" ".join(words)) if _is_named(person, words)]
     return meant[0] if len(meant) == 1 else None

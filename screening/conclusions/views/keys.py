@@ -9,10 +9,11 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
+from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import KeyForm
-from screening.conclusions.keys import UnusableKeyError, import_key, issue_key, key_of, keys_within_reach, revoke_key
-from screening.security.forms import ConfirmedForm
+from screening.conclusions.keys import import_key, issue_key, key_of, revocable_keys, revoke_key
+from screening.security.forms import PasswordConfirmationForm
 
 
 @sensitive_post_parameters()
@@ -33,15 +34,15 @@ def signing_key(request: StaffRequest) -> HttpResponse:
             back = request.GET.get("next", "")
             is_own_page = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
             return redirect(back if is_own_page else "signing-key")
-    own = keys_within_reach(request.staff).filter(physician=request.staff)
+    own = revocable_keys(request.staff).filter(physician=request.staff)
     return render(request, "conclusions/key.html", {"form": form, "key": key_of(request.staff), "keys": own})
 
 
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN, Role.ADMINISTRATOR)
 def revoke(request: StaffRequest, id: UUID) -> HttpResponse:
-    key = get_object_or_404(keys_within_reach(request.staff), id=id)
-    form = ConfirmedForm(request, posted(request))
+    key = get_object_or_404(revocable_keys(request.staff), id=id)
+    form = PasswordConfirmationForm(request, posted(request))
     if not form.is_valid():
         return render(request, "security/revoke_key.html", {"form": form, "key": key})
     revoke_key(key, by=request.staff)

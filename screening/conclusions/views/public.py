@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from screening.conclusions.codes import from_typed
+from screening.conclusions.codes import normalize_code
 from screening.conclusions.models import Authority, Conclusion
 
 SIGNED = Conclusion.objects.exclude(signed_at=None)
@@ -23,14 +23,14 @@ def verify(request: HttpRequest) -> HttpResponse:
             digest.update(chunk)
         conclusion = SIGNED.filter(sha256=digest.hexdigest()).first()
     elif typed:
-        conclusion = SIGNED.filter(code=from_typed(typed)).first()
+        conclusion = SIGNED.filter(code=normalize_code(typed)).first()
     context = {"conclusion": conclusion, "typed": typed, "by_file": bool(file), "asked": bool(file or typed)}
     return render(request, "conclusions/verify.html", context)
 
 
 def authority(request: HttpRequest, code: str) -> HttpResponse:
     """The certificate of the clinic that issued a conclusion and its revocations, for `ritmscreen verify --trust`."""
-    organization = get_object_or_404(SIGNED, code=from_typed(code)).examination.organization
+    organization = get_object_or_404(SIGNED, code=normalize_code(code)).examination.organization
     own = get_object_or_404(Authority, organization=organization)
     headers = {"Content-Disposition": 'attachment; filename="authority.pem"'}
     return HttpResponse(

@@ -14,13 +14,14 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 from screening import downloads
 from screening.conclusions import issuing
+from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
-from screening.conclusions.keys import UnusableKeyError, key_of, unlock
+from screening.conclusions.keys import key_of, unlock
 from screening.conclusions.models import Conclusion, DiscardedDraft
-from screening.examinations.analyses import is_outdated
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import Examination
 
 

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.dynamics.functional import PROTOCOLS
 from analysis.dynamics.functional.protocol import SHORTEST_STAGE_S
-from patients.forms.revised import RevisedForm
+from patients.concurrency import RevisedForm
 from screening.dynamics.models import ClinicProtocol
 
-MOST_STAGES = 7
+MAX_STAGES = 7
 LONGEST_S = 75 * 60
 """After the baseline. With it and the settling time a test must fit into the longest live recording."""
 
@@ -65,5 +65,5 @@ class _Stages(forms.BaseFormSet[StageForm]):
 
 
 StagesForm = forms.formset_factory(
-    StageForm, _Stages, extra=MOST_STAGES, max_num=MOST_STAGES, absolute_max=MOST_STAGES, validate_max=True
+    StageForm, _Stages, extra=MAX_STAGES, max_num=MAX_STAGES, absolute_max=MAX_STAGES, validate_max=True
 )

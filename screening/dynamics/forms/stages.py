@@ -17,13 +17,12 @@ from analysis.dynamics.functional.joining import join_stages
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes
 from analysis.record import Record
 from analysis.text import Text
-from screening.dynamics.catalogue import as_typed
 from screening.dynamics.forms.moments import StageMarkField
-from screening.dynamics.guiding import REASONS
-from screening.examinations.dating import When
-from screening.examinations.forms.details import typed_when
+from screening.dynamics.protocols import STOP_REASONS, untranslated
+from screening.examinations.dating import RecordingTime
+from screening.examinations.forms.details import typed_time
 from screening.examinations.models import Examination
-from screening.report.filters import say
+from screening.formatting import localized
 
 LARGEST_STAGE_MB = 10
 """These files are read within the request."""
@@ -42,13 +41,13 @@ class MarksForm(forms.Form):
     reason_confirmed = forms.BooleanField(label=_("Change or remove the recorded reason"), required=False)
 
     def __init__(self, data: Any, *, earlier: Trial, duration_s: float) -> None:
-        super().__init__(data, initial={"aborted": say(earlier.aborted)})
+        super().__init__(data, initial={"aborted": localized(earlier.aborted)})
         self.trial, self.duration_s = earlier, duration_s
         if not earlier.aborted:
             del self.fields["reason_confirmed"]
         for stage in earlier.protocol.stages[1:]:
             self.fields[f"mark_{stage.key}"] = StageMarkField(
-                label=say(stage.name),
+                label=localized(stage.name),
                 required=False,
                 initial=earlier.marks.get(stage.key),
                 widget=forms.TextInput({"placeholder": "0:00", "autocomplete": "off", "data-mark": ""}),
@@ -62,7 +61,7 @@ class MarksForm(forms.Form):
         earlier, aborted = self.trial.aborted, self._reason()
         if earlier and aborted != earlier and not self.cleaned_data["reason_confirmed"]:
             message = gettext("The recorded reason is “%(reason)s” Tick the box to change or remove it.")
-            self.add_error("reason_confirmed", message % {"reason": say(earlier)})
+            self.add_error("reason_confirmed", message % {"reason": localized(earlier)})
         if not self.errors:
             marks, stopped_s = dict(self._marks()), self.trial.stopped_s
             if stopped_s is not None and (not aborted or any(at_s >= stopped_s for at_s in marks.values())):
@@ -71,14 +70,14 @@ class MarksForm(forms.Form):
             try:
                 self.trial.spans(self.duration_s)
             except ProtocolError as error:
-                raise ValidationError(say(error.text)) from None
+                raise ValidationError(localized(error.text)) from None
         return self.cleaned_data
 
     def _reason(self) -> Text | None:
         """A known reason stays the same `Text` in whichever language it was shown, so that it is still recognized."""
         typed = self.cleaned_data.get("aborted")
-        known = (reason for reason in (self.trial.aborted, *REASONS.values()) if reason)
-        return next((one for one in known if typed in (one.en, one.ru)), as_typed(typed) if typed else None)
+        known = (reason for reason in (self.trial.aborted, *STOP_REASONS.values()) if reason)
+        return next((one for one in known if typed in (one.en, one.ru)), untranslated(typed) if typed else None)
 
     def _marks(self) -> Iterator[tuple[str, float]]:
         """A mark that was only shown rounded keeps its exact time."""
@@ -112,7 +111,7 @@ class FilesForm(forms.ModelForm[Examination]):
         self.fields["recorded_at"].help_text = _("If left empty: now.")
         for number, stage in enumerate(protocol.stages, 1):
             self.fields[f"file_{stage.key}"] = forms.FileField(
-                label=f"{number}. {say(stage.name)}", required=number < 3
+                label=f"{number}. {localized(stage.name)}", required=number < 3
             )
 
     @property
@@ -122,9 +121,9 @@ class FilesForm(forms.ModelForm[Examination]):
     def clean_recorded_at(self) -> datetime:
         if not (moment := self.cleaned_data["recorded_at"]):
             return timezone.now()
-        when = typed_when(moment, self.data["recorded_at"], self.instance.patient)
+        when = typed_time(moment, self.data["recorded_at"], self.instance.patient)
         self.instance.time_is_known = when.time_is_known
-        return when.at if when.time_is_known else When.on(when.day, timezone.now()).at
+        return when.at if when.time_is_known else RecordingTime.on(when.day, timezone.now()).at
 
     def clean(self) -> dict[str, Any]:
         given = [(field.name, self.cleaned_data.get(field.name)) for field in self.file_fields]
@@ -136,7 +135,7 @@ class FilesForm(forms.ModelForm[Examination]):
                 seen = self.cleaned_data["transitions_seen"]
                 self.record, self.trial = join_stages(self.protocol, parts, transitions_seen=seen)
             except ProtocolError as error:
-                raise ValidationError(say(error.text)) from None
+                raise ValidationError(localized(error.text)) from None
         return self.cleaned_data
 
     def _read(self, field: str, file: "UploadedFile[bytes]") -> Record | None:
@@ -150,5 +149,5 @@ class FilesForm(forms.ModelForm[Examination]):
         except AmbiguousFileError:
             self.add_error(field, _("This file can be read in several ways. Save its intervals alone, in ms."))
         except ReadError as error:
-            self.add_error(field, say(error.text))
+            self.add_error(field, localized(error.text))
         return None

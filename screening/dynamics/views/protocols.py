@@ -16,14 +16,15 @@ from analysis.dynamics.functional.outcome import LIMITS, NO_NORMS
 from analysis.dynamics.synchronization import wording
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.folding import fold
 from patients.models import Action, Organization, Staff
 from patients.roles import Role
-from patients.views.pages import posted
-from screening.dynamics.catalogue import protocols_for
+from patients.views.shortcuts import posted
 from screening.dynamics.forms.protocols import ProtocolForm, StagesForm
 from screening.dynamics.models import ClinicProtocol
-from screening.report.filters import say
+from screening.dynamics.protocols import protocols_for
+from screening.formatting import localized
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -44,7 +45,7 @@ def add(request: StaffRequest) -> HttpResponse:
         id=id,
         organization_id=request.staff.organization_id,
         key=key or str(id),
-        contraindications="\n".join(map(say, usual)),
+        contraindications="\n".join(map(localized, usual)),
     )
     return _edit(request, row)
 
@@ -75,7 +76,7 @@ def _has_free_name(form: ProtocolForm, staff: Staff) -> bool:
     """Add an error if another protocol has the name: operators choose by it. The lock orders two who save at once."""
     if "name" not in form.changed_data:
         return True
-    Organization.objects.select_for_update(no_key=True).filter(id=staff.organization_id).exists()
+    lock_row(Organization, staff.organization_id, no_key=True)
     others = (protocol.name for key, protocol in protocols_for(staff).items() if key != form.instance.key)
     if fold(form.cleaned_data["name"]) in {fold(words) for name in others for words in (name.en, name.ru)}:
         form.add_error("name", _("There is a protocol of this name already."))

@@ -13,20 +13,19 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 from screening.charts.plot import LEFT
 from screening.charts.svg import Size
-from screening.dynamics.catalogue import protocols_for
-from screening.dynamics.charts.timeline import intervals_timeline
+from screening.charts.timeline import intervals_timeline
+from screening.dynamics.forms.chart_options import RangeForm
 from screening.dynamics.forms.stages import FilesForm, MarksForm
-from screening.dynamics.forms.viewing import RangeForm
-from screening.dynamics.guiding import REASONS
+from screening.dynamics.protocols import STOP_REASONS, protocols_for
 from screening.dynamics.stage_files import examine_stages
 from screening.examinations.models import Cause, Examination
 from screening.examinations.uploads import RepeatedRecordingError
-from screening.examinations.views.examination import examination_or_404, revise
-from screening.history.cards import card_or_404
-from screening.report.filters import say
+from screening.examinations.views.examination import examination_or_404, queue_analysis_and_redirect
+from screening.formatting import localized
+from screening.personal_data.merging import card_or_404
 
 _CHART = Size(1040, 300)
 
@@ -65,7 +64,11 @@ def marks(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {"examination": examination, "form": form, "shown": shown, "protocol": protocol, "is_test": bool(stored)}
     frame = {"from_s": span_s[0], "to_s": span_s[1], "left": LEFT, "right": chart.right, "bottom": chart.bottom}
     context |= {"protocols": protocols.values(), "chart": chart.svg(), "frame": frame}
-    context |= {"reasons": REASONS.values(), "aborted": aborted, "removal_question": _removal_question(examination)}
+    context |= {
+        "reasons": STOP_REASONS.values(),
+        "aborted": aborted,
+        "removal_question": _removal_question(examination),
+    }
     return render(request, "dynamics/marks.html", context)
 
 
@@ -73,7 +76,7 @@ def _removal_question(examination: Examination) -> str:
     trial = examination.analysis.recipe.trial
     sentences = [_("The whole record will be analysed as rest, and the test's result will go.")]
     if trial and trial.aborted:
-        sentences.append(_("So will the reason why it was stopped: %(reason)s") % {"reason": say(trial.aborted)})
+        sentences.append(_("So will the reason why it was stopped: %(reason)s") % {"reason": localized(trial.aborted)})
     if examination.concluded:
         sentences.append(_("Its signed conclusion will be out of date."))
     return " ".join(sentences)
@@ -82,7 +85,7 @@ def _removal_question(examination: Examination) -> str:
 def _save(request: StaffRequest, examination: Examination, trial: Trial | None) -> HttpResponse:
     if trial == examination.analysis.recipe.trial:
         return redirect(examination)
-    return revise(request, examination, Cause.STAGES, trial=trial)
+    return queue_analysis_and_redirect(request, examination, Cause.STAGES, trial=trial)
 
 
 @require_role(*CLINICAL)

@@ -7,18 +7,18 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
-from patients.forms.revised import RevisedForm
+from patients.concurrency import RevisedForm
 from patients.models import Patient
 from screening.config.forms import DECIMAL
-from screening.examinations.dating import UnclearDateError, When, stated_when
+from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Recording
 
 UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it below, or choose another.")
 
 
-def typed_when(moment: datetime, typed: str, patient: Patient) -> When:
+def typed_time(moment: datetime, typed: str, patient: Patient) -> RecordingTime:
     """Return what a date field's value says. A day typed alone does not claim midnight. Raises `ValidationError`."""
-    when = When(moment, ":" in typed)
+    when = RecordingTime(moment, ":" in typed)
     if not when.is_possible_for(patient):
         raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
     return when
@@ -68,12 +68,12 @@ class DetailsForm(RevisedForm[Examination]):
 
     def clean_recorded_at(self) -> datetime:
         moment: datetime = self.cleaned_data["recorded_at"]
-        when, stored = typed_when(moment, self.data["recorded_at"], self.instance.patient), self.instance.recorded_at
+        when, stored = typed_time(moment, self.data["recorded_at"], self.instance.patient), self.instance.recorded_at
         if stored and when.time_is_known and moment == stored.replace(second=0, microsecond=0):
             # A moment with seconds that is not the recording's is the upload's, and repeating it does not make it so.
-            when = When(stored, self.instance.time_is_known or moment == stored)
+            when = RecordingTime(stored, self.instance.time_is_known or moment == stored)
         elif stored and not when.time_is_known and when.day == timezone.localdate(stored):
-            when = When(stored, False)
+            when = RecordingTime(stored, False)
         self.instance.time_is_known = when.time_is_known
         return when.at
 
@@ -103,23 +103,23 @@ class UploadForm(DetailsForm):
 
     def clean_recorded_at(self) -> datetime:
         moment = self.cleaned_data["recorded_at"]
-        when = typed_when(moment, self.data["recorded_at"], self.instance.patient) if moment else None
+        when = typed_time(moment, self.data["recorded_at"], self.instance.patient) if moment else None
         if not (when and when.time_is_known):
             when = self._completed_from_the_file(when)
         self.instance.time_is_known = when.time_is_known
         return when.at
 
-    def _completed_from_the_file(self, typed: When | None) -> When:
+    def _completed_from_the_file(self, typed: RecordingTime | None) -> RecordingTime:
         """A typed day overrules the file, but keeps the file's time if they agree."""
         stated, now = None, timezone.now()
         try:
-            stated = stated_when(self.recording) if self.recording and self.recording.is_done else None
+            stated = stated_time(self.recording) if self.recording and self.recording.is_done else None
         except UnclearDateError as error:
             if not typed:
                 raise ValidationError(date_question(error)) from error
         if typed and not (stated and stated.day == typed.day):
-            return When.on(typed.day, now)
-        return stated or When(now, False)
+            return RecordingTime.on(typed.day, now)
+        return stated or RecordingTime(now, False)
 
     def clean(self) -> dict[str, Any]:
         if not self.recording:

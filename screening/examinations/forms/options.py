@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis import Options
 from analysis.indices.options import AR_ORDERS, METHOD_NAMES, STEPS_MS
 from screening.config.forms import DECIMAL
-from screening.report.filters import say
+from screening.formatting import localized
 
 EDGES = ("vlf_from", "lf_from", "hf_from", "hf_to")
 
@@ -27,7 +27,8 @@ class AnnulForm(forms.Form):
 
 class OptionsForm(forms.Form):
     method = forms.ChoiceField(
-        label=_("Spectrum shown in the chart"), choices=lambda: [(key, say(name)) for key, name in METHOD_NAMES.items()]
+        label=_("Spectrum shown in the chart"),
+        choices=lambda: [(key, localized(name)) for key, name in METHOD_NAMES.items()],
     )
     step_ms = forms.TypedChoiceField(label=_("Resampling step, ms"), coerce=int, choices=[(n, n) for n in STEPS_MS])
     ar_order = forms.TypedChoiceField(
@@ -55,5 +56,5 @@ class OptionsForm(forms.Form):
             chosen["band_edges_hz"] = tuple(self.cleaned_data[name] for name in EDGES)
             self.options = replace(self.options, **chosen)
             for problem in self.options.problems():
-                self.add_error(None, say(problem))
+                self.add_error(None, localized(problem))
         return self.cleaned_data

@@ -11,7 +11,7 @@ from analysis.assessment import TEXTBOOK, Cutoff, Scoring
 from analysis.assessment.ladder import CRITERIA
 from analysis.assessment.wording import SCALE_NAMES, criterion_name
 from screening.config.forms import DECIMAL
-from screening.report.filters import index_label, say, signed
+from screening.formatting import index_label, localized, signed
 
 SCORES = (2, 1, -1, -2)
 
@@ -23,7 +23,7 @@ class ScoringForm(forms.Form):
     """The version that saving would make."""
     scale = forms.ChoiceField(
         label=_("The scale that sets the light"),
-        choices=lambda: [(key, capfirst(say(name))) for key, name in SCALE_NAMES.items()],
+        choices=lambda: [(key, capfirst(localized(name))) for key, name in SCALE_NAMES.items()],
         widget=forms.RadioSelect,
     )
 
@@ -38,7 +38,7 @@ class ScoringForm(forms.Form):
         for letter in CRITERIA:
             own = [cutoff for cutoff in TEXTBOOK if cutoff.criterion == letter]
             cells = [[self[cutoff.key] for cutoff in own if cutoff.score == score] for score in SCORES]
-            yield f"{letter}. {say(criterion_name('fixed', letter))}", cells
+            yield f"{letter}. {localized(criterion_name('fixed', letter))}", cells
 
     def clean(self) -> dict[str, Any]:
         if self.errors:
@@ -50,7 +50,7 @@ class ScoringForm(forms.Form):
         entered = TEXTBOOK.with_values(values, version=str(self.next_version))
         known = (table for table in (TEXTBOOK, self.scoring.cutoffs) if table.conditions == entered.conditions)
         for problem in entered.problems():
-            self.add_error(None, say(problem))
+            self.add_error(None, localized(problem))
         if not self.errors:
             self.scoring = Scoring(self.cleaned_data["scale"], next(known, entered))
         return self.cleaned_data

@@ -12,15 +12,16 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.arrays import Marks
 from analysis.record import Mark
+from patients.concurrency import revision_token
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.grounds import Urgency as Urgency
 from screening.examinations.grounds import grounds_of
 from screening.examinations.models.recording import Recording
-from screening.examinations.recipe import Recipe
 from screening.examinations.standing import Standing
 from screening.jobs.models import Job
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
+from screening.recipe import Recipe
 
 LONG_RECORD_BYTES = 40_000
 """A packed record of this size lasts about three hours."""
@@ -134,9 +135,9 @@ class Examination(Owned):
         return Standing.from_json(self.standing_json)
 
     @property
-    def state(self) -> str:
-        """Goes into a form. A new or retried analysis, changed details, a decision or an annulment changes it."""
-        return f"{self.current_id}:{self.analysis.status}:{self.revision}"
+    def revision_token(self) -> str:
+        """The token for a form. A new or retried analysis, changed details, a decision or an annulment changes it."""
+        return revision_token(self.current_id, self.analysis.status, self.revision)
 
     @property
     def recorded(self) -> date | datetime:

@@ -8,7 +8,7 @@ from analysis.record import Record
 from analysis.storage import unpack
 from patients.models import Patient, Staff
 from screening.jobs.models import Job
-from screening.jobs.names import Queue
+from screening.jobs.queue_names import Queue
 from screening.jobs.queues import upload_queue
 
 

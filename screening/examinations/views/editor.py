@@ -19,11 +19,11 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
-from screening.examinations.analyses import OvertakenError, next_recipe, request_analysis
+from screening.examinations.analyses import StaleAnalysisError, next_recipe, request_analysis
 from screening.examinations.editing import CORRECTIONS, CorrectionsError, checked_corrections, rebased
 from screening.examinations.models import Cause, Examination
-from screening.examinations.recipe import Corrections
-from screening.examinations.views.examination import examination_or_404, refused
+from screening.examinations.views.examination import examination_or_404, refuse_stale_change
+from screening.recipe import Corrections
 from screening.report.report import Report
 
 WAVE_AROUND_S = 3
@@ -33,7 +33,7 @@ WAVE_AROUND_S = 3
 def editor(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if examination.annulled_at:
-        return refused(request, examination)
+        return refuse_stale_change(request, examination)
     corrections, problem = examination.analysis.recipe.corrections, ""
     if request.method == "POST":
         try:
@@ -42,7 +42,7 @@ def editor(request: StaffRequest, id: UUID) -> HttpResponse:
             return redirect(examination)
         except CorrectionsError as error:
             problem = str(error)
-        except OvertakenError:
+        except StaleAnalysisError:
             examination = examination_or_404(request, id)
             corrections = _over_the_colleagues(request, examination, corrections)
             problem = _(

@@ -15,19 +15,18 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL, Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 from screening.conclusions.views.signing import conclusion_form
-from screening.examinations import reviewing
-from screening.examinations.analyses import OvertakenError, is_outdated, next_recipe, report_of, request_analysis
-from screening.examinations.earlier import last_comparable
-from screening.examinations.facts import later_conditions
+from screening.examinations.analyses import StaleAnalysisError, next_recipe, provenance, report_of, request_analysis
+from screening.examinations.facts import is_outdated, later_conditions
 from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
-from screening.examinations.provenance import provenance
-from screening.examinations.settling import settle
+from screening.examinations.previous import last_comparable
+from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
-from screening.report.change import then_and_now
+from screening.report.change import compare_with_previous
+from screening.review import physician_actions
 
 
 def examination_or_404(request: StaffRequest, id: UUID) -> Examination:
@@ -50,7 +49,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)
         report.has_other_warning = examination.standing.is_warning
-        context |= {"report": report, "earlier": earlier, "changes": then_and_now(earlier, report.main_rows)}
+        context |= {"report": report, "earlier": earlier, "changes": compare_with_previous(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
         context["history"] = examination.analyses.select_related("author").defer("packed_marks")
         if request.staff.is_physician and not (context["outdated"] or examination.annulled_at):
@@ -73,7 +72,7 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 def analyse_again(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if examination.analysis.is_done or is_outdated(examination):
-        return revise(request, examination, Cause.REPEATED)
+        return queue_analysis_and_redirect(request, examination, Cause.REPEATED)
     examination.analysis.retry()
     return redirect(examination)
 
@@ -83,7 +82,7 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
     with transaction.atomic():
         examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
         if examination.annulled_at:
-            return refused(request, examination)
+            return refuse_stale_change(request, examination)
         form = DetailsForm(posted(request), instance=examination)
         # Calling it a shift check takes an examination out of the physician's queue.
         form.fields["purpose"].disabled = not (request.staff.is_physician or examination.is_shift_check)
@@ -91,7 +90,7 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
             audit(request.staff, Action.CHANGED, form.save())
             if next_recipe(examination) != examination.analysis.recipe:
                 request_analysis(examination, Cause.DETAILS, request.staff)
-            settle(examination, with_signed="recorded_at" in form.changed_data)
+            update_standing(examination, with_signed="recorded_at" in form.changed_data)
             return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     context = {"examination": examination_or_404(request, id), "form": form}
@@ -104,7 +103,7 @@ def options(request: StaffRequest, id: UUID) -> HttpResponse:
     form = OptionsForm(posted(request), options=examination.analysis.recipe.options)
     if form.is_valid():
         if form.has_changed():
-            return revise(request, examination, Cause.OPTIONS, options=form.options)
+            return queue_analysis_and_redirect(request, examination, Cause.OPTIONS, options=form.options)
         return redirect(examination)
     audit(request.staff, Action.VIEWED, examination)
     return render(request, "examinations/options.html", {"examination": examination, "form": form})
@@ -115,10 +114,12 @@ def options(request: StaffRequest, id: UUID) -> HttpResponse:
 def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if "withdraw" in request.POST:
-        return revise(request, examination, Cause.RESTORED, sinus_confirmed=False)
+        return queue_analysis_and_redirect(request, examination, Cause.RESTORED, sinus_confirmed=False)
     form = OverruleForm(request.POST)
     if form.is_valid():
-        return revise(request, examination, Cause.OVERRULED, reason=form.cleaned_data["reason"], sinus_confirmed=True)
+        return queue_analysis_and_redirect(
+            request, examination, Cause.OVERRULED, reason=form.cleaned_data["reason"], sinus_confirmed=True
+        )
     messages.error(request, _("Say what the ECG showed, in up to 300 characters."))
     return redirect(examination)
 
@@ -128,21 +129,21 @@ def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
 def review(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     try:
-        reviewing.mark_reviewed(examination, request.staff, request.POST.get("seen", ""))
-    except OvertakenError:
-        return refused(request, examination)
+        physician_actions.mark_reviewed(examination, request.staff, request.POST.get("seen", ""))
+    except StaleAnalysisError:
+        return refuse_stale_change(request, examination)
     return redirect(examination)
 
 
 @require_role(Role.PHYSICIAN)
 def annul(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
-    form = AnnulForm(posted(request), initial={"seen": examination.state})
+    form = AnnulForm(posted(request), initial={"seen": examination.revision_token})
     try:
         if "undo" in request.POST:
-            reviewing.reinstate(examination, request.staff, request.POST.get("seen", ""))
+            physician_actions.reinstate(examination, request.staff, request.POST.get("seen", ""))
         elif form.is_valid():
-            reviewing.annul(examination, request.staff, **form.cleaned_data)
+            physician_actions.annul(examination, request.staff, **form.cleaned_data)
         elif not examination.annulled_at:
             audit(request.staff, Action.VIEWED, examination)
             context = {
@@ -153,23 +154,25 @@ def annul(request: StaffRequest, id: UUID) -> HttpResponse:
             return render(request, "examinations/annul.html", context)
     except RepeatedRecordingError:
         messages.error(request, _("This recording has been uploaded again since. Annul that examination first."))
-    except OvertakenError:
-        return refused(request, examination)
+    except StaleAnalysisError:
+        return refuse_stale_change(request, examination)
     return redirect(examination)
 
 
-def revise(request: StaffRequest, examination: Examination, cause: Cause, **changes: Any) -> HttpResponse:
+def queue_analysis_and_redirect(
+    request: StaffRequest, examination: Examination, cause: Cause, **changes: Any
+) -> HttpResponse:
     """Queue a new analysis, provided that the user was looking at the latest one."""
     try:
         with transaction.atomic():
             request_analysis(examination, cause, request.staff, seen=request.POST.get("analysis", ""), **changes)
             audit(request.staff, Action.OVERRULED if cause == Cause.OVERRULED else Action.CHANGED, examination)
-    except OvertakenError:
-        return refused(request, examination)
+    except StaleAnalysisError:
+        return refuse_stale_change(request, examination)
     return redirect(examination)
 
 
-def refused(request: StaffRequest, examination: Examination) -> HttpResponse:
+def refuse_stale_change(request: StaffRequest, examination: Examination) -> HttpResponse:
     if examination.annulled_at:
         messages.error(request, _("This examination is annulled, so it cannot be changed."))
     else:

@@ -12,7 +12,7 @@ from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
 from screening.downloads import download
-from screening.examinations import exporting
+from screening.examinations import export_tables
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
 from screening.examinations.views.examination import examination_or_404
@@ -41,8 +41,8 @@ def _file(examination: Examination, kind: str) -> HttpResponse:
         case "json":
             return download(json.dumps(analysis.whole_result(), ensure_ascii=False).encode(), f"{stem}.json")
         case "csv":
-            rows = exporting.result_rows(examination, report_of(analysis))
+            rows = export_tables.result_rows(examination, report_of(analysis))
             return download(write_csv(rows, decimal_comma=get_language() == "ru"), f"{stem}.csv")
         case "xlsx":
-            return download(write_xlsx(exporting.sheets(examination, report_of(analysis))), f"{stem}.xlsx")
+            return download(write_xlsx(export_tables.sheets(examination, report_of(analysis))), f"{stem}.xlsx")
     raise Http404

@@ -5,7 +5,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL, Role
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.examinations.models import Examination
 
 

@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from analysis.assessment import TEXTBOOK
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.models import Action, Organization
+from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.organization import locked_organization
+from patients.views.shortcuts import posted
 from screening.examinations.forms.scoring import ScoringForm
 from screening.examinations.models.scoring import SCORING, ScoringPolicy
 
@@ -19,7 +20,7 @@ from screening.examinations.models.scoring import SCORING, ScoringPolicy
 @require_role(Role.ADMINISTRATOR)
 @transaction.atomic
 def scoring(request: StaffRequest) -> HttpResponse:
-    organization = Organization.objects.select_for_update(no_key=True).get(id=request.staff.organization_id)
+    organization = locked_organization(request)
     versions = list(ScoringPolicy.objects.visible_to(request.staff).select_related("author"))
     in_force = ScoringPolicy.in_force(organization.id)
     shown = replace(in_force, cutoffs=TEXTBOOK) if "textbook" in request.GET else in_force

@@ -20,10 +20,10 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 from screening.charts.intervals import raw_rhythmogram
 from screening.charts.svg import Size
-from screening.examinations.dating import UnclearDateError, stated_when
+from screening.examinations.dating import UnclearDateError, stated_time
 from screening.examinations.forms.details import UNCONFIRMED_REPEAT, UploadForm, date_question
 from screening.examinations.models import Examination, Purpose, Recording
 from screening.examinations.uploads import (
@@ -34,7 +34,7 @@ from screening.examinations.uploads import (
     receive,
     require_new,
 )
-from screening.history.cards import card_or_404
+from screening.personal_data.merging import card_or_404
 
 QUESTION = TypeAdapter(Question)
 
@@ -109,7 +109,7 @@ def _box(request: StaffRequest, patient: Patient, recording: Recording | None) -
         return box | {"questions": [QUESTION.validate_python(asked)] if asked else []}
     record = recording.record
     try:
-        box["stated"] = stated_when(recording)
+        box["stated"] = stated_time(recording)
     except UnclearDateError as error:
         box["date_question"] = date_question(error)
     return box | {

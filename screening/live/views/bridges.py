@@ -14,7 +14,7 @@ from analysis.devices import PROTOCOLS
 from patients.access import StaffRequest, require_role
 from patients.roles import CLINICAL
 from screening.live import pairing
-from screening.live.messages import body_of, position_of, refuse
+from screening.live.messages import body_of, json_error, position_of
 from screening.live.models import Bridge, LiveRecording
 from screening.live.tickets import ticket_for
 
@@ -40,7 +40,7 @@ def station(request: StaffRequest) -> HttpResponse:
         bridge.delete()
     if "pair" not in request.POST:
         return render(request, "live/bridge.html")
-    bridge, code = pairing.offer(request.staff)
+    bridge, code = pairing.create_pairing_code(request.staff)
     server = settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/")
     response = render(request, "live/bridge.html", {"bridge": bridge, "code": code, "server": server})
     response.set_signed_cookie(
@@ -59,11 +59,13 @@ def station(request: StaffRequest) -> HttpResponse:
 @require_POST
 def pair(request: HttpRequest) -> HttpResponse:
     try:
-        token = pairing.redeem(str(body_of(request).get("code")))
+        token = pairing.redeem_pairing_code(str(body_of(request).get("code")))
     except ValueError as error:
-        return refuse(error)
+        return json_error(error)
     if token is None:
-        return refuse("The code is wrong, used or older than ten minutes. Get a new one on the recording page.", 401)
+        return json_error(
+            "The code is wrong, used or older than ten minutes. Get a new one on the recording page.", 401
+        )
     return JsonResponse({"token": token})
 
 
@@ -77,11 +79,11 @@ def report(request: HttpRequest) -> HttpResponse:
     """
     bridge = pairing.calling_bridge(request)
     if bridge is None:
-        return refuse(NOT_PAIRED, 401)
+        return json_error(NOT_PAIRED, 401)
     try:
         body = body_of(request)
     except ValueError as error:
-        return refuse(error)
+        return json_error(error)
     protocol = str(body.get("protocol"))
     Bridge.objects.filter(id=bridge.id).update(
         seen_at=timezone.now(),
@@ -96,6 +98,6 @@ def report(request: HttpRequest) -> HttpResponse:
         try:
             asked = LiveRecording.objects.filter(bridge=bridge, id=UUID(str(body["renew"]))).first()
         except ValueError:
-            return refuse("`renew` must be the id of a recording.")
+            return json_error("`renew` must be the id of a recording.")
         answer["ticket"] = asked and ticket_for(asked)
     return JsonResponse(answer)

@@ -21,22 +21,20 @@ from analysis.indices import CATALOGUE
 from analysis.indices.elograph import BIN_MS
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.concurrency import lock_row
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
-from screening.dynamics.catalogue import protocols_for
-from screening.dynamics.forms.starting import ProtocolChoice
-from screening.dynamics.guiding import REASONS
-from screening.dynamics.watching import is_watched
+from screening.dynamics.protocols import STOP_REASONS, protocols_for
 from screening.examinations.models import SHIFT_CHECKS, Purpose
-from screening.history.cards import card_or_404
-from screening.live.catalogue import device_catalogue
 from screening.live.closing import capture_of, file_name
-from screening.live.forms import StartForm
-from screening.live.messages import position_of, refuse
+from screening.live.forms import ProtocolChoice, StartForm
+from screening.live.messages import device_catalogue, json_error, position_of
 from screening.live.models import Closing, LiveRecording
+from screening.live.synchronization import shows_synchronization
 from screening.live.tickets import ticket_for_page
 from screening.live.views.bridges import bridge_of_station
 from screening.live.views.stream import stay_signed_in
+from screening.personal_data.merging import card_or_404
 
 SHOWN_FAILURES = 5
 
@@ -70,19 +68,19 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
     form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
     choice = ProtocolChoice(request.POST, protocols_for(request.staff))
     if problems := [*form.errors.values(), *choice.errors.values()]:
-        return refuse(" ".join(str(error) for errors in problems for error in errors))
+        return json_error(" ".join(str(error) for errors in problems for error in errors))
     try:
         with transaction.atomic():
             # The lock makes a second station wait until it can see the first one's recording.
-            Patient.objects.select_for_update().filter(id=patient.id).exists()
+            lock_row(Patient, patient.id)
             if running := patient.live_recordings.running().last():
                 message = _("This person is already being recorded. Go on with that recording, or stop it first.")
-                return refuse(message, 409, link=running.get_absolute_url())
+                return json_error(message, 409, link=running.get_absolute_url())
             choice.guide(form.save())
     except IntegrityError:
         busy = LiveRecording.objects.running().filter(bridge=live.bridge).last()
         message = _("The bridge is busy with another recording. Stop that one first.")
-        return refuse(message, 409, link=busy and busy.get_absolute_url())
+        return json_error(message, 409, link=busy and busy.get_absolute_url())
     stay_signed_in(request)
     return JsonResponse(_described(request, live))
 
@@ -123,7 +121,7 @@ def capture(request: StaffRequest, id: UUID) -> HttpResponse:
 
 def _described(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
     facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
-    facts |= {"guided": hasattr(live, "guide"), "phases": is_watched(live)}
+    facts |= {"guided": hasattr(live, "guide"), "phases": shows_synchronization(live)}
     bridged, ticket = live.bridge_id is not None, ticket_for_page(live, request.staff)
     return position_of(live) | facts | {"simulated": live.simulated, "bridged": bridged, "ticket": ticket}
 
@@ -144,6 +142,6 @@ def _monitor(
         "usual_beats": Plan.window,
         "fewest_beats": FEWEST_BEATS,
         "most_beats": MOST_BEATS,
-        "abort_reasons": REASONS,
+        "abort_reasons": STOP_REASONS,
     }
     return render(request, "live/monitor.html", {"patient": patient, "setup": setup, **figures, **context})

@@ -15,17 +15,17 @@ from django.views.decorators.http import require_POST
 from analysis.devices.probing import PROBES
 from patients.access import StaffRequest, require_role
 from patients.roles import CLINICAL
-from screening.dynamics.catalogue import protocols_for
+from screening.dynamics.protocols import protocols_for
 from screening.live import messages, tickets
+from screening.live.chunks import ConflictError, store_chunks
 from screening.live.closing import stop
 from screening.live.forms import LossForm, MarkForm, WindowForm
-from screening.live.losses import confirm_person
 from screening.live.models import Ending, LiveRecording
-from screening.live.receiving import ConflictError, receive
+from screening.live.pulse_losses import confirm_person
 from screening.live.simulated import simulated_scene, simulated_stream
 
 RENEW_SIGN_IN_S = 30
-MOST_MARKS = 500
+MAX_MARKS = 500
 
 
 def visible_recording(request: StaffRequest, id: UUID) -> LiveRecording:
@@ -56,9 +56,9 @@ def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> 
         authorization = request.headers.get("Authorization", "")
         if not authorization.startswith(tickets.SCHEME):
             return signed_in(request, id)
-        live = tickets.admitted_to(id, authorization)
+        live = tickets.recording_for_ticket(id, authorization)
         if live is None:
-            return messages.refuse(_("This recording no longer takes data from here."), 404)
+            return messages.json_error(_("This recording no longer takes data from here."), 404)
         return posted(request, live)
 
     return admitted
@@ -69,11 +69,11 @@ def chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
     try:
         batch = messages.batch_from(request)
     except ValueError as error:
-        return messages.refuse(error)
+        return messages.json_error(error)
     try:
-        shown = receive(live, batch.first, batch.chunks, last=batch.last)
+        shown = store_chunks(live, batch.first, batch.chunks, last=batch.last)
     except ConflictError:
-        return messages.refuse(_("Another window has continued this recording."), 409, next=live.chunk_count)
+        return messages.json_error(_("Another window has continued this recording."), 409, next=live.chunk_count)
     answer = messages.status_of(live) | {"updates": shown}
     if live.ending == Ending.ABANDONED and batch.chunks and not batch.last and batch.end <= live.chunk_count:
         # These were all stored before. An outcome would make the station drop those that wait behind them.
@@ -99,7 +99,7 @@ def updates(request: StaffRequest, id: UUID) -> HttpResponse:
 def window(request: StaffRequest, id: UUID) -> HttpResponse:
     live, form = visible_recording(request, id), WindowForm(request.POST)
     if not form.is_valid():
-        return messages.refuse(form.errors["window"][0])
+        return messages.json_error(form.errors["window"][0])
     live.window = form.cleaned_data["window"]
     live.save(update_fields=["window"])
     return JsonResponse(messages.status_of(live) | {"history": messages.history_of(live)})
@@ -110,8 +110,8 @@ def window(request: StaffRequest, id: UUID) -> HttpResponse:
 def mark(request: StaffRequest, id: UUID) -> HttpResponse:
     """Add a mark, or change its comment."""
     live, form = visible_recording(request, id), MarkForm(request.POST)
-    if not form.is_valid() or live.marks.exclude(key=form.cleaned_data["key"]).count() >= MOST_MARKS:
-        return messages.refuse(_("This mark cannot be kept."))
+    if not form.is_valid() or live.marks.exclude(key=form.cleaned_data["key"]).count() >= MAX_MARKS:
+        return messages.json_error(_("This mark cannot be kept."))
     given = form.cleaned_data
     live.marks.update_or_create(key=given["key"], create_defaults=given, defaults={"comment": given["comment"]})
     return JsonResponse({})
@@ -132,7 +132,7 @@ def confirm(request: StaffRequest, id: UUID) -> HttpResponse:
     """The operator confirms that the sensor is on the patient again. A ticket cannot do this."""
     live, form = visible_recording(request, id), LossForm(request.POST)
     if not form.is_valid():
-        return messages.refuse(_("Give the loss that is confirmed."))
+        return messages.json_error(_("Give the loss that is confirmed."))
     confirm_person(live, form.cleaned_data["lost_at_s"], request.staff)
     return JsonResponse(messages.status_of(live))
 
@@ -146,14 +146,14 @@ def recognize(request: StaffRequest) -> HttpResponse:
             raise ValueError("Give the number of a `probe`, and the `chunk` that was heard.")
         protocol = PROBES[body["probe"]].identify(messages.chunk_from(body.get("chunk")))
     except ValueError as error:
-        return messages.refuse(error)
+        return messages.json_error(error)
     return JsonResponse({"protocol": protocol and protocol.name})
 
 
 @require_role(*CLINICAL)
 def simulated_device(request: StaffRequest) -> HttpResponse:
     if not settings.DEMO:
-        return messages.refuse(_("The simulated device exists only in the demo."))
+        return messages.json_error(_("The simulated device exists only in the demo."))
     scene = request.GET.get("scene")
     data, speed = simulated_scene(protocols_for(request.staff).get(scene)) if scene else simulated_stream()
     return HttpResponse(data, content_type="application/octet-stream", headers={"Bytes-Per-Second": speed})

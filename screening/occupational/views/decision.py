@@ -11,11 +11,11 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
-from patients.views.pages import posted
-from screening.examinations.analyses import is_outdated
+from patients.views.shortcuts import posted
+from screening.examinations.facts import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.jobs.models import Status
-from screening.occupational.deciding import decide, state_of
+from screening.occupational.decisions import decide
 from screening.occupational.panel import panel
 
 
@@ -43,7 +43,7 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
 def _refusal(examination: Examination, seen: str | None) -> str:
     if examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
-    if seen != state_of(examination) or examination.analysis.is_pending or not examination.is_shift_check:
+    if seen != examination.revision_token or examination.analysis.is_pending or not examination.is_shift_check:
         return _("This check has just been changed or decided. Review it, then decide if needed.")
     if examination.analysis.is_done and is_outdated(examination):
         return _("The patient's card has changed. Analyse the record again before you decide.")

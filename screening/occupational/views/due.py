@@ -11,11 +11,11 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
+from screening.occupational.filters import JournalFilter
 from screening.occupational.forms import ScheduleForm
 from screening.occupational.models import Schedule
 from screening.occupational.periodic import due_by, first_listed, with_dates
-from screening.occupational.place import Place
 
 NOTICE = timedelta(days=30)
 
@@ -25,22 +25,23 @@ def due(request: StaffRequest, *, printed: bool = False) -> HttpResponse:
     """A physician's post sets the employer's interval."""
     if request.method == "POST" and not request.staff.is_physician:
         raise PermissionDenied
-    place = Place.of(request.GET.dict(), request.staff, timezone.localdate() + NOTICE, needs_employer=True)
-    if not place.employer:
+    chosen = JournalFilter.of(request.GET.dict(), request.staff, timezone.localdate() + NOTICE, needs_employer=True)
+    if not chosen.employer:
         return render(request, "occupational/due.html")
-    schedules = Schedule.objects.visible_to(request.staff).filter(employer=place.employer)
-    schedule = schedules.first() or Schedule(employer=place.employer)
+    chosen.form.fields["day"].label = _("Due by")
+    schedules = Schedule.objects.visible_to(request.staff).filter(employer=chosen.employer)
+    schedule = schedules.first() or Schedule(employer=chosen.employer)
     months = schedule.months
     form = ScheduleForm(posted(request), instance=schedule)
     if form.is_valid():
         audit(request.staff, Action.CHANGED, form.save())
         messages.success(request, _("The interval is saved."))
         return redirect(request.get_full_path())
-    people = Patient.objects.visible_to(request.staff).filter(employer=place.employer)
-    people = people.filter(department=place.department) if place.department else people
-    ids, total = first_listed(due_by(people, months, place.day))
+    people = Patient.objects.visible_to(request.staff).filter(employer=chosen.employer)
+    people = people.filter(department=chosen.department) if chosen.department else people
+    ids, total = first_listed(due_by(people, months, chosen.day))
     page = page_of(request, ids)
     rows = with_dates(ids if printed else list(page), months)
     audit(request.staff, Action.LISTED, Patient)
-    context = {"place": place, "form": form, "months": months, "page": page, "rows": rows, "total": total}
+    context = {"chosen": chosen, "form": form, "months": months, "page": page, "rows": rows, "total": total}
     return render(request, "occupational/due_print.html" if printed else "occupational/due.html", context)

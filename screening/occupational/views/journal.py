@@ -11,14 +11,14 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Department, Patient
 from patients.roles import CLINICAL
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
-from screening.history.consents import Consents
-from screening.occupational.journal import at_place, checks_on, entries, for_journal, undecided, withdrawn_on
-from screening.occupational.place import Place
+from screening.occupational.filters import JournalFilter
+from screening.occupational.journal import at_workplace, checks_on, entries, for_journal, undecided, withdrawn_on
+from screening.personal_data.consents import Consents
 
-MOST_FOUND = 10
+MAX_FOUND = 10
 DESK = "shift_desk"
 """In the session: the purpose and the place that this station last chose, so that it chooses them once a shift."""
 
@@ -26,35 +26,35 @@ DESK = "shift_desk"
 @require_role(*CLINICAL)
 def journal(request: StaffRequest) -> HttpResponse:
     desk = _desk(request)
-    place = Place.of(desk | {"day": request.GET.get("day", "")}, request.staff, timezone.localdate())
+    chosen = JournalFilter.of(desk | {"day": request.GET.get("day", "")}, request.staff, timezone.localdate())
     purpose = desk["purpose"] if desk.get("purpose") in SHIFT_CHECKS else Purpose.PRE_SHIFT.value
     query = request.GET.get("q", "").replace("\0", "").strip()
     people = Patient.objects.visible_to(request.staff).select_related("employer", "department")
     if query and "HX-Request" not in request.headers:
-        badged = badges.holders(
-            people.filter(employer=place.employer) if place.employer else people,
+        badged = badges.people_with_number(
+            people.filter(employer=chosen.employer) if chosen.employer else people,
             query,
-            place.employer.id if place.employer else None,
+            chosen.employer.id if chosen.employer else None,
         )
         # Someone who has withdrawn consent is listed instead, with that fact beside their name.
         if len(badged) == 1 and not Consents.of(badged[0]).withdrawn:
             return redirect(reverse("live-prepare", args=[badged[0].id], query={"purpose": purpose}))
-    found = list(people.matching(badges.searched(query)).prefetch_related("consents")[:MOST_FOUND]) if query else []
-    checks = checks_on(request.staff, place.day, place.employer, place.department)
+    found = list(people.matching(badges.search_term(query)).prefetch_related("consents")[:MAX_FOUND]) if query else []
+    checks = checks_on(request.staff, chosen.day, chosen.employer, chosen.department)
     only_undecided = "undecided" in request.GET
-    waiting = at_place(undecided(Examination.objects.visible_to(request.staff)), place.employer, place.department)
+    waiting = at_workplace(undecided(Examination.objects.visible_to(request.staff)), chosen.employer, chosen.department)
     page = page_of(request, for_journal(waiting if only_undecided else checks))
     context = {
-        "place": place,
+        "chosen": chosen,
         "purpose": purpose,
         "query": query,
         "found": [(person, Consents(list(person.consents.all()))) for person in found],
         "page": page,
         "entries": entries(list(page)),
         "undecided": waiting.count(),
-        "withdrawn": withdrawn_on(request.staff, place.day, place.employer, place.department),
+        "withdrawn": withdrawn_on(request.staff, chosen.day, chosen.employer, chosen.department),
         "only_undecided": only_undecided,
-        "days": [(place.day + timedelta(step)).isoformat() for step in (-1, 0, 1)],
+        "days": [(chosen.day + timedelta(step)).isoformat() for step in (-1, 0, 1)],
     }
     audit(request.staff, Action.LISTED, Examination)
     return render(request, "occupational/journal.html", context)
@@ -62,13 +62,13 @@ def journal(request: StaffRequest) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def printable(request: StaffRequest) -> HttpResponse:
-    place = Place.of(request.GET.dict(), request.staff, timezone.localdate())
-    checks = checks_on(request.staff, place.day, place.employer, place.department)
+    chosen = JournalFilter.of(request.GET.dict(), request.staff, timezone.localdate())
+    checks = checks_on(request.staff, chosen.day, chosen.employer, chosen.department)
     in_order = entries(list(for_journal(checks).reverse()))
     by_department = sorted(in_order, key=lambda entry: _printed_order(entry.department))
     audit(request.staff, Action.EXPORTED, Examination)
-    context = {"place": place, "entries": by_department}
-    context["withdrawn"] = withdrawn_on(request.staff, place.day, place.employer, place.department)
+    context = {"chosen": chosen, "entries": by_department}
+    context["withdrawn"] = withdrawn_on(request.staff, chosen.day, chosen.employer, chosen.department)
     return render(request, "occupational/journal_print.html", context)
 
 
@@ -78,7 +78,7 @@ def _printed_order(department: Department | None) -> tuple[bool, str, str]:
 
 def _desk(request: StaffRequest) -> dict[str, str]:
     before: dict[str, str] = request.session.get(DESK, {})
-    chosen = {key: request.GET[key][:40] for key in ("purpose", "employer", "department") if key in request.GET}
-    if (desk := before | chosen) != before:
+    asked = {key: request.GET[key][:40] for key in ("purpose", "employer", "department") if key in request.GET}
+    if (desk := before | asked) != before:
         request.session[DESK] = desk
     return desk

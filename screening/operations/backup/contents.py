@@ -25,7 +25,7 @@ class Manifest:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableHeader:
     name: str
     columns: list[str]
     binary: list[int]
@@ -36,7 +36,7 @@ def write_manifest(stream: GzipFile, manifest: Manifest) -> None:
     _write_line(stream, asdict(manifest))
 
 
-def write_table(stream: GzipFile, table: Table, rows: Iterable[Row]) -> int:
+def write_table(stream: GzipFile, table: TableHeader, rows: Iterable[Row]) -> int:
     _write_line(stream, asdict(table))
     count = 0
     for row in rows:
@@ -56,14 +56,14 @@ def read_manifest(stream: GzipFile) -> Manifest:
     return Manifest(fields["release"], fields["made_at"], fields["migrations"], fields["secrets"])
 
 
-def read_tables(stream: GzipFile) -> Iterator[tuple[Table, Iterator[Row]]]:
+def read_tables(stream: GzipFile) -> Iterator[tuple[TableHeader, Iterator[Row]]]:
     """Each table's rows must be used up before the next is asked for."""
     while line := stream.readline():
-        table = Table(**json.loads(line))
+        table = TableHeader(**json.loads(line))
         yield table, _read_rows(stream, table)
 
 
-def _read_rows(stream: GzipFile, table: Table) -> Iterator[Row]:
+def _read_rows(stream: GzipFile, table: TableHeader) -> Iterator[Row]:
     while (row := json.loads(stream.readline())) is not None:
         for position in table.binary:
             if row[position] is not None:

@@ -10,23 +10,29 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
-from screening.config.data_folder import DATABASE_FILE, SECRET_NAMES, existing_secret, given_secret, replace_secret
+from screening.config.data_folder import (
+    DATABASE_FILE,
+    SECRET_NAMES,
+    existing_secret,
+    replace_secret,
+    secret_from_environment,
+)
 from screening.operations.backup.archive import BackupError
 from screening.operations.backup.contents import Manifest, read_tables
 from screening.operations.backup.tables import insert, models_at
 from screening.operations.schema import (
     Migration,
-    alone,
     applied_migrations,
     has_an_organization,
     migrate,
-    unknown_to_this_release,
+    unknown_migrations,
+    upgrade_lock,
 )
 
 
 def restore(manifest: Manifest, stream: GzipFile) -> int:
     """Gives the number of rows. They go into the schema that they came from, which is then migrated like any other."""
-    with alone():
+    with upgrade_lock():
         loader = MigrationLoader(connection)
         migrations = _migrations_of(manifest, loader)
         if has_an_organization():
@@ -49,7 +55,7 @@ def restore(manifest: Manifest, stream: GzipFile) -> int:
 
 def _migrations_of(manifest: Manifest, loader: MigrationLoader) -> set[Migration]:
     migrations = {(app, name) for app, name in manifest.migrations}
-    if unknown_to_this_release(loader, migrations):
+    if unknown_migrations(loader, migrations):
         raise BackupError(f"The archive is from a later release of RitmScreen, {manifest.release}. Install that one.")
     return migrations
 
@@ -61,10 +67,10 @@ def _secrets_to_write(manifest: Manifest) -> dict[str, str]:
         if name in SECRET_NAMES and secret != existing_secret(name)
     }
     # Another secret_key only signs everyone out.
-    if given_secret("secret_key"):
+    if secret_from_environment("secret_key"):
         differing.pop("secret_key", None)
     for name in differing:
-        if given_secret(name):
+        if secret_from_environment(name):
             raise BackupError(
                 f"RITMSCREEN_{name.upper()} differs from the archive's, which the data need. Restore without that "
                 f"variable or its _FILE; the right value is then in {settings.DATA_DIR / name}."

@@ -17,12 +17,12 @@ from screening.operations.backup.contents import Manifest, write_manifest, write
 from screening.operations.backup.tables import models_at, rows_of, table_of
 from screening.operations.disk import is_disk_full
 from screening.operations.models import Backup
-from screening.operations.schema import alone, applied_migrations, has_an_organization, is_behind
+from screening.operations.schema import applied_migrations, has_an_organization, has_unapplied_migrations, upgrade_lock
 
 
 def write_archive(file: IO[bytes], passphrase: str) -> int:
     """Gives the number of rows. The schema is taken as it is, so this can be run before an upgrade."""
-    with alone(), _snapshot(), sealing(file, passphrase) as stream:
+    with upgrade_lock(), _snapshot(), sealing(file, passphrase) as stream:
         loader = MigrationLoader(connection)
         migrations = applied_migrations(loader)
         secrets = {name: secret for name in SECRET_NAMES if (secret := existing_secret(name))}
@@ -33,7 +33,7 @@ def write_archive(file: IO[bytes], passphrase: str) -> int:
 
 
 @contextmanager
-def recorded() -> Iterator[None]:
+def recording_backup_run() -> Iterator[None]:
     """Enter the backup in the audit trail and on the status page, as far as the database can be written to."""
     if not has_an_organization():
         raise BackupError("This database holds nothing to back up. Check RITMSCREEN_DATA_DIR and DATABASE_URL.")
@@ -64,7 +64,7 @@ def _audit_everywhere(action: Action) -> None:
 
 def _record_start() -> Backup | None:
     """Neither an earlier release's schema nor a full disk may stand in the way of a backup."""
-    if is_behind():
+    if has_unapplied_migrations():
         return None
     try:
         with transaction.atomic():

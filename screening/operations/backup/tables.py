@@ -9,7 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import BinaryField, Field, JSONField, Model, TextField
 from django.db.models.functions import Cast
 
-from screening.operations.backup.contents import Row, Table
+from screening.operations.backup.contents import Row, TableHeader
 from screening.operations.schema import Migration
 
 BATCH_ROWS = 500
@@ -24,10 +24,10 @@ def models_at(loader: MigrationLoader, migrations: set[Migration]) -> dict[str, 
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
 
 
-def table_of(model: type[Model]) -> Table:
+def table_of(model: type[Model]) -> TableHeader:
     fields = _fields(model)
     binary = [position for position, field in enumerate(fields.values()) if isinstance(field, BinaryField)]
-    return Table(model._meta.db_table, list(fields), binary)
+    return TableHeader(model._meta.db_table, list(fields), binary)
 
 
 def rows_of(model: type[Model]) -> Iterator[Row]:
@@ -41,7 +41,7 @@ def rows_of(model: type[Model]) -> Iterator[Row]:
     return map(list, model._base_manager.order_by().values_list(*cells).iterator(at_once))
 
 
-def insert(model: type[Model], table: Table, rows: Iterable[Row]) -> int:
+def insert(model: type[Model], table: TableHeader, rows: Iterable[Row]) -> int:
     connection, fields = connections["default"], _fields(model)
     converters = [_converter(fields[column]) for column in table.columns]
     names = ", ".join(map(connection.ops.quote_name, table.columns))

@@ -14,13 +14,14 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
+from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import SignForm
-from screening.conclusions.keys import UnusableKeyError, key_of, unlock
+from screening.conclusions.keys import key_of, unlock
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
+from screening.formatting import localized
 from screening.jobs.models import PENDING, Status
-from screening.report.filters import say
 from screening.review import batches
 from screening.review.models import Batch
 
@@ -59,7 +60,7 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     unsigned = batch.conclusions.filter(signed_at=None).exclude(status__in=PENDING)
     # Why each cannot be signed takes several queries, so it is asked only after an attempt.
     doubted = unsigned if "tried" in request.GET else unsigned.filter(status=Status.FAILED)
-    reasons = ((each, say(each.failure_text) or batches.obstacle_to_signing(each)) for each in doubted)
+    reasons = ((each, localized(each.failure_text) or batches.obstacle_to_signing(each)) for each in doubted)
     left = [(conclusion, reason) for conclusion, reason in reasons if reason]
     audit(request.staff, Action.LISTED, Conclusion)
     context: dict[str, object] = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}

@@ -10,19 +10,19 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import examinations_within
+from screening.conclusions import bundles
 from screening.conclusions.models import Conclusion
 from screening.downloads import download
 from screening.examinations.models import AWAITING
-from screening.review import bundles
 from screening.review.views.batch import own_batch_or_404
 
 
 @require_role(Role.PHYSICIAN)
 def batch_bundle(request: StaffRequest, id: UUID, kind: str) -> HttpResponse:
-    return _bundle(request, bundles.standing(own_batch_or_404(request, id).conclusions.all()), kind)
+    return _bundle(request, bundles.current_conclusions(own_batch_or_404(request, id).conclusions.all()), kind)
 
 
 @require_role(Role.PHYSICIAN)
@@ -30,19 +30,21 @@ def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> Htt
     """With no `kind`, the page that lists the parts."""
     campaign = get_object_or_404(Campaign.objects.visible_to(request.staff), id=id)
     examinations = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign).order_by()
-    signed = bundles.standing(Conclusion.objects.visible_to(request.staff).filter(examination__in=examinations))
+    signed = bundles.current_conclusions(
+        Conclusion.objects.visible_to(request.staff).filter(examination__in=examinations)
+    )
     if kind:
         return _bundle(request, signed, kind)
-    parts = page_of(request, signed.only("id"), bundles.A_PART).paginator
+    parts = page_of(request, signed.only("id"), bundles.BUNDLE_SIZE).paginator
     context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(AWAITING).count()}
     return render(request, "review/campaign_conclusions.html", context)
 
 
 def _bundle(request: StaffRequest, conclusions: QuerySet[Conclusion], kind: str) -> HttpResponse:
-    part = page_of(request, conclusions.select_related("file"), bundles.A_PART)
+    part = page_of(request, conclusions.select_related("file"), bundles.BUNDLE_SIZE)
     if kind not in ("zip", "pdf"):
         raise Http404
-    content = (bundles.as_zip if kind == "zip" else bundles.to_print)(part)
+    content = (bundles.as_zip if kind == "zip" else bundles.as_print_pdf)(part)
     for conclusion in part:
         audit(request.staff, Action.EXPORTED, conclusion)
     return download(content, f"conclusions-{part.number}.{kind}")

@@ -12,7 +12,7 @@ from patients.audit import audit
 from patients.models import Action
 from patients.models.patient import named_by
 from patients.roles import CLINICAL
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
 from screening.examinations.models import Examination
 from screening.review.follow_up import usual_due_date
 from screening.review.forms import FollowUpForm

@@ -10,7 +10,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
 from patients.roles import Role
-from patients.views.pages import page_of, posted
+from patients.views.shortcuts import page_of, posted
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.review import batches
@@ -23,13 +23,13 @@ def _chosen(request: StaffRequest) -> Q:
 
 @require_role(Role.PHYSICIAN)
 def queue(request: StaffRequest) -> HttpResponse:
-    awaiting = batches.awaiting(request.staff)
+    awaiting = batches.physician_queue(request.staff)
     context = {
         "page": page_of(request, awaiting.filter(_chosen(request)).for_list()),
         "greens": batches.plain_greens(request.staff).filter(_chosen(request)).count(),
         "shows_backlog": "older" in request.GET,
         "backlog": awaiting.filter(batches.is_backlog()).count(),
-        "unfinished": batches.unfinished(request.staff),
+        "unfinished": batches.unfinished_batch(request.staff),
     }
     audit(request.staff, Action.LISTED, Examination)
     return render(request, "review/queue.html", context)
@@ -38,7 +38,7 @@ def queue(request: StaffRequest) -> HttpResponse:
 @require_role(Role.PHYSICIAN)
 def greens(request: StaffRequest) -> HttpResponse:
     """With `again`, the form comes back as the unfinished batch was prepared."""
-    earlier = batches.unfinished(request.staff) if "again" in request.GET else None
+    earlier = batches.unfinished_batch(request.staff) if "again" in request.GET else None
     form = BatchForm(posted(request), initial={"text": earlier.text} if earlier else None)
     if form.is_valid():
         batch = batches.prepare(request.staff, **form.cleaned_data)
@@ -52,6 +52,6 @@ def greens(request: StaffRequest) -> HttpResponse:
     listed = plain.annotate(has_own_text=Exists(drafts.exclude(batches__text=F("text"))))
     shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
-    context = {"form": form, "rows": [batches.Glance.at(each) for each in shown], "total": plain.count()}
+    context = {"form": form, "rows": [batches.BatchRow.at(each) for each in shown], "total": plain.count()}
     context["ticked"] = earlier and set(earlier.conclusions.values_list("analysis", flat=True))
     return render(request, "review/greens.html", context)

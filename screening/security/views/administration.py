@@ -15,12 +15,12 @@ from patients.audit import audit
 from patients.models import Action, Staff
 from patients.roles import Role
 from patients.views.organization import locked_organization
-from patients.views.pages import posted
+from patients.views.shortcuts import posted
 from screening.api.models import Token
-from screening.conclusions.keys import keys_within_reach
+from screening.conclusions.keys import revocable_keys
 from screening.security.forms import PolicyForm
 from screening.security.models import Authenticator, Policy
-from screening.security.second_step import turn_off
+from screening.security.two_factor import disable_two_factor
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -37,7 +37,7 @@ def security(request: StaffRequest) -> HttpResponse:
         "form": form,
         "staff": staff.order_by("full_name"),
         "tokens": Token.objects.visible_to(request.staff).in_force().select_related("staff"),
-        "keys": keys_within_reach(request.staff),
+        "keys": revocable_keys(request.staff),
     }
     return render(request, "security/security.html", context)
 
@@ -52,7 +52,7 @@ def reset_second_step(request: StaffRequest, id: UUID) -> HttpResponse:
     if seen and any(str(device.id) != seen for device in devices):
         messages.error(request, _("%(name)s has just set the app up anew. Nothing was reset.") % {"name": member})
         return redirect("security")
-    turn_off(member, by=request.staff)
+    disable_two_factor(member, by=request.staff)
     messages.success(
         request, _("%(name)s now signs in without a code, and can set the app up anew.") % {"name": member}
     )

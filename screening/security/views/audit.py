@@ -19,12 +19,12 @@ from patients.access import StaffRequest, require_role
 from patients.models import Action, AuditEvent, Employer, Organization, Staff
 from patients.models.audit import subject_names
 from patients.roles import Role
-from patients.views.pages import page_of
+from patients.views.shortcuts import page_of
 from screening.api.models import Token
 from screening.campaigns.models import Campaign
 from screening.conclusions.models import SigningKey
+from screening.personal_data.audit_trail import entries_about
 from screening.security.models import Policy
-from screening.security.trail import entries_about
 
 NAMED_BY: dict[type[Model], tuple[str, ...]] = {
     Campaign: ("name",),

@@ -12,11 +12,17 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
-from patients.views.pages import posted
-from patients.views.revealing import reveal, revealed
-from screening.security import second_step
-from screening.security.forms import CodeForm, ConfirmedForm
+from patients.views.shortcuts import posted
+from patients.views.shown_secrets import reveal, revealed
+from screening.security.forms import CodeForm, PasswordConfirmationForm
 from screening.security.models import Authenticator, Policy
+from screening.security.two_factor import (
+    disable_two_factor,
+    enable_two_factor,
+    has_two_factor,
+    new_device,
+    unconfirmed_device,
+)
 
 BEING_SET_UP = "new_second_step"
 NEW_DEVICE_PAGE = "security/new_device.html"
@@ -26,25 +32,28 @@ NEW_DEVICE_PAGE = "security/new_device.html"
 @require_role(*Role)
 def two_factor(request: StaffRequest) -> HttpResponse:
     staff = request.staff
-    device = second_step.unconfirmed_device(staff, request.session.get(BEING_SET_UP))
+    device = unconfirmed_device(staff, request.session.get(BEING_SET_UP))
     # The secret is shown only to the page that gave the password, never to whoever opens this address later.
     if device and ("code" in request.POST or revealed(request) == str(device.id)):
         code = CodeForm(staff, posted(request), confirmed=False)
         if not code.is_valid():
             return render(request, NEW_DEVICE_PAGE, _new_device_context(device, code))
-        second_step.turn_on(staff, device)
+        enable_two_factor(staff, device)
         messages.success(request, _("Two-step sign-in is on."))
         return redirect("home")
-    form, required = ConfirmedForm(request, posted(request)), Policy.of(staff.organization_id).requires_second_step
+    form, required = (
+        PasswordConfirmationForm(request, posted(request)),
+        Policy.of(staff.organization_id).requires_second_step,
+    )
     if not form.is_valid():
-        context = {"form": form, "is_on": second_step.has_second_step(staff), "required": required}
+        context = {"form": form, "is_on": has_two_factor(staff), "required": required}
         return render(request, "security/two_factor.html", context)
     if "off" in request.POST:
         if not required:
-            second_step.turn_off(staff, by=staff)
+            disable_two_factor(staff, by=staff)
         return redirect("two-factor")
     # The app may already hold the secret that this sign-in was shown.
-    device = device or second_step.new_device(staff)
+    device = device or new_device(staff)
     request.session[BEING_SET_UP] = device.id
     context = _new_device_context(device, CodeForm(staff, None))
     return reveal(request, request.path, str(device.id), NEW_DEVICE_PAGE, context)

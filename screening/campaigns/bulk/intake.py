@@ -1,0 +1,222 @@
+"""A bulk upload: every file becomes an examination, waits for a person's answer, or says why it cannot."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import PurePosixPath
+from zipfile import ZipFile, ZipInfo
+
+from django.db import transaction
+
+from analysis.readers import Choices, ReadError
+from analysis.readers.archives import CLUTTER
+from analysis.readers.limits import check_expanded_size
+from analysis.readers.sheets.workbook import workbook_format
+from analysis.readers.zips import ENCRYPTED, ZIP_SIGNATURE, extract, member_name, open_zip
+from analysis.record import Record
+from analysis.text import Text
+from patients.audit import audit
+from patients.models import Action, Patient, Staff
+from screening.campaigns.bulk.matching import FileMatcher
+from screening.campaigns.models import BulkContent, BulkFile, BulkOutcome, Campaign
+from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
+from screening.examinations.models import Examination, Recording
+from screening.examinations.uploads import ReadFile, RepeatedRecordingError, as_one_file, read_record, require_new
+from screening.jobs.models import Status, queued_afresh
+from screening.jobs.queues import in_bulk
+from screening.jobs.runner import JobError
+
+_EMPTY_ARCHIVE = Text("The archive holds no files.", "В архиве нет файлов.")
+_SOMEONE_ELSES = Text(
+    "The same recording is filed under another person. If that is the mistake, move it on its page.",
+    "Такая же запись уже есть у другого человека. Если ошибка там, перенесите её со страницы обследования.",
+)
+MAX_MEMBERS_KEPT = 100
+
+
+@dataclass(frozen=True)
+class BulkUpload:
+    """What the files of one upload have in common."""
+
+    campaign: Campaign
+    uploaded_by: Staff
+    recorded_on: date
+    posture: str
+
+
+@transaction.atomic
+def accept(delivery: BulkUpload, files: Iterable[tuple[str, bytes]], *, unpacked: bool = False) -> list[BulkFile]:
+    """Store the files with the people whom their names mean, and queue them. `unpacked` files are of one archive."""
+    roster = FileMatcher.of(delivery.campaign.people, delivery.campaign.employer_id)
+    contents = [
+        BulkContent(file=BulkFile(**vars(delivery), path=path, members=_member_names(content)), content=content)
+        for path, content in _with_companions(files)
+    ]
+    names = [(each.file.path, each.file.members) for each in contents]
+    matches = roster.match_unpacked(names) if unpacked else [roster.match(*name) for name in names]
+    for each, match in zip(contents, matches, strict=True):
+        each.file.patient_id, each.file.members = match.sure, each.file.members[:MAX_MEMBERS_KEPT]
+    accepted = BulkFile.objects.bulk_create([each.file for each in contents], batch_size=200)
+    BulkContent.objects.bulk_create(contents, batch_size=50)
+    for file in accepted:
+        file.send()
+    return accepted
+
+
+def _member_names(content: bytes) -> list[str]:
+    """Return none for a file that is no archive, or a damaged one, which its job will refuse."""
+    with suppress(ReadError):
+        if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
+            return [member_name(entry) for entry in _entries(open_zip(content))]
+    return []
+
+
+def _entries(archive: ZipFile) -> list[ZipInfo]:
+    return [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(member_name(entry))]
+
+
+def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
+    """The files of a WFDB record share their header's name, and go on as one."""
+    listed = [(path.replace("\0", ""), content) for path, content in files]
+    records = {path[:-4] for path, _ in listed if path.lower().endswith(".hea")}
+    together: dict[str, dict[str, bytes]] = defaultdict(dict)
+    for path, content in listed:
+        if (stem := path.rpartition(".")[0]) in records:
+            together[stem][PurePosixPath(path).name] = content
+        else:
+            yield path, content
+    for stem, parts in together.items():
+        name, content = as_one_file(parts)
+        yield str(PurePosixPath(stem).with_name(name)), content
+
+
+def with_suggestions(campaign: Campaign, files: Sequence[BulkFile]) -> list[tuple[BulkFile, list[Patient]]]:
+    """Each file with those on today's roster whom its name may mean: people are imported, merged and removed."""
+    doubtful = [file for file in files if file.fate == BulkOutcome.DOUBTFUL]
+    roster = FileMatcher.of(campaign.people if doubtful else Patient.objects.none(), campaign.employer_id)
+    meant = {file: roster.match(file.path, file.members).meant for file in doubtful}
+    people = {str(person.id): person for person in Patient.objects.filter(id__in=set().union(*meant.values()))}
+    return [(file, [people[id] for id in meant.get(file, ()) if id in people]) for file in files]
+
+
+def assign(file: BulkFile, patient: Patient, staff: Staff) -> bool:
+    """Return whether the file was still waiting to be told whose it is."""
+    return _answer(file, BulkOutcome.DOUBTFUL, staff, patient=patient)
+
+
+def confirm_day(file: BulkFile, day: date, staff: Staff) -> bool:
+    """Return whether the file was still waiting for its day."""
+    return _answer(file, BulkOutcome.UNDATED, staff, recorded_on=day, day_is_confirmed=True)
+
+
+@transaction.atomic
+def _answer(file: BulkFile, question: BulkOutcome, staff: Staff, **answer: object) -> bool:
+    waiting = BulkFile.objects.filter(id=file.id, status=Status.DONE, fate=question)
+    if not waiting.update(**answer, fate="", **queued_afresh()):
+        return False
+    audit(staff, Action.CHANGED, file)
+    file.send()
+    return True
+
+
+def process_file(file: BulkFile) -> tuple[()]:
+    """Filing and unpacking take the content away in their own transaction, so a second run finds nothing to do."""
+    stored = BulkContent.objects.filter(file=file).values_list("content", flat=True).first()
+    if stored is None:
+        return ()
+    content = bytes(stored)
+    if not file.patient_id and _is_archive_of_many(file, content):
+        _unpack(file, content)
+        return ()
+    try:
+        record = read_record(content, PurePosixPath(file.path).name, Choices())
+    except JobError as error:
+        raise JobError(error.text) from error
+    if file.patient:
+        _file(file, file.patient, content, record)
+    else:
+        file.fate = BulkOutcome.DOUBTFUL
+    return ()
+
+
+def _is_archive_of_many(file: BulkFile, content: bytes) -> bool:
+    """An archive within an archive is one person's export, as is one that is named after somebody."""
+    try:
+        return "/" not in file.path and content.startswith(ZIP_SIGNATURE) and not workbook_format(content)
+    except ReadError as error:
+        raise JobError(error.text) from error
+
+
+def _unpack(file: BulkFile, content: bytes) -> None:
+    members = _members(content)
+    with transaction.atomic():
+        if _take(file, BulkOutcome.UNPACKED):
+            delivery = BulkUpload(file.campaign, file.uploaded_by, file.recorded_on, file.posture)
+            accept(delivery, ((f"{file.path}/{name}", member) for name, member in members), unpacked=True)
+
+
+def _members(content: bytes) -> list[tuple[str, bytes]]:
+    try:
+        archive = open_zip(content)
+        entries = _entries(archive)
+        check_expanded_size(sum(entry.file_size for entry in entries))
+    except ReadError as error:
+        raise JobError(error.text) from error
+    if not entries:
+        raise JobError(_EMPTY_ARCHIVE)
+    members = []
+    for entry in entries:
+        try:
+            members.append((member_name(entry), extract(archive, entry)))
+        except ReadError as error:
+            if entry.flag_bits & ENCRYPTED:
+                raise JobError(error.text) from error
+            # A damaged member goes on as the stub of an archive, which its own job refuses as damaged.
+            members.append((member_name(entry), ZIP_SIGNATURE[0]))
+    return members
+
+
+def _take(file: BulkFile, fate: BulkOutcome) -> bool:
+    taken, _ = BulkContent.objects.filter(file=file).only("file").delete()
+    if taken:
+        # The members' names have served, and in an archive of many they would outlast a person's erasure.
+        file.fate, file.members = fate, []
+        BulkFile.objects.filter(id=file.id).update(fate=fate, members=[])
+    else:
+        file.refresh_from_db(fields=["fate", "members", "examination"])
+    return bool(taken)
+
+
+def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
+    upload = {"uploaded_by_id": file.uploaded_by_id, "file_name": PurePosixPath(file.path).name[-255:]}
+    read = ReadFile.of(record, content, patient=patient, uploaded_at=file.uploaded_at, **upload)
+    try:
+        when = _when(file, read.recording)
+        with transaction.atomic(), in_bulk():
+            if _take(file, BulkOutcome.FILED):
+                examination = Examination(recorded_at=when.at, time_is_known=when.time_is_known, posture=file.posture)
+                file.examination = read.examine_once(examination, file.uploaded_by)
+                BulkFile.objects.filter(id=file.id).update(examination=file.examination)
+    except UnclearDateError as unclear:
+        file.fate, file.possible_days = BulkOutcome.UNDATED, [day.isoformat() for day in unclear.days]
+    except RepeatedRecordingError as repeated:
+        if not repeated.own:
+            raise JobError(_SOMEONE_ELSES) from repeated
+        with transaction.atomic():
+            _take(file, BulkOutcome.REPEATED)
+
+
+def _when(file: BulkFile, recording: Recording) -> RecordingTime:
+    """Raises `UnclearDateError`, or `RepeatedRecordingError` where the answer would be of no use."""
+    when = RecordingTime.on(file.recorded_on, file.uploaded_at)
+    try:
+        if not file.day_is_confirmed:
+            when = stated_time(recording, path=file.path, usual=file.recorded_on) or when
+        if not when.is_possible_for(recording.patient):
+            raise UnclearDateError([])
+    except UnclearDateError:
+        require_new(recording)
+        raise
+    return when

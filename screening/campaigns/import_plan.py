@@ -1,0 +1,306 @@
+"""Deciding which card each row of a staff list belongs to. A row that is in doubt is left out until a user decides."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import islice
+
+from analysis.text import Text
+from patients.duplicates import MAX_COMPARED, given_names_agree, names_agree, one_slip_apart, parts_agree
+from patients.folding import fold
+from patients.models import Employer, Patient
+from screening.campaigns.known_cards import (
+    IDENTITY,
+    LISTED,
+    Card,
+    KnownCards,
+    agree,
+    namesake_key,
+    numbers_differ,
+    same_name_and_birth,
+)
+from screening.campaigns.roster import Line, ListedPerson
+from screening.campaigns.roster.cells import number_key
+from screening.campaigns.roster.header import FIELDS
+from screening.campaigns.roster.names import is_initial
+from screening.campaigns.roster.rows import REPEATS
+from screening.campaigns.roster.staff_list import NEW_CARD, UPDATE_CARD, RowKind
+
+Change = tuple[str, object, object]
+"""A field of a card, with the card's value and the list's."""
+MAX_OFFERED = 5
+TITLES = FIELDS | {"employer": Text("Employer", "Работодатель")}
+
+_NUMBER_HELD = Text(
+    "In the register this personnel number belongs to {name}.", "В базе этот табельный номер указан в карте: {name}."
+)
+_MAY_BE_REGISTERED = Text("This person may have a card already.", "Возможно, у этого человека уже есть карта.")
+_MAY_REPEAT = Text("This may be the person of row {row}.", "Возможно, это тот же человек, что и в строке {row}.")
+_CARD_IS_GONE = Text(
+    "The card that was chosen is not among this employer's people now. Choose again.",
+    "Выбранной карты больше нет среди людей этого работодателя. Выберите заново.",
+)
+_KEPT_APART = Text(
+    "A person of this name and date of birth has another personnel number, and is kept apart.",
+    "Человек с таким именем и датой рождения записан под другим табельным номером и считается отдельным.",
+)
+_BY_INITIALS = Text(
+    "Recognized by the initials and the date of birth: {name}.", "Карта найдена по инициалам и дате рождения: {name}."
+)
+_NUMBER_PASSES = Text(
+    "The personnel number is taken off the card of {name}.", "Табельный номер снимается с карты: {name}."
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    """What importing does with one line."""
+
+    line: Line
+    patient: Patient | None = None
+    changes: tuple[Change, ...] = ()
+    kept: tuple[Change, ...] = ()
+    """Where the card differs from the row and stays as it is."""
+    candidates: tuple[Patient, ...] = ()
+    """The cards that the row may belong to."""
+    in_doubt: ListedPerson | None = None
+    """The row's person, when the row is left out until a user says who it is."""
+    loses_number: Patient | None = None
+    """Another card, which has the row's personnel number and gives it up."""
+
+    @property
+    def kind(self) -> str:
+        if not self.line.person:
+            return "problem" if self.line.problems else "skipped"
+        return "new" if not self.patient else "changed" if self.changes else "same"
+
+    @property
+    def is_left_out(self) -> bool:
+        """Whether it is not imported although it is, or may be, a person."""
+        return bool(self.line.problems or self.line.repeats is not None or self.line.choice == RowKind.SKIP)
+
+    @property
+    def counted_as(self) -> str:
+        """`new`, `changed`, `same`, `left_out`, `heading` or `other`."""
+        if self.line.person:
+            return self.kind
+        return "left_out" if self.is_left_out else "heading" if self.line.heading else "other"
+
+    @property
+    def changes_identity(self) -> bool:
+        return any(name in IDENTITY for name, _, _ in self.changes)
+
+    @property
+    def titled_changes(self) -> list[tuple[str, Text, object, object]]:
+        return [(name, TITLES[name], old, new) for name, old, new in self.changes]
+
+    @property
+    def titled_kept(self) -> list[tuple[str, Text, object, object]]:
+        return [(name, TITLES[name], old, new) for name, old, new in self.kept]
+
+
+def tally(steps: Sequence[Step]) -> Counter[str]:
+    return Counter(step.counted_as for step in steps)
+
+
+def plan(lines: Sequence[Line], employer: Employer) -> list[Step]:
+    """Return a step for each line. Nothing is written."""
+    matching = _Matching(lines, KnownCards(employer))
+    return [matching.step(line) for line in lines]
+
+
+class _Matching:
+    """Rows claim cards, the best evidence first, so that a name cannot take the card that a row has by its number."""
+
+    def __init__(self, lines: Sequence[Line], register: KnownCards) -> None:
+        self.register = register
+        self.people = {line.number: line.person for line in lines if line.person}
+        self.cards: dict[int, Card] = {}
+        self.rows: dict[Card, int] = {}
+        self.namesakes: dict[tuple[str, date], list[int]] = defaultdict(list)
+        for row, person in self.people.items():
+            self.namesakes[namesake_key(person)].append(row)
+        unnumbered = (person for person in self.people.values() if not self._by_own_number(person))
+        self.elsewhere = register.of_other_employers(unnumbered)
+        self.chosen = {line.number: self._chosen_card(line) for line in lines if line.person and ":" in line.choice}
+        for row, card in self.chosen.items():
+            if card and card not in self.rows:
+                self.cards[row], self.rows[card] = card, row
+        waiting = [line.number for line in lines if line.person and line.choice in ("", RowKind.PERSON)]
+        rules = (self._by_own_number, self._by_former_number, self._corrected, self._by_name, self._by_former_name)
+        for rule in (*rules, self._by_initials):
+            waiting = self._claim(waiting, rule)
+
+    def _chosen_card(self, line: Line) -> Card | None:
+        id = line.choice.partition(":")[2]
+        others = self.elsewhere.get(namesake_key(self.people[line.number]), ())
+        return self.register.cards.get(id) or next((card for card in others if str(card.patient.id) == id), None)
+
+    def _claim(self, rows: list[int], rule: Callable[[ListedPerson], list[Card]]) -> list[int]:
+        """Pair a row with a card where neither fits another. Return the rows that nothing fitted."""
+        fitting = {row: [card for card in rule(self.people[row]) if card not in self.rows] for row in rows}
+        rivals: dict[Card, list[int]] = defaultdict(list)
+        for row, cards in fitting.items():
+            for card in cards:
+                rivals[card].append(row)
+        for card, claimants in rivals.items():
+            # Several rows fit one card for good reason when their cards were merged.
+            is_one_person = len(claimants) == 1 or all(_is_known(self.people[row], card) for row in claimants)
+            if is_one_person and len(fitting[claimants[0]]) == 1:
+                self.cards[claimants[0]], self.rows[card] = card, claimants[0]
+        return [row for row in rows if not fitting[row]]
+
+    def _by_own_number(self, person: ListedPerson) -> list[Card]:
+        holder = self.register.holder(person)
+        return [holder] if holder and agree(person, holder.own) else []
+
+    def _by_former_number(self, person: ListedPerson) -> list[Card]:
+        cards = self._unless_number_is_held(person, self.register.numbered(person))
+        return [card for card in cards if card.fits(person)]
+
+    def _corrected(self, person: ListedPerson) -> list[Card]:
+        """A card follows its number through a new surname or a corrected date, unless the row is another card's."""
+        holder = self.register.holder(person)
+        if not holder or holder.own.sex != person.sex:
+            return []
+        if any(card is not holder and agree(person, card.own) for card in self.register.namesakes(person)):
+            return []
+        own = holder.own
+        if person.birth_date == own.birth_date:
+            is_spelt_out = fold(person.first_name) == fold(own.first_name) and not is_initial(own.first_name)
+            return [holder] if is_spelt_out and given_names_agree(person, own) else []
+        is_whole_name = fold(person.full_name) == fold(own.full_name) and len(own.middle_name.rstrip(".")) > 1
+        is_slip = names_agree(person, own) and one_slip_apart(person.birth_date, own.birth_date)
+        return [holder] if is_whole_name or is_slip else []
+
+    def _by_name(self, person: ListedPerson) -> list[Card]:
+        return [card for card in self._namesakes(person) if same_name_and_birth(person, card.own)]
+
+    def _by_former_name(self, person: ListedPerson) -> list[Card]:
+        return [card for card in self._namesakes(person) if any(same_name_and_birth(person, f) for f in card.former)]
+
+    def _by_initials(self, person: ListedPerson) -> list[Card]:
+        return [card for card in self._namesakes(person) if card.own.sex == person.sex and card.fits(person)]
+
+    def _namesakes(self, person: ListedPerson) -> list[Card]:
+        cards = self._unless_number_is_held(person, self.register.namesakes(person))
+        return [card for card in cards if not card.has_another_number(person)]
+
+    def _unless_number_is_held(self, person: ListedPerson, cards: list[Card]) -> list[Card]:
+        holder = self.register.holder(person)
+        return [card for card in cards if holder in (None, card)]
+
+    def step(self, line: Line) -> Step:
+        if not (person := line.person):
+            return Step(line)
+        if card := self.cards.get(line.number):
+            return self._with_card(line, person, card)
+        if line.choice == NEW_CARD:
+            return self._with_number(Step(line), person)
+        if card := self.chosen.get(line.number):
+            return _repeat(line, self.rows[card])
+        for card in (*self.register.numbered(person), *self.register.namesakes(person)):
+            if card in self.rows and line.number not in self.chosen and self._was_merged(person, card):
+                return _repeat(line, self.rows[card])
+        return self._without_card(line, person)
+
+    def _was_merged(self, person: ListedPerson, card: Card) -> bool:
+        """Whether this row and the one that has the card are both spellings that the card is known by."""
+        return _is_known(person, card) and _is_known(self.people[self.rows[card]], card)
+
+    def _with_card(self, line: Line, person: ListedPerson, card: Card) -> Step:
+        changes: list[Change] = []
+        kept: list[Change] = []
+        is_moving = card.patient.employer_id not in (None, self.register.employer.id)
+        for name, new in vars(person).items():
+            old = getattr(card.own, name)
+            # A number and a department mean nothing at another employer.
+            if is_moving and name not in IDENTITY:
+                changes += [(name, old, new)] if old or new else []
+            elif _differs(name, old, new):
+                (kept if _stays(line, card, name, new) else changes).append((name, old, new))
+        if is_moving:
+            changes.append(("employer", card.patient.employer, self.register.employer))
+        is_abridged = is_initial(person.first_name) != is_initial(card.own.first_name)
+        if is_abridged and not (card.has_number(person) or line.choice or _is_known(person, card)):
+            line = _remarked(line, _BY_INITIALS.format(name=card.own.full_name))
+        step = Step(line, card.patient, tuple(changes), tuple(kept))
+        return self._with_number(step, person) if any(name == "personnel_number" for name, *_ in changes) else step
+
+    def _with_number(self, step: Step, person: ListedPerson) -> Step:
+        holder = self.register.holder(person)
+        if not holder or holder.patient == step.patient:
+            return step
+        line = _remarked(step.line, _NUMBER_PASSES.format(name=holder.own.full_name))
+        return replace(step, line=line, loses_number=holder.patient)
+
+    def _without_card(self, line: Line, person: ListedPerson) -> Step:
+        holder = self.register.holder(person)
+        elsewhere = [card for card in self.elsewhere.get(namesake_key(person), ()) if agree(person, card.own)]
+        # The list itself says that a card which another of its rows has is another person's.
+        alike = [card for card in (*self.register.alike(person), *elsewhere) if card not in self.rows]
+        twins = [row for row in islice(self.namesakes[namesake_key(person)], MAX_COMPARED) if row != line.number]
+        twins = [row for row in twins if agree(person, self.people[row])]
+        doubles = [
+            row
+            for row in twins
+            if not numbers_differ(person, self.people[row]) and (row in self.cards or self._says_more(row, line.number))
+        ]
+        given_away = (card for card in self.register.namesakes(person) if self.rows.get(card) in self.chosen)
+        doubles += [self.rows[card] for card in given_away if _is_known(person, card)]
+        doubts = [
+            *([_CARD_IS_GONE] if line.number in self.chosen else []),
+            *([_NUMBER_HELD.format(name=holder.own.full_name)] if holder else []),
+            *([_MAY_BE_REGISTERED] if alike else []),
+            *(_MAY_REPEAT.format(row=row) for row in doubles[:1]),
+        ]
+        if not doubts:
+            is_namesake = any(row in self.cards for row in twins)
+            return Step(_remarked(line, _KEPT_APART) if is_namesake else line)
+        offered = alike or ([holder] if holder and holder not in self.rows else [])
+        candidates = tuple(card.patient for card in offered)[:MAX_OFFERED]
+        return Step(replace(line, person=None, problems=tuple(doubts)), candidates=candidates, in_doubt=person)
+
+    def _says_more(self, row: int, other: int) -> bool:
+        """Of two rows that may be one new person, the one with a number, or else the fuller name, is imported."""
+
+        def detail(number: int) -> tuple[bool, int, int]:
+            return bool(self.people[number].personnel_number), len(self.people[number].full_name), -number
+
+        return detail(row) > detail(other)
+
+
+def _is_known(person: ListedPerson, card: Card) -> bool:
+    """Whether the row is, to the letter, the card or one of its former spellings."""
+    is_numbered_so = not person.personnel_number or card.has_number(person)
+    return is_numbered_so and any(same_name_and_birth(person, known) for known in card.spellings)
+
+
+def _remarked(line: Line, remark: Text) -> Line:
+    return replace(line, remarks=(*line.remarks, remark))
+
+
+def _repeat(line: Line, row: int) -> Step:
+    return Step(replace(line, person=None, remarks=(REPEATS.format(row=row),), repeats=row))
+
+
+def _differs(name: str, old: object, new: object) -> bool:
+    """An empty cell, an initial or a number that lost its zeros says less than the card, and is no difference."""
+    before, after = fold(str(old)), fold(str(new))
+    if name.endswith("_name") and before and is_initial(after):
+        return not parts_agree(before, after)
+    if name == "personnel_number" and number_key(before) == number_key(after):
+        return len(after) > len(before)
+    return bool(after) and after != before
+
+
+def _stays(line: Line, card: Card, name: str, new: object) -> bool:
+    """A value that the card had before was corrected or merged away since, so a list that repeats it is out of date."""
+    old = getattr(card.own, name)
+    if name not in LISTED or line.choice.startswith(UPDATE_CARD):
+        return False
+    if ":" in line.choice:
+        return bool(old)
+    says_more = not _differs(name, new, old)
+    return not says_more and any(not _differs(name, getattr(known, name), new) for known in card.former)

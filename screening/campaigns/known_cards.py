@@ -1,0 +1,174 @@
+"""The cards that a staff list's people may have, with every spelling by which each has been known."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice
+
+from django.db.models import Q
+
+from patients.duplicates import MAX_COMPARED, may_be_one_person, names_agree
+from patients.folding import fold
+from patients.models import Employer, Patient
+from patients.models.patient import PatientQuerySet
+from screening.campaigns.models import Listing
+from screening.campaigns.roster import ListedPerson, names
+from screening.campaigns.roster.cells import number_key
+from screening.campaigns.roster.staff_list import CellError
+from screening.history.models import MergedCard
+
+IDENTITY = ("last_name", "first_name", "middle_name", "birth_date", "sex")
+LISTED = (*IDENTITY, "personnel_number")
+"""The fields that tell who a row is."""
+NEAR_YEARS = 10
+"""Full namesakes born closer than this may be one person with a wrong date (ours)."""
+_DATES_A_QUERY = 500
+
+
+@dataclass(eq=False)
+class Card:
+    patient: Patient
+    own: ListedPerson
+    """The card as it stands."""
+    former: list[ListedPerson] = field(default_factory=list)
+    """As the employer's earlier lists wrote it, and the cards that were merged into it."""
+
+    @property
+    def spellings(self) -> list[ListedPerson]:
+        return [self.own, *self.former]
+
+    def fits(self, person: ListedPerson) -> bool:
+        """Whether the row agrees with the card or a former spelling. A former initial would also fit a twin."""
+        if any(same_name_and_birth(person, known) for known in self.spellings):
+            return True
+        if namesake_key(person) == namesake_key(self.own):
+            return agree(person, self.own)
+        return any(agree(person, known) for known in self.former)
+
+    def has_number(self, person: ListedPerson) -> bool:
+        return any(same_number(person, spelling) for spelling in self.spellings)
+
+    def has_another_number(self, person: ListedPerson) -> bool:
+        return bool(person.personnel_number and self.own.personnel_number) and not self.has_number(person)
+
+
+def same_number(one: ListedPerson, other: ListedPerson) -> bool:
+    return bool(one.personnel_number) and number_key(one.personnel_number) == number_key(other.personnel_number)
+
+
+def numbers_differ(one: ListedPerson, other: ListedPerson) -> bool:
+    return bool(one.personnel_number and other.personnel_number) and not same_number(one, other)
+
+
+def same_name_and_birth(one: ListedPerson, other: ListedPerson) -> bool:
+    return one.birth_date == other.birth_date and fold(one.full_name) == fold(other.full_name)
+
+
+def agree(one: ListedPerson, other: ListedPerson) -> bool:
+    """Whether the date of birth is the same, and the name too but for initials or a missing patronymic."""
+    return one.birth_date == other.birth_date and names_agree(one, other)
+
+
+def namesake_key(person: ListedPerson) -> tuple[str, date]:
+    return fold(person.last_name), person.birth_date
+
+
+def cards_open_to(employer: Employer) -> PatientQuerySet:
+    return Patient.objects.filter(Q(employer=employer) | Q(employer=None), organization=employer.organization_id)
+
+
+class KnownCards:
+    """The employer's people and those with no employer, indexed for comparing with a list."""
+
+    def __init__(self, employer: Employer) -> None:
+        self.employer = employer
+        patients = cards_open_to(employer)
+        self.cards = {str(row.id): _card(row) for row in patients.select_related("department", "employer").order_by()}
+        for id, *values in Listing.objects.filter(patient__in=patients, employer=employer).values_list(
+            "patient", *LISTED
+        ):
+            self._add_spelling(str(id), ListedPerson(*values, department=""))  # type: ignore[misc]
+        for merged in MergedCard.objects.filter(patient__in=patients).defer("examination_ids"):
+            self._add_spelling(str(merged.patient_id), _merged_person(merged, employer))
+        self._holders: dict[str, Card] = {}
+        self._index: dict[object, dict[Card, None]] = defaultdict(dict)
+        for card in self.cards.values():
+            if number := card.own.personnel_number:
+                self._holders.setdefault(number_key(number), card)
+                self._holders[number] = card
+            for spelling in card.spellings:
+                for key in (number_key(spelling.personnel_number), *_keys(spelling)):
+                    self._index[key][card] = None
+
+    def _add_spelling(self, id: str, spelling: ListedPerson) -> None:
+        if card := self.cards.get(id):
+            card.former.append(spelling)
+
+    def holder(self, person: ListedPerson) -> Card | None:
+        """Return the card that has this personnel number now."""
+        return self._holders.get(person.personnel_number) or self._holders.get(number_key(person.personnel_number))
+
+    def numbered(self, person: ListedPerson) -> list[Card]:
+        """Return the cards that have this personnel number, or have had it."""
+        return list(self._index.get(number_key(person.personnel_number), ())) if person.personnel_number else []
+
+    def namesakes(self, person: ListedPerson) -> list[Card]:
+        """Return the cards with this last name and date of birth."""
+        return list(islice(self._index.get(namesake_key(person), ()), MAX_COMPARED))
+
+    def alike(self, person: ListedPerson) -> list[Card]:
+        """Return the cards that a misspelling, a slip in the date or a new name would explain, the likeliest first."""
+        near = (card for key in _keys(person) for card in islice(self._index.get(key, ()), MAX_COMPARED))
+        return [card for card in dict.fromkeys(near) if any(_resembles(person, card, each) for each in card.spellings)]
+
+    def of_other_employers(self, people: Iterable[ListedPerson]) -> dict[tuple[str, date], list[Card]]:
+        """Return the cards of the clinic's other employers, by the folded last name and these dates of birth."""
+        others = Patient.objects.filter(organization=self.employer.organization_id, employer__isnull=False)
+        others = others.exclude(employer=self.employer).select_related("department", "employer").order_by()
+        days = sorted({person.birth_date for person in people})
+        found: dict[tuple[str, date], list[Card]] = defaultdict(list)
+        for start in range(0, len(days), _DATES_A_QUERY):
+            for patient in others.filter(birth_date__in=days[start : start + _DATES_A_QUERY]):
+                found[fold(patient.last_name), patient.birth_date].append(_card(patient))
+        return found
+
+
+def _resembles(person: ListedPerson, card: Card, known: ListedPerson) -> bool:
+    """A colleague needs less likeness than a stranger: the same name at about the same age, or another alphabet."""
+    # 1 January stands in for an unknown date, so sharing it says nothing of two people with different numbers.
+    if (person.birth_date.month, person.birth_date.day) == (1, 1) and card.has_another_number(person):
+        return names_agree(person, known) and may_be_one_person(person, known)
+    if may_be_one_person(person, known):
+        return True
+    if not card.patient.employer_id or card.has_another_number(person) or person.sex != known.sex:
+        return False
+    if person.birth_date == known.birth_date:
+        return _is_cyrillic(person) != _is_cyrillic(known)
+    is_near = abs(person.birth_date.year - known.birth_date.year) < NEAR_YEARS
+    return is_near and fold(person.full_name) == fold(known.full_name)
+
+
+def _card(patient: Patient) -> Card:
+    values = {name: getattr(patient, name) for name in LISTED}
+    return Card(patient, ListedPerson(**values, department=str(patient.department or "")))
+
+
+def _merged_person(merged: MergedCard, employer: Employer) -> ListedPerson:
+    try:
+        last, first, middle = names.split(merged.full_name, names.LAST_FIRST)
+    except CellError:
+        last, first, middle = merged.full_name, "", ""
+    number = merged.personnel_number if merged.employer_id == employer.id else ""
+    return ListedPerson(last, first, middle, merged.birth_date, merged.sex, number, "")
+
+
+def _keys(person: ListedPerson) -> tuple[object, ...]:
+    """The closest first. Each slip in a date leaves its year, or its day and month."""
+    last, born = fold(person.last_name), person.birth_date
+    return (last, born), fold(person.full_name), (last, born.year), (last, born.month, born.day), born
+
+
+def _is_cyrillic(person: ListedPerson) -> bool:
+    return bool(re.search("[А-я]", person.last_name))

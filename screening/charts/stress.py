@@ -1,0 +1,59 @@
+"""Charts of the search for stress."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analysis.dynamics.stress.sliding import WINDOW_S, sliding_spectrum
+from analysis.indices import Beats
+from screening.charts import svg
+from screening.charts.plot import Axis, Plot
+from screening.charts.svg import Size
+from screening.charts.timeline import RecordPlot, Span, intervals_timeline
+from screening.charts.trends import decades
+from screening.formatting import index_title
+
+_MOST_RULES = 40
+_MOST_JOINED = 100
+
+
+def stress_strips(beats: Beats, episodes: Sequence[Mapping[str, Any]], span_s: Span, size: Size) -> list[str]:
+    """The rhythmogram, with sliding TP and LF/HF under it. Episodes are shaded, and each onset has a line."""
+    from_s = max(0, (span_s[0] - WINDOW_S / 2) // 10 * 10)
+    spectrum = sliding_spectrum(beats, from_s, min(span_s[1] + WINDOW_S / 2, float(beats.times_s[-1])))
+    plots = [intervals_timeline(_("Rhythmogram"), beats, span_s, size)]
+    for key, values in (("tp", np.log10(spectrum.tp)), ("lf_hf", np.log10(spectrum.lf_hf))):
+        plots.append(RecordPlot(index_title(key), size, span_s, decades(index_title(key), values)))
+        plots[-1].series(spectrum.middles_s, values, svg.INK, 1)
+    shown = [one for one in episodes if one["end_s"] > span_s[0] and one["onset_s"] < span_s[1]]
+    for plot in plots:
+        plot.shade((one["onset_s"], one["end_s"]) for one in shown)
+        for one in shown if len(shown) <= _MOST_RULES else ():
+            plot.rule(one["onset_s"], svg.MUTED)
+    return [plot.svg() for plot in plots]
+
+
+def trajectory_chart(trajectory: Mapping[str, Sequence[float]], span_s: Span, size: Size) -> str:
+    """Reserve against strain for each five minutes; a bubble's diameter grows with the risk."""
+    start_s, reserve, strain, risk = (np.array(trajectory[key]) for key in ("start_s", "fr", "sn", "risk"))
+    shown = (start_s + 150 >= span_s[0]) & (start_s + 150 <= span_s[1])
+    if not shown.any():
+        return ""
+    reserve, strain, risk = reserve[shown], strain[shown], risk[shown]
+    x = Axis.around(_("Functional reserve"), [*reserve * 1.15, -2, 2], least_span=4)
+    y = Axis.around(_("Strain"), [*strain * 1.15, -2, 2], least_span=4)
+    plot = Plot(_("Trajectory of reserve, strain and risk"), size, x, y)
+    plot.box((0, x.high), (y.low, 0), svg.WASH)
+    plot.line([0, 0], [y.low, y.high], svg.MUTED, 0.8)
+    plot.line([x.low, x.high], [0, 0], svg.MUTED, 0.8)
+    if len(risk) <= _MOST_JOINED:
+        plot.line(reserve, strain, svg.MUTED, 0.7)
+    for level in np.unique(risk)[::-1].tolist():
+        for colour, diameter in ((svg.ACCENT, 4 + 2 * level), (svg.ACCENT_MID, 2.4 + 2 * level)):
+            plot.dots(reserve[risk == level], strain[risk == level], colour, diameter)
+    plot.note(_("start"), reserve[0], strain[0], "end", (-8, -6))
+    if len(risk) > 1:
+        plot.note(_("end"), reserve[-1], strain[-1], "start", (8, 13))
+    return plot.svg()

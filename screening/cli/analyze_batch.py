@@ -1,0 +1,167 @@
+"""Many files through `analyze()`, on every core, whatever goes wrong with any one of them."""
+
+import dataclasses
+import json
+import multiprocessing
+import os
+import signal
+from collections.abc import Generator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import analysis
+from analysis.devices import read_capture
+from analysis.inputs import Edits, Sex
+from analysis.readers import require_length
+from analysis.readers.limits import check_file_size
+from analysis.text import Text
+from screening.cli import RefusalError, result_table, result_text
+from screening.cli.analyze_dynamics import DynamicsRequest
+
+# Below these, starting the workers takes longer than the work.
+_FEW_FILES, _FEW_BYTES = 20, 1_000_000
+_LARGEST_CHUNK = 8
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+_PAST_THE_END = Text(
+    "The record ends at {end:.0f} s, before the fragment's start. Give an earlier --fragment.",
+    "Запись заканчивается на {end:.0f} с, раньше начала фрагмента. Уменьшите значение --fragment.",
+)
+_SYSTEM_ERROR = Text("Cannot open {path}: {cause}.", "Не удаётся открыть {path}: {cause}.")
+_OWN_FAULT = Text(
+    "RitmScreen failed on this file ({error}). Please report it.",
+    "Сбой RitmScreen при обработке этого файла ({error}). Сообщите о нём разработчикам.",
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of every file."""
+
+    choices: analysis.Choices
+    options: analysis.Options
+    age: int | None
+    sex: Sex | None
+    clean: bool
+    fragment_start_s: float | None
+    started_at: datetime | None
+    device: str | None
+    rate_hz: float | None
+    language: str
+    as_json: bool
+    in_full: bool
+    dynamics: DynamicsRequest
+
+
+@dataclass(frozen=True)
+class FileJob:
+    request: Request
+    path: Path
+    pdf: Path | None
+
+
+@dataclass(frozen=True)
+class FileOutcome:
+    """Already in its printed form, which is far less to pass between processes than a result."""
+
+    row: dict[str, object]
+    text: str
+    refused: bool = False
+
+
+def run_jobs(jobs: Sequence[FileJob], workers: int) -> Generator[FileOutcome, None, None]:
+    """The outcomes, in the jobs' order."""
+    workers = min(workers, len(jobs))
+    if workers == 1 or _is_little_work(jobs):
+        yield from map(run_job, jobs)
+        return
+    for name in _THREAD_LIMITS:
+        os.environ.setdefault(name, "1")
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_interrupts_to_the_parent)
+    try:
+        yield from pool.map(run_job, jobs, chunksize=max(1, min(_LARGEST_CHUNK, len(jobs) // (8 * workers))))
+    except BrokenProcessPool as error:
+        raise RefusalError("A worker process was killed, perhaps for lack of memory. Try fewer --jobs.") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _leave_interrupts_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _is_little_work(jobs: Sequence[FileJob]) -> bool:
+    if len(jobs) > _FEW_FILES or jobs[0].pdf:
+        return False
+    return sum(job.path.stat().st_size for job in jobs if os.path.isfile(job.path)) < _FEW_BYTES  # noqa: PTH113
+
+
+def run_job(job: FileJob) -> FileOutcome:
+    language = job.request.language
+    try:
+        return _analyse(job)
+    except analysis.ReadError as error:
+        cause = str(error) if language == "en" else error.text.in_language(language)
+    except analysis.ProtocolError as error:
+        cause = error.text.in_language(language)
+    except OSError as error:
+        cause = _SYSTEM_ERROR.format(path=error.filename or job.path, cause=error.strerror or error).in_language(
+            language
+        )
+    except Exception as error:  # One file must not cost the user the other thousand.
+        cause = _OWN_FAULT.format(error=repr(error)).in_language(language)
+    return FileOutcome(
+        {"file": str(job.path), "error": cause}, " ".join(f"{job.path}: {cause}".splitlines()), refused=True
+    )
+
+
+def _analyse(job: FileJob) -> FileOutcome:
+    request, name = job.request, str(job.path)
+    record, trial = request.dynamics.trial_of(_read(job.path, request), lambda path: _open(path, request))
+    result = analysis.analyze(
+        record,
+        request.age,
+        request.sex,
+        clean=request.clean,
+        edits=Edits(fragment_start_s=request.fragment_start_s),
+        options=request.options,
+        trial=trial,
+    )
+    request.dynamics.write_smoothed(result, request.language)
+    if job.pdf:
+        from screening.conclusions.document import write_draft
+
+        write_draft(
+            job.pdf,
+            record,
+            result,
+            age=request.age,
+            sex=request.sex,
+            language=request.language,
+            fragment_start_s=request.fragment_start_s,
+            trial=trial,
+        )
+    plain = result.to_dict()
+    if request.as_json:
+        text = json.dumps({"file": name, **plain}, allow_nan=False)
+    else:
+        text = (result_text.report if request.in_full else result_text.line)(name, plain, request.language)
+    return FileOutcome(result_table.row(name, plain, request.language), text)
+
+
+def _open(path: Path, request: Request) -> analysis.Record:
+    if request.device:
+        check_file_size(path.stat().st_size)
+        return read_capture(path.read_bytes(), request.device, request.rate_hz)
+    return analysis.read(path, request.choices)
+
+
+def _read(path: Path, request: Request) -> analysis.Record:
+    record = _open(path, request)
+    require_length(record)
+    if (request.fragment_start_s or 0) >= record.duration_s:
+        raise analysis.ReadError(_PAST_THE_END.format(end=record.duration_s))
+    return dataclasses.replace(record, recorded_at=request.started_at) if request.started_at else record

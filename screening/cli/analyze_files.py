@@ -1,0 +1,108 @@
+"""Which files `analyze` reads and writes. No output may take the place of a recording."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import analysis
+from analysis.readers import require_length
+from screening.cli import RefusalError, result_table
+
+_SMOOTHED_HEADER = "time_s,nn_ms,slow_ms"
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+
+
+def inputs(arguments: Namespace) -> list[Path]:
+    """The files to analyse. What an earlier run wrote into their folder is not among them."""
+    outputs = [
+        Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
+    ]
+    for named in (*arguments.files, *(arguments.stage or ())):
+        if Path(os.path.realpath(named)) in outputs and not named.is_dir():
+            raise RefusalError(f"{named} is both read and written. Choose another name for the output.")
+    for table in filter(None, (arguments.csv, arguments.smoothed)):
+        _check_output(table)
+
+    def is_output(path: Path) -> bool:
+        real = Path(os.path.realpath(path))
+        return real in outputs or (real.suffix == ".pdf" and real.parent in outputs)
+
+    paths = [path for path in _find_files(arguments.files) if not is_output(path)]
+    if not paths:
+        raise RefusalError("There are no recordings to analyse.")
+    return paths
+
+
+def _check_output(path: Path) -> None:
+    """Before the work, not after it. `--csv *.csv` would otherwise destroy the first recording."""
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise RefusalError(f"{path} cannot be written. Name a file in a folder that exists and is writable.")
+    if path.is_file() and _is_recording(path):
+        raise RefusalError(f"{path} is a recording and would be overwritten. Choose another name for the output.")
+
+
+def _is_recording(path: Path) -> bool:
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            if file.read(40).replace(";", ",").startswith((",".join(result_table.FIRST_COLUMNS), _SMOOTHED_HEADER)):
+                return False
+        require_length(analysis.read(path))
+    except (OSError, analysis.ReadError):
+        return False
+    return True
+
+
+def drafts(arguments: Namespace, paths: Sequence[Path]) -> Iterable[Path | None]:
+    target: Path | None = arguments.pdf
+    if target is None:
+        return [None] * len(paths)
+    if len(paths) == 1 and not target.is_dir() and not arguments.files[0].is_dir():
+        _check_output(target)
+        return [target]
+    if target.suffix.lower() == ".pdf" and not target.is_dir():
+        raise RefusalError("Each file gets its own conclusion, so for several give --pdf a folder.")
+    try:
+        target.mkdir(exist_ok=True)
+    except OSError as error:
+        raise RefusalError(f"The folder {target} cannot be made: {error.strerror}.") from None
+    return [target / name for name in _distinct_names(paths)]
+
+
+def _distinct_names(paths: Sequence[Path]) -> Iterator[str]:
+    taken: set[str] = set()
+    for path in paths:
+        name, copy = f"{path.stem}.pdf", 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{path.stem}-{copy}.pdf"
+        taken.add(name.casefold())
+        yield name
+
+
+def _find_files(paths: Iterable[Path]) -> list[Path]:
+    """Each file once, in the order given, with a folder's files in the order of their names."""
+    found: dict[str, Path] = {}
+    for path in paths:
+        files = sorted(_recordings_in(path)) if os.path.isdir(path) else [path]  # noqa: PTH112, which never raises
+        if not files:
+            raise RefusalError(f"{path}: The folder holds no files.")
+        for file in files:
+            found.setdefault(os.path.realpath(file), file)
+    return list(found.values())
+
+
+def _recordings_in(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise RefusalError(f"{error.filename}: The folder cannot be read: {error.strerror}.")
+
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        # A WFDB record is several files, and its header stands for them all.
+        headers = {name.removesuffix(".hea") for name in names if name.endswith(".hea")}
+        for name in names:
+            path = Path(parent, name)
+            is_companion = path.stem in headers and path.suffix in (".dat", ".atr", ".qrs", ".xws")
+            is_clutter = name.startswith((".", "~$")) or name.lower() in _SYSTEM_FILES
+            if not is_companion and not is_clutter and path.is_file():
+                yield path

@@ -1,0 +1,101 @@
+"""The attachments from which anyone can recompute a conclusion's result."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from analysis.dynamics.slow_wave import RATE_HZ, slow_wave_of
+from analysis.record import Mark, Record, Saturation, Source, Wave
+from screening.recipe import Recipe
+
+RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
+NOT_COMPUTED = {"record", "translations", "versions", "withheld", "cautions"}
+"""Sections that describe the file or hold wording, which may improve without a new algorithm."""
+
+
+@dataclass(frozen=True)
+class _AttachedWave:
+    """The pulse wave at 5 Hz, with `None` for what was lost."""
+
+    start_s: float
+    samples: list[float | None]
+
+    @classmethod
+    def of(cls, wave: Wave) -> "_AttachedWave":
+        # The shortest decimal that gives the same single-precision number back.
+        return cls(wave.start_s, [None if np.isnan(sample) else float(str(sample)) for sample in wave.samples])
+
+    @property
+    def wave(self) -> Wave:
+        return Wave("ppg", RATE_HZ, np.array(self.samples, dtype=np.float32), self.start_s)
+
+
+@dataclass(frozen=True)
+class _AttachedRecord:
+    intervals_ms: list[float]
+    gaps_ms: dict[int, float]
+    known_marks: dict[int, Mark]
+    source: Source
+    simulated: bool
+    spo2: Saturation | None = None
+    slow_wave: _AttachedWave | None = None
+
+
+_RECORD = TypeAdapter(_AttachedRecord)
+
+
+def attachments(original: Record, recipe: Recipe, result: Mapping[str, Any]) -> dict[str, bytes]:
+    slow_wave = slow_wave_of(original) if result.get("synchronization") else None
+    record = _AttachedRecord(
+        original.intervals.tolist(),
+        {int(at): float(original.gaps[at]) for at in np.flatnonzero(original.gaps)},
+        {int(at): Mark(original.known_marks[at]) for at in np.flatnonzero(original.known_marks)},
+        original.source,
+        original.simulated,
+        original.spo2,
+        _AttachedWave.of(slow_wave) if slow_wave else None,
+    )
+    documents = {RECORD: _RECORD.dump_python(record, mode="json"), RECIPE: recipe.to_json(), RESULT: result}
+    return {name: json.dumps(document, ensure_ascii=False).encode() for name, document in documents.items()}
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    differences: tuple[str, ...]
+    same_versions: bool
+
+
+def recompute(attached: Mapping[str, bytes]) -> Recomputation:
+    """Raises KeyError or ValueError when the attachments are missing or malformed."""
+    stored = _RECORD.validate_json(attached[RECORD])
+    record = Record.from_intervals(stored.intervals_ms, gaps=stored.gaps_ms, known_marks=stored.known_marks)
+    slow_wave = stored.slow_wave.wave if stored.slow_wave else None
+    record = replace(record, source=stored.source, simulated=stored.simulated, spo2=stored.spo2, slow_wave=slow_wave)
+    stated = json.loads(attached[RESULT])
+    computed = Recipe.from_json(json.loads(attached[RECIPE])).run(record).to_dict()
+    figures = {key: value for key, value in stated.items() if key not in NOT_COMPUTED}
+    same_versions = all(stated["versions"][part] == computed["versions"][part] for part in ("algorithm", "norms"))
+    return Recomputation(tuple(_differences(figures, computed, "", stated["translations"]["ru"])), same_versions)
+
+
+def _differences(stated: Any, computed: Any, path: str, sentences: Mapping[str, str]) -> Iterator[str]:
+    """Where the stated result is not what was computed. A later release may compute more."""
+    if isinstance(stated, dict) and isinstance(computed, dict):
+        for key, value in stated.items():
+            yield from _differences(value, computed.get(key), f"{path}.{key}".lstrip("."), sentences)
+    elif isinstance(stated, list) and isinstance(computed, list) and len(stated) == len(computed):
+        if stated != computed and any(
+            any(_differences(a, b, path, sentences)) for a, b in zip(stated, computed, strict=True)
+        ):
+            yield path
+    elif isinstance(stated, float) and isinstance(computed, float | int):
+        # Processors and library builds differ in the last digits.
+        if not math.isclose(stated, computed, rel_tol=1e-6, abs_tol=1e-6):
+            yield path
+    elif stated != computed and not (isinstance(stated, str) and stated in sentences):
+        yield path

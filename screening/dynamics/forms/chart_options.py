@@ -1,0 +1,50 @@
+"""How a record is looked at. Nothing here is stored."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from analysis.dynamics.smoothing import LAGS, MIDDLE_WINDOW, SLOW_WINDOW
+from screening.charts.timeline import Span
+from screening.dynamics.forms.moments import MomentField
+
+SHORTEST_SHOWN_S = 10
+
+
+class RangeForm(forms.Form):
+    from_s = MomentField(label=_("Show from"), required=False, widget=forms.TextInput({"placeholder": "0:00"}))
+    to_s = MomentField(label=_("Show to"), required=False)
+
+    def span_s(self, duration_s: float) -> Span:
+        """Whatever is missing, wrong or beyond the record is the record's own end."""
+        self.is_valid()
+        to_s = max(min(self.cleaned_data.get("to_s") or duration_s, duration_s), SHORTEST_SHOWN_S)
+        return min(self.cleaned_data.get("from_s") or 0, to_s - SHORTEST_SHOWN_S), to_s
+
+
+def _slider(label: Any, usual: int, most: int) -> forms.IntegerField:
+    widget = forms.NumberInput({"type": "range"})
+    return forms.IntegerField(label=label, initial=usual, min_value=1, max_value=most, required=False, widget=widget)
+
+
+class SmoothingForm(RangeForm):
+    slow_window = _slider(_("Slow window, beats"), SLOW_WINDOW, 200)
+    middle_window = _slider(_("Middle window, beats"), MIDDLE_WINDOW, 50)
+    slow_lag = _slider(_("Slow lag, beats"), LAGS["slow"], 100)
+    middle_lag = _slider(_("Middle lag, beats"), LAGS["middle"], 30)
+    fast_lag = _slider(_("Fast lag, beats"), LAGS["fast"], 30)
+    fitted = forms.BooleanField(label=_("Fit the axes to the data"), required=False)
+    other = forms.UUIDField(label=_("Compare with"), required=False, widget=forms.Select)
+
+    def __init__(self, given: dict[str, Any], others: list[tuple[str, Any]]) -> None:
+        super().__init__({name: field.initial for name, field in self.base_fields.items()} | given)
+        self.fields["other"].widget.choices = [("", "—"), *others]
+
+    @property
+    def sliders(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.endswith(("_window", "_lag"))]
+
+    def number(self, name: str) -> int:
+        self.is_valid()
+        return int(self.cleaned_data.get(name) or self.fields[name].initial)

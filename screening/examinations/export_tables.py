@@ -1,0 +1,70 @@
+"""An examination's result as tables, for a spreadsheet."""
+
+from collections.abc import Iterator
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from analysis.record import Mark
+from screening.examinations.grounds import findings_beyond_rest
+from screening.examinations.models import Examination
+from screening.formatting import localized
+from screening.report.report import Report
+
+Row = tuple[object, ...]
+
+
+def result_rows(examination: Examination, report: Report) -> Iterator[Row]:
+    """The person, the verdict and every index, one to a row. Keys are the same in both languages."""
+    yield _("Key"), _("Name"), _("Value"), _("Unit"), _("Percentile"), "P10", "P50", "P90", _("Remark")
+    yield from _facts(examination, report)
+    for table in report.every_table:
+        for row in table.rows:
+            index, norm = row.index, row.norm or {}
+            percentiles = (norm.get(part) for part in ("percentile", "p10", "p50", "p90"))
+            yield index.key, localized(index.name), row.value, localized(index.unit), *percentiles, row.remark
+
+
+def _facts(examination: Examination, report: Report) -> Iterator[Row]:
+    patient, result = examination.patient, report.result
+    pattern = "%Y-%m-%d %H:%M" if examination.time_is_known else "%Y-%m-%d"
+    yield "patient", _("Patient"), patient.full_name
+    yield "birth_date", _("Date of birth"), patient.birth_date.isoformat()
+    yield "sex", _("Sex"), patient.sex
+    yield "personnel_number", _("Personnel number"), patient.personnel_number
+    yield "recorded_at", _("Date"), f"{timezone.localtime(examination.recorded_at):{pattern}}"
+    if examination.annulled_at:
+        yield "annulled", pgettext("examination", "Annulled"), examination.annulled_because
+    for finding in examination.standing.lowered_sentences:
+        yield "lowered", _("Removed by an edit that awaits a physician's review"), finding
+    for finding in examination.standing.superseded_sentences:
+        yield "superseded", _("Earlier finding"), finding
+    if examination.simulated:
+        yield "simulated", _("Simulated"), _("This record is simulated. It describes no person.")
+    yield "source", _("Source"), result["record"]["source"]
+    yield "quality", _("Quality"), report.words["grade"]
+    yield "excluded_pct", _("Left out"), result["quality"]["excluded_pct"], "%"
+    for alert in report.alerts:
+        yield "alert", _("Alert"), alert
+    for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions):
+        yield "caution", _("Remark"), finding
+    if report.verdict:
+        yield "pars", _("PARS"), report.verdict.step.score
+        yield "zone", _("Zone"), result["pars"]["zone"]
+    elif report.no_verdict:
+        yield "pars", _("PARS"), *[None] * 6, " ".join(report.no_verdict.reasons)
+
+
+def interval_rows(report: Report) -> Iterator[Row]:
+    yield _("Time, s"), _("RR, ms"), _("Mark")
+    labels = [mark.label for mark in Mark]
+    marks = (labels[mark] for mark in report.marks.tolist())
+    yield from zip(report.record.times_s.round(3).tolist(), report.record.intervals.tolist(), marks, strict=True)
+
+
+def sheets(examination: Examination, report: Report) -> dict[str, list[Row]]:
+    found = {_("Results"): list(result_rows(examination, report)), _("Intervals"): list(interval_rows(report))}
+    if report.long_term and (trends := report.long_term.segments):
+        found[_("Five-minute segments")] = [tuple(trends), *zip(*trends.values(), strict=True)]
+    return found

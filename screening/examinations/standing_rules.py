@@ -1,0 +1,229 @@
+"""Working out an examination's standing, and storing it for the lists.
+
+Whatever changes an examination, its card, a conclusion, a decision or a follow-up ends by calling `update_standing`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
+from uuid import UUID
+
+from django.db import connection, transaction
+from django.db.models import Q
+from django.dispatch import Signal
+from django.utils import timezone
+
+from screening.examinations.facts import changed_facts
+from screening.examinations.grounds import WORTH_REPEATING, Urgency, grave_and_missing, gravest_first, urgency_of
+from screening.examinations.models import Analysis, Cause, Examination, Purpose
+from screening.examinations.previous import is_misfiled
+from screening.examinations.standing import FACT_NAMES, Debt, Standing
+from screening.jobs.models import Status
+
+REPEATED_WITHIN = timedelta(days=14)
+"""A usable record up to this long after an unusable one is its repeat (ours)."""
+
+standing_updated = Signal()
+"""Sent with `examination` inside the transaction that stored its standing, for the follow-up list to match it."""
+
+
+def standing_of(examination: Examination) -> Standing:
+    """Work out how urgent the examination is, why, and what it still owes."""
+    analyses = list(examination.analyses.defer("packed_marks"))
+    by_id = {analysis.id: analysis for analysis in analyses}
+    conclusion = examination.conclusions.standing().select_related("key").first()
+    decisions = list(examination.decisions.select_related("decided_by"))
+    decision = decisions[-1] if decisions else None
+    signed_on, decided_on = (
+        by_id[row.analysis_id] if row and row.analysis_id else None for row in (conclusion, decision)
+    )
+    is_withdrawn = bool(conclusion and conclusion.is_in_wrong_name)
+    reviewed = next((one for one in analyses if one.number == examination.reviewed_number), None)
+    if reviewed and any(one.cause == Cause.MOVED for one in analyses) and reviewed.was_for_another_person:
+        reviewed = None
+    attested = [one for one in (None if is_withdrawn else signed_on, decided_on, reviewed) if one]
+
+    standing = _findings(analyses, examination.reviewed_number, attested)
+    if conclusion and signed_on:
+        changes = changed_facts(examination, signed_on.recipe, conclusion.facts)
+        changes = {"person"} if is_withdrawn else changes | _changed_result(analyses, signed_on.number)
+        is_compared_wrongly = not is_withdrawn and is_misfiled(conclusion.particulars.earlier, examination)
+        changes |= {"earlier"} if is_compared_wrongly else set()
+        changes |= {"key"} if conclusion.was_signed_after_revocation else set()
+        standing = replace(standing, changed_since_signing=_in_order(changes))
+    if decision and decided_on:
+        # A decision that enters the pressure asks for a new analysis, whose result its author has not seen.
+        seen = decided_on.number - (decided_on.created_at > decision.decided_at)
+        changes = changed_facts(examination, decided_on.recipe, decision.facts) | _changed_result(analyses, seen)
+        changes |= {"result"} if decision.was_made_unanalysed and analyses[-1].is_done else set()
+        standing = replace(standing, changed_since_decision=_in_order(changes))
+    if not conclusion and _is_repeated(examination, analyses[-1], standing):
+        standing = replace(standing, is_repeated=True)
+
+    is_check, is_open = examination.is_shift_check, not examination.annulled_at
+    is_grave_check = is_check and standing.urgency <= Urgency.RED
+    is_reviewed = bool(reviewed and not grave_and_missing(standing.grounds, reviewed.grounds))
+    debts: dict[Debt, bool] = {
+        "signature": bool(standing.changed_since_signing) if conclusion else not (is_check or standing.is_repeated),
+        "decision": is_check and (not decision or bool(standing.changed_since_decision)),
+        "review": bool(standing.lowered) or (is_grave_check and not is_reviewed),
+    }
+    standing = replace(standing, owed=tuple(debt for debt, is_owed in debts.items() if is_owed and is_open))
+    physicians = [one for one in decisions if one.decided_by.is_physician]  # Only they withdraw their referrals.
+    is_referred = any(one.is_referral for one in (*decisions[-1:], *physicians[-1:]))
+    if _owes_follow_up(
+        examination, standing, may_open=debts["review"] if is_check else bool(attested), is_referred=is_referred
+    ):
+        return replace(standing, owed=(*standing.owed, "follow_up"))
+    return standing
+
+
+@transaction.atomic(savepoint=False)
+def update_standing(examination: Examination | UUID, *, with_signed: bool = False) -> None:
+    """Store the standing of an examination, and of the unusable records that it may repeat.
+
+    An instance that is passed gets the stored values too. `with_signed` is as for `update_dependent_standings`.
+    """
+    fresh = _store(examination if isinstance(examination, UUID) else examination.id)
+    if not fresh:
+        return
+    if isinstance(examination, Examination):
+        for name in Examination.SETTLED_FIELDS:
+            setattr(examination, name, getattr(fresh, name))
+    update_dependent_standings(fresh.patient_id, but=fresh.id, with_signed=with_signed)
+
+
+def update_dependent_standings(patient_id: UUID, but: UUID, *, with_signed: bool = False) -> None:
+    """Store the standings that depend on one examination of a person's: those of their unusable records.
+
+    When it is annulled, moved or dated anew, so do the signed ones, which may print a comparison with it.
+    """
+    is_dependent = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
+    if with_signed:
+        is_dependent |= Q(id__in=Examination.objects.filter(patient=patient_id, conclusions__signed_at__isnull=False))
+    others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=but).order_by("id")
+    ids = others.values_list("id", flat=True)
+    # Two workers that each hold one of these rows would deadlock. A row that is held is settled after the commit.
+    for id in list(ids.select_for_update(skip_locked=True, of=("self",))):
+        _store(id)
+    if connection.features.has_select_for_update:
+        transaction.on_commit(lambda: _store_each(list(ids.all())), robust=True)
+
+
+def _store_each(ids: Sequence[UUID]) -> None:
+    for id in ids:
+        with transaction.atomic():
+            _store(id)
+
+
+def fill_missing_standings() -> None:
+    """Work out the standings that a migration has left empty."""
+    waiting = Examination.objects.filter(standing_json__isnull=True).order_by().values_list("id", flat=True)
+    ids = list(waiting.exclude(current=None))
+    for start in range(0, len(ids), 200):
+        with transaction.atomic():
+            for id in ids[start : start + 200]:
+                _store(id)
+
+
+def _store(id: UUID) -> Examination | None:
+    rows = Examination.objects.filter(id=id)
+    # The lock comes first and alone: a joined row would be read as it was before the wait.
+    if not rows.select_for_update().exists():
+        return None
+    examination = rows.select_related("patient", "current", "follow_up").defer("current__packed_marks").get()
+    is_upgrade, standing = examination.standing_json is None, standing_of(examination)
+    is_edited = bool(set(standing.changed_since_signing) - {"result"} or standing.lowered)
+    has_conclusion = not examination.annulled_at and examination.conclusions.standing().exists()
+    examination.urgency = standing.urgency
+    examination.awaits_physician = standing.awaits_physician
+    examination.awaits_decision = "decision" in standing.owed
+    examination.concluded = has_conclusion and not standing.changed_since_signing
+    examination.reopened_at = examination.reopened_at or (None if is_upgrade else timezone.now())
+    examination.reopened_at = examination.reopened_at if is_edited else None
+    examination.standing_json = standing.to_json()
+    examination.save(update_fields=Examination.SETTLED_FIELDS)
+    current = examination.analysis
+    if current.is_done and current.urgency != urgency_of(current.grounds):
+        Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))
+    standing_updated.send(Examination, examination=examination)
+    return examination
+
+
+def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequence[Analysis]) -> Standing:
+    """Follow the analyses in order, and keep what was removed by anyone but a physician since the last review."""
+    seen = {ground for analysis in attested for ground in analysis.grounds}
+    grounds: set[str] = set()
+    lowered: set[str] = set()
+    superseded: set[str] = set()
+    steps: list[Analysis] = []
+    for analysis in analyses:
+        steps.append(analysis)
+        if not analysis.is_done:
+            grounds |= set(analysis.grounds)  # Until it has a result, it can only add to the findings.
+            continue
+        removed = grave_and_missing(grounds, analysis.grounds)
+        if all(step.by_physician or step.cause == Cause.UPGRADED for step in steps):
+            removed = set() if steps[-1].by_physician else removed
+            superseded, removed = superseded | (removed & seen), removed - seen
+        lowered |= removed
+        if analysis.number <= reviewed_number:
+            lowered, superseded = set(), set()
+        grounds, steps = set(analysis.grounds), []
+    return Standing(
+        gravest_first(grounds),
+        gravest_first(grave_and_missing(lowered, grounds)),
+        gravest_first(grave_and_missing(superseded, grounds)),
+    )
+
+
+def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
+    """A new algorithm changes the result only by finding something graver: it must not reopen years of work."""
+    done = [analysis for analysis in analyses if analysis.is_done]
+    then = next((analysis for analysis in reversed(done) if analysis.number <= seen_number), None)
+    if not then:
+        return set()
+    is_rescored = done[-1].score != then.score and any(
+        after.number > seen_number and after.cause != Cause.UPGRADED and after.score != before.score
+        for before, after in pairwise(done)
+    )
+    is_longer = _length_s(done[-1]) != _length_s(then)  # The rest of a live recording may arrive late.
+    return {"result"} if is_rescored or is_longer or grave_and_missing(done[-1].grounds, then.grounds) else set()
+
+
+def _length_s(analysis: Analysis) -> float | None:
+    return analysis.result["record"]["duration_s"] if analysis.result else None
+
+
+def _in_order(changes: set[str]) -> tuple[str, ...]:
+    return tuple(fact for fact in FACT_NAMES if fact in changes)
+
+
+def _is_repeated(examination: Examination, current: Analysis, standing: Standing) -> bool:
+    shows_nothing = not (standing.grounds or standing.earlier or examination.complaints)
+    if examination.is_shift_check or not shows_nothing or current.obstacle not in WORTH_REPEATING:
+        return False
+    start = timezone.localtime(examination.recorded_at).replace(hour=0, minute=0, second=0, microsecond=0)
+    usable = Q(current__status=Status.DONE) & ~Q(current__obstacle__in=(*WORTH_REPEATING, "ambulatory"))
+    return (
+        Examination.objects.in_force()
+        .filter(usable, patient=examination.patient_id, purpose=Purpose.SCREENING, simulated=examination.simulated)
+        .filter(recorded_at__range=(start, examination.recorded_at + REPEATED_WITHIN))
+        .exists()
+    )
+
+
+def _owes_follow_up(examination: Examination, standing: Standing, *, may_open: bool, is_referred: bool) -> bool:
+    """A grave check calls for one at once, and another finding once a physician has signed or reviewed it.
+
+    An entry that a person made or edited is owed until it has an outcome.
+    """
+    entry = getattr(examination, "follow_up", None)
+    is_finding = standing.urgency <= (Urgency.RED if examination.is_shift_check else Urgency.YELLOW)
+    is_called_for = not examination.annulled_at and (is_referred or (is_finding and (may_open or bool(entry))))
+    if not entry or entry.urgency is None:
+        return is_called_for
+    if entry.outcome:
+        return is_called_for and is_finding and standing.urgency < entry.urgency
+    return is_called_for or standing.awaits_physician or not entry.is_automatic

@@ -1,0 +1,96 @@
+"""Template filters that put the analysis's words and numbers into the reader's language."""
+
+from django import template
+from django.utils.formats import number_format
+from django.utils.translation import get_language, gettext, ngettext, pgettext
+
+from analysis.assessment.wording import OBSTACLES, SCALE_NAMES, ZONE_NAMES
+from analysis.indices import CATALOGUE
+from analysis.text import Text
+
+register = template.Library()
+
+NO_VALUE = "—"
+
+
+@register.filter(name="say")
+def localized(text: Text | None) -> str:
+    return text.in_language(get_language() or "en") if text else ""
+
+
+@register.filter
+def figure(value: float | None, precision: int = 0) -> str:
+    if value is None:
+        return NO_VALUE
+    # Rounded here, because Django cuts the spare digits off. Adding zero turns -0.0 into 0.0.
+    return number_format(f"{round(value, precision) + 0.0:.{precision}f}").replace("-", "−")
+
+
+@register.filter
+def signed(score: int) -> str:
+    return f"{score:+d}".replace("-", "−") if score else "0"
+
+
+@register.filter
+def years(age: int) -> str:
+    return ngettext("%(age)d year", "%(age)d years", age) % {"age": age}
+
+
+@register.filter
+def sex_name(sex: str) -> str:
+    return {"F": gettext("female"), "M": gettext("male")}[sex]
+
+
+@register.filter
+def sex_in_line(sex: str) -> str:
+    """Where no heading says what the word is about."""
+    return {"F": pgettext("in a line", "female"), "M": pgettext("in a line", "male")}[sex]
+
+
+@register.filter
+def posture_name(posture: str) -> str:
+    return {"supine": gettext("Lying"), "seated": gettext("Seated"), "standing": gettext("Standing")}[posture].lower()
+
+
+@register.filter
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return gettext("%(hours)d h %(minutes)02d min") % {"hours": minutes // 60, "minutes": minutes % 60}
+    if not minutes:
+        return f"{rest} {gettext('s')}"
+    return gettext("%(minutes)d min %(seconds)02d s") % {"minutes": minutes, "seconds": rest}
+
+
+@register.filter
+def clock(seconds: float) -> str:
+    """A place in a record: 4:05, or 1:04:05."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}" if minutes >= 60 else f"{minutes}:{rest:02d}"
+
+
+@register.filter
+def index_label(key: str) -> str:
+    return localized(CATALOGUE[key].label)
+
+
+@register.filter
+def index_title(key: str) -> str:
+    """The label with its unit."""
+    label, unit = index_label(key), localized(CATALOGUE[key].unit)
+    return label if label.endswith(unit) else f"{label}, {unit}"
+
+
+@register.filter
+def scale_name(scale: str) -> str:
+    return localized(SCALE_NAMES[scale])
+
+
+@register.filter
+def zone_name(zone: str) -> str:
+    return localized(ZONE_NAMES[zone])
+
+
+@register.filter
+def obstacle_reason(code: str) -> str:
+    return localized(OBSTACLES[code][0])

@@ -1,0 +1,79 @@
+"""The timetable of a live test, and the trial that it leaves for the examination."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.dynamics.functional import Stage, Trial
+from analysis.dynamics.functional.protocol import SHORTEST_STAGE_S
+from analysis.text import Text
+from screening.dynamics.models import Guide, PhaseWatch
+from screening.live.models import LiveRecording
+
+GUIDED_LENGTH_S = 7200
+"""The planned length of a test's recording, which its timetable ends long before the countdown would."""
+_LAST_BEAT_S = 2
+SPARE_S = 8
+"""Added to the baseline, since the first beats are found only after some seconds."""
+LEAD_IN_S = 3
+"""Between the operator's press and the first command."""
+_CUT_SHORT = Text("The recording ended before the test did.", "Запись закончилась раньше, чем проба.")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A stage in the timetable, in seconds of the recording. The baseline ends only when the operator says so."""
+
+    stage: Stage
+    start_s: float
+    end_s: float | None
+
+
+def timetable(guide: Guide) -> list[Slot]:
+    """As far as it is known. An open-ended stage that the operator does not end lasts its longest."""
+    baseline, *later = guide.protocol.stages
+    slots = [Slot(baseline, guide.recording.settling_s, guide.given_s.get(baseline.key))]
+    for stage in later:
+        if (start_s := slots[-1].end_s) is not None:
+            slots.append(Slot(stage, start_s, guide.given_s.get(stage.key, start_s + stage.length_s)))
+    return slots
+
+
+def ready_s(guide: Guide) -> float:
+    """When the baseline is long enough."""
+    return guide.recording.settling_s + guide.protocol.stages[0].length_s + SPARE_S
+
+
+def end_of_test_s(live: LiveRecording) -> float:
+    """When the recording has no more to wait for; never, unless it is a test that was stopped or whose load began."""
+    guide = Guide.objects.filter(recording=live).first() if live.length_s == GUIDED_LENGTH_S else None
+    if guide is None:
+        return math.inf
+    guide.recording = live
+    stopped_s = math.inf if guide.stopped_s is None else guide.stopped_s
+    return min(timetable(guide)[-1].end_s or math.inf, stopped_s) + _LAST_BEAT_S
+
+
+def is_test_stopped(live: LiveRecording) -> bool:
+    return Guide.objects.filter(recording=live, aborted__isnull=False).exists()
+
+
+def recipe_changes_for_test(live: LiveRecording, zero_s: float, duration_s: float) -> dict[str, Any]:
+    """The changes to the first recipe of a recording that is being closed. Its record starts at `zero_s`."""
+    PhaseWatch.objects.filter(recording=live).delete()
+    guide = Guide.objects.filter(recording=live).first()
+    return {"trial": trial_of(guide, zero_s, duration_s)} if guide else {}
+
+
+def trial_of(guide: Guide, zero_s: float, duration_s: float) -> Trial:
+    """The test on the axis of a record that starts at `zero_s`. The timetable counts only until a stop."""
+    slots = timetable(guide)
+    stopped_s = None if guide.stopped_s is None else round(guide.stopped_s - zero_s, 3)
+    end_s = duration_s if stopped_s is None else min(duration_s, stopped_s)
+    starts_s = {slot.stage.key: round(slot.start_s - zero_s, 3) for slot in slots[1:]}
+    marks = {key: at_s for key, at_s in starts_s.items() if at_s < end_s}
+    if marks and min(marks.values()) < SHORTEST_STAGE_S:
+        marks = {}
+    is_whole = bool(marks) and zero_s + duration_s >= (slots[-1].end_s or 0) - SPARE_S
+    aborted = Text(**guide.aborted) if guide.aborted else None if is_whole else _CUT_SHORT
+    return Trial(guide.protocol, marks, aborted, stopped_s=stopped_s)

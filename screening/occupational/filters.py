@@ -1,0 +1,68 @@
+"""The filter of the shift journal and of the list of people due: a day, an employer and one of its departments."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Self
+from urllib.parse import urlencode
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Department, Employer, Staff
+
+YEARS = range(1900, 2200)
+
+
+class JournalFilterForm(forms.Form):
+    day = forms.DateField(label=_("Date"))
+    employer = forms.ChoiceField(label=_("Employer"))
+    department = forms.ChoiceField(label=_("Department"))
+
+    use_required_attribute = False
+
+
+@dataclass(frozen=True)
+class JournalFilter:
+    day: date
+    employer: Employer | None
+    department: Department | None
+    employers: list[Employer]
+    departments: list[Department]
+    needs_employer: bool
+
+    @classmethod
+    def of(cls, asked: Mapping[str, str], staff: Staff, usual_day: date, *, needs_employer: bool = False) -> Self:
+        """Read the filter from a query. What is missing or unknown falls back to the usual day and to everybody."""
+        employers = list(Employer.objects.visible_to(staff))
+        first = employers[0] if employers and needs_employer else None
+        employer = next((one for one in employers if str(one.id) == asked.get("employer")), first)
+        only = employer or (employers[0] if len(employers) == 1 else None)
+        departments = list(only.departments.all()) if only else []
+        department = next((one for one in departments if str(one.id) == asked.get("department")), None)
+        typed = JournalFilterForm(asked)
+        day = usual_day if "day" in typed.errors else typed.cleaned_data["day"]
+        return cls(
+            day if day.year in YEARS else usual_day, employer, department, employers, departments, needs_employer
+        )
+
+    @cached_property
+    def form(self) -> JournalFilterForm:
+        """The fields for the page, showing what was taken."""
+        form = JournalFilterForm(initial={"day": self.day, **self._chosen_ids}, auto_id="%s")
+        for name, rows in (("employer", self.employers), ("department", self.departments)):
+            everybody = [] if name == "employer" and self.needs_employer else [("", _("All"))]
+            form.fields[name].widget.choices = [*everybody, *((row.id, row.name) for row in rows)]
+        if not self.departments:
+            del form.fields["department"]
+        return form
+
+    @property
+    def query(self) -> str:
+        return urlencode({"day": self.day.isoformat(), **self._chosen_ids})
+
+    @property
+    def _chosen_ids(self) -> dict[str, str]:
+        chosen = {"employer": self.employer, "department": self.department}
+        return {name: str(row.id) for name, row in chosen.items() if row}

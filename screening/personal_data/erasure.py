@@ -1,0 +1,137 @@
+"""Erasing one person, as far as the retention of signed conclusions allows."""
+
+import contextlib
+from dataclasses import dataclass
+from datetime import date
+from uuid import UUID
+
+from django.apps import apps
+from django.db import OperationalError, connection, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from patients.audit import audit
+from patients.concurrency import lock_row, revision_token
+from patients.models import Action, Patient, Staff
+from screening.conclusions.models import Conclusion
+from screening.examinations.models import Examination, Recording
+from screening.history.models import Consent, MergedCard, Retention
+from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_of
+
+
+class ErasureError(Exception):
+    """The message is for the administrator. Nothing has been erased."""
+
+
+@dataclass(frozen=True)
+class ErasureSummary:
+    """What is held about a person, in counts and ids that tell no finding."""
+
+    examinations: int
+    expired: frozenset[UUID]
+    """Examinations whose signed conclusions have all outlived the retention period."""
+    retained: frozenset[UUID]
+    """Examinations with a signed conclusion that has not."""
+    retained_until: date | None
+    """When the last of those may go. None when there is none, or no period is set."""
+
+    @classmethod
+    def of(cls, patient: Patient) -> "ErasureSummary":
+        signed = Conclusion.objects.filter(examination__patient=patient, signed_at__isnull=False)
+        # A correction renews the period for its examination: the later row overwrites the earlier.
+        last_signed = dict(signed.order_by("signed_at").values_list("examination", "signed_at"))
+        retention = Retention.of(patient.organization_id)
+        ends = {id: retention.ends(at) for id, at in last_signed.items() if retention and at}
+        expired = frozenset(id for id, end in ends.items() if end <= timezone.localdate())
+        retained = frozenset(last_signed) - expired
+        return cls(patient.examinations.count(), expired, retained, max(ends.values()) if retained and ends else None)
+
+    @property
+    def unsigned(self) -> int:
+        return self.examinations - len(self.expired) - len(self.retained)
+
+    @property
+    def revision_token(self) -> str:
+        """The token for the form, so that nothing is erased that the administrator was not told about."""
+        return revision_token(self.unsigned, len(self.expired), len(self.retained))
+
+
+def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) -> bool:
+    """Erase all but the examinations that must or should stay. Returns whether the person is wholly gone."""
+    _overwrite_deleted_rows()
+    with transaction.atomic():
+        present = lock_row(Patient, patient.id)
+        # Signing locks its examination, so no conclusion can be signed between the count and the deletion.
+        list(patient.examinations.select_for_update().values_list("id"))
+        holdings = ErasureSummary.of(patient)
+        if not present or holdings.revision_token != seen:
+            raise ErasureError(_("This person's records have just changed. Nothing was erased: review them again."))
+        staying = holdings.retained if with_conclusions else holdings.retained | holdings.expired
+        doomed = _without(rows_of(patient), _kept_with(patient, staying))
+        _note_in_audit_trail(staff, patient, doomed)
+        for model in apps.get_models():
+            if forget := getattr(model, "forget_person", None):
+                forget(patient)
+        _delete(doomed)
+        transaction.on_commit(_empty_write_ahead_log)
+    return not staying
+
+
+def _kept_with(patient: Patient, examinations: frozenset[UUID]) -> Rows:
+    """A medical record is its examination whole, and the card that says whose it is."""
+    if not examinations:
+        return {}
+    recordings = dict(patient.examinations.values_list("id", "recording"))
+    roots: Rows = {
+        Recording: {recordings[id] for id in examinations},
+        Consent: set(patient.consents.values_list("id", flat=True)),
+        MergedCard: set(patient.merged_cards.values_list("id", flat=True)),
+    }
+    return rows_of(patient, roots) | {Patient: {patient.id}}
+
+
+def _without(rows: Rows, kept: Rows) -> Rows:
+    return {model: rest for model, keys in rows.items() if (rest := keys - kept.get(model, set()))}
+
+
+def _note_in_audit_trail(staff: Staff, patient: Patient, doomed: Rows) -> None:
+    if Patient in doomed:
+        audit(staff, Action.ERASED, patient)
+        for id in doomed.get(MergedCard, ()):
+            audit(staff, Action.MERGED_CARD_ERASED, Patient(id=id), patient=patient)
+    else:
+        audit(staff, Action.ERASED_IN_PART, patient)
+        for id in doomed.get(Examination, ()):
+            audit(staff, Action.ERASED, Examination(id=id), patient=patient)
+    for part in in_batches(Conclusion, "pk", doomed.get(Conclusion, ())):
+        for conclusion in part.exclude(signed_at=None).only("id"):
+            audit(staff, Action.ERASED, conclusion, patient=patient)
+
+
+def _delete(doomed: Rows) -> None:
+    # Django's own deletion would stop at PROTECT, which guards these rows from everything but this.
+    # The database checks its foreign keys at the commit, so the order does not matter.
+    for model, keys in doomed.items():
+        for part in in_batches(model, "pk", keys):
+            part._raw_delete(part.db)
+    for model, keys in doomed.items():
+        for link in links_to(model):
+            for survivors in in_batches(link.model, link.name, keys):
+                if link.null:
+                    survivors.update(**{link.name: None})
+                elif survivors.exists():
+                    raise ErasureError(_("A record that must stay depends on this person's. Nothing was erased."))
+
+
+def _overwrite_deleted_rows() -> None:
+    """SQLite may otherwise leave their bytes in the file."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA secure_delete=ON")
+
+
+def _empty_write_ahead_log() -> None:
+    if connection.vendor == "sqlite":
+        # A busy database keeps its log a little longer, and then writes over it.
+        with contextlib.suppress(OperationalError), connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,136 @@
+"""Everything that is held about one person, as a zip archive."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import IO, Any
+from uuid import UUID
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import BinaryField, Model
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from analysis.indices import RESTING
+from patients.models import AuditEvent, Patient
+from screening.conclusions.models import Conclusion, ConclusionFile
+from screening.examinations.models import Analysis, Examination, OriginalFile
+from screening.formatting import index_title
+from screening.history.summaries import summaries
+from screening.personal_data.audit_trail import entries_about
+from screening.personal_data.personal_rows import Rows, in_batches, links_from, personal_models, rows_of
+from screening.personal_data.reassignment import left_behind
+from screening.spreadsheet import write_xlsx
+
+FORMAT = 1
+_SECRET = re.compile(r"^lease$|^sealed_|secret|password|(token|code)_hash$")
+_NOT_IN_A_FILE_NAME = re.compile(r"[^\w.\- ]")
+
+
+def write_archive(patient: Patient, file: IO[bytes]) -> None:
+    """Rows are read one at a time, so that years of recordings need no more memory than the largest of them."""
+    rows = rows_of(patient)
+    misfiled = _about_someone_else(patient)
+    rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion, ConclusionFile) if model in rows}
+    named: dict[type[Model], set[Any]] = defaultdict(set)
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        for model, keys in rows.items():
+            table = [_plain(row, archive, named) for part in in_batches(model, "pk", keys) for row in part.iterator(1)]
+            archive.writestr(f"data/{model._meta.label_lower}.json", _json(table))
+        if moved_away := list(_moved_away(patient)):
+            archive.writestr("data/moved_away.json", _json(moved_away))
+        archive.writestr("data/audit.json", _json(list(_events(patient, named))))
+        archive.writestr("data/names.json", _json({"format": FORMAT, "names": _names(named)}))
+        with translation.override(patient.language):
+            archive.writestr("examinations.xlsx", write_xlsx({_("Examinations"): _overview(patient)}))
+            about = {"patient": patient, "today": timezone.localdate()}
+            archive.writestr("README.txt", render_to_string("personal_data/export.txt", about).encode("utf-8-sig"))
+
+
+def _about_someone_else(patient: Patient) -> set[UUID]:
+    """Analyses and conclusions from when a record was filed under another person hold that person's facts."""
+    moved = patient.examinations.filter(moves__isnull=False)
+    analyses = Analysis.objects.filter(examination__in=moved).only("examination", "number")
+    misfiled = [analysis.id for analysis in analyses if analysis.was_for_another_person]
+    return {*misfiled, *Conclusion.objects.filter(analysis__in=misfiled).values_list("id", flat=True)}
+
+
+def _moved_away(patient: Patient) -> Iterator[dict[str, Any]]:
+    """What was written about this person on records that proved to be another's."""
+    left = left_behind(patient)
+    yield from ({"moved_at": move.moved_at, "details": move.left_behind} for move in left["moves"] if move.left_behind)
+    yield from ({"signed_at": one.signed_at, "withdrawn_conclusion": one.text} for one in left["left_conclusions"])
+
+
+def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
+    """The row's values. Bytes go into the archive as files, and their paths take their place."""
+    values: dict[str, Any] = {}
+    for field in row._meta.concrete_fields:
+        if _SECRET.search(field.name) or field.name in getattr(row, "not_exported", ()):
+            continue
+        value = getattr(row, field.attname)
+        if isinstance(field, BinaryField):
+            path = _path(row, field.name) if value else None
+            if path:
+                archive.writestr(path, bytes(value))
+            value = path
+        values[field.attname] = value
+    for link in links_from(type(row)):
+        if values.get(link.attname) is not None:
+            named[link.related_model].add(values[link.attname])
+    return values
+
+
+def _path(row: Model, field: str) -> str | None:
+    if isinstance(row, ConclusionFile):
+        # A prepared document bears no "draft" mark, so only a signed one may leave the database.
+        return f"conclusions/{row.conclusion.printed_code}.pdf" if row.is_signed else None
+    if isinstance(row, OriginalFile):
+        name = _NOT_IN_A_FILE_NAME.sub("_", row.recording.file_name)[-100:].strip(". ")
+        return f"recordings/{row.pk}/{name or 'recording'}"
+    return f"data/{row._meta.label_lower}/{row.pk}.{field}.bin"
+
+
+def _events(patient: Patient, named: dict[type[Model], set[Any]]) -> Iterator[dict[str, Any]]:
+    """Who opened or changed the person's records."""
+    own = entries_about(patient.id).filter(organization=patient.organization_id).order_by("at", "id")
+    for event in own.values("at", "actor_id", "action", "subject", "subject_id"):
+        if event["actor_id"]:
+            named[AuditEvent.actor.field.related_model].add(event["actor_id"])
+        yield dict(event)
+
+
+def _names(named: Rows) -> dict[str, str]:
+    """What the ids of staff, employers and the like stand for. No other patient is named."""
+    personal = personal_models()
+    others = (part for model, keys in named.items() if model not in personal for part in in_batches(model, "pk", keys))
+    return {str(row.pk): str(row) for part in others for row in part}
+
+
+def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
+    keys = [index.key for index in RESTING if index.main]
+    details = ("purpose", "posture", "systolic_mmhg", "diastolic_mmhg", "complaints", "medication")
+    titles = (Examination._meta.get_field(name).verbose_name for name in details)  # type: ignore[union-attr]
+    yield _("Date"), *titles, _("Simulated"), _("PARS"), *map(index_title, keys)
+    known = {summary.id: summary for summary in summaries(patient.examinations.all())}
+    for examination in patient.examinations.in_force().reverse():
+        summary = known.get(examination.id)
+        yield (
+            timezone.localtime(examination.recorded_at) if examination.time_is_known else examination.recorded,
+            examination.get_purpose_display(),
+            examination.get_posture_display(),
+            *(getattr(examination, name) for name in details[2:]),
+            _("Simulated") if examination.simulated else None,
+            *(
+                (summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys))
+                if summary and summary.is_usable
+                else ()
+            ),
+        )
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)

@@ -1,0 +1,79 @@
+"""Choosing a patient's duplicate card, and merging it."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from patients.access import StaffRequest, require_role
+from patients.audit import audit
+from patients.duplicates import likely_duplicates
+from patients.models import Action, Patient
+from patients.roles import Role
+from patients.views.shortcuts import posted
+from screening.personal_data import merging
+from screening.personal_data.forms import MergeForm
+
+MAX_FOUND = 20
+
+
+@require_role(Role.PHYSICIAN)
+def choose(request: StaffRequest, id: UUID) -> HttpResponse:
+    patients = Patient.objects.visible_to(request.staff)
+    patient = get_object_or_404(patients, id=id)
+    if query := request.GET.get("q", "").strip():
+        found = list(patients.matching(query).exclude(id=id).select_related("employer", "department")[:MAX_FOUND])
+    else:
+        found = likely_duplicates(patient, patients)
+    audit(request.staff, Action.LISTED, Patient)
+    return render(request, "personal_data/merge_choose.html", {"patient": patient, "query": query, "found": found})
+
+
+@require_role(Role.PHYSICIAN)
+def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse:
+    patients = Patient.objects.visible_to(request.staff).select_related("employer", "department")
+    kept = get_object_or_404(patients, id=id)
+    if kept.merged_cards.filter(id=duplicate_id).exists():
+        return redirect(kept)
+    duplicate = get_object_or_404(patients.exclude(id=id), id=duplicate_id)
+    form = MergeForm(posted(request), initial={"seen": merging.merge_token(kept, duplicate)})
+    if kept.full_name == duplicate.full_name:
+        del form.fields["is_former_name"]
+    if form.is_valid():
+        seen, is_former_name = form.cleaned_data["seen"], form.cleaned_data.get("is_former_name", False)
+        try:
+            left_outdated = merging.merge(kept, duplicate, request.staff, seen, is_former_name=is_former_name)
+        except merging.MergeError as error:
+            messages.error(request, str(error))
+            return redirect(request.path)
+        messages.success(request, _("The cards are merged."))
+        if left_outdated:
+            messages.error(
+                request, _("The marked conclusions and decisions rest on another name, age, sex or condition.")
+            )
+        return redirect(kept)
+    for card in (kept, duplicate):
+        audit(request.staff, Action.VIEWED, card)
+    rows = zip(_facts(kept).items(), _facts(duplicate).values(), strict=True)
+    context = {
+        "patient": kept,
+        "duplicate": duplicate,
+        "form": form,
+        "rows": [(*ours, theirs) for ours, theirs in rows],
+    }
+    context["is_unlike"] = (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex)
+    return render(request, "personal_data/merge.html", context)
+
+
+def _facts(card: Patient) -> dict[str, object]:
+    conditions = (Patient._meta.get_field(name) for name in merging.CONDITIONS if getattr(card, name))
+    return {
+        _("Full name"): card.full_name,
+        _("Date of birth"): card.birth_date,
+        _("Sex"): card.get_sex_display(),
+        _("Employer"): card.employment,
+        _("Heart conditions"): ", ".join(str(getattr(field, "verbose_name", "")) for field in conditions),
+        _("Examinations"): str(card.examinations.count()),
+    }

@@ -1,0 +1,152 @@
+"""A result's functional test, stress episodes and synchronization, made ready for the page and the PDF."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from django import template
+
+from analysis.dynamics.functional.measure import GRADES
+from analysis.dynamics.functional.stages import COMPARED
+from analysis.dynamics.slow_wave import slow_wave_of
+from analysis.dynamics.stress import SHORTEST_S as SHORTEST_STRESS_S
+from analysis.dynamics.synchronization import SHORTEST_S as SHORTEST_SYNCHRONIZATION_S
+from analysis.indices import CATALOGUE, Beats, Index
+from analysis.indices.undefined import UndefinedError
+from screening.charts.stress import stress_strips, trajectory_chart
+from screening.charts.svg import Size
+from screening.charts.timeline import Span, phase_difference, staged_rhythmogram
+from screening.formatting import figure, localized
+from screening.report.report import Report
+
+register = template.Library()
+
+MAX_LISTED = 8
+"""So many episodes are listed in the examination and its conclusion; the episodes' own page has them all."""
+_AROUND_S = 180
+
+
+@dataclass(frozen=True)
+class StageRow:
+    index: Index
+    cells: list[tuple[str, str, str]]
+    """For each stage the value, its change from an equal piece of the baseline, and that piece's value."""
+
+
+class DynamicsReport:
+    """Results stored before a section existed lack its key, so each is looked up with `get`."""
+
+    def __init__(self, report: Report) -> None:
+        self.report, self.result = report, report.result
+        self.test, self.stress = self.result.get("functional_test"), self.result.get("stress")
+        self.synchronization = self.result.get("synchronization")
+        self.whole_s: Span = (0, report.record.duration_s)
+
+    @cached_property
+    def beats(self) -> Beats:
+        return Beats.of(self.report.record, self.report.marks)
+
+    @property
+    def measures(self) -> list[Mapping[str, Any]]:
+        return [
+            one | {"grade_name": localized(GRADES.get(one["grade"]))}
+            for one in self.result["functional_test"]["measures"]
+        ]
+
+    @property
+    def stage_rows(self) -> list[StageRow]:
+        rest, *later = self.result["functional_test"]["stages"]
+
+        def row(index: Index) -> StageRow:
+            values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
+            changes = ["", *(_change(stage["change_pct"][index.key]) for stage in later)]
+            origins = ["", *(_origin(index, stage, rest) for stage in later)]
+            return StageRow(index, list(zip(values, changes, origins, strict=True)))
+
+        return [row(CATALOGUE[key]) for key in COMPARED]
+
+    @property
+    def stages_chart(self) -> str:
+        if not len(self.report.record):
+            return ""
+        return staged_rhythmogram(self.beats, self.result["functional_test"]["stages"], self.report.layout.wide)
+
+    @property
+    def has_stress_to_tell(self) -> bool:
+        """That some resting minutes hold no episode needs neither charts nor a line in the conclusion."""
+        return bool(self.stress and (self.stress["episodes"] or self.report.long_term))
+
+    @property
+    def no_stress(self) -> str:
+        """Why a record that is long enough has no episodes searched."""
+        return self._reason("stress") if self.whole_s[1] >= SHORTEST_STRESS_S else ""
+
+    @property
+    def no_synchronization(self) -> str:
+        is_expected = self.whole_s[1] >= SHORTEST_SYNCHRONIZATION_S and slow_wave_of(self.report.record)
+        return self._reason("synchronization") if is_expected else ""
+
+    def episodes(self, span_s: Span | None = None) -> list[Mapping[str, Any]]:
+        from_s, to_s = span_s or self.whole_s
+        return [
+            one
+            | {"number": number, "length_s": one["end_s"] - one["onset_s"], "at": self._clock(one["onset_s"])}
+            | {"shown_from_s": max(0, one["onset_s"] - _AROUND_S), "shown_to_s": one["end_s"] + _AROUND_S}
+            for number, one in enumerate(self.result["stress"]["episodes"], 1)
+            if one["end_s"] > from_s and one["onset_s"] < to_s
+        ]
+
+    @cached_property
+    def main_episodes(self) -> list[Mapping[str, Any]]:
+        """Those with the largest rise in heart rate, in the order of time."""
+        strongest = sorted(self.episodes(), key=lambda one: one["hr_before"] - one["hr_after"])[:MAX_LISTED]
+        return sorted(strongest, key=lambda one: one["number"])
+
+    def strips(self, span_s: Span | None = None) -> list[str]:
+        episodes = self.result["stress"]["episodes"]
+        return stress_strips(self.beats, episodes, span_s or self.whole_s, self.report.layout.strip)
+
+    def trajectory(self, span_s: Span | None = None) -> str:
+        width, height = self.report.layout.small
+        return trajectory_chart(
+            self.result["stress"]["trajectory"], span_s or self.whole_s, Size(width * 4 // 3, height)
+        )
+
+    @property
+    def phases_chart(self) -> str:
+        from analysis.dynamics.synchronization.offline import rhythms_of  # which loads SciPy's filters
+
+        slow_wave = slow_wave_of(self.report.record)
+        try:
+            locking = rhythms_of(self.beats, slow_wave).locking if slow_wave else None
+        except UndefinedError:
+            locking = None
+        stretches_s = self.result["synchronization"]["stretches_s"]
+        return phase_difference(locking, stretches_s, self.report.layout.strip) if locking else ""
+
+    def _reason(self, section: str) -> str:
+        return "" if self.test else self.result["withheld"].get(section, "")
+
+    def _clock(self, at_s: float) -> datetime | None:
+        started_at = self.report.recipe.started_at
+        return started_at and started_at + timedelta(seconds=at_s)
+
+
+def _origin(index: Index, stage: Mapping[str, Any], rest: Mapping[str, Any]) -> str:
+    """What a change is counted from, where the whole baseline's value would seem to contradict it."""
+    piece, whole = stage["baseline"][index.key], rest["indices"][index.key]
+    is_alike = piece is None or (whole is not None and math.isclose(piece, whole, rel_tol=0.02))
+    return "" if is_alike else figure(piece, index.precision)
+
+
+def _change(pct: float | None) -> str:
+    return "" if pct is None else f"{'+' if round(pct) > 0 else ''}{figure(pct)}%"
+
+
+@register.simple_tag
+def dynamics_of(report: Report) -> DynamicsReport:
+    """Give a template the report's functional test, stress episodes and synchronization."""
+    return DynamicsReport(report)

@@ -1,0 +1,73 @@
+"""What every worker does at short intervals, beside its jobs."""
+
+import logging
+import os
+import socket
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import count
+
+from django.conf import settings
+from django.contrib.sessions.models import Session
+from django.db import connections
+from django.utils import timezone
+
+from patients.audit import extend_chain
+from patients.models import Invitation
+from screening.api.uploading import expired_failed_uploads
+from screening.campaigns.importing import discard_stale_lists
+from screening.examinations.uploads import delete_unused_recordings
+from screening.jobs.queue_names import Queue
+from screening.jobs.sweep import sweep
+from screening.live.closing import close_abandoned
+from screening.operations.models import WORKER_GONE_AFTER, Worker
+from screening.security.models import Submission
+from screening.security.submissions import KEPT_FOR
+
+logger = logging.getLogger(__name__)
+
+PERIOD_S = 15
+ROUNDS_AN_HOUR = 3600 // PERIOD_S
+
+_rounds = count()
+
+
+def delete_expired() -> None:
+    """Delete expired sessions, links, submissions and refused uploads. With none, it writes nothing."""
+    now = timezone.now()
+    sessions, links = Session.objects.filter(expire_date__lt=now), Invitation.objects.filter(expires_at__lt=now)
+    submissions = Submission.objects.filter(sent_at__lt=now - KEPT_FOR)
+    for expired in (sessions, links, submissions, expired_failed_uploads()):
+        if expired.exists():
+            expired.delete()
+    extend_chain()
+
+
+CLEANUPS = (close_abandoned, discard_stale_lists, delete_expired)
+
+
+def run_periodic_tasks(places: Mapping[Queue, int]) -> None:
+    """One chore that fails does not stop the others."""
+    chores: list[Callable[[], object]] = [partial(_report_alive, places), sweep, *CLEANUPS]
+    if next(_rounds) % ROUNDS_AN_HOUR == 0:
+        chores.append(delete_unused_recordings)  # It looks at every recording.
+    for chore in chores:
+        try:
+            chore()
+        except Exception:
+            logger.exception("A periodic chore failed and will run again")
+            connections.close_all()
+
+
+def report_stopped() -> None:
+    Worker.objects.filter(name=_own_name()).delete()
+
+
+def _report_alive(places: Mapping[Queue, int]) -> None:
+    now = timezone.now()
+    Worker.objects.update_or_create(name=_own_name(), defaults={"places": dict(places), "seen_at": now})
+    Worker.objects.filter(seen_at__lt=now - WORKER_GONE_AFTER).delete()
+
+
+def _own_name() -> str:
+    return "embedded" if settings.EMBEDDED_WORKER else f"{os.getpid()}@{socket.gethostname()}"
