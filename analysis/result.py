@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from analysis.indices.options import Options
 from analysis.indices.spectra import BandPowers
 from analysis.long_term import LongTerm
 from analysis.record import Mark, Record
+from analysis.result_json import ProtocolResultJson, ResultJson
 from analysis.serialization import to_plain
 from analysis.text import Text
 
@@ -51,9 +52,9 @@ class Result:
     """Why a value is `None`: by its key for an index or a section, and by its dotted path within a section."""
     versions: Versions
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data, ready for `json.dumps`. Sentences are English; `translations` holds their Russian."""
-        return to_plain(
+    def to_dict(self) -> ResultJson:
+        """Return plain data for `json.dumps`. Sentences are English; `translations` holds their Russian."""
+        plain = to_plain(
             {
                 "record": _describe(self.record),
                 "fragment": self.cleaned.fragment,
@@ -78,6 +79,7 @@ class Result:
                 "versions": self.versions,
             }
         )
+        return cast(ResultJson, plain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +92,13 @@ class ProtocolResult:
         """The test's own figures, such as `hr_rise` and `ratio_30_15`."""
         return self.test.values
 
-    def to_dict(self) -> dict[str, Any]:
-        """The whole result, with the test's figures, stages and reaction repeated at its top level."""
+    def to_dict(self) -> ProtocolResultJson:
+        """Return the whole result, with the test's figures, stages and reaction repeated at its top level."""
         plain = self.whole.to_dict()
         plain["withheld"] |= {key: reason.en for key, reason in self.test.withheld.items()}
-        return {key: plain["functional_test"][key] for key in ("protocol", *self.values, "reaction", "stages")} | plain
+        test = cast(Mapping[str, object], plain["functional_test"])
+        repeated = {key: test[key] for key in ("protocol", *self.values, "reaction", "stages")}
+        return cast(ProtocolResultJson, {**repeated, **plain})
 
 
 def within(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:

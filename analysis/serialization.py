@@ -1,10 +1,11 @@
 """The JSON edge: frozen values out as plain data, with their sentences in both languages."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from analysis.result_json import ResultJson
 from analysis.text import Text
 
 _ALREADY_PLAIN = frozenset((type(None), str, float, int, bool))
@@ -36,9 +37,9 @@ def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
     return {**plain(sections), "translations": {"ru": russian}}
 
 
-def translated(result: Mapping[str, Any], language: str) -> dict[str, Any]:
+def translated(result: ResultJson, language: str) -> ResultJson:
     """A result from `to_dict()` with its sentences in the given language."""
-    phrases: Mapping[str, str] = result["translations"].get(language, {})
+    phrases = result["translations"].get(language, {})
 
     def translate(value: Any) -> Any:
         if isinstance(value, str):
@@ -49,4 +50,5 @@ def translated(result: Mapping[str, Any], language: str) -> dict[str, Any]:
             return [translate(item) for item in value]
         return value
 
-    return {key: value if key == "translations" else translate(value) for key, value in result.items()}
+    sections = {key: value if key == "translations" else translate(value) for key, value in result.items()}
+    return cast(ResultJson, sections)

@@ -91,6 +91,7 @@ def _pieces(subject: Subject, length_s: int, most: int) -> list[Sitting]:
 
 def _sitting(subject: Subject) -> Sitting:
     result = analysis.analyze(subject.record, age=subject.age, sex=subject.sex).to_dict()
-    pars = result["pars"] or {}
-    scores = {f"pars_{scale}": pars[scale]["score"] for scale in ("adjusted", "fixed") if pars.get(scale)}
+    pars = result["pars"]
+    scales = {"pars_adjusted": pars["adjusted"], "pars_fixed": pars["fixed"]} if pars else {}
+    scores = {key: scale["score"] for key, scale in scales.items() if scale}
     return Sitting(result["indices"] | scores, subject.record.duration_s, obstacles=tuple(result["obstacles"]))
