@@ -2,6 +2,14 @@ import gc
 
 import pytest
 
+pytest_plugins = [
+    "tests.reference_data",
+    "tests.clinic.fixtures",
+    "tests.servers.fixtures",
+    "tests.operations.services",
+    "tests.live.served",
+]
+
 LONG = ("server", "accuracy")
 """Tests with these markers start first, so that no process is left to finish one alone."""
 

@@ -1,12 +1,10 @@
-"""Fixtures for every folder of tests that uses the database. Its conftest imports them."""
+"""Fixtures for tests that use the database. The automatic one applies to every test, so it must not need one."""
 
 import pytest
 from django.utils import translation
 
 from screening.conclusions import document, issuing, key_encryption
 from tests.clinic.clinic import Clinic
-
-__all__ = ["_blank_pdf", "_cheap_keys", "blank_pdfs", "clinic", "examination", "other_clinic", "patient"]
 
 
 @pytest.fixture(autouse=True)

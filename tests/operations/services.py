@@ -11,8 +11,6 @@ from tests.operations.clinic import open_and_back_up
 from tests.operations.commands import PASSPHRASE, within
 from tests.servers.installation import Installation
 
-__all__ = ["database_url", "laptop", "new_installation", "original", "started"]
-
 
 @pytest.fixture
 def database_url():

@@ -1,1 +1,0 @@
-from tests.clinic.fixtures import *  # noqa: F403

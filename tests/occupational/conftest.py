@@ -1,2 +1,0 @@
-from tests.clinic.fixtures import *  # noqa: F403
-from tests.servers.fixtures import *  # noqa: F403
