@@ -64,6 +64,7 @@ OLD_NAMES = {
     "screening.cli.dynamics_text:MOST_LISTED": "MAX_LISTED",
     "screening.cli.files": "screening.cli.analyze_files",
     "screening.cli.phrases": "screening.cli.result_text",
+    "screening.cli.phrases:Plain": "ResultJson",
     "screening.cli.phrases:both": "untranslated",
     "screening.cli.playing": "screening.cli.virtual_device",
     "screening.cli.project": "screening.cli.django_setup",

@@ -1,13 +1,13 @@
 """Charts of the search for stress."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from analysis.dynamics.stress.sliding import WINDOW_S, sliding_spectrum
 from analysis.indices import Beats
+from analysis.result_json import EpisodeJson, TrajectoryJson
 from screening.charts import svg
 from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
@@ -19,7 +19,7 @@ _MOST_RULES = 40
 _MOST_JOINED = 100
 
 
-def stress_strips(beats: Beats, episodes: Sequence[Mapping[str, Any]], span_s: Span, size: Size) -> list[str]:
+def stress_strips(beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, size: Size) -> list[str]:
     """The rhythmogram, with sliding TP and LF/HF under it. Episodes are shaded, and each onset has a line."""
     from_s = max(0, (span_s[0] - WINDOW_S / 2) // 10 * 10)
     spectrum = sliding_spectrum(beats, from_s, min(span_s[1] + WINDOW_S / 2, float(beats.times_s[-1])))
@@ -35,9 +35,10 @@ def stress_strips(beats: Beats, episodes: Sequence[Mapping[str, Any]], span_s: S
     return [plot.svg() for plot in plots]
 
 
-def trajectory_chart(trajectory: Mapping[str, Sequence[float]], span_s: Span, size: Size) -> str:
+def trajectory_chart(trajectory: TrajectoryJson, span_s: Span, size: Size) -> str:
     """Reserve against strain for each five minutes; a bubble's diameter grows with the risk."""
-    start_s, reserve, strain, risk = (np.array(trajectory[key]) for key in ("start_s", "fr", "sn", "risk"))
+    start_s, risk = np.array(trajectory["start_s"]), np.array(trajectory["risk"])
+    reserve, strain = np.array(trajectory["fr"]), np.array(trajectory["sn"])
     shown = (start_s + 150 >= span_s[0]) & (start_s + 150 <= span_s[1])
     if not shown.any():
         return ""

@@ -1,7 +1,7 @@
 """Plots along a stretch of a record."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from django.utils.text import Truncator
@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from analysis.arrays import Floats
 from analysis.indices import Beats
+from analysis.result_json import StageJson
 from screening.charts import svg
 from screening.charts.intervals import time_axis
 from screening.charts.plot import Axis, Plot
@@ -31,7 +32,7 @@ class RecordPlot(Plot):
         x, self.unit_s = time_axis(*span_s)
         super().__init__(description, size, x, y)
 
-    def shade(self, spans_s: Iterable[Span], colour: str = svg.ACCENT_PALE) -> None:
+    def shade(self, spans_s: Iterable[Sequence[float]], colour: str = svg.ACCENT_PALE) -> None:
         """Even an episode in a week keeps a pixel's width."""
         pixel = (self.x.high - self.x.low) / self.size.width
         for from_s, to_s in spans_s:
@@ -65,7 +66,7 @@ def intervals_timeline(description: str, beats: Beats, span_s: Span, size: Size,
     return plot
 
 
-def staged_rhythmogram(beats: Beats, stages: Sequence[Mapping[str, Any]], size: Size) -> str:
+def staged_rhythmogram(beats: Beats, stages: Sequence[StageJson], size: Size) -> str:
     """Each stage is numbered, and its analysed part shaded. Of a long record only the test is shown."""
     from_s, to_s = stages[0]["from_s"], min(stages[-1]["end_s"] + 45, float(beats.times_s[-1]))
     plot = intervals_timeline(_("Stages of the test"), beats, (from_s, to_s), size, headroom=0.16)
@@ -79,7 +80,7 @@ def staged_rhythmogram(beats: Beats, stages: Sequence[Mapping[str, Any]], size: 
     return plot.svg()
 
 
-def phase_difference(locking: "Locking", stretches_s: Iterable[Span], size: Size, until_s: float = 0) -> str:
+def phase_difference(locking: "Locking", stretches_s: Iterable[Sequence[float]], size: Size, until_s: float = 0) -> str:
     """In whole cycles, so that a step of one is a slip. The synchronized stretches are shaded."""
     cycles, times_s = locking.difference / (2 * np.pi), locking.times_s
     y = Axis.around(_("Δφ, cycles"), [*cycles, -1, 1], least_span=2)

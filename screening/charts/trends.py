@@ -1,9 +1,7 @@
 """Charts of a long record."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -11,6 +9,7 @@ from django.utils.translation import gettext as _
 from analysis.arrays import Floats
 from analysis.indices.whole_record import SEGMENT_S
 from analysis.long_term.day_night import NIGHT_H
+from analysis.result_json import LogSpectrumJson, SegmentsJson
 from screening.charts import svg
 from screening.charts.intervals import time_axis
 from screening.charts.plot import Axis, Plot
@@ -46,9 +45,9 @@ def long_plot(
     return plot, unit_s
 
 
-def trend(segments: Mapping[str, Any], key: str, size: Size, started_at: datetime | None) -> str:
+def trend(segments: SegmentsJson, key: str, size: Size, started_at: datetime | None) -> str:
     """One index in every five minutes. The line breaks where a segment could not be analysed."""
-    values, title = np.array(segments[key], dtype=float), index_title(key)
+    values, title = np.array(segments.get(key), dtype=float), index_title(key)
     if np.isnan(values).all():
         return ""
     if key in LOGARITHMIC:
@@ -63,7 +62,7 @@ def trend(segments: Mapping[str, Any], key: str, size: Size, started_at: datetim
     return plot.svg()
 
 
-def quality(segments: Mapping[str, Any], size: Size, started_at: datetime | None) -> str:
+def quality(segments: SegmentsJson, size: Size, started_at: datetime | None) -> str:
     starts_s, shares = np.array(segments["start_s"]), np.array(segments["excluded_pct"])
     y = replace(Axis.around(_("Left out, %"), shares, least_span=10), low=0)
     plot, unit_s = long_plot(_("Left out"), size, y, starts_s[-1] + SEGMENT_S, started_at)
@@ -72,8 +71,8 @@ def quality(segments: Mapping[str, Any], size: Size, started_at: datetime | None
     return plot.svg()
 
 
-def whole_spectrum(spectrum: Mapping[str, Sequence[float]], size: Size) -> str:
-    hz, density = (np.log10(np.maximum(spectrum[name], 1e-9)) for name in ("frequencies_hz", "density"))
+def whole_spectrum(spectrum: LogSpectrumJson, size: Size) -> str:
+    hz, density = np.log10(np.maximum([spectrum["frequencies_hz"], spectrum["density"]], 1e-9))
     plot = Plot(_("Spectrum of the whole record"), size, decades(_("Frequency, Hz"), hz), decades(_("ms²/Hz"), density))
     plot.line(hz, density)
     return plot.svg()

@@ -5,6 +5,7 @@ from typing import Any
 
 from analysis.indices import LONG_TERM, ON_REQUEST, RESTING
 from analysis.indices.spectra import METHODS
+from analysis.result_json import ResultJson
 
 FIRST_COLUMNS = ("file", "error")
 _TEST_MEASURES = ("hr_rise", "ratio_30_15", "si_ratio", "tp_ratio", "ei_ratio", "hr_range", "valsalva_ratio")
@@ -34,7 +35,7 @@ _PATHS: Mapping[str, tuple[str, ...]] = {
 COLUMNS = (*FIRST_COLUMNS, *_PATHS)
 
 
-def row(name: str, result: Mapping[str, Any], language: str) -> dict[str, object]:
+def row(name: str, result: ResultJson, language: str) -> dict[str, object]:
     phrases = result["translations"].get(language, {})
 
     def cell(path: Sequence[str]) -> object:

@@ -1,7 +1,7 @@
 """A result for a person at a terminal: the verdict, whatever warns against it, and the main indices."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 
 from analysis.assessment import wording
 from analysis.dynamics.functional.measure import GRADES
@@ -10,6 +10,7 @@ from analysis.dynamics.stress import SHORTEST_S as STRESS_FROM_S
 from analysis.dynamics.synchronization.wording import NO_WAVE, TOO_SHORT
 from analysis.indices import CATALOGUE, LONG_TERM, ON_REQUEST, RESTING, Index
 from analysis.indices.options import METHOD_NAMES
+from analysis.result_json import MeasureJson, NormJson, ResultJson, StageJson, value_in
 from analysis.text import Text
 
 _SIMULATED = Text("Simulated record.", "Смоделированная запись.")
@@ -44,14 +45,11 @@ _NO_SYNCHRONIZATION = Text("No synchronization index. {reason}", "Синхрон
 _NO_STRESS = Text("Stress episodes were not looked for. {reason}", "Поиск эпизодов стресса не выполнен. {reason}")
 
 
-Plain: TypeAlias = Mapping[str, Any]
-
-
 def untranslated(template: str, **values: object) -> Text:
     return Text(template, template).format(**values)
 
 
-def sentence(result: Plain, english: str) -> Text:
+def sentence(result: ResultJson, english: str) -> Text:
     return Text(english, result["translations"]["ru"].get(english, english))
 
 
@@ -64,18 +62,18 @@ def figure(precision: int, value: float | None) -> Text:
     return untranslated("-") if value is None else untranslated(f"{{value:.{precision}f}}", value=value)
 
 
-def _verdict(result: Plain) -> Text:
+def _verdict(result: ResultJson) -> Text:
     if not (pars := result["pars"]):
         return _NO_PARS.format(reason=sentence(result, result["withheld"]["pars"]))
     zone, scale = wording.ZONE_NAMES[pars["zone"]], wording.SCALE_NAMES[pars["scale"]]
     return _PARS.format(score=pars["score"], zone=zone, scale=scale)
 
 
-def _alerts(result: Plain) -> list[Text]:
+def _alerts(result: ResultJson) -> list[Text]:
     return [untranslated("! {alert}", alert=wording.ALERTS[code]) for code in result["quality"]["alerts"]]
 
 
-def line(name: str, result: Plain, language: str) -> str:
+def line(name: str, result: ResultJson, language: str) -> str:
     figures = (
         untranslated(
             "{label} {figure}",
@@ -90,7 +88,7 @@ def line(name: str, result: Plain, language: str) -> str:
     return "  ".join([f"{name}:", *(text.in_language(language) for text in words)])
 
 
-def report(name: str, result: Plain, language: str) -> str:
+def report(name: str, result: ResultJson, language: str) -> str:
     resting = (_about(result), _assessment(result), _resting(result), _spectrum(result), _long_term(result))
     dynamics = (functional_test, stress, synchronization)
     blocks = (*resting, *(block(result) for block in dynamics))
@@ -98,12 +96,12 @@ def report(name: str, result: Plain, language: str) -> str:
     return f"{name}\n" + "\n\n".join(filter(None, paragraphs))
 
 
-def _about(result: Plain) -> Iterator[Text]:
+def _about(result: ResultJson) -> Iterator[Text]:
     record, fragment, quality = result["record"], result["fragment"], result["quality"]
     if record["simulated"]:
         yield _SIMULATED
     yield _RECORD.format(count=record["count"], length=clock(record["duration_s"]))
-    if unit := (record["reading"] or {}).get("unit"):
+    if record["reading"] and (unit := record["reading"]["unit"]):
         yield _UNIT.format(unit=sentence(result, unit))
     yield from (sentence(result, note) for note in record["notes"])
     yield _FRAGMENT.format(
@@ -115,7 +113,7 @@ def _about(result: Plain) -> Iterator[Text]:
     )
 
 
-def _assessment(result: Plain) -> Iterator[Text]:
+def _assessment(result: ResultJson) -> Iterator[Text]:
     yield from _alerts(result)
     yield _verdict(result)
     if pars := result["pars"]:
@@ -125,51 +123,59 @@ def _assessment(result: Plain) -> Iterator[Text]:
     yield from (sentence(result, caution) for caution in result["cautions"])
 
 
-def _rows(indices: Iterable[Index], values: Plain, norms: Plain) -> Iterator[Text]:
+def _rows(
+    indices: Iterable[Index], value_of: Callable[[str], float | None], norms: Mapping[str, NormJson]
+) -> Iterator[Text]:
     for index in indices:
         norm = norms.get(index.key)
         yield untranslated(
             "  {label:<14}{figure:>9} {unit:<13}{rank}" if norm else "  {label:<14}{figure:>9} {unit}",
             label=index.label,
-            figure=figure(index.precision, values[index.result_key]),
+            figure=figure(index.precision, value_of(index.result_key)),
             unit=index.unit,
             rank=norm and _PERCENTILE.format(value=min(max(norm["percentile"], 1), 99)),
         )
 
 
-def _resting(result: Plain) -> Iterator[Text]:
+def _resting(result: ResultJson) -> Iterator[Text]:
     main = [index for index in RESTING if index.main]
-    yield from _rows(main, result["indices"], result["norms"] or {})
+    yield from _rows(main, result["indices"].get, result["norms"] or {})
     if result["on_request"]:
-        yield from _rows(ON_REQUEST, result["on_request"], {})
+        yield from _rows(ON_REQUEST, result["on_request"].get, {})
     reasons = dict.fromkeys(result["withheld"].get(index.key) for index in main)
     yield from (sentence(result, reason) for reason in reasons if reason)
 
 
-def _spectrum(result: Plain) -> Iterator[Text]:
+def _spectrum(result: ResultJson) -> Iterator[Text]:
     method = result["options"]["method"]
     if method in result["spectra"]:
         yield untranslated("{name}:", name=METHOD_NAMES[method])
-        yield from _rows((CATALOGUE[key] for key in ("vlf", "lf", "hf", "tp", "lf_hf")), result["spectra"][method], {})
+        yield from _rows(
+            (CATALOGUE[key] for key in ("vlf", "lf", "hf", "tp", "lf_hf")),
+            partial(value_in, result["spectra"][method]),
+            {},
+        )
 
 
-def _long_term(result: Plain) -> Iterator[Text]:
+def _long_term(result: ResultJson) -> Iterator[Text]:
     if not (section := result["long_term"]):
         return
     yield _WHOLE.format(excluded=section["excluded_pct"])
     yield from (sentence(result, caution) for caution in section["cautions"])
-    yield from _rows((index for index in LONG_TERM if index.main), section, {})
+    yield from _rows((index for index in LONG_TERM if index.main), partial(value_in, section), {})
     if section["day_night"]:
         yield _CIRCADIAN.format(value=section["day_night"]["circadian_index"])
     if graded := section["task_force"]:
         yield untranslated(
-            "{finding}. {limits}", **{key: sentence(result, graded[key]) for key in ("finding", "limits")}
+            "{finding}. {limits}",
+            finding=sentence(result, graded["finding"]),
+            limits=sentence(result, graded["limits"]),
         )
     else:
         yield sentence(result, result["withheld"]["long_term.task_force"])
 
 
-def functional_test(result: Plain) -> Iterator[Text]:
+def functional_test(result: ResultJson) -> Iterator[Text]:
     if not (test := result["functional_test"]):
         return
     yield untranslated("{name}:", name=sentence(result, test["name"]))
@@ -181,15 +187,16 @@ def functional_test(result: Plain) -> Iterator[Text]:
     yield from (sentence(result, words) for words in (*test["cautions"], test["limits"]))
 
 
-def _measure(result: Plain, measure: Mapping[str, Any]) -> Text:
-    words = {key: sentence(result, measure[key] or "") for key in ("name", "unit", "norm", "remark")}
+def _measure(result: ResultJson, measure: MeasureJson) -> Text:
+    texts = {"name": measure["name"], "unit": measure["unit"], "norm": measure["norm"], "remark": measure["remark"]}
+    words = {key: sentence(result, text or "") for key, text in texts.items()}
     template = "  {name}: {value}" + " {unit}" * bool(measure["unit"]) + ", {grade}" * bool(measure["grade"])
     template += " ({norm})" * bool(measure["norm"]) + ". {remark}" * bool(measure["remark"])
     value = figure(measure["precision"], measure["value"])
-    return untranslated(template, value=value, grade=GRADES.get(measure["grade"]), **words)
+    return untranslated(template, value=value, grade=measure["grade"] and GRADES[measure["grade"]], **words)
 
 
-def _stage_table(result: Plain, stages: list[Mapping[str, Any]]) -> Iterator[Text]:
+def _stage_table(result: ResultJson, stages: list[StageJson]) -> Iterator[Text]:
     for number, stage in enumerate(stages, 1):
         span = f"{clock(stage['from_s'])}–{clock(stage['to_s'])}"
         yield untranslated("  {number}. {name}, {span}", number=number, name=sentence(result, stage["name"]), span=span)
@@ -201,7 +208,7 @@ def _stage_table(result: Plain, stages: list[Mapping[str, Any]]) -> Iterator[Tex
         yield untranslated(row, label=index.label, **dict(zip(columns, values, strict=True)))
 
 
-def stress(result: Plain) -> Iterator[Text]:
+def stress(result: ResultJson) -> Iterator[Text]:
     if not (found := result["stress"]):
         if result["record"]["duration_s"] >= STRESS_FROM_S and not result["functional_test"]:
             yield _NO_STRESS.format(reason=sentence(result, result["withheld"]["stress"]))
@@ -217,7 +224,7 @@ def stress(result: Plain) -> Iterator[Text]:
     yield sentence(result, found["limits"])
 
 
-def synchronization(result: Plain) -> Iterator[Text]:
+def synchronization(result: ResultJson) -> Iterator[Text]:
     if found := result["synchronization"]:
         yield _SYNCHRONIZATION.format(s=found["s"], p=found["p"])
         yield from (sentence(result, words) for words in (found["finding"], *found["cautions"], found["limits"]))

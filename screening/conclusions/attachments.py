@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 
 from analysis.dynamics.slow_wave import RATE_HZ, slow_wave_of
 from analysis.record import Mark, Record, Saturation, Source, Wave
+from analysis.result_json import ResultJson
 from screening.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
@@ -49,7 +50,7 @@ class _AttachedRecord:
 _RECORD = TypeAdapter(_AttachedRecord)
 
 
-def attachments(original: Record, recipe: Recipe, result: Mapping[str, Any]) -> dict[str, bytes]:
+def attachments(original: Record, recipe: Recipe, result: ResultJson) -> dict[str, bytes]:
     slow_wave = slow_wave_of(original) if result.get("synchronization") else None
     record = _AttachedRecord(
         original.intervals.tolist(),

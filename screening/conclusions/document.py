@@ -1,8 +1,6 @@
 """The conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import django
 import numpy as np
@@ -15,6 +13,7 @@ from analysis import Result
 from analysis.dynamics.functional import Trial
 from analysis.inputs import Sex
 from analysis.record import Mark, Record
+from analysis.result_json import ResultJson
 from screening.charts.svg import PAPER
 from screening.conclusions.attachments import attachments
 from screening.conclusions.particulars import Particulars
@@ -27,11 +26,11 @@ from screening.typesetting import typeset
 _MARKS = {mark.label: mark for mark in Mark}
 
 
-def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, result: Mapping[str, Any]) -> bytes:
+def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson) -> bytes:
     return typeset(render_html(particulars, original, recipe, result), attachments(original, recipe, result))
 
 
-def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: Mapping[str, Any]) -> str:
+def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson) -> str:
     marks = np.array([_MARKS[label] for label in result["marks"]], dtype=np.uint8)
     url = particulars.signature and particulars.signature.verification_url
     with translation.override(particulars.language):

@@ -74,20 +74,20 @@ def request_analysis(
 
 def report_of(analysis: Analysis) -> Report:
     record = analysis.recipe.prepare(analysis.examination.recording.record)
-    return Report(record, analysis.recipe, analysis.result or {}, analysis.marks)
+    return Report(record, analysis.recipe, analysis.finished_result, analysis.marks)
 
 
 def compute(analysis: Analysis) -> tuple[()]:
     outcome = analysis.recipe.run(analysis.examination.recording.record)
     result = outcome.to_dict()
     del result["marks"]
-    pars = result["pars"] or {}
+    pars = result["pars"]
     analysis.result = result
     analysis.packed_marks = outcome.cleaned.marks.tobytes()
     analysis.algorithm_version = result["versions"]["algorithm"]
     analysis.norms_version = result["versions"]["norms"]
-    analysis.score = pars.get("score")
-    analysis.zone = pars.get("zone", "")
+    analysis.score = pars["score"] if pars else None
+    analysis.zone = pars["zone"] if pars else ""
     analysis.obstacle = next(iter(result["obstacles"]), "")
     analysis.urgency = urgency_of(grounds_of(result, analysis.recipe))
     return ()

@@ -21,8 +21,8 @@ def result_rows(examination: Examination, report: Report) -> Iterator[Row]:
     yield from _facts(examination, report)
     for table in report.every_table:
         for row in table.rows:
-            index, norm = row.index, row.norm or {}
-            percentiles = (norm.get(part) for part in ("percentile", "p10", "p50", "p90"))
+            index, norm = row.index, row.norm
+            percentiles = (norm["percentile"], norm["p10"], norm["p50"], norm["p90"]) if norm else (None,) * 4
             yield index.key, localized(index.name), row.value, localized(index.unit), *percentiles, row.remark
 
 
@@ -51,7 +51,7 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
         yield "caution", _("Remark"), finding
     if report.verdict:
         yield "pars", _("PARS"), report.verdict.step.score
-        yield "zone", _("Zone"), result["pars"]["zone"]
+        yield "zone", _("Zone"), report.verdict.leading.zone
     elif report.no_verdict:
         yield "pars", _("PARS"), *[None] * 6, " ".join(report.no_verdict.reasons)
 

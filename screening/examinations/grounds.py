@@ -4,14 +4,14 @@ A ground is a code such as `red`, or `alert:pause` where the kind has details. T
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from analysis.assessment import wording
 from analysis.assessment.cautions import is_unusual_pressure
+from analysis.result_json import ResultJson
 from analysis.text import Text
 from screening.formatting import localized
 from screening.recipe import Recipe
@@ -54,7 +54,7 @@ _SYMPTOM = re.compile(
 """Words in a reason for stopping a test that make it an alert. Any other typed reason ranks with the reds."""
 
 
-def grounds_of(result: Mapping[str, Any] | None, recipe: Recipe) -> tuple[str, ...]:
+def grounds_of(result: ResultJson | None, recipe: Recipe) -> tuple[str, ...]:
     """Return the findings, gravest first. With no result, they are those that the recipe alone shows."""
     return gravest_first([*_in_recipe(recipe), *(_in_result(result) if result else ())])
 
@@ -88,7 +88,7 @@ def sentence(ground: str) -> str:
     return label(ground)
 
 
-def findings_beyond_rest(result: Mapping[str, Any], recipe: Recipe) -> list[str]:
+def findings_beyond_rest(result: ResultJson, recipe: Recipe) -> list[str]:
     """Return in words what a test or a long record shows, for an export that gives the verdict at rest."""
     kinds = ("symptom", "stopped", "unfinished", "test_abnormal", "long_severe", "long_moderate")
     sentences = [f"{label(ground)}." for ground in grounds_of(result, recipe) if ground in kinds]
@@ -112,7 +112,7 @@ def _stop(reason: Text) -> str:
     return "symptom" if _SYMPTOM.search(reason.en) else "stopped"
 
 
-def _in_result(result: Mapping[str, Any]) -> Iterator[str]:
+def _in_result(result: ResultJson) -> Iterator[str]:
     quality = result["quality"]
     yield from (f"alert:{alert}" for alert in quality["alerts"])
     yield from (f"rhythm:{found}_elsewhere" for found in quality["elsewhere"])
@@ -120,8 +120,9 @@ def _in_result(result: Mapping[str, Any]) -> Iterator[str]:
         yield result["pars"]["zone"]
     elif quality["rhythm"] not in ("sinus", None) and not quality["overruled"]:
         yield f"rhythm:{quality['rhythm']}"
-    task_force = (result["long_term"] or {}).get("task_force")
+    long_term, test = result["long_term"], result.get("functional_test")
+    task_force = long_term["task_force"] if long_term else None
     if task_force and task_force["depression"] != "none":
         yield f"long_{task_force['depression']}"
-    if (result.get("functional_test") or {}).get("grade") == "abnormal":
+    if test and test["grade"] == "abnormal":
         yield "test_abnormal"

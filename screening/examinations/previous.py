@@ -21,12 +21,12 @@ def last_comparable(examination: Examination) -> PreviousResult | None:
         current__score__isnull=False,
         current__result__record__source=result["record"]["source"],
     ).first()
-    if not earlier or not (then := earlier.analysis.result):
+    if not earlier or not (then := earlier.analysis.result) or not then["pars"]:
         return None
     on_same_scale = then["pars"][result["pars"]["scale"]]
     return PreviousResult(
         day=timezone.localdate(earlier.recorded_at),
-        score=on_same_scale and on_same_scale["score"],
+        score=on_same_scale["score"] if on_same_scale else None,
         indices={index.key: then["indices"].get(index.key) for index in RESTING if index.main},
     )
 

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import cast
 from uuid import UUID
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from analysis.baseline import Sitting
+from analysis.result_json import ResultJson
 from screening.examinations.models import Examination
 
 _COLUMNS = ("id", "recorded_at", "posture", "simulated")
@@ -33,26 +34,32 @@ def summaries(examinations: QuerySet[Examination]) -> list[Summary]:
     """Of examinations whose analysis is done, the latest first. The query may be a slice."""
     # A subquery, so that the database opens only the results of the slice.
     chosen = Examination.objects.filter(id__in=examinations.values("id"))
-    rows = chosen.values_list(*_COLUMNS, *(f"current__result__{part}" for part in _PARTS))
-    return [_summary(*row) for row in rows if row[len(_COLUMNS)] is not None]
+    rows = chosen.values_list(*(f"current__result__{part}" for part in _PARTS), *_COLUMNS)
+    return [
+        _summary(cast(ResultJson, dict(zip(_PARTS, row, strict=False))), *row[len(_PARTS) :])
+        for row in rows
+        if row[0] is not None
+    ]
 
 
 def summary_of(examination: Examination) -> Summary:
     """Of an examination whose analysis is loaded already. With no result, it is that of an unusable record."""
     if not (result := examination.analysis.result):
         return Summary({}, 0, id=examination.id, recorded_at=examination.recorded_at)
-    return _summary(*(getattr(examination, column) for column in _COLUMNS), *(result[part] for part in _PARTS))
+    columns = (getattr(examination, column) for column in _COLUMNS)
+    return _summary(result, *columns)
 
 
-def _summary(id: UUID, recorded_at: datetime, posture: str, simulated: bool, *parts: Any) -> Summary:
-    indices, fragment, record, obstacles, pars, reserve = parts
-    scores = {f"pars_{scale}": pars[scale]["score"] for scale in ("adjusted", "fixed") if pars and pars[scale]}
+def _summary(result: ResultJson, id: UUID, recorded_at: datetime, posture: str, simulated: bool) -> Summary:
+    """Build a summary from a result, of which only the keys in `_PARTS` need be there."""
+    fragment, pars, reserve = result["fragment"], result["pars"], result["reserve"]
+    scales = {"pars_adjusted": pars["adjusted"], "pars_fixed": pars["fixed"]} if pars else {}
     return Summary(
-        indices | scores,
+        result["indices"] | {key: scale["score"] for key, scale in scales.items() if scale},
         fragment["end_s"] - fragment["start_s"],
-        record["source"],
+        result["record"]["source"],
         posture,
-        tuple(obstacles),
+        tuple(result["obstacles"]),
         simulated,
         id=id,
         recorded_at=recorded_at,

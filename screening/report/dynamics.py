@@ -1,11 +1,9 @@
 """A result's functional test, stress episodes and synchronization, made ready for the page and the PDF."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any
 
 from django import template
 
@@ -16,6 +14,14 @@ from analysis.dynamics.stress import SHORTEST_S as SHORTEST_STRESS_S
 from analysis.dynamics.synchronization import SHORTEST_S as SHORTEST_SYNCHRONIZATION_S
 from analysis.indices import CATALOGUE, Beats, Index
 from analysis.indices.undefined import UndefinedError
+from analysis.result_json import (
+    EpisodeJson,
+    FunctionalTestJson,
+    MeasureJson,
+    StageJson,
+    StressJson,
+    SynchronizationJson,
+)
 from screening.charts.stress import stress_strips, trajectory_chart
 from screening.charts.svg import Size
 from screening.charts.timeline import Span, phase_difference, staged_rhythmogram
@@ -36,8 +42,25 @@ class StageRow:
     """For each stage the value, its change from an equal piece of the baseline, and that piece's value."""
 
 
+class MeasureRow(MeasureJson):
+    grade_name: str
+
+
+class EpisodeRow(EpisodeJson):
+    number: int
+    length_s: float
+    at: datetime | None
+    """The onset by the wall clock, where that is known."""
+    shown_from_s: float
+    shown_to_s: float
+
+
 class DynamicsReport:
     """Results stored before a section existed lack its key, so each is looked up with `get`."""
+
+    test: FunctionalTestJson | None
+    stress: StressJson | None
+    synchronization: SynchronizationJson | None
 
     def __init__(self, report: Report) -> None:
         self.report, self.result = report, report.result
@@ -50,15 +73,15 @@ class DynamicsReport:
         return Beats.of(self.report.record, self.report.marks)
 
     @property
-    def measures(self) -> list[Mapping[str, Any]]:
-        return [
-            one | {"grade_name": localized(GRADES.get(one["grade"]))}
-            for one in self.result["functional_test"]["measures"]
-        ]
+    def measures(self) -> list[MeasureRow]:
+        measures = self.test["measures"] if self.test else []
+        return [{**one, "grade_name": localized(GRADES[one["grade"]]) if one["grade"] else ""} for one in measures]
 
     @property
     def stage_rows(self) -> list[StageRow]:
-        rest, *later = self.result["functional_test"]["stages"]
+        if not self.test:
+            return []
+        rest, *later = self.test["stages"]
 
         def row(index: Index) -> StageRow:
             values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
@@ -70,9 +93,9 @@ class DynamicsReport:
 
     @property
     def stages_chart(self) -> str:
-        if not len(self.report.record):
+        if not self.test or not len(self.report.record):
             return ""
-        return staged_rhythmogram(self.beats, self.result["functional_test"]["stages"], self.report.layout.wide)
+        return staged_rhythmogram(self.beats, self.test["stages"], self.report.layout.wide)
 
     @property
     def has_stress_to_tell(self) -> bool:
@@ -89,31 +112,36 @@ class DynamicsReport:
         is_expected = self.whole_s[1] >= SHORTEST_SYNCHRONIZATION_S and slow_wave_of(self.report.record)
         return self._reason("synchronization") if is_expected else ""
 
-    def episodes(self, span_s: Span | None = None) -> list[Mapping[str, Any]]:
+    def episodes(self, span_s: Span | None = None) -> list[EpisodeRow]:
         from_s, to_s = span_s or self.whole_s
         return [
-            one
-            | {"number": number, "length_s": one["end_s"] - one["onset_s"], "at": self._clock(one["onset_s"])}
-            | {"shown_from_s": max(0, one["onset_s"] - _AROUND_S), "shown_to_s": one["end_s"] + _AROUND_S}
-            for number, one in enumerate(self.result["stress"]["episodes"], 1)
+            {
+                **one,
+                "number": number,
+                "length_s": one["end_s"] - one["onset_s"],
+                "at": self._clock(one["onset_s"]),
+                "shown_from_s": max(0, one["onset_s"] - _AROUND_S),
+                "shown_to_s": one["end_s"] + _AROUND_S,
+            }
+            for number, one in enumerate(self.stress["episodes"] if self.stress else [], 1)
             if one["end_s"] > from_s and one["onset_s"] < to_s
         ]
 
     @cached_property
-    def main_episodes(self) -> list[Mapping[str, Any]]:
+    def main_episodes(self) -> list[EpisodeRow]:
         """Those with the largest rise in heart rate, in the order of time."""
         strongest = sorted(self.episodes(), key=lambda one: one["hr_before"] - one["hr_after"])[:MAX_LISTED]
         return sorted(strongest, key=lambda one: one["number"])
 
     def strips(self, span_s: Span | None = None) -> list[str]:
-        episodes = self.result["stress"]["episodes"]
+        episodes = self.stress["episodes"] if self.stress else []
         return stress_strips(self.beats, episodes, span_s or self.whole_s, self.report.layout.strip)
 
     def trajectory(self, span_s: Span | None = None) -> str:
+        if not self.stress:
+            return ""
         width, height = self.report.layout.small
-        return trajectory_chart(
-            self.result["stress"]["trajectory"], span_s or self.whole_s, Size(width * 4 // 3, height)
-        )
+        return trajectory_chart(self.stress["trajectory"], span_s or self.whole_s, Size(width * 4 // 3, height))
 
     @property
     def phases_chart(self) -> str:
@@ -124,7 +152,7 @@ class DynamicsReport:
             locking = rhythms_of(self.beats, slow_wave).locking if slow_wave else None
         except UndefinedError:
             locking = None
-        stretches_s = self.result["synchronization"]["stretches_s"]
+        stretches_s = self.synchronization["stretches_s"] if self.synchronization else []
         return phase_difference(locking, stretches_s, self.report.layout.strip) if locking else ""
 
     def _reason(self, section: str) -> str:
@@ -135,7 +163,7 @@ class DynamicsReport:
         return started_at and started_at + timedelta(seconds=at_s)
 
 
-def _origin(index: Index, stage: Mapping[str, Any], rest: Mapping[str, Any]) -> str:
+def _origin(index: Index, stage: StageJson, rest: StageJson) -> str:
     """What a change is counted from, where the whole baseline's value would seem to contradict it."""
     piece, whole = stage["baseline"][index.key], rest["indices"][index.key]
     is_alike = piece is None or (whole is not None and math.isclose(piece, whole, rel_tol=0.02))

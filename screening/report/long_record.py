@@ -1,12 +1,11 @@
 """The part of a report that only a long record has."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any
 
 from analysis.indices import CATALOGUE
+from analysis.result_json import LongTermJson, ResultJson, TaskForceCutoffJson, TaskForceNormJson
 from screening.charts import trends
 from screening.charts.svg import Layout
 from screening.formatting import figure, index_title
@@ -21,15 +20,20 @@ class TaskForceRow:
     """An index of the whole record, beside the Task Force's figures where it has them."""
 
     row: IndexRow
-    norm: Mapping[str, float] | None
-    cutoff: Mapping[str, Any] | None
+    norm: TaskForceNormJson | None
+    cutoff: TaskForceCutoffJson | None
 
 
 class LongRecord:
-    def __init__(self, result: Mapping[str, Any], started_at: datetime | None, layout: Layout) -> None:
+    """The trends, tables and charts of a result that has a `long_term` section."""
+
+    section: LongTermJson
+
+    def __init__(self, result: ResultJson, started_at: datetime | None, layout: Layout) -> None:
         self.result, self.started_at, self.layout = result, started_at, layout
+        assert result["long_term"] is not None
         self.section = result["long_term"]
-        self.segments: Mapping[str, list[Any]] = self.section["segments"] or {}
+        self.segments = self.section["segments"]
 
     @property
     def withheld(self) -> dict[str, str]:
@@ -45,12 +49,10 @@ class LongRecord:
 
     @property
     def standings(self) -> list[TaskForceRow]:
-        task_force = self.section["task_force"] or {"norms": {}, "cutoffs": {}}
+        task_force = self.section["task_force"]
+        norms, cutoffs = (task_force["norms"], task_force["cutoffs"]) if task_force else ({}, {})
         main = (row for table in self.tables for row in table.rows if row.index.main)
-        return [
-            TaskForceRow(row, *(task_force[part].get(row.index.result_key) for part in ("norms", "cutoffs")))
-            for row in main
-        ]
+        return [TaskForceRow(row, norms.get(row.index.result_key), cutoffs.get(row.index.result_key)) for row in main]
 
     @property
     def day_and_night(self) -> list[tuple[str, str, str]]:

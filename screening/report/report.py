@@ -1,9 +1,7 @@
 """One analysis made ready for reading. The page, the editor and the PDF all show this."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 from django.utils.translation import get_language
 
@@ -12,6 +10,7 @@ from analysis.assessment import wording
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
 from analysis.record import Record
+from analysis.result_json import ResultJson, value_in
 from analysis.serialization import translated
 from screening.charts import intervals, research, spectra
 from screening.charts.reserve import reserve_plane
@@ -27,16 +26,19 @@ from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict
 class Report:
     """Each part is worked out when a template first asks for it, in the active language."""
 
+    result: ResultJson
+    """With its sentences in the active language, and without the marks."""
+
     def __init__(
-        self, record: Record, recipe: Recipe, result: Mapping[str, Any], marks: Marks, layout: Layout = SCREEN
+        self, record: Record, recipe: Recipe, result: ResultJson, marks: Marks, layout: Layout = SCREEN
     ) -> None:
         """`record` is the one that was analysed, with the user's beats in it."""
         self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
         self.has_other_warning = False
         """Set by a page that shows a warning which this analysis does not hold."""
-        self.result = translated(
-            {key: value for key, value in result.items() if key != "marks"}, get_language() or "en"
-        )
+        result = result.copy()
+        result.pop("marks", None)
+        self.result = translated(result, get_language() or "en")
 
     @cached_property
     def verdict(self) -> Verdict | None:
@@ -77,13 +79,14 @@ class Report:
     def words(self) -> dict[str, str]:
         """The result's codes in words, and the sentences that go with every verdict."""
         quality, reserve = self.result["quality"], self.result["reserve"]
-        pressure = self.result["hemodynamics"] or {}
+        pressure = self.result["hemodynamics"]
+        berseneva = pressure["berseneva"] if pressure else None
         texts = {
             "grade": wording.GRADES[quality["grade"]],
             "rhythm": wording.RHYTHMS.get(quality["rhythm"]),
-            "state": reserve and wording.STATES[reserve["state"]],
-            "berseneva": pressure.get("berseneva") and wording.BERSENEVA_GRADES[pressure["berseneva"]["grade"]],
-            "kerdo": pressure.get("kerdo") and wording.KERDO_GRADES[pressure["kerdo"]["grade"]],
+            "state": wording.STATES[reserve["state"]] if reserve else None,
+            "berseneva": wording.BERSENEVA_GRADES[berseneva["grade"]] if berseneva else None,
+            "kerdo": wording.KERDO_GRADES[pressure["kerdo"]["grade"]] if pressure else None,
             "method": METHOD_NAMES[self.recipe.options.method],
             "not_a_diagnosis": wording.NOT_A_DIAGNOSIS,
             "reserve_origin": wording.RESERVE_ORIGIN,
@@ -92,8 +95,9 @@ class Report:
 
     @property
     def state_chances(self) -> list[tuple[str, float]]:
-        chances = self.result["reserve"]["probabilities"]
-        return [(localized(name), 100 * chances[state]) for state, name in wording.STATES.items()]
+        reserve = self.result["reserve"]
+        chances = {str(state): chance for state, chance in reserve["probabilities"].items()} if reserve else {}
+        return [(localized(name), 100 * chances[state]) for state, name in wording.STATES.items() if chances]
 
     @cached_property
     def tables(self) -> list[IndexTable]:
@@ -146,8 +150,11 @@ class Report:
     def band_shares(self) -> list[tuple[str, float]]:
         """Of the spectrum that is drawn."""
         method = self.recipe.options.method
-        powers = self.result["indices"] if method == "guidelines" else self.result["spectra"][method] or {}
-        known = [powers[band] for band in BANDS if powers.get(band) is not None]
+        if method == "guidelines":
+            powers = [self.result["indices"].get(band) for band in BANDS]
+        else:
+            powers = [value_in(self.result["spectra"][method], band) for band in BANDS]
+        known = [power for power in powers if power is not None]
         if len(known) < len(BANDS) or not sum(known):
             return []
         return [(band.upper(), 100 * power / sum(known)) for band, power in zip(BANDS, known, strict=True)]

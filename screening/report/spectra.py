@@ -1,13 +1,12 @@
 """The three Task Force spectra side by side, each with its parameters in words."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from analysis.indices import CATALOGUE
 from analysis.indices.options import METHOD_NAMES
+from analysis.result_json import ResultJson, SpectrumParametersJson, value_in
 from screening.formatting import figure, index_title, localized
 
 POWERS = ("vlf", "lf", "hf", "tp", "lf_nu", "hf_nu", "lf_hf")
@@ -23,7 +22,7 @@ class SpectraTable:
     bands: str
 
 
-def spectra_table(result: Mapping[str, Any]) -> SpectraTable:
+def spectra_table(result: ResultJson) -> SpectraTable:
     spectra = {method: result["spectra"][method] for method in METHOD_NAMES if method in result["spectra"]}
     titles = {key: (index_title(key), CATALOGUE[key].precision) for key in POWERS}
     titles |= {f"{band}_peak_hz": (_("%(band)s peak, Hz") % {"band": band.upper()}, 3) for band in BANDS}
@@ -31,7 +30,8 @@ def spectra_table(result: Mapping[str, Any]) -> SpectraTable:
     return SpectraTable(
         methods=[localized(METHOD_NAMES[method]) for method in spectra],
         rows=[
-            (title, [figure(each[key], digits) for each in spectra.values()]) for key, (title, digits) in titles.items()
+            (title, [figure(value_in(each, key), digits) for each in spectra.values()])
+            for key, (title, digits) in titles.items()
         ],
         parameters=[
             result["withheld"].get(f"spectra.{name}") or _in_words(name, each["parameters"])
@@ -41,7 +41,8 @@ def spectra_table(result: Mapping[str, Any]) -> SpectraTable:
     )
 
 
-def _in_words(method: str, parameters: Mapping[str, Any]) -> str:
+def _in_words(method: str, parameters: SpectrumParametersJson | None) -> str:
+    assert parameters is not None  # Only a withheld spectrum has none.
     numbers = {key: figure(value) for key, value in parameters.items() if isinstance(value, int | float)}
     if method == "welch":
         sentence = _(

@@ -1,12 +1,12 @@
 """A stored result's indices as rows, in the catalogue's order."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate, groupby
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 from analysis.indices import FAMILIES, Family, Index
 from analysis.indices.entry import Scope
+from analysis.result_json import IndicesJson, NormJson, ResultJson
 from screening.charts.indicators import percentile_bar
 from screening.formatting import figure, index_title
 
@@ -15,7 +15,7 @@ from screening.formatting import figure, index_title
 class IndexRow:
     index: Index
     value: float | None
-    norm: Mapping[str, float] | None
+    norm: NormJson | None
     remark: str
     """Why there is no value, or a caveat about it."""
 
@@ -59,10 +59,11 @@ def format_range(low: float, high: float, precision: int) -> str:
     return f"{figure(low, precision)}{'…' if low < 0 else '–'}{figure(high, precision)}"
 
 
-def index_tables(result: Mapping[str, Any], scope: Scope) -> list[IndexTable]:
+def index_tables(result: ResultJson, scope: Scope) -> list[IndexTable]:
     """An index that joined the catalogue after the result was stored has no row."""
     resting = scope == "resting"
-    values = result["indices" if resting else scope] or {}
+    sections = {"resting": result["indices"], "on_request": result["on_request"], "long_term": result["long_term"]}
+    values = cast(IndicesJson, sections[scope] or {})
     norms = result["norms"] or {}
 
     def row(index: Index) -> IndexRow:

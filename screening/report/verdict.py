@@ -1,14 +1,13 @@
 """The verdict of a stored result, in words and signs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from analysis.assessment import wording
 from analysis.assessment.cautions import is_unusual_pressure
 from analysis.inputs import Circumstances
+from analysis.result_json import ParsJson, ResultJson, Scale, ScaleScoreJson
 from screening.charts import indicators
 from screening.formatting import localized
 
@@ -47,25 +46,28 @@ class NoVerdict:
     light: str
 
 
-def has_warning(result: Mapping[str, Any], circumstances: Circumstances) -> bool:
+def has_warning(result: ResultJson, circumstances: Circumstances) -> bool:
     """Whether something that PARS does not count calls for a physician."""
-    quality, test = result["quality"], result.get("functional_test") or {}
-    task_force = (result["long_term"] or {}).get("task_force") or {"depression": "none"}
-    found = quality["alerts"] or quality["elsewhere"] or test.get("needs_attention")
-    return bool(found) or task_force["depression"] != "none" or is_unusual_pressure(circumstances)
+    quality, test, long_term = result["quality"], result.get("functional_test"), result["long_term"]
+    task_force = long_term["task_force"] if long_term else None
+    is_depressed = task_force and task_force["depression"] != "none"
+    found = quality["alerts"] or quality["elsewhere"] or (test and test["needs_attention"]) or is_depressed
+    return bool(found) or is_unusual_pressure(circumstances)
 
 
-def verdict(pars: Mapping[str, Any], *, has_warnings: bool) -> Verdict:
+def verdict(pars: ParsJson, *, has_warnings: bool) -> Verdict:
     """A green light beside a warning must not say that nothing needs doing."""
     qualified = _("PARS itself calls for no measures, but the warning on this page does.")
-    other = "fixed" if pars["scale"] == "adjusted" else "adjusted"
+    other: Scale = "fixed" if pars["scale"] == "adjusted" else "adjusted"
+    on_leading, on_other = pars[pars["scale"]], pars[other]
+    assert on_leading is not None
     remarks = (
         (wording.BORDERLINE, pars["borderline"]),
-        (wording.PARASYMPATHETIC, pars[pars["scale"]]["parasympathetic"] and pars["score"] > 1),
+        (wording.PARASYMPATHETIC, on_leading["parasympathetic"] and pars["score"] > 1),
     )
     return Verdict(
-        leading=_on_scale(pars, pars["scale"]),
-        other=_on_scale(pars, other) if pars[other] else None,
+        leading=_scale_reading(pars["scale"], on_leading),
+        other=_scale_reading(other, on_other) if on_other else None,
         step=wording.LADDER[pars["score"]],
         advice=qualified if has_warnings and pars["zone"] == "green" else localized(wording.ADVICE[pars["zone"]]),
         remarks=tuple(localized(text) for text, applies in remarks if applies),
@@ -82,7 +84,7 @@ def no_verdict(obstacles: list[str]) -> NoVerdict:
     return NoVerdict(tuple(map(localized, reasons)), localized(steps[0]), indicators.light(None, _("No PARS")))
 
 
-def _on_scale(pars: Mapping[str, Any], scale: Any) -> ScaleReading:
+def _scale_reading(scale: Scale, scored: ScaleScoreJson) -> ScaleReading:
     criteria = tuple(
         Criterion(
             letter,
@@ -90,6 +92,6 @@ def _on_scale(pars: Mapping[str, Any], scale: Any) -> ScaleReading:
             score,
             localized(wording.criterion_sentence(scale, letter, score)),
         )
-        for letter, score in sorted(pars[scale]["criteria"].items())
+        for letter, score in sorted(scored["criteria"].items())
     )
-    return ScaleReading(localized(wording.SCALE_NAMES[scale]), pars[scale]["score"], pars[scale]["zone"], criteria)
+    return ScaleReading(localized(wording.SCALE_NAMES[scale]), scored["score"], scored["zone"], criteria)

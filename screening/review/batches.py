@@ -64,13 +64,13 @@ class BatchRow:
 
     @classmethod
     def at(cls, examination: Examination) -> Self:
-        result, outdated = examination.analysis.result or {}, is_outdated(examination)
+        result, outdated = examination.analysis.finished_result, is_outdated(examination)
         premature = result["quality"]["premature_beats"]
         notes = (
             outdated and _("The card has changed: analyse it again."),
-            result["pars"]["borderline"] and _("Borderline"),
-            result["quality"].get("overruled") and _("Sinus rhythm confirmed by ECG"),
-            result["quality"].get("dismissed_pauses") and _("A pause was marked as an artefact"),
+            result["pars"] and result["pars"]["borderline"] and _("Borderline"),
+            result["quality"]["overruled"] and _("Sinus rhythm confirmed by ECG"),
+            result["quality"]["dismissed_pauses"] and _("A pause was marked as an artefact"),
             examination.analysis.recipe.corrections and _("The record was edited"),
             premature and f"{_('Premature beats')}: {premature}",
             *later_conditions(examination),

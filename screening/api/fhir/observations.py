@@ -1,19 +1,19 @@
 """What each Observation of a result says of its own: its code, and its value or the reason for having none."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
 from analysis.assessment import wording
 from analysis.indices.catalogue import LONG_TERM, RESTING
 from analysis.indices.entry import Index
+from analysis.result_json import ResultJson, value_in
 from screening.api.fhir import terms
 from screening.api.fhir.terms import Element, concept
 from screening.formatting import localized
 
 
-def findings(result: Mapping[str, Any]) -> Iterator[tuple[str, Element]]:
+def findings(result: ResultJson) -> Iterator[tuple[str, Element]]:
     """Each with a name that is unique within the result."""
     quality = result["quality"]
     for alert in quality["alerts"]:
@@ -26,12 +26,12 @@ def findings(result: Mapping[str, Any]) -> Iterator[tuple[str, Element]]:
     yield "quality", _coded("quality", _("Quality"), grade)
     if rhythm := quality["rhythm"]:
         yield "rhythm", _coded("rhythm", _("Rhythm"), concept(terms.RHYTHM, rhythm, localized(wording.RHYTHMS[rhythm])))
-    if spo2 := result["record"].get("spo2"):
+    if spo2 := result["record"]["spo2"]:
         yield "spo2", _about("spo2", "SpO2") | {"valueQuantity": _quantity(spo2["mean_pct"], "%", "%")}
-    for indices, values in ((RESTING, result["indices"]), (LONG_TERM, result["long_term"] or {})):
-        for index in indices:
-            if (value := values.get(index.result_key)) is not None:
-                yield index.key, _index(index, value, result)
+    values = [(index, result["indices"].get(index.result_key)) for index in RESTING]
+    if long_term := result["long_term"]:
+        values += [(index, value_in(long_term, index.result_key)) for index in LONG_TERM]
+    yield from ((index.key, _index(index, value, result)) for index, value in values if value is not None)
 
 
 def _about(key: str, name: str) -> Element:
@@ -51,18 +51,18 @@ def _quantity(value: float, unit: str, english_unit: str) -> Element:
     return {"value": value, "unit": unit, "system": code and terms.UCUM, "code": code}
 
 
-def _index(index: Index, value: float, result: Mapping[str, Any]) -> Element:
+def _index(index: Index, value: float, result: ResultJson) -> Element:
     unit = (localized(index.unit), index.unit.en)
     found = _about(index.key, localized(index.name)) | {"valueQuantity": _quantity(value, *unit)}
     if norm := (result["norms"] or {}).get(index.key):
         meaning = _("The 10th to 90th percentile of healthy people of this age and sex")
         ends = {"low": _quantity(norm["p10"], *unit), "high": _quantity(norm["p90"], *unit)}
         found["referenceRange"] = [ends | {"text": meaning}]
-    found["note"] = [{"text": result.get("caveats", {}).get(index.key)}]
+    found["note"] = [{"text": result["caveats"].get(index.key)}]
     return found
 
 
-def _pars(result: Mapping[str, Any]) -> Element:
+def _pars(result: ResultJson) -> Element:
     about, pars = _about("pars", _("PARS")), result["pars"]
     if not pars:
         reasons = " ".join(localized(wording.OBSTACLES[code][0]) for code in result["obstacles"])

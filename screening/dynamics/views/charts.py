@@ -34,7 +34,7 @@ _PORTRAIT = Size(316, 304)
 @require_role(*CLINICAL)
 def stress(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
-    if not (examination.analysis.result or {}).get("stress"):
+    if not (result := examination.analysis.result) or not result.get("stress"):
         return redirect(examination)
     sections, form = DynamicsReport(report_of(examination.analysis)), RangeForm(request.GET)
     span_s = form.span_s(sections.whole_s[1])

@@ -1,6 +1,6 @@
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 from uuid import UUID
 
 import numpy as np
@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.arrays import Marks
 from analysis.record import Mark
+from analysis.result_json import ResultJson
 from patients.concurrency import revision_token
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
@@ -184,7 +185,7 @@ class Analysis(Job):
     created_at = models.DateTimeField(default=timezone.now)
     recipe_json = models.JSONField()
 
-    result = models.JSONField(null=True)
+    result: "models.JSONField[ResultJson | None, ResultJson | None]" = models.JSONField(null=True)
     """`Result.to_dict()` without the marks."""
     packed_marks = models.BinaryField(default=b"")
     algorithm_version = models.CharField(max_length=20)
@@ -245,7 +246,13 @@ class Analysis(Job):
         """Somewhere in the record, though the line that sums it up does not say so."""
         return self.urgency == Urgency.RHYTHM and self.obstacle in ("", "ambulatory")
 
-    def whole_result(self) -> dict[str, Any]:
+    @property
+    def finished_result(self) -> ResultJson:
+        """`result`, for a caller that knows the analysis to be done."""
+        assert self.result is not None
+        return self.result
+
+    def whole_result(self) -> ResultJson:
         """The result as `analysis.analyze(...).to_dict()` gave it."""
         labels = [mark.label for mark in Mark]
-        return {**(self.result or {}), "marks": [labels[mark] for mark in self.marks.tolist()]}
+        return cast(ResultJson, {**(self.result or {}), "marks": [labels[mark] for mark in self.marks.tolist()]})

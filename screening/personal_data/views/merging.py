@@ -11,6 +11,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.duplicates import likely_duplicates
 from patients.models import Action, Patient
+from patients.models.patient import CONDITIONS
 from patients.roles import Role
 from patients.views.shortcuts import posted
 from screening.personal_data import merging
@@ -68,7 +69,7 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
 
 
 def _facts(card: Patient) -> dict[str, object]:
-    conditions = (Patient._meta.get_field(name) for name in merging.CONDITIONS if getattr(card, name))
+    conditions = (Patient._meta.get_field(name) for name in CONDITIONS if getattr(card, name))
     return {
         _("Full name"): card.full_name,
         _("Date of birth"): card.birth_date,
