@@ -103,14 +103,27 @@ def run_protocol(
     sex: Sex | None = None,
     clean: bool = True,
     circumstances: Circumstances = Circumstances(),
+    scoring: Scoring = Scoring(),
     edits: Edits = Edits(),
+    options: Options = Options(),
 ) -> ProtocolResult:
     """Analyse a functional test. `marks` gives the second at which each stage after the baseline starts.
 
+    The other arguments are those of `analyze`.
     Raises `ProtocolError`, a `ValueError`, for an unknown protocol or for marks that do not fit it.
     """
     trial = Trial(protocol_named(protocol) if isinstance(protocol, str) else protocol, dict(marks or {}))
-    result = analyze(record, age, sex, clean=clean, circumstances=circumstances, edits=edits, trial=trial)
+    result = analyze(
+        record,
+        age,
+        sex,
+        clean=clean,
+        circumstances=circumstances,
+        scoring=scoring,
+        edits=edits,
+        options=options,
+        trial=trial,
+    )
     assert result.functional_test is not None
     return ProtocolResult(result, result.functional_test)
 
