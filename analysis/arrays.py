@@ -1,4 +1,4 @@
-"""The array types that the package passes around, and the runs in a mask."""
+"""Type aliases for the package's arrays, and a search for runs of true values in a mask."""
 
 from typing import TypeAlias
 
@@ -13,7 +13,7 @@ Marks: TypeAlias = NDArray[np.uint8]
 
 
 def runs_of(mask: Mask, longer_than: float = 0) -> Integers:
-    """A row for each run of true values: its first position, and the one after its last."""
+    """Return a row for each run of true values: its first position, and the one after its last."""
     padded = np.concatenate(([False], mask, [False]))
     edges = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     runs: Integers = edges[edges[:, 1] - edges[:, 0] > longer_than]

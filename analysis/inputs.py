@@ -1,4 +1,4 @@
-"""What an analysis is told besides the record. Stored with every analysis, so new fields need defaults."""
+"""The inputs of an analysis other than the record. They are stored with it, so new fields need defaults."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -38,4 +38,4 @@ class Edits:
     marks: tuple[MarkedStretch, ...] = ()
     fragment_start_s: float | None = None
     sinus_confirmed: bool = False
-    """A physician has seen an ECG and overrules the rhythm screen."""
+    """Whether a physician who has seen an ECG overrules the rhythm screen."""

@@ -1,4 +1,4 @@
-"""The one path from a record to its result."""
+"""The entry points that turn a record into a result: `analyze` and `run_protocol`."""
 
 from collections.abc import Mapping
 from dataclasses import replace

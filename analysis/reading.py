@@ -1,4 +1,4 @@
-"""Between a file reader and its user: choices go in; an account of the reading, a question or a refusal comes out."""
+"""The types that file readers share with their callers: choices, questions, the reading report and errors."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Question:
-    """A matter that the user may decide, by putting an option's value into the `field` of `Choices`."""
+    """A question about how to read a file.
+
+    It is answered by putting an option's value into the `field` of `Choices`.
+    """
 
     field: str
     text: Text
@@ -46,16 +49,16 @@ class Question:
 
 @dataclass(frozen=True)
 class Reading:
-    """How a file was understood."""
+    """A report of how a file was read: its format, column, unit, skipped lines and settled questions."""
 
     format_name: Text
     column: str | None = None
     """The column or channel that was read."""
     unit: Text | None = None
     skipped_count: int = 0
-    """Lines that are neither blank nor data: titles, headers, comments, totals and unreadable rows."""
+    """The number of lines that are neither blank nor data: titles, headers, comments, totals and unreadable rows."""
     skipped_lines: tuple[int, ...] = ()
-    """The numbers of the first few of them, from 1."""
+    """The line numbers of the first few skipped lines, from 1."""
     questions: tuple[Question, ...] = ()
 
 

@@ -1,4 +1,4 @@
-"""A recording as it was read: the one input of every analysis."""
+"""`Record`, the beat-to-beat intervals of a recording, which is the input of every analysis."""
 
 import math
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ WaveKind: TypeAlias = Literal["ecg", "ppg"]
 
 
 class Mark(IntEnum):
-    """What an interval is taken to be. The numbers are stored, so they never change."""
+    """The class of an interval: normal, or why it is left out. The numbers are stored, so they never change."""
 
     NORMAL = 0
     ECTOPIC = 1
@@ -66,7 +66,7 @@ class Record:
     gaps: Floats
     """Unrecorded time just before each interval, in ms; 0 where it follows the previous one directly."""
     known_marks: Marks
-    """What the file or the beat detector says of each interval. `NORMAL` leaves the decision to cleaning."""
+    """Each interval's mark from the file or the beat detector. `NORMAL` leaves the decision to cleaning."""
     format: str = "intervals"
     source: Source = "intervals"
     notes: tuple[Text, ...] = ()
@@ -136,7 +136,7 @@ class Record:
 def join_stretches(
     lengths_ms: Floats, lost: Mask, marks: ArrayLike = Mark.NORMAL, gaps_ms: Floats | None = None
 ) -> Record:
-    """A record from successive stretches of time. A lost one is no interval: it joins the gap before the next."""
+    """Build a record from successive stretches of time. A lost one is no interval: it joins the gap before the next."""
     kept = np.flatnonzero(~lost)
     lost_so_far = np.cumsum(np.where(lost, lengths_ms, 0) + (0 if gaps_ms is None else gaps_ms))[kept]
     gaps = np.diff(lost_so_far, prepend=lost_so_far[:1])

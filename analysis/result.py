@@ -1,4 +1,4 @@
-"""Everything that an analysis found, and its form as JSON."""
+"""`Result`, which holds everything that an analysis found, and its conversion to JSON."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -102,7 +102,7 @@ class ProtocolResult:
 
 
 def within(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:
-    """A section's reasons under their keys in `Result.withheld`."""
+    """Prefix the keys of a section's reasons with the section's name, as `Result.withheld` has them."""
     return {f"{section}.{key}": reason for key, reason in reasons.items()}
 
 

@@ -1,4 +1,4 @@
-"""The JSON edge: frozen values out as plain data, with their sentences in both languages."""
+"""Conversion of dataclasses to plain JSON data, and translation of a result's sentences."""
 
 from collections.abc import Mapping
 from typing import Any, cast
@@ -12,7 +12,7 @@ _ALREADY_PLAIN = frozenset((type(None), str, float, int, bool))
 
 
 def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
-    """Plain data with English sentences, and a `translations` section that maps each of them to Russian."""
+    """Convert to plain data with English sentences, and add a `translations` section that maps each to Russian."""
     russian: dict[str, str] = {}
 
     def plain(value: object) -> Any:
@@ -38,7 +38,7 @@ def to_plain(sections: Mapping[str, object]) -> dict[str, Any]:
 
 
 def translated(result: ResultJson, language: str) -> ResultJson:
-    """A result from `to_dict()` with its sentences in the given language."""
+    """Return a copy of a result from `to_dict()` with its sentences in the given language."""
     phrases = result["translations"].get(language, {})
 
     def translate(value: Any) -> Any:

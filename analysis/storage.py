@@ -26,7 +26,10 @@ _WAVES_TAG = b"RSW\x01"
 
 
 def pack(record: Record) -> bytes:
-    """Everything but the waves, of which only the pulse's slow part is kept. One record always gives the same bytes."""
+    """Serialize a record without its waves, of which only the pulse's slow part is kept.
+
+    One record always gives the same bytes.
+    """
     slow = slow_wave_of(record)
     header = {
         "count": len(record),
@@ -63,7 +66,10 @@ def unpack(data: bytes) -> Record:
 
 
 def pack_waves(record: Record) -> Iterator[tuple[float, bytes]]:
-    """The waves in blocks, each with its start on the record's time axis. A block lasts `WAVE_BLOCK_S` or less."""
+    """Serialize the waves in blocks, each with its start on the record's time axis.
+
+    A block lasts `WAVE_BLOCK_S` or less.
+    """
     if not record.waves:
         return
     start_s = min(wave.start_s for wave in record.waves)
@@ -80,7 +86,7 @@ def pack_waves(record: Record) -> Iterator[tuple[float, bytes]]:
 
 
 def unpack_waves(*blocks: bytes) -> tuple[Wave, ...]:
-    """The waves of one block, or of several consecutive ones joined. The beats were found in the first wave."""
+    """Deserialize the waves of one block, or join those of consecutive ones. The beats were found in the first wave."""
     return tuple(
         dataclasses.replace(pieces[0], samples=np.concatenate([piece.samples for piece in pieces]))
         for pieces in zip(*map(_wave_pieces, blocks), strict=True)

@@ -1,4 +1,4 @@
-"""What the indices mean for this person: norms by age and sex, PARS, functional reserve and adaptation risk."""
+"""Assessment of the indices: norms by age and sex, PARS, functional reserve and adaptation risk."""
 
 from analysis.assessment.assessment import Assessment, assess
 from analysis.assessment.cutoffs import TEXTBOOK, Cutoff, Cutoffs

@@ -15,7 +15,7 @@ _CALM_DISTANCES = (1.5, 2.5)
 
 
 def balance(z: Mapping[str, float]) -> float:
-    """Sympathetic against parasympathetic signs, before rescaling."""
+    """Return criterion C before rescaling: the sympathetic standard scores less the parasympathetic ones."""
     return z["si"] - z["rmssd"] - z["hf"] + z["ic"]
 
 
@@ -41,6 +41,6 @@ def parasympathetic(scores: Integers) -> Mask:
 
 
 def capped_total(scores: Integers) -> Integers:
-    """High variability alone is no breakdown, so it never reaches red."""
+    """Return PARS, capped at yellow where it is mostly parasympathetic: high variability alone is no breakdown."""
     totals = total(scores)
     return np.where(parasympathetic(scores), np.minimum(totals, HIGHEST_YELLOW), totals)

@@ -1,4 +1,4 @@
-"""The whole of the assessment, in order."""
+"""`assess`, which runs the assessment's steps: obstacles, blood-pressure indices, norms, PARS and reserve."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

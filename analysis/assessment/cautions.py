@@ -1,4 +1,4 @@
-"""What a reader should bear in mind about a verdict."""
+"""Selection of the cautions shown beside a verdict."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from analysis.record import Source
 from analysis.text import Text
 
 USUAL_SYSTOLIC_MMHG, USUAL_DIASTOLIC_MMHG = (90, 140), (50, 90)
-"""Ours, from the first figure up to the second. They only decide what is pointed out."""
+"""The usual blood pressure, from the first figure up to the second (ours). It only decides what is pointed out."""
 
 
 def is_unusual_pressure(circumstances: Circumstances) -> bool:
@@ -19,7 +19,7 @@ def is_unusual_pressure(circumstances: Circumstances) -> bool:
 
 
 def record_cautions(quality: Quality, circumstances: Circumstances) -> Iterator[Text]:
-    """These hold whether or not PARS is given."""
+    """Yield the cautions about the record and the blood pressure, which hold whether or not PARS is given."""
     if is_unusual_pressure(circumstances):
         yield CAUTIONS["pressure"]
     if quality.overruled:
@@ -33,7 +33,7 @@ def record_cautions(quality: Quality, circumstances: Circumstances) -> Iterator[
 
 
 def verdict_cautions(source: Source, posture: Posture | None, age: float | None) -> Iterator[Text]:
-    """How the person or the recording differs from those the norms and the cut-offs were made for."""
+    """Yield a caution for each difference from the people and recordings that the norms and cut-offs were made for."""
     if posture is not None and posture != "supine":
         yield CAUTIONS[posture]
     if source == "ppg":

@@ -1,4 +1,4 @@
-"""Healthy people's recordings, taken through the same cleaning and indices as any examination."""
+"""Reading a cohort of healthy people, and computing its indices with the same cleaning as any examination."""
 
 import csv
 from collections.abc import Iterator
@@ -56,7 +56,7 @@ def excerpt(record: Record, part: slice) -> Record:
 
 
 def measure(subject: Subject) -> Person | None:
-    """None when the first five minutes would get no PARS."""
+    """Compute the indices of a subject's first two five-minute parts. Return None if the first would get no PARS."""
     parts = five_minute_parts(subject.record)[:2]
     first, second, *_ = [*(_indices(excerpt(subject.record, part)) for part in parts), None, None]
     return Person(subject.age, subject.sex, first, second) if first else None

@@ -17,11 +17,11 @@ _POWERS = (-1.0, -0.5, -0.25, 0.0, 0.25, 0.5, 1.0)
 _MARGINS = (0.01, 0.1, 0.5, 2.0)
 """How far below the least value the transform's origin may lie, in standard deviations, where it cannot be 0."""
 _PILE = 0.02
-"""An end of the range that this share of people reach is a limit of measurement: their true values lie beyond it."""
+"""The share of people at an end of the range that makes it a limit of measurement. Their true values lie beyond it."""
 _SPREAD_TREND = 0.015
 """The prior standard deviation of the log spread's change per decade, which the few old people would else decide."""
 _FLAT = 1e-3
-"""The gradient at which the search ends: the coefficients are then far closer than their standard errors."""
+"""The gradient at which the optimizer stops. The coefficients are then far closer than their standard errors."""
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
@@ -30,7 +30,7 @@ class _Sample:
     values: Floats
     terms: Floats
     side: Floats
-    """-1 for a value piled at the least, +1 at the greatest, else 0."""
+    """The censoring of each value: -1 if piled at the least, +1 at the greatest, else 0."""
 
     @cached_property
     def exact(self) -> Mask:
@@ -39,7 +39,7 @@ class _Sample:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Roughly that of the coefficients on a unit scale. Told this, the search needs only a few steps."""
+        """The rough covariance of the coefficients on a unit scale. With it the optimizer needs only a few steps."""
         spreads = spread_terms(self.terms)
         information = block_diag(self.terms.T @ self.terms, 2 * spreads.T @ spreads)
         information[-1, -1] += _SPREAD_TREND**-2
@@ -60,7 +60,10 @@ class _Fit:
 
 
 def fit_curve(values: Floats, terms: Floats) -> Curve:
-    """The likeliest of the candidate transforms, for values that are not all equal. `terms` has a row per person."""
+    """Fit a curve with the likeliest of the candidate transforms.
+
+    The values must not all be equal. `terms` has a row per person.
+    """
     least, greatest = float(values.min()), float(values.max())
     at_least, at_greatest = (_pile(values, end) for end in (least, greatest))
     sample = _Sample(values, terms, at_greatest.astype(float) - at_least)
@@ -86,7 +89,7 @@ def _pile(values: Floats, end: float) -> Mask:
 
 
 def _transforms(values: Floats) -> Iterator[tuple[float, float, float]]:
-    """Each candidate's low, high and power."""
+    """Yield the low, high and power of each candidate transform."""
     least, greatest = float(values.min()), float(values.max())
     for low in [0.0] if least > 0 else [least - margin * float(values.std()) for margin in _MARGINS]:
         for power in _POWERS:
@@ -144,7 +147,7 @@ def _cost(coefficients: Floats, scaled: Floats, sample: _Sample) -> tuple[float,
 
 
 def _shape(residuals: Floats, sample: _Sample) -> Floats:
-    """The residuals' own quantiles; or the normal ones where a pile hides them.
+    """Return the residuals' quantiles, or the normal ones where values piled at a limit hide them.
 
     The two outermost rest on a handful of people, and red rests on them, so each is moved a standard error outwards.
     """

@@ -1,4 +1,4 @@
-"""How an index is distributed among healthy people: a transform, then a centre and a spread by age and sex."""
+"""The distribution of an index among healthy people: a transform, then a centre and a spread by age and sex."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from analysis.arrays import Floats
 
 YOUNGEST_FITTED = 20.0
 OLDEST_FITTED = 75.0
-"""The curves are flat outside these ages, where there are too few people to bend them."""
+"""The ages outside which the curves are flat, since there are too few people to bend them."""
 SHAPE_SCORES: Floats = ndtri(np.array([0.02, 0.1, 0.5, 0.9, 0.98]))
 """The standard scores at which each curve's remaining skew and tails are tabulated."""
 _TINY = 1e-9
@@ -30,16 +30,16 @@ class Curve:
     centre: Sequence[float]
     log_spread: Sequence[float]
     shape: Sequence[float]
-    """Where the standardized residuals reach `SHAPE_SCORES`."""
+    """The standardized residuals that correspond to `SHAPE_SCORES`."""
     least: float
     greatest: float
     piled_at_least: bool
     piled_at_greatest: bool
-    """Many people share this very end of the range, as with a count of 0."""
+    """Whether many people have exactly the least, or the greatest, value, as with a count of 0."""
 
 
 def centre_terms(age: ArrayLike, male: ArrayLike) -> Floats:
-    """What the centre is linear in: 1, age, an S-shaped bend about 40, sex, and sex by age.
+    """Return the regressors of the centre: 1, age, an S-shaped bend about 40, sex, and sex by age.
 
     Variability holds through the twenties, falls fastest in middle life and levels off, which a parabola cannot follow.
     """
@@ -49,12 +49,12 @@ def centre_terms(age: ArrayLike, male: ArrayLike) -> Floats:
 
 
 def spread_terms(centre: Floats) -> Floats:
-    """Those of the centre's terms that the log of the spread is linear in: 1 and age."""
+    """Return the regressors of the log of the spread, 1 and age, from those of the centre."""
     return centre[..., :2]
 
 
 def transform(values: Floats, low: Floats | float, high: Floats | float, power: Floats | float) -> Floats:
-    """`high` is infinite for an index with no upper bound."""
+    """Apply the Box-Cox or logit transform. `high` is infinite for an index with no upper bound."""
     room = np.where(np.isinf(high), 1.0, np.maximum(high - values, _TINY))
     logs = np.log(np.maximum(values - low, _TINY) / room)
     is_log = np.equal(power, 0)
@@ -62,7 +62,7 @@ def transform(values: Floats, low: Floats | float, high: Floats | float, power: 
 
 
 class Curves:
-    """Many indices' curves side by side, so that one person is placed on all of them at once."""
+    """Many indices' curves as arrays, so that one person's scores on all of them are computed at once."""
 
     def __init__(self, curves: Sequence[Curve]) -> None:
         self._low = np.array([curve.low for curve in curves])
@@ -102,7 +102,7 @@ class Curves:
         return self._centre @ terms, np.exp(self._log_spread @ spread_terms(terms))
 
     def _straighten(self, residuals: Floats) -> Floats:
-        """Linear between the tabulated points of the shape, and with unit slope beyond them."""
+        """Convert residuals to standard scores: linearly between the shape's points, and with unit slope beyond."""
         passed = np.clip((residuals[:, None] - self._shape[:, :-1]) / np.diff(self._shape), 0, 1)
         beyond = residuals - np.clip(residuals, self._shape[:, 0], self._shape[:, -1])
         scores: Floats = SHAPE_SCORES[0] + passed @ np.diff(SHAPE_SCORES) + beyond

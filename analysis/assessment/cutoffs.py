@@ -18,7 +18,7 @@ Comparison: TypeAlias = Literal["<", "≤", ">", "≥"]
 
 _COMPARE = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
 _HIGHEST = {"hr": 240, "mxdmn": 2250, "cv": 100, "amo": 100, "lf_pct": 100, "vlf_pct": 100}
-"""What each index of the table can reach, given that intervals lie within 250-2500 ms."""
+"""The highest possible value of each index of the table, given that intervals lie within 250-2500 ms."""
 FIXED_INDICES = tuple(_HIGHEST)
 
 _OUT_OF_RANGE = Text(
@@ -37,7 +37,7 @@ _INCOMPLETE = Text(
 
 @dataclass(frozen=True)
 class Cutoff:
-    """One condition. A criterion takes a score when all the conditions for that score hold."""
+    """One condition of the fixed scale. A criterion takes a score when all the conditions for that score hold."""
 
     criterion: str
     score: int
@@ -145,4 +145,4 @@ TEXTBOOK = Cutoffs(
         Cutoff("E", -2, "vlf_pct", "<", 16),
     ),
 )
-"""Second-hand: the guidelines name the criteria but give no cut-offs."""
+"""The default cut-offs. Second-hand: the guidelines name the criteria but give no cut-offs."""

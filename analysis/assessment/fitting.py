@@ -36,7 +36,7 @@ class Person:
 
 
 def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> NormTable:
-    """A curve for each of `keys` that varies and that enough people have a value of."""
+    """Fit a table of norms, with a curve for each of `keys` that varies and that enough people have a value of."""
     repeated = [(person, person.second) for person in people if person.second is not None]
     if len(repeated) < FEWEST_PEOPLE:
         raise TooFewPeopleError(

@@ -20,12 +20,12 @@ class Graded:
 @dataclass(frozen=True)
 class Hemodynamics:
     berseneva: Graded | None
-    """None unless both pressures, height, weight and an adult age are known."""
+    """Berseneva's index; None unless both pressures, height, weight and an adult age are known."""
     kerdo: Graded
 
 
 def hemodynamics(hr: float, age: float | None, body: Circumstances) -> Hemodynamics | None:
-    """None without a diastolic pressure, which both indices need."""
+    """Compute Berseneva's and Kerdo's indices. Return None without a diastolic pressure, which both need."""
     if not body.diastolic_mmhg:
         return None
     return Hemodynamics(_berseneva(hr, age, body), _kerdo(hr, body.diastolic_mmhg))

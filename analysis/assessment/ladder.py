@@ -1,4 +1,4 @@
-"""From five criterion scores to a step of the ladder and a zone of the traffic light."""
+"""The PARS total and its traffic-light zone, from the five criterion scores."""
 
 from typing import Literal, TypeAlias
 
@@ -12,7 +12,7 @@ CRITERIA = ("A", "B", "C", "D", "E")
 ZONES: tuple[Zone, ...] = ("green", "yellow", "red")
 HIGHEST_GREEN = 3
 HIGHEST_YELLOW = 7
-"""The zone borders are second-hand: two sources agree."""
+"""The highest scores of the green and the yellow zone. They are second-hand: two sources agree."""
 
 
 def total(criteria: Integers) -> Integers:
@@ -22,7 +22,7 @@ def total(criteria: Integers) -> Integers:
 
 
 def zone_numbers(scores: Integers) -> Integers:
-    """Positions in `ZONES`."""
+    """Return the position in `ZONES` of each score's zone."""
     return (scores > HIGHEST_GREEN).astype(np.intp) + (scores > HIGHEST_YELLOW)
 
 

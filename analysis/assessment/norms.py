@@ -1,4 +1,4 @@
-"""Norms by age and sex: the fitted table, and a person's place in it."""
+"""Norms by age and sex: the fitted table, and a person's standard scores and percentiles."""
 
 import json
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ ADULT_AGE = 18
 
 @dataclass(frozen=True, slots=True)
 class Norm:
-    """Where one index lies among healthy people of the same age and sex."""
+    """One index's percentile among healthy people of the same age and sex, and their 10th, 50th and 90th."""
 
     percentile: float
     p10: float
@@ -35,14 +35,14 @@ class NormTable:
 
     credit: str
     people: Mapping[str, int]
-    """How many it was fitted on, by sex and age."""
+    """The number of people that it was fitted on, by sex and age."""
     balance_spread: float
     """The standard deviation of criterion C before it is rescaled."""
     adjusted_repeat: Repeat
     fixed_repeat: Repeat
     curves: Mapping[str, Curve]
     zone_shares_pct: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """How the same people fall into the zones, on the adjusted scale and by the textbook's table."""
+    """The share of those people in each zone, on the adjusted scale and by the textbook's table."""
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -53,7 +53,7 @@ class NormTable:
         return cls(**fields)
 
     def to_json(self) -> str:
-        """A line for each index, so that a refit can be read as a diff."""
+        """Serialize the table with one line for each index, so that a refit can be read as a diff."""
 
         def lines(fields: Mapping[str, object], indent: str) -> str:
             return ",\n".join(

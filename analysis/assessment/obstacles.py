@@ -1,4 +1,4 @@
-"""Why a record gets no PARS."""
+"""The conditions that withhold PARS."""
 
 from collections.abc import Mapping
 

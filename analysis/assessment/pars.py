@@ -16,7 +16,7 @@ from analysis.assessment.norms import NormTable
 Scale: TypeAlias = Literal["adjusted", "fixed"]
 
 BORDERLINE_CHANCE = 0.25
-"""Ours."""
+"""The chance of another zone on a repeat above which a result is borderline (ours)."""
 _SMALLEST_LOGGED = 1e-3
 
 
@@ -46,7 +46,7 @@ class ScaleScore:
 
 @dataclass(frozen=True)
 class Pars:
-    """The leading scale's verdict, then each scale's own."""
+    """PARS on the leading scale, and on each of the two scales."""
 
     scale: Scale
     score: int
@@ -57,7 +57,7 @@ class Pars:
 
 
 def score_pars(indices: Mapping[str, float], z: Mapping[str, float] | None, scoring: Scoring, table: NormTable) -> Pars:
-    """`z` holds the standard scores, or is None for a person who has no norms."""
+    """Score PARS on both scales. `z` holds the standard scores, or is None for a person who has no norms."""
     fixed = _score_fixed(indices, scoring.cutoffs, table)
     by_age = None if z is None else _score_adjusted(z, table)
     leading = by_age if by_age and scoring.scale == "adjusted" else fixed
@@ -66,7 +66,7 @@ def score_pars(indices: Mapping[str, float], z: Mapping[str, float] | None, scor
 
 
 def fixed_logs(indices: Mapping[str, float]) -> Floats:
-    """The fixed table's indices on the scale on which their repeats are modelled."""
+    """Return the logarithms of the fixed table's indices, on which their repeats are modelled."""
     logs: Floats = np.log([max(indices[key], _SMALLEST_LOGGED) for key in FIXED_INDICES])
     return logs
 
@@ -84,14 +84,14 @@ def _score_adjusted(z: Mapping[str, float], table: NormTable) -> ScaleScore:
 
 
 def _on_top(own: ArrayLike, repeats: Floats) -> Floats:
-    """Stored by column, since every rule reads whole columns."""
+    """Stack the person's own values above their repeats, in column order, since every rule reads whole columns."""
     rows = np.empty((1 + len(repeats), repeats.shape[1]), order="F")
     rows[0], rows[1:] = own, repeats
     return rows
 
 
 def _scale_score(criteria: Integers, totals: Integers, parasympathetic: bool = False) -> ScaleScore:
-    """The first of `totals` is the person's own; the others are their likely repeats."""
+    """Build one scale's score. The first of `totals` is the person's own; the others are their likely repeats."""
     zones = zone_numbers(totals)
     chance = np.count_nonzero(zones[1:] != zones[0]) / len(zones[1:])
     score = int(totals[0])

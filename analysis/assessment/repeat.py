@@ -1,4 +1,4 @@
-"""Where a repeat of the same five minutes would land."""
+"""A regression model of a repeat measurement, used to tell whether a PARS zone is borderline."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ _PRIMES = (2, 3, 5, 7, 11, 13)
 
 @dataclass(frozen=True)
 class Repeat:
-    """A repeat is the first values times the matrix `slope`, plus `shift`, plus normal noise of this covariance."""
+    """A linear model of a repeat measurement.
+
+    A repeat is the first values times the matrix `slope`, plus `shift`, plus normal noise of this covariance.
+    """
 
     slope: Sequence[Sequence[float]]
     shift: Sequence[float]
@@ -24,13 +27,13 @@ class Repeat:
 
     @classmethod
     def fit(cls, pairs: Floats) -> Self:
-        """`pairs` is indexed by person, by first or second fragment, and by value."""
+        """Fit the model by least squares. `pairs` is indexed by person, by first or second fragment, and by value."""
         terms, second = np.column_stack((pairs[:, 0], np.ones(len(pairs)))), pairs[:, 1]
         weights = np.linalg.lstsq(terms, second)[0]
         return cls(weights[:-1].tolist(), weights[-1].tolist(), np.cov((second - terms @ weights).T).tolist())
 
     def outcomes(self, values: Floats) -> Floats:
-        """Equally likely repeats, a row each."""
+        """Return equally likely repeats of these values, one in each row."""
         outcomes: Floats = values @ self.slope + self._noise
         return outcomes
 

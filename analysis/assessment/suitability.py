@@ -1,4 +1,4 @@
-"""Whose rhythm the methods beyond PARS can speak of."""
+"""Checks that a rhythm suits stress detection, synchronization and the grading of long records."""
 
 from analysis.assessment.wording import reason_and_step
 from analysis.cleaning import Quality
@@ -7,7 +7,10 @@ from analysis.inputs import Circumstances
 
 
 def require_own_rhythm(circumstances: Circumstances) -> None:
-    """A pacemaker, a transplant or known fibrillation: the intervals do not follow the autonomic system."""
+    """Raise `UndefinedError` for a pacemaker, a transplant or known fibrillation.
+
+    The intervals then do not follow the autonomic system.
+    """
     if circumstances.flags:
         raise UndefinedError(reason_and_step(circumstances.flags[0]))
 

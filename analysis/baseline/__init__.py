@@ -1,4 +1,4 @@
-"""A person against their own past: what may be compared, the personal baseline, and change beyond repeat variation."""
+"""Comparison with a person's earlier records: what is comparable, the personal baseline, and repeat variation."""
 
 from analysis.baseline.personal import FEWEST, MOST, Baseline, Deviation
 from analysis.baseline.sitting import Sitting, mismatches

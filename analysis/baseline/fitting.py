@@ -16,7 +16,7 @@ Pair: TypeAlias = tuple[Mapping[str, float | None], Mapping[str, float | None]]
 
 COVERED = 0.95
 FEWEST_PEOPLE = 40
-"""With fewer, the 95th percentile would rest on one person."""
+"""The fewest people that a limit is fitted on. With fewer, the 95th percentile would rest on one person."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,10 @@ def fit_variation(pairs: Sequence[Pair]) -> Variation:
 
 
 def flagged_shares(pairs: Sequence[Pair]) -> dict[str, float]:
-    """Each half of the people judged by the limits of the other half. "any" is the share with at least one flag."""
+    """Return the share flagged for each index, with each half of the people judged by the other half's limits.
+
+    "any" is the share with at least one flag.
+    """
     halves = pairs[::2], pairs[1::2]
     flags = [
         {key: bool(variation.direction(key, first.get(key), second.get(key))) for key in variation.limits}

@@ -13,7 +13,7 @@ S = TypeVar("S", bound=Sitting)
 
 FEWEST = 5
 MOST = 20
-"""Only the latest records count, so that the baseline follows age, training and treatment."""
+"""The most records in a baseline. Only the latest count, so that it follows age, training and treatment."""
 FLAGGED_SPREADS = 2.5
 _SD_PER_MAD = 1.4826
 
@@ -22,7 +22,10 @@ _SD_PER_MAD = 1.4826
 class Watched:
     scale: Scale
     least_spread: float
-    """On that scale. A few records may agree by chance, and would then flag every later one."""
+    """The floor of the spread, on that scale.
+
+    A few records may agree by chance, and would then flag every later one.
+    """
     strain_side: int
     """+1 when strain raises the index, -1 when it lowers it."""
 
@@ -36,7 +39,7 @@ WATCHED: Mapping[str, Watched] = {
 
 @dataclass(frozen=True)
 class Deviation:
-    """Where one index of a new record lies. `low` and `high` bound what would not be flagged."""
+    """One index of a new record against the baseline. `low` and `high` bound what would not be flagged."""
 
     key: str
     value: float
@@ -63,12 +66,15 @@ class Baseline(Generic[S]):
 
     @classmethod
     def of(cls, new: S, earlier: Iterable[S]) -> Self:
-        """`earlier` runs from the latest back, and is read no further than needed."""
+        """Select the latest comparable records.
+
+        `earlier` runs from the latest back, and is read no further than needed.
+        """
         alike = (old for old in earlier if not mismatches(new, old) and is_judgeable(old))
         return cls(new, tuple(islice(alike, MOST)))
 
     def deviations(self) -> tuple[Deviation, ...]:
-        """Nothing when the new record cannot be judged, or the earlier ones are too few."""
+        """Return each watched index's deviation; none if the new record cannot be judged or the earlier are too few."""
         if len(self.members) < FEWEST or not is_judgeable(self.new):
             return ()
         return tuple(

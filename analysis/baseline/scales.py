@@ -1,4 +1,4 @@
-"""Scales on which an index varies by about as much at a low value as at a high one."""
+"""Variance-stabilizing scales, on which an index varies by about as much at a low value as at a high one."""
 
 import math
 from collections.abc import Callable
@@ -19,4 +19,4 @@ ANGULAR = Scale(
     lambda share_pct: math.asin(math.sqrt(min(max(share_pct / 100, 0), 1))),
     lambda angle: 100 * math.sin(min(max(angle, 0), math.pi / 2)) ** 2,
 )
-"""For a share in %. Unlike the logit, it has a place for 0 and 100."""
+"""The arcsine scale, for a share in %. Unlike the logit, it has a place for 0 and 100."""

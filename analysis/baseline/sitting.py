@@ -1,4 +1,4 @@
-"""One resting record as the past remembers it, and whether two of them may be compared."""
+"""`Sitting`, the summary of one resting record, and the rules for comparing two of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from analysis.text import Text
 
 SHORTEST_S = 55.0
-"""A minute, less the beats that a device cuts off at its ends (ours)."""
+"""The shortest comparable record: a minute, less the beats that a device cuts off at its ends (ours)."""
 LENGTH_RATIO = 1.25
-"""Two lengths count as the same up to this ratio, which holds all of 270-330 s together (ours)."""
+"""The ratio up to which two lengths count as the same, which holds all of 270-330 s together (ours)."""
 
 MISMATCHES: Mapping[str, Text] = {
     "unusable": Text(
@@ -31,7 +31,7 @@ MISMATCHES: Mapping[str, Text] = {
 class Sitting:
     indices: Mapping[str, float | None]
     duration_s: float
-    """Of the fragment that the indices describe."""
+    """The length of the fragment that the indices describe."""
     source: str = "intervals"
     posture: str = ""
     obstacles: tuple[str, ...] = ()
@@ -40,7 +40,7 @@ class Sitting:
 
     @property
     def is_usable(self) -> bool:
-        """Nothing but its shortness may have withheld PARS."""
+        """Whether the record lasts about a minute or more, and nothing but its shortness withheld PARS."""
         return set(self.obstacles) <= {"short"} and self.duration_s >= SHORTEST_S
 
 

@@ -18,12 +18,12 @@ SCALES: Mapping[str, Scale] = {
     **dict.fromkeys(("pnn50", "hf_pct", "lf_pct", "vlf_pct"), ANGULAR),
     **dict.fromkeys(("pars_adjusted", "pars_fixed"), PLAIN),
 }
-"""The main indices, and PARS on each of its scales."""
+"""The scale on which each is compared: the main indices, and both PARS scores."""
 
 
 @dataclass(frozen=True)
 class Variation:
-    """For records of one length."""
+    """The limits of ordinary repeat variation for records of one length."""
 
     people: int
     limits: Mapping[str, float]
@@ -45,7 +45,10 @@ class Variation:
 
 
 def variation_for(duration_s: float) -> Variation:
-    """Between one and five minutes, the wider limits of one minute apply."""
+    """Return the limits for records of this length.
+
+    Between one and five minutes, the wider limits of one minute apply.
+    """
     if duration_s < SHORTEST_S:
         return Variation(0, {})
     return _shipped()[FIVE_MINUTES_S if duration_s >= fragment.SHORTEST_S else MINUTE_S]

@@ -1,4 +1,4 @@
-"""From a waveform to beats, and from beats to a record."""
+"""Detecting the beats in a waveform, and building a record from them."""
 
 import dataclasses
 import math
@@ -17,11 +17,14 @@ HIGHEST_RATE_HZ = 20_000
 COARSE_ECG_HZ = 100
 """The Task Force's lowest rate for an ECG whose peaks are interpolated."""
 FLAT_S = {"ecg": 2.0, "ppg": 1.2}
-"""A signal that holds one value so long comes from a detached or saturated sensor (ours)."""
+"""How long a signal must hold one value to count as a detached or saturated sensor (ours)."""
 BRIDGED_S = 0.02
 SHORTEST_STRETCH_S = 3.0
 _BLOCK_S, _MARGIN_S = 1800, 90
-"""Long waves are searched in overlapping blocks, to bound memory. The margin covers the detectors' medians."""
+"""The length and overlap of the blocks in which a long wave is searched, to bound memory.
+
+The margin covers the detectors' medians.
+"""
 
 _POOR = Text(
     "The signal is poor around {count} of {total} intervals; they are marked as artefacts.",

@@ -1,4 +1,4 @@
-"""R peaks. The outline is Pan and Tompkins's (1985): energy, a moving threshold, a T-wave test, a search back.
+"""R-peak detection. The outline is Pan and Tompkins's (1985): energy, a moving threshold, a T-wave test, a search back.
 
 The recording is whole, so every level is a median over both the past and the future, and needs no learning phase.
 The thresholds are ours.
@@ -27,7 +27,7 @@ from analysis.beats.signal import (
 
 QRS_BAND_HZ = (6.0, 28.0)
 SHARP_BAND_HZ = (15.0, 40.0)
-"""A QRS complex has energy here, and P and T waves have next to none."""
+"""The band in which a QRS complex has energy, and P and T waves have next to none."""
 SHAPE_BAND_HZ = (2.0, 35.0)
 QRS_S = 0.1
 REFRACTORY_S = 0.2
@@ -37,23 +37,26 @@ COMPLEX_S = 0.16
 OVER_NOISE = 2.5
 """How many times a sure beat exceeds the noise: the lower quartile of the energy within a second of it."""
 SURE_SHARE = 0.25
-"""Of the local QRS height: enough for a beat anywhere."""
+"""The share of the local QRS height that is enough for a beat anywhere."""
 FAINT_SHARE = 0.12
-"""Enough for a beat where the rhythm lacks one."""
+"""The share of the local QRS height that is enough for a beat where the rhythm lacks one."""
 SHARP_SHARE = 0.3
 FAR_OVER_NOISE = 5.0
-"""A lower peak is a beat too, if it has that share of the local sharpness and exceeds the noise so many times."""
+"""How many times a lower peak must exceed the noise to be a beat.
+
+It also needs `SHARP_SHARE` of the local sharpness.
+"""
 CYCLE_S = 0.25
 """How much of the signal on each side of a beat tells which wave of the cycle it lies on."""
 _TINY = 1e-300
 SLOW_WAVE_SHARE = 0.3
-"""A peak beside a beat, with less than this share of its sharpness, is that beat's P or T wave."""
+"""The share of a beat's sharpness under which a peak beside it is its P or T wave."""
 ALIKE = 0.8
 """The correlation with the typical complex from which a beat has the typical shape."""
 NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
 BURST_SHARE = 0.45
-"""The same for one interval on its own."""
+"""The share of noise, as in `NOISY_SHARE`, from which one interval on its own is poor."""
 
 
 def find_r_peaks(samples: Floats, rate: float) -> Detection:
@@ -139,7 +142,10 @@ def _place(shape: Floats, beats: Integers, rate: float) -> Floats:
 
 
 def _poor(energy: Floats, beats: Integers) -> Mask:
-    """Judged by the noise between beats and not by their shape, so that premature beats are not hidden as noise."""
+    """Return a mask of the intervals whose signal is poor.
+
+    It is judged by the noise between beats and not by their shape, so that premature beats are not hidden as noise.
+    """
     noise = np.array([_quiet_level(energy[start:stop]) for start, stop in itertools.pairwise(beats)])
     heights = local_median(energy[beats], 5)
     share = noise / np.minimum(heights[:-1], heights[1:])

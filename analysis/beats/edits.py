@@ -96,7 +96,7 @@ class _Chain:
 
 
 def apply_beat_edits(record: Record, edits: tuple[BeatEdit, ...]) -> Record:
-    """The record after the edits, applied in order. Every other beat keeps its time.
+    """Return the record with the edits applied in order. Every other beat keeps its time.
 
     The intervals beside an edit lose their known marks. Positions after an added or deleted beat shift by one.
     """

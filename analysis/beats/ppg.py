@@ -1,4 +1,4 @@
-"""Pulse beats, timed at the steepest point of the upstroke. The thresholds are ours."""
+"""Pulse-beat detection, with each beat timed at the steepest point of its upstroke. The thresholds are ours."""
 
 import numpy as np
 from scipy.signal import find_peaks
@@ -8,28 +8,37 @@ from analysis.beats.rhythm import through_movement, with_faint, without_extra
 from analysis.beats.signal import NOTHING, Detection, band_pass, likeness, local_level, refine, windows
 
 PULSE_BAND_HZ = (0.8, 4.5)
-"""Narrow, because the steps of a coarse wave move the steepest point of a lightly smoothed one."""
+"""The band in which upstrokes are timed.
+
+It is narrow, because the steps of a coarse wave move the steepest point of a lightly smoothed one.
+"""
 REFRACTORY_S = 0.25
 SURE_SHARE = 0.5
-"""Of the local upstroke's slope: enough for a beat anywhere."""
+"""The share of the local upstroke's slope that is enough for a beat anywhere."""
 PREMATURE_SHARE = 0.25
-"""Enough for a beat where the typical pulse has no rise of its own."""
+"""The share of that slope that is enough for a beat where the typical pulse has no rise of its own."""
 FAINT_SHARE = 0.15
-"""Enough for a beat where the rhythm lacks one."""
+"""The share of that slope that is enough for a beat where the rhythm lacks one."""
 DICROTIC_S = (0.35, 0.5)
-"""A rise before the first of these lags is no faint beat, and one after the second is no dicrotic wave."""
+"""The lags after a beat between which its dicrotic wave lies.
+
+A rise before the first of these lags is no faint beat, and one after the second is no dicrotic wave.
+"""
 DICROTIC_SHARE = 0.7
-"""An early rise with less than this share of the upstroke's slope is its dicrotic wave."""
+"""The share of the upstroke's slope under which an early rise is its dicrotic wave."""
 UPSIDE_DOWN = 1.2
-"""A pulse rises faster than it falls. A wave that falls this many times faster is the sensor's raw light."""
+"""The ratio of fall to rise beyond which a wave is inverted, as the sensor's raw light is.
+
+A pulse rises faster than it falls.
+"""
 ALIKE = 0.85
 QUICK_BAND_HZ = (1.5, 7.0)
-"""A movement is slower than an upstroke, so under it the pulse still shows in this band."""
+"""The band in which the pulse still shows during a movement, which is slower than an upstroke."""
 RIPPLE_SHARE = 0.04
 EDGE_S = (0.2, 0.1)
-"""An upstroke so near the start or the end of the signal is cut short, and cannot be timed."""
+"""The time at the signal's start and end in which an upstroke is cut short, and cannot be timed."""
 JOLT = 2.5
-"""An upstroke this many times steeper than its neighbours is a movement."""
+"""The multiple of its neighbours' slope beyond which an upstroke is a movement."""
 SHAPE_S = (0.15, 0.3)
 """How much of a pulse, before and after its upstroke, is compared with the typical one."""
 
@@ -64,7 +73,10 @@ def _dicrotic(times_s: Floats, slopes: Floats) -> Mask:
 
 
 def _premature(slope: Floats, peaks: Integers, sure: Mask, levels: Floats, rate: float) -> Mask:
-    """A premature beat ejects little blood. Missing it would turn bigeminy into a slow regular pulse."""
+    """Return a mask of the weak upstrokes that are premature beats.
+
+    Such a beat ejects little blood. Missing it would turn bigeminy into a slow regular pulse.
+    """
     beats = peaks[sure]
     lag = peaks - beats[(np.searchsorted(beats, peaks) - 1).clip(0)]
     typical = np.median(windows(slope, beats, 0, round(rate * DICROTIC_S[1])), axis=0)

@@ -1,4 +1,4 @@
-"""Second thoughts about doubtful peaks, from the rhythm around them. The thresholds are ours."""
+"""Removing false peaks and recovering missed ones, by the rhythm around them. The thresholds are ours."""
 
 import numpy as np
 from scipy import ndimage
@@ -7,13 +7,13 @@ from analysis.arrays import Floats, Integers, Mask
 from analysis.beats.signal import local_median
 
 ONE_INTERVAL = 1.4
-"""Two intervals that together are shorter than this many usual ones may be one, split by noise."""
+"""The multiple of the usual interval under which two intervals together may be one, split by noise."""
 WEAKER_SHARE = 0.7
 DOUBLE_S, DOUBLE_SHARE = 0.3, 0.4
 LONG_INTERVAL = 1.5
 FAINT_OVER_NOISE = 2.0
 LONGEST_MOVEMENT = 16
-"""In beats. Over a longer disturbance the rhythm no longer says where to look."""
+"""The longest disturbance, in beats, that is searched again. Beyond it the rhythm no longer says where to look."""
 DUE_SHARE = 0.2
 """How far from its due time a beat is looked for, as a share of the usual interval."""
 STEADY_SHARE = 0.08
@@ -46,7 +46,10 @@ def without_extra(beats: Integers, strength: Floats, odd: Mask) -> Integers:
 
 
 def with_faint(beats: Integers, faint: Integers, strength: Floats) -> Integers:
-    """Search long intervals again. A peak must stand out of the noise, so that a true pause stays a pause."""
+    """Add the faint peaks found in long intervals.
+
+    One must stand out of the noise, so that a true pause stays a pause.
+    """
     intervals = np.diff(beats).astype(np.float64)
     usual = local_median(intervals)
     found: list[int] = []

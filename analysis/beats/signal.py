@@ -23,7 +23,7 @@ class Detection:
     """The beats in one unbroken stretch of signal."""
 
     positions: Floats
-    """In samples, refined between them."""
+    """The beats' positions in samples, interpolated between them."""
     poor: Mask
     """For each interval between two beats, whether its signal is too poor to trust."""
 
@@ -46,14 +46,14 @@ def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Flo
 
 @lru_cache(maxsize=64)
 def _filter(rate: float, low_hz: float, high_hz: float) -> tuple[Floats, Floats]:
-    """The sections, and their state under a steady input of 1."""
+    """Return a Butterworth band-pass as second-order sections, and their state under a steady input of 1."""
     band_hz = (low_hz, min(high_hz, _HIGHEST_SHARE_OF_RATE * rate))
     sections = np.asarray(butter(2, band_hz, "bandpass", fs=rate, output="sos"), dtype=np.float64)
     return sections, sosfilt_zi(sections)
 
 
 def windows(signal: Floats, centres: Integers, before: int, after: int) -> Floats:
-    """One row for each centre. Beyond the signal its edge value is repeated."""
+    """Cut a window around each centre, one in each row. Beyond the signal its edge value is repeated."""
     return signal.take(centres[:, None] + np.arange(-before, after + 1), mode="clip")
 
 
@@ -63,7 +63,7 @@ def highest_near(signal: Floats, centres: Integers, reach: int) -> Integers:
 
 
 def refine(signal: Floats, peaks: Integers) -> Floats:
-    """The top of the parabola through each peak and its two neighbours."""
+    """Return each peak's position between samples: the top of the parabola through it and its two neighbours."""
     left, middle, right = windows(signal, peaks, 1, 1).T
     bend = left - 2 * middle + right
     shift = np.divide(left - right, 2 * bend, out=np.zeros(len(peaks)), where=bend < 0)
@@ -85,7 +85,10 @@ def likeness(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
 
 
 def local_level(signal: Floats, rate: float) -> Callable[[Integers], Floats]:
-    """How high the beats are around any positions: the median of the highest values of successive spans."""
+    """Return the beats' local height as a function of position.
+
+    It is the median of the highest values of successive spans.
+    """
     span = round(_SPAN_WITH_A_BEAT_S * rate)
     highest = np.maximum.reduceat(signal, np.arange(0, max(1, len(signal) - span // 2), span))
     # The floor keeps noise in a long pause from being taken for beats.

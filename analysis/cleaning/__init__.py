@@ -1,4 +1,4 @@
-"""From raw intervals to normal beats: artefact marks, the rhythm screen, alerts, quality and the fragment."""
+"""Cleaning of raw intervals: artefact marks, the rhythm screen, alerts, quality and the choice of the fragment."""
 
 from analysis.cleaning.artefacts import find_artefacts
 from analysis.cleaning.cleaned import Cleaned, clean_record

@@ -1,4 +1,7 @@
-"""Findings that cleaning must never hide as artefacts. Every threshold is ours."""
+"""Detection of the alerts: extreme rates, pauses, fast runs and dropped beats.
+
+Cleaning must never hide them as artefacts. Every threshold is ours.
+"""
 
 from typing import Literal, TypeAlias
 
@@ -21,7 +24,7 @@ _ALIKE = 1.2
 
 
 def find_pauses(record: Record) -> Integers:
-    """Positions of the pauses. The first and last intervals, and those of a lost signal, prove nothing."""
+    """Return the positions of the pauses. The first and last intervals, and those of a lost signal, do not count."""
     long = np.flatnonzero(record.intervals[1:-1] >= PAUSE_MS) + 1
     pauses: Integers = long[record.known_marks[long] != Mark.ARTEFACT.value]
     return pauses
@@ -45,7 +48,10 @@ def find_fast_runs(record: Record, marks: Marks) -> Integers:
 
 
 def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:
-    """By the normal intervals; where these are a minority, by the typical interval of any kind."""
+    """Return the alert for a slow or a fast heart, if any.
+
+    The rate is that of the normal intervals; where these are a minority, of the typical interval of any kind.
+    """
     if len(intervals) < _FEWEST_FOR_A_RATE:
         return set()
     normal = intervals[marks == Mark.NORMAL.value]

@@ -1,4 +1,4 @@
-"""The automatic marks."""
+"""Automatic marking of each interval as normal, ectopic, missed, extra or an artefact."""
 
 import numpy as np
 
@@ -11,16 +11,21 @@ from analysis.record import Mark, Record
 SHORTEST_MS, LONGEST_MS = 250, 2500
 
 _IMPLAUSIBLE = (0.5, 2.0)
-"""Ours. No sinus interval lies outside these multiples of the local cycle."""
+"""The multiples of the local cycle outside which no sinus interval lies (ours)."""
 _STRAY = 0.3
-"""Ours. Next to a left-out interval, one goes with it that is this much of the allowance, and four swings, away from
-the cycle and from both its neighbours."""
+"""The deviation, as a share of the allowance, at which a left-out interval's neighbour is left out too (ours).
+
+It must be this far, and four swings, from the cycle and from both its neighbours.
+"""
 _BLOCK, _OVERLAP = 16_384, 1024
-"""A long record is marked block by block, which bounds the memory and keeps the work in the processor's cache."""
+"""The size and overlap of the blocks in which a long record is marked.
+
+They bound the memory and keep the work in the processor's cache.
+"""
 
 
 def find_artefacts(record: Record) -> Marks:
-    """One mark for each interval. What the file or the beat detector has marked stays as it is."""
+    """Return one mark for each interval. What the file or the beat detector has marked stays as it is."""
     marks = record.known_marks.copy()
     for first in range(0, len(record), _BLOCK):
         start = max(first - _OVERLAP, 0)
@@ -42,7 +47,7 @@ def _mark(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
 
 
 def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Surroundings) -> None:
-    """Where two rules claim an interval, the one written later holds."""
+    """Write into `marks` what each rule finds. Where two rules claim an interval, the one written later holds."""
     interval, cycle = around.interval, around.cycle
     marks[(interval < _IMPLAUSIBLE[0] * cycle) | (interval > _IMPLAUSIBLE[1] * cycle)] = Mark.ARTEFACT.value
     missed = find_missed(around)

@@ -1,4 +1,4 @@
-"""The whole of cleaning, in order."""
+"""`clean_record`, which marks the intervals, chooses the fragment, screens the rhythm and grades the quality."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,10 @@ class Cleaned:
 
 
 def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) -> Cleaned:
-    """With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run."""
+    """Mark the intervals, choose the fragment and judge its quality.
+
+    With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run.
+    """
     automatic = find_artefacts(record)
     marks = automatic.copy() if clean else np.zeros_like(automatic)
     edited = _apply(edits, marks)

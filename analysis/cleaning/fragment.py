@@ -1,4 +1,4 @@
-"""The five resting minutes that PARS and the norms belong to."""
+"""Choosing the fragment: the five resting minutes on which PARS and the norms are computed."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,7 +14,7 @@ SHORTEST_S = 270.0
 LONGEST_WHOLE_S = 330.0
 AMBULATORY_S = 1800.0
 _CLOCK_ERROR_S = 1e-6
-"""Beat times are running sums, so a beat that falls exactly on a border may miss it by a rounding error."""
+"""The tolerance at a border. Beat times are running sums, so a beat exactly on one may miss it by a rounding error."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,10 @@ def covering_parts(record: Record) -> list[slice]:
 
 
 def choose_fragment(record: Record, marks: Marks, start_s: float | None = None) -> Fragment:
-    """The five minutes from `start_s`, or else the earliest of the best quality class. A short record is kept whole."""
+    """Return the five minutes from `start_s`, or else the earliest five of the best quality class.
+
+    A short record is kept whole.
+    """
     if not len(record):
         return Fragment(0.0, 0.0, 0, 0)
     starts_s = record.times_s - record.intervals / 1000

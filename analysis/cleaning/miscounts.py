@@ -1,4 +1,4 @@
-"""Beats that were lost, doubled or misplaced. Every rule and threshold is ours."""
+"""Detection of missed, extra and misplaced beats. Every rule and threshold is ours."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,10 @@ from analysis.arrays import Floats, Mask
 from analysis.cleaning.surroundings import Surroundings, earlier, later
 
 _MULTIPLE_TOLERANCE = 0.075
-"""Each of the cycles within a missed interval may differ from those around it by this share, or by three swings."""
+"""The share by which each cycle within a missed interval may differ from those around it.
+
+Three swings are allowed too.
+"""
 _SHORTEST_MISSED = 1.6
 _SUM_TOLERANCE = 0.15
 _TINY_SLIVER, _LONGEST_SLIVER, _SHORT = 0.15, 0.6, 0.75
@@ -18,7 +21,7 @@ _BLOCK_WIDTH = 300
 
 
 def find_missed(around: Surroundings) -> Mask:
-    """An interval of two or more whole cycles, alone or in a stretch at half the rate."""
+    """Return a mask of the intervals that span two or more whole cycles, alone or in a stretch at half the rate."""
     interval, cycle = around.interval, around.cycle
     long = np.flatnonzero((interval > _SHORTEST_MISSED * cycle) & (interval - cycle > 3 * around.swing))
     cycles = np.maximum(np.rint(interval[long] / cycle[long]), 2)
@@ -30,7 +33,10 @@ def find_missed(around: Surroundings) -> Mask:
 
 
 def find_extra(readings: Floats, after_gap: Mask, around: Surroundings) -> Mask:
-    """Two or three pieces that add up to one cycle and are followed by no pause."""
+    """Return a mask of the intervals split by a false beat.
+
+    They are two or three that add up to one cycle and are followed by no pause.
+    """
     found = np.zeros(len(readings), dtype=np.bool_)
     if (readings < _LONGEST_SLIVER * around.cycle).any():
         for _, first, stop in sorted(_groups_of_one_cycle(readings, after_gap, around)):
@@ -42,7 +48,10 @@ def find_extra(readings: Floats, after_gap: Mask, around: Surroundings) -> Mask:
 
 
 def find_misplaced(premature: Mask, around: Surroundings) -> Mask:
-    """Of the seemingly premature intervals, those that only make up for a long one before: a beat was timed late."""
+    """Return a mask of the intervals that look premature only because the beat before was timed late.
+
+    Each makes up for a long one before it.
+    """
     early = around.cycle - around.interval
     alone = premature & ~(earlier(premature) | earlier(premature, 2) | later(premature))
     found: Mask = alone & (around.before - around.cycle > 0.7 * early) & (around.after - around.cycle < 0.3 * early)
@@ -50,7 +59,10 @@ def find_misplaced(premature: Mask, around: Surroundings) -> Mask:
 
 
 def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings) -> Iterator[tuple[float, int, int]]:
-    """Each candidate's rank, first position and stop. Those of short pieces alone come first, then the best fitting."""
+    """Yield the rank, first position and stop of each group of intervals that adds up to one cycle.
+
+    Those of short pieces alone come first, then the best fitting.
+    """
     cycle = around.cycle
     tolerance = np.maximum(_SUM_TOLERANCE * cycle, 2 * around.swing)
     total = shortest = longest = readings
@@ -70,7 +82,7 @@ def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings
 
 
 def _halved_rate(around: Surroundings) -> Mask:
-    """Stretches entered at a jump, which last long enough to drag the local cycle along."""
+    """Return a mask of the stretches where the interval suddenly doubles, for long enough to shift the local cycle."""
     interval = around.interval
     found = np.zeros(len(interval), dtype=np.bool_)
     doubled = interval > _HALVED_RATE * np.maximum(around.before, earlier(around.before))

@@ -1,4 +1,4 @@
-"""Premature beats, from their timing alone. Every rule and threshold is ours."""
+"""Detection of premature beats from their timing alone. Every rule and threshold is ours."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from analysis.cleaning.surroundings import Surroundings, earlier, later
 
 @dataclass(frozen=True)
 class Limit:
-    """A multiple of the person's own variability, kept between two shares of `Surroundings.allowance`."""
+    """A threshold: a multiple of the person's own variability, kept between two shares of `Surroundings.allowance`."""
 
     multiple: float
     least: float
@@ -24,32 +24,38 @@ class Limit:
 
 
 FALL = Limit(2.5, 0.08, 0.32)
-"""Of a premature interval from the one before, in steps."""
+"""The threshold for the fall to a premature interval from the one before, in `Surroundings.step`."""
 EARLINESS = Limit(1.5, 0.05, 0.22)
-"""Of a premature interval against the local cycle, in swings."""
+"""The threshold for a premature interval's shortfall from the local cycle, in `Surroundings.swing`."""
 REBOUND = Limit(3.7, 0.10, 0.48)
-"""From a late premature beat's interval to its pause, in steps."""
+"""The threshold for the rise from a late premature beat's interval to its pause, in `Surroundings.step`."""
 
 _SALVO = 3
 _SINGLE_END, _SALVO_END = 0.8, 1.1
 """How abruptly the rhythm must resume, as a share of the `FALL` limit. After a sigh it recovers gradually."""
 _UNMISTAKABLE = 0.30
-"""An interval this much of the allowance early needs no abrupt end."""
+"""The share of the allowance by which an interval must be early to need no abrupt end."""
 _RUN_SHORTENING, _PLAIN_RUN_SHORTENING = 0.20, 0.35
-"""A run begins and ends with a jump of the first share. A slow one, or one with no end, needs the second."""
+"""The shares by which the interval jumps at the two ends of a run.
+
+The first is the usual one. A slow run, or one with no end, needs the second.
+"""
 _SLOWEST_RUN_MS = 650
 _LONGEST_RUN, _RUN_MEMORY = 1000, 120
 _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
 def find_premature(around: Surroundings, missed: Mask) -> Mask:
-    """The intervals that end in a premature beat. A `missed` interval is no pause, and what follows it no run."""
+    """Return a mask of the intervals that end in a premature beat.
+
+    A `missed` interval is no pause, and what follows it no run.
+    """
     found: Mask = _abrupt(around, missed) | (_late(around) & ~later(missed)) | _bigeminy(around)
     return found
 
 
 def _abrupt(around: Surroundings, missed: Mask) -> Mask:
-    """A sudden shortening that ends as suddenly: a single beat, a couplet, a triplet or a run."""
+    """Return a mask of sudden shortenings that end as suddenly: a single beat, a couplet, a triplet or a run."""
     interval, cycle = around.interval, around.cycle
     limit = FALL.in_ms(around.step, around.allowance)
     early = cycle - interval > EARLINESS.in_ms(around.swing, around.allowance)
@@ -96,7 +102,7 @@ def _run_length(around: Surroundings, continues: Mask, start: int, longest_ms: f
 
 
 def _late(around: Surroundings) -> Mask:
-    """A beat only a little early, given away by the pause after it."""
+    """Return a mask of the beats that are only a little early, and are recognized by the pause after them."""
     interval, pause = around.interval, around.after
     rebound = pause - interval
     found: Mask = (
@@ -110,7 +116,10 @@ def _late(around: Surroundings) -> Mask:
 
 
 def _bigeminy(around: Surroundings) -> Mask:
-    """Short and long in strict turn. Breathing does not keep step with every second beat for so long."""
+    """Return a mask of the short intervals where short and long strictly alternate.
+
+    Breathing does not keep step with every second beat for so long.
+    """
     dips: Mask = np.minimum(around.before, around.after) - around.interval > _BIGEMINY_SWING * around.allowance
     if np.count_nonzero(dips) < _BIGEMINY_CYCLES:
         return np.zeros_like(dips)

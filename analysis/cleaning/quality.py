@@ -1,4 +1,4 @@
-"""How far a fragment can be trusted."""
+"""The quality of a fragment: its grade, rhythm, alerts and share of left-out intervals."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,10 @@ from analysis.cleaning.stationarity import is_stationary
 from analysis.record import Mark, Record
 
 _MOST_INTERPOLATED = 0.10
-"""Ours. A few very long intervals are a small share of the count, yet leave too much of the time unseen."""
+"""The largest share of a usable fragment's time that may be left out or lost (ours).
+
+A few very long intervals are a small share of the count, yet leave too much of the time unseen.
+"""
 _REBOUND = 1.2
 
 
@@ -23,7 +26,7 @@ _REBOUND = 1.2
 class Quality:
     grade: Grade
     rhythm: Rhythm
-    """What the screen found, even when it is overruled."""
+    """The rhythm that the screen found, even when it is overruled."""
     excluded_pct: float
     """The share of the fragment's intervals that were left out. A gap counts as the intervals that would fill it."""
     stationary: bool
@@ -33,11 +36,11 @@ class Quality:
     interpolated_s: float
     """The time of the left-out intervals and the gaps."""
     overruled: bool
-    """The screen did not find sinus rhythm, but a physician has confirmed it."""
+    """Whether a physician has confirmed sinus rhythm where the screen did not find it."""
     elsewhere: tuple[str, ...] = ()
-    """What lies outside the fragment, and so does not withhold PARS: irregular, ectopic, pause, fast_run."""
+    """The findings outside the fragment, which do not withhold PARS: irregular, ectopic, pause, fast_run."""
     dismissed_pauses: int = 0
-    """Pauses that raise no alert because a user marked them as a lost signal."""
+    """The number of pauses that raise no alert because a user marked them as a lost signal."""
     doubtful: tuple[int, ...] = ()
     """Positions of lone long intervals on which the verdict would rest. They withhold it until a user marks them."""
 
@@ -72,7 +75,10 @@ def judge_quality(
 
 
 def count_premature(intervals: Floats, marks: Marks) -> int:
-    """An ectopic interval ends in a premature beat unless it is a pause: the last of its run, or a clear rebound."""
+    """Count the premature beats.
+
+    An ectopic interval ends in a premature beat unless it is a pause: the last of its run, or a clear rebound.
+    """
     ectopic = marks == Mark.ECTOPIC.value
     if not ectopic.any():
         return 0

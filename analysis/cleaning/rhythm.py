@@ -16,11 +16,11 @@ from analysis.record import Mark
 Rhythm: TypeAlias = Literal["sinus", "ectopic", "irregular"]
 
 FREQUENT_ECTOPY = 0.05
-"""The share of intervals that premature beats and their pauses may take."""
+"""The share of intervals, premature ones and their pauses, above which ectopy is frequent."""
 FEWEST_INTERVALS = 24
 
 LEAST_SCATTER = 0.03
-"""No rhythm that scatters less is irregular, however patternless: so much can be the sensor's own jitter."""
+"""The scatter up to which no rhythm is irregular, however patternless: so much can be the sensor's own jitter."""
 PATTERNLESS_SCATTER = 0.030
 """The scatter allowed with no pattern at 60 a minute or less. It falls with the interval, to half at 120."""
 PATTERN_WEIGHT = 3.0
@@ -30,7 +30,7 @@ _ENOUGH_FOR_A_PATTERN = 160
 
 
 def rhythm_of(intervals: Floats, marks: Marks) -> Rhythm:
-    """Made for about five minutes of beats."""
+    """Classify about five minutes of beats as sinus, ectopic or irregular."""
     if is_irregular(intervals):
         return "irregular"
     return "ectopic" if has_frequent_ectopy(marks) else "sinus"
@@ -53,7 +53,7 @@ def has_frequent_ectopy(marks: Marks) -> bool:
 
 
 def _scatter_ms(intervals: Floats) -> float:
-    """Low whenever a fair share of the beats is steady, whatever the others do."""
+    """Return a robust measure of scatter, which is low whenever a fair share of the beats is steady."""
     small_step = _quantile(np.abs(intervals[1:] - intervals[:-1]), 0.25)
     distance = _quantile(np.abs(intervals - median_filter(intervals, 11, mode="mirror")), 0.5)
     return math.sqrt(small_step * distance)
@@ -67,7 +67,7 @@ def _waviness(ranks: Integers) -> float:
 
 
 def _direction(ranks: Integers) -> float:
-    """How differently the series reads backwards, less what chance gives: short then long is not long then short."""
+    """Return the series' time asymmetry, less what chance gives: short then long is not long then short."""
     classes = ranks * _CLASSES // len(ranks)
     moves = np.bincount(classes[:-1] * _CLASSES + classes[1:], minlength=_CLASSES**2).reshape(_CLASSES, _CLASSES)
     asymmetry = float(((moves - moves.T) ** 2 / (moves + moves.T + 1)).sum())
@@ -75,7 +75,10 @@ def _direction(ranks: Integers) -> float:
 
 
 def _by_chance(size: float, ranks: Integers) -> float:
-    """In a short record a pattern cannot be told from chance, and gets the benefit of the doubt."""
+    """Return the size of pattern that chance gives.
+
+    In a short record a pattern cannot be told from chance, and gets the benefit of the doubt.
+    """
     return size / math.sqrt(max(len(ranks), _ENOUGH_FOR_A_PATTERN))
 
 

@@ -1,4 +1,4 @@
-"""The rhythm screen and the alerts, applied to as much of a record as they speak for."""
+"""Running the rhythm screen and the alerts over a record, or over an ambulatory record's fragment."""
 
 from dataclasses import dataclass
 from typing import get_args
@@ -22,7 +22,9 @@ class Findings:
 
 
 def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, dismissed: Mask) -> Findings:
-    """One sitting is screened whole. Of an ambulatory record only the fragment counts; the rest earns a caution.
+    """Classify the rhythm and find the alerts.
+
+    One sitting is screened whole. Of an ambulatory record only the fragment counts; the rest earns a caution.
 
     The rhythm is judged by `suspected`, the alerts by the final `marks`. `dismissed` holds the intervals that a user
     marked as a lost signal.

@@ -1,17 +1,17 @@
-"""Whether the heart rate and its variability held still during a fragment (ours)."""
+"""A test of whether the heart rate and its variability are stationary during a fragment (ours)."""
 
 from analysis.arrays import Floats
 
 _PARTS = 3
 _FEWEST_IN_A_PART = 20
 MEAN_DRIFT = 0.10
-"""The parts' mean intervals may differ by this share of the overall mean."""
+"""The largest difference between the thirds' mean intervals, as a share of the overall mean."""
 SPREAD_RATIO = 2.5
-"""The most variable part's standard deviation may be this many times the least variable one's."""
+"""The largest ratio between the thirds' standard deviations."""
 
 
 def is_stationary(nn: Floats) -> bool:
-    """Compares the thirds of a series of normal intervals. One too short to compare counts as stationary."""
+    """Whether the thirds of a series of normal intervals agree. One too short to compare counts as stationary."""
     size = len(nn) // _PARTS
     if size < _FEWEST_IN_A_PART:
         return True

@@ -1,4 +1,4 @@
-"""What each interval is judged against: its neighbours, the local cycle and this person's own variability."""
+"""The local context of each interval: its neighbours, the local cycle and this person's own variability."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -9,21 +9,24 @@ from scipy.ndimage import median_filter, rank_filter
 from analysis.arrays import Floats, Mask
 
 FEWEST_INTERVALS = 12
-"""Fewer give no idea of a person's rhythm."""
+"""The fewest valid intervals from which a person's rhythm can be estimated."""
 
 # All ours. Widths are in beats. A share "at 60" is a share of the cycle at 60 beats a minute: see `allowance`.
 _CYCLE_WIDTH = 11
 _WIDE, _NEAR = 121, 15
 _NEAR_WEIGHT = 0.6
-"""A few deep breaths raise the thresholds around them, by this share of their own steps."""
+"""The weight of the nearest beats' steps, by which a few deep breaths raise the thresholds around them."""
 _ALLOWANCE_RANGE = (0.4, 1.6)
 _SUSPECT_FALL, _SUSPECT_REBOUND, _SUSPECT_EARLY, _SUSPECT_OFF = 0.10, 0.27, 0.06, 0.30
-"""At 60. What looks ectopic by fixed limits is kept out of the variability, or bigeminy would hide itself."""
+"""Fixed limits, as shares at 60, for what looks ectopic.
+
+It is kept out of the variability, or bigeminy would hide itself.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    """Arrays with a value for each interval, in ms unless said otherwise."""
+    """The local context of a series: arrays with a value for each interval, in ms unless said otherwise."""
 
     interval: Floats
     """The reading; the local cycle where the reading is known to be wrong."""
@@ -35,7 +38,10 @@ class Surroundings:
     cycle: Floats
     """The local sinus cycle: a running median of the means of pairs, in which a pause makes up for its beat."""
     allowance: Floats
-    """The cycle times itself in seconds. Sinus arrhythmia grows so as the heart slows, and each fixed limit too."""
+    """The scale of the fixed limits: the cycle times itself in seconds.
+
+    Sinus arrhythmia grows so as the heart slows, and each fixed limit too.
+    """
     step: Floats
     """The upper quartile of this person's changes from beat to beat."""
     swing: Floats
@@ -43,7 +49,7 @@ class Surroundings:
 
     @classmethod
     def of(cls, readings: Floats, sound: Mask, after_gap: Mask) -> Self:
-        """At least `FEWEST_INTERVALS` of the readings must be sound."""
+        """Compute the context of each reading. At least `FEWEST_INTERVALS` of them must be `sound`, that is, valid."""
         trusted = readings[sound]
         pair_means = (trusted + np.append(trusted[1:], trusted[-2])) / 2
         cycle = _spread_out(median_filter(pair_means, _CYCLE_WIDTH, mode="mirror"), sound)
@@ -87,5 +93,5 @@ def _upper_quartile(values: Floats, width: int) -> Floats:
 
 
 def _spread_out(values: Floats, chosen: Mask) -> Floats:
-    """From a value for each chosen position to one for every position: that of the last chosen one."""
+    """Forward-fill the values of the chosen positions to every position."""
     return values if len(values) == len(chosen) else values[np.maximum(chosen.cumsum() - 1, 0)]

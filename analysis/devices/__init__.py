@@ -1,4 +1,4 @@
-"""Oximeters and heart-rate straps: bytes in, a record out."""
+"""Decoding the byte streams of oximeters and heart-rate straps into records."""
 
 from analysis.devices.assembly import read_capture
 from analysis.devices.protocols import PROTOCOLS

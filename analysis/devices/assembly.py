@@ -1,4 +1,4 @@
-"""From everything that a device sent to a record."""
+"""Building a record from a device's whole capture."""
 
 import dataclasses
 from array import array
@@ -22,7 +22,7 @@ from analysis.text import Text
 
 LOWEST_RATE, HIGHEST_RATE = 20, 1000
 SPO2_BLOCK_S = 3
-"""SpO2 is taken as the median of each such stretch, so that one garbled frame is not the minimum (ours)."""
+"""The length of the blocks whose median SpO2 is taken, so that one garbled frame is not the minimum (ours)."""
 _TWIN_PULSE_TOLERANCE = 0.08
 _RECOGNIZED_BYTES = 20_000
 
@@ -164,7 +164,10 @@ def _places(count: int, losses: tuple[Loss, ...], rate: float) -> Integers:
 
 
 def _check_pulse(protocol: Protocol, record: Record, pulses: Floats, rate: float) -> None:
-    """With no clock to measure the rate against, the device's own pulse figure tells twin protocols apart."""
+    """Raise `ReadError` if the device's own pulse figure shows the data to be of the twin protocol.
+
+    This tells them apart where there is no clock to measure the rate against.
+    """
     twin = PROTOCOLS.get(protocol.twin or "")
     if twin is None or twin.rate is None or not len(record) or not pulses.any():
         return

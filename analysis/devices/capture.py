@@ -8,7 +8,7 @@ from typing import Any, Self
 
 LATEST_MS = 7 * 24 * 3600 * 1000
 SIMULATED_LINE = b"# simulated\n"
-"""Opens a raw capture of the simulator."""
+"""The first line of a raw capture made by the simulator."""
 _VERSION = 1
 _SIGNATURE = b'{"ritmscreen_capture":'
 
@@ -19,11 +19,11 @@ class Chunk:
     reads: tuple[tuple[float, int], ...] = ()
     """For each read from the device, when it ended (ms from the start of the recording) and how many bytes it gave."""
     fresh: bool = False
-    """The link was opened anew, or reported an error, just before these bytes."""
+    """Whether the link was opened anew, or reported an error, just before these bytes."""
 
     @classmethod
     def from_plain(cls, plain: Any) -> Self:
-        """Check and take what `to_plain` gives. Raises `ValueError`."""
+        """Validate and load the output of `to_plain`. Raises `ValueError`."""
         try:
             data = base64.b64decode(plain["data"], validate=True)
             reads = tuple((float(time_ms), int(size)) for time_ms, size in plain["reads"])
@@ -50,12 +50,12 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Capture:
-    """Stored as lines of JSON: a header, then one chunk a line."""
+    """All the chunks of one recording. It is stored as lines of JSON: a header, then one chunk a line."""
 
     protocol: str
     chunks: tuple[Chunk, ...]
     settling_s: float = 0
-    """What came before this time is no part of the record."""
+    """The settling time at the start, which is no part of the record."""
     simulated: bool = False
 
     @staticmethod
@@ -64,7 +64,7 @@ class Capture:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
-        """Raises `ValueError`."""
+        """Load the output of `to_bytes`. Raises `ValueError`."""
         header, *chunks = (json.loads(line) for line in data.splitlines() if line.strip())
         try:
             if header["ritmscreen_capture"] != _VERSION or not 0 <= header["settling_s"] <= LATEST_MS / 1000:

@@ -1,4 +1,4 @@
-"""A device's true rate, and frames that vanished without trace, from the times at which its bytes arrive.
+"""Measuring a device's true rate, and finding silently lost frames, from the times at which its bytes arrive.
 
 A frame arrives when it was made, plus a delay that is never negative. So the earliest arrivals lie on a line whose
 slope is the sample period. A busy computer lifts arrivals off that line for a moment; lost frames lift them for good.
@@ -15,13 +15,19 @@ import numpy as np
 from analysis.arrays import Floats, Integers
 
 POINT_S = 0.25
-"""Of the reads within this time only the promptest is kept."""
+"""The spacing of the arrival times that are kept: of the reads within this time, only the least delayed."""
 SMALLEST_LOSS_S = 0.03
-"""Under one lost Bluetooth notification of four frames, and over the latency of a USB serial chip."""
+"""The shortest lasting delay that counts as a loss.
+
+It is under one lost Bluetooth notification of four frames, and over the latency of a USB serial chip.
+"""
 LATE_FOR_S = 3.0
-"""Arrivals that have not caught up after this long never will."""
+"""How long arrivals must stay late to count as a loss. By then they will never catch up."""
 RATE_TOLERANCE = 0.1
-"""Contec allows its clock 3%. The nearest two nominal rates, 60 and 75, are 25% apart."""
+"""The share by which a measured rate may differ from the nominal.
+
+Contec allows its clock 3%. The nearest two nominal rates, 60 and 75, are 25% apart.
+"""
 _LEVEL_POINTS = 16
 _POINTS_A_SECOND = round(1 / POINT_S)
 _SLOPE_OVER_S = 3
@@ -29,7 +35,7 @@ _FEWEST_SLOPES = 4
 
 
 class Loss(NamedTuple):
-    """About `seconds` of frames are missing somewhere between the samples `first` and `stop`."""
+    """A loss of about `seconds` of frames, somewhere between the samples `first` and `stop`."""
 
     first: int
     stop: int
@@ -41,7 +47,7 @@ class Timing:
     rate: float
     losses: tuple[Loss, ...]
     sure_until: int
-    """After this many samples the arrivals are late, and it is too soon to say why."""
+    """The number of samples up to the last arrival on time. It is too soon to say why the later ones are late."""
 
 
 def is_near(rate: float, nominal: float) -> bool:
@@ -49,7 +55,10 @@ def is_near(rate: float, nominal: float) -> bool:
 
 
 def measure(counts: Sequence[int], times_s: Sequence[float], breaks: Sequence[int]) -> Timing | None:
-    """`counts[i]` samples had come by `times_s[i]`; at `breaks` the count may be off. `None` if they are too few."""
+    """Estimate the rate and the losses, or return `None` if the arrivals are too few.
+
+    `counts[i]` samples had come by `times_s[i]`; at `breaks` the count may be off.
+    """
     samples, times = np.array(counts, dtype=np.intp), np.array(times_s, dtype=np.float64)
     period = _rough_period(samples, times)
     if period is None:
@@ -62,7 +71,7 @@ def measure(counts: Sequence[int], times_s: Sequence[float], breaks: Sequence[in
 
 
 def time_of(position: float, counts: Sequence[int], times_s: Sequence[float], rate: float) -> float:
-    """When a sample was taken, by the promptest of the arrivals that followed it."""
+    """Return when a sample was taken, by the least delayed of the arrivals that followed it."""
     first = min(bisect.bisect_right(counts, position), len(counts) - 1)
     following = slice(first, first + _LEVEL_POINTS)
     return min(
@@ -71,14 +80,14 @@ def time_of(position: float, counts: Sequence[int], times_s: Sequence[float], ra
 
 
 def _promptest(samples: Integers, times: Floats, period: float) -> Integers:
-    """The best of each second's points."""
+    """Return the position of the least delayed arrival in each second."""
     lags = (times - samples * period)[: len(times) // _POINTS_A_SECOND * _POINTS_A_SECOND]
     best: Integers = lags.reshape(-1, _POINTS_A_SECOND).argmin(axis=1)
     return best + np.arange(0, len(lags), _POINTS_A_SECOND)
 
 
 def _rough_period(samples: Integers, times: Floats) -> float | None:
-    """The typical slope over a few seconds, which neither a stall nor a loss moves."""
+    """Estimate the sample period as the typical slope over a few seconds, which neither a stall nor a loss moves."""
     if len(times) < _POINTS_A_SECOND * (_SLOPE_OVER_S + _FEWEST_SLOPES):
         return None
     best = _promptest(samples, times, float(np.median(np.diff(times) / np.diff(samples))))
@@ -89,7 +98,7 @@ def _rough_period(samples: Integers, times: Floats) -> float | None:
 
 
 def _fitted_period(samples: Integers, times: Floats, period: float, borders: list[int]) -> float:
-    """The least-squares slope that the unbroken pieces share."""
+    """Estimate the sample period as the least-squares slope that the unbroken pieces share."""
     best = _promptest(samples, times, period)
     piece = np.unique(np.searchsorted(borders, samples[best], side="right"), return_inverse=True)[1]
     x, y = (

@@ -1,13 +1,13 @@
-"""What a device says in one frame."""
+"""`Frame`, the decoded content of one frame from a device."""
 
 from typing import Literal, NamedTuple, TypeAlias
 
 Contact: TypeAlias = Literal["good", "moving", "searching", "off"]
-"""The device's own opinion of its signal. `off` is a finger that is out, or a strap that has left the skin."""
+"""The signal's state as the device reports it. `off` is a finger that is out, or a strap that has left the skin."""
 
 
 class Frame(NamedTuple):
-    """A value that the device calls invalid, or that its protocol lacks, is `None`."""
+    """One decoded frame. A value that the device calls invalid, or that its protocol lacks, is `None`."""
 
     wave: int | None = None
     contact: Contact = "good"
@@ -24,7 +24,7 @@ class Frame(NamedTuple):
     lost: int = 0
     """Frames that went missing before this one."""
     doubtful: int = 0
-    """The loss lies somewhere among this many earlier frames, or its size is a guess. 0 if it is known exactly."""
+    """The number of earlier frames among which a loss of uncertain place or size lies. 0 if it is known exactly."""
 
     @property
     def sample(self) -> int | None:

@@ -1,4 +1,4 @@
-"""A pulse wave as the bytes that an oximeter would send."""
+"""Simulating an oximeter: a pulse wave encoded as the bytes that the device would send."""
 
 import bisect
 import itertools
@@ -28,7 +28,7 @@ _BEFORE_UPSTROKE_S = 0.12
 @dataclass(frozen=True)
 class Faults:
     dropouts: tuple[Span, ...] = ()
-    """The device goes on measuring, but its bytes are lost."""
+    """The spans in which the device goes on measuring, but its bytes are lost."""
     finger_out: tuple[Span, ...] = ()
     clock_error_pct: float = 0
     """By how much the device's clock runs fast."""
@@ -40,7 +40,7 @@ class Playback:
     rate: float
     """The true number of frames a second."""
     frames: Sequence[Frame | None]
-    """`None` for a frame that is lost."""
+    """The frames in order; `None` for one that is lost."""
 
     @property
     def data(self) -> bytes:
@@ -52,7 +52,7 @@ class Playback:
         return b"".join(self.protocol.encode(frame, index) for frame, index in frames if frame is not None)
 
     def chunks(self, chunk_s: float = 1 / 3, read_s: float = 0.05) -> Iterator[Chunk]:
-        """What a station that reads every `read_s` would send."""
+        """Yield the chunks that a station which reads every `read_s` would send."""
         ends_s = np.arange(1, len(self.frames) / self.rate / read_s + 1) * read_s
         stops = (ends_s * self.rate + 1e-6).astype(np.intp).clip(max=len(self.frames)).tolist()
         pieces = itertools.starmap(self.between, itertools.pairwise([0, *stops]))
@@ -85,7 +85,7 @@ def play_wave(protocol: Protocol, wave: Floats, rate: float, faults: Faults = Fa
 
 
 def play_record(protocol: Protocol, record: Record, faults: Faults = Faults(), spo2: int = 97) -> Playback:
-    """A simulated wave from the record's first beat to its last, so that it can be repeated without a seam."""
+    """Play a simulated wave from the record's first beat to its last, so that it can be repeated without a seam."""
     wave = simulate_wave(record, "ppg", rate=_SIMULATED_RATE)
     first = round((LEAD_IN_S + _BEFORE_UPSTROKE_S) * _SIMULATED_RATE)
     whole_beats = wave[first : first + round(record.duration_s * _SIMULATED_RATE)]

@@ -8,14 +8,14 @@ from analysis.devices.protocols import PROTOCOLS
 from analysis.devices.recognition import recognize
 
 LISTEN_S = 1.3
-"""From the first read to the last: enough to tell 60 frames a second from 100."""
+"""How long a probe listens, from the first read to the last: enough to tell 60 frames a second from 100."""
 SILENCE_S = 1.5
-"""A device that sends nothing for so long is asked to start again."""
+"""The silence after which a device is asked to start again."""
 
 
 @dataclass(frozen=True)
 class Probe:
-    """Open the link, send the commands, listen."""
+    """One attempt to identify a device: the link to open, the commands to send and the protocols to expect."""
 
     link: SerialLink | BluetoothLink
     send: tuple[bytes, ...]
@@ -43,7 +43,10 @@ def _links(protocol: Protocol) -> tuple[SerialLink | BluetoothLink, ...]:
 
 
 def _probes() -> tuple[Probe, ...]:
-    """On each link a device is heard out first, and gets a command only if it makes no sense without one."""
+    """List the probes in order.
+
+    On each link the first only listens, so a device gets a command only if it makes no sense without one.
+    """
     probes = []
     for link in dict.fromkeys(link for protocol in PROTOCOLS.values() for link in _links(protocol)):
         users = [protocol for protocol in PROTOCOLS.values() if link in _links(protocol)]

@@ -1,4 +1,4 @@
-"""What a protocol declares, and the decoder that runs any of them."""
+"""`Protocol`, the description of a device's wire format, and the decoder that runs any of them."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -10,7 +10,10 @@ from analysis.text import Text
 
 @dataclass(frozen=True)
 class SerialLink:
-    """Always eight data bits, one stop bit and no flow control: XON and XOFF are ordinary data in these streams."""
+    """A serial port's settings.
+
+    Always eight data bits, one stop bit and no flow control: XON and XOFF are ordinary data in these streams.
+    """
 
     baud: int
     parity: Literal["none", "odd"] = "none"
@@ -22,15 +25,15 @@ class BluetoothLink:
     notify: str
     write: str | None = None
     name_prefixes: tuple[str, ...] = ()
-    """For a device that does not advertise its service."""
+    """The name prefixes by which to find a device that does not advertise its service."""
     messages: bool = False
-    """A notification's end carries meaning, so each enters the stream behind one byte that holds its length."""
+    """Whether a notification's end carries meaning. Each then enters the stream behind one byte with its length."""
 
 
 @dataclass(frozen=True)
 class Commands:
     start: tuple[bytes, ...] = ()
-    """Sent to a device that is not streaming this protocol yet, or has fallen silent."""
+    """The commands for a device that is not streaming this protocol yet, or has fallen silent."""
     keep_alive: tuple[bytes, ...] = ()
     keep_alive_s: float = 5
     stop: tuple[bytes, ...] = ()
@@ -38,15 +41,15 @@ class Commands:
 
 @dataclass
 class Decoder:
-    """All that decoding remembers between reads. It is plain data of bounded size."""
+    """The state of decoding between reads. It is plain data of bounded size."""
 
     rest: str = ""
     """The bytes of an unfinished frame, in hexadecimal."""
     junk: int = 0
-    """Bytes since the last frame that belong to none."""
+    """The number of bytes since the last frame that belong to no frame."""
     started: bool = False
     memory: dict[str, int] = field(default_factory=dict)
-    """The protocol's own: counters, and values that take several frames."""
+    """The protocol's own state: counters, and values that take several frames."""
 
     def feed(self, protocol: "Protocol", data: bytes) -> Iterator[Frame]:
         """The frames that these bytes complete. The result does not depend on how a stream is split."""
@@ -65,7 +68,10 @@ class Decoder:
         return 1, None
 
     def after_junk(self, frame: Frame, frame_size: int) -> Frame:
-        """Count the junk as the remains of lost frames. Before the first frame it is only a late start."""
+        """Return the frame with the junk before it counted as lost frames.
+
+        Before the first frame it is only a late start.
+        """
         if self.junk and self.started:
             return frame._replace(lost=-(-self.junk // frame_size), doubtful=1)
         return frame
@@ -82,7 +88,7 @@ class Protocol:
     rate: int | None
     """Nominal frames a second. `None` for a device that sends intervals instead of a wave."""
     parse: Callable[[bytes, int, Decoder], Step]
-    """Reads at a position. It must decide from a fixed number of bytes, or ask for more."""
+    """Parses the buffer at a position. It must decide from a fixed number of bytes, or ask for more."""
     encode: Callable[[Frame, int], bytes]
     """The bytes of a stream's n-th frame, for the simulator."""
     wave_range: tuple[int, int] = (0, 0)

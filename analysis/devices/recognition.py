@@ -8,7 +8,7 @@ from analysis.devices.protocol import Decoder, Protocol
 
 FEWEST_FRAMES = 20
 FRAMED_SHARE = 0.8
-"""Of the bytes. Noise, or a port at the wrong speed, makes far fewer into frames."""
+"""The share of the bytes that must decode as frames. Noise, or a port at the wrong speed, gives far fewer."""
 _SHORTEST_S = 0.5
 _ROUGHLY = 0.2
 _HIGHEST_PULSE = 300

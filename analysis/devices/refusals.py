@@ -1,4 +1,4 @@
-"""Why a device's bytes give no record."""
+"""Error messages for a device's bytes that give no record."""
 
 from analysis.devices.clock import is_near
 from analysis.devices.protocol import Protocol
@@ -57,7 +57,7 @@ _WRONG_RATE = Text(
 
 
 def twin_at(protocol: Protocol, rate: float) -> Protocol | None:
-    """The protocol with the same frames whose rate this is."""
+    """Return the protocol with the same frames, if this rate is its nominal one."""
     twin = PROTOCOLS.get(protocol.twin or "")
     return twin if twin and twin.rate and is_near(rate, twin.rate) else None
 

@@ -16,7 +16,7 @@ from analysis.devices.protocol import Decoder, Protocol
 REPORT_S = 1.0
 SURE_LOSS_S = 1.25
 LIKELY_LOSS_S = 0.3
-"""Enough where a notification is overdue as well."""
+"""The delay that counts as a loss where a notification is overdue as well."""
 OVERDUE = 1.5
 LATE_FOR_S = 4.0
 _SMALLEST_GAP_S = 0.001
@@ -35,7 +35,10 @@ class Beat(NamedTuple):
 
 @dataclass
 class StrapTrack:
-    """Plain data of bounded size. A lag is a report's time of arrival less the time that is accounted for."""
+    """The state of reading a strap: plain data of bounded size.
+
+    A lag is a report's time of arrival less the time that is accounted for.
+    """
 
     decoder: Decoder = field(default_factory=Decoder)
     heard_s: float | None = None
@@ -68,7 +71,10 @@ class StrapTrack:
                 yield Beat(end_s, interval, 0 if place else 1000 * gap_s)
 
     def _supposed_time(self, frame: Frame) -> float:
-        """A raw capture has no times: only a loss of contact shows, and it lasts a second for each report."""
+        """Estimate a report's time in a raw capture, which has none.
+
+        Only a loss of contact shows, and it lasts a second for each report.
+        """
         return (self.heard_s or 0) + (REPORT_S if frame.contact == "off" else sum(frame.intervals_ms) / 1000)
 
     def _hear(self, frame: Frame, time_s: float) -> None:
@@ -85,7 +91,7 @@ class StrapTrack:
             self.allowed_s = SURE_LOSS_S
 
     def _gap_before_next(self, ended: bool) -> float | None:
-        """`None` while the reports that follow may still catch up."""
+        """Return the gap before the next waiting report, or `None` while those that follow may still catch up."""
         if not self.lags_s:
             return 0
         since_s, allowed_s, _ = self.waiting[0]

@@ -14,12 +14,18 @@ from analysis.devices.protocol import Decoder, Protocol
 
 NO_SAMPLE = -1
 GAP_SAMPLES = 12
-"""Blanked around a loss of uncertain size, so that beat detection does not bridge it: 0.06 s at the highest rate."""
+"""The samples blanked around a loss of uncertain size, so that beat detection does not bridge it.
+
+They last 0.06 s at the highest rate.
+"""
 
 
 @dataclass
 class WaveTrack:
-    """Plain data. A position counts samples from the start of the recording, with those known to be lost."""
+    """An oximeter's samples and arrival times, as plain data.
+
+    A position counts samples from the start of the recording, with those known to be lost.
+    """
 
     decoder: Decoder = field(default_factory=Decoder)
     first: int = 0

@@ -1,1 +1,1 @@
-"""What changes within a record: functional tests, smoothed intervalograms, stress episodes and synchronization."""
+"""Change within a record: functional tests, smoothed intervalograms, stress episodes and synchronization."""

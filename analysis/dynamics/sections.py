@@ -1,4 +1,4 @@
-"""The result's sections that only a longer record has. A five-minute one pays for two comparisons."""
+"""The result's `stress` and `synchronization` sections. On a five-minute record they cost only two comparisons."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

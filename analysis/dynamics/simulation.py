@@ -14,7 +14,7 @@ from analysis.record import Record
 from analysis.simulation.waveforms import LEAD_IN_S, simulate_wave
 
 Rhythm: TypeAlias = Callable[[float], float]
-"""The interval in ms that starts at a given second."""
+"""A function from a time in seconds to the interval, in ms, that starts then."""
 
 REST_MS = 900
 _SHAPES: Mapping[str, tuple[tuple[float, float], ...]] = {
@@ -47,7 +47,10 @@ def narrowband(duration_s: float, centre_hz: float, spread_hz: float, random: np
 
 
 def _resting_waves(duration_s: float, seed: int) -> Callable[[float, float, float], float]:
-    """The deviation in ms at a given second, with the slower and the breathing waves scaled by the two factors."""
+    """Return a function for the resting deviation in ms at a given second.
+
+    Its two factors scale the slower and the breathing waves.
+    """
     random = np.random.default_rng(seed)
     slow = 22 * narrowband(duration_s, 0.025, 0.008, random) + 22 * narrowband(duration_s, 0.095, 0.015, random)
     fast = 20 * narrowband(duration_s, 0.24, 0.015, random)
@@ -55,7 +58,7 @@ def _resting_waves(duration_s: float, seed: int) -> Callable[[float, float, floa
 
 
 def simulate_trial(protocol: Protocol, *, seed: int = 0, baseline_s: float = 305) -> tuple[Record, Trial]:
-    """A healthy person's run of any protocol. An open-ended stage is ended after at most three minutes."""
+    """Simulate a healthy person's run of any protocol. An open-ended stage is ended after at most three minutes."""
     lengths_s = [baseline_s, *(_simulated_length_s(stage) for stage in protocol.stages[1:])]
     starts_s = np.cumsum([0, *lengths_s]).tolist()
     corners = [(0.0, 1.0)]
@@ -94,7 +97,7 @@ def _shape(previous: Stage, stage: Stage, level: float) -> Sequence[tuple[float,
 
 
 def simulate_episodes(duration_s: float, episodes_s: Sequence[tuple[float, float]], *, seed: int = 0) -> Record:
-    """Rest, with a step to a faster and stiffer rhythm from the first to the second moment of each pair."""
+    """Simulate rest with stress episodes: a faster and stiffer rhythm from the start to the end of each pair."""
     waves = _resting_waves(duration_s, seed)
 
     def rhythm(t: float) -> float:
@@ -106,12 +109,12 @@ def simulate_episodes(duration_s: float, episodes_s: Sequence[tuple[float, float
 
 
 def simulate_pulse(heart: Floats, vessels: Floats, duration_s: float, rate: float) -> Floats:
-    """A pulse wave whose intervals follow one slow series of `narrowband`'s kind, and whose level follows another."""
+    """Simulate a pulse wave whose intervals follow one slow `narrowband` series, and whose level follows another."""
     return with_slow_waves(_following(heart, duration_s), vessels, rate)
 
 
 def simulate_pair(heart: Floats, vessels: Floats, duration_s: float, rate: float = 125) -> Record:
-    """The same pulse wave, recorded with its ECG."""
+    """Simulate a record with the pulse wave of `simulate_pulse` and its ECG."""
     ecg = simulate_wave(_following(heart, duration_s), "ecg", rate=rate)
     record = Record.from_waveforms(rate=rate, ecg=ecg, ppg=simulate_pulse(heart, vessels, duration_s, rate))
     return replace(record, simulated=True)

@@ -1,4 +1,4 @@
-"""The pulse wave at 5 Hz: all that synchronization needs of it, and small enough to travel with the intervals."""
+"""The pulse wave downsampled to 5 Hz: enough for synchronization, and small enough to store with the intervals."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from analysis.record import Record, Wave
 
 RATE_HZ = 5
 LONGEST_S = 7200
-"""Synchronization describes one sitting at rest, so of a longer wave only the start is kept (ours)."""
+"""The longest stretch of a wave that is kept, from its start (ours). Synchronization describes one sitting at rest."""
 _PULSE_S = 2
 
 
 def slow_wave_of(record: Record) -> Wave | None:
-    """In units of the pulse's own standard deviation, from the first beat on."""
+    """Return the record's pulse wave at 5 Hz from the first beat on, in units of its own standard deviation."""
     pulse = next((wave for wave in record.waves if wave.kind == "ppg"), None)
     if pulse is None or record.slow_wave:
         return record.slow_wave
@@ -27,7 +27,10 @@ def slow_wave_of(record: Record) -> Wave | None:
 
 
 def pulse_size(samples: Floats, rate: float) -> float:
-    """The standard deviation within two seconds, which a drift or a movement does not inflate; 0 if there is none."""
+    """Return the pulse's amplitude as the median standard deviation within two seconds, or 0 if it has none.
+
+    A drift or a movement does not inflate it.
+    """
     width = round(_PULSE_S * rate)
     spreads = samples[: len(samples) // width * width].reshape(-1, width).std(axis=1)
     spreads = spreads[spreads > 0]

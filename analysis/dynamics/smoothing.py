@@ -16,18 +16,18 @@ SLOW_WINDOW = 30
 LAGS: Mapping[Component, int] = {"slow": 8, "middle": 4, "fast": 8}
 AXES_MS: Mapping[Component, tuple[int, int]] = {"slow": (400, 1100), "middle": (-150, 150), "fast": (-300, 300)}
 MIDDLE_WINDOW = 5
-"""Ours: about one breath. The paper leaves this window to the user."""
+"""The middle component's window, in beats: about one breath (ours). The paper leaves it to the user."""
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """A value in ms for each interval; NaN where it was left out. Slow plus fast is the series."""
+    """The intervals and their components, in ms; NaN where an interval was left out. Slow plus fast is the series."""
 
     times_s: Floats
     series: Floats
     components: Mapping[Component, Floats]
     runs: Floats
-    """Counts the gaps passed, so that no point of a portrait spans one."""
+    """The number of gaps before each interval, so that no point of a portrait spans one."""
 
     def between(self, from_s: float, to_s: float) -> "Smoothed":
         part = slice(*np.searchsorted(self.times_s, (from_s, np.nextafter(to_s, np.inf))))
@@ -48,7 +48,10 @@ class Smoothed:
 
 
 def smooth(beats: Beats, slow_window: int = SLOW_WINDOW, middle_window: int = MIDDLE_WINDOW) -> Smoothed:
-    """The windows are in beats. They are centred, so that every component keeps its place in time."""
+    """Split the intervals into slow, middle and fast components by moving means.
+
+    The windows are in beats. They are centred, so that every component keeps its place in time.
+    """
     if min(slow_window, middle_window) < 1:
         raise ValueError("A smoothing window must hold at least one beat.")
     series, runs = np.where(beats.normal, beats.intervals, np.nan), np.cumsum(beats.after_gap, dtype=np.float64)
@@ -59,7 +62,7 @@ def smooth(beats: Beats, slow_window: int = SLOW_WINDOW, middle_window: int = MI
 
 
 def _moving_mean(values: Floats, runs: Floats, window: int) -> Floats:
-    """Of the known values. The window shrinks at the record's ends and at its gaps."""
+    """Return the moving mean, ignoring NaN. The window shrinks at the record's ends and at its gaps."""
     known = ~np.isnan(values)
     sums, counts = (np.concatenate(([0], np.cumsum(terms))) for terms in (np.where(known, values, 0), known))
     starts = np.arange(len(values)) - window // 2

@@ -1,4 +1,4 @@
-"""How many of the beats are premature."""
+"""The arrhythmia index: the share of premature beats."""
 
 from analysis.cleaning import count_premature
 from analysis.indices.beats import Beats

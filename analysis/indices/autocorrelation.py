@@ -1,4 +1,4 @@
-"""How long the rhythm remembers itself."""
+"""The autocorrelation function of the intervals, and its indices."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The stretch of a record that indices are computed on."""
+"""`Beats`, the marked intervals that indices are computed on, and a cache for values derived from them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -72,7 +72,7 @@ class Beats:
 
 
 def shared(function: Callable[[Beats], T]) -> Callable[[Beats], T]:
-    """Keep a function's value with the beats, so that a family's indices and its chart pay for it once."""
+    """Cache a function's value on the `Beats`, so that a family's indices and its chart compute it once."""
     key = f"{function.__module__}.{function.__qualname__}"
 
     @wraps(function)

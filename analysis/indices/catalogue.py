@@ -1,4 +1,7 @@
-"""Every index, declared once. Pages, the conclusion, exports and help all read it from here."""
+"""The catalogue of all indices, and the function that computes them.
+
+Pages, the conclusion, exports and help all read it.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
@@ -61,7 +64,7 @@ _NEEDS_LONGER = Text(
 
 
 def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[Values, dict[str, Text]]:
-    """Each index's value by its key in the result, and the reason for each value that is `None`."""
+    """Compute each index's value by its key in the result, and the reason for each value that is `None`."""
     values: Values = {}
     withheld: dict[str, Text] = {}
     enough_s = supported_s(beats)

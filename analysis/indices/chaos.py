@@ -40,7 +40,7 @@ def _distances(beats: Beats) -> tuple[Floats, Floats]:
 
 
 def lyapunov_exponent(beats: Beats) -> float:
-    """By Rosenstein's method: how fast each point and its nearest neighbour move apart, per beat."""
+    """The largest Lyapunov exponent, by Rosenstein's method: how fast nearest neighbours move apart, per beat."""
     runs, distances = _distances(beats)
     apart = np.abs(runs - runs[np.where(distances > 0, distances, np.inf).argmin(axis=1)])
     separations = np.lib.stride_tricks.sliding_window_view(apart, DIMENSION, axis=1).max(axis=2)
@@ -50,7 +50,7 @@ def lyapunov_exponent(beats: Beats) -> float:
 
 
 def correlation_dimension(beats: Beats) -> float:
-    """By Grassberger and Procaccia: how the share of close pairs grows with the radius."""
+    """The correlation dimension, by Grassberger and Procaccia: how the share of close pairs grows with the radius."""
     _, distances = _distances(beats)
     ordered = np.sort(distances[np.isfinite(distances)].round(3))
     radii = np.unique(ordered[(SCALING_SHARES * len(ordered)).astype(np.intp)])

@@ -1,4 +1,4 @@
-"""What the charts draw. Each function gives `None` where the record does not support its curve."""
+"""The data series for the charts. Each function gives `None` where the record does not support its curve."""
 
 from collections.abc import Callable, Mapping
 from typing import TypeVar

@@ -1,4 +1,4 @@
-"""What the catalogue says about an index, and the words that its entries have in common."""
+"""`Index` and `Family`, the catalogue's entry types, and the units and sources that entries share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ Scope: TypeAlias = Literal["resting", "on_request", "long_term"]
 class Index:
     key: str
     compute: Callable[[Beats], float] = field(repr=False)
-    """The bare formula, below the length checks. Raises `UndefinedError` where it has no value."""
+    """The formula, without the length checks. Raises `UndefinedError` where it has no value."""
     label: Text
     name: Text
     unit: Text
@@ -30,12 +30,15 @@ class Index:
     needs_normal: bool = True
     """Whether most of `shortest_s` must be normal intervals."""
     advised_s: float = 0
-    """On a shorter record the value is given with a caveat."""
+    """The length under which the value is given with a caveat."""
     main: bool = False
     reference: tuple[float, float] | None = None
     """The usual range at rest according to the 2001 guidelines."""
     scope: Scope = "resting"
-    """Only resting indices have norms. The other two scopes are the result's sections of the same names."""
+    """The result's section for the index: `indices` if resting, else that of the same name.
+
+    Only resting ones have norms.
+    """
 
     @cached_property
     def result_key(self) -> str:

@@ -20,7 +20,7 @@ SEGMENTS, SEGMENT_SAMPLES, PADDED_SAMPLES = 3, 720, 1024
 
 
 def spectrum_of(series: Floats) -> Spectrum:
-    """Of a 250 ms series, or of each row. One that is shorter than a segment is taken as one segment."""
+    """Compute the spectrum of a 250 ms series, or of each row. One shorter than a segment is taken as one segment."""
     window = min(SEGMENT_SAMPLES, series.shape[-1])
     return hann_spectrum(series, STEP_S, window_starts(series.shape[-1], window, SEGMENTS), window, PADDED_SAMPLES)
 

@@ -1,4 +1,4 @@
-"""Whether a record holds enough normal rhythm for an index."""
+"""Checks that a record is long enough, and holds enough normal rhythm, for an index."""
 
 from functools import cache
 
@@ -69,6 +69,9 @@ def require_length(beats: Beats, shortest_s: float) -> None:
 
 @shared
 def require_continuity(beats: Beats) -> None:
-    """For whatever treats the record as one signal in time. What is lost at its two ends does no harm."""
+    """Raise `UndefinedError` if too much time is lost to treat the record as one signal.
+
+    What is lost at its two ends does no harm.
+    """
     require(len(beats.nn) >= 4, TOO_FEW)
     require(beats.normal_s >= USABLE_SHARE * (beats.nn_times_s[-1] - beats.nn_times_s[0]), MOSTLY_GAPS)

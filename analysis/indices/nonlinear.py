@@ -25,7 +25,7 @@ NO_MATCHES = Text(
 
 
 def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
-    """Sets of positions, as bits: bit j + 2 − k of `[k, :, i]` tells whether intervals i and j are alike.
+    """Return bit sets of the intervals within the tolerance of each: bit j + 2 − k of `[k, :, i]` for the pair i, j.
 
     The intervals like a given one are a range of the sorted series, so their set is the difference of two running
     unions. The three shifts let one AND compare whole runs, 64 at a time.
@@ -43,7 +43,7 @@ def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
 
 
 def _as_bits(two: Mask, three: Mask, words: int) -> NDArray[np.uint64]:
-    """The positions at which runs of two and of three start, as the same kind of set."""
+    """Return the positions at which runs of two and of three start, as bit sets like those of `_alike`."""
     padded = np.zeros((2, 64 * words), dtype=np.bool_)
     padded[0, 2 : len(two) + 2], padded[1, 2 : len(three) + 2] = two, three
     return np.packbits(padded, axis=1, bitorder="little").view("<u8")[:, :, None]
@@ -101,7 +101,7 @@ def _fluctuations(beats: Beats) -> Floats:
 
 
 def slope(x: Floats, y: Floats) -> float:
-    """Of the least-squares line."""
+    """Return the slope of the least-squares line."""
     spread = centred(x)
     return float(spread.dot(y) / spread.dot(spread))
 

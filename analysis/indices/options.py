@@ -1,4 +1,7 @@
-"""The user's choices about the indices. Stored with an analysis, so new fields need defaults. None changes PARS."""
+"""The user's choices about the indices.
+
+They are stored with an analysis, so new fields need defaults. No choice changes PARS.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -48,7 +51,7 @@ class Options:
     band_edges_hz: tuple[float, float, float, float] = (0.0, 0.04, 0.15, 0.4)
     """Where VLF, LF and HF begin, and where HF ends, in the three Task Force spectra."""
     ar_order: int | None = 16
-    """`None` chooses it by Akaike's criterion."""
+    """The order of the autoregressive model. `None` chooses it by Akaike's criterion."""
     on_request: bool = False
     long_term: bool = True
 

@@ -1,4 +1,4 @@
-"""Spectral density by the Fourier transform, and what is read from a density within a band."""
+"""Spectral density by the Fourier transform, and a band's power and peak in it."""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Spectrum:
     """One spectrum, or one in each row."""
 
     def powers(self, band: Band) -> Floats:
-        """The integral between the band's exact edges, in ms². Summing whole bins would move VLF into LF."""
+        """Integrate the density between the band's exact edges, in ms². Summing whole bins would move VLF into LF."""
         step_hz, end = float(self.frequencies_hz[1]), len(self.frequencies_hz) - 1
         low, high = min(band.low_hz / step_hz, end), min(band.high_hz / step_hz, end)
         first, last = min(int(low), end - 1), math.ceil(high)
@@ -60,7 +60,7 @@ def _trapezium(near: Floats, far: Floats, share: float) -> Floats:
 
 
 def window_starts(samples: int, window: int, at_least: int = 1) -> list[int]:
-    """Evenly spread windows that cover the whole series and overlap by half or more."""
+    """Return the starts of evenly spread windows that cover the whole series and overlap by half or more."""
     spare = samples - window
     count = max(at_least, math.ceil(2 * spare / window) + 1) if spare else 1
     return [round(spare * number / max(count - 1, 1)) for number in range(count)]
@@ -68,7 +68,7 @@ def window_starts(samples: int, window: int, at_least: int = 1) -> list[int]:
 
 @lru_cache(maxsize=4)
 def _hann(window: int) -> Floats:
-    """The periodic window, scaled to unit energy."""
+    """The periodic Hann window, scaled to unit energy."""
     taper: Floats = np.sin(np.arange(window) * (math.pi / window)) ** 2
     return taper / math.sqrt(taper.dot(taper))
 

@@ -1,4 +1,4 @@
-"""The cloud of points (NNᵢ, NNᵢ₊₁), measured along and across its diagonal."""
+"""Indices of the scattergram (Poincaré plot): the points (NNᵢ, NNᵢ₊₁), measured along and across the diagonal."""
 
 import math
 from functools import partial

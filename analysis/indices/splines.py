@@ -15,7 +15,7 @@ _BLOCK = 32_768  # Points evaluated at once, so that a week's temporary arrays s
 
 
 def natural_spline(x: Floats, y: Floats) -> Callable[[Floats], Floats]:
-    """Through three or more points whose `x` rises. The curve takes a flat array of positions."""
+    """Return the spline through three or more points whose `x` rises, as a function of a flat array of positions."""
     widths = x[1:] - x[:-1]
     slopes = (y[1:] - y[:-1]) / widths
     diagonal, bends = 2 * (widths[:-1] + widths[1:]), 3 * (slopes[1:] - slopes[:-1])

@@ -32,7 +32,7 @@ def centred(values: Floats) -> Floats:
 
 
 def sum_of_squares(values: Floats) -> float:
-    """Not by `dot`, whose last digit on a long series depends on how many threads share the work."""
+    """Sum the squares without `dot`, whose last digit on a long series depends on how many threads share the work."""
     return float(np.add.reduce(values * values))
 
 
@@ -60,7 +60,7 @@ def sdnn(beats: Beats) -> float:
 
 @shared
 def _moment_sums(beats: Beats) -> tuple[float, float, float]:
-    """Of the deviations' squares, cubes and fourth powers."""
+    """Return the sums of the deviations' squares, cubes and fourth powers."""
     spread = deviations(beats)
     squares = spread * spread
     return float(spread.dot(spread)), float(squares.dot(spread)), float(squares.dot(squares))

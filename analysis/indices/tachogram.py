@@ -17,7 +17,10 @@ LONGEST_CURVED_HOLE = 4.5
 
 @shared
 def spline(beats: Beats) -> Callable[[Floats], Floats]:
-    """The deviation from the mean interval, in ms, at given times. Each interval stands at the beat that ends it."""
+    """Return the deviation from the mean interval, in ms, as a function of time.
+
+    Each interval stands at the beat that ends it.
+    """
     times_s, values, nn_s = beats.nn_times_s, deviations(beats), beats.nn / 1000
     curve = natural_spline(times_s, values)
     long_hole = times_s[1:] - times_s[:-1] > LONGEST_CURVED_HOLE * np.maximum(nn_s[:-1], nn_s[1:])

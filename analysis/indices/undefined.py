@@ -1,4 +1,4 @@
-"""Why an index has no value. It is then left empty with the reason, never 0 or NaN."""
+"""`UndefinedError`, and the common reasons why an index has no value. It is then left empty, never 0 or NaN."""
 
 from analysis.text import Text
 
@@ -27,6 +27,6 @@ def require(condition: object, reason: Text) -> None:
 
 
 def ratio(numerator: float, denominator: float) -> float:
-    """A quotient whose denominator measures variability, so that a constant series has none."""
+    """Divide by a measure of variability. Raises `UndefinedError` if that is about zero, as in a constant series."""
     require(denominator > NEGLIGIBLE, NO_VARIABILITY)
     return numerator / denominator

@@ -1,4 +1,4 @@
-"""The size of the heart rhythm's waves, followed in time instead of read from a spectrum."""
+"""Time-domain amplitudes of the rhythm's waves: complex demodulation, peak-to-valley RSA and moving averages."""
 
 from functools import partial
 
@@ -38,7 +38,10 @@ def amplitude(beats: Beats, band: str) -> Trace:
 
 
 def peak_to_valley_ms(beats: Beats) -> float:
-    """With no breathing signal, the HF wave says where each breath peaks; the intervals give the heights."""
+    """Return the mean peak-to-valley respiratory sinus arrhythmia.
+
+    With no breathing signal, the HF wave says where each breath peaks; the intervals give the heights.
+    """
     rising = np.diff(_analytic_wave(beats, "hf").real) > 0
     turns = np.flatnonzero(rising[:-1] != rising[1:]) + 1
     require(len(turns) > 4, NO_VARIABILITY)

@@ -1,4 +1,4 @@
-"""What is computed on the whole of a long record: its five-minute segments and its one spectrum."""
+"""Computations on the whole of a long record: its five-minute segments, SDANN and its spectrum."""
 
 import math
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Segment:
 
 @shared
 def segments(beats: Beats) -> list[Segment]:
-    """Every five minutes of the time axis, empty ones too. An interval belongs where it ends."""
+    """Split the time axis into five-minute segments, empty ones too. An interval belongs where it ends."""
     require(beats.times_s[-1] <= LONGEST_S, TOO_LONG)
     count = max(1, round(float(beats.times_s[-1]) / SEGMENT_S))
     bounds = np.searchsorted(beats.times_s, SEGMENT_S * np.arange(count + 1) + 1e-6).tolist()
@@ -79,7 +79,10 @@ def require_day_long(beats: Beats) -> None:
 
 @shared
 def spectrum(beats: Beats) -> Spectrum:
-    """One periodogram with no taper: a window would weigh some hours over others, and the power would not be SDNN²."""
+    """Compute one periodogram of the whole record, with no taper.
+
+    A window would weigh some hours over others, and the power would not be SDNN².
+    """
     from scipy.fft import next_fast_len  # Slow to import, and a resting record never needs it.
 
     require_day_long(beats)
@@ -114,7 +117,7 @@ def log_spectrum(beats: Beats) -> LogSpectrum:
 
 
 def spectral_slope(beats: Beats) -> float:
-    """Fitted to the binned spectrum, so that each decade weighs the same."""
+    """Return the log-log slope of the spectrum. It is fitted to the binned one, so that each decade weighs the same."""
     binned = log_spectrum(beats)
     inside = slice(*np.searchsorted(binned.frequencies_hz, SLOPE_BAND))
     # The logarithm of a mean of few points is low on average, which would flatten the slope by a tenth.

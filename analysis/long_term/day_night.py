@@ -1,4 +1,4 @@
-"""Day against night, by the clock on the wall where the record was made."""
+"""Comparison of day and night, by the local time of the record."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -35,9 +35,9 @@ class Period:
     from_h: int
     to_h: int
     hours: float
-    """How much of it was analysed, over all the days of the record."""
+    """The hours of this period that were analysed, over all the days of the record."""
     indices: Mapping[str, float | None]
-    """The mean over its five-minute segments."""
+    """Each index's mean over the period's five-minute segments."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,15 @@ def _hours(inside: Mask) -> float:
 
 
 def _is_universal(moment: datetime) -> bool:
-    """Devices that count from an epoch give this wherever they were worn. A named zone is a local clock."""
+    """Whether a time is in UTC, which devices that count from an epoch give wherever they were worn.
+
+    A named zone is a local clock.
+    """
     return moment.tzinfo == UTC
 
 
 def lacks_the_night(trends: Trends, recorded_at: datetime | None) -> bool:
-    """As far as can be told: without the local time it cannot."""
+    """Whether too few night hours can be analysed. False when the local time is unknown."""
     if recorded_at is None or _is_universal(recorded_at):
         return False
     return _hours(_segments_within(trends, recorded_at, NIGHT_H)) < FEWEST_HOURS

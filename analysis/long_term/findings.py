@@ -1,4 +1,4 @@
-"""What a reader of a long record must be told, and what forbids grading it. All the thresholds are ours."""
+"""The cautions about a long record, and the conditions for grading it. All the thresholds are ours."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,10 @@ from analysis.record import Record
 from analysis.text import Text
 
 MOST_IRREGULAR_PCT = 2.0
-"""Of the segments: half an hour a day. Fibrillation raises every index, and so hides a depressed variability."""
+"""The highest share of irregular segments that still allows grading: half an hour a day.
+
+Fibrillation raises every index, and so hides a depressed variability.
+"""
 MOST_EXCLUDED_PCT = 25.0
 MUCH_EXCLUDED_PCT = 10.0
 ABOUT_A_DAY_H = (22, 30)
@@ -57,14 +60,17 @@ def excluded_pct(beats: Beats) -> float:
 
 
 def irregular_pct(rhythms: Sequence[Rhythm | None]) -> float:
-    """Of the segments that were screened."""
+    """Return the share of the screened segments whose rhythm is irregular."""
     return 100 * rhythms.count("irregular") / max(len(rhythms) - rhythms.count(None), 1)
 
 
 def require_gradable(
     record: Record, beats: Beats, trends: Trends, circumstances: Circumstances, *, confirmed: bool
 ) -> None:
-    """The norms and cut-offs hold for a day and night of the sinus node's own rhythm. A physician may confirm that."""
+    """Raise `UndefinedError` unless the Task Force's norms and cut-offs apply.
+
+    They hold for a day and night of the sinus node's own rhythm. A physician may confirm that rhythm.
+    """
     require_own_rhythm(circumstances)
     require(confirmed or irregular_pct(trends.rhythm) <= MOST_IRREGULAR_PCT, _NOT_SINUS)
     require_day_long(beats)

@@ -1,4 +1,4 @@
-"""The whole of a long record's analysis, in order."""
+"""`analyze_long_term`, which computes a long record's indices, trends, spectrum, day and night, and grade."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -24,9 +24,9 @@ Part = TypeVar("Part")
 class LongTerm:
     indices: Mapping[str, float | None]
     analysed_s: float
-    """The time that normal intervals take."""
+    """The total duration of the normal intervals."""
     excluded_pct: float
-    """The rest, as a share of the record."""
+    """The share of the record's time that is left out or was not recorded."""
     irregular_pct: float
     """The share of the segments whose rhythm is irregular."""
     cautions: tuple[Text, ...]
@@ -37,7 +37,7 @@ class LongTerm:
     withheld: Mapping[str, Text]
 
     def section(self) -> dict[str, object]:
-        """As `long_term` stands in the result, with the indices at its top level."""
+        """Return the result's `long_term` section, with the indices at its top level."""
         return {
             **self.indices,
             "analysed_s": self.analysed_s,

@@ -50,7 +50,7 @@ class TaskForce:
     norms: Mapping[str, Comparison]
     cutoffs: Mapping[str, Cutoff]
     depression: Depression
-    """The worse of the two indices' findings."""
+    """The worse of the grades by SDNN and by the triangular index."""
     finding: Text
     limits: Text
 

@@ -22,19 +22,22 @@ _BATCH = 48  # Segments whose transforms are made at once: four hours stay withi
 
 @dataclass(frozen=True, eq=False)
 class Trends:
-    """Columns with one entry for each segment."""
+    """The trends of a long record, as columns with one entry for each five-minute segment."""
 
     start_s: Floats
     grade: Sequence[Grade]
     rhythm: Sequence[Rhythm | None]
-    """`None` for an empty segment, and for a last one of under five minutes."""
+    """Each segment's rhythm; `None` for an empty one, and for a last one of under five minutes."""
     excluded_pct: Floats
     """The share of the segment's time that is left out or was not recorded."""
     indices: Mapping[str, Floats]
-    """By catalogue key; NaN where a segment has too little normal rhythm."""
+    """Each index's column, by catalogue key; NaN where a segment has too little normal rhythm."""
 
     def columns(self) -> dict[str, object]:
-        """For JSON. A week has 1,800 segments, so each value keeps one digit more than is printed."""
+        """Return the columns for JSON.
+
+        A week has 1,800 segments, so each value keeps one digit more than is printed.
+        """
         rounded = {key: values.round(CATALOGUE[key].precision + 1) for key, values in self.indices.items()}
         return {
             "start_s": self.start_s,

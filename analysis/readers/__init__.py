@@ -40,7 +40,9 @@ _CAUSES: Mapping[type[Exception], Text] = {
 
 
 def read(path: str | os.PathLike[str], choices: Choices = Choices()) -> Record:
-    """Raises `ReadError`, or its subclass `AmbiguousFileError` where `choices` must settle something.
+    """Read a file into a record.
+
+    Raises `ReadError`, or its subclass `AmbiguousFileError` where `choices` must settle something.
 
     The other files of a WFDB record are looked for in the same folder.
     """
@@ -51,7 +53,7 @@ def read(path: str | os.PathLike[str], choices: Choices = Choices()) -> Record:
 def read_bytes(
     data: bytes, name: str = "", choices: Choices = Choices(), companions: Mapping[str, bytes] = {}
 ) -> Record:
-    """As `read`. `companions` are the files that came with this one, by name."""
+    """Read a file's bytes into a record, as `read` does. `companions` are the files that came with it, by name."""
     check_file_size(len(data))
     loaders = {other: partial(bytes, content) for other, content in companions.items()}
     return read_any(SourceFile(bytes(data), name, choices, loaders))

@@ -1,4 +1,4 @@
-"""Zip and gzip archives. Nothing is unpacked to disk, and only the files that are needed."""
+"""Reading a recording from a zip or gzip archive. Only the needed files are unpacked, and never to disk."""
 
 import dataclasses
 import re
@@ -75,13 +75,13 @@ def _read_zip(source: SourceFile) -> Record:
 
 
 def _recordings(names: list[str]) -> list[str]:
-    """A WFDB header is no recording of its own when its signal or annotations are there."""
+    """Drop the name of each WFDB header whose signal or annotations are there, since it is no recording of its own."""
     stems = {name.rpartition(".")[0] for name in names if not name.lower().endswith(".hea")}
     return [name for name in names if not (name.lower().endswith(".hea") and name[:-4] in stems)]
 
 
 def _main_member(names: list[str]) -> int | None:
-    """The one file that stands for the whole of a known export."""
+    """Return the position of the main file of a known kind of export, or `None` if there is no single one."""
     paths = [PurePosixPath(name.lower()) for name in names]
     if len(paths) == 1:
         return 0

@@ -1,4 +1,4 @@
-"""From the channels of a waveform file to a record."""
+"""Choosing a channel of a waveform file, and building a record from its beats."""
 
 import dataclasses
 import re

@@ -1,4 +1,4 @@
-"""When a recording was made. A date that could be read in two ways is not taken."""
+"""Parsing the date and time of a recording. A date that could be read in two ways is not taken."""
 
 import datetime as dt
 import re
@@ -30,7 +30,7 @@ def find_moment(text: str) -> dt.datetime | None:
 
 
 def from_unix(seconds: float) -> dt.datetime | None:
-    """Only from 2001 on: a smaller number is more likely the time since a device was switched on."""
+    """Convert Unix time, from 2001 on. A smaller number is more likely the time since a device was switched on."""
     return dt.datetime.fromtimestamp(int(seconds), dt.UTC) if 1e9 <= seconds < 4e9 else None
 
 

@@ -1,4 +1,4 @@
-"""From bytes to text with plain line ends."""
+"""Decoding a file's bytes as text, with its encoding detected and its line ends normalized."""
 
 import codecs
 import re
@@ -51,7 +51,10 @@ def decode(data: bytes) -> str:
 
 
 def decode_unmarked(data: bytes) -> str:
-    """UTF-8, or else the likeliest 8-bit code page. Digits are the same in all of them, so only names are at stake."""
+    """Decode bytes that have no byte-order mark: as UTF-8, or else in the likeliest 8-bit code page.
+
+    Digits are the same in all of them, so only names are at stake.
+    """
     try:
         return data.decode()
     except UnicodeDecodeError:

@@ -1,4 +1,4 @@
-"""How large a file may be, and how long or short a recording. All the figures are ours."""
+"""Limits on a file's size and a recording's length. All the figures are ours."""
 
 import dataclasses
 
@@ -9,12 +9,12 @@ from analysis.text import Text
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 200 * MEGABYTE
 MAX_EXPANDED_BYTES = 200 * MEGABYTE
-"""For a file taken out of an archive, and for the XML inside a workbook."""
+"""The largest unpacked size of a file in an archive, and of the XML inside a workbook."""
 MAX_HOURS = 150
 MAX_INTERVALS = MAX_HOURS * 3600 * 4
-"""The longest recording at 240 beats a minute. It lets a reader refuse before it parses."""
+"""The intervals in the longest recording at 240 beats a minute. It lets a reader refuse before it parses."""
 MAX_SAMPLES = 100_000_000
-"""In one channel of a waveform, gaps included: as many two-byte samples as the largest file holds."""
+"""The most samples in one channel, gaps included: as many two-byte samples as the largest file holds."""
 MAX_LINES = 25_000_000
 MAX_SKIPPED_LINES = 100_000
 MAX_MEMBERS = 10_000

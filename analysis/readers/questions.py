@@ -1,4 +1,4 @@
-"""Asking the user, and matching their answers."""
+"""Building a reader's questions, and matching the user's answers to their options."""
 
 import dataclasses
 import math
@@ -26,7 +26,10 @@ def plain_options(values: Iterable[str]) -> tuple[Option, ...]:
 def choose(
     field: str, text: Text, options: Sequence[Option], answer: str | None, default: int | None = None
 ) -> tuple[int, Question]:
-    """The position of the option that was chosen, by value or by number from 1. Without answer or default, ask."""
+    """Return the position of the chosen option, and the settled question.
+
+    The answer is a value, or a number from 1. Without an answer or a default, raise `AmbiguousFileError`.
+    """
     question = Question(field, text, tuple(options[-_MOST_OPTIONS:]))
     at = default if answer is None else position_of(answer, [option.value for option in options])
     if at is None:
@@ -50,7 +53,7 @@ def unknown_answer(question: Question, answer: str) -> Question:
 
 
 def choose_rate(text: Text, answer: str | None) -> tuple[float, Question]:
-    """Any rate may be given; the usual ones are offered."""
+    """Return the sampling rate that the user gave, or ask for it. Any rate may be given; the usual ones are offered."""
     options = tuple(Option(str(rate), _HERTZ.format(rate=rate)) for rate in _USUAL_RATES_HZ)
     if answer is None:
         raise AmbiguousFileError(Question("rate", text, options))

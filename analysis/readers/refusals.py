@@ -1,4 +1,4 @@
-"""Refusals that several readers share."""
+"""Error messages that several readers share."""
 
 from analysis.text import Text
 

@@ -1,4 +1,4 @@
-"""What every reader is given, and what each offers."""
+"""`SourceFile`, the input of every reader, and `Format`, the interface that each implements."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -34,7 +34,10 @@ class SourceFile:
         return decode(self.data)
 
     def companion(self, name: str) -> bytes | None:
-        """Names are compared without case, since recorders and Windows change it."""
+        """Load a file that came with this one.
+
+        Names are compared without case, since recorders and Windows change it.
+        """
         found = [other for other in self.companions if other.casefold() == name.casefold()]
         return self.companions[name if name in found else found[0]]() if found else None
 

@@ -1,4 +1,4 @@
-"""Gaps, from a clock that runs beside the intervals. The tolerances are ours."""
+"""Finding gaps by comparing intervals with their timestamps. The tolerances are ours."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +8,12 @@ from analysis.record import Mark, Record, join_stretches
 
 SMALLEST_GAP_MS = 20
 SMALLEST_LATE_GAP_MS = 1500
-"""Straps send their beats about once a second, so a smaller delay of arrival proves nothing."""
+"""The shortest delay of arrival that counts as a gap, since straps send their beats about once a second."""
 _CATCH_UP_BEATS = 30
 
 
 def exact_gaps(times_ms: Floats, intervals_ms: Floats) -> Floats | None:
-    """The gaps, if the clock gives each beat's own time, at its interval's end or start; else `None`."""
+    """Return the gaps if the timestamps are the beats' own, at each interval's end or start; else `None`."""
     steps = np.diff(times_ms)
     if not np.isfinite(steps).any():
         return None
@@ -26,7 +26,7 @@ def exact_gaps(times_ms: Floats, intervals_ms: Floats) -> Floats | None:
 
 
 def arrival_gaps(times_ms: Floats, intervals_ms: Floats, smallest_ms: float = SMALLEST_LATE_GAP_MS) -> Floats:
-    """The gaps by times of arrival. A delay is a gap only if the later beats never catch up with the clock."""
+    """Return the gaps by times of arrival. A delay is a gap only if the later beats never catch up with the clock."""
     gaps = np.zeros(len(intervals_ms))
     known = np.flatnonzero(np.isfinite(times_ms))
     lag = (times_ms - np.cumsum(intervals_ms))[known]
@@ -41,6 +41,6 @@ def arrival_gaps(times_ms: Floats, intervals_ms: Floats, smallest_ms: float = SM
 def assemble(
     intervals_ms: Floats, gaps_ms: Floats | None = None, lost: Mask | None = None, marks: ArrayLike = 0
 ) -> Record:
-    """A record of what a file lists. A zero is marked as an artefact."""
+    """Build a record from a file's intervals, gaps and marks. A zero is marked as an artefact."""
     lost = np.zeros(len(intervals_ms), dtype=np.bool_) if lost is None else lost
     return join_stretches(intervals_ms, lost, np.where(intervals_ms > 0, marks, Mark.ARTEFACT), gaps_ms)

@@ -33,7 +33,10 @@ def typical(values: Floats) -> float:
 
 
 def evident_unit(values: Floats) -> str | None:
-    """Judged by the median, so that junk at the start or a long dropout cannot mislead."""
+    """Return "ms" or "s" if the values are plausible intervals in that unit, else `None`.
+
+    It is judged by the median, so that junk at the start or a long dropout cannot mislead.
+    """
     known, median = values[~np.isnan(values)], typical(values)
     for unit in ("ms", "s"):
         if USUAL_MEDIAN_MS[0] <= median * MS_IN[unit] <= USUAL_MEDIAN_MS[1] and _are_possible(known * MS_IN[unit]):
@@ -75,7 +78,10 @@ def _are_possible(values_ms: Floats) -> bool:
 
 
 def _come_from_whole_rates(values_ms: Floats) -> bool:
-    """Some programs fill an "RR" column with 60000 / bpm. Its variability is that of the rounding."""
+    """Whether the values are 60000 / bpm, with which some programs fill an "RR" column.
+
+    Its variability is that of the rounding.
+    """
     sample = values_ms[:5000]
     distinct = np.unique(sample[(sample >= 400) & (sample <= 2000)])
     if len(distinct) < 8 or np.mean(np.diff(sample) == 0) < 0.15:

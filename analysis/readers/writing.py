@@ -1,4 +1,4 @@
-"""Intervals as text that Kubios HRV opens, and that reads back as the same intervals and gaps."""
+"""Writing intervals as text that Kubios HRV opens, and that reads back as the same intervals and gaps."""
 
 import re
 
@@ -9,7 +9,7 @@ PULSE_LINE = "# pulse intervals"
 
 
 def to_text(record: Record) -> bytes:
-    """The raw intervals, one a line in ms. With gaps: the time at each interval's end and the interval, in seconds."""
+    """Write the raw intervals, one a line in ms. With gaps, write each interval's end time and length, in seconds."""
     lines = ["# simulated"] * record.simulated + [PULSE_LINE] * (record.source == "ppg")
     if record.gaps[1:].any():
         pairs = zip(record.times_s.tolist(), record.intervals.tolist(), strict=True)

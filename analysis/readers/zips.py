@@ -1,4 +1,4 @@
-"""Unpacking, with a cap on the unpacked size."""
+"""Unpacking zip and gzip data, with a cap on the unpacked size."""
 
 import gzip
 import io
@@ -40,7 +40,10 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
 
 
 def member_name(member: zipfile.ZipInfo) -> str:
-    """Windows stores Russian names in code page 866 and macOS in UTF-8, and neither says so."""
+    """Decode a zip member's name.
+
+    Windows stores Russian names in code page 866 and macOS in UTF-8, and neither says so.
+    """
     name = member.filename
     if not member.flag_bits & _UTF8_NAME:
         name = decode_unmarked(name.encode("cp437", errors="replace"))

@@ -41,7 +41,7 @@ class Check:
 
     control: Text
     key: str
-    """The index, in the catalogue."""
+    """The index's key in the catalogue."""
     label: Text
     unit: Text
     expected: float
@@ -58,7 +58,10 @@ class Check:
 
 
 def expected_indices(hr: float, powers_ms2: Mapping[str, float]) -> dict[str, float]:
-    """What theory says of `simulate_rest`. Over one interval T, a sine of power P changes by 4P·sin²(πfT) in square."""
+    """Return the theoretical indices of `simulate_rest`.
+
+    Over one interval T, a sine of power P changes by 4P·sin²(πfT) in square.
+    """
     lines = [(hz, share * powers_ms2[band]) for band in LINES for hz, share in LINES[band]]
     rmssd = math.sqrt(sum(4 * power * math.sin(math.pi * hz * 60 / hr) ** 2 for hz, power in lines))
     return {"hr": hr, "sdnn": math.sqrt(sum(powers_ms2.values())), "rmssd": rmssd, **powers_ms2}
@@ -83,7 +86,10 @@ def _intervals() -> Iterator[Check]:
 
 
 def _two_sines() -> Iterator[Check]:
-    """A model of order 16 cannot hold the eight waves of the resting control, so the three spectra get two."""
+    """Check the three Task Force spectra on two sines.
+
+    A model of order 16 cannot hold the resting control's eight waves.
+    """
     intervals, time_s = [], 0.0
     while time_s < 300:
         waves = (math.sqrt(2 * POWERS_MS2[band]) * math.sin(2 * math.pi * hz * time_s) for band, hz in SINES_HZ.items())
@@ -127,5 +133,8 @@ def _day() -> Iterator[Check]:
 
 
 def self_test() -> list[Check]:
-    """The guidelines' three levels: the indices alone, cleaning and indices, and everything from the waveform on."""
+    """Run the checks at the guidelines' three levels.
+
+    They are the indices alone, cleaning and indices, and everything from the waveform on.
+    """
     return [*_intervals(), *_two_sines(), *_histogram(), *_premature(), *_waves(), *_day()]

@@ -1,4 +1,4 @@
-"""Control records as files that the product reads like any other."""
+"""Writing control records as files that the product reads like any other."""
 
 import io
 from collections.abc import Mapping

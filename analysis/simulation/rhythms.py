@@ -54,7 +54,7 @@ def _beat_by_beat(interval_ms: Callable[[Floats], Floats], duration_s: float) ->
 
 
 def _cut(intervals: Floats, duration_s: float) -> Floats:
-    """Up to the first beat at or after the duration, but never past the longest record that can be analysed."""
+    """Trim the intervals at the first beat at or after the duration, within the longest record that can be analysed."""
     times_s = np.cumsum(intervals.round(3)) / 1000
     return intervals[: min(np.searchsorted(times_s, duration_s - 1e-7) + 1, np.searchsorted(times_s, LONGEST_S))]
 
@@ -127,7 +127,10 @@ def simulate_day(
 
 
 def simulate_fibrillation(*, hr: float, duration_s: float = 300, seed: int = 0) -> Record:
-    """Independent intervals, skewed to the long side, with a standard deviation of about a fifth of their mean."""
+    """Simulate atrial fibrillation: independent intervals, skewed to the long side.
+
+    Their standard deviation is about a fifth of their mean.
+    """
     _check(hr, duration_s)
     mean_ms = 60_000 / hr
     count = int(1.2 * duration_s * hr / 60) + 50

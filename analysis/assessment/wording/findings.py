@@ -1,4 +1,4 @@
-"""What cleaning found, and what to do about it. No sentence names a diagnosis."""
+"""Sentences for the findings of cleaning, and the next step for each. No sentence names a diagnosis."""
 
 from collections.abc import Mapping
 

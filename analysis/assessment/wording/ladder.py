@@ -1,4 +1,7 @@
-"""The steps of the ladder and the zones of the light. The groups are the guidelines'; the steps' names are ours."""
+"""The names of the PARS steps and zones, and their advice.
+
+The groups are the guidelines'; the steps' names are ours.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

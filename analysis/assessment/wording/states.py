@@ -1,4 +1,4 @@
-"""The states of the reserve model, and the grades of the indices that use blood pressure."""
+"""The names of the reserve model's states, and of the grades of the indices that use blood pressure."""
 
 from collections.abc import Mapping
 

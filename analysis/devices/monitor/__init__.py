@@ -1,4 +1,4 @@
-"""What the operator sees during a recording. It is a guide only: the result comes from the whole capture."""
+"""The live monitor that the operator watches. It is a guide only: the result comes from the whole capture."""
 
 from analysis.devices.monitor.monitor import Ending, Monitor, Plan, Update
 from analysis.devices.monitor.sliding import FEWEST_BEATS, MOST_BEATS, TRENDS, Sliding, slide, trend

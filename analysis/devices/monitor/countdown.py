@@ -14,7 +14,9 @@ _UPSTROKE_S = 0.5
 
 @dataclass
 class Countdown:
-    """Time with a good signal, whatever the rhythm: an arrhythmia is a finding, and no reason to record for longer.
+    """A count of the time with a good signal, whatever the rhythm.
+
+    An arrhythmia is a finding, and no reason to record for longer.
 
     Five minutes with a long hole in them get no verdict. So up to that length the count starts again after
     the earliest loss that does not fit.

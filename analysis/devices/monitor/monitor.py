@@ -1,4 +1,4 @@
-"""One step of the monitor: a chunk in, what to show out. The state between steps is small, and plain JSON."""
+"""`Monitor`, which turns each chunk into an update of the display. The state between steps is small, and plain JSON."""
 
 import base64
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ Ending: TypeAlias = Literal["complete", "no_pulse", "poor_signal", "refused"]
 SEARCHING_AFTER_S = 6
 FIRST_BEAT_WITHIN_S = 12
 NO_PULSE_FOR_S = 300
-"""After so long without a beat the sensor may be on someone else."""
+"""The time without a beat that ends a recording, since the sensor may then be on someone else."""
 NO_INTERVALS_FOR_S = 20
 NO_FRAMES_IN_BYTES = 3000
 PATIENCE_S = 600
@@ -72,7 +72,7 @@ class Monitor:
     elapsed_s: float = 0
     unframed_bytes: int = 0
     bare_reports: int = 0
-    """A strap's reports that came with a pulse but no interval."""
+    """The number of a strap's reports that came with a pulse but no interval."""
     shown: tuple[Contact, int | None, int | None] = ("searching", None, None)
 
     @classmethod
@@ -97,7 +97,10 @@ class Monitor:
         return orjson.dumps(vars(self) | {"recent": recent}, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
     def step(self, protocol: Protocol, plan: Plan, chunk: Chunk, *, hurried: bool = False) -> Update:
-        """Costs the same however long the recording has run. A `hurried` step costs less, and may put beats off."""
+        """Process a chunk and return what to show.
+
+        It costs the same however long the recording has run. A `hurried` step costs less, and may put beats off.
+        """
         self.elapsed_s = max([self.elapsed_s, *(time_ms / 1000 for time_ms, _ in chunk.reads)])
         try:
             wave, beats = self._read(protocol, chunk, hurried)
@@ -111,7 +114,10 @@ class Monitor:
         return self._update(plan, wave, beats)
 
     def record_start_s(self, plan: Plan) -> float:
-        """A record under five minutes has no fragment to choose, so it starts after a loss that restarted the count."""
+        """Return when the record starts, after the settling time.
+
+        A record under five minutes has no fragment to choose, so it starts after a loss that restarted the count.
+        """
         is_cut = plan.length_s < STANDARD_S and not self.countdown.remaining_s(plan.length_s)
         return max(plan.settling_s, self.countdown.restarted_at_s if is_cut else 0)
 

@@ -1,4 +1,4 @@
-"""Beats from the last seconds of an oximeter's wave. The thresholds are ours."""
+"""Live beat detection in the last seconds of an oximeter's wave. The thresholds are ours."""
 
 import statistics
 from dataclasses import dataclass, field
@@ -19,22 +19,22 @@ WAVE_KEPT_S = 12
 ARRIVALS_KEPT = round(30 / POINT_S)
 SEARCH_EVERY_S = 1.2
 FITTING_S = 60
-"""For so long the operator is looking at how the sensor sits, and wants each beat soon."""
+"""The opening time in which beats are searched for most often, while the operator checks how the sensor sits."""
 LATER_SEARCH_EVERY_S = 1.7
 HURRIED_SEARCH_EVERY_S = 2.7
-"""Any rarer, and a slow pulse would seem lost between two searches."""
+"""The time between searches in a hurried step. Any longer, and a slow pulse would seem lost between two."""
 EDGE_S = 0.8
-"""A beat nearer than this to the wave's end is left for the next search, since the filters ring there."""
+"""The time at the wave's end whose beats are left for the next search, since the filters ring there."""
 SAME_BEAT_S = 0.15
 JOLT = 2.5
-"""A step this many times the pulse's steepest is a movement."""
+"""The multiple of the pulse's steepest step beyond which a step is a movement."""
 _BEAT_WITHIN_S = 1.5
 _LOWEST_RATE = 20
 
 
 @dataclass
 class PulseWatch:
-    """Plain data of bounded size. Beats are placed by their position in the track."""
+    """The state of live beat detection: plain data of bounded size. Beats are placed by their position in the track."""
 
     track: WaveTrack = field(default_factory=WaveTrack)
     nominal: int = 0
@@ -70,7 +70,10 @@ class PulseWatch:
         return frames, samples, beats
 
     def contact(self, new_samples: int) -> Contact:
-        """A movement shows in the newest samples at once, and in the shape of the beats a second later."""
+        """Return "moving" or "good".
+
+        A movement shows in the newest samples at once, and in the beats' shape a second later.
+        """
         span = round(_BEAT_WITHIN_S * self.rate)
         steps = np.abs(np.diff(self.track.samples()))
         earlier, newest = steps[: -new_samples - 1], steps[-new_samples - 1 :]

@@ -24,13 +24,13 @@ _TREND_POINTS = 400
 class Sliding:
     time_s: float
     indices: dict[str, float | None]
-    """Empty until the window has filled."""
+    """The window's indices by key; empty until it has filled."""
     left_out: list[int]
     """The numbers of the window's beats that are not normal, from 0."""
 
 
 def slide(beats: Sequence[Beat] | Floats, window: int, first_number: int = 0) -> Sliding:
-    """The window that ends with the last of the beats. The earlier ones help to tell artefacts."""
+    """Compute the indices of the window that ends with the last beat. The earlier beats help to tell artefacts."""
     marked = _marked(beats)
     start = max(0, len(beats) - window)
     left_out = first_number + start + np.flatnonzero(~marked.normal[start:])
@@ -39,7 +39,10 @@ def slide(beats: Sequence[Beat] | Floats, window: int, first_number: int = 0) ->
 
 
 def trend(beats: Sequence[Beat], window: int) -> list[Sliding]:
-    """The whole recording so far, in a bounded number of steps. The last step names every beat that is left out."""
+    """Compute the sliding indices over the whole recording so far, in a bounded number of steps.
+
+    The last step names every beat that is left out.
+    """
     if not beats:
         return []
     marked = _marked(beats)

@@ -69,7 +69,7 @@ def _encode(frame: Frame, index: int) -> bytes:
 
 
 def _command(code: int) -> tuple[bytes]:
-    """Code AE erases the device's stored recordings, and must never be sent."""
+    """Encode a command. Code AE erases the device's stored recordings, and must never be sent."""
     return (_pack(_COMMAND, bytes([code]) + bytes(6)),)
 
 

@@ -17,7 +17,7 @@ _NO_PULSE, _NO_SPO2 = 511, 127
 
 
 def parse(split: Callable[[bytes], tuple[int, int] | None], buffer: bytes, at: int, decoder: Decoder) -> Step:
-    """`split` gives a frame's status and wave, or `None` if its marker bits are wrong."""
+    """Parse one frame. `split` gives a frame's status and wave, or `None` if its marker bits are wrong."""
     # No byte value is unique to a frame's start, so after junk it takes several good frames running.
     for start in range(at, at + _SIZE * (_FRAMES_TO_LOCK if decoder.junk else 1), _SIZE):
         raw = buffer[start : start + _SIZE]
@@ -36,7 +36,10 @@ def parse(split: Callable[[bytes], tuple[int, int] | None], buffer: bytes, at: i
 
 
 def _count(frame: Frame, first: bool, memory: dict[str, int]) -> Frame:
-    """A packet of the wrong length has lost frames, but does not say where."""
+    """Count the frames of a packet, and report a loss if it ends with the wrong length.
+
+    Where the loss lies is unknown.
+    """
     seen, guessed = memory.get("seen", 0), memory.get("guessed", 0) + frame.lost
     if not first:
         memory.update(seen=seen and seen + 1, guessed=guessed)
@@ -47,7 +50,10 @@ def _count(frame: Frame, first: bool, memory: dict[str, int]) -> Frame:
 
 
 def _with_numbers(frame: Frame, slot: int, memory: dict[str, int]) -> Frame:
-    """The first three frames hold the plain values. Those for display linger after the finger has left."""
+    """Add the pulse and SpO2 to a frame, from the plain values in a packet's first three frames.
+
+    Those for display linger after the finger has left.
+    """
     place = 0 if memory["guessed"] else memory["seen"]
     if place == 1:
         memory["high"] = slot & 0x03
@@ -71,6 +77,9 @@ def finish(head: bytes, frame: Frame, index: int) -> bytes:
 
 
 def choosing_format(number: int) -> Commands:
-    """The Onyx II 9560's command, then the WristOx2 3150's. An Xpod needs neither."""
+    """Return the commands that select a data format: the Onyx II 9560's, then the WristOx2 3150's.
+
+    An Xpod needs neither.
+    """
     wrist = bytes((0x70, 0x04, 0x02, number, 0x21))
     return Commands(start=(bytes((2, 0x70, 2, 2, number, 3)), bytes((2, *wrist, sum(wrist) % 256, 3))))

@@ -1,4 +1,4 @@
-"""Functional tests: protocols as data, the stages side by side, and each test's own ratios."""
+"""Functional tests: the protocols, the comparison of their stages, and each test's own ratios."""
 
 from analysis.dynamics.functional.protocol import Protocol, ProtocolError, Stage, Trial
 from analysis.dynamics.functional.protocols import PROTOCOLS, protocol_named

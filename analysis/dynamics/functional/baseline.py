@@ -1,4 +1,4 @@
-"""The resting start of a test, analysed as if nothing had followed it."""
+"""Cleaning of a test's resting baseline, independently of the stages that follow it."""
 
 from dataclasses import dataclass, replace
 from typing import get_args
@@ -22,7 +22,10 @@ class Baseline:
 
 
 def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> Baseline:
-    """Its fragment is the last five minutes before the load, unless a user chose others or these are unusable."""
+    """Cut out and clean a test's baseline.
+
+    Its fragment is the last five minutes before the load, unless a user chose others or these are unusable.
+    """
     stop = int(np.searchsorted(record.times_s, end_s + 1e-6))
     rest = replace(
         record, intervals=record.intervals[:stop], gaps=record.gaps[:stop], known_marks=record.known_marks[:stop]
@@ -38,12 +41,18 @@ def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> 
 
 
 def with_dismissed_pauses(rest: Cleaned, whole: Cleaned) -> Cleaned:
-    """For the verdict's cautions: a pause that a user dismissed under load is told like one at rest."""
+    """Return the baseline's cleaning with the whole record's count of dismissed pauses.
+
+    A pause that a user dismissed under load then gets the same caution as one at rest.
+    """
     return replace(rest, quality=replace(rest.quality, dismissed_pauses=whole.quality.dismissed_pauses))
 
 
 def with_later_stages(rest: Cleaned, whole: Cleaned) -> Cleaned:
-    """The baseline's quality with the whole record's marks. A pause under load is an alert; a fast heart is not."""
+    """Return the baseline's quality with the whole record's marks.
+
+    A pause under load is an alert; a fast heart is not.
+    """
     later = ({*whole.quality.alerts, *whole.quality.elsewhere} & _ALARMING_UNDER_LOAD) | {*rest.quality.alerts}
     quality = replace(rest.quality, alerts=tuple(alert for alert in get_args(Alert) if alert in later))
     return Cleaned(np.concatenate((rest.marks, whole.marks[len(rest.marks) :])), rest.fragment, quality)

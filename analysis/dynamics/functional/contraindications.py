@@ -1,4 +1,4 @@
-"""Starting lists of contraindications. They are ours, and deliberately cautious: a clinic must review them."""
+"""The default lists of contraindications. They are ours, and deliberately cautious: a clinic must review them."""
 
 from analysis.text import Text
 

@@ -1,4 +1,4 @@
-"""Fleishman's reading of VLF power through mental arithmetic and hyperventilation."""
+"""Fleishman's test: VLF power through mental arithmetic and hyperventilation."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,10 @@ from analysis.text import Text
 
 SEGMENT_S, SHORTEST_SEGMENT_S = 180, 170
 CLEAR_CHANGE = 1.5
-"""Ours. VLF moves by this factor from one resting piece to the next, so less is no reaction."""
+"""The factor by which VLF must change to count as a reaction (ours).
+
+It moves by as much from one resting piece to the next.
+"""
 LOADS = ("arithmetic", "hyperventilation")
 
 _NAME = Text("VLF: {stage}", "VLF: {stage}")
@@ -82,7 +85,10 @@ def _of_segment(beats: Beats) -> float | None:
 
 
 def _at_rest(measure: Measure, person: Person) -> tuple[Measure, Text]:
-    """The 10th and 90th percentiles are our limits. A fifth of healthy people lie beyond: only borderline."""
+    """Grade resting VLF against the 10th and 90th percentiles, which are our limits.
+
+    A fifth of healthy people lie beyond them, so that is only borderline.
+    """
     norm = (person.norms or {}).get("vlf")
     if norm is None or measure.value is None:
         return measure, _NO_NORM

@@ -1,4 +1,4 @@
-"""A test that was saved as one file for each stage."""
+"""Joining the files of a test that was saved as one file for each stage."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -23,7 +23,7 @@ _JOINED = Text(
 
 
 def join_stages(protocol: Protocol, parts: Sequence[Record], *, transitions_seen: bool) -> tuple[Record, Trial]:
-    """One record of the intervals, without waves, and the marks at its seams."""
+    """Join the stages into one record, without waves, and return it with a trial whose marks lie at the joins."""
     if not 2 <= len(parts) <= len(protocol.stages) or not all(map(len, parts)):
         raise ProtocolError(_COUNT.format(count=len(protocol.stages)))
     if len({part.intervals.tobytes() for part in parts}) < len(parts):

@@ -1,4 +1,4 @@
-"""A test's own figures, and their grades."""
+"""The measures of a functional test, such as the 30:15 ratio, and their grades."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ TOO_MANY_LOST = Text(
     "Слишком много определяющих кардиоинтервалов потеряно или исключено. Повторите пробу.",
 )
 MOST_LOST = 0.15
-"""Ours. With more of its beats lost, a ratio of extremes stands only if it is normal even so."""
+"""The share of lost beats above which a ratio of extremes is given only if it is normal even so (ours)."""
 
 _AT_LEAST = Text(
     "Some beats are lost or left out, so the true value may be higher.",
@@ -45,7 +45,7 @@ _LIMITS = Text(
 class Person:
     age: float | None
     norms: Mapping[str, Norm] | None
-    """Where the baseline lies among healthy people."""
+    """The baseline's percentiles among healthy people."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,10 @@ class Measure:
         return replace(self, value=value, remark=missing if value is None else None)
 
     def against(self, normal: float, abnormal: float) -> "Measure":
-        """Graded as it is printed, so that a printed 1.04 is never called lower than 1.04."""
+        """Return the measure graded against two limits.
+
+        The rounded value is graded, so that a printed 1.04 is never called lower than 1.04.
+        """
         graded = replace(
             self, norm=_LIMITS.format(normal=float(normal), abnormal=float(abnormal), digits=self.precision)
         )
@@ -76,7 +79,10 @@ class Measure:
         return replace(graded, grade="normal" if shown >= normal else "abnormal" if shown <= abnormal else "borderline")
 
     def despite(self, lost_share: float) -> "Measure":
-        """Lost beats can only lower a ratio of the longest interval to the shortest."""
+        """Return the measure with a caveat, or without its value, if too many beats are lost.
+
+        Lost beats can only lower a ratio of the longest interval to the shortest, so a normal one stands.
+        """
         if lost_share <= MOST_LOST or self.value is None:
             return self
         return replace(self, remark=_AT_LEAST) if self.grade == "normal" else replace(self.of(None), grade=None)
@@ -84,7 +90,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Reading:
-    """What a protocol makes of its stages."""
+    """The measures of one test, and the sentences that describe its reaction."""
 
     measures: tuple[Measure, ...]
     sentences: tuple[Text, ...]

@@ -24,15 +24,18 @@ from analysis.record import Mark
 from analysis.text import Text
 
 SHORTEST_AMONG, LONGEST_AMONG = (6, 24), (21, 39)
-"""Beats after rising, both ends included."""
+"""The beats after rising among which the 30:15 ratio's two intervals are sought, both ends included."""
 NORMAL_30_15, ABNORMAL_30_15 = 1.04, 1.00
 USUAL_TP_RATIO = (0.5, 1.5)
 SUSTAINED_S = (60, 180)
-"""Ours: the standing heart rate is that of the second and third minutes, against as long at the baseline's end."""
+"""The window of the standing heart rate: the second and third minutes (ours).
+
+It is compared with as long at the baseline's end.
+"""
 SHORTEST_SUSTAINED_S = 80
-"""Ours: a stand that ended early, in a test that was not stopped, must hold this much of those two minutes."""
+"""How much of that window a stand that ended early must hold, in a test that was not stopped (ours)."""
 MARKED_RISE = 30
-"""Second-hand: the usual limit of a sustained rise in adults."""
+"""The usual limit of a sustained rise of the heart rate in adults, in beats a minute (second-hand)."""
 _FIRST_BEATS_S, _FEWEST_SEEN, _SHORTEST_STAND_S = 90, 3, 30
 
 _RATIO = Measure("ratio_30_15", Text("30:15 ratio", "Коэффициент 30:15"))
@@ -136,7 +139,10 @@ def _ratio_30_15(staged: Staged, stand: Span) -> Measure:
 
 
 def _beat_numbers(beats: Beats, start_s: float) -> Floats:
-    """Which beat after rising ends each normal interval. A hole counts as the beats that would fill it."""
+    """Return the number, counted from rising, of the beat that ends each normal interval.
+
+    A hole counts as the beats that would fill it.
+    """
     holes_ms = 1000 * np.diff(beats.nn_times_s, prepend=start_s) - beats.nn
     around_ms = (beats.nn + np.append(beats.nn[0], beats.nn[:-1])) / 2
     lost = (holes_ms / around_ms).round().clip(0)

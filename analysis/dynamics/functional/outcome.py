@@ -1,4 +1,4 @@
-"""The whole of a functional test's analysis, in order."""
+"""`judge_trial`, which compares a functional test's stages, computes its measures and grades the reaction."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ from analysis.record import Mark, Record
 from analysis.text import Text
 
 STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause", "fast_run")
-"""What, found at rest, stops a test."""
+"""The codes of the obstacles that stop a test when they are found at rest."""
 _SCREENED_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
 _SHORTEST_JUDGED_BASELINE_S = 60  # Ours: a load that is marked earlier is more likely marked wrongly.
 
@@ -99,9 +99,9 @@ class Outcome:
     stages: tuple[StageResult, ...]
     measures: tuple[Measure, ...]
     grade: Grade | None
-    """The worst among the decisive measures."""
+    """The worst grade among the decisive measures."""
     judged: bool
-    """False when the rhythm, or a lack of data, bars any word on the reaction."""
+    """Whether the reaction was judged. The rhythm, or a lack of data, may prevent that."""
     reaction: Text
     aborted: Text | None
     cautions: tuple[Text, ...]
@@ -121,11 +121,11 @@ class Outcome:
 
     @property
     def beside_the_verdict(self) -> Text:
-        """A green light must not pass for a normal test."""
+        """The caution that PARS describes only the baseline, so that a green zone does not pass for a normal test."""
         return _LOOK_FURTHER if self.needs_attention else _REST_ONLY
 
     def section(self) -> dict[str, object]:
-        """As `functional_test` stands in the result, with each measure's value at its top level."""
+        """Return the result's `functional_test` section, with each measure's value at its top level."""
         return {**self.values, **vars(self), "needs_attention": self.needs_attention}
 
 
@@ -171,7 +171,10 @@ def judge_trial(
 
 
 def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
-    """A test that was stopped, or that lacks a decisive figure, is not called normal."""
+    """Return the grade of the whole test.
+
+    A test that was stopped, or that lacks a decisive figure, is not called normal.
+    """
     decisive = [measure for measure in measures if measure.decisive]
     is_whole = not trial.aborted and all(measure.value is not None for measure in decisive)
     grade = worst_grade(decisive)
@@ -179,7 +182,10 @@ def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
 
 
 def _describe(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
-    """A stage that ended within its transient, or that is mostly lost, gets no sentence."""
+    """Describe each stage's heart rate, for a protocol without norms.
+
+    A stage that ended within its transient, or that is mostly lost, gets no sentence.
+    """
     recorded = (
         stage
         for stage in stages[1:]

@@ -1,4 +1,7 @@
-"""A protocol, and one run of it. Both are stored with an analysis, so new fields need defaults."""
+"""`Protocol`, a test's stages, and `Trial`, one run of it.
+
+Both are stored with an analysis, so new fields need defaults.
+"""
 
 import math
 from collections.abc import Mapping
@@ -39,9 +42,9 @@ class Stage:
     """What the operator tells the person."""
     length_s: float
     transient_s: float = 0
-    """The start of the stage, which is shown but left out of its indices."""
+    """The length of the transient at the stage's start, which is shown but left out of its indices."""
     open_ended: bool = False
-    """It ends when the operator says so; `length_s` is then the longest that it may last."""
+    """Whether the operator ends the stage; `length_s` is then the longest that it may last."""
     breaths_per_minute: float | None = None
 
 
@@ -50,7 +53,7 @@ class Protocol:
     key: str
     name: Text
     stages: tuple[Stage, ...]
-    """The first is the resting baseline."""
+    """The stages in order. The first is the resting baseline."""
     contraindications: tuple[Text, ...] = ()
 
     @property
@@ -60,7 +63,7 @@ class Protocol:
 
 @dataclass(frozen=True)
 class Span:
-    """Where a stage lies in a record."""
+    """A stage with its start and end in a record."""
 
     stage: Stage
     start_s: float
@@ -77,6 +80,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Trial:
+    """One run of a protocol: when its stages began, and whether it was stopped."""
+
     protocol: Protocol
     marks: Mapping[str, float] = field(default_factory=dict)
     """When each stage after the baseline starts, in seconds of the record. The last stages may be left unmarked."""
@@ -88,7 +93,10 @@ class Trial:
     """When the test was stopped, if that is known. What the record holds after it belongs to no stage."""
 
     def spans(self, duration_s: float) -> tuple[Span, ...]:
-        """The stages that took place. One that no mark ends lasts as planned, or until the record ends."""
+        """Return the spans of the stages that took place.
+
+        One that no mark ends lasts as planned, or until the record ends.
+        """
         self._check_keys()
         stages = self.protocol.stages[: len(self.marks) + 1]
         starts_s = [0.0, *(self._start_s(stage, duration_s) for stage in stages[1:])]

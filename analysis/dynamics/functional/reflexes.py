@@ -21,14 +21,14 @@ from analysis.text import Text
 
 NORMAL_HR_RANGE, ABNORMAL_HR_RANGE = 15, 10
 LOWEST_EI = (1.17, 1.15, 1.13, 1.12, 1.10, 1.08, 1.07, 1.06, 1.04, 1.03, 1.02)
-"""By five-year bands from the age of 20."""
+"""The lowest normal E/I ratio, by five-year bands from the age of 20."""
 NORMAL_VALSALVA, ABNORMAL_VALSALVA = 1.21, 1.10
 # Ours.
 FEWEST_BREATHS = 3
 SHORTEST_STRAIN_S, AFTER_STRAIN_S = 10, 45
 LEAST_AFTER_S = AFTER_STRAIN_S - SLACK_S
 RELEASE_S = 3
-"""The heart is often fastest just after the release, so these seconds count with the strain."""
+"""The seconds after the release that count with the strain, since the heart is often fastest then."""
 _EI_FROM_AGE, _EI_BAND = 20, 5
 
 _EI = Measure("ei_ratio", Text("E/I ratio", "Дыхательный коэффициент E/I"))
@@ -105,7 +105,7 @@ def read_valsalva(staged: Staged, _stages: Sequence[StageResult], _person: Perso
 
 
 def _lost_share(beats: Beats, length_s: float) -> float:
-    """0 if every interval is normal and they fill the time."""
+    """Return the share of a window that is lost or left out: 0 if every interval is normal and they fill it."""
     if not len(beats.nn):
         return 1.0
     is_whole = beats.adjacent.all() and beats.normal_s + 2 * float(beats.nn.max()) / 1000 >= length_s

@@ -1,4 +1,4 @@
-"""Each stage beside an equally long piece of the baseline."""
+"""Comparison of each stage of a test with an equally long piece of the baseline."""
 
 import math
 from collections.abc import Mapping
@@ -16,9 +16,9 @@ from analysis.text import Text
 COMPARED = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
 _FEWEST_FOR_A_RATE = 4
 SLACK_S = 2
-"""A window counts as recorded if no more than this is missing at its end, where a beat may be unfinished (ours)."""
+"""The time that a window may lack at its end and still count as recorded, since a beat may be unfinished (ours)."""
 LEAST_NORMAL_SHARE = 0.5
-"""Of a window's time, for its mean heart rate to be used (ours)."""
+"""The share of a window's time that must be normal intervals for its mean heart rate to be used (ours)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,12 @@ class Staged:
     """The key of the stage in which the test was stopped."""
 
     def between(self, from_s: float, to_s: float) -> Beats:
-        """The intervals that end after one moment and by the other."""
+        """Return the intervals that end after `from_s` and no later than `to_s`."""
         first, stop = np.searchsorted(self.beats.times_s, (from_s + 1e-6, to_s + 1e-6)).tolist()
         return self.beats.part(slice(first, stop))
 
     def baseline(self, length_s: float) -> Beats:
-        """The end of the resting fragment."""
+        """Return the last `length_s` seconds of the resting fragment."""
         return self.between(max(self.fragment.start_s, self.fragment.end_s - length_s), self.fragment.end_s)
 
 
@@ -55,7 +55,7 @@ class StageResult:
     end_s: float
     from_s: float
     to_s: float
-    """The part that was analysed."""
+    """The start and the end of the part that was analysed."""
     excluded_pct: float
     indices: Mapping[str, float | None]
     baseline: Mapping[str, float | None]
@@ -65,7 +65,10 @@ class StageResult:
 
 
 def heart_rate(beats: Beats) -> float | None:
-    """A rate needs only a few beats, so even a manoeuvre has one."""
+    """Return the mean heart rate, or `None` with under four normal beats.
+
+    So few suffice that even a manoeuvre has one.
+    """
     return 60_000 / float(beats.nn.mean()) if len(beats.nn) >= _FEWEST_FOR_A_RATE else None
 
 
@@ -85,7 +88,10 @@ def compare_stages(staged: Staged) -> tuple[StageResult, ...]:
 
 
 def _steady_part(span: Span, fragment: Fragment) -> tuple[float, float]:
-    """After the transient, and no longer than the baseline. A stage cut short keeps at least its second half."""
+    """Return the part of a stage to analyse: after the transient, and no longer than the baseline.
+
+    A stage cut short keeps at least its second half.
+    """
     from_s = span.start_s + min(span.stage.transient_s, span.length_s / 2)
     return from_s, min(span.end_s, from_s + min(STANDARD_S, fragment.duration_s))
 

@@ -1,4 +1,4 @@
-"""Episodes in the sliding spectrum. Every threshold is ours.
+"""Detection of stress episodes in the sliding spectrum. Every threshold is ours.
 
 StressMonitor's sign is a fall of TP together with a surge of LF/HF. Alone it misses most abrupt reactions, because
 the heart's acceleration itself adds slow power. So a lasting acceleration counts too, if one of the two signs joins it.
@@ -16,16 +16,19 @@ from analysis.dynamics.stress.sliding import STEP_S, WINDOW_S, SlidingSpectrum
 from analysis.indices import Beats
 
 TP_FALL, LF_HF_SURGE = 0.5, 3.0
-"""The window after a moment against the one before it, where both signs are asked for."""
+"""The ratios of TP and LF/HF, in the window after a moment to the one before it, that together mark an episode."""
 SLOWING = 0.01
-"""An interval that lengthens by a larger share is no stress, whatever the spectrum does."""
+"""The share by which the interval may lengthen in an episode. More is no stress, whatever the spectrum does."""
 ACCELERATION, LASTING_ACCELERATION = 0.075, 0.025
-"""The shortening of the interval: the mean of its first 20 s and of its whole window, and of that window alone."""
+"""The shortening of the interval that marks an episode.
+
+The first is the mean of its first 20 s and of its whole window; the second is of that window alone.
+"""
 ABRUPT_S = 20
 SLIGHT_TP_FALL, SLIGHT_SURGE = 0.7, 1.3
-"""What joins an acceleration."""
+"""The ratios of TP and LF/HF, of which one must accompany an acceleration."""
 LONGEST_S = 1800
-"""A change that lasts longer is a new state, and its episode is cut off here."""
+"""The length at which an episode is cut off. A change that lasts longer is a new state."""
 
 _SPAN = WINDOW_S // STEP_S
 _LATER = 3  # So many further windows are searched for a sign, to let the transient pass.
@@ -34,12 +37,12 @@ _LATER = 3  # So many further windows are searched for a sign, to let the transi
 @dataclass(frozen=True)
 class Episode:
     onset_s: float
-    """The beat that ends the last interval of the earlier rhythm."""
+    """The time of the beat that ends the last interval of the earlier rhythm."""
     beat: int
     """The position in the record of the next interval, which is the episode's first."""
     end_s: float
     sign: Literal["spectrum", "acceleration"]
-    """`spectrum` if it shows StressMonitor's full sign."""
+    """How the episode showed: `spectrum` if it has StressMonitor's full sign."""
     hr_before: float
     hr_after: float
     tp_ratio: float
@@ -50,13 +53,16 @@ class Episode:
 
 @dataclass(frozen=True, eq=False)
 class _Changes:
-    """What follows each moment against what came before it. Moment `n` ends window `n` and begins window `n + 10`."""
+    """The changes from the window before each moment to those after it.
+
+    Moment `n` ends window `n` and begins window `n + 10`.
+    """
 
     moments_s: Floats
     shortening: Floats
     acceleration: Floats
     spectral: Floats
-    """The surge over the fall where both pass their thresholds, else 0."""
+    """The LF/HF ratio over the TP ratio where both pass their thresholds, else 0."""
     lowest_tp: Floats
     highest_lf_hf: Floats
 
@@ -92,7 +98,7 @@ def find_episodes(beats: Beats, spectrum: SlidingSpectrum) -> tuple[Episode, ...
 def _episode(
     spectrum: SlidingSpectrum, changes: _Changes, peak: int, first: int, onset_s: float, end_s: float
 ) -> Episode:
-    """It is described from the last window that ends before its onset, if that one could be judged."""
+    """Build an episode, measured from the last window that ends before its onset if that one could be judged."""
     before = max(0, int(np.searchsorted(changes.moments_s, onset_s, side="right")) - 1)
     at = peak if np.isnan(changes.shortening[before]) else before
     tp_ratio, lf_hf_ratio = round(float(changes.lowest_tp[at]), 2), round(float(changes.highest_lf_hf[at]), 2)
@@ -140,7 +146,7 @@ def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
 
 
 def _earlier(values: Floats) -> Floats:
-    """For each window, the one that ends where it begins."""
+    """Return, for each window, the value of the one that ends where it begins."""
     return np.append(np.full(_SPAN, np.nan), values)
 
 
@@ -150,7 +156,7 @@ def _onset(beats: Beats, changes: _Changes, peak: int) -> int:
 
 
 def _recovery_s(spectrum: SlidingSpectrum, peak: int, *, by_level: bool) -> float:
-    """The middle of the first window that has come halfway back, or that cannot be judged."""
+    """Return an episode's end: the middle of the first window that has come halfway back, or cannot be judged."""
     later = slice(peak + _SPAN, peak + _SPAN // 2 + LONGEST_S // STEP_S + 1)
     values = spectrum.mean_ms if by_level else spectrum.tp
     halfway = (values[peak] + np.fmin.reduce(values[later][: _LATER + 1])) / 2

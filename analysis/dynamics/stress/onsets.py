@@ -1,4 +1,4 @@
-"""The beat at which an episode begins."""
+"""Locating the beat at which a stress episode begins."""
 
 import numpy as np
 
@@ -31,7 +31,10 @@ def _best_step(nn: Floats) -> int:
 
 
 def onset_by_variability(beats: Beats, near_s: float) -> int:
-    """Where the level hardly moves: the likeliest change in the size of the successive differences."""
+    """Return the likeliest change point in the size of the successive differences, as a position in `beats.nn`.
+
+    It serves where the mean interval hardly moves.
+    """
     first, stop = np.searchsorted(beats.nn_times_s, (near_s - 2 * REACH_S, near_s + 2 * REACH_S)).tolist()
     squares = np.diff(beats.nn[first:stop]) ** 2 + 1
     before = np.arange(_EDGE_BEATS, len(squares) - _EDGE_BEATS + 1)

@@ -17,7 +17,7 @@ BANDS_HZ = ((0.003, 0.04), (0.04, 0.15), (0.15, 0.4))
 
 _GRID_HZ = 4
 _LINES = np.arange(1, round(BANDS_HZ[-1][1] * WINDOW_S) + 1)
-"""The frequencies, in cycles a window."""
+"""The spectrum's frequencies, in cycles per window."""
 _WIDTH, _STRIDE = WINDOW_S * _GRID_HZ, STEP_S * _GRID_HZ
 _BATCH = 256  # Windows transformed at once, so that they stay in the processor's cache.
 _FEWEST_BEATS = 30
@@ -33,7 +33,7 @@ _SHARES = np.array(
 
 @dataclass(frozen=True, eq=False)
 class SlidingSpectrum:
-    """An entry for each window; NaN where it holds too little normal rhythm. Powers are in ms²."""
+    """The mean interval and the powers, in ms², of each window; NaN where it holds too little normal rhythm."""
 
     middles_s: Floats
     mean_ms: Floats
@@ -47,7 +47,7 @@ class SlidingSpectrum:
 
 
 def sliding_spectrum(beats: Beats, from_s: float, to_s: float) -> SlidingSpectrum:
-    """Every window that begins a whole number of steps after `from_s` and ends by `to_s`."""
+    """Compute the spectrum of every window that begins a whole number of steps after `from_s` and ends by `to_s`."""
     count = max(0, int((to_s - from_s - WINDOW_S) // STEP_S) + 1)
     table = np.full((count, 4), np.nan)
     for first in range(0, count, _BATCH):

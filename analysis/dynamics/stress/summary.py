@@ -1,4 +1,4 @@
-"""The whole of the search for stress, in order."""
+"""`analyze_stress`, which finds a record's stress episodes and its trajectory of reserve and strain."""
 
 from dataclasses import dataclass
 
@@ -54,7 +54,10 @@ class Stress:
 def analyze_stress(
     record: Record, cleaned: Cleaned, circumstances: Circumstances, edits: Edits, trends: Trends | None
 ) -> Stress:
-    """Raises `UndefinedError` where the record cannot support it. `trends` are an ambulatory record's segments."""
+    """Find the stress episodes and the trajectory.
+
+    Raises `UndefinedError` where the record cannot support it. `trends` are an ambulatory record's segments.
+    """
     require(record.duration_s >= SHORTEST_S - _BEYOND_THE_BEATS_S, _TOO_SHORT)
     require_own_rhythm(circumstances)
     if not is_ambulatory(record):
@@ -81,7 +84,10 @@ def analyze_stress(
 
 
 def _without_irregular(record: Record, cleaned: Cleaned) -> Marks:
-    """The start of fibrillation looks like an episode. What follows the last whole five minutes goes with them."""
+    """Return the marks with every irregular five minutes left out.
+
+    The start of fibrillation looks like an episode. What follows the last whole five minutes goes with them.
+    """
     if "irregular" not in cleaned.rhythms:
         return cleaned.marks
     marks, parts = cleaned.marks.copy(), five_minute_parts(record)

@@ -13,13 +13,16 @@ from analysis.indices import CATALOGUE, Beats, compute_indices
 from analysis.long_term.trends import Trends
 
 STEP_S = 60
-"""Between the windows of a record that is too short to be cut into segments (ours)."""
+"""The step between the windows of a record that is too short to be cut into segments (ours)."""
 _NEEDED = ("hr", "si", "pnn50", "hf_pct")
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Columns with an entry for each five minutes that are clean enough. The model was made for that length."""
+    """Reserve, strain and risk, as columns with an entry for each five minutes that are clean enough.
+
+    The model was made for that length.
+    """
 
     start_s: tuple[float, ...] = ()
     fr: tuple[float, ...] = ()

@@ -1,4 +1,4 @@
-"""The causal method, from the pulse wave alone.
+"""Synchronization during a recording: a causal method that uses the pulse wave alone.
 
 The source cascades two Hamming filters of 100 s, which delays the phases by 100 s. This keeps the delay, but spends it
 on one filter that sees 100 s ahead and 300 s back, and so comes much nearer to the offline method's rectangular band.
@@ -21,7 +21,10 @@ from analysis.record import Record
 
 AHEAD_S, BEHIND_S = 100, 300
 BLOCK_S = 10
-"""The stream is worked through in blocks counted from its first sample, so its chunks have no bearing on the result."""
+"""The length of the blocks in which the stream is processed.
+
+They are counted from its first sample, so its chunks have no bearing on the result.
+"""
 SETTLING_S, SEARCHED_S = 5, 45
 """Beats are searched for in the last 45 s, and taken once 5 s have followed them."""
 DELAY_S = AHEAD_S + phases.SLOPE_WINDOW_S // 2 + SETTLING_S
@@ -54,7 +57,10 @@ class _Channel:
 
 @dataclass
 class LiveSynchronization:
-    """Feed it the wave as it comes, with NaN for lost samples. Times count from the first sample."""
+    """The state of the live method.
+
+    Feed it the wave as it comes, with NaN for lost samples. Times count from the first sample.
+    """
 
     rate: float
     blocks: int = 0

@@ -1,4 +1,4 @@
-"""S of a whole record, and the chance that unrelated signals would reach it."""
+"""The synchronization index S of a whole record, and its p-value from surrogate signals."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,10 @@ SIGNIFICANT = 0.05
 ADVISED_S = 590
 FEWEST_JUDGED_S = 240
 FAINT_MS2 = 4
-"""Ours: a wave of 2 ms, which is about the error of timing a pulse."""
+"""The power under which the intervals' 0.1 Hz wave earns a caution (ours).
+
+It is a wave of 2 ms, which is about the error of timing a pulse.
+"""
 _SEED = 0
 _BATCH = 8  # Surrogates made at once, so that they stay in the processor's cache.
 
@@ -64,7 +67,7 @@ def rhythms_of(beats: Beats, slow_wave: Wave) -> Rhythms:
 def analyze_synchronization(
     record: Record, slow_wave: Wave, cleaned: Cleaned, circumstances: Circumstances
 ) -> Synchronization:
-    """Raises `UndefinedError` where the record cannot support it."""
+    """Compute S and its p-value. Raises `UndefinedError` where the record cannot support it."""
     require_own_rhythm(circumstances)
     require_regular(cleaned.quality)
     rhythms = rhythms_of(Beats.of(record, cleaned.marks), slow_wave)
@@ -94,7 +97,7 @@ def analyze_synchronization(
 
 
 def surrogate_shares(rhythms: Rhythms) -> Floats:
-    """S with the heart's rhythm replaced by others of the same spectrum and random phases."""
+    """Return S for each surrogate: the heart's rhythm replaced by one of the same spectrum and random phases."""
     frequencies_hz = fftfreq(len(rhythms.heart), 1 / RATE_HZ)
     band = np.flatnonzero((frequencies_hz >= phases.BAND_HZ[0]) & (frequencies_hz <= phases.BAND_HZ[1]))
     sizes, judged = np.abs(fft(rhythms.heart)[band]), rhythms.locking.judged
@@ -116,7 +119,7 @@ def _analytic(values: Floats) -> Analytic:
 
 
 def _difference(heart: Analytic, vessels: Analytic) -> Floats:
-    """Of the phases, unwrapped. `heart` is one series, or one in each row."""
+    """Return the unwrapped phase difference. `heart` is one series, or one in each row."""
     steps = heart * vessels.conj()
     steps[..., 1:] *= steps[..., :-1].conj()
     return np.cumsum(np.angle(steps), axis=-1)

@@ -1,4 +1,4 @@
-"""What the offline and the live method share: the two series, the band, and the search for flat stretches."""
+"""The steps that the offline and the live method share: resampling, the band-pass, and finding phase locking."""
 
 from dataclasses import dataclass
 
@@ -17,9 +17,15 @@ BAND_HZ = (0.06, 0.14)
 SLOPE_WINDOW_S, STEEPEST, SHORTEST_STRETCH_S = 40, 0.014, 40
 
 LONGEST_HOLE_S = 5
-"""Ours: half a period. A longer hole in either series is left out, with every window that touches it."""
+"""The longest hole in either series that is interpolated: half a period (ours).
+
+A longer one is left out, with every window that touches it.
+"""
 LEAST_BAND_SHARE = 0.002
-"""Ours. Pulses of one shape can leave about this share of their power in the band, merely by coming unevenly."""
+"""The least share of the pulse wave's power that must lie in the band (ours).
+
+Pulses of one shape can leave about this much there, merely by coming unevenly.
+"""
 HALF_WINDOW = SLOPE_WINDOW_S * RATE_HZ // 2
 
 _DRIFT = 1 / (8 * RATE_HZ)  # The level is followed with a time constant of 8 s.
@@ -28,11 +34,11 @@ _OFFSETS = np.arange(-HALF_WINDOW, HALF_WINDOW + 1)
 
 @dataclass(frozen=True, eq=False)
 class Locking:
-    """A phase difference at 5 Hz, and what was found in it."""
+    """A phase difference at 5 Hz, with masks of where it could be judged and where it is locked."""
 
     start_s: float
     difference: Floats
-    """Unwrapped, in radians."""
+    """The phase difference, unwrapped, in radians."""
     judged: Mask
     """Where a slope could be fitted."""
     locked: Mask
@@ -62,7 +68,10 @@ class Locking:
 
 
 def interval_series(beats: Beats, times_s: Floats) -> tuple[Floats, Mask]:
-    """The normal intervals joined by straight lines, and where they are close enough together for that."""
+    """Interpolate the normal intervals linearly.
+
+    Also return a mask of where they lie close enough together for that.
+    """
     if len(beats.nn) < 2:
         return np.full(len(times_s), np.nan), np.zeros(len(times_s), dtype=np.bool_)
     edges_s = np.concatenate(([times_s[0]], beats.nn_times_s, [times_s[-1]]))
@@ -71,7 +80,7 @@ def interval_series(beats: Beats, times_s: Floats) -> tuple[Floats, Mask]:
 
 
 def bridged(values: Floats) -> tuple[Floats, Mask]:
-    """Lost values filled in by straight lines, and where no long hole was."""
+    """Fill in lost values linearly. Also return a mask that is false within long holes."""
     lost, seen = np.isnan(values), np.ones(len(values), dtype=np.bool_)
     if lost.all():
         return values, ~seen
@@ -81,7 +90,7 @@ def bridged(values: Floats) -> tuple[Floats, Mask]:
 
 
 def without_drift(values: Floats, level: float) -> tuple[Floats, float]:
-    """The series less its running level, so that its ends do not ring in the filter; and the level reached."""
+    """Subtract the running level, so that the series' ends do not ring in the filter. Also return the last level."""
     levels = lfilter([_DRIFT], [1, _DRIFT - 1], values, zi=[(1 - _DRIFT) * level])[0]
     return values - levels, float(levels[-1])
 
@@ -94,18 +103,21 @@ def rectangular_response(lags: Integers) -> Analytic:
 
 
 def band_power(analytic: Analytic) -> float:
-    """By the median, which a few movements do not raise."""
+    """Return the power of an analytic signal, by the median, which a few movements do not raise."""
     return float(np.median(np.abs(analytic) ** 2)) / 2
 
 
 def judgeable(seen: Mask) -> Mask:
-    """The middles of the windows that lie wholly in what was seen."""
+    """Return a mask of the positions whose whole slope window was recorded."""
     unseen = np.cumsum(np.concatenate(([0], np.ones(HALF_WINDOW), ~seen, np.ones(HALF_WINDOW))))
     return np.asarray(unseen[len(_OFFSETS) :] == unseen[: -len(_OFFSETS)])
 
 
 def find_locked(difference: Floats, judged: Mask) -> Mask:
-    """Where the least-squares slope stays small for long enough, in one phase difference or in each row."""
+    """Return a mask of where the least-squares slope stays small for long enough.
+
+    `difference` is one phase difference, or one in each row.
+    """
     locked = np.zeros(difference.size, dtype=np.bool_)
     if judged.any():
         slopes = fftconvolve(np.atleast_2d(difference), [_OFFSETS / _OFFSETS.dot(_OFFSETS)], mode="same", axes=1)

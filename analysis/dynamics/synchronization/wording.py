@@ -1,4 +1,4 @@
-"""What is said about synchronization."""
+"""The sentences about synchronization."""
 
 from analysis.text import Text
 
@@ -57,6 +57,6 @@ _CHANCE = Text(
 
 
 def finding(s: float, *, significant: bool) -> Text:
-    """Judged as it is printed, so that 25.0% is never called under 25%."""
+    """Return the sentence for S. The rounded value is judged, so that 25.0% is never called under 25%."""
     usual = round(s, 1) >= HEALTHY_PCT
     return (_BEYOND_CHANCE if significant else _CHANCE).format(found=(_USUAL if usual else _LOW).format(s=s))

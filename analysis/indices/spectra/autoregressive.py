@@ -48,7 +48,10 @@ class Model:
         return len(self.reflections)
 
     def polynomial(self) -> Floats:
-        """1, a₁ … aₚ, such that their convolution with the series is the prediction error. By Levinson's recursion."""
+        """Return the coefficients 1, a₁ … aₚ, by Levinson's recursion.
+
+        Their convolution with the series is the prediction error.
+        """
         terms = [1.0]
         for reflection in self.reflections:
             terms.append(0.0)
@@ -90,7 +93,7 @@ class _Component(NamedTuple):
 
     pole: complex
     residue: complex
-    """Its real part is the component's part of the variance."""
+    """The pole's residue, whose real part is the component's part of the variance."""
     frequency_hz: float
 
 

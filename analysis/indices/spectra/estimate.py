@@ -1,4 +1,4 @@
-"""What each Task Force method hands back."""
+"""`Estimate`, the interface of a spectrum by any of the Task Force's methods."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ class Estimate(Protocol):
 
     @property
     def parameters(self) -> Mapping[str, object]:
-        """What the standard asks to be reported about the method."""
+        """The method's parameters, which the standard asks to be reported."""
 
     def power(self, band: Band) -> float: ...
 
@@ -22,7 +22,7 @@ class Estimate(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:
-    """An estimate that is read from its density."""
+    """An estimate whose powers and peaks are read from its sampled density."""
 
     spectrum: Spectrum
     parameters: Mapping[str, object]

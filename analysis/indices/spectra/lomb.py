@@ -1,4 +1,4 @@
-"""The Lomb-Scargle periodogram, which takes the normal beats where they are and interpolates nothing."""
+"""The Lomb-Scargle periodogram, which uses the normal beats at their own times, without interpolation."""
 
 import math
 
@@ -39,7 +39,10 @@ def _fourier_sums(turns: Floats, weights: Floats, count: int) -> NDArray[np.comp
 
 
 def lomb_scargle(times_s: Floats, values: Floats, step_hz: float, count: int) -> Floats:
-    """What `scipy.signal.lombscargle` gives at `count` even steps from 0 Hz, without a sine for each beat at each."""
+    """Compute the periodogram at `count` even steps from 0 Hz.
+
+    It equals `scipy.signal.lombscargle`, without a sine for each beat at each step.
+    """
     turns = np.array((step_hz * times_s, 2 * step_hz * times_s))
     signal, sampling = _fourier_sums(turns, np.array((values, np.full(len(values), 1 / len(values)))), count)
     # Half the energy of the least-squares sine, which needs no time offset when it is written this way.

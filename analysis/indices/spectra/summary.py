@@ -20,7 +20,10 @@ METHODS: Mapping[str, Callable[[Beats, Options], Estimate]] = {"welch": welch, "
 
 @dataclass(frozen=True)
 class BandPowers:
-    """Powers are in ms². A central frequency is the band's highest point, or the model's strongest pole in it."""
+    """One method's band powers, in ms², and central frequencies.
+
+    A central frequency is the band's highest point, or the model's strongest pole in it.
+    """
 
     vlf: float | None = None
     lf: float | None = None

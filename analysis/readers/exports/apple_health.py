@@ -24,7 +24,10 @@ from analysis.record import Record
 from analysis.text import Text
 
 _AGREEMENT = 0.1
-"""Two beats are neighbours if the time between them is within this share of what the later one's rate says (ours)."""
+"""The tolerance for taking two beats as consecutive (ours).
+
+The time between them must be within this share of what the later one's rate says.
+"""
 _MOST_READINGS = 100_000
 _HOUR_MS = 3_600_000
 _TYPE = re.compile("HKQuantityTypeIdentifierHeartRateVariabilitySDNN")

@@ -136,7 +136,7 @@ def _samples(
 
 
 def little_endian(raw: NDArray[np.uint8], width: int) -> NDArray[np.float32]:
-    """Signed samples of two, three or four bytes."""
+    """Decode signed little-endian samples of two, three or four bytes."""
     whole = np.ascontiguousarray(raw[: len(raw) // width * width])
     if width != 3:
         return whole.view(f"<i{width}").astype(np.float32)
@@ -145,7 +145,10 @@ def little_endian(raw: NDArray[np.uint8], width: int) -> NDArray[np.float32]:
 
 
 def _recorded_at(data: bytes) -> datetime | None:
-    """EDF+ withholds a date as `Startdate X`, and anonymizers write the earliest that the format allows."""
+    """Return the start of the recording, or `None` if it is hidden.
+
+    EDF+ withholds a date as `Startdate X`, and anonymizers write the earliest that the format allows.
+    """
     match = re.fullmatch(rb"(\d\d)\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)", data[168:184])
     if not match or data[88:100] == b"Startdate X " or data[168:176] == b"01.01.85":
         return None

@@ -25,7 +25,10 @@ _TIMESTAMP = 253
 _PADDING, _NO_TIME = 0xFFFF, 0xFFFFFFFF
 _EPOCH_UNIX_S = 631_065_600
 _SMALLEST_GAP_MS = 10_000
-"""The interval messages have no time, and a watch may stamp its other messages several seconds apart (ours)."""
+"""The shortest delay that counts as a gap (ours).
+
+The interval messages have no time, and a watch may stamp its other messages several seconds apart.
+"""
 _COMPRESSED_TIME, _DEFINITION, _DEVELOPER_FIELDS = 0x80, 0x40, 0x20
 
 _NO_INTERVALS = Text(

@@ -1,4 +1,4 @@
-"""A list of intervals inside a device's file."""
+"""Functions that the device formats share: finding a list of intervals in a file, and building its record."""
 
 import dataclasses
 import re
@@ -41,7 +41,7 @@ def first_column(lines: str, name: str) -> Floats:
 
 
 def values_of(words: list[str], name: str) -> Floats:
-    """A device writes only numbers there, so anything else is damage."""
+    """Parse words as numbers. A device writes nothing else there, so anything else raises `ReadError` as damage."""
     check_count(len(words))
     values = numbers(words)
     if not (values >= 0).all():

@@ -1,4 +1,4 @@
-"""Files that people bring by mistake. Each is refused with advice."""
+"""Recognizing files that hold no intervals, such as documents and pictures. Each is refused with advice."""
 
 import re
 from typing import NoReturn

@@ -1,4 +1,4 @@
-"""A WFDB record is several files. An annotation file gives its beats; a header or a signal file, the waveform's."""
+"""WFDB records, which are several files. Beats come from an annotation file, or else are found in the waveform."""
 
 import dataclasses
 
@@ -14,7 +14,7 @@ from analysis.record import Record
 from analysis.text import Text
 
 ANNOTATION_SUFFIXES = (".atr", ".qrsc", ".ecg", ".qrs", ".wqrs", ".gqrs", ".sqrs", ".xqrs", ".ann", ".ari", ".wabp")
-"""Those that people have checked come first."""
+"""The suffixes of annotation files. Those of annotations that people have checked come first."""
 
 _NO_HEADER = Text(
     "These WFDB annotations came without their .hea file, which holds the sampling rate. "

@@ -19,9 +19,9 @@ from analysis.text import Text
 
 _SKIP, _TEXT = 59, 63
 _SINUS = (1, 2, 3, 25)
-"""N, and L, R and B: sinus beats with a bundle-branch block."""
+"""The codes of sinus beats: N, and L, R and B, which have a bundle-branch block."""
 _NOT_SINUS = (4, 5, 6, 7, 8, 9, 10, 11, 12, 34, 35, 38, 41)
-"""Premature, escape, fusion and paced beats."""
+"""The codes of premature, escape, fusion and paced beats."""
 _UNCLASSIFIED = (13, 30)
 _RESOLUTION = re.compile(rb"## time resolution: (\d{1,9}(?:\.\d+)?)")
 

@@ -38,7 +38,7 @@ class Header:
     rate: float
     """Frames a second."""
     length: int
-    """In frames; 0 if unknown."""
+    """The record's length in frames; 0 if unknown."""
     signals: tuple[Signal, ...]
     is_segmented: bool
     recorded_at: datetime | None
@@ -50,7 +50,7 @@ def _lines(text: str) -> list[str]:
 
 
 def is_header(text: str, name: str) -> bool:
-    """Without its name, only a header that lists a signal file can be told from a line of numbers."""
+    """Whether a text is a WFDB header. Unless it is named .hea, it must list a signal file to be told from numbers."""
     lines = _lines(text[:8000])
     if not lines or not _RECORD.fullmatch(lines[0]):
         return False

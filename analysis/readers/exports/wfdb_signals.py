@@ -16,7 +16,7 @@ from analysis.record import Record
 from analysis.text import Text
 
 _BITS = {16: 16, 61: 16, 160: 16, 80: 8, 212: 12, 24: 24, 32: 32}
-"""By storage format. The lowest value of each stands for a lost sample."""
+"""The bits in a sample, by storage format. The lowest value of each stands for a lost sample."""
 
 _MISSING = Text(
     "The WFDB header names the signal file {name}, which did not come with it. Give both files together.",

@@ -12,7 +12,10 @@ from analysis.reading import ReadError
 
 _BLOCK_CHARACTERS = 1 << 18
 _LINES_IN_A_CELL = 20
-"""A quote that is not closed within so many lines is a stray one, and must not swallow the rest of the file."""
+"""The most lines that a quoted cell may span.
+
+A quote left open longer is a stray one, and must not swallow the rest of the file.
+"""
 _WORD = re.compile(r'"([^"]*)"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: [AaPp][Mm]\b)?|\S+)')
 
 

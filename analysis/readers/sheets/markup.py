@@ -21,7 +21,7 @@ def is_markup_table(text: str) -> bool:
 
 
 def markup_sheets(text: str) -> list[Sheet]:
-    """Tags are only matched, never parsed as XML, so no entity can expand."""
+    """Return each table as a sheet. Tags are only matched, never parsed as XML, so no entity can expand."""
     check_count(text.count("<") // 4)
     tables = [(name, rows) for name, rows in _tables(text) if rows]
     return [Sheet(name or str(n), "markup", partial(iter, rows)) for n, (name, rows) in enumerate(tables, 1)]

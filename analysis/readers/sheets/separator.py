@@ -1,4 +1,4 @@
-"""Which character parts a text table's cells. The hard case is the comma, which may be a decimal mark."""
+"""Detection of a text table's separator. The hard case is the comma, which may be a decimal mark."""
 
 import itertools
 import re
@@ -21,13 +21,16 @@ _TWO_NAMES = re.compile(r"[^,]*,(?!(?:ms|msec|s|sec|мс|мсек|с|c|сек)\.
 
 
 def declared_separator(text: str) -> str | None:
-    """Excel's `sep=;` line."""
+    """Return the separator named by Excel's `sep=;` line, if the text starts with one."""
     match = _DECLARED.match(text)
     return match[1] if match else None
 
 
 def find_separator(text: str) -> str | None:
-    """`SPACES` stands for any run of blanks, and `None` for a single column."""
+    """Guess the separator from the first lines.
+
+    `SPACES` stands for any run of blanks, and `None` for a single column.
+    """
     if not _ANY_SEPARATOR.search(text, 0, SAMPLE_CHARACTERS):
         return None
     # A quoted cell stands in as a number with a dot, or as a word, so that no comma beside it passes for a decimal one.

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 Cell: TypeAlias = str | int | float | bool | dt.datetime | dt.date | dt.time | dt.timedelta
-"""An empty cell is `""`. A text file's cells are all strings, so that `007` keeps its zeros."""
+"""The value of a cell. An empty cell is `""`. A text file's cells are all strings, so that `007` keeps its zeros."""
 Cells: TypeAlias = Sequence[Cell]
 
 
 @dataclass(frozen=True)
 class Row:
     number: int
-    """From 1, as an editor or a spreadsheet shows it."""
+    """The row's number from 1, as an editor or a spreadsheet shows it."""
     cells: tuple[Cell, ...]
 
     def cell(self, position: int) -> Cell:
@@ -23,7 +23,7 @@ class Row:
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    """Empty for a text file."""
+    """The sheet's name; empty for a text file."""
     format: str
     """`text`, `xlsx`, `xls`, `ods` or `markup` (an HTML or XML table, which some programs save as .xls)."""
     raw_rows: Callable[[], Iterable[Cells]]

@@ -1,4 +1,4 @@
-"""Any text table or workbook: intervals, beat times or a waveform, under titles and above totals."""
+"""The reader of text tables and workbooks that hold intervals, beat times or a waveform. It skips titles and totals."""
 
 import dataclasses
 import datetime as dt

@@ -34,7 +34,7 @@ class State(IntEnum):
     TEXT = 1
     """A comment, an event, a repeated header or a total."""
     DAMAGED = 2
-    """A value stood here, and cannot be read."""
+    """A row whose value cannot be read."""
     EMPTY = 3
     """A row of data without this value."""
     BLANK = 4
@@ -42,7 +42,7 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """One entry for each row that is not blank."""
+    """The values of a table's columns, with one entry for each row that is not blank."""
 
     lines: NDArray[np.int32]
     states: NDArray[np.uint8]
@@ -61,7 +61,10 @@ class Body:
 
 
 def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], None] = check_count) -> Body:
-    """The first of the columns decides which rows are data. `check` refuses too many rows before all are read."""
+    """Read these columns from every row.
+
+    The first of them decides which rows are data. `check` refuses too many rows before all are read.
+    """
     codes: dict[str, int] = {}
     parts, totals, count, unread = [], [], 0, 0
     for lines, rows in _batches(table):
@@ -117,7 +120,7 @@ def _values(column: Column, rows: list[Cells], codes: dict[str, int]) -> Floats:
 
 
 def _needs_a_look(table: Table, main: Column, rows: list[Cells], values: Floats) -> Mask:
-    """The few rows that may not be plain data, and so are judged one by one."""
+    """Return a mask of the few rows that may not be plain data, and so are judged one by one."""
     odd = np.isnan(values)
     odd[-_FOOTER_ROWS:] = True
     lengths = np.fromiter(map(len, rows), np.int32, len(rows))
@@ -158,7 +161,7 @@ def _is_total(cells: Cells, position: int) -> bool:
 
 
 def _drop_footer(body: Body, total_lines: list[int]) -> None:
-    """Near the end, everything from the first total on is a footer."""
+    """Mark as text every row from the first total near the end of the table."""
     earliest = body.lines[max(len(body.lines) - _FOOTER_ROWS, len(body.lines) // 2)] if len(body.lines) else 0
     if late := [line for line in total_lines if line >= earliest]:
         body.states[body.lines >= late[0]] = State.TEXT

@@ -1,4 +1,4 @@
-"""What one cell holds: a number, a time, a word or nothing."""
+"""Parsing a cell as a number, a time, a word or nothing."""
 
 import datetime as dt
 import math
@@ -49,7 +49,7 @@ def kind_of(cell: Cell) -> Kind:
 
 
 def number(cell: Cell) -> float:
-    """NaN for anything else. A lone comma or dot is a decimal mark."""
+    """Parse a cell as a number, or return NaN. A lone comma or dot is a decimal mark."""
     if isinstance(cell, str):
         try:
             value = math.nan if "_" in cell else float(cell.replace(",", "."))
@@ -61,7 +61,7 @@ def number(cell: Cell) -> float:
 
 
 def _dressed_number(text: str) -> float:
-    """With groups of thousands, a unit, or the quote that keeps it as text in a spreadsheet."""
+    """Parse a number with groups of thousands, a unit, or the quote that keeps it as text in a spreadsheet."""
     match = _NUMBER.fullmatch(text) if 0 < len(text) < 40 else None
     if not match:
         return math.nan
@@ -74,7 +74,10 @@ def _dressed_number(text: str) -> float:
 
 
 def clock_s(cell: Cell) -> float:
-    """Seconds since 1970 where the date is beyond doubt, else since midnight. NaN if the cell holds no time."""
+    """Parse a cell as a time, or return NaN.
+
+    It is in seconds since 1970 where the date is beyond doubt, else since midnight.
+    """
     if isinstance(cell, str):
         return _clock_text_s(cell.strip()) if ":" in cell else math.nan
     if isinstance(cell, dt.datetime):
@@ -99,7 +102,7 @@ def _clock_text_s(text: str) -> float:
 
 
 def numbers(cells: Sequence[Cell]) -> Floats:
-    """`number` for each cell, and fast where all are plain."""
+    """Apply `number` to each cell, with a fast path where all are plain."""
     try:
         plain = "\n".join(cells)  # type: ignore[arg-type]  # a workbook's cells raise TypeError
         texts = plain.replace(",", ".").replace("_", "?").split("\n")
@@ -115,7 +118,7 @@ def clocks_s(cells: Sequence[Cell]) -> Floats:
 
 
 def unwrapped(times_s: Floats) -> Floats:
-    """Times of day, made to run on past midnight."""
+    """Add a day to times of day at each midnight, so that they keep rising."""
     known = np.flatnonzero(np.isfinite(times_s))
     steps = np.diff(times_s[known], prepend=times_s[known[:1]])
     running = times_s.copy()

@@ -1,4 +1,4 @@
-"""What a table's time columns say of its intervals: gaps, the unit, or that they are no beat-to-beat series."""
+"""Checking a table's intervals against its time columns: for gaps, the unit, or a series that is not beat-to-beat."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,12 +41,18 @@ def is_named_clock(column: Column) -> bool:
 
 
 def is_clock(column: Column) -> bool:
-    """By its name, or by its place. Any other rising column may be a distance, and counts only if it fits exactly."""
+    """Whether a column is a clock, by its name or by its place.
+
+    Any other rising column may be a distance, and counts only if it fits exactly.
+    """
     return is_named_clock(column) or column.role is Role.BEAT_TIME or (not column.name and column.position == 0)
 
 
 def time_by(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> Timing:
-    """A running sum of the intervals hides gaps that a wall clock shows, so every clock is heard."""
+    """Find the gaps from the time columns.
+
+    All are tried, since a running sum of the intervals hides gaps that a wall clock shows.
+    """
     timings = [timing for column, times in clocks if (timing := _timing(column, times, intervals_ms))]
     exact = [timing.gaps_ms for timing in timings if timing.is_exact]
     if any(gaps.any() for gaps in exact):

@@ -1,4 +1,4 @@
-"""A record from a table's column of intervals or of beat times."""
+"""Building a record from a table's column of intervals or of beat times."""
 
 import dataclasses
 import re
@@ -26,7 +26,10 @@ from analysis.text import Text
 TABLE = Text("Text or table", "Текст или таблица")
 _MOST_DAMAGED_SHARE = 0.2
 _STRAP_PACE = (1.019, 1.029)
-"""Bluetooth straps count in 1/1024 s, and some loggers write that down as ms."""
+"""The ratio of the intervals' sum to the clock's time that suggests a unit of 1/1024 s.
+
+Bluetooth straps count in it, and some loggers write that down as ms.
+"""
 _LIKELY_SAMPLES_BELOW = 500
 _IN_SAMPLES = re.compile(r"samples|отсч[её]т|ticks", re.IGNORECASE)
 _RATE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:hz|гц)", re.IGNORECASE)
@@ -79,7 +82,7 @@ _OFF_PACE = Text(
 
 
 def load(table: Table, column: Column) -> tuple[Body, list[Column]]:
-    """The column first, then the clocks, flags and owners beside it."""
+    """Read a column, and after it the clocks, lost-beat flags and recording names beside it."""
     owners = [other for other in table.with_role(Role.PART) if not (other.counts_rows and "rec" in other.name.lower())]
     marks = [*table.with_role(Role.LOST)[:1], *owners[:1]]
     columns = [column, *clock_columns(table, column), *(other for other in marks if other is not column)]
@@ -156,7 +159,10 @@ def _oldest_first(body: Body, columns: list[Column]) -> Body:
 
 
 def _judge_values(body: Body, column: Column) -> None:
-    """A negative number stands for no value. So do zeros and empty cells, in a log that has a row for other events."""
+    """Mark the rows whose number stands for no value.
+
+    A negative one does. So do zeros and empty cells, in a log that has a row for other events.
+    """
     values, data = body.columns[0], body.states == State.DATA
     if evident_unit(values[data & (values != 0)]) is None:
         return
@@ -177,7 +183,7 @@ def _data(body: Body) -> Mask:
 
 
 def _ungrouped(values: Floats) -> tuple[Floats, tuple[Text, ...]]:
-    """In a column of whole milliseconds, `1,012` is a thousand and twelve."""
+    """Read `1,012` as a thousand and twelve in a column of whole milliseconds. Also return the note about that."""
     small = (values >= 1) & (values < 100) & np.isclose(values, values.round(3), rtol=1e-12, atol=0)
     grouped = small & ((values % 1 != 0) | (values == 1))
     whole = (values % 1 == 0) & (values < 1000)
@@ -204,7 +210,10 @@ def _counts_as_a_strap(intervals_ms: Floats, timing: Timing) -> bool:
 
 
 def _lost_rows(body: Body) -> Mask:
-    """An empty cell is a lost beat only where most rows have a value, and only between the first value and the last."""
+    """Return a mask of the rows that stand for a lost beat.
+
+    An empty cell is a lost beat only where most rows have a value, and only between the first value and the last.
+    """
     data = body.states == State.DATA
     inside = (np.cumsum(data) > 0) & (np.cumsum(data[::-1])[::-1] > 0)
     empty = inside & (body.states == State.EMPTY)

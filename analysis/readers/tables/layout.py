@@ -36,7 +36,7 @@ class Column:
     kind: Kind
     """`NUMBER`, `CLOCK` or `WORD`."""
     cells: Sequence[Cell]
-    """Its first cells."""
+    """The column's first cells."""
 
     @cached_property
     def sample(self) -> Floats:
@@ -61,7 +61,7 @@ class Column:
 
     @cached_property
     def rises(self) -> bool:
-        """As a clock does: it may stand still, but hardly ever goes back."""
+        """Whether the values rise as a clock's do: they may stand still, but hardly ever go back."""
         steps = np.diff(self.sample)
         up, down = int(np.sum(steps > 0)), int(np.sum(steps < 0))
         return len(steps) > 1 and up > 0 and down <= 0.05 * up
@@ -75,7 +75,7 @@ class Table:
     first_row: int
     columns: tuple[Column, ...]
     turned: bool = False
-    """The file had its values in rows, which are the columns here."""
+    """Whether the table was transposed: the file had its values in rows, which are the columns here."""
 
     @property
     def title_lines(self) -> list[str]:
@@ -113,7 +113,7 @@ def _first_rows(sheet: Sheet) -> list[Row]:
 
 
 def _is_pasted_text(rows: list[Row]) -> bool:
-    """A CSV file that was opened with the wrong separator has each whole line in its first column."""
+    """Whether each whole line is in the first column, as in a CSV file that was opened with the wrong separator."""
     lines = [row.cells[0] for row in rows[:_JUDGED_ROWS] if len(row.cells) == 1]
     joined = sum(kind_of(line) is Kind.WORD for line in lines if _SEVERAL_VALUES.search(str(line)))
     return len(lines) == len(rows[:_JUDGED_ROWS]) and 2 * joined > len(lines) - 2 and joined > 0
@@ -186,7 +186,10 @@ def _is_data(kinds: list[Kind], core: dict[int, Kind]) -> bool:
 
 
 def _start_of_data(rows: list[Row], kinds: list[list[Kind]], is_data: list[bool]) -> int:
-    """After the last header or title that comes before a steady run of data. A number above that is part of a title."""
+    """Return the first data row's position: after the last header or title before a steady run of data.
+
+    A number above that is part of a title.
+    """
     last = max(at for at, fits in enumerate(is_data) if fits)
     runs = (at for at in range(last + 2 - _STEADY_ROWS) if all(is_data[at : at + _STEADY_ROWS]))
     steady = next(runs, is_data.index(True))
@@ -202,7 +205,10 @@ def _is_wordy(cells: Cells) -> bool:
 
 
 def _names(titles: list[Row], width: int, space_separated: bool) -> list[str]:
-    """From the last row above the data that names a known column, or else from the last row, with its row of units."""
+    """Return the column names, with their row of units.
+
+    They come from the last row above the data that names a known column, or else from the last row.
+    """
     lines = [names for row in titles[-6:] if (names := _header_cells(row, width, space_separated))]
     known = [sum(role_of(name) is not None for name in names) for names in lines]
     if not any(known):

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 
 FEWEST_SAMPLES = 600
-"""Half a minute at the lowest rate in which beats can be found."""
+"""The fewest values that can be a waveform: half a minute at the lowest rate in which beats can be found."""
 _BLOCK = 500
 _MOST_SAMPLES = 8000
 
@@ -26,7 +26,7 @@ def looks_like_wave(values: Floats) -> bool:
 
 
 def _is_densely_sampled(samples: Floats) -> bool:
-    """Smooth, as a slow sine among intervals also is, but with steep strokes, as a sine is not."""
+    """Whether the series is smooth but has steep strokes. A slow sine among intervals is smooth too, but has none."""
     smoothness, skew, peakedness = _shape(samples)
     if smoothness > 0.72 and (skew > 0.4 or peakedness > 6):
         return True
@@ -35,12 +35,12 @@ def _is_densely_sampled(samples: Floats) -> bool:
 
 
 def _is_fine(samples: Floats) -> bool:
-    """Neighbours differ by less than a healthy heart's intervals do."""
+    """Whether neighbouring values differ by less than a healthy heart's intervals do."""
     return bool(np.median(np.abs(np.diff(samples))) < 0.01 * abs(np.median(samples)))
 
 
 def _shape(samples: Floats) -> tuple[float, float, float]:
-    """Of the slope, in the median block: the correlation of neighbours, the skewness and the kurtosis."""
+    """Return the slope's lag-one correlation, skewness and kurtosis, each as the median over blocks."""
     slope = np.diff(samples)
     blocks = slope[: len(slope) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
     blocks = blocks - blocks.mean(axis=1, keepdims=True)
@@ -51,7 +51,7 @@ def _shape(samples: Floats) -> tuple[float, float, float]:
 
 
 def _beats_in(samples: Floats, is_smooth: bool) -> bool:
-    """A steep, lopsided stroke that recurs more slowly than breathing does in a series of intervals.
+    """Whether a steep, lopsided stroke recurs more slowly than breathing does in a series of intervals.
 
     Regular premature beats recur too, but they zigzag, and a wave does so only after it has been averaged.
     """

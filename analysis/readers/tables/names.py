@@ -1,4 +1,4 @@
-"""What a column's name says, in English or Russian."""
+"""Recognizing a column's role and unit from its name, in English or Russian."""
 
 import re
 from enum import Enum, auto

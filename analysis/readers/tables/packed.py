@@ -1,4 +1,4 @@
-"""Tables with several intervals in a row, rewritten with one in each."""
+"""Rewriting a table that has several intervals in a row as one with a single interval in each."""
 
 import dataclasses
 import itertools
@@ -19,7 +19,10 @@ _LIST = re.compile(rf"[\[(]\s*(?:{_VALUE}[\s,;]*)*[\])]|{_VALUE}(?:(?:, |[ ;|/] 
 
 
 def unpacked(table: Table) -> Table:
-    """A strap sends all the beats of the last second together, and loggers put them into one cell or one row."""
+    """Return the table with one interval in each row.
+
+    A strap sends all the beats of the last second together, and loggers put them into one cell or one row.
+    """
     named = table.with_role(Role.INTERVAL)
     if len(named) != 1 or not any(map(is_named_clock, table.columns)):
         return table

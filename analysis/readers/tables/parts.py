@@ -1,4 +1,4 @@
-"""A table that holds several recordings, one below another. They are never joined."""
+"""Choosing one recording from a table that holds several, one below another. They are never joined."""
 
 import itertools
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from analysis.text import Text
 _FEWEST_ROWS = 10
 _MOST_PARTS = 5000
 _RESET_STEPS = 20
-"""A clock that goes back by so many of its steps, and stays back, has started again."""
+"""How many of its steps a clock must go back, and stay back, to count as started again."""
 
 _WHICH = Text(
     "The table holds several recordings, one below another. Which one should be read?",
@@ -51,7 +51,7 @@ def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tu
 
 
 def _by_owner(body: Body, owners: Floats, data: Integers) -> list[tuple[str, Integers]]:
-    """A name may stand on each of its rows, or on the first alone."""
+    """Group the data rows by the recording's name, which may stand on each of its rows or on the first alone."""
     named = ~np.isnan(owners[data])
     codes = owners[data][np.maximum.accumulate(np.where(named, np.arange(len(data)), named.argmax()))]
     distinct = np.unique(codes[~np.isnan(codes)])

@@ -1,4 +1,4 @@
-"""Programs whose exports are plain tables. They are read like any other, and known by their header."""
+"""Recognizing, by its header, the program that exported a plain table. The table is read like any other."""
 
 import re
 from dataclasses import dataclass

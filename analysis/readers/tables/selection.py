@@ -73,7 +73,10 @@ def _option(table: Table, column: Column) -> Option:
 
 
 def _answer(table: Table, columns: list[Column], options: list[Option], answer: str | None) -> str | None:
-    """A number counts every column of the table, those of words too. A name may come without its unit."""
+    """Return the value of the option that the user's answer names.
+
+    A number counts every column of the table, those of words too. A name may come without its unit.
+    """
     values = [option.value for option in options]
     if answer is None or answer in values:
         return answer
@@ -98,7 +101,7 @@ def _content(table: Table, column: Column, choices: Choices) -> Content:
 
 
 def _climbs(column: Column) -> bool:
-    """Through a wider range than a heart that slows down would."""
+    """Whether the values rise through a wider range than the intervals of a heart that slows down would."""
     steps = np.diff(column.sample)
     is_wide = column.sample.size and (column.sample[-1] > 2.5 * column.sample[0] or not evident_unit(column.sample))
     return bool(len(steps) >= 8 and np.mean(steps > 0) >= 0.9 and is_wide)
@@ -151,7 +154,10 @@ def _default(table: Table, columns: list[Column]) -> Column | None:
 
 
 def _beside_heart_rate(table: Table, columns: list[Column], plausible: list[Column]) -> Column | None:
-    """Speed, altitude or power may lie in the range of intervals, and a trend's clock ticks much as a heart does."""
+    """Return `None` to ask for the column, or refuse the table as a heart-rate trend or a summary.
+
+    Speed, altitude or power may lie in the range of intervals, and a trend's clock ticks much as a heart does.
+    """
     if any(names_beats(column.name) and _as_beat_times(column) for column in columns):
         return None
     if len(columns) <= 3 and not table.with_role(Role.SUMMARY) and any(not column.role for column in plausible):
@@ -169,7 +175,7 @@ def _among_beat_times(beats: list[Column], values: list[Column]) -> Column | Non
 
 
 def _rivals(times: Column, intervals: Column) -> bool:
-    """Beat times beside, say, the beats' heights: the two columns tell of different heart rates."""
+    """Whether two columns give different heart rates, as beat times do beside, say, the beats' heights."""
     steps = np.diff(times.sample)
     if not _as_beat_times(times) or not (unit := evident_unit(steps)):
         return False
@@ -188,7 +194,7 @@ def _as_intervals(column: Column) -> bool:
 
 
 def _as_beat_times(column: Column) -> bool:
-    """A column that ticks evenly is a clock, or counts rows."""
+    """Whether a column can be beat times. One that ticks evenly is a clock, or counts rows."""
     steps = np.diff(column.sample)
     if len(steps) < 2 or np.mean(steps > 0) < 0.9 or column.counts_rows:
         return False
@@ -202,7 +208,7 @@ def _as_beat_times(column: Column) -> bool:
 
 
 def _is_confirmed(column: Column, columns: list[Column], is_summary: bool) -> bool:
-    """Another column is the running sum of this one, or its heart rate. In a summary the means agree so too."""
+    """Whether another column is the running sum of this one, or its heart rate. In a summary the means agree so too."""
     intervals_ms = numbers(column.cells) * MS_IN[evident_unit(column.sample) or "ms"]
     for other in columns:
         values = numbers(other.cells)

@@ -1,4 +1,4 @@
-"""Bare numbers above and below a column that are no intervals: a count, a sum, a mean."""
+"""Dropping unlabelled totals above and below a column of intervals: a count, a sum, a mean."""
 
 import numpy as np
 
@@ -34,7 +34,10 @@ def drop_bare_totals(body: Body) -> None:
 
 
 def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
-    """Each must be a statistic of the values, and one must be more than an interval that happens to equal it."""
+    """Whether the last numbers are statistics of the values.
+
+    One must be more than an interval that happens to equal it.
+    """
     total, mean = values.sum(), values.mean()
     is_sum, is_mean = (abs(last[0] - statistic) <= _CLOSE * abs(statistic) for statistic in (total, mean))
     if not (is_sum or set_apart or (is_mean and _is_finer(last[:1], values))):
@@ -46,7 +49,7 @@ def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
 
 
 def _is_finer(mean: Floats, values: Floats) -> bool:
-    """Whether it has decimals where the values have none."""
+    """Whether the mean has decimals where the values have none."""
 
     def is_round(numbers: Floats, digits: int) -> bool:
         return np.allclose(numbers, numbers.round(digits), rtol=1e-12, atol=0)

@@ -1,4 +1,4 @@
-"""A record from a table's columns of ECG or pulse-wave samples."""
+"""Building a record from a table's columns of ECG or pulse-wave samples."""
 
 import dataclasses
 import re
@@ -22,7 +22,7 @@ from analysis.record import Record
 from analysis.text import Text
 
 _LATE_S = 1.5
-"""Where samples are stamped as their packets arrive, a longer silence is a loss (ours)."""
+"""The silence beyond which samples are lost, where they are stamped as their packets arrive (ours)."""
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|частота(?: [а-я]+)?)\W*(?:hz|гц)?\W*(\d+(?:[.,]\d+)?)"
     r"\s*(k|к)?",
@@ -50,7 +50,7 @@ def has_sampling_clock(table: Table) -> bool:
 
 
 def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) -> Record:
-    """`chosen` is the column that the user named, if any."""
+    """Find the beats in a table's waveform. `chosen` is the column that the user named, if any."""
     waves = [
         column
         for column in table.columns
@@ -94,13 +94,13 @@ def _other(table: Table, first: Column, column: Column) -> Floats:
 
 
 def _label(table: Table, column: Column) -> str:
-    """A watch's ECG file names its lead above the samples, and has no header."""
+    """Return a channel's label. A watch's ECG file names its lead above the samples, and has no header."""
     leads = [line for line in table.title_lines if re.match(r"(lead|отведение)\b", line, re.IGNORECASE)]
     return leads[0] if leads and len(table.columns) == 1 else column.label
 
 
 def _by_label(table: Table, waves: list[Column], choices: Choices) -> Choices:
-    """A channel's number counts every column of the table."""
+    """Replace a channel chosen by number with its label. The number counts every column of the table."""
     labels = {str(column.position + 1): _label(table, column) for column in waves}
     return dataclasses.replace(choices, channel=labels.get(choices.channel or "", choices.channel))
 
