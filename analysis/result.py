@@ -34,6 +34,8 @@ class Versions:
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """Everything that `analyze` found. `to_dict()` gives it as JSON data."""
+
     record: Record
     cleaned: Cleaned
     beats: Beats
@@ -84,6 +86,8 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class ProtocolResult:
+    """What `run_protocol` found: the whole result, and the functional test within it."""
+
     whole: Result
     test: Outcome
 

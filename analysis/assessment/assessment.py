@@ -40,6 +40,7 @@ def assess(
     scoring: Scoring,
     edits: Edits,
 ) -> Assessment:
+    """Score the norms, PARS, reserve and blood-pressure indices, or give the reason why each is withheld."""
     obstacles = find_obstacles(record, cleaned, indices, circumstances, edits)
     cautions = tuple(record_cautions(cleaned.quality, circumstances))
     known = {key: value for key, value in indices.items() if value is not None}

@@ -77,7 +77,7 @@ class Curves:
         self._ceiling = np.where([curve.piled_at_greatest for curve in curves], self._greatest, np.inf)
 
     def scores(self, values: Floats, age: float, male: bool) -> Floats:
-        """The standard score of each index's value; NaN where the value is."""
+        """Return the standard score of each index's value; NaN where the value is missing."""
         centre, spread = self._centre_and_spread(age, male)
         within = np.clip(values, self._floor, self._ceiling)
         scores = self._straighten((transform(within, self._low, self._high, self._power) - centre) / spread)

@@ -31,7 +31,7 @@ class Norm:
 
 @dataclass(frozen=True)
 class NormTable:
-    """Everything that is fitted from recordings of healthy people."""
+    """The curves of the norms and the repeat models, as fitted from recordings of healthy people."""
 
     credit: str
     people: Mapping[str, int]

@@ -19,7 +19,7 @@ _DISCRIMINANTS: Mapping[State, tuple[float, float, float]] = {
     "pathological": (-26.195, -4.9126, 0.0752),
 }
 _RISK_STEPS = (0.2, 0.6, 0.8, 1.2, 1.4, 1.7, 2.0, 2.2, 2.4)
-"""The highest expected state, counted 0 to 3, of each risk from 1 to 9."""
+"""The upper bound of each risk from 1 to 9, on the expected state counted from 0 to 3."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Reserve:
     sn: float
     """Degree of strain."""
     state: State
-    """The likeliest state, which need not be the quadrant that the point lies in."""
+    """The likeliest state, which need not be that of the quadrant in which the point (`fr`, `sn`) lies."""
     risk: int
     probabilities: Mapping[State, float]
 

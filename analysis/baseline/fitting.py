@@ -21,7 +21,7 @@ FEWEST_PEOPLE = 40
 
 @dataclass(frozen=True)
 class Repeats:
-    """One person's record, cut into consecutive pieces in two ways."""
+    """One person's record, cut into consecutive pieces of one minute, and of five."""
 
     minutes: Sequence[Sitting]
     five_minutes: Sequence[Sitting]

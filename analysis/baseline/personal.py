@@ -20,6 +20,8 @@ _SD_PER_MAD = 1.4826
 
 @dataclass(frozen=True)
 class Watched:
+    """How the baseline judges one index: its scale, its least spread and the direction of strain."""
+
     scale: Scale
     least_spread: float
     """The floor of the spread, on that scale.
@@ -27,7 +29,7 @@ class Watched:
     A few records may agree by chance, and would then flag every later one.
     """
     strain_side: int
-    """+1 when strain raises the index, -1 when it lowers it."""
+    """The direction of strain: +1 when it raises the index, -1 when it lowers it."""
 
 
 WATCHED: Mapping[str, Watched] = {

@@ -29,6 +29,8 @@ MISMATCHES: Mapping[str, Text] = {
 
 @dataclass(frozen=True)
 class Sitting:
+    """One resting record's indices, with the conditions that decide whether it can be compared with another."""
+
     indices: Mapping[str, float | None]
     duration_s: float
     """The length of the fragment that the indices describe."""

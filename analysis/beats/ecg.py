@@ -47,7 +47,7 @@ FAR_OVER_NOISE = 5.0
 It also needs `SHARP_SHARE` of the local sharpness.
 """
 CYCLE_S = 0.25
-"""How much of the signal on each side of a beat tells which wave of the cycle it lies on."""
+"""The signal on each side of a beat that is compared, to tell which wave of the cycle the beat lies on."""
 _TINY = 1e-300
 SLOW_WAVE_SHARE = 0.3
 """The share of a beat's sharpness under which a peak beside it is its P or T wave."""

@@ -37,13 +37,18 @@ _NOTHING_LEFT = Text("The only interval cannot be deleted.", "Нельзя уд�
 
 @dataclass(frozen=True)
 class BeatEdit:
-    """Delete the beat at `removed_s`, add one at `added_s`, or with both move it. Times are on the record's axis."""
+    """One correction: delete the beat at `removed_s`, add one at `added_s`, or with both move it.
+
+    Times are on the record's axis.
+    """
 
     removed_s: float | None = None
     added_s: float | None = None
 
 
 class BeatEditError(ValueError):
+    """An edit names no beat, or would put one where none can be."""
+
     def __init__(self, text: Text) -> None:
         super().__init__(text)
         self.text = text

@@ -16,6 +16,8 @@ from analysis.record import Mark, Record
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
+    """The result of cleaning: a mark for each interval, the chosen fragment and its quality."""
+
     marks: Marks
     fragment: Fragment
     quality: Quality

@@ -31,10 +31,10 @@ class Surroundings:
     interval: Floats
     """The reading; the local cycle where the reading is known to be wrong."""
     joined: Mask
-    """Whether the interval directly follows a sound one."""
+    """Whether the interval directly follows a valid one."""
     before: Floats
     after: Floats
-    """The neighbours; the local cycle where one is unknown."""
+    """The intervals before and after; the local cycle where one is unknown."""
     cycle: Floats
     """The local sinus cycle: a running median of the means of pairs, in which a pause makes up for its beat."""
     allowance: Floats

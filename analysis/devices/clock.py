@@ -108,7 +108,7 @@ def _fitted_period(samples: Integers, times: Floats, period: float, borders: lis
 
 
 def _find_losses(samples: Integers, times: Floats, period: float) -> tuple[list[Loss], list[int]]:
-    """The losses, and the points that arrived on time."""
+    """Return the losses, and the positions of the arrivals that were on time."""
     lag_array = times - samples * period
     if np.ptp(lag_array) <= SMALLEST_LOSS_S:
         return [], list(range(len(lag_array)))

@@ -15,7 +15,10 @@ _HIGHEST_PULSE = 300
 
 
 def recognize(chunk: Chunk, candidates: Iterable[Protocol]) -> list[Protocol]:
-    """The candidates that fit. Two that share their frames are told apart by rate, if the chunk's times allow it."""
+    """Return the candidate protocols that fit a chunk.
+
+    Two that share their frames are told apart by rate, if the chunk's times allow it.
+    """
     fitting = [protocol for protocol in candidates if fits(protocol, chunk.data)]
     return [protocol for protocol in fitting if not protocol.twin or _could_have_rate(protocol, chunk)]
 

@@ -56,7 +56,7 @@ class Beats:
 
     @cached_property
     def duration_s(self) -> float:
-        """From the start of the first interval to the end of the last, with gaps counted."""
+        """The time from the start of the first interval to the end of the last, with gaps counted."""
         if not len(self.intervals):
             return 0.0
         return float(self.times_s[-1] - self.times_s[0] + self.intervals[0] / 1000)

@@ -16,12 +16,15 @@ NEGLIGIBLE = 1e-12
 
 
 class UndefinedError(Exception):
+    """The record does not support a value. The caller withholds it, with `reason`."""
+
     def __init__(self, reason: Text) -> None:
         super().__init__(reason)
         self.reason = reason
 
 
 def require(condition: object, reason: Text) -> None:
+    """Raise `UndefinedError` with the reason unless the condition holds."""
     if not condition:
         raise UndefinedError(reason)
 

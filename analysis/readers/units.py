@@ -1,4 +1,4 @@
-"""Whether a series of numbers can be intervals, and in which unit. The limits are ours."""
+"""Checking that a series of numbers can be intervals, and detecting their unit. The limits are ours."""
 
 import numpy as np
 

@@ -15,7 +15,10 @@ _WAVE_COLUMNS: Mapping[WaveKind, str] = {"ecg": "time_s,ecg_mv", "ppg": "time_s,
 
 
 def control_file(record: Record, signal: Source = "intervals") -> bytes:
-    """Text that begins with `# simulated`: one interval a line, or the time and value of each sample of a wave."""
+    """Write a record as text that begins with `# simulated`.
+
+    It has one interval a line, or the time and value of each sample of a wave.
+    """
     if signal not in get_args(Source):
         raise ValueError(f"The signal must be one of {', '.join(get_args(Source))}, not {signal!r}.")
     file = io.StringIO()

@@ -81,7 +81,7 @@ def _record(intervals: Floats, recorded_at: datetime | None = None) -> Record:
 def simulate_rest(
     *, hr: float, vlf: float, lf: float, hf: float, duration_s: float = 300, seed: int = 0, premature_beats: int = 0
 ) -> Record:
-    """A steady sinus rhythm with the given band powers in ms². The seed sets the waves' phases."""
+    """Simulate a steady sinus rhythm with the given band powers in ms². The seed sets the waves' phases."""
     _check(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
     random = np.random.default_rng(seed)
     slow, middle, fast = _waves("vlf", vlf, random), _waves("lf", lf, random), _waves("hf", hf, random)
@@ -110,7 +110,7 @@ def simulate_day(
     seed: int = 0,
     premature_beats: int = 0,
 ) -> Record:
-    """An ambulatory record: the resting waves on a slowly wandering rate, slower and with more HF at night."""
+    """Simulate a day: the resting waves on a slowly wandering rate, slower and with more HF at night."""
     _check(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
     random = np.random.default_rng(seed)
     slow, middle, fast = _waves("vlf", vlf, random), _waves("lf", lf, random), _waves("hf", hf, random)

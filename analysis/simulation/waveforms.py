@@ -9,7 +9,7 @@ from analysis.arrays import Floats
 from analysis.record import Record, WaveKind
 
 LEAD_IN_S = 1.0
-"""The signal before the first beat, and after the last."""
+"""The length of the signal before the first beat, and after the last."""
 NOISE = 0.005  # The standard deviation, as a share of a beat's height.
 BASELINE_SWAY, BASELINE_HZ = 0.05, 0.23
 
@@ -36,7 +36,10 @@ SHAPES: Mapping[WaveKind, tuple[Hump, ...]] = {
 
 
 def simulate_wave(record: Record, kind: WaveKind, *, rate: float, seed: int = 0) -> Floats:
-    """Samples with a little noise and a swaying baseline. Every beat has the same shape, premature ones too."""
+    """Simulate a record's ECG or pulse wave, with a little noise and a swaying baseline.
+
+    Every beat has the same shape, premature ones too.
+    """
     beats_s = LEAD_IN_S + np.concatenate(([0], record.times_s))
     times_s = np.arange(int((beats_s[-1] + LEAD_IN_S) * rate)) / rate
     samples = np.random.default_rng(seed).normal(0, NOISE, len(times_s))

@@ -25,9 +25,9 @@ class Countdown:
     clean_s: float = 0
     span_s: float = 0
     counted_from_s: float = 0
-    """The clean time that came before the stretch which counts."""
+    """The clean time that had passed when the count last restarted."""
     losses: list[tuple[float, float, float]] = field(default_factory=list)
-    """Within that stretch: the clean time at each loss, its length, and when it ended."""
+    """For each loss since that restart: the clean time at it, its length, and when it ended."""
     restarted_at_s: float = 0
 
     def count(self, beat: Beat, length_s: float) -> None:

@@ -11,7 +11,7 @@ _TICK_MS = 1000 / 1024
 
 
 def read_measurement(value: bytes) -> Frame | None:
-    """One value of the characteristic 0x2A37, or `None` if its length does not fit its flags."""
+    """Decode one value of the characteristic 0x2A37. Return `None` if its length does not fit its flags."""
     if not value:
         return None
     flags = value[0]

@@ -10,7 +10,10 @@ from analysis.record import Record
 from analysis.text import Text
 
 _SEAM_MS = 1
-"""The time between two files is unknown. Any gap keeps a difference from being taken across it."""
+"""The gap put between two files, whose real length is unknown.
+
+Any gap keeps a difference from being taken across it.
+"""
 _COUNT = Text(
     "Give the baseline and at least one more stage, in order; this protocol has {count} stages.",
     "Нужны фоновая запись и хотя бы один следующий этап, по порядку; всего этапов в протоколе: {count}.",

@@ -29,6 +29,8 @@ _OUT_OF_ORDER = Text(
 
 
 class ProtocolError(ValueError):
+    """The protocol is unknown, or the marks do not fit it."""
+
     def __init__(self, text: Text) -> None:
         super().__init__(text)
         self.text = text
@@ -88,7 +90,7 @@ class Trial:
     aborted: Text | None = None
     """Why the test was stopped early."""
     transitions_seen: bool = True
-    """False when each stage was recorded apart, and its first seconds may be missing."""
+    """Whether the start of each stage was recorded. Stages recorded apart may lack their first seconds."""
     stopped_s: float | None = None
     """When the test was stopped, if that is known. What the record holds after it belongs to no stage."""
 

@@ -25,7 +25,7 @@ def onset_by_level(beats: Beats, near_s: float) -> int:
 
 
 def _best_step(nn: Floats) -> int:
-    """Where a step down fits best by least squares."""
+    """Return the position at which a step down fits the intervals best, by least squares."""
     before = np.arange(1, len(nn))
     return 1 + int(np.argmax(np.cumsum(nn - nn.mean())[:-1] / np.sqrt(before * before[::-1])))
 

@@ -26,7 +26,7 @@ BLOCK_S = 10
 They are counted from its first sample, so its chunks have no bearing on the result.
 """
 SETTLING_S, SEARCHED_S = 5, 45
-"""Beats are searched for in the last 45 s, and taken once 5 s have followed them."""
+"""The signal that must follow a beat before it is taken, and the latest stretch in which beats are searched for."""
 DELAY_S = AHEAD_S + phases.SLOPE_WINDOW_S // 2 + SETTLING_S
 
 _AHEAD, _BEHIND = AHEAD_S * RATE_HZ, BEHIND_S * RATE_HZ

@@ -40,7 +40,7 @@ class Locking:
     difference: Floats
     """The phase difference, unwrapped, in radians."""
     judged: Mask
-    """Where a slope could be fitted."""
+    """A mask of the positions where a slope could be fitted."""
     locked: Mask
 
     @classmethod

@@ -47,7 +47,7 @@ class Body:
     lines: NDArray[np.int32]
     states: NDArray[np.uint8]
     columns: tuple[Floats, ...]
-    """Numbers; seconds for a clock; 0 or 1 for a flag; for a column of words, a code for each distinct one."""
+    """Each column's values: numbers; seconds for a clock; 0 or 1 for a flag; a code for each distinct word."""
     words: tuple[str, ...] = ()
 
     def where(self, kept: Mask | slice) -> "Body":

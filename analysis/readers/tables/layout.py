@@ -1,4 +1,4 @@
-"""Where a sheet's table begins and what its columns are, judged from its first rows."""
+"""Finding the start of a sheet's table and its columns, from the first rows."""
 
 import dataclasses
 import itertools
@@ -34,7 +34,7 @@ class Column:
     position: int
     name: str
     kind: Kind
-    """`NUMBER`, `CLOCK` or `WORD`."""
+    """The kind of most of its cells: `NUMBER`, `CLOCK` or `WORD`."""
     cells: Sequence[Cell]
     """The column's first cells."""
 

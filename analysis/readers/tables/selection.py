@@ -1,4 +1,4 @@
-"""Which column of a table to read, and as what."""
+"""Selecting the column to read, and telling whether it holds intervals, beat times or a waveform."""
 
 import re
 from dataclasses import dataclass
