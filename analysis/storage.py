@@ -118,16 +118,15 @@ def _open(tag: bytes, data: bytes) -> tuple[Any, bytes]:
 
 
 def _reading(plain: dict[str, Any]) -> Reading:
+    questions = []
+    for question in plain["questions"]:
+        options = tuple(Option(option["value"], Text(**option["label"])) for option in question["options"])
+        questions.append(Question(question["field"], Text(**question["text"]), options, question["answer"]))
     return Reading(
         format_name=Text(**plain["format_name"]),
         column=plain["column"],
         unit=plain["unit"] and Text(**plain["unit"]),
         skipped_count=plain["skipped_count"],
         skipped_lines=tuple(plain["skipped_lines"]),
-        questions=tuple(_question(question) for question in plain["questions"]),
+        questions=tuple(questions),
     )
-
-
-def _question(plain: dict[str, Any]) -> Question:
-    options = tuple(Option(option["value"], Text(**option["label"])) for option in plain["options"])
-    return Question(plain["field"], Text(**plain["text"]), options, plain["answer"])

@@ -48,7 +48,12 @@ def read_cohort(folder: Path) -> Iterator[Subject]:
         except (KeyError, ValueError) as error:
             raise CohortError(f"{listing}, line {rows.line_num}: age must be a number, and sex F or M.") from error
         if age >= ADULT_AGE:
-            yield Subject(age, sex, _read(folder / "rr" / f"{row['record']}.csv"))
+            path = folder / "rr" / f"{row['record']}.csv"
+            try:
+                record = read(path)
+            except ReadError as error:
+                raise CohortError(f"{path}: {error}") from error
+            yield Subject(age, sex, record)
 
 
 def excerpt(record: Record, part: slice) -> Record:
@@ -60,13 +65,6 @@ def measure(subject: Subject) -> Person | None:
     parts = five_minute_parts(subject.record)[:2]
     first, second, *_ = [*(_indices(excerpt(subject.record, part)) for part in parts), None, None]
     return Person(subject.age, subject.sex, first, second) if first else None
-
-
-def _read(path: Path) -> Record:
-    try:
-        return read(path)
-    except ReadError as error:
-        raise CohortError(f"{path}: {error}") from error
 
 
 def _indices(record: Record) -> dict[str, float] | None:

@@ -45,8 +45,9 @@ def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> Nor
         )
     curves = {key: curve for key in keys if (curve := _curve(people, key))}
     fixed = Repeat.fit(np.array([[fixed_logs(person.first), fixed_logs(second)] for person, second in repeated]))
+    head_count = dict(sorted(Counter(f"{person.sex}, {age_group(person.age)}" for person in people).items()))
     # The adjusted scale's own numbers need standard scores, which need only the curves.
-    draft = NormTable(credit, _head_count(people), 1.0, fixed, fixed, curves)
+    draft = NormTable(credit, head_count, 1.0, fixed, fixed, curves)
     scores = [draft.scores(person.first, person.age, person.sex) for person in people]
     spread = float(np.std([adjusted.balance(z) for z in scores]))
     values = np.array([adjusted.criterion_values(z, spread) for z in scores])
@@ -81,7 +82,3 @@ def _curve(people: Sequence[Person], key: str) -> Curve | None:
     if len(values) < FEWEST_PEOPLE or np.ptp(values) == 0:
         return None
     return fit_curve(values, centre_terms([person.age for person in having], [person.sex == "M" for person in having]))
-
-
-def _head_count(people: Sequence[Person]) -> dict[str, int]:
-    return dict(sorted(Counter(f"{person.sex}, {age_group(person.age)}" for person in people).items()))

@@ -109,7 +109,11 @@ def apply_beat_edits(record: Record, edits: tuple[BeatEdit, ...]) -> Record:
         return record
     chain = _chain(record)
     for edit in edits:
-        chain = _apply(chain, edit)
+        if edit.removed_s is not None:
+            at = chain.beat_at(edit.removed_s)
+            chain = chain.without(at) if edit.added_s is None else chain.moved(at, edit.added_s)
+        elif edit.added_s is not None:
+            chain = chain.with_beat(edit.added_s)
     kept = np.flatnonzero(~chain.lost[1:]) + 1
     if not kept.size:
         raise BeatEditError(_NOTHING_LEFT)
@@ -120,13 +124,6 @@ def apply_beat_edits(record: Record, edits: tuple[BeatEdit, ...]) -> Record:
         gaps=((starts_s - np.append(0, ends_s[:-1])) * 1000).round(3),
         known_marks=chain.marks[kept],
     )
-
-
-def _apply(chain: _Chain, edit: BeatEdit) -> _Chain:
-    if edit.removed_s is None:
-        return chain if edit.added_s is None else chain.with_beat(edit.added_s)
-    at = chain.beat_at(edit.removed_s)
-    return chain.without(at) if edit.added_s is None else chain.moved(at, edit.added_s)
 
 
 def _chain(record: Record) -> _Chain:

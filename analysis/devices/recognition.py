@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from analysis.devices.capture import Chunk
-from analysis.devices.frame import Frame
 from analysis.devices.protocol import Decoder, Protocol
 
 FEWEST_FRAMES = 20
@@ -26,13 +25,11 @@ def recognize(chunk: Chunk, candidates: Iterable[Protocol]) -> list[Protocol]:
 def fits(protocol: Protocol, data: bytes) -> bool:
     frames = protocol.decode(data)
     if protocol.rate is None:
-        return bool(frames) and all(map(_is_measurement, frames))
+        return bool(frames) and all(
+            not frame.lost and sum(frame.intervals_ms) < 20_000 and (frame.pulse or 0) < _HIGHEST_PULSE
+            for frame in frames
+        )
     return len(frames) >= FEWEST_FRAMES and len(frames) * protocol.frame_size >= FRAMED_SHARE * len(data)
-
-
-def _is_measurement(frame: Frame) -> bool:
-    plausible = sum(frame.intervals_ms) < 20_000 and (frame.pulse or 0) < _HIGHEST_PULSE
-    return plausible and not frame.lost
 
 
 def _could_have_rate(protocol: Protocol, chunk: Chunk) -> bool:

@@ -55,16 +55,15 @@ class TaskForce:
     limits: Text
 
 
-def _cutoff(value: float, moderate_below: float, severe_below: float) -> Cutoff:
-    depression: Depression = "severe" if value < severe_below else "moderate" if value < moderate_below else "none"
-    return Cutoff(moderate_below, severe_below, depression)
-
-
 def compare_with_task_force(indices: Mapping[str, float | None]) -> TaskForce:
     known = {key: value for key in NORMS if (value := indices[key]) is not None}
     if len(known) < len(NORMS) or not known["sdnn"]:
         raise UndefinedError(NO_VARIABILITY)
     norms = {key: Comparison(mean, sd, (known[key] - mean) / sd) for key, (mean, sd) in NORMS.items()}
-    cutoffs = {key: _cutoff(known[key], *limits) for key, limits in CUTOFFS.items()}
+    cutoffs = {}
+    for key, (moderate_below, severe_below) in CUTOFFS.items():
+        value = known[key]
+        depression: Depression = "severe" if value < severe_below else "moderate" if value < moderate_below else "none"
+        cutoffs[key] = Cutoff(moderate_below, severe_below, depression)
     worst = max((cutoff.depression for cutoff in cutoffs.values()), key=list(DEPRESSION_NAMES).index)
     return TaskForce(norms, cutoffs, worst, DEPRESSION_NAMES[worst], CUTOFFS_LIMITS)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import PurePosixPath
 
@@ -57,7 +57,9 @@ def _read_zip(source: SourceFile) -> Record:
         raise ReadError(_NOTHING)
 
     def read_member(name: str) -> Record:
-        return read_any(SourceFile(files[name](), name, source.choices, _beside(name, files)), is_member=True)
+        folder = name.rpartition("/")[0]
+        beside = {other.rpartition("/")[2]: load for other, load in files.items() if other.rpartition("/")[0] == folder}
+        return read_any(SourceFile(files[name](), name, source.choices, beside), is_member=True)
 
     answer, default, offered = source.choices.member, _main_member(names), len(names)
     if answer is None and default is None and len(names) <= _MOST_TRIED:
@@ -102,8 +104,3 @@ def _may_be_read(read_member: Callable[[str], Record], name: str) -> bool:
     except ReadError as error:
         return isinstance(error, AmbiguousFileError)
     return True
-
-
-def _beside(name: str, files: Mapping[str, Callable[[], bytes]]) -> dict[str, Callable[[], bytes]]:
-    folder = name.rpartition("/")[0]
-    return {other.rpartition("/")[2]: load for other, load in files.items() if other.rpartition("/")[0] == folder}

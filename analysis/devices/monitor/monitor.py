@@ -12,7 +12,7 @@ from analysis.arrays import Floats
 from analysis.cleaning.fragment import STANDARD_S
 from analysis.devices import refusals
 from analysis.devices.capture import Chunk
-from analysis.devices.frame import Contact, Frame
+from analysis.devices.frame import Contact
 from analysis.devices.monitor.countdown import Countdown
 from analysis.devices.monitor.pulse_watch import PulseWatch
 from analysis.devices.monitor.sliding import MOST_BEATS, Sliding, slide
@@ -126,7 +126,8 @@ class Monitor:
             frames, wave, beats = self.pulse_watch.step(protocol, chunk, hurried=hurried)
         else:
             frames, wave, beats = self.strap.feed(protocol, chunk), [], list(self.strap.take_beats())
-            self.bare_reports += sum(_is_bare(frame) for frame in frames)
+            with_pulse = (frame for frame in frames if frame.contact != "off" and frame.pulse)
+            self.bare_reports += sum(not frame.intervals_ms for frame in with_pulse)
             if self.bare_reports >= NO_INTERVALS_FOR_S and not (beats or self.beat_count):
                 raise ReadError(refusals.NO_INTERVALS)
         self.unframed_bytes = 0 if frames else self.unframed_bytes + len(chunk.data)
@@ -170,7 +171,3 @@ class Monitor:
 
 def _rows(beats: ArrayLike) -> Floats:
     return np.asarray(beats, dtype="<f8").reshape(-1, len(Beat._fields))
-
-
-def _is_bare(frame: Frame) -> bool:
-    return frame.contact != "off" and bool(frame.pulse) and not frame.intervals_ms

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,13 +63,9 @@ def _indices(marked: Beats, stop: int, window: int, keys: Sequence[str]) -> dict
     if stop < window:
         return {}
     part = marked.part(slice(stop - window, stop))
-    if 2 * len(part.nn) < window:
-        return dict.fromkeys(keys)
-    return {key: _value(key, part) for key in keys}
-
-
-def _value(key: str, beats: Beats) -> float | None:
-    try:
-        return round(float(CATALOGUE[key].compute(beats)), 2)
-    except UndefinedError:
-        return None
+    values: dict[str, float | None] = dict.fromkeys(keys)
+    if 2 * len(part.nn) >= window:
+        for key in keys:
+            with suppress(UndefinedError):
+                values[key] = round(float(CATALOGUE[key].compute(part)), 2)
+    return values

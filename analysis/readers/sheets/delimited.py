@@ -76,10 +76,6 @@ def _unquoted(lines: list[str], separator: str) -> Iterator[list[str]]:
             yield next(reader, [])
             at += max(1, reader.line_num)
         except csv.Error:
-            yield [_without_quotes(cell) for cell in lines[at].split(separator)]
+            cells = (cell.strip() for cell in lines[at].split(separator))
+            yield [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
             at += 1
-
-
-def _without_quotes(cell: str) -> str:
-    cell = cell.strip()
-    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell

@@ -44,7 +44,8 @@ def find_separator(text: str) -> str | None:
     if _share(body, best) >= 0.5:
         return best
     if not is_numeric:
-        return _among_words(lines)
+        best = max(";\t,|", key=lambda mark: _share(lines, mark))
+        return best if _share(lines, best) >= 0.3 else None
     above = lines[: lines.index(body[0])]
     body = [line.strip() for line in body]
     if _share(body, ",") >= 0.5 and _comma_separates(body, above[-1].strip() if above else ""):
@@ -70,11 +71,6 @@ def _is_numeric(line: str) -> bool:
 
 def _share(lines: list[str], mark: str) -> float:
     return sum(mark in line for line in lines) / len(lines)
-
-
-def _among_words(lines: list[str]) -> str | None:
-    best = max(";\t,|", key=lambda mark: _share(lines, mark))
-    return best if _share(lines, best) >= 0.3 else None
 
 
 def _comma_separates(lines: list[str], header: str) -> bool:

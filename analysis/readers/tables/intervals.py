@@ -12,7 +12,7 @@ from analysis.readers.questions import choose_rate
 from analysis.readers.refusals import NO_NUMBERS
 from analysis.readers.tables.body import Body, State, read_body
 from analysis.readers.tables.cells import Kind
-from analysis.readers.tables.clocks import Timing, clock_columns, is_named_clock, time_by
+from analysis.readers.tables.clocks import clock_columns, is_named_clock, time_by
 from analysis.readers.tables.layout import Column, Table
 from analysis.readers.tables.names import Role
 from analysis.readers.tables.parts import choose_part
@@ -106,10 +106,11 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     else:
         unit, unit_question = _unit(columns[0], values, choices.unit)
         unit_name = UNIT_NAMES[unit]
-    timing = time_by(clocks, values * MS_IN[unit])
-    if not choices.unit and columns[0].unit is None and _counts_as_a_strap(values * MS_IN[unit], timing):
-        choose_unit(_STRAP_UNIT, None, None)
     intervals_ms = values * MS_IN[unit]
+    timing = time_by(clocks, intervals_ms)
+    has_strap_pace = timing.pace and _STRAP_PACE[0] < timing.pace < _STRAP_PACE[1]
+    if not choices.unit and columns[0].unit is None and has_strap_pace and intervals_ms.sum() > 120_000:
+        choose_unit(_STRAP_UNIT, None, None)
     gaps_ms = timing.gaps_ms
     if not timing.is_exact:
         gaps_ms = np.where(gaps_ms == 0, _holes(body, timing.pace) * typical(intervals_ms), gaps_ms)
@@ -202,11 +203,6 @@ def _unit(column: Column, values: Floats, answer: str | None) -> tuple[str, Ques
     )
     require_intervals(values, unit)
     return unit, question
-
-
-def _counts_as_a_strap(intervals_ms: Floats, timing: Timing) -> bool:
-    is_long = intervals_ms.sum() > 120_000
-    return bool(is_long and timing.pace and _STRAP_PACE[0] < timing.pace < _STRAP_PACE[1])
 
 
 def _lost_rows(body: Body) -> Mask:

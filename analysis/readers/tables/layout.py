@@ -5,7 +5,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -132,7 +132,8 @@ def _lies_in_rows(rows: list[Row], long_rows: list[Row]) -> bool:
 
 def _turned(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> Table:
     series = [_name_and_values(row.cells) for row in long_rows]
-    turned = dataclasses.replace(sheet, raw_rows=partial(_transposed, series), space_separated=False)
+    transposed = partial(itertools.zip_longest, *series, fillvalue="")
+    turned = dataclasses.replace(sheet, raw_rows=transposed, space_separated=False)
     titles = tuple(row for row in rows if row not in long_rows)
     return dataclasses.replace(_upright(turned, _first_rows(turned)), titles=titles, turned=True)
 
@@ -140,10 +141,6 @@ def _turned(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> Table:
 def _name_and_values(cells: Cells) -> list[Cell]:
     name = list(itertools.takewhile(lambda cell: kind_of(cell) not in _VALUES, cells))
     return [" ".join(map(str, name)), *cells[len(name) :]]
-
-
-def _transposed(series: list[list[Cell]]) -> Iterator[Cells]:
-    return itertools.zip_longest(*series, fillvalue="")
 
 
 def _upright(sheet: Sheet, rows: list[Row]) -> Table:

@@ -73,7 +73,10 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
         rate = rate or measured
 
     def samples(column: Column) -> Floats:
-        values = body.columns[loaded.index(column)] if column in loaded else _other(table, first, column)
+        if column in loaded:
+            values = body.columns[loaded.index(column)]
+        else:
+            values = read_body(table, [first, column], check_samples).columns[1]
         placed = np.full(positions[-1] + 1, np.nan)
         placed[positions] = values[rows]
         return placed
@@ -87,10 +90,6 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     questions = (*record.reading.questions, *([question] if question else []))
     reading = dataclasses.replace(record.reading, skipped_count=count, skipped_lines=lines, questions=questions)
     return dataclasses.replace(record, reading=reading)
-
-
-def _other(table: Table, first: Column, column: Column) -> Floats:
-    return read_body(table, [first, column], check_samples).columns[1]
 
 
 def _label(table: Table, column: Column) -> str:
