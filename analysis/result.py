@@ -58,7 +58,7 @@ class Result:
         """Return plain data for `json.dumps`. Sentences are English; `translations` holds their Russian."""
         plain = to_plain(
             {
-                "record": _describe(self.record),
+                "record": _record_section(self.record),
                 "fragment": self.cleaned.fragment,
                 "marks": _MARK_LABELS[self.cleaned.marks],
                 "quality": self.cleaned.quality,
@@ -110,7 +110,7 @@ def within(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:
     return {f"{section}.{key}": reason for key, reason in reasons.items()}
 
 
-def _describe(record: Record) -> dict[str, object]:
+def _record_section(record: Record) -> dict[str, object]:
     return {
         "format": record.format,
         "source": record.source,

@@ -44,11 +44,11 @@ def pack(record: Record) -> bytes:
     }
     arrays = (record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks)
     samples = slow.samples.astype("<f4").tobytes() if slow else b""
-    return _seal(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays) + samples)
+    return _compress(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays) + samples)
 
 
 def unpack(data: bytes) -> Record:
-    header, body = _open(_RECORD_TAG, data)
+    header, body = _decompress(_RECORD_TAG, data)
     count, slow = header["count"], header.get("slow_wave")
     return Record(
         intervals=np.frombuffer(body, "<f8", count),
@@ -59,7 +59,7 @@ def unpack(data: bytes) -> Record:
         notes=tuple(Text(**note) for note in header["notes"]),
         recorded_at=header["recorded_at"] and datetime.fromisoformat(header["recorded_at"]),
         simulated=header["simulated"],
-        reading=header["reading"] and _reading(header["reading"]),
+        reading=header["reading"] and _load_reading(header["reading"]),
         spo2=header.get("spo2") and Saturation(**header["spo2"]),
         slow_wave=slow and Wave("ppg", samples=np.frombuffer(body, "<f4", offset=17 * count), **slow),
     )
@@ -82,7 +82,7 @@ def pack_waves(record: Record) -> Iterator[tuple[float, bytes]]:
             {"kind": piece.kind, "rate": piece.rate, "start_s": piece.start_s, "count": len(piece.samples)}
             for piece in pieces
         ]
-        yield from_s, _seal(_WAVES_TAG, header, b"".join(piece.samples.astype("<f4").tobytes() for piece in pieces))
+        yield from_s, _compress(_WAVES_TAG, header, b"".join(piece.samples.astype("<f4").tobytes() for piece in pieces))
 
 
 def unpack_waves(*blocks: bytes) -> tuple[Wave, ...]:
@@ -94,19 +94,19 @@ def unpack_waves(*blocks: bytes) -> tuple[Wave, ...]:
 
 
 def _wave_pieces(block: bytes) -> Iterator[Wave]:
-    header, body = _open(_WAVES_TAG, block)
+    header, body = _decompress(_WAVES_TAG, block)
     offset = 0
     for wave in header:
         yield Wave(wave["kind"], wave["rate"], np.frombuffer(body, "<f4", wave["count"], offset), wave["start_s"])
         offset += 4 * wave["count"]
 
 
-def _seal(tag: bytes, header: object, body: bytes) -> bytes:
+def _compress(tag: bytes, header: object, body: bytes) -> bytes:
     encoded = json.dumps(header, default=dataclasses.asdict).encode()
     return tag + zlib.compress(len(encoded).to_bytes(4, "little") + encoded + body)
 
 
-def _open(tag: bytes, data: bytes) -> tuple[Any, bytes]:
+def _decompress(tag: bytes, data: bytes) -> tuple[Any, bytes]:
     if data[: len(tag)] != tag:
         raise ValueError("These bytes were not stored by this version of RitmScreen or an earlier one.")
     try:
@@ -117,7 +117,7 @@ def _open(tag: bytes, data: bytes) -> tuple[Any, bytes]:
     return json.loads(content[4:end]), content[end:]
 
 
-def _reading(plain: dict[str, Any]) -> Reading:
+def _load_reading(plain: dict[str, Any]) -> Reading:
     questions = []
     for question in plain["questions"]:
         options = tuple(Option(option["value"], Text(**option["label"])) for option in question["options"])

@@ -17,9 +17,9 @@ from analysis.text import Text
 Comparison: TypeAlias = Literal["<", "≤", ">", "≥"]
 
 _COMPARE = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
-_HIGHEST = {"hr": 240, "mxdmn": 2250, "cv": 100, "amo": 100, "lf_pct": 100, "vlf_pct": 100}
+_MAX_VALUES = {"hr": 240, "mxdmn": 2250, "cv": 100, "amo": 100, "lf_pct": 100, "vlf_pct": 100}
 """The highest possible value of each index of the table, given that intervals lie within 250-2500 ms."""
-FIXED_INDICES = tuple(_HIGHEST)
+FIXED_INDICES = tuple(_MAX_VALUES)
 
 _OUT_OF_RANGE = Text(
     "Criterion {criterion}: the {index} cut-off for {score:+d} must be a number above 0 and at most {highest}.",
@@ -68,7 +68,7 @@ class Cutoffs:
 
     def problems(self) -> tuple[Text, ...]:
         """Why the table cannot be used; empty when it can."""
-        if _layout(self) != _layout(TEXTBOOK):
+        if _conditions_without_values(self) != _conditions_without_values(TEXTBOOK):
             return (_INCOMPLETE,)
         return tuple(self._out_of_range()) or tuple(self._out_of_order())
 
@@ -88,7 +88,7 @@ class Cutoffs:
 
     def _out_of_range(self) -> Iterator[Text]:
         for cutoff in self:
-            highest = _HIGHEST[cutoff.index]
+            highest = _MAX_VALUES[cutoff.index]
             if not (math.isfinite(cutoff.value) and 0 < cutoff.value <= highest):
                 yield _OUT_OF_RANGE.format(
                     criterion=cutoff.criterion, index=_label(cutoff), score=cutoff.score, highest=highest
@@ -106,7 +106,7 @@ class Cutoffs:
                 )
 
 
-def _layout(cutoffs: Cutoffs) -> list[tuple[str, str]]:
+def _conditions_without_values(cutoffs: Cutoffs) -> list[tuple[str, str]]:
     return sorted((cutoff.key, cutoff.comparison) for cutoff in cutoffs)
 
 

@@ -9,7 +9,7 @@ from analysis.cleaning.fragment import SHORTEST_S
 from analysis.inputs import Circumstances, Edits
 from analysis.record import Record
 
-_NEEDED = frozenset((*ADJUSTED_INDICES, *FIXED_INDICES, "pnn50", "hf_pct"))
+_INDICES_FOR_PARS = frozenset((*ADJUSTED_INDICES, *FIXED_INDICES, "pnn50", "hf_pct"))
 
 
 def find_obstacles(
@@ -34,6 +34,6 @@ def find_obstacles(
         "doubtful": bool(quality.doubtful),
     }
     found = tuple(code for code, present in holds.items() if present)
-    if not found and any(indices.get(key) is None for key in _NEEDED):
+    if not found and any(indices.get(key) is None for key in _INDICES_FOR_PARS):
         return ("undefined",)
     return found

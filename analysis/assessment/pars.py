@@ -17,7 +17,7 @@ Scale: TypeAlias = Literal["adjusted", "fixed"]
 
 BORDERLINE_CHANCE = 0.25
 """The chance of another zone on a repeat above which a result is borderline (ours)."""
-_SMALLEST_LOGGED = 1e-3
+_LOG_FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -67,23 +67,23 @@ def score_pars(indices: Mapping[str, float], z: Mapping[str, float] | None, scor
 
 def fixed_logs(indices: Mapping[str, float]) -> Floats:
     """Return the logarithms of the fixed table's indices, on which their repeats are modelled."""
-    logs: Floats = np.log([max(indices[key], _SMALLEST_LOGGED) for key in FIXED_INDICES])
+    logs: Floats = np.log([max(indices[key], _LOG_FLOOR) for key in FIXED_INDICES])
     return logs
 
 
 def _score_fixed(indices: Mapping[str, float], cutoffs: Cutoffs, table: NormTable) -> ScaleScore:
     repeats = np.exp(table.fixed_repeat.outcomes(fixed_logs(indices)))
-    criteria = cutoffs.criteria(_on_top([indices[key] for key in FIXED_INDICES], repeats))
+    criteria = cutoffs.criteria(_stack_above_repeats([indices[key] for key in FIXED_INDICES], repeats))
     return _scale_score(criteria[0], total(criteria))
 
 
 def _score_adjusted(z: Mapping[str, float], table: NormTable) -> ScaleScore:
     values = adjusted.criterion_values(z, table.balance_spread)
-    criteria = adjusted.criteria(_on_top(values, table.adjusted_repeat.outcomes(values)))
+    criteria = adjusted.criteria(_stack_above_repeats(values, table.adjusted_repeat.outcomes(values)))
     return _scale_score(criteria[0], adjusted.capped_total(criteria), bool(adjusted.parasympathetic(criteria[0])))
 
 
-def _on_top(own: ArrayLike, repeats: Floats) -> Floats:
+def _stack_above_repeats(own: ArrayLike, repeats: Floats) -> Floats:
     """Stack the person's own values above their repeats, in column order, since every rule reads whole columns."""
     rows = np.empty((1 + len(repeats), repeats.shape[1]), order="F")
     rows[0], rows[1:] = own, repeats

@@ -103,8 +103,8 @@ def _notes(record: Record, lead: Wave) -> Iterator[Text]:
 def _find_beats(wave: Wave) -> _Beats:
     none = np.zeros(0, dtype=np.bool_)
     parts = [_Beats(np.zeros(0), none, none)]
-    for start, stop in _live_stretches(wave):
-        times_s, poor = (np.concatenate(column) for column in zip(*_search(wave, start, stop), strict=True))
+    for start, stop in _stretches_with_signal(wave):
+        times_s, poor = (np.concatenate(column) for column in zip(*_search_blocks(wave, start, stop), strict=True))
         parts.append(_Beats(times_s, poor, np.arange(len(times_s)) == 0))
     return _Beats(
         np.concatenate([part.times_s for part in parts]),
@@ -113,7 +113,7 @@ def _find_beats(wave: Wave) -> _Beats:
     )
 
 
-def _search(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, Mask]]:
+def _search_blocks(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, Mask]]:
     # SciPy's filters take a second to import, and most records never need them.
     from analysis.beats.ecg import find_r_peaks
     from analysis.beats.ppg import find_pulses
@@ -123,7 +123,7 @@ def _search(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, Mask]]:
     last_s = -math.inf
     for first in range(start, stop, block):
         offset = max(start, first - margin)
-        found = find(_bridged(wave.samples[offset : min(stop, first + block + margin)]), wave.rate)
+        found = find(_with_nan_interpolated(wave.samples[offset : min(stop, first + block + margin)]), wave.rate)
         times_s = (offset + found.positions) / wave.rate
         # Two blocks time one beat a hair apart, so a block starts after the last beat taken, not at its border.
         own = (
@@ -133,7 +133,7 @@ def _search(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, Mask]]:
         yield times_s[own], np.append(False, found.poor)[: len(times_s)][own]
 
 
-def _bridged(samples: ArrayLike) -> Floats:
+def _with_nan_interpolated(samples: ArrayLike) -> Floats:
     values = np.array(samples, dtype=np.float64)
     missing = np.isnan(values)
     if missing.any():
@@ -141,7 +141,7 @@ def _bridged(samples: ArrayLike) -> Floats:
     return values
 
 
-def _live_stretches(wave: Wave) -> Iterator[tuple[int, int]]:
+def _stretches_with_signal(wave: Wave) -> Iterator[tuple[int, int]]:
     """The stretches between losses of signal."""
     samples = wave.samples
     dead = np.zeros(len(samples), dtype=np.bool_)

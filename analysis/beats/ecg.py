@@ -68,7 +68,7 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     sure = (share >= SURE_SHARE) & (over_noise >= OVER_NOISE)
     # Beside tall ventricular beats the normal ones are small, but no less sharp.
     sure |= (sharp[peaks] >= SHARP_SHARE * local_level(sharp, rate)(peaks)) & (over_noise >= FAR_OVER_NOISE)
-    plausible = ~_slow_waves(peaks / rate, sharp[peaks], sure)
+    plausible = ~_p_and_t_waves(peaks / rate, sharp[peaks], sure)
     beats = peaks[sure & plausible]
     if len(beats) < 3:
         return NOTHING
@@ -77,8 +77,8 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     beats = without_doubles(beats, energy, rate)
     beats = without_extra(beats, energy, odd=likeness(_complexes(shape, beats, rate)) < ALIKE)
     beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
-    beats = _on_one_wave(shape, beats, rate)
-    return Detection(_place(shape, beats, rate), _poor(energy, beats))
+    beats = _align_to_same_wave(shape, beats, rate)
+    return Detection(_time_beats(shape, beats, rate), _poor_intervals(energy, beats))
 
 
 def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
@@ -92,7 +92,7 @@ def _noise(energy: Floats, rate: float, peaks: Integers) -> Floats:
     return np.asarray(np.percentile(windows(energy[::step], peaks // step, around, around), 25, axis=1)) + _TINY
 
 
-def _slow_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:
+def _p_and_t_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:
     close_s = np.diff(times_s)
     slow = np.zeros(len(times_s), dtype=np.bool_)
     slow[1:] = sure[:-1] & (close_s < T_WAVE_S) & (sharpness[1:] < SLOW_WAVE_SHARE * sharpness[:-1])
@@ -112,7 +112,7 @@ def _complexes(shape: Floats, beats: Integers, rate: float) -> Floats:
     return windows(shape, highest_near(shape, beats, reach), reach, reach)
 
 
-def _on_one_wave(shape: Floats, beats: Integers, rate: float) -> Integers:
+def _align_to_same_wave(shape: Floats, beats: Integers, rate: float) -> Integers:
     """Where a P wave or a pacing spike rivals the QRS complex, keep all the beats on the same one of the two."""
     reach, near = round(CYCLE_S * rate), round(COMPLEX_S * rate / 2)
     tops = highest_near(shape, beats, near)
@@ -130,7 +130,7 @@ def _on_one_wave(shape: Floats, beats: Integers, rate: float) -> Integers:
     return np.unique(moved)
 
 
-def _place(shape: Floats, beats: Integers, rate: float) -> Floats:
+def _time_beats(shape: Floats, beats: Integers, rate: float) -> Floats:
     """Time a typical beat by its best match with the typical complex, which a notch or noise cannot shift."""
     typical = np.median(_complexes(shape, beats, rate), axis=0)
     match = ndimage.correlate1d(shape, typical - typical.mean())
@@ -141,7 +141,7 @@ def _place(shape: Floats, beats: Integers, rate: float) -> Floats:
     return np.where(alike, refine(match, best), refine(size, highest_near(size, beats, reach)))
 
 
-def _poor(energy: Floats, beats: Integers) -> Mask:
+def _poor_intervals(energy: Floats, beats: Integers) -> Mask:
     """Return a mask of the intervals whose signal is poor.
 
     It is judged by the noise between beats and not by their shape, so that premature beats are not hidden as noise.

@@ -55,43 +55,43 @@ class BeatEditError(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class _Chain:
+class _Timeline:
     """Points in time from 0, and for each the stretch that ends there: an interval with its mark, or a gap."""
 
     times_s: Floats
     lost: Mask
     marks: Marks
 
-    def without(self, at: int) -> "_Chain":
+    def without(self, at: int) -> "_Timeline":
         if at == 0:
-            return _Chain(self.times_s, self.lost | (np.arange(len(self.lost)) == 1), self.marks)
+            return _Timeline(self.times_s, self.lost | (np.arange(len(self.lost)) == 1), self.marks)
         lost, marks = self.lost.copy(), self.marks.copy()
         lost[at + 1 : at + 2] |= lost[at]
         marks[at + 1 : at + 2] = Mark.NORMAL
-        return _Chain(np.delete(self.times_s, at), np.delete(lost, at), np.delete(marks, at))
+        return _Timeline(np.delete(self.times_s, at), np.delete(lost, at), np.delete(marks, at))
 
-    def with_beat(self, time_s: float) -> "_Chain":
+    def with_beat(self, time_s: float) -> "_Timeline":
         at = int(np.searchsorted(self.times_s, time_s))
         if not 0 < at < len(self.times_s):
             raise BeatEditError(_OUTSIDE.format(time=time_s))
         if self.lost[at]:
             raise BeatEditError(_IN_GAP.format(time=time_s))
-        _require_room(time_s, self.times_s[at - 1], self.times_s[at])
+        _require_spacing(time_s, self.times_s[at - 1], self.times_s[at])
         marks = np.insert(self.marks, at, Mark.NORMAL)
         marks[at + 1] = Mark.NORMAL
-        return _Chain(np.insert(self.times_s, at, time_s), np.insert(self.lost, at, False), marks)
+        return _Timeline(np.insert(self.times_s, at, time_s), np.insert(self.lost, at, False), marks)
 
-    def moved(self, at: int, time_s: float) -> "_Chain":
+    def moved(self, at: int, time_s: float) -> "_Timeline":
         if at == 0:
             raise BeatEditError(_FIRST)
         before = self.times_s[at - 1]
         after = self.times_s[at + 1] if at + 1 < len(self.times_s) else 2 * self.times_s[at] - before
         if not before < time_s < after:
             return self.without(at).with_beat(time_s)
-        _require_room(time_s, before, after)
+        _require_spacing(time_s, before, after)
         times_s, marks = self.times_s.copy(), self.marks.copy()
         times_s[at], marks[at : at + 2] = time_s, Mark.NORMAL
-        return _Chain(times_s, self.lost, marks)
+        return _Timeline(times_s, self.lost, marks)
 
     def beat_at(self, time_s: float) -> int:
         at = int(np.abs(self.times_s - time_s).argmin())
@@ -107,33 +107,33 @@ def apply_beat_edits(record: Record, edits: tuple[BeatEdit, ...]) -> Record:
     """
     if not edits:
         return record
-    chain = _chain(record)
+    timeline = _timeline_of(record)
     for edit in edits:
         if edit.removed_s is not None:
-            at = chain.beat_at(edit.removed_s)
-            chain = chain.without(at) if edit.added_s is None else chain.moved(at, edit.added_s)
+            at = timeline.beat_at(edit.removed_s)
+            timeline = timeline.without(at) if edit.added_s is None else timeline.moved(at, edit.added_s)
         elif edit.added_s is not None:
-            chain = chain.with_beat(edit.added_s)
-    kept = np.flatnonzero(~chain.lost[1:]) + 1
+            timeline = timeline.with_beat(edit.added_s)
+    kept = np.flatnonzero(~timeline.lost[1:]) + 1
     if not kept.size:
         raise BeatEditError(_NOTHING_LEFT)
-    starts_s, ends_s = chain.times_s[kept - 1], chain.times_s[kept]
+    starts_s, ends_s = timeline.times_s[kept - 1], timeline.times_s[kept]
     return dataclasses.replace(
         record,
         intervals=((ends_s - starts_s) * 1000).round(3),
         gaps=((starts_s - np.append(0, ends_s[:-1])) * 1000).round(3),
-        known_marks=chain.marks[kept],
+        known_marks=timeline.marks[kept],
     )
 
 
-def _chain(record: Record) -> _Chain:
+def _timeline_of(record: Record) -> _Timeline:
     resumed = np.flatnonzero(record.gaps)
     times_s = np.insert(record.times_s, resumed, record.times_s[resumed] - record.intervals[resumed] / 1000)
     lost = np.insert(np.zeros(len(record), dtype=np.bool_), resumed, True)
     marks = np.insert(record.known_marks, resumed, Mark.NORMAL)
-    return _Chain(np.insert(times_s, 0, 0), np.insert(lost, 0, False), np.insert(marks, 0, Mark.NORMAL))
+    return _Timeline(np.insert(times_s, 0, 0), np.insert(lost, 0, False), np.insert(marks, 0, Mark.NORMAL))
 
 
-def _require_room(time_s: float, before_s: float, after_s: float) -> None:
+def _require_spacing(time_s: float, before_s: float, after_s: float) -> None:
     if min(time_s - before_s, after_s - time_s) < SHORTEST_INTERVAL_S:
         raise BeatEditError(_TOO_CLOSE.format(time=time_s, limit=SHORTEST_INTERVAL_S * 1000))

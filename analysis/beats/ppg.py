@@ -55,9 +55,9 @@ def find_pulses(samples: Floats, rate: float) -> Detection:
     if np.count_nonzero(sure) < 3:
         return NOTHING
     beats = peaks[sure | _premature(slope, peaks, sure, level(peaks), rate)]
-    beats = without_extra(beats, slope, odd=_odd(slope, beats, rate))
+    beats = without_extra(beats, slope, odd=_has_atypical_shape(slope, beats, rate))
     beats = with_faint(beats, peaks[~sure & (share >= FAINT_SHARE)], slope)
-    doubtful = _odd(slope, beats, rate) | (slope[beats] > JOLT * level(beats))
+    doubtful = _has_atypical_shape(slope, beats, rate) | (slope[beats] > JOLT * level(beats))
     quick = polarity * np.gradient(band_pass(samples, rate, QUICK_BAND_HZ))
     ripples = find_peaks(quick, height=0)[0]
     ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate)(ripples)]
@@ -86,6 +86,6 @@ def _premature(slope: Floats, peaks: Integers, sure: Mask, levels: Floats, rate:
     return rising & late
 
 
-def _odd(slope: Floats, beats: Integers, rate: float) -> Mask:
+def _has_atypical_shape(slope: Floats, beats: Integers, rate: float) -> Mask:
     before, after = (round(seconds * rate) for seconds in SHAPE_S)
     return likeness(windows(slope, beats, before, after)) < ALIKE

@@ -19,8 +19,8 @@ PAUSE_MS = 2500
 DROPPED_IN_FIVE_MINUTES = 3
 LOW_SPO2_PCT = 92
 RUN_BEATS, RUN_HR = 3, 100
-_FEWEST_FOR_A_RATE = 10
-_ALIKE = 1.2
+_MIN_BEATS_FOR_RATE = 10
+_MAX_RUN_RATIO = 1.2
 
 
 def find_pauses(record: Record) -> Integers:
@@ -42,7 +42,7 @@ def find_fast_runs(record: Record, marks: Marks) -> Integers:
     if not starts.size:
         return starts
     runs = starts[:, None] + np.arange(RUN_BEATS)
-    alike = record.intervals[runs].max(axis=1) < _ALIKE * record.intervals[runs].min(axis=1)
+    alike = record.intervals[runs].max(axis=1) < _MAX_RUN_RATIO * record.intervals[runs].min(axis=1)
     found: Integers = starts[alike | (marks[runs] == Mark.ECTOPIC.value).all(axis=1)]
     return found
 
@@ -52,7 +52,7 @@ def rate_alerts(intervals: Floats, marks: Marks) -> set[Alert]:
 
     The rate is that of the normal intervals; where these are a minority, of the typical interval of any kind.
     """
-    if len(intervals) < _FEWEST_FOR_A_RATE:
+    if len(intervals) < _MIN_BEATS_FOR_RATE:
         return set()
     normal = intervals[marks == Mark.NORMAL.value]
     typical_ms = normal.mean() if 2 * len(normal) > len(intervals) else np.median(intervals[1:] + intervals[:-1]) / 2

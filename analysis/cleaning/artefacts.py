@@ -10,9 +10,9 @@ from analysis.record import Mark, Record
 
 SHORTEST_MS, LONGEST_MS = 250, 2500
 
-_IMPLAUSIBLE = (0.5, 2.0)
+_PLAUSIBLE_CYCLES = (0.5, 2.0)
 """The multiples of the local cycle outside which no sinus interval lies (ours)."""
-_STRAY = 0.3
+_NEIGHBOUR_DEVIATION = 0.3
 """The deviation, as a share of the allowance, at which a left-out interval's neighbour is left out too (ours).
 
 It must be this far, and four swings, from the cycle and from both its neighbours.
@@ -30,18 +30,18 @@ def find_artefacts(record: Record) -> Marks:
     for first in range(0, len(record), _BLOCK):
         start = max(first - _OVERLAP, 0)
         wide = slice(start, first + _BLOCK + _OVERLAP)
-        block = _mark(record.intervals[wide], record.gaps[wide] > 0, record.known_marks[wide])
+        block = _mark_block(record.intervals[wide], record.gaps[wide] > 0, record.known_marks[wide])
         marks[first : first + _BLOCK] = block[first - start :][:_BLOCK]
     return marks
 
 
-def _mark(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
+def _mark_block(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
     undecided = known == Mark.NORMAL.value
     possible = (readings >= SHORTEST_MS) & (readings <= LONGEST_MS)
-    sound = undecided & possible
+    valid = undecided & possible
     marks = np.zeros(len(readings), dtype=np.uint8)
-    if np.count_nonzero(sound) >= FEWEST_INTERVALS:
-        _mark_by_rhythm(marks, readings, after_gap, Surroundings.of(readings, sound, after_gap))
+    if np.count_nonzero(valid) >= FEWEST_INTERVALS:
+        _mark_by_rhythm(marks, readings, after_gap, Surroundings.of(readings, valid, after_gap))
     marks[~possible] = Mark.ARTEFACT.value
     return np.where(undecided, marks, known)
 
@@ -49,7 +49,7 @@ def _mark(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
 def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Surroundings) -> None:
     """Write into `marks` what each rule finds. Where two rules claim an interval, the one written later holds."""
     interval, cycle = around.interval, around.cycle
-    marks[(interval < _IMPLAUSIBLE[0] * cycle) | (interval > _IMPLAUSIBLE[1] * cycle)] = Mark.ARTEFACT.value
+    marks[(interval < _PLAUSIBLE_CYCLES[0] * cycle) | (interval > _PLAUSIBLE_CYCLES[1] * cycle)] = Mark.ARTEFACT.value
     missed = find_missed(around)
     marks[missed] = Mark.MISSED.value
     extra = find_extra(readings, after_gap, around)
@@ -66,5 +66,5 @@ def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Sur
     left_out = (marks != Mark.NORMAL.value) | (interval != readings)
     if left_out.any():
         nearest = np.abs(interval - [cycle, around.before, around.after]).min(axis=0)
-        stray = nearest > np.maximum(_STRAY * around.allowance, 4 * around.swing)
-        marks[stray & ~left_out & (earlier(left_out) | later(left_out))] = Mark.ARTEFACT.value
+        deviates = nearest > np.maximum(_NEIGHBOUR_DEVIATION * around.allowance, 4 * around.swing)
+        marks[deviates & ~left_out & (earlier(left_out) | later(left_out))] = Mark.ARTEFACT.value

@@ -32,7 +32,7 @@ def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) 
     """
     automatic = find_artefacts(record)
     marks = automatic.copy() if clean else np.zeros_like(automatic)
-    edited = _apply(edits, marks)
+    edited = _apply_edits(edits, marks)
     fragment = choose_fragment(record, marks, edits.fragment_start_s)
     # Edits can add premature beats to the screen but take none from it: to overrule it is the physician's alone.
     suspected = np.where(marks == Mark.ECTOPIC.value, marks, automatic)
@@ -42,7 +42,7 @@ def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) 
     return Cleaned(marks, fragment, quality, findings.rhythms)
 
 
-def _apply(edits: Edits, marks: Marks) -> Mask:
+def _apply_edits(edits: Edits, marks: Marks) -> Mask:
     """Write the user's marks over `marks`, and tell which intervals they cover."""
     edited = np.zeros(len(marks), dtype=np.bool_)
     for stretch in edits.marks:

@@ -14,8 +14,8 @@ Three swings are allowed too.
 """
 _SHORTEST_MISSED = 1.6
 _SUM_TOLERANCE = 0.15
-_TINY_SLIVER, _LONGEST_SLIVER, _SHORT = 0.15, 0.6, 0.75
-_NO_PAUSE = 1.15
+_TINY_PIECE, _MAX_SHORTEST_PIECE, _SHORT_PIECE = 0.15, 0.6, 0.75
+_PAUSE_RATIO = 1.15
 _HALVED_RATE = 1.75
 _BLOCK_WIDTH = 300
 
@@ -38,10 +38,10 @@ def find_extra(readings: Floats, after_gap: Mask, around: Surroundings) -> Mask:
     They are two or three that add up to one cycle and are followed by no pause.
     """
     found = np.zeros(len(readings), dtype=np.bool_)
-    if (readings < _LONGEST_SLIVER * around.cycle).any():
+    if (readings < _MAX_SHORTEST_PIECE * around.cycle).any():
         for _, first, stop in sorted(_groups_of_one_cycle(readings, after_gap, around)):
             # The tiniest piece fits either neighbour, so neither can be trusted.
-            tiny = stop - first == 2 and readings[first:stop].min() < _TINY_SLIVER * around.cycle[first]
+            tiny = stop - first == 2 and readings[first:stop].min() < _TINY_PIECE * around.cycle[first]
             if tiny or not found[first:stop].any():
                 found[first:stop] = True
     return found
@@ -67,17 +67,17 @@ def _groups_of_one_cycle(readings: Floats, after_gap: Mask, around: Surroundings
     tolerance = np.maximum(_SUM_TOLERANCE * cycle, 2 * around.swing)
     total = shortest = longest = readings
     # Where recording begins, a tiny reading is the end of a cycle that was not seen.
-    whole = around.joined | (readings > _TINY_SLIVER * cycle)
-    pause = readings > _NO_PAUSE * cycle + around.swing
-    leads_to_pause = pause | (readings < _SHORT * cycle) & later(pause)
+    whole = around.joined | (readings > _TINY_PIECE * cycle)
+    pause = readings > _PAUSE_RATIO * cycle + around.swing
+    leads_to_pause = pause | (readings < _SHORT_PIECE * cycle) & later(pause)
     for pieces in (2, 3):
         piece = later(readings, pieces - 1)
         total, shortest, longest = total + piece, np.minimum(shortest, piece), np.maximum(longest, piece)
         whole &= later(~after_gap, pieces - 1)
         misfit = np.abs(total - cycle)
-        fits = whole & (misfit < tolerance) & (shortest > 0) & (shortest < _LONGEST_SLIVER * cycle)
+        fits = whole & (misfit < tolerance) & (shortest > 0) & (shortest < _MAX_SHORTEST_PIECE * cycle)
         firsts = np.flatnonzero(fits & ~later(leads_to_pause, pieces))
-        ranks = np.where(longest[firsts] < _SHORT * cycle[firsts], 0, misfit[firsts])
+        ranks = np.where(longest[firsts] < _SHORT_PIECE * cycle[firsts], 0, misfit[firsts])
         yield from zip(ranks.tolist(), firsts.tolist(), (firsts + pieces).tolist(), strict=True)
 
 

@@ -30,10 +30,10 @@ EARLINESS = Limit(1.5, 0.05, 0.22)
 REBOUND = Limit(3.7, 0.10, 0.48)
 """The threshold for the rise from a late premature beat's interval to its pause, in `Surroundings.step`."""
 
-_SALVO = 3
+_MAX_SALVO_BEATS = 3
 _SINGLE_END, _SALVO_END = 0.8, 1.1
 """How abruptly the rhythm must resume, as a share of the `FALL` limit. After a sigh it recovers gradually."""
-_UNMISTAKABLE = 0.30
+_CLEARLY_EARLY = 0.30
 """The share of the allowance by which an interval must be early to need no abrupt end."""
 _RUN_SHORTENING, _PLAIN_RUN_SHORTENING = 0.20, 0.35
 """The shares by which the interval jumps at the two ends of a run.
@@ -41,7 +41,7 @@ _RUN_SHORTENING, _PLAIN_RUN_SHORTENING = 0.20, 0.35
 The first is the usual one. A slow run, or one with no end, needs the second.
 """
 _SLOWEST_RUN_MS = 650
-_LONGEST_RUN, _RUN_MEMORY = 1000, 120
+_LONGEST_RUN, _BEATS_BEFORE_RUN = 1000, 120
 _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
@@ -50,11 +50,11 @@ def find_premature(around: Surroundings, missed: Mask) -> Mask:
 
     A `missed` interval is no pause, and what follows it no run.
     """
-    found: Mask = _abrupt(around, missed) | (_late(around) & ~later(missed)) | _bigeminy(around)
+    found: Mask = _find_abrupt(around, missed) | (_find_by_pause(around) & ~later(missed)) | _find_bigeminy(around)
     return found
 
 
-def _abrupt(around: Surroundings, missed: Mask) -> Mask:
+def _find_abrupt(around: Surroundings, missed: Mask) -> Mask:
     """Return a mask of sudden shortenings that end as suddenly: a single beat, a couplet, a triplet or a run."""
     interval, cycle = around.interval, around.cycle
     limit = FALL.in_ms(around.step, around.allowance)
@@ -68,26 +68,26 @@ def _abrupt(around: Surroundings, missed: Mask) -> Mask:
         return found
 
     limit, sinus = limit[starts], np.minimum(around.before[starts], 1.05 * former[starts])
-    ceiling = sinus - np.maximum(0.7 * limit, 0.4 * (sinus - interval[starts]))
+    longest_premature_ms = sinus - np.maximum(0.7 * limit, 0.4 * (sinus - interval[starts]))
     continues = later(around.joined)
-    last, going = starts.copy(), np.ones(len(starts), dtype=np.bool_)
-    for _ in range(_SALVO):
-        going &= continues[last] & (around.after[last] < ceiling)
-        last += going
+    last, running = starts.copy(), np.ones(len(starts), dtype=np.bool_)
+    for _ in range(_MAX_SALVO_BEATS):
+        running &= continues[last] & (around.after[last] < longest_premature_ms)
+        last += running
     resumes = around.after[last] - interval[last] > limit * np.where(last == starts, _SINGLE_END, _SALVO_END)
-    unmistakable = cycle[starts] - interval[starts] > _UNMISTAKABLE * around.allowance[starts]
-    salvo = ~going & (resumes | unmistakable | ~continues[last])
-    for offset in range(_SALVO):
+    unmistakable = cycle[starts] - interval[starts] > _CLEARLY_EARLY * around.allowance[starts]
+    salvo = ~running & (resumes | unmistakable | ~continues[last])
+    for offset in range(_MAX_SALVO_BEATS):
         found[np.minimum(starts + offset, last)[salvo]] = True
-    going &= ~earlier(missed)[starts]
-    for start, longest_ms in zip(starts[going].tolist(), ceiling[going].tolist(), strict=True):
+    running &= ~earlier(missed)[starts]
+    for start, longest_ms in zip(starts[running].tolist(), longest_premature_ms[running].tolist(), strict=True):
         found[start : start + _run_length(around, continues, start, longest_ms)] = True
     return found
 
 
 def _run_length(around: Surroundings, continues: Mask, start: int, longest_ms: float) -> int:
     """How many beats a run of tachycardia lasts; 0 if the rate only rose, or only came back from a slow stretch."""
-    former = np.sort(around.interval[max(start - _RUN_MEMORY, 0) : start + 1])
+    former = np.sort(around.interval[max(start - _BEATS_BEFORE_RUN, 0) : start + 1])
     sinus_ms = min(former[3 * len(former) // 4], around.before[start])
     ahead = slice(start, start + _LONGEST_RUN)
     length = 1 + int(np.argmin(continues[ahead] & (around.after[ahead] < longest_ms)))
@@ -101,7 +101,7 @@ def _run_length(around: Surroundings, continues: Mask, start: int, longest_ms: f
     return length if around.after[last] > (1 + _RUN_SHORTENING) * around.interval[last] else 0
 
 
-def _late(around: Surroundings) -> Mask:
+def _find_by_pause(around: Surroundings) -> Mask:
     """Return a mask of the beats that are only a little early, and are recognized by the pause after them."""
     interval, pause = around.interval, around.after
     rebound = pause - interval
@@ -115,7 +115,7 @@ def _late(around: Surroundings) -> Mask:
     return found
 
 
-def _bigeminy(around: Surroundings) -> Mask:
+def _find_bigeminy(around: Surroundings) -> Mask:
     """Return a mask of the short intervals where short and long strictly alternate.
 
     Breathing does not keep step with every second beat for so long.

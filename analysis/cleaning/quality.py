@@ -14,7 +14,7 @@ from analysis.cleaning.screen import Findings
 from analysis.cleaning.stationarity import is_stationary
 from analysis.record import Mark, Record
 
-_MOST_INTERPOLATED = 0.10
+_MAX_INTERPOLATED_SHARE = 0.10
 """The largest share of a usable fragment's time that may be left out or lost (ours).
 
 A few very long intervals are a small share of the count, yet leave too much of the time unseen.
@@ -57,7 +57,7 @@ def judge_quality(
     unrecorded = gaps_ms / float(nn.mean()) if varies else 0.0
     excluded_pct = 100 * (left_out + unrecorded) / (len(intervals) + unrecorded) if len(intervals) else 100.0
     interpolated_s = (float(intervals[~normal].sum()) + gaps_ms) / 1000
-    mostly_seen = interpolated_s <= _MOST_INTERPOLATED * fragment.duration_s
+    mostly_seen = interpolated_s <= _MAX_INTERPOLATED_SHARE * fragment.duration_s
     return Quality(
         grade=grade_of(excluded_pct) if varies and mostly_seen else "unusable",
         rhythm=findings.rhythm,

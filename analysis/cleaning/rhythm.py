@@ -26,7 +26,7 @@ PATTERNLESS_SCATTER = 0.030
 PATTERN_WEIGHT = 3.0
 _LAGS = 8
 _CLASSES = 6
-_ENOUGH_FOR_A_PATTERN = 160
+_MIN_BEATS_FOR_PATTERN = 160
 
 
 def rhythm_of(intervals: Floats, marks: Marks) -> Rhythm:
@@ -45,7 +45,7 @@ def is_irregular(intervals: Floats) -> bool:
         return False
     ranks = intervals.argsort(kind="stable").argsort()
     allowed = PATTERNLESS_SCATTER * typical_ms * min(max(typical_ms / 1000, 0.5), 1.0)
-    return scatter > allowed * math.exp(PATTERN_WEIGHT * (_waviness(ranks) + _direction(ranks)))
+    return scatter > allowed * math.exp(PATTERN_WEIGHT * (_periodicity(ranks) + _time_asymmetry(ranks)))
 
 
 def has_frequent_ectopy(marks: Marks) -> bool:
@@ -59,27 +59,27 @@ def _scatter_ms(intervals: Floats) -> float:
     return math.sqrt(small_step * distance)
 
 
-def _waviness(ranks: Integers) -> float:
+def _periodicity(ranks: Integers) -> float:
     """The range of the rank autocorrelation over eight beats, less what chance gives: breathing, or bigeminy."""
     centred = ranks - (len(ranks) - 1) / 2
     products = np.correlate(np.concatenate((centred, np.zeros(_LAGS))), centred).tolist()
-    return max((max(products[1:]) - min(products[1:])) / float(products[0]) - _by_chance(2.85, ranks), 0.0)
+    return max((max(products[1:]) - min(products[1:])) / float(products[0]) - _chance_level(2.85, ranks), 0.0)
 
 
-def _direction(ranks: Integers) -> float:
+def _time_asymmetry(ranks: Integers) -> float:
     """Return the series' time asymmetry, less what chance gives: short then long is not long then short."""
     classes = ranks * _CLASSES // len(ranks)
     moves = np.bincount(classes[:-1] * _CLASSES + classes[1:], minlength=_CLASSES**2).reshape(_CLASSES, _CLASSES)
     asymmetry = float(((moves - moves.T) ** 2 / (moves + moves.T + 1)).sum())
-    return max(math.sqrt(asymmetry / len(ranks)) - max(0.3, _by_chance(5.5, ranks)), 0.0)
+    return max(math.sqrt(asymmetry / len(ranks)) - max(0.3, _chance_level(5.5, ranks)), 0.0)
 
 
-def _by_chance(size: float, ranks: Integers) -> float:
+def _chance_level(size: float, ranks: Integers) -> float:
     """Return the size of pattern that chance gives.
 
     In a short record a pattern cannot be told from chance, and gets the benefit of the doubt.
     """
-    return size / math.sqrt(max(len(ranks), _ENOUGH_FOR_A_PATTERN))
+    return size / math.sqrt(max(len(ranks), _MIN_BEATS_FOR_PATTERN))
 
 
 def _quantile(values: Floats, share: float) -> float:

@@ -3,7 +3,7 @@
 from analysis.arrays import Floats
 
 _PARTS = 3
-_FEWEST_IN_A_PART = 20
+_MIN_PART_SIZE = 20
 MEAN_DRIFT = 0.10
 """The largest difference between the thirds' mean intervals, as a share of the overall mean."""
 SPREAD_RATIO = 2.5
@@ -13,7 +13,7 @@ SPREAD_RATIO = 2.5
 def is_stationary(nn: Floats) -> bool:
     """Whether the thirds of a series of normal intervals agree. One too short to compare counts as stationary."""
     size = len(nn) // _PARTS
-    if size < _FEWEST_IN_A_PART:
+    if size < _MIN_PART_SIZE:
         return True
     parts = nn[: size * _PARTS].reshape(_PARTS, size)
     means, spreads = parts.mean(axis=1).tolist(), parts.std(axis=1).round(3).tolist()

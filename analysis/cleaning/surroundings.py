@@ -13,7 +13,7 @@ FEWEST_INTERVALS = 12
 
 # All ours. Widths are in beats. A share "at 60" is a share of the cycle at 60 beats a minute: see `allowance`.
 _CYCLE_WIDTH = 11
-_WIDE, _NEAR = 121, 15
+_WIDE_WIDTH, _NEAR_WIDTH = 121, 15
 _NEAR_WEIGHT = 0.6
 """The weight of the nearest beats' steps, by which a few deep breaths raise the thresholds around them."""
 _ALLOWANCE_RANGE = (0.4, 1.6)
@@ -52,7 +52,7 @@ class Surroundings:
         """Compute the context of each reading. At least `FEWEST_INTERVALS` of them must be `sound`, that is, valid."""
         trusted = readings[sound]
         pair_means = (trusted + np.append(trusted[1:], trusted[-2])) / 2
-        cycle = _spread_out(median_filter(pair_means, _CYCLE_WIDTH, mode="mirror"), sound)
+        cycle = _forward_fill(median_filter(pair_means, _CYCLE_WIDTH, mode="mirror"), sound)
         interval = np.where(sound, readings, cycle)
         joined = earlier(sound) & ~after_gap
         before = np.where(joined, earlier(interval), cycle)
@@ -67,8 +67,8 @@ class Surroundings:
         if np.count_nonzero(sinus) < FEWEST_INTERVALS:
             return cls(interval, joined, before, after, cycle, allowance, 0 * cycle, 0 * cycle)
         steps, swings = (np.abs(fall) / cycle)[sinus], (off / cycle)[sinus]
-        step = np.maximum(_upper_quartile(steps, _WIDE), _NEAR_WEIGHT * _upper_quartile(steps, _NEAR))
-        step, swing = (cycle * _spread_out(share, sinus) for share in (step, _upper_quartile(swings, _WIDE)))
+        step = np.maximum(_upper_quartile(steps, _WIDE_WIDTH), _NEAR_WEIGHT * _upper_quartile(steps, _NEAR_WIDTH))
+        step, swing = (cycle * _forward_fill(share, sinus) for share in (step, _upper_quartile(swings, _WIDE_WIDTH)))
         return cls(interval, joined, before, after, cycle, allowance, step, swing)
 
 
@@ -92,6 +92,6 @@ def _upper_quartile(values: Floats, width: int) -> Floats:
     return quartiles
 
 
-def _spread_out(values: Floats, chosen: Mask) -> Floats:
+def _forward_fill(values: Floats, chosen: Mask) -> Floats:
     """Forward-fill the values of the chosen positions to every position."""
     return values if len(values) == len(chosen) else values[np.maximum(chosen.cumsum() - 1, 0)]

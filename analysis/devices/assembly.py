@@ -60,7 +60,7 @@ def read_capture(data: bytes, name: str, rate: float | None = None) -> Record:
     except (ValueError, RecursionError) as error:
         raise ReadError(refusals.DAMAGED) from error
     if capture.protocol != name:
-        raise _other_device(protocol, protocol_named(capture.protocol))
+        raise _other_device_error(protocol, protocol_named(capture.protocol))
     return assemble(capture, rate).record
 
 
@@ -82,14 +82,14 @@ def assemble(capture: Capture, rate: float | None = None) -> Assembled:
 
 
 def _from_strap(protocol: Protocol, capture: Capture) -> Assembled:
-    if not all(chunk.reads for chunk in capture.chunks) and not fits(protocol, _opening(capture)):
-        raise _not_this_device(protocol, capture)
-    track, heard, beats = StrapTrack(), False, list[Beat]()
+    if not all(chunk.reads for chunk in capture.chunks) and not fits(protocol, _first_bytes(capture)):
+        raise _wrong_device_error(protocol, capture)
+    track, has_pulse, beats = StrapTrack(), False, list[Beat]()
     for chunk in capture.chunks:
-        heard |= any(frame.pulse for frame in track.feed(protocol, chunk))
+        has_pulse |= any(frame.pulse for frame in track.feed(protocol, chunk))
         beats += track.take_beats()
     beats += track.take_beats(ended=True)
-    if heard and not beats:
+    if has_pulse and not beats:
         raise ReadError(refusals.NO_INTERVALS)
     if capture.settling_s:
         beats = [beat for beat in beats if beat.time_s >= capture.settling_s]
@@ -115,14 +115,14 @@ def _from_wave(protocol: Protocol, capture: Capture, given: float | None) -> Ass
         samples[timing.sure_until :] = np.nan
     check_duration(len(samples) / rate + sum(loss.seconds for loss in losses))
     start_s = time_of(0, track.counts, track.times_s, rate) if track.counts else 0
-    places = _places(len(samples), losses, rate)
+    places = _sample_positions(len(samples), losses, rate)
     settled = max(0, round((capture.settling_s - start_s) * rate)) if capture.settling_s else 0
     wave = np.full(places[-1] + 1, np.nan)
     wave[places] = samples
     record = Record.from_waveforms(rate=rate, ppg=wave[settled:])
     counted = (np.isfinite(samples) & (places >= settled))[positions.astype(np.intp)]
     if not timing:
-        _check_pulse(protocol, record, pulses[counted], rate)
+        _check_not_twin(protocol, record, pulses[counted], rate)
     record = dataclasses.replace(record, notes=(*record.notes, note), spo2=_saturation(saturations[counted], rate))
     return Assembled(record, start_s + settled / rate - record.waves[0].start_s, rate)
 
@@ -137,7 +137,7 @@ def _decode(protocol: Protocol, capture: Capture) -> tuple[WaveTrack, Floats]:
     frames = len(numbers) // 4
     framed_bytes = frames * protocol.frame_size
     if garbled >= frames / 4 or framed_bytes < sum(len(chunk.data) for chunk in capture.chunks) / 4:
-        raise _not_this_device(protocol, capture)
+        raise _wrong_device_error(protocol, capture)
     return track, np.array(numbers, dtype=np.float64).reshape(-1, 4).T
 
 
@@ -155,7 +155,7 @@ def _choose_rate(protocol: Protocol, nominal: int, timing: Timing | None, given:
     return rate, note.format(rate=rate)
 
 
-def _places(count: int, losses: tuple[Loss, ...], rate: float) -> Integers:
+def _sample_positions(count: int, losses: tuple[Loss, ...], rate: float) -> Integers:
     """Where each sample belongs once the missing time is put back."""
     steps = np.ones(count, dtype=np.intp)
     for loss in losses:
@@ -163,7 +163,7 @@ def _places(count: int, losses: tuple[Loss, ...], rate: float) -> Integers:
     return np.cumsum(steps) - 1
 
 
-def _check_pulse(protocol: Protocol, record: Record, pulses: Floats, rate: float) -> None:
+def _check_not_twin(protocol: Protocol, record: Record, pulses: Floats, rate: float) -> None:
     """Raise `ReadError` if the device's own pulse figure shows the data to be of the twin protocol.
 
     This tells them apart where there is no clock to measure the rate against.
@@ -185,17 +185,17 @@ def _saturation(values: Floats, rate: float) -> Saturation | None:
     return Saturation(round(float(medians.mean()), 1), float(medians.min()))
 
 
-def _opening(capture: Capture) -> bytes:
+def _first_bytes(capture: Capture) -> bytes:
     return b"".join(chunk.data for chunk in capture.chunks)[:_RECOGNIZED_BYTES]
 
 
-def _not_this_device(protocol: Protocol, capture: Capture) -> ReadError:
+def _wrong_device_error(protocol: Protocol, capture: Capture) -> ReadError:
     oximeters = (other for other in PROTOCOLS.values() if other.rate and other is not protocol)
-    others = recognize(Chunk(_opening(capture)), oximeters)
+    others = recognize(Chunk(_first_bytes(capture)), oximeters)
     if len(others) == 1:
-        return _other_device(protocol, others[0])
+        return _other_device_error(protocol, others[0])
     return ReadError(refusals.NO_FRAMES.format(device=protocol.label))
 
 
-def _other_device(protocol: Protocol, other: Protocol) -> ReadError:
+def _other_device_error(protocol: Protocol, other: Protocol) -> ReadError:
     return ReadError(refusals.OTHER_DEVICE.format(other=other.label, name=other.name, device=protocol.label))

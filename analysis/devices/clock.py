@@ -31,7 +31,7 @@ Contec allows its clock 3%. The nearest two nominal rates, 60 and 75, are 25% ap
 _LEVEL_POINTS = 16
 _POINTS_A_SECOND = round(1 / POINT_S)
 _SLOPE_OVER_S = 3
-_FEWEST_SLOPES = 4
+_MIN_SLOPES = 4
 
 
 class Loss(NamedTuple):
@@ -79,7 +79,7 @@ def time_of(position: float, counts: Sequence[int], times_s: Sequence[float], ra
     )
 
 
-def _promptest(samples: Integers, times: Floats, period: float) -> Integers:
+def _least_delayed(samples: Integers, times: Floats, period: float) -> Integers:
     """Return the position of the least delayed arrival in each second."""
     lags = (times - samples * period)[: len(times) // _POINTS_A_SECOND * _POINTS_A_SECOND]
     best: Integers = lags.reshape(-1, _POINTS_A_SECOND).argmin(axis=1)
@@ -88,9 +88,9 @@ def _promptest(samples: Integers, times: Floats, period: float) -> Integers:
 
 def _rough_period(samples: Integers, times: Floats) -> float | None:
     """Estimate the sample period as the typical slope over a few seconds, which neither a stall nor a loss moves."""
-    if len(times) < _POINTS_A_SECOND * (_SLOPE_OVER_S + _FEWEST_SLOPES):
+    if len(times) < _POINTS_A_SECOND * (_SLOPE_OVER_S + _MIN_SLOPES):
         return None
-    best = _promptest(samples, times, float(np.median(np.diff(times) / np.diff(samples))))
+    best = _least_delayed(samples, times, float(np.median(np.diff(times) / np.diff(samples))))
     early, late = best[:-_SLOPE_OVER_S], best[_SLOPE_OVER_S:]
     slopes = np.sort((times[late] - times[early]) / (samples[late] - samples[early]))
     middle = slopes[len(slopes) // 3]
@@ -99,7 +99,7 @@ def _rough_period(samples: Integers, times: Floats) -> float | None:
 
 def _fitted_period(samples: Integers, times: Floats, period: float, borders: list[int]) -> float:
     """Estimate the sample period as the least-squares slope that the unbroken pieces share."""
-    best = _promptest(samples, times, period)
+    best = _least_delayed(samples, times, period)
     piece = np.unique(np.searchsorted(borders, samples[best], side="right"), return_inverse=True)[1]
     x, y = (
         values - (np.bincount(piece, values) / np.bincount(piece))[piece] for values in (samples[best], times[best])
@@ -123,11 +123,11 @@ def _find_losses(samples: Integers, times: Floats, period: float) -> tuple[list[
             prompt.append(point)
             recent.append(lags[point])
         elif point - since >= _POINTS_A_SECOND and times[point] - times[since] >= LATE_FOR_S:
-            raised = min(lags[since : point + 1])
-            point = next(late for late in range(since, point + 1) if lags[late] <= raised + allowed / 2)
+            new_level = min(lags[since : point + 1])
+            point = next(late for late in range(since, point + 1) if lags[late] <= new_level + allowed / 2)
             # The last prompt point may itself have come just after a small loss.
-            losses.append(Loss(int(samples[max(0, since - 2)]), int(samples[point]), raised - level))
+            losses.append(Loss(int(samples[max(0, since - 2)]), int(samples[point]), new_level - level))
             prompt.append(point)
-            recent = [raised]
+            recent = [new_level]
         point += 1
     return losses, prompt

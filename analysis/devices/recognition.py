@@ -9,7 +9,7 @@ FEWEST_FRAMES = 20
 FRAMED_SHARE = 0.8
 """The share of the bytes that must decode as frames. Noise, or a port at the wrong speed, gives far fewer."""
 _SHORTEST_S = 0.5
-_ROUGHLY = 0.2
+_RATE_TOLERANCE = 0.2
 _HIGHEST_PULSE = 300
 
 
@@ -43,4 +43,4 @@ def _could_have_rate(protocol: Protocol, chunk: Chunk) -> bool:
     if not arrivals or protocol.rate is None or arrivals[-1][0] - arrivals[0][0] < _SHORTEST_S:
         return True
     (from_s, before), (to_s, after) = arrivals[0], arrivals[-1]
-    return abs((after - before) / (to_s - from_s) / protocol.rate - 1) < _ROUGHLY
+    return abs((after - before) / (to_s - from_s) / protocol.rate - 1) < _RATE_TOLERANCE

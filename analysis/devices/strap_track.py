@@ -20,8 +20,8 @@ LIKELY_LOSS_S = 0.3
 OVERDUE = 1.5
 LATE_FOR_S = 4.0
 _SMALLEST_GAP_S = 0.001
-_RECENT = 8
-_MOST_WAITING = 600
+_RECENT_REPORTS = 8
+_MAX_WAITING = 600
 
 
 class Beat(NamedTuple):
@@ -65,7 +65,7 @@ class StrapTrack:
         while self.waiting and (gap_s := self._gap_before_next(ended)) is not None:
             time_s, _, intervals = self.waiting.pop(0)
             self.accounted_s += gap_s + sum(intervals) / 1000
-            self.lags_s = [*self.lags_s[1 - _RECENT :], time_s - self.accounted_s]
+            self.lags_s = [*self.lags_s[1 - _RECENT_REPORTS :], time_s - self.accounted_s]
             for place, interval in enumerate(intervals):
                 end_s = self.accounted_s + min(self.lags_s) - sum(intervals[place + 1 :]) / 1000
                 yield Beat(end_s, interval, 0 if place else 1000 * gap_s)
@@ -82,7 +82,7 @@ class StrapTrack:
             spacing_s = time_s - self.heard_s
             if spacing_s > OVERDUE * statistics.median(self.spacings_s or [REPORT_S]):
                 self.allowed_s = min(self.allowed_s, LIKELY_LOSS_S)
-            self.spacings_s = [*self.spacings_s[1 - _RECENT :], spacing_s]
+            self.spacings_s = [*self.spacings_s[1 - _RECENT_REPORTS :], spacing_s]
         self.heard_s = time_s
         if frame.lost or frame.contact == "off":
             self.allowed_s = 0
@@ -96,11 +96,11 @@ class StrapTrack:
             return 0
         since_s, allowed_s, _ = self.waiting[0]
         expected_s, behind_s = self.accounted_s + min(self.lags_s), float("inf")
-        for time_s, _, intervals in self.waiting[:_MOST_WAITING]:
+        for time_s, _, intervals in self.waiting[:_MAX_WAITING]:
             expected_s += sum(intervals) / 1000
             behind_s = min(behind_s, time_s - expected_s)
             if behind_s <= allowed_s:
                 return 0 if allowed_s else _SMALLEST_GAP_S
             if time_s - since_s >= LATE_FOR_S:
                 return behind_s
-        return behind_s if ended or len(self.waiting) >= _MOST_WAITING else None
+        return behind_s if ended or len(self.waiting) >= _MAX_WAITING else None

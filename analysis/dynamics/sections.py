@@ -21,7 +21,7 @@ _UNDER_A_TEST = Text(
     "Not computed for a functional test, whose loads are known.",
     "Для функциональной пробы не рассчитывается: её нагрузки известны.",
 )
-_BEYOND_THE_BEATS_S = 8  # Eight minutes of signal hold a little less than that of intervals.
+_LENGTH_TOLERANCE_S = 8  # Eight minutes of signal hold a little less than that of intervals.
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def analyze_dynamics(
 
 
 def _synchronization(record: Record, cleaned: Cleaned, circumstances: Circumstances) -> "Synchronization":
-    require(record.duration_s >= SHORTEST_S - _BEYOND_THE_BEATS_S, wording.TOO_SHORT)
+    require(record.duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S, wording.TOO_SHORT)
     if (slow_wave := slow_wave_of(record)) is None:
         raise UndefinedError(wording.NO_WAVE)
     # SciPy's filters take a second to import, and most records never need them.

@@ -110,12 +110,12 @@ def simulate_episodes(duration_s: float, episodes_s: Sequence[tuple[float, float
 
 def simulate_pulse(heart: Floats, vessels: Floats, duration_s: float, rate: float) -> Floats:
     """Simulate a pulse wave whose intervals follow one slow `narrowband` series, and whose level follows another."""
-    return with_slow_waves(_following(heart, duration_s), vessels, rate)
+    return with_slow_waves(_modulated_record(heart, duration_s), vessels, rate)
 
 
 def simulate_pair(heart: Floats, vessels: Floats, duration_s: float, rate: float = 125) -> Record:
     """Simulate a record with the pulse wave of `simulate_pulse` and its ECG."""
-    ecg = simulate_wave(_following(heart, duration_s), "ecg", rate=rate)
+    ecg = simulate_wave(_modulated_record(heart, duration_s), "ecg", rate=rate)
     record = Record.from_waveforms(rate=rate, ecg=ecg, ppg=simulate_pulse(heart, vessels, duration_s, rate))
     return replace(record, simulated=True)
 
@@ -133,7 +133,7 @@ def with_slow_waves(record: Record, vessels: Floats, rate: float) -> Floats:
     return wave + 0.15 * np.interp(5 * (np.arange(len(wave)) / rate - LEAD_IN_S), np.arange(len(vessels)), vessels)
 
 
-def _following(heart: Floats, duration_s: float) -> Record:
+def _modulated_record(heart: Floats, duration_s: float) -> Record:
     def rhythm(t: float) -> float:
         breathing = 20 * math.sin(2 * math.pi * 0.24 * t)
         return REST_MS + 25 * float(np.interp(5 * t, np.arange(len(heart)), heart)) + breathing

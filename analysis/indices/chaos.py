@@ -23,7 +23,7 @@ FEWEST_POINTS = 100
 SHORTEST_S = 270
 
 
-def _runs(beats: Beats, length: int) -> tuple[Integers, Floats]:
+def _delay_vectors(beats: Beats, length: int) -> tuple[Integers, Floats]:
     starts = beats.run_starts(length)
     require(len(starts) >= FEWEST_POINTS, TOO_FEW)
     return starts, beats.intervals[starts[:, None] + np.arange(length)]
@@ -32,7 +32,7 @@ def _runs(beats: Beats, length: int) -> tuple[Integers, Floats]:
 @shared
 def _distances(beats: Beats) -> tuple[Floats, Floats]:
     """Runs of intervals, and the distances between their first points: infinite for neighbours in time."""
-    starts, runs = _runs(beats, DIMENSION + FOLLOWED_BEATS)
+    starts, runs = _delay_vectors(beats, DIMENSION + FOLLOWED_BEATS)
     distances = np.where(np.abs(starts[:, None] - starts) > NEIGHBOURS_APART_BEATS, 0, np.inf)
     for coordinate in runs.T[:DIMENSION]:
         np.maximum(distances, np.abs(coordinate[:, None] - coordinate), out=distances)
@@ -76,7 +76,7 @@ def kolmogorov_entropy(beats: Beats) -> float:
 @shared
 def singular_values(beats: Beats) -> Floats:
     """The standard deviations, in ms, of the runs of ten intervals along their principal axes, largest first."""
-    _, runs = _runs(beats, SINGULAR_DIMENSION)
+    _, runs = _delay_vectors(beats, SINGULAR_DIMENSION)
     shifted = runs - runs[0]
     values: Floats = np.linalg.svdvals(shifted - shifted.mean(axis=0)) / math.sqrt(len(runs) - 1)
     require(values[0] > NEGLIGIBLE, NO_VARIABILITY)

@@ -24,7 +24,7 @@ NO_MATCHES = Text(
 )
 
 
-def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
+def _similarity_bits(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
     """Return bit sets of the intervals within the tolerance of each: bit j + 2 − k of `[k, :, i]` for the pair i, j.
 
     The intervals like a given one are a range of the sorted series, so their set is the difference of two running
@@ -43,14 +43,14 @@ def _alike(beats: Beats, tolerance: float) -> NDArray[np.uint64]:
 
 
 def _as_bits(two: Mask, three: Mask, words: int) -> NDArray[np.uint64]:
-    """Return the positions at which runs of two and of three start, as bit sets like those of `_alike`."""
+    """Return the positions at which runs of two and of three start, as bit sets like those of `_similarity_bits`."""
     padded = np.zeros((2, 64 * words), dtype=np.bool_)
     padded[0, 2 : len(two) + 2], padded[1, 2 : len(three) + 2] = two, three
     return np.packbits(padded, axis=1, bitorder="little").view("<u8")[:, :, None]
 
 
 @shared
-def _matches(beats: Beats) -> tuple[Integers, Integers, int]:
+def _template_matches(beats: Beats) -> tuple[Integers, Integers, int]:
     """For each run of two, and of three, normal intervals, how many runs are like it, itself included.
 
     The last figure is the total for runs of two among those that go on to a third interval.
@@ -59,7 +59,7 @@ def _matches(beats: Beats) -> tuple[Integers, Integers, int]:
     two = beats.adjacent
     three = two[:-1] & two[1:]
     require(np.count_nonzero(three) >= FEWEST_TEMPLATES, TOO_FEW)
-    first, second, third = _alike(beats, TOLERANCE_SD * sdnn(beats))
+    first, second, third = _similarity_bits(beats, TOLERANCE_SD * sdnn(beats))
     starts_two, starts_three = _as_bits(two, three, len(first))
     like_two = first[:, :-1] & second[:, 1:] & starts_two
     going_on = like_two[:, :-1] & starts_three
@@ -70,14 +70,16 @@ def _matches(beats: Beats) -> tuple[Integers, Integers, int]:
 
 
 def sample_entropy(beats: Beats) -> float:
-    _, threes, twos_total = _matches(beats)
+    _, threes, twos_total = _template_matches(beats)
     recurring = int(threes.sum()) - len(threes)
     require(recurring, NO_MATCHES)
     return math.log((twos_total - len(threes)) / recurring)
 
 
 def approximate_entropy(beats: Beats) -> float:
-    twos, threes = (float(np.log(like).sum()) / len(like) - math.log(len(like)) for like in _matches(beats)[:2])
+    twos, threes = (
+        float(np.log(like).sum()) / len(like) - math.log(len(like)) for like in _template_matches(beats)[:2]
+    )
     return twos - threes
 
 

@@ -13,7 +13,7 @@ from analysis.text import Text
 
 
 @shared
-def _along(beats: Beats) -> Floats:
+def _along_diagonal(beats: Beats) -> Floats:
     earlier, later = beats.pairs
     require(len(earlier) > 1, TOO_FEW)
     return (earlier + later) / math.sqrt(2)
@@ -21,7 +21,7 @@ def _along(beats: Beats) -> Floats:
 
 @shared
 def length_ms(beats: Beats) -> float:
-    return float(_along(beats).max() - _along(beats).min())
+    return float(_along_diagonal(beats).max() - _along_diagonal(beats).min())
 
 
 @shared
@@ -56,7 +56,7 @@ FAMILY = Family(
         ),
         _spread(
             "sd2",
-            lambda beats: sample_sd(_along(beats)),
+            lambda beats: sample_sd(_along_diagonal(beats)),
             symbol("SD2"),
             Text("Spread along the diagonal", "Разброс вдоль биссектрисы"),
             MS,

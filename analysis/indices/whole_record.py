@@ -59,18 +59,18 @@ def segments(beats: Beats) -> list[Segment]:
 
 
 @shared
-def _analysable(beats: Beats) -> list[Beats]:
+def _analysable_segments(beats: Beats) -> list[Beats]:
     found = [segment.beats for segment in segments(beats) if segment.is_analysable]
     require(len(found) >= 3, FEW_SEGMENTS)
     return found
 
 
 def sdann(beats: Beats) -> float:
-    return sample_sd(np.array([mean_nn(segment) for segment in _analysable(beats)]))
+    return sample_sd(np.array([mean_nn(segment) for segment in _analysable_segments(beats)]))
 
 
 def sdnn_index(beats: Beats) -> float:
-    return float(np.mean([sdnn(segment) for segment in _analysable(beats)]))
+    return float(np.mean([sdnn(segment) for segment in _analysable_segments(beats)]))
 
 
 def require_day_long(beats: Beats) -> None:

@@ -59,7 +59,7 @@ def _hours(inside: Mask) -> float:
     return int(inside.sum()) * SEGMENT_S / 3600
 
 
-def _is_universal(moment: datetime) -> bool:
+def _is_utc(moment: datetime) -> bool:
     """Whether a time is in UTC, which devices that count from an epoch give wherever they were worn.
 
     A named zone is a local clock.
@@ -69,7 +69,7 @@ def _is_universal(moment: datetime) -> bool:
 
 def lacks_the_night(trends: Trends, recorded_at: datetime | None) -> bool:
     """Whether too few night hours can be analysed. False when the local time is unknown."""
-    if recorded_at is None or _is_universal(recorded_at):
+    if recorded_at is None or _is_utc(recorded_at):
         return False
     return _hours(_segments_within(trends, recorded_at, NIGHT_H)) < FEWEST_HOURS
 
@@ -84,7 +84,7 @@ def _period(trends: Trends, inside: Mask, hours: tuple[int, int]) -> Period:
 def compare_day_and_night(trends: Trends, recorded_at: datetime | None) -> DayNight:
     if recorded_at is None:
         raise UndefinedError(NO_CLOCK)
-    require(not _is_universal(recorded_at), _UNIVERSAL_TIME)
+    require(not _is_utc(recorded_at), _UNIVERSAL_TIME)
     day, night = (_segments_within(trends, recorded_at, hours) for hours in (DAY_H, NIGHT_H))
     periods = _period(trends, day, DAY_H), _period(trends, night, NIGHT_H)
     rates = trends.indices["hr"]

@@ -18,7 +18,7 @@ from analysis.reading import AmbiguousFileError, ReadError
 from analysis.record import Record
 from analysis.text import Text
 
-_MOST_TRIED, _MOST_TRIED_BYTES = 12, 20 * MEGABYTE
+_MAX_TRIED_FILES, _MAX_TRIED_BYTES = 12, 20 * MEGABYTE
 CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.|~\$|thumbs\.db$|desktop\.ini$|export_cda\.xml$)|\.(pdf|png|jpe?g|gpx|md|docx?|xws|hea-)$", re.I
 )
@@ -52,7 +52,7 @@ def _read_zip(source: SourceFile) -> Record:
     archive = open_zip(source.data)
     entries = {member_name(entry): entry for entry in archive.infolist() if entry.file_size}
     files = {name: partial(extract, archive, entry) for name, entry in entries.items()}
-    names = _recordings(sorted(name for name in entries if not CLUTTER.search(name)))
+    names = _without_wfdb_headers(sorted(name for name in entries if not CLUTTER.search(name)))
     if not names:
         raise ReadError(_NOTHING)
 
@@ -62,8 +62,8 @@ def _read_zip(source: SourceFile) -> Record:
         return read_any(SourceFile(files[name](), name, source.choices, beside), is_member=True)
 
     answer, default, offered = source.choices.member, _main_member(names), len(names)
-    if answer is None and default is None and len(names) <= _MOST_TRIED:
-        is_small = sum(entries[name].file_size for name in names) <= _MOST_TRIED_BYTES
+    if answer is None and default is None and len(names) <= _MAX_TRIED_FILES:
+        is_small = sum(entries[name].file_size for name in names) <= _MAX_TRIED_BYTES
         names = [name for name in names if not is_small or name.endswith(".gz") or _may_be_read(read_member, name)]
         if not names:
             raise ReadError(_NOTHING)
@@ -76,7 +76,7 @@ def _read_zip(source: SourceFile) -> Record:
     return dataclasses.replace(record, notes=(_MEMBER.format(name=names[at]), *record.notes)) if is_picked else record
 
 
-def _recordings(names: list[str]) -> list[str]:
+def _without_wfdb_headers(names: list[str]) -> list[str]:
     """Drop the name of each WFDB header whose signal or annotations are there, since it is no recording of its own."""
     stems = {name.rpartition(".")[0] for name in names if not name.lower().endswith(".hea")}
     return [name for name in names if not (name.lower().endswith(".hea") and name[:-4] in stems)]

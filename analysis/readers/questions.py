@@ -8,7 +8,7 @@ from analysis.reading import AmbiguousFileError, Option, Question, ReadError
 from analysis.record import Record
 from analysis.text import Text
 
-_MOST_OPTIONS = 300
+_MAX_OPTIONS = 300
 _USUAL_RATES_HZ = (25, 50, 60, 64, 75, 100, 125, 128, 130, 200, 250, 256, 360, 500, 512, 1000)
 
 _NO_SUCH = Text("“{answer}” is not among the choices for this file.", "Варианта «{answer}» для этого файла нет.")
@@ -30,7 +30,7 @@ def choose(
 
     The answer is a value, or a number from 1. Without an answer or a default, raise `AmbiguousFileError`.
     """
-    question = Question(field, text, tuple(options[-_MOST_OPTIONS:]))
+    question = Question(field, text, tuple(options[-_MAX_OPTIONS:]))
     at = default if answer is None else position_of(answer, [option.value for option in options])
     if at is None:
         raise AmbiguousFileError(question if answer is None else unknown_answer(question, answer))

@@ -59,7 +59,7 @@ def choose_unit(text: Text, answer: str | None, default: str | None) -> tuple[st
 def require_intervals(values: Floats, unit: str | None) -> None:
     """Refuse numbers that cannot be intervals in the given unit."""
     if unit and _are_possible(values * MS_IN[unit]) and not is_heart_rate(values):
-        if _come_from_whole_rates(values * MS_IN[unit]):
+        if _derived_from_whole_bpm(values * MS_IN[unit]):
             raise ReadError(HEART_RATE_TREND)
         return
     raise not_intervals(values)
@@ -77,7 +77,7 @@ def _are_possible(values_ms: Floats) -> bool:
     return bool(possible and possible >= _POSSIBLE_SHARE * len(values_ms))
 
 
-def _come_from_whole_rates(values_ms: Floats) -> bool:
+def _derived_from_whole_bpm(values_ms: Floats) -> bool:
     """Whether the values are 60000 / bpm, with which some programs fill an "RR" column.
 
     Its variability is that of the rounding.

@@ -14,7 +14,16 @@ from analysis.text import Text
 ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
 GZIP_SIGNATURE = b"\x1f\x8b\x08"
 ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
+_UNPACKING_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    struct.error,
+    EOFError,
+    OSError,
+    ValueError,
+    RuntimeError,
+    OverflowError,
+)
 
 _DAMAGED = Text(
     "The archive or workbook is damaged or incomplete. Copy or export it again.",
@@ -24,7 +33,7 @@ _LOCKED = Text(
     "The archive has a password or an unusual compression. Unpack it and use the recording itself.",
     "Архив защищён паролем или сжат редким способом. Распакуйте его и используйте сам файл записи.",
 )
-_CROWDED = Text(
+_TOO_MANY_FILES = Text(
     "The archive holds more than {limit} files. Unpack it and use the recording itself.",
     "В архиве больше {limit} файлов. Распакуйте его и используйте сам файл записи.",
 ).format(limit=MAX_MEMBERS)
@@ -32,10 +41,10 @@ _CROWDED = Text(
 
 def open_zip(data: bytes) -> zipfile.ZipFile:
     if data.count(b"PK\x01\x02") > MAX_MEMBERS:
-        raise ReadError(_CROWDED)
+        raise ReadError(_TOO_MANY_FILES)
     try:
         return zipfile.ZipFile(io.BytesIO(data))
-    except _FAULTS as error:
+    except _UNPACKING_ERRORS as error:
         raise ReadError(_DAMAGED) from error
 
 
@@ -58,7 +67,7 @@ def extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     try:
         with archive.open(member) as stream:
             return stream.read(member.file_size + 1)
-    except _FAULTS as error:
+    except _UNPACKING_ERRORS as error:
         raise ReadError(_DAMAGED) from error
 
 
@@ -69,6 +78,6 @@ def gunzip(data: bytes) -> bytes:
             while piece := stream.read(MEGABYTE):
                 check_expanded_size(content.tell() + len(piece))
                 content.write(piece)
-    except _FAULTS as error:
+    except _UNPACKING_ERRORS as error:
         raise ReadError(_DAMAGED) from error
     return content.getvalue()

@@ -71,7 +71,7 @@ def _check(control: Text, key: str, expected: float, measured: float | None, tol
     return Check(control, key, CATALOGUE[key].label, CATALOGUE[key].unit, expected, measured, tolerance_pct)
 
 
-def _against_theory(control: Text, measured: Mapping[str, float | None], prefix: str = "") -> Iterator[Check]:
+def _checks_against_theory(control: Text, measured: Mapping[str, float | None], prefix: str = "") -> Iterator[Check]:
     for key, expected in expected_indices(HEART_RATE, POWERS_MS2).items():
         yield _check(control, prefix + key, expected, measured[key], TOLERANCES_PCT[key])
 
@@ -81,11 +81,11 @@ def _rest(duration_s: float = 300, premature_beats: int = 0) -> Record:
     return simulate_rest(hr=HEART_RATE, vlf=vlf, lf=lf, hf=hf, duration_s=duration_s, premature_beats=premature_beats)
 
 
-def _intervals() -> Iterator[Check]:
-    yield from _against_theory(_INTERVALS, analyze(_rest()).indices)
+def _interval_checks() -> Iterator[Check]:
+    yield from _checks_against_theory(_INTERVALS, analyze(_rest()).indices)
 
 
-def _two_sines() -> Iterator[Check]:
+def _spectrum_checks() -> Iterator[Check]:
     """Check the three Task Force spectra on two sines.
 
     A model of order 16 cannot hold the resting control's eight waves.
@@ -103,7 +103,7 @@ def _two_sines() -> Iterator[Check]:
             yield dataclasses.replace(check, label=label)
 
 
-def _histogram() -> Iterator[Check]:
+def _histogram_checks() -> Iterator[Check]:
     # Of every ten intervals four are 825 ms, and the range is 200 ms: SI = 40 / (2 × 0.825 × 0.2).
     cycle = [725, 775, 825, 825, 875, 925, 875, 825, 825, 775]
     measured = analyze(Record.from_intervals(cycle * 36), clean=False).indices
@@ -111,25 +111,25 @@ def _histogram() -> Iterator[Check]:
         yield _check(_HISTOGRAM, key, expected, measured[key], 0.1)
 
 
-def _premature() -> Iterator[Check]:
+def _premature_beat_checks() -> Iterator[Check]:
     record = _rest(premature_beats=PREMATURE_BEATS)
     control, measured = _PREMATURE.format(count=PREMATURE_BEATS), analyze(record).indices
-    yield from _against_theory(control, measured)
+    yield from _checks_against_theory(control, measured)
     yield _check(control, "narr_pct", 100 * PREMATURE_BEATS / len(record), measured["narr_pct"], 0.1)
 
 
-def _waves() -> Iterator[Check]:
+def _waveform_checks() -> Iterator[Check]:
     for kind, rate in WAVE_RATES.items():
         samples = simulate_wave(_rest(), kind, rate=rate)
         record = Record.from_waveforms(
             rate=rate, ecg=samples if kind == "ecg" else None, ppg=samples if kind == "ppg" else None
         )
-        yield from _against_theory(_WAVES[kind].format(rate=rate), analyze(record).indices)
+        yield from _checks_against_theory(_WAVES[kind].format(rate=rate), analyze(record).indices)
 
 
-def _day() -> Iterator[Check]:
+def _day_checks() -> Iterator[Check]:
     long_term = analyze(_rest(24 * 3600)).long_term
-    yield from _against_theory(_DAY, long_term.indices if long_term else dict.fromkeys(TOLERANCES_PCT), "long_")
+    yield from _checks_against_theory(_DAY, long_term.indices if long_term else dict.fromkeys(TOLERANCES_PCT), "long_")
 
 
 def self_test() -> list[Check]:
@@ -137,4 +137,11 @@ def self_test() -> list[Check]:
 
     They are the indices alone, cleaning and indices, and everything from the waveform on.
     """
-    return [*_intervals(), *_two_sines(), *_histogram(), *_premature(), *_waves(), *_day()]
+    return [
+        *_interval_checks(),
+        *_spectrum_checks(),
+        *_histogram_checks(),
+        *_premature_beat_checks(),
+        *_waveform_checks(),
+        *_day_checks(),
+    ]

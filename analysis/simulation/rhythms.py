@@ -28,7 +28,7 @@ DEEPEST_NIGHT_H, NIGHT_SLOWING, NIGHT_HF_GAIN = 3, 0.17, 0.45
 WANDER_HZ, WANDER_SHARE = (1e-4, 0.015), 0.07
 
 
-def _check(hr: float, duration_s: float, **powers: float) -> None:
+def _check_arguments(hr: float, duration_s: float, **powers: float) -> None:
     if not HEART_RATES[0] <= hr <= HEART_RATES[1]:
         raise ValueError(f"The heart rate must be from {HEART_RATES[0]} to {HEART_RATES[1]} a minute, not {hr:g}.")
     if not 0 < duration_s <= LONGEST_S:
@@ -53,7 +53,7 @@ def _beat_by_beat(interval_ms: Callable[[Floats], Floats], duration_s: float) ->
     return interval_ms(np.interp(np.arange(1, int(beats[-1])), beats, grid_s))
 
 
-def _cut(intervals: Floats, duration_s: float) -> Floats:
+def _trim_to_duration(intervals: Floats, duration_s: float) -> Floats:
     """Trim the intervals at the first beat at or after the duration, within the longest record that can be analysed."""
     times_s = np.cumsum(intervals.round(3)) / 1000
     return intervals[: min(np.searchsorted(times_s, duration_s - 1e-7) + 1, np.searchsorted(times_s, LONGEST_S))]
@@ -82,11 +82,11 @@ def simulate_rest(
     *, hr: float, vlf: float, lf: float, hf: float, duration_s: float = 300, seed: int = 0, premature_beats: int = 0
 ) -> Record:
     """Simulate a steady sinus rhythm with the given band powers in ms². The seed sets the waves' phases."""
-    _check(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
+    _check_arguments(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
     random = np.random.default_rng(seed)
     slow, middle, fast = _waves("vlf", vlf, random), _waves("lf", lf, random), _waves("hf", hf, random)
     intervals = _beat_by_beat(lambda t: 60_000 / hr + slow(t) + middle(t) + fast(t), duration_s)
-    return _record(_with_premature_beats(_cut(intervals, duration_s), premature_beats, random))
+    return _record(_with_premature_beats(_trim_to_duration(intervals, duration_s), premature_beats, random))
 
 
 def _wander(duration_s: float, random: np.random.Generator) -> Callable[[Floats], Floats]:
@@ -111,7 +111,7 @@ def simulate_day(
     premature_beats: int = 0,
 ) -> Record:
     """Simulate a day: the resting waves on a slowly wandering rate, slower and with more HF at night."""
-    _check(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
+    _check_arguments(hr, duration_s, vlf=vlf, lf=lf, hf=hf)
     random = np.random.default_rng(seed)
     slow, middle, fast = _waves("vlf", vlf, random), _waves("lf", lf, random), _waves("hf", hf, random)
     wander = _wander(duration_s, random)
@@ -122,7 +122,7 @@ def simulate_day(
         level = 60_000 / hr * (1 + NIGHT_SLOWING * night + WANDER_SHARE * wander(t))
         return level + slow(t) + middle(t) + fast(t) * (1 + NIGHT_HF_GAIN * night)
 
-    intervals = _cut(_beat_by_beat(interval_ms, duration_s), duration_s)
+    intervals = _trim_to_duration(_beat_by_beat(interval_ms, duration_s), duration_s)
     return _record(_with_premature_beats(intervals, premature_beats, random), recorded_at)
 
 
@@ -131,8 +131,8 @@ def simulate_fibrillation(*, hr: float, duration_s: float = 300, seed: int = 0) 
 
     Their standard deviation is about a fifth of their mean.
     """
-    _check(hr, duration_s)
+    _check_arguments(hr, duration_s)
     mean_ms = 60_000 / hr
     count = int(1.2 * duration_s * hr / 60) + 50
     intervals = mean_ms * (0.5 + np.random.default_rng(seed).gamma(6, 0.5 / 6, count))
-    return _record(_cut(intervals, duration_s))
+    return _record(_trim_to_duration(intervals, duration_s))

@@ -15,7 +15,7 @@ _SIZE = _BODY.size + 1
 _SENSOR_OFF, _NO_FINGER, _NO_PULSE, _BEAT = 1, 2, 4, 8
 _INTERVAL_UNIT_MS = 5.0
 _RATES = (1, 50, 100, 200)
-_SOUND_CHECKSUMS = 3
+_CHECKSUMS_TO_TRUST = 3
 
 
 def _parse(buffer: bytes, at: int, decoder: Decoder) -> Step:
@@ -25,10 +25,10 @@ def _parse(buffer: bytes, at: int, decoder: Decoder) -> Step:
     if header != _HEADER:
         return decoder.skip()
     memory = decoder.memory
-    sound = memory.get("sound", 0)
+    good_checksums = memory.get("sound", 0)
     if sum(buffer[at : at + _BODY.size]) % 256 == buffer[at + _BODY.size]:
-        memory["sound"] = min(sound + 1, _SOUND_CHECKSUMS)
-    elif sound == _SOUND_CHECKSUMS:
+        memory["sound"] = min(good_checksums + 1, _CHECKSUMS_TO_TRUST)
+    elif good_checksums == _CHECKSUMS_TO_TRUST:
         return decoder.skip()
     # Some units never get the checksum right. Theirs is a packet if the next one starts where it should.
     elif len(buffer) - at < _SIZE + len(_HEADER):

@@ -31,11 +31,11 @@ def parse(split: Callable[[bytes], tuple[int, int] | None], buffer: bytes, at: i
     off, moving = status & (_DISCONNECTED | _ALARM), status & (_ARTEFACT | _OUT_OF_TRACK)
     contact: Contact = "off" if off else "moving" if moving else "good"
     frame = decoder.after_junk(Frame(wave, contact, beat=bool(status & _PULSE_MARK)), _SIZE)
-    frame = _count(frame, bool(status & _FIRST), decoder.memory)
-    return _SIZE, _with_numbers(frame, buffer[at + 3], decoder.memory)
+    frame = _count_packet_frames(frame, bool(status & _FIRST), decoder.memory)
+    return _SIZE, _with_pulse_and_spo2(frame, buffer[at + 3], decoder.memory)
 
 
-def _count(frame: Frame, first: bool, memory: dict[str, int]) -> Frame:
+def _count_packet_frames(frame: Frame, first: bool, memory: dict[str, int]) -> Frame:
     """Count the frames of a packet, and report a loss if it ends with the wrong length.
 
     Where the loss lies is unknown.
@@ -49,7 +49,7 @@ def _count(frame: Frame, first: bool, memory: dict[str, int]) -> Frame:
     return frame._replace(lost=frame.lost + unnoticed, doubtful=seen + guessed) if unnoticed > 0 else frame
 
 
-def _with_numbers(frame: Frame, slot: int, memory: dict[str, int]) -> Frame:
+def _with_pulse_and_spo2(frame: Frame, slot: int, memory: dict[str, int]) -> Frame:
     """Add the pulse and SpO2 to a frame, from the plain values in a packet's first three frames.
 
     Those for display linger after the finger has left.

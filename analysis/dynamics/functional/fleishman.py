@@ -47,7 +47,7 @@ _STAYS = Text("{stage}: no clear change in VLF.", "{stage}: мощность VLF
 
 def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person) -> Reading:
     found = [_vlf(staged, stage) for stage in stages]
-    rest, level = _at_rest(found[0][0], person)
+    rest, level = _grade_resting_vlf(found[0][0], person)
     sentences = [level]
     for stage, (_, share) in zip(stages, found, strict=True):
         if stage.key in LOADS and share is not None:
@@ -71,12 +71,12 @@ def _vlf(staged: Staged, stage: StageResult) -> tuple[Measure, float | None]:
     transient_s = staged.spans[stage.key].stage.transient_s if staged.stopped_in == stage.key else 0
     if stage.end_s - stage.start_s - transient_s < SHORTEST_SEGMENT_S:
         return measure.of(None, NOT_REACHED), None
-    value = _of_segment(staged.between(stage.end_s - length_s, stage.end_s))
+    value = _segment_vlf(staged.between(stage.end_s - length_s, stage.end_s))
     remark = TOO_MANY_LOST if value is None else _ONE_SEGMENT
-    return replace(measure, value=value, remark=remark), share_of(value, _of_segment(staged.baseline(length_s)))
+    return replace(measure, value=value, remark=remark), share_of(value, _segment_vlf(staged.baseline(length_s)))
 
 
-def _of_segment(beats: Beats) -> float | None:
+def _segment_vlf(beats: Beats) -> float | None:
     try:
         require_length(beats, SHORTEST_SEGMENT_S - 5)
         return power(beats, "vlf")
@@ -84,7 +84,7 @@ def _of_segment(beats: Beats) -> float | None:
         return None
 
 
-def _at_rest(measure: Measure, person: Person) -> tuple[Measure, Text]:
+def _grade_resting_vlf(measure: Measure, person: Person) -> tuple[Measure, Text]:
     """Grade resting VLF against the 10th and 90th percentiles, which are our limits.
 
     A fifth of healthy people lie beyond them, so that is only borderline.

@@ -9,16 +9,16 @@ from analysis.dynamics.functional.protocol import Protocol, ProtocolError, Trial
 from analysis.record import Record
 from analysis.text import Text
 
-_SEAM_MS = 1
+_JOIN_GAP_MS = 1
 """The gap put between two files, whose real length is unknown.
 
 Any gap keeps a difference from being taken across it.
 """
-_COUNT = Text(
+_WRONG_COUNT = Text(
     "Give the baseline and at least one more stage, in order; this protocol has {count} stages.",
     "Нужны фоновая запись и хотя бы один следующий этап, по порядку; всего этапов в протоколе: {count}.",
 )
-_SAME = Text("Two stages have the same recording.", "Для двух этапов указана одна и та же запись.")
+_SAME_RECORDING = Text("Two stages have the same recording.", "Для двух этапов указана одна и та же запись.")
 _JOINED = Text(
     "Joined from {count} files, one for each stage; the time between them is not known.",
     "Запись составлена из файлов отдельных этапов ({count}); время между ними неизвестно.",
@@ -28,12 +28,12 @@ _JOINED = Text(
 def join_stages(protocol: Protocol, parts: Sequence[Record], *, transitions_seen: bool) -> tuple[Record, Trial]:
     """Join the stages into one record, without waves, and return it with a trial whose marks lie at the joins."""
     if not 2 <= len(parts) <= len(protocol.stages) or not all(map(len, parts)):
-        raise ProtocolError(_COUNT.format(count=len(protocol.stages)))
+        raise ProtocolError(_WRONG_COUNT.format(count=len(protocol.stages)))
     if len({part.intervals.tobytes() for part in parts}) < len(parts):
-        raise ProtocolError(_SAME)
+        raise ProtocolError(_SAME_RECORDING)
     gaps = np.concatenate([part.gaps for part in parts])
     seams = list(accumulate(map(len, parts[:-1])))
-    gaps[seams] += _SEAM_MS
+    gaps[seams] += _JOIN_GAP_MS
     record = Record(
         intervals=np.concatenate([part.intervals for part in parts]),
         gaps=gaps,

@@ -36,7 +36,7 @@ SHORTEST_SUSTAINED_S = 80
 """How much of that window a stand that ended early must hold, in a test that was not stopped (ours)."""
 MARKED_RISE = 30
 """The usual limit of a sustained rise of the heart rate in adults, in beats a minute (second-hand)."""
-_FIRST_BEATS_S, _FEWEST_SEEN, _SHORTEST_STAND_S = 90, 3, 30
+_FIRST_BEATS_S, _MIN_NORMAL_BEATS, _SHORTEST_STAND_S = 90, 3, 30
 
 _RATIO = Measure("ratio_30_15", Text("30:15 ratio", "Коэффициент 30:15"))
 _RISE = Measure("hr_rise", Text("Rise in heart rate", "Прирост ЧСС"), PER_MINUTE, 1, norm=Text("under 30", "менее 30"))
@@ -131,10 +131,10 @@ def _ratio_30_15(staged: Staged, stand: Span) -> Measure:
     numbers = _beat_numbers(beats, stand.start_s) if len(beats.nn) else np.zeros(0)
     if stand.length_s < _FIRST_BEATS_S and numbers.max(initial=0) < LONGEST_AMONG[1]:
         return _RATIO.of(None, NOT_REACHED)
-    among = [beats.nn[(numbers >= first) & (numbers <= last)] for first, last in (SHORTEST_AMONG, LONGEST_AMONG)]
-    seen = min(map(len, among))
-    value = float(among[1].max() / among[0].min()) if seen >= _FEWEST_SEEN else None
-    lost_share = 1 - seen / (SHORTEST_AMONG[1] - SHORTEST_AMONG[0] + 1)
+    candidates = [beats.nn[(numbers >= first) & (numbers <= last)] for first, last in (SHORTEST_AMONG, LONGEST_AMONG)]
+    normal_count = min(map(len, candidates))
+    value = float(candidates[1].max() / candidates[0].min()) if normal_count >= _MIN_NORMAL_BEATS else None
+    lost_share = 1 - normal_count / (SHORTEST_AMONG[1] - SHORTEST_AMONG[0] + 1)
     return _RATIO.of(value).against(NORMAL_30_15, ABNORMAL_30_15).despite(lost_share)
 
 

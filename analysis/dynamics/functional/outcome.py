@@ -25,10 +25,10 @@ from analysis.text import Text
 
 STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause", "fast_run")
 """The codes of the obstacles that stop a test when they are found at rest."""
-_SCREENED_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
+_MIN_SCREENED_STAGE_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
 _SHORTEST_JUDGED_BASELINE_S = 60  # Ours: a load that is marked earlier is more likely marked wrongly.
 
-_READERS: Mapping[str, Callable[[Staged, Sequence[StageResult], Person], Reading]] = {
+_INTERPRETERS: Mapping[str, Callable[[Staged, Sequence[StageResult], Person], Reading]] = {
     "orthostatic": read_orthostatic,
     "paced_breathing": read_breathing,
     "valsalva": read_valsalva,
@@ -66,7 +66,7 @@ _UNDER_LOAD: Mapping[Rhythm, Text] = {
         "Во время пробы появились частые экстрасистолы. Снимите ЭКГ.",
     ),
 }
-_NOTHING = Text(
+_TOO_FEW_DATA = Text(
     "There are too few usable data after the baseline.", "После фоновой записи слишком мало пригодных данных."
 )
 _CHANGE = Text(
@@ -75,7 +75,7 @@ _CHANGE = Text(
 )
 _JOINED = Text("{first} {second}", "{first} {second}")
 _REST_ONLY = Text("PARS describes the baseline alone.", "ПАРС описывает только фоновую запись.")
-_LOOK_FURTHER = Text(
+_TEST_NEEDS_ATTENTION = Text(
     "PARS describes the baseline alone. The functional test needs attention: read its result.",
     "ПАРС описывает только фоновую запись. Функциональная проба требует внимания: см. её результат.",
 )
@@ -122,7 +122,7 @@ class Outcome:
     @property
     def beside_the_verdict(self) -> Text:
         """The caution that PARS describes only the baseline, so that a green zone does not pass for a normal test."""
-        return _LOOK_FURTHER if self.needs_attention else _REST_ONLY
+        return _TEST_NEEDS_ATTENTION if self.needs_attention else _REST_ONLY
 
     def section(self) -> dict[str, object]:
         """Return the result's `functional_test` section, with each measure's value at its top level."""
@@ -146,14 +146,14 @@ def judge_trial(
     )
     key = trial.protocol.key
     stages = compare_stages(staged)
-    reading = _READERS.get(key, _describe)(staged, stages, Person(age, rest.norms))
+    reading = _INTERPRETERS.get(key, _describe_heart_rates)(staged, stages, Person(age, rest.norms))
     obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING]
     if trial.marks and stages[0].end_s < _SHORTEST_JUDGED_BASELINE_S:
         obstacles.append(SHORT_BASELINE)
-    if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _disturbances(staged, stages))), None):
+    if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _rhythm_disturbances(staged, stages))), None):
         ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
         reading = Reading(ungraded, (_NOT_JUDGED.format(reason=reason),))
-    reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_NOTHING),)
+    reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_TOO_FEW_DATA),)
     for sentence in more:
         reaction = _JOINED.format(first=reaction, second=sentence)
     return Outcome(
@@ -161,7 +161,7 @@ def judge_trial(
         name=trial.protocol.name,
         stages=stages,
         measures=reading.measures,
-        grade=_overall(reading.measures, trial),
+        grade=_overall_grade(reading.measures, trial),
         judged=not reason and bool(reading.sentences),
         reaction=reaction,
         aborted=trial.aborted,
@@ -170,7 +170,7 @@ def judge_trial(
     )
 
 
-def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
+def _overall_grade(measures: Sequence[Measure], trial: Trial) -> Grade | None:
     """Return the grade of the whole test.
 
     A test that was stopped, or that lacks a decisive figure, is not called normal.
@@ -181,7 +181,7 @@ def _overall(measures: Sequence[Measure], trial: Trial) -> Grade | None:
     return grade if is_whole or grade != "normal" else None
 
 
-def _describe(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+def _describe_heart_rates(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
     """Describe each stage's heart rate, for a protocol without norms.
 
     A stage that ended within its transient, or that is mostly lost, gets no sentence.
@@ -195,10 +195,10 @@ def _describe(staged: Staged, stages: Sequence[StageResult], _person: Person) ->
     return Reading((), tuple(_CHANGE.format(stage=name, hr=hr, before=was) for name, hr, was in rates if hr and was))
 
 
-def _disturbances(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
+def _rhythm_disturbances(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
     for stage in stages[1:]:
         beats = staged.between(stage.from_s, stage.to_s)
-        if beats.duration_s >= _SCREENED_S and (rhythm := rhythm_of(beats.intervals, beats.marks)) != "sinus":
+        if beats.duration_s >= _MIN_SCREENED_STAGE_S and (rhythm := rhythm_of(beats.intervals, beats.marks)) != "sinus":
             yield _UNDER_LOAD[rhythm]
 
 

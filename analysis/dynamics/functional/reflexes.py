@@ -72,14 +72,14 @@ def read_breathing(staged: Staged, _stages: Sequence[StageResult], person: Perso
         shortest, longest = np.array(extremes).T
         ratio = _EI.of(float(np.mean(longest / shortest)))
         hr_range = _HR_RANGE.of(float(np.mean(60_000 / shortest - 60_000 / longest)))
-    ratio, hr_range = _for_age(ratio, person.age), hr_range.against(NORMAL_HR_RANGE, ABNORMAL_HR_RANGE)
+    ratio, hr_range = _graded_for_age(ratio, person.age), hr_range.against(NORMAL_HR_RANGE, ABNORMAL_HR_RANGE)
     if ratio.grade == "normal" and hr_range.grade != "normal":
         hr_range = replace(hr_range, grade="borderline", remark=_FALLS_WITH_AGE)
     grade = worst_grade((ratio, hr_range))
     return Reading((ratio, hr_range), (_BREATHING[grade],) if grade else ())
 
 
-def _for_age(ratio: Measure, age: float | None) -> Measure:
+def _graded_for_age(ratio: Measure, age: float | None) -> Measure:
     if ratio.value is None:
         return ratio
     band = -1 if age is None else int((age - _EI_FROM_AGE) // _EI_BAND)

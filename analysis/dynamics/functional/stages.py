@@ -14,7 +14,7 @@ from analysis.indices.undefined import NEGLIGIBLE
 from analysis.text import Text
 
 COMPARED = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
-_FEWEST_FOR_A_RATE = 4
+_MIN_BEATS_FOR_RATE = 4
 SLACK_S = 2
 """The time that a window may lack at its end and still count as recorded, since a beat may be unfinished (ours)."""
 LEAST_NORMAL_SHARE = 0.5
@@ -69,7 +69,7 @@ def heart_rate(beats: Beats) -> float | None:
 
     So few suffice that even a manoeuvre has one.
     """
-    return 60_000 / float(beats.nn.mean()) if len(beats.nn) >= _FEWEST_FOR_A_RATE else None
+    return 60_000 / float(beats.nn.mean()) if len(beats.nn) >= _MIN_BEATS_FOR_RATE else None
 
 
 def heart_rate_over(beats: Beats, length_s: float) -> float | None:
@@ -83,8 +83,8 @@ def share_of(value: float | None, reference: float | None) -> float | None:
 
 def compare_stages(staged: Staged) -> tuple[StageResult, ...]:
     first, *later = staged.spans.values()
-    rest = _result(staged, first, staged.fragment.start_s, staged.fragment.end_s)
-    return (rest, *(_result(staged, span, *_steady_part(span, staged.fragment)) for span in later))
+    rest = _stage_result(staged, first, staged.fragment.start_s, staged.fragment.end_s)
+    return (rest, *(_stage_result(staged, span, *_steady_part(span, staged.fragment)) for span in later))
 
 
 def _steady_part(span: Span, fragment: Fragment) -> tuple[float, float]:
@@ -96,7 +96,7 @@ def _steady_part(span: Span, fragment: Fragment) -> tuple[float, float]:
     return from_s, min(span.end_s, from_s + min(STANDARD_S, fragment.duration_s))
 
 
-def _result(staged: Staged, span: Span, from_s: float, to_s: float) -> StageResult:
+def _stage_result(staged: Staged, span: Span, from_s: float, to_s: float) -> StageResult:
     beats = staged.between(from_s, to_s)
     (indices, withheld), (baseline, _) = _indices(beats), _indices(staged.baseline(to_s - from_s))
     shares = {key: share_of(indices[key], baseline[key]) for key in COMPARED}

@@ -30,8 +30,8 @@ SLIGHT_TP_FALL, SLIGHT_SURGE = 0.7, 1.3
 LONGEST_S = 1800
 """The length at which an episode is cut off. A change that lasts longer is a new state."""
 
-_SPAN = WINDOW_S // STEP_S
-_LATER = 3  # So many further windows are searched for a sign, to let the transient pass.
+_STEPS_PER_WINDOW = WINDOW_S // STEP_S
+_EXTRA_WINDOWS = 3  # So many further windows are searched for a sign, to let the transient pass.
 
 
 @dataclass(frozen=True)
@@ -68,15 +68,15 @@ class _Changes:
 
 
 def find_episodes(beats: Beats, spectrum: SlidingSpectrum) -> tuple[Episode, ...]:
-    if len(spectrum.tp) <= _SPAN:
+    if len(spectrum.tp) <= _STEPS_PER_WINDOW:
         return ()
     changes = _changes(beats, spectrum)
     joined = (changes.lowest_tp <= SLIGHT_TP_FALL) | (changes.highest_lf_hf >= SLIGHT_SURGE)
     accelerates = joined & (changes.acceleration >= ACCELERATION) & (changes.shortening >= LASTING_ACCELERATION)
     # An acceleration outranks any spectral change near it, since it places the onset more exactly.
     strength = np.where(accelerates, 1 + changes.acceleration, changes.spectral / (1 + changes.spectral))
-    peaks = np.flatnonzero((strength > 0) & (strength == maximum_filter1d(strength, 2 * _SPAN + 1)))
-    peaks = peaks[np.diff(peaks, prepend=-2 * _SPAN) > _SPAN].tolist()
+    peaks = np.flatnonzero((strength > 0) & (strength == maximum_filter1d(strength, 2 * _STEPS_PER_WINDOW + 1)))
+    peaks = peaks[np.diff(peaks, prepend=-2 * _STEPS_PER_WINDOW) > _STEPS_PER_WINDOW].tolist()
     # An abrupt reaction often begins with a movement that costs some beats, so it dates from the last beat before it.
     lasts = np.flatnonzero(beats.normal)[[_onset(beats, changes, peak) - 1 for peak in peaks]]
     firsts, onsets_s = (lasts + 1).tolist(), beats.times_s[lasts].tolist()
@@ -115,7 +115,7 @@ def _episode(
 
 
 def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
-    count = len(spectrum.tp) - _SPAN
+    count = len(spectrum.tp) - _STEPS_PER_WINDOW
     moments_s, before_ms = spectrum.middles_s[:count] + WINDOW_S / 2, spectrum.mean_ms[:count]
     sums = np.concatenate(([0], np.cumsum(beats.nn)))
 
@@ -124,30 +124,32 @@ def _changes(beats: Beats, spectrum: SlidingSpectrum) -> _Changes:
         return np.asarray(1 - (sums[stop] - sums[first]) / np.where(stop > first, stop - first, np.nan) / before_ms)
 
     def following(values: Floats, offsets: range) -> Floats:
-        padded = np.append(values, np.full(_LATER, np.nan))
+        padded = np.append(values, np.full(_EXTRA_WINDOWS, np.nan))
         return np.array([padded[offset : offset + count] / values[:count] for offset in offsets])
 
-    tp = following(spectrum.tp, range(_SPAN, _SPAN + _LATER + 1))
-    lf_hf = following(spectrum.lf_hf, range(_SPAN - _LATER, _SPAN + _LATER + 1))
+    tp = following(spectrum.tp, range(_STEPS_PER_WINDOW, _STEPS_PER_WINDOW + _EXTRA_WINDOWS + 1))
+    lf_hf = following(spectrum.lf_hf, range(_STEPS_PER_WINDOW - _EXTRA_WINDOWS, _STEPS_PER_WINDOW + _EXTRA_WINDOWS + 1))
     lowest_tp = np.fmin.reduce(tp)
     shortening = np.where(np.isnan(lowest_tp), np.nan, shortening_within(WINDOW_S))
     # Against the window before that one too, or the end of any passing burst would look like a fall.
-    fall = np.fmax(tp[0], tp[0] * spectrum.tp[:count] / _earlier(spectrum.tp)[:count])
-    surge = np.fmin(lf_hf[_LATER], lf_hf[_LATER] * spectrum.lf_hf[:count] / _earlier(spectrum.lf_hf)[:count])
+    fall = np.fmax(tp[0], tp[0] * spectrum.tp[:count] / _previous_window(spectrum.tp)[:count])
+    surge = np.fmin(
+        lf_hf[_EXTRA_WINDOWS], lf_hf[_EXTRA_WINDOWS] * spectrum.lf_hf[:count] / _previous_window(spectrum.lf_hf)[:count]
+    )
     both = (fall <= TP_FALL) & (surge >= LF_HF_SURGE) & (shortening >= -SLOWING)
     return _Changes(
         moments_s=moments_s,
         shortening=shortening,
         acceleration=(shortening + shortening_within(ABRUPT_S)) / 2,
-        spectral=np.where(both, lf_hf[_LATER] / tp[0], 0),
+        spectral=np.where(both, lf_hf[_EXTRA_WINDOWS] / tp[0], 0),
         lowest_tp=lowest_tp,
         highest_lf_hf=np.fmax.reduce(lf_hf),
     )
 
 
-def _earlier(values: Floats) -> Floats:
+def _previous_window(values: Floats) -> Floats:
     """Return, for each window, the value of the one that ends where it begins."""
-    return np.append(np.full(_SPAN, np.nan), values)
+    return np.append(np.full(_STEPS_PER_WINDOW, np.nan), values)
 
 
 def _onset(beats: Beats, changes: _Changes, peak: int) -> int:
@@ -157,11 +159,11 @@ def _onset(beats: Beats, changes: _Changes, peak: int) -> int:
 
 def _recovery_s(spectrum: SlidingSpectrum, peak: int, *, by_level: bool) -> float:
     """Return an episode's end: the middle of the first window that has come halfway back, or cannot be judged."""
-    later = slice(peak + _SPAN, peak + _SPAN // 2 + LONGEST_S // STEP_S + 1)
+    later = slice(peak + _STEPS_PER_WINDOW, peak + _STEPS_PER_WINDOW // 2 + LONGEST_S // STEP_S + 1)
     values = spectrum.mean_ms if by_level else spectrum.tp
-    halfway = (values[peak] + np.fmin.reduce(values[later][: _LATER + 1])) / 2
+    halfway = (values[peak] + np.fmin.reduce(values[later][: _EXTRA_WINDOWS + 1])) / 2
     over = ~(values[later] < halfway)
-    over[:_LATER] = False
+    over[:_EXTRA_WINDOWS] = False
     if over.any():
         return float(spectrum.middles_s[later][over.argmax()])
     return float(spectrum.middles_s[later][-1]) if later.stop <= len(values) else np.inf

@@ -16,15 +16,15 @@ BANDS_HZ = ((0.003, 0.04), (0.04, 0.15), (0.15, 0.4))
 """VLF, LF and HF as StressMonitor has them."""
 
 _GRID_HZ = 4
-_LINES = np.arange(1, round(BANDS_HZ[-1][1] * WINDOW_S) + 1)
+_FREQUENCIES = np.arange(1, round(BANDS_HZ[-1][1] * WINDOW_S) + 1)
 """The spectrum's frequencies, in cycles per window."""
 _WIDTH, _STRIDE = WINDOW_S * _GRID_HZ, STEP_S * _GRID_HZ
 _BATCH = 256  # Windows transformed at once, so that they stay in the processor's cache.
-_FEWEST_BEATS = 30
-_LEAST_POWER = 0.01  # In ms². Below it there is only rounding error.
-_SHARES = np.array(
+_MIN_BEATS = 30
+_MIN_POWER = 0.01  # In ms². Below it there is only rounding error.
+_BAND_WEIGHTS = np.array(
     [
-        (np.minimum(_LINES + 0.5, high * WINDOW_S) - np.maximum(_LINES - 0.5, low * WINDOW_S)).clip(0)
+        (np.minimum(_FREQUENCIES + 0.5, high * WINDOW_S) - np.maximum(_FREQUENCIES - 0.5, low * WINDOW_S)).clip(0)
         for low, high in BANDS_HZ
     ]
 ).T
@@ -68,16 +68,16 @@ def _windows(beats: Beats, from_s: float, count: int) -> Floats:
     values, presence = (_transform(places, weights, size) for weights in (nn - level_ms, np.ones(len(nn))))
     number = np.maximum(presence[:, :1].real, 1)
     offset_ms = values[:, :1].real / number
-    signal = values[:, 1 : len(_LINES) + 1] - offset_ms * presence[:, 1 : len(_LINES) + 1]
+    signal = values[:, 1 : len(_FREQUENCIES) + 1] - offset_ms * presence[:, 1 : len(_FREQUENCIES) + 1]
     sampling = presence[:, 2::2] / number
     # Half the energy of the least-squares sine, as in `analysis.indices.spectra.lomb`.
     fit = (signal * (signal.conj() - signal * sampling.conj())).real
     power = 2 * np.abs(fit) / (number**2 * np.maximum(1 - (sampling * sampling.conj()).real, 0.05))
     mean_ms = level_ms + offset_ms
     # Above half the heart rate there is only the mirror image of what lies below.
-    bands = np.where(mean_ms * _LINES <= 500 * WINDOW_S, power, 0) @ _SHARES
-    usable = (number * mean_ms >= 1000 * USABLE_SHARE * WINDOW_S) & (number >= _FEWEST_BEATS)
-    return np.where(usable, np.hstack((mean_ms, np.maximum(bands, _LEAST_POWER))), np.nan)
+    bands = np.where(mean_ms * _FREQUENCIES <= 500 * WINDOW_S, power, 0) @ _BAND_WEIGHTS
+    usable = (number * mean_ms >= 1000 * USABLE_SHARE * WINDOW_S) & (number >= _MIN_BEATS)
+    return np.where(usable, np.hstack((mean_ms, np.maximum(bands, _MIN_POWER))), np.nan)
 
 
 def _transform(places: Floats, weights: Floats, size: int) -> NDArray[np.complex64]:
@@ -91,5 +91,5 @@ def _transform(places: Floats, weights: Floats, size: int) -> NDArray[np.complex
     right_share = weights * (places - left)
     grid = np.bincount(left, weights - right_share, size + 2) + np.bincount(left + 1, right_share, size + 2)
     windows = sliding_window_view(grid[:size].astype(np.float32), _WIDTH)[::_STRIDE]
-    lines = np.arange(2 * len(_LINES) + 1, dtype=np.float32)
+    lines = np.arange(2 * len(_FREQUENCIES) + 1, dtype=np.float32)
     return np.asarray(rfft(windows)[:, : len(lines)] / np.sinc(lines / _WIDTH) ** 2, dtype=np.complex64)

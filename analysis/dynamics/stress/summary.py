@@ -20,8 +20,8 @@ from analysis.record import Mark, Record
 from analysis.text import Text
 
 SHORTEST_S = 600
-_BEYOND_THE_BEATS_S = 5  # Ten minutes of signal hold a little less than that of intervals.
-_FEWEST_WINDOWS = 20
+_LENGTH_TOLERANCE_S = 5  # Ten minutes of signal hold a little less than that of intervals.
+_MIN_WINDOWS = 20
 
 LIMITS = Text(
     "An experimental method. It finds abrupt autonomic reactions and cannot tell stress from standing up, exertion or "
@@ -58,14 +58,14 @@ def analyze_stress(
 
     Raises `UndefinedError` where the record cannot support it. `trends` are an ambulatory record's segments.
     """
-    require(record.duration_s >= SHORTEST_S - _BEYOND_THE_BEATS_S, _TOO_SHORT)
+    require(record.duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S, _TOO_SHORT)
     require_own_rhythm(circumstances)
     if not is_ambulatory(record):
         require_regular(cleaned.quality)
     beats = Beats.of(record, cleaned.marks if edits.sinus_confirmed else _without_irregular(record, cleaned))
     spectrum = sliding_spectrum(beats, 0, record.duration_s)
     windows = int(np.count_nonzero(~np.isnan(spectrum.tp)))
-    require(windows >= _FEWEST_WINDOWS, _TOO_LITTLE)
+    require(windows >= _MIN_WINDOWS, _TOO_LITTLE)
     episodes = find_episodes(beats, spectrum)
     searched_s = min(record.duration_s, float(windows * STEP_S + WINDOW_S))
     if trends:

@@ -60,8 +60,10 @@ def rhythms_of(beats: Beats, slow_wave: Wave) -> Rhythms:
     intervals, beats_seen = phases.interval_series(beats, times_s)
     wave, wave_seen = phases.bridged(slow_wave.samples.astype(np.float64))
     require((beats_seen & wave_seen).any(), wording.BROKEN)
-    heart, vessels = _analytic(intervals), _analytic(wave)
-    return Rhythms(heart, vessels, Locking.of(slow_wave.start_s, _difference(heart, vessels), beats_seen & wave_seen))
+    heart, vessels = _analytic_signal(intervals), _analytic_signal(wave)
+    return Rhythms(
+        heart, vessels, Locking.of(slow_wave.start_s, _phase_difference(heart, vessels), beats_seen & wave_seen)
+    )
 
 
 def analyze_synchronization(
@@ -108,17 +110,17 @@ def surrogate_shares(rhythms: Rhythms) -> Floats:
         rows = slice(first, first + _BATCH)
         spectra = np.zeros((len(turns[rows]), len(rhythms.heart)), dtype=np.complex128)
         spectra[:, band] = sizes * np.exp(2j * np.pi * turns[rows])
-        locked[rows] = phases.find_locked(_difference(ifft(spectra), rhythms.vessels), judged).sum(axis=1)
+        locked[rows] = phases.find_locked(_phase_difference(ifft(spectra), rhythms.vessels), judged).sum(axis=1)
     return 100 * locked / np.count_nonzero(judged)
 
 
-def _analytic(values: Floats) -> Analytic:
+def _analytic_signal(values: Floats) -> Analytic:
     steady, _ = phases.without_drift(values, float(values[: 5 * RATE_HZ].mean()))
     response = phases.rectangular_response(np.arange(1 - len(values), len(values)))
     return np.asarray(fftconvolve(steady, response, mode="same"), dtype=np.complex128)
 
 
-def _difference(heart: Analytic, vessels: Analytic) -> Floats:
+def _phase_difference(heart: Analytic, vessels: Analytic) -> Floats:
     """Return the unwrapped phase difference. `heart` is one series, or one in each row."""
     steps = heart * vessels.conj()
     steps[..., 1:] *= steps[..., :-1].conj()

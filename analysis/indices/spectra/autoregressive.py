@@ -98,7 +98,7 @@ class _Component(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Decomposed:
+class _PoleEstimate:
     """The model as a sum over its poles, whose peaks may be far narrower than any grid of frequencies."""
 
     parameters: Mapping[str, object]
@@ -162,4 +162,4 @@ def autoregressive(beats: Beats, options: Options) -> Estimate:
         "whiteness_p": chance,
         "white": chance >= WHITENESS_LEVEL,
     }
-    return _Decomposed(parameters, model, step_s, _components(polynomial, model.noise_variance, step_s))
+    return _PoleEstimate(parameters, model, step_s, _components(polynomial, model.noise_variance, step_s))

@@ -23,12 +23,12 @@ from analysis.reading import Option, ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 
-_AGREEMENT = 0.1
+_RATE_TOLERANCE = 0.1
 """The tolerance for taking two beats as consecutive (ours).
 
 The time between them must be within this share of what the later one's rate says.
 """
-_MOST_READINGS = 100_000
+_MAX_READINGS = 100_000
 _HOUR_MS = 3_600_000
 _TYPE = re.compile("HKQuantityTypeIdentifierHeartRateVariabilitySDNN")
 _BEAT = re.compile(r"<InstantaneousBeatsPerMinute\s([^<>]*)>")
@@ -44,10 +44,10 @@ _NO_BEATS = Text(
     "В этой выгрузке Apple Здоровья нет измерений с отдельными сокращениями. Проведите на часах сеанс "
     "«Осознанность» или запишите ЭКГ и выгрузите данные заново.",
 )
-_CROWDED = Text(
+_TOO_MANY_READINGS = Text(
     "The export holds more than {limit} readings. Export a shorter period.",
     "В выгрузке больше {limit} измерений. Выгрузите более короткий период.",
-).format(limit=_MOST_READINGS)
+).format(limit=_MAX_READINGS)
 _WHICH = Text("Which of the watch's readings should be read?", "Какое из измерений часов прочитать?")
 _DATED = Text("{start:%Y-%m-%d %H:%M}, {seconds:.0f} s", "{start:%d.%m.%Y %H:%M}, {seconds:.0f} с")
 _UNDATED = Text("{number}, {seconds:.0f} s", "{number}, {seconds:.0f} с")
@@ -94,8 +94,8 @@ def _read(source: SourceFile) -> Record:
 
 def _measurements(text: str) -> Iterator[_Measurement]:
     position = 0
-    if text.count(_TYPE.pattern) > _MOST_READINGS:
-        raise ReadError(_CROWDED)
+    if text.count(_TYPE.pattern) > _MAX_READINGS:
+        raise ReadError(_TOO_MANY_READINGS)
     while kind := _TYPE.search(text, position):
         opening = max(position, text.rfind("<", position, kind.start()))
         end = _RECORD_END.search(text, kind.end())
@@ -105,7 +105,7 @@ def _measurements(text: str) -> Iterator[_Measurement]:
         beats = np.array([_beat(attributes) for attributes in _BEAT.findall(element)]).reshape(-1, 2)
         times_ms, rates_bpm = beats[~np.isnan(beats).any(axis=1)].T
         steps_ms = np.diff(times_ms) % _HOUR_MS
-        agrees = np.abs(steps_ms * rates_bpm[1:] / 60_000 - 1) <= _AGREEMENT
+        agrees = np.abs(steps_ms * rates_bpm[1:] / 60_000 - 1) <= _RATE_TOLERANCE
         start = _START_DATE.search(element)
         lost = ~agrees | (steps_ms < POSSIBLE_MS[0])
         yield _Measurement(find_moment(start[1]) if start else None, steps_ms, lost)

@@ -66,7 +66,7 @@ def _read(source: SourceFile) -> Record:
         is_whole = size > 0 and first + size + 2 <= len(data)
         if data[start] < 12 or (is_whole and _checksum(data[start : first + size + 2])):
             raise damaged(_NAME)
-        _walk(data[first : first + size if size else None], log)
+        _read_messages(data[first : first + size if size else None], log)
         start = first + size + 2
     intervals_ms, stamps_s = np.array(log.intervals_ms, dtype=np.float64), np.array(log.stamps_s, dtype=np.float64)
     if not intervals_ms.size:
@@ -78,14 +78,14 @@ def _read(source: SourceFile) -> Record:
     return record if is_whole else dataclasses.replace(record, notes=(_UNFINISHED,))
 
 
-def _walk(messages: bytes, log: _Log) -> None:
+def _read_messages(messages: bytes, log: _Log) -> None:
     layouts: dict[int, _Layout] = {}
     at = now_s = 0
     while at < len(messages):
         header = messages[at]
         at += 1
         if header & (_COMPRESSED_TIME | _DEFINITION) == _DEFINITION:
-            layouts[header & 0xF], at = _define(messages, at, bool(header & _DEVELOPER_FIELDS))
+            layouts[header & 0xF], at = _read_definition(messages, at, bool(header & _DEVELOPER_FIELDS))
             continue
         layout = layouts.get(header >> 5 & 3 if header & _COMPRESSED_TIME else header & 0xF)
         if layout is None:
@@ -104,7 +104,7 @@ def _walk(messages: bytes, log: _Log) -> None:
         at += layout.size
 
 
-def _define(messages: bytes, at: int, has_developer_fields: bool) -> tuple[_Layout, int]:
+def _read_definition(messages: bytes, at: int, has_developer_fields: bool) -> tuple[_Layout, int]:
     head = messages[at : at + 5].ljust(5, b"\0")
     order = ">" if head[1] else "<"
     (number,) = struct.unpack_from(f"{order}H", head, 2)

@@ -29,20 +29,20 @@ class _Device:
 
 
 _QUOTE = r'\\?"'
-_GAP = r"(?:\s|\\[nrt])*"
+_BLANKS = r"(?:\s|\\[nrt])*"
 _DEVICES = (
     _Device(
         "suunto",
         suunto_xml.NAME,
-        re.compile(rf'"R-R{_QUOTE}{_GAP}:{_GAP}\{{[^{{}}]{{0,200}}?"(?:Data|IBI){_QUOTE}{_GAP}:{_GAP}'),
+        re.compile(rf'"R-R{_QUOTE}{_BLANKS}:{_BLANKS}\{{[^{{}}]{{0,200}}?"(?:Data|IBI){_QUOTE}{_BLANKS}:{_BLANKS}'),
     ),
-    _Device("movesense", "Movesense", re.compile(rf'"rrData{_QUOTE}{_GAP}:{_GAP}', re.IGNORECASE)),
+    _Device("movesense", "Movesense", re.compile(rf'"rrData{_QUOTE}{_BLANKS}:{_BLANKS}', re.IGNORECASE)),
 )
 _PLAIN_KEY = re.compile(r'"(?:rr|rri|ibi|nni?)?[_ -]?(?:intervals?)?(?<!")(?:_ms|_s)?"\s*:\s*(?=\[)', re.IGNORECASE)
 _VALUES = re.compile(r'\[([^\[\]{}]*)\]|\\?"([^"\\]*)\\?"|(\d[\d.]*)(?=\s*[,}])|null')
-_ABOVE = r"(?:(?://|#|/\*|```).{0,300}\n\s*){0,20}"
-_START = re.compile(_ABOVE + r'(?:\{\s*["}/]|\[\s*[\[{])')
-_BARE_ARRAY = re.compile(_ABOVE + r'(?=\[\s*"?(?:\d[\d.]*|null|NaN)"?\s*,)')
+_LEADING_COMMENTS = r"(?:(?://|#|/\*|```).{0,300}\n\s*){0,20}"
+_START = re.compile(_LEADING_COMMENTS + r'(?:\{\s*["}/]|\[\s*[\[{])')
+_BARE_ARRAY = re.compile(_LEADING_COMMENTS + r'(?=\[\s*"?(?:\d[\d.]*|null|NaN)"?\s*,)')
 _DATE = re.compile(r'"(?:DateTime|TimeISO8601)\\?"\s*:\s*\\?"([^"\\]{1,60})')
 
 _UNKNOWN = Text(

@@ -15,7 +15,7 @@ NO_INTERVALS = Text(
     "This Suunto file holds no beat-to-beat intervals. Record with the chest strap, and export again.",
     "В этом файле Suunto нет интервалов между сокращениями. Запишите с нагрудным датчиком и выгрузите заново.",
 )
-_SIGN = re.compile(r"<(?:\w+:)?(?:sml|DeviceLog|IBI|R-R)[\s>]|<header>\s*<\w+>[^<]*</\w+>.*<samples>", re.I | re.S)
+_SIGNATURE = re.compile(r"<(?:\w+:)?(?:sml|DeviceLog|IBI|R-R)[\s>]|<header>\s*<\w+>[^<]*</\w+>.*<samples>", re.I | re.S)
 _INTERVALS = re.compile(r"<(?:\w+:)?(?:R-R\s*>\s*<(?:\w+:)?Data|IBI)\s*>(?:\s*<!\[CDATA\[)?([^<\]]*)(?:\]\]>\s*)?(</)?")
 _DATE = re.compile(r"<(?:\w+:)?DateTime>([^<]{1,60})<")
 
@@ -34,6 +34,8 @@ def _read(source: SourceFile) -> Record:
 
 
 FORMAT = Format(
-    lambda source: source.head.startswith("<") and bool(_SIGN.search(source.head[:8000]) or "<IBI>" in source.text),
+    lambda source: (
+        source.head.startswith("<") and bool(_SIGNATURE.search(source.head[:8000]) or "<IBI>" in source.text)
+    ),
     _read,
 )

@@ -8,7 +8,7 @@ from functools import partial
 from analysis.readers.limits import check_count
 from analysis.readers.sheets.sheet import Sheet
 
-_WIDEST = 256
+_MAX_COLUMNS = 256
 _START = re.compile(r"\s*<.*?<(?:\w+:)?(?:table|worksheet)\b", re.IGNORECASE | re.DOTALL)
 _TAG = re.compile(r"<(/?)(?:\w+:)?(\w+)\b([^<>]*)>")
 _NAME = re.compile(r'\bName="([^"]*)"')
@@ -50,8 +50,8 @@ def _tables(text: str) -> Iterator[tuple[str, list[list[str]]]]:
 
 def _add_cell(row: list[str], attributes: str, content: str) -> None:
     if index := _INDEX.search(attributes):
-        row += [""] * (min(int(index[1]), _WIDEST) - 1 - len(row))
+        row += [""] * (min(int(index[1]), _MAX_COLUMNS) - 1 - len(row))
     plain = _TAG.sub(lambda tag: " " if tag[2].lower() in ("br", "p") else "", content)
     row.append(" ".join(html.unescape(plain).split()))
     if span := _SPAN.search(attributes):
-        row += [""] * min(int(span[2]) - (span[1].lower() == "colspan"), _WIDEST - len(row))
+        row += [""] * min(int(span[2]) - (span[1].lower() == "colspan"), _MAX_COLUMNS - len(row))

@@ -83,17 +83,17 @@ def _comma_separates(lines: list[str], header: str) -> bool:
             return True
         if len(with_comma) < 0.9 * len(lines):
             return False
-        return _two_columns(pairs) or (bool(_TWO_NAMES.fullmatch(header)) and not _are_seconds(pairs))
+        return _are_two_columns(pairs) or (bool(_TWO_NAMES.fullmatch(header)) and not _are_seconds(pairs))
     words = [word for line in with_comma for word in line.split()[:50] if "," in word]
     return not _nearly_all([bool(_DECIMAL_COMMA.fullmatch(word)) for word in words])
 
 
 def _groups_thousands(spaced: list[str], total: int) -> bool:
     pairs = [match.groups() for line in spaced if (match := _GROUPED_BY_SPACE.fullmatch(line))]
-    return len(pairs) >= 0.9 * len(spaced) and (len(spaced) < 0.9 * total or not _two_columns(pairs))
+    return len(pairs) >= 0.9 * len(spaced) and (len(spaced) < 0.9 * total or not _are_two_columns(pairs))
 
 
-def _two_columns(pairs: list[tuple[str, ...]]) -> bool:
+def _are_two_columns(pairs: list[tuple[str, ...]]) -> bool:
     """Whether `12,812` is two numbers. The digits of a fraction are spread evenly, and often begin with a zero."""
     padded = all(len(right) == 4 for _, right in pairs) and all(right[0] in "01" for _, right in pairs)
     fractional = [len(right) > 1 and right[0] == "0" for _, right in pairs]

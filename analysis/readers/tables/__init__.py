@@ -27,7 +27,7 @@ from analysis.reading import AmbiguousFileError, Choices, Question, ReadError
 from analysis.record import Record
 from analysis.text import Text
 
-_NOT_THE_RECORDING = re.compile(r"birth|born|рожд|export|выгруз|экспорт|print|печат|creat|создан", re.IGNORECASE)
+_OTHER_DATE = re.compile(r"birth|born|рожд|export|выгруз|экспорт|print|печат|creat|создан", re.IGNORECASE)
 _WORKBOOK = Text("Workbook ({format})", "Электронная таблица ({format})")
 _WHICH_SHEET = Text("Which sheet should be read?", "Какой лист прочитать?")
 _OTHER_SHEETS = Text(
@@ -47,22 +47,22 @@ def read_sheet(sheet: Sheet, choices: Choices) -> Record:
         record = _read_column(series, series.columns[0], Content.INTERVALS, choices)
     else:
         record = _read_column(table, selection.column, selection.content, choices)
-    return _described(with_question(record, selection.question) if selection.question else record, table)
+    return _with_metadata(with_question(record, selection.question) if selection.question else record, table)
 
 
 def _read_column(table: Table, column: Column, content: Content, choices: Choices) -> Record:
     if content is Content.BEAT_TIMES:
         return intervals.read_beat_times(table, *intervals.load(table, column), choices)
-    question = _what_signal(table, column, choices)
+    question = _signal_question(table, column, choices)
     if question and question.answer != "intervals":
         return read_waveform(table, choices, column)
     record = intervals.read_intervals(table, *intervals.load(table, column), choices)
     return with_question(record, question) if question else record
 
 
-def _what_signal(table: Table, column: Column, choices: Choices) -> Question | None:
-    is_unsaid = column.role not in (Role.INTERVAL, Role.CORRECTED) and column.unit is None and not column.rises
-    if not is_unsaid or len(column.sample) < FEWEST_SAMPLES or column.kind is not Kind.NUMBER:
+def _signal_question(table: Table, column: Column, choices: Choices) -> Question | None:
+    is_unlabelled = column.role not in (Role.INTERVAL, Role.CORRECTED) and column.unit is None and not column.rises
+    if not is_unlabelled or len(column.sample) < FEWEST_SAMPLES or column.kind is not Kind.NUMBER:
         return None
     beginning = dataclasses.replace(
         table.sheet, raw_rows=lambda: itertools.islice(table.sheet.raw_rows(), table.first_row + 30_000)
@@ -74,7 +74,7 @@ def _what_signal(table: Table, column: Column, choices: Choices) -> Question | N
     return choose("signal", WHICH_SIGNAL, SIGNALS, choices.signal, default)[1]
 
 
-def _described(record: Record, table: Table) -> Record:
+def _with_metadata(record: Record, table: Table) -> Record:
     assert record.reading
     lines, kind = table.title_lines, table.sheet.format
     program = None if record.waves else find_program(lines)
@@ -100,7 +100,7 @@ def _recorded_at(table: Table) -> dt.datetime | None:
                 moment = next(filter(None, (from_unix(column.sample[0] / n) for n in (1, 1e3, 1e6))), None)
             if moment:
                 return moment
-    titles = (line[:500] for line in table.title_lines if not _NOT_THE_RECORDING.search(line[:500]))
+    titles = (line[:500] for line in table.title_lines if not _OTHER_DATE.search(line[:500]))
     return next(filter(None, map(find_moment, titles)), None)
 
 

@@ -26,7 +26,7 @@ _TOTAL = re.compile(
     r"|итог|всего|сумм|сред|медиан|колич|кол-во|мин|макс|ско|статист|результат)",
     re.IGNORECASE,
 )
-_RAISED = frozenset(("true", "yes", "да", "истина", "1", "1.0"))
+_TRUE_WORDS = frozenset(("true", "yes", "да", "истина", "1", "1.0"))
 
 
 class State(IntEnum):
@@ -70,7 +70,7 @@ def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], No
     for lines, rows in _batches(table):
         values = [_values(column, rows, codes) for column in columns]
         states = np.zeros(len(rows), dtype=np.uint8)
-        for at in np.flatnonzero(_needs_a_look(table, columns[0], rows, values[0])).tolist():
+        for at in np.flatnonzero(_irregular_rows(table, columns[0], rows, values[0])).tolist():
             cells = trimmed(rows[at])
             states[at] = _state(table, columns[0], cells, math.isnan(values[0][at]))
             if cells and _is_total(cells, columns[0].position):
@@ -112,25 +112,25 @@ def _cells(rows: list[Cells], position: int) -> list[Cell]:
 def _values(column: Column, rows: list[Cells], codes: dict[str, int]) -> Floats:
     cells = _cells(rows, column.position)
     if column.role is Role.LOST:
-        return np.array([str(cell).strip().casefold() in _RAISED for cell in cells], dtype=np.float64)
+        return np.array([str(cell).strip().casefold() in _TRUE_WORDS for cell in cells], dtype=np.float64)
     if column.role is Role.PART:
         words = (str(cell).strip().removesuffix(".0") for cell in cells)
         return np.array([codes.setdefault(word, len(codes)) if word else np.nan for word in words], dtype=np.float64)
     return clocks_s(cells) if column.kind is Kind.CLOCK else numbers(cells)
 
 
-def _needs_a_look(table: Table, main: Column, rows: list[Cells], values: Floats) -> Mask:
+def _irregular_rows(table: Table, main: Column, rows: list[Cells], values: Floats) -> Mask:
     """Return a mask of the few rows that may not be plain data, and so are judged one by one."""
-    odd = np.isnan(values)
-    odd[-_FOOTER_ROWS:] = True
+    irregular = np.isnan(values)
+    irregular[-_FOOTER_ROWS:] = True
     lengths = np.fromiter(map(len, rows), np.int32, len(rows))
-    odd |= lengths != np.bincount(lengths).argmax()
+    irregular |= lengths != np.bincount(lengths).argmax()
     first = table.columns[0]
     if main is not first and first.kind is Kind.NUMBER:
-        odd |= np.isnan(numbers(_cells(rows, 0)))
+        irregular |= np.isnan(numbers(_cells(rows, 0)))
     elif main is not first and first.kind is Kind.CLOCK:
-        odd |= np.array([isinstance(row[0], str) and not row[0][:1].isdigit() for row in rows])
-    return odd
+        irregular |= np.array([isinstance(row[0], str) and not row[0][:1].isdigit() for row in rows])
+    return irregular
 
 
 def _state(table: Table, main: Column, cells: Cells, unread: bool) -> State:

@@ -54,13 +54,13 @@ def number(cell: Cell) -> float:
         try:
             value = math.nan if "_" in cell else float(cell.replace(",", "."))
         except ValueError:
-            value = _dressed_number(unicodedata.normalize("NFKC", cell[:100]).strip().replace("−", "-"))
+            value = _formatted_number(unicodedata.normalize("NFKC", cell[:100]).strip().replace("−", "-"))
     else:
         value = float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else math.nan
     return value if abs(value) < _LARGEST else math.nan
 
 
-def _dressed_number(text: str) -> float:
+def _formatted_number(text: str) -> float:
     """Parse a number with groups of thousands, a unit, or the quote that keeps it as text in a spreadsheet."""
     match = _NUMBER.fullmatch(text) if 0 < len(text) < 40 else None
     if not match:

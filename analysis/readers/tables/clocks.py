@@ -14,7 +14,7 @@ from analysis.readers.timing import arrival_gaps, exact_gaps
 from analysis.reading import ReadError
 
 MS_IN_TIME_UNIT = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6, "min": 60_000.0, "day": 86_400_000.0}
-_MOST_CLOCKS = 3
+_MAX_CLOCKS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ def clock_columns(table: Table, main: Column) -> list[Column]:
         if column.kind is Kind.CLOCK or (column.kind is Kind.NUMBER and (column.rises or column.role is Role.TIME))
         if column.sample.size and (not column.counts_rows or column.role is Role.TIME)
     ]
-    return sorted(clocks, key=lambda column: not is_named_clock(column))[:_MOST_CLOCKS]
+    return sorted(clocks, key=lambda column: not is_named_clock(column))[:_MAX_CLOCKS]
 
 
 def is_named_clock(column: Column) -> bool:
@@ -67,7 +67,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
         return None
     steps = np.diff(times[known])
     is_even = len(steps) >= 20 and np.mean(np.isclose(steps, np.median(steps), rtol=0.01, atol=0)) >= 0.95
-    scale = _scale(column, times[known], intervals_ms[known])
+    scale = _ms_per_clock_unit(column, times[known], intervals_ms[known])
     gaps = exact_gaps(times * scale, intervals_ms)
     if gaps is not None and not (is_even and np.mean(gaps > 0) > 0.1):
         return Timing(gaps, is_exact=True)
@@ -84,7 +84,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
     return Timing(gaps, pace=pace) if 0.2 < pace < 5 else Timing(np.zeros(len(intervals_ms)))
 
 
-def _scale(column: Column, times: Floats, intervals_ms: Floats) -> float:
+def _ms_per_clock_unit(column: Column, times: Floats, intervals_ms: Floats) -> float:
     """Milliseconds in the clock's unit: the stated one, or that in which the clock best keeps pace with the beats."""
     if column.kind is Kind.CLOCK:
         return MS_IN_TIME_UNIT["s"]

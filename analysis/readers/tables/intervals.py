@@ -24,7 +24,7 @@ from analysis.record import Record
 from analysis.text import Text
 
 TABLE = Text("Text or table", "Текст или таблица")
-_MOST_DAMAGED_SHARE = 0.2
+_MAX_DAMAGED_SHARE = 0.2
 _STRAP_PACE = (1.019, 1.029)
 """The ratio of the intervals' sum to the clock's time that suggests a unit of 1/1024 s.
 
@@ -83,8 +83,10 @@ _OFF_PACE = Text(
 
 def load(table: Table, column: Column) -> tuple[Body, list[Column]]:
     """Read a column, and after it the clocks, lost-beat flags and recording names beside it."""
-    owners = [other for other in table.with_role(Role.PART) if not (other.counts_rows and "rec" in other.name.lower())]
-    marks = [*table.with_role(Role.LOST)[:1], *owners[:1]]
+    part_columns = [
+        other for other in table.with_role(Role.PART) if not (other.counts_rows and "rec" in other.name.lower())
+    ]
+    marks = [*table.with_role(Role.LOST)[:1], *part_columns[:1]]
     columns = [column, *clock_columns(table, column), *(other for other in marks if other is not column)]
     return read_body(table, columns), columns
 
@@ -93,9 +95,9 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     body, part_question = choose_part(body, columns, choices.reading)
     body = _oldest_first(body, columns)
     drop_bare_totals(body)
-    _judge_values(body, columns[0])
-    data = _data(body)
-    values, notes = _ungrouped(body.columns[0][data])
+    _mark_missing_values(body, columns[0])
+    data = _data_rows(body)
+    values, notes = _with_thousands_restored(body.columns[0][data])
     beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
     clocks = [(column, found) for column, found in beside if column.role not in (Role.LOST, Role.PART)]
     if _IN_SAMPLES.search(columns[0].name) and not choices.unit:
@@ -113,7 +115,7 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
         choose_unit(_STRAP_UNIT, None, None)
     gaps_ms = timing.gaps_ms
     if not timing.is_exact:
-        gaps_ms = np.where(gaps_ms == 0, _holes(body, timing.pace) * typical(intervals_ms), gaps_ms)
+        gaps_ms = np.where(gaps_ms == 0, _lost_before_each(body, timing.pace) * typical(intervals_ms), gaps_ms)
     flags = next((found > 0 for column, found in beside if column.role is Role.LOST), None)
     check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
     notes += tuple(_notes(body, intervals_ms, timing.pace))
@@ -123,7 +125,7 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
 
 def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Choices) -> Record:
     body, part_question = choose_part(body, columns, choices.reading)
-    data = _data(body)
+    data = _data_rows(body)
     times = body.columns[0][data]
     steps = np.diff(times)
     if (back := np.flatnonzero(steps < 0)).size:
@@ -138,7 +140,7 @@ def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Ch
         unit, question = _unit(columns[0], steps, choices.unit)
         intervals_ms, unit_name = steps * MS_IN[unit], UNIT_NAMES[unit]
     check_duration(intervals_ms.sum() / 1000)
-    record = assemble(intervals_ms, lost=_holes(body)[1:] > 0)
+    record = assemble(intervals_ms, lost=_lost_before_each(body)[1:] > 0)
     notes = (_BEAT_TIMES, *_notes(body, intervals_ms))
     reading = _reading(table, body, columns[0], unit_name, (question, part_question))
     return dataclasses.replace(record, notes=notes, reading=reading)
@@ -159,7 +161,7 @@ def _oldest_first(body: Body, columns: list[Column]) -> Body:
     return body
 
 
-def _judge_values(body: Body, column: Column) -> None:
+def _mark_missing_values(body: Body, column: Column) -> None:
     """Mark the rows whose number stands for no value.
 
     A negative one does. So do zeros and empty cells, in a log that has a row for other events.
@@ -172,18 +174,18 @@ def _judge_values(body: Body, column: Column) -> None:
         body.states[data & (values == 0)] = State.EMPTY
 
 
-def _data(body: Body) -> Mask:
+def _data_rows(body: Body) -> Mask:
     data: Mask = body.states == State.DATA
     damaged = np.flatnonzero(body.states == State.DAMAGED)
     if not data.any():
         raise ReadError(NO_NUMBERS)
     total = np.count_nonzero(data) + len(damaged)
-    if len(damaged) > max(1, _MOST_DAMAGED_SHARE * total):
+    if len(damaged) > max(1, _MAX_DAMAGED_SHARE * total):
         raise ReadError(_UNREADABLE.format(count=len(damaged), total=total, line=body.lines[damaged[0]]))
     return data
 
 
-def _ungrouped(values: Floats) -> tuple[Floats, tuple[Text, ...]]:
+def _with_thousands_restored(values: Floats) -> tuple[Floats, tuple[Text, ...]]:
     """Read `1,012` as a thousand and twelve in a column of whole milliseconds. Also return the note about that."""
     small = (values >= 1) & (values < 100) & np.isclose(values, values.round(3), rtol=1e-12, atol=0)
     grouped = small & ((values % 1 != 0) | (values == 1))
@@ -217,14 +219,14 @@ def _lost_rows(body: Body) -> Mask:
     return lost | empty if np.count_nonzero(empty) < 0.3 * np.count_nonzero(data) else lost
 
 
-def _holes(body: Body, pace: float | None = None) -> Floats:
+def _lost_before_each(body: Body, pace: float | None = None) -> Floats:
     """For each value, how many were lost just before it."""
     lost = _lost_rows(body) if pace is None else _lost_rows(body) & (body.states == State.DAMAGED)
     return np.asarray(np.diff(np.cumsum(lost)[body.states == State.DATA], prepend=0), dtype=np.float64)
 
 
 def _notes(body: Body, intervals_ms: Floats, pace: float | None = None) -> Iterator[Text]:
-    if count := int(_holes(body, pace).sum()):
+    if count := int(_lost_before_each(body, pace).sum()):
         yield _DAMAGED.format(count=count, line=body.lines[_lost_rows(body)][0])
     if pace and abs(pace - 1) > 0.04 + 2000 / max(intervals_ms.sum(), 1):
         yield _OFF_PACE.format(share=100 * pace)

@@ -93,9 +93,9 @@ def find_table(sheet: Sheet) -> Table:
         rows = _first_rows(sheet)
     wide = (row for row in rows if len(row.cells) >= 3)
     long_rows = [row for row in wide if sum(kind_of(cell) in _VALUES for cell in row.cells[:5]) >= 3][: _LONG_ROWS + 1]
-    if 0 < len(long_rows) <= _LONG_ROWS and _lies_in_rows(rows, long_rows):
-        return _turned(sheet, rows, long_rows)
-    return _upright(sheet, rows)
+    if 0 < len(long_rows) <= _LONG_ROWS and _has_series_in_rows(rows, long_rows):
+        return _table_from_rows(sheet, rows, long_rows)
+    return _table_from_columns(sheet, rows)
 
 
 def is_comment(cells: Cells) -> bool:
@@ -119,7 +119,7 @@ def _is_pasted_text(rows: list[Row]) -> bool:
     return len(lines) == len(rows[:_JUDGED_ROWS]) and 2 * joined > len(lines) - 2 and joined > 0
 
 
-def _lies_in_rows(rows: list[Row], long_rows: list[Row]) -> bool:
+def _has_series_in_rows(rows: list[Row], long_rows: list[Row]) -> bool:
     if len(long_rows) == 1 and all(kind_of(cell) is Kind.NUMBER for cell in long_rows[0].cells[:3]):
         above = [row for row in rows if row.number < long_rows[0].number]
         has_header = bool(above) and len(above[-1].cells) == len(long_rows[0].cells) and len(above[-1].cells) < 20
@@ -130,12 +130,12 @@ def _lies_in_rows(rows: list[Row], long_rows: list[Row]) -> bool:
     )
 
 
-def _turned(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> Table:
+def _table_from_rows(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> Table:
     series = [_name_and_values(row.cells) for row in long_rows]
     transposed = partial(itertools.zip_longest, *series, fillvalue="")
     turned = dataclasses.replace(sheet, raw_rows=transposed, space_separated=False)
     titles = tuple(row for row in rows if row not in long_rows)
-    return dataclasses.replace(_upright(turned, _first_rows(turned)), titles=titles, turned=True)
+    return dataclasses.replace(_table_from_columns(turned, _first_rows(turned)), titles=titles, turned=True)
 
 
 def _name_and_values(cells: Cells) -> list[Cell]:
@@ -143,9 +143,9 @@ def _name_and_values(cells: Cells) -> list[Cell]:
     return [" ".join(map(str, name)), *cells[len(name) :]]
 
 
-def _upright(sheet: Sheet, rows: list[Row]) -> Table:
+def _table_from_columns(sheet: Sheet, rows: list[Row]) -> Table:
     # Titles may run long, and the rows that are judged must reach well past them.
-    words = sum(1 for _ in itertools.takewhile(lambda row: _is_wordy(row.cells[:1]), rows))
+    words = sum(1 for _ in itertools.takewhile(lambda row: _has_words(row.cells[:1]), rows))
     kinds = [[kind_of(cell) for cell in row.cells[:WIDEST]] for row in rows[: words + _JUDGED_ROWS]]
     judged = [[] if is_comment(row.cells) else of_row for row, of_row in zip(rows, kinds, strict=False)]
     core = _core_columns(judged)
@@ -191,13 +191,13 @@ def _start_of_data(rows: list[Row], kinds: list[list[Kind]], is_data: list[bool]
     runs = (at for at in range(last + 2 - _STEADY_ROWS) if all(is_data[at : at + _STEADY_ROWS]))
     steady = next(runs, is_data.index(True))
     # A lone word with digits in it may be a mistyped value, and the values above it are data.
-    above = [at for at in range(steady) if not is_data[at] and Kind.WORD in kinds[at] and _is_wordy(rows[at].cells)]
+    above = [at for at in range(steady) if not is_data[at] and Kind.WORD in kinds[at] and _has_words(rows[at].cells)]
     headers = [at for at in above if any(role_of(str(cell)) for cell in rows[at].cells[:WIDEST])]
     after = headers[-1] if headers and sum(is_data[headers[-1] : steady]) > 1 else max(above, default=0)
     return is_data.index(True, after)
 
 
-def _is_wordy(cells: Cells) -> bool:
+def _has_words(cells: Cells) -> bool:
     return any(re.search(r"[^\W\d_]{2}", str(cell)) and kind_of(cell) is Kind.WORD for cell in cells[:WIDEST])
 
 
@@ -231,10 +231,10 @@ def _header_cells(row: Row, width: int, space_separated: bool) -> list[str]:
         cells[0] = cells[0].lstrip("#/% ")
         if len(cells) == 1 and role_of(cells[0]) not in (Role.INTERVAL, Role.WAVE):
             return []
-    if not space_separated and len(cells) > width == len(_regrouped(cells)):
-        return _regrouped(cells)
+    if not space_separated and len(cells) > width == len(_with_units_joined(cells)):
+        return _with_units_joined(cells)
     if space_separated and len(cells) != width:
-        cells = _regrouped(cells[1:] if cells[0] == "#" else cells)
+        cells = _with_units_joined(cells[1:] if cells[0] == "#" else cells)
         if len(cells) != width and not (len(cells) == width - 1 and role_of(cells[-1]) is Role.INTERVAL):
             return []
     is_title = width > 2 and sum(map(bool, cells)) == 1 and len(cells) == 1
@@ -242,7 +242,7 @@ def _header_cells(row: Row, width: int, space_separated: bool) -> list[str]:
     return [] if is_title or not any(kind_of(cell) is Kind.WORD for cell in cells) else cells
 
 
-def _regrouped(words: list[str]) -> list[str]:
+def _with_units_joined(words: list[str]) -> list[str]:
     names: list[str] = []
     for word in words:
         if names and is_unit(word):

@@ -15,8 +15,8 @@ from analysis.readers.tables.names import Role
 from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 
-_FEWEST_ROWS = 10
-_MOST_PARTS = 5000
+_MIN_ROWS = 10
+_MAX_PARTS = 5000
 _RESET_STEPS = 20
 """How many of its steps a clock must go back, and stay back, to count as started again."""
 
@@ -31,11 +31,11 @@ def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tu
     owners = next((v for column, v in zip(columns, body.columns, strict=True) if column.role is Role.PART), None)
     data = np.flatnonzero(body.states == State.DATA)
     if owners is not None:
-        parts = _by_owner(body, owners, data)
+        parts = _parts_by_name(body, owners, data)
     else:
         pairs = zip(columns, body.columns, strict=True)
         clocks = (times for column, times in pairs if is_clock(column) and _mostly_rises(times[data]))
-        starts = next((found for times in clocks if (found := _resets(times, data)).size), data[:0])
+        starts = next((found for times in clocks if (found := _clock_resets(times, data)).size), data[:0])
         parts = [("", data[(data >= a) & (data < b)]) for a, b in itertools.pairwise([0, *starts, len(body.lines)])]
     if len(parts) < 2:
         return body, None
@@ -50,12 +50,12 @@ def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tu
     return body.where(kept), question
 
 
-def _by_owner(body: Body, owners: Floats, data: Integers) -> list[tuple[str, Integers]]:
+def _parts_by_name(body: Body, owners: Floats, data: Integers) -> list[tuple[str, Integers]]:
     """Group the data rows by the recording's name, which may stand on each of its rows or on the first alone."""
     named = ~np.isnan(owners[data])
     codes = owners[data][np.maximum.accumulate(np.where(named, np.arange(len(data)), named.argmax()))]
     distinct = np.unique(codes[~np.isnan(codes)])
-    if len(distinct) > max(1, len(data) / 2) or len(distinct) > _MOST_PARTS:
+    if len(distinct) > max(1, len(data) / 2) or len(distinct) > _MAX_PARTS:
         raise ReadError(SUMMARY)
     return [(f"{body.words[int(code)]}: ", data[codes == code]) for code in distinct]
 
@@ -65,7 +65,7 @@ def _mostly_rises(times: Floats) -> bool:
     return bool(np.count_nonzero(steps < 0) <= 0.05 * np.count_nonzero(steps > 0))
 
 
-def _resets(times: Floats, data: Integers) -> Integers:
+def _clock_resets(times: Floats, data: Integers) -> Integers:
     rows = data[np.isfinite(times[data])]
     values = times[rows]
     steps = np.diff(values)
@@ -73,5 +73,5 @@ def _resets(times: Floats, data: Integers) -> Integers:
         return rows[:0]
     back = _RESET_STEPS * np.median(steps[steps > 0])
     drops = np.flatnonzero(steps < -back)[:1000] + 1
-    inside = drops[(drops >= _FEWEST_ROWS) & (drops <= len(values) - _FEWEST_ROWS)]
+    inside = drops[(drops >= _MIN_ROWS) & (drops <= len(values) - _MIN_ROWS)]
     return rows[inside[values[inside + 2] < values[inside - 3] - back / 2]]

@@ -53,12 +53,12 @@ def select(table: Table, choices: Choices) -> Selection:
     if not columns:
         raise ReadError(NO_NUMBERS)
     options = [_option(table, column) for column in columns]
-    if len(columns) > 1 and all(not column.name and _as_intervals(column) for column in columns):
+    if len(columns) > 1 and all(not column.name and _can_be_intervals(column) for column in columns):
         options.append(Option(ALL_COLUMNS, _ALL))
     answer = _answer(table, columns, options, choices.column)
     if answer is None and _holds_waves(table, columns, choices):
         return Selection(Content.WAVE, columns[-1])
-    default = None if answer else _default(table, columns)
+    default = None if answer else _default_column(table, columns)
     at, question = choose("column", _WHICH_COLUMN, options, answer, columns.index(default) if default else None)
     if at == len(columns):
         return Selection(Content.WRAPPED, columns[0], question)
@@ -90,17 +90,17 @@ def _answer(table: Table, columns: list[Column], options: list[Option], answer: 
 
 def _content(table: Table, column: Column, choices: Choices) -> Content:
     if column.role not in (Role.INTERVAL, Role.CORRECTED) and choices.signal != "intervals" and not column.rises:
-        is_named_wave = column.role is Role.WAVE and not _as_intervals(column)
+        is_named_wave = column.role is Role.WAVE and not _can_be_intervals(column)
         if choices.signal or is_named_wave or has_sampling_clock(table):
             return Content.WAVE
-    if _as_beat_times(column):
+    if _can_be_beat_times(column):
         return Content.BEAT_TIMES
-    if column.kind is Kind.CLOCK or _climbs(column):
+    if column.kind is Kind.CLOCK or _rises_widely(column):
         raise ReadError(_ONLY_RISES)
     return Content.INTERVALS
 
 
-def _climbs(column: Column) -> bool:
+def _rises_widely(column: Column) -> bool:
     """Whether the values rise through a wider range than the intervals of a heart that slows down would."""
     steps = np.diff(column.sample)
     is_wide = column.sample.size and (column.sample[-1] > 2.5 * column.sample[0] or not evident_unit(column.sample))
@@ -110,7 +110,7 @@ def _climbs(column: Column) -> bool:
 def _holds_waves(table: Table, columns: list[Column], choices: Choices) -> bool:
     if choices.signal == "intervals":
         return False
-    named = [column for column in columns if column.role is Role.INTERVAL and _as_intervals(column)]
+    named = [column for column in columns if column.role is Role.INTERVAL and _can_be_intervals(column)]
     waves = [column for column in columns if column.role is Role.WAVE and not column.rises]
     if named:
         # Beside a waveform, an interval is repeated, or left out, until the next beat.
@@ -119,11 +119,11 @@ def _holds_waves(table: Table, columns: list[Column], choices: Choices) -> bool:
         return False
     if choices.signal or choices.channel or has_sampling_clock(table):
         return True
-    has_intervals = any(column.role is not Role.WAVE and _as_intervals(column) for column in columns)
-    return not has_intervals and any(not _as_intervals(wave) and len(wave.sample) > 100 for wave in waves)
+    has_intervals = any(column.role is not Role.WAVE and _can_be_intervals(column) for column in columns)
+    return not has_intervals and any(not _can_be_intervals(wave) and len(wave.sample) > 100 for wave in waves)
 
 
-def _default(table: Table, columns: list[Column]) -> Column | None:
+def _default_column(table: Table, columns: list[Column]) -> Column | None:
     """The one column that can be meant, or `None` if the user must say."""
     is_summary = bool(table.with_role(Role.SUMMARY))
     named = table.with_role(Role.INTERVAL) or table.with_role(Role.CORRECTED)
@@ -133,32 +133,32 @@ def _default(table: Table, columns: list[Column]) -> Column | None:
     if named and not any(column in columns for column in named):
         raise ReadError(_NO_VALUES.format(name=named[0].name))
     candidates = [column for column in columns if column.role not in (Role.SUMMARY, Role.LOST, Role.PART)]
-    possible = [column for column in columns if _as_intervals(column) and not _as_beat_times(column)]
+    possible = [column for column in columns if _can_be_intervals(column) and not _can_be_beat_times(column)]
     if len(confirmed := [column for column in possible if _is_confirmed(column, columns, is_summary)]) == 1:
         return confirmed[0]
     plausible = [column for column in possible if column in candidates]
     if any(column.role is Role.HEART_RATE and is_heart_rate(column.sample) for column in columns) or is_summary:
-        return _beside_heart_rate(table, columns, plausible)
+        return _ask_or_refuse_trend(table, columns, plausible)
     others = [column for column in candidates if not column.counts_rows]
-    values = [column for column in others if not column.rises or _as_intervals(column)]
+    values = [column for column in others if not column.rises or _can_be_intervals(column)]
     if plausible:
         is_alone = len(values) == 1 or not any(column.name for column in values)
-        is_sure = is_alone and not named and not any(_rivals(column, plausible[0]) for column in others)
+        is_sure = is_alone and not named and not any(_rates_disagree(column, plausible[0]) for column in others)
         return plausible[0] if len(plausible) == 1 and is_sure else None
-    if beats := [column for column in others if _as_beat_times(column)]:
-        return _among_beat_times(beats, values)
+    if beats := [column for column in others if _can_be_beat_times(column)]:
+        return _default_beat_times(beats, values)
     if len(values) > 1 and not named and not any(is_heart_rate(column.sample) for column in values):
         return None
     rates = [column for column in values if is_heart_rate(column.sample)]
     return next(column for column in (*named, *rates, *values, *others, *columns) if column in columns)
 
 
-def _beside_heart_rate(table: Table, columns: list[Column], plausible: list[Column]) -> Column | None:
+def _ask_or_refuse_trend(table: Table, columns: list[Column], plausible: list[Column]) -> Column | None:
     """Return `None` to ask for the column, or refuse the table as a heart-rate trend or a summary.
 
     Speed, altitude or power may lie in the range of intervals, and a trend's clock ticks much as a heart does.
     """
-    if any(names_beats(column.name) and _as_beat_times(column) for column in columns):
+    if any(names_beats(column.name) and _can_be_beat_times(column) for column in columns):
         return None
     if len(columns) <= 3 and not table.with_role(Role.SUMMARY) and any(not column.role for column in plausible):
         return None
@@ -166,7 +166,7 @@ def _beside_heart_rate(table: Table, columns: list[Column], plausible: list[Colu
     raise ReadError(HEART_RATE_TREND if is_trend else SUMMARY)
 
 
-def _among_beat_times(beats: list[Column], values: list[Column]) -> Column | None:
+def _default_beat_times(beats: list[Column], values: list[Column]) -> Column | None:
     named = [column for column in beats if names_beats(column.name)]
     if rates := [column for column in values if is_heart_rate(column.sample) and not named]:
         raise not_intervals(rates[0].sample)
@@ -174,26 +174,28 @@ def _among_beat_times(beats: list[Column], values: list[Column]) -> Column | Non
     return likeliest[0] if len(likeliest) == 1 and (named or not values) else None
 
 
-def _rivals(times: Column, intervals: Column) -> bool:
+def _rates_disagree(times: Column, intervals: Column) -> bool:
     """Whether two columns give different heart rates, as beat times do beside, say, the beats' heights."""
     steps = np.diff(times.sample)
-    if not _as_beat_times(times) or not (unit := evident_unit(steps)):
+    if not _can_be_beat_times(times) or not (unit := evident_unit(steps)):
         return False
     mean_ms = intervals.sample.mean() * MS_IN[evident_unit(intervals.sample) or "ms"]
     return not 0.9 < mean_ms / (steps[steps < 3 * np.median(steps)].mean() * MS_IN[unit]) < 1.1
 
 
 def _is_usable(column: Column) -> bool:
-    return _as_intervals(column) or _as_beat_times(column)
+    return _can_be_intervals(column) or _can_be_beat_times(column)
 
 
-def _as_intervals(column: Column) -> bool:
+def _can_be_intervals(column: Column) -> bool:
     values = column.sample[column.sample != 0] if column.role is Role.INTERVAL else column.sample
     is_counter = column.counts_rows and column.role is not Role.INTERVAL
-    return column.kind is Kind.NUMBER and not is_counter and not _climbs(column) and evident_unit(values) is not None
+    return (
+        column.kind is Kind.NUMBER and not is_counter and not _rises_widely(column) and evident_unit(values) is not None
+    )
 
 
-def _as_beat_times(column: Column) -> bool:
+def _can_be_beat_times(column: Column) -> bool:
     """Whether a column can be beat times. One that ticks evenly is a clock, or counts rows."""
     steps = np.diff(column.sample)
     if len(steps) < 2 or np.mean(steps > 0) < 0.9 or column.counts_rows:

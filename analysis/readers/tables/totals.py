@@ -5,18 +5,18 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.readers.tables.body import Body, State
 
-_MOST_TOTALS = 6
-_FEWEST_VALUES = 20
-_CLOSE = 0.001
+_MAX_TOTALS = 6
+_MIN_VALUES = 20
+_TOLERANCE = 0.001
 
 
 def drop_bare_totals(body: Body) -> None:
     data = np.flatnonzero(body.states == State.DATA)
-    if len(data) < _FEWEST_VALUES + _MOST_TOTALS:
+    if len(data) < _MIN_VALUES + _MAX_TOTALS:
         return
     values = body.columns[0][data]
     set_apart = np.diff(body.lines[data]) > np.median(np.diff(body.lines[data]))
-    for count in range(_MOST_TOTALS, 0, -1):
+    for count in range(_MAX_TOTALS, 0, -1):
         if _are_totals(values[-count:], values[:-count], bool(set_apart[-count])):
             body.states[data[-count:]] = State.TEXT
             values = values[:-count]
@@ -39,16 +39,16 @@ def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
     One must be more than an interval that happens to equal it.
     """
     total, mean = values.sum(), values.mean()
-    is_sum, is_mean = (abs(last[0] - statistic) <= _CLOSE * abs(statistic) for statistic in (total, mean))
-    if not (is_sum or set_apart or (is_mean and _is_finer(last[:1], values))):
+    is_sum, is_mean = (abs(last[0] - statistic) <= _TOLERANCE * abs(statistic) for statistic in (total, mean))
+    if not (is_sum or set_apart or (is_mean and _has_more_decimals(last[:1], values))):
         return False
     others = [len(values), values.min(), values.max(), values.std(), values.std(ddof=1), np.median(values[-100_000:])]
-    matches = np.isclose(last[:, None], [total, mean, *others], rtol=_CLOSE, atol=0)
+    matches = np.isclose(last[:, None], [total, mean, *others], rtol=_TOLERANCE, atol=0)
     matches[:, 5:7] |= np.isclose(last[:, None], others[3:5], rtol=0.02, atol=0)
     return bool(matches.any(axis=1).all() and matches[:, :2].any())
 
 
-def _is_finer(mean: Floats, values: Floats) -> bool:
+def _has_more_decimals(mean: Floats, values: Floats) -> bool:
     """Whether the mean has decimals where the values have none."""
 
     def is_round(numbers: Floats, digits: int) -> bool:

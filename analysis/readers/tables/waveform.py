@@ -21,7 +21,7 @@ from analysis.reading import Choices, ReadError
 from analysis.record import Record
 from analysis.text import Text
 
-_LATE_S = 1.5
+_MAX_SILENCE_S = 1.5
 """The silence beyond which samples are lost, where they are stamped as their packets arrive (ours)."""
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|частота(?: [а-я]+)?)\W*(?:hz|гц)?\W*(\d+(?:[.,]\d+)?)"
@@ -84,7 +84,7 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     if not positions.size or not rate:
         raise ReadError(NO_NUMBERS)
     channels = [Channel(_label(table, column), rate, partial(samples, column)) for column in waves]
-    record = read_channels(channels, _by_label(table, waves, choices), table.sheet.format, _NAME)
+    record = read_channels(channels, _with_channel_label(table, waves, choices), table.sheet.format, _NAME)
     assert record.reading
     count, lines = body.skipped(table)
     questions = (*record.reading.questions, *([question] if question else []))
@@ -98,7 +98,7 @@ def _label(table: Table, column: Column) -> str:
     return leads[0] if leads and len(table.columns) == 1 else column.label
 
 
-def _by_label(table: Table, waves: list[Column], choices: Choices) -> Choices:
+def _with_channel_label(table: Table, waves: list[Column], choices: Choices) -> Choices:
     """Replace a channel chosen by number with its label. The number counts every column of the table."""
     labels = {str(column.position + 1): _label(table, column) for column in waves}
     return dataclasses.replace(choices, channel=labels.get(choices.channel or "", choices.channel))
@@ -141,11 +141,11 @@ def _positions(times_s: Floats, lines: np.typing.NDArray[np.int32]) -> tuple[Int
     if len(known) < 3:
         raise ReadError(NO_NUMBERS)
     steps_s, rows = np.diff(times_s[known]), np.diff(known)
-    if (back := np.flatnonzero(steps_s < -_LATE_S)).size:
+    if (back := np.flatnonzero(steps_s < -_MAX_SILENCE_S)).size:
         raise ReadError(_BACKWARDS.format(line=lines[known[back[0] + 1]]))
     usual_s = float(np.median(steps_s / rows))
     is_steady = np.mean(np.abs(steps_s / rows - usual_s) <= 0.4 * usual_s) > 0.97 and usual_s > 0
-    jumps = steps_s > ((rows + 0.75) * usual_s if is_steady else _LATE_S + rows * usual_s)
+    jumps = steps_s > ((rows + 0.75) * usual_s if is_steady else _MAX_SILENCE_S + rows * usual_s)
     passed_s = float(steps_s[~jumps].sum())
     if not passed_s > 0:
         raise ReadError(NO_NUMBERS)
