@@ -11,7 +11,7 @@ SPREAD_RATIO = 2.5
 
 
 def is_stationary(nn: Floats) -> bool:
-    """Whether the thirds of a series of normal intervals agree. One too short to compare counts as stationary."""
+    """Whether the thirds of a series of normal intervals agree (ours). One too short to compare is stationary."""
     size = len(nn) // _PARTS
     if size < _MIN_PART_SIZE:
         return True
