@@ -55,11 +55,15 @@ def test_a_submodule_is_reached_as_an_attribute(code):
     in_a_fresh_process(f"import analysis; {code}")
 
 
-@pytest.mark.parametrize("name", ["nothing", "__main__", "__wrapped__", "no.such", ""])
+@pytest.mark.parametrize("name", ["nothing", "__wrapped__", "no.such", ""])
 @pytest.mark.parametrize("package", ["analysis", "analysis.baseline"])
 def test_an_unknown_name_is_an_attribute_error(package, name):
     with pytest.raises(AttributeError, match=f"module '{package}' has no attribute"):
         getattr(analysis if package == "analysis" else analysis.baseline, name)
+
+
+def test_a_command_module_is_not_imported_by_an_attribute():
+    in_a_fresh_process("import analysis; assert not hasattr(analysis.baseline, '__main__')")
 
 
 def test_the_exported_names_are_the_classes_themselves():
