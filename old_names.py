@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pkgutil import resolve_name
@@ -258,7 +259,10 @@ OLD_NAMES = {
     "screening.security.views.entering": "screening.security.views.sign_in",
     "screening.security.views.entering:HALF_WAY": "PENDING_2FA_KEY",
     # Functions and classes that a module only imported, and imports no longer under that name.
+    "analysis.devices.monitor.monitor:Frame": "analysis.devices.frame:Frame",
+    "analysis.devices.recognition:Frame": "analysis.devices.frame:Frame",
     "analysis.dynamics.functional.orthostatic:heart_rate": "analysis.dynamics.functional.stages:heart_rate",
+    "analysis.readers.tables.intervals:Timing": "analysis.readers.tables.clocks:Timing",
     "patients.views.accounts:use_up": "consume_invitation",
     "screening.api.access:bearer_of": "staff_for_token",
     "screening.api.endpoints.conclusions:present_id": "current_patient_id",
@@ -464,31 +468,32 @@ class _Finder:
         return spec
 
 
-class _Module(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        """Look a name that the module lacks up in the table."""
-        successor = OLD_NAMES.get(self.__name__, self.__name__)
-        if name == "__all__" and successor != self.__name__:
-            return [each for each in dir(self) if not each.startswith("_")]
-        if new := OLD_NAMES.get(f"{self.__name__}:{name}"):
-            new = new if ":" in new else f"{successor}:{new}"
-        elif successor != self.__name__ and not name.startswith("__") and hasattr(import_module(successor), name):
-            new = f"{successor}:{name}"
-        else:
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        _warn(f"{self.__name__}.{name}", new)
-        return resolve_name(new)
+def _look_up(module: str, name: str) -> Any:
+    """Return what the table gives for a name that a module lacks. This is the module's `__getattr__`."""
+    successor = OLD_NAMES.get(module, module)
+    if name == "__all__" and successor != module:
+        return [each for each in _names_in(module) if not each.startswith("_")]
+    if new := OLD_NAMES.get(f"{module}:{name}"):
+        new = new if ":" in new else f"{successor}:{new}"
+    elif successor != module and not name.startswith("__") and hasattr(import_module(successor), name):
+        new = f"{successor}:{name}"
+    else:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    _warn(f"{module}.{name}", new)
+    return resolve_name(new)
 
-    def __dir__(self) -> list[str]:
-        if not (successor := OLD_NAMES.get(self.__name__)):
-            return [*super().__dir__()]
-        renamed = (old.partition(":")[2] for old in OLD_NAMES if old.startswith(f"{self.__name__}:"))
-        return [*{*dir(import_module(successor)), *renamed}]
+
+def _names_in(moved: str) -> list[str]:
+    renamed = (old.partition(":")[2] for old in OLD_NAMES if old.startswith(f"{moved}:"))
+    return sorted({*dir(import_module(OLD_NAMES[moved])), *renamed})
 
 
 class _Loader(SourceFileLoader):
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        module = _Module(spec.name)
+        module = ModuleType(spec.name)
+        vars(module)["__getattr__"] = partial(_look_up, spec.name)
+        if spec.name in OLD_NAMES:
+            vars(module)["__dir__"] = partial(_names_in, spec.name)
         if spec.name in _PACKAGES and spec.submodule_search_locations is None:
             module.__path__ = []  # It is a package no more, but its old modules are still imported through it.
         return module
