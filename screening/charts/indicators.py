@@ -1,4 +1,7 @@
-"""The traffic light, the ladder and the percentile bar. Each reads without colour, by position, shape or number."""
+"""Small SVG indicators: the traffic light, the PARS ladder, the percentile bar and the bar of zone shares.
+
+Each reads without colour, by position, shape or number.
+"""
 
 from collections.abc import Mapping
 
@@ -13,6 +16,7 @@ GLYPHS = {"red": "m-7 -7l14 14m0 -14l-14 14", "yellow": "m0 -10v12m0 7.5v.1", "g
 
 
 def light(zone: str | None, description: str) -> SafeString:
+    """Draw a traffic light with the zone's lamp lit, or a grey one if there is no zone."""
     parts = [element("rect", width=56, height=148, rx=16, fill=svg.INK if zone else svg.RULE)]
     for place, (lamp, glyph) in enumerate(GLYPHS.items()):
         y = 28 + 46 * place
@@ -27,6 +31,7 @@ def light(zone: str | None, description: str) -> SafeString:
 
 
 def ladder(score: int) -> SafeString:
+    """Draw the ten steps of PARS, with this score's step marked."""
     parts = []
     for step in (LADDER[number] for number in range(1, 11)):
         left, height = 2 + 34 * (step.score - 1), 18 + 4 * step.score
@@ -42,7 +47,10 @@ def ladder(score: int) -> SafeString:
 
 
 def percentile_bar(percentile: float) -> SafeString:
-    """The shaded band holds the middle 80% of healthy people, and the tick is their median."""
+    """Draw a percentile as a dot on a bar.
+
+    The shaded band holds the middle 80% of healthy people, and the tick is their median.
+    """
     parts = [
         element("rect", x=8, y=6, width=200, height=4, rx=2, fill=svg.RULE),
         element("rect", x=28, y=3, width=160, height=10, rx=2, fill=svg.ACCENT_PALE, stroke=svg.ACCENT_MID),
@@ -53,7 +61,7 @@ def percentile_bar(percentile: float) -> SafeString:
 
 
 def zone_bar(shares_pct: Mapping[str, float]) -> SafeString:
-    """The zones' shares, always green to red from the left. The figures stand beside it."""
+    """Draw the zones' shares as one bar, always green to red from the left. The figures stand beside it."""
     parts, left = [], 0.0
     for zone, colour in svg.ZONE_COLOURS.items():
         width = 2.0 * shares_pct[zone]

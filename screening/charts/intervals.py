@@ -1,4 +1,7 @@
-"""Charts of the intervals themselves. Each is empty where the record cannot support it."""
+"""The rhythmogram, histogram and scattergram of R-R intervals, and the time axis that other charts share.
+
+A chart is empty where the record cannot support it.
+"""
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -11,11 +14,11 @@ from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
 
 SHOWN_MS = (250, 2500)
-"""The axis does not stretch past these for a dropout; such an interval is drawn at its edge."""
+"""The limits of an interval axis. It does not stretch for a dropout; such an interval is drawn at its edge."""
 
 
 def time_axis(from_s: float, to_s: float) -> tuple[Axis, float]:
-    """The axis in the unit that suits the span, and that unit in seconds."""
+    """Return a time axis in the unit that suits the span, and that unit in seconds."""
     span_s = to_s - from_s
     if span_s > 3 * 3600:
         title, unit_s = _("Time, h"), 3600
@@ -27,7 +30,10 @@ def time_axis(from_s: float, to_s: float) -> tuple[Axis, float]:
 
 
 def rhythmogram(record: Record, marks: Marks, size: Size, fragment_s: tuple[float, float] | None = None) -> str:
-    """The line joins the normal intervals, crosses are those left out, and the fragment is shaded."""
+    """Draw a record's intervals against time.
+
+    The line joins the normal intervals, crosses are those left out, and the fragment is shaded.
+    """
     x, unit_s = time_axis(0, record.duration_s)
     y = Axis.around(_("RR, ms"), record.intervals.clip(*SHOWN_MS), least_span=300)
     plot = Plot(_("Rhythmogram"), size, x, y)
@@ -36,7 +42,7 @@ def rhythmogram(record: Record, marks: Marks, size: Size, fragment_s: tuple[floa
         plot.box((fragment_s[0] / unit_s, fragment_s[1] / unit_s), (y.low, y.high), svg.ACCENT_PALE)
     values = np.where(normal, record.intervals, np.nan)
     if len(record) > 3 * size.width:
-        plot.line(*_envelope(times, values, x, size.width), width=1)
+        plot.line(*_column_extremes(times, values, x, size.width), width=1)
         plot.dots(times[~normal], record.intervals[~normal], svg.INK, 1.6)
     else:
         breaks = np.flatnonzero(record.gaps > 0)
@@ -46,11 +52,12 @@ def rhythmogram(record: Record, marks: Marks, size: Size, fragment_s: tuple[floa
 
 
 def raw_rhythmogram(record: Record, size: Size) -> str:
+    """Draw the rhythmogram of a record that has not been analysed, with only the marks that came with it."""
     return rhythmogram(record, record.known_marks, size)
 
 
-def _envelope(times: Floats, values: Floats, axis: Axis, columns: int) -> tuple[Floats, Floats]:
-    """The lowest and the highest value in each column of the picture; NaN where it has none."""
+def _column_extremes(times: Floats, values: Floats, axis: Axis, columns: int) -> tuple[Floats, Floats]:
+    """Return a line through the lowest and the highest value in each pixel column; NaN where a column has none."""
     column = np.minimum((times / axis.high * columns).astype(np.intp), columns - 1)
     extremes = np.full((2, columns), np.nan)
     np.fmin.at(extremes[0], column, values)

@@ -1,4 +1,4 @@
-"""A plot with two labelled axes."""
+"""A plot with two labelled axes, and the axis itself."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -17,6 +17,7 @@ LEFT, RIGHT, TOP, BOTTOM = 52, 14, 18, 36
 
 
 def plain_number(value: float) -> str:
+    """Format a tick's value in the active locale, with no trailing zeros and with a true minus sign."""
     return number_format(f"{round(value, 6) + 0.0:g}").replace("-", "−")
 
 
@@ -30,7 +31,7 @@ class Axis:
 
     @classmethod
     def around(cls, title: str, values: ArrayLike, least_span: float) -> Self:
-        """An axis that holds every finite value, with a margin."""
+        """Return an axis that holds every finite value, with a margin."""
         finite = np.asarray(values, dtype=float)
         finite = finite[np.isfinite(finite)]
         low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
@@ -45,7 +46,7 @@ class Axis:
 
 
 class Plot:
-    """Drawing methods take data units and hold whatever lies outside the axes at their edge."""
+    """An SVG plot with two axes. Drawing methods take data units, and clamp what lies outside the axes to the edge."""
 
     def __init__(self, description: str, size: Size, x: Axis, y: Axis) -> None:
         self.description, self.size, self.x, self.y = description, size, x, y
@@ -54,13 +55,15 @@ class Plot:
         self._parts: list[str] = []
 
     def across(self, values: ArrayLike) -> Floats:
+        """Convert x values to pixels from the left."""
         return np.asarray(np.interp(np.asarray(values, float), [self.x.low, self.x.high], [LEFT, self.right]))
 
     def down(self, values: ArrayLike) -> Floats:
+        """Convert y values to pixels from the top."""
         return np.asarray(np.interp(np.asarray(values, float), [self.y.low, self.y.high], [self.bottom, TOP]))
 
     def line(self, xs: ArrayLike, ys: ArrayLike, colour: str = ACCENT, width: float = 1.3, dash: str = "") -> None:
-        """A NaN among `ys` breaks the line."""
+        """Draw a line through the points. A NaN among `ys` breaks the line."""
         steps, command = [], "M"
         for x, y in zip(self.across(xs).tolist(), self.down(ys).tolist(), strict=True):
             if not math.isnan(y):
@@ -87,11 +90,12 @@ class Plot:
         (self._behind if behind else self._parts).append(shape)
 
     def note(self, text: str, x: float, y: float, anchor: str = "middle", nudge: tuple[int, int] = (0, 0)) -> None:
+        """Write a text at a point, shifted by `nudge` pixels."""
         at = float(self.across(x)) + nudge[0], float(self.down(y)) + nudge[1]
         self._parts.append(label(text, *at, anchor, font_size=11))
 
     def legend(self, colours: Mapping[str, str]) -> None:
-        """A line of keys above the plot."""
+        """Draw a legend in one line above the plot."""
         left = LEFT + 4
         for name, colour in colours.items():
             self._parts.append(element("path", d=f"M{left} 8h16", stroke=colour, stroke_width=2.5))
@@ -102,7 +106,11 @@ class Plot:
         return picture(self.description, self.size, [*self._behind, *self._frame(), *self._parts])
 
     def _distinct(self, xs: ArrayLike, ys: ArrayLike) -> list[list[float]]:
-        """Points on a half-pixel grid, each once: a day's beats need no more marks than the picture has room for."""
+        """Return the points in pixels, rounded to a grid and without repeats.
+
+        A day's beats need no more marks than the picture has room for. The grid is half a pixel, or two for many
+        points.
+        """
         points = np.column_stack([self.across(xs), self.down(ys)])
         points = points[np.isfinite(points).all(axis=1)]
         grid = 0.5 if len(points) < 2000 else 2.0

@@ -1,7 +1,6 @@
-"""Charts of what is computed on request. Each is empty where the record cannot support it."""
+"""Charts of the analyses that are computed on request. Each is empty where the record cannot support it."""
 
 from collections.abc import Mapping
-from dataclasses import astuple
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -16,8 +15,9 @@ from screening.charts.svg import Size
 SHOWN_WIDTHS = (5, 25)
 
 
-def _traces(description: str, y_title: str, traces: Mapping[str, Trace], size: Size) -> str:
-    times_s, values = (np.concatenate(parts) for parts in zip(*map(astuple, traces.values()), strict=True))
+def _traces_chart(description: str, y_title: str, traces: Mapping[str, Trace], size: Size) -> str:
+    times_s = np.concatenate([trace.times_s for trace in traces.values()])
+    values = np.concatenate([trace.values_ms for trace in traces.values()])
     x, unit_s = time_axis(float(times_s.min()), float(times_s.max()))
     plot = Plot(description, size, x, Axis.around(y_title, values, least_span=20))
     colours = dict(zip(traces, (svg.ACCENT_MID, svg.INK), strict=True))
@@ -29,14 +29,18 @@ def _traces(description: str, y_title: str, traces: Mapping[str, Trace], size: S
 
 def digital_filters(beats: Beats, size: Size) -> str:
     found = curves.digital_filters(beats)
-    traces = {_("mean of %(count)d beats") % {"count": width}: found[width] for width in SHOWN_WIDTHS if found}
-    return _traces(_("Digital filters"), _("RR, ms"), traces, size) if traces else ""
+    if not found:
+        return ""
+    traces = {_("mean of %(count)d beats") % {"count": width}: found[width] for width in SHOWN_WIDTHS}
+    return _traces_chart(_("Digital filters"), _("RR, ms"), traces, size)
 
 
 def demodulation(beats: Beats, size: Size) -> str:
     found = curves.demodulation(beats)
-    traces = found and {band.upper(): trace for band, trace in found.items()}
-    return _traces(_("Complex demodulation"), _("Amplitude, ms"), traces, size) if traces else ""
+    if not found:
+        return ""
+    traces = {band.upper(): trace for band, trace in found.items()}
+    return _traces_chart(_("Complex demodulation"), _("Amplitude, ms"), traces, size)
 
 
 def singular_values(beats: Beats, size: Size) -> str:

@@ -11,7 +11,10 @@ from screening.charts.svg import Size
 
 
 def reserve_plane(path: Sequence[tuple[float, float]], size: Size, labels: Sequence[str] = ()) -> str:
-    """Points of (reserve, strain), oldest first. The axes are symmetric, so each quadrant keeps its corner."""
+    """Draw a path of (reserve, strain) points, oldest first.
+
+    The axes are symmetric, so each quadrant keeps its corner.
+    """
     reserves, strains = zip(*path, strict=True)
     wide, high = (max(4, 1.35 * max(map(abs, values))) for values in (reserves, strains))
     x, y = Axis(_("Functional reserve"), -wide, wide), Axis(_("Strain"), -high, high)

@@ -11,17 +11,18 @@ from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
 from screening.charts.timeline import RecordPlot, Span
 
-_MOST_JOINED = 2500
+_MAX_JOINED = 2500
 
 
 def common_axis(component: Component, shown: Sequence[Smoothed], *, fitted: bool) -> Axis:
-    """The standard axis, or one that fits every examination shown."""
+    """Return the component's standard axis, or with `fitted` one that fits every examination shown."""
     if not fitted:
         return Axis(_("ms"), *AXES_MS[component])
     return Axis.around(_("ms"), np.concatenate([one.components[component] for one in shown]), least_span=20)
 
 
 def leaves_axis(component: Component, smoothed: Smoothed, axis: Axis) -> bool:
+    """Return whether any value of the component lies outside the axis."""
     values = smoothed.components[component]
     return bool(((values < axis.low) | (values > axis.high)).any())
 
@@ -35,11 +36,12 @@ def intervalogram(name: str, component: Component, smoothed: Smoothed, span_s: S
 
 
 def portrait(name: str, component: Component, smoothed: Smoothed, lag: int, axis: Axis, size: Size) -> str:
+    """Draw the pseudo-phase portrait: each value of the component against the one `lag` beats later."""
     x, y = (Axis(f"{title}, {axis.title}", axis.low, axis.high) for title in ("x(n)", f"x(n+{lag})"))
     plot = Plot(_("Pseudo-phase portrait: %(name)s") % {"name": name}, size, x, y)
     plot.line([x.low, x.high], [x.low, x.high], svg.RULE, 1)
     now, later = smoothed.portrait(component, lag)
-    if len(now) <= _MOST_JOINED:
+    if len(now) <= _MAX_JOINED:
         plot.line(np.nan_to_num(now), np.where(np.isnan(now), np.nan, later), width=0.7)
     else:
         plot.dots(now, later, diameter=1.6)

@@ -1,4 +1,4 @@
-"""Charts of the rhythm's waves. Each is empty where the record cannot support it."""
+"""Charts of the spectrum and the autocorrelation. Each is empty where the record cannot support it."""
 
 import numpy as np
 from django.utils.translation import gettext as _

@@ -1,4 +1,4 @@
-"""Charts of the search for stress."""
+"""Charts of stress episodes, and of the trajectory of reserve and strain."""
 
 from collections.abc import Sequence
 
@@ -15,12 +15,12 @@ from screening.charts.timeline import RecordPlot, Span, intervals_timeline
 from screening.charts.trends import decades
 from screening.formatting import index_title
 
-_MOST_RULES = 40
-_MOST_JOINED = 100
+_MAX_RULES = 40
+_MAX_JOINED = 100
 
 
 def stress_strips(beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, size: Size) -> list[str]:
-    """The rhythmogram, with sliding TP and LF/HF under it. Episodes are shaded, and each onset has a line."""
+    """Draw the rhythmogram, and sliding TP and LF/HF to go under it. Episodes are shaded, and each onset has a line."""
     from_s = max(0, (span_s[0] - WINDOW_S / 2) // 10 * 10)
     spectrum = sliding_spectrum(beats, from_s, min(span_s[1] + WINDOW_S / 2, float(beats.times_s[-1])))
     plots = [intervals_timeline(_("Rhythmogram"), beats, span_s, size)]
@@ -30,13 +30,14 @@ def stress_strips(beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, s
     shown = [one for one in episodes if one["end_s"] > span_s[0] and one["onset_s"] < span_s[1]]
     for plot in plots:
         plot.shade((one["onset_s"], one["end_s"]) for one in shown)
-        for one in shown if len(shown) <= _MOST_RULES else ():
-            plot.rule(one["onset_s"], svg.MUTED)
+        if len(shown) <= _MAX_RULES:
+            for one in shown:
+                plot.rule(one["onset_s"], svg.MUTED)
     return [plot.svg() for plot in plots]
 
 
 def trajectory_chart(trajectory: TrajectoryJson, span_s: Span, size: Size) -> str:
-    """Reserve against strain for each five minutes; a bubble's diameter grows with the risk."""
+    """Draw reserve against strain for each five minutes. A bubble's diameter grows with the risk."""
     start_s, risk = np.array(trajectory["start_s"]), np.array(trajectory["risk"])
     reserve, strain = np.array(trajectory["fr"]), np.array(trajectory["sn"])
     shown = (start_s + 150 >= span_s[0]) & (start_s + 150 <= span_s[1])
@@ -49,7 +50,7 @@ def trajectory_chart(trajectory: TrajectoryJson, span_s: Span, size: Size) -> st
     plot.box((0, x.high), (y.low, 0), svg.WASH)
     plot.line([0, 0], [y.low, y.high], svg.MUTED, 0.8)
     plot.line([x.low, x.high], [0, 0], svg.MUTED, 0.8)
-    if len(risk) <= _MOST_JOINED:
+    if len(risk) <= _MAX_JOINED:
         plot.line(reserve, strain, svg.MUTED, 0.7)
     for level in np.unique(risk)[::-1].tolist():
         for colour, diameter in ((svg.ACCENT, 4 + 2 * level), (svg.ACCENT_MID, 2.4 + 2 * level)):

@@ -1,4 +1,7 @@
-"""SVG elements and the palette. Looks are set by attributes, so a page and a PDF draw the same picture."""
+"""SVG elements, the palette, and the sizes of charts on screen and on paper.
+
+Looks are set by attributes, so a page and a PDF draw the same picture.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,7 +30,10 @@ class Size(NamedTuple):
 
 
 def element(name: str, *children: str, **attributes: object) -> SafeString:
-    """Children that are not elements themselves are escaped. `stroke_width` becomes `stroke-width`."""
+    """Return the markup of an SVG element.
+
+    Children that are not elements themselves are escaped. `stroke_width` becomes `stroke-width`.
+    """
     written = "".join(
         f' {key.replace("_", "-")}="{escape(round(value, 2) if isinstance(value, float) else value)}"'
         for key, value in attributes.items()
@@ -41,6 +47,7 @@ def label(text: str, x: float, y: float, anchor: str = "middle", **attributes: o
 
 
 def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
+    """Return a whole `<svg>` image, with the description as its accessible name."""
     return element(
         "svg",
         *parts,
@@ -55,6 +62,8 @@ def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
 
 @dataclass(frozen=True)
 class Layout:
+    """The three sizes of chart for one medium."""
+
     wide: Size
     strip: Size
     small: Size

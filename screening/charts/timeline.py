@@ -1,4 +1,4 @@
-"""Plots along a stretch of a record."""
+"""Plots against a record's time: the intervals of a stretch, a test's stages, and the phase difference."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
@@ -18,22 +18,21 @@ from screening.charts.svg import Size
 if TYPE_CHECKING:
     from analysis.dynamics.synchronization.phases import Locking
 
-
 Span: TypeAlias = tuple[float, float]
-
+"""A stretch of a record: its start and end in seconds."""
 
 _LETTER_PX = 6.5
 
 
 class RecordPlot(Plot):
-    """Its own methods take seconds, whatever unit the axis shows."""
+    """A plot against a record's time. Its own methods take seconds, whatever unit the axis shows."""
 
     def __init__(self, description: str, size: Size, span_s: Span, y: Axis) -> None:
         x, self.unit_s = time_axis(*span_s)
         super().__init__(description, size, x, y)
 
     def shade(self, spans_s: Iterable[Sequence[float]], colour: str = svg.ACCENT_PALE) -> None:
-        """Even an episode in a week keeps a pixel's width."""
+        """Shade spans of time. Each is at least a pixel wide, so that even an episode in a week shows."""
         pixel = (self.x.high - self.x.low) / self.size.width
         for from_s, to_s in spans_s:
             start, end = from_s / self.unit_s, to_s / self.unit_s
@@ -41,11 +40,12 @@ class RecordPlot(Plot):
                 self.box((start, max(end, start + pixel)), (self.y.low, self.y.high), colour)
 
     def rule(self, at_s: float, colour: str = svg.INK) -> None:
+        """Draw a vertical line at a moment, if it is on the axis."""
         if self.x.low <= at_s / self.unit_s <= self.x.high:
             self.line([at_s / self.unit_s] * 2, [self.y.low, self.y.high], colour, 0.8)
 
     def series(self, times_s: Floats, values: Floats, colour: str = svg.ACCENT, width: float = 1.2) -> None:
-        """A series with more points than the picture can show is drawn as each column's extremes."""
+        """Draw a time series. One with more points than the picture can show is drawn as each column's extremes."""
         times, columns = times_s / self.unit_s, self.size.width
         if len(times) > 3 * columns:
             step = (self.x.high - self.x.low) / columns
@@ -58,7 +58,7 @@ class RecordPlot(Plot):
 
 
 def intervals_timeline(description: str, beats: Beats, span_s: Span, size: Size, headroom: float = 0) -> RecordPlot:
-    """The normal intervals of a stretch. The line breaks where any is left out or lost."""
+    """Return a plot of a stretch's normal intervals. The line breaks where any is left out or lost."""
     shown = beats.part(slice(*np.searchsorted(beats.times_s, span_s, side="right")))
     y = Axis.around(_("RR, ms"), shown.nn, least_span=300)
     plot = RecordPlot(description, size, span_s, Axis(y.title, y.low, y.high + headroom * (y.high - y.low)))
@@ -67,7 +67,10 @@ def intervals_timeline(description: str, beats: Beats, span_s: Span, size: Size,
 
 
 def staged_rhythmogram(beats: Beats, stages: Sequence[StageJson], size: Size) -> str:
-    """Each stage is numbered, and its analysed part shaded. Of a long record only the test is shown."""
+    """Draw the rhythmogram of a functional test.
+
+    Each stage is numbered, and its analysed part shaded. Of a long record only the test is shown.
+    """
     from_s, to_s = stages[0]["from_s"], min(stages[-1]["end_s"] + 45, float(beats.times_s[-1]))
     plot = intervals_timeline(_("Stages of the test"), beats, (from_s, to_s), size, headroom=0.16)
     plot.shade((stage["from_s"], stage["to_s"]) for stage in stages)
@@ -81,7 +84,7 @@ def staged_rhythmogram(beats: Beats, stages: Sequence[StageJson], size: Size) ->
 
 
 def phase_difference(locking: "Locking", stretches_s: Iterable[Sequence[float]], size: Size, until_s: float = 0) -> str:
-    """In whole cycles, so that a step of one is a slip. The synchronized stretches are shaded."""
+    """Draw the phase difference in cycles, so that a step of one is a slip. The synchronized stretches are shaded."""
     cycles, times_s = locking.difference / (2 * np.pi), locking.times_s
     y = Axis.around(_("Δφ, cycles"), [*cycles, -1, 1], least_span=2)
     plot = RecordPlot(_("Phase difference"), size, (0, max(until_s, float(times_s[-1]))), y)

@@ -1,4 +1,4 @@
-"""Charts of a long record."""
+"""Charts of a long record: the trends of its indices, the share left out, and its whole spectrum."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -21,10 +21,12 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def decades(title: str, logarithms: Floats) -> Axis:
-    """An axis for values that are given as their decimal logarithms."""
+    """Return a logarithmic axis of whole decades, for values that are given as their decimal logarithms."""
 
     def write(power: float) -> str:
-        return f"{10**power:.0f}" if 0 <= power <= 3 else f"10{f'{power:.0f}'.translate(SUPERSCRIPTS)}"
+        if 0 <= power <= 3:
+            return f"{10**power:.0f}"
+        return "10" + f"{power:.0f}".translate(SUPERSCRIPTS)
 
     finite = logarithms[np.isfinite(logarithms)]
     low, high = (np.floor(finite.min()), np.floor(finite.max()) + 1) if finite.size else (0, 1)
@@ -34,7 +36,10 @@ def decades(title: str, logarithms: Floats) -> Axis:
 def long_plot(
     description: str, size: Size, y: Axis, duration_s: float, started_at: datetime | None
 ) -> tuple[Plot, float]:
-    """A plot along the whole record, with its nights shaded where the clock is known, and its time unit in seconds."""
+    """Return an empty plot along the whole record, and its time unit in seconds.
+
+    The nights are shaded where the clock is known.
+    """
     x, unit_s = time_axis(0, duration_s)
     plot = Plot(description, size, x, y)
     if started_at:
@@ -46,7 +51,7 @@ def long_plot(
 
 
 def trend(segments: SegmentsJson, key: str, size: Size, started_at: datetime | None) -> str:
-    """One index in every five minutes. The line breaks where a segment could not be analysed."""
+    """Draw one index for every five minutes. The line breaks where a segment could not be analysed."""
     values, title = np.array(segments.get(key), dtype=float), index_title(key)
     if np.isnan(values).all():
         return ""
@@ -63,6 +68,7 @@ def trend(segments: SegmentsJson, key: str, size: Size, started_at: datetime | N
 
 
 def quality(segments: SegmentsJson, size: Size, started_at: datetime | None) -> str:
+    """Draw the share that was left out of each five-minute segment."""
     starts_s, shares = np.array(segments["start_s"]), np.array(segments["excluded_pct"])
     y = replace(Axis.around(_("Left out, %"), shares, least_span=10), low=0)
     plot, unit_s = long_plot(_("Left out"), size, y, starts_s[-1] + SEGMENT_S, started_at)
