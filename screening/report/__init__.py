@@ -1,0 +1,1 @@
+"""A stored result as the pages and the PDF show it: verdict, tables and charts. It imports no models."""

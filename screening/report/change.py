@@ -20,12 +20,15 @@ class PreviousResult:
 def compare_with_previous(
     earlier: PreviousResult | None, rows: list[IndexRow]
 ) -> list[tuple[IndexRow, str, int | None]]:
-    """Each of today's rows with its earlier figure, and +1 or -1 if it has moved beyond ordinary repeat variation."""
+    """Return each row with its earlier figure and the direction of its change.
+
+    The direction is +1 or -1 if the index has moved beyond ordinary repeat variation.
+    """
     if not earlier:
         return []
     variation = variation_for(STANDARD_S)
-    pairs = ((row, earlier.indices.get(row.index.key)) for row in rows)
-    return [
-        (row, figure(then, row.index.precision), variation.direction(row.index.key, then, row.value))
-        for row, then in pairs
-    ]
+    compared = []
+    for row in rows:
+        then = earlier.indices.get(row.index.key)
+        compared.append((row, figure(then, row.index.precision), variation.direction(row.index.key, then, row.value)))
+    return compared

@@ -31,7 +31,7 @@ from screening.report.report import Report
 register = template.Library()
 
 MAX_LISTED = 8
-"""So many episodes are listed in the examination and its conclusion; the episodes' own page has them all."""
+"""The most stress episodes listed in the examination and its conclusion. The episodes' own page has them all."""
 _AROUND_S = 180
 
 
@@ -56,7 +56,10 @@ class EpisodeRow(EpisodeJson):
 
 
 class DynamicsReport:
-    """Results stored before a section existed lack its key, so each is looked up with `get`."""
+    """The tables and charts of a result's functional test, stress episodes and synchronization.
+
+    Results stored before a section existed lack its key, so each is looked up with `get`.
+    """
 
     test: FunctionalTestJson | None
     stress: StressJson | None
@@ -85,8 +88,8 @@ class DynamicsReport:
 
         def row(index: Index) -> StageRow:
             values = [figure(stage["indices"][index.key], index.precision) for stage in (rest, *later)]
-            changes = ["", *(_change(stage["change_pct"][index.key]) for stage in later)]
-            origins = ["", *(_origin(index, stage, rest) for stage in later)]
+            changes = ["", *(_format_change(stage["change_pct"][index.key]) for stage in later)]
+            origins = ["", *(_format_baseline(index, stage, rest) for stage in later)]
             return StageRow(index, list(zip(values, changes, origins, strict=True)))
 
         return [row(CATALOGUE[key]) for key in COMPARED]
@@ -99,16 +102,20 @@ class DynamicsReport:
 
     @property
     def has_stress_to_tell(self) -> bool:
-        """That some resting minutes hold no episode needs neither charts nor a line in the conclusion."""
+        """Whether the stress section is shown in full: there are episodes, or a long record was searched for them.
+
+        That some resting minutes hold no episode needs neither charts nor a line in the conclusion.
+        """
         return bool(self.stress and (self.stress["episodes"] or self.report.long_term))
 
     @property
     def no_stress(self) -> str:
-        """Why a record that is long enough has no episodes searched."""
+        """The reason why a record that is long enough was not searched for stress episodes, or an empty string."""
         return self._reason("stress") if self.whole_s[1] >= SHORTEST_STRESS_S else ""
 
     @property
     def no_synchronization(self) -> str:
+        """The reason why a long enough record with a pulse wave has no synchronization, or an empty string."""
         is_expected = self.whole_s[1] >= SHORTEST_SYNCHRONIZATION_S and slow_wave_of(self.report.record)
         return self._reason("synchronization") if is_expected else ""
 
@@ -129,7 +136,7 @@ class DynamicsReport:
 
     @cached_property
     def main_episodes(self) -> list[EpisodeRow]:
-        """Those with the largest rise in heart rate, in the order of time."""
+        """The stress episodes with the largest rise in heart rate, in the order of time."""
         strongest = sorted(self.episodes(), key=lambda one: one["hr_before"] - one["hr_after"])[:MAX_LISTED]
         return sorted(strongest, key=lambda one: one["number"])
 
@@ -163,14 +170,17 @@ class DynamicsReport:
         return started_at and started_at + timedelta(seconds=at_s)
 
 
-def _origin(index: Index, stage: StageJson, rest: StageJson) -> str:
-    """What a change is counted from, where the whole baseline's value would seem to contradict it."""
+def _format_baseline(index: Index, stage: StageJson, rest: StageJson) -> str:
+    """Format the baseline value that a stage's change is counted from.
+
+    It is empty unless the whole baseline's value differs, and so would seem to contradict the change.
+    """
     piece, whole = stage["baseline"][index.key], rest["indices"][index.key]
     is_alike = piece is None or (whole is not None and math.isclose(piece, whole, rel_tol=0.02))
     return "" if is_alike else figure(piece, index.precision)
 
 
-def _change(pct: float | None) -> str:
+def _format_change(pct: float | None) -> str:
     return "" if pct is None else f"{'+' if round(pct) > 0 else ''}{figure(pct)}%"
 
 

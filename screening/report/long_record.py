@@ -37,6 +37,7 @@ class LongRecord:
 
     @property
     def withheld(self) -> dict[str, str]:
+        """The reasons why parts of the `long_term` section are missing, by their key within it."""
         return {
             key.removeprefix("long_term."): reason
             for key, reason in self.result["withheld"].items()
@@ -49,6 +50,7 @@ class LongRecord:
 
     @property
     def standings(self) -> list[TaskForceRow]:
+        """The main indices of the whole record, each with the Task Force's norm and cutoff."""
         task_force = self.section["task_force"]
         norms, cutoffs = (task_force["norms"], task_force["cutoffs"]) if task_force else ({}, {})
         main = (row for table in self.tables for row in table.rows if row.index.main)

@@ -1,7 +1,6 @@
 """One analysis made ready for reading. The page, the editor and the PDF all show this."""
 
 from functools import cached_property
-from itertools import chain
 
 from django.utils.translation import get_language
 
@@ -24,15 +23,18 @@ from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict
 
 
 class Report:
-    """Each part is worked out when a template first asks for it, in the active language."""
+    """The verdict, tables and charts of one analysis, for templates.
+
+    Each part is worked out when a template first asks for it, in the active language.
+    """
 
     result: ResultJson
-    """With its sentences in the active language, and without the marks."""
+    """The result with its sentences in the active language, and without the marks."""
 
     def __init__(
         self, record: Record, recipe: Recipe, result: ResultJson, marks: Marks, layout: Layout = SCREEN
     ) -> None:
-        """`record` is the one that was analysed, with the user's beats in it."""
+        """Translate the result. `record` is the one that was analysed, with the user's beats in it."""
         self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
         self.has_other_warning = False
         """Set by a page that shows a warning which this analysis does not hold."""
@@ -71,7 +73,10 @@ class Report:
 
     @cached_property
     def rate_of_all_beats(self) -> float | None:
-        """HR leaves out the short intervals of an irregular rhythm, and so understates how fast the heart beats."""
+        """The fragment's mean heart rate in bpm, counting the intervals that were left out too.
+
+        HR leaves out the short intervals of an irregular rhythm, and so understates how fast the heart beats.
+        """
         total_ms = float(self.beats.intervals.sum())
         return 60_000 * len(self.beats.intervals) / total_ms if total_ms else None
 
@@ -95,6 +100,7 @@ class Report:
 
     @property
     def state_chances(self) -> list[tuple[str, float]]:
+        """Each functional state's name, with its probability in percent."""
         reserve = self.result["reserve"]
         chances = {str(state): chance for state, chance in reserve["probabilities"].items()} if reserve else {}
         return [(localized(name), 100 * chances[state]) for state, name in wording.STATES.items() if chances]
@@ -121,12 +127,15 @@ class Report:
 
     @property
     def shows_fragment(self) -> bool:
-        """Five minutes that the program chose from a day say nothing, until a user marks them as rest."""
+        """Whether the five-minute fragment's indices and charts are shown.
+
+        Five minutes that the program chose from a day say nothing, until a user marks them as rest.
+        """
         return not self.long_term or self.recipe.corrections.fragment_start_s is not None or bool(self.verdict)
 
     @property
     def is_whole_record(self) -> bool:
-        """Nothing is wrong with the record: it has no PARS only because it is long."""
+        """Whether the record has no PARS only because it is long, with nothing wrong with it."""
         return not self.shows_fragment and self.result["obstacles"] == ["ambulatory"]
 
     @property
@@ -141,14 +150,15 @@ class Report:
     def remarks(self) -> dict[str, list[str]]:
         """Each reason or caveat once, with the labels of the indices that it concerns."""
         grouped: dict[str, list[str]] = {}
-        for row in chain(*(table.rows for table in (*self.tables, *self.on_request))):
-            if row.remark:
-                grouped.setdefault(row.remark, []).append(localized(row.index.label))
+        for table in (*self.tables, *self.on_request):
+            for row in table.rows:
+                if row.remark:
+                    grouped.setdefault(row.remark, []).append(localized(row.index.label))
         return grouped
 
     @property
     def band_shares(self) -> list[tuple[str, float]]:
-        """Of the spectrum that is drawn."""
+        """Each band's share of the power in percent, in the spectrum that is drawn."""
         method = self.recipe.options.method
         if method == "guidelines":
             powers = [self.result["indices"].get(band) for band in BANDS]

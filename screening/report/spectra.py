@@ -34,14 +34,15 @@ def spectra_table(result: ResultJson) -> SpectraTable:
             for key, (title, digits) in titles.items()
         ],
         parameters=[
-            result["withheld"].get(f"spectra.{name}") or _in_words(name, each["parameters"])
+            result["withheld"].get(f"spectra.{name}") or _describe_parameters(name, each["parameters"])
             for name, each in spectra.items()
         ],
         bands=", ".join(f"{band.upper()} {edges[at]}–{edges[at + 1]}" for at, band in enumerate(BANDS)),
     )
 
 
-def _in_words(method: str, parameters: SpectrumParametersJson | None) -> str:
+def _describe_parameters(method: str, parameters: SpectrumParametersJson | None) -> str:
+    """Return sentences that say how a spectrum was computed."""
     assert parameters is not None  # Only a withheld spectrum has none.
     numbers = {key: figure(value) for key, value in parameters.items() if isinstance(value, int | float)}
     if method == "welch":

@@ -1,7 +1,7 @@
 """A stored result's indices as rows, in the catalogue's order."""
 
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import accumulate
 from typing import TypeAlias, cast
 
 from analysis.indices import FAMILIES, Family, Index
@@ -9,6 +9,8 @@ from analysis.indices.entry import Scope
 from analysis.result_json import IndicesJson, NormJson, ResultJson
 from screening.charts.indicators import percentile_bar
 from screening.formatting import figure, index_title
+
+DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class IndexRow:
 
     @property
     def percentile(self) -> str:
-        """The tails are not printed as 0 or 100: the norms cannot tell them apart."""
+        """The percentile as text. The tails are "<1" and ">99", not 0 and 100: the norms cannot tell them apart."""
         if not self.norm:
             return ""
         rounded = round(self.norm["percentile"])
@@ -52,7 +54,6 @@ class IndexTable:
 
 Block: TypeAlias = tuple[Family | None, str]
 """A family's heading, unless it began in the column before, and its rows as lines of text."""
-DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 
 
 def format_range(low: float, high: float, precision: int) -> str:
@@ -60,7 +61,10 @@ def format_range(low: float, high: float, precision: int) -> str:
 
 
 def index_tables(result: ResultJson, scope: Scope) -> list[IndexTable]:
-    """An index that joined the catalogue after the result was stored has no row."""
+    """Return a table for each family of indices in the scope.
+
+    An index that joined the catalogue after the result was stored has no row.
+    """
     resting = scope == "resting"
     sections = {"resting": result["indices"], "on_request": result["on_request"], "long_term": result["long_term"]}
     values = cast(IndicesJson, sections[scope] or {})
@@ -80,20 +84,30 @@ def index_tables(result: ResultJson, scope: Scope) -> list[IndexTable]:
 
 
 def columns(found: list[IndexTable], count: int) -> list[list[Block]]:
-    """The tables run through columns of equal height. As lines they are typeset in a fraction of a table's time."""
+    """Split the tables' rows into `count` columns of equal height, as lines of text.
+
+    As lines they are typeset in a fraction of a table's time.
+    """
     rows = [(table, row) for table in found for row in table.rows]
     heights = list(accumulate(1 + 1.5 * (row is table.rows[0]) for table, row in rows))
     filled: list[list[Block]] = [[] for _ in range(count)]
-    places = (int(count * (height - 0.5) / heights[-1]) for height in heights)
-    for (place, _key), run in groupby(zip(places, rows, strict=True), lambda each: (each[0], each[1][0].family.key)):
-        tables_of, own = zip(*(pair for _place, pair in run), strict=True)
-        heading = tables_of[0].family if own[0] is tables_of[0].rows[0] else None
-        filled[place].append((heading, "\n".join(map(_line, own))))
+    for (table, row), height in zip(rows, heights, strict=True):
+        column = filled[int(count * (height - 0.5) / heights[-1])]
+        if row is table.rows[0]:
+            column.append((table.family, _line(row)))
+        elif not column:
+            column.append((None, _line(row)))
+        else:
+            heading, lines = column[-1]
+            column[-1] = (heading, f"{lines}\n{_line(row)}")
     return filled
 
 
 def _line(row: IndexRow) -> str:
-    """Blanks as wide as a digit, and as a decimal mark, align the figures on the right."""
+    """Format a row as one line: title, value and percentile.
+
+    Blanks as wide as a digit, and as a decimal mark, align the figures on the right.
+    """
     value = row.figure + "*" * bool(row.remark)
     digits = len(value.replace(",", "").replace(".", ""))
     padding = DIGIT_SPACE * (6 - digits) + POINT_SPACE * (digits == len(value))

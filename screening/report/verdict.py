@@ -1,4 +1,4 @@
-"""The verdict of a stored result, in words and signs."""
+"""The verdict of a stored result, or the reasons why it has none: its words, traffic light and ladder."""
 
 from dataclasses import dataclass
 
@@ -22,6 +22,8 @@ class Criterion:
 
 @dataclass(frozen=True)
 class ScaleReading:
+    """The score, zone and criteria on one scale of PARS."""
+
     name: str
     score: int
     zone: str
@@ -47,7 +49,7 @@ class NoVerdict:
 
 
 def has_warning(result: ResultJson, circumstances: Circumstances) -> bool:
-    """Whether something that PARS does not count calls for a physician."""
+    """Return whether something that PARS does not count calls for a physician."""
     quality, test, long_term = result["quality"], result.get("functional_test"), result["long_term"]
     task_force = long_term["task_force"] if long_term else None
     is_depressed = task_force and task_force["depression"] != "none"
@@ -56,7 +58,7 @@ def has_warning(result: ResultJson, circumstances: Circumstances) -> bool:
 
 
 def verdict(pars: ParsJson, *, has_warnings: bool) -> Verdict:
-    """A green light beside a warning must not say that nothing needs doing."""
+    """Build the verdict from a PARS. A green light beside a warning must not say that nothing needs doing."""
     qualified = _("PARS itself calls for no measures, but the warning on this page does.")
     other: Scale = "fixed" if pars["scale"] == "adjusted" else "adjusted"
     on_leading, on_other = pars[pars["scale"]], pars[other]
@@ -77,6 +79,7 @@ def verdict(pars: ParsJson, *, has_warnings: bool) -> Verdict:
 
 
 def no_verdict(obstacles: list[str]) -> NoVerdict:
+    """Build the explanation of a missing PARS: the reasons, and what to do next."""
     if {"irregular", "ectopic", "fibrillation"} & set(obstacles):
         # Such a rhythm leaves many intervals out, which is no fault of the record.
         obstacles = [code for code in obstacles if code != "unusable"]
