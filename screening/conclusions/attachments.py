@@ -1,4 +1,4 @@
-"""The attachments from which anyone can recompute a conclusion's result."""
+"""The JSON files attached to a conclusion's PDF, and recomputing the result from them, which anyone can do."""
 
 import json
 import math
@@ -16,7 +16,10 @@ from screening.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
 NOT_COMPUTED = {"record", "translations", "versions", "withheld", "cautions"}
-"""Sections that describe the file or hold wording, which may improve without a new algorithm."""
+"""Sections of the result that a recomputation does not compare.
+
+They describe the file or hold wording, which may improve without a new algorithm.
+"""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ _RECORD = TypeAdapter(_AttachedRecord)
 
 
 def attachments(original: Record, recipe: Recipe, result: ResultJson) -> dict[str, bytes]:
+    """Return the record, the recipe and the result as JSON files, by file name."""
     slow_wave = slow_wave_of(original) if result.get("synchronization") else None
     record = _AttachedRecord(
         original.intervals.tolist(),
@@ -72,7 +76,10 @@ class Recomputation:
 
 
 def recompute(attached: Mapping[str, bytes]) -> Recomputation:
-    """Raises KeyError or ValueError when the attachments are missing or malformed."""
+    """Analyse the attached record again, and compare the outcome with the attached result.
+
+    Raises KeyError or ValueError when the attachments are missing or malformed.
+    """
     stored = _RECORD.validate_json(attached[RECORD])
     record = Record.from_intervals(stored.intervals_ms, gaps=stored.gaps_ms, known_marks=stored.known_marks)
     slow_wave = stored.slow_wave.wave if stored.slow_wave else None
@@ -85,14 +92,13 @@ def recompute(attached: Mapping[str, bytes]) -> Recomputation:
 
 
 def _differences(stated: Any, computed: Any, path: str, sentences: Mapping[str, str]) -> Iterator[str]:
-    """Where the stated result is not what was computed. A later release may compute more."""
+    """Yield the paths at which the stated result differs from the computed one. A later release may compute more."""
     if isinstance(stated, dict) and isinstance(computed, dict):
         for key, value in stated.items():
             yield from _differences(value, computed.get(key), f"{path}.{key}".lstrip("."), sentences)
     elif isinstance(stated, list) and isinstance(computed, list) and len(stated) == len(computed):
-        if stated != computed and any(
-            any(_differences(a, b, path, sentences)) for a, b in zip(stated, computed, strict=True)
-        ):
+        pairs = zip(stated, computed, strict=True)
+        if stated != computed and any(any(_differences(a, b, path, sentences)) for a, b in pairs):
             yield path
     elif isinstance(stated, float) and isinstance(computed, float | int):
         # Processors and library builds differ in the last digits.

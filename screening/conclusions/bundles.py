@@ -12,11 +12,11 @@ from pypdf import PdfReader, PdfWriter
 from screening.conclusions.models import Conclusion, ConclusionQuerySet
 
 BUNDLE_SIZE = 200
-"""So many fit a request's time and memory."""
+"""The most conclusions in one zip or print file, limited by a request's time and memory."""
 
 
 def current_conclusions(conclusions: QuerySet[Conclusion]) -> QuerySet[Conclusion]:
-    """Signed, not superseded, and not waiting for a correction; in the order of the names."""
+    """Return the conclusions that are signed, not superseded and not waiting for a correction, by patient's name."""
     standing = cast(ConclusionQuerySet, conclusions).standing()
     return standing.filter(examination__concluded=True).order_by("examination__patient__search_text", "id")
 
@@ -31,7 +31,10 @@ def as_zip(conclusions: Iterable[Conclusion]) -> bytes:
 
 
 def as_print_pdf(conclusions: Iterable[Conclusion]) -> bytes:
-    """A copy with no signatures in it. Each person begins on a new sheet when it is printed on both sides."""
+    """Join the conclusions into one PDF for printing, with no signatures in it.
+
+    Each person begins on a new sheet when it is printed on both sides.
+    """
     writer, buffer = PdfWriter(), io.BytesIO()
     for conclusion in conclusions:
         for page in PdfReader(io.BytesIO(conclusion.file.content)).pages:

@@ -19,7 +19,7 @@ NAME_BYTES = 64
 
 
 class UnusableKeyError(Exception):
-    """The message is for the physician."""
+    """Raised when a key cannot be issued, imported, unlocked or signed with. The message is for the physician."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,10 @@ def new_physician(full_name: str, organization: str, authority: Identity) -> Ide
 
 
 def revocation_list(authority: Identity, revoked: Iterable[tuple[x509.Certificate, datetime]]) -> str:
-    """The authority's CRL in PEM form. It is made anew at each revocation, so it lasts as long as the authority."""
+    """Return the authority's CRL in PEM form.
+
+    It is made anew at each revocation, so it lasts as long as the authority.
+    """
     own, now = authority.chain[0], datetime.now(UTC)
     builder = (
         x509.CertificateRevocationListBuilder()
@@ -79,6 +82,7 @@ def _name(common_name: str, organization: str) -> x509.Name:
 
 
 def _issue(subject: x509.Name, life: timedelta, issuer: Identity | None) -> Identity:
+    """Generate a key and its certificate. With no issuer, it is a self-signed authority."""
     key = ec.generate_private_key(ec.SECP256R1())
     signing_key = issuer.key if issuer else key
     is_authority = issuer is None

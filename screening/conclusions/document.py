@@ -1,4 +1,4 @@
-"""The conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
+"""Rendering a conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
 
 from pathlib import Path
 
@@ -57,6 +57,7 @@ def write_draft(
     fragment_start_s: float | None = None,
     trial: Trial | None = None,
 ) -> None:
+    """Write an unsigned conclusion to a file, for the command line. Django is configured here if it is not yet."""
     if not settings.configured:
         settings.configure(**{name: getattr(rendering, name) for name in rendering.__all__})
         django.setup()

@@ -1,3 +1,5 @@
+"""Forms for writing and signing a conclusion, and for creating or importing a signing key."""
+
 from typing import Any
 
 from django import forms
@@ -10,7 +12,7 @@ from patients.access import StaffRequest, require_own_password
 KEY_FILE_BYTES = 100_000
 
 
-def _secret(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
+def _password_field(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": autocomplete})
     return forms.CharField(label=label, strip=False, widget=widget, **options)
 
@@ -31,20 +33,20 @@ class ConclusionForm(forms.Form):
 
 
 class SignForm(forms.Form):
-    passphrase = _secret(_("Signing passphrase"), "off")
+    passphrase = _password_field(_("Signing passphrase"), "off")
 
 
 class KeyForm(forms.Form):
-    password = _secret(_("Your sign-in password"), "current-password")
-    passphrase = _secret(
+    password = _password_field(_("Your sign-in password"), "current-password")
+    passphrase = _password_field(
         _("New signing passphrase"),
         "new-password",
         validators=[validate_password],
         help_text=_("At least 10 characters. It is never stored, so nobody can recover it."),
     )
-    repeated = _secret(_("The passphrase again"), "new-password")
+    repeated = _password_field(_("The passphrase again"), "new-password")
     file = forms.FileField(label=_("PKCS#12 file (.p12 or .pfx)"), required=False)
-    file_password = _secret(_("The file's password"), "off", required=False)
+    file_password = _password_field(_("The file's password"), "off", required=False)
 
     def __init__(self, *args: Any, request: StaffRequest, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

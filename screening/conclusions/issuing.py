@@ -1,4 +1,7 @@
-"""A conclusion's life: the physician prepares it, a worker renders it, the physician's own request signs it."""
+"""Preparing, rendering and signing a conclusion.
+
+The physician prepares it, a worker renders it, and the physician's own request signs it.
+"""
 
 import hashlib
 from dataclasses import asdict, replace
@@ -27,20 +30,20 @@ from screening.jobs.models import PENDING
 
 
 class NotSignableError(Exception):
-    """The message is for the physician."""
+    """Raised when a draft cannot be signed, as when it is out of date. The message is for the physician."""
 
 
 class KeyWithdrawnError(NotSignableError):
-    """The key may sign nothing more."""
+    """Raised when the key may sign nothing more: it was revoked, replaced or has expired, or the account changed."""
 
 
 def standing_conclusion(examination: Examination) -> Conclusion | None:
-    """The signed conclusion that nothing supersedes."""
+    """Return the examination's signed conclusion that nothing supersedes."""
     return examination.conclusions.standing().first()
 
 
 def valid_conclusion(examination: Examination) -> Conclusion | None:
-    """The standing conclusion, unless it is withdrawn."""
+    """Return the standing conclusion, unless it is withdrawn."""
     standing = standing_conclusion(examination)
     return None if standing and standing.is_withdrawn else standing
 
@@ -62,7 +65,7 @@ def prepare(examination: Examination, physician: Staff, text: str = "", reason: 
         supersedes=standing_conclusion(examination),
         reason=reason,
     )
-    conclusion.particulars_json = _particulars(conclusion).to_json()
+    conclusion.particulars_json = _conclusion_particulars(conclusion).to_json()
     conclusion.save()
     conclusion.send()
     audit(physician, Action.CREATED, conclusion)
@@ -71,7 +74,7 @@ def prepare(examination: Examination, physician: Staff, text: str = "", reason: 
 
 @transaction.atomic(savepoint=False)
 def discard(conclusions: QuerySet[Conclusion]) -> None:
-    """Delete those that are not signed."""
+    """Delete the unsigned conclusions among these, and keep their ids as `DiscardedDraft` rows."""
     for draft in conclusions.filter(signed_at=None).order_by("examination_id"):
         lock_row(Examination, draft.examination_id)
         if Conclusion.objects.filter(id=draft.id, signed_at=None).delete()[0]:
@@ -79,19 +82,21 @@ def discard(conclusions: QuerySet[Conclusion]) -> None:
 
 
 def render(conclusion: Conclusion) -> list[ConclusionFile]:
+    """Render the conclusion's PDF, and return it as an unsaved row for the job to store."""
     pdf = _pdf(conclusion.analysis, conclusion.particulars)
     return [ConclusionFile(conclusion=conclusion, content=pdf)]
 
 
 def draft_pdf(examination: Examination, physician: Staff, text: str | None = None) -> bytes:
-    """An unsigned copy with this text, or else with that of the physician's draft."""
+    """Render an unsigned copy with this text, or else with that of the physician's draft."""
     if text is None:
-        text = draft.text if (draft := own_draft(examination, physician)) else ""
-    return _pdf(examination.analysis, replace(_facts(examination), text=text))
+        draft = own_draft(examination, physician)
+        text = draft.text if draft else ""
+    return _pdf(examination.analysis, replace(_examination_particulars(examination), text=text))
 
 
 def obstacle_to_signing(conclusion: Conclusion) -> str:
-    """Why this draft no longer says the truth, or nothing."""
+    """Return the reason why this draft is out of date and cannot be signed, or an empty string."""
     examination = conclusion.examination
     if examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
@@ -101,20 +106,21 @@ def obstacle_to_signing(conclusion: Conclusion) -> str:
         return _("The examination was analysed again after you prepared this conclusion. Review the new result.")
     if examination.analyses.filter(status__in=PENDING).exists():
         return _("An analysis of this examination is still running. Wait for it, then look again.")
-    if is_outdated(examination) or conclusion.particulars != _particulars(conclusion):
+    if is_outdated(examination) or conclusion.particulars != _conclusion_particulars(conclusion):
         return _("The date or the details have changed since you prepared this conclusion. Prepare it again.")
     return ""
 
 
 def sign(conclusion: Conclusion, key: SigningKey, identity: Identity) -> None:
-    """Sign and freeze. A repeated request changes nothing."""
+    """Sign the rendered PDF and store it, which freezes the conclusion. A repeated request changes nothing."""
     # Outside the transaction, because a time-stamp server may be slow. A rendered file never changes.
     unsigned = ConclusionFile.objects.filter(conclusion=conclusion, is_signed=False).first()
-    _freeze(conclusion, key, sign_pdf(bytes(unsigned.content), identity) if unsigned else b"")
+    pdf = sign_pdf(bytes(unsigned.content), identity) if unsigned else b""
+    _store_signed(conclusion, key, pdf)
 
 
 @transaction.atomic
-def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
+def _store_signed(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
     lock_row(Examination, conclusion.examination_id)
     fresh = Conclusion.objects.filter(id=conclusion.id).first()
     if fresh and fresh.signed_at:
@@ -134,7 +140,10 @@ def _freeze(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
 
 
 def _require_right_to_sign(key: SigningKey) -> None:
-    """Ask again for each conclusion, since a batch outlasts a revocation. The lock holds one off until the commit."""
+    """Raise `KeyWithdrawnError` unless the key is in use and its owner is an active physician.
+
+    It is asked for each conclusion, since a batch outlasts a revocation. The lock holds one off until the commit.
+    """
     usable = SigningKey.objects.filter(id=key.id, retired_at=None, expires_at__gt=timezone.now())
     physician = Staff.objects.get(id=key.physician_id)
     if not (usable.select_for_update(no_key=True).exists() and physician.is_active and physician.is_physician):
@@ -145,7 +154,7 @@ def _pdf(analysis: Analysis, particulars: Particulars) -> bytes:
     return render_pdf(particulars, analysis.examination.recording.record, analysis.recipe, analysis.whole_result())
 
 
-def _facts(examination: Examination) -> Particulars:
+def _examination_particulars(examination: Examination) -> Particulars:
     patient = examination.patient
     return Particulars(
         language=patient.language,
@@ -163,21 +172,18 @@ def _facts(examination: Examination) -> Particulars:
     )
 
 
-def _particulars(conclusion: Conclusion) -> Particulars:
+def _conclusion_particulars(conclusion: Conclusion) -> Particulars:
     physician, code = conclusion.physician, conclusion.printed_code
     url = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("verify", query={"code": code})
+    reason = conclusion.reason
+    if not reason and conclusion.supersedes and conclusion.supersedes.is_in_wrong_name:
+        # After a move the reason is given in words that name nobody.
+        with translation.override(conclusion.examination.patient.language):
+            reason = _("The record had been filed under another person.")
     return replace(
-        _facts(conclusion.examination),
+        _examination_particulars(conclusion.examination),
         text=conclusion.text,
         superseded_code=conclusion.supersedes.printed_code if conclusion.supersedes else "",
-        superseded_because=conclusion.reason or _usual_reason(conclusion),
+        superseded_because=reason,
         signature=Signature(physician.full_name, physician.position, timezone.localdate(), code, url),
     )
-
-
-def _usual_reason(conclusion: Conclusion) -> str:
-    """After a move the reason is given in words that name nobody."""
-    if not (conclusion.supersedes and conclusion.supersedes.is_in_wrong_name):
-        return ""
-    with translation.override(conclusion.examination.patient.language):
-        return _("The record had been filed under another person.")

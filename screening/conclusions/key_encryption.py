@@ -8,7 +8,10 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
 COST_LOG2 = 17
-"""OWASP's minimum for scrypt. It is the first byte of a sealed key, so raising it leaves older keys readable."""
+"""The binary logarithm of scrypt's cost, at OWASP's minimum.
+
+It is the first byte of a sealed key, so raising it leaves older keys readable.
+"""
 SALT_BYTES = 16
 NONCE_BYTES = 12
 

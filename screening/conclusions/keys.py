@@ -1,4 +1,4 @@
-"""A physician's signing key: issued by the organization's authority, or imported."""
+"""A physician's signing key: issuing it by the organization's authority, importing, unlocking and revoking it."""
 
 from contextlib import suppress
 
@@ -28,17 +28,21 @@ from screening.config.data_folder import get_or_create_secret
 
 
 def key_of(physician: Staff) -> SigningKey | None:
+    """Return the physician's key that is neither retired nor expired."""
     return SigningKey.objects.filter(physician=physician, retired_at=None, expires_at__gt=timezone.now()).first()
 
 
 def revocable_keys(staff: Staff) -> QuerySet[SigningKey]:
-    """The keys that this person may revoke: a physician's own, and for an administrator the whole clinic's."""
+    """Return the keys that this person may revoke: a physician's own, and for an administrator the whole clinic's."""
     keys = SigningKey.objects.filter(physician__organization=staff.organization_id).select_related("physician")
     return (keys if staff.is_administrator else keys.filter(physician=staff)).order_by("-created_at")
 
 
 def unlock(key: SigningKey, passphrase: str) -> Identity:
-    """Call this outside any transaction: a rollback would forget a wrong passphrase."""
+    """Decrypt the key with its passphrase, counting wrong tries. Raises `UnusableKeyError`.
+
+    Call this outside any transaction: a rollback would forget a wrong passphrase.
+    """
     now = timezone.now()
     usable = SigningKey.objects.filter(id=key.id, retired_at=None, expires_at__gt=now)
     # A try is counted before it is made, so that guesses sent all at once cannot outrun the count.
@@ -62,7 +66,8 @@ def unlock(key: SigningKey, passphrase: str) -> Identity:
 def revoke_key(key: SigningKey, by: Staff) -> None:
     """Destroy the private part, and put the certificate on the authority's list. Earlier signatures stand."""
     organization = key.physician.organization
-    authorities, authority = Authority.objects.filter(organization=organization), None
+    authorities = Authority.objects.filter(organization=organization)
+    authority = None
     # A lost authority_secret must not keep a stolen key alive; the database still knows of the revocation.
     with suppress(UnusableKeyError):
         authority = _authority_of(organization) if authorities.exists() else None
@@ -83,7 +88,7 @@ def revoke_key(key: SigningKey, by: Staff) -> None:
 def issue_key(physician: Staff, passphrase: str) -> SigningKey:
     organization = physician.organization
     identity = new_physician(physician.full_name, organization.name, _authority_of(organization))
-    return _keep(physician, identity, passphrase)
+    return _store_key(physician, identity, passphrase)
 
 
 def import_key(physician: Staff, content: bytes, file_password: str, passphrase: str) -> SigningKey:
@@ -100,10 +105,11 @@ def import_key(physician: Staff, content: bytes, file_password: str, passphrase:
         raise UnusableKeyError(_("The certificate is not meant for signing documents."))
     if any(revoked.certificate == certificate for revoked in SigningKey.objects.exclude(revoked_at=None)):
         raise UnusableKeyError(_("This key was revoked. Use another."))
-    return _keep(physician, Identity(key, (certificate, *issuers)), passphrase)
+    return _store_key(physician, Identity(key, (certificate, *issuers)), passphrase)
 
 
-def _keep(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
+def _store_key(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
+    """Save the key, encrypted under the passphrase, and retire the physician's previous one."""
     sealed_key = seal(identity.key_der, passphrase)
     with transaction.atomic():
         # Of two requests at once, the second must find and retire the key of the first.
@@ -122,6 +128,7 @@ def _keep(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:
 
 
 def _authority_of(organization: Organization) -> Identity:
+    """Return the organization's authority with its key decrypted, creating it on first use."""
     passphrase = get_or_create_secret("authority_secret")
     authority = Authority.objects.filter(organization=organization).first()
     if not authority:

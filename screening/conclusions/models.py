@@ -1,3 +1,5 @@
+"""Conclusions with their PDF files and discarded drafts, signing keys, and each organization's authority."""
+
 from functools import cached_property
 from typing import Self
 
@@ -29,7 +31,10 @@ class Authority(models.Model):
 
 
 class SigningKey(Owned):
-    """A retired key keeps its certificate and loses its private part."""
+    """A physician's certificate and encrypted private key.
+
+    A retired key keeps its certificate and loses its private part.
+    """
 
     audited_as = _("Signing key")
     owner = "physician__organization"
@@ -64,7 +69,7 @@ class SigningKey(Owned):
 
 class ConclusionQuerySet(OwnedQuerySet["Conclusion"]):
     def standing(self) -> Self:
-        """Those that are signed and that nothing supersedes."""
+        """Return the conclusions that are signed and that nothing supersedes."""
         return self.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False)
 
 
@@ -119,16 +124,20 @@ class Conclusion(Job):
 
     @property
     def successor(self) -> "Conclusion | None":
+        """The signed conclusion that supersedes this one."""
         return self.corrections.exclude(signed_at=None).first()
 
     @cached_property
     def was_moved(self) -> bool:
-        """A list annotates this with `moved_since()`, which saves a query a row."""
+        """Whether the record was moved to another person after this conclusion's analysis.
+
+        A list annotates this with `moved_since()`, which saves a query a row.
+        """
         return Conclusion.objects.filter(moved_since(), id=self.id).exists()
 
     @property
     def is_in_wrong_name(self) -> bool:
-        """It was written while the record was filed under another person."""
+        """Whether it was written while the record was filed under another person."""
         return self.was_moved and self.analysis.was_for_another_person
 
     @property
@@ -137,7 +146,10 @@ class Conclusion(Job):
 
     @property
     def is_withdrawn(self) -> bool:
-        """Nobody should rely on it, though nothing may supersede it yet."""
+        """Whether it is void: the examination is annulled, the person was wrong, or the key was already revoked.
+
+        Nobody should rely on it, though nothing may supersede it yet.
+        """
         return bool(self.examination.annulled_at) or self.is_in_wrong_name or self.was_signed_after_revocation
 
     @cached_property
@@ -146,17 +158,18 @@ class Conclusion(Job):
 
     @property
     def facts(self) -> dict[str, object]:
-        """What it rests on besides its analysis."""
+        """The printed details of the person and the examination, on which it rests besides its analysis."""
         printed = ("birth_date", "employment", "recorded_at", "device", "complaints", "medication")
         return {"name": self.particulars.patient} | {fact: getattr(self.particulars, fact) for fact in printed}
 
     def names(self, patient: Patient) -> bool:
+        """Return whether the conclusion bears this patient's present name and date of birth."""
         named = self.particulars_json
         return (named["patient"], named["birth_date"]) == (patient.full_name, patient.birth_date.isoformat())
 
 
 def moved_since() -> models.Exists:
-    """For a query of conclusions: the record has been moved since."""
+    """Return a condition for a query of conclusions: the record was moved after the conclusion's analysis."""
     later = Analysis.objects.filter(examination=OuterRef("examination"), number__gt=OuterRef("analysis__number"))
     return models.Exists(later.filter(cause=Cause.MOVED))
 
@@ -173,7 +186,7 @@ class DiscardedDraft(Owned):
 
 
 class ConclusionFile(models.Model):
-    """The PDF. Before it is signed it never leaves the database, because it is not marked as a draft."""
+    """A conclusion's PDF. Before it is signed it never leaves the database, because it is not marked as a draft."""
 
     conclusion = models.OneToOneField(Conclusion, models.CASCADE, primary_key=True, related_name="file")
     content = models.BinaryField()

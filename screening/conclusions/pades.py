@@ -18,9 +18,12 @@ from screening.conclusions.envelope import as_slot, envelope_in, with_stamp
 from screening.conclusions.time_stamps import LARGEST_STAMP_BYTES, request_stamp
 
 CHAIN_KEY = "/RitmScreen_Certificates"
-"""A signature does not cover the certificates that come with it, so the signed catalogue holds their hash."""
+"""The PDF catalogue's key for the hash of the certificates.
+
+A signature does not cover the certificates that come with it, so the signed catalogue holds their hash.
+"""
 STAMPED_KEY = "/RitmScreen_TimeStamped"
-"""Says under the signature that a time stamp follows, so that it cannot be taken off."""
+"""The PDF catalogue's key that says, under the signature, that a time stamp follows, so that it cannot be taken off."""
 ENVELOPE_BYTES = 4000
 """Room for the signature and the stamp's seal, each by an RSA key of up to 8192 bits, and the attributes."""
 
@@ -30,7 +33,10 @@ def chain_hash(chain: Iterable[x509.Certificate]) -> str:
 
 
 def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
-    """Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails."""
+    """Return the PDF with a PAdES signature.
+
+    Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails.
+    """
     stamped = bool(settings.TIMESTAMP_URL)
     chain = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in identity.chain]
     signer = signers.SimpleSigner(
@@ -50,10 +56,10 @@ def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
         room += LARGEST_STAMP_BYTES
     writer.update_root()  # type: ignore[no-untyped-call]
     signers.sign_pdf(writer, metadata, signer=signer, bytes_reserved=2 * room, output=signed)
-    return _stamp(signed.getvalue(), identity) if stamped else signed.getvalue()
+    return _add_time_stamp(signed.getvalue(), identity) if stamped else signed.getvalue()
 
 
-def _stamp(pdf: bytes, identity: Identity) -> bytes:
+def _add_time_stamp(pdf: bytes, identity: Identity) -> bytes:
     signature = PdfFileReader(io.BytesIO(pdf)).embedded_signatures[-1]
     _, start, end, _ = signature.byte_range
     stamp = request_stamp(settings.TIMESTAMP_URL, signature.signer_info["signature"].native, identity.key)

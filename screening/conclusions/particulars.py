@@ -20,7 +20,10 @@ class Signature:
 
 @dataclass(frozen=True)
 class Particulars:
-    """Stored with each conclusion, so new fields need defaults. With no signature the document is a draft."""
+    """What a conclusion prints besides the result: the person, the details, the physician's text and signature.
+
+    It is stored with each conclusion, so new fields need defaults. With no signature the document is a draft.
+    """
 
     language: str
     organization: str = ""

@@ -36,7 +36,10 @@ class TimeStamp:
 
 
 def request_stamp(url: str, signature: bytes, key: PrivateKey) -> SealedStamp:
-    """The server is sent only a hash of the signature. A signed file is frozen, so the answer is checked first."""
+    """Get a time stamp on the signature from a server, and seal it with the physician's key.
+
+    The server is sent only a hash of the signature. A signed file is frozen, so the answer is checked first.
+    """
     try:
         server = HTTPTimeStamper(url, timeout=TIMEOUT_S)
         token = as_sequence(asyncio.run(server.async_timestamp(hashlib.sha256(signature).digest(), "sha256")).contents)
@@ -57,7 +60,7 @@ def request_stamp(url: str, signature: bytes, key: PrivateKey) -> SealedStamp:
 
 
 def check_seal(stamp: SealedStamp, physician: x509.Certificate) -> None:
-    """Raises InvalidSignature."""
+    """Raise `InvalidSignature` unless the stamp's seal was made with the key of this certificate."""
     key = serialization.load_der_public_key(physician.public_key.dump())
     if isinstance(key, rsa.RSAPublicKey):
         key.verify(stamp.seal, stamp.token, padding.PKCS1v15(), hashes.SHA256())
@@ -68,7 +71,10 @@ def check_seal(stamp: SealedStamp, physician: x509.Certificate) -> None:
 
 
 def read_stamp(token: bytes, signature: bytes, authorities: list[x509.Certificate]) -> TimeStamp:
-    """Raises ValueError unless it is a whole stamp on this signature. Its certificate is judged as of the stamp."""
+    """Validate a time-stamp token, and return its time, its issuer and whether that is trusted.
+
+    Raises ValueError unless it is a whole stamp on this signature. Its certificate is judged as of the stamp.
+    """
     data = cms.ContentInfo.load(token)["content"]
     at = data["encap_content_info"]["content"].parsed["gen_time"].native
     context = ValidationContext(trust_roots=authorities, moment=at, allow_fetching=False)
@@ -80,5 +86,6 @@ def read_stamp(token: bytes, signature: bytes, authorities: list[x509.Certificat
 
 
 def name_in(certificate: x509.Certificate) -> str:
+    """Return the common name and the organization of a certificate's subject."""
     name = certificate.subject.native
     return ", ".join(str(name[part]) for part in ("common_name", "organization_name") if part in name)

@@ -26,7 +26,7 @@ SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudia
 
 
 class NotIntactError(Exception):
-    """The message says what is wrong with the file."""
+    """Raised when a PDF is unsigned, damaged or changed since signing. The message says what is wrong with it."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class SignedDocument:
     signer: str
     certificate: x509.Certificate
     signed_at: datetime | None
-    """By a trusted time stamp, or else by the signer's own clock."""
+    """The time of signing: by a trusted time stamp, or else by the signer's own clock."""
     time_stamp: TimeStamp | None
     trusted: bool
     attachments: dict[str, bytes]
@@ -43,6 +43,7 @@ class SignedDocument:
 def open_signed(
     pdf: bytes, authorities: Sequence[x509.Certificate], time_authorities: Sequence[x509.Certificate] = ()
 ) -> SignedDocument:
+    """Verify a signed PDF, and return its signer, time, trust and attachments. Raises `NotIntactError`."""
     try:
         return _open_signed(pdf, list(authorities), list(time_authorities))
     except NotIntactError:
@@ -60,7 +61,7 @@ def _open_signed(
         raise NotIntactError("the file has no signature")
     signature = reader.embedded_signatures[0]
     _, start, end, _ = signature.byte_range
-    bare, stamp = _opened(pdf[start:end], signature, time_authorities)
+    bare, stamp = _split_envelope(pdf[start:end], signature, time_authorities)
     signed_at = stamp.at if stamp and stamp.trusted else signature.self_reported_timestamp
     # The certificate is judged as of the signing, so that a conclusion outlives its key.
     context = ValidationContext(trust_roots=authorities, moment=signed_at, allow_fetching=False)
@@ -78,10 +79,10 @@ def _open_signed(
     return SignedDocument(name_in(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
 
 
-def _opened(
+def _split_envelope(
     slot: bytes, signature: EmbeddedPdfSignature, authorities: list[x509.Certificate]
 ) -> tuple[bytes, TimeStamp | None]:
-    """The envelope without its time stamp, and the stamp."""
+    """Return the envelope without its time stamp, and the validated stamp if there is one."""
     envelope = envelope_in(slot)
     if slot != as_slot(envelope, len(slot)):
         raise NotIntactError("the signature's envelope was changed")
@@ -96,7 +97,7 @@ def _opened(
 
 
 def _envelope_is_untouched(bare: bytes, signature: EmbeddedPdfSignature) -> bool:
-    """A signature cannot cover itself, so its unsigned fields are compared with what we write."""
+    """Return whether the envelope's unsigned fields are just as we write them. A signature cannot cover itself."""
     data = cms.ContentInfo.load(bare)["content"]
     (signer,) = data["signer_infos"]
     certificates = [choice.chosen for choice in data["certificates"]]

@@ -1,0 +1,1 @@
+"""The pages for writing, signing and verifying conclusions, and for signing keys."""

@@ -1,3 +1,5 @@
+"""The pages on which a signing key is created, imported or revoked."""
+
 from uuid import UUID
 
 from django.contrib import messages

@@ -14,7 +14,10 @@ SIGNED = Conclusion.objects.exclude(signed_at=None)
 
 @never_cache
 def verify(request: HttpRequest) -> HttpResponse:
-    """A file is matched by its hash, so a stranger's PDF is never parsed."""
+    """Look a signed conclusion up by its code or its file.
+
+    A file is matched by its hash, so a stranger's PDF is never parsed.
+    """
     typed, file = request.GET.get("code", ""), request.FILES.get("file")
     conclusion = None
     if file:
@@ -29,7 +32,7 @@ def verify(request: HttpRequest) -> HttpResponse:
 
 
 def authority(request: HttpRequest, code: str) -> HttpResponse:
-    """The certificate of the clinic that issued a conclusion and its revocations, for `ritmscreen verify --trust`."""
+    """Download the certificate and revocation list of a conclusion's clinic, for `ritmscreen verify --trust`."""
     organization = get_object_or_404(SIGNED, code=normalize_code(code)).examination.organization
     own = get_object_or_404(Authority, organization=organization)
     headers = {"Content-Disposition": 'attachment; filename="authority.pem"'}

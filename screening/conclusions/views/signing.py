@@ -26,7 +26,7 @@ from screening.examinations.models import Examination
 
 
 def conclusion_form(request: StaffRequest, examination: Examination, *, bound: bool = False) -> ConclusionForm:
-    """Filled from the physician's draft, or else from the conclusion that it would correct."""
+    """Return the form, filled from the physician's draft or else from the conclusion that it would correct."""
     standing = issuing.standing_conclusion(examination)
     corrected = standing if standing and not standing.is_in_wrong_name else None
     draft = issuing.own_draft(examination, request.staff)
@@ -64,15 +64,9 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _was_written_for_another(request: StaffRequest, examination: Examination) -> bool:
-    """Whether the record was moved while the form was open. If so, tell the physician why the text is not used."""
-    seen = next(
-        (
-            one
-            for one in examination.analyses.only("examination", "number")
-            if str(one.id) == request.POST.get("analysis")
-        ),
-        None,
-    )
+    """Return whether the record was moved while the form was open. If so, tell the physician why the text is unused."""
+    analyses = examination.analyses.only("examination", "number")
+    seen = next((one for one in analyses if str(one.id) == request.POST.get("analysis")), None)
     if not (seen and seen.was_for_another_person):
         return False
     messages.error(request, _("This record was moved to another person while you wrote, so your text was not used."))
@@ -85,7 +79,7 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
     if discarded := DiscardedDraft.objects.visible_to(request.staff).filter(id=id).first():
         messages.error(request, _("That draft was replaced or discarded, so nothing was signed from its page."))
         return redirect(issuing.own_draft(discarded.examination, request.staff) or discarded.examination)
-    conclusion = _own(request, id)
+    conclusion = _own_conclusion_or_404(request, id)
     if conclusion.signed_at:
         return redirect(conclusion.examination)
     key, form = key_of(request.staff), SignForm(posted(request))
@@ -104,12 +98,12 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def progress(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The sign button, once the document is rendered. POST retries a failed rendering."""
+    """Render the sign button, or the progress until the document is rendered. POST retries a failed rendering."""
     if DiscardedDraft.objects.visible_to(request.staff).filter(id=id).exists():
         return HttpResponseClientRefresh()
     if request.method == "POST":
-        _own(request, id).retry()
-    return render(request, "conclusions/sign_button.html", {"conclusion": _own(request, id)})
+        _own_conclusion_or_404(request, id).retry()
+    return render(request, "conclusions/sign_button.html", {"conclusion": _own_conclusion_or_404(request, id)})
 
 
 @require_role(Role.PHYSICIAN)
@@ -121,7 +115,7 @@ def download(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def draft(request: StaffRequest, id: UUID) -> HttpResponse:
-    """A post carries the text that is being typed."""
+    """Download an unsigned PDF of the conclusion. A POST carries the text that is being typed."""
     examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
     is_ready = examination.analysis.is_done and not (is_outdated(examination) or examination.annulled_at)
     if not is_ready or _was_written_for_another(request, examination):
@@ -134,7 +128,7 @@ def draft(request: StaffRequest, id: UUID) -> HttpResponse:
     return downloads.download(issuing.draft_pdf(examination, request.staff, text), "draft.pdf")
 
 
-def _own(request: StaffRequest, id: UUID) -> Conclusion:
+def _own_conclusion_or_404(request: StaffRequest, id: UUID) -> Conclusion:
     conclusion: Conclusion = get_object_or_404(
         Conclusion.objects.visible_to(request.staff), id=id, physician=request.staff
     )
