@@ -1,5 +1,6 @@
-"""A person's results along the calendar."""
+"""Charts of a person's PARS and indices against the calendar, with their axes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -27,18 +28,23 @@ class CalendarAxis(Axis):
     def holding(cls, days: Sequence[float]) -> "CalendarAxis":
         margin = max(0.04 * (max(days) - min(days)), 1.5)
         low, high = min(days) - margin, max(days) + margin
-        form = "%Y" if high - low > 3 * 365 else "%m.%Y" if high - low > 90 else "%d.%m"
-        title = _("Year") if form == "%Y" else _("Month") if form == "%m.%Y" else _("Day and month")
+        if high - low > 3 * 365:
+            title, form = _("Year"), "%Y"
+        elif high - low > 90:
+            title, form = _("Month"), "%m.%Y"
+        else:
+            title, form = _("Day and month"), "%d.%m"
         return cls(title, low, high, lambda day: date.fromordinal(round(day)).strftime(form))
 
     def ticks(self, most: int) -> list[float]:
         first, last = date.fromordinal(int(self.low) + 1), date.fromordinal(int(self.high))
-        days = range(first.toordinal(), last.toordinal() + 1)
+        days: Sequence[int] = range(first.toordinal(), last.toordinal() + 1)
         if self.high - self.low > 90:
             months = (1,) if self.high - self.low > 3 * 365 else range(1, 13)
             starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in months)
-            return _thinned([start.toordinal() for start in starts if start.toordinal() in days], most)
-        return _thinned(days, most)
+            days = [start.toordinal() for start in starts if start.toordinal() in days]
+        step = max(math.ceil(len(days) / min(most, MAX_TICKS)), 1)
+        return [float(day) for day in days[::step]]
 
 
 @dataclass(frozen=True)
@@ -65,11 +71,13 @@ class IndexSeries:
     days: Floats
     values: Floats
     joined: np.typing.NDArray[np.bool_]
-    """Those that are comparable, and so joined by the line. The others are drawn as crosses."""
+    """A mask of the points that are comparable, and so joined by the line. The others are drawn as crosses."""
 
 
 @dataclass(frozen=True)
 class Band:
+    """The usual range of an index and its middle, on each of `days`."""
+
     days: Floats
     low: Floats
     middle: Floats
@@ -77,6 +85,7 @@ class Band:
 
 
 def day_number(moment: datetime) -> float:
+    """Return the ordinal of the local date, with the time of day as its fraction."""
     local = timezone.localtime(moment)
     return local.toordinal() + (local.hour + local.minute / 60) / 24
 
@@ -87,11 +96,11 @@ def pars_chart(course: IndexSeries, size: Size) -> str:
     for zone, tint in svg.ZONE_TINTS.items():
         scores = [step.score for step in LADDER.values() if step.zone == zone]
         plot.box((plot.x.low, plot.x.high), (min(scores) - 0.5, max(scores) + 0.5), tint)
-    return _drawn(plot, course, course.values)
+    return _draw_series(plot, course, course.values)
 
 
 def index_chart(key: str, course: IndexSeries, band: Band | None, size: Size) -> str:
-    """The index on a shaded band, whose middle is dashed. Nothing when it has no value."""
+    """Draw an index over time on a shaded band, whose middle is dashed. It is empty when the index has no value."""
 
     def scaled(values: Floats) -> Floats:
         return np.log10(np.where(values > 0, values, np.nan)) if key in LOGARITHMIC else values
@@ -105,17 +114,13 @@ def index_chart(key: str, course: IndexSeries, band: Band | None, size: Size) ->
     if band:
         plot.area(band.days, np.nan_to_num(scaled(band.low), nan=y.low), scaled(band.high), svg.ACCENT_PALE)
         plot.line(band.days, scaled(band.middle), svg.ACCENT_MID, 1, "4 3")
-    return _drawn(plot, course, values)
+    return _draw_series(plot, course, values)
 
 
-def _drawn(plot: Plot, course: IndexSeries, values: Floats) -> str:
+def _draw_series(plot: Plot, course: IndexSeries, values: Floats) -> str:
     days, joined = course.days, course.joined
     plot.line(days[joined], values[joined])
     plot.dots(days[joined], values[joined], diameter=6 if len(days) < 40 else 3.5)
     plot.crosses(days[~joined], values[~joined])
     plot.dots(days[-1:], values[-1:], diameter=10)
     return plot.svg()
-
-
-def _thinned(days: Sequence[int], most: int) -> list[float]:
-    return [float(day) for day in days[:: max(-(-len(days) // min(most, MAX_TICKS)), 1)]]

@@ -18,11 +18,13 @@ from screening.report.report import Report
 from screening.report.tables import format_range
 
 HOURS_APART = 4
-"""Records made further apart in the day earn a caution (ours)."""
+"""The difference in the time of day beyond which two records earn a caution (ours)."""
 
 
 @dataclass(frozen=True)
 class Change:
+    """One row of a comparison: an index before and after, formatted."""
+
     label: str
     name: str
     unit: str
@@ -35,7 +37,10 @@ class Change:
 
 
 def changes(before: Summary, after: Summary, *, main: bool = True) -> list[Change]:
-    """PARS and the main indices, or all the other indices. Nothing is judged between records that do not compare."""
+    """Return the changes of PARS and the main indices, or without `main` those of all the other indices.
+
+    Nothing is judged between records that do not compare.
+    """
     variation = variation_for(0 if mismatches(before, after) else min(before.duration_s, after.duration_s))
 
     def change(key: str, label: str, name: str, unit: str, precision: int) -> Change:
@@ -44,14 +49,16 @@ def changes(before: Summary, after: Summary, *, main: bool = True) -> list[Chang
         usual = variation.usual_repeat(key, then)
         if usual and key.startswith("pars"):
             usual = max(usual[0], 1), min(usual[1], 10)
-        difference = f"{'+' if step and step > 0 else ''}{figure(step, precision)}"
-        figures = (
-            figure(then, precision),
-            figure(now, precision),
-            difference,
-            format_range(*usual, precision) if usual else "",
+        return Change(
+            label,
+            name,
+            unit,
+            before=figure(then, precision),
+            after=figure(now, precision),
+            difference=f"{'+' if step and step > 0 else ''}{figure(step, precision)}",
+            usual_repeat=format_range(*usual, precision) if usual else "",
+            direction=variation.direction(key, then, now),
         )
-        return Change(label, name, unit, *figures, variation.direction(key, then, now))
 
     scale = after.scale or before.scale
     pars = [change(f"pars_{scale}", _("PARS"), scale_name(scale), "", 0)] if main and scale else []
@@ -61,8 +68,10 @@ def changes(before: Summary, after: Summary, *, main: bool = True) -> list[Chang
 
 
 class Comparison:
+    """Two examinations of one person: the changes between them, and how far they may be compared."""
+
     def __init__(self, one: Examination, other: Examination) -> None:
-        """Both analyses must be done. The earlier examination goes on the left."""
+        """Order the two examinations, the earlier on the left. Both analyses must be done."""
         self.examinations = sorted((one, other), key=lambda side: (side.recorded_at, side.created_at))
         self.before, self.after = map(summary_of, self.examinations)
 
@@ -80,7 +89,7 @@ class Comparison:
 
     @property
     def cautions(self) -> list[str]:
-        """What may explain a change without forbidding the comparison."""
+        """Sentences on what may explain a change without forbidding the comparison."""
         one, other = self.examinations
         versions = {(side.analysis.algorithm_version, side.analysis.norms_version) for side in self.examinations}
         apply = {

@@ -1,3 +1,9 @@
+"""Consents, merged cards and the retention period.
+
+`screening.personal_data` works with these tables. They stay in this app, which first held them, because an app's label
+is stored.
+"""
+
 from datetime import date, datetime
 from uuid import UUID
 
@@ -54,9 +60,9 @@ class MergedCard(Owned):
     employment = models.TextField()
     employer = models.ForeignKey(Employer, models.PROTECT, null=True, related_name="+")
     personnel_number = models.CharField(max_length=40, blank=True)
-    """It may still be on the person's badge, and in the names of their files."""
+    """The merged card's number. It may still be on the person's badge, and in the names of their files."""
     examination_ids = models.JSONField()
-    """Those that came with it, by which a mistaken merge can be undone."""
+    """The examinations that came with the card, by which a mistaken merge can be undone."""
     merged_by = models.ForeignKey(Staff, models.PROTECT)
     merged_at = models.DateTimeField(default=timezone.now)
 
@@ -86,7 +92,7 @@ class Retention(Owned):
         return cls.objects.filter(organization=organization_id).first()
 
     def ends(self, signed_at: datetime) -> date:
-        """The first day on which a conclusion may be erased."""
+        """Return the first day on which a conclusion signed at that time may be erased."""
         signed = timezone.localdate(signed_at)
         try:
             return signed.replace(year=signed.year + self.years)

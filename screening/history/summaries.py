@@ -18,6 +18,8 @@ _PARTS = ("indices", "fragment", "record", "obstacles", "pars", "reserve")
 
 @dataclass(frozen=True, kw_only=True)
 class Summary(Sitting):
+    """The indices, scores and conditions of one examination, as a history needs them."""
+
     id: UUID
     recorded_at: datetime
     scale: str = ""
@@ -31,7 +33,7 @@ class Summary(Sitting):
 
 
 def summaries(examinations: QuerySet[Examination]) -> list[Summary]:
-    """Of examinations whose analysis is done, the latest first. The query may be a slice."""
+    """Return the summaries of the examinations whose analysis is done, the latest first. The query may be a slice."""
     # A subquery, so that the database opens only the results of the slice.
     chosen = Examination.objects.filter(id__in=examinations.values("id"))
     rows = chosen.values_list(*(f"current__result__{part}" for part in _PARTS), *_COLUMNS)
@@ -43,7 +45,10 @@ def summaries(examinations: QuerySet[Examination]) -> list[Summary]:
 
 
 def summary_of(examination: Examination) -> Summary:
-    """Of an examination whose analysis is loaded already. With no result, it is that of an unusable record."""
+    """Return the summary of an examination whose analysis is loaded already.
+
+    With no result, it is that of an unusable record.
+    """
     if not (result := examination.analysis.result):
         return Summary({}, 0, id=examination.id, recorded_at=examination.recorded_at)
     columns = (getattr(examination, column) for column in _COLUMNS)

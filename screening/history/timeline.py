@@ -27,7 +27,10 @@ SMALL = Size(340, 200)
 
 
 class Timeline:
-    """Only examinations with a PARS are on it: the norms belong to five usable resting minutes."""
+    """A patient's screening examinations over time, for the charts on their page.
+
+    Only examinations with a PARS are on it: the norms belong to five usable resting minutes.
+    """
 
     def __init__(self, patient: Patient, examinations: QuerySet[Examination]) -> None:
         assessed = examinations.filter(
@@ -46,16 +49,20 @@ class Timeline:
 
     @property
     def previous(self) -> Summary | None:
-        """The last one before the latest that may be compared with it."""
+        """The last examination before the latest that may be compared with it."""
         return self.alike[-2] if len(self.alike) > 1 else None
 
     @property
     def has_others(self) -> bool:
+        """Whether some examinations cannot be compared with the latest."""
         return len(self.alike) < len(self.points)
 
     @cached_property
     def real_changes(self) -> list[Change]:
-        return [change for change in changes(self.previous, self.latest) if change.direction] if self.previous else []
+        """The changes since the previous examination that exceed ordinary repeat variation."""
+        if not self.previous:
+            return []
+        return [change for change in changes(self.previous, self.latest) if change.direction]
 
     @property
     def pars_chart(self) -> str:
@@ -77,7 +84,10 @@ class Timeline:
 
     @cached_property
     def norms(self) -> Mapping[float, Mapping[str, Norm]]:
-        """By day number: at both ends of the axis and at each examination, for the age on that day. Adults only."""
+        """The norms of the main indices by day number, each for the age on that day. Adults only.
+
+        The days are those of the examinations, and both ends of the axis.
+        """
         axis = charts.CalendarAxis.holding(self._days)
         ages = {day: self.patient.age_on(date.fromordinal(int(day))) for day in (axis.low, *self._days, axis.high)}
         wanted, sex = dict.fromkeys(MAIN_KEYS, 0.0), cast(Sex, self.patient.sex)

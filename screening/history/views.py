@@ -1,4 +1,4 @@
-"""The patient's page, and the comparison and consent pages behind it."""
+"""The patient's page, and the comparison of two of their examinations."""
 
 from uuid import UUID
 
@@ -34,10 +34,11 @@ SHIFT = Q(purpose__in=SHIFT_CHECKS)
 
 @require_role(*CLINICAL)
 def history(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Show a patient's page. The id of a merged card redirects to the card that was kept."""
     patients = Patient.objects.visible_to(request.staff)
-    has_moves = Exists(Move.objects.filter(taken_from=id)) | Exists(
-        FollowUp.objects.filter(patient=id, examination=None)
-    )
+    moves = Move.objects.filter(taken_from=id)
+    left_follow_ups = FollowUp.objects.filter(patient=id, examination=None)
+    has_moves = Exists(moves) | Exists(left_follow_ups)
     patient = patients.select_related("employer", "department").annotate(has_moves=has_moves).filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)
