@@ -1,0 +1,1 @@
+"""The physician's work on finished examinations: the queue, batch signing, follow-up, review and annulment."""

@@ -1,4 +1,4 @@
-"""Connects the follow-up list to the examinations' standings."""
+"""The app's configuration, which updates an examination's follow-up whenever its standing is updated."""
 
 from django.apps import AppConfig
 

@@ -1,4 +1,4 @@
-"""The physician's queue, and signing its greens together."""
+"""The physician's queue, and preparing and signing its green examinations as one batch."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,21 +28,30 @@ BACKLOG_AFTER = timedelta(days=180)
 
 
 def physician_queue(physician: Staff) -> ExaminationQuerySet:
-    """The queue. An examination with no finding so far joins it once its analysis has ended."""
-    is_unripe = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
-    waiting = Examination.objects.visible_to(physician).filter(AWAITING).exclude(is_unripe)
+    """Return the examinations that await a physician, the most urgent first.
+
+    An examination with no finding so far joins the queue once its analysis has ended.
+    """
+    awaits_first_analysis = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
+    waiting = Examination.objects.visible_to(physician).filter(AWAITING).exclude(awaits_first_analysis)
     return waiting.order_by("urgency", "recorded_at", "id")
 
 
 def is_backlog() -> Q:
-    """Old records, as an archive brings them, would bury today's. What is grave or newly reopened is not set aside."""
+    """Return the condition for old examinations that the queue lists apart.
+
+    Old records, as an archive brings them, would bury today's. What is grave or newly reopened is not set aside.
+    """
     long_ago = timezone.now() - BACKLOG_AFTER
     is_dormant = Q(reopened_at=None) | Q(reopened_at__lt=long_ago)
     return Q(is_dormant, recorded_at__lt=long_ago, urgency__gt=Urgency.RED)
 
 
 def plain_greens(physician: Staff) -> ExaminationQuerySet:
-    """Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason."""
+    """Return the queue's examinations that a batch may sign: green, analysed and never signed.
+
+    Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason.
+    """
     signed = Conclusion.objects.filter(examination=OuterRef("pk"), signed_at__isnull=False)
     green = Q(urgency=Urgency.GREEN, current__urgency=Urgency.GREEN, current__status=Status.DONE)
     return physician_queue(physician).filter(green, ~Exists(signed))
@@ -55,7 +64,7 @@ def unfinished_batch(physician: Staff) -> Batch | None:
 
 @dataclass(frozen=True)
 class BatchRow:
-    """What a physician needs of a green to pass it without opening it."""
+    """A green examination in the list for a batch, with what a physician needs to pass it without opening it."""
 
     examination: Examination
     figures: dict[str, float | None]
@@ -107,13 +116,13 @@ def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
 
 @transaction.atomic
 def discard(batch: Batch) -> None:
-    """Drop what the batch has not signed. A text written for one person alone stays as their draft."""
+    """Discard the batch's unsigned drafts. A text written for one person alone stays as their draft."""
     issuing.discard(batch.conclusions.filter(text=batch.text))
     batch.conclusions.remove(*batch.conclusions.filter(signed_at=None))
 
 
 def obstacle_to_signing(conclusion: Conclusion) -> str:
-    """Why this draft cannot be signed in its batch, or nothing."""
+    """Return the reason why this draft cannot be signed in its batch, or an empty string."""
     if obstacle := issuing.obstacle_to_signing(conclusion):
         return obstacle
     is_plain = conclusion.examination.urgency == Urgency.GREEN

@@ -1,4 +1,4 @@
-"""Who goes on the follow-up list, and by when."""
+"""Keeping the follow-up list: opening, closing and merging its entries, and setting their due dates."""
 
 from datetime import date, timedelta
 
@@ -11,7 +11,7 @@ from screening.examinations.models import Analysis, Examination, Urgency
 from screening.review.models import FollowUp, FollowUpOutcome
 
 DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
-"""Ours, and only a first date on a work list: the physician sets the real one."""
+"""Days until a follow-up is due, by urgency (ours). It is only a first date: the physician sets the real one."""
 DAYS_AFTER_REFERRAL = 30
 
 
@@ -22,18 +22,19 @@ def usual_due_date(analysis: Analysis) -> date:
 def update_follow_up(examination: Examination, **_signal: object) -> None:
     """Open, bring forward, reopen or close the examination's entry, as its standing says. A date never moves back."""
     entry: FollowUp | None = getattr(examination, "follow_up", None)
-    is_owed, due_on = "follow_up" in examination.standing.owed, _due_date(examination)
+    is_owed = "follow_up" in examination.standing.owed
+    due_on = _due_date(examination)
     if not entry:
         if is_owed:
             first = {"due_on": due_on, "urgency": examination.urgency, "changed_by": examination.created_by}
             FollowUp.objects.create(examination=examination, is_automatic=True, **first)
     elif not is_owed:
         if not entry.outcome:
-            _change(entry, outcome=FollowUpOutcome.NOT_NEEDED, urgency=None)
+            _update_entry(entry, outcome=FollowUpOutcome.NOT_NEEDED, urgency=None)
     elif entry.outcome:
         _reopen(entry, due_on, examination.urgency)
     elif examination.urgency in DAYS_ALLOWED and examination.urgency < (entry.urgency or 0):
-        _change(entry, due_on=min(entry.due_on, due_on), urgency=examination.urgency)
+        _update_entry(entry, due_on=min(entry.due_on, due_on), urgency=examination.urgency)
     if entry and entry.urgency is not None and entry.urgency < examination.urgency:
         # Should the graver finding come back, it is news again.
         FollowUp.objects.filter(id=entry.id, urgency__isnull=False).update(urgency=examination.urgency)
@@ -47,11 +48,7 @@ def refer_now(examination: Examination, staff: Staff) -> None:
     if entry.outcome:
         _reopen(entry, today, examination.urgency)
     elif entry.due_on > today:
-        _change(entry, due_on=today)
-
-
-def _due_date(examination: Examination) -> date:
-    return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(examination.urgency), DAYS_AFTER_REFERRAL))
+        _update_entry(entry, due_on=today)
 
 
 def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
@@ -62,7 +59,7 @@ def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
     referred_to = first.referred_to or second.referred_to
     words = (first.note, second.referred_to if second.referred_to != referred_to else "", _note_with_outcome(second))
     FollowUp.objects.filter(id=other.id).delete()
-    _change(
+    _update_entry(
         entry,
         **{name: getattr(first, name) for name in ("due_on", "outcome", "urgency")},
         referred_to=referred_to,
@@ -72,11 +69,18 @@ def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
     FollowUp.objects.filter(id=entry.id).update(revision=F("revision") + other.revision)  # Stale forms of both fail.
 
 
+def _due_date(examination: Examination) -> date:
+    return timezone.localdate() + timedelta(days=DAYS_ALLOWED.get(Urgency(examination.urgency), DAYS_AFTER_REFERRAL))
+
+
 def _reopen(entry: FollowUp, due_on: date, urgency: int) -> None:
-    """An entry that the program had closed, as on an annulment, gets its own date back even if that has passed."""
+    """Clear the entry's outcome and set its due date. An outcome that a person recorded goes into the note.
+
+    An entry that the program had closed, as on an annulment, gets its own date back even if that has passed.
+    """
     if entry.urgency is None or entry.due_on >= timezone.localdate():
         due_on = min(due_on, entry.due_on)
-    _change(entry, outcome="", note=_note_with_outcome(entry), due_on=due_on, urgency=urgency)
+    _update_entry(entry, outcome="", note=_note_with_outcome(entry), due_on=due_on, urgency=urgency)
 
 
 def _note_with_outcome(entry: FollowUp) -> str:
@@ -88,5 +92,5 @@ def _note_with_outcome(entry: FollowUp) -> str:
     return f"{earlier} {entry.note}".strip()
 
 
-def _change(entry: FollowUp, **fields: object) -> None:
+def _update_entry(entry: FollowUp, **fields: object) -> None:
     FollowUp.objects.filter(id=entry.id).update(revision=F("revision") + 1, changed_at=timezone.now(), **fields)

@@ -1,3 +1,5 @@
+"""Forms for preparing a batch and for editing a follow-up."""
+
 from datetime import date, timedelta
 from typing import Any
 
@@ -26,12 +28,20 @@ class BatchForm(forms.Form):
     )
 
     def clean_reviewed(self) -> dict[Any, Any]:
-        ticks = (tick.partition(".") for tick in self.cleaned_data["reviewed"])
-        return {forms.UUIDField().clean(id): forms.IntegerField().clean(revision or 0) for id, _dot, revision in ticks}
+        """Return the revision that the physician saw for each ticked analysis, by the analysis's id."""
+        revisions = {}
+        for tick in self.cleaned_data["reviewed"]:
+            id, _dot, revision = tick.partition(".")
+            analysis_id = forms.UUIDField().clean(id)
+            revisions[analysis_id] = forms.IntegerField().clean(revision or 0)
+        return revisions
 
 
 class FollowUpForm(RevisedForm[FollowUp]):
-    """A physician decides what is due and when. Whoever learns the outcome records it."""
+    """The form of a follow-up entry.
+
+    A physician decides what is due and when. Whoever learns the outcome records it.
+    """
 
     class Meta:
         model = FollowUp
@@ -41,12 +51,9 @@ class FollowUpForm(RevisedForm[FollowUp]):
     def __init__(self, *args: Any, staff: Staff, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.instance.changed_by = staff
-        is_physicians_call = not staff.is_physician and self.instance.outcome != FollowUpOutcome.NOT_NEEDED
-        outcomes = [
-            pair
-            for pair in FollowUpOutcome.choices
-            if not (is_physicians_call and pair[0] == FollowUpOutcome.NOT_NEEDED)
-        ]
+        outcomes = FollowUpOutcome.choices
+        if not staff.is_physician and self.instance.outcome != FollowUpOutcome.NOT_NEEDED:
+            outcomes = [pair for pair in outcomes if pair[0] != FollowUpOutcome.NOT_NEEDED]
         self.fields["outcome"].choices = [("", _("None yet")), *outcomes]  # type: ignore[attr-defined]
         for name in ("referred_to", "due_on"):
             self.fields[name].disabled = not staff.is_physician

@@ -1,3 +1,9 @@
+"""Batches of conclusions, follow-up entries, and moves of examinations between people.
+
+`screening.personal_data` works with `Move`. It stays in this app, which first held it, because an app's label is
+stored.
+"""
+
 from typing import Any
 
 from django.db import models
@@ -20,7 +26,7 @@ class Batch(Owned):
 
     physician = models.ForeignKey(Staff, models.PROTECT)
     text = models.TextField(blank=True)
-    """For each conclusion that has no text of its own."""
+    """The text for each conclusion that has none of its own."""
     created_at = models.DateTimeField(default=timezone.now)
     conclusions = models.ManyToManyField(Conclusion, related_name="batches")
 
@@ -41,20 +47,26 @@ class FollowUpOutcome(models.TextChoices):
 
 
 class FollowUp(Owned):
-    """Something is owed to this person after an examination. It stays on the list until it has an outcome."""
+    """An entry on the follow-up list: what is owed to a person after an examination, and by when.
+
+    It stays on the list until it has an outcome.
+    """
 
     audited_as = _("Follow-up")
     owner = "patient__organization"
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="follow_ups")
     examination = models.OneToOneField(Examination, models.CASCADE, null=True, related_name="follow_up")
-    """Null once the record has proved to be another person's. The entry stays with the person it was made for."""
+    """The examination, or null once the record has proved to be another person's.
+
+    The entry stays with the person it was made for.
+    """
     former_examination = models.ForeignKey(Examination, models.SET_NULL, null=True, related_name="+", editable=False)
-    """That record, so that the entry rejoins it if it is moved back."""
+    """The examination that was moved away, so that the entry rejoins it if it is moved back."""
     urgency = models.PositiveSmallIntegerField(choices=Urgency, null=True, default=Urgency.GREEN)
     """The gravest finding that its date answers. Null when the program closed it, as no longer called for."""
     is_automatic = models.BooleanField(default=False)
-    """The program opened it, and nobody has edited it."""
+    """Whether the program opened the entry and nobody has edited it."""
     referred_to = models.CharField(_("Referred to"), max_length=200, blank=True)
     due_on = models.DateField(_("Due date"))
     outcome = models.CharField(_("Outcome"), max_length=20, choices=FollowUpOutcome, blank=True)
@@ -85,7 +97,7 @@ class FollowUp(Owned):
 
 
 class Move(Owned):
-    """The trace of an examination that was filed under the wrong person."""
+    """A move of an examination that was filed under the wrong person: from whom, why, and what stayed with them."""
 
     owner = "examination__organization"
     not_exported = ("taken_from", "reason", "left_behind")
@@ -93,7 +105,10 @@ class Move(Owned):
     examination = models.ForeignKey(Examination, models.CASCADE, related_name="moves")
     taken_from = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
     reason = models.CharField(_("Reason"), max_length=300)
-    """It may name either person, so it is shown only on the page of the one it was taken from, and never exported."""
+    """How the mistake was found.
+
+    It may name either person, so it is shown only on the page of the one it was taken from, and never exported.
+    """
     left_behind = models.JSONField(default=dict)
     """The complaints and other details that were that person's, by field."""
     moved_by = models.ForeignKey(Staff, models.PROTECT)
@@ -107,6 +122,7 @@ class Move(Owned):
 
     @classmethod
     def forget_person(cls, patient: Patient) -> None:
+        """Blank what the moves away from this person say about them. An erasure calls this."""
         cls.objects.filter(taken_from=patient).update(reason="", left_behind={})
 
     @property

@@ -1,4 +1,4 @@
-"""A physician's two acts besides signing: reviewing a finding, and annulling a mistaken examination."""
+"""A physician's actions besides signing: reviewing a finding, and annulling or reinstating an examination."""
 
 from django.db import transaction
 from django.utils import timezone
@@ -16,7 +16,7 @@ from screening.jobs.models import PENDING
 @transaction.atomic
 def mark_reviewed(examination: Examination, physician: Staff, seen: str) -> None:
     """Record that a physician has seen the findings and accepts the edits. `seen` is its `revision_token`."""
-    fresh = _as_seen(examination, seen)
+    fresh = _lock_if_unchanged(examination, seen)
     if fresh.annulled_at or not fresh.analysis.is_done or fresh.analyses.filter(status__in=PENDING).exists():
         raise StaleAnalysisError
     fresh.reviewed_number = fresh.analysis.number
@@ -28,18 +28,18 @@ def mark_reviewed(examination: Examination, physician: Staff, seen: str) -> None
 @transaction.atomic
 def annul(examination: Examination, physician: Staff, reason: str, seen: str) -> None:
     """Take an examination out of every count and queue. It stays in the lists, with the reason."""
-    fresh = _as_seen(examination, seen)
+    fresh = _lock_if_unchanged(examination, seen)
     if fresh.annulled_at:
         raise StaleAnalysisError
     fresh.annulled_at, fresh.annulled_by, fresh.annulled_because = timezone.now(), physician, reason
-    _save(fresh)
+    _save_annulment(fresh)
     audit(physician, Action.ANNULLED, fresh)
 
 
 @transaction.atomic
 def reinstate(examination: Examination, physician: Staff, seen: str) -> None:
     """Undo an annulment. Raises `RepeatedRecordingError` if the recording has been uploaded again since."""
-    fresh = _as_seen(examination, seen)
+    fresh = _lock_if_unchanged(examination, seen)
     if not fresh.annulled_at:
         raise StaleAnalysisError
     try:
@@ -48,20 +48,20 @@ def reinstate(examination: Examination, physician: Staff, seen: str) -> None:
         if error.earlier[-1].created_at > fresh.annulled_at:
             raise
     fresh.annulled_at, fresh.annulled_by, fresh.annulled_because = None, None, ""
-    _save(fresh)
+    _save_annulment(fresh)
     if is_outdated(fresh):
         request_analysis(fresh, Cause.DETAILS, None)
     audit(physician, Action.REINSTATED, fresh)
 
 
-def _as_seen(examination: Examination, seen: str) -> Examination:
+def _lock_if_unchanged(examination: Examination, seen: str) -> Examination:
     fresh = Examination.objects.select_for_update().get(id=examination.id)
     if seen != fresh.revision_token:
         raise StaleAnalysisError
     return fresh
 
 
-def _save(examination: Examination) -> None:
+def _save_annulment(examination: Examination) -> None:
     examination.revision += 1
     examination.save(update_fields=["annulled_at", "annulled_by", "annulled_because", "revision"])
     update_standing(examination, with_signed=True)

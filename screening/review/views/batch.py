@@ -44,7 +44,9 @@ def _counts(batch: Batch) -> dict[str, int]:
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def batch(request: StaffRequest, id: UUID) -> HttpResponse:
-    batch, key, form = own_batch_or_404(request, id), key_of(request.staff), SignForm(posted(request))
+    batch = own_batch_or_404(request, id)
+    key = key_of(request.staff)
+    form = SignForm(posted(request))
     if "discard" in request.POST:
         batches.discard(batch)
         messages.success(request, _("The batch is discarded. Its people are still in the queue."))
@@ -63,15 +65,23 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     reasons = ((each, localized(each.failure_text) or batches.obstacle_to_signing(each)) for each in doubted)
     left = [(conclusion, reason) for conclusion, reason in reasons if reason]
     audit(request.staff, Action.LISTED, Conclusion)
-    context: dict[str, object] = {"batch": batch, "key": key, "form": form, "counts": counts, "left": left}
-    context["is_backlog"] = Examination.objects.filter(batches.is_backlog(), conclusions__batches=batch).exists()
-    drafts = batch.conclusions.filter(signed_at=None)
-    context["drafts"] = (
-        drafts.select_related("examination", "analysis")
+    drafts = (
+        batch.conclusions.filter(signed_at=None)
+        .select_related("examination", "analysis")
         .defer("analysis__result", "analysis__packed_marks")
         .order_by("examination__patient__search_text", "id")
     )
-    return render(request, "review/batch.html", context | {"signable": counts["total"] - counts["signed"] - len(left)})
+    context = {
+        "batch": batch,
+        "key": key,
+        "form": form,
+        "counts": counts,
+        "left": left,
+        "is_backlog": Examination.objects.filter(batches.is_backlog(), conclusions__batches=batch).exists(),
+        "drafts": drafts,
+        "signable": counts["total"] - counts["signed"] - len(left),
+    }
+    return render(request, "review/batch.html", context)
 
 
 @require_role(Role.PHYSICIAN)

@@ -27,7 +27,7 @@ def batch_bundle(request: StaffRequest, id: UUID, kind: str) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> HttpResponse:
-    """With no `kind`, the page that lists the parts."""
+    """Download one part of a campaign's signed conclusions. With no `kind`, show the page that lists the parts."""
     campaign = get_object_or_404(Campaign.objects.visible_to(request.staff), id=id)
     examinations = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign).order_by()
     signed = bundles.current_conclusions(

@@ -1,3 +1,5 @@
+"""The follow-up list, and the form of one entry."""
+
 from uuid import UUID
 
 from django.contrib import messages
@@ -23,11 +25,10 @@ from screening.review.models import FollowUp
 def follow_ups(request: StaffRequest) -> HttpResponse:
     closed, query = "closed" in request.GET, request.GET.get("q", "").strip()
     visible = FollowUp.objects.visible_to(request.staff).filter(named_by(query, "patient__"))
-    listed = (
-        visible.exclude(outcome="").order_by("-changed_at")
-        if closed
-        else visible.filter(outcome="").order_by("due_on", "id")
-    )
+    if closed:
+        listed = visible.exclude(outcome="").order_by("-changed_at")
+    else:
+        listed = visible.filter(outcome="").order_by("due_on", "id")
     later = Examination.objects.in_force().filter(
         patient=OuterRef("patient"), recorded_at__gt=OuterRef("examination__recorded_at")
     )
@@ -42,7 +43,7 @@ def follow_ups(request: StaffRequest) -> HttpResponse:
 @require_role(*CLINICAL)
 @transaction.atomic
 def edit(request: StaffRequest, id: UUID) -> HttpResponse:
-    """By the examination's id, since a referral is what creates the row."""
+    """Create or edit an examination's follow-up. `id` is the examination's, since a referral creates the row."""
     examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
     existing = FollowUp.objects.filter(examination=examination).first()
     if request.POST.get("patient", str(examination.patient_id)) != str(examination.patient_id):
@@ -66,7 +67,7 @@ def edit(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @transaction.atomic
 def edit_left(request: StaffRequest, id: UUID) -> HttpResponse:
-    """An entry whose record was moved to another person."""
+    """Edit a follow-up whose record was moved to another person. `id` is the entry's own."""
     entry = get_object_or_404(FollowUp.objects.visible_to(request.staff), id=id)
     if entry.examination_id:
         return redirect(entry)

@@ -17,7 +17,7 @@ from screening.review import batches
 from screening.review.forms import BatchForm
 
 
-def _chosen(request: StaffRequest) -> Q:
+def _backlog_filter(request: StaffRequest) -> Q:
     return batches.is_backlog() if "older" in request.GET else ~batches.is_backlog()
 
 
@@ -25,8 +25,8 @@ def _chosen(request: StaffRequest) -> Q:
 def queue(request: StaffRequest) -> HttpResponse:
     awaiting = batches.physician_queue(request.staff)
     context = {
-        "page": page_of(request, awaiting.filter(_chosen(request)).for_list()),
-        "greens": batches.plain_greens(request.staff).filter(_chosen(request)).count(),
+        "page": page_of(request, awaiting.filter(_backlog_filter(request)).for_list()),
+        "greens": batches.plain_greens(request.staff).filter(_backlog_filter(request)).count(),
         "shows_backlog": "older" in request.GET,
         "backlog": awaiting.filter(batches.is_backlog()).count(),
         "unfinished": batches.unfinished_batch(request.staff),
@@ -37,7 +37,10 @@ def queue(request: StaffRequest) -> HttpResponse:
 
 @require_role(Role.PHYSICIAN)
 def greens(request: StaffRequest) -> HttpResponse:
-    """With `again`, the form comes back as the unfinished batch was prepared."""
+    """List the plain greens, and prepare a batch of those that are ticked.
+
+    With `again`, the form comes back as the unfinished batch was prepared.
+    """
     earlier = batches.unfinished_batch(request.staff) if "again" in request.GET else None
     form = BatchForm(posted(request), initial={"text": earlier.text} if earlier else None)
     if form.is_valid():
@@ -47,7 +50,7 @@ def greens(request: StaffRequest) -> HttpResponse:
                 request, _("Left in the queue, since they changed after you saw them: %(count)d.") % {"count": left}
             )
         return redirect(batch)
-    plain = batches.plain_greens(request.staff).filter(_chosen(request))
+    plain = batches.plain_greens(request.staff).filter(_backlog_filter(request))
     drafts = Conclusion.objects.filter(examination=OuterRef("pk"), physician=request.staff).exclude(text="")
     listed = plain.annotate(has_own_text=Exists(drafts.exclude(batches__text=F("text"))))
     shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
