@@ -14,7 +14,7 @@ def entries_about(id: UUID) -> QuerySet[AuditEvent]:
 
     Only ids are read. The caller narrows the entries to an organization.
     """
-    events, cards = AuditEvent.objects.all(), _cards_with(id)
+    events, cards = AuditEvent.objects.all(), _card_ids(id)
     own = events.filter(patient_id__in=cards)
     parts = Examination.objects.filter(id=id).values_list("recording", "conclusions")
     wanted = Q(patient_id__in=cards) | Q(subject_id__in={id, *(part for row in parts for part in row if part)})
@@ -29,7 +29,7 @@ def entries_about(id: UUID) -> QuerySet[AuditEvent]:
     return events.filter(wanted)
 
 
-def _cards_with(id: UUID) -> set[UUID]:
+def _card_ids(id: UUID) -> set[UUID]:
     """Return the ids of a person's card and of those merged into it. After an erasure, only the trail links them."""
     erased = AuditEvent.objects.filter(action=Action.MERGED_CARD_ERASED)
     kept = (

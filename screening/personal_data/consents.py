@@ -1,4 +1,7 @@
-"""What a person has consented to."""
+"""Recording and reading a person's consents, and the template tag that warns of a withdrawal.
+
+The `Consent` table is in `screening.history.models`.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,13 +20,18 @@ register = template.Library()
 
 
 class UnseenRefusalError(Exception):
-    """The message is for the user. Nothing has been recorded."""
+    """Raised when consent is given from a page that did not show a refusal recorded since.
+
+    The message is for the user. Nothing has been recorded.
+    """
 
 
 @dataclass(frozen=True)
 class Consents:
+    """One person's consents and withdrawals."""
+
     events: list[Consent]
-    """Oldest first."""
+    """Every consent and withdrawal, oldest first."""
 
     @classmethod
     def of(cls, patient: Patient) -> "Consents":
@@ -36,6 +44,7 @@ class Consents:
 
     @property
     def standing(self) -> list[tuple[ConsentKind, Consent | None]]:
+        """Each kind of consent with its latest entry, if there is one."""
         latest = {event.matter: event for event in self.events}
         return [(matter, latest.get(matter)) for matter in ConsentKind]
 
@@ -74,5 +83,5 @@ def record_consent(
 
 @register.inclusion_tag("personal_data/withdrawn.html")
 def consent_notice(patient: Patient) -> dict[str, Consents]:
-    """A warning when the person has withdrawn a consent, and otherwise nothing."""
+    """Render a warning when the person has withdrawn a consent, and otherwise nothing."""
     return {"consents": Consents.of(patient)}

@@ -1,4 +1,7 @@
-"""Erasing one person, as far as the retention of signed conclusions allows."""
+"""Erasing one person, as far as the retention of signed conclusions allows.
+
+The `Retention` table is in `screening.history.models`.
+"""
 
 import contextlib
 from dataclasses import dataclass
@@ -20,7 +23,10 @@ from screening.personal_data.personal_rows import Rows, in_batches, links_to, ro
 
 
 class ErasureError(Exception):
-    """The message is for the administrator. Nothing has been erased."""
+    """Raised when the person's records have just changed, or one that must stay depends on them.
+
+    The message is for the administrator. Nothing has been erased.
+    """
 
 
 @dataclass(frozen=True)
@@ -31,9 +37,9 @@ class ErasureSummary:
     expired: frozenset[UUID]
     """Examinations whose signed conclusions have all outlived the retention period."""
     retained: frozenset[UUID]
-    """Examinations with a signed conclusion that has not."""
+    """Examinations with a signed conclusion that has not outlived the retention period."""
     retained_until: date | None
-    """When the last of those may go. None when there is none, or no period is set."""
+    """The day from which all retained examinations may be erased. None when there is none, or no period is set."""
 
     @classmethod
     def of(cls, patient: Patient) -> "ErasureSummary":
@@ -57,17 +63,25 @@ class ErasureSummary:
 
 
 def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) -> bool:
-    """Erase all but the examinations that must or should stay. Returns whether the person is wholly gone."""
-    _overwrite_deleted_rows()
+    """Erase a person's data, and return whether the person is wholly gone.
+
+    Retained examinations stay. So do expired ones, unless `with_conclusions` is set. `seen` is the `revision_token` of
+    the summary that the administrator looked at.
+    """
+    _enable_secure_delete()
     with transaction.atomic():
         present = lock_row(Patient, patient.id)
         # Signing locks its examination, so no conclusion can be signed between the count and the deletion.
         list(patient.examinations.select_for_update().values_list("id"))
-        holdings = ErasureSummary.of(patient)
-        if not present or holdings.revision_token != seen:
+        summary = ErasureSummary.of(patient)
+        if not present or summary.revision_token != seen:
             raise ErasureError(_("This person's records have just changed. Nothing was erased: review them again."))
-        staying = holdings.retained if with_conclusions else holdings.retained | holdings.expired
-        doomed = _without(rows_of(patient), _kept_with(patient, staying))
+        staying = summary.retained if with_conclusions else summary.retained | summary.expired
+        rows = rows_of(patient)
+        for model, kept in _rows_to_keep(patient, staying).items():
+            if model in rows:
+                rows[model] -= kept
+        doomed = {model: keys for model, keys in rows.items() if keys}
         _note_in_audit_trail(staff, patient, doomed)
         for model in apps.get_models():
             if forget := getattr(model, "forget_person", None):
@@ -77,8 +91,11 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
     return not staying
 
 
-def _kept_with(patient: Patient, examinations: frozenset[UUID]) -> Rows:
-    """A medical record is its examination whole, and the card that says whose it is."""
+def _rows_to_keep(patient: Patient, examinations: frozenset[UUID]) -> Rows:
+    """Return the rows that stay with these examinations.
+
+    A medical record is its examination whole, and the card that says whose it is.
+    """
     if not examinations:
         return {}
     recordings = dict(patient.examinations.values_list("id", "recording"))
@@ -88,10 +105,6 @@ def _kept_with(patient: Patient, examinations: frozenset[UUID]) -> Rows:
         MergedCard: set(patient.merged_cards.values_list("id", flat=True)),
     }
     return rows_of(patient, roots) | {Patient: {patient.id}}
-
-
-def _without(rows: Rows, kept: Rows) -> Rows:
-    return {model: rest for model, keys in rows.items() if (rest := keys - kept.get(model, set()))}
 
 
 def _note_in_audit_trail(staff: Staff, patient: Patient, doomed: Rows) -> None:
@@ -123,8 +136,8 @@ def _delete(doomed: Rows) -> None:
                     raise ErasureError(_("A record that must stay depends on this person's. Nothing was erased."))
 
 
-def _overwrite_deleted_rows() -> None:
-    """SQLite may otherwise leave their bytes in the file."""
+def _enable_secure_delete() -> None:
+    """Make SQLite overwrite deleted rows. It may otherwise leave their bytes in the file."""
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA secure_delete=ON")

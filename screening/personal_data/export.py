@@ -1,4 +1,4 @@
-"""Everything that is held about one person, as a zip archive."""
+"""Exporting everything that is held about one person as a zip archive."""
 
 import json
 import re
@@ -31,18 +31,23 @@ _NOT_IN_A_FILE_NAME = re.compile(r"[^\w.\- ]")
 
 
 def write_archive(patient: Patient, file: IO[bytes]) -> None:
-    """Rows are read one at a time, so that years of recordings need no more memory than the largest of them."""
+    """Write the person's rows, files, audit entries and a spreadsheet of examinations as a zip archive.
+
+    Rows are read one at a time, so that years of recordings need no more memory than the largest of them.
+    """
     rows = rows_of(patient)
-    misfiled = _about_someone_else(patient)
+    misfiled = _misfiled_ids(patient)
     rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion, ConclusionFile) if model in rows}
     named: dict[type[Model], set[Any]] = defaultdict(set)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for model, keys in rows.items():
-            table = [_plain(row, archive, named) for part in in_batches(model, "pk", keys) for row in part.iterator(1)]
+            table: list[dict[str, Any]] = []
+            for part in in_batches(model, "pk", keys):
+                table += [_export_row(row, archive, named) for row in part.iterator(1)]
             archive.writestr(f"data/{model._meta.label_lower}.json", _json(table))
         if moved_away := list(_moved_away(patient)):
             archive.writestr("data/moved_away.json", _json(moved_away))
-        archive.writestr("data/audit.json", _json(list(_events(patient, named))))
+        archive.writestr("data/audit.json", _json(list(_audit_entries(patient, named))))
         archive.writestr("data/names.json", _json({"format": FORMAT, "names": _names(named)}))
         with translation.override(patient.language):
             archive.writestr("examinations.xlsx", write_xlsx({_("Examinations"): _overview(patient)}))
@@ -50,8 +55,11 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
             archive.writestr("README.txt", render_to_string("personal_data/export.txt", about).encode("utf-8-sig"))
 
 
-def _about_someone_else(patient: Patient) -> set[UUID]:
-    """Analyses and conclusions from when a record was filed under another person hold that person's facts."""
+def _misfiled_ids(patient: Patient) -> set[UUID]:
+    """Return the ids of analyses and conclusions made while a record was filed under another person.
+
+    They hold that person's facts.
+    """
     moved = patient.examinations.filter(moves__isnull=False)
     analyses = Analysis.objects.filter(examination__in=moved).only("examination", "number")
     misfiled = [analysis.id for analysis in analyses if analysis.was_for_another_person]
@@ -59,21 +67,27 @@ def _about_someone_else(patient: Patient) -> set[UUID]:
 
 
 def _moved_away(patient: Patient) -> Iterator[dict[str, Any]]:
-    """What was written about this person on records that proved to be another's."""
+    """Yield what was written about this person on records that proved to be another's."""
     left = left_behind(patient)
-    yield from ({"moved_at": move.moved_at, "details": move.left_behind} for move in left["moves"] if move.left_behind)
-    yield from ({"signed_at": one.signed_at, "withdrawn_conclusion": one.text} for one in left["left_conclusions"])
+    for move in left["moves"]:
+        if move.left_behind:
+            yield {"moved_at": move.moved_at, "details": move.left_behind}
+    for conclusion in left["left_conclusions"]:
+        yield {"signed_at": conclusion.signed_at, "withdrawn_conclusion": conclusion.text}
 
 
-def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
-    """The row's values. Bytes go into the archive as files, and their paths take their place."""
+def _export_row(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:
+    """Return the row's values, and add the ids that it points at to `named`.
+
+    Bytes go into the archive as files, and their paths take their place.
+    """
     values: dict[str, Any] = {}
     for field in row._meta.concrete_fields:
         if _SECRET.search(field.name) or field.name in getattr(row, "not_exported", ()):
             continue
         value = getattr(row, field.attname)
         if isinstance(field, BinaryField):
-            path = _path(row, field.name) if value else None
+            path = _archive_path(row, field.name) if value else None
             if path:
                 archive.writestr(path, bytes(value))
             value = path
@@ -84,7 +98,7 @@ def _plain(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> 
     return values
 
 
-def _path(row: Model, field: str) -> str | None:
+def _archive_path(row: Model, field: str) -> str | None:
     if isinstance(row, ConclusionFile):
         # A prepared document bears no "draft" mark, so only a signed one may leave the database.
         return f"conclusions/{row.conclusion.printed_code}.pdf" if row.is_signed else None
@@ -94,8 +108,8 @@ def _path(row: Model, field: str) -> str | None:
     return f"data/{row._meta.label_lower}/{row.pk}.{field}.bin"
 
 
-def _events(patient: Patient, named: dict[type[Model], set[Any]]) -> Iterator[dict[str, Any]]:
-    """Who opened or changed the person's records."""
+def _audit_entries(patient: Patient, named: dict[type[Model], set[Any]]) -> Iterator[dict[str, Any]]:
+    """Yield the audit entries that say who opened or changed the person's records, and add the actors to `named`."""
     own = entries_about(patient.id).filter(organization=patient.organization_id).order_by("at", "id")
     for event in own.values("at", "actor_id", "action", "subject", "subject_id"):
         if event["actor_id"]:
@@ -104,13 +118,18 @@ def _events(patient: Patient, named: dict[type[Model], set[Any]]) -> Iterator[di
 
 
 def _names(named: Rows) -> dict[str, str]:
-    """What the ids of staff, employers and the like stand for. No other patient is named."""
+    """Return the names that the ids of staff, employers and the like stand for. No other patient is named."""
     personal = personal_models()
-    others = (part for model, keys in named.items() if model not in personal for part in in_batches(model, "pk", keys))
-    return {str(row.pk): str(row) for part in others for row in part}
+    names: dict[str, str] = {}
+    for model, keys in named.items():
+        if model not in personal:
+            for part in in_batches(model, "pk", keys):
+                names |= {str(row.pk): str(row) for row in part}
+    return names
 
 
 def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
+    """Yield the spreadsheet's rows: the titles, then one for each examination that is not annulled."""
     keys = [index.key for index in RESTING if index.main]
     details = ("purpose", "posture", "systolic_mmhg", "diastolic_mmhg", "complaints", "medication")
     titles = (Examination._meta.get_field(name).verbose_name for name in details)  # type: ignore[union-attr]
@@ -118,17 +137,16 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
     known = {summary.id: summary for summary in summaries(patient.examinations.all())}
     for examination in patient.examinations.in_force().reverse():
         summary = known.get(examination.id)
+        figures: list[float | None] = []
+        if summary and summary.is_usable:
+            figures = [summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys)]
         yield (
             timezone.localtime(examination.recorded_at) if examination.time_is_known else examination.recorded,
             examination.get_purpose_display(),
             examination.get_posture_display(),
             *(getattr(examination, name) for name in details[2:]),
             _("Simulated") if examination.simulated else None,
-            *(
-                (summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys))
-                if summary and summary.is_usable
-                else ()
-            ),
+            *figures,
         )
 
 

@@ -1,3 +1,5 @@
+"""Forms for consent, merging cards, the retention period, erasure and moving an examination."""
+
 from datetime import date
 from typing import Any, cast
 

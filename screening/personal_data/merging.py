@@ -1,4 +1,7 @@
-"""Merging two cards that describe one person, and finding the kept card by the id of a merged one."""
+"""Merging two cards that describe one person, and finding the kept card by the id of a merged one.
+
+The `MergedCard` table is in `screening.history.models`.
+"""
 
 from typing import Any
 from uuid import UUID
@@ -21,10 +24,11 @@ from screening.personal_data.reassignment import restore_left_behind
 
 
 class MergeError(Exception):
-    """The message is for the user. Nothing has changed."""
+    """Raised when two cards cannot be merged. The message is for the user. Nothing has changed."""
 
 
 def current_patient_id(staff: Staff, id: UUID | None) -> UUID | None:
+    """Return the id of the card into which this one was merged, or else the id itself."""
     merged = MergedCard.objects.visible_to(staff).filter(id=id).first() if id else None
     return merged.patient_id if merged else id
 
@@ -71,7 +75,9 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_form
     _repoint(duplicate, kept)
     changes = _joined_changes(kept, duplicate)
     _complete_card(kept, duplicate)
-    kept.changes = [*changes, _renaming(kept, duplicate, is_former_name=is_former_name)]
+    # The duplicate's name ends here. A missing patronymic is no mistake.
+    is_part = f"{fold(kept.full_name)} ".startswith(f"{fold(duplicate.full_name)} ")
+    kept.changes = [*changes, noted_change("name", duplicate.full_name, corrects=not (is_former_name or is_part))]
     duplicate.delete()
     kept.save()
     for examination in kept.examinations.filter(moves__taken_from=kept).distinct():
@@ -82,7 +88,7 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_form
 
 
 def _complete_card(kept: Patient, duplicate: Patient) -> None:
-    """The kept card's values stand. Its blanks are filled, and no heart condition is lost."""
+    """Fill the kept card's blanks from the duplicate. Its own values stand, and no heart condition is lost."""
     kept.middle_name = kept.middle_name or duplicate.middle_name
     if kept.employer_id in (None, duplicate.employer_id):
         kept.employer_id = duplicate.employer_id
@@ -97,13 +103,14 @@ def _repoint(old: Model, new: Model) -> None:
     """Make all that points at one row point at another."""
     for link in links_to(type(old)):
         rows = link.model._base_manager.filter(**{link.name: old})
-        if not _updated(rows, link, new):
+        if not _try_repoint(rows, link, new):
             for row in rows:
-                if not _updated(rows.filter(pk=row.pk), link, new):
-                    _fold(row, _twin(row, link, new))
+                if not _try_repoint(rows.filter(pk=row.pk), link, new):
+                    _merge_rows(row, _conflicting_row(row, link, new))
 
 
-def _updated(rows: Any, link: Link, new: Model) -> bool:
+def _try_repoint(rows: Any, link: Link, new: Model) -> bool:
+    """Point the rows' link at `new`. Return False, with nothing changed, if a constraint forbids it."""
     try:
         with transaction.atomic():
             rows.update(**{link.name: new})
@@ -112,11 +119,13 @@ def _updated(rows: Any, link: Link, new: Model) -> bool:
     return True
 
 
-def _twin(row: Model, link: Link, new: Model) -> Model:
-    """The row whose place this one would take, such as the other card's place on the same roster."""
+def _conflicting_row(row: Model, link: Link, new: Model) -> Model:
+    """Return the row whose place this one would take, such as the other card's place on the same roster."""
     options = row._meta
     unique = [(rule.fields, rule.condition) for rule in options.constraints if isinstance(rule, UniqueConstraint)]
-    unique += [(fields, None) for fields in (*options.unique_together, *([(link.name,)] if link.unique else []))]
+    unique += [(fields, None) for fields in options.unique_together]
+    if link.unique:
+        unique.append(((link.name,), None))
     for fields, condition in unique:
         if link.name in fields:
             same = {name: row.serializable_value(name) for name in fields} | {link.name: new}
@@ -125,8 +134,11 @@ def _twin(row: Model, link: Link, new: Model) -> Model:
     raise MergeError(_("The two cards hold records that cannot be joined. Nothing was changed."))
 
 
-def _fold(row: Model, twin: Model) -> None:
-    """The twin stays, and takes what it lacks. A model that knows better defines `absorb(self, other)`."""
+def _merge_rows(row: Model, twin: Model) -> None:
+    """Merge a row into its twin, which stays and takes what it lacks.
+
+    A model that knows better defines `absorb(self, other)`.
+    """
     _repoint(row, twin)
     if absorb := getattr(twin, "absorb", None):
         absorb(row)
@@ -139,7 +151,10 @@ def _fold(row: Model, twin: Model) -> None:
 
 
 def _joined_changes(*cards: Patient) -> list[dict[str, Any]]:
-    """Both cards' pasts. A heart condition keeps the past of the card that has had it longer."""
+    """Return the cards' `changes` as one list in the order of time.
+
+    A heart condition keeps the past of the card that has had it longer.
+    """
     changes = [change for card in cards for change in card.changes if change["fact"] not in CONDITIONS]
     for condition in CONDITIONS:
         pasts = [
@@ -150,9 +165,3 @@ def _joined_changes(*cards: Patient) -> list[dict[str, Any]]:
         else:
             changes += [change for _has_it, past in pasts for change in past]
     return sorted(changes, key=lambda change: change["at"])
-
-
-def _renaming(kept: Patient, duplicate: Patient, *, is_former_name: bool) -> dict[str, object]:
-    """The end of the duplicate's name. A missing patronymic is no mistake."""
-    is_part = f"{fold(kept.full_name)} ".startswith(f"{fold(duplicate.full_name)} ")
-    return noted_change("name", duplicate.full_name, corrects=not (is_former_name or is_part))

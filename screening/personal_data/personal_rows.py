@@ -18,27 +18,31 @@ Rows: TypeAlias = Mapping[type[Model], set[Any]]
 """Primary keys by model."""
 Link: TypeAlias = "ForeignKey[Any, Any]"
 
-_KEYS_A_QUERY = 500
+_KEYS_PER_QUERY = 500
 
 
 def links_from(model: type[Model]) -> list[Link]:
+    """Return the model's own foreign keys."""
     return [field for field in model._meta.local_concrete_fields if isinstance(field, ForeignKey)]
 
 
 @cache
 def links_to(target: type[Model]) -> tuple[Link, ...]:
-    """Every foreign key to a model, hidden ones and those of many-to-many tables included."""
+    """Return every foreign key to a model, hidden ones and those of many-to-many tables included."""
     tables = (model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy)
     return tuple(link for model in tables for link in links_from(model) if link.related_model is target)
 
 
 def owning_links_to(target: type[Model]) -> list[Link]:
-    """A row that outlives its target only mentions it, as a moved examination mentions whom it was taken from."""
+    """Return the foreign keys by which rows belong to the target.
+
+    A row that outlives its target only mentions it, as a moved examination mentions whom it was taken from.
+    """
     return [link for link in links_to(target) if link.remote_field.on_delete is not SET_NULL or link.name == "patient"]
 
 
 def personal_models() -> set[type[Model]]:
-    """The models whose rows can be a person's."""
+    """Return the models whose rows can be a person's."""
     found: set[type[Model]] = set()
     new: set[type[Model]] = {Patient}
     while new:
@@ -48,14 +52,17 @@ def personal_models() -> set[type[Model]]:
 
 
 def in_batches(model: type[Model], field: str, keys: Collection[Any]) -> Iterator[QuerySet[Any]]:
-    """The rows whose field is one of the keys, in as many queries as a database's limit on parameters needs."""
+    """Yield queries for the rows whose field is one of the keys, as many as a database's limit on parameters needs."""
     ordered = sorted(keys)
-    for start in range(0, len(ordered), _KEYS_A_QUERY):
-        yield model._base_manager.filter(**{f"{field}__in": ordered[start : start + _KEYS_A_QUERY]}).order_by()
+    for start in range(0, len(ordered), _KEYS_PER_QUERY):
+        yield model._base_manager.filter(**{f"{field}__in": ordered[start : start + _KEYS_PER_QUERY]}).order_by()
 
 
 def rows_of(patient: Patient, roots: Rows | None = None) -> dict[type[Model], set[Any]]:
-    """The roots, by default the card, with all that hangs on them. A row filed under someone else is theirs."""
+    """Return the primary keys, by model, of the roots and of all rows that belong to them.
+
+    The root is by default the patient's card. A row filed under someone else is theirs, and is left out.
+    """
     found: dict[type[Model], set[Any]] = defaultdict(set)
     card: Rows = {Patient: {patient.pk}}
     waiting = list((roots or card).items())
@@ -63,12 +70,17 @@ def rows_of(patient: Patient, roots: Rows | None = None) -> dict[type[Model], se
         model, keys = waiting.pop()
         if new := keys - found[model]:
             found[model] |= new
-            waiting += [(link.model, _pointing(link, new, patient)) for link in owning_links_to(model)]
+            waiting += [(link.model, _keys_pointing_at(link, new, patient)) for link in owning_links_to(model)]
     return {model: keys for model, keys in found.items() if keys}
 
 
-def _pointing(link: Link, keys: Collection[Any], patient: Patient) -> set[Any]:
-    holders = [other.name for other in links_from(link.model) if other.related_model is Patient]
-    columns = ["pk", "patient"] if "patient" in holders else ["pk"]
-    rows = (row for part in in_batches(link.model, link.name, keys) for row in part.values_list(*columns))
-    return {key for key, *holder in rows if holder in ([], [None], [patient.pk])}
+def _keys_pointing_at(link: Link, keys: Collection[Any], patient: Patient) -> set[Any]:
+    """Return the primary keys of the rows whose link points at one of `keys`, except another patient's rows."""
+    has_patient = any(other.name == "patient" and other.related_model is Patient for other in links_from(link.model))
+    found: set[Any] = set()
+    for part in in_batches(link.model, link.name, keys):
+        if has_patient:
+            found.update(key for key, owner in part.values_list("pk", "patient") if owner in (None, patient.pk))
+        else:
+            found.update(part.values_list("pk", flat=True))
+    return found

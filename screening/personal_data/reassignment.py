@@ -1,4 +1,4 @@
-"""Moving an examination that was filed under the wrong person."""
+"""Moving an examination that was filed under the wrong person. The `Move` table is in `screening.review.models`."""
 
 from typing import Any
 

@@ -1,0 +1,1 @@
+"""The pages for consent, merging cards, moving an examination, export and erasure."""

@@ -1,3 +1,5 @@
+"""The page on which a consent or its withdrawal is recorded."""
+
 from uuid import UUID
 
 from django.contrib import messages

@@ -1,4 +1,7 @@
-"""The administrator's export and erasure of one person. These pages show who someone is, and never a finding."""
+"""The administrator's pages for the retention period, and for the export and erasure of one person.
+
+They show who someone is, and never a finding.
+"""
 
 import tempfile
 from uuid import UUID
@@ -24,12 +27,16 @@ from screening.personal_data.forms import ErasureForm, RetentionForm
 
 
 def _cards(request: StaffRequest) -> PatientQuerySet:
-    """`visible_to` gives an administrator no patients, so that no clinical page can open for one by mistake."""
+    """Return the patients of the administrator's organization.
+
+    `visible_to` gives an administrator no patients, so that no clinical page can open for one by mistake.
+    """
     return Patient.objects.filter(organization=request.staff.organization_id).select_related("employer", "department")
 
 
 @require_role(Role.ADMINISTRATOR)
 def search(request: StaffRequest) -> HttpResponse:
+    """Show the search for a person, and save the retention period on POST."""
     with transaction.atomic():
         own = locked_organization(request)
         retention = Retention.objects.visible_to(request.staff).first()
@@ -48,16 +55,19 @@ def search(request: StaffRequest) -> HttpResponse:
 
 @require_role(Role.ADMINISTRATOR)
 def person(request: StaffRequest, id: UUID) -> HttpResponse:
-    """A post asks for erasure. Where signed conclusions may go too, it is answered with a second question."""
+    """Show what is held about a person, and erase it on POST.
+
+    Where signed conclusions may go too, the POST is answered with a second question.
+    """
     patient = get_object_or_404(_cards(request), id=id)
-    holdings = ErasureSummary.of(patient)
-    form = ErasureForm(posted(request), patient=patient, initial={"seen": holdings.revision_token})
-    context = {"patient": patient, "holdings": holdings, "form": form, "consents": Consents.of(patient)}
+    summary = ErasureSummary.of(patient)
+    form = ErasureForm(posted(request), patient=patient, initial={"seen": summary.revision_token})
+    context = {"patient": patient, "holdings": summary, "form": form, "consents": Consents.of(patient)}
     if not form.is_valid():
         audit(request.staff, Action.VIEWED, patient)
         return render(request, "personal_data/person.html", context)
     answer = request.POST.get("conclusions")
-    if holdings.expired and answer not in ("erase", "keep"):
+    if summary.expired and answer not in ("erase", "keep"):
         return render(request, "personal_data/erase_conclusions.html", context)
     try:
         is_gone = erase(patient, request.staff, form.cleaned_data["seen"], with_conclusions=answer == "erase")

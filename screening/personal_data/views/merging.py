@@ -63,8 +63,8 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
         "duplicate": duplicate,
         "form": form,
         "rows": [(*ours, theirs) for ours, theirs in rows],
+        "is_unlike": (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex),
     }
-    context["is_unlike"] = (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex)
     return render(request, "personal_data/merge.html", context)
 
 

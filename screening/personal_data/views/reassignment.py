@@ -1,3 +1,5 @@
+"""The page on which an examination is moved to the right person."""
+
 from uuid import UUID
 
 from django.http import HttpResponse
