@@ -1,3 +1,9 @@
+"""An organization's protocols, and a live recording's guided test and synchronization state.
+
+`screening.live` works with `Guide` and `PhaseWatch`. They stay in this app, which first held them, because an app's
+label is stored.
+"""
+
 from functools import cached_property
 
 from django.db import models
@@ -26,7 +32,7 @@ class ClinicProtocol(Owned):
     """A built-in protocol's key, or else this row's id."""
     name = models.CharField(_("Name of the test"), max_length=80)
     stages = models.JSONField(default=list)
-    """Those after the baseline, as the form gave them."""
+    """The stages after the baseline, as the form gave them."""
     contraindications = models.TextField(_("Contraindications"), max_length=3000, help_text=_("One on each line."))
     revision = models.PositiveIntegerField(default=0, editable=False)
 
@@ -46,7 +52,7 @@ class Guide(models.Model):
     given_s = models.JSONField(default=dict)
     """When the operator ended a stage, by its key, from the start of the recording. The timer ends the others."""
     aborted = models.JSONField(null=True)
-    """The reason, in both languages."""
+    """The reason why the test was stopped, in both languages."""
     stopped_s = models.FloatField(null=True)
     """When it was stopped for that reason, from the start of the recording."""
 
@@ -59,7 +65,10 @@ class Guide(models.Model):
 
 
 class PhaseWatch(models.Model):
-    """The state of the causal synchronization. It can be worked out again from the chunks, and goes with them."""
+    """The state of a live recording's causal synchronization.
+
+    It can be worked out again from the chunks, and is deleted with them.
+    """
 
     recording = models.OneToOneField("live.LiveRecording", models.CASCADE, primary_key=True, related_name="phase_watch")
     next_chunk = models.PositiveIntegerField(default=0)

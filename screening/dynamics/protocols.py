@@ -1,4 +1,4 @@
-"""The protocols that an organization can run."""
+"""The protocols that an organization can run, and the standard reasons for stopping a test."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,11 +20,12 @@ STOP_REASONS: Mapping[str, Text] = {
 
 
 def untranslated(words: str) -> Text:
-    """A user's words stay as they are in both languages."""
+    """Return a user's words as a `Text` that is the same in both languages."""
     return Text(words, words)
 
 
 def protocols_for(staff: Staff) -> dict[str, Protocol]:
+    """Return the built-in protocols and the organization's own by key, with its contraindications."""
     found = dict(PROTOCOLS)
     for row in ClinicProtocol.objects.visible_to(staff):
         stages = (BASELINE, *(_stage(number, fields) for number, fields in enumerate(row.stages, 2)))

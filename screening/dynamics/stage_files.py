@@ -1,4 +1,4 @@
-"""An examination from one file for each stage of a test."""
+"""Creating an examination from one file for each stage of a test."""
 
 import io
 import zipfile
@@ -20,7 +20,9 @@ ARCHIVE_NAME = "stages.zip"
 def examine_stages(
     examination: Examination, files: Sequence[tuple[str, bytes]], record: Record, trial: Trial, staff: Staff
 ) -> Examination:
-    """`record` is the files joined. They are kept, unchanged, as one archive.
+    """Save the files as one recording, and create its examination.
+
+    `record` is the files joined. They are kept, unchanged, as one archive.
 
     Raises `RepeatedRecordingError` if the clinic has an examination of the same files.
     """

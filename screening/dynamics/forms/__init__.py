@@ -1,0 +1,1 @@
+"""Forms for protocols, the stages of a test, and the options of charts."""

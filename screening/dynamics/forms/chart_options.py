@@ -1,4 +1,4 @@
-"""How a record is looked at. Nothing here is stored."""
+"""Forms for the options of a record's charts: the range shown, and the smoothing. Nothing here is stored."""
 
 from typing import Any
 
@@ -17,7 +17,10 @@ class RangeForm(forms.Form):
     to_s = MomentField(label=_("Show to"), required=False)
 
     def span_s(self, duration_s: float) -> Span:
-        """Whatever is missing, wrong or beyond the record is the record's own end."""
+        """Return the range to show, in seconds.
+
+        A limit that is missing, wrong or beyond the record is replaced by the record's own.
+        """
         self.is_valid()
         to_s = max(min(self.cleaned_data.get("to_s") or duration_s, duration_s), SHORTEST_SHOWN_S)
         return min(self.cleaned_data.get("from_s") or 0, to_s - SHORTEST_SHOWN_S), to_s
@@ -46,5 +49,6 @@ class SmoothingForm(RangeForm):
         return [field for field in self if field.name.endswith(("_window", "_lag"))]
 
     def number(self, name: str) -> int:
+        """Return a slider's value, or its default if the value is missing or invalid."""
         self.is_valid()
         return int(self.cleaned_data.get(name) or self.fields[name].initial)

@@ -1,4 +1,4 @@
-"""An organization's own protocol."""
+"""Forms for an organization's own protocol and its stages."""
 
 from typing import Any
 
@@ -13,7 +13,10 @@ from screening.dynamics.models import ClinicProtocol
 
 MAX_STAGES = 7
 LONGEST_S = 75 * 60
-"""After the baseline. With it and the settling time a test must fit into the longest live recording."""
+"""The longest time that the stages after the baseline may take together.
+
+With the baseline and the settling time, a test must fit into the longest live recording.
+"""
 
 
 class ProtocolForm(RevisedForm[ClinicProtocol]):
@@ -42,8 +45,8 @@ class StageForm(forms.Form):
         return self.cleaned_data
 
 
-class _Stages(forms.BaseFormSet[StageForm]):
-    """Rows that are left empty are no stages, so a stage is removed by clearing it."""
+class _StageFormSet(forms.BaseFormSet[StageForm]):
+    """The stages of a protocol. Rows that are left empty are no stages, so a stage is removed by clearing it."""
 
     def initial_form_count(self) -> int:
         return 0
@@ -65,5 +68,5 @@ class _Stages(forms.BaseFormSet[StageForm]):
 
 
 StagesForm = forms.formset_factory(
-    StageForm, _Stages, extra=MAX_STAGES, max_num=MAX_STAGES, absolute_max=MAX_STAGES, validate_max=True
+    StageForm, _StageFormSet, extra=MAX_STAGES, max_num=MAX_STAGES, absolute_max=MAX_STAGES, validate_max=True
 )

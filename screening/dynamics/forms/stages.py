@@ -1,4 +1,4 @@
-"""The stages of an uploaded test: marks on one record, or a file for each."""
+"""Forms for the stages of an uploaded test: marks on one record, or a file for each."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,12 +25,12 @@ from screening.examinations.models import Examination
 from screening.formatting import localized
 
 LARGEST_STAGE_MB = 10
-"""These files are read within the request."""
+"""The size limit of one stage's file. These files are read within the request."""
 _ROUNDING_S = 0.051
 
 
 class MarksForm(forms.Form):
-    """Once valid, it has a `trial`."""
+    """The start of each stage in one record, and why the test was stopped. Once valid, it has a `trial`."""
 
     aborted = forms.CharField(
         label=_("If the test was stopped early, why"),
@@ -74,13 +74,16 @@ class MarksForm(forms.Form):
         return self.cleaned_data
 
     def _reason(self) -> Text | None:
-        """A known reason stays the same `Text` in whichever language it was shown, so that it is still recognized."""
+        """Return the typed reason for stopping as a `Text`.
+
+        A known reason stays the same `Text` in whichever language it was shown, so that it is still recognized.
+        """
         typed = self.cleaned_data.get("aborted")
         known = (reason for reason in (self.trial.aborted, *STOP_REASONS.values()) if reason)
         return next((one for one in known if typed in (one.en, one.ru)), untranslated(typed) if typed else None)
 
     def _marks(self) -> Iterator[tuple[str, float]]:
-        """A mark that was only shown rounded keeps its exact time."""
+        """Yield each marked stage's key and start. A mark that was only shown rounded keeps its exact time."""
         for stage in self.trial.protocol.stages[1:]:
             if (at_s := self.cleaned_data[f"mark_{stage.key}"]) is not None:
                 was_s = self.trial.marks.get(stage.key, at_s)
@@ -88,7 +91,10 @@ class MarksForm(forms.Form):
 
 
 class FilesForm(forms.ModelForm[Examination]):
-    """Once valid, it has the joined `record`, its `trial` and the `originals`."""
+    """A file for each stage, and the examination's details.
+
+    Once valid, it has the joined `record`, its `trial` and the `originals`.
+    """
 
     transitions_seen = forms.BooleanField(
         label=_("Each file begins at the very moment of its command"),

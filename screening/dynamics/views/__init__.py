@@ -1,0 +1,1 @@
+"""The pages for protocols, the stages of a test, stress episodes and smoothed intervalograms."""

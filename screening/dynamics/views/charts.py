@@ -1,4 +1,4 @@
-"""Closer looks at one record: its stress episodes, and its smoothed intervalograms."""
+"""The pages of one record's stress episodes and of its smoothed intervalograms."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -36,19 +36,27 @@ def stress(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     if not (result := examination.analysis.result) or not result.get("stress"):
         return redirect(examination)
-    sections, form = DynamicsReport(report_of(examination.analysis)), RangeForm(request.GET)
-    span_s = form.span_s(sections.whole_s[1])
-    episodes = sections.episodes(span_s)
+    dynamics = DynamicsReport(report_of(examination.analysis))
+    form = RangeForm(request.GET)
+    span_s = form.span_s(dynamics.whole_s[1])
+    episodes = dynamics.episodes(span_s)
     audit(request.staff, Action.VIEWED, examination)
-    context = {"examination": examination, "form": form, "stress": sections.stress, "moves": _moves(span_s, sections)}
-    context |= {"strips": sections.strips(span_s), "trajectory": sections.trajectory(span_s)}
-    context |= {"episodes": episodes[:MAX_EPISODES], "has_more": len(episodes) > MAX_EPISODES}
+    context = {
+        "examination": examination,
+        "form": form,
+        "stress": dynamics.stress,
+        "moves": _navigation_links(span_s, dynamics.whole_s[1]),
+        "strips": dynamics.strips(span_s),
+        "trajectory": dynamics.trajectory(span_s),
+        "episodes": episodes[:MAX_EPISODES],
+        "has_more": len(episodes) > MAX_EPISODES,
+    }
     return render(request, "dynamics/stress.html", context)
 
 
-def _moves(span_s: Span, sections: DynamicsReport) -> list[tuple[str, int, int]]:
-    """The neighbouring views: each one's name and range."""
-    (from_s, to_s), end_s = span_s, sections.whole_s[1]
+def _navigation_links(span_s: Span, end_s: float) -> list[tuple[str, int, int]]:
+    """Return the name and range of each link that pans or zooms the charts, except those that would change nothing."""
+    from_s, to_s = span_s
     length_s = to_s - from_s
     wanted = (
         (_("Earlier"), max(0, from_s - length_s), max(from_s, length_s)),
@@ -68,10 +76,10 @@ def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
     if not _has_beats(examination):
         return redirect(examination)
     is_update = "HX-Request" in request.headers
-    form = SmoothingForm(request.GET.dict(), [] if is_update else _offered(request, examination))
+    form = SmoothingForm(request.GET.dict(), [] if is_update else _comparison_choices(request, examination))
     form.is_valid()
     other = examination_or_404(request, form.cleaned_data["other"]) if form.cleaned_data.get("other") else None
-    examinations = [examination, *([other] if other and _has_beats(other) else [])]
+    examinations = [examination, other] if other and _has_beats(other) else [examination]
     wholes = [smooth(_beats(one), form.number("slow_window"), form.number("middle_window")) for one in examinations]
     span_s = form.span_s(max(float(whole.times_s[-1]) for whole in wholes))
     # Dragging a slider asks many times a second, and is one viewing.
@@ -79,13 +87,13 @@ def smoothed(request: StaffRequest, id: UUID) -> HttpResponse:
         audit(request.staff, Action.VIEWED, examination)
     if other in examinations and (not is_update or request.headers.get("HX-Trigger") == "id_other"):
         audit(request.staff, Action.VIEWED, examinations[-1])
-    rows = list(_rows(form, [whole.between(*span_s) for whole in wholes], span_s))
+    rows = list(_component_rows(form, [whole.between(*span_s) for whole in wholes], span_s))
     context = {"examination": examination, "examinations": examinations, "form": form, "rows": rows}
     return render(request, "dynamics/components.html" if is_update else "dynamics/smoothed.html", context)
 
 
 def _has_beats(examination: Examination) -> bool:
-    """A test that was stopped at once may have recorded none."""
+    """Return whether the analysis is done and has any beats. A test that was stopped at once may have recorded none."""
     return examination.analysis.is_done and len(examination.analysis.marks) > 0
 
 
@@ -94,8 +102,8 @@ def _beats(examination: Examination) -> Beats:
     return Beats.of(analysis.recipe.prepare(examination.recording.record), analysis.marks)
 
 
-def _offered(request: StaffRequest, examination: Examination) -> list[tuple[str, Any]]:
-    """This person's other examinations, and the clinic's latest."""
+def _comparison_choices(request: StaffRequest, examination: Examination) -> list[tuple[str, Any]]:
+    """Return grouped choices of examinations to compare with: this person's others, and the clinic's latest."""
     done = (
         Examination.objects.visible_to(request.staff)
         .in_force()
@@ -116,7 +124,7 @@ def _offered(request: StaffRequest, examination: Examination) -> list[tuple[str,
     return [(name, [option(one) for one in found.for_list()[:MAX_OFFERED]]) for name, found in groups.items()]
 
 
-def _rows(form: SmoothingForm, shown: Sequence[Smoothed], span_s: Span) -> Iterator[dict[str, Any]]:
+def _component_rows(form: SmoothingForm, shown: Sequence[Smoothed], span_s: Span) -> Iterator[dict[str, Any]]:
     names: dict[Component, str] = {
         "slow": _("Slow component"),
         "middle": _("Middle component"),

@@ -1,4 +1,4 @@
-"""The administrator's pages for protocols, and everybody's help."""
+"""The administrator's pages for protocols, and the help page on dynamics, which is open to everybody."""
 
 from uuid import UUID, uuid4
 
@@ -36,7 +36,7 @@ def listing(request: StaffRequest) -> HttpResponse:
 
 @require_role(Role.ADMINISTRATOR)
 def add(request: StaffRequest) -> HttpResponse:
-    """A new protocol, or with `?for=KEY` the first change to a built-in one's contraindications."""
+    """Create a protocol, or with `?for=KEY` make the first change to a built-in one's contraindications."""
     key, id = request.GET.get("for"), uuid4()
     if key and key not in PROTOCOLS:
         raise Http404
@@ -73,7 +73,10 @@ def _edit(request: StaffRequest, row: ClinicProtocol) -> HttpResponse:
 
 
 def _has_free_name(form: ProtocolForm, staff: Staff) -> bool:
-    """Add an error if another protocol has the name: operators choose by it. The lock orders two who save at once."""
+    """Return whether the protocol's name is free, and add an error to the form if it is not.
+
+    Operators choose a protocol by its name. The lock orders two who save at once.
+    """
     if "name" not in form.changed_data:
         return True
     lock_row(Organization, staff.organization_id, no_key=True)

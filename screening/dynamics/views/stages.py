@@ -1,4 +1,4 @@
-"""The stages of an uploaded test."""
+"""The pages that give an uploaded test its stages: by marks on one record, or by a file for each."""
 
 from uuid import UUID
 
@@ -32,6 +32,7 @@ _CHART = Size(1040, 300)
 
 @require_role(*CLINICAL)
 def marks(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Mark the stages of a test on an examination's record, or remove the test, and queue a new analysis."""
     examination = examination_or_404(request, id)
     analysis, protocols = examination.analysis, protocols_for(request.staff)
     if request.method == "POST" and request.POST.get("analysis") != str(analysis.id):
@@ -42,29 +43,34 @@ def marks(request: StaffRequest, id: UUID) -> HttpResponse:
     record, stored = analysis.recipe.prepare(examination.recording.record), analysis.recipe.trial
     aborted = stored.aborted if stored else None
     if "remove" in request.GET and request.method == "POST":
-        return _save(request, examination, None)
+        return _save_trial(request, examination, None)
     if "remove" in request.POST:
         # A page of an earlier release asks with no confirmation, which will do only where nothing but marks is lost.
         if aborted or examination.conclusions.exclude(signed_at=None).exists():
             messages.error(request, _("Nothing was removed. Confirm the removal at the end of this page."))
             return redirect("stage-marks", id)
-        return _save(request, examination, None)
-    protocols |= {stored.protocol.key: stored.protocol} if stored else {}
-    protocol = protocols.get(request.GET.get("protocol", "")) or (
-        stored.protocol if stored else protocols["orthostatic"]
-    )
+        return _save_trial(request, examination, None)
+    if stored:
+        protocols[stored.protocol.key] = stored.protocol
+    default = stored.protocol if stored else protocols["orthostatic"]
+    protocol = protocols.get(request.GET.get("protocol", ""), default)
     earlier = stored if stored and stored.protocol == protocol else Trial(protocol, aborted=aborted)
     form = MarksForm(posted(request), earlier=earlier, duration_s=record.duration_s)
     if form.is_valid():
-        return _save(request, examination, form.trial)
+        return _save_trial(request, examination, form.trial)
     shown = RangeForm(request.GET)
     span_s = shown.span_s(record.duration_s)
     chart = intervals_timeline(_("Rhythmogram"), Beats.of(record, analysis.marks), span_s, _CHART)
     audit(request.staff, Action.VIEWED, examination)
-    context = {"examination": examination, "form": form, "shown": shown, "protocol": protocol, "is_test": bool(stored)}
-    frame = {"from_s": span_s[0], "to_s": span_s[1], "left": LEFT, "right": chart.right, "bottom": chart.bottom}
-    context |= {"protocols": protocols.values(), "chart": chart.svg(), "frame": frame}
-    context |= {
+    context = {
+        "examination": examination,
+        "form": form,
+        "shown": shown,
+        "protocol": protocol,
+        "is_test": bool(stored),
+        "protocols": protocols.values(),
+        "chart": chart.svg(),
+        "frame": {"from_s": span_s[0], "to_s": span_s[1], "left": LEFT, "right": chart.right, "bottom": chart.bottom},
         "reasons": STOP_REASONS.values(),
         "aborted": aborted,
         "removal_question": _removal_question(examination),
@@ -82,7 +88,7 @@ def _removal_question(examination: Examination) -> str:
     return " ".join(sentences)
 
 
-def _save(request: StaffRequest, examination: Examination, trial: Trial | None) -> HttpResponse:
+def _save_trial(request: StaffRequest, examination: Examination, trial: Trial | None) -> HttpResponse:
     if trial == examination.analysis.recipe.trial:
         return redirect(examination)
     return queue_analysis_and_redirect(request, examination, Cause.STAGES, trial=trial)
@@ -90,6 +96,7 @@ def _save(request: StaffRequest, examination: Examination, trial: Trial | None) 
 
 @require_role(*CLINICAL)
 def files(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Create a patient's examination from one uploaded file for each stage."""
     patient = card_or_404(request.staff, id)
     protocols = protocols_for(request.staff)
     protocol = protocols.get(request.GET.get("protocol", ""), protocols["orthostatic"])
