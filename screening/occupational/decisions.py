@@ -1,4 +1,4 @@
-"""Recording the clinician's decision on a shift check."""
+"""Recording the clinician's decision on a shift check, and the concerns that call for a note with it."""
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -27,7 +27,7 @@ def is_outside_shift_pressure(systolic_mmhg: int | None, diastolic_mmhg: int | N
 
 
 def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int | None, complaints: str) -> list[str]:
-    """What a clinician who passes the person must comment on."""
+    """Return the findings that a clinician who passes the person must comment on."""
     apply = {
         _("an alert"): check.examination.urgency == Urgency.ALERT,
         _("a finding that an edit removed"): bool(check.examination.standing.lowered),
@@ -47,9 +47,10 @@ def decide(check: ShiftCheck, staff: Staff, outcome: DecisionOutcome, note: str 
     The caller holds the examination's row locked.
     """
     examination, patient = check.examination, check.examination.patient
+    last = examination.decisions.last()
     decision = Decision(
         examination=examination,
-        number=last.number + 1 if (last := examination.decisions.last()) else 1,
+        number=last.number + 1 if last else 1,
         outcome=outcome,
         note=note,
         decided_by=staff,

@@ -49,7 +49,7 @@ class JournalFilter:
 
     @cached_property
     def form(self) -> JournalFilterForm:
-        """The fields for the page, showing what was taken."""
+        """The filter's form for the page, showing the values in effect."""
         form = JournalFilterForm(initial={"day": self.day, **self._chosen_ids}, auto_id="%s")
         for name, rows in (("employer", self.employers), ("department", self.departments)):
             everybody = [] if name == "employer" and self.needs_employer else [("", _("All"))]

@@ -1,3 +1,5 @@
+"""Forms for the decision on a shift check, and for an employer's interval of periodic examinations."""
+
 from typing import Any
 
 from django import forms
@@ -53,15 +55,15 @@ class DecisionForm(forms.ModelForm[Examination]):
         return data
 
     def _why_a_note(self, passes: bool, systolic: int | None, diastolic: int | None) -> str:
+        """Return the message that asks for a note, or an empty string if the decision needs none."""
         found = concerns(self.check, systolic, diastolic, self.cleaned_data.get("complaints", ""))
         if passes and found:
             return _("Say why you pass the person despite: %(concerns)s.") % {"concerns": "; ".join(found)}
         if self.standing and self.standing.outcome != self.cleaned_data["outcome"]:
             return str(_("Say why the decision changes."))
-        is_unexplained = not (passes or found or self.cleaned_data["outcome"] == DecisionOutcome.REPEAT)
-        return (
-            str(_("Give the reason: the record, the pressure and the complaints show none.")) if is_unexplained else ""
-        )
+        if passes or found or self.cleaned_data["outcome"] == DecisionOutcome.REPEAT:
+            return ""
+        return str(_("Give the reason: the record, the pressure and the complaints show none."))
 
 
 class ScheduleForm(ComparedForm[Schedule]):

@@ -19,7 +19,7 @@ from screening.occupational.models import Decision
 class JournalEntry:
     examination: Examination
     decisions: Sequence[Decision]
-    """Oldest first."""
+    """The check's decisions, oldest first."""
 
     @property
     def decision(self) -> Decision | None:
@@ -27,7 +27,7 @@ class JournalEntry:
 
     @property
     def is_overtaken(self) -> bool:
-        """Something that the decision rested on has changed. The decision stands and wants a second look."""
+        """Whether something that the decision rested on has changed. The decision stands and wants a second look."""
         return bool(self.examination.standing.changed_since_decision)
 
     @property
@@ -40,7 +40,7 @@ class JournalEntry:
 
     @property
     def facts(self) -> Decision | Examination:
-        """Holds the pressure and the complaints."""
+        """The row to read the pressure and the complaints from: the last decision, or else the examination."""
         return self.decision or self.examination
 
     @property
@@ -55,8 +55,12 @@ class JournalEntry:
 def checks_on(
     staff: Staff, day: date, employer: Employer | None = None, department: Department | None = None
 ) -> QuerySet[Examination]:
-    """The day's checks. One that was decided as that day's stays, whatever its date and purpose have become."""
-    visible, span = Examination.objects.visible_to(staff).order_by(), _span(day)
+    """Return the day's shift checks.
+
+    One that was decided as that day's stays, whatever its date and purpose have become.
+    """
+    visible = Examination.objects.visible_to(staff).order_by()
+    span = _day_lookups(day)
     dated = visible.filter(purpose__in=SHIFT_CHECKS, **span).values("id")
     is_visible = Exists(visible.filter(id=OuterRef("examination")))
     decided = Decision.objects.filter(is_visible, **span).order_by().values("examination")
@@ -67,7 +71,10 @@ def checks_on(
 def at_workplace(
     checks: QuerySet[Examination], employer: Employer | None, department: Department | None
 ) -> QuerySet[Examination]:
-    """A decided check belongs where the person worked at the last decision, an undecided one where they work now."""
+    """Narrow the checks to a department, or else to an employer.
+
+    A decided check belongs where the person worked at the last decision, an undecided one where they work now.
+    """
     if not (place := department or employer):
         return checks
     field = "department" if department else "employer"
@@ -79,23 +86,26 @@ def at_workplace(
 def withdrawn_on(
     staff: Staff, day: date, employer: Employer | None, department: Department | None
 ) -> QuerySet[Decision]:
-    """The day's decisions whose record has since proved to be another person's."""
+    """Return the day's decisions whose record has since proved to be another person's."""
     place = {"department": department} if department else {"employer": employer} if employer else {}
-    decisions: QuerySet[Decision] = Decision.objects.visible_to(staff).filter(examination=None, **_span(day), **place)
+    span = _day_lookups(day)
+    decisions: QuerySet[Decision] = Decision.objects.visible_to(staff).filter(examination=None, **span, **place)
     return decisions.select_related("patient", "decided_by").order_by("decided_at")
 
 
 def undecided(checks: QuerySet[Examination]) -> QuerySet[Examination]:
-    """Those with no decision, or with one that is out of date."""
+    """Return the shift checks with no decision, or with one that is out of date."""
     return checks.filter(awaits_decision=True)
 
 
-def _span(day: date) -> dict[str, datetime]:
+def _day_lookups(day: date) -> dict[str, datetime]:
+    """Return the filter arguments that keep `recorded_at` within a local day."""
     start, end = (timezone.make_aware(datetime.combine(day + timedelta(days), time())) for days in (0, 1))
     return {"recorded_at__gte": start, "recorded_at__lt": end}
 
 
 def for_journal(checks: QuerySet[Examination]) -> QuerySet[Examination]:
+    """Return the checks with the related rows that the journal shows, and without their large columns."""
     results = ("current__result", "current__packed_marks", "current__recipe_json")
     return checks.select_related("patient__department__employer", "current").defer(*results)
 
@@ -109,5 +119,6 @@ def entries(examinations: Sequence[Examination]) -> list[JournalEntry]:
 
 
 def standing_decisions(examinations: Sequence[Examination]) -> dict[UUID, Decision | None]:
+    """Return the last decision on each shift check among the examinations, by the examination's id."""
     checks = [examination for examination in examinations if examination.is_shift_check]
     return {entry.examination.id: entry.decision for entry in entries(checks)}

@@ -1,3 +1,5 @@
+"""Decisions on shift checks, and each employer's interval of periodic examinations."""
+
 from typing import Any
 
 from django.core.validators import MaxValueValidator
@@ -10,7 +12,7 @@ from patients.ownership import Owned
 from screening.examinations.models import Analysis, Examination, Purpose
 
 USUAL_MONTHS = 12
-"""Between periodic examinations, until an employer's own interval is set (ours)."""
+"""Months between periodic examinations, until an employer's own interval is set (ours)."""
 
 
 class DecisionOutcome(models.TextChoices):
@@ -46,7 +48,10 @@ class Decision(Owned):
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="decisions")
     examination = models.ForeignKey(Examination, models.CASCADE, null=True, related_name="decisions", db_index=False)
-    """Null once the record has proved to be another person's. The decision stays with the person it was about."""
+    """The shift check, or null once the record has proved to be another person's.
+
+    The decision stays with the person it was about.
+    """
     number = models.PositiveSmallIntegerField()
     analysis = models.ForeignKey(Analysis, models.CASCADE, null=True, related_name="+")
     outcome = models.CharField(max_length=20, choices=DecisionOutcome)
@@ -56,7 +61,7 @@ class Decision(Owned):
 
     purpose = models.CharField(max_length=10, choices=Purpose)
     recorded_at = models.DateTimeField(db_index=True)
-    """Of the check as it was decided. The decision stays in that day's journal."""
+    """The check's time of recording as it stood at the decision. The decision stays in that day's journal."""
     finding = models.CharField(max_length=20, choices=Finding)
     flags = models.JSONField(default=dict)
     """For each index outside the person's usual range, +1 above it or -1 below."""
@@ -96,7 +101,7 @@ class Decision(Owned):
 
     @property
     def facts(self) -> dict[str, object]:
-        """What it rests on besides its analysis."""
+        """The details of the check on which the decision rests besides its analysis."""
         kept = {fact: getattr(self, fact) for fact in ("purpose", "complaints", "medication")}
         return kept | {"recorded_at": timezone.make_naive(self.recorded_at)}
 

@@ -1,4 +1,4 @@
-"""What the top of a shift check's page shows."""
+"""The panel at the top of a shift check's page, with its finding and the decision form, and its template tag."""
 
 from typing import Any
 
@@ -15,7 +15,9 @@ register = template.Library()
 
 
 def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str, Any]:
-    check, (entry,) = ShiftCheck(examination), entries([examination])
+    """Return the panel's template context. With `posted`, its form is bound."""
+    check = ShiftCheck(examination)
+    entry = entries([examination])[0]
     result = examination.analysis.result
     return {
         "examination": examination,

@@ -1,4 +1,4 @@
-"""Who is due for a periodic examination."""
+"""Finding the people who are due for a periodic examination."""
 
 from calendar import monthrange
 from dataclasses import dataclass
@@ -20,10 +20,12 @@ _BY_DEPARTMENT = ("department__folded_name", "search_text", "id")
 
 @dataclass(frozen=True)
 class Due:
+    """A person with the dates of their last periodic examination and of the next."""
+
     patient: Patient
     last: date | None
     due: date | None
-    """None for someone who was never examined."""
+    """The day on which the next is due, or None for someone who was never examined."""
 
     @property
     def is_overdue(self) -> bool:
@@ -31,37 +33,42 @@ class Due:
 
 
 def months_later(day: date, months: int) -> date:
-    """The same day of the month, or the last of a shorter one."""
+    """Return the date so many months later: the same day of the month, or the last of a shorter one."""
     year, month = divmod(12 * day.year + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patient]:
-    """Those whose interval ends on that day or earlier, and those never examined."""
+    """Return the people whose interval ends on that day or earlier, and those never examined."""
     if not months:
         return people.none()
     first_good = months_later(day, -months)
     while months_later(first_good, months) <= day:
         first_good += timedelta(days=1)
     since = timezone.make_aware(datetime.combine(first_good, time()))
-    return people.exclude(Exists(_periodic().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
+    return people.exclude(Exists(_counted_examinations().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
 
 
 def first_listed(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
-    """The ids to list, and how many are due in all. One pass gives both: it reads an examination of every worker."""
+    """Return the ids of the first `MAX_LISTED` people, and how many are due in all.
+
+    One pass gives both: it reads an examination of every worker.
+    """
     rows = list(due.order_by(*_BY_DEPARTMENT).values_list("id", Window(Count("id")))[:MAX_LISTED])
     return [id for id, _total in rows], rows[0][1] if rows else 0
 
 
 def with_dates(ids: list[UUID], months: int) -> list[Due]:
     people = Patient.objects.filter(id__in=ids).select_related("department").order_by(*_BY_DEPARTMENT)
-    latest = _periodic().filter(patient__in=ids).order_by().values_list("patient").annotate(Max("recorded_at"))
+    counted = _counted_examinations().filter(patient__in=ids).order_by()
+    latest = counted.values_list("patient").annotate(Max("recorded_at"))
     last = {id: timezone.localdate(moment) for id, moment in latest}
     due = {id: months_later(day, months) for id, day in last.items()}
     return [Due(person, last.get(person.id), due.get(person.id)) for person in people]
 
 
-def _periodic() -> QuerySet[Examination]:
+def _counted_examinations() -> QuerySet[Examination]:
+    """Return the examinations that count as a periodic one."""
     done = Examination.objects.in_force().filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
     counted = done.exclude(current__obstacle__in=WORTH_REPEATING)
     return counted if settings.DEMO else counted.filter(simulated=False)

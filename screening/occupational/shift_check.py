@@ -1,4 +1,4 @@
-"""A shift check against the person's own earlier records."""
+"""Comparing a shift check with the person's own earlier records."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -21,14 +21,17 @@ from screening.occupational.models import PASSED, Decision, Finding
 
 MAX_SEARCHED = 10 * MOST
 LONGEST_SHIFT = timedelta(hours=26)
-"""A 24-hour shift and its handover."""
+"""The longest time between the two checks of one shift: a 24-hour shift and its handover."""
 STALE_AFTER = timedelta(days=180)
 SETTLED_FROM = 10
-"""A baseline of fewer records flags noticeably more often by chance."""
+"""The size from which a baseline needs no caution. One of fewer records flags noticeably more often by chance."""
 
 
 class ShiftCheck:
-    """The examination's analysis must have ended, if only in failure."""
+    """A shift check compared with the person's baseline: its finding, explanation, cautions and charts.
+
+    The examination's analysis must have ended, if only in failure.
+    """
 
     def __init__(self, examination: Examination) -> None:
         self.examination = examination
@@ -37,7 +40,7 @@ class ShiftCheck:
 
     @cached_property
     def after_work(self) -> Baseline[Summary] | None:
-        """The end of a shift has a baseline of its own, once there are enough such records."""
+        """A post-shift check's baseline of earlier post-shift records, or None until there are enough of them."""
         baseline = self._baseline(Q(purpose=Purpose.POST_SHIFT)) if self.is_post_shift else None
         return baseline if baseline and len(baseline.members) >= FEWEST else None
 
@@ -51,6 +54,7 @@ class ShiftCheck:
 
     @property
     def flags(self) -> dict[str, int]:
+        """For each index outside the person's usual range, +1 above it or -1 below."""
         return {found.key: 1 if found.spreads > 0 else -1 for found in self.deviations if found.is_flagged}
 
     @property
@@ -123,9 +127,8 @@ class ShiftCheck:
         if not self.is_post_shift:
             return None
         since = self.examination.recorded_at - LONGEST_SHIFT
-        return next(
-            iter(summaries(self._earlier().filter(purpose=Purpose.PRE_SHIFT, recorded_at__gte=since)[:1])), None
-        )
+        found = summaries(self._earlier().filter(purpose=Purpose.PRE_SHIFT, recorded_at__gte=since)[:1])
+        return found[0] if found else None
 
     def _earlier(self) -> QuerySet[Examination]:
         this = self.examination
@@ -137,7 +140,10 @@ class ShiftCheck:
         return Baseline.of(self.summary, self._candidates(purposes) if is_judgeable(self.summary) else ())
 
     def _candidates(self, purposes: Q) -> Iterator[Summary]:
-        """The latest first. A check that the clinician did not pass does not show what is usual."""
+        """Yield the earlier records that may join the baseline, the latest first.
+
+        A check that the clinician did not pass does not show what is usual.
+        """
         this = self.examination
         outcome = Decision.objects.filter(examination=OuterRef("pk")).order_by("-number").values("outcome")[:1]
         alike = self._earlier().filter(

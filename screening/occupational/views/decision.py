@@ -1,3 +1,5 @@
+"""The page that takes the decision on a shift check."""
+
 from uuid import UUID
 
 from django.contrib import messages
@@ -22,12 +24,15 @@ from screening.occupational.panel import panel
 @require_role(*CLINICAL)
 @transaction.atomic
 def decision(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The examination's page holds the form too, unless its analysis has failed."""
+    """Record the decision on a shift check, or show its form with the errors.
+
+    The examination's page holds the form too, so a GET leads there unless the analysis has failed.
+    """
     checks = Examination.objects.visible_to(request.staff).filter(Q(purpose__in=SHIFT_CHECKS) | Q(revision__gt=0))
     examination = get_object_or_404(checks.select_for_update(), id=id)
     if request.method != "POST" and not (examination.is_shift_check and examination.analysis.status == Status.FAILED):
         return redirect(examination)
-    if request.method == "POST" and (refusal := _refusal(examination, request.POST.get("seen"))):
+    if request.method == "POST" and (refusal := _obstacle_to_deciding(examination, request.POST.get("seen"))):
         messages.error(request, refusal)
         return redirect(examination)
     context = panel(examination, posted(request))
@@ -40,7 +45,7 @@ def decision(request: StaffRequest, id: UUID) -> HttpResponse:
     return redirect("shift-journal")
 
 
-def _refusal(examination: Examination, seen: str | None) -> str:
+def _obstacle_to_deciding(examination: Examination, seen: str | None) -> str:
     if examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
     if seen != examination.revision_token or examination.analysis.is_pending or not examination.is_shift_check:

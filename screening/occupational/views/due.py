@@ -1,3 +1,5 @@
+"""The list of people who are due for a periodic examination, on screen and for printing."""
+
 from datetime import timedelta
 
 from django.contrib import messages
@@ -22,7 +24,7 @@ NOTICE = timedelta(days=30)
 
 @require_role(*CLINICAL)
 def due(request: StaffRequest, *, printed: bool = False) -> HttpResponse:
-    """A physician's post sets the employer's interval."""
+    """List an employer's people who are due. A physician's post sets the employer's interval."""
     if request.method == "POST" and not request.staff.is_physician:
         raise PermissionDenied
     chosen = JournalFilter.of(request.GET.dict(), request.staff, timezone.localdate() + NOTICE, needs_employer=True)

@@ -20,12 +20,12 @@ from screening.personal_data.consents import Consents
 
 MAX_FOUND = 10
 DESK = "shift_desk"
-"""In the session: the purpose and the place that this station last chose, so that it chooses them once a shift."""
+"""The session's key for the purpose and the place that this station last chose, so that it chooses once a shift."""
 
 
 @require_role(*CLINICAL)
 def journal(request: StaffRequest) -> HttpResponse:
-    desk = _desk(request)
+    desk = _remembered_choices(request)
     chosen = JournalFilter.of(desk | {"day": request.GET.get("day", "")}, request.staff, timezone.localdate())
     purpose = desk["purpose"] if desk.get("purpose") in SHIFT_CHECKS else Purpose.PRE_SHIFT.value
     query = request.GET.get("q", "").replace("\0", "").strip()
@@ -76,7 +76,8 @@ def _printed_order(department: Department | None) -> tuple[bool, str, str]:
     return (False, department.employer.name, department.folded_name) if department else (True, "", "")
 
 
-def _desk(request: StaffRequest) -> dict[str, str]:
+def _remembered_choices(request: StaffRequest) -> dict[str, str]:
+    """Return the station's purpose, employer and department from the session, updated from the query."""
     before: dict[str, str] = request.session.get(DESK, {})
     asked = {key: request.GET[key][:40] for key in ("purpose", "employer", "department") if key in request.GET}
     if (desk := before | asked) != before:
