@@ -92,7 +92,7 @@ def test_the_printed_journal_groups_by_department_and_shows_corrections(clinic, 
 def test_a_nonsensical_filter_falls_back(clinic, other_clinic, url):
     for day in ("9999-12-31", "0001-01-01", "soon", "\0"):
         query = {"day": day, "employer": other_clinic.employer.id, "department": "x\0", "purpose": "x", "page": "-1"}
-        place = clinic.operator.get(url, query).context["place"]
+        place = clinic.operator.get(url, query).context["chosen"]
         assert place.employer != other_clinic.employer
         assert abs(place.day - timezone.localdate()) <= timedelta(30)
 
