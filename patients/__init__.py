@@ -1,4 +1,4 @@
-"""Organizations, staff, patients and the audit trail, with the gates for pages and for data."""
+"""Organizations, staff, patients and the audit trail, with access control for views and for queries."""
 
 import old_names
 

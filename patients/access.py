@@ -1,4 +1,4 @@
-"""The one gate for pages: a view declares who may call it."""
+"""Access control for views: the role check that each declares, password confirmation, and hashing of secrets."""
 
 import hashlib
 from collections.abc import Callable
@@ -20,13 +20,15 @@ P = ParamSpec("P")
 
 
 class StaffRequest(HttpRequest):
+    """A request that has passed `require_role`, which sets `staff` to the signed-in account."""
+
     staff: Staff
 
 
 def require_role(
     *roles: Role,
 ) -> Callable[[Callable[Concatenate[StaffRequest, P], HttpResponse]], Callable[..., HttpResponse]]:
-    """Let in signed-in staff who hold any of the roles, and keep the answer out of caches."""
+    """Restrict a view to signed-in staff who hold any of the roles, and keep its response out of caches."""
 
     def decorate(view: Callable[Concatenate[StaffRequest, P], HttpResponse]) -> Callable[..., HttpResponse]:
         @wraps(view)
@@ -49,11 +51,11 @@ def require_role(
 
 
 def require_own_password(request: StaffRequest, password: str) -> None:
-    """Ask the way a sign-in does, so that a wrong guess counts towards the lock-out."""
+    """Raise `ValidationError` unless this is the user's password. A wrong one counts towards the lock-out."""
     if authenticate(request, username=request.staff.username, password=password) != request.staff:
         raise ValidationError(_("This is not your sign-in password."))
 
 
 def hash_secret(secret: str) -> str:
-    """Return what is stored in place of a random link, token or pairing code."""
+    """Return the SHA-256 digest that is stored in place of a random link, token or pairing code."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -17,24 +17,25 @@ from patients.models import Action, AuditEvent, Organization, Patient, Staff
 
 CHAIN_LOCK = 0x52494155
 BATCH = 2000
-_COVERED = ("organization_id", "actor_id", "action", "subject", "subject_id")
+_HASHED_FIELDS = ("organization_id", "actor_id", "action", "subject", "subject_id")
 
 
 @dataclass(frozen=True)
 class Head:
-    """The end of the chain, which vouches for everything before it."""
+    """The position and digest of the chain's last event. The digest covers everything before it."""
 
     position: int = 0
     digest: str = ""
 
     def after(self, event: AuditEvent) -> "Head":
+        """Return the head that the chain has once the event is appended."""
         at = event.at.astimezone(UTC).isoformat(timespec="milliseconds")
-        parts = (self.digest, self.position + 1, at, *(getattr(event, name) or "" for name in _COVERED))
+        parts = (self.digest, self.position + 1, at, *(getattr(event, name) or "" for name in _HASHED_FIELDS))
         return Head(self.position + 1, hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest())
 
 
 class BrokenChainError(Exception):
-    """The message says where."""
+    """Raised when an entry of the audit chain is missing or changed. The message says which."""
 
 
 def audit(
@@ -69,13 +70,13 @@ def audit(
 
 def extend_chain() -> None:
     """Link the events that are committed and not yet in the chain."""
-    loose = AuditEvent.objects.filter(position=None).order_by("position", "id")
-    while loose.exists():
+    unlinked = AuditEvent.objects.filter(position=None).order_by("position", "id")
+    while unlinked.exists():
         with transaction.atomic():
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:
                     cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
-            events, head = list(loose[:BATCH]), _head()
+            events, head = list(unlinked[:BATCH]), _head()
             for event in events:
                 head = _link(event, head)
             AuditEvent.objects.bulk_update(events, ["position", "digest"], batch_size=200)
@@ -84,7 +85,10 @@ def extend_chain() -> None:
 
 
 def check_chain(earlier: Head | None = None) -> Head:
-    """Work every digest out again. A head kept from an earlier check also exposes a chain cut short or written anew."""
+    """Recompute every digest and return the chain's head, or raise `BrokenChainError`.
+
+    A head kept from an `earlier` check also exposes a chain that was cut short or written anew.
+    """
     extend_chain()
     head, earlier = Head(), earlier or Head()
     while events := list(AuditEvent.objects.filter(position__gt=head.position).order_by("position")[:BATCH]):
@@ -119,6 +123,7 @@ def _head() -> Head:
 
 
 def _link(event: AuditEvent, head: Head) -> Head:
+    """Set the event's position and digest to follow `head`, and return the new head."""
     head = head.after(event)
     event.position, event.digest = head.position, head.digest
     return head

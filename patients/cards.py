@@ -7,7 +7,7 @@ from django.utils import timezone
 from patients.models import Patient, Staff
 
 card_changed = Signal()
-"""Sent with `patient` and `staff` inside the transaction, for the person's examinations to follow."""
+"""Signal sent with `patient` and `staff` inside the transaction, so that the person's examinations are updated."""
 
 
 @transaction.atomic(savepoint=False)
@@ -19,15 +19,15 @@ def save_card(patient: Patient, staff: Staff | None, *, corrects: bool | None = 
     """
     stored = Patient.objects.select_for_update(no_key=True).get(id=patient.id)
     before, after = stored.facts, patient.facts
-    changes = [
-        noted_change(fact, was, corrects=fact != "employment" if corrects is None else corrects)
-        for fact, was in before.items()
-        if was != after[fact]
-    ]
+    changes = []
+    for fact, was in before.items():
+        if was != after[fact]:
+            is_correction = (fact != "employment") if corrects is None else corrects
+            changes.append(noted_change(fact, was, corrects=is_correction))
     patient.changes = stored.changes + changes
     patient.save()
-    is_event = all(not change["corrects"] and change["fact"] == "employment" for change in changes)
-    if not is_event or (stored.birth_date, stored.sex) != (patient.birth_date, patient.sex):
+    is_only_a_transfer = all(not change["corrects"] and change["fact"] == "employment" for change in changes)
+    if not is_only_a_transfer or (stored.birth_date, stored.sex) != (patient.birth_date, patient.sex):
         card_changed.send(Patient, patient=patient, staff=staff)
 
 

@@ -31,7 +31,10 @@ def revision_token(*parts: object) -> str:
 
 
 class RevisedForm(forms.ModelForm[M]):
-    """For a model with a `revision` counter. Call `claim()` and `save()` in one transaction."""
+    """A model form that refuses a stale edit by the model's `revision` counter.
+
+    Call `claim()` and `save()` in one transaction.
+    """
 
     seen_revision = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0, max_value=2**31 - 2)
 
@@ -40,7 +43,7 @@ class RevisedForm(forms.ModelForm[M]):
         self.initial["seen_revision"] = self.instance.serializable_value("revision")
 
     def claim(self) -> bool:
-        """Take the next revision, or add an error if someone else has saved since this form was opened."""
+        """Increment the revision and return True, or add an error if someone has saved since the form was opened."""
         if self.instance._state.adding:
             return True
         seen = self.cleaned_data["seen_revision"] or 0
@@ -53,7 +56,7 @@ class RevisedForm(forms.ModelForm[M]):
 
 
 class ComparedForm(forms.ModelForm[M]):
-    """For a model with no revision counter: the form carries a digest of each value that it was opened with.
+    """A model form that refuses a stale edit by a digest of each initial value, for a model with no revision counter.
 
     A field that someone else has changed since is refused and shown with their value, and the rest keep what was typed.
     Lock the row before loading the instance, and save in the same transaction.

@@ -11,11 +11,11 @@ from patients.models import Patient
 
 MAX_COMPARED = 200
 MIN_NAME_SIMILARITY = 0.85
-"""How similar two spellings of a name must be: one wrong letter in a short name passes."""
+"""The lowest similarity ratio of two spellings of one name. One wrong letter in a short name passes."""
 
 
 class Named(Protocol):
-    """A card, or a person in a list."""
+    """Anything with a name and a birth date: a patient's card, or a person in a list."""
 
     @property
     def last_name(self) -> str: ...
@@ -28,7 +28,7 @@ class Named(Protocol):
 
 
 def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient]:
-    """Those born on the same day with a like name, and namesakes whose birth date is one slip away."""
+    """Return the patients born on the same day with a similar name, and namesakes whose birth date is one slip away."""
     namesake = Q(search_text__startswith=fold(f"{person.last_name} {person.first_name}").rstrip("."))
     same_day = Q(birth_date=person.birth_date)
     # A list with made-up dates can give thousands one birthday, so the likeliest come first.
@@ -38,7 +38,7 @@ def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient
 
 
 def may_be_one_person(one: Named, other: Named) -> bool:
-    """Whether the two differ by no more than a slip in the date, or a misspelt, shortened or changed name."""
+    """Return whether the two differ by no more than a slip in the date, or a misspelt, shortened or changed name."""
     if one.birth_date != other.birth_date:
         return names_agree(one, other) and one_slip_apart(one.birth_date, other.birth_date)
     if fold(one.last_name) == fold(other.last_name) and parts_agree(one.first_name, other.first_name):
@@ -55,7 +55,7 @@ def may_be_one_person(one: Named, other: Named) -> bool:
 
 
 def names_agree(one: Named, other: Named) -> bool:
-    """Whether two names are the same but for initials or a missing patronymic."""
+    """Return whether two names are the same but for initials or a missing patronymic."""
     return fold(one.last_name) == fold(other.last_name) and given_names_agree(one, other)
 
 
@@ -64,12 +64,12 @@ def given_names_agree(one: Named, other: Named) -> bool:
 
 
 def parts_agree(one: str, other: str) -> bool:
-    """Whether two spellings may be one part of a name, when either may be an initial or missing."""
+    """Return whether two spellings may be one part of a name, when either may be an initial or missing."""
     shorter, longer = sorted((fold(one).rstrip("."), fold(other).rstrip(".")), key=len)
     return shorter == longer or (len(shorter) <= 1 and longer.startswith(shorter))
 
 
 def one_slip_apart(one: date, other: date) -> bool:
-    """Whether only the day, the month or the year differs, or the day and the month are swapped."""
+    """Return whether only the day, the month or the year differs, or the day and the month are swapped."""
     same_parts = (one.year == other.year) + (one.month == other.month) + (one.day == other.day)
     return same_parts == 2 or (one.year, one.month, one.day) == (other.year, other.day, other.month)

@@ -15,7 +15,10 @@ VALID_FOR = timedelta(days=7)
 
 
 def invite(staff: Staff | None) -> str:
-    """The path of a new link, which cancels earlier ones. With no account, the link sets up the installation."""
+    """Create a one-time link, cancel earlier ones, and return its path.
+
+    With no `staff`, the link sets up the installation.
+    """
     token = secrets.token_urlsafe(32)
     with transaction.atomic():
         Invitation.objects.filter(staff=staff).delete()
@@ -24,6 +27,7 @@ def invite(staff: Staff | None) -> str:
 
 
 def open_invitations(token: str) -> QuerySet[Invitation]:
+    """Return a query for the invitation with this token, which is empty if it has expired or cannot be used."""
     usable = Q(staff__is_active=True) if Staff.objects.exists() else Q(staff=None)
     return Invitation.objects.filter(usable, token_hash=hash_secret(token), expires_at__gt=timezone.now())
 
@@ -34,6 +38,6 @@ def is_open_for(staff: Staff, path: str) -> bool:
 
 
 def consume_invitation(invitation: Invitation) -> bool:
-    """False when another request has used the link first."""
+    """Delete the invitation. Return False if another request has used it first."""
     deleted, _ = invitation.delete()
     return deleted > 0

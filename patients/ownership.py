@@ -1,4 +1,4 @@
-"""The one gate for data: every query starts from `visible_to(staff)`."""
+"""Access control for data: a row belongs to an organization, and every query starts from `visible_to(staff)`."""
 
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar, cast
 from uuid import uuid4
@@ -15,6 +15,7 @@ M = TypeVar("M", bound=models.Model, covariant=True)
 
 class OwnedQuerySet(models.QuerySet[M]):
     def visible_to(self, staff: "Staff") -> Self:
+        """Return the rows of the user's organization, or none if the user has no role in the model's `seen_by`."""
         model = cast("type[Owned]", self.model)
         if not staff.holds(*model.seen_by):
             return self.none()

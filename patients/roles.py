@@ -1,3 +1,5 @@
+"""The roles that a staff account can hold."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

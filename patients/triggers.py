@@ -9,7 +9,7 @@ from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
 def forbid(operation: str, table: str, when: str = "true") -> migrations.RunPython:
-    """Make UPDATE or DELETE fail on the rows of `table` for which the SQL condition on OLD holds."""
+    """Return a migration step that makes UPDATE or DELETE fail on rows of `table` where the SQL `when` holds on OLD."""
     name = f"{table}_no_{operation.lower()}"
     header = f"CREATE TRIGGER {name} BEFORE {operation} ON {table} FOR EACH ROW WHEN ({when})"
     message = f"{table}: this row is frozen"

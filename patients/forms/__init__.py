@@ -1,0 +1,1 @@
+"""The forms for patients, staff accounts, the organization and its employers."""

@@ -1,3 +1,5 @@
+"""The forms that edit the organization and its employers."""
+
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -12,6 +14,8 @@ M = TypeVar("M", Employer, Organization)
 
 
 class NamedForm(ComparedForm[M]):
+    """A form that refuses a name already used by another row of `among`."""
+
     def __init__(self, *args: Any, among: QuerySet[M], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.others: QuerySet[M] = among.exclude(id=self.instance.id)

@@ -1,3 +1,5 @@
+"""The form that registers a patient or edits their card."""
+
 from datetime import date
 from typing import Any
 
@@ -72,10 +74,6 @@ class PatientForm(RevisedForm[Patient]):
         return born
 
     def clean(self) -> dict[str, Any]:
-        self._check_employment()
-        return self.cleaned_data
-
-    def _check_employment(self) -> None:
         employer, number = self.cleaned_data.get("employer"), self.cleaned_data.get("personnel_number")
         if not employer:
             if number or self.cleaned_data.get("department_name"):
@@ -85,9 +83,10 @@ class PatientForm(RevisedForm[Patient]):
             if holder := others.filter(employer=employer, personnel_number=number).first():
                 self.add_error("personnel_number", _("This number belongs to %(name)s.") % {"name": holder})
                 self.duplicates = [holder]
+        return self.cleaned_data
 
     def is_confirmed(self) -> bool:
-        """False, with `duplicates` filled, until the user has looked at the people this one may repeat."""
+        """Return False, and fill `duplicates`, if similar people are registered and "another person" is not ticked."""
         if IDENTITY & set(self.changed_data) and not self.cleaned_data["another_person"]:
             self.duplicates = likely_duplicates(self.instance, self.registered)
         return not self.duplicates

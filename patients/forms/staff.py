@@ -1,3 +1,5 @@
+"""The forms that create and edit staff accounts, including the installation's first."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""The models of organizations, staff, patients and the audit trail."""
+
 from patients.models.audit import Action, AuditEvent
 from patients.models.organization import Department, Employer, Organization
 from patients.models.patient import Patient, Sex

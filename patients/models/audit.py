@@ -1,3 +1,5 @@
+"""The audit trail's model, with the actions and the kinds of object that it records."""
+
 from django.apps import apps
 from django.db import models
 from django.utils import timezone
@@ -42,18 +44,21 @@ class Action(models.TextChoices):
 
 
 def _actions() -> list[tuple[str, StrOrPromise]]:
-    """A callable, so that a new action needs no migration."""
+    """Return the choices of `Action`. The field takes a callable, so that a new action needs no migration."""
     return [*Action.choices]
 
 
 def subject_names() -> dict[str, StrOrPromise]:
-    """What an event can be about: each model that has `audited_as`, by its lower-case name."""
+    """Return the `audited_as` label of each model that has one, by the model's lower-case name."""
     named = ((model._meta.model_name or "", getattr(model, "audited_as", "")) for model in apps.get_models())
     return {key: name for key, name in named if name}
 
 
 class AuditEvent(models.Model):
-    """Who did what to which object. It holds ids, never names or findings; a trigger refuses changes to it."""
+    """An entry of the audit trail: who did what to which object.
+
+    It holds ids, never names or findings. A trigger refuses changes to it.
+    """
 
     owner = "organization"
     seen_by = (Role.ADMINISTRATOR,)
@@ -67,7 +72,7 @@ class AuditEvent(models.Model):
     patient_id = models.UUIDField(null=True)
     """The card that the object belonged to at that moment. Not a foreign key, since the entry outlives both."""
     position = models.PositiveBigIntegerField(null=True, unique=True)
-    """In the installation's one hash chain, from 1. Null for the moment between the commit and the linking."""
+    """The place in the installation's one hash chain, from 1. Null between the commit and the linking."""
     digest = models.CharField(max_length=64, default="")
 
     objects = OwnedQuerySet.as_manager()

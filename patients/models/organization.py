@@ -1,3 +1,5 @@
+"""The models of a clinic, the employers that it serves, and their departments."""
+
 from typing import Any
 from uuid import uuid4
 
@@ -15,7 +17,7 @@ class Language(models.TextChoices):
 
 
 class Named(models.Model):
-    """Something whose name is the same however its case and ё are typed."""
+    """An abstract model with a name, and a folded copy of it for comparing regardless of case and ё."""
 
     name = models.CharField(_("Name"), max_length=200)
     folded_name = models.TextField(editable=False)
@@ -57,7 +59,7 @@ class Employer(Named, Owned):
 
     @classmethod
     def named(cls, organization: Organization, name: str) -> "Employer":
-        """The employer of that name, created if it is new."""
+        """Return the employer of that name, creating it if it is new."""
         return cls.objects.get_or_create(organization=organization, folded_name=fold(name), defaults={"name": name})[0]
 
 

@@ -1,3 +1,5 @@
+"""The model of a patient's card, and searching for patients by name."""
+
 from datetime import date, datetime
 from typing import Any, Self
 
@@ -19,7 +21,10 @@ class Sex(models.TextChoices):
 
 
 def named_by(query: str, through: str = "") -> models.Q:
-    """People for whom every word of the query is part of the name or of the personnel number."""
+    """Return a filter for patients whose name or personnel number contains every word of the query.
+
+    `through` is the lookup prefix that leads from another model to the patient.
+    """
     words = fold(query.replace("\0", " ")).split()[:8]
     return models.Q(*((f"{through}search_text__contains", word.strip(".,")) for word in words))
 
@@ -46,7 +51,7 @@ class Patient(Owned):
     has_transplant = models.BooleanField(_("Transplanted heart"), default=False)
     has_fibrillation = models.BooleanField(_("Known permanent atrial fibrillation"), default=False)
     changes = models.JSONField(default=list, editable=False)
-    """What the card said before, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
+    """The card's earlier values, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
     search_text = models.TextField(editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -90,12 +95,15 @@ class Patient(Owned):
 
     @property
     def facts(self) -> dict[str, object]:
-        """What can change in a life, unlike the date of birth."""
+        """The values that can change during a life: the name, the employment and the heart conditions."""
         conditions = {condition: getattr(self, condition) for condition in CONDITIONS}
         return {"name": self.full_name, "employment": self.employment, **conditions}
 
     def had(self, condition: str, moment: datetime) -> bool:
-        """Whether the person had one of `CONDITIONS` at that moment. One entered as new counts for that whole day."""
+        """Return whether the person had one of `CONDITIONS` at that moment.
+
+        A condition entered as new counts for the whole day on which it was entered.
+        """
         value = bool(getattr(self, condition))
         for change in reversed(self.changes):
             if change["fact"] == condition:
@@ -106,7 +114,7 @@ class Patient(Owned):
         return value
 
     def was_mistaken(self, fact: str, value: object) -> bool:
-        """Whether the card once gave this name or employment, and was corrected."""
+        """Return whether the card once gave this name or employment, and was corrected."""
         ended = [change for change in self.changes if (change["fact"], change["was"]) == (fact, value)]
         return bool(ended) and ended[-1]["corrects"] and self.facts[fact] != value
 
@@ -121,6 +129,6 @@ class Patient(Owned):
         return self.age_on(timezone.localdate())
 
     def age_on(self, day: date) -> int:
-        """Completed years."""
+        """Return the age on that day, in completed years."""
         born = self.birth_date
         return day.year - born.year - ((day.month, day.day) < (born.month, born.day))

@@ -1,3 +1,5 @@
+"""The models of a staff account and of the one-time link that sets its password."""
+
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -57,6 +59,7 @@ class Staff(AbstractBaseUser, Owned):
         return f"{by_password}:{self.disabled_at.timestamp()}" if self.disabled_at else by_password
 
     def holds(self, *roles: Role) -> bool:
+        """Return whether the account has any of the roles."""
         return any(role in self.roles for role in roles)
 
     @property

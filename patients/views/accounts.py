@@ -1,4 +1,4 @@
-"""A person's own way in: first set-up and their password."""
+"""Setting up the first account, completing a sign-in, and changing one's own password."""
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
@@ -33,6 +33,7 @@ class OwnPasswordForm(PasswordChangeForm):
 @never_cache
 @transaction.atomic
 def set_up(request: HttpRequest, token: str) -> HttpResponse:
+    """Create the installation's organization and first account from a one-time link."""
     invitation = open_invitations(token).filter(staff=None).first()
     if not invitation:
         return render(request, "accounts/link_expired.html", status=404)

@@ -37,8 +37,9 @@ def organization(request: StaffRequest) -> HttpResponse:
 @require_role(Role.ADMINISTRATOR)
 @transaction.atomic
 def employers(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
-    """The list, with a form that adds an employer or renames the chosen one."""
-    own, served = locked_organization(request), Employer.objects.visible_to(request.staff)
+    """List the employers, with a form that adds one or renames the chosen one."""
+    own = locked_organization(request)
+    served = Employer.objects.visible_to(request.staff)
     employer = get_object_or_404(served, id=id) if id else Employer(organization=own)
     form = EmployerForm(posted(request), instance=employer, among=served)
     if form.is_valid():

@@ -1,3 +1,5 @@
+"""The pages that search for patients, register one and edit a card."""
+
 from uuid import UUID
 
 from django.db import transaction
@@ -28,7 +30,7 @@ def register(request: StaffRequest) -> HttpResponse:
     names = {field: word[0].upper() + word[1:] for field, word in searched_for if not word.isdigit()}
     patient = Patient(organization=organization, language=organization.language)
     form = PatientForm(posted(request), instance=patient, initial=names, staff=request.staff)
-    if _saved(request, form, Action.CREATED):
+    if _save_if_accepted(request, form, Action.CREATED):
         purpose = request.GET.get("purpose")
         return redirect(reverse("upload", args=[patient.id], query={"purpose": purpose} if purpose else None))
     return render(request, "patients/form.html", {"form": form})
@@ -38,13 +40,14 @@ def register(request: StaffRequest) -> HttpResponse:
 def edit(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient.objects.visible_to(request.staff), id=id)
     form = PatientForm(posted(request), instance=patient, staff=request.staff)
-    if _saved(request, form, Action.CHANGED):
+    if _save_if_accepted(request, form, Action.CHANGED):
         return redirect(patient)
     audit(request.staff, Action.VIEWED, patient)
     return render(request, "patients/form.html", {"form": form, "patient": patient})
 
 
-def _saved(request: StaffRequest, form: PatientForm, action: Action) -> bool:
+def _save_if_accepted(request: StaffRequest, form: PatientForm, action: Action) -> bool:
+    """Save and audit the form if it is valid, confirmed and not stale. Return whether it was saved."""
     with transaction.atomic():
         if not (form.is_valid() and form.is_confirmed() and form.claim()):
             return False

@@ -11,7 +11,10 @@ ROWS_A_PAGE = 50
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    """The data to bind a form to. Unlike `request.POST or None`, an empty post still counts as one."""
+    """Return the data to bind a form to, or None if this is no POST.
+
+    Unlike with `request.POST or None`, an empty post still counts as one.
+    """
     return request.POST if request.method == "POST" else None
 
 

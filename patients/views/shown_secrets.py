@@ -17,7 +17,10 @@ PARAMETER = "shown"
 
 
 def reveal(request: HttpRequest, path: str, secret: str, template: str, context: dict[str, Any]) -> HttpResponse:
-    """Answer the form that made a secret. The view at `path` shows the same page again, from `revealed`."""
+    """Render the page that shows a new secret, and give it an address that carries the secret encrypted.
+
+    The view at `path` shows the same page again, from `revealed`.
+    """
     address = f"{path}?{urlencode({PARAMETER: _cipher(request).encrypt(secret.encode())})}"
     response = render(request, template, context | {"page_address": address})
     response["Content-Location"] = address

@@ -55,7 +55,7 @@ def edit(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(Role.ADMINISTRATOR)
 @transaction.atomic
 def new_link(request: StaffRequest, id: UUID) -> HttpResponse:
-    """POST issues a link. GET shows the one that was just issued."""
+    """Issue a sign-in link on POST. On GET, show the one that was just issued."""
     member = _locked_member(request, id)
     if not member.is_active:
         messages.error(request, _("This account is disabled. Enable it before issuing a link."))
