@@ -1,4 +1,4 @@
-"""Asking for an analysis of an examination, and doing it."""
+"""An examination's analyses: queueing and computing one, re-analysing after a change, and its report and provenance."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,18 +21,20 @@ from screening.report.report import Report
 
 
 class StaleAnalysisError(Exception):
-    """Someone else has changed or annulled the examination since it was opened."""
+    """Raised when someone else has changed or annulled the examination since it was opened."""
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """Who edited an analysis's record, and who overruled its rhythm screen and why."""
+
     edited_by: tuple[str, ...] = ()
     overruled_by: str = ""
     overruled_because: str = ""
 
 
 def next_recipe(examination: Examination, **changes: Any) -> Recipe:
-    """The last recipe with the given changes, under today's facts and the organization's PARS settings."""
+    """Return the last recipe with the given changes, under today's facts and the organization's PARS settings."""
     last = examination.current.recipe if examination.current else Recipe()
     scoring = ScoringPolicy.in_force(examination.organization_id)
     return with_current_facts(replace(last, scoring=scoring, **changes), examination)
@@ -78,6 +80,7 @@ def report_of(analysis: Analysis) -> Report:
 
 
 def compute(analysis: Analysis) -> tuple[()]:
+    """Run the analysis's recipe and fill its result fields. As a job's work for `run_job`, it returns no other rows."""
     outcome = analysis.recipe.run(analysis.examination.recording.record)
     result = outcome.to_dict()
     del result["marks"]
@@ -94,7 +97,7 @@ def compute(analysis: Analysis) -> tuple[()]:
 
 
 def apply_card_change(patient: Patient, staff: Staff | None, **_signal: object) -> None:
-    """Bring a person's examinations up to their changed card: analyse again where it bears on the result."""
+    """Update a person's examinations after their card has changed, analysing again where it bears on the result."""
     for id in patient.examinations.order_by("id").values_list("id", flat=True):
         examination = Examination.objects.select_for_update().get(id=id)
         if is_outdated(examination) and not examination.annulled_at:
@@ -104,6 +107,7 @@ def apply_card_change(patient: Patient, staff: Staff | None, **_signal: object) 
 
 
 def needing_reanalysis() -> QuerySet[Examination]:
+    """Return the examinations in force whose latest analysis has ended without the current algorithm or norms."""
     finished = Examination.objects.in_force().exclude(current__status__in=PENDING)
     return finished.exclude(current__algorithm_version=ALGORITHM_VERSION, current__norms_version=NORMS_VERSION)
 
@@ -118,7 +122,7 @@ def reanalyze(id: UUID) -> None:
 
 
 def provenance(analysis: Analysis) -> Provenance:
-    """The people whose corrections, or whose word on the rhythm, are still in force in this analysis."""
+    """Return the people whose corrections, or whose confirmation of the rhythm, are still in force in this analysis."""
     if not (analysis.recipe.corrections or analysis.recipe.sinus_confirmed):
         return Provenance()
     editors: list[str] = []
@@ -128,5 +132,6 @@ def provenance(analysis: Analysis) -> Provenance:
         if step.cause == Cause.EDITED:
             editors = [*editors, str(step.author)] if step.recipe.corrections else []
         elif step.cause == Cause.OVERRULED and analysis.recipe.sinus_confirmed:
-            overruled_by, overruled_because = str(step.author), "" if step.was_for_another_person else step.reason
+            overruled_by = str(step.author)
+            overruled_because = "" if step.was_for_another_person else step.reason
     return Provenance(tuple(dict.fromkeys(editors)), overruled_by, overruled_because)

@@ -1,4 +1,4 @@
-"""Connects the examinations to the signals that they follow: a changed card, and the end of an upgrade."""
+"""The app's configuration, which connects two signals: a changed card, and the end of an upgrade."""
 
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate

@@ -1,4 +1,4 @@
-"""When a recording was made, by what its file says. The page, the API and a bulk upload all decide it here."""
+"""Working out from its file when a recording was made. The page, the API and a bulk upload all decide it here."""
 
 import re
 from collections.abc import Iterator
@@ -23,9 +23,9 @@ from screening.examinations.models import Recording
 from screening.examinations.written_dates import dates_in
 
 CLOCK_SLACK = timedelta(hours=14)
-"""A device may keep the time of another zone."""
+"""How far in the future a recording's time may lie, since a device may keep the time of another zone."""
 EARLIEST_SURE_YEAR = 2000
-"""Ours. A bare date before this year is more likely someone's birthday than the day of a recording."""
+"""The first year in which a bare date is taken for the recording's (ours). An earlier one is more likely a birthday."""
 TITLE_LINES, TITLE_BYTES, LARGEST_REOPENED_BYTES = 30, 4096, 2_000_000
 _OF_THE_RECORDING = re.compile(r"date|дата|record|запис|обследов|измер|start|начал", re.IGNORECASE)
 _OF_SOMETHING_ELSE = re.compile(
@@ -36,12 +36,14 @@ _CELL_BORDER = re.compile(r'[;,\t|"]')
 
 @dataclass(frozen=True)
 class RecordingTime:
+    """When a recording was made, and whether the time of day is known or only the date."""
+
     at: datetime
     time_is_known: bool
 
     @classmethod
     def on(cls, day: date, received_at: datetime) -> Self:
-        """A day with no time. It is stored as the moment of receipt if that falls on it, and otherwise as its noon."""
+        """Return the value for a day with no time: the moment of receipt if that falls on it, or else its noon."""
         noon = datetime.combine(day, time(12), timezone.get_current_timezone())
         return cls(received_at if day == timezone.localdate(received_at) else noon, False)
 
@@ -54,7 +56,10 @@ class RecordingTime:
 
 
 class UnclearDateError(Exception):
-    """A person must say when the recording was made. `days` are the file's possible readings, if it has any."""
+    """Raised when the file's date is ambiguous or impossible, so that a person must enter it.
+
+    `days` are the file's possible readings, if it has any.
+    """
 
     def __init__(self, days: list[date]) -> None:
         super().__init__("The date of the recording is unclear.")
@@ -63,17 +68,20 @@ class UnclearDateError(Exception):
 
 @dataclass(frozen=True)
 class _Clue:
+    """A date found in a name or a title: the days that it can mean, and whether it is surely the recording's."""
+
     days: frozenset[date]
     is_sure: bool
 
 
 def recorded_at_of(record: Record) -> datetime | None:
-    """When the file says it was recorded. A time with no zone is the clinic's."""
+    """Return the time that the file states, if any. A time with no zone is the clinic's."""
     stated = record.recorded_at
     return timezone.make_aware(stated) if stated and timezone.is_naive(stated) else stated
 
 
 def is_plausible_time(moment: datetime, patient: Patient) -> bool:
+    """Return whether the moment lies between the patient's birth and now, allowing for `CLOCK_SLACK`."""
     # Compared as moments, since a typed year 1 or 9999 cannot be moved to another zone.
     born = datetime.combine(patient.birth_date, time(), timezone.get_current_timezone())
     return born <= moment <= timezone.now() + CLOCK_SLACK
@@ -85,7 +93,8 @@ def stated_time(recording: Recording, *, path: str = "", usual: date | None = No
     `usual` is the day that a file with no date would get. It settles a date that can be read as that day or another.
     Raises `UnclearDateError`.
     """
-    patient, usual = recording.patient, usual or timezone.localdate(recording.uploaded_at)
+    patient = recording.patient
+    usual = usual or timezone.localdate(recording.uploaded_at)
     if (moment := recorded_at_of(recording.record)) and not _is_misread_from_the_name(recording):
         when = RecordingTime(moment, True)
     elif clues := _clues(recording, path):
@@ -98,7 +107,10 @@ def stated_time(recording: Recording, *, path: str = "", usual: date | None = No
 
 
 def _is_misread_from_the_name(recording: Recording) -> bool:
-    """The reader takes any digits after a day for its time, also in `2017-03-15_100123` and `1980-05-17_2017-03-15`."""
+    """Return whether the reader took a personnel number or a second date in the file's name for the time.
+
+    It takes any digits after a day for its time, also in `2017-03-15_100123` and `1980-05-17_2017-03-15`.
+    """
     name, number, moment = recording.file_name, recording.patient.personnel_number, recording.record.recorded_at
     if moment != find_moment(name):
         return False
@@ -109,6 +121,7 @@ def _is_misread_from_the_name(recording: Recording) -> bool:
 
 
 def _agreed_day(clues: list[_Clue], usual: date, patient: Patient) -> date:
+    """Return the day that all the clues allow, or raise `UnclearDateError`."""
     common = frozenset.intersection(*(clue.days for clue in clues))
     if usual in common:
         return usual
@@ -119,19 +132,30 @@ def _agreed_day(clues: list[_Clue], usual: date, patient: Patient) -> date:
 
 
 def _clues(recording: Recording, path: str) -> list[_Clue]:
-    """The file's own dates, else those of its nearest folder. An archive's name may only say when it was packed."""
+    """Return the file's own dates, or else those of its nearest dated folder, or else its archive's.
+
+    An archive's date is never sure: it may only say when the archive was packed.
+    """
     patient = recording.patient
     member, lines = "", list[str]()
     with suppress(ReadError):
         member, lines = _member_and_titles(recording)
     *inner_folders, inner_name = member.split("/")
-    own = [*_in_name(recording.file_name, patient), *_in_name(inner_name, patient), *_in_titles(lines, patient)]
+    own = [
+        *_clues_in_name(recording.file_name, patient),
+        *_clues_in_name(inner_name, patient),
+        *_clues_in_titles(lines, patient),
+    ]
+    if own:
+        return own
     archive, *folders = path.split("/")[:-1] or [""]
-    in_folders = (list(_in_name(folder, patient)) for folder in reversed([*folders, *inner_folders]))
-    return own or next(filter(None, in_folders), [_Clue(clue.days, False) for clue in _in_name(archive, patient)])
+    for folder in reversed([*folders, *inner_folders]):
+        if clues := list(_clues_in_name(folder, patient)):
+            return clues
+    return [_Clue(clue.days, False) for clue in _clues_in_name(archive, patient)]
 
 
-def _in_name(name: str, patient: Patient) -> Iterator[_Clue]:
+def _clues_in_name(name: str, patient: Patient) -> Iterator[_Clue]:
     for written in dates_in(name):
         earliest = min(written.days)
         is_a_time = not written.has_century and earliest > timezone.localdate()
@@ -139,12 +163,13 @@ def _in_name(name: str, patient: Patient) -> Iterator[_Clue]:
             yield _Clue(written.days, written.has_century and earliest.year >= EARLIEST_SURE_YEAR)
 
 
-def _in_titles(lines: list[str], patient: Patient) -> Iterator[_Clue]:
-    """A date is sure when its label says that it is the recording's, or when it fills a cell."""
+def _clues_in_titles(lines: list[str], patient: Patient) -> Iterator[_Clue]:
+    """Yield the dates in title lines. One is sure when it is labelled as the recording's, or fills a cell."""
     for line in lines:
         end = 0
         for written in dates_in(line):
-            label, end = line[end : written.start], written.start + len(written.text)
+            label = line[end : written.start]
+            end = written.start + len(written.text)
             is_labelled = bool(_OF_THE_RECORDING.search(label))
             if _OF_SOMETHING_ELSE.search(label) or patient.birth_date in written.days:
                 continue

@@ -1,4 +1,4 @@
-"""A user's corrections: checking them, and laying them over a colleague's."""
+"""A user's corrections of a record: validating them, and merging them with a colleague's."""
 
 import math
 from dataclasses import astuple, replace
@@ -16,10 +16,11 @@ MAX_EDITS = 5000
 
 
 class CorrectionsError(Exception):
-    """The message is for the user."""
+    """Raised when posted corrections are malformed, too many or cannot be applied. The message is shown to the user."""
 
 
 def checked_corrections(text: str, original: Record) -> Corrections:
+    """Parse the editor's JSON and check it against the record. Raises `CorrectionsError`."""
     try:
         corrections = CORRECTIONS.validate_json(text)
     except ValidationError:
@@ -38,7 +39,7 @@ def checked_corrections(text: str, original: Record) -> Corrections:
 
 
 def rebased(mine: Corrections, base: Corrections, theirs: Corrections, original: Record) -> Corrections:
-    """What I added to `base`, on top of what a colleague has saved since. A beat that we both changed stays theirs."""
+    """Return `theirs` with what `mine` adds to `base` applied on top. A beat that both changed stays as in `theirs`."""
     beats = theirs.beats
     for edit in (edit for edit in mine.beats if edit not in base.beats):
         try:

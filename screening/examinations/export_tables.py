@@ -16,7 +16,7 @@ Row = tuple[object, ...]
 
 
 def result_rows(examination: Examination, report: Report) -> Iterator[Row]:
-    """The person, the verdict and every index, one to a row. Keys are the same in both languages."""
+    """Yield rows for the person, the verdict and every index. Keys are the same in both languages."""
     yield _("Key"), _("Name"), _("Value"), _("Unit"), _("Percentile"), "P10", "P50", "P90", _("Remark")
     yield from _facts(examination, report)
     for table in report.every_table:

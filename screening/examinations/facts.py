@@ -13,11 +13,11 @@ from screening.examinations.models import Examination
 from screening.recipe import Recipe
 
 _FLAGS: tuple[Flag, ...] = ("pacemaker", "transplant", "fibrillation")
-_TYPED = ("device", "complaints", "medication")
+_FREE_TEXT_FIELDS = ("device", "complaints", "medication")
 
 
 def with_current_facts(recipe: Recipe, examination: Examination) -> Recipe:
-    """The recipe, brought up to date with the patient's card and the examination's details."""
+    """Return the recipe, brought up to date with the patient's card and the examination's details."""
     patient, age = examination.patient, examination.age
     circumstances = Circumstances(
         posture=cast(Posture, examination.posture) or None,
@@ -37,7 +37,7 @@ def with_current_facts(recipe: Recipe, examination: Examination) -> Recipe:
 
 
 def is_outdated(examination: Examination) -> bool:
-    """Whether the patient's card has changed in a way that bears on the result."""
+    """Return whether the patient's card has changed in a way that bears on the result."""
     recipe = examination.analysis.recipe
     return replace(with_current_facts(recipe, examination), started_at=recipe.started_at) != recipe
 
@@ -53,18 +53,18 @@ def later_conditions(examination: Examination) -> list[str]:
 
 
 def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str, object]) -> set[str]:
-    """Compare the examination with the recipe and the other facts that were signed or decided on.
+    """Return the names of the facts that now differ from the recipe and the `others` that were signed or decided on.
 
     Analysis options are left out: they choose among views of one result.
     """
-    then = _of_recipe(recipe) | dict(others)
-    now = _of_recipe(with_current_facts(examination.analysis.recipe, examination)) | {
+    then = _facts_of_recipe(recipe) | dict(others)
+    now = _facts_of_recipe(with_current_facts(examination.analysis.recipe, examination)) | {
         "birth_date": examination.patient.birth_date,
         "purpose": examination.purpose,
         "recorded_at": timezone.make_naive(examination.recorded_at),
-        **{fact: getattr(examination, fact) for fact in _TYPED},
+        **{fact: getattr(examination, fact) for fact in _FREE_TEXT_FIELDS},
     }
-    changed = {fact for fact in then.keys() & now.keys() if _plain(then[fact]) != _plain(now[fact])}
+    changed = {fact for fact in then.keys() & now.keys() if _comparable(then[fact]) != _comparable(now[fact])}
     if not examination.revision:
         changed.discard("recorded_at")  # Nobody edited it, so the server's time zone is what changed.
     if changed & {"birth_date", "recorded_at"}:
@@ -73,7 +73,7 @@ def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str,
     return changed | {fact for fact in printed if examination.patient.was_mistaken(fact, then[fact])}
 
 
-def _of_recipe(recipe: Recipe) -> dict[str, object]:
+def _facts_of_recipe(recipe: Recipe) -> dict[str, object]:
     body = recipe.circumstances
     return {
         "age": recipe.age,
@@ -88,6 +88,6 @@ def _of_recipe(recipe: Recipe) -> dict[str, object]:
     }
 
 
-def _plain(value: object) -> object:
-    """A browser sends a text back with other line ends."""
+def _comparable(value: object) -> object:
+    """Split a text into words for comparing, since a browser sends it back with other line ends."""
     return value.split() if isinstance(value, str) else value

@@ -18,7 +18,7 @@ from screening.recipe import Recipe
 
 
 class Urgency(models.IntegerChoices):
-    """The order of the physician's queue."""
+    """How urgent a finding is, lowest value first. It orders the physician's queue."""
 
     ALERT = 0
     RHYTHM = 1
@@ -56,7 +56,7 @@ _SYMPTOM = re.compile(
 
 def grounds_of(result: ResultJson | None, recipe: Recipe) -> tuple[str, ...]:
     """Return the findings, gravest first. With no result, they are those that the recipe alone shows."""
-    return gravest_first([*_in_recipe(recipe), *(_in_result(result) if result else ())])
+    return gravest_first([*_grounds_in_recipe(recipe), *(_grounds_in_result(result) if result else ())])
 
 
 def gravest_first(grounds: Iterable[str]) -> tuple[str, ...]:
@@ -92,27 +92,29 @@ def findings_beyond_rest(result: ResultJson, recipe: Recipe) -> list[str]:
     """Return in words what a test or a long record shows, for an export that gives the verdict at rest."""
     kinds = ("symptom", "stopped", "unfinished", "test_abnormal", "long_severe", "long_moderate")
     sentences = [f"{label(ground)}." for ground in grounds_of(result, recipe) if ground in kinds]
-    return [*sentences, localized(recipe.trial.aborted)] if recipe.trial and recipe.trial.aborted else sentences
+    if recipe.trial and recipe.trial.aborted:
+        sentences.append(localized(recipe.trial.aborted))
+    return sentences
 
 
 def _kind(ground: str) -> str:
     return ground.partition(":")[0]
 
 
-def _in_recipe(recipe: Recipe) -> Iterator[str]:
+def _grounds_in_recipe(recipe: Recipe) -> Iterator[str]:
     if recipe.trial:
-        yield _stop(recipe.trial.aborted) if recipe.trial.aborted else "test"
+        yield _ground_of_stop(recipe.trial.aborted) if recipe.trial.aborted else "test"
     if is_unusual_pressure(recipe.circumstances):
         yield "pressure"
 
 
-def _stop(reason: Text) -> str:
+def _ground_of_stop(reason: Text) -> str:
     if reason.en in _HARMLESS_STOPS:
         return "unfinished"
     return "symptom" if _SYMPTOM.search(reason.en) else "stopped"
 
 
-def _in_result(result: ResultJson) -> Iterator[str]:
+def _grounds_in_result(result: ResultJson) -> Iterator[str]:
     quality = result["quality"]
     yield from (f"alert:{alert}" for alert in quality["alerts"])
     yield from (f"rhythm:{found}_elsewhere" for found in quality["elsewhere"])

@@ -1,4 +1,4 @@
-"""Where someone who has just examined a person goes for the next one."""
+"""The template tag that links from a new examination back to the list of people to examine."""
 
 from datetime import timedelta
 
@@ -15,7 +15,7 @@ OFFERED_FOR = timedelta(hours=1)
 
 @register.simple_tag
 def next_person_url(examination: Examination, staff: Staff) -> str:
-    """Return the list that the person came from, or nothing if this user has not just made the examination."""
+    """Return the URL of the list that the person came from, or "" if this user has not just made the examination."""
     if examination.created_by_id != staff.id or timezone.now() - examination.created_at > OFFERED_FOR:
         return ""
     if (live := getattr(examination, "live", None)) and live.next_url:

@@ -1,4 +1,4 @@
-"""A person's last examination that a new one may be compared with."""
+"""Finding the previous examination to compare with, and checking that a printed comparison still holds."""
 
 from django.utils import timezone
 
@@ -8,7 +8,10 @@ from screening.report.change import PreviousResult
 
 
 def last_comparable(examination: Examination) -> PreviousResult | None:
-    """Both must have a PARS, and so five resting minutes, and share their purpose, posture and source of beats."""
+    """Return the result of the person's latest earlier examination that is comparable with this one, if any.
+
+    Both must have a PARS, and so five resting minutes, and share their purpose, posture and source of beats.
+    """
     result = examination.analysis.result
     if not result or not result["pars"]:
         return None
@@ -32,7 +35,7 @@ def last_comparable(examination: Examination) -> PreviousResult | None:
 
 
 def is_misfiled(printed: PreviousResult | None, examination: Examination) -> bool:
-    """Whether the record that a conclusion is compared with has been annulled, moved or dated anew.
+    """Return whether the record that a conclusion is compared with has been annulled, moved or dated anew.
 
     It is known by its printed figures. One that was erased, edited or analysed again leaves the comparison true.
     """

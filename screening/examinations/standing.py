@@ -1,4 +1,4 @@
-"""An examination's standing: how urgent it is, why, and what it still owes. `settling.py` works it out."""
+"""An examination's standing: how urgent it is, why, and what it still owes. `standing_rules.py` works it out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ FACT_NAMES = {
     "earlier": _("the earlier examination that it is compared with"),
     "key": _("the signing key, which was already revoked"),
 }
-"""What a signature or a decision can rest on."""
+"""The facts that a signature or a decision can rest on, each with its name in a sentence."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,11 @@ class Standing:
     """Findings that were signed or decided on, and that a new algorithm drops. They count too, but owe no review."""
     owed: tuple[Debt, ...] = ()
     changed_since_signing: tuple[str, ...] = ()
+    """The facts that have changed since the conclusion was signed, as keys of `FACT_NAMES`."""
     changed_since_decision: tuple[str, ...] = ()
-    """Both hold keys of `FACT_NAMES`."""
+    """The facts that have changed since the last decision, as keys of `FACT_NAMES`."""
     is_repeated: bool = False
-    """The record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
+    """Whether the record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any] | None) -> Self:

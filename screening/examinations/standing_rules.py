@@ -22,10 +22,10 @@ from screening.examinations.standing import FACT_NAMES, Debt, Standing
 from screening.jobs.models import Status
 
 REPEATED_WITHIN = timedelta(days=14)
-"""A usable record up to this long after an unusable one is its repeat (ours)."""
+"""The time after an unusable record within which a usable one counts as its repeat (ours)."""
 
 standing_updated = Signal()
-"""Sent with `examination` inside the transaction that stored its standing, for the follow-up list to match it."""
+"""Signal sent with `examination` inside the transaction that stored its standing, to update the follow-up list."""
 
 
 def standing_of(examination: Examination) -> Standing:
@@ -35,9 +35,8 @@ def standing_of(examination: Examination) -> Standing:
     conclusion = examination.conclusions.standing().select_related("key").first()
     decisions = list(examination.decisions.select_related("decided_by"))
     decision = decisions[-1] if decisions else None
-    signed_on, decided_on = (
-        by_id[row.analysis_id] if row and row.analysis_id else None for row in (conclusion, decision)
-    )
+    signed_on = by_id[conclusion.analysis_id] if conclusion and conclusion.analysis_id else None
+    decided_on = by_id[decision.analysis_id] if decision and decision.analysis_id else None
     is_withdrawn = bool(conclusion and conclusion.is_in_wrong_name)
     reviewed = next((one for one in analyses if one.number == examination.reviewed_number), None)
     if reviewed and any(one.cause == Cause.MOVED for one in analyses) and reviewed.was_for_another_person:
@@ -47,16 +46,21 @@ def standing_of(examination: Examination) -> Standing:
     standing = _findings(analyses, examination.reviewed_number, attested)
     if conclusion and signed_on:
         changes = changed_facts(examination, signed_on.recipe, conclusion.facts)
-        changes = {"person"} if is_withdrawn else changes | _changed_result(analyses, signed_on.number)
-        is_compared_wrongly = not is_withdrawn and is_misfiled(conclusion.particulars.earlier, examination)
-        changes |= {"earlier"} if is_compared_wrongly else set()
-        changes |= {"key"} if conclusion.was_signed_after_revocation else set()
+        if is_withdrawn:
+            changes = {"person"}
+        else:
+            changes |= _changed_result(analyses, signed_on.number)
+            if is_misfiled(conclusion.particulars.earlier, examination):
+                changes.add("earlier")
+        if conclusion.was_signed_after_revocation:
+            changes.add("key")
         standing = replace(standing, changed_since_signing=_in_order(changes))
     if decision and decided_on:
         # A decision that enters the pressure asks for a new analysis, whose result its author has not seen.
         seen = decided_on.number - (decided_on.created_at > decision.decided_at)
         changes = changed_facts(examination, decided_on.recipe, decision.facts) | _changed_result(analyses, seen)
-        changes |= {"result"} if decision.was_made_unanalysed and analyses[-1].is_done else set()
+        if decision.was_made_unanalysed and analyses[-1].is_done:
+            changes.add("result")
         standing = replace(standing, changed_since_decision=_in_order(changes))
     if not conclusion and _is_repeated(examination, analyses[-1], standing):
         standing = replace(standing, is_repeated=True)
@@ -72,9 +76,8 @@ def standing_of(examination: Examination) -> Standing:
     standing = replace(standing, owed=tuple(debt for debt, is_owed in debts.items() if is_owed and is_open))
     physicians = [one for one in decisions if one.decided_by.is_physician]  # Only they withdraw their referrals.
     is_referred = any(one.is_referral for one in (*decisions[-1:], *physicians[-1:]))
-    if _owes_follow_up(
-        examination, standing, may_open=debts["review"] if is_check else bool(attested), is_referred=is_referred
-    ):
+    may_open = debts["review"] if is_check else bool(attested)
+    if _owes_follow_up(examination, standing, may_open=may_open, is_referred=is_referred):
         return replace(standing, owed=(*standing.owed, "follow_up"))
     return standing
 
@@ -85,7 +88,7 @@ def update_standing(examination: Examination | UUID, *, with_signed: bool = Fals
 
     An instance that is passed gets the stored values too. `with_signed` is as for `update_dependent_standings`.
     """
-    fresh = _store(examination if isinstance(examination, UUID) else examination.id)
+    fresh = _store_standing(examination if isinstance(examination, UUID) else examination.id)
     if not fresh:
         return
     if isinstance(examination, Examination):
@@ -95,18 +98,18 @@ def update_standing(examination: Examination | UUID, *, with_signed: bool = Fals
 
 
 def update_dependent_standings(patient_id: UUID, but: UUID, *, with_signed: bool = False) -> None:
-    """Store the standings that depend on one examination of a person's: those of their unusable records.
+    """Store the standings of a person's unusable records, which depend on their examination `but`.
 
-    When it is annulled, moved or dated anew, so do the signed ones, which may print a comparison with it.
+    Pass `with_signed` when that one is annulled, moved or dated anew: the signed ones may print a comparison with it.
     """
     is_dependent = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
     if with_signed:
         is_dependent |= Q(id__in=Examination.objects.filter(patient=patient_id, conclusions__signed_at__isnull=False))
     others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=but).order_by("id")
     ids = others.values_list("id", flat=True)
-    # Two workers that each hold one of these rows would deadlock. A row that is held is settled after the commit.
+    # Two workers that each hold one of these rows would deadlock. A row that is held is stored after the commit.
     for id in list(ids.select_for_update(skip_locked=True, of=("self",))):
-        _store(id)
+        _store_standing(id)
     if connection.features.has_select_for_update:
         transaction.on_commit(lambda: _store_each(list(ids.all())), robust=True)
 
@@ -114,7 +117,7 @@ def update_dependent_standings(patient_id: UUID, but: UUID, *, with_signed: bool
 def _store_each(ids: Sequence[UUID]) -> None:
     for id in ids:
         with transaction.atomic():
-            _store(id)
+            _store_standing(id)
 
 
 def fill_missing_standings() -> None:
@@ -124,24 +127,28 @@ def fill_missing_standings() -> None:
     for start in range(0, len(ids), 200):
         with transaction.atomic():
             for id in ids[start : start + 200]:
-                _store(id)
+                _store_standing(id)
 
 
-def _store(id: UUID) -> Examination | None:
+def _store_standing(id: UUID) -> Examination | None:
+    """Lock the examination, work out its standing and save it. Return the examination, or None if it is gone."""
     rows = Examination.objects.filter(id=id)
     # The lock comes first and alone: a joined row would be read as it was before the wait.
     if not rows.select_for_update().exists():
         return None
     examination = rows.select_related("patient", "current", "follow_up").defer("current__packed_marks").get()
-    is_upgrade, standing = examination.standing_json is None, standing_of(examination)
+    is_upgrade = examination.standing_json is None
+    standing = standing_of(examination)
     is_edited = bool(set(standing.changed_since_signing) - {"result"} or standing.lowered)
     has_conclusion = not examination.annulled_at and examination.conclusions.standing().exists()
     examination.urgency = standing.urgency
     examination.awaits_physician = standing.awaits_physician
     examination.awaits_decision = "decision" in standing.owed
     examination.concluded = has_conclusion and not standing.changed_since_signing
-    examination.reopened_at = examination.reopened_at or (None if is_upgrade else timezone.now())
-    examination.reopened_at = examination.reopened_at if is_edited else None
+    if not is_edited:
+        examination.reopened_at = None
+    elif not examination.reopened_at and not is_upgrade:
+        examination.reopened_at = timezone.now()
     examination.standing_json = standing.to_json()
     examination.save(update_fields=Examination.SETTLED_FIELDS)
     current = examination.analysis
@@ -152,7 +159,7 @@ def _store(id: UUID) -> Examination | None:
 
 
 def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequence[Analysis]) -> Standing:
-    """Follow the analyses in order, and keep what was removed by anyone but a physician since the last review."""
+    """Return the latest findings, with the grave ones that anyone but a physician has removed since the last review."""
     seen = {ground for analysis in attested for ground in analysis.grounds}
     grounds: set[str] = set()
     lowered: set[str] = set()
@@ -165,8 +172,10 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
             continue
         removed = grave_and_missing(grounds, analysis.grounds)
         if all(step.by_physician or step.cause == Cause.UPGRADED for step in steps):
-            removed = set() if steps[-1].by_physician else removed
-            superseded, removed = superseded | (removed & seen), removed - seen
+            if analysis.by_physician:
+                removed = set()
+            superseded |= removed & seen
+            removed -= seen
         lowered |= removed
         if analysis.number <= reviewed_number:
             lowered, superseded = set(), set()
@@ -179,7 +188,10 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
 
 
 def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
-    """A new algorithm changes the result only by finding something graver: it must not reopen years of work."""
+    """Return {"result"} if the result has changed since analysis `seen_number`, or else an empty set.
+
+    A new algorithm changes the result only by finding something graver: it must not reopen years of work.
+    """
     done = [analysis for analysis in analyses if analysis.is_done]
     then = next((analysis for analysis in reversed(done) if analysis.number <= seen_number), None)
     if not then:
@@ -201,6 +213,7 @@ def _in_order(changes: set[str]) -> tuple[str, ...]:
 
 
 def _is_repeated(examination: Examination, current: Analysis, standing: Standing) -> bool:
+    """Return whether the record is unusable, shows nothing, and has a usable repeat."""
     shows_nothing = not (standing.grounds or standing.earlier or examination.complaints)
     if examination.is_shift_check or not shows_nothing or current.obstacle not in WORTH_REPEATING:
         return False
@@ -215,7 +228,9 @@ def _is_repeated(examination: Examination, current: Analysis, standing: Standing
 
 
 def _owes_follow_up(examination: Examination, standing: Standing, *, may_open: bool, is_referred: bool) -> bool:
-    """A grave check calls for one at once, and another finding once a physician has signed or reviewed it.
+    """Return whether the examination needs an open follow-up.
+
+    A grave check calls for one at once, and another finding once a physician has signed or reviewed it.
 
     An entry that a person made or edited is owed until it has an outcome.
     """

@@ -1,4 +1,4 @@
-"""From uploaded files to a stored recording, and from that to an examination."""
+"""Storing and reading uploaded files, opening an examination of a recording, and deleting unused ones."""
 
 import hashlib
 import io
@@ -25,19 +25,19 @@ from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
 
 READ_AT_ONCE_BYTES = 1_000_000
-"""A file up to this size is read within the request; a larger one goes to a worker."""
+"""The largest file that is read within the request. A larger one goes to a worker."""
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
 
 
 class RepeatedRecordingError(Exception):
-    """The clinic has this recording already. Nothing was saved."""
+    """Raised when the clinic already has an examination of this recording. Nothing was saved."""
 
     def __init__(self, earlier: list[Examination], patient_id: UUID) -> None:
         super().__init__("The recording has been examined before.")
         self.earlier = earlier
         self.own = next((each for each in earlier if each.patient_id == patient_id), None)
-        """The same person's examination of it. With none, it is filed under someone else."""
+        """The same person's examination of the recording, or None if it is filed under someone else."""
 
 
 def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
@@ -74,12 +74,14 @@ def is_read_at_once(content: bytes) -> bool:
 
 
 def read(recording: Recording) -> Iterator[WaveBlock]:
+    """Read the recording's original file into its fields, and return the rows of its waves. This is the job's work."""
     content = OriginalFile.objects.values_list("content", flat=True).get(recording=recording)
     recording.question = None
     return pack_into(recording, read_record(bytes(content), recording.file_name, Choices(**recording.choices)))
 
 
 def read_record(content: bytes, file_name: str, choices: Choices) -> Record:
+    """Parse a file into a record. Raise `JobError`, with the reader's question if any, when it is refused."""
     try:
         record = read_bytes(content, file_name, choices)
         require_length(record)
@@ -90,7 +92,7 @@ def read_record(content: bytes, file_name: str, choices: Choices) -> Record:
 
 
 def pack_into(recording: Recording, record: Record) -> Iterator[WaveBlock]:
-    """Put the record into the recording's fields, and give the rows of its waves. Nothing is saved."""
+    """Put the record into the recording's fields, and return the rows of its waves. Nothing is saved."""
     recording.packed = pack(record)
     recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
     return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))
@@ -106,7 +108,7 @@ class ReadFile:
 
     @classmethod
     def of(cls, record: Record, content: bytes, **fields: Any) -> Self:
-        """The fields are those of `Recording`."""
+        """Build the unsaved rows of a record and its file. `fields` are those of `Recording`."""
         recording = Recording(status=Status.DONE, **fields)
         recording.original = OriginalFile(content=content)
         return cls(recording, content, list(pack_into(recording, record)))
@@ -119,18 +121,19 @@ class ReadFile:
 
     @transaction.atomic(savepoint=False)
     def examine(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
+        """Save the rows, and open an examination of the recording."""
         self.save()
         return open_examination(examination, self.recording, staff, **changes)
 
     @transaction.atomic
     def examine_once(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
-        """As `examine`, but raises `RepeatedRecordingError` if the clinic has this recording already."""
+        """Do as `examine`, but raise `RepeatedRecordingError` if the clinic has this recording already."""
         require_new(self.recording)
         return self.examine(examination, staff, **changes)
 
 
 def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
-    """Files that came together, as WFDB's do, are kept as one archive."""
+    """Return the name and content of the one file, or of a ZIP of several that came together, as WFDB's do."""
     if len(files) == 1:
         return next(iter(files.items()))
     buffer = io.BytesIO()
@@ -166,7 +169,7 @@ def require_new(recording: Recording) -> None:
 
 @transaction.atomic
 def open_examination(examination: Examination, recording: Recording, staff: Staff, **changes: Any) -> Examination:
-    """Save a new examination of the recording and queue its analysis. Asked twice, it gives the first one again."""
+    """Save a new examination of the recording and queue its analysis. If the recording has one already, return that."""
     lock_row(Recording, recording.id)
     if existing := Examination.objects.filter(recording=recording).first():
         return existing
@@ -182,5 +185,5 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
 
 
 def delete_unused_recordings() -> None:
-    """Drop uploads that never became an examination."""
+    """Delete the uploads that have not become an examination within `UNUSED_KEPT_FOR`."""
     Recording.objects.filter(examination=None, uploaded_at__lt=timezone.now() - UNUSED_KEPT_FOR).only("id").delete()

@@ -39,18 +39,20 @@ class WrittenDate:
     days: frozenset[date]
     has_century: bool
     is_plain: bool
-    """False for one that may as well be numbers or a time, as `20170315`, `3 4 2017` and `15.03.17` may."""
+    """Whether it can only be a date. `20170315`, `3 4 2017` and `15.03.17` may as well be numbers or a time."""
 
 
 def dates_in(text: str) -> list[WrittenDate]:
-    """Return them in their order. With dots the day comes first; with other marks, either day or month may."""
+    """Return the dates in the text, in order. With dots the day comes first; with other marks, day or month may."""
     found = []
     for pattern in (*IN_WORDS, _IN_DIGITS, _SHORT):
         for match in pattern.finditer(text):
-            if days := _valid(_readings(match)):
-                is_plain = pattern in IN_WORDS or (
-                    pattern is _IN_DIGITS and bool((match["mark"] or match["sign"] or "").strip())
-                )
+            if days := _valid_days(_readings(match)):
+                if pattern is _IN_DIGITS:
+                    separator = match["mark"] or match["sign"] or ""
+                    is_plain = bool(separator.strip())
+                else:
+                    is_plain = pattern in IN_WORDS
                 found.append(WrittenDate(match[0], match.start(), days, pattern is not _SHORT, is_plain))
                 text = text[: match.start()] + "\0" * len(match[0]) + text[match.end() :]
     return sorted(found, key=lambda written: written.start)
@@ -73,7 +75,7 @@ def _readings(match: re.Match[str]) -> list[tuple[str, str, str]]:
     return [(year, two, one)] if match["sign"] == "." and int(two) <= 12 else [(year, two, one), (year, one, two)]
 
 
-def _valid(readings: list[tuple[str, str, str]]) -> frozenset[date]:
+def _valid_days(readings: list[tuple[str, str, str]]) -> frozenset[date]:
     days = set()
     for reading in readings:
         with suppress(ValueError):

@@ -1,0 +1,1 @@
+"""The forms for an examination and for the organization's PARS settings."""

@@ -1,3 +1,5 @@
+"""The forms for an examination's details, at upload and afterwards, and the validation of a typed date."""
+
 from datetime import datetime
 from typing import Any
 
@@ -17,7 +19,7 @@ UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it belo
 
 
 def typed_time(moment: datetime, typed: str, patient: Patient) -> RecordingTime:
-    """Return what a date field's value says. A day typed alone does not claim midnight. Raises `ValidationError`."""
+    """Return a date field's value as a `RecordingTime`, or raise `ValidationError`. A day alone has no known time."""
     when = RecordingTime(moment, ":" in typed)
     if not when.is_possible_for(patient):
         raise ValidationError(_("The recording cannot be in the future or before the patient's birth."))
@@ -25,6 +27,7 @@ def typed_time(moment: datetime, typed: str, patient: Patient) -> RecordingTime:
 
 
 def date_question(error: UnclearDateError) -> str:
+    """Return the message that asks the user to enter the recording's date."""
     if not error.days:
         return str(_("The date in the file is in the future or before the birth. Enter the right one."))
     days = "; ".join(date_format(day, "j E Y") for day in error.days)
@@ -39,7 +42,7 @@ def last_posture(patient: Patient) -> str:
 
 class DetailsForm(RevisedForm[Examination]):
     shift_check_needs_posture = True
-    """A person is compared with their own earlier checks only in the same posture."""
+    """Whether a shift check requires a posture. A person's checks are compared only in the same posture."""
 
     class Meta:
         model = Examination
@@ -68,7 +71,8 @@ class DetailsForm(RevisedForm[Examination]):
 
     def clean_recorded_at(self) -> datetime:
         moment: datetime = self.cleaned_data["recorded_at"]
-        when, stored = typed_time(moment, self.data["recorded_at"], self.instance.patient), self.instance.recorded_at
+        when = typed_time(moment, self.data["recorded_at"], self.instance.patient)
+        stored = self.instance.recorded_at
         if stored and when.time_is_known and moment == stored.replace(second=0, microsecond=0):
             # A moment with seconds that is not the recording's is the upload's, and repeating it does not make it so.
             when = RecordingTime(stored, self.instance.time_is_known or moment == stored)
@@ -110,7 +114,10 @@ class UploadForm(DetailsForm):
         return when.at
 
     def _completed_from_the_file(self, typed: RecordingTime | None) -> RecordingTime:
-        """A typed day overrules the file, but keeps the file's time if they agree."""
+        """Return the recording's time when no time of day was typed.
+
+        A typed day overrules the file, but keeps the file's time if they agree.
+        """
         stated, now = None, timezone.now()
         try:
             stated = stated_time(self.recording) if self.recording and self.recording.is_done else None

@@ -1,3 +1,5 @@
+"""The forms that overrule the rhythm screen, annul an examination and set its analysis options."""
+
 from dataclasses import replace
 from typing import Any
 

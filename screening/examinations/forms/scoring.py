@@ -1,3 +1,5 @@
+"""The form for the organization's PARS settings."""
+
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -34,7 +36,7 @@ class ScoringForm(forms.Form):
             self.fields[cutoff.key] = _field(cutoff)
 
     def rows(self) -> Iterator[tuple[str, list[list[forms.BoundField]]]]:
-        """Each criterion's name, with its fields by score."""
+        """Yield each criterion's name, with its fields by score."""
         for letter in CRITERIA:
             own = [cutoff for cutoff in TEXTBOOK if cutoff.criterion == letter]
             cells = [[self[cutoff.key] for cutoff in own if cutoff.score == score] for score in SCORES]

@@ -1,3 +1,5 @@
+"""The models of recordings, examinations, analyses and PARS settings."""
+
 from screening.examinations.models.examination import (
     AWAITING,
     SHIFT_CHECKS,

@@ -1,3 +1,5 @@
+"""The models of an examination and of its analyses."""
+
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Self, cast
@@ -25,7 +27,7 @@ from screening.jobs.queue_names import Queue
 from screening.recipe import Recipe
 
 LONG_RECORD_BYTES = 40_000
-"""A packed record of this size lasts about three hours."""
+"""The size of a packed record above which its analysis goes to the long queue: about three hours."""
 
 
 def _between(low: int, high: int) -> list[Any]:
@@ -45,17 +47,18 @@ class Purpose(models.TextChoices):
 
 
 SHIFT_CHECKS = (Purpose.PRE_SHIFT, Purpose.POST_SHIFT)
-"""These end in a clinician's decision, not in a signed conclusion."""
+"""The purposes that end in a clinician's decision, not in a signed conclusion."""
 AWAITING = models.Q(awaits_physician=True)
 
 
 def first_standing() -> dict[str, Any]:
+    """Return the standing of a new examination, as JSON: it owes a signature."""
     return Standing(owed=("signature",)).to_json()
 
 
 class ExaminationQuerySet(OwnedQuerySet["Examination"]):
     def in_force(self) -> Self:
-        """Leave out those that are annulled."""
+        """Exclude the annulled examinations."""
         return self.filter(annulled_at=None)
 
     def for_list(self) -> Self:
@@ -67,7 +70,7 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
 class Examination(Owned):
     audited_as = _("Examination")
     SETTLED_FIELDS = ("standing_json", "urgency", "awaits_physician", "awaits_decision", "concluded", "reopened_at")
-    """Written by `settling.settle` alone. All but the first repeat the standing for queries."""
+    """The fields that store the standing, written by `standing_rules` alone. All but the first are for queries."""
 
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
     patient = models.ForeignKey(Patient, models.PROTECT, related_name="examinations", db_index=False)
@@ -75,22 +78,22 @@ class Examination(Owned):
     current = models.OneToOneField("Analysis", models.SET_NULL, null=True, related_name="+")
     """The latest analysis, whatever its status."""
     standing_json = models.JSONField(null=True, default=first_standing)
-    """Null from a migration until the end of the upgrade."""
+    """The stored `Standing`. Null from a migration until the end of the upgrade."""
     urgency = models.PositiveSmallIntegerField(choices=Urgency, default=Urgency.OTHER)
     awaits_physician = models.BooleanField(default=True)
     awaits_decision = models.BooleanField(default=False)
     concluded = models.BooleanField(default=False)
-    """A conclusion is signed, and nothing that it rests on has changed."""
+    """Whether a conclusion is signed, and nothing that it rests on has changed."""
     reopened_at = models.DateTimeField(null=True)
     """When a user's change sent it back to the physician."""
     reviewed_number = models.PositiveIntegerField(default=0)
-    """The last analysis that a physician signed, decided on or reviewed."""
+    """The number of the last analysis that a physician signed, decided on or reviewed."""
     annulled_at = models.DateTimeField(null=True)
     annulled_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
     annulled_because = models.CharField(max_length=300, blank=True)
     recorded_at = models.DateTimeField(_("Date and time of the recording"))
     time_is_known = models.BooleanField(default=False)
-    """False when `recorded_at` is only the time of the upload."""
+    """Whether the time of day in `recorded_at` is the recording's, and not a stand-in such as the upload's."""
     purpose = models.CharField(_("Purpose"), max_length=10, choices=Purpose, default=Purpose.SCREENING)
     simulated = models.BooleanField(default=False)
     posture = models.CharField(_("Posture"), max_length=10, choices=Posture, blank=True)
@@ -137,7 +140,10 @@ class Examination(Owned):
 
     @property
     def revision_token(self) -> str:
-        """The token for a form. A new or retried analysis, changed details, a decision or an annulment changes it."""
+        """The token that detects a stale form.
+
+        A new or retried analysis, changed details, a decision or an annulment changes it.
+        """
         return revision_token(self.current_id, self.analysis.status, self.revision)
 
     @property
@@ -151,7 +157,7 @@ class Examination(Owned):
 
     @property
     def analysis(self) -> "Analysis":
-        """`current`, which is null only inside the transaction that creates the examination."""
+        """The latest analysis. `current` is null only inside the transaction that creates the examination."""
         assert self.current is not None
         return self.current
 
@@ -194,7 +200,7 @@ class Analysis(Job):
     zone = models.CharField(max_length=10)
     obstacle = models.CharField(max_length=30)
     urgency = models.PositiveSmallIntegerField(choices=Urgency, default=Urgency.OTHER)
-    """Of this analysis alone. Lists read the examination's."""
+    """The urgency of this analysis alone. Lists read the examination's."""
 
     class Meta(Job.Meta):
         ordering = ["number"]
@@ -217,12 +223,12 @@ class Analysis(Job):
 
     @property
     def standing(self) -> Standing:
-        """Its own findings, for showing an earlier analysis."""
+        """A standing with this analysis's findings alone, for showing an earlier analysis."""
         return Standing(self.grounds)
 
     @cached_property
     def card_id(self) -> UUID | None:
-        """Whose record this was when the analysis was made. None if that card is erased."""
+        """The id of the patient whose record this was when the analysis was made. None if that card is erased."""
         moved_at = list(self.examination.analyses.filter(cause=Cause.MOVED).values_list("number", flat=True))
         if not moved_at or moved_at[-1] <= self.number:
             return self.examination.patient_id
@@ -243,16 +249,16 @@ class Analysis(Job):
 
     @property
     def has_doubtful_rhythm(self) -> bool:
-        """Somewhere in the record, though the line that sums it up does not say so."""
+        """Whether the rhythm is in doubt somewhere in the record, though the summary line does not say so."""
         return self.urgency == Urgency.RHYTHM and self.obstacle in ("", "ambulatory")
 
     @property
     def finished_result(self) -> ResultJson:
-        """`result`, for a caller that knows the analysis to be done."""
+        """The result, typed as present, for a caller that knows the analysis to be done."""
         assert self.result is not None
         return self.result
 
     def whole_result(self) -> ResultJson:
-        """The result as `analysis.analyze(...).to_dict()` gave it."""
+        """Return the result with its marks, as `analysis.analyze(...).to_dict()` gave it."""
         labels = [mark.label for mark in Mark]
         return cast(ResultJson, {**(self.result or {}), "marks": [labels[mark] for mark in self.marks.tolist()]})

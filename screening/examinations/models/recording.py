@@ -1,3 +1,5 @@
+"""The models of an uploaded recording, its original file and its waveform."""
+
 from functools import cached_property
 
 from django.db import models
@@ -26,7 +28,7 @@ class Recording(Job):
     choices = models.JSONField(default=dict)
     """The user's answers: sheet, column, unit and so on."""
     question = models.JSONField(null=True)
-    """What the user must answer before the file can be read."""
+    """The reader's question, which the user must answer before the file can be read."""
     packed = models.BinaryField(default=b"")
     fingerprint = models.CharField(max_length=64, db_index=True)
     """A hash of the intervals, the same however the file was saved."""

@@ -1,3 +1,5 @@
+"""The model of an organization's PARS settings."""
+
 from uuid import UUID
 
 from django.db import models
@@ -38,5 +40,6 @@ class ScoringPolicy(Owned):
 
     @classmethod
     def in_force(cls, organization_id: UUID) -> Scoring:
+        """Return the organization's latest scoring, or the default if it has saved none."""
         latest = cls.objects.filter(organization=organization_id).first()
         return latest.scoring if latest else Scoring()

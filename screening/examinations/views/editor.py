@@ -44,7 +44,7 @@ def editor(request: StaffRequest, id: UUID) -> HttpResponse:
             problem = str(error)
         except StaleAnalysisError:
             examination = examination_or_404(request, id)
-            corrections = _over_the_colleagues(request, examination, corrections)
+            corrections = _rebased_on_latest(request, examination, corrections)
             problem = _(
                 "A colleague saved first, so nothing of yours is saved yet. "
                 "Your edits now lie on top of theirs: review them and save again."
@@ -67,7 +67,7 @@ def _save(request: StaffRequest, examination: Examination, corrections: Correcti
         audit(request.staff, Action.CHANGED, examination)
 
 
-def _over_the_colleagues(request: StaffRequest, examination: Examination, mine: Corrections) -> Corrections:
+def _rebased_on_latest(request: StaffRequest, examination: Examination, mine: Corrections) -> Corrections:
     analyses = examination.analyses.only("examination", "recipe_json")
     base = next((a.recipe.corrections for a in analyses if str(a.id) == request.POST.get("analysis")), Corrections())
     return rebased(mine, base, examination.analysis.recipe.corrections, examination.recording.record)
@@ -76,7 +76,7 @@ def _over_the_colleagues(request: StaffRequest, examination: Examination, mine: 
 @require_role(*CLINICAL)
 @require_POST
 def preview(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The result under unsaved corrections. The intervals come too when the script asks for them."""
+    """Return the result under unsaved corrections as JSON, with the intervals if the script asks for them."""
     examination = examination_or_404(request, id)
     original = examination.recording.record
     try:
@@ -101,7 +101,7 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def wave(request: StaffRequest, id: UUID) -> HttpResponse:
-    """A few seconds of the ECG or pulse wave around a moment of the record."""
+    """Return as JSON a few seconds of the ECG or pulse wave around a moment of the record."""
     examination = examination_or_404(request, id)
     try:
         at_s = forms.FloatField(min_value=-1e7, max_value=1e7).clean(request.GET.get("at", "0"))

@@ -1,4 +1,4 @@
-"""The examination page, and the requests from it that make a new analysis."""
+"""The examination page and its actions: analysing again, details, options, overruling, review and annulment."""
 
 from typing import Any
 from uuid import UUID

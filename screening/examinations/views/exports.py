@@ -1,3 +1,5 @@
+"""Downloading an examination's original file, intervals or result."""
+
 import json
 from uuid import UUID
 
@@ -24,12 +26,12 @@ def export(request: StaffRequest, id: UUID, kind: str) -> HttpResponse:
     examination = examination_or_404(request, id)
     if kind not in ("original", "intervals") and not examination.analysis.is_done:
         return redirect(examination)
-    response = _file(examination, kind)
+    response = _file_response(examination, kind)
     audit(request.staff, Action.EXPORTED, examination)
     return response
 
 
-def _file(examination: Examination, kind: str) -> HttpResponse:
+def _file_response(examination: Examination, kind: str) -> HttpResponse:
     analysis, recording = examination.analysis, examination.recording
     # No patient's name: a file's name shows in places where its content does not.
     stem = f"hrv-{timezone.localtime(examination.recorded_at):%Y-%m-%d}-{examination.id.hex[:8]}"

@@ -1,3 +1,5 @@
+"""The home page, which redirects by role, and the list of recent examinations."""
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 

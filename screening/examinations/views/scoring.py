@@ -1,3 +1,5 @@
+"""The administrator's page for the PARS settings."""
+
 from dataclasses import replace
 
 from django.contrib import messages

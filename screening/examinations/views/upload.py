@@ -46,7 +46,7 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
         messages.info(request, _("The card that you opened has been merged into that of %(name)s.") % {"name": patient})
         if request.method != "POST":
             return redirect(reverse("upload", args=[patient.id], query=request.GET))
-    recording = _received(request, patient) or _chosen_earlier(request, patient)
+    recording = _receive_posted_files(request, patient) or _posted_recording(request, patient)
     purpose = request.GET.get("purpose", "")
     examination = Examination(patient=patient, purpose=purpose if purpose in Purpose.values else Purpose.SCREENING)
     form = UploadForm(posted(request), instance=examination, recording=recording)
@@ -59,27 +59,31 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
         except RepeatedRecordingError:
             form.add_error(None, UNCONFIRMED_REPEAT)
     audit(request.staff, Action.VIEWED, patient)
-    return render(request, "examinations/upload.html", {"form": form, **_box(request, patient, recording)})
+    return render(request, "examinations/upload.html", {"form": form, **_file_box_context(request, patient, recording)})
 
 
 @require_role(*CLINICAL)
 @require_POST
 def receive_file(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = card_or_404(request.staff, id)
-    return render(request, "examinations/file_box.html", _box(request, patient, _received(request, patient)))
+    return render(
+        request,
+        "examinations/file_box.html",
+        _file_box_context(request, patient, _receive_posted_files(request, patient)),
+    )
 
 
 @require_role(*CLINICAL)
 def reading(request: StaffRequest, id: UUID) -> HttpResponse:
-    """GET follows a worker's reading; POST answers the reader's questions."""
+    """Render the file box with the state of the reading. A POST first reads the file again with the new answer."""
     recording = get_object_or_404(Recording.objects.visible_to(request.staff), id=id)
     if request.method == "POST":
-        recording = read_again(recording, _answered(request, recording))
-    return render(request, "examinations/file_box.html", _box(request, recording.patient, recording))
+        recording = read_again(recording, _posted_choices(request, recording))
+    return render(request, "examinations/file_box.html", _file_box_context(request, recording.patient, recording))
 
 
-def _answered(request: StaffRequest, recording: Recording) -> Choices:
-    """The new answer with the earlier ones. Those that depend on it go: another sheet has other columns."""
+def _posted_choices(request: StaffRequest, recording: Recording) -> Choices:
+    """Return the posted answer with the earlier ones, less those that depend on it: another sheet has other columns."""
     names = [field.name for field in fields(Choices)]
     for position, name in enumerate(names):
         if answer := request.POST.get(f"choice-{name}", "").replace("\0", ""):
@@ -88,13 +92,15 @@ def _answered(request: StaffRequest, recording: Recording) -> Choices:
     return Choices()
 
 
-def _received(request: StaffRequest, patient: Patient) -> Recording | None:
+def _receive_posted_files(request: StaffRequest, patient: Patient) -> Recording | None:
+    """Store the posted files as a recording, if there are any."""
     # One byte over the limit is enough for the reader to refuse the file.
     files = {file.name or "": file.read(MAX_FILE_BYTES + 1) for file in request.FILES.getlist("file")}
     return receive(patient, request.staff, files) if files else None
 
 
-def _chosen_earlier(request: StaffRequest, patient: Patient) -> Recording | None:
+def _posted_recording(request: StaffRequest, patient: Patient) -> Recording | None:
+    """Return the recording, uploaded earlier, whose id the form carries."""
     try:
         id = forms.UUIDField().clean(request.POST.get("recording"))
     except ValidationError:
@@ -102,7 +108,7 @@ def _chosen_earlier(request: StaffRequest, patient: Patient) -> Recording | None
     return Recording.objects.visible_to(request.staff).filter(patient=patient, id=id).first()
 
 
-def _box(request: StaffRequest, patient: Patient, recording: Recording | None) -> dict[str, Any]:
+def _file_box_context(request: StaffRequest, patient: Patient, recording: Recording | None) -> dict[str, Any]:
     box: dict[str, Any] = {"patient": patient, "recording": recording, "earlier": [], "limit_bytes": MAX_FILE_BYTES}
     if not recording or not recording.is_done:
         asked = recording.question if recording and not recording.is_pending else None
