@@ -1,4 +1,4 @@
-"""Work for a Celery worker. The row is the truth about it; a message only says where to look."""
+"""The base model of a background job. The row holds the job's state; a Celery message carries only its id."""
 
 from functools import partial
 from typing import ClassVar
@@ -23,7 +23,10 @@ PENDING = [Status.QUEUED, Status.RUNNING]
 IS_PENDING = models.Func(
     "status", template="%(expressions)s IN ('queued', 'running')", output_field=models.BooleanField()
 )
-"""SQLite uses the index of pending jobs only for a query that spells out its condition, without parameters."""
+"""A filter for queued or running jobs, as literal SQL.
+
+SQLite uses the index of pending jobs only for a query that spells out its condition, without parameters.
+"""
 
 
 def queued_afresh() -> dict[str, object]:
@@ -37,7 +40,7 @@ class Job(Owned):
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
     lease = models.UUIDField(null=True)
-    """Names the run that may finish this job, so that a run given up for lost cannot write over a later one."""
+    """The id of the run that may finish this job, so that a run given up for lost cannot write over a later one."""
     touched_at = models.DateTimeField(default=timezone.now)
     """When the job was last sent to the broker, or its worker last showed a sign of life."""
     failure = models.JSONField(null=True)
@@ -62,14 +65,15 @@ class Job(Owned):
 
     @property
     def queue(self) -> Queue:
-        """A model overrides this for rows that take long, or that only ever come in batches."""
+        """The job's queue. A model overrides this for rows that take long, or that only ever come in batches."""
         return Queue.QUICK
 
     def send(self) -> None:
-        """Tell the workers, once the row is committed."""
+        """Publish the job to its queue once the transaction commits."""
         transaction.on_commit(partial(publish, self.task_name, str(self.id), effective_queue(self.queue)))
 
     def retry(self) -> None:
+        """Queue the job again if it has failed."""
         failed = type(self)._default_manager.filter(id=self.id, status=Status.FAILED)
         if failed.update(**queued_afresh()):
             self.send()

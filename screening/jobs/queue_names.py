@@ -1,3 +1,5 @@
+"""The names of the job queues, importable before Django is set up."""
+
 from enum import StrEnum
 
 

@@ -1,4 +1,7 @@
-"""Three queues, each with workers of its own, so that neither a long record nor a batch delays a waiting person."""
+"""Choosing a job's queue, publishing to it, and measuring the queues.
+
+Each of the three has workers of its own, so that neither a long record nor a batch delays a waiting person.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -17,18 +20,21 @@ from screening.jobs.queue_names import Queue
 logger = logging.getLogger(__name__)
 
 QUICK_FILE_BYTES = 4_000_000
-"""Ours: five minutes of ECG at 500 Hz are under 3 MB as text, and a file of this size is read in about a second."""
+"""The largest file that is read in the quick queue (ours).
+
+Five minutes of ECG at 500 Hz are under 3 MB as text, and a file of this size is read in about a second.
+"""
 QUICK_PACKED_FILE_BYTES = 1_000_000
 PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
 
 _in_bulk = ContextVar("in_bulk", default=False)
 publish_through_parent: ContextVar[Callable[[str, str, Queue], None] | None] = ContextVar("relay", default=None)
-"""How a child of the embedded worker reaches the broker, which is in its parent's memory."""
+"""The function by which a child of the embedded worker publishes, since the broker is in its parent's memory."""
 
 
 @contextmanager
 def in_bulk() -> Iterator[None]:
-    """Jobs sent inside this block are part of a batch."""
+    """Send the block's quick jobs to the bulk queue, as part of a batch."""
     token = _in_bulk.set(True)
     try:
         yield
@@ -37,7 +43,7 @@ def in_bulk() -> Iterator[None]:
 
 
 def effective_queue(queue: Queue) -> Queue:
-    """Where a job that names `queue` goes when it is sent from the calling code."""
+    """Return `queue`, or the bulk queue in place of the quick one inside `in_bulk`."""
     return Queue.BULK if queue == Queue.QUICK and _in_bulk.get() else queue
 
 
@@ -46,6 +52,7 @@ def broker_name(queue: Queue) -> str:
 
 
 def publish(task_name: str, id: str, queue: Queue) -> bool:
+    """Send a job's task to the broker, and return False if the broker did not take it."""
     if pass_on := publish_through_parent.get():
         pass_on(task_name, id, queue)
         return True
@@ -58,7 +65,7 @@ def publish(task_name: str, id: str, queue: Queue) -> bool:
 
 
 def messages_waiting() -> dict[Queue, int] | None:
-    """The length of each queue in the broker, or None when the broker does not answer."""
+    """Return the length of each queue in the broker, or None when the broker does not answer."""
     try:
         with app.connection_for_read() as connection:
             connection.ensure_connection(max_retries=0)
@@ -71,7 +78,7 @@ def messages_waiting() -> dict[Queue, int] | None:
 
 
 def upload_queue(file: QuerySet[Any]) -> Queue:
-    """The queue for reading the one file that this query finds, judged without loading its `content`."""
+    """Return the queue for reading the one file that this query finds, judged without loading its `content`."""
     measured = file.values_list(Length("content"), Substr("content", 1, 2, output_field=BinaryField()))
     size, start = measured.first() or (0, b"")
     limit = QUICK_PACKED_FILE_BYTES if bytes(start) in PACKED_SIGNATURES else QUICK_FILE_BYTES

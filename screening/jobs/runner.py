@@ -36,7 +36,7 @@ GIVEN_UP = Text(
 
 
 class JobError(Exception):
-    """The work cannot be done, for a reason that the user is shown."""
+    """Raised by a job's work to fail the job with a reason that the user is shown. `fields` are saved on the job."""
 
     def __init__(self, text: Text, **fields: object) -> None:
         super().__init__(text.en)
@@ -56,10 +56,10 @@ def run_job(
     queued = model._default_manager.filter(id=id, status=Status.QUEUED)
     if not queued.update(status=Status.RUNNING, lease=lease, attempts=F("attempts") + 1, touched_at=timezone.now()):
         return
-    mine: QuerySet[Any] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
+    leased: QuerySet[Any] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
     started = time.perf_counter()
     with log_context(job=str(id), kind=model.__name__):
-        status = _run(mine, work, then)
+        status = _run(leased, work, then)
         with log_context(status=status, ms=round((time.perf_counter() - started) * 1000)):
             logger.info("Job ended")
 
@@ -74,44 +74,44 @@ def fail_jobs(jobs: QuerySet[J], reason: Text) -> int:
     return len(ids)
 
 
-def _run(mine: QuerySet[J], work: Callable[[J], Iterable[Model]], then: Callable[[J], None] | None) -> Status:
+def _run(leased: QuerySet[J], work: Callable[[J], Iterable[Model]], then: Callable[[J], None] | None) -> Status:
     try:
-        with _heartbeat(mine):
-            if job := mine.first():
-                links = _links(job)
+        with _heartbeat(leased):
+            if job := leased.first():
+                keys_before = _foreign_keys(job)
                 rows = list(work(job))
-                _finish(mine, job, rows, {name for name, _ in links & _links(job)}, then)
+                untouched = {name for name, _ in keys_before & _foreign_keys(job)}
+                _finish(leased, job, rows, untouched, then)
     except JobError as error:
-        mine.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
+        leased.update(status=Status.FAILED, failure=asdict(error.text), **error.fields)
     except Exception as error:
         if is_disk_full(error):
-            _wait_for_room(mine)
+            # A full disk is not the job's fault, so the attempt does not count.
+            with suppress(Error):
+                leased.update(status=Status.QUEUED, attempts=F("attempts") - 1, touched_at=timezone.now())
             raise
         if isinstance(error, OperationalError | InterfaceError):
             raise  # The database is away; the sweep will queue the job again.
         logger.exception("A job crashed")
-        fail_jobs(mine, CRASHED.format(error=type(error).__name__))
+        fail_jobs(leased, CRASHED.format(error=type(error).__name__))
     else:
         return Status.DONE
     return Status.FAILED
 
 
-def _wait_for_room(mine: QuerySet[J]) -> None:
-    """A full disk is not the job's fault, so the attempt does not count."""
-    with suppress(Error):
-        mine.update(status=Status.QUEUED, attempts=F("attempts") - 1, touched_at=timezone.now())
-
-
-def _links(job: Job) -> set[tuple[str, object]]:
+def _foreign_keys(job: Job) -> set[tuple[str, object]]:
     return {(field.name, getattr(job, field.attname)) for field in job._meta.concrete_fields if field.is_relation}
 
 
 @transaction.atomic
 def _finish(
-    mine: QuerySet[J], job: J, rows: list[Model], untouched: set[str], then: Callable[[J], None] | None
+    leased: QuerySet[J], job: J, rows: list[Model], untouched: set[str], then: Callable[[J], None] | None
 ) -> None:
-    """A link that the work left alone is not written back: two cards may have been merged meanwhile."""
-    if mine.update(status=Status.DONE):
+    """Save the job as done, with its rows, if this run still holds the lease.
+
+    A foreign key that the work left `untouched` is not written back: two cards may have been merged meanwhile.
+    """
+    if leased.update(status=Status.DONE):
         job.status = Status.DONE
         fields = {field.name for field in job._meta.concrete_fields if not field.primary_key}
         job.save(update_fields=fields - untouched)
@@ -122,13 +122,14 @@ def _finish(
 
 
 @contextmanager
-def _heartbeat(mine: QuerySet[J]) -> Iterator[None]:
+def _heartbeat(leased: QuerySet[J]) -> Iterator[None]:
+    """Renew the job's `touched_at` from a thread while the block runs."""
     finished = threading.Event()
 
     def beat() -> None:
         while not finished.wait(HEARTBEAT_S):
             try:
-                mine.update(touched_at=timezone.now())
+                leased.update(touched_at=timezone.now())
             except Error as error:
                 logger.warning("A running job could not report to the database: %s", error)
             finally:

@@ -1,4 +1,4 @@
-"""Finding work that a dead worker or a lost message left behind."""
+"""Sending again the jobs that a dead worker or a lost message left behind, and running queued jobs with no worker."""
 
 import logging
 from datetime import timedelta
@@ -19,10 +19,13 @@ logger = logging.getLogger(__name__)
 MAX_ATTEMPTS = 3
 SILENT_FOR = timedelta(seconds=6 * HEARTBEAT_S)
 UNCLAIMED_FOR = timedelta(minutes=2)
-"""While the broker holds messages, an unclaimed job is probably just waiting its turn."""
+"""How long a queued job waits to be sent again while the broker holds messages: it is probably waiting its turn."""
 UNCLAIMED_BY_IDLE_WORKERS_FOR = timedelta(seconds=15)
 RESENT_INTO_A_BACKLOG = 20
-"""Of each kind, in one sweep. Sending a whole backlog again every two minutes would make it grow without end."""
+"""The most unclaimed jobs of each kind that one sweep sends again while the workers are busy.
+
+Sending a whole backlog again every two minutes would make it grow without end.
+"""
 MAX_RESENT = 5000
 
 

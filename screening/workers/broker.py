@@ -1,4 +1,4 @@
-"""A worker on a broker: one Celery worker for each queue, under a parent that sweeps."""
+"""The worker for an external broker: one Celery worker for each queue, under a parent that runs the periodic tasks."""
 
 import logging
 import multiprocessing
@@ -22,11 +22,14 @@ from screening.workers.process import prepare_child_process
 logger = logging.getLogger(__name__)
 
 LARGEST_IDLE_PROCESS_KB = 600_000
-"""Python keeps the memory that a long record took, so a process that has grown past this is replaced."""
+"""The memory use above which a process is replaced, since Python keeps the memory that a long record took."""
 
 
 def run_worker(places: Mapping[Queue, int], alive_file: Path | None) -> int:
-    """Run until a signal, or until one queue's worker dies: restarting is the supervisor's business."""
+    """Run a worker for each queue until a signal comes or one dies, and return the exit code.
+
+    `places` gives each queue's number of processes. Restarting is the supervisor's business.
+    """
     app.loader.import_default_modules()
     connections.close_all()
     fork = multiprocessing.get_context("fork")

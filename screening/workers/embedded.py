@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 PROCESSES_PER_QUEUE = {Queue.QUICK: 2, Queue.BULK: min(os.cpu_count() or 1, 4), Queue.LONG: 1}
 RETIRED_AFTER_S = 600
-"""An idle process of the bulk or the long queue ends, to give back the memory that its work took."""
+"""The idle time after which a process of the bulk or the long queue ends, to give back its memory."""
 NO_OUTCOME = (0, None, 0)
 
 
@@ -40,20 +40,20 @@ class DeliveredTask:
 
 
 class PoolByQueue(BasePool):
-    """Puts each task in line for the processes of its own queue."""
+    """A Celery pool that puts each task in line for the processes of its own queue."""
 
     signal_safe = False
     waiting: dict[str, SimpleQueue[DeliveredTask]] = {broker_name(queue): SimpleQueue() for queue in Queue}
 
     def on_apply(self, target: Any, args: Any, kwargs: Any, callback: Any, accept_callback: Any, **_: Any) -> None:
         _task_name, _task_id, request, *_body = args
-        delivery = DeliveredTask(partial(target, *args, **kwargs), accept_callback, callback)
-        self.waiting[request["delivery_info"]["routing_key"]].put(delivery)
+        delivered = DeliveredTask(partial(target, *args, **kwargs), accept_callback, callback)
+        self.waiting[request["delivery_info"]["routing_key"]].put(delivered)
 
 
 class EmbeddedWorker:
     def __init__(self) -> None:
-        """Make this before anything starts a thread."""
+        """Start the child processes. Call this before anything starts a thread."""
         app.loader.import_default_modules()
         connections.close_all()
         self.processes = [JobProcess(queue) for queue, count in PROCESSES_PER_QUEUE.items() for _ in range(count)]
@@ -70,40 +70,44 @@ class EmbeddedWorker:
         for process in self.processes:
             threading.Thread(target=_feed, args=[process], name=f"{process.queue} jobs", daemon=True).start()
         threading.Thread(target=worker.start, name="worker", daemon=True).start()
-        threading.Thread(target=_keep_doing_chores, name="chores", daemon=True).start()
+        threading.Thread(target=_repeat_periodic_tasks, name="chores", daemon=True).start()
 
 
 def _is_serving() -> bool:
-    """A server that stops ends its children and waits for them, so a child started now would keep it alive."""
+    """Return whether the server's main thread is still running.
+
+    A server that stops ends its children and waits for them, so a child started after that would keep it alive.
+    """
     return threading.main_thread().is_alive()
 
 
 def _feed(process: JobProcess) -> None:
+    """Run the tasks of the process's queue in it, one at a time, until the server stops."""
     waiting = PoolByQueue.waiting[broker_name(process.queue)]
     while True:
         try:
-            delivery = waiting.get(timeout=None if process.queue == Queue.QUICK else RETIRED_AFTER_S)
+            delivered = waiting.get(timeout=None if process.queue == Queue.QUICK else RETIRED_AFTER_S)
         except Empty:
             process.stop()
             continue
         if not _is_serving():
             return
-        _deliver(delivery, process)
+        _run_in_process(delivered, process)
 
 
-def _deliver(delivery: DeliveredTask, process: JobProcess) -> None:
-    delivery.accepted(os.getpid(), time.monotonic())
+def _run_in_process(delivered: DeliveredTask, process: JobProcess) -> None:
+    delivered.accepted(os.getpid(), time.monotonic())
     try:
-        delivery.ended(process.run(delivery.task, publish))
+        delivered.ended(process.run(delivered.task, publish))
     except Exception:
         if not _is_serving():
             return
         logger.exception("A job's process was lost, so the sweep will send the job again")
         process.stop()
-        delivery.ended(NO_OUTCOME)
+        delivered.ended(NO_OUTCOME)
 
 
-def _keep_doing_chores() -> None:
+def _repeat_periodic_tasks() -> None:
     while True:
         periodic.run_periodic_tasks(PROCESSES_PER_QUEUE)
         time.sleep(periodic.PERIOD_S)

@@ -1,4 +1,4 @@
-"""What every worker does at short intervals, beside its jobs."""
+"""The periodic tasks of every worker: its heartbeat, the sweep for lost jobs, and the cleanups."""
 
 import logging
 import os
@@ -33,9 +33,13 @@ _rounds = count()
 
 
 def delete_expired() -> None:
-    """Delete expired sessions, links, submissions and refused uploads. With none, it writes nothing."""
+    """Delete expired sessions, links, submissions and refused uploads, and link new audit events into the chain.
+
+    With nothing to do, it writes nothing.
+    """
     now = timezone.now()
-    sessions, links = Session.objects.filter(expire_date__lt=now), Invitation.objects.filter(expires_at__lt=now)
+    sessions = Session.objects.filter(expire_date__lt=now)
+    links = Invitation.objects.filter(expires_at__lt=now)
     submissions = Submission.objects.filter(sent_at__lt=now - KEPT_FOR)
     for expired in (sessions, links, submissions, expired_failed_uploads()):
         if expired.exists():
@@ -47,13 +51,13 @@ CLEANUPS = (close_abandoned, discard_stale_lists, delete_expired)
 
 
 def run_periodic_tasks(places: Mapping[Queue, int]) -> None:
-    """One chore that fails does not stop the others."""
-    chores: list[Callable[[], object]] = [partial(_report_alive, places), sweep, *CLEANUPS]
+    """Run one round of the periodic tasks. One that fails does not stop the others."""
+    tasks: list[Callable[[], object]] = [partial(_report_alive, places), sweep, *CLEANUPS]
     if next(_rounds) % ROUNDS_AN_HOUR == 0:
-        chores.append(delete_unused_recordings)  # It looks at every recording.
-    for chore in chores:
+        tasks.append(delete_unused_recordings)  # It looks at every recording.
+    for task in tasks:
         try:
-            chore()
+            task()
         except Exception:
             logger.exception("A periodic chore failed and will run again")
             connections.close_all()

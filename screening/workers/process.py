@@ -1,4 +1,7 @@
-"""A child of the server that runs one task at a time. A new interpreter imports this before Django is set up."""
+"""The embedded worker's child process, and the set-up that any worker's child needs.
+
+A new interpreter imports this before Django is set up.
+"""
 
 import gc
 import os
@@ -21,15 +24,15 @@ NICENESS = {Queue.QUICK: 0, Queue.BULK: 5, Queue.LONG: 5}
 
 
 class JobProcess:
-    """Started again whenever a task finds it stopped or dead."""
+    """A child process that runs one task at a time. It is started again whenever a task finds it stopped or dead."""
 
     def __init__(self, queue: Queue) -> None:
-        """Make this before any thread starts: a fork saves seconds of importing, but is safe only until then."""
+        """Start the child. Call this before any thread starts: a fork saves seconds, but is safe only until then."""
         self.queue = queue
         self._start(fork=sys.platform == "linux")
 
     def run(self, task: Callable[[], object], publish: Callable[[str, str, Queue], object]) -> object:
-        """The task's outcome. Raises EOFError or OSError when the process dies under it."""
+        """Run the task in the child and return its outcome. Raises EOFError or OSError when the child dies under it."""
         if not self._process.is_alive():
             self.stop()
             self._start(fork=False)
@@ -55,7 +58,7 @@ class JobProcess:
 
 
 def prepare_child_process(queue: Queue) -> None:
-    """Die with the parent, and leave the processor to whoever is waiting."""
+    """Make this process die with its parent, and lower its priority unless it serves the quick queue."""
     set_pdeathsig("SIGKILL")
     if sys.platform != "win32":
         os.nice(NICENESS[queue])
@@ -76,4 +79,5 @@ def _serve(pipe: "Connection[Any, Any]", queue: Queue) -> None:
     publish_through_parent.set(lambda *message: pipe.send((False, message)))
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pipe.send((True, pipe.recv()()))
+            task = pipe.recv()
+            pipe.send((True, task()))
