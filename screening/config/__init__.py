@@ -1,0 +1,1 @@
+"""The Django project: settings, root routes, logging, and the WSGI and Celery applications."""

@@ -23,7 +23,10 @@ def check_translations(**kwargs: Any) -> list[CheckMessage]:
 
 
 def check_pdf_libraries() -> list[CheckMessage]:
-    """Run by the commands that may render, not by every command: importing WeasyPrint takes seconds."""
+    """Return an error if WeasyPrint cannot load its system libraries.
+
+    Only the commands that may render run this check, because importing WeasyPrint takes seconds.
+    """
     try:
         import weasyprint  # noqa: F401
     except OSError as error:

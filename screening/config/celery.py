@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import close_old_connections
 
 STANDALONE_WORKER_OPTIONS: dict[str, Any] = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True}
-"""Workers have nothing to tell each other."""
+"""Options that turn off Celery's messages between workers, which have nothing to tell each other."""
 CONNECT_TIMEOUT_S = 2
 NETWORK_OPTIONS = {
     # A request does not wait for a broker that is down: the sweep sends the job later.

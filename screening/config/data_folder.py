@@ -14,7 +14,7 @@ from platformdirs import user_data_path
 from screening.config.environment import secret_variable
 
 SECRET_NAMES = ("secret_key", "authority_secret")
-"""What a backup must carry beside the database."""
+"""The secrets that a backup must carry beside the database."""
 DATABASE_FILE = "ritmscreen.sqlite3"
 DEMO_AUTHORITY_FILE = "authority.pem"
 
@@ -33,15 +33,15 @@ def secret_from_environment(name: str) -> str:
 
 
 def existing_secret(name: str) -> str:
-    """RITMSCREEN_<NAME> or its _FILE if set; otherwise the data folder's file of that name; otherwise nothing."""
+    """Return RITMSCREEN_<NAME> or its _FILE if set, else the data folder's file of that name, else an empty string."""
     path = data_folder() / name
     return secret_from_environment(name) or (path.read_text(encoding="utf-8").strip() if path.exists() else "")
 
 
 def get_or_create_secret(name: str) -> str:
-    """Generated on first use. Of two processes that start together, one wins."""
+    """Return the secret, generating it on first use. Of two processes that start together, one's value wins."""
     if not existing_secret(name):
-        with _draft(secrets.token_urlsafe(48)) as draft, suppress(FileExistsError):
+        with _temporary_file(secrets.token_urlsafe(48)) as draft, suppress(FileExistsError):
             (data_folder() / name).hardlink_to(draft)
     if not (found := existing_secret(name)):
         raise ImproperlyConfigured(f"{data_folder() / name} is empty. Put it back, or delete it to get a new secret.")
@@ -49,17 +49,17 @@ def get_or_create_secret(name: str) -> str:
 
 
 def replace_secret(name: str, content: str) -> None:
-    """The one replaced is kept, in case something is sealed with it."""
+    """Write a secret to the data folder. The old file is kept, in case something is encrypted with it."""
     path = data_folder() / name
-    with _draft(content) as draft:
+    with _temporary_file(content) as draft:
         if path.exists():
             path.replace(path.with_name(f"{name}.replaced-{datetime.now(UTC):%Y-%m-%d-%H%M%S}"))
         draft.replace(path)
 
 
 @contextmanager
-def _draft(content: str) -> Iterator[Path]:
-    """A private file in the data folder, wholly on the disk before it gets a name that others read."""
+def _temporary_file(content: str) -> Iterator[Path]:
+    """Yield a private temporary file in the data folder, flushed to disk before it gets a name that others read."""
     data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     descriptor, name = tempfile.mkstemp(dir=data_folder())
     try:

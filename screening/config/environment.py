@@ -1,4 +1,4 @@
-"""Reading the variables that can be wrong, or that hold a password and may therefore be given in a file."""
+"""Reading the environment variables that need validation, or that hold a password and may be given in a file."""
 
 import os
 import re
@@ -15,7 +15,7 @@ DATABASE_SCHEMES = ("postgres", "postgresql", "sqlite")
 
 
 def secret_variable(name: str) -> str:
-    """The variable if it is set, even to nothing; otherwise the content of the file that NAME_FILE names."""
+    """Return the variable if it is set, even to nothing, or else the content of the file that NAME_FILE names."""
     if name in os.environ or not (path := os.environ.get(f"{name}_FILE")):
         return os.environ.get(name, "")
     return read_secret(Path(path), f"{name}_FILE")
@@ -34,7 +34,7 @@ def read_secret(path: Path, named_by: str) -> str:
 
 
 def database_settings(url: str) -> dict[str, Any]:
-    """No error quotes the address, because it holds a password."""
+    """Parse a database URL into Django's settings. No error quotes the URL, because it holds a password."""
     try:
         if urlsplit(url).scheme in DATABASE_SCHEMES:
             return dict(environ.Env.db_url_config(url))
@@ -46,7 +46,7 @@ def database_settings(url: str) -> dict[str, Any]:
 
 
 def public_url() -> str:
-    """It is printed on signed conclusions, where a slip cannot be mended."""
+    """Return RITMSCREEN_PUBLIC_URL, validated: it is printed on signed conclusions, where a slip cannot be mended."""
     url = os.environ.get("RITMSCREEN_PUBLIC_URL", "").strip().rstrip("/")
     if url and not re.fullmatch(r"https?://([\w.-]+|\[[0-9a-fA-F:]+\])(:\d+)?", url):
         raise ImproperlyConfigured("RITMSCREEN_PUBLIC_URL must look like https://HOST or https://HOST:PORT.")

@@ -1,8 +1,10 @@
+"""The project's form renderer, and its widget for decimal numbers."""
+
 from django.forms import TextInput
 from django.forms.renderers import TemplatesSetting
 
 DECIMAL = TextInput({"inputmode": "decimal"})
-"""For a localized field. A browser's own number field takes the decimal mark of the browser's language."""
+"""The widget of a localized decimal field. A browser's number field would take the browser's own decimal mark."""
 
 
 class Renderer(TemplatesSetting):

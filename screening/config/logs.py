@@ -23,7 +23,7 @@ LEVELS = ("INFO", "WARNING", "ERROR")
 OUR_PACKAGES = ("screening", "patients", "analysis")
 WITHHELD = "[withheld]"
 FIXED_SENTENCES = (*OUR_PACKAGES, "celery", "kombu")
-"""Packages whose sentences are constants, or name only processes and task ids."""
+"""Packages whose log messages are constants, or name only processes and task ids."""
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _WARNING = re.compile(r"(.+?\.py):(\d+): (\w+):")
 _PLACEHOLDER = re.compile(r"%(?:\((\w+)\))?[-+ #0-9.]*[sdrfi]")
@@ -52,15 +52,18 @@ class JsonLines(logging.Formatter):
             **_context.get({}),
         }
         if record.levelno >= logging.WARNING:
-            line["source"] = _place(record.pathname, record.lineno)
+            line["source"] = _source_location(record.pathname, record.lineno)
         if record.exc_info and record.exc_info[1]:
-            line["errors"] = [{"error": _named(error), "stack": _stack(error)} for error in _chain(record.exc_info[1])]
+            line["errors"] = [
+                {"error": _error_name(error), "stack": _stack(error)} for error in _causes(record.exc_info[1])
+            ]
         return json.dumps(line, default=str)
 
 
 def _message(record: logging.LogRecord) -> str:
+    """Return the record's message, with whatever is not known to be safe withheld."""
     if record.name == "py.warnings" and (origin := _WARNING.match(record.getMessage())):
-        return f"{origin[3]} at {_place(origin[1], int(origin[2]))}"
+        return f"{origin[3]} at {_source_location(origin[1], int(origin[2]))}"
     has_fixed_sentences = record.name.partition(".")[0] in FIXED_SENTENCES
     if not isinstance(record.msg, str) or not (has_fixed_sentences or record.args):
         return WITHHELD
@@ -71,8 +74,9 @@ def _message(record: logging.LogRecord) -> str:
 
 
 def _safe(value: object) -> str:
+    """Return a log argument as text if it is a number, an id, a class or an error's name, or else `WITHHELD`."""
     if isinstance(value, BaseException):
-        return _named(value)
+        return _error_name(value)
     if isinstance(value, type):
         return value.__name__
     if isinstance(value, int | float | UUID) or (isinstance(value, str) and _UUID.fullmatch(value)):
@@ -80,15 +84,15 @@ def _safe(value: object) -> str:
     return WITHHELD
 
 
-def _named(error: BaseException) -> str:
-    """The error's class, with the system's or the database's code for it."""
+def _error_name(error: BaseException) -> str:
+    """Return the name of the error's class, with the system's or the database's code for it."""
     code = getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", None)
     if isinstance(error, OSError) and isinstance(error.errno, int):
         code = os.strerror(error.errno)
     return f"{type(error).__name__} ({code})" if code else type(error).__name__
 
 
-def _chain(error: BaseException | None) -> list[BaseException]:
+def _causes(error: BaseException | None) -> list[BaseException]:
     chain: list[BaseException] = []
     while error and error not in chain:
         chain.append(error)
@@ -98,10 +102,10 @@ def _chain(error: BaseException | None) -> list[BaseException]:
 
 def _stack(error: BaseException) -> list[str]:
     frames = traceback.walk_tb(error.__traceback__)
-    return [f"{_place(frame.f_code.co_filename, line)} {frame.f_code.co_name}" for frame, line in frames]
+    return [f"{_source_location(frame.f_code.co_filename, line)} {frame.f_code.co_name}" for frame, line in frames]
 
 
-def _place(path: str, line: int) -> str:
+def _source_location(path: str, line: int) -> str:
     return f"{'/'.join(PurePath(path).parts[-3:])}:{line}"
 
 

@@ -1,4 +1,4 @@
-"""The settings that decide who gets in, and how a browser may use the pages."""
+"""The security settings: hosts, HTTPS, middleware, sessions, passwords and the lock-out."""
 
 from datetime import timedelta
 from urllib.parse import urlsplit
@@ -61,7 +61,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 
 MAX_FAILURES = AXES_FAILURE_LIMIT = 5
-"""Wrong passwords for one sign-in name, or wrong passphrases for one key."""
+"""The number of wrong passwords for one sign-in name, or wrong passphrases for one key, that locks it."""
 LOCKED_FOR = AXES_COOLOFF_TIME = timedelta(minutes=15)
 # A whole clinic has one address, so a lock on the address would let one person's typing stop everybody.
 AXES_LOCKOUT_PARAMETERS = ["username"]

@@ -1,3 +1,5 @@
+"""The root routes, which include those of every feature."""
+
 from django.urls import include, path
 from django.views.i18n import set_language
 

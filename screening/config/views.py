@@ -1,3 +1,5 @@
+"""The health check, and the context processor that marks a demo installation."""
+
 from django.conf import settings
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse

@@ -1,3 +1,5 @@
+"""The WSGI application."""
+
 import gc
 import os
 from collections.abc import Iterable
@@ -12,14 +14,17 @@ from analysis.readers import MAX_FILE_BYTES
 
 BLOCK_BYTES = 2**20
 LARGEST_BODY_BYTES = MAX_FILE_BYTES + BLOCK_BYTES
-"""The largest file, and the form around it."""
+"""The size limit of a request's body: the largest file, and the form around it."""
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "screening.config.settings")
 _django = get_wsgi_application()
 
 
 def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-    """Django takes a body of unstated length for an empty one. Waitress measures it first; gunicorn does not."""
+    """Pass the request to Django, first buffering a chunked body to learn its length.
+
+    Django takes a body of unstated length for an empty one. Waitress measures it first; gunicorn does not.
+    """
     if environ.get("CONTENT_LENGTH") or "chunked" not in environ.get("HTTP_TRANSFER_ENCODING", "").lower():
         return _django(environ, start_response)
     with SpooledTemporaryFile(BLOCK_BYTES) as body:

@@ -1,0 +1,1 @@
+"""Running an installation: backups, upgrades, disk space, request logs and the status page."""

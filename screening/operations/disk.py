@@ -1,22 +1,24 @@
-"""A full disk: seeing it come, and knowing it when it has come."""
+"""Checking the free disk space, and recognizing the errors of a full disk."""
 
 import errno
 import shutil
-from collections.abc import Iterator
 
 from django.conf import settings
 from django.db import connection
 
 RESERVE_BYTES = 50 * 2**20
-"""Kept free of uploads, so that people can still sign in, read and finish what was accepted."""
+"""The space kept free of uploads, so that people can still sign in, read and finish what was accepted."""
 COPIES_OF_AN_UPLOAD = 4
-"""The original and what is read from it, each first in SQLite's log and then in the database."""
+"""How many times its size an upload needs on disk.
+
+The original and what is read from it are each first in SQLite's log and then in the database.
+"""
 POSTGRESQL_DISK_FULL = "53100"
 SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
 
 
 def free_bytes() -> int | None:
-    """Room on the embedded database's disk. Another server's disk cannot be seen from here."""
+    """Return the free space on the embedded database's disk, or None for a database server, whose disk is not seen."""
     if connection.vendor != "sqlite":
         return None
     return shutil.disk_usage(settings.DATA_DIR).free
@@ -28,15 +30,13 @@ def has_room_for(upload_bytes: int) -> bool:
 
 
 def is_disk_full(error: BaseException | None) -> bool:
-    return any(
-        getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
-        or getattr(cause, "sqlstate", None) == POSTGRESQL_DISK_FULL
-        or getattr(cause, "sqlite_errorname", None) in SQLITE_FULL
-        for cause in _causes(error)
-    )
-
-
-def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Return whether the error, or one that was being handled when it arose, reports a full disk."""
     while error:
-        yield error
+        if (
+            getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+            or getattr(error, "sqlstate", None) == POSTGRESQL_DISK_FULL
+            or getattr(error, "sqlite_errorname", None) in SQLITE_FULL
+        ):
+            return True
         error = error.__context__
+    return False

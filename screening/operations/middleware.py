@@ -1,4 +1,4 @@
-"""A line in the log for each request, and a plain answer when the disk is full or the database is away."""
+"""Middleware that logs each request, and answers plainly when the disk is full or the database is unreachable."""
 
 import json
 import logging
@@ -23,6 +23,7 @@ from screening.operations.disk import has_room_for, is_disk_full
 logger = logging.getLogger(__name__)
 
 FAULT = "ritmscreen.fault"
+"""The key in `request.META` of the HTTP status to answer with, for a full disk or an unreachable database."""
 METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 FAULTS = {
     HTTPStatus.INSUFFICIENT_STORAGE: (
@@ -60,7 +61,10 @@ class LogAndExplainFaults:
 
 @receiver(got_request_exception)
 def _note_fault(request: HttpRequest | None, **_: Any) -> None:
-    """By this signal, because `process_exception` misses errors in other middleware, such as saving the session."""
+    """Mark the request if it failed on a full disk or an unreachable database.
+
+    It takes a signal, because `process_exception` misses errors in other middleware, such as saving the session.
+    """
     error = sys.exception()
     if request and is_disk_full(error):
         request.META[FAULT] = HTTPStatus.INSUFFICIENT_STORAGE
@@ -69,7 +73,7 @@ def _note_fault(request: HttpRequest | None, **_: Any) -> None:
 
 
 def _explain(request: HttpRequest, response: HttpResponse, status: HTTPStatus) -> None:
-    """The response is rewritten, not replaced, so that it keeps the security headers."""
+    """Rewrite the response to explain the fault. It is not replaced, so that it keeps the security headers."""
     heading, advice = FAULTS[status]
     if request.path.startswith("/api/"):
         kind, content = "application/json", json.dumps({"detail": f"{heading}. {advice}"})
@@ -84,7 +88,7 @@ def _explain(request: HttpRequest, response: HttpResponse, status: HTTPStatus) -
 
 
 def _log(request: HttpRequest, response: HttpResponse, seconds: float) -> None:
-    """The route stands for the path, which may hold a one-time token; the query, which may hold a name, is left out."""
+    """Log the request by its route. The path may hold a one-time token and the query a name, so both are left out."""
     level = logging.ERROR if response.status_code >= HTTPStatus.INTERNAL_SERVER_ERROR else logging.INFO
     route = f"/{request.resolver_match.route}" if request.resolver_match else None
     if not logger.isEnabledFor(level) or (level == logging.INFO and route == "/healthz"):

@@ -1,3 +1,5 @@
+"""The models behind the status page: backup runs, job faults and running workers."""
+
 from datetime import timedelta
 
 from django.db import models
@@ -24,7 +26,7 @@ class Backup(models.Model):
 
 
 class Fault(models.Model):
-    """A job failed through no fault of its input. The status page reads these, and not every job there has been."""
+    """A record that a job failed through no fault of its input. The status page reads these instead of all the jobs."""
 
     job = models.UUIDField()
     at = models.DateTimeField(default=timezone.now, db_index=True)
@@ -35,7 +37,7 @@ class Fault(models.Model):
 
 
 class Worker(models.Model):
-    """A running worker's sign of life, renewed at each sweep."""
+    """A running worker's heartbeat, renewed at each sweep."""
 
     name = models.CharField(max_length=255, primary_key=True)
     places = models.JSONField()

@@ -1,4 +1,4 @@
-"""Bringing the database to this release's schema, with a way back for the embedded one."""
+"""Migrating the database to this release's schema. The embedded one is copied first, and put back on failure."""
 
 import sqlite3
 import sys
@@ -24,7 +24,7 @@ DAY_S = 24 * 3600
 
 
 class SchemaError(Exception):
-    """The message is for the administrator."""
+    """Raised when the database is a later release's or cannot be upgraded. The message is for the administrator."""
 
 
 def unknown_migrations(loader: MigrationLoader, migrations: set[Migration]) -> set[Migration]:
@@ -33,7 +33,7 @@ def unknown_migrations(loader: MigrationLoader, migrations: set[Migration]) -> s
 
 
 def applied_migrations(loader: MigrationLoader) -> set[Migration]:
-    """Those of an app that this release has dropped are of no concern; those of a later release are."""
+    """Return the applied migrations, less those of dropped apps. Raise `SchemaError` if one is a later release's."""
     applied = {(app, name) for app, name in loader.applied_migrations if app in loader.migrated_apps}
     if unknown := unknown_migrations(loader, applied):
         raise SchemaError(
@@ -44,7 +44,7 @@ def applied_migrations(loader: MigrationLoader) -> set[Migration]:
 
 
 def has_an_organization() -> bool:
-    """Whether anybody has used this database. Asked in SQL, because its schema may be any release's."""
+    """Return whether anybody has used this database. It asks in SQL, because the schema may be any release's."""
     table = Organization._meta.db_table
     if table not in connection.introspection.table_names():
         return False
@@ -66,7 +66,7 @@ def upgrade() -> None:
         if not has_unapplied_migrations():
             return
         if connection.vendor == "sqlite" and has_an_organization():
-            _migrate_with_a_way_back()
+            _migrate_or_roll_back()
         else:
             migrate()
 
@@ -77,7 +77,10 @@ def migrate() -> None:
 
 @contextmanager
 def upgrade_lock() -> Iterator[None]:
-    """A server and its workers may all start at once. Either lock ends with the process that holds it."""
+    """Hold the lock that lets one process at a time migrate, back up or restore.
+
+    A server and its workers may all start at once. On either database, the lock ends with the process that holds it.
+    """
     if connection.vendor == "sqlite":
         with closing(sqlite3.connect(settings.DATA_DIR / "upgrade.lock", timeout=DAY_S)) as lock:
             lock.execute("PRAGMA journal_mode=OFF")
@@ -89,7 +92,7 @@ def upgrade_lock() -> Iterator[None]:
         yield
 
 
-def _migrate_with_a_way_back() -> None:
+def _migrate_or_roll_back() -> None:
     copy = _copy_aside()
     print(f"Upgrading the database. A copy from before is {copy}", file=sys.stderr, flush=True)
     try:
@@ -109,7 +112,7 @@ def _migrate_with_a_way_back() -> None:
 
 
 def _copy_aside() -> Path:
-    """By SQLite's own backup, since a copy of the file would miss what is still in its log."""
+    """Copy the database and return the copy's path. It uses SQLite's backup, since a file copy would miss the log."""
     folder: Path = settings.DATA_DIR / COPIES_FOLDER
     partial = folder / "copy.partial"
     try:

@@ -27,13 +27,6 @@ from screening.jobs.sweep import job_models
 from screening.operations.disk import free_bytes
 from screening.operations.models import WORKER_GONE_AFTER, Backup, Fault, Worker
 
-
-@require_role(Role.ADMINISTRATOR)
-def status(request: StaffRequest) -> HttpResponse:
-    health = health_for(request.staff)
-    return render(request, "operations/status.html", {"health": health, "concerns": health_warnings(health)})
-
-
 OVERDUE_AFTER = timedelta(minutes=10)
 FAILURES_OF_LAST = timedelta(days=7)
 FAILURES_SHOWN = 20
@@ -50,6 +43,8 @@ KIND_NAMES = {"Analysis": gettext_lazy("Analysis")}
 
 @dataclass(frozen=True)
 class Backlog:
+    """The pending jobs of one kind."""
+
     kind: StrOrPromise
     queued: int
     running: int
@@ -87,12 +82,22 @@ class Health:
     is_embedded: bool
 
 
+@require_role(Role.ADMINISTRATOR)
+def status(request: StaffRequest) -> HttpResponse:
+    health = health_for(request.staff)
+    return render(request, "operations/status.html", {"health": health, "concerns": health_warnings(health)})
+
+
 def health_for(administrator: Staff) -> Health:
     now = timezone.now()
     jobs = [model._default_manager.filter(**{model.owner: administrator.organization_id}) for model in job_models()]
     failures = [failure for kind in jobs for failure in _failures(kind, now - FAILURES_OF_LAST)]
     waiting = messages_waiting()
     last_attempt = Backup.objects.first()
+    keys_in_use = SigningKey.objects.filter(
+        physician__organization=administrator.organization_id, physician__is_active=True, retired_at=None
+    )
+    expiring_keys = keys_in_use.filter(expires_at__lt=now + KEYS_EXPIRING_WITHIN)
     return Health(
         backlogs=[_backlog(kind) for kind in jobs],
         failures=sorted(failures, key=lambda failure: failure.at, reverse=True)[:FAILURES_SHOWN],
@@ -100,7 +105,7 @@ def health_for(administrator: Staff) -> Health:
         broker_answers=waiting is not None,
         last_backup=Backup.objects.exclude(finished_at=None).first(),
         backup_has_failed=bool(last_attempt and last_attempt.failed),
-        keys=list(_expiring_keys(administrator, now + KEYS_EXPIRING_WITHIN)),
+        keys=list(expiring_keys.select_related("physician").order_by("expires_at")),
         free_bytes=free_bytes(),
         release=version("ritmscreen"),
         database=connection.display_name,
@@ -109,26 +114,26 @@ def health_for(administrator: Staff) -> Health:
 
 
 def health_warnings(health: Health) -> list[str]:
-    """What needs doing, the most pressing first."""
+    """Return a sentence for each problem that needs action, the most pressing first."""
     now = timezone.now()
     unserved = ", ".join(queue.code for queue in health.queues if not queue.places)
     is_overdue = any(backlog.oldest and backlog.oldest < now - OVERDUE_AFTER for backlog in health.backlogs)
-    is_cramped = health.free_bytes is not None and health.free_bytes < LITTLE_ROOM_BYTES
-    is_unsaved = not health.last_backup or health.last_backup.started_at < now - BACKUP_DUE_AFTER
+    is_low_on_space = health.free_bytes is not None and health.free_bytes < LITTLE_ROOM_BYTES
+    is_backup_due = not health.last_backup or health.last_backup.started_at < now - BACKUP_DUE_AFTER
     possible = [
         (not health.broker_answers, _("The broker does not answer. Jobs are kept, and wait until it is back.")),
         (unserved, _("No worker serves these queues: %(queues)s. Start “ritmscreen worker”.") % {"queues": unserved}),
-        (is_cramped, _("Less than 1 GB is free on the disk. Uploads will be refused when it runs out.")),
+        (is_low_on_space, _("Less than 1 GB is free on the disk. Uploads will be refused when it runs out.")),
         (is_overdue, _("A job has waited for over ten minutes. Check the workers, or add one.")),
         (health.backup_has_failed, _("The latest backup failed. Run “ritmscreen backup” to see why.")),
-        (is_unsaved, _("No backup was made in the last two days. Run “ritmscreen backup”, and schedule it.")),
+        (is_backup_due, _("No backup was made in the last two days. Run “ritmscreen backup”, and schedule it.")),
         (health.failures, _("Some jobs failed. Each can be tried again from its own page; the log has the details.")),
         (health.keys, _("Some signing keys are expiring. Each physician makes a new one under “Signing key”.")),
     ]
     return [sentence for applies, sentence in possible if applies]
 
 
-def _kind(jobs: QuerySet[Job]) -> StrOrPromise:
+def _kind_name(jobs: QuerySet[Job]) -> StrOrPromise:
     name = jobs.model.__name__
     return KIND_NAMES.get(name) or getattr(jobs.model, "audited_as", name)
 
@@ -144,24 +149,20 @@ def _backlog(jobs: QuerySet[Job]) -> Backlog:
         running=Count("id", filter=Q(status=Status.RUNNING)),
         oldest=Min(since),
     )
-    return Backlog(_kind(jobs), **figures)
+    return Backlog(_kind_name(jobs), **figures)
 
 
 def _failures(jobs: QuerySet[Job], since: datetime) -> list[Failure]:
-    """A refused file is left out: it is no fault of the installation, and its reason may quote the file."""
+    """Return the jobs that a fault has failed since then, and that are still failed.
+
+    A refused file is left out: it is no fault of the installation, and its reason may quote the file.
+    """
     still_failed = jobs.filter(id=OuterRef("job"), status=Status.FAILED)
     faults = Fault.objects.filter(Exists(still_failed), at__gte=since).order_by("-at")[:FAILURES_SHOWN]
-    return [Failure(_kind(jobs), str(fault.job), fault.at, Text(**fault.reason)) for fault in faults]
+    return [Failure(_kind_name(jobs), str(fault.job), fault.at, Text(**fault.reason)) for fault in faults]
 
 
 def _queues(waiting: dict[Queue, int]) -> list[QueueState]:
     alive = Worker.objects.filter(seen_at__gte=timezone.now() - WORKER_GONE_AFTER)
     places = sum((Counter(worker.places) for worker in alive), Counter[str]())
     return [QueueState(name, queue.value, places[queue], waiting.get(queue)) for queue, name in QUEUE_NAMES.items()]
-
-
-def _expiring_keys(administrator: Staff, before: datetime) -> QuerySet[SigningKey]:
-    in_use = SigningKey.objects.filter(
-        physician__organization=administrator.organization_id, physician__is_active=True, retired_at=None
-    )
-    return in_use.filter(expires_at__lt=before).select_related("physician").order_by("expires_at")

@@ -1,3 +1,5 @@
+"""The forms for confirming a password, entering a two-step code and editing the security policy."""
+
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
@@ -10,7 +12,7 @@ from screening.security.two_factor import check_code
 
 
 class PasswordConfirmationForm(forms.Form):
-    """For a step that someone at an unattended screen must not be able to take."""
+    """A form that asks for the user's password, before a step that nobody at an unattended screen may take."""
 
     password = forms.CharField(
         label=_("Your sign-in password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})

@@ -1,4 +1,4 @@
-"""What a browser may do with our answers."""
+"""Middleware that sets the Content-Security-Policy and Permissions-Policy headers."""
 
 from collections.abc import Callable
 

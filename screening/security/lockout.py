@@ -1,4 +1,4 @@
-"""Fitting django-axes to a clinic: it counts wrong passwords by sign-in name, and keeps nothing that was typed."""
+"""The lock-out, by django-axes: it counts wrong passwords by sign-in name, and keeps nothing that was typed."""
 
 from copy import copy
 from typing import Any
@@ -16,7 +16,10 @@ from patients.models import Action, Staff
 
 
 def lockout_key(request: HttpRequest | None, credentials: dict[str, Any] | None) -> str:
-    """One count however the name is spelt. Hashed, because people type their password into that field."""
+    """Return the key under which a sign-in name's failures are counted, the same however the name is spelt.
+
+    It is hashed, because people type their password into that field.
+    """
     name = fold((credentials or {}).get("username") or "")
     return salted_hmac("sign-in name", name.encode(errors="replace"), algorithm="sha256").hexdigest()
 
@@ -33,6 +36,8 @@ def locked_out_page(request: HttpRequest, *details: object) -> HttpResponse:
 
 
 class Handler(AxesDatabaseHandler):
+    """The django-axes handler, changed to store no form data and to audit a failed sign-in."""
+
     def user_login_failed(
         self, sender: object, credentials: dict[str, Any], request: Any = None, **kwargs: Any
     ) -> None:

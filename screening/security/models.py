@@ -1,3 +1,5 @@
+"""The models of an organization's sign-in policy, an authenticator app and a submitted form."""
+
 from typing import Any
 from uuid import UUID
 
@@ -12,7 +14,7 @@ from screening.security import totp_secrets
 
 
 class Policy(models.Model):
-    """What an organization asks of its staff's sign-ins. With no row, the defaults hold."""
+    """An organization's rules for its staff's sign-ins. With no row, the defaults hold."""
 
     audited_as = _("Security settings")
 
@@ -38,7 +40,7 @@ class Policy(models.Model):
 
 
 class Authenticator(TOTPDevice):  # type: ignore[misc]
-    """django-otp's device, with its secret sealed: a copy of the database alone makes no code.
+    """django-otp's device, with its secret encrypted: a copy of the database alone makes no code.
 
     One that an earlier release stored is sealed at its next use. A migration could not do that, because it may run on
     a worker's machine, which need not have the installation's secret.

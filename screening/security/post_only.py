@@ -1,4 +1,4 @@
-"""Leading a browser away from an address that only takes a form.
+"""Middleware that redirects a browser's GET of a POST-only address to the nearest page above it.
 
 It arrives there by the language switch on a page that answered the form, or after signing in again when the form met a
 lapsed sign-in.

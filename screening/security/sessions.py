@@ -1,4 +1,4 @@
-"""Holding a sign-in to the organization's policy: the idle time-out, and the required second step."""
+"""Middleware that enforces the organization's sign-in policy: the idle time-out, and the required second step."""
 
 import time
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from screening.security.two_factor import has_two_factor
 
 ACTIVE_AT = "active_at"
 NOTED_EVERY_S = 30
-"""Activity is written to the session this seldom, so that a page costs no extra commit."""
+"""The least time between two writes of activity to the session, so that a page costs no extra commit."""
 OPEN_WITHOUT_SECOND_STEP = {"two-factor", "sign-out", "sign-in", "language", "idle", "health", "verify", "authority"}
 
 
@@ -33,7 +33,10 @@ def note_activity(request: HttpRequest) -> None:
 
 
 def _is_polling(request: HttpRequest) -> bool:
-    """A script's GET, unless typing in a field has set it off. A browser that loads a page asks for HTML by name."""
+    """Return whether this is a script's GET that no typing in a field has set off.
+
+    A browser that loads a page asks for HTML by name.
+    """
     by_script = "HX-Request" in request.headers or request.headers.get("Accept") == "*/*"
     return request.method == "GET" and by_script and "HX-Trigger-Name" not in request.headers
 
@@ -48,7 +51,9 @@ class SignInPolicy:
             if seconds_left(request, policy) <= 0:
                 logout(request)
                 messages.info(request, _("You were signed out after a time without activity. Sign in again."))
-            elif policy.requires_second_step and not has_two_factor(staff) and not _is_open_anyway(request):
+            elif (
+                policy.requires_second_step and not has_two_factor(staff) and not _is_open_without_second_step(request)
+            ):
                 return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("two-factor")
         response = self.get_response(request)
         # A view that changes the session, as signing in and a live recording do, thereby shows activity.
@@ -58,6 +63,6 @@ class SignInPolicy:
         return response
 
 
-def _is_open_anyway(request: HttpRequest) -> bool:
+def _is_open_without_second_step(request: HttpRequest) -> bool:
     route = is_valid_path(request.path_info)
     return bool(route and (route.namespace == "api" or route.url_name in OPEN_WITHOUT_SECOND_STEP))

@@ -1,4 +1,4 @@
-"""Making a form that is sent twice act once.
+"""Middleware that makes a form act once when it is sent twice.
 
 Each rendering of a page masks its CSRF token anew, so the account, the address and the whole form together identify one
 submission. The first request claims it, and stores where its answer led. A repeat is sent there without calling the
@@ -35,7 +35,7 @@ from screening.security.models import Submission
 REPEATABLE = {"language", "live-recognize", "sign-in", "sign-in-code", "sign-out"}
 """The names of routes whose view runs for every request."""
 AWAITED_FOR = timedelta(seconds=60)
-"""From the first request's start. A later repeat is told that the outcome is unknown."""
+"""How long a repeat waits, from the first request's start. A later repeat is told that the outcome is unknown."""
 POLLED_EVERY_S = 0.1
 KEPT_FOR = timedelta(days=7)
 _CLAIM = "ritmscreen.claim"
@@ -76,7 +76,7 @@ class SubmitOnce:
         if claimed := request.META.pop(_CLAIM, None):
             # The view's work is committed. A failure to note that must not be reported as a failure of the work.
             with suppress(Error):
-                _settle(request, response, claimed)
+                _store_outcome(request, response, claimed)
         return response
 
     def process_view(self, request: HttpRequest, view: object, *arguments: object) -> HttpResponse | None:
@@ -118,7 +118,7 @@ def _is_page_form(request: HttpRequest) -> bool:
     )
 
 
-def _settle(request: HttpRequest, response: HttpResponse, fingerprint: Fingerprint) -> None:
+def _store_outcome(request: HttpRequest, response: HttpResponse, fingerprint: Fingerprint) -> None:
     """Store the outcome, or release the claim. A page that answers the form itself gives `Content-Location`."""
     location = response.get("Location") or response.get("Content-Location")
     # After a crash the view's work may stand in part, so the claim stays. A full disk asks for another try.

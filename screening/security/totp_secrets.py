@@ -12,15 +12,19 @@ MARK = "siv:"
 
 
 class LostSecretError(Exception):
-    """This installation's `authority_secret` is not the one that sealed it."""
+    """Raised when a secret was encrypted under another `authority_secret` than this installation's."""
 
 
 def seal(content: bytes, owner: UUID) -> str:
-    """AES-SIV needs no nonce, so 20 bytes still fit the 80 characters of django-otp's column."""
+    """Encrypt an account's TOTP secret for storing.
+
+    AES-SIV needs no nonce, so 20 bytes still fit the 80 characters of django-otp's column.
+    """
     return MARK + _cipher().encrypt(content, [owner.bytes]).hex()
 
 
 def unseal(stored: str, owner: UUID) -> bytes:
+    """Decrypt a stored secret, or decode one that an earlier release stored as plain hex."""
     if not stored.startswith(MARK):
         return bytes.fromhex(stored)
     try:

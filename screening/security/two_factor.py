@@ -19,7 +19,7 @@ def has_two_factor(staff: Staff) -> bool:
 
 
 def new_device(staff: Staff) -> Authenticator:
-    """A new secret, which counts only once `enable_two_factor` has seen a code made from it."""
+    """Create an unconfirmed device with a new secret. It counts only after `enable_two_factor`."""
     _devices(staff).filter(confirmed=False).delete()
     device = Authenticator(user=staff, name="Authenticator", confirmed=False)
     device.save()
@@ -31,7 +31,10 @@ def unconfirmed_device(staff: Staff, id: int | None) -> Authenticator | None:
 
 
 def check_code(staff: Staff, code: str, *, confirmed: bool = True) -> None:
-    """A code works once, and each wrong one doubles the wait before the next is looked at."""
+    """Raise `ValidationError` unless the code is right.
+
+    A code works once, and each wrong one doubles the wait before the next is looked at.
+    """
     with transaction.atomic():
         device = _devices(staff).filter(confirmed=confirmed).select_for_update().last()
         if not device:
@@ -60,7 +63,7 @@ def _is_right(device: Authenticator, code: str) -> bool:
 
 @transaction.atomic
 def enable_two_factor(staff: Staff, device: Authenticator) -> None:
-    """The device takes the place of any earlier one."""
+    """Confirm the device, once a code made from it has been checked, and delete any earlier one."""
     if _devices(staff).filter(id=device.id).update(confirmed=True):
         _devices(staff).exclude(id=device.id).delete()
         audit(staff, Action.SECOND_STEP_ON, staff)

@@ -1,4 +1,4 @@
-"""Django's SQLite backend, with writers standing in line.
+"""Django's SQLite backend, with a file lock that queues the writers.
 
 SQLite's own waiting is a sleep of up to 100 ms between tries. Under a batch, the database then stands idle while an
 unlucky page waits for seconds. A file lock wakes the next writer at once. It only orders them: SQLite still locks.

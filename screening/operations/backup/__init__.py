@@ -1,1 +1,1 @@
-"""One encrypted archive of a whole installation, which loads into either database."""
+"""Backing up a whole installation to one encrypted archive, and restoring that into either database."""

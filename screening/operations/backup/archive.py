@@ -18,22 +18,25 @@ from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 NAME = b"RitmScreen backup "
 MAGIC = NAME + b"1\n"
 COST_LOG2 = 17
-"""OWASP's minimum for scrypt."""
+"""The cost of scrypt as a power of two: OWASP's minimum."""
 HIGHEST_COST_LOG2 = 20
 SALT_BYTES = 16
 COMMITMENT_END = 56
-"""Cobblestone opens with a salt and a commitment to the key, so a wrong passphrase shows within these bytes."""
+"""The length of the salt and the key commitment that Cobblestone opens with. A wrong passphrase shows within it."""
 BLOCK_BYTES = 2**20
 DAMAGED = "The archive is damaged or cut short. Use another copy."
 
 
 class BackupError(Exception):
-    """The message is for the administrator."""
+    """Raised when a backup cannot be written, read or restored. The message is shown to the administrator."""
 
 
 @contextmanager
 def sealing(file: IO[bytes], passphrase: str) -> Iterator[gzip.GzipFile]:
-    """An archive that an error interrupts gets no last chunk, so it can never pass for a whole one."""
+    """Yield a stream that compresses and encrypts into the file.
+
+    An archive that an error interrupts gets no last chunk, so it can never pass for a whole one.
+    """
     header = MAGIC + bytes([COST_LOG2]) + os.urandom(SALT_BYTES)
     encryptor = Cobblestone256Encryptor(_key(passphrase, header), header)
     file.write(header)
@@ -43,7 +46,10 @@ def sealing(file: IO[bytes], passphrase: str) -> Iterator[gzip.GzipFile]:
 
 
 def unsealed(file: IO[bytes], passphrase: str) -> gzip.GzipFile:
-    """Every byte that it gives is authentic, but only reading to the end shows that none is missing."""
+    """Return a stream that decrypts and decompresses the file.
+
+    Every byte that it gives is authentic, but only reading to the end shows that none is missing.
+    """
     header = _read_header(file)
     decryptor = Cobblestone256Decryptor(_key(passphrase, header), header)
     try:

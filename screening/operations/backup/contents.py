@@ -1,4 +1,4 @@
-"""What is inside an archive: lines of JSON, and raw bytes between them.
+"""Writing and reading an archive's contents: lines of JSON, and raw bytes between them.
 
 First comes the manifest. Each table is then an object that names it and its columns, a list for each row, and `null`.
 A binary cell is written as its length, and its bytes follow the row's line.
@@ -51,13 +51,16 @@ def write_table(stream: GzipFile, table: TableHeader, rows: Iterable[Row]) -> in
 
 
 def read_manifest(stream: GzipFile) -> Manifest:
-    """A later release may add fields, and should then be refused for its schema, with a clear reason."""
+    """Read the manifest, ignoring unknown fields.
+
+    A later release may add some, and should then be refused for its schema, with a clear reason.
+    """
     fields = json.loads(stream.readline())
     return Manifest(fields["release"], fields["made_at"], fields["migrations"], fields["secrets"])
 
 
 def read_tables(stream: GzipFile) -> Iterator[tuple[TableHeader, Iterator[Row]]]:
-    """Each table's rows must be used up before the next is asked for."""
+    """Yield each table's header and rows. The rows must be used up before the next table is asked for."""
     while line := stream.readline():
         table = TableHeader(**json.loads(line))
         yield table, _read_rows(stream, table)
@@ -72,5 +75,5 @@ def _read_rows(stream: GzipFile, table: TableHeader) -> Iterator[Row]:
 
 
 def _write_line(stream: GzipFile, value: object) -> None:
-    """Dates, times, durations, decimals and UUIDs go as text that their field reads back exactly."""
+    """Write a line of JSON. Dates, times, durations, decimals and UUIDs go as text that their field reads exactly."""
     stream.write(json.dumps(value, default=str, separators=(",", ":")).encode() + b"\n")

@@ -31,10 +31,17 @@ from screening.operations.schema import (
 
 
 def restore(manifest: Manifest, stream: GzipFile) -> int:
-    """Gives the number of rows. They go into the schema that they came from, which is then migrated like any other."""
+    """Load an archive's rows and secrets, and return the number of rows.
+
+    The rows go into the schema that they came from, which is then migrated like any other.
+    """
     with upgrade_lock():
         loader = MigrationLoader(connection)
-        migrations = _migrations_of(manifest, loader)
+        migrations = {(app, name) for app, name in manifest.migrations}
+        if unknown_migrations(loader, migrations):
+            raise BackupError(
+                f"The archive is from a later release of RitmScreen, {manifest.release}. Install that one."
+            )
         if has_an_organization():
             raise BackupError(
                 "This database is in use, and is never overwritten. "
@@ -51,13 +58,6 @@ def restore(manifest: Manifest, stream: GzipFile) -> int:
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE" if connection.vendor == "postgresql" else "PRAGMA wal_checkpoint(TRUNCATE)")
     return count
-
-
-def _migrations_of(manifest: Manifest, loader: MigrationLoader) -> set[Migration]:
-    migrations = {(app, name) for app, name in manifest.migrations}
-    if unknown_migrations(loader, migrations):
-        raise BackupError(f"The archive is from a later release of RitmScreen, {manifest.release}. Install that one.")
-    return migrations
 
 
 def _secrets_to_write(manifest: Manifest) -> dict[str, str]:
@@ -84,7 +84,7 @@ def _secrets_to_write(manifest: Manifest) -> dict[str, str]:
 
 
 def _drop_tables(loader: MigrationLoader) -> None:
-    """An installation that was only started has tables, perhaps of a later schema than the archive's."""
+    """Drop our tables. An installation that was only started has them, perhaps of a later schema than the archive's."""
     ours = {*models_at(loader, applied_migrations(loader)), MigrationRecorder.Migration._meta.db_table}
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     with connection.cursor() as cursor:

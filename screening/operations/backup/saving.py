@@ -21,7 +21,10 @@ from screening.operations.schema import applied_migrations, has_an_organization,
 
 
 def write_archive(file: IO[bytes], passphrase: str) -> int:
-    """Gives the number of rows. The schema is taken as it is, so this can be run before an upgrade."""
+    """Write the database and the secrets to an encrypted archive, and return the number of rows.
+
+    The schema is taken as it is, so this can be run before an upgrade.
+    """
     with upgrade_lock(), _snapshot(), sealing(file, passphrase) as stream:
         loader = MigrationLoader(connection)
         migrations = applied_migrations(loader)
@@ -63,7 +66,10 @@ def _audit_everywhere(action: Action) -> None:
 
 
 def _record_start() -> Backup | None:
-    """Neither an earlier release's schema nor a full disk may stand in the way of a backup."""
+    """Record that a backup has started, or return None if the schema is an earlier release's or the disk is full.
+
+    Neither may stand in the way of a backup.
+    """
     if has_unapplied_migrations():
         return None
     try:
@@ -78,7 +84,7 @@ def _record_start() -> Backup | None:
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    """One moment of the database, which holds up no writer."""
+    """Run the block on a consistent snapshot of the database, which holds up no writer."""
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")

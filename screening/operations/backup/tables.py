@@ -1,4 +1,4 @@
-"""Any model's rows, out of one database and into another. No model's own code runs, so nothing is stamped anew."""
+"""Reading any model's rows and inserting them into another database. No model code runs, so nothing is stamped anew."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +18,7 @@ _ESCAPED_NUL = re.compile(r"(?<!\\)((?:\\\\)*)\\u0000")
 
 
 def models_at(loader: MigrationLoader, migrations: set[Migration]) -> dict[str, type[Model]]:
-    """The models as these migrations leave them, by table."""
+    """Return the models as these migrations leave them, by table name."""
     state = loader.project_state(sorted(migrations & set(loader.graph.nodes)))
     models = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}

@@ -45,7 +45,10 @@ def security(request: StaffRequest) -> HttpResponse:
 @require_role(Role.ADMINISTRATOR)
 @require_POST
 def reset_second_step(request: StaffRequest, id: UUID) -> HttpResponse:
-    """For a colleague who has lost their phone. One's own is changed on the page that asks for the password."""
+    """Turn off the two-step sign-in of a colleague who has lost their phone.
+
+    One's own is changed on the page that asks for the password.
+    """
     member = get_object_or_404(Staff.objects.visible_to(request.staff).exclude(id=request.staff.id), id=id)
     seen = request.POST.get("seen")
     devices = Authenticator.objects.filter(user=member, confirmed=True)

@@ -38,21 +38,23 @@ NAMED_BY: dict[type[Model], tuple[str, ...]] = {
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE)
 
 
-def _day(label: StrOrPromise) -> forms.DateField:
+def _date_field(label: StrOrPromise) -> forms.DateField:
     limits = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
     return forms.DateField(label=label, required=False, validators=limits)
 
 
-def _by_name(choices: Any) -> list[tuple[str, str]]:
+def _sorted_choices(choices: Any) -> list[tuple[str, str]]:
     return [("", "—"), *sorted(((key, str(name)) for key, name in choices), key=lambda choice: choice[1])]
 
 
 class SearchForm(forms.Form):
     actor = forms.ModelChoiceField(Staff.objects.none(), label=_("Who"), required=False, empty_label="—")
-    action = forms.ChoiceField(label=_("Action"), required=False, choices=lambda: _by_name(Action.choices))
-    subject = forms.ChoiceField(label=_("Object"), required=False, choices=lambda: _by_name(subject_names().items()))
-    since = _day(_("From the date"))
-    until = _day(_("To the date"))
+    action = forms.ChoiceField(label=_("Action"), required=False, choices=lambda: _sorted_choices(Action.choices))
+    subject = forms.ChoiceField(
+        label=_("Object"), required=False, choices=lambda: _sorted_choices(subject_names().items())
+    )
+    since = _date_field(_("From the date"))
+    until = _date_field(_("To the date"))
     q = forms.CharField(label=_("Identifier, or the address of its page"), required=False, max_length=500)
 
     def __init__(self, request: StaffRequest) -> None:
@@ -80,7 +82,7 @@ class SearchForm(forms.Form):
         return events.filter(**{lookup: value for lookup, value in wanted.items() if value})
 
 
-def _names(events: list[AuditEvent]) -> dict[UUID | None, str]:
+def _subject_labels(events: list[AuditEvent]) -> dict[UUID | None, str]:
     """Return what the entries' ids stand for, for the kinds of object that name no patient."""
     names: dict[UUID | None, str] = {}
     for model, fields in NAMED_BY.items():
@@ -95,6 +97,6 @@ def audit_trail(request: StaffRequest) -> HttpResponse:
     form = SearchForm(request)
     events = form.narrow(AuditEvent.objects.visible_to(request.staff).select_related("actor"))
     page = page_of(request, events)
-    names = _names(list(page))
+    names = _subject_labels(list(page))
     rows = [(event, names.get(event.subject_id)) for event in page]
     return render(request, "administration/audit.html", {"form": form, "page": page, "rows": rows})

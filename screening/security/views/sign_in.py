@@ -1,4 +1,7 @@
-"""Signing in, by password or by a one-time link. An account with a second step is signed in only after its code."""
+"""Signing in, by password or by a one-time link, and reporting the time left until the idle time-out.
+
+An account with a second step is signed in only after its code.
+"""
 
 import time
 from typing import Any
@@ -40,7 +43,10 @@ class SignIn(LoginView):
 @sensitive_post_parameters()
 @never_cache
 def join(request: HttpRequest, token: str) -> HttpResponse:
-    """The new password ends the account's other sign-ins and its lock-out, but not its second step."""
+    """Set an account's password from a one-time link, and go on to sign it in.
+
+    The new password ends the account's other sign-ins and its lock-out, but not its second step.
+    """
     invitation = open_invitations(token).first()
     if not invitation or not (staff := invitation.staff):
         return render(request, "accounts/link_expired.html", status=404)
@@ -59,23 +65,24 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
 @sensitive_post_parameters()
 @never_cache
 def code(request: HttpRequest) -> HttpResponse:
-    half_way = request.session.get(PENDING_2FA_KEY)
-    if not half_way or time.time() > half_way["until"]:
+    """Ask for the two-step code of someone who has just given their password, and sign them in."""
+    pending = request.session.get(PENDING_2FA_KEY)
+    if not pending or time.time() > pending["until"]:
         return redirect("sign-in")
-    staff = Staff.objects.filter(id=half_way["staff"], is_active=True).first()
-    if not staff or not constant_time_compare(half_way["password"], staff.get_session_auth_hash()):
+    staff = Staff.objects.filter(id=pending["staff"], is_active=True).first()
+    if not staff or not constant_time_compare(pending["password"], staff.get_session_auth_hash()):
         return redirect("sign-in")
     form = CodeForm(staff, posted(request))
     if form.is_valid():
         del request.session[PENDING_2FA_KEY]
         complete_sign_in(request, staff)
-        return redirect(half_way["next"])
+        return redirect(pending["next"])
     return render(request, "security/code.html", {"form": form})
 
 
 @never_cache
 def idle(request: HttpRequest) -> HttpResponse:
-    """How long the sign-in has left. A page posts here when its user types or clicks."""
+    """Return as JSON the seconds until the idle time-out. A page posts here when its user types or clicks."""
     if not isinstance(request.user, Staff):
         return JsonResponse({"seconds_left": 0})
     if request.method == "POST":
@@ -84,6 +91,7 @@ def idle(request: HttpRequest) -> HttpResponse:
 
 
 def _after_password(request: HttpRequest, staff: Staff, then: str) -> HttpResponse:
+    """Sign in and redirect to `then`, or first send an account with a second step to the code page."""
     if not has_two_factor(staff):
         complete_sign_in(request, staff)
         return redirect(then)

@@ -1,4 +1,7 @@
-"""A person's own two-step sign-in: the password first, then the secret, then a code that proves the app has it."""
+"""The page that turns one's own two-step sign-in on or off.
+
+Setting it up takes the password first, then shows the secret, then asks for a code that proves the app has it.
+"""
 
 from base64 import b32encode
 from textwrap import wrap
@@ -41,10 +44,8 @@ def two_factor(request: StaffRequest) -> HttpResponse:
         enable_two_factor(staff, device)
         messages.success(request, _("Two-step sign-in is on."))
         return redirect("home")
-    form, required = (
-        PasswordConfirmationForm(request, posted(request)),
-        Policy.of(staff.organization_id).requires_second_step,
-    )
+    form = PasswordConfirmationForm(request, posted(request))
+    required = Policy.of(staff.organization_id).requires_second_step
     if not form.is_valid():
         context = {"form": form, "is_on": has_two_factor(staff), "required": required}
         return render(request, "security/two_factor.html", context)

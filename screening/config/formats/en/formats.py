@@ -1,3 +1,5 @@
+"""How dates are shown and typed in English."""
+
 from screening.config.formats import DAY_FIRST, DAY_FIRST_WITH_TIME
 
 DATE_FORMAT = "j M Y"
