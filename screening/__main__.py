@@ -1,3 +1,5 @@
+"""The entry point of `python -m screening`."""
+
 import sys
 
 from screening.cli import main

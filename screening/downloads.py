@@ -1,4 +1,4 @@
-"""A file as the answer to a request."""
+"""HTTP responses that deliver a file."""
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
@@ -14,7 +14,10 @@ TYPES = {
 
 
 def download(content: bytes, name: str, *, trusted: bool = True) -> HttpResponse:
-    """A PDF of ours opens in the browser. A user's own file is never given a type, so no browser runs it."""
+    """Return a response that delivers the content as a file of that name.
+
+    A PDF of ours opens in the browser. A user's own file is not `trusted`: it gets no type, so no browser runs it.
+    """
     kind = TYPES.get(name.rpartition(".")[2]) if trusted else None
     printable = "".join(character for character in name if character.isprintable())
     disposition = content_disposition_header(as_attachment=kind != TYPES["pdf"], filename=printable)

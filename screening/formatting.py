@@ -1,4 +1,4 @@
-"""Template filters that put the analysis's words and numbers into the reader's language."""
+"""Formatting the analysis's words and numbers in the reader's language, as functions and as template filters."""
 
 from django import template
 from django.utils.formats import number_format
@@ -20,6 +20,7 @@ def localized(text: Text | None) -> str:
 
 @register.filter
 def figure(value: float | None, precision: int = 0) -> str:
+    """Return a number rounded to `precision` decimals, with the language's decimal mark, or a dash for None."""
     if value is None:
         return NO_VALUE
     # Rounded here, because Django cuts the spare digits off. Adding zero turns -0.0 into 0.0.
@@ -43,7 +44,7 @@ def sex_name(sex: str) -> str:
 
 @register.filter
 def sex_in_line(sex: str) -> str:
-    """Where no heading says what the word is about."""
+    """Return the sex as worded for a line in which no heading says what the word is about."""
     return {"F": pgettext("in a line", "female"), "M": pgettext("in a line", "male")}[sex]
 
 
@@ -64,7 +65,7 @@ def duration(seconds: float) -> str:
 
 @register.filter
 def clock(seconds: float) -> str:
-    """A place in a record: 4:05, or 1:04:05."""
+    """Return a time within a record as 4:05, or 1:04:05."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}" if minutes >= 60 else f"{minutes}:{rest:02d}"
 
@@ -76,7 +77,7 @@ def index_label(key: str) -> str:
 
 @register.filter
 def index_title(key: str) -> str:
-    """The label with its unit."""
+    """Return an index's label with its unit."""
     label, unit = index_label(key), localized(CATALOGUE[key].unit)
     return label if label.endswith(unit) else f"{label}, {unit}"
 

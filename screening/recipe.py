@@ -1,4 +1,4 @@
-"""Everything besides the record that decides a result. It is stored with each analysis and attached to each PDF."""
+"""The recipe: everything besides the record that decides a result. Each analysis stores it, and each PDF carries it."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -26,7 +26,7 @@ class UserMark:
 
 @dataclass(frozen=True)
 class Corrections:
-    """What a user did in the editor."""
+    """A user's edits of a record: marks, changed beats and the start of the fragment."""
 
     marks: tuple[UserMark, ...] = ()
     beats: tuple[BeatEdit, ...] = ()
@@ -36,9 +36,14 @@ class Corrections:
         return self != Corrections()
 
     def stretches(self, record: Record) -> tuple[MarkedStretch, ...]:
+        """Return the user's marks as ranges of the record's intervals, leaving out those that cover none."""
         middles = record.times_s - record.intervals / 2000
-        spans = ((*np.searchsorted(middles, [mark.from_s, mark.to_s]).tolist(), mark.mark) for mark in self.marks)
-        return tuple(MarkedStretch(first, stop - 1, mark) for first, stop, mark in spans if stop > first)
+        stretches = []
+        for span in self.marks:
+            first, stop = np.searchsorted(middles, [span.from_s, span.to_s]).tolist()
+            if stop > first:
+                stretches.append(MarkedStretch(first, stop - 1, span.mark))
+        return tuple(stretches)
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ class Recipe:
         return _RECIPE.dump_python(self, mode="json")
 
     def prepare(self, original: Record) -> Record:
-        """The record that is analysed: the original with the user's beats."""
+        """Return the record to analyse: the original with the user's beat edits and the recipe's start time."""
         return replace(apply_beat_edits(original, self.corrections.beats), recorded_at=self.started_at)
 
     def run(self, original: Record) -> analysis.Result:

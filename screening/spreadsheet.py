@@ -1,4 +1,4 @@
-"""Tables for spreadsheet programs, in which whatever a user typed stays text. Needs no Django."""
+"""Writing CSV and XLSX files, in which whatever a user typed stays text. Needs no Django."""
 
 import csv
 import io
@@ -26,8 +26,8 @@ _WIDTHS = (9, 50)
 _MEASURED_ROWS = 200
 
 
-def _plain(value: object) -> Value:
-    """A number, a date or a writable text. A time keeps its own wall clock, since a cell has no time zone."""
+def _cell_value(value: object) -> Value:
+    """Return the value as a number, a date or writable text. A time keeps its wall clock: a cell has no time zone."""
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, Integral):
@@ -42,7 +42,9 @@ def _plain(value: object) -> Value:
 
 
 def write_csv(rows: Rows, *, decimal_comma: bool = False) -> bytes:
-    """UTF-8 with the byte-order mark that Excel needs. Text that begins like a formula gets a leading apostrophe.
+    """Return the rows as CSV, in UTF-8 with the byte-order mark that Excel needs.
+
+    Text that begins like a formula gets a leading apostrophe.
 
     `decimal_comma` writes `1,5;2`, as Excel expects under Russian and most European regional settings.
     """
@@ -55,27 +57,28 @@ def write_csv(rows: Rows, *, decimal_comma: bool = False) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
     # Excel splits at the regional separator whichever the file uses, so a formula must not follow either one.
-    other = re.compile(rf"(?<=[{',' if decimal_comma else ';'}\t\r\n])(?=[ \"]*[=+\-@＝＋－＠])")
+    other_separator = "," if decimal_comma else ";"
+    before_formula = re.compile(rf"(?<=[{other_separator}\t\r\n])(?=[ \"]*[=+\-@＝＋－＠])")
     for row in rows:
-        cells = (cell(_plain(value)) for value in row)
-        writer.writerow(other.sub("'", value) if isinstance(value, str) else value for value in cells)
+        cells = (cell(_cell_value(value)) for value in row)
+        writer.writerow(before_formula.sub("'", value) if isinstance(value, str) else value for value in cells)
     return file.getvalue().encode("utf-8-sig")
 
 
 def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook. The first row of each sheet is its header, and stays in view."""
+    """Return the sheets as an XLSX workbook. The first row of each is its header, and stays in view."""
     from openpyxl import Workbook
 
     workbook = Workbook(write_only=True)
     for name, rows in (sheets or {"": []}).items():
-        _fill(workbook.create_sheet(_title(name, workbook.sheetnames)), rows)
+        _fill_sheet(workbook.create_sheet(_sheet_title(name, workbook.sheetnames)), rows)
     file = io.BytesIO()
     workbook.save(file)
     return file.getvalue()
 
 
-def _title(name: str, taken: Iterable[str]) -> str:
-    base = _NOT_IN_A_TITLE.sub(" ", str(_plain(name)))[:_LONGEST_TITLE].strip(" '") or "Sheet"
+def _sheet_title(name: str, taken: Iterable[str]) -> str:
+    base = _NOT_IN_A_TITLE.sub(" ", str(_cell_value(name)))[:_LONGEST_TITLE].strip(" '") or "Sheet"
     folded = {title.casefold() for title in taken}
     title, number = base, 1
     while title.casefold() in folded:
@@ -84,13 +87,13 @@ def _title(name: str, taken: Iterable[str]) -> str:
     return title
 
 
-def _fill(sheet: "WriteOnlyWorksheet", rows: Rows) -> None:
+def _fill_sheet(sheet: "WriteOnlyWorksheet", rows: Rows) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    table = [[_plain(value) for value in row] for row in rows]
-    for column, width in _widths(table[:_MEASURED_ROWS]).items():
+    table = [[_cell_value(value) for value in row] for row in rows]
+    for column, width in _column_widths(table[:_MEASURED_ROWS]).items():
         sheet.column_dimensions[get_column_letter(column)].width = width  # type: ignore[attr-defined]
     sheet.freeze_panes = "A2"
 
@@ -109,7 +112,7 @@ def _fill(sheet: "WriteOnlyWorksheet", rows: Rows) -> None:
         sheet.append([cell(value, heading=number == 0) for value in row])
 
 
-def _widths(table: list[list[Value]]) -> dict[int, int]:
+def _column_widths(table: list[list[Value]]) -> dict[int, int]:
     widths: dict[int, int] = {}
     for row in table:
         for column, value in enumerate(row, 1):

@@ -1,4 +1,4 @@
-"""HTML as a PDF."""
+"""Rendering HTML to PDF with WeasyPrint."""
 
 import base64
 import gc
@@ -12,11 +12,14 @@ from django.template.loader import render_to_string
 
 _CHART = re.compile(r"<svg .*?</svg>", re.DOTALL)
 _ONE_AT_A_TIME = threading.Lock()
-"""WeasyPrint does not promise that its font handling is safe across threads."""
+"""The lock around rendering. WeasyPrint does not promise that its font handling is safe across threads."""
 
 
 def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
-    """PDF/A-3 in the style of `pdf/style.css`. Nothing that the HTML names is fetched, from the network or the disk."""
+    """Render HTML to PDF/A-3 in the style of `pdf/style.css`.
+
+    Nothing that the HTML names is fetched, from the network or the disk.
+    """
     # Imported here because it takes two seconds, which most requests and commands need not pay.
     import weasyprint
 
@@ -24,7 +27,8 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
         weasyprint.Attachment(string=content, name=name, relationship="Data")
         for name, content in (attachments or {}).items()
     ]
-    html, fetcher = _CHART.sub(_as_image, html), weasyprint.URLFetcher(allowed_protocols={"data"})
+    html = _CHART.sub(_as_image, html)
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
             pdf_variant="pdf/a-3b", attachments=files, stylesheets=[_style()], font_config=_fonts()
@@ -33,7 +37,7 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
 
 
 def _as_image(chart: re.Match[str]) -> str:
-    """So it passes by the HTML parser and the style sheet, which would take a fifth of the time."""
+    """Return an SVG chart as an <img>, to bypass the HTML parser and style sheet, which take a fifth of the time."""
     return f'<img class="chart" src="data:image/svg+xml;base64,{base64.b64encode(chart[0].encode()).decode()}" alt="">'
 
 
@@ -53,7 +57,7 @@ def _fonts() -> object:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A layout makes so many objects that the collector would walk the whole process's heap several times."""
+    """Pause garbage collection: a layout makes so many objects that it would walk the whole heap several times."""
     gc.disable()
     try:
         yield

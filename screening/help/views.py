@@ -1,4 +1,7 @@
-"""Help: the role guides, and pages generated from the catalogue. It holds nobody's data, so it is open to anyone."""
+"""The role guides, the pages generated from the index catalogue, and the self-test.
+
+They hold nobody's data, so all but the self-test are open to anyone.
+"""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -40,6 +43,6 @@ def index(request: HttpRequest, key: str) -> HttpResponse:
 
 @require_role(*Role)
 def self_test(request: StaffRequest) -> HttpResponse:
-    """It takes seconds of the processor, so it is for staff."""
+    """Run the analysis's self-test and show its checks. It takes seconds of the processor, so it is for staff only."""
     checks = simulation.self_test()
     return render(request, "help/self_test.html", {"checks": checks, "failed": sum(not c.passed for c in checks)})
