@@ -1,4 +1,7 @@
-"""The three queries of every chunk, written out: the ORM takes several times longer to build them than they run."""
+"""Raw SQL for the three queries that every chunk needs.
+
+The ORM takes several times longer to build them than they take to run.
+"""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -29,30 +32,34 @@ _ADD_CHUNK = f"""
 
 
 def recording_of_active_staff(id: UUID) -> LiveRecording | None:
-    """The recording, if the accounts that started it and that paired its bridge may both still record."""
-    for live in LiveRecording.objects.raw(_OF_ACTIVE_STAFF, _prepared(LiveRecording, [("id", id)])):
+    """Return the recording, if the accounts that started it and that paired its bridge may both still record."""
+    for live in LiveRecording.objects.raw(_OF_ACTIVE_STAFF, _db_values(LiveRecording, [("id", id)])):
         if all({*json.loads(vars(live)[name])} & {*CLINICAL} for name in ("staff_roles", "pairer_roles")):
             return live
     return None
 
 
 def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredChunk]) -> bool:
-    """Change the recording's row and add its chunks, unless it has changed since it was read. Needs a transaction."""
+    """Update the recording's row and insert its chunks. Call it in a transaction.
+
+    Return `False`, with nothing written, if the row's chunk count or ending has changed since it was read.
+    """
     as_read = [("id", live.id), ("chunk_count", live.chunk_count), ("ending", live.ending)]
     assignments = ", ".join(f"{name} = %s" for name in changes)
     with connections["default"].cursor() as cursor:
         cursor.execute(
             f"UPDATE {_RECORDINGS} SET {assignments} WHERE id = %s AND chunk_count = %s AND ending = %s",
-            _prepared(LiveRecording, [*changes.items(), *as_read]),
+            _db_values(LiveRecording, [*changes.items(), *as_read]),
         )
         if not cursor.rowcount:
             return False
         for row in rows:
             values = [(field.name, getattr(row, field.attname)) for field in _CHUNK_FIELDS]
-            cursor.execute(_ADD_CHUNK, _prepared(StoredChunk, values))
+            cursor.execute(_ADD_CHUNK, _db_values(StoredChunk, values))
     return True
 
 
-def _prepared(model: type[LiveRecording | StoredChunk], values: Iterable[tuple[str, Any]]) -> list[Any]:
-    connection, field = connections["default"], cast("Callable[[str], Field[Any, Any]]", model._meta.get_field)
+def _db_values(model: type[LiveRecording | StoredChunk], values: Iterable[tuple[str, Any]]) -> list[Any]:
+    connection = connections["default"]
+    field = cast("Callable[[str], Field[Any, Any]]", model._meta.get_field)
     return [field(name).get_db_prep_save(value, connection) for name, value in values]

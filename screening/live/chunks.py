@@ -20,18 +20,18 @@ from screening.live.pulse_losses import LossWatch
 logger = logging.getLogger(__name__)
 
 LONGEST_S = 3 * 3600
-"""No recording takes chunks for longer, whatever times they claim."""
+"""The longest that a recording takes chunks, whatever times they claim."""
 MAX_CHUNKS = 10 * LONGEST_S
 _ONE_MONITOR = threading.Lock()
-"""Threads that compute at once spend much of their time passing the interpreter to and fro."""
+"""Lets one thread at a time step a monitor, since several spend much of their time passing the GIL to and fro."""
 
 
 class ConflictError(Exception):
-    """The chunks do not continue what is stored: another window has been sending this recording."""
+    """Raised when chunks do not continue those stored: another window has been sending this recording."""
 
 
 def store_chunks(live: LiveRecording, first: int, chunks: Sequence[Chunk], *, last: bool = False) -> list[Any]:
-    """Store the chunks numbered from `first`, and give the monitor's updates. On return they survive a crash."""
+    """Store the chunks numbered from `first`, and return the monitor's updates. On return they survive a crash."""
     while (updates := _try_to_store(live, first, chunks)) is None:
         live.refresh_from_db()
     if last:
@@ -40,13 +40,16 @@ def store_chunks(live: LiveRecording, first: int, chunks: Sequence[Chunk], *, la
 
 
 def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[Any] | None:
-    """`None` if another request got in first. The work is done before the write, so that the lock is brief."""
+    """Store the new chunks and return the updates, or `None` if another request got in first.
+
+    The work is done before the write, so that the lock is brief.
+    """
     if live.ending and live.ending != Ending.ABANDONED:
         return []
     if first > live.chunk_count:
         raise ConflictError
     repeated = min(live.chunk_count - first, len(chunks))
-    updates = _repeat(live, first, chunks[:repeated]) if repeated else []
+    updates = _repeated_updates(live, first, chunks[:repeated]) if repeated else []
     end_s, hurried = end_of_test_s(live), _ONE_MONITOR.locked()
     with _ONE_MONITOR:
         rows, changes = _step(live, chunks[repeated:], end_s, hurried)
@@ -62,8 +65,8 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
     return updates + [row.shown for row in rows if row.shown]
 
 
-def _repeat(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[Any]:
-    """The answer to these chunks was lost on its way, so it is given again."""
+def _repeated_updates(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[Any]:
+    """Return the stored updates for chunks that were sent again because the answer was lost."""
     rows = list(live.chunks.filter(number__range=(first, first + len(chunks) - 1)))
     if [Chunk.from_plain(row.content) for row in rows] != list(chunks):
         raise ConflictError
@@ -73,7 +76,7 @@ def _repeat(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> list[An
 def _step(
     live: LiveRecording, chunks: Sequence[Chunk], end_s: float, hurried: bool
 ) -> tuple[list[StoredChunk], dict[str, Any]]:
-    """The rows for new chunks, and the recording's fields after them."""
+    """Run the monitor over new chunks, and return their rows and the changes to the recording's fields."""
     monitor, rows = Monitor.from_json(live.monitor), list[StoredChunk]()
     losses, ending, refusal = LossWatch(live, monitor.elapsed_s), "", None
     for number, chunk in enumerate(chunks, live.chunk_count):
@@ -96,14 +99,15 @@ def _step(
             logger.exception("The monitor failed on chunk %s of live recording %s", number, live.id)
             losses.pulse_at_s = to_s
             continue
-        row.shown, row.beats = _shown(number, update), update.beats or None
+        row.shown, row.beats = _update_json(number, update), update.beats or None
         losses.note(update)
         if update.ending or update.elapsed_s >= end_s:
             ending = update.ending or (Ending.STOPPED if is_test_stopped(live) else Ending.COMPLETE)
             refusal = update.refusal and asdict(update.refusal)
             break
     if not rows:
-        return [], {"ending": ending} if ending and not live.ending else {}
+        changes = {"ending": ending} if ending and not live.ending else {}
+        return [], changes
     return rows, {
         "chunk_count": live.chunk_count + len(rows),
         "monitor": monitor.to_json(),
@@ -116,12 +120,15 @@ def _step(
 
 
 def _is_too_late(live: LiveRecording, number: int, chunk: Chunk) -> bool:
-    """What was measured after a recording had been given up may be another person's pulse."""
+    """Return whether the chunk lies past the recording's limits, or past the moment when it was abandoned.
+
+    What was measured after a recording had been given up may be another person's pulse.
+    """
     until_s = LONGEST_S if live.until_s is None else live.until_s
     return number >= MAX_CHUNKS or chunk.reads[0][0] / 1000 > until_s
 
 
-def _shown(number: int, update: Update) -> dict[str, Any]:
+def _update_json(number: int, update: Update) -> dict[str, Any]:
     shown = vars(update) | {"number": number, "sliding": update.sliding and vars(update.sliding)}
     del shown["ending"], shown["refusal"]
     return shown

@@ -1,4 +1,4 @@
-"""The end of a live recording: from its chunks to an examination, or to a reason why there is none."""
+"""Ending a live recording, and turning its chunks into an examination or a reason why there is none."""
 
 from dataclasses import asdict, replace
 from datetime import timedelta
@@ -29,12 +29,13 @@ from screening.recipe import Corrections, Recipe
 
 ABANDONED_AFTER = timedelta(minutes=10)
 REOPENED_ABANDONED_AFTER = timedelta(seconds=30)
-"""A station that has come back sends only what waited, and sends it at once."""
+"""Silence after which a reopened recording is abandoned again.
+
+It is short because a station that has come back sends only what waited, and sends it at once.
+"""
 CAPTURE_SUFFIX = ".capture.jsonl"
-
 SAME_START_S = 0.1
-"""Two records whose first beats lie so close share a time axis, and so a user's edits fit both."""
-
+"""The largest gap between two records' first beats at which they share a time axis, so a user's edits fit both."""
 
 _NO_DATA = Text(
     "No data came from the device. Check that it is switched on and connected, and record again.",
@@ -52,11 +53,15 @@ def stop(live: LiveRecording, ending: Ending) -> None:
 
 
 def request_closing(live: LiveRecording) -> None:
-    """Call this in the transaction that ends the recording. One that was reopened ends, and is closed, again."""
+    """Queue the job that closes the recording. Call this in the transaction that ends it.
+
+    A recording that was reopened ends, and is closed, again.
+    """
     Closing.objects.update_or_create(recording=live, defaults=queued_afresh())[0].send()
 
 
 def close_abandoned() -> None:
+    """End as abandoned the recordings whose stations have been silent for too long."""
     now = timezone.now()
     reopened = Q(until_s__isnull=False, heard_at__lt=now - REOPENED_ABANDONED_AFTER)
     for live in LiveRecording.objects.running().filter(Q(heard_at__lt=now - ABANDONED_AFTER) | reopened, closed=False):
@@ -64,6 +69,7 @@ def close_abandoned() -> None:
 
 
 def capture_of(live: LiveRecording) -> Capture:
+    """Return the recording's stored chunks as a capture, without the spans in which the pulse was lost."""
     chunks = live.chunks.filter(number__lt=live.chunk_count).values_list("content", flat=True)
     start_s = Monitor.from_json(live.monitor).record_start_s(live.plan)
     kept = without_left_out(map(Chunk.from_plain, chunks), live.left_out)
@@ -75,7 +81,10 @@ def file_name(live: LiveRecording) -> str:
 
 
 def close(closing: Closing) -> list[Model]:
-    """Safe to repeat, and to run in two processes at once."""
+    """Make an ended recording's examination, or store why there is none.
+
+    Safe to repeat, and to run in two processes at once.
+    """
     live = closing.recording
     if live.closed or not live.ending:
         return []
@@ -104,20 +113,20 @@ def close(closing: Closing) -> list[Model]:
 
 
 def _assemble(capture: Capture, refusal: Text | None) -> tuple[Assembled, Text | None]:
-    """The record, which is empty if nothing can be read, and why it is not enough for an examination."""
+    """Return the record, empty if nothing can be read, and any reason why it is not enough for an examination."""
     if not refusal and capture.chunks:
         try:
             assembled = assemble(capture)
         except ReadError as error:
             refusal = error.text
         else:
-            return assembled, _lack_of_length(assembled.record)
+            return assembled, _too_short_refusal(assembled.record)
     refusal = refusal or _NO_DATA
     empty = replace(Record.from_intervals([]), format=capture.protocol, simulated=capture.simulated, notes=(refusal,))
     return Assembled(empty, 0), refusal
 
 
-def _lack_of_length(record: Record) -> Text | None:
+def _too_short_refusal(record: Record) -> Text | None:
     try:
         require_length(record)
     except ReadError as error:
@@ -130,7 +139,8 @@ def examine(live: LiveRecording, file: ReadFile, assembled: Assembled) -> Examin
     changes = recipe_changes_for_test(live, assembled.zero_s, assembled.record.duration_s)
     file.recording.patient = live.patient
     if examination := locked_examination(live):
-        return _extend(examination, live, file, _unfit_edits(examination.analysis.recipe, live, assembled) | changes)
+        dropped = _changes_dropping_unfit_edits(examination.analysis.recipe, live, assembled)
+        return _extend(examination, live, file, dropped | changes)
     examination = Examination(
         recorded_at=live.started_at + timedelta(seconds=assembled.zero_s),
         time_is_known=True,
@@ -142,13 +152,16 @@ def examine(live: LiveRecording, file: ReadFile, assembled: Assembled) -> Examin
 
 
 def locked_examination(live: LiveRecording) -> Examination | None:
-    return (
-        Examination.objects.select_for_update().filter(id=live.examination_id).first() if live.examination_id else None
-    )
+    if not live.examination_id:
+        return None
+    return Examination.objects.select_for_update().filter(id=live.examination_id).first()
 
 
 def _extend(examination: Examination, live: LiveRecording, file: ReadFile, changes: dict[str, Any]) -> Examination:
-    """The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded."""
+    """Replace the examination's original with the longer one, and queue a new analysis.
+
+    The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded.
+    """
     if examination.annulled_at or file.recording.fingerprint == examination.recording.fingerprint:
         return examination
     file.save()
@@ -162,8 +175,8 @@ def _extend(examination: Examination, live: LiveRecording, file: ReadFile, chang
     return examination
 
 
-def _unfit_edits(recipe: Recipe, live: LiveRecording, assembled: Assembled) -> dict[str, Any]:
-    """The changes that take out of a recipe what a user placed on the shorter record and does not fit this one."""
+def _changes_dropping_unfit_edits(recipe: Recipe, live: LiveRecording, assembled: Assembled) -> dict[str, Any]:
+    """Return the recipe changes that drop the edits made on the shorter record that do not fit this one."""
     if abs(assembled.zero_s - live.zero_s) > SAME_START_S:
         return {"corrections": Corrections(), "trial": None}
     try:

@@ -1,3 +1,5 @@
+"""The forms that start a live recording or a guided test, and those that the monitor posts while it runs."""
+
 from typing import Any, Self
 
 from django import forms
@@ -22,11 +24,11 @@ from screening.live.simulated import SIMULATED_PROTOCOL
 SHIFT_CHECK_S = 60
 
 
-def _if_local(url: str) -> str:
+def _local_url_or_empty(url: str) -> str:
     return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""
 
 
-def _minutes(*values: int) -> list[tuple[int, Any]]:
+def _minute_choices(*values: int) -> list[tuple[int, Any]]:
     return [(60 * value, format_lazy(_("{minutes} min"), minutes=value)) for value in values]
 
 
@@ -45,7 +47,10 @@ class MarkForm(forms.Form):
 
 
 class StartForm(forms.ModelForm[LiveRecording]):
-    """The page connects to the device first, and then sends this with the protocol that it found."""
+    """The settings of a new recording.
+
+    The page connects to the device first, and then sends this with the protocol that it found.
+    """
 
     source = forms.ChoiceField(choices=[(name, name) for name in ("serial", "bluetooth", "bridge", "simulated")])
     protocol = forms.ChoiceField(choices=[(name, name) for name in PROTOCOLS], required=False)
@@ -53,14 +58,14 @@ class StartForm(forms.ModelForm[LiveRecording]):
         label=_("Length"),
         min_value=SHORTEST_S,
         max_value=7200,
-        widget=forms.Select(choices=_minutes(5, 10, 20, 30, 60)),
+        widget=forms.Select(choices=_minute_choices(5, 10, 20, 30, 60)),
     )
     settling_s = forms.IntegerField(
         label=_("Settling time"),
         help_text=_("Shown, but not analysed."),
         min_value=0,
         max_value=1800,
-        widget=forms.Select(choices=[(0, _("None")), *_minutes(1, 2, 5, 10)]),
+        widget=forms.Select(choices=[(0, _("None")), *_minute_choices(1, 2, 5, 10)]),
     )
     window = WindowForm.base_fields["window"]
     conditions = forms.MultipleChoiceField(
@@ -78,21 +83,21 @@ class StartForm(forms.ModelForm[LiveRecording]):
         self.fields["purpose"].required = False
         if self.initial.get("purpose") in SHIFT_CHECKS:
             self.initial["length_s"] = SHIFT_CHECK_S
-            self.fields["length_s"].widget.choices = _minutes(SHIFT_CHECK_S // 60)
+            self.fields["length_s"].widget.choices = _minute_choices(SHIFT_CHECK_S // 60)
             # Without a posture a check is not compared with the person's earlier ones.
             self.fields["posture"].required = True
 
     @classmethod
     def for_link(cls, query: QueryDict) -> Self:
-        """A link to the monitor may give the examination's `purpose`, and the page to go to `next`."""
+        """Return an unbound form with the `purpose` and the `next` page that a link to the monitor gives."""
         purpose = query.get("purpose") if query.get("purpose") in Purpose.values else Purpose.SCREENING
-        return cls(bridge=None, initial={"purpose": purpose, "next_url": _if_local(query.get("next", ""))})
+        return cls(bridge=None, initial={"purpose": purpose, "next_url": _local_url_or_empty(query.get("next", ""))})
 
     def clean_purpose(self) -> str:
         return str(self.cleaned_data["purpose"] or Purpose.SCREENING)
 
     def clean_next_url(self) -> str:
-        return _if_local(self.cleaned_data["next_url"])
+        return _local_url_or_empty(self.cleaned_data["next_url"])
 
     def clean(self) -> dict[str, Any]:
         live, source = self.instance, self.cleaned_data.get("source")
@@ -112,7 +117,7 @@ class StartForm(forms.ModelForm[LiveRecording]):
 
 
 class ProtocolChoice(forms.Form):
-    """No test is a record at rest."""
+    """The choice of a functional test for a new recording. With none, it is a record at rest."""
 
     test = forms.CharField(required=False)
     cleared = forms.CharField(required=False)

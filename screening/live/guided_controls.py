@@ -1,4 +1,4 @@
-"""What the operator does to a live test: going on to the next stage, and stopping it."""
+"""The operator's controls of a guided test: going on to the next stage, and stopping it."""
 
 from dataclasses import asdict
 
@@ -24,12 +24,15 @@ from screening.live.models import Ending, LiveRecording
 from screening.recipe import Recipe
 
 MAX_BEHIND_S = 10
-"""A load does not begin while the server has not seen the pulse of the last seconds."""
+"""The largest gap between the operator's press and the data received at which a stage may be ended.
+
+So a load does not begin while the server has not seen the pulse of the last seconds.
+"""
 _AT_REST = Text("Stopped before the load. {finding}", "Проба остановлена до нагрузки. {finding}")
 
 
 class StageRefusedError(Exception):
-    """The message is for the operator."""
+    """Raised when a stage cannot be ended yet. The message is for the operator."""
 
 
 def end_stage(guide: Guide, key: str, at_s: float) -> None:
@@ -71,6 +74,7 @@ def abort(guide: Guide, reason: Text, at_s: float | None = None, staff: Staff | 
 
 
 def _begin_load(guide: Guide, at_s: float) -> None:
+    """End the baseline if it is long and clean enough, or stop the test if it shows a finding that forbids the load."""
     if at_s < ready_s(guide):
         raise StageRefusedError(_("The baseline needs five minutes."))
     if guide.recording.pulse_lost_at_s is not None:
@@ -91,7 +95,7 @@ def _begin_load(guide: Guide, at_s: float) -> None:
 
 
 def _baseline(guide: Guide) -> analysis.Result:
-    """The recording so far, analysed as the examination's baseline will be."""
+    """Analyse the recording so far, as the examination's baseline will be."""
     live = guide.recording
     try:
         record = assemble(capture_of(live)).record

@@ -1,4 +1,4 @@
-"""The timetable of a live test, and the trial that it leaves for the examination."""
+"""The timetable of a guided test, and its conversion to the `Trial` that the examination is analysed with."""
 
 import math
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ GUIDED_LENGTH_S = 7200
 """The planned length of a test's recording, which its timetable ends long before the countdown would."""
 _LAST_BEAT_S = 2
 SPARE_S = 8
-"""Added to the baseline, since the first beats are found only after some seconds."""
+"""Time added to the baseline, since the first beats are found only after some seconds."""
 LEAD_IN_S = 3
-"""Between the operator's press and the first command."""
+"""The time between the operator's press and the first command."""
 _CUT_SHORT = Text("The recording ended before the test did.", "Запись закончилась раньше, чем проба.")
 
 
@@ -30,7 +30,10 @@ class Slot:
 
 
 def timetable(guide: Guide) -> list[Slot]:
-    """As far as it is known. An open-ended stage that the operator does not end lasts its longest."""
+    """Return the stages whose starts are known so far.
+
+    An open-ended stage that the operator does not end lasts its longest.
+    """
     baseline, *later = guide.protocol.stages
     slots = [Slot(baseline, guide.recording.settling_s, guide.given_s.get(baseline.key))]
     for stage in later:
@@ -40,12 +43,15 @@ def timetable(guide: Guide) -> list[Slot]:
 
 
 def ready_s(guide: Guide) -> float:
-    """When the baseline is long enough."""
+    """Return the second of the recording at which the baseline is long enough."""
     return guide.recording.settling_s + guide.protocol.stages[0].length_s + SPARE_S
 
 
 def end_of_test_s(live: LiveRecording) -> float:
-    """When the recording has no more to wait for; never, unless it is a test that was stopped or whose load began."""
+    """Return the second at which a test's recording ends.
+
+    It is infinite unless the recording is a test that was stopped or whose load has begun.
+    """
     guide = Guide.objects.filter(recording=live).first() if live.length_s == GUIDED_LENGTH_S else None
     if guide is None:
         return math.inf
@@ -59,14 +65,20 @@ def is_test_stopped(live: LiveRecording) -> bool:
 
 
 def recipe_changes_for_test(live: LiveRecording, zero_s: float, duration_s: float) -> dict[str, Any]:
-    """The changes to the first recipe of a recording that is being closed. Its record starts at `zero_s`."""
+    """Return the changes that add a guided test's trial to the recipe of a recording that is being closed.
+
+    Its record starts at `zero_s`. The recording's `PhaseWatch`, if any, is deleted.
+    """
     PhaseWatch.objects.filter(recording=live).delete()
     guide = Guide.objects.filter(recording=live).first()
     return {"trial": trial_of(guide, zero_s, duration_s)} if guide else {}
 
 
 def trial_of(guide: Guide, zero_s: float, duration_s: float) -> Trial:
-    """The test on the axis of a record that starts at `zero_s`. The timetable counts only until a stop."""
+    """Return the test as a `Trial` on the axis of a record that starts at `zero_s`.
+
+    The timetable counts only until a stop.
+    """
     slots = timetable(guide)
     stopped_s = None if guide.stopped_s is None else round(guide.stopped_s - zero_s, 3)
     end_s = duration_s if stopped_s is None else min(duration_s, stopped_s)
@@ -75,5 +87,9 @@ def trial_of(guide: Guide, zero_s: float, duration_s: float) -> Trial:
     if marks and min(marks.values()) < SHORTEST_STAGE_S:
         marks = {}
     is_whole = bool(marks) and zero_s + duration_s >= (slots[-1].end_s or 0) - SPARE_S
-    aborted = Text(**guide.aborted) if guide.aborted else None if is_whole else _CUT_SHORT
+    aborted = None
+    if guide.aborted:
+        aborted = Text(**guide.aborted)
+    elif not is_whole:
+        aborted = _CUT_SHORT
     return Trial(guide.protocol, marks, aborted, stopped_s=stopped_s)

@@ -33,7 +33,7 @@ class ChunkBatch:
 
 
 def body_of(request: HttpRequest) -> dict[str, Any]:
-    """Raises `ValueError`."""
+    """Return the request's body as a JSON object. Raises `ValueError` if it is not one."""
     try:
         body = json.loads(request.body)
     except (ValueError, RecursionError):
@@ -63,24 +63,31 @@ def json_error(error: object, status: int = 400, **more: object) -> JsonResponse
 
 
 def status_of(live: LiveRecording) -> dict[str, Any]:
-    """`outcome` is the page to go to, once the recording has ended. `lost_at_s` asks for a confirmation."""
+    """Return the recording's status for a station, with the number of the `next` chunk.
+
+    `outcome` is the page to go to, once the recording has ended. `lost_at_s` asks for a confirmation.
+    """
     status = {"next": live.chunk_count, "outcome": live.get_absolute_url() if live.ending else None}
     return status if live.ending or live.pulse_lost_at_s is None else status | {"lost_at_s": live.pulse_lost_at_s}
 
 
 def position_of(live: LiveRecording) -> dict[str, Any]:
-    """Where a station takes the recording up. Its clock must not start behind the chunks that are stored."""
+    """Return the chunk number and the time at which a station resumes the recording.
+
+    Its clock must not start behind the chunks that are stored.
+    """
     elapsed_ms = 1000 * max(live.elapsed_s, live.received_until_s())
     return {"id": live.id, "protocol": live.protocol, "next": live.chunk_count, "elapsed_ms": round(elapsed_ms, 1)}
 
 
 def updates_of(live: LiveRecording, first: int) -> list[Any]:
+    """Return the monitor's stored updates from chunk `first` on."""
     rows = live.chunks.filter(number__gte=first, number__lt=live.chunk_count)
     return [shown for shown in rows.values_list("shown", flat=True) if shown]
 
 
 def history_of(live: LiveRecording) -> dict[str, Any]:
-    """Everything that the monitor draws, for a page that is new or far behind. `updates` repeats the last beats."""
+    """Return all that the monitor draws, for a page that is new or far behind. `updates` repeats the last beats."""
     rows = live.chunks.filter(number__lt=live.chunk_count, beats__isnull=False).values_list("beats", flat=True)
     beats = [Beat(*beat) for row in rows for beat in row or ()]
     return {
@@ -93,6 +100,7 @@ def history_of(live: LiveRecording) -> dict[str, Any]:
 
 
 def device_catalogue() -> dict[str, Any]:
+    """Return the protocols and probes that the page needs to recognize and drive a device."""
     return {
         "listen_s": LISTEN_S,
         "silence_s": SILENCE_S,
@@ -100,10 +108,10 @@ def device_catalogue() -> dict[str, Any]:
             name: {
                 "label": localized(protocol.label),
                 "has_wave": protocol.rate is not None,
-                "start": _numbers(protocol.commands.start),
-                "keep_alive": _numbers(protocol.commands.keep_alive),
+                "start": _byte_lists(protocol.commands.start),
+                "keep_alive": _byte_lists(protocol.commands.keep_alive),
                 "keep_alive_s": protocol.commands.keep_alive_s,
-                "stop": _numbers(protocol.commands.stop),
+                "stop": _byte_lists(protocol.commands.stop),
             }
             for name, protocol in PROTOCOLS.items()
         },
@@ -112,7 +120,7 @@ def device_catalogue() -> dict[str, Any]:
                 "number": number,
                 "source": "serial" if isinstance(probe.link, SerialLink) else "bluetooth",
                 "link": asdict(probe.link),
-                "send": _numbers(probe.send),
+                "send": _byte_lists(probe.send),
                 "expected": probe.expected,
                 "patience_s": probe.patience_s,
             }
@@ -121,5 +129,5 @@ def device_catalogue() -> dict[str, Any]:
     }
 
 
-def _numbers(commands: Iterable[bytes]) -> list[list[int]]:
+def _byte_lists(commands: Iterable[bytes]) -> list[list[int]]:
     return [list(command) for command in commands]

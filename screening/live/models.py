@@ -1,3 +1,5 @@
+"""Live recordings with their chunks, marks and closing jobs, and the bridges that feed them."""
+
 from datetime import timedelta
 from typing import Self
 
@@ -29,7 +31,7 @@ class Bridge(Owned):
     token_hash = models.CharField(max_length=64, db_index=True)
     seen_at = models.DateTimeField(null=True)
     protocol = models.CharField(max_length=30)
-    """Of the device that it hears now, if any."""
+    """The protocol of the device that it hears now, if any."""
     simulated = models.BooleanField(default=False)
 
     def __str__(self) -> str:
@@ -69,7 +71,7 @@ class LiveRecordingQuerySet(OwnedQuerySet["LiveRecording"]):
         return self.filter(ending="")
 
     def unsuccessful(self) -> Self:
-        """Those that have ended, and for which no examination is on its way."""
+        """Return the recordings that have ended with no examination, and with none on its way."""
         crashed = models.Q(closed=False, closing__status=Status.FAILED)
         return self.exclude(ending="").filter(models.Q(closed=True, examination=None) | crashed)
 
@@ -94,7 +96,7 @@ class LiveRecording(Owned):
     next_url = models.CharField(max_length=500, blank=True)
     """The page that sent the operator here, such as a campaign's worklist."""
     conditions = models.JSONField(default=list, blank=True)
-    """Those that the operator confirmed."""
+    """The standard conditions that the operator confirmed."""
 
     chunk_count = models.PositiveIntegerField(default=0)
     monitor = models.TextField()
@@ -103,13 +105,16 @@ class LiveRecording(Owned):
     pulse_at_s = models.FloatField(null=True)
     """When the pulse was last seen, from the start of the recording."""
     left_out = models.JSONField(default=list)
-    """From each long loss of the pulse to its confirmation, as `[from_s, to_s]`. `to_s` is null until it comes."""
+    """The spans from each long loss of the pulse to its confirmation, as `[from_s, to_s]`.
+
+    `to_s` is null until the confirmation comes.
+    """
     ticket_version = models.PositiveIntegerField(default=0)
-    """Raised to revoke the tickets that were given out."""
+    """A counter that is raised to revoke the tickets given out."""
 
     ending = models.CharField(max_length=20, choices=Ending)
     until_s = models.FloatField(null=True)
-    """When it was first closed as abandoned. Chunks from before that moment are still welcome."""
+    """The second at which it was first ended as abandoned. Chunks from before that are still accepted."""
     closed = models.BooleanField(default=False)
     refusal = models.JSONField(null=True)
     examination = models.OneToOneField(Examination, models.CASCADE, null=True, related_name="live")
@@ -169,7 +174,7 @@ class LiveRecording(Owned):
 
     @property
     def is_recent(self) -> bool:
-        """Whether its operator may still be on the way to the next person."""
+        """Whether it was heard in the last hour, so that its operator may still be on the way to the next person."""
         return timezone.now() - self.heard_at < timedelta(hours=1)
 
     @property
@@ -183,25 +188,32 @@ class LiveRecording(Owned):
 
     @property
     def unconfirmed(self) -> list[str]:
+        """The labels of the standard conditions that the operator did not confirm."""
         return [str(condition.label) for condition in Condition if condition not in self.conditions]
 
     def received_until_s(self) -> float:
-        """How far the data that have reached the server go."""
+        """Return the second of the recording up to which data have reached the server."""
         last = self.chunks.values_list("content", flat=True).last()
         return float(last["reads"][-1][0]) / 1000 if last else 0.0
 
     def left_out_of_record(self) -> list[tuple[float, float | None]]:
-        """`left_out` on the examination's axis, without what ended before the record began."""
+        """Return `left_out` on the examination's axis, without what ended before the record began."""
         spans = ((from_s - self.zero_s, to_s and to_s - self.zero_s) for from_s, to_s in self.left_out)
         return [(max(0, from_s), to_s) for from_s, to_s in spans if to_s is None or to_s > 0]
 
     def marks_in_record(self) -> list[tuple[float, str]]:
-        """Each mark's time on the examination's axis, and its comment. A mark from the settling time is negative."""
+        """Return each mark's time on the examination's axis, and its comment.
+
+        A mark from the settling time is negative.
+        """
         return [(mark.at_s - self.zero_s, mark.comment) for mark in self.marks.all()]
 
 
 class Closing(Job):
-    """Making an examination of a recording that has ended. In the web process it would hold up the other stations."""
+    """The job that makes an examination of an ended recording.
+
+    In the web process this work would hold up the other stations.
+    """
 
     owner = "recording__patient__organization"
     audited_as = _("Recording from a device")
@@ -214,14 +226,14 @@ class Closing(Job):
 
 
 class StoredChunk(models.Model):
-    """Kept until the examination's original file holds it."""
+    """One numbered chunk of a device's data, kept until the examination's original file holds it."""
 
     recording = models.ForeignKey(LiveRecording, models.CASCADE, related_name="chunks", db_index=False)
     number = models.PositiveIntegerField()
     content = models.JSONField()
-    """`Chunk.to_plain()`."""
+    """The chunk as `Chunk.to_plain()` gives it."""
     shown = models.JSONField(null=True)
-    """What the monitor made of it, for a page that only watches."""
+    """The monitor's update for this chunk, for a page that only watches."""
     beats = models.JSONField(null=True)
 
     class Meta:
@@ -237,7 +249,7 @@ class TimeMark(models.Model):
 
     recording = models.ForeignKey(LiveRecording, models.CASCADE, related_name="marks", db_index=False)
     key = models.SlugField(db_index=False)
-    """Chosen by the page, so that a mark sent twice is stored once."""
+    """An id chosen by the page, so that a mark sent twice is stored once."""
     at_s = models.FloatField()
     comment = models.CharField(max_length=255, blank=True)
 

@@ -13,7 +13,7 @@ from screening.live.models import Bridge
 CODE_VALID_FOR = timedelta(minutes=10)
 _SCHEME = "Bridge "
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
-"""Without the characters that are mistaken for one another."""
+"""The characters of a code, without those that are mistaken for one another."""
 _CODE_LENGTH = 8
 
 
@@ -25,7 +25,7 @@ def create_pairing_code(staff: Staff) -> tuple[Bridge, str]:
 
 
 def redeem_pairing_code(code: str) -> str | None:
-    """The bridge's token. A code works once."""
+    """Return a new token for the bridge, or `None` if the code is wrong, used or expired. A code works once."""
     plain = "".join(filter(str.isalnum, code.upper()))
     token = secrets.token_urlsafe(32)
     offered = Bridge.objects.filter(code_hash=hash_secret(plain), created_at__gte=timezone.now() - CODE_VALID_FOR)
@@ -33,7 +33,7 @@ def redeem_pairing_code(code: str) -> str | None:
 
 
 def calling_bridge(request: HttpRequest) -> Bridge | None:
-    """A bridge works for as long as the account that paired it may record."""
+    """Return the bridge whose token the request carries, as long as the account that paired it may record."""
     token = request.headers.get("Authorization", "").removeprefix(_SCHEME)
     bridge = Bridge.objects.select_related("paired_by").filter(token_hash=hash_secret(token)).first()
     if not bridge or ((disabled_at := bridge.paired_by.disabled_at) and bridge.created_at < disabled_at):

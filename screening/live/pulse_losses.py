@@ -1,4 +1,4 @@
-"""After a long loss of the pulse the sensor may be on someone else.
+"""Detecting a long loss of the pulse, after which the sensor may be on someone else, and leaving that span out.
 
 From then until an operator confirms the person, chunks are acknowledged, but neither shown nor analysed.
 """
@@ -17,31 +17,37 @@ from patients.models import Action, Staff
 from screening.live.models import LiveRecording
 
 LONG_LOSS_S = 30
-"""Without a pulse (ours)."""
+"""Time without a pulse after which the operator must confirm the person (ours)."""
 FIRST_BEAT_S = 10
-"""Added at the start and after a confirmation, since the monitor needs some seconds to find the first beat."""
+"""Extra time at the start and after a confirmation, since the monitor needs some seconds to find the first beat."""
 LAST_BEAT_S = 1
-"""Kept after the pulse was last seen, so that its last beat is whole."""
+"""Time kept after the pulse was last seen, so that its last beat is whole."""
 
 
 class LossWatch:
-    """Follows one batch of a recording's chunks."""
+    """Watches one batch of a recording's chunks for a long loss of the pulse."""
 
     def __init__(self, live: LiveRecording, elapsed_s: float) -> None:
-        """`elapsed_s` is the monitor's. It stands in for a pulse that an earlier release did not note."""
+        """Start from the recording's stored state.
+
+        `elapsed_s` is the monitor's. It stands in for a pulse that an earlier release did not note.
+        """
         self._live, self._lost_at_s, self._heard_s = live, live.pulse_lost_at_s, elapsed_s
         self.pulse_at_s = elapsed_s if live.pulse_at_s is None else live.pulse_at_s
         self.confirmed_s: float = max((to_s for _, to_s in live.left_out if to_s is not None), default=0)
 
     def note(self, update: Update) -> None:
-        """A pulse is a beat that the monitor finds, or an oximeter's own figure: a poor wave is still one finger's."""
+        """Note when the pulse was last seen.
+
+        A pulse is a beat that the monitor finds, or an oximeter's own figure: a poor wave is still one finger's.
+        """
         if update.wave and update.pulse:
             self.pulse_at_s = update.elapsed_s
         elif update.beats:
             self.pulse_at_s = max(self.pulse_at_s, update.beats[-1].time_s)
 
     def admits(self, chunk: Chunk) -> bool:
-        """Whether the chunk is taken to be the patient's. One that comes too late starts a loss."""
+        """Return whether the chunk is taken to be the patient's. One that comes too late starts a loss."""
         times_s = [time_ms / 1000 for time_ms, _ in chunk.reads]
         # A computer that has slept leaves the break inside a chunk.
         break_s = max((later - earlier for earlier, later in pairwise(times_s)), default=0)
@@ -56,7 +62,10 @@ class LossWatch:
 
     @property
     def changes(self) -> dict[str, Any]:
-        """`left_out` is written only for a new loss, so that it cannot undo a confirmation made meanwhile."""
+        """The recording's fields to update after the batch.
+
+        `left_out` is written only for a new loss, so that it cannot undo a confirmation made meanwhile.
+        """
         is_new = self._lost_at_s != self._live.pulse_lost_at_s
         left_out = {"left_out": [*self._live.left_out, [self._lost_at_s, None]]} if is_new else {}
         return {"pulse_at_s": self.pulse_at_s, **left_out}
@@ -73,7 +82,7 @@ def confirm_person(live: LiveRecording, lost_at_s: float, staff: Staff) -> None:
 
 
 def without_left_out(chunks: Iterable[Chunk], left_out: Sequence[Sequence[Any]]) -> Iterator[Chunk]:
-    """The chunks without the reads in these spans. What follows a span is marked as a break in the link."""
+    """Yield the chunks without the reads in these spans. What follows a span is marked as a break in the link."""
     spans_ms = [(1000 * from_s, math.inf if to_s is None else 1000 * to_s) for from_s, to_s in left_out]
     is_after_span = False
     for chunk in chunks:

@@ -17,7 +17,7 @@ _RESTING_S, _COUPLING = 620, 0.85
 
 
 def simulated_stream() -> tuple[bytes, float]:
-    """A new resting person's bytes, in whole packets so that they can be repeated, and the bytes in a second."""
+    """Return a new resting person's bytes, in whole packets so that they can be repeated, and the bytes per second."""
     from analysis.devices.playback import play_record
     from analysis.simulation import simulate_rest
 
@@ -28,7 +28,7 @@ def simulated_stream() -> tuple[bytes, float]:
 
 
 def simulated_scene(test: Protocol | None) -> tuple[bytes, float]:
-    """The same for a person who goes through a test, or who rests with coupled 0.1 Hz rhythms."""
+    """Return the bytes and the bytes per second of a person who does a test, or rests with coupled 0.1 Hz rhythms."""
     from analysis.devices.playback import play_wave
 
     playback = play_wave(PROTOCOLS[SIMULATED_PROTOCOL], scene_wave(test), RATE_HZ)
@@ -38,7 +38,7 @@ def simulated_scene(test: Protocol | None) -> tuple[bytes, float]:
 
 
 def scene_wave(protocol: Protocol | None) -> Floats:
-    """A pulse wave from the operator's press that begins the load; with no protocol, coupled rhythms at rest."""
+    """Return a test's pulse wave from the press that begins the load; with no protocol, coupled rhythms at rest."""
     from analysis.dynamics.simulation import coupled_rhythms, simulate_pulse, simulate_trial
     from analysis.simulation.waveforms import LEAD_IN_S as WAVE_LEAD_IN_S
     from analysis.simulation.waveforms import simulate_wave

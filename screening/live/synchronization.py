@@ -1,4 +1,7 @@
-"""Synchronization on the monitor. It reads the stored chunks when a page asks, so other recordings pay nothing."""
+"""The synchronization of the 0.1 Hz rhythms, as the monitor shows it during a recording.
+
+It is computed from the stored chunks when a page asks, so other recordings pay nothing.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -20,7 +23,10 @@ def shows_synchronization(live: LiveRecording) -> bool:
 
 
 def update_synchronization(live: LiveRecording) -> "LiveSynchronization | None":
-    """Take in the chunks that came since the last call. `None` until the device's rate is known."""
+    """Feed in the chunks that came since the last call, and return the synchronization so far.
+
+    Return `None` until the device's rate is known, and once the recording is closed.
+    """
     from analysis.dynamics.synchronization.live import LiveSynchronization  # which loads SciPy's filters
 
     rate = Monitor.from_json(live.monitor).pulse_watch.nominal
@@ -29,7 +35,8 @@ def update_synchronization(live: LiveRecording) -> "LiveSynchronization | None":
     watch, _ = PhaseWatch.objects.get_or_create(recording=live)
     stream = LiveSynchronization.from_plain(watch.state) if watch.state else LiveSynchronization(rate)
     rows = live.chunks.filter(number__gte=watch.next_chunk, number__lt=live.chunk_count)
-    samples = np.array([one for shown in rows.values_list("shown", flat=True) if shown for one in shown["wave"]], float)
+    waves = [shown["wave"] for shown in rows.values_list("shown", flat=True) if shown]
+    samples = np.array([sample for wave in waves for sample in wave], float)
     if len(samples):
         settled = samples[max(0, live.settling_s * rate - watch.sample_count) :]
         stream.feed(np.where(settled == NO_SAMPLE, np.nan, settled))

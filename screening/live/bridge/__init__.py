@@ -1,1 +1,4 @@
-"""`ritmscreen bridge`: the browser's part of a live recording, done with pyserial. It needs no database."""
+"""`ritmscreen bridge`: reads a serial oximeter with pyserial and sends its data, in place of the browser.
+
+It needs no database.
+"""

@@ -17,16 +17,19 @@ _FINAL_STATUSES = (400, 401, 404, 409)
 
 
 class RefusedError(Exception):
-    """The server has answered, and asking again will not help."""
+    """Raised when the server refuses a request in a way that a retry will not change."""
 
 
 @dataclass(frozen=True)
 class Server:
+    """The server's address, and this bridge's token for it."""
+
     url: str
     token: str = ""
 
     @classmethod
     def remembered(cls) -> Self | None:
+        """Return the pairing that an earlier run saved, or `None`."""
         try:
             return cls(**json.loads(_pairing_file().read_bytes()))
         except (OSError, ValueError, TypeError):
@@ -37,6 +40,7 @@ class Server:
         return urlsplit(self.url).hostname in ("127.0.0.1", "localhost", "::1")
 
     def pair(self, code: str) -> "Server":
+        """Exchange a pairing code for a token, save it, and return the paired server."""
         paired = Server(self.url, self.post("/live/bridge/pair/", {"code": code})["token"])
         _pairing_file().parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with os.fdopen(os.open(_pairing_file(), os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
@@ -44,7 +48,10 @@ class Server:
         return paired
 
     def post(self, path: str, body: object, ticket: str | None = None) -> Any:
-        """Raises `RefusedError`, or `OSError` where it is worth trying again."""
+        """POST JSON and return the decoded answer.
+
+        Raises `RefusedError`, or `OSError` where it is worth trying again.
+        """
         request = urllib.request.Request(
             self.url + path, json.dumps(body).encode(), {"Content-Type": "application/json"}
         )
@@ -57,12 +64,12 @@ class Server:
             with error:
                 if error.code not in _FINAL_STATUSES:
                     raise
-                raise RefusedError(_sentence_in(error)) from None
+                raise RefusedError(_error_message(error)) from None
         except (ValueError, http.client.HTTPException) as error:
             raise OSError("the answer is not RitmScreen's") from error
 
 
-def _sentence_in(error: urllib.error.HTTPError) -> str:
+def _error_message(error: urllib.error.HTTPError) -> str:
     try:
         return str(json.load(error)["error"])
     except (OSError, ValueError, KeyError, TypeError):

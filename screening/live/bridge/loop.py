@@ -14,14 +14,14 @@ from screening.live.bridge.simulator_lock import is_simulated
 RETRY_S = 1.0
 EXCHANGE_EVERY_S = 0.05
 GIVE_UP_SILENCE_S = 10
-"""After this the port is searched again, since another oximeter may have been plugged into the same cable."""
+"""Silence after which the port is probed again, since another oximeter may have been plugged into the same cable."""
 
 
 @dataclass
 class BridgeLoop:
     server: Server
     port_name: str | None = None
-    """`None` takes the only USB serial port."""
+    """The serial port to read, or `None` for the only USB serial port."""
     device: str | None = None
     clock: Clock = time.monotonic
     say: Callable[[str], None] = lambda line: print(line, flush=True)
@@ -32,7 +32,10 @@ class BridgeLoop:
         self._news: dict[str, str] = {}
 
     def run(self) -> None:
-        """Until `stopping` is set or the caller is interrupted. Raises `RefusedError` once the bridge is unpaired."""
+        """Read and send until `stopping` is set or the caller is interrupted.
+
+        Raises `RefusedError` once the bridge is unpaired.
+        """
         self.sender.take_up_unsent()
         reader = threading.Thread(target=self._keep_reading, name="port")
         reader.start()
@@ -101,6 +104,7 @@ class BridgeLoop:
             self.sender.hear(*port.read())
 
     def _tell(self, topic: str, line: str) -> None:
+        """Print a status line, unless it repeats the last one on this topic."""
         if self._news.get(topic) != line:
             self._news[topic] = line
             self.say(line)

@@ -21,12 +21,17 @@ BATCH = 30
 REPORT_EVERY_S = 0.5
 REPORT_WHILE_RECORDING_S = 5
 QUIET_AFTER_S = 1
-"""With no chunk for so long the bridge reports often again, so the page can tell a silent device from a lost link."""
+"""Time without a chunk after which the bridge reports often again.
+
+The page can then tell a silent device from a lost link.
+"""
 _LARGEST_CHUNK = 8192
 
 
 @dataclass
 class Outbox:
+    """One recording's reads and unacknowledged chunks. `first` is the number of the first chunk that waits."""
+
     id: str
     ticket: str
     protocol: str
@@ -45,6 +50,7 @@ class Outbox:
             self.seal()
 
     def seal(self) -> None:
+        """Turn the collected reads into a chunk that waits to be sent."""
         if self.reads:
             reads = tuple((round(1000 * (time_s - self.zero_s), 1), len(data)) for time_s, data in self.reads)
             self.waiting.append(Chunk(b"".join(data for _, data in self.reads), reads, self.fresh))
@@ -52,17 +58,17 @@ class Outbox:
 
 
 class UnsentFile:
-    """One for each server. Its methods raise `OSError`."""
+    """The file that keeps unsent chunks between runs, one for each server. Its methods raise `OSError`."""
 
     def __init__(self, server_url: str) -> None:
         self.path: Path = data_folder() / f"bridge-unsent-{hashlib.sha256(server_url.encode()).hexdigest()[:12]}.json"
 
     def read(self) -> Any:
-        """What was written, or `None`. Raises `ValueError` too."""
+        """Return what was written, or `None`. Raises `ValueError` too."""
         return json.loads(self.path.read_bytes()) if self.path.exists() else None
 
     def write(self, content: Mapping[str, object]) -> None:
-        """Readable by this account alone, and whole even if the power fails meanwhile."""
+        """Write the file atomically, so that a power failure leaves it whole. Only this account can read it."""
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         draft = self.path.with_suffix(".draft")
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
@@ -76,7 +82,10 @@ class UnsentFile:
 
 
 class Sender:
-    """The port's thread gives it bytes, and another thread calls `exchange`, so a slow network delays no read."""
+    """Collects the device's bytes into chunks and sends them to the server.
+
+    The port's thread gives it bytes, and another thread calls `exchange`, so a slow network delays no read.
+    """
 
     def __init__(self, server: Server, clock: Clock, say: Callable[[str], None]) -> None:
         self.server, self.clock, self.say = server, clock, say
@@ -115,12 +124,13 @@ class Sender:
                 self.outbox.fresh = True
 
     def hear(self, time_s: float, data: bytes) -> None:
+        """Add a read to the current recording, if there is one and it is of this device's protocol."""
         with self._lock:
             if self.outbox and self.outbox.protocol == self._device[0]:
                 self.outbox.add(time_s, data)
 
     def exchange(self) -> None:
-        """Send all that waits, and report when it is time. Raises as `Server.post` does."""
+        """Send the waiting chunks, and the bridge's status when it is due. Raises as `Server.post` does."""
         while self.outbox and self.outbox.waiting:
             self._send(self.outbox)
         if self._kept_until:
@@ -167,6 +177,7 @@ class Sender:
             self._follow(outbox, "Recording.")
 
     def _follow(self, outbox: Outbox | None, news: str) -> None:
+        """Switch to another recording's outbox, or to none, and print the news."""
         with self._lock:
             self.outbox = outbox
         self.say(news)

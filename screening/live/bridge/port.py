@@ -1,4 +1,4 @@
-"""An oximeter on a serial port: found, recognized, and kept streaming."""
+"""Finding an oximeter on a serial port, recognizing its protocol, and keeping it streaming."""
 
 import contextlib
 import time
@@ -17,7 +17,7 @@ _LARGEST_READ = 4096
 
 
 class Port:
-    """Raises `OSError` when it cannot be opened, or once its cable is pulled."""
+    """An open serial port. Raises `OSError` when it cannot be opened, or once its cable is pulled."""
 
     def __init__(self, name: str, link: SerialLink, clock: Clock = time.monotonic) -> None:
         self.name, self.link, self.clock = name, link, clock
@@ -37,7 +37,7 @@ class Port:
             self._serial.write(command)
 
     def read(self) -> tuple[float, bytes]:
-        """What has come, and when. It waits a moment for a first byte."""
+        """Return the time and the bytes that have arrived. It waits a moment for a first byte."""
         data = self._serial.read(1)
         data += self._serial.read(min(self._serial.in_waiting, _LARGEST_READ))
         now_s = self.clock()
@@ -48,7 +48,10 @@ class Port:
         return now_s, data
 
     def listen(self, patience_s: float) -> Chunk:
-        """The reads themselves say when it is enough, so that a busy computer too has enough to tell the rate."""
+        """Read `LISTEN_S` of data to recognize the device by, or less if it is silent.
+
+        The length is measured by the reads themselves, so that a busy computer too has enough to tell the rate.
+        """
         started_s = self.clock()
         give_up_s, reads, heard = started_s + patience_s, list[tuple[float, int]](), b""
         while not reads or reads[-1][0] - reads[0][0] < 1000 * LISTEN_S:
@@ -85,7 +88,7 @@ def serial_probes(device: str | None) -> list[Probe]:
 
 
 def connect(name: str, probes: Sequence[Probe], clock: Clock = time.monotonic) -> Port | None:
-    """The open port with its protocol, or `None` if nothing known is heard on it."""
+    """Try each probe and return the open port with its protocol, or `None` if no known device is heard."""
     for probe in probes:
         assert isinstance(probe.link, SerialLink)
         with contextlib.ExitStack() as unless_recognized:

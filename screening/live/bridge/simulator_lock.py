@@ -1,4 +1,4 @@
-"""Telling a simulator's port from a device's. The label is a lock, so it ends with the simulator however that dies."""
+"""A lock file that marks a port as a simulator's. The lock ends with the simulator, however that dies."""
 
 import contextlib
 import os
@@ -12,14 +12,14 @@ from pathlib import Path
 def labelled_as_simulated(port: str) -> Iterator[None]:
     import fcntl  # which Windows lacks
 
-    label = os.open(_label_of(port), os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
-    fcntl.flock(label, fcntl.LOCK_EX)
+    lock_file = os.open(_lock_path(port), os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o644)
+    fcntl.flock(lock_file, fcntl.LOCK_EX)
     try:
         yield
     finally:
         with contextlib.suppress(OSError):
-            _label_of(port).unlink()
-        os.close(label)
+            _lock_path(port).unlink()
+        os.close(lock_file)
 
 
 def is_simulated(port: str) -> bool:
@@ -28,12 +28,12 @@ def is_simulated(port: str) -> bool:
     import fcntl
 
     try:
-        with _label_of(os.path.realpath(port)).open("rb") as label:
-            fcntl.flock(label, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        with _lock_path(os.path.realpath(port)).open("rb") as lock_file:
+            fcntl.flock(lock_file, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except OSError as error:
         return isinstance(error, BlockingIOError)
     return False
 
 
-def _label_of(port: str) -> Path:
+def _lock_path(port: str) -> Path:
     return Path(tempfile.gettempdir(), f"ritmscreen-simulated-{Path(port).name}.lock")

@@ -1,4 +1,4 @@
-"""A station's bridge as the page sees it, and what the bridge itself calls between chunks."""
+"""Views for a station's bridge: its status and pairing code on the page, and the bridge's calls to pair and report."""
 
 from uuid import UUID
 
@@ -20,19 +20,19 @@ from screening.live.tickets import ticket_for
 
 STATION_COOKIE = f"{settings.SESSION_COOKIE_NAME}_station"
 STATION_KEPT_S = 400 * 24 * 3600
-"""The longest that browsers allow."""
+"""The life of the station's cookie, which is the longest that browsers allow."""
 NOT_PAIRED = "This bridge is not paired, or no longer. Get a new code on the recording page and pass it with --code."
 
 
 def bridge_of_station(request: StaffRequest) -> Bridge | None:
-    """A station is a browser: it keeps its bridge whoever signs in."""
+    """Return the bridge paired with this station. A station is a browser: it keeps its bridge whoever signs in."""
     id = request.get_signed_cookie(STATION_COOKIE, None)
     return Bridge.objects.visible_to(request.staff).filter(id=id).first() if id else None
 
 
 @require_role(*CLINICAL)
 def station(request: StaffRequest) -> HttpResponse:
-    """GET tells how the bridge is doing. POST drops it, and with `pair` offers a code for a new one."""
+    """Show the bridge's status on GET. On POST unpair it, and with `pair` offer a code for a new one."""
     bridge = bridge_of_station(request)
     if request.method != "POST":
         return render(request, "live/bridge_status.html", {"bridge": bridge})
@@ -73,7 +73,7 @@ def pair(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_POST
 def report(request: HttpRequest) -> HttpResponse:
-    """The bridge says what device it hears, and learns which recording it is to feed.
+    """Store which device the bridge hears, and answer with the recording that it is to feed.
 
     With `renew`, the id of one of its recordings, it also gets that recording's present `ticket`.
     """

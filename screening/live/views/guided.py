@@ -1,4 +1,4 @@
-"""What the monitor's scripts call during a test, and for the live synchronization."""
+"""The endpoints that the monitor's scripts call during a guided test, and for the live synchronization."""
 
 from typing import Any
 from uuid import UUID
@@ -25,7 +25,7 @@ from screening.live.guided_timetable import ready_s, timetable
 from screening.live.messages import json_error
 from screening.live.models import LiveRecording
 from screening.live.synchronization import shows_synchronization, update_synchronization
-from screening.live.views.stream import from_station
+from screening.live.views.stream import from_station, visible_recording
 
 
 class _NextForm(forms.Form):
@@ -37,12 +37,12 @@ class _StopForm(forms.Form):
     at_s = forms.FloatField(min_value=0, max_value=LATEST_MS / 1000)
 
 
-def _guide(request: StaffRequest, id: UUID) -> Guide:
+def _guide_or_404(request: StaffRequest, id: UUID) -> Guide:
     visible = LiveRecording.objects.visible_to(request.staff)
     return get_object_or_404(Guide.objects.filter(recording__in=visible).select_related("recording"), recording=id)
 
 
-def _state(guide: Guide) -> HttpResponse:
+def _guide_response(guide: Guide) -> HttpResponse:
     slots = {slot.stage.key: slot for slot in timetable(guide)}
     stages = [
         {
@@ -63,37 +63,39 @@ def _state(guide: Guide) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def guide(request: StaffRequest, id: UUID) -> HttpResponse:
-    return _state(_guide(request, id))
+    """Return the test's stages and their times as JSON."""
+    return _guide_response(_guide_or_404(request, id))
 
 
 @require_role(*CLINICAL)
 @require_POST
 def next_stage(request: StaffRequest, id: UUID) -> HttpResponse:
-    found, form = _guide(request, id), _NextForm(request.POST)
+    found, form = _guide_or_404(request, id), _NextForm(request.POST)
     if not form.is_valid():
         return json_error(_("Give the stage that ends, and the time."))
     try:
         guided_controls.end_stage(found, form.cleaned_data["stage"], form.cleaned_data["at_s"])
     except guided_controls.StageRefusedError as error:
         return json_error(error, 409)
-    return _state(found)
+    return _guide_response(found)
 
 
 @from_station
 def abort(request: HttpRequest, live: LiveRecording) -> HttpResponse:
-    """A stop is never refused: an unknown reason is an unstated one, and a wrong time is left out."""
+    """Stop the test. A stop is never refused: an unknown reason is an unstated one, and a wrong time is left out."""
     found, form = get_object_or_404(Guide, recording=live), _StopForm(request.POST)
     reason = STOP_REASONS.get(request.POST.get("reason", ""), STOP_REASONS["unstated"])
     at_s = form.cleaned_data["at_s"] if form.is_valid() else None
     guided_controls.abort(found, reason, at_s, getattr(request, "staff", None))
-    return _state(found)
+    return _guide_response(found)
 
 
 @require_role(*CLINICAL)
 def phases(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Return the live synchronization panel, as HTML inside JSON."""
     from analysis.dynamics.synchronization.live import DELAY_S  # which loads SciPy's filters
 
-    live = get_object_or_404(LiveRecording.objects.visible_to(request.staff), id=id)
+    live = visible_recording(request, id)
     stream = update_synchronization(live) if shows_synchronization(live) else None
     context: dict[str, Any] = {"delay_s": DELAY_S, "limits": wording.LIMITS}
     if stream and stream.is_irregular:

@@ -1,4 +1,7 @@
-"""The monitor's page. It holds the start form too, because a device stays connected only while its page stays open."""
+"""The monitor's page, starting a recording, and what is shown and offered once it has ended.
+
+The page holds the start form too, because a device stays connected only while its page stays open.
+"""
 
 from http import HTTPStatus
 from typing import Any
@@ -41,6 +44,7 @@ SHOWN_FAILURES = 5
 
 @require_role(*CLINICAL)
 def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Show the monitor with the start form, or go to the person's running recording."""
     patient = card_or_404(request.staff, id)
     if patient.id != id:
         messages.info(request, _("The card that you opened has been merged into that of %(name)s.") % {"name": patient})
@@ -57,7 +61,7 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
         "bridge": bridge_of_station(request),
         "failures": recordings.unsuccessful().reverse()[:SHOWN_FAILURES],
     }
-    return _monitor(request, patient, None, context)
+    return _render_monitor(request, patient, None, context)
 
 
 @require_role(*CLINICAL)
@@ -82,11 +86,12 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
         message = _("The bridge is busy with another recording. Stop that one first.")
         return json_error(message, 409, link=busy and busy.get_absolute_url())
     stay_signed_in(request)
-    return JsonResponse(_described(request, live))
+    return JsonResponse(_recording_json(request, live))
 
 
 @require_role(*CLINICAL)
 def show(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Show the recording's monitor or, once it has ended, its progress, its failure or its examination."""
     # In one query: a closing that ended between two would look like one that failed.
     live = get_object_or_404(LiveRecording.objects.visible_to(request.staff).select_related("closing"), id=id)
     is_closing = live.ending and not live.closed and live.closing.is_pending
@@ -98,7 +103,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         audit(request.staff, Action.VIEWED, live.patient)
         page = "live/closing.html" if is_closing else "live/failure.html"
         return render(request, page, {"live": live, "patient": live.patient})
-    return _monitor(request, live.patient, live, {"purpose": Purpose(live.purpose)})
+    return _render_monitor(request, live.patient, live, {"purpose": Purpose(live.purpose)})
 
 
 @require_role(*CLINICAL)
@@ -112,27 +117,33 @@ def close_again(request: StaffRequest, id: UUID) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def capture(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The data of a recording that gave no examination. An examination's own are exported by a physician."""
+    """Download the data of a recording that gave no examination. An examination's own are exported by a physician."""
     live = get_object_or_404(LiveRecording.objects.visible_to(request.staff).unsuccessful(), id=id)
     audit(request.staff, Action.EXPORTED, live.patient)
     headers = {"Content-Disposition": f'attachment; filename="{file_name(live)}"'}
     return HttpResponse(capture_of(live).to_bytes(), content_type="application/octet-stream", headers=headers)
 
 
-def _described(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
-    facts = {"length_s": live.length_s, "settling_s": live.settling_s, "window": live.window}
-    facts |= {"guided": hasattr(live, "guide"), "phases": shows_synchronization(live)}
-    bridged, ticket = live.bridge_id is not None, ticket_for_page(live, request.staff)
-    return position_of(live) | facts | {"simulated": live.simulated, "bridged": bridged, "ticket": ticket}
+def _recording_json(request: StaffRequest, live: LiveRecording) -> dict[str, Any]:
+    return position_of(live) | {
+        "length_s": live.length_s,
+        "settling_s": live.settling_s,
+        "window": live.window,
+        "guided": hasattr(live, "guide"),
+        "phases": shows_synchronization(live),
+        "simulated": live.simulated,
+        "bridged": live.bridge_id is not None,
+        "ticket": ticket_for_page(live, request.staff),
+    }
 
 
-def _monitor(
+def _render_monitor(
     request: StaffRequest, patient: Patient, live: LiveRecording | None, context: dict[str, Any]
 ) -> HttpResponse:
     audit(request.staff, Action.VIEWED, patient)
     setup = {
         "devices": device_catalogue(),
-        "recording": live and _described(request, live),
+        "recording": live and _recording_json(request, live),
         "low_spo2": LOW_SPO2_PCT,
         "bin_ms": BIN_MS,
     }

@@ -1,4 +1,4 @@
-"""What the monitor's scripts and the bridge call during a recording."""
+"""The endpoints that the monitor's scripts and the bridge call to recognize a device and to run a recording."""
 
 import time
 from collections.abc import Callable
@@ -33,14 +33,17 @@ def visible_recording(request: StaffRequest, id: UUID) -> LiveRecording:
 
 
 def stay_signed_in(request: HttpRequest) -> None:
-    """A session's life is counted from its last change."""
+    """Keep the session alive by changing it every `RENEW_SIGN_IN_S`, since its life is counted from its last change."""
     now = int(time.time() // RENEW_SIGN_IN_S)
     if request.session.get("recording_at") != now:
         request.session["recording_at"] = now
 
 
 def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> Callable[..., HttpResponse]:
-    """Let a POST in on the recording's ticket. Without one, as for what a closed tab left, it must be signed in."""
+    """Decorate a POST view to accept either the recording's ticket or a signed-in clinical account.
+
+    The second is for a station with no ticket, as when it sends what a closed tab left.
+    """
     posted = require_POST(view)
 
     @csrf_protect
@@ -66,6 +69,7 @@ def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> 
 
 @from_station
 def chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
+    """Store a batch of chunks, and answer with the recording's status and the monitor's updates."""
     try:
         batch = messages.batch_from(request)
     except ValueError as error:
@@ -83,11 +87,12 @@ def chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
 
 @require_role(*CLINICAL)
 def updates(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The updates from chunk `first` on, or the whole history if that is missing or long past."""
+    """Return the updates from chunk `first` on, or the whole history if that is missing or long past."""
     live = visible_recording(request, id)
     if not live.closed:
         stay_signed_in(request)
-    first, status = request.GET.get("first", "")[:9], messages.status_of(live) | messages.position_of(live)
+    first = request.GET.get("first", "")[:9]
+    status = messages.status_of(live) | messages.position_of(live)
     status |= {"ticket": tickets.ticket_for_page(live, request.staff), "bridge_heard": live.is_bridge_heard}
     if first.isdecimal() and int(first) >= live.chunk_count - messages.RECENT_CHUNKS:
         return JsonResponse(status | {"updates": messages.updates_of(live, int(first))})
@@ -97,6 +102,7 @@ def updates(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @require_POST
 def window(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Set the number of beats in the sliding window, and return the history computed with it."""
     live, form = visible_recording(request, id), WindowForm(request.POST)
     if not form.is_valid():
         return messages.json_error(form.errors["window"][0])
@@ -129,7 +135,7 @@ def stop_watched(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @require_POST
 def confirm(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The operator confirms that the sensor is on the patient again. A ticket cannot do this."""
+    """Record the operator's confirmation that the sensor is on the patient again. A ticket cannot do this."""
     live, form = visible_recording(request, id), LossForm(request.POST)
     if not form.is_valid():
         return messages.json_error(_("Give the loss that is confirmed."))
@@ -140,6 +146,7 @@ def confirm(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*CLINICAL)
 @require_POST
 def recognize(request: StaffRequest) -> HttpResponse:
+    """Return the protocol, if any, of the bytes that a probe heard."""
     try:
         body = messages.body_of(request)
         if type(body.get("probe")) is not int or not 0 <= body["probe"] < len(PROBES):
