@@ -1,4 +1,4 @@
-"""Whose a scanned or typed personnel number is."""
+"""Finding people by a scanned or typed personnel number."""
 
 import re
 from uuid import UUID
@@ -12,7 +12,9 @@ from screening.history.models import MergedCard
 
 
 def people_with_number(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:
-    """A badge may carry more or fewer leading zeros than the card. Part of a number is never enough.
+    """Return the people who have this personnel number, now or on a card that was merged into theirs.
+
+    A badge may carry more or fewer leading zeros than the card. Part of a number is never enough.
 
     With `employer_id`, a number that another employer gave does not count.
     """
@@ -24,7 +26,7 @@ def people_with_number(people: PatientQuerySet, badge: str, employer_id: UUID | 
 
 
 def is_issuer(employer_id: UUID | None, on_card: UUID | None) -> bool:
-    """Whether the number on a card may be this employer's."""
+    """Return whether the number on a card of employer `on_card` may have been given by `employer_id`."""
     return employer_id is None or on_card in (employer_id, None)
 
 
@@ -51,5 +53,5 @@ def _with_number(people: PatientQuerySet, key: str) -> list[Patient]:
 
 
 def search_term(query: str) -> str:
-    """What to look for among names and numbers, so that a badge's spare zeros hide nobody."""
+    """Return the query without leading zeros if it is a number, so that a badge's spare zeros hide nobody."""
     return number_key(query) if query.isdecimal() else query

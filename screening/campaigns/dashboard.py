@@ -1,4 +1,4 @@
-"""A campaign's totals made ready for reading. The page, the workbook and the PDF all show this."""
+"""A campaign's totals laid out as the tables and bars that the page, the workbook and the PDF all show."""
 
 import re
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ class Dashboard:
 
     @classmethod
     def of(cls, campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Self:
-        """Zones of different scales are not set side by side."""
+        """Build the dashboard for this account, with the previous campaign's totals if they use the same scale."""
         now, previous = totals_for(campaign, staff, to_hand_over=to_hand_over), campaign.previous
         earlier = earlier_totals_for(previous, staff, to_hand_over=to_hand_over) if previous else None
         return cls(campaign, now, previous, earlier if earlier and now.scale and earlier.scale == now.scale else None)
@@ -59,7 +59,7 @@ class Dashboard:
 
     @property
     def comparisons(self) -> list[tuple[str, dict[str, float], str]]:
-        """This campaign's shares of the zones, then what they can be set against."""
+        """The zones' shares, with a name and a bar: of this campaign, of the previous one, and of healthy people."""
         shares = [
             (_("This campaign"), self.totals.overall and self.totals.overall.shares_pct),
             (str(self.previous), self.earlier and self.earlier.overall and self.earlier.overall.shares_pct),
@@ -75,13 +75,15 @@ class Dashboard:
     def _lines(self, breakdown: str) -> list[DashboardRow]:
         groups = self.totals.groups[breakdown]
         earlier = self.earlier.groups.get(breakdown, {}) if self.earlier else {}
-        # Shop 2 comes before shop 10.
-        keys = [band for band in AGE_BANDS if band in groups] if breakdown == "age" else sorted(groups, key=_natural)
+        if breakdown == "age":
+            keys = [band for band in AGE_BANDS if band in groups]
+        else:
+            keys = sorted(groups, key=_natural_sort_key)  # Shop 2 comes before shop 10.
         names = {key: capfirst(sex_name(key)) if breakdown == "sex" else key or _("Not stated") for key in keys}
         return [DashboardRow(names[key], groups[key], earlier.get(key)) for key in keys]
 
     def rows(self) -> Iterator[tuple[object, ...]]:
-        """For a spreadsheet."""
+        """Yield the dashboard as the rows of a spreadsheet."""
         zones = [zone_name(zone) for zone in ZONES]
         counts = _("On the roster"), _("Examined"), _("With a PARS")
         yield "", _("Group"), *counts, *zones, *(f"{zone}, %" for zone in zones), _("Green last time, %")
@@ -99,7 +101,7 @@ class Dashboard:
             yield (_("These totals include simulated records."),)
 
 
-def _natural(name: str) -> list[str]:
+def _natural_sort_key(name: str) -> list[str]:
     return [part.zfill(9) if part.isdecimal() else part for part in re.split(r"(\d+)", fold(name))]
 
 

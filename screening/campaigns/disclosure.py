@@ -1,4 +1,4 @@
-"""Which groups of a table may be shown without giving away fewer than ten people, directly or by subtraction."""
+"""Choosing the groups to hide so that no table gives away fewer than ten people, directly or by subtraction."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ _REST = "\0"
 
 
 def hidden_groups(assessed: Mapping[Cell, int], on_roster: Mapping[Cell, int]) -> list[set[str]]:
-    """For each of the three breakdowns, the groups to hide.
+    """Return the groups to hide in each of the three breakdowns.
 
     People with no result count too: that one of them was examined and got no PARS is a finding.
     """
@@ -19,7 +19,7 @@ def hidden_groups(assessed: Mapping[Cell, int], on_roster: Mapping[Cell, int]) -
     for cell, count in assessed.items():
         for axis, group in enumerate(cell):
             sizes[axis][group] += count
-    hidden = [_small_with_cover(groups) for groups in sizes]
+    hidden = [_hidden_in_breakdown(groups) for groups in sizes]
     # The departments are what an employer asks about, so the other two give way.
     for axes in ((), (1,), (2,), (1, 2)):
         trial = [set(sizes[axis]) if axis in axes else hidden[axis] for axis in range(3)]
@@ -28,8 +28,11 @@ def hidden_groups(assessed: Mapping[Cell, int], on_roster: Mapping[Cell, int]) -
     return trial
 
 
-def _small_with_cover(sizes: Mapping[str, int]) -> set[str]:
-    """The total less the shown groups gives the hidden ones together, so they too must make ten."""
+def _hidden_in_breakdown(sizes: Mapping[str, int]) -> set[str]:
+    """Return the small groups, and as many of the next smallest as make the hidden ones ten people.
+
+    The total less the shown groups gives the hidden ones together, so they too must make ten.
+    """
     hidden: set[str] = set()
     for group in sorted(sizes, key=lambda group: (sizes[group], group)):
         if sizes[group] < SMALLEST_GROUP or (hidden and sum(sizes[each] for each in hidden) < SMALLEST_GROUP):
@@ -38,7 +41,7 @@ def _small_with_cover(sizes: Mapping[str, int]) -> set[str]:
 
 
 def _leaks_across(people: Mapping[Cell, int], hidden: list[set[str]]) -> bool:
-    """Whether adding and subtracting rows of different breakdowns leaves a few people.
+    """Return whether adding and subtracting rows of different breakdowns isolates a few people.
 
     A shop of twelve women and one man, less the row of all twelve women, is that man. Every choice of age bands and
     sexes is tried; each department then cancels as many of its people as it can.

@@ -1,3 +1,5 @@
+"""The forms of a campaign and of a bulk upload, and the user's answers on how to read a staff list."""
+
 from typing import Any
 
 from django import forms
@@ -71,7 +73,10 @@ class BulkUploadForm(forms.Form):
 
 
 def answers_in(data: QueryDict) -> Answers:
-    """Another sheet has other columns, so the answers given for the last one go."""
+    """Return the answers on how to read a staff list that a query string holds.
+
+    Another sheet has other columns, so choosing one drops the answers given for the last.
+    """
     if data.get("sheet", "") != data.get("shown_sheet", ""):
         return Answers(data.get("sheet", ""))
     given = {name: data.get(name, "") for name in FIELDS}

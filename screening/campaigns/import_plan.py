@@ -61,7 +61,7 @@ class Step:
     patient: Patient | None = None
     changes: tuple[Change, ...] = ()
     kept: tuple[Change, ...] = ()
-    """Where the card differs from the row and stays as it is."""
+    """The fields in which the card differs from the row and stays as it is."""
     candidates: tuple[Patient, ...] = ()
     """The cards that the row may belong to."""
     in_doubt: ListedPerson | None = None
@@ -73,19 +73,23 @@ class Step:
     def kind(self) -> str:
         if not self.line.person:
             return "problem" if self.line.problems else "skipped"
-        return "new" if not self.patient else "changed" if self.changes else "same"
+        if not self.patient:
+            return "new"
+        return "changed" if self.changes else "same"
 
     @property
     def is_left_out(self) -> bool:
-        """Whether it is not imported although it is, or may be, a person."""
+        """Whether the row is not imported although it is, or may be, a person."""
         return bool(self.line.problems or self.line.repeats is not None or self.line.choice == RowKind.SKIP)
 
     @property
     def counted_as(self) -> str:
-        """`new`, `changed`, `same`, `left_out`, `heading` or `other`."""
+        """The row's category in the summary: `new`, `changed`, `same`, `left_out`, `heading` or `other`."""
         if self.line.person:
             return self.kind
-        return "left_out" if self.is_left_out else "heading" if self.line.heading else "other"
+        if self.is_left_out:
+            return "left_out"
+        return "heading" if self.line.heading else "other"
 
     @property
     def changes_identity(self) -> bool:
@@ -101,6 +105,7 @@ class Step:
 
 
 def tally(steps: Sequence[Step]) -> Counter[str]:
+    """Count the steps by `Step.counted_as`."""
     return Counter(step.counted_as for step in steps)
 
 
@@ -111,7 +116,10 @@ def plan(lines: Sequence[Line], employer: Employer) -> list[Step]:
 
 
 class _Matching:
-    """Rows claim cards, the best evidence first, so that a name cannot take the card that a row has by its number."""
+    """The pairing of a list's rows with cards.
+
+    Rows claim cards, the best evidence first, so that a name cannot take the card that a row has by its number.
+    """
 
     def __init__(self, lines: Sequence[Line], register: KnownCards) -> None:
         self.register = register
@@ -160,7 +168,10 @@ class _Matching:
         return [card for card in cards if card.fits(person)]
 
     def _corrected(self, person: ListedPerson) -> list[Card]:
-        """A card follows its number through a new surname or a corrected date, unless the row is another card's."""
+        """Return the card that has the row's number, if a new surname or a corrected date explains the difference.
+
+        A row that agrees with another card is that card's, and gets none here.
+        """
         holder = self.register.holder(person)
         if not holder or holder.own.sex != person.sex:
             return []
@@ -199,14 +210,14 @@ class _Matching:
         if line.choice == NEW_CARD:
             return self._with_number(Step(line), person)
         if card := self.chosen.get(line.number):
-            return _repeat(line, self.rows[card])
+            return _repeat_step(line, self.rows[card])
         for card in (*self.register.numbered(person), *self.register.namesakes(person)):
             if card in self.rows and line.number not in self.chosen and self._was_merged(person, card):
-                return _repeat(line, self.rows[card])
+                return _repeat_step(line, self.rows[card])
         return self._without_card(line, person)
 
     def _was_merged(self, person: ListedPerson, card: Card) -> bool:
-        """Whether this row and the one that has the card are both spellings that the card is known by."""
+        """Return whether this row and the one that has the card are both spellings that the card is known by."""
         return _is_known(person, card) and _is_known(self.people[self.rows[card]], card)
 
     def _with_card(self, line: Line, person: ListedPerson, card: Card) -> Step:
@@ -217,14 +228,16 @@ class _Matching:
             old = getattr(card.own, name)
             # A number and a department mean nothing at another employer.
             if is_moving and name not in IDENTITY:
-                changes += [(name, old, new)] if old or new else []
+                if old or new:
+                    changes.append((name, old, new))
             elif _differs(name, old, new):
-                (kept if _stays(line, card, name, new) else changes).append((name, old, new))
+                target = kept if _card_keeps_value(line, card, name, new) else changes
+                target.append((name, old, new))
         if is_moving:
             changes.append(("employer", card.patient.employer, self.register.employer))
         is_abridged = is_initial(person.first_name) != is_initial(card.own.first_name)
         if is_abridged and not (card.has_number(person) or line.choice or _is_known(person, card)):
-            line = _remarked(line, _BY_INITIALS.format(name=card.own.full_name))
+            line = _with_remark(line, _BY_INITIALS.format(name=card.own.full_name))
         step = Step(line, card.patient, tuple(changes), tuple(kept))
         return self._with_number(step, person) if any(name == "personnel_number" for name, *_ in changes) else step
 
@@ -232,7 +245,7 @@ class _Matching:
         holder = self.register.holder(person)
         if not holder or holder.patient == step.patient:
             return step
-        line = _remarked(step.line, _NUMBER_PASSES.format(name=holder.own.full_name))
+        line = _with_remark(step.line, _NUMBER_PASSES.format(name=holder.own.full_name))
         return replace(step, line=line, loses_number=holder.patient)
 
     def _without_card(self, line: Line, person: ListedPerson) -> Step:
@@ -249,21 +262,27 @@ class _Matching:
         ]
         given_away = (card for card in self.register.namesakes(person) if self.rows.get(card) in self.chosen)
         doubles += [self.rows[card] for card in given_away if _is_known(person, card)]
-        doubts = [
-            *([_CARD_IS_GONE] if line.number in self.chosen else []),
-            *([_NUMBER_HELD.format(name=holder.own.full_name)] if holder else []),
-            *([_MAY_BE_REGISTERED] if alike else []),
-            *(_MAY_REPEAT.format(row=row) for row in doubles[:1]),
-        ]
+        doubts = []
+        if line.number in self.chosen:
+            doubts.append(_CARD_IS_GONE)
+        if holder:
+            doubts.append(_NUMBER_HELD.format(name=holder.own.full_name))
+        if alike:
+            doubts.append(_MAY_BE_REGISTERED)
+        if doubles:
+            doubts.append(_MAY_REPEAT.format(row=doubles[0]))
         if not doubts:
             is_namesake = any(row in self.cards for row in twins)
-            return Step(_remarked(line, _KEPT_APART) if is_namesake else line)
+            return Step(_with_remark(line, _KEPT_APART) if is_namesake else line)
         offered = alike or ([holder] if holder and holder not in self.rows else [])
         candidates = tuple(card.patient for card in offered)[:MAX_OFFERED]
         return Step(replace(line, person=None, problems=tuple(doubts)), candidates=candidates, in_doubt=person)
 
     def _says_more(self, row: int, other: int) -> bool:
-        """Of two rows that may be one new person, the one with a number, or else the fuller name, is imported."""
+        """Return whether `row` outranks `other`: by having a number, then by a fuller name, then by coming first.
+
+        Of two rows that may be one new person, the one that outranks the other is imported.
+        """
 
         def detail(number: int) -> tuple[bool, int, int]:
             return bool(self.people[number].personnel_number), len(self.people[number].full_name), -number
@@ -272,21 +291,24 @@ class _Matching:
 
 
 def _is_known(person: ListedPerson, card: Card) -> bool:
-    """Whether the row is, to the letter, the card or one of its former spellings."""
+    """Return whether the row is, to the letter, the card or one of its former spellings."""
     is_numbered_so = not person.personnel_number or card.has_number(person)
     return is_numbered_so and any(same_name_and_birth(person, known) for known in card.spellings)
 
 
-def _remarked(line: Line, remark: Text) -> Line:
+def _with_remark(line: Line, remark: Text) -> Line:
     return replace(line, remarks=(*line.remarks, remark))
 
 
-def _repeat(line: Line, row: int) -> Step:
+def _repeat_step(line: Line, row: int) -> Step:
     return Step(replace(line, person=None, remarks=(REPEATS.format(row=row),), repeats=row))
 
 
 def _differs(name: str, old: object, new: object) -> bool:
-    """An empty cell, an initial or a number that lost its zeros says less than the card, and is no difference."""
+    """Return whether the list's value differs from the card's.
+
+    An empty cell, an initial or a number that lost its zeros says less than the card, and is no difference.
+    """
     before, after = fold(str(old)), fold(str(new))
     if name.endswith("_name") and before and is_initial(after):
         return not parts_agree(before, after)
@@ -295,8 +317,11 @@ def _differs(name: str, old: object, new: object) -> bool:
     return bool(after) and after != before
 
 
-def _stays(line: Line, card: Card, name: str, new: object) -> bool:
-    """A value that the card had before was corrected or merged away since, so a list that repeats it is out of date."""
+def _card_keeps_value(line: Line, card: Card, name: str, new: object) -> bool:
+    """Return whether the card keeps its value of this field although the row has another.
+
+    A value that the card had before was corrected or merged away since, so a list that repeats it is out of date.
+    """
     old = getattr(card.own, name)
     if name not in LISTED or line.choice.startswith(UPDATE_CARD):
         return False

@@ -1,4 +1,4 @@
-"""Bringing a staff list's people into the register: updating those it has, and doubling nobody."""
+"""Importing a staff list: creating and updating patients' cards without duplicates, and filling a campaign's roster."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
@@ -24,7 +24,7 @@ ALIKE_LAST_NAMES = 0.75
 
 
 class PlanChangedError(Exception):
-    """The import would not do what its preview showed. Nothing has been written."""
+    """Raised when the import would not do what its preview showed. Nothing has been written."""
 
 
 def digest_of(steps: Sequence[Step]) -> str:
@@ -87,7 +87,10 @@ def _save_card(patient: Patient, values: Mapping[str, object], actor: Staff | Or
 
 
 def _is_misspelling(old: list[str], new: list[str]) -> bool:
-    """A list cannot say why a name changes. A fuller name, or a quite different last name, corrects no mistake."""
+    """Return whether a change of name may correct a mistake.
+
+    A list cannot say why a name changes. A fuller name, or a quite different last name, corrects no mistake.
+    """
     if len(old) <= len(new) and all(word.startswith(start) for start, word in zip(old[1:], new[1:], strict=False)):
         return old[0] != new[0] and SequenceMatcher(a=old[0], b=new[0]).ratio() >= ALIKE_LAST_NAMES
     return True

@@ -21,26 +21,28 @@ from screening.history.models import MergedCard
 
 IDENTITY = ("last_name", "first_name", "middle_name", "birth_date", "sex")
 LISTED = (*IDENTITY, "personnel_number")
-"""The fields that tell who a row is."""
+"""The fields that identify the person of a row."""
 NEAR_YEARS = 10
-"""Full namesakes born closer than this may be one person with a wrong date (ours)."""
-_DATES_A_QUERY = 500
+"""The gap in years of birth below which full namesakes may be one person with a wrong date (ours)."""
+_DATES_PER_QUERY = 500
 
 
 @dataclass(eq=False)
 class Card:
+    """A patient's card, with its present and former spellings."""
+
     patient: Patient
     own: ListedPerson
     """The card as it stands."""
     former: list[ListedPerson] = field(default_factory=list)
-    """As the employer's earlier lists wrote it, and the cards that were merged into it."""
+    """The person as the employer's earlier lists wrote them, and as the cards merged into this one did."""
 
     @property
     def spellings(self) -> list[ListedPerson]:
         return [self.own, *self.former]
 
     def fits(self, person: ListedPerson) -> bool:
-        """Whether the row agrees with the card or a former spelling. A former initial would also fit a twin."""
+        """Return whether the row agrees with the card or a former spelling. A former initial would also fit a twin."""
         if any(same_name_and_birth(person, known) for known in self.spellings):
             return True
         if namesake_key(person) == namesake_key(self.own):
@@ -67,7 +69,7 @@ def same_name_and_birth(one: ListedPerson, other: ListedPerson) -> bool:
 
 
 def agree(one: ListedPerson, other: ListedPerson) -> bool:
-    """Whether the date of birth is the same, and the name too but for initials or a missing patronymic."""
+    """Return whether the date of birth is the same, and the name too but for initials or a missing patronymic."""
     return one.birth_date == other.birth_date and names_agree(one, other)
 
 
@@ -76,6 +78,7 @@ def namesake_key(person: ListedPerson) -> tuple[str, date]:
 
 
 def cards_open_to(employer: Employer) -> PatientQuerySet:
+    """Return the cards of the employer's people, and of the clinic's people who have no employer."""
     return Patient.objects.filter(Q(employer=employer) | Q(employer=None), organization=employer.organization_id)
 
 
@@ -86,9 +89,8 @@ class KnownCards:
         self.employer = employer
         patients = cards_open_to(employer)
         self.cards = {str(row.id): _card(row) for row in patients.select_related("department", "employer").order_by()}
-        for id, *values in Listing.objects.filter(patient__in=patients, employer=employer).values_list(
-            "patient", *LISTED
-        ):
+        listings = Listing.objects.filter(patient__in=patients, employer=employer)
+        for id, *values in listings.values_list("patient", *LISTED):
             self._add_spelling(str(id), ListedPerson(*values, department=""))  # type: ignore[misc]
         for merged in MergedCard.objects.filter(patient__in=patients).defer("examination_ids"):
             self._add_spelling(str(merged.patient_id), _merged_person(merged, employer))
@@ -99,7 +101,7 @@ class KnownCards:
                 self._holders.setdefault(number_key(number), card)
                 self._holders[number] = card
             for spelling in card.spellings:
-                for key in (number_key(spelling.personnel_number), *_keys(spelling)):
+                for key in (number_key(spelling.personnel_number), *_index_keys(spelling)):
                     self._index[key][card] = None
 
     def _add_spelling(self, id: str, spelling: ListedPerson) -> None:
@@ -120,7 +122,7 @@ class KnownCards:
 
     def alike(self, person: ListedPerson) -> list[Card]:
         """Return the cards that a misspelling, a slip in the date or a new name would explain, the likeliest first."""
-        near = (card for key in _keys(person) for card in islice(self._index.get(key, ()), MAX_COMPARED))
+        near = (card for key in _index_keys(person) for card in islice(self._index.get(key, ()), MAX_COMPARED))
         return [card for card in dict.fromkeys(near) if any(_resembles(person, card, each) for each in card.spellings)]
 
     def of_other_employers(self, people: Iterable[ListedPerson]) -> dict[tuple[str, date], list[Card]]:
@@ -129,14 +131,17 @@ class KnownCards:
         others = others.exclude(employer=self.employer).select_related("department", "employer").order_by()
         days = sorted({person.birth_date for person in people})
         found: dict[tuple[str, date], list[Card]] = defaultdict(list)
-        for start in range(0, len(days), _DATES_A_QUERY):
-            for patient in others.filter(birth_date__in=days[start : start + _DATES_A_QUERY]):
+        for start in range(0, len(days), _DATES_PER_QUERY):
+            for patient in others.filter(birth_date__in=days[start : start + _DATES_PER_QUERY]):
                 found[fold(patient.last_name), patient.birth_date].append(_card(patient))
         return found
 
 
 def _resembles(person: ListedPerson, card: Card, known: ListedPerson) -> bool:
-    """A colleague needs less likeness than a stranger: the same name at about the same age, or another alphabet."""
+    """Return whether the row may be the person of this spelling of the card.
+
+    A colleague needs less likeness than a stranger: the same name at about the same age, or another alphabet.
+    """
     # 1 January stands in for an unknown date, so sharing it says nothing of two people with different numbers.
     if (person.birth_date.month, person.birth_date.day) == (1, 1) and card.has_another_number(person):
         return names_agree(person, known) and may_be_one_person(person, known)
@@ -164,8 +169,11 @@ def _merged_person(merged: MergedCard, employer: Employer) -> ListedPerson:
     return ListedPerson(last, first, middle, merged.birth_date, merged.sex, number, "")
 
 
-def _keys(person: ListedPerson) -> tuple[object, ...]:
-    """The closest first. Each slip in a date leaves its year, or its day and month."""
+def _index_keys(person: ListedPerson) -> tuple[object, ...]:
+    """Return the index keys under which similar people are found, the closest first.
+
+    Each slip in a date leaves its year, or its day and month.
+    """
     last, born = fold(person.last_name), person.birth_date
     return (last, born), fold(person.full_name), (last, born.year), (last, born.month, born.day), born
 

@@ -1,4 +1,4 @@
-"""How far each person on a roster has got."""
+"""Queries for each roster entry's state and outcome, by the person's latest examination within the campaign."""
 
 from typing import Any
 from uuid import UUID
@@ -16,7 +16,10 @@ from screening.jobs.models import PENDING, Status
 
 _UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
 _OUTRANKED = Q(current__zone="green", urgency__lte=Urgency.YELLOW) | Q(current__zone="yellow", urgency__lte=Urgency.RED)
-"""A graver finding, or one that an edit removed and no physician has reviewed, keeps the zone from counting."""
+"""Examinations whose zone does not count.
+
+They have a graver finding, or one that an edit removed and no physician has reviewed.
+"""
 
 
 class State(models.TextChoices):
@@ -35,14 +38,17 @@ OUTCOMES = {
 
 
 def examinations_within(campaign: Campaign) -> QuerySet[Examination]:
-    """Latest first, and of anybody: the caller narrows it to the roster."""
+    """Return the screening examinations within the campaign's dates, latest first.
+
+    They are anybody's: the caller narrows them to the roster.
+    """
     start, end = campaign.span
     dated = Examination.objects.filter(purpose=Purpose.SCREENING, recorded_at__gte=start, recorded_at__lt=end)
     return dated.in_force().exclude(current__obstacle="ambulatory")
 
 
 def latest_examination_value(campaign: Campaign, value: F | Expression) -> Subquery:
-    """For a query on the roster: a value of the examination that counts for each person.
+    """Return a subquery, for a query on the roster, of a value of the examination that counts for each person.
 
     That is their latest. An unusable record yields to a usable one when either time is unknown, or the two are equal.
     """
@@ -56,7 +62,7 @@ def latest_examination_value(campaign: Campaign, value: F | Expression) -> Subqu
 
 
 def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
-    """The roster, where `outcome` is a zone or another value of `OUTCOMES`, by the person's latest examination."""
+    """Return the roster with each `outcome`: a zone or another value of `OUTCOMES`, by the latest examination."""
     outcome = Case(
         When(current__status__in=PENDING, then=Value("pending")),
         When(_UNUSABLE, then=Value("repeat")),
@@ -68,7 +74,7 @@ def with_outcomes(campaign: Campaign) -> QuerySet[Any]:
 
 
 def by_state(campaign: Campaign) -> dict[State, list[UUID]]:
-    """The entries' ids, in the order of the names. One pass gives both the counts and any page."""
+    """Return the entries' ids by state, in the order of the names. One pass gives both the counts and any page."""
     found: dict[State, list[UUID]] = {state: [] for state in OUTCOMES}
     state_of = {outcome: state for state, outcomes in OUTCOMES.items() for outcome in outcomes}
     for id, outcome in with_outcomes(campaign).order_by(*BY_NAME).values_list("id", "outcome"):

@@ -1,4 +1,4 @@
-"""A campaign's coverage and zones by department, age and sex, and who may see how much of them."""
+"""Counting a campaign's coverage and zones by department, age and sex, for each role, and releasing the totals."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -28,9 +28,9 @@ from screening.jobs.models import PENDING
 
 BREAKDOWNS = ("department", "age", "sex")
 AGE_BANDS = {"<35": 35, "35–44": 45, "45–54": 55, "55+": 200}
-"""Each with the age, on the campaign's first day, at which the next begins."""
+"""The age bands, each with the age, on the campaign's first day, at which the next begins."""
 ENDED_KEPT_S = 600
-"""An ended campaign hardly changes, and counting it is half of the dashboard's work."""
+"""How long an ended campaign's totals are cached. They hardly change, and counting is half of the dashboard's work."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,13 @@ class Figures:
 
 @dataclass(frozen=True)
 class Totals:
-    """Stored when it is released, so new fields need defaults."""
+    """A campaign's figures, overall and by group. They are stored on release, so new fields need defaults."""
 
     overall: Figures | None
     groups: dict[str, dict[str, Figures | None]]
-    """By breakdown and group; `None` is a hidden group."""
+    """The figures by breakdown and group; `None` is a hidden group."""
     scale: str
-    """Empty where the clinic changed its leading scale part-way."""
+    """The scale that gave the zones. Empty where the clinic changed its leading scale part-way."""
     simulated: bool
     guarded: bool
     """Whether small groups are hidden."""
@@ -74,11 +74,11 @@ TOTALS = TypeAdapter(Totals)
 
 
 class ReleaseError(Exception):
-    """The message is for the user. Nothing has been released."""
+    """Raised when the totals cannot be released. The message is for the user, and nothing has been released."""
 
 
 class ReleasedBeforeError(ReleaseError):
-    """Some results are in another release, and the user has not yet agreed to leave those people out."""
+    """Raised when some results are in another release, and the user has not yet agreed to leave those people out."""
 
     def __init__(self, people: int) -> None:
         super().__init__(_("Nothing is released yet: some results were released with another campaign."))
@@ -86,7 +86,10 @@ class ReleasedBeforeError(ReleaseError):
 
 
 def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
-    """Clinical staff see everything, but what they hand to the employer hides what the employer's own view hides."""
+    """Return the totals as this account may see them.
+
+    Clinical staff see everything, but what they hand to the employer hides what the employer's own view hides.
+    """
     if staff.is_clinical and not to_hand_over:
         return count_totals(campaign, guarded=False)
     if campaign.released_totals:
@@ -100,7 +103,7 @@ def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) 
 
 
 def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
-    """The same, to set beside a later campaign's. A clinician's may be some minutes old."""
+    """Return the previous campaign's totals, to set beside a later one's. A clinician's may be some minutes old."""
     if to_hand_over and not previous.released_totals:
         # The later campaign's files may be final, and would carry this one's draft to the employer.
         return Totals(None, {}, "", simulated=False, guarded=True)
@@ -112,7 +115,9 @@ def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool =
 
 @transaction.atomic
 def release(campaign: Campaign, staff: Staff, *, leaving_out: int = 0) -> None:
-    """It cannot be repeated, so totals that say nothing, or that are about to change by themselves, are refused.
+    """Freeze the campaign's totals and show them to the employer.
+
+    It cannot be repeated, so totals that say nothing, or that are about to change by themselves, are refused.
 
     `leaving_out` is the number of people with a result in another release, as the user was told it.
     """
@@ -157,9 +162,8 @@ def _guarded_totals(campaign: Campaign) -> tuple[Totals, list[UUID]]:
     released = set(others.filter(examination__in=examinations_within(campaign)).values_list("examination", flat=True))
     cells: dict[Cell, Counter[str]] = defaultdict(Counter)
     counted, left_out = [], 0
-    for department, age, sex, outcome, examination in _roster_rows(
-        campaign, latest_examination_value(campaign, F("id"))
-    ):
+    rows = _roster_rows(campaign, latest_examination_value(campaign, F("id")))
+    for department, age, sex, outcome, examination in rows:
         if examination in released:
             left_out += 1
             continue
@@ -187,7 +191,10 @@ def _totals(campaign: Campaign, cells: Mapping[Cell, Counter[str]], *, guarded: 
 
 
 def _scale(campaign: Campaign) -> str:
-    """The scale that gave these zones, which need not be today's. Only a clinic that has changed it pays for asking."""
+    """Return the scale that gave the campaign's zones, which need not be today's, or an empty string for several.
+
+    Only a clinic that has changed its scale pays for the query on the examinations.
+    """
     policies = ScoringPolicy.objects.filter(organization=campaign.organization_id)
     chosen = [*policies.values_list("settings__scale", flat=True), Scoring().scale]
     if len(set(chosen)) == 1:

@@ -1,4 +1,4 @@
-"""A bulk upload: every file becomes an examination, waits for a person's answer, or says why it cannot."""
+"""Processing a bulk upload: each file becomes an examination, waits for a user's answer, or fails with a reason."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -48,14 +48,17 @@ class BulkUpload:
 
 @transaction.atomic
 def accept(delivery: BulkUpload, files: Iterable[tuple[str, bytes]], *, unpacked: bool = False) -> list[BulkFile]:
-    """Store the files with the people whom their names mean, and queue them. `unpacked` files are of one archive."""
-    roster = FileMatcher.of(delivery.campaign.people, delivery.campaign.employer_id)
+    """Store the files, each with the person whom its name surely means, and queue them.
+
+    `unpacked` files are of one archive.
+    """
+    matcher = FileMatcher.of(delivery.campaign.people, delivery.campaign.employer_id)
     contents = [
         BulkContent(file=BulkFile(**vars(delivery), path=path, members=_member_names(content)), content=content)
-        for path, content in _with_companions(files)
+        for path, content in _with_wfdb_records_packed(files)
     ]
     names = [(each.file.path, each.file.members) for each in contents]
-    matches = roster.match_unpacked(names) if unpacked else [roster.match(*name) for name in names]
+    matches = matcher.match_unpacked(names) if unpacked else [matcher.match(*name) for name in names]
     for each, match in zip(contents, matches, strict=True):
         each.file.patient_id, each.file.members = match.sure, each.file.members[:MAX_MEMBERS_KEPT]
     accepted = BulkFile.objects.bulk_create([each.file for each in contents], batch_size=200)
@@ -66,7 +69,10 @@ def accept(delivery: BulkUpload, files: Iterable[tuple[str, bytes]], *, unpacked
 
 
 def _member_names(content: bytes) -> list[str]:
-    """Return none for a file that is no archive, or a damaged one, which its job will refuse."""
+    """Return the names of the files in a ZIP archive.
+
+    There are none for any other file, or for a damaged archive, which its job will refuse.
+    """
     with suppress(ReadError):
         if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
             return [member_name(entry) for entry in _entries(open_zip(content))]
@@ -77,8 +83,8 @@ def _entries(archive: ZipFile) -> list[ZipInfo]:
     return [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(member_name(entry))]
 
 
-def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
-    """The files of a WFDB record share their header's name, and go on as one."""
+def _with_wfdb_records_packed(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
+    """Yield the files, with those of a WFDB record, which share their header's name, packed as one."""
     listed = [(path.replace("\0", ""), content) for path, content in files]
     records = {path[:-4] for path, _ in listed if path.lower().endswith(".hea")}
     together: dict[str, dict[str, bytes]] = defaultdict(dict)
@@ -93,21 +99,24 @@ def _with_companions(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, 
 
 
 def with_suggestions(campaign: Campaign, files: Sequence[BulkFile]) -> list[tuple[BulkFile, list[Patient]]]:
-    """Each file with those on today's roster whom its name may mean: people are imported, merged and removed."""
+    """Pair each file with the people whom its name may mean, if its owner is in doubt.
+
+    The roster is read afresh, since people are imported, merged and removed.
+    """
     doubtful = [file for file in files if file.fate == BulkOutcome.DOUBTFUL]
-    roster = FileMatcher.of(campaign.people if doubtful else Patient.objects.none(), campaign.employer_id)
-    meant = {file: roster.match(file.path, file.members).meant for file in doubtful}
+    matcher = FileMatcher.of(campaign.people if doubtful else Patient.objects.none(), campaign.employer_id)
+    meant = {file: matcher.match(file.path, file.members).meant for file in doubtful}
     people = {str(person.id): person for person in Patient.objects.filter(id__in=set().union(*meant.values()))}
     return [(file, [people[id] for id in meant.get(file, ()) if id in people]) for file in files]
 
 
 def assign(file: BulkFile, patient: Patient, staff: Staff) -> bool:
-    """Return whether the file was still waiting to be told whose it is."""
+    """Give a file its person and queue it again. Return whether it was still waiting for one."""
     return _answer(file, BulkOutcome.DOUBTFUL, staff, patient=patient)
 
 
 def confirm_day(file: BulkFile, day: date, staff: Staff) -> bool:
-    """Return whether the file was still waiting for its day."""
+    """Give a file its day and queue it again. Return whether it was still waiting for one."""
     return _answer(file, BulkOutcome.UNDATED, staff, recorded_on=day, day_is_confirmed=True)
 
 
@@ -122,7 +131,10 @@ def _answer(file: BulkFile, question: BulkOutcome, staff: Staff, **answer: objec
 
 
 def process_file(file: BulkFile) -> tuple[()]:
-    """Filing and unpacking take the content away in their own transaction, so a second run finds nothing to do."""
+    """Run a bulk file's job: unpack it, file it as an examination, or mark it as needing a user's answer.
+
+    Filing and unpacking delete the content in their own transaction, so a second run finds nothing to do.
+    """
     stored = BulkContent.objects.filter(file=file).values_list("content", flat=True).first()
     if stored is None:
         return ()
@@ -135,14 +147,17 @@ def process_file(file: BulkFile) -> tuple[()]:
     except JobError as error:
         raise JobError(error.text) from error
     if file.patient:
-        _file(file, file.patient, content, record)
+        _file_as_examination(file, file.patient, content, record)
     else:
         file.fate = BulkOutcome.DOUBTFUL
     return ()
 
 
 def _is_archive_of_many(file: BulkFile, content: bytes) -> bool:
-    """An archive within an archive is one person's export, as is one that is named after somebody."""
+    """Return whether the file is a ZIP archive that did not itself come out of one.
+
+    An archive within an archive is one person's export, as is one that is named after somebody.
+    """
     try:
         return "/" not in file.path and content.startswith(ZIP_SIGNATURE) and not workbook_format(content)
     except ReadError as error:
@@ -150,14 +165,14 @@ def _is_archive_of_many(file: BulkFile, content: bytes) -> bool:
 
 
 def _unpack(file: BulkFile, content: bytes) -> None:
-    members = _members(content)
+    members = _extract_members(content)
     with transaction.atomic():
-        if _take(file, BulkOutcome.UNPACKED):
-            delivery = BulkUpload(file.campaign, file.uploaded_by, file.recorded_on, file.posture)
-            accept(delivery, ((f"{file.path}/{name}", member) for name, member in members), unpacked=True)
+        if _claim_content(file, BulkOutcome.UNPACKED):
+            upload = BulkUpload(file.campaign, file.uploaded_by, file.recorded_on, file.posture)
+            accept(upload, ((f"{file.path}/{name}", member) for name, member in members), unpacked=True)
 
 
-def _members(content: bytes) -> list[tuple[str, bytes]]:
+def _extract_members(content: bytes) -> list[tuple[str, bytes]]:
     try:
         archive = open_zip(content)
         entries = _entries(archive)
@@ -178,7 +193,8 @@ def _members(content: bytes) -> list[tuple[str, bytes]]:
     return members
 
 
-def _take(file: BulkFile, fate: BulkOutcome) -> bool:
+def _claim_content(file: BulkFile, fate: BulkOutcome) -> bool:
+    """Delete the file's stored content and set its outcome. Return `False` if another run has done so."""
     taken, _ = BulkContent.objects.filter(file=file).only("file").delete()
     if taken:
         # The members' names have served, and in an archive of many they would outlast a person's erasure.
@@ -189,13 +205,19 @@ def _take(file: BulkFile, fate: BulkOutcome) -> bool:
     return bool(taken)
 
 
-def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
-    upload = {"uploaded_by_id": file.uploaded_by_id, "file_name": PurePosixPath(file.path).name[-255:]}
-    read = ReadFile.of(record, content, patient=patient, uploaded_at=file.uploaded_at, **upload)
+def _file_as_examination(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
+    read = ReadFile.of(
+        record,
+        content,
+        patient=patient,
+        uploaded_at=file.uploaded_at,
+        uploaded_by_id=file.uploaded_by_id,
+        file_name=PurePosixPath(file.path).name[-255:],
+    )
     try:
-        when = _when(file, read.recording)
+        when = _recording_time(file, read.recording)
         with transaction.atomic(), in_bulk():
-            if _take(file, BulkOutcome.FILED):
+            if _claim_content(file, BulkOutcome.FILED):
                 examination = Examination(recorded_at=when.at, time_is_known=when.time_is_known, posture=file.posture)
                 file.examination = read.examine_once(examination, file.uploaded_by)
                 BulkFile.objects.filter(id=file.id).update(examination=file.examination)
@@ -205,11 +227,14 @@ def _file(file: BulkFile, patient: Patient, content: bytes, record: Record) -> N
         if not repeated.own:
             raise JobError(_SOMEONE_ELSES) from repeated
         with transaction.atomic():
-            _take(file, BulkOutcome.REPEATED)
+            _claim_content(file, BulkOutcome.REPEATED)
 
 
-def _when(file: BulkFile, recording: Recording) -> RecordingTime:
-    """Raises `UnclearDateError`, or `RepeatedRecordingError` where the answer would be of no use."""
+def _recording_time(file: BulkFile, recording: Recording) -> RecordingTime:
+    """Return when the file was recorded.
+
+    Raises `UnclearDateError`, or `RepeatedRecordingError` where the answer would be of no use.
+    """
     when = RecordingTime.on(file.recorded_on, file.uploaded_at)
     try:
         if not file.day_is_confirmed:

@@ -1,4 +1,4 @@
-"""Whose a file is, by its name. Only a name in which every word is accounted for is taken as sure."""
+"""Matching a file to a person by its name. Only a name in which every word is accounted for is taken as sure."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,10 @@ _DAY_BEFORE_A_NUMBER = re.compile(r"(?<!\d)(\d{4}[-.]\d\d[-.]\d\d|\d\d[-.]\d\d[-
 
 
 def words_of(text: str) -> Words:
-    """Runs of letters and of digits. Russian is put into Latin, with the common systems' differences levelled."""
+    """Split text into runs of letters and of digits.
+
+    Russian is transliterated into Latin, with the common systems' differences levelled.
+    """
     latin = fold(text).translate(_TO_LATIN).replace("kh", "h").replace("ie", "e").replace("ii", "i")
     return tuple(re.findall(r"[^\W\d_]+|\d+", latin))
 
@@ -58,7 +61,7 @@ class Candidate:
         return words_of(self.last_name)
 
     def explains(self, words: Words) -> bool:
-        """Whether the words name this person, by number or by last name, and say nothing else."""
+        """Return whether the words name this person, by number or by last name, and say nothing else."""
         rest = _without(words, self.number_words)
         has_number, unnamed = rest != words, _without(rest, self.surname)
         has_surname = unnamed != rest
@@ -67,7 +70,7 @@ class Candidate:
         return (has_surname and self._are_given_names(left)) or (has_number and not left)
 
     def _are_given_names(self, words: list[str]) -> bool:
-        """The first name or its initial, perhaps with the patronymic or its initial."""
+        """Return whether the words are none, or the first name or initial, perhaps with the patronymic or initial."""
         first, middle = self.first_name, self.middle_name
         spellings = (f"{one} {other}" for one in (first, first[:1]) for other in ("", middle, middle[:1]))
         return not words or words_of("".join(words)) in {
@@ -75,8 +78,8 @@ class Candidate:
         }
 
 
-def _about_the_person(name: str) -> Words:
-    """The words of a file's or folder's name, without dates, copy marks and the extension."""
+def _person_words(name: str) -> Words:
+    """Return the words of a file's or folder's name, without dates, copy marks and the extension."""
     text = fold(name)
     for pattern in (*IN_WORDS, _NOT_ABOUT_THE_PERSON):
         text = pattern.sub(" ", text)
@@ -84,7 +87,7 @@ def _about_the_person(name: str) -> Words:
 
 
 def _has_a_surname_in(words: Words) -> bool:
-    """Whether a word ends as Russian last names do. It may be that of someone who is not on the roster."""
+    """Return whether a word ends as Russian last names do. It may be that of someone who is not on the roster."""
     return any(word not in _FILLERS and _LIKE_A_SURNAME.fullmatch(word) for word in words)
 
 
@@ -93,7 +96,7 @@ def _is_counter(word: str) -> bool:
 
 
 def _may_count_something_else(words: Words) -> bool:
-    """`record 2`, or a folder `12` or `2026`."""
+    """Return whether the words are only fillers, small numbers and years, as in `record 2`, `12` or `2026`."""
     return all(word in _FILLERS or _is_counter(word) or re.fullmatch(r"20[0-4]\d", word) for word in words)
 
 
@@ -104,6 +107,8 @@ def _without(words: Words, run: Words) -> Words:
 
 @dataclass(frozen=True)
 class Match:
+    """The id of the person whom a name surely means, or else the ids of those whom it may mean."""
+
     sure: str | None = None
     suggested: tuple[str, ...] = ()
 
@@ -117,6 +122,8 @@ def _doubtful(*clues: Match) -> Match:
 
 
 class FileMatcher:
+    """Finds the person on a roster whom a file's path names."""
+
     def __init__(self, people: Iterable[Candidate]) -> None:
         self._by_word: dict[str, list[Candidate]] = defaultdict(list)
         for person in people:
@@ -125,7 +132,10 @@ class FileMatcher:
 
     @classmethod
     def of(cls, people: PatientQuerySet, employer_id: UUID | None = None) -> Self:
-        """A person stands here once for each number that this employer gave them, those of merged cards included."""
+        """Build a matcher for these people.
+
+        A person is indexed once for each number that this employer gave them, those of merged cards included.
+        """
         rows = people.values_list("id", "employer", "personnel_number", "last_name", "first_name", "middle_name")
         present = {
             id: Candidate(str(id), number if badges.is_issuer(employer_id, employer) else "", *names)
@@ -137,13 +147,13 @@ class FileMatcher:
         )
 
     def match(self, path: str, members: Sequence[str] = ()) -> Match:
-        """By the file's own name; where that says nothing, as `rr.txt` does, by its folder's. All must agree.
+        """Match a file by its own name or, where that says nothing, as `rr.txt` does, by its folder's. All must agree.
 
         So must the names of its `members`, if it is an archive, and the name of the archive that it came in.
         """
         archive, _, inner = path.partition("/")
         own = self._match_file(inner or path, members)
-        words = _about_the_person(archive) if inner else ()
+        words = _person_words(archive) if inner else ()
         named = self._match(words)
         if not (named.sure or self._names_a_person(words)) or own.sure in named.meant:
             return own
@@ -159,18 +169,18 @@ class FileMatcher:
         clear = {
             match.sure
             for match, (path, _) in zip(matches, alone, strict=True)
-            if match.sure and any(self._names_a_person(_about_the_person(part)) for part in path.split("/"))
+            if match.sure and any(self._names_a_person(_person_words(part)) for part in path.split("/"))
         }
         return matches if len(clear) > 1 else [self.match(*file) for file in files]
 
     def _match_file(self, path: str, members: Sequence[str]) -> Match:
-        names = [_about_the_person(part) for part in reversed(path.split("/"))]
+        names = [_person_words(part) for part in reversed(path.split("/"))]
         telling = [words for words in names if not set(words) <= _FILLERS]
-        inside = [_about_the_person(part) for member in members for part in member.split("/")]
+        inside = [_person_words(part) for member in members for part in member.split("/")]
         others = [self._match(words) for words in (*telling[1:], *inside) if self._names_a_person(words)]
         if not telling:
             # In `2017-03-15_1001.txt` the last four digits may be a time or a number.
-            return _doubtful(*others, self._match(_about_the_person(_DAY_BEFORE_A_NUMBER.sub(" ", path))))
+            return _doubtful(*others, self._match(_person_words(_DAY_BEFORE_A_NUMBER.sub(" ", path))))
         own = self._match(telling[0])
         agreed = all(own.sure in other.meant for other in others)
         if _may_count_something_else(telling[0]):
@@ -183,11 +193,11 @@ class FileMatcher:
         return _doubtful(*others, own)
 
     def _has_a_stranger(self, names: Iterable[Words]) -> bool:
-        """Whether one of the names seems to be that of a person who is not on the roster."""
+        """Return whether one of the names seems to be that of a person who is not on the roster."""
         return any(_has_a_surname_in(words) and not self._names_a_person(words) for words in names)
 
     def _names_a_person(self, words: Words) -> bool:
-        """`Shop 1` does not, though somebody has the number 1."""
+        """Return whether the words name someone on the roster. `Shop 1` does not, though somebody has the number 1."""
         has_surname = any(word.isalpha() and word in self._by_word for word in words)
         return has_surname or (bool(self._match(words).sure) and not _may_count_something_else(words))
 

@@ -1,3 +1,5 @@
+"""The files of a bulk upload: each one's job, outcome and stored bytes."""
+
 from datetime import date
 
 from django.db import models
@@ -13,6 +15,8 @@ from screening.jobs.queue_names import Queue
 
 
 class BulkOutcome(models.TextChoices):
+    """What became of a file of a bulk upload."""
+
     FILED = "filed"
     DOUBTFUL = "doubtful"
     """Readable, but it waits for someone to say whose it is."""
@@ -34,15 +38,15 @@ class BulkFile(Job):
     uploaded_by = models.ForeignKey(Staff, models.PROTECT)
     uploaded_at = models.DateTimeField(default=timezone.now)
     path = models.TextField()
-    """Its name, after that of its archive and folders."""
+    """The file's name, preceded by those of its archive and folders."""
     members = models.JSONField(default=list)
     """The names of the first files in it, if it is an archive. They too may say whose it is."""
     recorded_on = models.DateField()
-    """For a file with no date of its own."""
+    """The day to use if the file has no date of its own."""
     possible_days = models.JSONField(default=list)
-    """What an unclear date may mean, in ISO form."""
+    """The days that an unclear date may mean, in ISO form."""
     day_is_confirmed = models.BooleanField(default=False)
-    """A user has given `recorded_on` for this very file, so it overrules the file's own date."""
+    """Whether a user has given `recorded_on` for this very file, so that it overrules the file's own date."""
     posture = models.CharField(max_length=10, choices=Posture, blank=True)
     fate = models.CharField(max_length=10, choices=BulkOutcome, blank=True)
     patient = models.ForeignKey(Patient, models.CASCADE, null=True)
@@ -53,13 +57,14 @@ class BulkFile(Job):
 
     @classmethod
     def forget_person(cls, patient: Patient) -> None:
-        """An unassigned file whose name can mean only this person goes with them."""
+        """Delete the unassigned files whose names can mean only this person, who is being erased."""
         theirs = models.Q(entries__patient=patient) | models.Q(employer=patient.employer_id)
         for campaign in Campaign.objects.filter(theirs).distinct():
             if files := list(campaign.files.filter(patient=None).exclude(fate=BulkOutcome.UNPACKED)):
                 people = Patient.objects.filter(models.Q(id__in=campaign.people) | models.Q(id=patient.id))
-                roster = FileMatcher.of(people, campaign.employer_id)
-                named = [file.id for file in files if roster.match(file.path, file.members).meant == (str(patient.id),)]
+                matcher = FileMatcher.of(people, campaign.employer_id)
+                only_them = (str(patient.id),)
+                named = [file.id for file in files if matcher.match(file.path, file.members).meant == only_them]
                 cls.objects.filter(id__in=named).delete()
 
     @property
@@ -72,7 +77,7 @@ class BulkFile(Job):
 
 
 class BulkContent(models.Model):
-    """The bytes, until they become an examination's original."""
+    """A bulk file's bytes, kept until they become an examination's original."""
 
     file = models.OneToOneField(BulkFile, models.CASCADE, primary_key=True, related_name="stored")
     content = models.BinaryField()

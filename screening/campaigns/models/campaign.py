@@ -1,3 +1,5 @@
+"""Campaigns, their rosters and released results, and what is kept of employers' staff lists."""
+
 from datetime import datetime, time, timedelta
 from typing import Self
 
@@ -22,7 +24,10 @@ class CampaignQuerySet(OwnedQuerySet["Campaign"]):
 
 
 class Campaign(Owned):
-    """An examination at rest belongs to it when the person is on its roster and the record falls within its dates."""
+    """A screening of one employer's people between two dates.
+
+    An examination at rest belongs to it when the person is on its roster and the record falls within its dates.
+    """
 
     audited_as = _("Campaign")
     seen_by = tuple(Role)
@@ -35,7 +40,10 @@ class Campaign(Owned):
     ends_on = models.DateField(_("Last day"))
     released_at = models.DateTimeField(null=True, editable=False)
     released_totals = models.JSONField(null=True, editable=False)
-    """What the employer sees. It never changes, since two versions would give away the people between them."""
+    """The totals that the employer sees.
+
+    They never change, since two versions would give away the people between them.
+    """
     revision = models.PositiveIntegerField(default=0, editable=False)
 
     objects = CampaignQuerySet.as_manager()  # type: ignore[misc]
@@ -51,7 +59,7 @@ class Campaign(Owned):
 
     @property
     def span(self) -> tuple[datetime, datetime]:
-        """From its first midnight up to, and not including, the one after its last day."""
+        """The campaign's period: from its first midnight up to, and not including, the one after its last day."""
         first, after = self.starts_on, self.ends_on + timedelta(days=1)
         zone = timezone.get_current_timezone()
         return datetime.combine(first, time(), zone), datetime.combine(after, time(), zone)
@@ -84,7 +92,7 @@ class Entry(Owned):
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="entries", db_index=False)
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="roster_entries")
     department = models.ForeignKey(Department, models.PROTECT, null=True)
-    """As it was during the campaign; the card may have moved on."""
+    """The person's department during the campaign; the card may have moved on."""
     absent = models.BooleanField(default=False)
 
     objects = EntryQuerySet.as_manager()  # type: ignore[misc]
@@ -128,7 +136,7 @@ class ReleasedResult(Owned):
 
 
 class UploadedList(Owned):
-    """An employer's file, kept only between its preview and its import."""
+    """An employer's staff list file, kept only between its preview and its import."""
 
     owner = "campaign__organization"
     seen_by = (Role.ADMINISTRATOR,)
@@ -145,5 +153,5 @@ class UploadedList(Owned):
 
     @classmethod
     def forget_person(cls, patient: Patient) -> None:
-        """A list awaiting its import may name them, and is easily uploaded again."""
+        """Delete all the clinic's lists that await import: they may name this person, and are easily uploaded again."""
         cls.objects.filter(campaign__organization=patient.organization_id).delete()

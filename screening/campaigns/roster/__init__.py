@@ -1,4 +1,4 @@
-"""Reading an employer's staff list as it is. Needs no database."""
+"""Parsing an employer's staff list, in whatever layout it comes. Needs no database."""
 
 from screening.campaigns.roster.reading import read_staff_list
 from screening.campaigns.roster.staff_list import Answers, Line, ListedPerson, StaffList

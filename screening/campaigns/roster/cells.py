@@ -1,4 +1,4 @@
-"""A cell as text, as a sex and as a personnel number."""
+"""Reading a staff list's cells as text, a sex or a personnel number, and a workbook's formats and merged cells."""
 
 import io
 import re
@@ -22,7 +22,7 @@ _ROUNDED = Text(
 
 
 def as_text(cell: Cell) -> str:
-    """Single-spaced, without invisible characters; a dash or the like is empty."""
+    """Return the cell as single-spaced text without invisible characters. A dash or the like is empty."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     spaced = " ".join(unicodedata.normalize("NFC", str(cell)).split())
@@ -42,7 +42,10 @@ def sex(cell: Cell) -> str:
 
 
 def personnel_number(cell: Cell, width: int = 0) -> str:
-    """`="0042"` and `'0042` are how people keep a spreadsheet from dropping the zeros."""
+    """Return the cell as a personnel number, padded with zeros to `width` if it is all digits.
+
+    `="0042"` and `'0042` are how people keep a spreadsheet from dropping the zeros.
+    """
     text = unicodedata.normalize("NFKC", as_text(cell)) if as_text(cell).isdecimal() else as_text(cell)
     if is_grouped(cell):
         text = re.sub(r"\D", "", text)
@@ -55,12 +58,12 @@ def personnel_number(cell: Cell, width: int = 0) -> str:
 
 
 def is_grouped(cell: Cell) -> bool:
-    """Whether a number is written with separators of thousands, as in `12 000` or `1,042`."""
+    """Return whether a number is written with separators of thousands, as in `12 000` or `1,042`."""
     return bool(re.fullmatch(r"[1-9]\d{0,2}([ ,.])\d{3}(\1\d{3})*", as_text(cell)))
 
 
 def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
-    """By row, the digits that an xlsx cell shows: 42 under the format 0000 is 0042 to the person who sent it."""
+    """Return, by row, how many digits an xlsx cell shows: 42 under the format 0000 is 0042 to its sender."""
     import openpyxl
 
     try:
@@ -73,7 +76,7 @@ def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
 
 
 def merged_down(workbook: bytes, sheet: str, column: int) -> set[int]:
-    """The rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
+    """Return the rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
     from python_calamine import CalamineWorkbook
 
     ranges = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name(sheet).merged_cell_ranges or []
@@ -82,5 +85,5 @@ def merged_down(workbook: bytes, sheet: str, column: int) -> set[int]:
 
 
 def number_key(number: str) -> str:
-    """The same for a number with and without its leading zeros."""
+    """Return a key that is the same for a personnel number with and without its leading zeros."""
     return fold(number).lstrip("0") or number

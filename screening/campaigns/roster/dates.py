@@ -1,4 +1,4 @@
-"""Dates of birth as people and spreadsheets write them."""
+"""Parsing dates of birth as people and spreadsheets write them."""
 
 import re
 from collections.abc import Iterable
@@ -34,7 +34,10 @@ def _bare(cell: Cell) -> str:
 
 
 def order_in(column: Iterable[Cell]) -> str | None:
-    """Which comes first, by the whole column: `None` when it cannot tell, and empty when it does not matter."""
+    """Return `DAY_FIRST` or `MONTH_FIRST`, judged by the whole column.
+
+    It is `None` when the column cannot tell, and empty when the order does not matter.
+    """
     found = [match for cell in column if isinstance(cell, str) and (match := _NUMERIC.fullmatch(_bare(cell)))]
     pairs = [(int(match[1]), int(match[3])) for match in found]
     shown = {DAY_FIRST for first, second in pairs if second <= 12 < first <= 31}
@@ -58,7 +61,7 @@ def birth_date(cell: Cell, order: str, today: date) -> date:
         born = cell.date() if isinstance(cell, datetime) else cell
     else:
         try:
-            born = _written(_bare(cell), order, today)
+            born = _parse_date(_bare(cell), order, today)
         except ValueError:
             raise CellError(_NOT_A_DATE.format(value=as_text(cell))) from None
     if not today.year - OLDEST_YEARS < born.year or born > today:
@@ -66,7 +69,7 @@ def birth_date(cell: Cell, order: str, today: date) -> date:
     return born
 
 
-def _written(text: str, order: str, today: date) -> date:
+def _parse_date(text: str, order: str, today: date) -> date:
     if not text:
         raise CellError(_MISSING)
     if serial := re.fullmatch(r"(\d{4,5})([.,]0+)?", text):
@@ -93,5 +96,5 @@ def _in_words(text: str) -> tuple[str, int, int] | None:
 
 
 def _with_century(year: str, month: int, day: int, today: date) -> date:
-    """Two digits mean the latest such year that is past."""
+    """Return the date, taking a year of two digits as the latest such year that is past."""
     return date(int(year) if len(year) == 4 else today.year - 1 - (today.year - 1 - int(year)) % 100, month, day)

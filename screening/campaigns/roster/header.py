@@ -1,4 +1,4 @@
-"""Finding the header under the title, and which column holds what."""
+"""Finding a staff list's header under its title, and the column of each field."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -56,18 +56,19 @@ class Header:
     columns: dict[str, int]
     """Each field's column, from 1."""
     first_row: int
-    """Where the rows below the header begin."""
+    """The index at which the rows below the header begin."""
     first_number: int = 0
     """The number of the header's own first row."""
 
 
 def _words(title: str) -> str:
-    """What stands in brackets after a title only explains it."""
+    """Return a title's folded words, without punctuation or an explanation in brackets after it."""
     bare = re.sub(r"(?<=\S) ?\(.*?\)", " ", fold(title.replace("№", " no ").replace("#", " no ")))
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
 def columns_named(titles: Sequence[str]) -> dict[str, int]:
+    """Return the column, from 1, of each field that these titles name."""
     words = [_words(title) for title in titles]
     found: dict[str, int] = {}
     for name, patterns in _TITLES.items():
@@ -82,7 +83,10 @@ def columns_named(titles: Sequence[str]) -> dict[str, int]:
 
 
 def _continues_a_header(texts: Sequence[str]) -> bool:
-    """“Shop 1” with a note beside it is the first heading, although it reads like the title of a column."""
+    """Return whether a row may be the second row of a header.
+
+    “Shop 1” with a note beside it is the first heading, although it reads like the title of a column.
+    """
     named = columns_named(texts)
     if list(named) == ["department"] and (named["department"] == 1 or re.search(r"\d", texts[named["department"] - 1])):
         return False
@@ -90,7 +94,7 @@ def _continues_a_header(texts: Sequence[str]) -> bool:
 
 
 def find_header(rows: Sequence[Row]) -> Header | None:
-    """The row that names most fields, a name among them. A header may take two rows, as merged cells do."""
+    """Return the header that names most fields, a name among them. It may take two rows, as merged cells do."""
     candidates = []
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
         titles = tuple(map(as_text, row.cells))

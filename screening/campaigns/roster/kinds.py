@@ -1,4 +1,4 @@
-"""Telling people from departments' headings, and both from titles, totals and signatures."""
+"""Classifying a staff list's rows: people, departments' headings, and titles, totals and signatures to skip."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -64,7 +64,10 @@ def _heading_parts(row: Row) -> list[str]:
 
 
 def _is_a_person(row: Row, layout: Layout) -> bool:
-    """A name with a date of birth is a person, whatever else the row says: a job title, or a surname such as Page."""
+    """Return whether the row is a person's.
+
+    A name with a date of birth is a person, whatever else the row says: a job title, or a surname such as Page.
+    """
     texts, name = texts_of(row), layout.name(row)
     is_closing = any(_CLOSING.search(fold(text)) for text in (*texts[:1], name))
     if _has_birth_date(row, layout):
@@ -87,7 +90,10 @@ def _is_a_person(row: Row, layout: Layout) -> bool:
 
 
 def _has_birth_date(row: Row, layout: Layout) -> bool:
-    """A recent date is the day of signing, and a small number is a total rather than a spreadsheet's serial."""
+    """Return whether the row holds a plausible date of birth.
+
+    A recent date is the day of signing, and a small number is a total rather than a spreadsheet's serial.
+    """
     try:
         born = dates.birth_date(layout.cell(row, "birth_date"), layout.dates, layout.today)
     except CellError:
@@ -110,7 +116,7 @@ def _is_a_header(row: Row) -> bool:
 
 
 def _is_a_signature(row: Row, layout: Layout) -> bool:
-    """For a row below the last date of birth: a job title and a name, with nothing else that an employee has."""
+    """Return whether a row below the last date of birth is a job title and a name, with no details of an employee."""
     details = (layout.text(row, field) for field in ("sex", "personnel_number", "birth_date"))
     has_details = any(len(text) == 1 or re.search(r"\d", text) for text in details)
     return bool(_JOB.search(fold(texts_of(row)[0]))) and not has_details
@@ -127,7 +133,10 @@ def _is_a_heading(row: Row, layout: Layout) -> bool:
 
 
 def _heading_above_the_header(rows: Sequence[Row], layout: Layout) -> int | None:
-    """Where each department has a table of its own, the row above the first header is a heading and not the title."""
+    """Return the number of the row above the first header, if it is a heading and not the title.
+
+    It is one where each department has a table of its own.
+    """
     above = [row for row in rows if row.number <= layout.header_end]
     first = next((at for at, row in enumerate(above) if _is_a_header(row)), 0)
     below = rows[len(above) :]

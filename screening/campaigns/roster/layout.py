@@ -15,7 +15,7 @@ class Layout:
     names: str
     number_widths: Mapping[int, int]
     merged_rows: set[int]
-    """Those whose department is the one above."""
+    """The rows whose department cell is merged with the one above."""
     today: date
     header_end: int = 0
     """The number of the header's last row."""

@@ -1,4 +1,4 @@
-"""People's names: their parts, their order, and what a patronymic says of the sex."""
+"""Parsing people's names: their parts, their order, and what a patronymic says of the sex."""
 
 import re
 from collections.abc import Iterable
@@ -37,12 +37,13 @@ _INCOMPLETE = Text("A last name and a first name are needed.", "Нужны фа�
 
 
 def tidy(name: str) -> str:
-    """Capitals as in a name, where it is all in one case, and no Latin look-alikes in a Russian word."""
+    """Return the name capitalized if it is all in one case, and with no Latin look-alikes in a Russian word."""
 
     def russian(word: re.Match[str]) -> str:
         return word[0].translate(_LATIN_TWINS) if re.search("[А-я]", word[0]) else word[0]
 
-    if odd := _NOT_IN_A_NAME.search(name := name.translate(_PLAIN_MARKS)):
+    name = name.translate(_PLAIN_MARKS)
+    if odd := _NOT_IN_A_NAME.search(name):
         raise CellError(_GARBLED.format(sign=odd[0]))
     name = re.sub(r"\w+", russian, name)
     if name.isupper() or name.islower():
@@ -51,12 +52,12 @@ def tidy(name: str) -> str:
 
 
 def _bare(full_name: str) -> str:
-    """Without the row's number before it, or spaces around the hyphen of a double name."""
+    """Return the name without the row's number before it, or spaces around the hyphen of a double name."""
     return re.sub(r" ?- ?", "-", re.sub(r"^\d+[.)]? *", "", full_name))
 
 
 def _words(full_name: str) -> list[str]:
-    """Initials are words of their own, and a particle belongs to the word after it."""
+    """Split a name into words. Initials are words of their own, and a particle belongs to the word after it."""
     words: list[str] = []
     for word in re.sub(r"\.(?=\w)", ". ", re.sub(r"\(.*?\)", " ", full_name)).split():
         if words and words[-1].split()[-1].casefold() in _PARTICLES:
@@ -67,6 +68,7 @@ def _words(full_name: str) -> list[str]:
 
 
 def sex_by(patronymic: str) -> str:
+    """Return `M` or `F` by a patronymic's ending, or an empty string."""
     folded = fold(patronymic)
     return "M" if _OF_A_SON.search(folded) else "F" if _OF_A_DAUGHTER.search(folded) else ""
 
@@ -88,14 +90,17 @@ def looks_like_a_person(text: str) -> bool:
 
 
 def is_surely_a_person(text: str) -> bool:
-    """Capitals alone fit “Quality Control” too. A patronymic, an initial or a common name does not."""
+    """Return whether the text can only be a person's name.
+
+    Capitals alone fit “Quality Control” too. A patronymic, an initial or a common name does not.
+    """
     words = _words(fold(_bare(text)).replace(",", " "))
     has_a_name = any(sex_by(word) or word in _GIVEN or (len(word) == 2 and word[1] == ".") for word in words)
     return looks_like_a_person(text) and (has_a_name or bool(_RUSSIAN_SURNAME.search(words[0])))
 
 
 def _leaning(full_name: str) -> int:
-    """Positive where the last name seems to come first."""
+    """Return 1 where the last name seems to come first, -1 where it seems to come last, and otherwise 0."""
     words = _words(fold(_bare(full_name)))
     if len(words) < 2:
         return 0
@@ -113,7 +118,10 @@ def _leaning(full_name: str) -> int:
 
 
 def order_in(column: Iterable[str], title: str) -> str | None:
-    """By the whole column: `None` when it cannot tell, and empty when commas settle it."""
+    """Return `LAST_FIRST` or `FIRST_LAST`, judged by the whole column.
+
+    It is `None` when the column cannot tell, and empty when commas settle it.
+    """
     open_names = [name for name in column if "," not in name and looks_like_a_person(name)]
     if not open_names:
         return ""
@@ -126,10 +134,12 @@ def order_in(column: Iterable[str], title: str) -> str | None:
 
 
 def split(full_name: str, order: str) -> tuple[str, str, str]:
-    """The last name, the first name and the rest."""
+    """Split a full name into the last name, the first name and the rest."""
     last, comma, given = tidy(_bare(full_name)).partition(",")
     # After a whole name, a comma brings the position.
-    comma = comma if len(_words(last)) < 3 and not is_initial(last.split()[-1] if last.split() else "") else ""
+    ends_with_initial = bool(last.split()) and is_initial(last.split()[-1])
+    if len(_words(last)) >= 3 or ends_with_initial:
+        comma = ""
     words = [last.strip(), *_words(given.replace(",", " "))] if comma else _words(last)
     if len(words) < 2 or not words[0]:
         raise CellError(_INCOMPLETE)
@@ -140,6 +150,7 @@ def split(full_name: str, order: str) -> tuple[str, str, str]:
 
 
 def from_columns(last: str, first: str, middle: str) -> tuple[str, str, str]:
+    """Return the tidied last name, first name and patronymic from their separate columns."""
     last, first, middle = (tidy(_bare(part)) for part in (last, first, middle))
     if not (last and first):
         raise CellError(_INCOMPLETE)

@@ -1,4 +1,4 @@
-"""From a file to a staff list: the sheet, the columns, the order within dates and names, and then the rows."""
+"""Reading a file as a staff list: the sheet, the columns, the order within dates and names, and then the rows."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -42,7 +42,10 @@ _NAME_ORDERS = (
 
 
 def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
-    """Raises `ReadError` for a file that is no table. What is unclear within a table becomes a question."""
+    """Read a spreadsheet or a text table as a staff list.
+
+    Raises `ReadError` for a file that is no table. What is unclear within a table becomes a question.
+    """
     if len(data) > LARGEST_BYTES:
         raise ReadError(_TOO_LARGE)
     if not data.strip():
@@ -92,7 +95,10 @@ def _question(field: str, text: Text, options: tuple[Option, ...], given: str, f
 
 
 def _choose_sheet(sheets: Sequence[Sheet], answer: str) -> tuple[Sheet, list[Question]]:
-    """Of two sheets with people, neither is taken unasked: the other's people would go missing."""
+    """Return the sheet to read and, where several are filled, the question about it.
+
+    Of two sheets with people, neither is taken unasked: the other's people would go missing.
+    """
     heads = {sheet: list(islice(sheet.rows(), SEARCHED_ROWS)) for sheet in sheets}
     filled = [sheet for sheet in sheets if heads[sheet]]
     if not filled:

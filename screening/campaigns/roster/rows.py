@@ -1,4 +1,4 @@
-"""The rows of a staff list, as people."""
+"""Turning a staff list's rows into lines, each with its person, heading or problems."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -96,7 +96,10 @@ def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
 
 
 def _without_repeats(lines: Iterable[Line]) -> Iterator[Line]:
-    """Namesakes with different numbers are different people, even if born on one day."""
+    """Yield the lines, taking the person off any that repeats an earlier row's person or personnel number.
+
+    Namesakes with different numbers are different people, even if born on one day.
+    """
     seen: dict[object, tuple[int, object]] = {}
     for line in lines:
         if not line.person:

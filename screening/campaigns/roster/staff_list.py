@@ -1,4 +1,4 @@
-"""What goes into the reading of a staff list, and what comes out."""
+"""The types of a staff list's reader: the user's answers that go in, and the lines and people that come out."""
 
 import re
 from dataclasses import dataclass, field
@@ -11,8 +11,11 @@ from analysis.text import Text
 MAX_ROWS = 50_000
 USUAL_AGES = range(14, 91)
 NEW_CARD, SAME_CARD, UPDATE_CARD = "new", "same", "update"
-"""A person's choices. The last two take a card's id after a colon: one leaves the card's name, date of birth, sex and
-number alone, and the other writes the row over them."""
+"""The user's choices of a card for a row.
+
+The last two take a card's id after a colon: one leaves the card's name, date of birth, sex and number alone, and the
+other writes the row over them.
+"""
 
 
 class RowKind(StrEnum):
@@ -28,17 +31,17 @@ def is_a_choice(text: str) -> bool:
 
 @dataclass(frozen=True)
 class Answers:
-    """The user's decisions. An empty one leaves the matter to the reader."""
+    """The user's decisions on how to read a staff list. An empty one leaves the matter to the reader."""
 
     sheet: str = ""
     dates: str = ""
-    """`day-first` or `month-first`."""
+    """The order within dates: `day-first` or `month-first`."""
     names: str = ""
-    """`last-first` or `first-last`."""
+    """The order within names: `last-first` or `first-last`."""
     columns: dict[str, int] = field(default_factory=dict)
     """A field's column, from 1; 0 for none."""
     rows: dict[int, str] = field(default_factory=dict)
-    """By a row's number, what it is: a `RowKind`, or a person's choice of card."""
+    """The decision on each row, by its number: a `RowKind`, or a choice of card."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class StaffList:
     columns: dict[str, int]
     questions: tuple[Question, ...]
     lines: tuple[Line, ...]
-    """Empty while a question is open."""
+    """The rows that were read. Empty while a question is open."""
     title_lines: tuple[Line, ...] = ()
     """The rows above the header that are neither a person nor a heading."""
 
@@ -98,6 +101,8 @@ class StaffList:
 
 
 class CellError(Exception):
+    """Raised when a cell cannot be read as its field. `text` says why."""
+
     def __init__(self, text: Text) -> None:
         super().__init__(text.en)
         self.text = text

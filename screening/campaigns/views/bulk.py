@@ -1,4 +1,4 @@
-"""Uploading many recordings at once, and settling those that need a person."""
+"""The pages for uploading many recordings at once, and for resolving the files that need a user's answer."""
 
 from datetime import datetime, time
 from typing import Any
@@ -41,8 +41,8 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     if form.is_valid() and not files:
         form.add_error(None, _("Choose the files or an archive."))
     if form.is_valid():
-        delivery = intake.BulkUpload(campaign, request.staff, **form.cleaned_data)
-        intake.accept(delivery, ((file.name or "", file.read(MAX_FILE_BYTES + 1)) for file in files))
+        bulk_upload = intake.BulkUpload(campaign, request.staff, **form.cleaned_data)
+        intake.accept(bulk_upload, ((file.name or "", file.read(MAX_FILE_BYTES + 1)) for file in files))
         audit(request.staff, Action.IMPORTED, campaign)
         return redirect("bulk", id)
     listed = campaign.files.filter(NEED_A_PERSON | Q(fate__in=[BulkOutcome.FILED, BulkOutcome.REPEATED]))
@@ -126,7 +126,7 @@ def resolve_file(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _give_day(request: StaffRequest, file: BulkFile) -> None:
-    """With `alike`, also to the campaign's other files that offer the same days."""
+    """Confirm the posted day for the file and, with `alike`, for the campaign's others that offer the same days."""
     if not file.patient:
         return
     try:

@@ -22,7 +22,10 @@ def campaign_or_404(request: StaffRequest, id: UUID) -> Campaign:
 
 
 def back_to(tab: str, request: StaffRequest, id: UUID) -> HttpResponse:
-    """A row's form carries its list's search and page in its address, so that the user keeps their place."""
+    """Redirect to a tab of the campaign with the request's query string.
+
+    A row's form carries its list's search and page in its address, so that the user keeps their place.
+    """
     return redirect(reverse(tab, args=[id], query=request.GET))
 
 

@@ -33,10 +33,13 @@ LISTS_REMEMBERED = 20
 
 @require_role(Role.ADMINISTRATOR)
 def preview(request: StaffRequest, id: UUID) -> HttpResponse:
-    """How the file is read is in the address. Decisions about rows, which may be many, are kept with the file."""
+    """Show what importing a staff list would do or, on POST, store a decision about a row or import the list.
+
+    How the file is read is in the address. Decisions about rows, which may be many, are kept with the file.
+    """
     if not (upload := UploadedList.objects.visible_to(request.staff).filter(id=id).first()):
-        return _leave(request, id)
-    _remember(request, upload)
+        return _redirect_to_roster(request, id)
+    _remember_campaign(request, upload)
     answers = answers_in(request.GET)
     try:
         staff_list = read_staff_list(bytes(upload.content), answers, timezone.localdate())
@@ -53,15 +56,16 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
     return _import(request, upload, staff_list)
 
 
-def _remember(request: StaffRequest, upload: UploadedList) -> None:
-    """An imported file is deleted, so the session keeps where its address should lead."""
+def _remember_campaign(request: StaffRequest, upload: UploadedList) -> None:
+    """Keep the list's campaign in the session, so that its address leads there once the imported file is deleted."""
     seen = request.session.get("staff_lists", {})
     if str(upload.id) not in seen:
         latest = [*seen.items(), (str(upload.id), str(upload.campaign_id))][-LISTS_REMEMBERED:]
         request.session["staff_lists"] = dict(latest)
 
 
-def _leave(request: StaffRequest, id: UUID) -> HttpResponse:
+def _redirect_to_roster(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Redirect from a list that is gone to its campaign's roster."""
     if not (campaign := request.session.get("staff_lists", {}).get(str(id))):
         raise Http404
     messages.info(request, _("This staff list is imported already, or has expired. Here is the roster as it stands."))
@@ -94,16 +98,24 @@ def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList) ->
         "query": query,
         "wanted": wanted,
         "opened": opened,
-        "page": page_of(request, sorted(found, key=_attention)),
+        "page": page_of(request, sorted(found, key=_attention_rank)),
     }
     return render(request, "campaigns/preview_row.html" if opened else "campaigns/preview.html", context)
 
 
-def _attention(step: Step) -> int:
+def _attention_rank(step: Step) -> int:
     """Return the row's place in the table: what most needs a look comes first."""
     line = step.line
-    signs = (step.in_doubt, line.problems, step.changes_identity, line.choice, not line.person)
-    return [*map(bool, signs), bool(step.kept or line.remarks), bool(step.changes), True].index(True)
+    signs = (
+        step.in_doubt,
+        line.problems,
+        step.changes_identity,
+        line.choice,
+        not line.person,
+        step.kept or line.remarks,
+        step.changes,
+    )
+    return next((rank for rank, sign in enumerate(signs) if sign), len(signs))
 
 
 def _with_one_namesake(steps: Sequence[Step]) -> dict[int, Patient]:
@@ -127,7 +139,7 @@ def _decide(request: StaffRequest, upload: UploadedList, staff_list: StaffList) 
     else:
         raise Http404
     if not (fresh := UploadedList.objects.select_for_update().filter(id=upload.id).only("choices").first()):
-        return _leave(request, upload.id)
+        return _redirect_to_roster(request, upload.id)
     choices = fresh.choices.get(staff_list.sheet, {}) | decided
     fresh.choices[staff_list.sheet] = {number: each for number, each in choices.items() if each}
     fresh.save(update_fields=["choices"])
@@ -143,7 +155,7 @@ def _import(request: StaffRequest, upload: UploadedList, staff_list: StaffList) 
         with transaction.atomic():
             # Of two confirmations, only the one that deletes the file imports it.
             if not UploadedList.objects.filter(id=upload.id).delete()[0]:
-                return _leave(request, upload.id)
+                return _redirect_to_roster(request, upload.id)
             steps = import_people(staff_list.all_lines, campaign.employer, campaign, request.staff, seen)
     except PlanChangedError:
         messages.error(request, _("Nothing was imported: cards or decisions have changed. Check the rows again."))

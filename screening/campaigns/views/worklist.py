@@ -1,4 +1,4 @@
-"""The operator's list. It is read from the database each time, so every station sees the same."""
+"""The operator's worklist for a campaign. It is read from the database each time, so every station sees the same."""
 
 from uuid import UUID
 
@@ -27,12 +27,12 @@ from screening.live.models import LiveRecording
 @require_role(*CLINICAL)
 def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     campaign, query = campaign_or_404(request, id), request.GET.get("q", "").strip()
-    if "go" in request.GET and (person := _the_one_meant(campaign, query)):
+    if "go" in request.GET and (person := _only_exact_match(campaign, query)):
         back = reverse("worklist", args=[campaign.id])
         return redirect(reverse("live-prepare", args=[person.id], query={"next": back}))
     state = State(chosen) if (chosen := request.GET.get("state", "")) in State.values else State.WAITING
     ids = by_state(campaign)
-    page = page_of(request, _found(campaign, query).values_list("id", flat=True) if query else ids[state])
+    page = page_of(request, _search_entries(campaign, query).values_list("id", flat=True) if query else ids[state])
     theirs = examinations_within(campaign).filter(patient=OuterRef("patient"))
     rows = (
         with_outcomes(campaign)
@@ -61,12 +61,12 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     return render(request, "campaigns/worklist.html", context)
 
 
-def _found(campaign: Campaign, query: str) -> QuerySet[Entry]:
+def _search_entries(campaign: Campaign, query: str) -> QuerySet[Entry]:
     badged = Q(patient__in=badges.people_with_number(campaign.people, query, campaign.employer_id))
     return campaign.entries.filter(named_by(badges.search_term(query), "patient__") | badged).order_by(*BY_NAME)
 
 
-def _the_one_meant(campaign: Campaign, query: str) -> Patient | None:
+def _only_exact_match(campaign: Campaign, query: str) -> Patient | None:
     """Return the only person who has this whole personnel number, or exactly this name."""
     meant = badges.people_with_number(campaign.people, query, campaign.employer_id)
     if not meant and (words := _name_words(query)):
@@ -79,7 +79,7 @@ def _name_words(text: str) -> list[str]:
 
 
 def _is_named(person: Patient, words: list[str]) -> bool:
-    """Whether the words are the whole last name and, before or after it, nothing but given names or their initials."""
+    """Return whether the words are the whole last name and, before or after it, only given names or their initials."""
     last, given = _name_words(person.last_name), _name_words(f"{person.first_name} {person.middle_name}")
     count = len(last)
     return any(
