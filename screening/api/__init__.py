@@ -1,0 +1,1 @@
+"""The REST API for other programs, its tokens, and the FHIR export."""

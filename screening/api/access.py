@@ -1,4 +1,4 @@
-"""The gate for calls: an operation declares who may call it."""
+"""Authentication and authorization of API calls: each operation declares the roles that may call it."""
 
 from typing import Any, cast
 
@@ -14,7 +14,10 @@ from screening.api.tokens import staff_for_token
 
 
 class Bearer(HttpBearer):
-    """Never the browser's cookie, so no other site can make a call in a signed-in user's name."""
+    """Authenticates a call by its bearer token, and requires one of the roles.
+
+    The browser's cookie is never accepted, so no other site can make a call in a signed-in user's name.
+    """
 
     def __init__(self, *roles: Role) -> None:
         super().__init__()
@@ -32,7 +35,7 @@ class Bearer(HttpBearer):
 
 
 def for_roles(*roles: Role, answers: dict[int, Any], file_type: str = "") -> dict[str, Any]:
-    """The options of an operation: its gate, and its answers with the refusals that any call may meet."""
+    """Return an operation's options: its authentication, and its responses with the errors that any call may meet."""
     extra: dict[str, Any] = {"x-roles": [role.value for role in roles]}
     if file_type:
         extra["responses"] = {200: {"content": {file_type: {}}}}

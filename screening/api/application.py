@@ -1,4 +1,4 @@
-"""The API as a whole: its description, its routes and its refusals."""
+"""The django-ninja application: its description, its routers and its error responses."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -28,7 +28,7 @@ Lists take `limit` and `offset`. Messages are in English, or in Russian with `Ac
 
 class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Operation) -> str:
-        """Generated clients name their methods by it, so it must not depend on our modules."""
+        """Return the view's bare name. Generated clients name their methods by it, so it must not depend on modules."""
         return operation.view_func.__name__
 
 
@@ -41,7 +41,7 @@ api = Api(
 )
 
 
-def _for_programs(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+def _localized_and_uncached(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     """Answer in English unless another language is asked for, and keep the answer out of caches."""
 
     @wraps(view)
@@ -64,14 +64,14 @@ def _refusal(error: Exception) -> RefusedError:
         case AuthenticationError():
             return RefusedError(401, _("Send a valid token in the header Authorization: Bearer TOKEN."))
         case ValidationError() if all(fault["loc"][0] != "path" for fault in error.errors):
-            return RefusedError.for_fields({_field(fault["loc"]): fault["msg"] for fault in error.errors})
+            return RefusedError.for_fields({_field_name(fault["loc"]): fault["msg"] for fault in error.errors})
         case ValidationError() | Http404():
             return RefusedError(404, _("There is nothing at this address in your organization."))
     return RefusedError(400, _("The body of the request is malformed or too large."))
 
 
-def _field(location: tuple[object, ...]) -> str:
-    """The last part of a location such as ("body", "person", "sex")."""
+def _field_name(location: tuple[object, ...]) -> str:
+    """Return the last part of a location such as ("body", "person", "sex")."""
     return str(location[-1]).encode(errors="replace").decode()
 
 
@@ -82,12 +82,13 @@ def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
 
 
 @csrf_exempt
-@_for_programs
+@_localized_and_uncached
 def unknown(request: HttpRequest, rest: str) -> HttpResponse:
+    """Answer an unknown address under the API with a JSON 404."""
     return _refuse(request, Http404())
 
 
-api.add_decorator(_for_programs, mode="view")
+api.add_decorator(_localized_and_uncached, mode="view")
 for kind in (RefusedError, HttpError, ValidationError, Http404, SuspiciousOperation, MultiPartParserError):
     api.add_exception_handler(kind, _refuse)
 for module in (patients, examinations, conclusions, campaigns):

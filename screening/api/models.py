@@ -1,3 +1,5 @@
+"""API tokens, and the uploads that are kept for their idempotency key or for a worker."""
+
 from typing import Self
 
 from django.db import models
@@ -19,7 +21,7 @@ class TokenQuerySet(OwnedQuerySet["Token"]):
 
 
 class Token(Owned):
-    """A program's way in. It acts as its account, with the roles that the account holds at the time of the call."""
+    """An API token. It acts as its account, with the roles that the account holds at the time of the call."""
 
     audited_as = _("API token")
     owner = "staff__organization"
@@ -43,7 +45,7 @@ class Token(Owned):
 
 
 class Upload(Job):
-    """An accepted call that must be remembered: for its idempotency key, or because a worker is to read its file.
+    """An accepted upload call, stored for its idempotency key or because a worker is to read its file.
 
     The examination that it becomes has the same id.
     """
@@ -57,7 +59,7 @@ class Upload(Job):
     created_at = models.DateTimeField(default=timezone.now)
     key = models.CharField(max_length=255, blank=True)
     digest = models.CharField(max_length=64)
-    """Of everything that was sent, to tell a repeated call from another one under the same key."""
+    """A hash of everything that was sent, to tell a repeated call from another one under the same key."""
     question = models.JSONField(null=True)
 
     class Meta(Job.Meta):
@@ -78,7 +80,7 @@ class Upload(Job):
 
 
 class WaitingFile(models.Model):
-    """What was sent, until a worker has read it."""
+    """An upload's file and form fields, kept until a worker has read them."""
 
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="file")
     name = models.CharField(max_length=255)

@@ -15,10 +15,7 @@ from screening.formatting import localized
 
 M = TypeVar("M", bound=Model)
 
-
 _ISO_DATE = re.compile(r"(19|2[0-9])[0-9]{2}-[0-9]{2}-[0-9]{2}")
-
-
 _QUESTION = TypeAdapter(Question)
 
 
@@ -50,6 +47,8 @@ class Problem(Schema):
 
 
 class RefusedError(Exception):
+    """Raised to answer a call with an error status and a `Problem`."""
+
     def __init__(self, status: int, detail: str, **more: Any) -> None:
         super().__init__(detail)
         self.status, self.problem = status, Problem(detail=detail, **more)
@@ -60,6 +59,7 @@ class RefusedError(Exception):
 
 
 def faults_of(form: BaseForm) -> dict[str, str]:
+    """Return a form's errors as one string for each field."""
     return {field: " ".join(map(str, errors)) for field, errors in form.errors.items()}
 
 
@@ -72,7 +72,7 @@ class Slice(Schema):
     offset: int = Field(0, ge=0, le=2**31)
 
     def of(self, rows: QuerySet[M], after: int = 0) -> QuerySet[M]:
-        """This slice's share of the rows, when the list has `after` others before them."""
+        """Return this slice's share of the rows, when the list has `after` others before them."""
         return rows[max(self.offset - after, 0) : max(self.offset + self.limit - after, 0)]
 
 
@@ -81,14 +81,14 @@ class Counted(Schema):
 
 
 def _starts_with_iso_date(value: object) -> object:
-    """Pydantic alone would read 19800517 as seconds since 1970."""
+    """Require a string that starts with YYYY-MM-DD. Pydantic alone would read 19800517 as seconds since 1970."""
     if not (isinstance(value, str) and _ISO_DATE.match(value)):
         raise ValueError("write the date as YYYY-MM-DD, from the year 1900 on")
     return value
 
 
 def _with_zone(moment: datetime) -> datetime:
-    """In the clinic's zone, since PostgreSQL refuses an offset of over 15 hours."""
+    """Return the moment in the clinic's time zone, since PostgreSQL refuses an offset of over 15 hours."""
     return timezone.make_aware(moment) if timezone.is_naive(moment) else timezone.localtime(moment)
 
 

@@ -12,12 +12,13 @@ from patients.models import Action, Organization, Staff
 from screening.api.models import Token
 
 PREFIX = "ritm_"
-"""Lets a scanner for leaked secrets know a token."""
+"""The start of every token, by which a scanner for leaked secrets can know one."""
 USE_NOTED_EVERY = timedelta(minutes=5)
 
 
 @transaction.atomic
 def issue_token(staff: Staff, name: str, life: timedelta | None = None, *, by: Organization | None = None) -> str:
+    """Create a token for the account and return its secret."""
     secret = PREFIX + secrets.token_urlsafe(32)
     expires_at = timezone.now() + life if life else None
     token = Token.objects.create(staff=staff, name=name, secret_hash=hash_secret(secret), expires_at=expires_at)

@@ -1,4 +1,7 @@
-"""From an upload call to an examination. A small file takes one commit, and a refused one none."""
+"""Turning an upload call into an examination, at once or in a worker.
+
+A small file takes one commit, and a refused one none.
+"""
 
 import hashlib
 import json
@@ -52,13 +55,16 @@ class UploadRequest:
 
 
 def digest_of(patient_id: UUID, files: dict[str, bytes], given: dict[str, Any]) -> str:
-    """Without the files' names, which a client that tries again from a temporary file does not keep."""
+    """Return a hash of an upload call's patient, files and fields.
+
+    The files' names are left out, since a client that tries again from a temporary file does not keep them.
+    """
     hashes = sorted(hashlib.sha256(content).hexdigest() for content in files.values())
     return hashlib.sha256(json.dumps([str(patient_id), hashes, given], sort_keys=True).encode()).hexdigest()
 
 
 def accept(sent: UploadRequest, key: str, digest: str) -> UUID:
-    """The id of the examination, which for a large file is yet to be made."""
+    """Examine a small file or queue a large one, and return the id that the examination has or will have."""
     if earlier := _accepted_earlier(sent.staff, key, digest):
         return earlier
     upload = Upload(patient=sent.patient, staff=sent.staff, key=key, digest=digest)
@@ -73,7 +79,10 @@ def accept(sent: UploadRequest, key: str, digest: str) -> UUID:
 
 
 def process_upload(upload: Upload) -> tuple[()]:
-    """The job's work. A run that was cut off after its commit finds the file gone, and has nothing left to do."""
+    """Run an upload's job: read its waiting file and make the examination.
+
+    A run that was cut off after its commit finds the file gone, and has nothing left to do.
+    """
     waiting = WaitingFile.objects.filter(upload=upload)
     if not (file := waiting.first()):
         return ()
@@ -105,8 +114,12 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
 
 
 def _examine(sent: UploadRequest, read: uploads.ReadFile, examination: Examination) -> UUID:
-    """A program asks for the check on repeats with `once`, since released ones rely on each call making a new one."""
-    return (read.examine_once if sent.fields.get("once") else read.examine)(examination, sent.staff).id
+    """Make the examination and return its id, checking for a repeated recording only with `once`.
+
+    Released programs rely on each call making a new examination.
+    """
+    examine = read.examine_once if sent.fields.get("once") else read.examine
+    return examine(examination, sent.staff).id
 
 
 def _repeat_refusal(repeated: uploads.RepeatedRecordingError) -> Text:

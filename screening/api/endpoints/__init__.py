@@ -1,0 +1,1 @@
+"""The API's operations and their schemas, one module for each resource."""

@@ -1,3 +1,5 @@
+"""Operations that read campaigns, their totals and their rosters."""
+
 from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID

@@ -1,4 +1,7 @@
-"""Signed conclusions. A draft is its author's alone, and signing needs the passphrase, so neither is offered here."""
+"""Operations that read signed conclusions.
+
+A draft is its author's alone, and signing needs the passphrase, so neither is offered here.
+"""
 
 from datetime import datetime
 from typing import Self
@@ -46,7 +49,8 @@ class SignedConclusion(Schema):
         printed = {"code": conclusion.printed_code, "physician": conclusion.particulars_json["signature"]["physician"]}
         is_last = not getattr(conclusion, "superseded_by_id", None)
         printed["changed_since"] = conclusion.examination.standing.changed_since_signing if is_last else ()
-        printed |= {"text": "", "reason": ""} if conclusion.is_in_wrong_name else {}
+        if conclusion.is_in_wrong_name:
+            printed |= {"text": "", "reason": ""}
         columns = {name: getattr(conclusion, name) for name in cls.model_fields if name not in printed}
         return cls.model_validate(columns | printed)
 

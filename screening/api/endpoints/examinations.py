@@ -1,3 +1,5 @@
+"""Operations that upload a recording, read examinations and export one as FHIR."""
+
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 from uuid import UUID
@@ -96,14 +98,18 @@ class ExaminationSummary(Schema):
     def of(cls, examination: Examination, **more: Any) -> Self:
         analysis = examination.analysis
         own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
-        outcome: dict[str, object] = {"status": analysis.status, "score": analysis.score, "zone": analysis.zone or None}
-        outcome |= {
+        outcome: dict[str, object] = {
+            "status": analysis.status,
+            "score": analysis.score,
+            "zone": analysis.zone or None,
             "has_alert": examination.urgency == Urgency.ALERT,
             "error": localized(analysis.failure_text) or None,
+            "annulled": bool(examination.annulled_at),
+            "urgency": Urgency(examination.urgency).name.lower(),
+            "grounds": examination.standing.grounds,
+            "owed": examination.standing.owed,
+            "lowered": examination.standing.earlier,
         }
-        outcome |= {"annulled": bool(examination.annulled_at), "urgency": Urgency(examination.urgency).name.lower()}
-        outcome |= {name: getattr(examination.standing, name) for name in ("grounds", "owed")}
-        outcome |= {"lowered": examination.standing.earlier}
         return cls.model_validate({name: getattr(examination, name) for name in own} | outcome | more)
 
     @classmethod

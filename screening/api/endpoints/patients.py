@@ -1,3 +1,5 @@
+"""Operations that register and find patients, and list employers."""
+
 from datetime import date
 from typing import Literal, Self
 from uuid import UUID

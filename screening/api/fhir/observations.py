@@ -1,4 +1,4 @@
-"""What each Observation of a result says of its own: its code, and its value or the reason for having none."""
+"""The parts that differ between a result's Observations: the code, and the value or the reason for having none."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from screening.formatting import localized
 
 
 def findings(result: ResultJson) -> Iterator[tuple[str, Element]]:
-    """Each with a name that is unique within the result."""
+    """Yield the code and value of each Observation, with a name that is unique within the result."""
     quality = result["quality"]
     for alert in quality["alerts"]:
         yield (

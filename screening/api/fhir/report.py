@@ -26,7 +26,10 @@ _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n\r"}
 
 
 def bundle(examination: Examination) -> Element:
-    """Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF."""
+    """Return the examination as a FHIR Bundle.
+
+    Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF.
+    """
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
     report.has_other_warning = examination.standing.is_warning
@@ -64,7 +67,10 @@ def bundle(examination: Examination) -> Element:
 
 
 def _resource(kind: str, id: UUID) -> Element:
-    """The id is also an identifier, by which a receiver that assigns its own ids knows a second export."""
+    """Return a new resource of this type with its id.
+
+    The id is also an identifier, by which a receiver that assigns its own ids knows a second export.
+    """
     identifier = {"system": "urn:ietf:rfc:3986", "value": id.urn}
     return {"resourceType": kind, "id": str(id), "identifier": [identifier]}
 
@@ -127,7 +133,7 @@ def _signed(conclusion: Conclusion) -> Element:
 
 
 def _without_empty(value: Any) -> Any:
-    """FHIR's JSON allows no null, no empty string, array or object, and no control character in a string."""
+    """Strip what FHIR's JSON forbids: nulls, empty strings, arrays and objects, and control characters in strings."""
     if isinstance(value, dict):
         pairs = ((key, _without_empty(part)) for key, part in value.items())
         return {key: part for key, part in pairs if part not in _EMPTY}

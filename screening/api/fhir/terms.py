@@ -9,7 +9,7 @@ UCUM = "http://unitsofmeasure.org"
 CATEGORY = "http://terminology.hl7.org/CodeSystem/observation-category"
 ABSENT = "http://terminology.hl7.org/CodeSystem/data-absent-reason"
 INDEX = "urn:ritmscreen:index"
-"""The catalogue's keys, and the parts of the verdict."""
+"""Our code system for the catalogue's keys and the parts of the verdict."""
 ZONE = "urn:ritmscreen:zone"
 ALERT = "urn:ritmscreen:alert"
 QUALITY = "urn:ritmscreen:quality"
@@ -19,7 +19,10 @@ REPORT = "urn:ritmscreen:report"
 TEST_DATA = {"system": "http://terminology.hl7.org/CodeSystem/v3-ActReason", "code": "HTEST"}
 
 LOINC_CODES = {"hr": ("8867-4",), "spo2": ("2708-6", "59408-5"), "sdnn": ("80404-7",)}
-"""The first two are from FHIR's vital signs profile; SDNN's is second-hand. None was found for the other indices."""
+"""The LOINC codes of our indices.
+
+The first two are from FHIR's vital signs profile; SDNN's is second-hand. None was found for the other indices.
+"""
 VITAL_SIGNS = {"hr", "spo2"}
 
 UCUM_CODES = {
@@ -38,4 +41,5 @@ UCUM_CODES = {
 
 
 def concept(system: str, code: str, text: str = "") -> Element:
+    """Return a CodeableConcept with one coding."""
     return {"coding": [{"system": system, "code": code}], "text": text}
