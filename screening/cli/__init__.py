@@ -25,17 +25,17 @@ COMMANDS = {
     "fit-norms": "fit the norms by age and sex from recordings of healthy people",
 }
 
-_INTERRUPTED, _READER_LEFT = 130, 141  # As a shell reports SIGINT and SIGPIPE.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # As a shell reports SIGINT and SIGPIPE.
 
 
 class RefusalError(Exception):
-    """A command cannot do what was asked. The message goes to standard error, and the exit status is 2."""
+    """Raised when a command cannot do what was asked. The message goes to standard error, and the exit status is 2."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parse(list(sys.argv[1:] if argv is None else argv))
-        _print_any_name()
+        _configure_stdout()
         status: int = arguments.run(arguments)
     except RefusalError as refusal:
         print(refusal, file=sys.stderr)
@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or the flush at exit complains too.
-        return _READER_LEFT
+        return _BROKEN_PIPE
     return status
 
 
@@ -61,8 +61,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
-def _print_any_name() -> None:
-    """A pipe gets UTF-8 whatever the locale; a terminal that lacks a letter gets its code."""
+def _configure_stdout() -> None:
+    """Make standard output accept any letter: a pipe gets UTF-8, and a terminal that lacks a letter gets its code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(
             encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="backslashreplace"

@@ -1,3 +1,5 @@
+"""`ritmscreen add-user`: create or update an account, and print its one-time link or an API token."""
+
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
@@ -28,14 +30,14 @@ def run(arguments: Namespace) -> int:
     open_database()
     try:
         with transaction.atomic(), translation.override("en"):
-            way_in = _way_in(_add(arguments), arguments)
+            message = _issue_link_or_token(_save_account(arguments), arguments)
     except ValidationError as error:
         raise RefusalError(" ".join(f"{field}: {texts[0]}" for field, texts in error.message_dict.items())) from error
-    print(way_in)
+    print(message)
     return 0
 
 
-def _add(arguments: Namespace) -> "Staff":
+def _save_account(arguments: Namespace) -> "Staff":
     from patients.audit import audit
     from patients.models import Action, Employer, Organization, Staff
     from screening.security.two_factor import disable_two_factor
@@ -64,7 +66,7 @@ def _add(arguments: Namespace) -> "Staff":
     return staff
 
 
-def _way_in(staff: "Staff", arguments: Namespace) -> str:
+def _issue_link_or_token(staff: "Staff", arguments: Namespace) -> str:
     from patients.audit import audit
     from patients.invitations import invite
     from patients.models import Action

@@ -1,4 +1,5 @@
-import argparse
+"""`ritmscreen analyze`: analyse recordings without a database, and print or write the results."""
+
 import dataclasses
 import os
 import sys
@@ -59,8 +60,24 @@ def _add_method_arguments(parser: ArgumentParser) -> None:
         metavar="HZ,HZ,HZ,HZ",
         help="where VLF, LF and HF begin and HF ends in the Task Force spectra (default: 0,0.04,0.15,0.4)",
     )
-    group.add_argument("--ar-order", type=_order, default=_DEFAULTS.ar_order, metavar="N", help="8 to 20, or aic")
+    group.add_argument("--ar-order", type=_ar_order, default=_DEFAULTS.ar_order, metavar="N", help="8 to 20, or aic")
     group.add_argument("--on-request", action="store_true", help="add the research indices, respiration and filters")
+
+
+def add_reading_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("how to read the file", "Needed only where a file can be read in several ways.")
+    group.add_argument("--member", metavar="NAME", help="the file inside an archive")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--column", metavar="NAME", help="the column of a table, by name or by number from 1")
+    group.add_argument("--unit", choices=("ms", "s", "1/1024s"), help="the unit of the intervals")
+    group.add_argument("--channel", metavar="NAME", help="the waveform to find beats in, by label or by number from 1")
+    group.add_argument("--signal", choices=("intervals", "ecg", "ppg"), help="what an unlabelled column holds")
+    group.add_argument("--rate", metavar="HZ", help="samples per second, where the file does not say")
+    group.add_argument("--reading", metavar="N", help="which reading of an Apple Health export, from 1")
+
+
+def choices_from(arguments: Namespace) -> Choices:
+    return Choices(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Choices)})
 
 
 def _band_edges(text: str) -> tuple[float, ...]:
@@ -70,7 +87,7 @@ def _band_edges(text: str) -> tuple[float, ...]:
         raise ArgumentTypeError(f"give four frequencies such as 0,0.04,0.15,0.4, not {text!r}") from None
 
 
-def _order(text: str) -> int | None:
+def _ar_order(text: str) -> int | None:
     return None if text.lower() == "aic" else whole_number()(text)
 
 
@@ -82,9 +99,13 @@ def run(arguments: Namespace) -> int:
 
         require_pdf_libraries()
     jobs = [FileJob(request, *pair) for pair in zip(paths, analyze_files.drafts(arguments, paths), strict=True)]
-    outcomes = list(_printed(jobs, arguments.jobs or _cores()))
+    outcomes = list(_run_and_print(jobs, arguments.jobs or _cores()))
     if arguments.csv:
-        _write_table(arguments.csv, [row for row, _ in outcomes], arguments.language)
+        table = result_table.table([row for row, _ in outcomes])
+        try:
+            arguments.csv.write_bytes(write_csv(table, decimal_comma=arguments.language == "ru"))
+        except OSError as error:
+            raise RefusalError(f"{arguments.csv} cannot be written: {error.strerror}.") from None
     return 2 if any(refused for _, refused in outcomes) else 0
 
 
@@ -119,8 +140,8 @@ def _request(arguments: Namespace, *, in_full: bool) -> Request:
     )
 
 
-def _printed(jobs: Sequence[FileJob], workers: int) -> Iterator[tuple[dict[str, object], bool]]:
-    """Prints each outcome as it comes, under a progress bar if a person is watching."""
+def _run_and_print(jobs: Sequence[FileJob], workers: int) -> Iterator[tuple[dict[str, object], bool]]:
+    """Print each outcome as it comes, and yield its row and whether it was refused. A terminal gets a progress bar."""
     with closing(run_jobs(jobs, workers)) as outcomes:
         watched = len(jobs) > 1 and sys.stderr.isatty()
         for outcome in _with_bar(outcomes, len(jobs)) if watched else outcomes:
@@ -137,26 +158,3 @@ def _with_bar(outcomes: Iterable[FileOutcome], total: int) -> Iterator[FileOutco
             bar.clear()
             yield outcome
             bar.refresh()
-
-
-def _write_table(path: Path, rows: Sequence[dict[str, object]], language: str) -> None:
-    try:
-        path.write_bytes(write_csv(result_table.table(rows), decimal_comma=language == "ru"))
-    except OSError as error:
-        raise RefusalError(f"{path} cannot be written: {error.strerror}.") from None
-
-
-def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("how to read the file", "Needed only where a file can be read in several ways.")
-    group.add_argument("--member", metavar="NAME", help="the file inside an archive")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-    group.add_argument("--column", metavar="NAME", help="the column of a table, by name or by number from 1")
-    group.add_argument("--unit", choices=("ms", "s", "1/1024s"), help="the unit of the intervals")
-    group.add_argument("--channel", metavar="NAME", help="the waveform to find beats in, by label or by number from 1")
-    group.add_argument("--signal", choices=("intervals", "ecg", "ppg"), help="what an unlabelled column holds")
-    group.add_argument("--rate", metavar="HZ", help="samples per second, where the file does not say")
-    group.add_argument("--reading", metavar="N", help="which reading of an Apple Health export, from 1")
-
-
-def choices_from(arguments: argparse.Namespace) -> Choices:
-    return Choices(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Choices)})

@@ -1,4 +1,4 @@
-"""Many files through `analyze()`, on every core, whatever goes wrong with any one of them."""
+"""Running `analyze()` on many files in parallel. A failure on one file does not stop the others."""
 
 import dataclasses
 import json
@@ -31,7 +31,7 @@ _PAST_THE_END = Text(
     "Запись заканчивается на {end:.0f} с, раньше начала фрагмента. Уменьшите значение --fragment.",
 )
 _SYSTEM_ERROR = Text("Cannot open {path}: {cause}.", "Не удаётся открыть {path}: {cause}.")
-_OWN_FAULT = Text(
+_INTERNAL_ERROR = Text(
     "RitmScreen failed on this file ({error}). Please report it.",
     "Сбой RitmScreen при обработке этого файла ({error}). Сообщите о нём разработчикам.",
 )
@@ -39,7 +39,7 @@ _OWN_FAULT = Text(
 
 @dataclass(frozen=True)
 class Request:
-    """What is asked of every file."""
+    """The command's options, which apply to every file."""
 
     choices: analysis.Choices
     options: analysis.Options
@@ -65,7 +65,7 @@ class FileJob:
 
 @dataclass(frozen=True)
 class FileOutcome:
-    """Already in its printed form, which is far less to pass between processes than a result."""
+    """One file's table row and printed text, which are far less to pass between processes than a result."""
 
     row: dict[str, object]
     text: str
@@ -73,7 +73,7 @@ class FileOutcome:
 
 
 def run_jobs(jobs: Sequence[FileJob], workers: int) -> Generator[FileOutcome, None, None]:
-    """The outcomes, in the jobs' order."""
+    """Yield the outcomes in the jobs' order, from a process pool unless there is little work."""
     workers = min(workers, len(jobs))
     if workers == 1 or _is_little_work(jobs):
         yield from map(run_job, jobs)
@@ -100,6 +100,7 @@ def _is_little_work(jobs: Sequence[FileJob]) -> bool:
 
 
 def run_job(job: FileJob) -> FileOutcome:
+    """Analyse one file. Any error becomes a refused outcome."""
     language = job.request.language
     try:
         return _analyse(job)
@@ -108,14 +109,12 @@ def run_job(job: FileJob) -> FileOutcome:
     except analysis.ProtocolError as error:
         cause = error.text.in_language(language)
     except OSError as error:
-        cause = _SYSTEM_ERROR.format(path=error.filename or job.path, cause=error.strerror or error).in_language(
-            language
-        )
+        text = _SYSTEM_ERROR.format(path=error.filename or job.path, cause=error.strerror or error)
+        cause = text.in_language(language)
     except Exception as error:  # One file must not cost the user the other thousand.
-        cause = _OWN_FAULT.format(error=repr(error)).in_language(language)
-    return FileOutcome(
-        {"file": str(job.path), "error": cause}, " ".join(f"{job.path}: {cause}".splitlines()), refused=True
-    )
+        cause = _INTERNAL_ERROR.format(error=repr(error)).in_language(language)
+    one_line = " ".join(f"{job.path}: {cause}".splitlines())
+    return FileOutcome({"file": str(job.path), "error": cause}, one_line, refused=True)
 
 
 def _analyse(job: FileJob) -> FileOutcome:
@@ -147,8 +146,10 @@ def _analyse(job: FileJob) -> FileOutcome:
     plain = result.to_dict()
     if request.as_json:
         text = json.dumps({"file": name, **plain}, allow_nan=False)
+    elif request.in_full:
+        text = result_text.report(name, plain, request.language)
     else:
-        text = (result_text.report if request.in_full else result_text.line)(name, plain, request.language)
+        text = result_text.line(name, plain, request.language)
     return FileOutcome(result_table.row(name, plain, request.language), text)
 
 

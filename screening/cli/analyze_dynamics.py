@@ -70,11 +70,12 @@ class DynamicsRequest:
         return cls(arguments.protocol, marks, stages, arguments.transitions, arguments.smoothed, windows)
 
     def trial_of(self, record: Record, read: Callable[[Path], Record]) -> tuple[Record, Trial | None]:
-        """The record to analyse, which for separate stages is all of them joined."""
+        """Return the record to analyse and its trial, if any. Stages in separate files are joined into one record."""
         if self.protocol and self.stages:
             parts = [record, *(_read_stage(path, read) for path in self.stages)]
             return join_stages(PROTOCOLS[self.protocol], parts, transitions_seen=self.transitions_seen)
-        return record, Trial(PROTOCOLS[self.protocol], dict(self.marks)) if self.protocol else None
+        trial = Trial(PROTOCOLS[self.protocol], dict(self.marks)) if self.protocol else None
+        return record, trial
 
     def write_smoothed(self, result: Result, language: str) -> None:
         if self.smoothed:

@@ -1,4 +1,4 @@
-"""Which files `analyze` reads and writes. No output may take the place of a recording."""
+"""Choosing the files that `analyze` reads and writes. No output may overwrite a recording."""
 
 import os
 from argparse import Namespace
@@ -14,7 +14,7 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 def inputs(arguments: Namespace) -> list[Path]:
-    """The files to analyse. What an earlier run wrote into their folder is not among them."""
+    """Return the files to analyse, without what an earlier run wrote into their folder."""
     outputs = [
         Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
     ]
@@ -35,7 +35,10 @@ def inputs(arguments: Namespace) -> list[Path]:
 
 
 def _check_output(path: Path) -> None:
-    """Before the work, not after it. `--csv *.csv` would otherwise destroy the first recording."""
+    """Refuse, before any work, an output that cannot be written or is a recording.
+
+    `--csv *.csv` would otherwise destroy the first recording.
+    """
     if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise RefusalError(f"{path} cannot be written. Name a file in a folder that exists and is writable.")
     if path.is_file() and _is_recording(path):
@@ -54,6 +57,7 @@ def _is_recording(path: Path) -> bool:
 
 
 def drafts(arguments: Namespace, paths: Sequence[Path]) -> Iterable[Path | None]:
+    """Return the path of each file's draft conclusion, or `None` for each without `--pdf`. Makes their folder."""
     target: Path | None = arguments.pdf
     if target is None:
         return [None] * len(paths)
@@ -81,7 +85,7 @@ def _distinct_names(paths: Sequence[Path]) -> Iterator[str]:
 
 
 def _find_files(paths: Iterable[Path]) -> list[Path]:
-    """Each file once, in the order given, with a folder's files in the order of their names."""
+    """Return each file once, in the order given, with a folder's files in the order of their names."""
     found: dict[str, Path] = {}
     for path in paths:
         files = sorted(_recordings_in(path)) if os.path.isdir(path) else [path]  # noqa: PTH112, which never raises

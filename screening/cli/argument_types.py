@@ -7,7 +7,7 @@ from datetime import datetime
 
 
 def number(lowest: float = 0, highest: float = math.inf) -> Callable[[str], float]:
-    """A decimal comma is accepted."""
+    """Return a parser of a number within these bounds. A decimal comma is accepted."""
 
     def parse(text: str) -> float:
         try:

@@ -1,3 +1,5 @@
+"""`ritmscreen backup`: write an encrypted archive. The passphrase option is shared with `restore`."""
+
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -36,7 +38,7 @@ def run(arguments: Namespace) -> int:
         from screening.operations.backup.saving import recording_backup_run, write_archive
 
         passphrase = passphrase_of(arguments, is_new=True)
-        path = _path(arguments.file)
+        path = _output_path(arguments.file)
         try:
             with recording_backup_run(), _new_file(path) as file:
                 count = write_archive(file, passphrase)
@@ -54,13 +56,13 @@ def passphrase_of(arguments: Namespace, *, is_new: bool) -> str:
         passphrase = read_secret(path, "--passphrase-file") if path else secret_variable(VARIABLE).strip()
     except ImproperlyConfigured as error:
         raise RefusalError(str(error)) from error
-    passphrase = passphrase or _ask(twice=is_new)
+    passphrase = passphrase or _prompt_for_passphrase(twice=is_new)
     if is_new and len(passphrase) < SHORTEST_PASSPHRASE:
         raise RefusalError(f"The passphrase must have at least {SHORTEST_PASSPHRASE} characters.")
     return passphrase
 
 
-def _ask(*, twice: bool) -> str:
+def _prompt_for_passphrase(*, twice: bool) -> str:
     if not sys.stdin.isatty():
         raise RefusalError(f"Give the archive's passphrase with --passphrase-file FILE, or in {VARIABLE}.")
     passphrase = getpass("Passphrase of the archive: ").strip()
@@ -69,7 +71,7 @@ def _ask(*, twice: bool) -> str:
     return passphrase
 
 
-def _path(given: str) -> Path | None:
+def _output_path(given: str) -> Path | None:
     if given == "-":
         if sys.stdout.isatty():
             raise RefusalError("Standard output is a terminal. Redirect it to a file, or name one.")
@@ -84,7 +86,7 @@ def _path(given: str) -> Path | None:
 
 @contextmanager
 def _new_file(path: Path | None) -> Iterator[IO[bytes]]:
-    """The archive gets its name only when all of it is on the disk."""
+    """Yield standard output, or a temporary file that gets the name `path` only when all of it is on the disk."""
     if not path:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

@@ -1,3 +1,5 @@
+"""`ritmscreen bridge`: pass a serial oximeter's data to the server, or save them as a raw capture."""
+
 import contextlib
 import signal
 import sys
@@ -85,7 +87,7 @@ def _open(arguments: Namespace) -> Port:
 
 
 def _copy(port: Port, file: BinaryIO, seconds: float) -> None:
-    """Ends by telling the measured rate, which a raw capture cannot hold."""
+    """Copy the port's bytes to the file, then print the measured rate, which a raw capture cannot hold."""
     track, started_s = WaveTrack(), port.clock()
     try:
         while port.clock() - started_s < seconds:

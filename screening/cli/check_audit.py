@@ -1,3 +1,5 @@
+"""`ritmscreen check-audit`: check the audit trail's hash chain."""
+
 import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -22,7 +24,7 @@ def run(arguments: Namespace) -> int:
 
     anchor: Path | None = arguments.anchor
     try:
-        head = check_chain(Head(*_kept_in(anchor)) if anchor and anchor.exists() else None)
+        head = check_chain(Head(*_read_anchor(anchor)) if anchor and anchor.exists() else None)
     except BrokenChainError as error:
         print(f"The audit trail is BROKEN: {error}.")
         return 1
@@ -35,7 +37,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _kept_in(anchor: Path) -> tuple[int, str]:
+def _read_anchor(anchor: Path) -> tuple[int, str]:
     try:
         found = re.fullmatch(rb"(\d{1,18}):([0-9a-f]{64}|)", anchor.read_bytes().strip())
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Starting Django for the commands that need the database."""
+"""Start-up steps that commands share: setting Django up, opening the database, and checking for the PDF libraries."""
 
 import gc
 import os
@@ -16,7 +16,10 @@ from screening.cli import RefusalError
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """Modules live as long as the process, and the collector would spend a quarter of the start looking at them."""
+    """Turn the garbage collector off during imports, and freeze what they made.
+
+    Modules live as long as the process, and the collector would spend a quarter of the start looking at them.
+    """
     gc.disable()
     try:
         yield
@@ -74,4 +77,5 @@ def require_pdf_libraries() -> None:
 
 
 def address_of(path: str, local: str = "http://127.0.0.1:8000") -> str:
+    """Return the path's full URL, under the public address if one is set."""
     return f"{settings.PUBLIC_URL or local}{path}"

@@ -1,3 +1,5 @@
+"""`ritmscreen import-roster`: read an employer's staff list, and print or import its people."""
+
 import json
 import sys
 from argparse import ArgumentParser, Namespace
@@ -59,16 +61,17 @@ def _report(line: Line) -> None:
     """Name on standard error a row that is not imported, or that has a remark."""
     notes = [text.en for text in (*line.problems, *line.remarks)]
     if line.heading:
-        fate, notes = ", a department's heading", [line.heading]
+        verdict, notes = ", a department's heading", [line.heading]
     elif not (line.person or notes):
-        fate, notes = ", left out" if line.choice == RowKind.SKIP else ", no person", [line.text]
+        verdict = ", left out" if line.choice == RowKind.SKIP else ", no person"
+        notes = [line.text]
     else:
-        fate = "" if line.person else ", left out"
+        verdict = "" if line.person else ", left out"
     for note in notes:
-        print(f"Row {line.number}{fate}: {note}", file=sys.stderr)
+        print(f"Row {line.number}{verdict}: {note}", file=sys.stderr)
 
 
-def _explained(step: "Step") -> Line:
+def _line_with_advice(step: "Step") -> Line:
     """Return the step's line, with remarks on what happens to its card and on how to settle a doubt."""
     notes = [f"{title}: {old or 'none'} becomes {new or 'none'}." for _, title, old, new in step.titled_changes]
     notes += [f"{title}: the card keeps {old}, although the list has {new}." for _, title, old, new in step.titled_kept]
@@ -77,7 +80,8 @@ def _explained(step: "Step") -> Line:
         about = ", ".join(str(part) for part in (card, card.birth_date, card.personnel_number, card.employer) if part)
         notes.append(f"To write the row over the card of {about}, pass {row}=update:{card.id}")
     if step.in_doubt:
-        notes += ["With same: in place of update:, the card stays as it is."] * bool(step.candidates)
+        if step.candidates:
+            notes.append("With same: in place of update:, the card stays as it is.")
         notes.append(f"For a new person, pass {row}=new")
     return replace(step.line, remarks=(*step.line.remarks, *(Text(note, note) for note in notes)))
 
@@ -89,7 +93,8 @@ def _read(arguments: Namespace) -> Sequence[Line]:
     rows = dict(given.partition("=")[::2] for given in getattr(arguments, "row", ()))
     if not all(number.isdecimal() and is_a_choice(choice) for number, choice in rows.items()):
         raise RefusalError(f"--row takes N=CHOICE, such as 7=heading. The choices are {CHOICES}.")
-    places, choices = {name: int(n) for name, n in columns.items()}, {int(n): choice for n, choice in rows.items()}
+    places = {name: int(number) for name, number in columns.items()}
+    choices = {int(number): choice for number, choice in rows.items()}
     answers = Answers(arguments.sheet, arguments.dates, arguments.names, places, choices)
     try:
         with arguments.file.open("rb") as file:
@@ -132,9 +137,9 @@ def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
         )
         theirs = Campaign.objects.filter(employer__in=employers)
         named = [each for each in theirs if arguments.campaign and fold(each.name) == fold(arguments.campaign)]
-        employers = list({each.employer for each in named} or employers) or [
-            Employer.named(organization, organization.name)
-        ]
+        employers = list({each.employer for each in named} or employers)
+        if not employers:
+            employers = [Employer.named(organization, organization.name)]
         if len(employers) > 1:
             raise RefusalError("The organization serves several employers. Name one with --employer.")
         campaign, today = next(iter(named), None), timezone.localdate()
@@ -152,4 +157,4 @@ def _import(lines: Sequence[Line], arguments: Namespace) -> list[Line]:
         "Headings: {heading}; rows with no person: {other}."
     )
     print(summary.format_map(tally(steps)), file=sys.stderr if arguments.json else sys.stdout)
-    return [_explained(step) for step in steps]
+    return [_line_with_advice(step) for step in steps]

@@ -1,3 +1,5 @@
+"""`ritmscreen reanalyze`: analyse stored examinations again under the current algorithm and norms."""
+
 from argparse import ArgumentParser, Namespace
 
 from django.conf import settings
@@ -23,13 +25,13 @@ def run(arguments: Namespace) -> int:
     from screening.jobs.queues import in_bulk
     from screening.jobs.sweep import run_queued_jobs
 
-    behind = needing_reanalysis()
+    outdated = needing_reanalysis()
     if arguments.organization:
         organization = Organization.objects.filter(folded_name=fold(arguments.organization)).first()
         if not organization:
             raise RefusalError(f"There is no organization named {arguments.organization}.")
-        behind = behind.filter(organization=organization)
-    ids = list(behind.values_list("id", flat=True))
+        outdated = outdated.filter(organization=organization)
+    ids = list(outdated.values_list("id", flat=True))
     print(f"Examinations not yet under algorithm {ALGORITHM_VERSION} and norms {NORMS_VERSION}: {len(ids)}.")
     if arguments.dry_run or not ids:
         return 0

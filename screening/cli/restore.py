@@ -1,3 +1,5 @@
+"""`ritmscreen restore`: check a backup archive, or load it into an empty database."""
+
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext

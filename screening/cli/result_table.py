@@ -36,6 +36,7 @@ COLUMNS = (*FIRST_COLUMNS, *_PATHS)
 
 
 def row(name: str, result: ResultJson, language: str) -> dict[str, object]:
+    """Return a result's cells by column."""
     phrases = result["translations"].get(language, {})
 
     def cell(path: Sequence[str]) -> object:

@@ -1,4 +1,4 @@
-"""A result for a person at a terminal: the verdict, whatever warns against it, and the main indices."""
+"""A result as text for a terminal: one line, or a report with the verdict, the indices, any test and the dynamics."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
@@ -13,6 +13,10 @@ from analysis.indices.options import METHOD_NAMES
 from analysis.result_json import MeasureJson, NormJson, ResultJson, StageJson, value_in
 from analysis.text import Text
 
+MAX_LISTED = 20
+"""The most stress episodes that a report lists."""
+_IN_BRIEF = ("hr", "sdnn", "rmssd", "si")
+
 _SIMULATED = Text("Simulated record.", "Смоделированная запись.")
 _RECORD = Text("{count} intervals, {length}.", "Интервалов: {count}, длительность {length}.")
 _UNIT = Text("Unit in the file: {unit}.", "Единица измерения в файле: {unit}.")
@@ -25,11 +29,6 @@ _NO_PARS = Text("No PARS. {reason}", "ПАРС не рассчитан. {reason}
 _PERCENTILE = Text("percentile {value:.0f}", "процентиль {value:.0f}")
 _WHOLE = Text("Whole record, {excluded:.1f}% left out:", "Вся запись, исключено {excluded:.1f} %:")
 _CIRCADIAN = Text("Day's heart rate over the night's: {value:.2f}.", "Отношение дневной ЧСС к ночной: {value:.2f}.")
-_IN_BRIEF = ("hr", "sdnn", "rmssd", "si")
-
-
-MAX_LISTED = 20
-
 _ABORTED = Text("! The test was stopped early. {reason}", "! Проба прервана. {reason}")
 _EPISODES = Text("Stress episodes: {count}, or {rate:.1f} an hour.", "Эпизодов стресса: {count}, или {rate:.1f} в час.")
 _EPISODE = Text(
@@ -46,19 +45,23 @@ _NO_STRESS = Text("Stress episodes were not looked for. {reason}", "Поиск �
 
 
 def untranslated(template: str, **values: object) -> Text:
+    """Return a formatted `Text` whose template is the same in both languages."""
     return Text(template, template).format(**values)
 
 
 def sentence(result: ResultJson, english: str) -> Text:
+    """Return one of the result's English phrases with its Russian translation."""
     return Text(english, result["translations"]["ru"].get(english, english))
 
 
 def clock(seconds: float) -> str:
+    """Format seconds as M:SS, or as H:MM:SS from an hour on."""
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
 
 
 def figure(precision: int, value: float | None) -> Text:
+    """Format a value to this many decimals, or `None` as a dash."""
     return untranslated("-") if value is None else untranslated(f"{{value:.{precision}f}}", value=value)
 
 
@@ -74,6 +77,7 @@ def _alerts(result: ResultJson) -> list[Text]:
 
 
 def line(name: str, result: ResultJson, language: str) -> str:
+    """Return the one-line summary that is printed for each of several files."""
     figures = (
         untranslated(
             "{label} {figure}",
@@ -82,17 +86,17 @@ def line(name: str, result: ResultJson, language: str) -> str:
         )
         for key in _IN_BRIEF
     )
-    words = [*[_SIMULATED] * result["record"]["simulated"], *figures, _verdict(result), *_alerts(result)]
+    words = [_SIMULATED] if result["record"]["simulated"] else []
+    words += [*figures, _verdict(result), *_alerts(result)]
     if test := result["functional_test"]:
         words.append(sentence(result, test["reaction"]))
     return "  ".join([f"{name}:", *(text.in_language(language) for text in words)])
 
 
 def report(name: str, result: ResultJson, language: str) -> str:
-    resting = (_about(result), _assessment(result), _resting(result), _spectrum(result), _long_term(result))
-    dynamics = (functional_test, stress, synchronization)
-    blocks = (*resting, *(block(result) for block in dynamics))
-    paragraphs = ("\n".join(text.in_language(language) for text in block) for block in blocks)
+    """Return the full report that is printed for a single file."""
+    sections = (_about, _assessment, _resting, _spectrum, _long_term, functional_test, stress, synchronization)
+    paragraphs = ("\n".join(text.in_language(language) for text in section(result)) for section in sections)
     return f"{name}\n" + "\n\n".join(filter(None, paragraphs))
 
 
@@ -118,7 +122,8 @@ def _assessment(result: ResultJson) -> Iterator[Text]:
     yield _verdict(result)
     if pars := result["pars"]:
         yield wording.ADVICE[pars["zone"]]
-        yield from [wording.BORDERLINE] * pars["borderline"]
+        if pars["borderline"]:
+            yield wording.BORDERLINE
         yield wording.NOT_A_DIAGNOSIS
     yield from (sentence(result, caution) for caution in result["cautions"])
 
@@ -190,8 +195,15 @@ def functional_test(result: ResultJson) -> Iterator[Text]:
 def _measure(result: ResultJson, measure: MeasureJson) -> Text:
     texts = {"name": measure["name"], "unit": measure["unit"], "norm": measure["norm"], "remark": measure["remark"]}
     words = {key: sentence(result, text or "") for key, text in texts.items()}
-    template = "  {name}: {value}" + " {unit}" * bool(measure["unit"]) + ", {grade}" * bool(measure["grade"])
-    template += " ({norm})" * bool(measure["norm"]) + ". {remark}" * bool(measure["remark"])
+    template = "  {name}: {value}"
+    if measure["unit"]:
+        template += " {unit}"
+    if measure["grade"]:
+        template += ", {grade}"
+    if measure["norm"]:
+        template += " ({norm})"
+    if measure["remark"]:
+        template += ". {remark}"
     value = figure(measure["precision"], measure["value"])
     return untranslated(template, value=value, grade=measure["grade"] and GRADES[measure["grade"]], **words)
 
@@ -228,7 +240,7 @@ def synchronization(result: ResultJson) -> Iterator[Text]:
     if found := result["synchronization"]:
         yield _SYNCHRONIZATION.format(s=found["s"], p=found["p"])
         yield from (sentence(result, words) for words in (found["finding"], *found["cautions"], found["limits"]))
-    elif (reason := result["withheld"]["synchronization"]) not in (NO_WAVE.en, TOO_SHORT.en) and not result[
-        "functional_test"
-    ]:
+        return
+    reason = result["withheld"]["synchronization"]
+    if reason not in (NO_WAVE.en, TOO_SHORT.en) and not result["functional_test"]:
         yield _NO_SYNCHRONIZATION.format(reason=sentence(result, reason))

@@ -1,3 +1,5 @@
+"""`ritmscreen self-test`: analyse control records and print the expected values beside the measured ones."""
+
 from argparse import ArgumentParser, Namespace
 from itertools import groupby
 

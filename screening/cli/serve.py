@@ -1,3 +1,5 @@
+"""`ritmscreen serve`: run the web application under Waitress. Also the start-up checks for gunicorn."""
+
 import ipaddress
 import os
 import signal
@@ -16,7 +18,10 @@ from screening.config.data_folder import demo_folder
 
 THREADS = 8
 IN_MEMORY_BYTES = 16 * 2**20
-"""Waitress keeps a larger upload in a temporary file, and drops the connection if the disk has no room for it."""
+"""The largest request body that Waitress keeps in memory.
+
+It keeps a larger one in a temporary file, and drops the connection if the disk has no room for it.
+"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -49,7 +54,9 @@ def run(arguments: Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print(f"RitmScreen is at {address_of('/', local)}  (data in {settings.DATA_DIR}; Ctrl+C stops it)", flush=True)
     print(greeting, end="", flush=True)
-    _keep_pages_prompt()
+    # One interpreter serves every station, so nothing may hold it for long. A request gives way at each query, and
+    # waits this long to come back while another thread computes.
+    sys.setswitchinterval(0.0002)
     waitress.serve(
         application,
         sockets=[listener],
@@ -63,7 +70,10 @@ def run(arguments: Namespace) -> int:
 
 
 def prepare_for_gunicorn(hosts: list[str]) -> None:
-    """Run once in gunicorn's parent, whose workers then share what is imported here."""
+    """Check the settings, upgrade the database and import the application.
+
+    Run it once in gunicorn's parent, whose workers then share what is imported here.
+    """
     set_up_django()
     if settings.EMBEDDED_WORKER:
         raise RefusalError("Under gunicorn no job would run without BROKER_URL. Set it, or use `ritmscreen serve`.")
@@ -73,12 +83,6 @@ def prepare_for_gunicorn(hosts: list[str]) -> None:
     open_database()
     import_module(settings.ROOT_URLCONF)
     connections.close_all()
-
-
-def _keep_pages_prompt() -> None:
-    """One interpreter serves every station, so nothing may hold it for long."""
-    # A request gives way at each query, and waits this long to come back while another thread computes.
-    sys.setswitchinterval(0.0002)
 
 
 def _listen(host: str, port: int, allow_http: bool) -> socket.socket:

@@ -1,3 +1,5 @@
+"""`ritmscreen simulate`: write a control record of known variability, or play it as an oximeter."""
+
 import dataclasses
 import sys
 from argparse import ArgumentParser, Namespace
@@ -56,7 +58,12 @@ def run(arguments: Namespace) -> int:
 
 def _simulate(arguments: Namespace) -> Record:
     hours = arguments.hours or (24 if arguments.rhythm == "day" else None)
-    duration_s = 60 * arguments.minutes if arguments.minutes else 3600 * hours if hours else 300
+    if arguments.minutes:
+        duration_s = 60 * arguments.minutes
+    elif hours:
+        duration_s = 3600 * hours
+    else:
+        duration_s = 300
     basic = {"hr": arguments.hr, "duration_s": duration_s, "seed": arguments.seed}
     sinus = {**basic, **{band: getattr(arguments, band) for band in POWERS_MS2}, "premature_beats": arguments.premature}
     if arguments.rhythm == "day":
@@ -68,7 +75,7 @@ def _simulate(arguments: Namespace) -> Record:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """A simulated record may replace another, but never a real one."""
+    """Write the record. It may replace another simulated one, but never a real one."""
     try:
         if path.is_file():
             with path.open("rb") as existing:

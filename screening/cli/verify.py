@@ -1,3 +1,5 @@
+"""`ritmscreen verify`: check that a signed conclusion is intact, that its signer is trusted, and that it recomputes."""
+
 import hashlib
 import logging
 from argparse import ArgumentParser, Namespace
@@ -32,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     for library in ("pyhanko", "pyhanko_certvalidator"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
-    pdf = _content(arguments.file)
+    pdf = _read_file(arguments.file)
     authorities = [certificate for path in arguments.trust for certificate in _certificates_in(path)]
     time_authorities = [certificate for path in arguments.trust_time for certificate in _certificates_in(path)]
     try:
@@ -40,7 +42,7 @@ def run(arguments: Namespace) -> int:
     except NotIntactError as error:
         print(f"Intact:     NO, {error}\nSigner:     not checked\nRecomputed: not checked")
         return 1
-    trusted, about_key = _standing(document, pdf, arguments.trust)
+    trusted, about_key = _signer_trust(document, pdf, arguments.trust)
     recomputes, remark = _recomputation(document)
     print("Intact:     yes")
     print(f"Signer:     {'trusted' if trusted else 'NOT TRUSTED'}, {_printable(document.signer)}{about_key}")
@@ -51,8 +53,8 @@ def run(arguments: Namespace) -> int:
     return 0 if trusted and recomputes else 1
 
 
-def _standing(document: SignedDocument, pdf: bytes, trust_files: list[Path]) -> tuple[bool, str]:
-    """Whether the signer is trusted, and a remark on their key."""
+def _signer_trust(document: SignedDocument, pdf: bytes, trust_files: list[Path]) -> tuple[bool, str]:
+    """Return whether the signer is trusted, and a remark on their key."""
     if not document.trusted:
         return False, "; pass the clinic's certificate with --trust"
     if known := _own_revocation(document.certificate, pdf):
@@ -87,12 +89,12 @@ def _recomputation(document: SignedDocument) -> tuple[bool, str]:
 
 
 def _printable(text: str) -> str:
-    """Text from the file must not pass for a line of the report."""
+    """Replace unprintable characters with spaces, so that text from the file cannot pass for a line of the report."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _installation_is_here() -> bool:
-    """If so, Django is set up for it."""
+    """Return whether this machine has an installation's database, and if so set Django up for it."""
     try:
         if secret_variable("DATABASE_URL") or (data_folder() / DATABASE_FILE).exists():
             set_up_django()
@@ -102,22 +104,25 @@ def _installation_is_here() -> bool:
 
 
 def _own_revocation(certificate: x509.Certificate, pdf: bytes) -> tuple[datetime, bool] | None:
-    """When this installation revoked the key, and whether it had registered the file by then."""
+    """Return when this installation revoked the key, if it did, and whether it had registered the file by then."""
     if not _installation_is_here():
         return None
     from screening.conclusions.models import Conclusion, SigningKey
 
     with suppress(Error):
         for key in SigningKey.objects.exclude(revoked_at=None).order_by("revoked_at"):
-            if key.revoked_at and _parse(key.chain_pem.encode())[0].dump() == certificate.dump():
+            if key.revoked_at and _parse_certificates(key.chain_pem.encode())[0].dump() == certificate.dump():
                 registered = Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest())
                 return key.revoked_at, registered.filter(signed_at__lte=key.revoked_at).exists()
     return None
 
 
 def _listed_revocations(path: Path, certificate: x509.Certificate) -> list[datetime]:
-    """The file is trusted as a whole, so its list needs no check of its own."""
-    content = _content(path)
+    """Return the dates on which the revocation lists in a `--trust` file revoke this certificate.
+
+    The file is trusted as a whole, so its list needs no check of its own.
+    """
+    content = _read_file(path)
     blocks = pem.unarmor(content, multiple=True) if pem.detect(content) else ()
     try:
         lists = [crl.CertificateList.load(der) for kind, _, der in blocks if kind == "X509 CRL"]
@@ -140,7 +145,8 @@ def _own_authorities() -> list[x509.Certificate]:
     from screening.conclusions.models import Authority
 
     try:
-        return found + [_parse(own.encode())[0] for own in Authority.objects.values_list("certificate_pem", flat=True)]
+        stored = Authority.objects.values_list("certificate_pem", flat=True)
+        return found + [_parse_certificates(own.encode())[0] for own in stored]
     except Error:
         print("This installation's database cannot be read, so its authorities and revocations are not known.")
         return found
@@ -148,18 +154,18 @@ def _own_authorities() -> list[x509.Certificate]:
 
 def _certificates_in(path: Path) -> list[x509.Certificate]:
     try:
-        return _parse(_content(path))
+        return _parse_certificates(_read_file(path))
     except (TypeError, ValueError) as error:
         raise RefusalError(f"{path} is not a certificate in PEM or DER form.") from error
 
 
-def _parse(content: bytes) -> list[x509.Certificate]:
+def _parse_certificates(content: bytes) -> list[x509.Certificate]:
     blocks = pem.unarmor(content, multiple=True) if pem.detect(content) else [("", None, content)]
     encoded = [der for kind, _, der in blocks if kind != "X509 CRL"]
     return [certificate for certificate in map(x509.Certificate.load, encoded) if certificate.native]
 
 
-def _content(path: Path) -> bytes:
+def _read_file(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""`ritmscreen simulate --play`: an oximeter on a pseudo-terminal."""
+"""`ritmscreen simulate --play`: a simulated oximeter on a pseudo-terminal, or its bytes in a raw capture."""
 
 import contextlib
 import os
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _TICK_S = 0.02
 _OPENING_S = 0.2
-"""A program discards what is waiting in a port as it opens it."""
+"""The pause after the port is opened, since a program discards what is waiting in a port as it opens it."""
 
 
 def add_playing_arguments(parser: ArgumentParser) -> None:
@@ -91,7 +91,7 @@ def _save(path: Path, data: bytes) -> None:
 
 @contextlib.contextmanager
 def _pseudo_terminal() -> Iterator[tuple[int, str]]:
-    """The device's end, and the name of the port at the other."""
+    """Open a pseudo-terminal, and yield the device's file descriptor and the name of the port at the other end."""
     if sys.platform == "win32":
         raise RefusalError("Windows has no pseudo-terminals. Give OUT to write a capture, or try `serve --demo`.")
     import tty

@@ -1,3 +1,5 @@
+"""`ritmscreen worker`: run a Celery worker on the broker."""
+
 import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -35,10 +37,10 @@ def run(arguments: Namespace) -> int:
 
     from screening.workers.broker import run_worker
 
-    places = {
+    process_counts = {
         queue: arguments.concurrency or (1 if queue == Queue.LONG else os.cpu_count() or 1)
         for queue in map(Queue, arguments.queue or Queue)
     }
-    served = ", ".join(f"{count} {queue}" for queue, count in places.items())
+    served = ", ".join(f"{count} {queue}" for queue, count in process_counts.items())
     print(f"The worker runs these jobs at once: {served}. Ctrl+C stops it.", flush=True)
-    return run_worker(places, arguments.alive_file)
+    return run_worker(process_counts, arguments.alive_file)
