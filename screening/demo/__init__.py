@@ -1,0 +1,1 @@
+"""The simulated clinic that `ritmscreen serve --demo` opens."""

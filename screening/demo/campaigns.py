@@ -25,6 +25,7 @@ STILL_WAITING = (5, 20, 21)
 
 
 def fill(staff_by_role: Mapping[Role, Staff]) -> None:
+    """Add the two campaigns, with their people and recordings."""
     today, people = timezone.localdate(), _people()
     earlier = _campaign(staff_by_role, "Осмотр прошлого года", today - timedelta(days=365), people)
     _upload(earlier, staff_by_role[Role.OPERATOR], _files(people, earlier))

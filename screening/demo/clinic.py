@@ -1,4 +1,4 @@
-"""The demo clinic. It is filled through the product's own path, from upload to signature."""
+"""Creating the demo clinic. It is filled through the product's own path, from upload to signature."""
 
 import json
 import secrets
@@ -43,7 +43,10 @@ class DemoAccess:
 
 
 def open_demo() -> DemoAccess:
-    """Fill the demo's database at its first start. Its passwords are kept, to be printed at every start."""
+    """Return the demo's passwords, filling its database at the first start.
+
+    The passwords are kept, to be printed at every start.
+    """
     path = settings.DATA_DIR / ACCESS_FILE
     if not path.exists():
         path.touch(mode=0o600)
@@ -69,7 +72,8 @@ def _fill(access: DemoAccess) -> None:
         patient = _patient(person, shops[number % 2], number)
         for visit in person.visits:
             examination = _examine(patient, visit, staff[Role.OPERATOR], seed=number + visit.days_ago)
-            to_sign += [examination.id] * visit.signed
+            if visit.signed:
+                to_sign.append(examination.id)
     for part in (campaigns, histories, shifts, dynamics):
         part.fill(staff)
     run_queued_jobs()
@@ -77,12 +81,15 @@ def _fill(access: DemoAccess) -> None:
 
 
 def _sign(physician: Staff, passphrase: str, chosen: list[UUID]) -> None:
-    """Each conclusion delays the start, so of the old examinations only those that would head the queue are signed."""
-    key, long_ago = issue_key(physician, passphrase), timezone.now() - BACKLOG_AFTER
+    """Sign the chosen examinations and the old ones that would head the queue, and close the old follow-ups.
+
+    The other old ones stay unsigned, since each conclusion delays the start.
+    """
+    key = issue_key(physician, passphrase)
+    long_ago = timezone.now() - BACKLOG_AFTER
     identity = unlock(key, passphrase)
-    for examination in physician_queue(physician).filter(
-        Q(id__in=chosen) | (Q(recorded_at__lt=long_ago) & ~is_backlog())
-    ):
+    heads_the_queue = Q(recorded_at__lt=long_ago) & ~is_backlog()
+    for examination in physician_queue(physician).filter(Q(id__in=chosen) | heads_the_queue):
         conclusion = issuing.prepare(examination, physician, TEXTS[examination.patient.language])
         run_queued_jobs()
         issuing.sign(conclusion, key, identity)

@@ -20,6 +20,7 @@ _SHIFT_S, _RESTING_S = 8 * 3600, 605
 
 
 def fill(staff_by_role: Mapping[Role, Staff]) -> None:
+    """Add one person with two functional tests, a record with synchronization and a working shift."""
     operator = staff_by_role[Role.OPERATOR]
     organization = operator.organization
     born = date(timezone.localdate().year - 34, 1, 15)
@@ -33,12 +34,9 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
         (simulate_episodes(_SHIFT_S, _EPISODES_S, seed=4), None),
     ]
     for days_ago, (record, trial) in enumerate(visits, 1):
-        _examine(patient, record, trial, operator, days_ago)
+        content = control_file(record)
+        file = ReadFile.of(record, content, patient=patient, uploaded_by=operator, file_name="simulated.txt")
+        moment = (timezone.localtime() - timedelta(days=days_ago)).replace(hour=8, minute=0, second=0, microsecond=0)
+        posture = "" if record.duration_s >= _SHIFT_S else Posture.SUPINE
+        file.examine(Examination(recorded_at=moment, time_is_known=True, posture=posture), operator, trial=trial)
     run_queued_jobs()
-
-
-def _examine(patient: Patient, record: Record, trial: Trial | None, operator: Staff, days_ago: int) -> None:
-    file = ReadFile.of(record, control_file(record), patient=patient, uploaded_by=operator, file_name="simulated.txt")
-    moment = (timezone.localtime() - timedelta(days=days_ago)).replace(hour=8, minute=0, second=0, microsecond=0)
-    posture = "" if record.duration_s >= _SHIFT_S else Posture.SUPINE
-    file.examine(Examination(recorded_at=moment, time_is_known=True, posture=posture), operator, trial=trial)

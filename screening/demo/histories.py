@@ -13,10 +13,11 @@ from screening.jobs.sweep import run_queued_jobs
 
 SLOW_DECLINE = ((60, 3400), (62, 2900), (64, 2300), (65, 2100), (68, 1500), (67, 1350), (74, 620), (85, 170))
 HARD_YEAR = ((63, 2900), (67, 2300), (86, 210), (97, 70), (79, 520), (68, 1900), (66, 2200))
-"""Heart rate and total power, a year apart."""
+"""The heart rate and total power of examinations a year apart, oldest first, as in `SLOW_DECLINE`."""
 
 
 def fill(staff_by_role: Mapping[Role, Staff]) -> None:
+    """Add two people with yearly examinations, and a duplicate card of one of them."""
     operator = staff_by_role[Role.OPERATOR]
     people = (
         (register(operator, "Тетин Сергей Павлович", 46, "M", "0101"), SLOW_DECLINE),

@@ -14,7 +14,7 @@ from analysis.simulation import simulate_day, simulate_fibrillation, simulate_re
 class Visit:
     days_ago: int
     simulate: Callable[..., Record]
-    """Takes the seed."""
+    """A function that takes `seed` and returns the record."""
     signed: bool = False
     details: dict[str, Any] = field(default_factory=dict)
     as_ecg: bool = False
@@ -32,6 +32,7 @@ class SimulatedPerson:
 
 
 def rest(hr: float, vlf: float, lf: float, hf: float, **more: Any) -> Callable[..., Record]:
+    """Return a simulator of a resting record with this heart rate and these band powers."""
     return partial(simulate_rest, hr=hr, vlf=vlf, lf=lf, hf=hf, **more)
 
 

@@ -1,4 +1,4 @@
-"""A week of simulated shift checks for the demo. This morning's end in each way, and one awaits its decision."""
+"""A week of simulated shift checks for the demo. This morning one person is admitted, one is not, and one waits."""
 
 from collections.abc import Mapping
 from datetime import datetime, time, timedelta
@@ -21,11 +21,12 @@ CREW = (
     ("Роева Дарья Игоревна", 35, "F", (93, 170), DecisionOutcome.NOT_ADMITTED, "Головная боль, не спала ночью"),
     ("Тауров Игорь Львович", 52, "M", (86, 330), None, ""),
 )
-"""Who, this morning's heart rate and total power, the decision and the complaints."""
+"""Each person's name, age and sex, and this morning's heart rate and total power, decision and complaints."""
 USUAL_HR, USUAL_POWER = 68, 1200
 
 
 def fill(staff_by_role: Mapping[Role, Staff]) -> None:
+    """Add the crew, with their shift checks and decisions."""
     operator, random = staff_by_role[Role.OPERATOR], np.random.default_rng(7)
     midnight = timezone.make_aware(datetime.combine(timezone.localdate(), time()))
     for number, (name, age, sex, today, outcome, complaints) in enumerate(CREW):
@@ -49,7 +50,11 @@ def _check(
 ) -> None:
     systolic, diastolic = (148, 94) if complaints else (114 + moment.day % 5 * 3, 72 + moment.day % 4 * 2)
     examination = examine(
-        *(patient, operator, moment, *rhythm, 60),
+        patient,
+        operator,
+        moment,
+        *rhythm,
+        length_s=60,
         purpose=Purpose.POST_SHIFT if outcome == DecisionOutcome.CLEAR else Purpose.PRE_SHIFT,
         posture=Posture.SEATED,
         complaints=complaints,

@@ -17,7 +17,7 @@ from screening.personal_data.consents import record_consent
 
 
 def register(operator: Staff, name: str, age: int, sex: str, number: str = "", shop: int = 0) -> Patient:
-    """With a personnel number, the person works in one of the demo's shops and has given consent."""
+    """Create a patient. With a personnel number, they work in one of the demo's shops and have given consent."""
     shops = Department.objects.visible_to(operator)
     department = shops[shop % shops.count()] if number and shops.exists() else None
     patient = Patient.objects.create(
@@ -38,7 +38,7 @@ def register(operator: Staff, name: str, age: int, sex: str, number: str = "", s
 def examine(
     patient: Patient, operator: Staff, moment: datetime, hr: float, power: float, length_s: int = 300, **details: Any
 ) -> Examination:
-    """At rest, with this heart rate and total power."""
+    """Upload a simulated resting record with this heart rate and total power, and return its examination."""
     seed = moment.toordinal() + patient.birth_date.toordinal()
     vlf, lf, hf = (power * np.random.default_rng(seed).dirichlet([30, 36, 26])).tolist()
     record = simulate_rest(hr=hr, vlf=vlf, lf=lf, hf=hf, duration_s=length_s, seed=seed)
@@ -48,7 +48,7 @@ def examine(
 def upload(
     patient: Patient, operator: Staff, moment: datetime, files: Mapping[str, bytes], **details: Any
 ) -> Examination:
-    """The analysis is left queued."""
+    """Upload the files and return their examination, whose analysis is left queued."""
     recording = receive(patient, operator, files)
     if recording.is_pending:
         run_queued_jobs()
