@@ -7,7 +7,7 @@ from numbers import Real
 from analysis.assessment import NORMS_VERSION, Scoring, assess
 from analysis.cleaning import clean_record, is_ambulatory
 from analysis.dynamics.functional import Protocol, Trial, protocol_named
-from analysis.dynamics.functional.baseline import Baseline, cut_baseline, with_dismissed_pauses, with_later_stages
+from analysis.dynamics.functional.baseline import RestingStage, cut_baseline, with_dismissed_pauses, with_later_stages
 from analysis.dynamics.functional.outcome import judge_trial
 from analysis.dynamics.sections import UNDER_A_TEST, analyze_dynamics
 from analysis.indices import ON_REQUEST, Beats, compute_indices
@@ -17,7 +17,7 @@ from analysis.indices.spectra import compute_spectra
 from analysis.inputs import Circumstances, Edits, Sex
 from analysis.long_term import analyze_long_term
 from analysis.record import Record
-from analysis.result import ProtocolResult, Result, Versions, within
+from analysis.result import ProtocolResult, Result, Versions, prefixed_with_section
 
 ALGORITHM_VERSION = "2"
 OLDEST_YEARS = 125
@@ -42,7 +42,7 @@ def analyze(
     """
     _check_arguments(age, sex, options)
     cleaned = clean_record(record, edits, clean=clean)
-    rest = Baseline(record, edits, cleaned)
+    rest = RestingStage(record, edits, cleaned)
     if trial:
         rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean)
         whole, cleaned = cleaned, with_later_stages(rest.cleaned, cleaned)
@@ -83,11 +83,11 @@ def analyze(
         synchronization=dynamics.synchronization,
         withheld={
             **no_index,
-            **within("spectra", no_spectrum),
-            **within("on_request", not_given),
-            **within("long_term", long_term.withheld if long_term else {}),
+            **prefixed_with_section("spectra", no_spectrum),
+            **prefixed_with_section("on_request", not_given),
+            **prefixed_with_section("long_term", long_term.withheld if long_term else {}),
             **assessment.withheld,
-            **within("functional_test", test.withheld if test else {}),
+            **prefixed_with_section("functional_test", test.withheld if test else {}),
             **dynamics.withheld,
         },
         versions=Versions(ALGORITHM_VERSION, NORMS_VERSION, scoring.cutoffs.version),

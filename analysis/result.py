@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.assessment import Assessment
 from analysis.cleaning import Cleaned
-from analysis.dynamics.functional.outcome import Outcome
+from analysis.dynamics.functional.outcome import FunctionalTestResult
 from analysis.dynamics.stress import Stress
 from analysis.indices import Beats
 from analysis.indices.options import Options
@@ -47,7 +47,7 @@ class Result:
     on_request: Mapping[str, float | None] | None
     long_term: LongTerm | None
     assessment: Assessment
-    functional_test: Outcome | None
+    functional_test: FunctionalTestResult | None
     stress: Stress | None
     synchronization: "Synchronization | None"
     withheld: Mapping[str, Text]
@@ -89,7 +89,7 @@ class ProtocolResult:
     """What `run_protocol` found: the whole result, and the functional test within it."""
 
     whole: Result
-    test: Outcome
+    test: FunctionalTestResult
 
     @property
     def values(self) -> dict[str, float | None]:
@@ -105,7 +105,7 @@ class ProtocolResult:
         return cast(ProtocolResultJson, {**repeated, **plain})
 
 
-def within(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:
+def prefixed_with_section(section: str, reasons: Mapping[str, Text]) -> dict[str, Text]:
     """Prefix the keys of a section's reasons with the section's name, as `Result.withheld` has them."""
     return {f"{section}.{key}": reason for key, reason in reasons.items()}
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.assessment.fitting import Person
+from analysis.assessment.fitting import CohortMember
 from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.obstacles import find_obstacles
 from analysis.cleaning import clean_record
@@ -60,11 +60,11 @@ def excerpt(record: Record, part: slice) -> Record:
     return Record(record.intervals[part], record.gaps[part], record.known_marks[part], source=record.source)
 
 
-def measure(subject: Subject) -> Person | None:
+def measure_subject(subject: Subject) -> CohortMember | None:
     """Compute the indices of a subject's first two five-minute parts. Return None if the first would get no PARS."""
     parts = five_minute_parts(subject.record)[:2]
     first, second, *_ = [*(_indices(excerpt(subject.record, part)) for part in parts), None, None]
-    return Person(subject.age, subject.sex, first, second) if first else None
+    return CohortMember(subject.age, subject.sex, first, second) if first else None
 
 
 def _indices(record: Record) -> dict[str, float] | None:

@@ -14,7 +14,7 @@ from analysis.assessment.cutoffs import FIXED_INDICES, TEXTBOOK
 from analysis.assessment.ladder import ZONES, total, zone_numbers
 from analysis.assessment.norms import NormTable
 from analysis.assessment.pars import fixed_logs
-from analysis.assessment.repeat import Repeat
+from analysis.assessment.repeat import RepeatModel
 from analysis.inputs import Sex
 
 FEWEST_PEOPLE = 50
@@ -25,7 +25,7 @@ class TooFewPeopleError(ValueError):
 
 
 @dataclass(frozen=True)
-class Person:
+class CohortMember:
     """A healthy adult whose first five minutes could be assessed."""
 
     age: float
@@ -35,7 +35,7 @@ class Person:
     """The indices of the next five minutes, if those could be assessed too."""
 
 
-def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> NormTable:
+def fit_norms(people: Sequence[CohortMember], keys: Iterable[str], credit: str) -> NormTable:
     """Fit a table of norms, with a curve for each of `keys` that varies and that enough people have a value of."""
     repeated = [(person, person.second) for person in people if person.second is not None]
     if len(repeated) < FEWEST_PEOPLE:
@@ -44,7 +44,7 @@ def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> Nor
             f"At least {FEWEST_PEOPLE} are needed."
         )
     curves = {key: curve for key in keys if (curve := _curve(people, key))}
-    fixed = Repeat.fit(np.array([[fixed_logs(person.first), fixed_logs(second)] for person, second in repeated]))
+    fixed = RepeatModel.fit(np.array([[fixed_logs(person.first), fixed_logs(second)] for person, second in repeated]))
     head_count = dict(sorted(Counter(f"{person.sex}, {age_group(person.age)}" for person in people).items()))
     # The adjusted scale's own numbers need standard scores, which need only the curves.
     draft = NormTable(credit, head_count, 1.0, fixed, fixed, curves)
@@ -61,7 +61,7 @@ def fit_norms(people: Sequence[Person], keys: Iterable[str], credit: str) -> Nor
     return replace(
         draft,
         balance_spread=spread,
-        adjusted_repeat=Repeat.fit(np.array(pairs)),
+        adjusted_repeat=RepeatModel.fit(np.array(pairs)),
         zone_shares_pct={scale: _zone_shares(found) for scale, found in totals.items()},
     )
 
@@ -76,7 +76,7 @@ def age_group(age: float) -> str:
     return "35-54" if age < 55 else "55 and over"
 
 
-def _curve(people: Sequence[Person], key: str) -> Curve | None:
+def _curve(people: Sequence[CohortMember], key: str) -> Curve | None:
     having = [person for person in people if key in person.first]
     values = np.array([person.first[key] for person in having], dtype=np.float64)
     if len(values) < FEWEST_PEOPLE or np.ptp(values) == 0:

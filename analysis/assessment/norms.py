@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from analysis.assessment.curves import Curve, Curves
-from analysis.assessment.repeat import Repeat
+from analysis.assessment.repeat import RepeatModel
 from analysis.inputs import Sex
 
 NORMS_VERSION = "1"
@@ -38,8 +38,8 @@ class NormTable:
     """The number of people that it was fitted on, by sex and age."""
     balance_spread: float
     """The standard deviation of criterion C before it is rescaled."""
-    adjusted_repeat: Repeat
-    fixed_repeat: Repeat
+    adjusted_repeat: RepeatModel
+    fixed_repeat: RepeatModel
     curves: Mapping[str, Curve]
     zone_shares_pct: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     """The share of those people in each zone, on the adjusted scale and by the textbook's table."""
@@ -49,7 +49,7 @@ class NormTable:
         fields = json.loads(text)
         fields["curves"] = {key: Curve(**curve) for key, curve in fields["curves"].items()}
         for name in ("adjusted_repeat", "fixed_repeat"):
-            fields[name] = Repeat(**fields[name])
+            fields[name] = RepeatModel(**fields[name])
         return cls(**fields)
 
     def to_json(self) -> str:

@@ -15,7 +15,7 @@ _PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 @dataclass(frozen=True)
-class Repeat:
+class RepeatModel:
     """A linear model of a repeat measurement.
 
     A repeat is the first values times the matrix `slope`, plus `shift`, plus normal noise of this covariance.

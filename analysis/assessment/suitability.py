@@ -6,7 +6,7 @@ from analysis.indices.undefined import UndefinedError
 from analysis.inputs import Circumstances
 
 
-def require_own_rhythm(circumstances: Circumstances) -> None:
+def require_no_rhythm_flags(circumstances: Circumstances) -> None:
     """Raise `UndefinedError` for a pacemaker, a transplant or known fibrillation.
 
     The intervals then do not follow the autonomic system.

@@ -8,7 +8,7 @@ import numpy as np
 
 import analysis
 from analysis.assessment.cohort import Subject, excerpt
-from analysis.baseline.personal import FEWEST, WATCHED, Baseline
+from analysis.baseline.personal import BASELINE_RULES, MIN_BASELINE_RECORDS, Baseline
 from analysis.baseline.sitting import Sitting
 from analysis.baseline.variation import FIVE_MINUTES_S, MINUTE_S, SCALES, Variation
 
@@ -28,7 +28,7 @@ class Repeats:
 
     @classmethod
     def of(cls, subject: Subject) -> Self:
-        return cls(_pieces(subject, MINUTE_S, FEWEST + 1), _pieces(subject, FIVE_MINUTES_S, 2))
+        return cls(_pieces(subject, MINUTE_S, MIN_BASELINE_RECORDS + 1), _pieces(subject, FIVE_MINUTES_S, 2))
 
     def pair(self, length_s: int) -> Pair | None:
         """Two usable pieces that start five minutes apart."""
@@ -64,7 +64,7 @@ def flagged_shares(pairs: Sequence[Pair]) -> dict[str, float]:
 
 def flagged_in_one_sitting(people: Sequence[Repeats]) -> list[bool]:
     """For each person who can be judged, whether the sixth minute is flagged against the first five."""
-    whole = (person.minutes for person in people if len(person.minutes) > FEWEST)
+    whole = (person.minutes for person in people if len(person.minutes) > MIN_BASELINE_RECORDS)
     judged = (Baseline.of(minutes[-1], minutes[:-1]).deviations() for minutes in whole)
     return [any(deviation.is_flagged for deviation in deviations) for deviations in judged if deviations]
 
@@ -76,11 +76,11 @@ def flagged_by_chance(records: int, spread_in_floors: float, people: int = 4000)
     def sitting(scores: Sequence[float]) -> Sitting:
         values = {
             key: watched.scale.back(watched.scale.to(usual[key]) + score * spread_in_floors * watched.least_spread)
-            for (key, watched), score in zip(WATCHED.items(), scores, strict=True)
+            for (key, watched), score in zip(BASELINE_RULES.items(), scores, strict=True)
         }
         return Sitting(values, MINUTE_S)
 
-    draws = np.random.default_rng(0).standard_normal((people, records + 1, len(WATCHED))).tolist()
+    draws = np.random.default_rng(0).standard_normal((people, records + 1, len(BASELINE_RULES))).tolist()
     judged = (Baseline.of(sitting(new), map(sitting, earlier)).deviations() for new, *earlier in draws)
     return sum(any(deviation.is_flagged for deviation in deviations) for deviations in judged) / people
 

@@ -11,15 +11,15 @@ from analysis.baseline.sitting import Sitting, mismatches
 
 S = TypeVar("S", bound=Sitting)
 
-FEWEST = 5
-MOST = 20
+MIN_BASELINE_RECORDS = 5
+MAX_BASELINE_RECORDS = 20
 """The most records in a baseline. Only the latest count, so that it follows age, training and treatment."""
 FLAGGED_SPREADS = 2.5
 _SD_PER_MAD = 1.4826
 
 
 @dataclass(frozen=True)
-class Watched:
+class BaselineRule:
     """How the baseline judges one index: its scale, its least spread and the direction of strain."""
 
     scale: Scale
@@ -32,10 +32,10 @@ class Watched:
     """The direction of strain: +1 when it raises the index, -1 when it lowers it."""
 
 
-WATCHED: Mapping[str, Watched] = {
-    "hr": Watched(PLAIN, 4.0, +1),
-    "rmssd": Watched(LOGARITHMIC, 0.25, -1),
-    "si": Watched(LOGARITHMIC, 0.45, +1),
+BASELINE_RULES: Mapping[str, BaselineRule] = {
+    "hr": BaselineRule(PLAIN, 4.0, +1),
+    "rmssd": BaselineRule(LOGARITHMIC, 0.25, -1),
+    "si": BaselineRule(LOGARITHMIC, 0.45, +1),
 }
 
 
@@ -56,7 +56,7 @@ class Deviation:
 
     @property
     def is_towards_strain(self) -> bool:
-        return self.spreads * WATCHED[self.key].strain_side > 0
+        return self.spreads * BASELINE_RULES[self.key].strain_side > 0
 
 
 @dataclass(frozen=True)
@@ -73,19 +73,19 @@ class Baseline(Generic[S]):
         `earlier` runs from the latest back, and is read no further than needed.
         """
         alike = (old for old in earlier if not mismatches(new, old) and is_judgeable(old))
-        return cls(new, tuple(islice(alike, MOST)))
+        return cls(new, tuple(islice(alike, MAX_BASELINE_RECORDS)))
 
     def deviations(self) -> tuple[Deviation, ...]:
         """Return each watched index's deviation; none if the new record cannot be judged or the earlier are too few."""
-        if len(self.members) < FEWEST or not is_judgeable(self.new):
+        if len(self.members) < MIN_BASELINE_RECORDS or not is_judgeable(self.new):
             return ()
         return tuple(
-            _deviation(key, _value(self.new, key), [_value(old, key) for old in self.members]) for key in WATCHED
+            _deviation(key, _value(self.new, key), [_value(old, key) for old in self.members]) for key in BASELINE_RULES
         )
 
 
 def is_judgeable(sitting: Sitting) -> bool:
-    return sitting.is_usable and all(_value(sitting, key) > 0 for key in WATCHED)
+    return sitting.is_usable and all(_value(sitting, key) > 0 for key in BASELINE_RULES)
 
 
 def _value(sitting: Sitting, key: str) -> float:
@@ -93,11 +93,13 @@ def _value(sitting: Sitting, key: str) -> float:
 
 
 def _deviation(key: str, value: float, earlier: Sequence[float]) -> Deviation:
-    scale = WATCHED[key].scale
+    scale = BASELINE_RULES[key].scale
     scaled = [scale.to(old) for old in earlier]
     centre = median(scaled)
     # The MAD of a small sample runs low, by about this factor.
     small_sample = len(scaled) / (len(scaled) - 0.8)
-    spread = max(_SD_PER_MAD * small_sample * median(abs(old - centre) for old in scaled), WATCHED[key].least_spread)
+    spread = max(
+        _SD_PER_MAD * small_sample * median(abs(old - centre) for old in scaled), BASELINE_RULES[key].least_spread
+    )
     low, usual, high = (scale.back(centre + side * FLAGGED_SPREADS * spread) for side in (-1, 0, 1))
     return Deviation(key, value, usual, max(low, 0.0), high, (scale.to(value) - centre) / spread)

@@ -14,11 +14,11 @@ from scipy.signal import find_peaks
 from analysis.arrays import Floats, Integers, Mask
 from analysis.beats.rhythm import with_faint, without_doubles, without_extra
 from analysis.beats.signal import (
-    NOTHING,
+    NO_BEATS,
     Detection,
     band_pass,
+    correlation_with_median,
     highest_near,
-    likeness,
     local_level,
     local_median,
     refine,
@@ -71,11 +71,11 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     plausible = ~_p_and_t_waves(peaks / rate, sharp[peaks], sure)
     beats = peaks[sure & plausible]
     if len(beats) < 3:
-        return NOTHING
+        return NO_BEATS
     shape = band_pass(samples, rate, SHAPE_BAND_HZ)
     shape *= _polarity(shape, beats, rate)
     beats = without_doubles(beats, energy, rate)
-    beats = without_extra(beats, energy, odd=likeness(_complexes(shape, beats, rate)) < ALIKE)
+    beats = without_extra(beats, energy, odd=correlation_with_median(_complexes(shape, beats, rate)) < ALIKE)
     beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
     beats = _align_to_same_wave(shape, beats, rate)
     return Detection(_time_beats(shape, beats, rate), _poor_intervals(energy, beats))
@@ -117,11 +117,11 @@ def _align_to_same_wave(shape: Floats, beats: Integers, rate: float) -> Integers
     reach, near = round(CYCLE_S * rate), round(COMPLEX_S * rate / 2)
     tops = highest_near(shape, beats, near)
     typical = np.median(windows(shape, tops, reach, reach), axis=0)
-    strays = np.flatnonzero(likeness(windows(shape, tops, reach, reach)) < ALIKE)
+    strays = np.flatnonzero(correlation_with_median(windows(shape, tops, reach, reach)) < ALIKE)
     around = sliding_window_view(windows(shape, beats[strays], 2 * reach, 2 * reach), len(typical), axis=1)
     best = beats[strays] + np.einsum("blt,t->bl", around, typical - typical.mean()).argmax(axis=1) - reach
     is_known = np.arange(len(beats) + len(best)) < len(beats)
-    alike = likeness(windows(shape, np.append(tops, best), reach, reach), among=is_known)
+    alike = correlation_with_median(windows(shape, np.append(tops, best), reach, reach), among=is_known)
     fits = alike[~is_known] >= ALIKE
     others = np.concatenate([[-np.inf], beats, [np.inf]])
     has_room = np.minimum(best - others[strays], others[strays + 2] - best) > 2 * REFRACTORY_S * rate
@@ -136,7 +136,7 @@ def _time_beats(shape: Floats, beats: Integers, rate: float) -> Floats:
     match = ndimage.correlate1d(shape, typical - typical.mean())
     reach = len(typical) // 2
     best = highest_near(match, beats, reach)
-    alike = likeness(windows(shape, best, reach, reach)) >= ALIKE
+    alike = correlation_with_median(windows(shape, best, reach, reach)) >= ALIKE
     size = np.abs(shape)
     return np.where(alike, refine(match, best), refine(size, highest_near(size, beats, reach)))
 

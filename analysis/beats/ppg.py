@@ -4,8 +4,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
-from analysis.beats.rhythm import through_movement, with_faint, without_extra
-from analysis.beats.signal import NOTHING, Detection, band_pass, likeness, local_level, refine, windows
+from analysis.beats.rhythm import recover_beats_in_movement, with_faint, without_extra
+from analysis.beats.signal import NO_BEATS, Detection, band_pass, correlation_with_median, local_level, refine, windows
 
 PULSE_BAND_HZ = (0.8, 4.5)
 """The band in which upstrokes are timed.
@@ -53,7 +53,7 @@ def find_pulses(samples: Floats, rate: float) -> Detection:
     share = slope[peaks] / level(peaks)
     sure = (share >= SURE_SHARE) & ~_dicrotic(peaks / rate, slope[peaks])
     if np.count_nonzero(sure) < 3:
-        return NOTHING
+        return NO_BEATS
     beats = peaks[sure | _premature(slope, peaks, sure, level(peaks), rate)]
     beats = without_extra(beats, slope, odd=_has_atypical_shape(slope, beats, rate))
     beats = with_faint(beats, peaks[~sure & (share >= FAINT_SHARE)], slope)
@@ -61,7 +61,7 @@ def find_pulses(samples: Floats, rate: float) -> Detection:
     quick = polarity * np.gradient(band_pass(samples, rate, QUICK_BAND_HZ))
     ripples = find_peaks(quick, height=0)[0]
     ripples = ripples[quick[ripples] >= RIPPLE_SHARE * local_level(quick, rate)(ripples)]
-    beats, doubtful = through_movement(beats, doubtful, ripples, quick)
+    beats, doubtful = recover_beats_in_movement(beats, doubtful, ripples, quick)
     whole = (beats >= EDGE_S[0] * rate) & (beats < len(samples) - EDGE_S[1] * rate)
     return Detection(refine(slope, beats[whole]), doubtful[whole][:-1] | doubtful[whole][1:])
 
@@ -88,4 +88,4 @@ def _premature(slope: Floats, peaks: Integers, sure: Mask, levels: Floats, rate:
 
 def _has_atypical_shape(slope: Floats, beats: Integers, rate: float) -> Mask:
     before, after = (round(seconds * rate) for seconds in SHAPE_S)
-    return likeness(windows(slope, beats, before, after)) < ALIKE
+    return correlation_with_median(windows(slope, beats, before, after)) < ALIKE

@@ -65,7 +65,9 @@ def with_faint(beats: Integers, faint: Integers, strength: Floats) -> Integers:
     return np.sort(np.concatenate([beats, np.array(found, dtype=np.intp)]))
 
 
-def through_movement(beats: Integers, doubtful: Mask, faint: Integers, strength: Floats) -> tuple[Integers, Mask]:
+def recover_beats_in_movement(
+    beats: Integers, doubtful: Mask, faint: Integers, strength: Floats
+) -> tuple[Integers, Mask]:
     """Where doubtful peaks upset a steady rhythm, take instead the faint peaks that come when a beat is due.
 
     No beat is put where the signal has no peak, and every beat taken stays doubtful.

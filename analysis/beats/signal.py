@@ -28,7 +28,7 @@ class Detection:
     """For each interval between two beats, whether its signal is too poor to trust."""
 
 
-NOTHING = Detection(np.zeros(0), np.zeros(0, dtype=np.bool_))
+NO_BEATS = Detection(np.zeros(0), np.zeros(0, dtype=np.bool_))
 
 
 def band_pass(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
@@ -75,7 +75,7 @@ def local_median(values: Floats, count: int = _NEIGHBOURS) -> Floats:
     return ndimage.median_filter(values, size=min(count, len(values)), mode="mirror")
 
 
-def likeness(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
+def correlation_with_median(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
     """Each row's correlation with the median of the rows `among`."""
     centred = shapes - shapes.mean(axis=1, keepdims=True)
     unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), np.finfo(float).tiny)

@@ -1,4 +1,7 @@
-"""The quality of a fragment: its grade, rhythm, alerts and share of left-out intervals."""
+"""The quality of a fragment: its grade, rhythm, alerts, left-out share, stationarity and doubtful intervals.
+
+The tests of stationarity and of doubtful intervals are ours.
+"""
 
 from dataclasses import dataclass
 
@@ -6,12 +9,10 @@ import numpy as np
 
 from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.alerts import Alert
-from analysis.cleaning.doubtful import find_doubtful
 from analysis.cleaning.fragment import Fragment
 from analysis.cleaning.grade import Grade, grade_of
 from analysis.cleaning.rhythm import Rhythm
 from analysis.cleaning.screen import Findings
-from analysis.cleaning.stationarity import is_stationary
 from analysis.record import Mark, Record
 
 _MAX_INTERPOLATED_SHARE = 0.10
@@ -20,6 +21,17 @@ _MAX_INTERPOLATED_SHARE = 0.10
 A few very long intervals are a small share of the count, yet leave too much of the time unseen.
 """
 _REBOUND = 1.2
+
+
+_LONGER_THAN_NEIGHBOURS = 1.4
+_RMSSD_RAISED = 1.5
+
+_PARTS = 3
+_MIN_PART_SIZE = 20
+MEAN_DRIFT = 0.10
+"""The largest difference between the thirds' mean intervals, as a share of the overall mean."""
+SPREAD_RATIO = 2.5
+"""The largest ratio between the thirds' standard deviations."""
 
 
 @dataclass(frozen=True)
@@ -86,3 +98,33 @@ def count_premature(intervals: Floats, marks: Marks) -> int:
     ends = np.append(~ectopic[2:], True)[: len(continues)]
     pauses = continues & (ends | (intervals[1:] > _REBOUND * intervals[:-1]))
     return int(np.count_nonzero(ectopic) - np.count_nonzero(pauses))
+
+
+def find_doubtful(intervals: Floats, normal: Mask, decided: Mask) -> tuple[int, ...]:
+    """Return the positions of lone long intervals, if together they raise RMSSD by half or more (ours).
+
+    One that is no multiple of the cycle may be a sinus pause, which belongs among the normal intervals, or may hide a
+    blocked premature beat, which does not. It stays normal; but where the verdict would rest on it, a person must
+    decide. `decided` are those that a user has ruled on.
+    """
+    lone = np.zeros_like(normal)
+    lone[1:-1] = intervals[1:-1] > _LONGER_THAN_NEIGHBOURS * np.maximum(intervals[:-2], intervals[2:])
+    lone &= normal & ~decided
+    if not lone.any():
+        return ()
+    squares = np.diff(intervals) ** 2
+    with_them, without = (squares[kept[1:] & kept[:-1]] for kept in (normal, normal & ~lone))
+    if not without.size or with_them.mean() < _RMSSD_RAISED**2 * without.mean():
+        return ()
+    return tuple(np.flatnonzero(lone).tolist())
+
+
+def is_stationary(nn: Floats) -> bool:
+    """Whether the thirds of a series of normal intervals agree (ours). One too short to compare is stationary."""
+    size = len(nn) // _PARTS
+    if size < _MIN_PART_SIZE:
+        return True
+    parts = nn[: size * _PARTS].reshape(_PARTS, size)
+    means, spreads = parts.mean(axis=1).tolist(), parts.std(axis=1).round(3).tolist()
+    drifts = max(means) - min(means) > MEAN_DRIFT * sum(means) / _PARTS
+    return not (drifts or max(spreads) > SPREAD_RATIO * min(spreads))

@@ -54,7 +54,7 @@ def is_near(rate: float, nominal: float) -> bool:
     return abs(rate / nominal - 1) <= RATE_TOLERANCE
 
 
-def measure(counts: Sequence[int], times_s: Sequence[float], breaks: Sequence[int]) -> Timing | None:
+def measure_timing(counts: Sequence[int], times_s: Sequence[float], breaks: Sequence[int]) -> Timing | None:
     """Estimate the rate and the losses, or return `None` if the arrivals are too few.
 
     `counts[i]` samples had come by `times_s[i]`; at `breaks` the count may be off.

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.devices.capture import Chunk
-from analysis.devices.clock import POINT_S, Loss, Timing, measure
+from analysis.devices.clock import POINT_S, Loss, Timing, measure_timing
 from analysis.devices.frame import Frame
 from analysis.devices.protocol import Decoder, Protocol
 
@@ -57,7 +57,7 @@ class WaveTrack:
                 self._note_arrival(time_s, frame.rate or protocol.rate or 1)
 
     def timing(self) -> Timing | None:
-        return measure(self.counts, self.times_s, self.breaks)
+        return measure_timing(self.counts, self.times_s, self.breaks)
 
     def samples(self, losses: Sequence[Loss] = ()) -> Floats:
         """The wave, with NaN wherever it cannot be trusted."""

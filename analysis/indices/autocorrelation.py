@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import GUIDELINES, NO_UNIT, SECONDS, Family, Index, symbol
 from analysis.indices.statistical import centred
 from analysis.indices.tachogram import STEP_S, even_series
@@ -28,7 +28,7 @@ class Autocorrelation:
     coefficients: Floats
 
 
-@shared
+@cached_on_beats
 def autocorrelation(beats: Beats) -> Autocorrelation:
     """Pearson's coefficient between the 250 ms series and each shifted copy, over at least half of the series."""
     series = even_series(beats)

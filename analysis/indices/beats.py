@@ -71,7 +71,7 @@ class Beats:
         return np.flatnonzero(breaks[length - 1 :] == breaks[: 1 - length])
 
 
-def shared(function: Callable[[Beats], T]) -> Callable[[Beats], T]:
+def cached_on_beats(function: Callable[[Beats], T]) -> Callable[[Beats], T]:
     """Cache a function's value on the `Beats`, so that a family's indices and its chart compute it once."""
     key = f"{function.__module__}.{function.__qualname__}"
 

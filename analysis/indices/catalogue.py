@@ -24,7 +24,7 @@ from analysis.indices import (
 )
 from analysis.indices.beats import Beats
 from analysis.indices.entry import Family, Index, Scope
-from analysis.indices.length import needing, require_duration, require_length, supported_s
+from analysis.indices.length import require_duration, require_length, supported_s, with_needed_length
 from analysis.indices.undefined import UndefinedError
 from analysis.text import Text
 
@@ -84,7 +84,7 @@ def caveats(beats: Beats, values: Values) -> dict[str, Text]:
     """A warning for each resting index that was computed on less than the advised length."""
     duration_s = beats.duration_s
     return {
-        index.key: needing(_NEEDS_LONGER, index.advised_s)
+        index.key: with_needed_length(_NEEDS_LONGER, index.advised_s)
         for index in RESTING
         if duration_s < index.advised_s and values[index.key] is not None
     }

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.arrays import Floats, Integers
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import NO_UNIT, PERCENT, Family, Index, symbol
 from analysis.indices.nonlinear import slope
 from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, require
@@ -29,7 +29,7 @@ def _delay_vectors(beats: Beats, length: int) -> tuple[Integers, Floats]:
     return starts, beats.intervals[starts[:, None] + np.arange(length)]
 
 
-@shared
+@cached_on_beats
 def _distances(beats: Beats) -> tuple[Floats, Floats]:
     """Runs of intervals, and the distances between their first points: infinite for neighbours in time."""
     starts, runs = _delay_vectors(beats, DIMENSION + FOLLOWED_BEATS)
@@ -73,7 +73,7 @@ def kolmogorov_entropy(beats: Beats) -> float:
     return math.log(len(first) / still_close) / FOLLOWED_BEATS
 
 
-@shared
+@cached_on_beats
 def singular_values(beats: Beats) -> Floats:
     """The standard deviations, in ms, of the runs of ten intervals along their principal axes, largest first."""
     _, runs = _delay_vectors(beats, SINGULAR_DIMENSION)

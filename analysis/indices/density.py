@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import CONVENTIONAL, GUIDELINES, MS, PERCENT, Family, Index
 from analysis.indices.histogram import width_at
 from analysis.indices.pulsometry import BIN_MS, stress_index
@@ -28,7 +28,7 @@ class DensityShape:
     range_ms: float
 
 
-@shared
+@cached_on_beats
 def density_shape(beats: Beats) -> DensityShape:
     series = even_series(beats)
     spread_ms = sample_sd(series)

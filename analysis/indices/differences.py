@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import MS, NO_UNIT, PERCENT, TASK_FORCE, Family, Index, symbol
 from analysis.indices.statistical import sample_sd, sum_of_squares
 from analysis.indices.undefined import TOO_FEW, require
@@ -16,7 +16,7 @@ from analysis.text import Text
 _OVER_50_MS = 50.0005
 
 
-@shared
+@cached_on_beats
 def steps(beats: Beats) -> Floats:
     """Signed successive differences, in ms."""
     earlier, later = beats.pairs
@@ -29,13 +29,13 @@ def rmssd(beats: Beats) -> float:
     return math.sqrt(sum_of_squares(differences) / len(differences))
 
 
-@shared
+@cached_on_beats
 def sdsd(beats: Beats) -> float:
     require(len(steps(beats)) > 1, TOO_FEW)
     return sample_sd(steps(beats))
 
 
-@shared
+@cached_on_beats
 def nn50(beats: Beats) -> int:
     return int(np.count_nonzero(np.abs(steps(beats)) > _OVER_50_MS))
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import CONVENTIONAL, MS, NO_UNIT, Family, Index
 from analysis.indices.histogram import Histogram
 from analysis.text import Text
@@ -12,7 +12,7 @@ from analysis.text import Text
 BIN_MS = 10
 
 
-@shared
+@cached_on_beats
 def histogram(beats: Beats) -> Histogram:
     return Histogram.of(beats.nn, BIN_MS)
 

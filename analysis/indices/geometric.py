@@ -7,7 +7,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from analysis.arrays import Integers
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.differences import steps
 from analysis.indices.entry import MS, NO_UNIT, TASK_FORCE, Family, Index, symbol
 from analysis.indices.histogram import Histogram, width_at
@@ -28,7 +28,7 @@ NO_DECAY = Text(
 )
 
 
-@shared
+@cached_on_beats
 def histogram(beats: Beats) -> Histogram:
     # A 128 Hz recorder puts every interval on a bin's edge, and rounding would then pour two values into one bin.
     ticks = beats.nn / BIN_MS

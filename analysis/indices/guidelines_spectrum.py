@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.periodogram import Band, Spectrum, hann_spectrum, window_starts
 from analysis.indices.tachogram import STEP_S, even_series
 from analysis.indices.undefined import ratio
@@ -25,12 +25,12 @@ def spectrum_of(series: Floats) -> Spectrum:
     return hann_spectrum(series, STEP_S, window_starts(series.shape[-1], window, SEGMENTS), window, PADDED_SAMPLES)
 
 
-@shared
+@cached_on_beats
 def spectrum(beats: Beats) -> Spectrum:
     return spectrum_of(even_series(beats))
 
 
-@shared
+@cached_on_beats
 def _powers(beats: Beats) -> Mapping[str, float]:
     return {key: spectrum(beats).power(band) for key, band in BANDS.items()}
 

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.undefined import TOO_FEW, UndefinedError, require
 from analysis.text import Text
 
@@ -38,7 +38,7 @@ def length_in_words(length_s: float) -> Text:
 
 
 @cache
-def needing(sentence: Text, length_s: float) -> Text:
+def with_needed_length(sentence: Text, length_s: float) -> Text:
     return sentence.format(needed=length_in_words(length_s))
 
 
@@ -49,10 +49,10 @@ def _are_heartbeats(beats: Beats) -> bool:
 def require_duration(beats: Beats, shortest_s: float) -> None:
     # The times are sums of floats: 375 intervals of 800 ms must count as 300 s.
     if beats.duration_s + 1e-6 < shortest_s:
-        raise UndefinedError(needing(TOO_SHORT, shortest_s))
+        raise UndefinedError(with_needed_length(TOO_SHORT, shortest_s))
 
 
-@shared
+@cached_on_beats
 def supported_s(beats: Beats) -> float:
     """A length up to which `require_length` is sure to pass, so that a caller can skip it for most indices."""
     is_sound = len(beats.nn) >= 4 and _are_heartbeats(beats)
@@ -62,12 +62,12 @@ def supported_s(beats: Beats) -> float:
 def require_length(beats: Beats, shortest_s: float) -> None:
     require_duration(beats, shortest_s)
     if beats.normal_s < USABLE_SHARE * shortest_s:
-        raise UndefinedError(needing(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))
+        raise UndefinedError(with_needed_length(TOO_LITTLE_NORMAL, USABLE_SHARE * shortest_s))
     require(len(beats.nn) >= 4, TOO_FEW)
     require(_are_heartbeats(beats), NOT_HEARTBEATS)
 
 
-@shared
+@cached_on_beats
 def require_continuity(beats: Beats) -> None:
     """Raise `UndefinedError` if too much time is lost to treat the record as one signal.
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats, Integers, Mask
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import NO_UNIT, Family, Index, symbol
 from analysis.indices.statistical import centred, deviations, sdnn
 from analysis.indices.undefined import NEGLIGIBLE, NO_VARIABILITY, TOO_FEW, require
@@ -49,7 +49,7 @@ def _as_bits(two: Mask, three: Mask, words: int) -> NDArray[np.uint64]:
     return np.packbits(padded, axis=1, bitorder="little").view("<u8")[:, :, None]
 
 
-@shared
+@cached_on_beats
 def _template_matches(beats: Beats) -> tuple[Integers, Integers, int]:
     """For each run of two, and of three, normal intervals, how many runs are like it, itself included.
 
@@ -83,7 +83,7 @@ def approximate_entropy(beats: Beats) -> float:
     return twos - threes
 
 
-@shared
+@cached_on_beats
 def _fluctuations(beats: Beats) -> Floats:
     """By box size, the root mean square of the profile about a straight line in each of its adjacent boxes."""
     profile = centred(deviations(beats).cumsum())

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import CONVENTIONAL, EXTREMES, GUIDELINES, MS, NO_UNIT, PERCENT, Family, Index, symbol
 from analysis.indices.histogram import Histogram
 from analysis.indices.undefined import ratio
@@ -11,7 +11,7 @@ from analysis.text import Text
 BIN_MS = 50
 
 
-@shared
+@cached_on_beats
 def histogram(beats: Beats) -> Histogram:
     return Histogram.of(beats.nn, BIN_MS)
 
@@ -24,7 +24,7 @@ def amo_pct(beats: Beats) -> float:
     return histogram(beats).mode_share_pct
 
 
-@shared
+@cached_on_beats
 def range_ms(beats: Beats) -> float:
     # Rounded to the intervals' own step, since the fixed scale of PARS compares it with round numbers.
     return round(float(beats.nn.max() - beats.nn.min()), 3)

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.differences import sdsd, steps
 from analysis.indices.entry import EXTREMES, GUIDELINES, MS, MS2, SINUS_ONLY, Family, Index, symbol
 from analysis.indices.statistical import sample_sd
@@ -12,19 +12,19 @@ from analysis.indices.undefined import TOO_FEW, require
 from analysis.text import Text
 
 
-@shared
+@cached_on_beats
 def _along_diagonal(beats: Beats) -> Floats:
     earlier, later = beats.pairs
     require(len(earlier) > 1, TOO_FEW)
     return (earlier + later) / math.sqrt(2)
 
 
-@shared
+@cached_on_beats
 def length_ms(beats: Beats) -> float:
     return float(_along_diagonal(beats).max() - _along_diagonal(beats).min())
 
 
-@shared
+@cached_on_beats
 def width_ms(beats: Beats) -> float:
     return float(steps(beats).max() - steps(beats).min()) / math.sqrt(2)
 

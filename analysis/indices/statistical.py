@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.entry import (
     EXTREMES,
     GUIDELINES,
@@ -40,7 +40,7 @@ def sample_sd(values: Floats) -> float:
     return math.sqrt(sum_of_squares(centred(values)) / (len(values) - 1))
 
 
-@shared
+@cached_on_beats
 def deviations(beats: Beats) -> Floats:
     return centred(beats.nn)
 
@@ -53,12 +53,12 @@ def heart_rate(beats: Beats) -> float:
     return 60_000 / mean_nn(beats)
 
 
-@shared
+@cached_on_beats
 def sdnn(beats: Beats) -> float:
     return math.sqrt(sum_of_squares(deviations(beats)) / (len(beats.nn) - 1))
 
 
-@shared
+@cached_on_beats
 def _moment_sums(beats: Beats) -> tuple[float, float, float]:
     """Return the sums of the deviations' squares, cubes and fourth powers."""
     spread = deviations(beats)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.length import require_continuity
 from analysis.indices.splines import natural_spline
 from analysis.indices.statistical import deviations
@@ -15,7 +15,7 @@ STEP_S = 0.25  # The guidelines' resampling step.
 LONGEST_CURVED_HOLE = 4.5
 
 
-@shared
+@cached_on_beats
 def spline(beats: Beats) -> Callable[[Floats], Floats]:
     """Return the deviation from the mean interval, in ms, as a function of time.
 
@@ -44,6 +44,6 @@ def resample(beats: Beats, step_s: float) -> Floats:
     return spline(beats)(first_s + step_s * np.arange(int((last_s - first_s) / step_s + 1e-6) + 1))
 
 
-@shared
+@cached_on_beats
 def even_series(beats: Beats) -> Floats:
     return resample(beats, STEP_S)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import digamma
 
 from analysis.arrays import Floats, Integers
-from analysis.indices.beats import Beats, shared
+from analysis.indices.beats import Beats, cached_on_beats
 from analysis.indices.length import USABLE_SHARE
 from analysis.indices.nonlinear import slope
 from analysis.indices.periodogram import Band, Spectrum
@@ -49,7 +49,7 @@ class Segment:
         return self.beats.normal_s >= USABLE_SHARE * SEGMENT_S and len(self.beats.nn) > 1
 
 
-@shared
+@cached_on_beats
 def segments(beats: Beats) -> list[Segment]:
     """Split the time axis into five-minute segments, empty ones too. An interval belongs where it ends."""
     require(beats.times_s[-1] <= LONGEST_S, TOO_LONG)
@@ -58,7 +58,7 @@ def segments(beats: Beats) -> list[Segment]:
     return [Segment(SEGMENT_S * k, beats.part(slice(bounds[k], bounds[k + 1]))) for k in range(count)]
 
 
-@shared
+@cached_on_beats
 def _analysable_segments(beats: Beats) -> list[Beats]:
     found = [segment.beats for segment in segments(beats) if segment.is_analysable]
     require(len(found) >= 3, FEW_SEGMENTS)
@@ -77,7 +77,7 @@ def require_day_long(beats: Beats) -> None:
     require(beats.duration_s >= DAY_LONG_S and beats.normal_s >= ANALYSABLE_SHARE * DAY_LONG_S, NOT_DAY_LONG)
 
 
-@shared
+@cached_on_beats
 def spectrum(beats: Beats) -> Spectrum:
     """Compute one periodogram of the whole record, with no taper.
 
@@ -103,7 +103,7 @@ class LogSpectrum:
     """How many of the periodogram's points each bin averages."""
 
 
-@shared
+@cached_on_beats
 def log_spectrum(beats: Beats) -> LogSpectrum:
     full = spectrum(beats).up_to(BANDS["hf"].high_hz)
     decades = math.log10(len(full.density) - 1)

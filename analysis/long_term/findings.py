@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.assessment.suitability import require_own_rhythm
+from analysis.assessment.suitability import require_no_rhythm_flags
 from analysis.cleaning.rhythm import Rhythm
 from analysis.indices import Beats
 from analysis.indices.undefined import require
@@ -71,7 +71,7 @@ def require_gradable(
 
     They hold for a day and night of the sinus node's own rhythm. A physician may confirm that rhythm.
     """
-    require_own_rhythm(circumstances)
+    require_no_rhythm_flags(circumstances)
     require(confirmed or irregular_pct(trends.rhythm) <= MOST_IRREGULAR_PCT, _NOT_SINUS)
     require_day_long(beats)
     require(excluded_pct(beats) <= MOST_EXCLUDED_PCT, _TOO_MUCH_EXCLUDED)

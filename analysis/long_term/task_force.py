@@ -32,14 +32,14 @@ CUTOFFS_LIMITS = Text(
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TaskForceNorm:
     mean: float
     sd: float
     z: float
 
 
 @dataclass(frozen=True)
-class Cutoff:
+class TaskForceCutoff:
     moderate_below: float
     severe_below: float
     depression: Depression
@@ -47,8 +47,8 @@ class Cutoff:
 
 @dataclass(frozen=True)
 class TaskForce:
-    norms: Mapping[str, Comparison]
-    cutoffs: Mapping[str, Cutoff]
+    norms: Mapping[str, TaskForceNorm]
+    cutoffs: Mapping[str, TaskForceCutoff]
     depression: Depression
     """The worse of the grades by SDNN and by the triangular index."""
     finding: Text
@@ -59,11 +59,11 @@ def compare_with_task_force(indices: Mapping[str, float | None]) -> TaskForce:
     known = {key: value for key in NORMS if (value := indices[key]) is not None}
     if len(known) < len(NORMS) or not known["sdnn"]:
         raise UndefinedError(NO_VARIABILITY)
-    norms = {key: Comparison(mean, sd, (known[key] - mean) / sd) for key, (mean, sd) in NORMS.items()}
+    norms = {key: TaskForceNorm(mean, sd, (known[key] - mean) / sd) for key, (mean, sd) in NORMS.items()}
     cutoffs = {}
     for key, (moderate_below, severe_below) in CUTOFFS.items():
         value = known[key]
         depression: Depression = "severe" if value < severe_below else "moderate" if value < moderate_below else "none"
-        cutoffs[key] = Cutoff(moderate_below, severe_below, depression)
+        cutoffs[key] = TaskForceCutoff(moderate_below, severe_below, depression)
     worst = max((cutoff.depression for cutoff in cutoffs.values()), key=list(DEPRESSION_NAMES).index)
     return TaskForce(norms, cutoffs, worst, DEPRESSION_NAMES[worst], CUTOFFS_LIMITS)

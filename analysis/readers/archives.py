@@ -19,7 +19,7 @@ from analysis.record import Record
 from analysis.text import Text
 
 _MAX_TRIED_FILES, _MAX_TRIED_BYTES = 12, 20 * MEGABYTE
-CLUTTER = re.compile(
+IGNORED_MEMBERS = re.compile(
     r"(^|/)(__MACOSX/|\.|~\$|thumbs\.db$|desktop\.ini$|export_cda\.xml$)|\.(pdf|png|jpe?g|gpx|md|docx?|xws|hea-)$", re.I
 )
 
@@ -52,7 +52,7 @@ def _read_zip(source: SourceFile) -> Record:
     archive = open_zip(source.data)
     entries = {member_name(entry): entry for entry in archive.infolist() if entry.file_size}
     files = {name: partial(extract, archive, entry) for name, entry in entries.items()}
-    names = _without_wfdb_headers(sorted(name for name in entries if not CLUTTER.search(name)))
+    names = _without_wfdb_headers(sorted(name for name in entries if not IGNORED_MEMBERS.search(name)))
     if not names:
         raise ReadError(_NOTHING)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from analysis.assessment import Scoring
 from analysis.assessment.adjusted import ADJUSTED_INDICES
-from analysis.assessment.cohort import Subject, excerpt, measure, read_cohort
-from analysis.assessment.fitting import Person, age_group, fit_norms
+from analysis.assessment.cohort import Subject, excerpt, measure_subject, read_cohort
+from analysis.assessment.fitting import CohortMember, age_group, fit_norms
 from analysis.assessment.norms import NormTable
 from analysis.assessment.pars import Pars, score_pars
 from analysis.cleaning import clean_record
@@ -28,7 +28,7 @@ JUDGED_KEYS = tuple(dict.fromkeys((*MAIN_KEYS, *ADJUSTED_INDICES)))
 
 @dataclass(frozen=True)
 class Judged:
-    person: Person
+    person: CohortMember
     first: Pars
     second: Pars | None
     inside_band: Mapping[str, bool]
@@ -40,8 +40,8 @@ def subjects() -> tuple[Subject, ...]:
 
 
 @cache
-def assessed_people() -> tuple[Person, ...]:
-    return tuple(person for subject in subjects() if (person := measure(subject)))
+def assessed_people() -> tuple[CohortMember, ...]:
+    return tuple(person for subject in subjects() if (person := measure_subject(subject)))
 
 
 def figures() -> list[Figure]:
@@ -58,13 +58,13 @@ def figures() -> list[Figure]:
     ]
 
 
-def cross_validate(people: Sequence[Person], keys: Sequence[str] = JUDGED_KEYS) -> Iterator[Judged]:
+def cross_validate(people: Sequence[CohortMember], keys: Sequence[str] = JUDGED_KEYS) -> Iterator[Judged]:
     for fold in range(FOLDS):
         table = fit_norms([one for at, one in enumerate(people) if at % FOLDS != fold], keys, credit="")
         yield from (judge(person, table) for person in people[fold::FOLDS])
 
 
-def judge(person: Person, table: NormTable) -> Judged:
+def judge(person: CohortMember, table: NormTable) -> Judged:
     def pars(indices: Mapping[str, float]) -> Pars:
         return score_pars(indices, table.scores(indices, person.age, person.sex), SCORING, table)
 

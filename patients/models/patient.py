@@ -20,7 +20,7 @@ class Sex(models.TextChoices):
     MALE = "M", _("Male")
 
 
-def named_by(query: str, through: str = "") -> models.Q:
+def name_search_filter(query: str, through: str = "") -> models.Q:
     """Return a filter for patients whose name or personnel number contains every word of the query.
 
     `through` is the lookup prefix that leads from another model to the patient.
@@ -31,7 +31,7 @@ def named_by(query: str, through: str = "") -> models.Q:
 
 class PatientQuerySet(OwnedQuerySet["Patient"]):
     def matching(self, query: str) -> Self:
-        return self.filter(named_by(query))
+        return self.filter(name_search_filter(query))
 
 
 class Patient(Owned):

@@ -26,14 +26,14 @@ def issue_token(staff: Staff, name: str, life: timedelta | None = None, *, by: O
     return secret
 
 
-def token_with(secret: str) -> Token | None:
+def token_for_secret(secret: str) -> Token | None:
     """Return the token in force that has this secret."""
     usable = Token.objects.in_force().filter(secret_hash=hash_secret(secret), staff__is_active=True)
     return usable.select_related("staff").first()
 
 
 def staff_for_token(secret: str) -> Staff | None:
-    token = token_with(secret)
+    token = token_for_secret(secret)
     if not token:
         return None
     now = timezone.now()

@@ -16,7 +16,7 @@ from patients.roles import Role
 from patients.views.shortcuts import posted
 from patients.views.shown_secrets import reveal, revealed
 from screening.api.models import Token
-from screening.api.tokens import issue_token, revoke_token, token_with
+from screening.api.tokens import issue_token, revoke_token, token_for_secret
 from screening.security.forms import PasswordConfirmationForm
 
 
@@ -42,7 +42,7 @@ def tokens(request: StaffRequest) -> HttpResponse:
         context = {"form": TokenForm(request, None), "secret": secret, "tokens": own}
         return reveal(request, request.path, secret, "api/tokens.html", context)
     secret = revealed(request)
-    shown = secret if secret and token_with(secret) else ""
+    shown = secret if secret and token_for_secret(secret) else ""
     return render(request, "api/tokens.html", {"form": form, "secret": shown, "tokens": own})
 
 

@@ -11,8 +11,8 @@ from patients.duplicates import MAX_COMPARED, given_names_agree, names_agree, on
 from patients.folding import fold
 from patients.models import Employer, Patient
 from screening.campaigns.known_cards import (
-    IDENTITY,
-    LISTED,
+    IDENTITY_FIELDS,
+    LISTING_FIELDS,
     Card,
     KnownCards,
     agree,
@@ -93,7 +93,7 @@ class Step:
 
     @property
     def changes_identity(self) -> bool:
-        return any(name in IDENTITY for name, _, _ in self.changes)
+        return any(name in IDENTITY_FIELDS for name, _, _ in self.changes)
 
     @property
     def titled_changes(self) -> list[tuple[str, Text, object, object]]:
@@ -227,7 +227,7 @@ class _Matching:
         for name, new in vars(person).items():
             old = getattr(card.own, name)
             # A number and a department mean nothing at another employer.
-            if is_moving and name not in IDENTITY:
+            if is_moving and name not in IDENTITY_FIELDS:
                 if old or new:
                     changes.append((name, old, new))
             elif _differs(name, old, new):
@@ -323,7 +323,7 @@ def _card_keeps_value(line: Line, card: Card, name: str, new: object) -> bool:
     A value that the card had before was corrected or merged away since, so a list that repeats it is out of date.
     """
     old = getattr(card.own, name)
-    if name not in LISTED or line.choice.startswith(UPDATE_CARD):
+    if name not in LISTING_FIELDS or line.choice.startswith(UPDATE_CARD):
         return False
     if ":" in line.choice:
         return bool(old)

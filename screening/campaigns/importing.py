@@ -14,7 +14,7 @@ from patients.concurrency import lock_row
 from patients.folding import fold
 from patients.models import Action, Department, Employer, Organization, Patient, Staff
 from screening.campaigns.import_plan import Step, plan
-from screening.campaigns.known_cards import LISTED
+from screening.campaigns.known_cards import LISTING_FIELDS
 from screening.campaigns.models import Campaign, Entry, Listing, UploadedList
 from screening.campaigns.roster import Line, ListedPerson
 
@@ -97,10 +97,10 @@ def _is_misspelling(old: list[str], new: list[str]) -> bool:
 
 
 def _remember_spellings(employer: Employer, people: Iterable[tuple[Patient, ListedPerson]]) -> None:
-    known = set(Listing.objects.filter(employer=employer).values_list("patient", *LISTED))
+    known = set(Listing.objects.filter(employer=employer).values_list("patient", *LISTING_FIELDS))
     listings = []
     for patient, person in people:
-        values = {name: getattr(person, name) for name in LISTED}
+        values = {name: getattr(person, name) for name in LISTING_FIELDS}
         if (patient.id, *values.values()) not in known:
             listings.append(Listing(patient=patient, employer=employer, **values))
     Listing.objects.bulk_create(listings, batch_size=500)

@@ -19,8 +19,8 @@ from screening.campaigns.roster.cells import number_key
 from screening.campaigns.roster.staff_list import CellError
 from screening.history.models import MergedCard
 
-IDENTITY = ("last_name", "first_name", "middle_name", "birth_date", "sex")
-LISTED = (*IDENTITY, "personnel_number")
+IDENTITY_FIELDS = ("last_name", "first_name", "middle_name", "birth_date", "sex")
+LISTING_FIELDS = (*IDENTITY_FIELDS, "personnel_number")
 """The fields that identify the person of a row."""
 NEAR_YEARS = 10
 """The gap in years of birth below which full namesakes may be one person with a wrong date (ours)."""
@@ -90,7 +90,7 @@ class KnownCards:
         patients = cards_open_to(employer)
         self.cards = {str(row.id): _card(row) for row in patients.select_related("department", "employer").order_by()}
         listings = Listing.objects.filter(patient__in=patients, employer=employer)
-        for id, *values in listings.values_list("patient", *LISTED):
+        for id, *values in listings.values_list("patient", *LISTING_FIELDS):
             self._add_spelling(str(id), ListedPerson(*values, department=""))  # type: ignore[misc]
         for merged in MergedCard.objects.filter(patient__in=patients).defer("examination_ids"):
             self._add_spelling(str(merged.patient_id), _merged_person(merged, employer))
@@ -156,7 +156,7 @@ def _resembles(person: ListedPerson, card: Card, known: ListedPerson) -> bool:
 
 
 def _card(patient: Patient) -> Card:
-    values = {name: getattr(patient, name) for name in LISTED}
+    values = {name: getattr(patient, name) for name in LISTING_FIELDS}
     return Card(patient, ListedPerson(**values, department=str(patient.department or "")))
 
 

@@ -12,7 +12,7 @@ from screening.charts import svg
 from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
 from screening.charts.timeline import RecordPlot, Span, intervals_timeline
-from screening.charts.trends import decades
+from screening.charts.trends import decade_axis
 from screening.formatting import index_title
 
 _MAX_RULES = 40
@@ -25,7 +25,7 @@ def stress_strips(beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, s
     spectrum = sliding_spectrum(beats, from_s, min(span_s[1] + WINDOW_S / 2, float(beats.times_s[-1])))
     plots = [intervals_timeline(_("Rhythmogram"), beats, span_s, size)]
     for key, values in (("tp", np.log10(spectrum.tp)), ("lf_hf", np.log10(spectrum.lf_hf))):
-        plots.append(RecordPlot(index_title(key), size, span_s, decades(index_title(key), values)))
+        plots.append(RecordPlot(index_title(key), size, span_s, decade_axis(index_title(key), values)))
         plots[-1].series(spectrum.middles_s, values, svg.INK, 1)
     shown = [one for one in episodes if one["end_s"] > span_s[0] and one["onset_s"] < span_s[1]]
     for plot in plots:

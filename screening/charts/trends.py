@@ -20,7 +20,7 @@ LOGARITHMIC = {"si", "tp", "vlf", "lf", "hf", "lf_hf"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def decades(title: str, logarithms: Floats) -> Axis:
+def decade_axis(title: str, logarithms: Floats) -> Axis:
     """Return a logarithmic axis of whole decades, for values that are given as their decimal logarithms."""
 
     def write(power: float) -> str:
@@ -57,7 +57,7 @@ def trend(segments: SegmentsJson, key: str, size: Size, started_at: datetime | N
         return ""
     if key in LOGARITHMIC:
         values = np.log10(np.where(values > 0, values, np.nan))
-        y = decades(title, values)
+        y = decade_axis(title, values)
     else:
         y = Axis.around(title, values, least_span=20)
     middles_s = np.array(segments["start_s"]) + SEGMENT_S / 2
@@ -79,6 +79,8 @@ def quality(segments: SegmentsJson, size: Size, started_at: datetime | None) -> 
 
 def whole_spectrum(spectrum: LogSpectrumJson, size: Size) -> str:
     hz, density = np.log10(np.maximum([spectrum["frequencies_hz"], spectrum["density"]], 1e-9))
-    plot = Plot(_("Spectrum of the whole record"), size, decades(_("Frequency, Hz"), hz), decades(_("ms²/Hz"), density))
+    plot = Plot(
+        _("Spectrum of the whole record"), size, decade_axis(_("Frequency, Hz"), hz), decade_axis(_("ms²/Hz"), density)
+    )
     plot.line(hz, density)
     return plot.svg()

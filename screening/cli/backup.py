@@ -20,7 +20,7 @@ from screening.config.environment import read_secret, secret_variable
 from screening.operations.backup.archive import BackupError
 
 SHORTEST_PASSPHRASE = 12
-VARIABLE = "RITMSCREEN_BACKUP_PASSPHRASE"
+PASSPHRASE_VARIABLE = "RITMSCREEN_BACKUP_PASSPHRASE"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def add_passphrase_argument(parser: ArgumentParser) -> None:
-    parser.add_argument("--passphrase-file", type=Path, metavar="FILE", help=f"default: {VARIABLE}, or a prompt")
+    parser.add_argument(
+        "--passphrase-file", type=Path, metavar="FILE", help=f"default: {PASSPHRASE_VARIABLE}, or a prompt"
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -53,7 +55,7 @@ def run(arguments: Namespace) -> int:
 def passphrase_of(arguments: Namespace, *, is_new: bool) -> str:
     path = arguments.passphrase_file
     try:
-        passphrase = read_secret(path, "--passphrase-file") if path else secret_variable(VARIABLE).strip()
+        passphrase = read_secret(path, "--passphrase-file") if path else secret_variable(PASSPHRASE_VARIABLE).strip()
     except ImproperlyConfigured as error:
         raise RefusalError(str(error)) from error
     passphrase = passphrase or _prompt_for_passphrase(twice=is_new)
@@ -64,7 +66,7 @@ def passphrase_of(arguments: Namespace, *, is_new: bool) -> str:
 
 def _prompt_for_passphrase(*, twice: bool) -> str:
     if not sys.stdin.isatty():
-        raise RefusalError(f"Give the archive's passphrase with --passphrase-file FILE, or in {VARIABLE}.")
+        raise RefusalError(f"Give the archive's passphrase with --passphrase-file FILE, or in {PASSPHRASE_VARIABLE}.")
     passphrase = getpass("Passphrase of the archive: ").strip()
     if twice and getpass("The same again: ").strip() != passphrase:
         raise RefusalError("The two passphrases differ.")

@@ -14,7 +14,7 @@ from analysis.devices.protocol import SerialLink
 from analysis.devices.wave_track import WaveTrack
 from screening.cli import RefusalError
 from screening.cli.argument_types import number, whole_number
-from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.client import Server, ServerRefusedError
 from screening.live.bridge.loop import BridgeLoop
 from screening.live.bridge.port import Port, connect, serial_probes, usb_ports
 from screening.live.bridge.simulator_lock import is_simulated
@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
                 _save(arguments)
             else:
                 BridgeLoop(_paired_server(arguments.server, arguments.code), arguments.port, arguments.device).run()
-    except RefusedError as refusal:
+    except ServerRefusedError as refusal:
         raise RefusalError(str(refusal)) from None
     return 0
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from analysis.assessment.cohort import RESTING_KEYS, CohortError, measure, read_cohort
+from analysis.assessment.cohort import RESTING_KEYS, CohortError, measure_subject, read_cohort
 from analysis.assessment.fitting import TooFewPeopleError, fit_norms
 from screening.cli import RefusalError
 
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     try:
-        measured = [measure(subject) for subject in read_cohort(arguments.folder)]
+        measured = [measure_subject(subject) for subject in read_cohort(arguments.folder)]
         people = [person for person in measured if person]
         table = fit_norms(people, RESTING_KEYS, arguments.credit)
     except (CohortError, TooFewPeopleError) as error:

@@ -5,7 +5,7 @@ from functools import partial
 
 from analysis.assessment import wording
 from analysis.dynamics.functional.measure import GRADES
-from analysis.dynamics.functional.stages import COMPARED
+from analysis.dynamics.functional.stages import COMPARED_INDICES
 from analysis.dynamics.stress import SHORTEST_S as STRESS_FROM_S
 from analysis.dynamics.synchronization.wording import NO_WAVE, TOO_SHORT
 from analysis.indices import CATALOGUE, LONG_TERM, ON_REQUEST, RESTING, Index
@@ -215,7 +215,7 @@ def _stage_table(result: ResultJson, stages: list[StageJson]) -> Iterator[Text]:
     columns = [f"stage{number}" for number in range(1, len(stages) + 1)]
     row = "  {label:<14}" + "".join(f"{{{column}:>9}}" for column in columns)
     yield untranslated(row, label="", **{column: number for number, column in enumerate(columns, 1)})
-    for index in map(CATALOGUE.__getitem__, COMPARED):
+    for index in map(CATALOGUE.__getitem__, COMPARED_INDICES):
         values = (figure(index.precision, stage["indices"][index.key]) for stage in stages)
         yield untranslated(row, label=index.label, **dict(zip(columns, values, strict=True)))
 

@@ -28,7 +28,7 @@ class SealedStamp:
     """The physician's signature on the token."""
 
 
-def envelope_in(slot: bytes) -> bytes:
+def envelope_from_slot(slot: bytes) -> bytes:
     """Decode the envelope from the PDF's padded hexadecimal string."""
     padded = bytes.fromhex(slot[1:-1].decode())
     return padded[: parser.peek(padded)]

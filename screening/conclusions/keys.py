@@ -27,7 +27,7 @@ from screening.conclusions.models import Authority, SigningKey
 from screening.config.data_folder import get_or_create_secret
 
 
-def key_of(physician: Staff) -> SigningKey | None:
+def active_key(physician: Staff) -> SigningKey | None:
     """Return the physician's key that is neither retired nor expired."""
     return SigningKey.objects.filter(physician=physician, retired_at=None, expires_at__gt=timezone.now()).first()
 

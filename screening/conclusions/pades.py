@@ -14,7 +14,7 @@ from pyhanko.sign import fields, signers
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from screening.conclusions.certificates import Identity
-from screening.conclusions.envelope import as_slot, envelope_in, with_stamp
+from screening.conclusions.envelope import as_slot, envelope_from_slot, with_stamp
 from screening.conclusions.time_stamps import LARGEST_STAMP_BYTES, request_stamp
 
 CHAIN_KEY = "/RitmScreen_Certificates"
@@ -63,4 +63,4 @@ def _add_time_stamp(pdf: bytes, identity: Identity) -> bytes:
     signature = PdfFileReader(io.BytesIO(pdf)).embedded_signatures[-1]
     _, start, end, _ = signature.byte_range
     stamp = request_stamp(settings.TIMESTAMP_URL, signature.signer_info["signature"].native, identity.key)
-    return pdf[:start] + as_slot(with_stamp(envelope_in(pdf[start:end]), stamp), end - start) + pdf[end:]
+    return pdf[:start] + as_slot(with_stamp(envelope_from_slot(pdf[start:end]), stamp), end - start) + pdf[end:]

@@ -82,10 +82,10 @@ def read_stamp(token: bytes, signature: bytes, authorities: list[x509.Certificat
     if not (status["intact"] and status["valid"]):
         raise ValueError("The stamp is damaged, or is for another signature.")
     trusted = status["trust_problem_indic"] is None and status["validation_path"] is not None
-    return TimeStamp(at, name_in(status["signing_cert"]), trusted)
+    return TimeStamp(at, certificate_name(status["signing_cert"]), trusted)
 
 
-def name_in(certificate: x509.Certificate) -> str:
+def certificate_name(certificate: x509.Certificate) -> str:
     """Return the common name and the organization of a certificate's subject."""
     name = certificate.subject.native
     return ", ".join(str(name[part]) for part in ("common_name", "organization_name") if part in name)

@@ -13,14 +13,9 @@ from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
-from screening.conclusions.envelope import as_slot, envelope_in, without_stamp
+from screening.conclusions.envelope import as_slot, envelope_from_slot, without_stamp
 from screening.conclusions.pades import CHAIN_KEY, STAMPED_KEY, chain_hash
-from screening.conclusions.time_stamps import (
-    TimeStamp,
-    check_seal,
-    name_in,
-    read_stamp,
-)
+from screening.conclusions.time_stamps import TimeStamp, certificate_name, check_seal, read_stamp
 
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False)
 
@@ -76,14 +71,14 @@ def _open_signed(
     # This is pyHanko's `bottom_line`, but for trust in the time-stamp server, which is reported apart.
     trusted = status.trusted and status.seed_value_ok and bool(status.docmdp_ok)
     certificate = signature.signer_cert
-    return SignedDocument(name_in(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
+    return SignedDocument(certificate_name(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
 
 
 def _split_envelope(
     slot: bytes, signature: EmbeddedPdfSignature, authorities: list[x509.Certificate]
 ) -> tuple[bytes, TimeStamp | None]:
     """Return the envelope without its time stamp, and the validated stamp if there is one."""
-    envelope = envelope_in(slot)
+    envelope = envelope_from_slot(slot)
     if slot != as_slot(envelope, len(slot)):
         raise NotIntactError("the signature's envelope was changed")
     if STAMPED_KEY not in signature.reader.root:

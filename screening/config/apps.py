@@ -6,7 +6,7 @@ from django.apps import AppConfig
 from django.core import checks
 from django.core.checks import CheckMessage, Error, Warning
 
-from screening.config.rendering import PACKAGE
+from screening.config.rendering import PACKAGE_DIR
 
 
 class Config(AppConfig):
@@ -17,7 +17,7 @@ class Config(AppConfig):
 
 
 def check_translations(**kwargs: Any) -> list[CheckMessage]:
-    if (PACKAGE / "locale/ru/LC_MESSAGES/django.mo").exists():
+    if (PACKAGE_DIR / "locale/ru/LC_MESSAGES/django.mo").exists():
         return []
     return [Warning("The Russian translation is not compiled.", hint="Run ./start.", id="ritmscreen.W001")]
 

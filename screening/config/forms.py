@@ -3,7 +3,7 @@
 from django.forms import TextInput
 from django.forms.renderers import TemplatesSetting
 
-DECIMAL = TextInput({"inputmode": "decimal"})
+DECIMAL_WIDGET = TextInput({"inputmode": "decimal"})
 """The widget of a localized decimal field. A browser's number field would take the browser's own decimal mark."""
 
 

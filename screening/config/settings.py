@@ -9,7 +9,7 @@ from screening.config.data_folder import DATABASE_FILE, data_folder, get_or_crea
 from screening.config.environment import database_settings, secret_variable
 from screening.config.logs import logging_settings
 from screening.config.rendering import *  # noqa: F403
-from screening.config.rendering import PACKAGE
+from screening.config.rendering import PACKAGE_DIR
 from screening.config.security import *  # noqa: F403
 from screening.config.security import MIDDLEWARE as SECURITY_MIDDLEWARE
 from screening.config.security import SECURITY_APPS
@@ -79,7 +79,7 @@ FORM_RENDERER = "screening.config.forms.Renderer"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE / "static"]
+STATICFILES_DIRS = [PACKAGE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
 LOGGING = logging_settings(env.str("RITMSCREEN_LOG_LEVEL", default="").upper() or "WARNING", debug=DEBUG)

@@ -10,7 +10,7 @@ from django.utils import timezone
 from analysis.simulation import control_file, simulate_rest
 from patients.models import Department, Patient, Staff
 from screening.examinations.models import Examination
-from screening.examinations.uploads import open_examination, receive
+from screening.examinations.uploads import open_examination, store_upload
 from screening.history.models import ConsentKind
 from screening.jobs.sweep import run_queued_jobs
 from screening.personal_data.consents import record_consent
@@ -49,7 +49,7 @@ def upload(
     patient: Patient, operator: Staff, moment: datetime, files: Mapping[str, bytes], **details: Any
 ) -> Examination:
     """Upload the files and return their examination, whose analysis is left queued."""
-    recording = receive(patient, operator, files)
+    recording = store_upload(patient, operator, files)
     if recording.is_pending:
         run_queued_jobs()
         recording.refresh_from_db()

@@ -11,7 +11,7 @@ from typing import Self
 from django.utils import timezone
 
 from analysis.readers import ReadError
-from analysis.readers.archives import CLUTTER
+from analysis.readers.archives import IGNORED_MEMBERS
 from analysis.readers.dates import find_moment
 from analysis.readers.decoding import decode
 from analysis.readers.sheets import open_sheets
@@ -186,7 +186,7 @@ def _member_and_titles(recording: Recording) -> tuple[str, list[str]]:
     if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
         archive = open_zip(content)
         entries = {member_name(entry): entry for entry in archive.infolist() if entry.file_size}
-        names = [name for name in entries if not CLUTTER.search(name)]
+        names = [name for name in entries if not IGNORED_MEMBERS.search(name)]
         member = answers.get("member") or (names[0] if len(names) == 1 else "")
         is_small = member in entries and entries[member].file_size <= LARGEST_REOPENED_BYTES
         content = extract(archive, entries[member]) if is_small else b""

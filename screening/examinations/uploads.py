@@ -20,7 +20,7 @@ from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
-from screening.jobs.models import Status, queued_afresh
+from screening.jobs.models import Status, requeue_fields
 from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
 
@@ -40,7 +40,7 @@ class RepeatedRecordingError(Exception):
         """The same person's examination of the recording, or None if it is filed under someone else."""
 
 
-def receive(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
+def store_upload(patient: Patient, staff: Staff, files: Mapping[str, bytes]) -> Recording:
     """Store the upload and start reading it."""
     name, content = as_one_file(files)
     with transaction.atomic():
@@ -55,7 +55,7 @@ def read_again(recording: Recording, choices: Choices) -> Recording:
     with transaction.atomic():
         lock_row(Recording, recording.id)
         unused = Recording.objects.filter(id=recording.id, examination=None)
-        if not unused.update(choices=asdict(choices), **queued_afresh()):
+        if not unused.update(choices=asdict(choices), **requeue_fields()):
             return recording
         recording.wave_blocks.all().delete()
     return _start_reading(recording, bytes(recording.original.content))

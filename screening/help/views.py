@@ -13,11 +13,11 @@ from analysis.assessment import wording
 from analysis.indices import CATALOGUE, FAMILIES
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
-from screening.config.rendering import PACKAGE
+from screening.config.rendering import PACKAGE_DIR
 from screening.report.tables import IndexRow
 
 # A wheel carries the guides inside the package; a checkout has them in the manual.
-GUIDES = PACKAGE / "guides" if (PACKAGE / "guides").is_dir() else PACKAGE.parent / "docs" / "guides"
+GUIDES = PACKAGE_DIR / "guides" if (PACKAGE_DIR / "guides").is_dir() else PACKAGE_DIR.parent / "docs" / "guides"
 
 
 def contents(request: HttpRequest) -> HttpResponse:

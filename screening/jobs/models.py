@@ -29,7 +29,7 @@ SQLite uses the index of pending jobs only for a query that spells out its condi
 """
 
 
-def queued_afresh() -> dict[str, object]:
+def requeue_fields() -> dict[str, object]:
     """Return the fields that put a job back into the queue as if it were new. Call `send` after saving them."""
     return {"status": Status.QUEUED, "attempts": 0, "failure": None, "touched_at": timezone.now()}
 
@@ -75,5 +75,5 @@ class Job(Owned):
     def retry(self) -> None:
         """Queue the job again if it has failed."""
         failed = type(self)._default_manager.filter(id=self.id, status=Status.FAILED)
-        if failed.update(**queued_afresh()):
+        if failed.update(**requeue_fields()):
             self.send()

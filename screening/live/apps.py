@@ -17,4 +17,4 @@ class Live(AppConfig):
         from screening.live import tickets
 
         user_logged_out.connect(tickets.revoke_on_sign_out)
-        post_save.connect(tickets.revoke_with_access, Staff)
+        post_save.connect(tickets.revoke_on_lost_access, Staff)

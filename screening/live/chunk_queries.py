@@ -39,7 +39,7 @@ def recording_of_active_staff(id: UUID) -> LiveRecording | None:
     return None
 
 
-def advance(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredChunk]) -> bool:
+def append_chunks(live: LiveRecording, changes: dict[str, Any], rows: Sequence[StoredChunk]) -> bool:
     """Update the recording's row and insert its chunks. Call it in a transaction.
 
     Return `False`, with nothing written, if the row's chunk count or ending has changed since it was read.

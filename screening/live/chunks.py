@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from analysis.devices.capture import Chunk
 from analysis.devices.monitor import Monitor, Update
-from screening.live.chunk_queries import advance
+from screening.live.chunk_queries import append_chunks
 from screening.live.closing import request_closing, stop
 from screening.live.guided_timetable import end_of_test_s, is_test_stopped
 from screening.live.models import Ending, LiveRecording, StoredChunk
@@ -56,7 +56,7 @@ def _try_to_store(live: LiveRecording, first: int, chunks: Sequence[Chunk]) -> l
     if not changes:
         return updates
     with transaction.atomic():
-        if not advance(live, changes, rows):
+        if not append_chunks(live, changes, rows):
             return None
         if changes["ending"]:
             request_closing(live)

@@ -21,7 +21,7 @@ from patients.models import Action
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination
 from screening.examinations.uploads import ReadFile
-from screening.jobs.models import queued_afresh
+from screening.jobs.models import requeue_fields
 from screening.live.guided_timetable import is_test_stopped, recipe_changes_for_test
 from screening.live.models import Closing, Ending, LiveRecording
 from screening.live.pulse_losses import without_left_out
@@ -57,7 +57,7 @@ def request_closing(live: LiveRecording) -> None:
 
     A recording that was reopened ends, and is closed, again.
     """
-    Closing.objects.update_or_create(recording=live, defaults=queued_afresh())[0].send()
+    Closing.objects.update_or_create(recording=live, defaults=requeue_fields())[0].send()
 
 
 def close_abandoned() -> None:
@@ -76,7 +76,7 @@ def capture_of(live: LiveRecording) -> Capture:
     return Capture(live.protocol, tuple(kept), start_s, live.simulated)
 
 
-def file_name(live: LiveRecording) -> str:
+def capture_file_name(live: LiveRecording) -> str:
     return f"{timezone.localtime(live.started_at):%Y-%m-%d-%H%M}-{live.protocol}{CAPTURE_SUFFIX}"
 
 
@@ -91,7 +91,9 @@ def close(closing: Closing) -> list[Model]:
     capture = capture_of(live)
     assembled, refusal = _assemble(capture, live.refusal_text)
     # Packing is done before the transaction, in which every other station's chunks wait on SQLite.
-    file = ReadFile.of(assembled.record, capture.to_bytes(), uploaded_by=live.started_by, file_name=file_name(live))
+    file = ReadFile.of(
+        assembled.record, capture.to_bytes(), uploaded_by=live.started_by, file_name=capture_file_name(live)
+    )
     with transaction.atomic():
         row = LiveRecording.objects.filter(id=live.id)
         if not row.filter(closed=False, ending=live.ending, chunk_count=live.chunk_count).update(closed=True):

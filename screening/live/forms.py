@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.devices import PROTOCOLS
 from analysis.devices.capture import LATEST_MS
-from analysis.devices.monitor import FEWEST_BEATS, MOST_BEATS
+from analysis.devices.monitor import MAX_WINDOW_BEATS, MIN_WINDOW_BEATS
 from analysis.dynamics.functional import Protocol
 from analysis.readers.limits import SHORTEST_S
 from screening.dynamics.models import PROTOCOL, Guide
@@ -33,7 +33,7 @@ def _minute_choices(*values: int) -> list[tuple[int, Any]]:
 
 
 class WindowForm(forms.Form):
-    window = forms.IntegerField(min_value=FEWEST_BEATS, max_value=MOST_BEATS)
+    window = forms.IntegerField(min_value=MIN_WINDOW_BEATS, max_value=MAX_WINDOW_BEATS)
 
 
 class LossForm(forms.Form):

@@ -9,7 +9,7 @@ import analysis
 from analysis.assessment.wording import ALERTS, reason_and_step
 from analysis.devices.assembly import assemble
 from analysis.dynamics.functional import Trial
-from analysis.dynamics.functional.outcome import STOPPING
+from analysis.dynamics.functional.outcome import STOPPING_OBSTACLES
 from analysis.dynamics.functional.protocol import SHORTEST_STAGE_S
 from analysis.text import Text
 from patients.audit import audit
@@ -83,7 +83,9 @@ def _begin_load(guide: Guide, at_s: float) -> None:
         )
     rest = _baseline(guide)
     obstacles, alerts = rest.assessment.obstacles, rest.cleaned.quality.alerts
-    findings = [reason_and_step(code) for code in obstacles if code in STOPPING] + [ALERTS[code] for code in alerts]
+    findings = [reason_and_step(code) for code in obstacles if code in STOPPING_OBSTACLES] + [
+        ALERTS[code] for code in alerts
+    ]
     if findings:
         abort(guide, _AT_REST.format(finding=findings[0]))
     elif {"short", "unusable"} & {*obstacles}:

@@ -48,7 +48,7 @@ def revoke_on_sign_out(request: HttpRequest, user: Staff | None, **_signal: obje
         revoke_tickets(user)
 
 
-def revoke_with_access(instance: Staff, **_signal: object) -> None:
+def revoke_on_lost_access(instance: Staff, **_signal: object) -> None:
     """Revoke the tickets of an account that is saved as disabled or without a clinical role.
 
     Receives `post_save`, so that giving the access back does not revive the tickets.

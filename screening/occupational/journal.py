@@ -110,7 +110,7 @@ def for_journal(checks: QuerySet[Examination]) -> QuerySet[Examination]:
     return checks.select_related("patient__department__employer", "current").defer(*results)
 
 
-def entries(examinations: Sequence[Examination]) -> list[JournalEntry]:
+def journal_entries(examinations: Sequence[Examination]) -> list[JournalEntry]:
     by_check: dict[UUID, list[Decision]] = {examination.id: [] for examination in examinations}
     decisions = Decision.objects.filter(examination__in=list(by_check))
     for decision in decisions.select_related("decided_by", "department__employer"):
@@ -121,4 +121,4 @@ def entries(examinations: Sequence[Examination]) -> list[JournalEntry]:
 def standing_decisions(examinations: Sequence[Examination]) -> dict[UUID, Decision | None]:
     """Return the last decision on each shift check among the examinations, by the examination's id."""
     checks = [examination for examination in examinations if examination.is_shift_check]
-    return {entry.examination.id: entry.decision for entry in entries(checks)}
+    return {entry.examination.id: entry.decision for entry in journal_entries(checks)}

@@ -8,7 +8,7 @@ from django.http import QueryDict
 from analysis.assessment.wording import ALERTS
 from screening.examinations.models import Examination
 from screening.occupational.forms import DecisionForm
-from screening.occupational.journal import entries
+from screening.occupational.journal import journal_entries
 from screening.occupational.shift_check import ShiftCheck
 
 register = template.Library()
@@ -17,7 +17,7 @@ register = template.Library()
 def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str, Any]:
     """Return the panel's template context. With `posted`, its form is bound."""
     check = ShiftCheck(examination)
-    entry = entries([examination])[0]
+    entry = journal_entries([examination])[0]
     result = examination.analysis.result
     return {
         "examination": examination,

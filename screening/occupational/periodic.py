@@ -49,7 +49,7 @@ def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patien
     return people.exclude(Exists(_counted_examinations().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
 
 
-def first_listed(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
+def listed_ids_and_total(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
     """Return the ids of the first `MAX_LISTED` people, and how many are due in all.
 
     One pass gives both: it reads an examination of every worker.
@@ -58,7 +58,7 @@ def first_listed(due: QuerySet[Patient]) -> tuple[list[UUID], int]:
     return [id for id, _total in rows], rows[0][1] if rows else 0
 
 
-def with_dates(ids: list[UUID], months: int) -> list[Due]:
+def due_rows(ids: list[UUID], months: int) -> list[Due]:
     people = Patient.objects.filter(id__in=ids).select_related("department").order_by(*_BY_DEPARTMENT)
     counted = _counted_examinations().filter(patient__in=ids).order_by()
     latest = counted.values_list("patient").annotate(Max("recorded_at"))

@@ -9,7 +9,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
 from analysis.assessment.wording import reason_and_step
-from analysis.baseline import FEWEST, MOST, Baseline, Deviation
+from analysis.baseline import MAX_BASELINE_RECORDS, MIN_BASELINE_RECORDS, Baseline, Deviation
 from analysis.baseline.personal import is_judgeable
 from screening.charts.svg import Size
 from screening.examinations.models import Examination, Purpose
@@ -19,7 +19,7 @@ from screening.history.summaries import Summary, summaries, summary_of
 from screening.jobs.models import Status
 from screening.occupational.models import PASSED, Decision, Finding
 
-MAX_SEARCHED = 10 * MOST
+MAX_SEARCHED = 10 * MAX_BASELINE_RECORDS
 LONGEST_SHIFT = timedelta(hours=26)
 """The longest time between the two checks of one shift: a 24-hour shift and its handover."""
 STALE_AFTER = timedelta(days=180)
@@ -42,7 +42,7 @@ class ShiftCheck:
     def after_work(self) -> Baseline[Summary] | None:
         """A post-shift check's baseline of earlier post-shift records, or None until there are enough of them."""
         baseline = self._baseline(Q(purpose=Purpose.POST_SHIFT)) if self.is_post_shift else None
-        return baseline if baseline and len(baseline.members) >= FEWEST else None
+        return baseline if baseline and len(baseline.members) >= MIN_BASELINE_RECORDS else None
 
     @cached_property
     def baseline(self) -> Baseline[Summary]:
@@ -81,7 +81,7 @@ class ShiftCheck:
         if self.finding == Finding.NO_BASELINE:
             return _(
                 "It takes %(needed)d earlier usable records of the same posture, signal and length. So far: %(found)d."
-            ) % {"needed": FEWEST, "found": len(self.baseline.members)}
+            ) % {"needed": MIN_BASELINE_RECORDS, "found": len(self.baseline.members)}
         sides = {found.is_towards_strain for found in self.deviations if found.is_flagged}
         if sides == {True}:
             return _("The change is towards strain. Ask about sleep, illness, exertion and medicines.")
@@ -99,7 +99,8 @@ class ShiftCheck:
                 self.is_post_shift and not self.after_work
             ),
             _("The baseline is still short, so a flag by chance is likelier."): len(members) < SETTLED_FROM,
-            _("The baseline comes from fewer than five different days."): len({old.day for old in members}) < FEWEST,
+            _("The baseline comes from fewer than five different days."): len({old.day for old in members})
+            < MIN_BASELINE_RECORDS,
             _("The baseline is over six months old."): self.summary.recorded_at - members[0].recorded_at > STALE_AFTER,
         }
         return [caution for caution, applies in apply.items() if applies]
@@ -151,5 +152,5 @@ class ShiftCheck:
         )
         rows = alike.annotate(outcome=Subquery(outcome)).values_list("id", "outcome")[:MAX_SEARCHED]
         ids = [id for id, outcome in rows if outcome in (None, *PASSED)]
-        for start in range(0, len(ids), 2 * MOST):
-            yield from summaries(Examination.objects.filter(id__in=ids[start : start + 2 * MOST]))
+        for start in range(0, len(ids), 2 * MAX_BASELINE_RECORDS):
+            yield from summaries(Examination.objects.filter(id__in=ids[start : start + 2 * MAX_BASELINE_RECORDS]))

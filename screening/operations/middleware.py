@@ -22,7 +22,7 @@ from screening.operations.disk import has_room_for, is_disk_full
 
 logger = logging.getLogger(__name__)
 
-FAULT = "ritmscreen.fault"
+FAULT_META_KEY = "ritmscreen.fault"
 """The key in `request.META` of the HTTP status to answer with, for a full disk or an unreachable database."""
 METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 FAULTS = {
@@ -45,7 +45,7 @@ class LogAndExplainFaults:
         started, id = time.perf_counter(), uuid4().hex[:16]
         with log_context(request=id):
             response = self.get_response(request)
-            if status := request.META.get(FAULT):
+            if status := request.META.get(FAULT_META_KEY):
                 _explain(request, response, status)
             response["X-Request-ID"] = id
             _log(request, response, time.perf_counter() - started)
@@ -54,7 +54,7 @@ class LogAndExplainFaults:
     def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
         size = request.META.get("CONTENT_LENGTH") or ""
         if request.content_type == "multipart/form-data" and not has_room_for(int(size) if size.isdecimal() else 0):
-            request.META[FAULT] = HTTPStatus.INSUFFICIENT_STORAGE
+            request.META[FAULT_META_KEY] = HTTPStatus.INSUFFICIENT_STORAGE
             return HttpResponse()
         return None
 
@@ -67,9 +67,9 @@ def _note_fault(request: HttpRequest | None, **_: Any) -> None:
     """
     error = sys.exception()
     if request and is_disk_full(error):
-        request.META[FAULT] = HTTPStatus.INSUFFICIENT_STORAGE
+        request.META[FAULT_META_KEY] = HTTPStatus.INSUFFICIENT_STORAGE
     elif request and isinstance(error, OperationalError | InterfaceError):
-        request.META.setdefault(FAULT, HTTPStatus.SERVICE_UNAVAILABLE)
+        request.META.setdefault(FAULT_META_KEY, HTTPStatus.SERVICE_UNAVAILABLE)
 
 
 def _explain(request: HttpRequest, response: HttpResponse, status: HTTPStatus) -> None:

@@ -8,7 +8,7 @@ from functools import cached_property
 from django import template
 
 from analysis.dynamics.functional.measure import GRADES
-from analysis.dynamics.functional.stages import COMPARED
+from analysis.dynamics.functional.stages import COMPARED_INDICES
 from analysis.dynamics.slow_wave import slow_wave_of
 from analysis.dynamics.stress import SHORTEST_S as SHORTEST_STRESS_S
 from analysis.dynamics.synchronization import SHORTEST_S as SHORTEST_SYNCHRONIZATION_S
@@ -92,7 +92,7 @@ class DynamicsReport:
             origins = ["", *(_format_baseline(index, stage, rest) for stage in later)]
             return StageRow(index, list(zip(values, changes, origins, strict=True)))
 
-        return [row(CATALOGUE[key]) for key in COMPARED]
+        return [row(CATALOGUE[key]) for key in COMPARED_INDICES]
 
     @property
     def stages_chart(self) -> str:

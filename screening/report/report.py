@@ -18,7 +18,7 @@ from screening.formatting import localized
 from screening.recipe import Recipe
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
-from screening.report.tables import Block, IndexRow, IndexTable, columns, index_tables
+from screening.report.tables import Block, IndexRow, IndexTable, index_tables, text_columns
 from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict, verdict
 
 
@@ -63,7 +63,8 @@ class Report:
         if self.shows_fragment:
             return cautions
         reworded = {
-            localized(wording.CAUTIONS[f"{key}_elsewhere"]): localized(text) for key, text in wording.ANYWHERE.items()
+            localized(wording.CAUTIONS[f"{key}_elsewhere"]): localized(text)
+            for key, text in wording.WHOLE_RECORD_CAUTIONS.items()
         }
         return [reworded.get(caution, caution) for caution in cautions]
 
@@ -144,7 +145,7 @@ class Report:
 
     @property
     def in_four_columns(self) -> list[list[Block]]:
-        return columns([*self.tables, *self.on_request], 4)
+        return text_columns([*self.tables, *self.on_request], 4)
 
     @property
     def remarks(self) -> dict[str, list[str]]:

@@ -83,7 +83,7 @@ def index_tables(result: ResultJson, scope: Scope) -> list[IndexTable]:
     return [table for table in found if table.rows]
 
 
-def columns(found: list[IndexTable], count: int) -> list[list[Block]]:
+def text_columns(found: list[IndexTable], count: int) -> list[list[Block]]:
     """Split the tables' rows into `count` columns of equal height, as lines of text.
 
     As lines they are typeset in a fraction of a table's time.

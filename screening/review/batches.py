@@ -17,7 +17,7 @@ from screening.conclusions import issuing
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.facts import is_outdated, later_conditions
-from screening.examinations.models import AWAITING, Examination, Urgency
+from screening.examinations.models import AWAITS_PHYSICIAN, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.jobs.models import PENDING, Status
 from screening.jobs.queues import in_bulk
@@ -33,7 +33,7 @@ def physician_queue(physician: Staff) -> ExaminationQuerySet:
     An examination with no finding so far joins the queue once its analysis has ended.
     """
     awaits_first_analysis = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
-    waiting = Examination.objects.visible_to(physician).filter(AWAITING).exclude(awaits_first_analysis)
+    waiting = Examination.objects.visible_to(physician).filter(AWAITS_PHYSICIAN).exclude(awaits_first_analysis)
     return waiting.order_by("urgency", "recorded_at", "id")
 
 

@@ -29,7 +29,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
 from screening.operations.disk import is_disk_full
-from screening.operations.middleware import FAULT
+from screening.operations.middleware import FAULT_META_KEY
 from screening.security.models import Submission
 
 REPEATABLE = {"language", "live-recognize", "sign-in", "sign-in-code", "sign-out"}
@@ -37,7 +37,7 @@ REPEATABLE = {"language", "live-recognize", "sign-in", "sign-in-code", "sign-out
 AWAITED_FOR = timedelta(seconds=60)
 """How long a repeat waits, from the first request's start. A later repeat is told that the outcome is unknown."""
 POLLED_EVERY_S = 0.1
-KEPT_FOR = timedelta(days=7)
+SUBMISSIONS_KEPT_FOR = timedelta(days=7)
 _CLAIM = "ritmscreen.claim"
 
 
@@ -123,7 +123,7 @@ def _store_outcome(request: HttpRequest, response: HttpResponse, fingerprint: Fi
     location = response.get("Location") or response.get("Content-Location")
     # After a crash the view's work may stand in part, so the claim stays. A full disk asks for another try.
     has_crashed = response.status_code == HTTPStatus.INTERNAL_SERVER_ERROR
-    if not location and (not has_crashed or request.META.get(FAULT) == HTTPStatus.INSUFFICIENT_STORAGE):
+    if not location and (not has_crashed or request.META.get(FAULT_META_KEY) == HTTPStatus.INSUFFICIENT_STORAGE):
         fingerprint.row.delete()
         return
     # Messages travel in a cookie, which a browser loses with the first answer of a double click.

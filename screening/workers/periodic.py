@@ -22,7 +22,7 @@ from screening.jobs.sweep import sweep
 from screening.live.closing import close_abandoned
 from screening.operations.models import WORKER_GONE_AFTER, Worker
 from screening.security.models import Submission
-from screening.security.submissions import KEPT_FOR
+from screening.security.submissions import SUBMISSIONS_KEPT_FOR
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def delete_expired() -> None:
     now = timezone.now()
     sessions = Session.objects.filter(expire_date__lt=now)
     links = Invitation.objects.filter(expires_at__lt=now)
-    submissions = Submission.objects.filter(sent_at__lt=now - KEPT_FOR)
+    submissions = Submission.objects.filter(sent_at__lt=now - SUBMISSIONS_KEPT_FOR)
     for expired in (sessions, links, submissions, expired_failed_uploads()):
         if expired.exists():
             expired.delete()

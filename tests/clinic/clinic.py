@@ -11,7 +11,7 @@ from patients.roles import Role
 from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
 from screening.examinations.models import Examination
-from screening.examinations.uploads import open_examination, receive
+from screening.examinations.uploads import open_examination, store_upload
 from screening.jobs.sweep import run_queued_jobs
 
 PASSWORD = "a long sign-in password"
@@ -70,7 +70,7 @@ class Clinic:
 
     def examine(self, patient=None, content=None, name="rest.txt", **details):
         operator = self.staff[Role.OPERATOR]
-        recording = receive(patient or self.register(), operator, {name: content or rr_file()})
+        recording = store_upload(patient or self.register(), operator, {name: content or rr_file()})
         run_queued_jobs()
         recording.refresh_from_db()
         assert recording.is_done, recording.failure

@@ -7,7 +7,7 @@ from django.urls import reverse
 from patients.models import AuditEvent
 from patients.roles import Role
 from screening.conclusions.certificates import new_authority, new_physician
-from screening.conclusions.keys import key_of
+from screening.conclusions.keys import active_key
 from screening.conclusions.models import Conclusion, ConclusionFile, SigningKey
 from screening.conclusions.verification import open_signed
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, settled, text_of
@@ -130,4 +130,4 @@ def test_a_pkcs12_file_is_imported_only_with_its_password(clinic):
 
     assert "its password is wrong" in text_of(bring("other"))
     bring("file")
-    assert key_of(clinic.staff[Role.PHYSICIAN]).chain_pem == outside.chain_pem
+    assert active_key(clinic.staff[Role.PHYSICIAN]).chain_pem == outside.chain_pem

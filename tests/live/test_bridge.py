@@ -19,7 +19,7 @@ from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
 from screening.live.bridge import loop
-from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.client import Server, ServerRefusedError
 from screening.live.bridge.loop import BridgeLoop
 from screening.live.bridge.outbox import UnsentFile
 from screening.live.bridge.port import Port, connect, serial_probes
@@ -173,7 +173,7 @@ class DirectServer(Server):
         headers = {"Authorization": f"Recording {ticket}" if ticket else f"Bridge {self.token}"}
         answer = Client().post(path, body, "application/json", headers=headers)
         if answer.status_code != 200:
-            raise RefusedError(answer.json()["error"])
+            raise ServerRefusedError(answer.json()["error"])
         return answer.json()
 
 

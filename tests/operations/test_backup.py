@@ -113,4 +113,5 @@ def test_a_nul_in_text_does_not_stop_the_move_to_postgresql(laptop, new_installa
 
 def test_a_backup_knows_every_secret_that_the_code_uses():
     sources = (path.read_text() for package in ("screening", "patients") for path in (ROOT / package).rglob("*.py"))
-    assert {name for source in sources for name in re.findall(r'get_or_create_secret\("(\w+)"\)', source)} == set(SECRET_NAMES)
+    used = {name for source in sources for name in re.findall(r'get_or_create_secret\("(\w+)"\)', source)}
+    assert used == set(SECRET_NAMES)

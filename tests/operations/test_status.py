@@ -8,7 +8,7 @@ from django.utils import timezone
 from screening.conclusions.models import SigningKey
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause
-from screening.examinations.uploads import receive
+from screening.examinations.uploads import store_upload
 from screening.jobs.queue_names import Queue
 from screening.jobs.sweep import job_models, sweep
 from screening.operations import views
@@ -33,7 +33,7 @@ def page(clinic):
 
 
 def test_a_healthy_installation_asks_for_nothing(clinic, examination):
-    receive(examination.patient, clinic.staff["operator"], {"Secretov.txt": b"no numbers here"})
+    store_upload(examination.patient, clinic.staff["operator"], {"Secretov.txt": b"no numbers here"})
     assert clinic.key
     assert "Nothing needs your attention" in text_of(page(clinic))
 

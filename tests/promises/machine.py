@@ -19,7 +19,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from analysis.simulation import simulate_fibrillation
 from patients.models import Patient
 from patients.roles import Role
-from screening.conclusions.keys import issue_key, key_of
+from screening.conclusions.keys import active_key, issue_key
 from screening.examinations import analyses
 from screening.examinations.analyses import reanalyze
 from screening.examinations.models import Examination
@@ -291,7 +291,7 @@ class Clinicians(RuleBasedStateMachine):
     @errand()
     def revoke(self):
         doctor = self.random.choice(self.doctors)
-        if key := key_of(doctor):
+        if key := active_key(doctor):
             tab = page(self.clinic.administrator, "key-revoke", key)
             self.press(tab, "Revoke", password=PASSWORD)
             yield

@@ -20,8 +20,8 @@ from patients.models import Action, AuditEvent
 from patients.roles import Role
 from screening.cli import main
 from screening.conclusions.certificates import UnusableKeyError, new_authority
-from screening.conclusions.envelope import SealedStamp, as_sequence, envelope_in, with_stamp, without_stamp
-from screening.conclusions.keys import import_key, issue_key, key_of, revoke_key, unlock
+from screening.conclusions.envelope import SealedStamp, as_sequence, envelope_from_slot, with_stamp, without_stamp
+from screening.conclusions.keys import active_key, import_key, issue_key, revoke_key, unlock
 from screening.conclusions.models import SigningKey
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.verification import NotIntactError, open_signed
@@ -99,7 +99,7 @@ def test_after_a_revocation_only_what_was_signed_before_is_trusted(clinic, exami
     conclusion = clinic.sign(examination)
     backdated = sign_pdf(unsigned, unlock(clinic.key, PASSPHRASE))
     clinic.client(role).post(reverse("key-revoke", args=[clinic.key.id]), {"password": PASSWORD})
-    assert (key_of(clinic.staff[Role.PHYSICIAN]), bytes(settled(clinic.key).sealed_key)) == (None, b"")
+    assert (active_key(clinic.staff[Role.PHYSICIAN]), bytes(settled(clinic.key).sealed_key)) == (None, b"")
     assert verify(conclusion.file.content)["Signer"].startswith("trusted, North physician, North; the key was revoked")
     assert verify(backdated)["Signer"].startswith("NOT TRUSTED")
     page = text_of(clinic.viewer.get(reverse("verify"), {"code": conclusion.code}))
@@ -181,7 +181,7 @@ def test_a_stamped_file_fails_on_one_changed_byte_or_without_its_stamp(clinic, e
 def test_a_stamp_of_any_length_and_encoding_comes_back_byte_for_byte(clinic, unsigned):
     pdf = sign_pdf(unsigned, unlock(clinic.key, PASSPHRASE))
     _, start, end, _ = pypdf.PdfReader(io.BytesIO(pdf)).get_fields()["Physician"]["/V"]["/ByteRange"]
-    bare = envelope_in(pdf[start:end])
+    bare = envelope_from_slot(pdf[start:end])
     for length in range(256, 512):
         stamp = SealedStamp(as_sequence(bytes([0x04, 0x82, *length.to_bytes(2)]) + bytes(length)), b"seal")
         assert without_stamp(with_stamp(bare, stamp)) == (bare, stamp)

@@ -1,6 +1,6 @@
 """Every sentence of the verdict, in both languages."""
 
-from analysis.assessment.wording.cautions import ANYWHERE, CAUTIONS
+from analysis.assessment.wording.cautions import CAUTIONS, WHOLE_RECORD_CAUTIONS
 from analysis.assessment.wording.criteria import criterion_name, criterion_sentence
 from analysis.assessment.wording.findings import ALERTS, GRADES, OBSTACLES, RHYTHMS, reason_and_step
 from analysis.assessment.wording.ladder import (
@@ -18,7 +18,6 @@ from analysis.assessment.wording.states import BERSENEVA_GRADES, KERDO_GRADES, R
 __all__ = [
     "ADVICE",
     "ALERTS",
-    "ANYWHERE",
     "BERSENEVA_GRADES",
     "BORDERLINE",
     "CAUTIONS",
@@ -32,6 +31,7 @@ __all__ = [
     "RHYTHMS",
     "SCALE_NAMES",
     "STATES",
+    "WHOLE_RECORD_CAUTIONS",
     "ZONE_NAMES",
     "Step",
     "criterion_name",

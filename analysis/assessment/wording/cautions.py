@@ -68,7 +68,7 @@ CAUTIONS: Mapping[str, Text] = {
     ),
 }
 
-ANYWHERE: Mapping[str, Text] = {
+WHOLE_RECORD_CAUTIONS: Mapping[str, Text] = {
     "irregular": Text(
         "The record has a stretch of irregular rhythm. Take an ECG.",
         "В записи есть участок нерегулярного ритма. Снимите ЭКГ.",

@@ -6,7 +6,7 @@ from analysis.cleaning.fragment import LONGEST_WHOLE_S, STANDARD_S
 from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.devices.strap_track import Beat
 
-MOST_LOST = (ACCEPTABLE_PCT - 1) / 100
+MAX_LOST_SHARE = (ACCEPTABLE_PCT - 1) / 100
 """The share that a record may lack and still be assessed, with 1% kept for premature beats (ours)."""
 _SPARE_S = 3.0
 _UPSTROKE_S = 0.5
@@ -36,7 +36,7 @@ class Countdown:
         lost_s = (beat.gap_ms + beat.interval_ms * beat.poor) / 1000
         if lost_s and length_s <= STANDARD_S:
             clean_from_s = beat.time_s - (0 if beat.poor else beat.interval_ms / 1000)
-            self._lose(lost_s, clean_from_s - _UPSTROKE_S, MOST_LOST * length_s)
+            self._lose(lost_s, clean_from_s - _UPSTROKE_S, MAX_LOST_SHARE * length_s)
         self.span_s += (beat.gap_ms + beat.interval_ms) / 1000
         self.clean_s += 0 if beat.poor else beat.interval_ms / 1000
 

@@ -15,7 +15,7 @@ from analysis.devices.capture import Chunk
 from analysis.devices.frame import Contact
 from analysis.devices.monitor.countdown import Countdown
 from analysis.devices.monitor.pulse_watch import PulseWatch
-from analysis.devices.monitor.sliding import MOST_BEATS, Sliding, slide
+from analysis.devices.monitor.sliding import MAX_WINDOW_BEATS, Sliding, latest_window
 from analysis.devices.protocol import Decoder, Protocol
 from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
@@ -106,7 +106,7 @@ class Monitor:
             wave, beats = self._read(protocol, chunk, hurried)
         except ReadError as error:
             return self._update(plan, [], [], error.text)
-        self.recent = np.concatenate((self.recent, _rows(beats)))[-MOST_BEATS:]
+        self.recent = np.concatenate((self.recent, _rows(beats)))[-MAX_WINDOW_BEATS:]
         self.beat_count += len(beats)
         for beat in beats:
             if beat.time_s - beat.interval_ms / 1000 >= plan.settling_s:
@@ -153,7 +153,7 @@ class Monitor:
             rate=round(self.pulse_watch.rate, 2) or None,
             wave=wave,
             beats=beats,
-            sliding=slide(self.recent, plan.window, self.beat_count - len(self.recent)) if beats else None,
+            sliding=latest_window(self.recent, plan.window, self.beat_count - len(self.recent)) if beats else None,
             settling_s=round(max(0, plan.settling_s - self.elapsed_s), 1),
             remaining_s=round(remaining_s, 1),
             restarted=bool(self.countdown.restarted_at_s),

@@ -14,7 +14,7 @@ from analysis.indices import CATALOGUE, Beats
 from analysis.indices.undefined import UndefinedError
 from analysis.record import Mark, Record
 
-FEWEST_BEATS, MOST_BEATS = 20, 200
+MIN_WINDOW_BEATS, MAX_WINDOW_BEATS = 20, 200
 """The ELOGRAPH manual's limits for the sliding window."""
 TRENDS = ("sim", "par", "sdnn", "si")
 HISTOGRAM = ("mo", "amo", "mxdmn")
@@ -30,7 +30,7 @@ class Sliding:
     """The numbers of the window's beats that are not normal, from 0."""
 
 
-def slide(beats: Sequence[Beat] | Floats, window: int, first_number: int = 0) -> Sliding:
+def latest_window(beats: Sequence[Beat] | Floats, window: int, first_number: int = 0) -> Sliding:
     """Compute the indices of the window that ends with the last beat. The earlier beats help to tell artefacts."""
     marked = _marked(beats)
     start = max(0, len(beats) - window)

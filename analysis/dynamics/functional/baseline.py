@@ -15,13 +15,13 @@ _ALARMING_UNDER_LOAD = frozenset(("pause", "fast_run", "dropped_beats"))
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline:
+class RestingStage:
     record: Record
     edits: Edits
     cleaned: Cleaned
 
 
-def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> Baseline:
+def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> RestingStage:
     """Cut out and clean a test's baseline.
 
     Its fragment is the last five minutes before the load, unless a user chose others or these are unusable.
@@ -36,8 +36,8 @@ def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> 
         latest = replace(edits, fragment_start_s=rest.duration_s - STANDARD_S)
         cleaned = clean_record(rest, latest, clean=clean)
         if cleaned.quality.grade != "unusable" or is_ambulatory(rest):
-            return Baseline(rest, latest, cleaned)
-    return Baseline(rest, edits, clean_record(rest, edits, clean=clean))
+            return RestingStage(rest, latest, cleaned)
+    return RestingStage(rest, edits, clean_record(rest, edits, clean=clean))
 
 
 def with_dismissed_pauses(rest: Cleaned, whole: Cleaned) -> Cleaned:

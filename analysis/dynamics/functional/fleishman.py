@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.dynamics.functional.measure import NOT_REACHED, TOO_MANY_LOST, Measure, Person, Reading
-from analysis.dynamics.functional.stages import Staged, StageResult, share_of
+from analysis.dynamics.functional.measure import NOT_REACHED, TOO_MANY_LOST, AgeAndNorms, Interpretation, Measure
+from analysis.dynamics.functional.stages import StagedBeats, StageResult, share_of
 from analysis.indices import Beats
 from analysis.indices.entry import MS2
 from analysis.indices.guidelines_spectrum import power
@@ -45,7 +45,7 @@ _FALLS = Text(
 _STAYS = Text("{stage}: no clear change in VLF.", "{stage}: мощность VLF существенно не меняется.")
 
 
-def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person) -> Reading:
+def read_fleishman(staged: StagedBeats, stages: Sequence[StageResult], person: AgeAndNorms) -> Interpretation:
     found = [_vlf(staged, stage) for stage in stages]
     rest, level = _grade_resting_vlf(found[0][0], person)
     sentences = [level]
@@ -54,14 +54,14 @@ def read_fleishman(staged: Staged, stages: Sequence[StageResult], person: Person
             sentence = _RISES if share >= CLEAR_CHANGE else _FALLS if share <= 1 / CLEAR_CHANGE else _STAYS
             sentences.append(sentence.format(stage=stage.name))
     unreached = (_measure(stage.key, stage.name).of(None, NOT_REACHED) for stage in staged.unreached)
-    return Reading((rest, *(measure for measure, _ in found[1:]), *unreached), tuple(sentences))
+    return Interpretation((rest, *(measure for measure, _ in found[1:]), *unreached), tuple(sentences))
 
 
 def _measure(key: str, name: Text) -> Measure:
     return Measure(f"vlf_{key}", _NAME.format(stage=name), MS2, 0)
 
 
-def _vlf(staged: Staged, stage: StageResult) -> tuple[Measure, float | None]:
+def _vlf(staged: StagedBeats, stage: StageResult) -> tuple[Measure, float | None]:
     """The stage's VLF, and its ratio to that of an equal piece of the baseline."""
     measure = _measure(stage.key, stage.name)
     if (whole := stage.indices["vlf"]) is not None:
@@ -84,7 +84,7 @@ def _segment_vlf(beats: Beats) -> float | None:
         return None
 
 
-def _grade_resting_vlf(measure: Measure, person: Person) -> tuple[Measure, Text]:
+def _grade_resting_vlf(measure: Measure, person: AgeAndNorms) -> tuple[Measure, Text]:
     """Grade resting VLF against the 10th and 90th percentiles, which are our limits.
 
     A fifth of healthy people lie beyond them, so that is only borderline.

@@ -28,7 +28,7 @@ TOO_MANY_LOST = Text(
     "Too many of the beats that decide it are lost or left out. Repeat the test.",
     "Слишком много определяющих кардиоинтервалов потеряно или исключено. Повторите пробу.",
 )
-MOST_LOST = 0.15
+MAX_LOST_SHARE = 0.15
 """The share of lost beats above which a ratio of extremes is given only if it is normal even so (ours)."""
 
 _AT_LEAST = Text(
@@ -42,7 +42,7 @@ _LIMITS = Text(
 
 
 @dataclass(frozen=True)
-class Person:
+class AgeAndNorms:
     age: float | None
     norms: Mapping[str, Norm] | None
     """The baseline's percentiles among healthy people."""
@@ -83,13 +83,13 @@ class Measure:
 
         Lost beats can only lower a ratio of the longest interval to the shortest, so a normal one stands.
         """
-        if lost_share <= MOST_LOST or self.value is None:
+        if lost_share <= MAX_LOST_SHARE or self.value is None:
             return self
         return replace(self, remark=_AT_LEAST) if self.grade == "normal" else replace(self.of(None), grade=None)
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     """The measures of one test, and the sentences that describe its reaction."""
 
     measures: tuple[Measure, ...]

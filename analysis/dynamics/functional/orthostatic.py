@@ -10,13 +10,13 @@ from analysis.dynamics.functional.measure import (
     NO_TRANSITION,
     NOT_REACHED,
     SHORT_BASELINE,
+    AgeAndNorms,
     Grade,
+    Interpretation,
     Measure,
-    Person,
-    Reading,
 )
 from analysis.dynamics.functional.protocol import Span
-from analysis.dynamics.functional.stages import SLACK_S, Staged, StageResult, heart_rate_over, share_of
+from analysis.dynamics.functional.stages import SLACK_S, StagedBeats, StageResult, heart_rate_over, share_of
 from analysis.indices import Beats
 from analysis.indices.entry import PER_MINUTE
 from analysis.indices.undefined import NO_VARIABILITY
@@ -73,10 +73,10 @@ _TP_RISES = Text(
 )
 
 
-def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+def read_orthostatic(staged: StagedBeats, stages: Sequence[StageResult], _person: AgeAndNorms) -> Interpretation:
     stand = staged.spans.get("stand")
     if stand is None or stand.length_s < _SHORTEST_STAND_S:
-        return Reading(tuple(measure.of(None, NOT_REACHED) for measure in (_RATIO, _RISE, _SI, _TP)), ())
+        return Interpretation(tuple(measure.of(None, NOT_REACHED) for measure in (_RATIO, _RISE, _SI, _TP)), ())
     ratio = _ratio_30_15(staged, stand) if staged.transitions_seen else _RATIO.of(None, NO_TRANSITION)
     if missing := _missing_window(staged, stand):
         rise, si, tp = (measure.of(None, missing) for measure in (_RISE, _SI, _TP))
@@ -91,10 +91,10 @@ def read_orthostatic(staged: Staged, stages: Sequence[StageResult], _person: Per
         # TP of five minutes repeats too poorly for its ratio alone to be called abnormal.
         tp = replace(tp, grade="normal" if is_usual else "borderline")
         sentences += [] if is_usual else [_TP_FALLS if tp.value and tp.value < 1 else _TP_RISES]
-    return Reading((ratio, rise, si, tp), tuple(sentences))
+    return Interpretation((ratio, rise, si, tp), tuple(sentences))
 
 
-def _missing_window(staged: Staged, stand: Span) -> Text | None:
+def _missing_window(staged: StagedBeats, stand: Span) -> Text | None:
     """Why standing cannot be compared with lying, if either window was not recorded."""
     from_s, to_s = SUSTAINED_S
     needed_s = to_s - SLACK_S if staged.stopped_in == stand.stage.key else from_s + SHORTEST_SUSTAINED_S
@@ -103,7 +103,7 @@ def _missing_window(staged: Staged, stand: Span) -> Text | None:
     return SHORT_BASELINE if staged.fragment.duration_s < to_s - from_s - SLACK_S else None
 
 
-def _rise(staged: Staged, stand: Span) -> Measure:
+def _rise(staged: StagedBeats, stand: Span) -> Measure:
     from_s, to_s = SUSTAINED_S
     window_s = to_s - from_s
     lying = heart_rate_over(staged.baseline(window_s), window_s)
@@ -126,7 +126,7 @@ def _stage_ratio(measure: Measure, stage: StageResult, key: str) -> Measure:
     return measure.of(share_of(stage.indices[key], stage.baseline[key]), stage.withheld.get(key, NO_VARIABILITY))
 
 
-def _ratio_30_15(staged: Staged, stand: Span) -> Measure:
+def _ratio_30_15(staged: StagedBeats, stand: Span) -> Measure:
     beats = staged.between(stand.start_s, min(stand.end_s, stand.start_s + _FIRST_BEATS_S))
     numbers = _beat_numbers(beats, stand.start_s) if len(beats.nn) else np.zeros(0)
     if stand.length_s < _FIRST_BEATS_S and numbers.max(initial=0) < LONGEST_AMONG[1]:

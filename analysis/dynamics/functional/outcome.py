@@ -12,23 +12,40 @@ from analysis.cleaning.fragment import SHORTEST_S
 from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.cleaning.rhythm import Rhythm, rhythm_of
 from analysis.dynamics.functional.fleishman import read_fleishman
-from analysis.dynamics.functional.measure import SHORT_BASELINE, Grade, Measure, Person, Reading, worst_grade
+from analysis.dynamics.functional.measure import (
+    SHORT_BASELINE,
+    AgeAndNorms,
+    Grade,
+    Interpretation,
+    Measure,
+    worst_grade,
+)
 from analysis.dynamics.functional.orthostatic import read_orthostatic
 from analysis.dynamics.functional.protocol import Trial
 from analysis.dynamics.functional.reflexes import read_breathing, read_valsalva
-from analysis.dynamics.functional.stages import LEAST_NORMAL_SHARE, Staged, StageResult, compare_stages
+from analysis.dynamics.functional.stages import LEAST_NORMAL_SHARE, StagedBeats, StageResult, compare_stages
 from analysis.indices import Beats
 from analysis.indices.length import HEARTBEAT_MS
 from analysis.inputs import Edits
 from analysis.record import Mark, Record
 from analysis.text import Text
 
-STOPPING = ("pacemaker", "transplant", "fibrillation", "irregular", "slow", "fast", "ectopic", "pause", "fast_run")
+STOPPING_OBSTACLES = (
+    "pacemaker",
+    "transplant",
+    "fibrillation",
+    "irregular",
+    "slow",
+    "fast",
+    "ectopic",
+    "pause",
+    "fast_run",
+)
 """The codes of the obstacles that stop a test when they are found at rest."""
 _MIN_SCREENED_STAGE_S = 120  # Ours: a shorter stage has too few beats for the rhythm screen.
 _SHORTEST_JUDGED_BASELINE_S = 60  # Ours: a load that is marked earlier is more likely marked wrongly.
 
-_INTERPRETERS: Mapping[str, Callable[[Staged, Sequence[StageResult], Person], Reading]] = {
+_INTERPRETERS: Mapping[str, Callable[[StagedBeats, Sequence[StageResult], AgeAndNorms], Interpretation]] = {
     "orthostatic": read_orthostatic,
     "paced_breathing": read_breathing,
     "valsalva": read_valsalva,
@@ -93,7 +110,7 @@ _NOISY = Text(
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FunctionalTestResult:
     protocol: str
     name: Text
     stages: tuple[StageResult, ...]
@@ -131,11 +148,11 @@ class Outcome:
 
 def judge_trial(
     record: Record, cleaned: Cleaned, trial: Trial, rest: Assessment, age: float | None, edits: Edits
-) -> Outcome:
+) -> FunctionalTestResult:
     spans = {span.stage.key: span for span in trial.spans(record.duration_s)}
     # With cleaning off, an interval of no length would otherwise divide a ratio.
     marks = np.where(record.intervals < HEARTBEAT_MS[0], np.uint8(Mark.ARTEFACT), cleaned.marks)
-    staged = Staged(
+    staged = StagedBeats(
         Beats.of(record, marks),
         spans,
         cleaned.fragment,
@@ -146,17 +163,17 @@ def judge_trial(
     )
     key = trial.protocol.key
     stages = compare_stages(staged)
-    reading = _INTERPRETERS.get(key, _describe_heart_rates)(staged, stages, Person(age, rest.norms))
-    obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING]
+    reading = _INTERPRETERS.get(key, _describe_heart_rates)(staged, stages, AgeAndNorms(age, rest.norms))
+    obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING_OBSTACLES]
     if trial.marks and stages[0].end_s < _SHORTEST_JUDGED_BASELINE_S:
         obstacles.append(SHORT_BASELINE)
     if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _rhythm_disturbances(staged, stages))), None):
         ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
-        reading = Reading(ungraded, (_NOT_JUDGED.format(reason=reason),))
+        reading = Interpretation(ungraded, (_NOT_JUDGED.format(reason=reason),))
     reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_TOO_FEW_DATA),)
     for sentence in more:
         reaction = _JOINED.format(first=reaction, second=sentence)
-    return Outcome(
+    return FunctionalTestResult(
         protocol=key,
         name=trial.protocol.name,
         stages=stages,
@@ -181,7 +198,7 @@ def _overall_grade(measures: Sequence[Measure], trial: Trial) -> Grade | None:
     return grade if is_whole or grade != "normal" else None
 
 
-def _describe_heart_rates(staged: Staged, stages: Sequence[StageResult], _person: Person) -> Reading:
+def _describe_heart_rates(staged: StagedBeats, stages: Sequence[StageResult], _person: AgeAndNorms) -> Interpretation:
     """Describe each stage's heart rate, for a protocol without norms.
 
     A stage that ended within its transient, or that is mostly lost, gets no sentence.
@@ -192,17 +209,19 @@ def _describe_heart_rates(staged: Staged, stages: Sequence[StageResult], _person
         if staged.spans[stage.key].outlasts_transient and stage.excluded_pct <= 100 * (1 - LEAST_NORMAL_SHARE)
     )
     rates = ((stage.name, stage.indices["hr"], stage.baseline["hr"]) for stage in recorded)
-    return Reading((), tuple(_CHANGE.format(stage=name, hr=hr, before=was) for name, hr, was in rates if hr and was))
+    return Interpretation(
+        (), tuple(_CHANGE.format(stage=name, hr=hr, before=was) for name, hr, was in rates if hr and was)
+    )
 
 
-def _rhythm_disturbances(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
+def _rhythm_disturbances(staged: StagedBeats, stages: Sequence[StageResult]) -> Iterator[Text]:
     for stage in stages[1:]:
         beats = staged.between(stage.from_s, stage.to_s)
         if beats.duration_s >= _MIN_SCREENED_STAGE_S and (rhythm := rhythm_of(beats.intervals, beats.marks)) != "sinus":
             yield _UNDER_LOAD[rhythm]
 
 
-def _cautions(staged: Staged, stages: Sequence[StageResult]) -> Iterator[Text]:
+def _cautions(staged: StagedBeats, stages: Sequence[StageResult]) -> Iterator[Text]:
     if stages[0].to_s - stages[0].from_s < SHORTEST_S:
         yield _SHORT_BASELINE
     for stage in stages:

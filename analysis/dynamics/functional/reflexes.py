@@ -8,13 +8,13 @@ import numpy as np
 from analysis.dynamics.functional.measure import (
     NO_TRANSITION,
     NOT_REACHED,
+    AgeAndNorms,
     Grade,
+    Interpretation,
     Measure,
-    Person,
-    Reading,
     worst_grade,
 )
-from analysis.dynamics.functional.stages import SLACK_S, Staged, StageResult
+from analysis.dynamics.functional.stages import SLACK_S, StagedBeats, StageResult
 from analysis.indices import Beats
 from analysis.indices.entry import PER_MINUTE
 from analysis.text import Text
@@ -58,12 +58,12 @@ _STRAINING: Mapping[Grade, Text] = {
 }
 
 
-def read_breathing(staged: Staged, _stages: Sequence[StageResult], person: Person) -> Reading:
+def read_breathing(staged: StagedBeats, _stages: Sequence[StageResult], person: AgeAndNorms) -> Interpretation:
     span = staged.spans.get("breathing")
     period_s = 60 / (span.stage.breaths_per_minute or 6) if span else 0
     is_cut = span and staged.stopped_in == span.stage.key and span.length_s < span.stage.length_s - SLACK_S
     if span is None or is_cut or span.length_s + 1 < FEWEST_BREATHS * period_s:
-        return Reading((_EI.of(None, NOT_REACHED), _HR_RANGE.of(None, NOT_REACHED)), ())
+        return Interpretation((_EI.of(None, NOT_REACHED), _HR_RANGE.of(None, NOT_REACHED)), ())
     starts_s = span.start_s + period_s * np.arange((span.length_s + 1) // period_s)
     breaths = [staged.between(start_s, start_s + period_s) for start_s in starts_s.tolist()]
     extremes = [(beats.nn.min(), beats.nn.max()) for beats in breaths if not _lost_share(beats, period_s)]
@@ -76,7 +76,7 @@ def read_breathing(staged: Staged, _stages: Sequence[StageResult], person: Perso
     if ratio.grade == "normal" and hr_range.grade != "normal":
         hr_range = replace(hr_range, grade="borderline", remark=_FALLS_WITH_AGE)
     grade = worst_grade((ratio, hr_range))
-    return Reading((ratio, hr_range), (_BREATHING[grade],) if grade else ())
+    return Interpretation((ratio, hr_range), (_BREATHING[grade],) if grade else ())
 
 
 def _graded_for_age(ratio: Measure, age: float | None) -> Measure:
@@ -89,19 +89,19 @@ def _graded_for_age(ratio: Measure, age: float | None) -> Measure:
     return replace(ratio, norm=_FOR_AGE.format(lowest=LOWEST_EI[band]), grade=grade)
 
 
-def read_valsalva(staged: Staged, _stages: Sequence[StageResult], _person: Person) -> Reading:
+def read_valsalva(staged: StagedBeats, _stages: Sequence[StageResult], _person: AgeAndNorms) -> Interpretation:
     if not staged.transitions_seen:
-        return Reading((_VALSALVA.of(None, NO_TRANSITION),), ())
+        return Interpretation((_VALSALVA.of(None, NO_TRANSITION),), ())
     span = staged.spans.get("strain")
     after_s = min(AFTER_STRAIN_S, min(staged.end_s, float(staged.beats.times_s[-1])) - span.end_s) if span else 0
     if span is None or span.length_s < SHORTEST_STRAIN_S or after_s < LEAST_AFTER_S:
-        return Reading((_VALSALVA.of(None, NOT_REACHED),), ())
+        return Interpretation((_VALSALVA.of(None, NOT_REACHED),), ())
     during = staged.between(span.start_s, span.end_s + RELEASE_S)
     after = staged.between(span.end_s, span.end_s + after_s)
     value = float(after.nn.max() / during.nn.min()) if len(during.nn) and len(after.nn) else None
     lost_share = max(_lost_share(during, span.length_s + RELEASE_S), _lost_share(after, after_s))
     ratio = _VALSALVA.of(value).against(NORMAL_VALSALVA, ABNORMAL_VALSALVA).despite(lost_share)
-    return Reading((ratio,), (_STRAINING[ratio.grade],) if ratio.grade else ())
+    return Interpretation((ratio,), (_STRAINING[ratio.grade],) if ratio.grade else ())
 
 
 def _lost_share(beats: Beats, length_s: float) -> float:

@@ -13,7 +13,7 @@ from analysis.indices import CATALOGUE, Beats, compute_indices
 from analysis.indices.undefined import NEGLIGIBLE
 from analysis.text import Text
 
-COMPARED = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
+COMPARED_INDICES = ("hr", "sdnn", "rmssd", "pnn50", "si", "tp", "vlf", "lf", "hf", "lf_hf")
 _MIN_BEATS_FOR_RATE = 4
 SLACK_S = 2
 """The time that a window may lack at its end and still count as recorded, since a beat may be unfinished (ours)."""
@@ -22,7 +22,7 @@ LEAST_NORMAL_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Staged:
+class StagedBeats:
     """A record's marked intervals, cut into the stages of a test."""
 
     beats: Beats
@@ -81,7 +81,7 @@ def share_of(value: float | None, reference: float | None) -> float | None:
     return value / reference if value is not None and reference is not None and reference > NEGLIGIBLE else None
 
 
-def compare_stages(staged: Staged) -> tuple[StageResult, ...]:
+def compare_stages(staged: StagedBeats) -> tuple[StageResult, ...]:
     first, *later = staged.spans.values()
     rest = _stage_result(staged, first, staged.fragment.start_s, staged.fragment.end_s)
     return (rest, *(_stage_result(staged, span, *_steady_part(span, staged.fragment)) for span in later))
@@ -96,10 +96,10 @@ def _steady_part(span: Span, fragment: Fragment) -> tuple[float, float]:
     return from_s, min(span.end_s, from_s + min(STANDARD_S, fragment.duration_s))
 
 
-def _stage_result(staged: Staged, span: Span, from_s: float, to_s: float) -> StageResult:
+def _stage_result(staged: StagedBeats, span: Span, from_s: float, to_s: float) -> StageResult:
     beats = staged.between(from_s, to_s)
     (indices, withheld), (baseline, _) = _indices(beats), _indices(staged.baseline(to_s - from_s))
-    shares = {key: share_of(indices[key], baseline[key]) for key in COMPARED}
+    shares = {key: share_of(indices[key], baseline[key]) for key in COMPARED_INDICES}
     spanned_s = max(beats.duration_s, to_s - from_s - 2)
     return StageResult(
         key=span.stage.key,
@@ -117,7 +117,7 @@ def _stage_result(staged: Staged, span: Span, from_s: float, to_s: float) -> Sta
 
 
 def _indices(beats: Beats) -> tuple[dict[str, float | None], dict[str, Text]]:
-    values, withheld = compute_indices(beats, [CATALOGUE[key] for key in COMPARED])
+    values, withheld = compute_indices(beats, [CATALOGUE[key] for key in COMPARED_INDICES])
     if (hr := heart_rate(beats)) is not None:
         values["hr"] = hr
         withheld.pop("hr", None)

@@ -1,4 +1,4 @@
-"""Detection of stress episodes in the sliding spectrum. Every threshold is ours.
+"""Detection of stress episodes in the sliding spectrum, and of the beat at which each begins. Every threshold is ours.
 
 StressMonitor's sign is a fall of TP together with a surge of LF/HF. Alone it misses most abrupt reactions, because
 the heart's acceleration itself adds slow power. So a lasting acceleration counts too, if one of the two signs joins it.
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from analysis.arrays import Floats
-from analysis.dynamics.stress.onsets import onset_by_level, onset_by_variability
+from analysis.dynamics.smoothing import SLOW_WINDOW
 from analysis.dynamics.stress.sliding import STEP_S, WINDOW_S, SlidingSpectrum
 from analysis.indices import Beats
 
@@ -32,6 +32,11 @@ LONGEST_S = 1800
 
 _STEPS_PER_WINDOW = WINDOW_S // STEP_S
 _EXTRA_WINDOWS = 3  # So many further windows are searched for a sign, to let the transient pass.
+
+
+REACH_S = 40
+"""How far from the windows' estimate an onset is looked for (ours)."""
+_EDGE_BEATS = 8
 
 
 @dataclass(frozen=True)
@@ -167,3 +172,35 @@ def _recovery_s(spectrum: SlidingSpectrum, peak: int, *, by_level: bool) -> floa
     if over.any():
         return float(spectrum.middles_s[later][over.argmax()])
     return float(spectrum.middles_s[later][-1]) if later.stop <= len(values) else np.inf
+
+
+def onset_by_level(beats: Beats, near_s: float) -> int:
+    """The first normal interval after the steepest fall of the slow component, as a position in `beats.nn`."""
+    first, stop = np.searchsorted(beats.nn_times_s, (near_s - REACH_S, near_s + REACH_S)).tolist()
+    first = max(0, first - SLOW_WINDOW)
+    nn = beats.nn[first : stop + SLOW_WINDOW]
+    width = min(SLOW_WINDOW, len(nn) // 2)
+    sums = np.concatenate(([0], np.cumsum(nn)))
+    slow = sums[width:] - sums[:-width]
+    start = int(np.argmax(slow[:-width] - slow[width:]))
+    # The slow component also moves when a wave enters its window's far end, so a fitted step has the last word.
+    return first + start + _best_step(nn[start : start + 2 * width])
+
+
+def _best_step(nn: Floats) -> int:
+    """Return the position at which a step down fits the intervals best, by least squares."""
+    before = np.arange(1, len(nn))
+    return 1 + int(np.argmax(np.cumsum(nn - nn.mean())[:-1] / np.sqrt(before * before[::-1])))
+
+
+def onset_by_variability(beats: Beats, near_s: float) -> int:
+    """Return the likeliest change point in the size of the successive differences, as a position in `beats.nn`.
+
+    It serves where the mean interval hardly moves.
+    """
+    first, stop = np.searchsorted(beats.nn_times_s, (near_s - 2 * REACH_S, near_s + 2 * REACH_S)).tolist()
+    squares = np.diff(beats.nn[first:stop]) ** 2 + 1
+    before = np.arange(_EDGE_BEATS, len(squares) - _EDGE_BEATS + 1)
+    sums, after = np.cumsum(squares)[before - 1], len(squares) - before
+    misfit = before * np.log(sums / before) + after * np.log((squares.sum() - sums) / after)
+    return int(first + before[np.argmin(misfit)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Marks
-from analysis.assessment.suitability import require_own_rhythm, require_regular
+from analysis.assessment.suitability import require_no_rhythm_flags, require_regular
 from analysis.cleaning import Cleaned, is_ambulatory
 from analysis.cleaning.fragment import five_minute_parts
 from analysis.dynamics.stress.episodes import Episode, find_episodes
@@ -59,7 +59,7 @@ def analyze_stress(
     Raises `UndefinedError` where the record cannot support it. `trends` are an ambulatory record's segments.
     """
     require(record.duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S, _TOO_SHORT)
-    require_own_rhythm(circumstances)
+    require_no_rhythm_flags(circumstances)
     if not is_ambulatory(record):
         require_regular(cleaned.quality)
     beats = Beats.of(record, cleaned.marks if edits.sinus_confirmed else _without_irregular(record, cleaned))

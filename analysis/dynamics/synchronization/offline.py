@@ -7,7 +7,7 @@ from scipy.fft import fft, fftfreq, ifft
 from scipy.signal import fftconvolve
 
 from analysis.arrays import Floats
-from analysis.assessment.suitability import require_own_rhythm, require_regular
+from analysis.assessment.suitability import require_no_rhythm_flags, require_regular
 from analysis.cleaning import Cleaned
 from analysis.dynamics.slow_wave import LONGEST_S, RATE_HZ
 from analysis.dynamics.synchronization import phases, wording
@@ -70,7 +70,7 @@ def analyze_synchronization(
     record: Record, slow_wave: Wave, cleaned: Cleaned, circumstances: Circumstances
 ) -> Synchronization:
     """Compute S and its p-value. Raises `UndefinedError` where the record cannot support it."""
-    require_own_rhythm(circumstances)
+    require_no_rhythm_flags(circumstances)
     require_regular(cleaned.quality)
     rhythms = rhythms_of(Beats.of(record, cleaned.marks), slow_wave)
     locking = rhythms.locking

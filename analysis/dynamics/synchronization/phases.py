@@ -14,7 +14,7 @@ Analytic = NDArray[np.complex128]
 
 # The source's values. It gives the slope no unit: radians a sample at 5 Hz is our reading.
 BAND_HZ = (0.06, 0.14)
-SLOPE_WINDOW_S, STEEPEST, SHORTEST_STRETCH_S = 40, 0.014, 40
+SLOPE_WINDOW_S, MAX_LOCKED_SLOPE, SHORTEST_STRETCH_S = 40, 0.014, 40
 
 LONGEST_HOLE_S = 5
 """The longest hole in either series that is interpolated: half a period (ours).
@@ -122,7 +122,7 @@ def find_locked(difference: Floats, judged: Mask) -> Mask:
     if judged.any():
         slopes = fftconvolve(np.atleast_2d(difference), [_OFFSETS / _OFFSETS.dot(_OFFSETS)], mode="same", axes=1)
         # The ends of a row are never judged, so no run passes from one row into the next.
-        flat = (judged & (np.abs(slopes) <= STEEPEST)).ravel()
+        flat = (judged & (np.abs(slopes) <= MAX_LOCKED_SLOPE)).ravel()
         for first, stop in runs_of(flat, SHORTEST_STRETCH_S * RATE_HZ - 1).tolist():
             locked[first:stop] = True
     return locked.reshape(difference.shape)

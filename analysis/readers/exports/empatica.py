@@ -11,7 +11,7 @@ from analysis.readers.exports.series import damaged, device_record
 from analysis.readers.limits import check_samples
 from analysis.readers.sheets.delimited import text_sheet
 from analysis.readers.source import Format, SourceFile
-from analysis.readers.tables.body import State, read_body
+from analysis.readers.tables.body import RowState, read_body
 from analysis.readers.tables.cells import number
 from analysis.readers.tables.layout import find_table
 from analysis.readers.timing import SMALLEST_GAP_MS
@@ -62,7 +62,7 @@ def _read_intervals(rows: str, start: str) -> Record:
     if len(table.columns) < 2:
         raise damaged(_NAME)
     body = read_body(table, table.columns[1::-1])
-    intervals_ms, ends_ms = (1000 * values[body.states == State.DATA] for values in body.columns)
+    intervals_ms, ends_ms = (1000 * values[body.states == RowState.DATA] for values in body.columns)
     excess_ms = np.append(0, np.diff(ends_ms) - intervals_ms[1:])
     if not (excess_ms >= -SMALLEST_GAP_MS).all():
         raise damaged(_NAME)

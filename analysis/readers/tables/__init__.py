@@ -15,9 +15,9 @@ from analysis.readers.tables import intervals
 from analysis.readers.tables.body import read_body
 from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.clocks import is_named_clock
-from analysis.readers.tables.layout import Column, Table, find_table
+from analysis.readers.tables.layout import Column, TableLayout, find_table
 from analysis.readers.tables.likeness import FEWEST_SAMPLES, looks_like_wave
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.names import ColumnRole
 from analysis.readers.tables.packed import unpacked, unwrapped_series
 from analysis.readers.tables.programs import find_program, refuse_known_summary
 from analysis.readers.tables.selection import Content, select
@@ -50,7 +50,7 @@ def read_sheet(sheet: Sheet, choices: Choices) -> Record:
     return _with_metadata(with_question(record, selection.question) if selection.question else record, table)
 
 
-def _read_column(table: Table, column: Column, content: Content, choices: Choices) -> Record:
+def _read_column(table: TableLayout, column: Column, content: Content, choices: Choices) -> Record:
     if content is Content.BEAT_TIMES:
         return intervals.read_beat_times(table, *intervals.load(table, column), choices)
     question = _signal_question(table, column, choices)
@@ -60,8 +60,10 @@ def _read_column(table: Table, column: Column, content: Content, choices: Choice
     return with_question(record, question) if question else record
 
 
-def _signal_question(table: Table, column: Column, choices: Choices) -> Question | None:
-    is_unlabelled = column.role not in (Role.INTERVAL, Role.CORRECTED) and column.unit is None and not column.rises
+def _signal_question(table: TableLayout, column: Column, choices: Choices) -> Question | None:
+    is_unlabelled = (
+        column.role not in (ColumnRole.INTERVAL, ColumnRole.CORRECTED) and column.unit is None and not column.rises
+    )
     if not is_unlabelled or len(column.sample) < FEWEST_SAMPLES or column.kind is not Kind.NUMBER:
         return None
     beginning = dataclasses.replace(
@@ -70,11 +72,11 @@ def _signal_question(table: Table, column: Column, choices: Choices) -> Question
     if not looks_like_wave(read_body(dataclasses.replace(table, sheet=beginning), [column]).columns[0]):
         return None
     is_ecg_lead = any(re.match(r"lead\b|отведение", line, re.IGNORECASE) for line in table.title_lines)
-    default = 0 if column.role is Role.WAVE or is_ecg_lead else None
+    default = 0 if column.role is ColumnRole.WAVE or is_ecg_lead else None
     return choose("signal", WHICH_SIGNAL, SIGNALS, choices.signal, default)[1]
 
 
-def _with_metadata(record: Record, table: Table) -> Record:
+def _with_metadata(record: Record, table: TableLayout) -> Record:
     assert record.reading
     lines, kind = table.title_lines, table.sheet.format
     program = None if record.waves else find_program(lines)
@@ -90,7 +92,7 @@ def _with_metadata(record: Record, table: Table) -> Record:
     )
 
 
-def _recorded_at(table: Table) -> dt.datetime | None:
+def _recorded_at(table: TableLayout) -> dt.datetime | None:
     for column in table.columns:
         if is_named_clock(column) and column.sample.size:
             if column.kind is Kind.CLOCK:

@@ -14,8 +14,8 @@ from analysis.arrays import Floats, Mask
 from analysis.readers.limits import MAX_SKIPPED_LINES, TOO_MUCH_TEXT, check_count
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
 from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
-from analysis.readers.tables.layout import WIDEST, Column, Table, is_comment
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.layout import WIDEST, Column, TableLayout, is_comment
+from analysis.readers.tables.names import ColumnRole
 from analysis.reading import ReadError
 
 SHOWN_LINES = 20
@@ -29,7 +29,7 @@ _TOTAL = re.compile(
 _TRUE_WORDS = frozenset(("true", "yes", "да", "истина", "1", "1.0"))
 
 
-class State(IntEnum):
+class RowState(IntEnum):
     DATA = 0
     TEXT = 1
     """A comment, an event, a repeated header or a total."""
@@ -53,14 +53,14 @@ class Body:
     def where(self, kept: Mask | slice) -> "Body":
         return Body(self.lines[kept], self.states[kept], tuple(values[kept] for values in self.columns), self.words)
 
-    def skipped(self, table: Table) -> tuple[int, tuple[int, ...]]:
+    def skipped(self, table: TableLayout) -> tuple[int, tuple[int, ...]]:
         """How many lines gave no value, and the numbers of the first few."""
-        lines = self.lines[self.states != State.DATA]
+        lines = self.lines[self.states != RowState.DATA]
         shown = [row.number for row in table.titles] + ([] if table.turned else lines[:SHOWN_LINES].tolist())
         return len(table.titles) + len(lines), tuple(sorted(shown)[:SHOWN_LINES])
 
 
-def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], None] = check_count) -> Body:
+def read_body(table: TableLayout, columns: Sequence[Column], check: Callable[[int], None] = check_count) -> Body:
     """Read these columns from every row.
 
     The first of them decides which rows are data. `check` refuses too many rows before all are read.
@@ -75,10 +75,10 @@ def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], No
             states[at] = _state(table, columns[0], cells, math.isnan(values[0][at]))
             if cells and _is_total(cells, columns[0].position):
                 totals.append(int(lines[at]))
-        parts.append(Body(lines, states, tuple(values)).where(states != State.BLANK))
+        parts.append(Body(lines, states, tuple(values)).where(states != RowState.BLANK))
         count += len(parts[-1].lines)
         check(count)
-        unread += int(np.count_nonzero((states == State.TEXT) | (states == State.DAMAGED)))
+        unread += int(np.count_nonzero((states == RowState.TEXT) | (states == RowState.DAMAGED)))
         if unread > MAX_SKIPPED_LINES + count // 2:
             raise ReadError(TOO_MUCH_TEXT)
     joined = (np.concatenate([part.columns[at] for part in parts]) for at in range(len(columns)))
@@ -92,7 +92,7 @@ def read_body(table: Table, columns: Sequence[Column], check: Callable[[int], No
     return body
 
 
-def _batches(table: Table) -> Iterator[tuple[NDArray[np.int32], list[Cells]]]:
+def _batches(table: TableLayout) -> Iterator[tuple[NDArray[np.int32], list[Cells]]]:
     rows = itertools.islice(table.sheet.raw_rows(), table.first_row - 1, None)
     line = table.first_row
     while batch := list(itertools.islice(rows, _BATCH_ROWS)):
@@ -111,15 +111,15 @@ def _cells(rows: list[Cells], position: int) -> list[Cell]:
 
 def _values(column: Column, rows: list[Cells], codes: dict[str, int]) -> Floats:
     cells = _cells(rows, column.position)
-    if column.role is Role.LOST:
+    if column.role is ColumnRole.LOST:
         return np.array([str(cell).strip().casefold() in _TRUE_WORDS for cell in cells], dtype=np.float64)
-    if column.role is Role.PART:
+    if column.role is ColumnRole.PART:
         words = (str(cell).strip().removesuffix(".0") for cell in cells)
         return np.array([codes.setdefault(word, len(codes)) if word else np.nan for word in words], dtype=np.float64)
     return clocks_s(cells) if column.kind is Kind.CLOCK else numbers(cells)
 
 
-def _irregular_rows(table: Table, main: Column, rows: list[Cells], values: Floats) -> Mask:
+def _irregular_rows(table: TableLayout, main: Column, rows: list[Cells], values: Floats) -> Mask:
     """Return a mask of the few rows that may not be plain data, and so are judged one by one."""
     irregular = np.isnan(values)
     irregular[-_FOOTER_ROWS:] = True
@@ -133,21 +133,23 @@ def _irregular_rows(table: Table, main: Column, rows: list[Cells], values: Float
     return irregular
 
 
-def _state(table: Table, main: Column, cells: Cells, unread: bool) -> State:
+def _state(table: TableLayout, main: Column, cells: Cells, unread: bool) -> RowState:
     if not cells:
-        return State.BLANK
+        return RowState.BLANK
     before = zip(table.columns[: main.position], cells, strict=False)
     labels = [cell for column, cell in before if column.kind is not Kind.WORD and kind_of(cell) is Kind.WORD]
     if is_comment(cells) or any(not _is_mistyped(label) for label in labels):
-        return State.TEXT
+        return RowState.TEXT
     if not unread:
-        return State.DATA
+        return RowState.DATA
     cell = cells[main.position] if main.position < len(cells) else ""
     kind = kind_of(cell)
     if kind is Kind.EMPTY:
-        return State.EMPTY if any(kind_of(other) in (Kind.NUMBER, Kind.CLOCK) for other in cells[:5]) else State.TEXT
+        return (
+            RowState.EMPTY if any(kind_of(other) in (Kind.NUMBER, Kind.CLOCK) for other in cells[:5]) else RowState.TEXT
+        )
     among_values = any(kind_of(other) in (Kind.NUMBER, Kind.CLOCK) for other in cells[: main.position])
-    return State.DAMAGED if kind is not Kind.WORD or among_values or _is_mistyped(cell) else State.TEXT
+    return RowState.DAMAGED if kind is not Kind.WORD or among_values or _is_mistyped(cell) else RowState.TEXT
 
 
 def _is_mistyped(cell: Cell) -> bool:
@@ -164,4 +166,4 @@ def _drop_footer(body: Body, total_lines: list[int]) -> None:
     """Mark as text every row from the first total near the end of the table."""
     earliest = body.lines[max(len(body.lines) - _FOOTER_ROWS, len(body.lines) // 2)] if len(body.lines) else 0
     if late := [line for line in total_lines if line >= earliest]:
-        body.states[body.lines >= late[0]] = State.TEXT
+        body.states[body.lines >= late[0]] = RowState.TEXT

@@ -8,8 +8,8 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.readers.refusals import RESAMPLED
 from analysis.readers.tables.cells import Kind
-from analysis.readers.tables.layout import Column, Table
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.layout import Column, TableLayout
+from analysis.readers.tables.names import ColumnRole
 from analysis.readers.timing import arrival_gaps, exact_gaps
 from analysis.reading import ReadError
 
@@ -18,26 +18,28 @@ _MAX_CLOCKS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class ClockGaps:
     gaps_ms: Floats
     is_exact: bool = False
     pace: float | None = None
     """The intervals' sum over the time that passed outside the gaps, by a clock that is not exact."""
 
 
-def clock_columns(table: Table, main: Column) -> list[Column]:
+def clock_columns(table: TableLayout, main: Column) -> list[Column]:
     clocks = [
         column
         for column in table.columns
-        if column is not main and column.role not in (Role.LOST, Role.PART, Role.INTERVAL, Role.HEART_RATE)
-        if column.kind is Kind.CLOCK or (column.kind is Kind.NUMBER and (column.rises or column.role is Role.TIME))
-        if column.sample.size and (not column.counts_rows or column.role is Role.TIME)
+        if column is not main
+        and column.role not in (ColumnRole.LOST, ColumnRole.PART, ColumnRole.INTERVAL, ColumnRole.HEART_RATE)
+        if column.kind is Kind.CLOCK
+        or (column.kind is Kind.NUMBER and (column.rises or column.role is ColumnRole.TIME))
+        if column.sample.size and (not column.counts_rows or column.role is ColumnRole.TIME)
     ]
     return sorted(clocks, key=lambda column: not is_named_clock(column))[:_MAX_CLOCKS]
 
 
 def is_named_clock(column: Column) -> bool:
-    return column.kind is Kind.CLOCK or column.role is Role.TIME
+    return column.kind is Kind.CLOCK or column.role is ColumnRole.TIME
 
 
 def is_clock(column: Column) -> bool:
@@ -45,10 +47,10 @@ def is_clock(column: Column) -> bool:
 
     Any other rising column may be a distance, and counts only if it fits exactly.
     """
-    return is_named_clock(column) or column.role is Role.BEAT_TIME or (not column.name and column.position == 0)
+    return is_named_clock(column) or column.role is ColumnRole.BEAT_TIME or (not column.name and column.position == 0)
 
 
-def time_by(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> Timing:
+def gaps_by_clocks(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> ClockGaps:
     """Find the gaps from the time columns.
 
     All are tried, since a running sum of the intervals hides gaps that a wall clock shows.
@@ -56,12 +58,12 @@ def time_by(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> Ti
     timings = [timing for column, times in clocks if (timing := _timing(column, times, intervals_ms))]
     exact = [timing.gaps_ms for timing in timings if timing.is_exact]
     if any(gaps.any() for gaps in exact):
-        return Timing(max(exact, key=np.sum), is_exact=True)
+        return ClockGaps(max(exact, key=np.sum), is_exact=True)
     inexact = [timing for timing in timings if not timing.is_exact]
-    return inexact[0] if inexact else Timing(np.zeros(len(intervals_ms)), is_exact=bool(exact))
+    return inexact[0] if inexact else ClockGaps(np.zeros(len(intervals_ms)), is_exact=bool(exact))
 
 
-def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | None:
+def _timing(column: Column, times: Floats, intervals_ms: Floats) -> ClockGaps | None:
     known = np.flatnonzero(np.isfinite(times))
     if len(known) < 3 or times[known[-1]] <= times[known[0]]:
         return None
@@ -70,7 +72,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
     scale = _ms_per_clock_unit(column, times[known], intervals_ms[known])
     gaps = exact_gaps(times * scale, intervals_ms)
     if gaps is not None and not (is_even and np.mean(gaps > 0) > 0.1):
-        return Timing(gaps, is_exact=True)
+        return ClockGaps(gaps, is_exact=True)
     if not is_clock(column):
         return None
     gaps = arrival_gaps(times * scale, intervals_ms)
@@ -81,7 +83,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> Timing | Non
     # A clock in whole seconds or minutes ticks evenly beside real beats too, but then it keeps pace with them.
     if is_held or (is_even and np.median(steps) > 0 and abs(pace - 1) > 0.03):
         raise ReadError(RESAMPLED)
-    return Timing(gaps, pace=pace) if 0.2 < pace < 5 else Timing(np.zeros(len(intervals_ms)))
+    return ClockGaps(gaps, pace=pace) if 0.2 < pace < 5 else ClockGaps(np.zeros(len(intervals_ms)))
 
 
 def _ms_per_clock_unit(column: Column, times: Floats, intervals_ms: Floats) -> float:

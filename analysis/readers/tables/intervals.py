@@ -1,4 +1,4 @@
-"""Building a record from a table's column of intervals or of beat times."""
+"""Building a record from a table's column of intervals or of beat times, without the totals around it."""
 
 import dataclasses
 import re
@@ -10,13 +10,12 @@ from analysis.arrays import Floats, Mask
 from analysis.readers.limits import check_duration
 from analysis.readers.questions import choose_rate
 from analysis.readers.refusals import NO_NUMBERS
-from analysis.readers.tables.body import Body, State, read_body
+from analysis.readers.tables.body import Body, RowState, read_body
 from analysis.readers.tables.cells import Kind
-from analysis.readers.tables.clocks import clock_columns, is_named_clock, time_by
-from analysis.readers.tables.layout import Column, Table
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.clocks import clock_columns, gaps_by_clocks, is_named_clock
+from analysis.readers.tables.layout import Column, TableLayout
+from analysis.readers.tables.names import ColumnRole
 from analysis.readers.tables.parts import choose_part
-from analysis.readers.tables.totals import drop_bare_totals
 from analysis.readers.timing import assemble
 from analysis.readers.units import MS_IN, UNIT_NAMES, WHICH_UNIT, choose_unit, evident_unit, require_intervals, typical
 from analysis.reading import Choices, Question, ReadError, Reading
@@ -81,17 +80,22 @@ _OFF_PACE = Text(
 )
 
 
-def load(table: Table, column: Column) -> tuple[Body, list[Column]]:
+_MAX_TOTALS = 6
+_MIN_VALUES = 20
+_TOLERANCE = 0.001
+
+
+def load(table: TableLayout, column: Column) -> tuple[Body, list[Column]]:
     """Read a column, and after it the clocks, lost-beat flags and recording names beside it."""
     part_columns = [
-        other for other in table.with_role(Role.PART) if not (other.counts_rows and "rec" in other.name.lower())
+        other for other in table.with_role(ColumnRole.PART) if not (other.counts_rows and "rec" in other.name.lower())
     ]
-    marks = [*table.with_role(Role.LOST)[:1], *part_columns[:1]]
+    marks = [*table.with_role(ColumnRole.LOST)[:1], *part_columns[:1]]
     columns = [column, *clock_columns(table, column), *(other for other in marks if other is not column)]
     return read_body(table, columns), columns
 
 
-def read_intervals(table: Table, body: Body, columns: list[Column], choices: Choices) -> Record:
+def read_intervals(table: TableLayout, body: Body, columns: list[Column], choices: Choices) -> Record:
     body, part_question = choose_part(body, columns, choices.reading)
     body = _oldest_first(body, columns)
     drop_bare_totals(body)
@@ -99,7 +103,7 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
     data = _data_rows(body)
     values, notes = _with_thousands_restored(body.columns[0][data])
     beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
-    clocks = [(column, found) for column, found in beside if column.role not in (Role.LOST, Role.PART)]
+    clocks = [(column, found) for column, found in beside if column.role not in (ColumnRole.LOST, ColumnRole.PART)]
     if _IN_SAMPLES.search(columns[0].name) and not choices.unit:
         stated = _RATE.search(columns[0].name)
         rate, unit_question = choose_rate(_COUNTED_IN_SAMPLES, choices.rate or (stated[1] if stated else None))
@@ -109,21 +113,21 @@ def read_intervals(table: Table, body: Body, columns: list[Column], choices: Cho
         unit, unit_question = _unit(columns[0], values, choices.unit)
         unit_name = UNIT_NAMES[unit]
     intervals_ms = values * MS_IN[unit]
-    timing = time_by(clocks, intervals_ms)
+    timing = gaps_by_clocks(clocks, intervals_ms)
     has_strap_pace = timing.pace and _STRAP_PACE[0] < timing.pace < _STRAP_PACE[1]
     if not choices.unit and columns[0].unit is None and has_strap_pace and intervals_ms.sum() > 120_000:
         choose_unit(_STRAP_UNIT, None, None)
     gaps_ms = timing.gaps_ms
     if not timing.is_exact:
         gaps_ms = np.where(gaps_ms == 0, _lost_before_each(body, timing.pace) * typical(intervals_ms), gaps_ms)
-    flags = next((found > 0 for column, found in beside if column.role is Role.LOST), None)
+    flags = next((found > 0 for column, found in beside if column.role is ColumnRole.LOST), None)
     check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
     notes += tuple(_notes(body, intervals_ms, timing.pace))
     reading = _reading(table, body, columns[0], unit_name, (unit_question, part_question))
     return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags), notes=notes, reading=reading)
 
 
-def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Choices) -> Record:
+def read_beat_times(table: TableLayout, body: Body, columns: list[Column], choices: Choices) -> Record:
     body, part_question = choose_part(body, columns, choices.reading)
     data = _data_rows(body)
     times = body.columns[0][data]
@@ -149,8 +153,8 @@ def read_beat_times(table: Table, body: Body, columns: list[Column], choices: Ch
 def _are_sample_numbers(column: Column, steps: Floats) -> bool:
     if column.unit or column.kind is Kind.CLOCK or typical(steps) < 40:
         return False
-    is_named = column.role in (Role.SAMPLE, Role.BEAT_TIME) and "time" not in column.name.casefold()
-    return is_named or (column.role is not Role.TIME and typical(steps) < _LIKELY_SAMPLES_BELOW)
+    is_named = column.role in (ColumnRole.SAMPLE, ColumnRole.BEAT_TIME) and "time" not in column.name.casefold()
+    return is_named or (column.role is not ColumnRole.TIME and typical(steps) < _LIKELY_SAMPLES_BELOW)
 
 
 def _oldest_first(body: Body, columns: list[Column]) -> Body:
@@ -166,17 +170,17 @@ def _mark_missing_values(body: Body, column: Column) -> None:
 
     A negative one does. So do zeros and empty cells, in a log that has a row for other events.
     """
-    values, data = body.columns[0], body.states == State.DATA
+    values, data = body.columns[0], body.states == RowState.DATA
     if evident_unit(values[data & (values != 0)]) is None:
         return
-    body.states[data & (values < 0)] = State.DAMAGED
-    if column.role is Role.INTERVAL and np.mean(values[data] == 0) > 0.1:
-        body.states[data & (values == 0)] = State.EMPTY
+    body.states[data & (values < 0)] = RowState.DAMAGED
+    if column.role is ColumnRole.INTERVAL and np.mean(values[data] == 0) > 0.1:
+        body.states[data & (values == 0)] = RowState.EMPTY
 
 
 def _data_rows(body: Body) -> Mask:
-    data: Mask = body.states == State.DATA
-    damaged = np.flatnonzero(body.states == State.DAMAGED)
+    data: Mask = body.states == RowState.DATA
+    damaged = np.flatnonzero(body.states == RowState.DAMAGED)
     if not data.any():
         raise ReadError(NO_NUMBERS)
     total = np.count_nonzero(data) + len(damaged)
@@ -212,17 +216,17 @@ def _lost_rows(body: Body) -> Mask:
 
     An empty cell is a lost beat only where most rows have a value, and only between the first value and the last.
     """
-    data = body.states == State.DATA
+    data = body.states == RowState.DATA
     inside = (np.cumsum(data) > 0) & (np.cumsum(data[::-1])[::-1] > 0)
-    empty = inside & (body.states == State.EMPTY)
-    lost: Mask = inside & (body.states == State.DAMAGED)
+    empty = inside & (body.states == RowState.EMPTY)
+    lost: Mask = inside & (body.states == RowState.DAMAGED)
     return lost | empty if np.count_nonzero(empty) < 0.3 * np.count_nonzero(data) else lost
 
 
 def _lost_before_each(body: Body, pace: float | None = None) -> Floats:
     """For each value, how many were lost just before it."""
-    lost = _lost_rows(body) if pace is None else _lost_rows(body) & (body.states == State.DAMAGED)
-    return np.asarray(np.diff(np.cumsum(lost)[body.states == State.DATA], prepend=0), dtype=np.float64)
+    lost = _lost_rows(body) if pace is None else _lost_rows(body) & (body.states == RowState.DAMAGED)
+    return np.asarray(np.diff(np.cumsum(lost)[body.states == RowState.DATA], prepend=0), dtype=np.float64)
 
 
 def _notes(body: Body, intervals_ms: Floats, pace: float | None = None) -> Iterator[Text]:
@@ -232,6 +236,53 @@ def _notes(body: Body, intervals_ms: Floats, pace: float | None = None) -> Itera
         yield _OFF_PACE.format(share=100 * pace)
 
 
-def _reading(table: Table, body: Body, column: Column, unit: Text, asked: tuple[Question | None, ...]) -> Reading:
+def _reading(table: TableLayout, body: Body, column: Column, unit: Text, asked: tuple[Question | None, ...]) -> Reading:
     label = column.name or (column.label if len(table.columns) > 1 else None)
     return Reading(TABLE, label, unit, *body.skipped(table), tuple(question for question in asked if question))
+
+
+def drop_bare_totals(body: Body) -> None:
+    data = np.flatnonzero(body.states == RowState.DATA)
+    if len(data) < _MIN_VALUES + _MAX_TOTALS:
+        return
+    values = body.columns[0][data]
+    set_apart = np.diff(body.lines[data]) > np.median(np.diff(body.lines[data]))
+    for count in range(_MAX_TOTALS, 0, -1):
+        if _are_totals(values[-count:], values[:-count], bool(set_apart[-count])):
+            body.states[data[-count:]] = RowState.TEXT
+            values = values[:-count]
+            break
+    if (
+        body.states[data[len(values) - 1] - 1] == RowState.TEXT
+        and not values[:-1].min() <= values[-1] <= values[:-1].max()
+    ):
+        body.states[data[len(values) - 1]] = RowState.TEXT
+    usual = np.median(values[1:11])
+    is_count = values[0] == len(values) - 1 and abs(values[0] - usual) > 0.25 * usual
+    # pandas names a column 0, and loggers write 0 for the first beat, which ends no interval.
+    if is_count or (values[0] == 0 and values[1] != 0):
+        body.states[data[0]] = RowState.TEXT
+
+
+def _are_totals(last: Floats, values: Floats, set_apart: bool) -> bool:
+    """Whether the last numbers are statistics of the values.
+
+    One must be more than an interval that happens to equal it.
+    """
+    total, mean = values.sum(), values.mean()
+    is_sum, is_mean = (abs(last[0] - statistic) <= _TOLERANCE * abs(statistic) for statistic in (total, mean))
+    if not (is_sum or set_apart or (is_mean and _has_more_decimals(last[:1], values))):
+        return False
+    others = [len(values), values.min(), values.max(), values.std(), values.std(ddof=1), np.median(values[-100_000:])]
+    matches = np.isclose(last[:, None], [total, mean, *others], rtol=_TOLERANCE, atol=0)
+    matches[:, 5:7] |= np.isclose(last[:, None], others[3:5], rtol=0.02, atol=0)
+    return bool(matches.any(axis=1).all() and matches[:, :2].any())
+
+
+def _has_more_decimals(mean: Floats, values: Floats) -> bool:
+    """Whether the mean has decimals where the values have none."""
+
+    def is_round(numbers: Floats, digits: int) -> bool:
+        return np.allclose(numbers, numbers.round(digits), rtol=1e-12, atol=0)
+
+    return any(is_round(values, digits) and not is_round(mean, digits) for digits in (0, 3))

@@ -17,7 +17,7 @@ from analysis.readers.refusals import NO_NUMBERS
 from analysis.readers.sheets.delimited import text_sheet
 from analysis.readers.sheets.sheet import Cell, Cells, Row, Sheet
 from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
-from analysis.readers.tables.names import Role, is_unit, role_of, unit_in
+from analysis.readers.tables.names import ColumnRole, is_unit, role_of, unit_in
 from analysis.reading import ReadError
 
 SAMPLE_ROWS = 1000
@@ -44,7 +44,7 @@ class Column:
         return values[~np.isnan(values)]
 
     @property
-    def role(self) -> Role | None:
+    def role(self) -> ColumnRole | None:
         return role_of(self.name)
 
     @property
@@ -68,7 +68,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TableLayout:
     sheet: Sheet
     titles: tuple[Row, ...]
     """The rows above the data, header included."""
@@ -81,11 +81,11 @@ class Table:
     def title_lines(self) -> list[str]:
         return [" ".join(map(str, row.cells[:WIDEST])) for row in self.titles]
 
-    def with_role(self, *roles: Role) -> list[Column]:
+    def with_role(self, *roles: ColumnRole) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 
 
-def find_table(sheet: Sheet) -> Table:
+def find_table(sheet: Sheet) -> TableLayout:
     rows = _first_rows(sheet)
     if _is_pasted_text(rows):
         lines = "\n".join(str(cells[0]) if cells else "" for cells in sheet.raw_rows())
@@ -130,7 +130,7 @@ def _has_series_in_rows(rows: list[Row], long_rows: list[Row]) -> bool:
     )
 
 
-def _table_from_rows(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> Table:
+def _table_from_rows(sheet: Sheet, rows: list[Row], long_rows: list[Row]) -> TableLayout:
     series = [_name_and_values(row.cells) for row in long_rows]
     transposed = partial(itertools.zip_longest, *series, fillvalue="")
     turned = dataclasses.replace(sheet, raw_rows=transposed, space_separated=False)
@@ -143,7 +143,7 @@ def _name_and_values(cells: Cells) -> list[Cell]:
     return [" ".join(map(str, name)), *cells[len(name) :]]
 
 
-def _table_from_columns(sheet: Sheet, rows: list[Row]) -> Table:
+def _table_from_columns(sheet: Sheet, rows: list[Row]) -> TableLayout:
     # Titles may run long, and the rows that are judged must reach well past them.
     words = sum(1 for _ in itertools.takewhile(lambda row: _has_words(row.cells[:1]), rows))
     kinds = [[kind_of(cell) for cell in row.cells[:WIDEST]] for row in rows[: words + _JUDGED_ROWS]]
@@ -161,10 +161,10 @@ def _table_from_columns(sheet: Sheet, rows: list[Row]) -> Table:
     widest_tenth = sorted(map(len, cells))[-math.ceil(0.1 * len(cells))]
     count = min(max(len(names), widest_tenth), WIDEST)
     columns = [_column(at, names[at] if at < len(names) else "", cells) for at in range(count)]
-    if len(names) == count - 1 and columns[0].counts_rows and columns[0].role in (Role.INTERVAL, Role.TIME):
+    if len(names) == count - 1 and columns[0].counts_rows and columns[0].role in (ColumnRole.INTERVAL, ColumnRole.TIME):
         # R writes no name above its row numbers.
         columns = [_column(at, name, cells) for at, name in enumerate(["", *names])]
-    return Table(sheet, tuple(rows[:start]), rows[start].number, tuple(columns))
+    return TableLayout(sheet, tuple(rows[:start]), rows[start].number, tuple(columns))
 
 
 def _core_columns(kinds: list[list[Kind]]) -> dict[int, Kind]:
@@ -222,20 +222,20 @@ def _names(titles: list[Row], width: int, space_separated: bool) -> list[str]:
 
 def _are_units(names: list[str]) -> bool:
     has_unit = any(unit_in(name) and is_unit(name) for name in names)
-    return has_unit and not any(role_of(name) in (Role.INTERVAL, Role.WAVE) for name in names)
+    return has_unit and not any(role_of(name) in (ColumnRole.INTERVAL, ColumnRole.WAVE) for name in names)
 
 
 def _header_cells(row: Row, width: int, space_separated: bool) -> list[str]:
     cells = [" ".join(str(cell).split()).strip("'") for cell in row.cells[:WIDEST]]
     if is_comment(row.cells) and cells[0] != "#":
         cells[0] = cells[0].lstrip("#/% ")
-        if len(cells) == 1 and role_of(cells[0]) not in (Role.INTERVAL, Role.WAVE):
+        if len(cells) == 1 and role_of(cells[0]) not in (ColumnRole.INTERVAL, ColumnRole.WAVE):
             return []
     if not space_separated and len(cells) > width == len(_with_units_joined(cells)):
         return _with_units_joined(cells)
     if space_separated and len(cells) != width:
         cells = _with_units_joined(cells[1:] if cells[0] == "#" else cells)
-        if len(cells) != width and not (len(cells) == width - 1 and role_of(cells[-1]) is Role.INTERVAL):
+        if len(cells) != width and not (len(cells) == width - 1 and role_of(cells[-1]) is ColumnRole.INTERVAL):
             return []
     is_title = width > 2 and sum(map(bool, cells)) == 1 and len(cells) == 1
     is_title |= width == 2 and len(cells) == 1 and not space_separated and " " in cells[0]

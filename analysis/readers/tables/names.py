@@ -7,7 +7,7 @@ from functools import lru_cache
 from analysis.readers.channels import wave_kind
 
 
-class Role(Enum):
+class ColumnRole(Enum):
     INTERVAL = auto()
     CORRECTED = auto()
     """Intervals that another program has cleaned."""
@@ -39,19 +39,22 @@ _INTERVAL = (
 )
 _CORRECTED = re.compile(r"artifact|artefact|correct\w*|clean\w*|filter\w*|edited|исправл\w*|скоррект\w*|очищ\w*")
 _PATTERNS = (
-    (Role.LOST, re.compile(r"^(offline|blocker)$")),
+    (ColumnRole.LOST, re.compile(r"^(offline|blocker)$")),
     (
-        Role.PART,
+        ColumnRole.PART,
         re.compile(r"^((subject|participant|patient|person|session|record(ing)?) ?(id)?|фио|пациент|испытуемый)$"),
     ),
-    (Role.SUMMARY, re.compile(r"rmssd|sdnn|pnn|\blf\b|\bhf\b|\bhrv\b|\bavnn\b|rrnn|mean ?(rr|nn)|\bамо\b|\bин\b")),
-    (Role.HEART_RATE, re.compile(r"\b(hr|bpm|pr|чсс|чп|пульс|уд|pulse)\b(?! wave)|heart ?rate|pulse ?rate")),
-    (Role.SAMPLE, re.compile(r"^(n|no|i|id|num|number|beat|номер|п п)$|\b(samples?|idx|index|отсч[её]т\w*)\b")),
     (
-        Role.BEAT_TIME,
+        ColumnRole.SUMMARY,
+        re.compile(r"rmssd|sdnn|pnn|\blf\b|\bhf\b|\bhrv\b|\bavnn\b|rrnn|mean ?(rr|nn)|\bамо\b|\bин\b"),
+    ),
+    (ColumnRole.HEART_RATE, re.compile(r"\b(hr|bpm|pr|чсс|чп|пульс|уд|pulse)\b(?! wave)|heart ?rate|pulse ?rate")),
+    (ColumnRole.SAMPLE, re.compile(r"^(n|no|i|id|num|number|beat|номер|п п)$|\b(samples?|idx|index|отсч[её]т\w*)\b")),
+    (
+        ColumnRole.BEAT_TIME,
         re.compile(r"\b(r ?peaks?|peaks?|r times?|r waves?|beats?|qrs|зуб\w+|r)\b(?! (quality|outlier|amp))"),
     ),
-    (Role.TIME, re.compile(r"time|date|elapsed|since|epoch|unix|^t\b|^ts\b|врем|дата|момент")),
+    (ColumnRole.TIME, re.compile(r"time|date|elapsed|since|epoch|unix|^t\b|^ts\b|врем|дата|момент")),
 )
 _BEAT_WORDS = re.compile(r"beat|peak|\br\b|qrs|зуб|сокращ|удар")
 
@@ -71,21 +74,21 @@ def unit_in(name: str) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def role_of(name: str) -> Role | None:
+def role_of(name: str) -> ColumnRole | None:
     words = _words(name)
     bare = [word for word in _words(re.sub(r"\(.*?\)|\[.*?\]|1/1024", " ", name[:200])) if not _unit(word)]
     core = [word for word in bare if not _FILLER.fullmatch(word)]
     says_interval = any(re.match(r"interval|интервал|длительность", word) for word in bare)
     if says_interval if core in ([], ["beat"]) else re.fullmatch(_INTERVAL, "".join(core)):
-        return Role.INTERVAL
+        return ColumnRole.INTERVAL
     uncorrected = "".join(word for word in core if not _CORRECTED.fullmatch(word))
     if uncorrected != "beat" and re.fullmatch(_INTERVAL, uncorrected):
-        return Role.CORRECTED
+        return ColumnRole.CORRECTED
     if wave_kind(name):
-        return Role.WAVE
+        return ColumnRole.WAVE
     text = " ".join(words)
     role = next((role for role, pattern in _PATTERNS if pattern.search(text)), None)
-    return Role.TIME if role is None and not bare and unit_in(name) in ("us", "ns") else role
+    return ColumnRole.TIME if role is None and not bare and unit_in(name) in ("us", "ns") else role
 
 
 def names_beats(name: str) -> bool:

@@ -10,20 +10,20 @@ from functools import partial
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
 from analysis.readers.tables.cells import number
 from analysis.readers.tables.clocks import is_named_clock
-from analysis.readers.tables.layout import SAMPLE_ROWS, Column, Table, find_table
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.layout import SAMPLE_ROWS, Column, TableLayout, find_table
+from analysis.readers.tables.names import ColumnRole
 from analysis.readers.units import POSSIBLE_MS
 
 _VALUE = r"\d{3,4}(?:\.\d+)?"
 _LIST = re.compile(rf"[\[(]\s*(?:{_VALUE}[\s,;]*)*[\])]|{_VALUE}(?:(?:, |[ ;|/] ?){_VALUE})+;?")
 
 
-def unpacked(table: Table) -> Table:
+def unpacked(table: TableLayout) -> TableLayout:
     """Return the table with one interval in each row.
 
     A strap sends all the beats of the last second together, and loggers put them into one cell or one row.
     """
-    named = table.with_role(Role.INTERVAL)
+    named = table.with_role(ColumnRole.INTERVAL)
     if len(named) != 1 or not any(map(is_named_clock, table.columns)):
         return table
     column = named[0]
@@ -36,7 +36,7 @@ def unpacked(table: Table) -> Table:
     return find_table(dataclasses.replace(table.sheet, raw_rows=partial(_one_in_a_row, table, column, overflows)))
 
 
-def unwrapped_series(table: Table) -> Table:
+def unwrapped_series(table: TableLayout) -> TableLayout:
     """All the columns as one, in the order of the file."""
     return find_table(dataclasses.replace(table.sheet, raw_rows=partial(_one_column, table), space_separated=False))
 
@@ -45,7 +45,7 @@ def _are_intervals(cells: Cells) -> bool:
     return bool(cells) and all(POSSIBLE_MS[0] <= number(cell) <= POSSIBLE_MS[1] for cell in cells)
 
 
-def _one_in_a_row(table: Table, column: Column, overflows: bool) -> Iterator[Cells]:
+def _one_in_a_row(table: TableLayout, column: Column, overflows: bool) -> Iterator[Cells]:
     at = column.position
     for line, cells in enumerate(table.sheet.raw_rows(), 1):
         if line < table.first_row or at >= len(cells):
@@ -61,7 +61,7 @@ def _one_in_a_row(table: Table, column: Column, overflows: bool) -> Iterator[Cel
             yield [*cells[:at], value, *([] if overflows else cells[at + 1 :])]
 
 
-def _one_column(table: Table) -> Iterator[Cells]:
+def _one_column(table: TableLayout) -> Iterator[Cells]:
     if table.turned:
         for column in table.columns:
             yield from ([row.cell(column.position)] for row in table.sheet.rows() if row.number >= table.first_row)

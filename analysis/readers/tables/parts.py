@@ -8,10 +8,10 @@ import numpy as np
 from analysis.arrays import Floats, Integers
 from analysis.readers.questions import choose
 from analysis.readers.refusals import SUMMARY
-from analysis.readers.tables.body import Body, State
+from analysis.readers.tables.body import Body, RowState
 from analysis.readers.tables.clocks import is_clock
 from analysis.readers.tables.layout import Column
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.names import ColumnRole
 from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 
@@ -28,8 +28,8 @@ _PART = Text("{name}lines {first}-{last}", "{name}строки {first}–{last}"
 
 
 def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tuple[Body, Question | None]:
-    owners = next((v for column, v in zip(columns, body.columns, strict=True) if column.role is Role.PART), None)
-    data = np.flatnonzero(body.states == State.DATA)
+    owners = next((v for column, v in zip(columns, body.columns, strict=True) if column.role is ColumnRole.PART), None)
+    data = np.flatnonzero(body.states == RowState.DATA)
     if owners is not None:
         parts = _parts_by_name(body, owners, data)
     else:
@@ -45,7 +45,7 @@ def choose_part(body: Body, columns: Sequence[Column], answer: str | None) -> tu
     ]
     at, question = choose("reading", _WHICH, options, answer)
     rows = parts[at][1]
-    kept = body.states != State.DATA
+    kept = body.states != RowState.DATA
     kept[: rows[0]], kept[rows[-1] :], kept[rows] = False, False, True
     return body.where(kept), question
 

@@ -9,8 +9,8 @@ import numpy as np
 from analysis.readers.questions import choose, position_of, unknown_answer
 from analysis.readers.refusals import HEART_RATE_TREND, NO_NUMBERS, SUMMARY
 from analysis.readers.tables.cells import Kind, numbers
-from analysis.readers.tables.layout import Column, Table
-from analysis.readers.tables.names import Role, names_beats
+from analysis.readers.tables.layout import Column, TableLayout
+from analysis.readers.tables.names import ColumnRole, names_beats
 from analysis.readers.tables.waveform import has_sampling_clock
 from analysis.readers.timing import exact_gaps
 from analysis.readers.units import MS_IN, evident_unit, is_heart_rate, not_intervals
@@ -48,7 +48,7 @@ class Selection:
     question: Question | None = None
 
 
-def select(table: Table, choices: Choices) -> Selection:
+def select(table: TableLayout, choices: Choices) -> Selection:
     columns = [column for column in table.columns if column.kind is not Kind.WORD and column.sample.size]
     if not columns:
         raise ReadError(NO_NUMBERS)
@@ -65,14 +65,14 @@ def select(table: Table, choices: Choices) -> Selection:
     return Selection(_content(table, columns[at], choices), columns[at], question if len(options) > 1 else None)
 
 
-def _option(table: Table, column: Column) -> Option:
+def _option(table: TableLayout, column: Column) -> Option:
     is_unique = [other.name for other in table.columns].count(column.name) == 1 and not column.name.isdecimal()
     values = "; ".join([str(cell).removesuffix(".0")[:24] for cell in column.cells if cell != ""][:3])
     value = column.label if is_unique else str(column.position + 1)
     return Option(value, _COLUMN.format(label=column.label, values=values))
 
 
-def _answer(table: Table, columns: list[Column], options: list[Option], answer: str | None) -> str | None:
+def _answer(table: TableLayout, columns: list[Column], options: list[Option], answer: str | None) -> str | None:
     """Return the value of the option that the user's answer names.
 
     A number counts every column of the table, those of words too. A name may come without its unit.
@@ -88,9 +88,13 @@ def _answer(table: Table, columns: list[Column], options: list[Option], answer: 
     return values[columns.index(table.columns[at])]
 
 
-def _content(table: Table, column: Column, choices: Choices) -> Content:
-    if column.role not in (Role.INTERVAL, Role.CORRECTED) and choices.signal != "intervals" and not column.rises:
-        is_named_wave = column.role is Role.WAVE and not _can_be_intervals(column)
+def _content(table: TableLayout, column: Column, choices: Choices) -> Content:
+    if (
+        column.role not in (ColumnRole.INTERVAL, ColumnRole.CORRECTED)
+        and choices.signal != "intervals"
+        and not column.rises
+    ):
+        is_named_wave = column.role is ColumnRole.WAVE and not _can_be_intervals(column)
         if choices.signal or is_named_wave or has_sampling_clock(table):
             return Content.WAVE
     if _can_be_beat_times(column):
@@ -107,37 +111,39 @@ def _rises_widely(column: Column) -> bool:
     return bool(len(steps) >= 8 and np.mean(steps > 0) >= 0.9 and is_wide)
 
 
-def _holds_waves(table: Table, columns: list[Column], choices: Choices) -> bool:
+def _holds_waves(table: TableLayout, columns: list[Column], choices: Choices) -> bool:
     if choices.signal == "intervals":
         return False
-    named = [column for column in columns if column.role is Role.INTERVAL and _can_be_intervals(column)]
-    waves = [column for column in columns if column.role is Role.WAVE and not column.rises]
+    named = [column for column in columns if column.role is ColumnRole.INTERVAL and _can_be_intervals(column)]
+    waves = [column for column in columns if column.role is ColumnRole.WAVE and not column.rises]
     if named:
         # Beside a waveform, an interval is repeated, or left out, until the next beat.
         return bool(waves and np.count_nonzero(np.diff(named[0].sample)) < 0.2 * len(waves[0].sample))
-    if all(column.rises or column.role is Role.HEART_RATE for column in columns):
+    if all(column.rises or column.role is ColumnRole.HEART_RATE for column in columns):
         return False
     if choices.signal or choices.channel or has_sampling_clock(table):
         return True
-    has_intervals = any(column.role is not Role.WAVE and _can_be_intervals(column) for column in columns)
+    has_intervals = any(column.role is not ColumnRole.WAVE and _can_be_intervals(column) for column in columns)
     return not has_intervals and any(not _can_be_intervals(wave) and len(wave.sample) > 100 for wave in waves)
 
 
-def _default_column(table: Table, columns: list[Column]) -> Column | None:
+def _default_column(table: TableLayout, columns: list[Column]) -> Column | None:
     """The one column that can be meant, or `None` if the user must say."""
-    is_summary = bool(table.with_role(Role.SUMMARY))
-    named = table.with_role(Role.INTERVAL) or table.with_role(Role.CORRECTED)
+    is_summary = bool(table.with_role(ColumnRole.SUMMARY))
+    named = table.with_role(ColumnRole.INTERVAL) or table.with_role(ColumnRole.CORRECTED)
     if usable := [column for column in named if column in columns and _is_usable(column)]:
         is_doubtful = is_summary and not _is_confirmed(usable[0], columns, is_summary)
         return usable[0] if len(usable) == 1 and not is_doubtful else None
     if named and not any(column in columns for column in named):
         raise ReadError(_NO_VALUES.format(name=named[0].name))
-    candidates = [column for column in columns if column.role not in (Role.SUMMARY, Role.LOST, Role.PART)]
+    candidates = [
+        column for column in columns if column.role not in (ColumnRole.SUMMARY, ColumnRole.LOST, ColumnRole.PART)
+    ]
     possible = [column for column in columns if _can_be_intervals(column) and not _can_be_beat_times(column)]
     if len(confirmed := [column for column in possible if _is_confirmed(column, columns, is_summary)]) == 1:
         return confirmed[0]
     plausible = [column for column in possible if column in candidates]
-    if any(column.role is Role.HEART_RATE and is_heart_rate(column.sample) for column in columns) or is_summary:
+    if any(column.role is ColumnRole.HEART_RATE and is_heart_rate(column.sample) for column in columns) or is_summary:
         return _ask_or_refuse_trend(table, columns, plausible)
     others = [column for column in candidates if not column.counts_rows]
     values = [column for column in others if not column.rises or _can_be_intervals(column)]
@@ -153,16 +159,16 @@ def _default_column(table: Table, columns: list[Column]) -> Column | None:
     return next(column for column in (*named, *rates, *values, *others, *columns) if column in columns)
 
 
-def _ask_or_refuse_trend(table: Table, columns: list[Column], plausible: list[Column]) -> Column | None:
+def _ask_or_refuse_trend(table: TableLayout, columns: list[Column], plausible: list[Column]) -> Column | None:
     """Return `None` to ask for the column, or refuse the table as a heart-rate trend or a summary.
 
     Speed, altitude or power may lie in the range of intervals, and a trend's clock ticks much as a heart does.
     """
     if any(names_beats(column.name) and _can_be_beat_times(column) for column in columns):
         return None
-    if len(columns) <= 3 and not table.with_role(Role.SUMMARY) and any(not column.role for column in plausible):
+    if len(columns) <= 3 and not table.with_role(ColumnRole.SUMMARY) and any(not column.role for column in plausible):
         return None
-    is_trend = bool(table.with_role(Role.HEART_RATE)) and len(table.with_role(Role.SUMMARY)) <= 1
+    is_trend = bool(table.with_role(ColumnRole.HEART_RATE)) and len(table.with_role(ColumnRole.SUMMARY)) <= 1
     raise ReadError(HEART_RATE_TREND if is_trend else SUMMARY)
 
 
@@ -170,7 +176,7 @@ def _default_beat_times(beats: list[Column], values: list[Column]) -> Column | N
     named = [column for column in beats if names_beats(column.name)]
     if rates := [column for column in values if is_heart_rate(column.sample) and not named]:
         raise not_intervals(rates[0].sample)
-    likeliest = [column for column in named or beats if column.role is not Role.SAMPLE] or named or beats
+    likeliest = [column for column in named or beats if column.role is not ColumnRole.SAMPLE] or named or beats
     return likeliest[0] if len(likeliest) == 1 and (named or not values) else None
 
 
@@ -188,8 +194,8 @@ def _is_usable(column: Column) -> bool:
 
 
 def _can_be_intervals(column: Column) -> bool:
-    values = column.sample[column.sample != 0] if column.role is Role.INTERVAL else column.sample
-    is_counter = column.counts_rows and column.role is not Role.INTERVAL
+    values = column.sample[column.sample != 0] if column.role is ColumnRole.INTERVAL else column.sample
+    is_counter = column.counts_rows and column.role is not ColumnRole.INTERVAL
     return (
         column.kind is Kind.NUMBER and not is_counter and not _rises_widely(column) and evident_unit(values) is not None
     )

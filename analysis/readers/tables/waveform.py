@@ -12,11 +12,11 @@ from analysis.readers.channels import Channel, read_channels
 from analysis.readers.limits import check_samples
 from analysis.readers.questions import choose_rate
 from analysis.readers.refusals import NO_NUMBERS
-from analysis.readers.tables.body import State, read_body
+from analysis.readers.tables.body import RowState, read_body
 from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.clocks import MS_IN_TIME_UNIT, is_named_clock
-from analysis.readers.tables.layout import Column, Table
-from analysis.readers.tables.names import Role
+from analysis.readers.tables.layout import Column, TableLayout
+from analysis.readers.tables.names import ColumnRole
 from analysis.reading import Choices, ReadError
 from analysis.record import Record
 from analysis.text import Text
@@ -40,21 +40,21 @@ _BACKWARDS = Text(
 )
 
 
-def has_sampling_clock(table: Table) -> bool:
+def has_sampling_clock(table: TableLayout) -> bool:
     """Whether the rows follow each other much faster than beats do."""
     clock = _clock(table)
     if clock is None or len(clock[0].sample) < 100:
         return False
     # Unless the unit is stated, a step of 0.8 or 5 may be a beat or a trend in seconds, not a sample in milliseconds.
-    return bool(clock[0].unit or clock[1] == 1 or (_step(clock[0]) > 2.5 and table.with_role(Role.WAVE)))
+    return bool(clock[0].unit or clock[1] == 1 or (_step(clock[0]) > 2.5 and table.with_role(ColumnRole.WAVE)))
 
 
-def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) -> Record:
+def read_waveform(table: TableLayout, choices: Choices, chosen: Column | None = None) -> Record:
     """Find the beats in a table's waveform. `chosen` is the column that the user named, if any."""
     waves = [
         column
         for column in table.columns
-        if column.kind is Kind.NUMBER and not column.rises and column.role in (Role.WAVE, None)
+        if column.kind is Kind.NUMBER and not column.rises and column.role in (ColumnRole.WAVE, None)
     ]
     waves = [chosen] if chosen else waves
     if not waves:
@@ -62,11 +62,11 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     clock, stated = _clock(table), _stated_rate(table)
     asks = choices.rate is not None or (clock is None and stated is None)
     rate, question = choose_rate(_WHICH_RATE, choices.rate) if asks else (stated, None)
-    first = next((column for column in waves if column.role is Role.WAVE), waves[0])
+    first = next((column for column in waves if column.role is ColumnRole.WAVE), waves[0])
     # One pass reads the clock and the columns that are likeliest to be needed.
-    loaded = [first, *[column for column in waves if column.role is Role.WAVE and column is not first][:1]]
+    loaded = [first, *[column for column in waves if column.role is ColumnRole.WAVE and column is not first][:1]]
     body = read_body(table, [*loaded, clock[0]] if clock else loaded, check_samples)
-    rows = body.states != State.TEXT
+    rows = body.states != RowState.TEXT
     positions = np.arange(np.count_nonzero(rows))
     if clock:
         positions, measured = _positions(body.columns[-1][rows] * clock[1], body.lines[rows])
@@ -92,19 +92,19 @@ def read_waveform(table: Table, choices: Choices, chosen: Column | None = None) 
     return dataclasses.replace(record, reading=reading)
 
 
-def _label(table: Table, column: Column) -> str:
+def _label(table: TableLayout, column: Column) -> str:
     """Return a channel's label. A watch's ECG file names its lead above the samples, and has no header."""
     leads = [line for line in table.title_lines if re.match(r"(lead|отведение)\b", line, re.IGNORECASE)]
     return leads[0] if leads and len(table.columns) == 1 else column.label
 
 
-def _with_channel_label(table: Table, waves: list[Column], choices: Choices) -> Choices:
+def _with_channel_label(table: TableLayout, waves: list[Column], choices: Choices) -> Choices:
     """Replace a channel chosen by number with its label. The number counts every column of the table."""
     labels = {str(column.position + 1): _label(table, column) for column in waves}
     return dataclasses.replace(choices, channel=labels.get(choices.channel or "", choices.channel))
 
 
-def _stated_rate(table: Table) -> float | None:
+def _stated_rate(table: TableLayout) -> float | None:
     for line in table.title_lines:
         if (match := _STATED_RATE.search(line[:500])) and not re.search(
             r"пульс|сердеч|фильтр|срез|сети", line, re.IGNORECASE
@@ -120,7 +120,7 @@ def _step(column: Column) -> float:
     return float(np.median(column.sample[reach:] - column.sample[:-reach])) / reach
 
 
-def _clock(table: Table) -> tuple[Column, float] | None:
+def _clock(table: TableLayout) -> tuple[Column, float] | None:
     """The steadiest column that ticks at a sampling rate, with the seconds in its unit."""
     found = []
     for column in table.columns:

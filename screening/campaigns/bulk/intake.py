@@ -11,7 +11,7 @@ from zipfile import ZipFile, ZipInfo
 from django.db import transaction
 
 from analysis.readers import Choices, ReadError
-from analysis.readers.archives import CLUTTER
+from analysis.readers.archives import IGNORED_MEMBERS
 from analysis.readers.limits import check_expanded_size
 from analysis.readers.sheets.workbook import workbook_format
 from analysis.readers.zips import ENCRYPTED, ZIP_SIGNATURE, extract, member_name, open_zip
@@ -24,7 +24,7 @@ from screening.campaigns.models import BulkContent, BulkFile, BulkOutcome, Campa
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import Examination, Recording
 from screening.examinations.uploads import ReadFile, RepeatedRecordingError, as_one_file, read_record, require_new
-from screening.jobs.models import Status, queued_afresh
+from screening.jobs.models import Status, requeue_fields
 from screening.jobs.queues import in_bulk
 from screening.jobs.runner import JobError
 
@@ -80,7 +80,9 @@ def _member_names(content: bytes) -> list[str]:
 
 
 def _entries(archive: ZipFile) -> list[ZipInfo]:
-    return [entry for entry in archive.infolist() if not entry.is_dir() and not CLUTTER.search(member_name(entry))]
+    return [
+        entry for entry in archive.infolist() if not entry.is_dir() and not IGNORED_MEMBERS.search(member_name(entry))
+    ]
 
 
 def _with_wfdb_records_packed(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
@@ -123,7 +125,7 @@ def confirm_day(file: BulkFile, day: date, staff: Staff) -> bool:
 @transaction.atomic
 def _answer(file: BulkFile, question: BulkOutcome, staff: Staff, **answer: object) -> bool:
     waiting = BulkFile.objects.filter(id=file.id, status=Status.DONE, fate=question)
-    if not waiting.update(**answer, fate="", **queued_afresh()):
+    if not waiting.update(**answer, fate="", **requeue_fields()):
         return False
     audit(staff, Action.CHANGED, file)
     file.send()

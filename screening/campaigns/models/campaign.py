@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Department, Employer, Organization, Patient, Staff
-from patients.models.patient import PatientQuerySet, named_by
+from patients.models.patient import PatientQuerySet, name_search_filter
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
 
@@ -79,7 +79,7 @@ class Campaign(Owned):
 
 class EntryQuerySet(OwnedQuerySet["Entry"]):
     def matching(self, query: str) -> Self:
-        return self.filter(named_by(query, "patient__")).order_by(*BY_NAME)
+        return self.filter(name_search_filter(query, "patient__")).order_by(*BY_NAME)
 
 
 class Entry(Owned):

@@ -75,7 +75,7 @@ def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
     return {number: len(shown) for number, shown in formats.items() if set(shown) == {"0"}}
 
 
-def merged_down(workbook: bytes, sheet: str, column: int) -> set[int]:
+def merged_rows(workbook: bytes, sheet: str, column: int) -> set[int]:
     """Return the rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
     from python_calamine import CalamineWorkbook
 

@@ -10,7 +10,7 @@ from analysis.readers.sheets.workbook import workbook_format
 from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
-from screening.campaigns.roster.cells import as_text, merged_down, shown_widths
+from screening.campaigns.roster.cells import as_text, merged_rows, shown_widths
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
 from screening.campaigns.roster.layout import Layout
 from screening.campaigns.roster.rows import read_lines
@@ -76,7 +76,7 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
     if None in settled.values():
         return StaffList(header.titles, columns, tuple(questions), ())
     merged = (
-        merged_down(data, sheet.name, columns["department"])
+        merged_rows(data, sheet.name, columns["department"])
         if sheet.format in ("xlsx", "xls") and "department" in columns
         else set()
     )

@@ -19,7 +19,7 @@ from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
-from patients.models.patient import named_by
+from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of, posted
 from screening.campaigns import badges
@@ -104,7 +104,7 @@ def assign(request: StaffRequest, id: UUID) -> HttpResponse:
         "campaign": file.campaign,
         "file": file,
         "query": query,
-        "people": (on_roster.filter(named_by(query) | badged) if query else on_roster)[:MAX_OFFERED],
+        "people": (on_roster.filter(name_search_filter(query) | badged) if query else on_roster)[:MAX_OFFERED],
     }
     return render(request, "campaigns/assign.html", context)
 

@@ -21,7 +21,7 @@ def campaign_or_404(request: StaffRequest, id: UUID) -> Campaign:
     return get_object_or_404(Campaign.objects.visible_to(request.staff).select_related("employer"), id=id)
 
 
-def back_to(tab: str, request: StaffRequest, id: UUID) -> HttpResponse:
+def redirect_to_tab(tab: str, request: StaffRequest, id: UUID) -> HttpResponse:
     """Redirect to a tab of the campaign with the request's query string.
 
     A row's form carries its list's search and page in its address, so that the user keeps their place.

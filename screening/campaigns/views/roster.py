@@ -19,7 +19,7 @@ from patients.views.shortcuts import page_of
 from screening.campaigns.models import Entry, UploadedList
 from screening.campaigns.roster import Answers, read_staff_list
 from screening.campaigns.roster.reading import LARGEST_BYTES
-from screening.campaigns.views.campaigns import back_to, campaign_or_404
+from screening.campaigns.views.campaigns import campaign_or_404, redirect_to_tab
 from screening.formatting import localized
 
 
@@ -54,8 +54,8 @@ def remove(request: StaffRequest, id: UUID) -> HttpResponse:
         except ValueError:
             raise Http404 from None
         messages.info(request, _("This person is off the roster already."))
-        return back_to("roster", request, campaign.id)
+        return redirect_to_tab("roster", request, campaign.id)
     audit(request.staff, Action.ERASED, entry)
     entry.delete()
     messages.success(request, _("Taken off the roster: %(name)s.") % {"name": entry.patient})
-    return back_to("roster", request, entry.campaign_id)
+    return redirect_to_tab("roster", request, entry.campaign_id)

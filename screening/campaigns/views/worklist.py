@@ -12,14 +12,14 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.folding import fold
 from patients.models import Action, Patient
-from patients.models.patient import named_by
+from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
 from screening.campaigns.progress import State, by_state, examinations_within, latest_examination_value, with_outcomes
-from screening.campaigns.views.campaigns import back_to, campaign_or_404
+from screening.campaigns.views.campaigns import campaign_or_404, redirect_to_tab
 from screening.examinations.models import Urgency
 from screening.live.models import LiveRecording
 
@@ -63,7 +63,9 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
 
 def _search_entries(campaign: Campaign, query: str) -> QuerySet[Entry]:
     badged = Q(patient__in=badges.people_with_number(campaign.people, query, campaign.employer_id))
-    return campaign.entries.filter(named_by(badges.search_term(query), "patient__") | badged).order_by(*BY_NAME)
+    return campaign.entries.filter(name_search_filter(badges.search_term(query), "patient__") | badged).order_by(
+        *BY_NAME
+    )
 
 
 def _only_exact_match(campaign: Campaign, query: str) -> Patient | None:
@@ -97,4 +99,4 @@ def mark_absent(request: StaffRequest, id: UUID) -> HttpResponse:
     entry.absent = "present" not in request.POST
     entry.save(update_fields=["absent"])
     audit(request.staff, Action.CHANGED, entry)
-    return back_to("worklist", request, entry.campaign_id)
+    return redirect_to_tab("worklist", request, entry.campaign_id)

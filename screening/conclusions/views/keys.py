@@ -14,7 +14,7 @@ from patients.roles import Role
 from patients.views.shortcuts import posted
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import KeyForm
-from screening.conclusions.keys import import_key, issue_key, key_of, revocable_keys, revoke_key
+from screening.conclusions.keys import active_key, import_key, issue_key, revocable_keys, revoke_key
 from screening.security.forms import PasswordConfirmationForm
 
 
@@ -37,7 +37,7 @@ def signing_key(request: StaffRequest) -> HttpResponse:
             is_own_page = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
             return redirect(back if is_own_page else "signing-key")
     own = revocable_keys(request.staff).filter(physician=request.staff)
-    return render(request, "conclusions/key.html", {"form": form, "key": key_of(request.staff), "keys": own})
+    return render(request, "conclusions/key.html", {"form": form, "key": active_key(request.staff), "keys": own})
 
 
 @sensitive_post_parameters()

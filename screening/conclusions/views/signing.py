@@ -19,7 +19,7 @@ from screening import downloads
 from screening.conclusions import issuing
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
-from screening.conclusions.keys import key_of, unlock
+from screening.conclusions.keys import active_key, unlock
 from screening.conclusions.models import Conclusion, DiscardedDraft
 from screening.examinations.facts import is_outdated
 from screening.examinations.models import Examination
@@ -82,7 +82,7 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
     conclusion = _own_conclusion_or_404(request, id)
     if conclusion.signed_at:
         return redirect(conclusion.examination)
-    key, form = key_of(request.staff), SignForm(posted(request))
+    key, form = active_key(request.staff), SignForm(posted(request))
     if key and form.is_valid():
         try:
             issuing.sign(conclusion, key, unlock(key, form.cleaned_data["passphrase"]))

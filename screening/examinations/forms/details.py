@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
 from patients.models import Patient
-from screening.config.forms import DECIMAL
+from screening.config.forms import DECIMAL_WIDGET
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Recording
 
@@ -53,8 +53,8 @@ class DetailsForm(RevisedForm[Examination]):
         widgets = {
             "complaints": forms.Textarea({"rows": 2}),
             "medication": forms.Textarea({"rows": 2}),
-            "height_cm": DECIMAL,
-            "weight_kg": DECIMAL,
+            "height_cm": DECIMAL_WIDGET,
+            "weight_kg": DECIMAL_WIDGET,
         }
         localized_fields = ["height_cm", "weight_kg"]
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis import Options
 from analysis.indices.options import AR_ORDERS, METHOD_NAMES, STEPS_MS
-from screening.config.forms import DECIMAL
+from screening.config.forms import DECIMAL_WIDGET
 from screening.formatting import localized
 
 EDGES = ("vlf_from", "lf_from", "hf_from", "hf_to")
@@ -40,10 +40,10 @@ class OptionsForm(forms.Form):
         empty_value=None,
         choices=[("", _("By Akaike's criterion")), *((n, n) for n in AR_ORDERS)],
     )
-    vlf_from = forms.FloatField(label=_("VLF from, Hz"), localize=True, widget=DECIMAL)
-    lf_from = forms.FloatField(label=_("LF from, Hz"), localize=True, widget=DECIMAL)
-    hf_from = forms.FloatField(label=_("HF from, Hz"), localize=True, widget=DECIMAL)
-    hf_to = forms.FloatField(label=_("HF up to, Hz"), localize=True, widget=DECIMAL)
+    vlf_from = forms.FloatField(label=_("VLF from, Hz"), localize=True, widget=DECIMAL_WIDGET)
+    lf_from = forms.FloatField(label=_("LF from, Hz"), localize=True, widget=DECIMAL_WIDGET)
+    hf_from = forms.FloatField(label=_("HF from, Hz"), localize=True, widget=DECIMAL_WIDGET)
+    hf_to = forms.FloatField(label=_("HF up to, Hz"), localize=True, widget=DECIMAL_WIDGET)
     on_request = forms.BooleanField(
         label=_("Also compute the research indices, respiratory arrhythmia and the digital filters"), required=False
     )

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.assessment import TEXTBOOK, Cutoff, Scoring
 from analysis.assessment.ladder import CRITERIA
 from analysis.assessment.wording import SCALE_NAMES, criterion_name
-from screening.config.forms import DECIMAL
+from screening.config.forms import DECIMAL_WIDGET
 from screening.formatting import index_label, localized, signed
 
 SCORES = (2, 1, -1, -2)
@@ -61,5 +61,5 @@ class ScoringForm(forms.Form):
 def _field(cutoff: Cutoff) -> forms.FloatField:
     condition = f"{index_label(cutoff.index)} {cutoff.comparison}"
     spoken = f"{cutoff.criterion}, {signed(cutoff.score)}: {condition}"
-    widget = forms.TextInput({"aria-label": spoken, **DECIMAL.attrs})
+    widget = forms.TextInput({"aria-label": spoken, **DECIMAL_WIDGET.attrs})
     return forms.FloatField(label=condition, initial=Decimal(f"{cutoff.value:g}"), widget=widget, localize=True)

@@ -1,7 +1,7 @@
 """The models of recordings, examinations, analyses and PARS settings."""
 
 from screening.examinations.models.examination import (
-    AWAITING,
+    AWAITS_PHYSICIAN,
     SHIFT_CHECKS,
     Analysis,
     Cause,
@@ -14,7 +14,7 @@ from screening.examinations.models.recording import OriginalFile, Recording, Wav
 from screening.examinations.models.scoring import ScoringPolicy
 
 __all__ = [
-    "AWAITING",
+    "AWAITS_PHYSICIAN",
     "SHIFT_CHECKS",
     "Analysis",
     "Cause",

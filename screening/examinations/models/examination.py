@@ -48,7 +48,7 @@ class Purpose(models.TextChoices):
 
 SHIFT_CHECKS = (Purpose.PRE_SHIFT, Purpose.POST_SHIFT)
 """The purposes that end in a clinician's decision, not in a signed conclusion."""
-AWAITING = models.Q(awaits_physician=True)
+AWAITS_PHYSICIAN = models.Q(awaits_physician=True)
 
 
 def first_standing() -> dict[str, Any]:
@@ -120,7 +120,7 @@ class Examination(Owned):
             models.Index(fields=["organization", "-recorded_at"]),
             models.Index(fields=["patient", "-recorded_at"]),
             models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
-            models.Index(fields=["organization", "recorded_at"], condition=AWAITING, name="awaiting_physician"),
+            models.Index(fields=["organization", "recorded_at"], condition=AWAITS_PHYSICIAN, name="awaiting_physician"),
             models.Index(fields=["organization"], condition=models.Q(awaits_decision=True), name="awaiting_decision"),
         ]
 

@@ -31,8 +31,8 @@ from screening.examinations.uploads import (
     earlier_examinations,
     open_examination,
     read_again,
-    receive,
     require_new,
+    store_upload,
 )
 from screening.personal_data.merging import card_or_404
 
@@ -96,7 +96,7 @@ def _receive_posted_files(request: StaffRequest, patient: Patient) -> Recording 
     """Store the posted files as a recording, if there are any."""
     # One byte over the limit is enough for the reader to refuse the file.
     files = {file.name or "": file.read(MAX_FILE_BYTES + 1) for file in request.FILES.getlist("file")}
-    return receive(patient, request.staff, files) if files else None
+    return store_upload(patient, request.staff, files) if files else None
 
 
 def _posted_recording(request: StaffRequest, patient: Patient) -> Recording | None:

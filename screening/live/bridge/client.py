@@ -12,11 +12,11 @@ from urllib.parse import urlsplit
 
 from screening.config.data_folder import data_folder
 
-PATIENCE_S = 20
+REQUEST_TIMEOUT_S = 20
 _FINAL_STATUSES = (400, 401, 404, 409)
 
 
-class RefusedError(Exception):
+class ServerRefusedError(Exception):
     """Raised when the server refuses a request in a way that a retry will not change."""
 
 
@@ -50,7 +50,7 @@ class Server:
     def post(self, path: str, body: object, ticket: str | None = None) -> Any:
         """POST JSON and return the decoded answer.
 
-        Raises `RefusedError`, or `OSError` where it is worth trying again.
+        Raises `ServerRefusedError`, or `OSError` where it is worth trying again.
         """
         request = urllib.request.Request(
             self.url + path, json.dumps(body).encode(), {"Content-Type": "application/json"}
@@ -58,13 +58,13 @@ class Server:
         request.add_unredirected_header("Authorization", f"Recording {ticket}" if ticket else f"Bridge {self.token}")
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({} if self.is_local else None))
         try:
-            with opener.open(request, timeout=PATIENCE_S) as response:
+            with opener.open(request, timeout=REQUEST_TIMEOUT_S) as response:
                 return json.load(response)
         except urllib.error.HTTPError as error:
             with error:
                 if error.code not in _FINAL_STATUSES:
                     raise
-                raise RefusedError(_error_message(error)) from None
+                raise ServerRefusedError(_error_message(error)) from None
         except (ValueError, http.client.HTTPException) as error:
             raise OSError("the answer is not RitmScreen's") from error
 

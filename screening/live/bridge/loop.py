@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.client import Server, ServerRefusedError
 from screening.live.bridge.outbox import Sender
 from screening.live.bridge.port import Clock, Port, connect, serial_probes, usb_ports
 from screening.live.bridge.simulator_lock import is_simulated
@@ -34,7 +34,7 @@ class BridgeLoop:
     def run(self) -> None:
         """Read and send until `stopping` is set or the caller is interrupted.
 
-        Raises `RefusedError` once the bridge is unpaired.
+        Raises `ServerRefusedError` once the bridge is unpaired.
         """
         self.sender.take_up_unsent()
         reader = threading.Thread(target=self._keep_reading, name="port")
@@ -47,7 +47,7 @@ class BridgeLoop:
             reader.join()
             # On the disk first: the last try may take long, and be interrupted too.
             self._keep_unsent()
-            with contextlib.suppress(OSError, RefusedError):
+            with contextlib.suppress(OSError, ServerRefusedError):
                 self.sender.exchange()
             if self._keep_unsent():
                 self.say("Some data have not reached the server. They are kept: start the bridge again to send them.")

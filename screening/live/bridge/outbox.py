@@ -13,7 +13,7 @@ from typing import Any
 
 from analysis.devices.capture import Chunk
 from screening.config.data_folder import data_folder
-from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.client import Server, ServerRefusedError
 from screening.live.bridge.port import Clock
 
 CHUNK_S = 0.5
@@ -147,7 +147,7 @@ class Sender:
         batch = {"first": outbox.first, "chunks": [chunk.to_plain() for chunk in outbox.waiting[:BATCH]]}
         try:
             answer = self.server.post(f"/live/{outbox.id}/chunks/", batch, outbox.ticket)
-        except RefusedError as refusal:
+        except ServerRefusedError as refusal:
             # Signing out revokes a ticket, but not the pairing.
             ticket = self._post_report(renew=outbox.id).get("ticket")
             if ticket and ticket != outbox.ticket:

@@ -25,7 +25,7 @@ from screening.live.guided_timetable import ready_s, timetable
 from screening.live.messages import json_error
 from screening.live.models import LiveRecording
 from screening.live.synchronization import shows_synchronization, update_synchronization
-from screening.live.views.stream import from_station, visible_recording
+from screening.live.views.stream import require_ticket_or_sign_in, visible_recording
 
 
 class _NextForm(forms.Form):
@@ -80,7 +80,7 @@ def next_stage(request: StaffRequest, id: UUID) -> HttpResponse:
     return _guide_response(found)
 
 
-@from_station
+@require_ticket_or_sign_in
 def abort(request: HttpRequest, live: LiveRecording) -> HttpResponse:
     """Stop the test. A stop is never refused: an unknown reason is an unstated one, and a wrong time is left out."""
     found, form = get_object_or_404(Guide, recording=live), _StopForm(request.POST)

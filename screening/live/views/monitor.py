@@ -18,7 +18,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.cleaning.alerts import LOW_SPO2_PCT
 from analysis.devices import PROTOCOLS
-from analysis.devices.monitor import FEWEST_BEATS, MOST_BEATS, TRENDS, Plan
+from analysis.devices.monitor import MAX_WINDOW_BEATS, MIN_WINDOW_BEATS, TRENDS, Plan
 from analysis.devices.monitor.sliding import HISTOGRAM
 from analysis.indices import CATALOGUE
 from analysis.indices.elograph import BIN_MS
@@ -29,7 +29,7 @@ from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from screening.dynamics.protocols import STOP_REASONS, protocols_for
 from screening.examinations.models import SHIFT_CHECKS, Purpose
-from screening.live.closing import capture_of, file_name
+from screening.live.closing import capture_file_name, capture_of
 from screening.live.forms import ProtocolChoice, StartForm
 from screening.live.messages import device_catalogue, json_error, position_of
 from screening.live.models import Closing, LiveRecording
@@ -120,7 +120,7 @@ def capture(request: StaffRequest, id: UUID) -> HttpResponse:
     """Download the data of a recording that gave no examination. An examination's own are exported by a physician."""
     live = get_object_or_404(LiveRecording.objects.visible_to(request.staff).unsuccessful(), id=id)
     audit(request.staff, Action.EXPORTED, live.patient)
-    headers = {"Content-Disposition": f'attachment; filename="{file_name(live)}"'}
+    headers = {"Content-Disposition": f'attachment; filename="{capture_file_name(live)}"'}
     return HttpResponse(capture_of(live).to_bytes(), content_type="application/octet-stream", headers=headers)
 
 
@@ -151,8 +151,8 @@ def _render_monitor(
         "trends": [CATALOGUE[key] for key in TRENDS],
         "histogram": [CATALOGUE[key] for key in HISTOGRAM],
         "usual_beats": Plan.window,
-        "fewest_beats": FEWEST_BEATS,
-        "most_beats": MOST_BEATS,
+        "fewest_beats": MIN_WINDOW_BEATS,
+        "most_beats": MAX_WINDOW_BEATS,
         "abort_reasons": STOP_REASONS,
     }
     return render(request, "live/monitor.html", {"patient": patient, "setup": setup, **figures, **context})

@@ -39,7 +39,9 @@ def stay_signed_in(request: HttpRequest) -> None:
         request.session["recording_at"] = now
 
 
-def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> Callable[..., HttpResponse]:
+def require_ticket_or_sign_in(
+    view: Callable[[HttpRequest, LiveRecording], HttpResponse],
+) -> Callable[..., HttpResponse]:
     """Decorate a POST view to accept either the recording's ticket or a signed-in clinical account.
 
     The second is for a station with no ticket, as when it sends what a closed tab left.
@@ -67,7 +69,7 @@ def from_station(view: Callable[[HttpRequest, LiveRecording], HttpResponse]) -> 
     return admitted
 
 
-@from_station
+@require_ticket_or_sign_in
 def chunks(request: HttpRequest, live: LiveRecording) -> HttpResponse:
     """Store a batch of chunks, and answer with the recording's status and the monitor's updates."""
     try:

@@ -17,7 +17,7 @@ from patients.views.shortcuts import page_of, posted
 from screening.occupational.filters import JournalFilter
 from screening.occupational.forms import ScheduleForm
 from screening.occupational.models import Schedule
-from screening.occupational.periodic import due_by, first_listed, with_dates
+from screening.occupational.periodic import due_by, due_rows, listed_ids_and_total
 
 NOTICE = timedelta(days=30)
 
@@ -41,9 +41,9 @@ def due(request: StaffRequest, *, printed: bool = False) -> HttpResponse:
         return redirect(request.get_full_path())
     people = Patient.objects.visible_to(request.staff).filter(employer=chosen.employer)
     people = people.filter(department=chosen.department) if chosen.department else people
-    ids, total = first_listed(due_by(people, months, chosen.day))
+    ids, total = listed_ids_and_total(due_by(people, months, chosen.day))
     page = page_of(request, ids)
-    rows = with_dates(ids if printed else list(page), months)
+    rows = due_rows(ids if printed else list(page), months)
     audit(request.staff, Action.LISTED, Patient)
     context = {"chosen": chosen, "form": form, "months": months, "page": page, "rows": rows, "total": total}
     return render(request, "occupational/due_print.html" if printed else "occupational/due.html", context)

@@ -15,7 +15,14 @@ from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 from screening.occupational.filters import JournalFilter
-from screening.occupational.journal import at_workplace, checks_on, entries, for_journal, undecided, withdrawn_on
+from screening.occupational.journal import (
+    at_workplace,
+    checks_on,
+    for_journal,
+    journal_entries,
+    undecided,
+    withdrawn_on,
+)
 from screening.personal_data.consents import Consents
 
 MAX_FOUND = 10
@@ -50,7 +57,7 @@ def journal(request: StaffRequest) -> HttpResponse:
         "query": query,
         "found": [(person, Consents(list(person.consents.all()))) for person in found],
         "page": page,
-        "entries": entries(list(page)),
+        "entries": journal_entries(list(page)),
         "undecided": waiting.count(),
         "withdrawn": withdrawn_on(request.staff, chosen.day, chosen.employer, chosen.department),
         "only_undecided": only_undecided,
@@ -64,7 +71,7 @@ def journal(request: StaffRequest) -> HttpResponse:
 def printable(request: StaffRequest) -> HttpResponse:
     chosen = JournalFilter.of(request.GET.dict(), request.staff, timezone.localdate())
     checks = checks_on(request.staff, chosen.day, chosen.employer, chosen.department)
-    in_order = entries(list(for_journal(checks).reverse()))
+    in_order = journal_entries(list(for_journal(checks).reverse()))
     by_department = sorted(in_order, key=lambda entry: _printed_order(entry.department))
     audit(request.staff, Action.EXPORTED, Examination)
     context = {"chosen": chosen, "entries": by_department}

@@ -17,7 +17,7 @@ from patients.roles import Role
 from patients.views.shortcuts import posted
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import SignForm
-from screening.conclusions.keys import key_of, unlock
+from screening.conclusions.keys import active_key, unlock
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.formatting import localized
@@ -45,7 +45,7 @@ def _counts(batch: Batch) -> dict[str, int]:
 @require_role(Role.PHYSICIAN)
 def batch(request: StaffRequest, id: UUID) -> HttpResponse:
     batch = own_batch_or_404(request, id)
-    key = key_of(request.staff)
+    key = active_key(request.staff)
     form = SignForm(posted(request))
     if "discard" in request.POST:
         batches.discard(batch)

@@ -16,7 +16,7 @@ from screening.campaigns.progress import examinations_within
 from screening.conclusions import bundles
 from screening.conclusions.models import Conclusion
 from screening.downloads import download
-from screening.examinations.models import AWAITING
+from screening.examinations.models import AWAITS_PHYSICIAN
 from screening.review.views.batch import own_batch_or_404
 
 
@@ -36,7 +36,7 @@ def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> Htt
     if kind:
         return _bundle(request, signed, kind)
     parts = page_of(request, signed.only("id"), bundles.BUNDLE_SIZE).paginator
-    context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(AWAITING).count()}
+    context = {"campaign": campaign, "parts": parts, "unsigned": examinations.filter(AWAITS_PHYSICIAN).count()}
     return render(request, "review/campaign_conclusions.html", context)
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
-from patients.models.patient import named_by
+from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of, posted
 from screening.examinations.models import Examination
@@ -24,7 +24,7 @@ from screening.review.models import FollowUp
 @require_role(*CLINICAL)
 def follow_ups(request: StaffRequest) -> HttpResponse:
     closed, query = "closed" in request.GET, request.GET.get("q", "").strip()
-    visible = FollowUp.objects.visible_to(request.staff).filter(named_by(query, "patient__"))
+    visible = FollowUp.objects.visible_to(request.staff).filter(name_search_filter(query, "patient__"))
     if closed:
         listed = visible.exclude(outcome="").order_by("-changed_at")
     else:

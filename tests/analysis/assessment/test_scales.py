@@ -7,7 +7,7 @@ from analysis.assessment import TEXTBOOK, Cutoffs, Scoring, wording
 from analysis.assessment.ladder import zone_of
 from analysis.assessment.norms import shipped_norms
 from analysis.assessment.pars import score_pars
-from analysis.assessment.repeat import Repeat
+from analysis.assessment.repeat import RepeatModel
 
 ORDINARY = {"hr": 70, "mxdmn": 220, "cv": 5, "amo": 40, "lf_pct": 30, "vlf_pct": 35}
 AVERAGE = dict.fromkeys(("hr", "sdnn", "si", "rmssd", "hf", "ic", "lf", "vlf"), 0.0)
@@ -65,7 +65,7 @@ def test_a_repeat_has_the_mean_and_scatter_of_the_pairs_it_was_fitted_on():
     random = np.random.default_rng(0)
     first = random.normal(size=(4000, 2))
     second = first @ [[0.9, 0.3], [0, 0.5]] + [1, 0] + random.normal(0, [0.2, 0.6], first.shape)
-    outcomes = Repeat.fit(np.stack((first, second), axis=1)).outcomes(np.array([1.0, 2.0]))
+    outcomes = RepeatModel.fit(np.stack((first, second), axis=1)).outcomes(np.array([1.0, 2.0]))
     assert outcomes.mean(axis=0) == pytest.approx([1.9, 1.3], abs=0.05)
     assert outcomes.std(axis=0) == pytest.approx([0.2, 0.6], rel=0.05)
 

@@ -9,7 +9,7 @@ from analysis.devices import PROTOCOLS
 from analysis.devices.assembly import assemble
 from analysis.devices.capture import Capture, Chunk
 from analysis.devices.frame import Frame
-from analysis.devices.monitor import Monitor, Plan, slide, trend
+from analysis.devices.monitor import Monitor, Plan, latest_window, trend
 from analysis.devices.monitor.countdown import Countdown
 from analysis.devices.playback import Faults, play_record
 from analysis.devices.strap_track import Beat
@@ -160,9 +160,9 @@ def test_a_signal_that_never_stays_clean_ends_the_recording():
 
 def test_the_sliding_indices_are_those_of_the_last_beats():
     intervals = rhythm(300).intervals
-    assert slide(beats_of(intervals[:19]), 20).indices == {}
+    assert latest_window(beats_of(intervals[:19]), 20).indices == {}
     for window in (20, 200):
-        indices = slide(beats_of(intervals), window).indices
+        indices = latest_window(beats_of(intervals), window).indices
         assert indices["sdnn"] == pytest.approx(np.std(intervals[-window:], ddof=1), abs=0.01)
         assert indices["mxdmn"] == pytest.approx(np.ptp(intervals[-window:]), abs=0.01)
         assert None not in (indices["sim"], indices["par"], indices["si"])
@@ -171,7 +171,7 @@ def test_the_sliding_indices_are_those_of_the_last_beats():
 def test_a_premature_beat_is_left_out_of_the_window():
     intervals = rhythm(60).intervals.copy()
     intervals[50:52] = 550, 1270
-    sliding = slide(beats_of(intervals), 30, first_number=1000)
+    sliding = latest_window(beats_of(intervals), 30, first_number=1000)
     assert sliding.left_out == [1050, 1051]
     assert sliding.indices["mxdmn"] < 250
 
@@ -181,4 +181,4 @@ def test_a_trend_of_any_length_has_a_bounded_number_of_points_and_ends_at_the_la
     steps = trend(beats, 100)
     assert 200 < len(steps) <= 400
     assert [step.time_s for step in steps] == sorted(step.time_s for step in steps)
-    assert steps[-1].indices == slide(beats, 100).indices
+    assert steps[-1].indices == latest_window(beats, 100).indices
