@@ -67,6 +67,7 @@ OLD_NAMES = {
     "analysis.result:within": "prefixed_with_section",
     "patients.duplicates:ALIKE": "MIN_NAME_SIMILARITY",
     "patients.duplicates:MOST_COMPARED": "MAX_COMPARED",
+    "patients.folding": "patients.text_folding",
     "patients.forms.revised": "patients.concurrency",
     "patients.invitations:use_up": "consume_invitation",
     "patients.models.patient:named_by": "name_search_filter",
@@ -271,6 +272,7 @@ OLD_NAMES = {
     "screening.occupational.judging": "screening.occupational.shift_check",
     "screening.occupational.judging:MOST_SEARCHED": "MAX_SEARCHED",
     "screening.occupational.models:Outcome": "DecisionOutcome",
+    "screening.occupational.periodic": "screening.occupational.people_due",
     "screening.occupational.periodic:MOST_LISTED": "MAX_LISTED",
     "screening.occupational.periodic:first_listed": "listed_ids_and_total",
     "screening.occupational.periodic:with_dates": "due_rows",
@@ -497,7 +499,7 @@ OLD_NAMES = {
     "screening.dynamics.views.stages:Patient": "patients.models.patient:Patient",
     "screening.dynamics.views.stages:revise": "queue_analysis_and_redirect",
     "screening.examinations.analyses:Circumstances": "analysis.inputs:Circumstances",
-    "screening.examinations.analyses:Urgency": "screening.examinations.grounds:Urgency",
+    "screening.examinations.analyses:Urgency": "screening.examinations.findings:Urgency",
     "screening.examinations.analyses:has_warning": "screening.report.verdict:has_warning",
     "screening.examinations.earlier:Earlier": "PreviousResult",
     "screening.examinations.editing:say": "localized",
@@ -520,7 +522,7 @@ OLD_NAMES = {
     "screening.history.exporting:moved_since": "screening.conclusions.models:moved_since",
     "screening.history.forms:Matter": "ConsentKind",
     "screening.history.merging:Cause": "screening.examinations.models.examination:Cause",
-    "screening.history.merging:is_outdated": "screening.examinations.facts:is_outdated",
+    "screening.history.merging:is_outdated": "screening.examinations.changed_facts:is_outdated",
     "screening.history.merging:request_analysis": "screening.examinations.analyses:request_analysis",
     "screening.history.views.patient:ConsentForm": "screening.personal_data.forms:ConsentForm",
     "screening.history.views.patient:posted": "patients.views.shortcuts:posted",
@@ -701,7 +703,7 @@ def _employment(patient: Any) -> Any:
 
 
 def _follow_if_needed(analysis: Any, physician: Any, before: Any) -> None:
-    resolve_name("screening.examinations.standing_rules:update_standing")(analysis.examination_id)
+    resolve_name("screening.examinations.urgency_rules:update_standing")(analysis.examination_id)
 
 
 def _heard_s(live: Any) -> Any:

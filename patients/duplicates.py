@@ -6,8 +6,8 @@ from typing import Protocol
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
-from patients.folding import fold
 from patients.models import Patient
+from patients.text_folding import fold
 
 MAX_COMPARED = 200
 MIN_NAME_SIMILARITY = 0.85

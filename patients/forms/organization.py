@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from patients.concurrency import ComparedForm
-from patients.folding import fold
 from patients.models import Employer, Organization
+from patients.text_folding import fold
 
 M = TypeVar("M", Employer, Organization)
 

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from patients.cards import save_card
 from patients.concurrency import RevisedForm
 from patients.duplicates import likely_duplicates
-from patients.folding import fold
 from patients.models import Department, Employer, Patient, Sex, Staff
+from patients.text_folding import fold
 
 OLDEST_YEARS = 120
 IDENTITY = {"last_name", "first_name", "middle_name", "birth_date"}

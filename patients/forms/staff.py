@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import ComparedForm
-from patients.folding import fold
 from patients.models import Employer, Staff
 from patients.roles import Role
+from patients.text_folding import fold
 
 
 class AccountForm(forms.ModelForm[Staff]):

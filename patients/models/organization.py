@@ -6,9 +6,9 @@ from uuid import uuid4
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from patients.folding import fold
 from patients.ownership import Owned
 from patients.roles import CLINICAL, Role
+from patients.text_folding import fold
 
 
 class Language(models.TextChoices):

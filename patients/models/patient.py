@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.folding import fold
 from patients.models.organization import Department, Employer, Language, Organization
 from patients.ownership import Owned, OwnedQuerySet
+from patients.text_folding import fold
 
 CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
 

@@ -6,10 +6,10 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from patients.folding import fold
 from patients.models.organization import Employer, Organization
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
+from patients.text_folding import fold
 
 
 class SignInManager(BaseUserManager["Staff"]):

@@ -9,12 +9,12 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from analysis.assessment.norms import shipped_norms
-from patients.folding import fold
 from patients.models import Staff
+from patients.text_folding import fold
 from screening.campaigns.models import Campaign
 from screening.campaigns.totals import AGE_BANDS, Figures, Totals, earlier_totals_for, totals_for
 from screening.charts.indicators import zone_bar
-from screening.examinations.grounds import ZONES
+from screening.examinations.findings import ZONES
 from screening.formatting import sex_name, zone_name
 
 

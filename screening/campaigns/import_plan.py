@@ -8,8 +8,8 @@ from itertools import islice
 
 from analysis.text import Text
 from patients.duplicates import MAX_COMPARED, given_names_agree, names_agree, one_slip_apart, parts_agree
-from patients.folding import fold
 from patients.models import Employer, Patient
+from patients.text_folding import fold
 from screening.campaigns.known_cards import (
     IDENTITY_FIELDS,
     LISTING_FIELDS,

@@ -11,8 +11,8 @@ from django.utils.crypto import salted_hmac
 from patients.audit import audit
 from patients.cards import save_card
 from patients.concurrency import lock_row
-from patients.folding import fold
 from patients.models import Action, Department, Employer, Organization, Patient, Staff
+from patients.text_folding import fold
 from screening.campaigns.import_plan import Step, plan
 from screening.campaigns.known_cards import LISTING_FIELDS
 from screening.campaigns.models import Campaign, Entry, Listing, UploadedList

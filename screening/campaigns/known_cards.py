@@ -10,9 +10,9 @@ from itertools import islice
 from django.db.models import Q
 
 from patients.duplicates import MAX_COMPARED, may_be_one_person, names_agree
-from patients.folding import fold
 from patients.models import Employer, Patient
 from patients.models.patient import PatientQuerySet
+from patients.text_folding import fold
 from screening.campaigns.models import Listing
 from screening.campaigns.roster import ListedPerson, names
 from screening.campaigns.roster.cells import number_key

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
-from screening.examinations.grounds import WORTH_REPEATING, ZONES
+from screening.examinations.findings import WORTH_REPEATING, ZONES
 from screening.examinations.models import Examination, Purpose, Urgency
 from screening.jobs.models import PENDING, Status
 

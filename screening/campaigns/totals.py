@@ -22,7 +22,7 @@ from patients.models import Action, Organization, Staff
 from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
 from screening.campaigns.models import Campaign, ReleasedResult
 from screening.campaigns.progress import examinations_within, latest_examination_value, with_outcomes
-from screening.examinations.grounds import ZONES
+from screening.examinations.findings import ZONES
 from screening.examinations.models import ScoringPolicy
 from screening.jobs.models import PENDING
 

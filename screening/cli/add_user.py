@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import translation
 
-from patients.folding import fold
 from patients.roles import Role
+from patients.text_folding import fold
 from screening.cli import RefusalError
 from screening.cli.django_setup import address_of, open_database
 

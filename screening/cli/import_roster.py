@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from analysis.reading import ReadError
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster import Answers, Line, dates, names, read_staff_list
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.reading import LARGEST_BYTES

@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from analysis.assessment import NORMS_VERSION
 from analysis.pipeline import ALGORITHM_VERSION
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.cli import RefusalError
 from screening.cli.django_setup import open_database
 

@@ -22,10 +22,10 @@ from screening.conclusions.models import Conclusion, ConclusionFile, DiscardedDr
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.particulars import Particulars, Signature
 from screening.examinations.analyses import provenance
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.previous import last_comparable
-from screening.examinations.standing_rules import update_standing
+from screening.examinations.urgency_rules import update_standing
 from screening.jobs.models import PENDING
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from analysis.record import Mark
-from screening.examinations.grounds import findings_beyond_rest
+from screening.examinations.findings import findings_beyond_rest
 from screening.examinations.models import Examination
 from screening.formatting import localized
 from screening.report.report import Report

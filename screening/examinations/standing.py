@@ -6,8 +6,8 @@ from typing import Any, Literal, Self, TypeAlias
 
 from django.utils.translation import gettext_lazy as _
 
-from screening.examinations import grounds
-from screening.examinations.grounds import Urgency
+from screening.examinations import findings
+from screening.examinations.findings import Urgency
 
 Debt: TypeAlias = Literal["signature", "decision", "review", "follow_up"]
 
@@ -63,12 +63,12 @@ class Standing:
 
     @property
     def urgency(self) -> Urgency:
-        return grounds.urgency_of([*self.grounds, *self.earlier])
+        return findings.urgency_of([*self.grounds, *self.earlier])
 
     @property
     def earlier(self) -> tuple[str, ...]:
         """Findings that still count, though the latest analysis lacks them."""
-        return grounds.gravest_first([*self.lowered, *self.superseded])
+        return findings.gravest_first([*self.lowered, *self.superseded])
 
     @property
     def is_warning(self) -> bool:
@@ -80,26 +80,26 @@ class Standing:
 
     @property
     def lowered_sentences(self) -> list[str]:
-        return [grounds.sentence(ground) for ground in self.lowered]
+        return [findings.sentence(ground) for ground in self.lowered]
 
     @property
     def superseded_sentences(self) -> list[str]:
-        return [grounds.sentence(ground) for ground in self.superseded]
+        return [findings.sentence(ground) for ground in self.superseded]
 
     @property
     def earlier_labels(self) -> list[str]:
-        return list(dict.fromkeys(map(grounds.label, self.earlier)))
+        return list(dict.fromkeys(map(findings.label, self.earlier)))
 
     @property
     def tags(self) -> list[tuple[str, bool]]:
         """Labels of the grounds that a zone does not show, each with whether it is yellow or worse."""
-        beside = (ground for ground in self.grounds if ground not in grounds.ZONES)
-        return list({grounds.label(one): grounds.urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
+        beside = (ground for ground in self.grounds if ground not in findings.ZONES)
+        return list({findings.label(one): findings.urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
 
     @property
     def outranks_zone(self) -> bool:
         """Whether a finding is graver than the zone, whose colour would then mislead."""
-        zone = grounds.urgency_of(ground for ground in self.grounds if ground in grounds.ZONES)
+        zone = findings.urgency_of(ground for ground in self.grounds if ground in findings.ZONES)
         return "unfinished" in self.grounds or self.urgency < min(zone, Urgency.OTHER)
 
     @property

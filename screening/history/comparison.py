@@ -10,7 +10,7 @@ from analysis.baseline import mismatches, variation_for
 from analysis.baseline.sitting import MISMATCHES
 from analysis.indices import RESTING
 from screening.examinations.analyses import report_of
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination
 from screening.formatting import figure, localized, scale_name
 from screening.history.summaries import Summary, summary_of

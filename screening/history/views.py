@@ -16,7 +16,7 @@ from patients.duplicates import likely_duplicates
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.history.comparison import Comparison
 from screening.history.models import MergedCard

@@ -16,7 +16,7 @@ from patients.audit import audit
 from patients.models import Action, Staff
 from screening.dynamics.models import Guide
 from screening.examinations.analyses import request_analysis
-from screening.examinations.facts import with_current_facts
+from screening.examinations.changed_facts import with_current_facts
 from screening.examinations.models import Cause, Examination
 from screening.live.closing import capture_of, locked_examination, request_closing
 from screening.live.guided_timetable import LEAD_IN_S, ready_s, timetable, trial_of

@@ -11,8 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import ComparedForm
-from patients.folding import fold
 from patients.models import Patient
+from patients.text_folding import fold
 from screening.examinations.dating import is_plausible_time
 from screening.examinations.models import Examination
 from screening.history.models import ConsentKind, Retention

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 from patients.audit import audit
 from patients.cards import noted_change
 from patients.concurrency import revision_token
-from patients.folding import fold
 from patients.models import Action, Patient, Staff
 from patients.models.patient import CONDITIONS
+from patients.text_folding import fold
 from screening.examinations.analyses import apply_card_change
 from screening.history.models import MergedCard
 from screening.personal_data.personal_rows import Link, links_to

@@ -12,7 +12,7 @@ from screening.conclusions.issuing import discard, standing_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
-from screening.examinations.standing_rules import update_dependent_standings
+from screening.examinations.urgency_rules import update_dependent_standings
 from screening.review.follow_up import merge_follow_ups
 from screening.review.models import FollowUp, Move
 

@@ -16,7 +16,7 @@ from patients.models import Staff
 from screening.conclusions import issuing
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
-from screening.examinations.facts import is_outdated, later_conditions
+from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.models import AWAITS_PHYSICIAN, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.jobs.models import PENDING, Status

@@ -11,8 +11,8 @@ from django.shortcuts import render
 from django.utils.crypto import salted_hmac
 
 from patients.audit import audit
-from patients.folding import fold
 from patients.models import Action, Staff
+from patients.text_folding import fold
 
 
 def lockout_key(request: HttpRequest | None, credentials: dict[str, Any] | None) -> str:

@@ -12,7 +12,7 @@ from screening.conclusions.models import Conclusion
 from screening.config.celery import app
 from screening.examinations import analyses, uploads
 from screening.examinations.models import Analysis, Recording
-from screening.examinations.standing_rules import update_standing
+from screening.examinations.urgency_rules import update_standing
 from screening.jobs.runner import run_job
 from screening.live.closing import close
 from screening.live.models import Closing

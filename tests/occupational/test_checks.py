@@ -7,7 +7,7 @@ from analysis.simulation import simulate_fibrillation
 from patients.models import AuditEvent, Patient
 from patients.roles import Role
 from screening.examinations.analyses import request_analysis
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause
 from screening.occupational.models import Decision
 from screening.occupational.shift_check import ShiftCheck

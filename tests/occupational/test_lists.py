@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from patients.models import Department, Employer, Patient
 from patients.roles import Role
-from screening.occupational.periodic import due_by, months_later
+from screening.occupational.people_due import due_by, months_later
 from screening.personal_data.consents import record_consent
 from tests.clinic.clinic import text_of
 from tests.history.past import loads_whole_results, queries, visit
@@ -138,7 +138,7 @@ def test_an_interval_that_ends_in_a_shorter_month_ends_on_its_last_day(clinic, p
 
 
 def test_a_long_due_list_says_how_much_of_it_is_shown(clinic, shops, monkeypatch):
-    monkeypatch.setattr("screening.occupational.periodic.MAX_LISTED", 2)
+    monkeypatch.setattr("screening.occupational.people_due.MAX_LISTED", 2)
     for name, shop in (("A", shops[1]), ("B", shops[0]), ("C", shops[0])):
         worker(clinic, name, shop)
     assert due_names(clinic) == ["B", "C"]

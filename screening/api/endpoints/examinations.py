@@ -22,7 +22,7 @@ from screening.api.models import Upload
 from screening.api.schemas import Counted, Moment, OpenQuestion, Problem, RefusedError, Slice, TextWithoutNul
 from screening.api.uploading import UploadRequest, accept, digest_of
 from screening.conclusions.issuing import valid_conclusion
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.standing import Debt
 from screening.examinations.uploads import as_one_file

@@ -16,7 +16,7 @@ from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
-from screening.examinations.grounds import findings_beyond_rest, sentence
+from screening.examinations.findings import findings_beyond_rest, sentence
 from screening.examinations.models import Examination
 from screening.formatting import localized
 from screening.report.report import Report

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Self, TypeAlias
 from uuid import UUID
 
-from patients.folding import fold
 from patients.models.patient import PatientQuerySet
+from patients.text_folding import fold
 from screening.campaigns import badges
 from screening.examinations.written_dates import IN_WORDS
 

@@ -6,7 +6,7 @@ import unicodedata
 
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
 
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 from analysis.readers.sheets import Cell
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster.cells import as_text
 from screening.campaigns.roster.staff_list import CellError
 

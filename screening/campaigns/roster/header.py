@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster import names
 from screening.campaigns.roster.cells import SEXES, as_text
 

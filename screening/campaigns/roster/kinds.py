@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from analysis.readers.sheets import Row
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster import dates, names
 from screening.campaigns.roster.cells import texts_of
 from screening.campaigns.roster.header import columns_named

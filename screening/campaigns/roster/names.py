@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster.staff_list import CellError
 
 LAST_FIRST, FIRST_LAST = "last-first", "first-last"

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from analysis.readers.sheets import Row
 from analysis.text import Text
-from patients.folding import fold
+from patients.text_folding import fold
 from screening.campaigns.roster import cells, dates, names
 from screening.campaigns.roster.cells import as_text, number_key, texts_of
 from screening.campaigns.roster.header import FIELDS

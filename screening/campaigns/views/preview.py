@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 from analysis.readers import ReadError
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.folding import fold
 from patients.models import Action, Patient
 from patients.roles import Role
+from patients.text_folding import fold
 from patients.views.shortcuts import page_of
 from screening.campaigns.forms import answers_in
 from screening.campaigns.import_plan import MAX_OFFERED, Step, plan, tally

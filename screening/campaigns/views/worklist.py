@@ -10,10 +10,10 @@ from django.views.decorators.http import require_POST
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.folding import fold
 from patients.models import Action, Patient
 from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
+from patients.text_folding import fold
 from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry

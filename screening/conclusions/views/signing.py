@@ -21,7 +21,7 @@ from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import active_key, unlock
 from screening.conclusions.models import Conclusion, DiscardedDraft
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination
 
 

@@ -17,9 +17,9 @@ from analysis.dynamics.synchronization import wording
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.concurrency import lock_row
-from patients.folding import fold
 from patients.models import Action, Organization, Staff
 from patients.roles import Role
+from patients.text_folding import fold
 from patients.views.shortcuts import posted
 from screening.dynamics.forms.protocols import ProtocolForm, StagesForm
 from screening.dynamics.models import ClinicProtocol

@@ -18,8 +18,8 @@ from analysis.result_json import ResultJson
 from patients.concurrency import revision_token
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from screening.examinations.grounds import Urgency as Urgency
-from screening.examinations.grounds import grounds_of
+from screening.examinations.findings import Urgency as Urgency
+from screening.examinations.findings import grounds_of
 from screening.examinations.models.recording import Recording
 from screening.examinations.standing import Standing
 from screening.jobs.models import Job

@@ -18,15 +18,15 @@ from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import posted
 from screening.conclusions.views.signing import conclusion_form
 from screening.examinations.analyses import StaleAnalysisError, next_recipe, provenance, report_of, request_analysis
-from screening.examinations.facts import is_outdated, later_conditions
+from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
 from screening.examinations.previous import last_comparable
-from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
+from screening.examinations.urgency_rules import update_standing
 from screening.report.change import compare_with_previous
-from screening.review import physician_actions
+from screening.review import annulment_and_review
 
 
 def examination_or_404(request: StaffRequest, id: UUID) -> Examination:
@@ -129,7 +129,7 @@ def overrule(request: StaffRequest, id: UUID) -> HttpResponse:
 def review(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
     try:
-        physician_actions.mark_reviewed(examination, request.staff, request.POST.get("seen", ""))
+        annulment_and_review.mark_reviewed(examination, request.staff, request.POST.get("seen", ""))
     except StaleAnalysisError:
         return refuse_stale_change(request, examination)
     return redirect(examination)
@@ -141,9 +141,9 @@ def annul(request: StaffRequest, id: UUID) -> HttpResponse:
     form = AnnulForm(posted(request), initial={"seen": examination.revision_token})
     try:
         if "undo" in request.POST:
-            physician_actions.reinstate(examination, request.staff, request.POST.get("seen", ""))
+            annulment_and_review.reinstate(examination, request.staff, request.POST.get("seen", ""))
         elif form.is_valid():
-            physician_actions.annul(examination, request.staff, **form.cleaned_data)
+            annulment_and_review.annul(examination, request.staff, **form.cleaned_data)
         elif not examination.annulled_at:
             audit(request.staff, Action.VIEWED, examination)
             context = {

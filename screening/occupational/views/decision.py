@@ -14,7 +14,7 @@ from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
 from patients.views.shortcuts import posted
-from screening.examinations.facts import is_outdated
+from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.jobs.models import Status
 from screening.occupational.decisions import decide

@@ -17,7 +17,7 @@ from patients.views.shortcuts import page_of, posted
 from screening.occupational.filters import JournalFilter
 from screening.occupational.forms import ScheduleForm
 from screening.occupational.models import Schedule
-from screening.occupational.periodic import due_by, due_rows, listed_ids_and_total
+from screening.occupational.people_due import due_by, due_rows, listed_ids_and_total
 
 NOTICE = timedelta(days=30)
 

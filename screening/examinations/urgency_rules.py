@@ -14,8 +14,8 @@ from django.db.models import Q
 from django.dispatch import Signal
 from django.utils import timezone
 
-from screening.examinations.facts import changed_facts
-from screening.examinations.grounds import WORTH_REPEATING, Urgency, grave_and_missing, gravest_first, urgency_of
+from screening.examinations.changed_facts import changed_facts
+from screening.examinations.findings import WORTH_REPEATING, Urgency, grave_and_missing, gravest_first, urgency_of
 from screening.examinations.models import Analysis, Cause, Examination, Purpose
 from screening.examinations.previous import is_misfiled
 from screening.examinations.standing import FACT_NAMES, Debt, Standing

@@ -10,7 +10,7 @@ from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Window
 from django.utils import timezone
 
 from patients.models import Patient
-from screening.examinations.grounds import WORTH_REPEATING
+from screening.examinations.findings import WORTH_REPEATING
 from screening.examinations.models import Examination, Purpose
 from screening.jobs.models import Status
 
