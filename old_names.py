@@ -101,6 +101,7 @@ OLD_NAMES = {
     "screening.campaigns.roster.staff_list:MOST_ROWS": "MAX_ROWS",
     "screening.campaigns.roster.staff_list:Person": "ListedPerson",
     "screening.campaigns.tasks": "screening.workers.tasks",
+    "screening.campaigns.tasks:file_recording": "process_bulk_file",
     "screening.campaigns.views.bulk:MOST_OFFERED": "MAX_OFFERED",
     "screening.campaigns.views.bulk:settle": "resolve_file",
     "screening.campaigns.views.campaigns:back_to": "redirect_to_tab",
@@ -131,6 +132,7 @@ OLD_NAMES = {
     "screening.conclusions.draft": "screening.conclusions.document",
     "screening.conclusions.envelope:envelope_in": "envelope_from_slot",
     "screening.conclusions.evidence": "screening.conclusions.attachments",
+    "screening.conclusions.issuing:standing_conclusion": "latest_signed_conclusion",
     "screening.conclusions.keys:key_of": "active_key",
     "screening.conclusions.keys:keys_within_reach": "revocable_keys",
     "screening.conclusions.tasks": "screening.workers.tasks",
@@ -192,6 +194,7 @@ OLD_NAMES = {
     "screening.examinations.recipe": "screening.recipe",
     "screening.examinations.tasks": "screening.workers.tasks",
     "screening.examinations.uploads:CLOCK_SLACK": "screening.examinations.dating:CLOCK_SLACK",
+    "screening.examinations.uploads:ReadFile": "ParsedFile",
     "screening.examinations.uploads:discard_unused": "delete_unused_recordings",
     "screening.examinations.uploads:is_possible": "screening.examinations.dating:is_plausible_time",
     "screening.examinations.uploads:keep_record": "pack_into",
@@ -229,6 +232,7 @@ OLD_NAMES = {
     "screening.jobs.embedded": "screening.workers.embedded",
     "screening.jobs.embedded:Delivery": "DeliveredTask",
     "screening.jobs.embedded:PLACES": "PROCESSES_PER_QUEUE",
+    "screening.jobs.models": "screening.jobs.base",
     "screening.jobs.names": "screening.jobs.queue_names",
     "screening.jobs.process": "screening.workers.process",
     "screening.jobs.process:step_back": "prepare_child_process",
@@ -410,6 +414,7 @@ OLD_NAMES = {
     "screening.api.uploading:say": "localized",
     "screening.api.views:ConfirmedForm": "PasswordConfirmationForm",
     "screening.campaigns.bulk.filing:Fate": "BulkOutcome",
+    "screening.campaigns.bulk.filing:ReadFile": "ParsedFile",
     "screening.campaigns.bulk.filing:Roster": "FileMatcher",
     "screening.campaigns.bulk.filing:is_possible": "screening.examinations.dating:is_plausible_time",
     "screening.campaigns.bulk.filing:record_in": "read_record",
@@ -468,6 +473,7 @@ OLD_NAMES = {
     "screening.demo.clinic:Person": "SimulatedPerson",
     "screening.demo.clinic:awaiting": "physician_queue",
     "screening.demo.clinic:work_off": "run_queued_jobs",
+    "screening.demo.dynamics:ReadFile": "ParsedFile",
     "screening.demo.dynamics:work_off": "run_queued_jobs",
     "screening.demo.histories:work_off": "run_queued_jobs",
     "screening.demo.shifts:Outcome": "DecisionOutcome",
@@ -490,6 +496,7 @@ OLD_NAMES = {
     "screening.dynamics.scenes:simulate_wave": "analysis.simulation.waveforms:simulate_wave",
     "screening.dynamics.sections:bubbles": "trajectory_chart",
     "screening.dynamics.sections:say": "localized",
+    "screening.dynamics.stage_files:ReadFile": "ParsedFile",
     "screening.dynamics.views.exploring:Sections": "DynamicsReport",
     "screening.dynamics.views.monitor:catch_up": "update_synchronization",
     "screening.dynamics.views.monitor:is_watched": "shows_synchronization",
@@ -499,7 +506,7 @@ OLD_NAMES = {
     "screening.dynamics.views.stages:Patient": "patients.models.patient:Patient",
     "screening.dynamics.views.stages:revise": "queue_analysis_and_redirect",
     "screening.examinations.analyses:Circumstances": "analysis.inputs:Circumstances",
-    "screening.examinations.analyses:Urgency": "screening.examinations.findings:Urgency",
+    "screening.examinations.analyses:Urgency": "screening.examinations.urgency:Urgency",
     "screening.examinations.analyses:has_warning": "screening.report.verdict:has_warning",
     "screening.examinations.earlier:Earlier": "PreviousResult",
     "screening.examinations.editing:say": "localized",
@@ -536,7 +543,8 @@ OLD_NAMES = {
     "screening.live.bridge.running:RefusedError": "ServerRefusedError",
     "screening.live.bridge.sending:RefusedError": "ServerRefusedError",
     "screening.live.catalogue:say": "localized",
-    "screening.live.closing:Status": "screening.jobs.models:Status",
+    "screening.live.closing:ReadFile": "ParsedFile",
+    "screening.live.closing:Status": "screening.jobs.base:Status",
     "screening.live.closing:leave_for_examination": "recipe_changes_for_test",
     "screening.live.receiving:advance": "append_chunks",
     "screening.live.views.bridges:refuse": "json_error",
@@ -551,7 +559,7 @@ OLD_NAMES = {
     "screening.occupational.forms:state_of": "old_names:_state_of",
     "screening.occupational.journal:Cause": "screening.examinations.models.examination:Cause",
     "screening.occupational.journal:Finding": "screening.occupational.models:Finding",
-    "screening.occupational.journal:Status": "screening.jobs.models:Status",
+    "screening.occupational.journal:Status": "screening.jobs.base:Status",
     "screening.occupational.journal:is_pressure_unusual": "is_outside_shift_pressure",
     "screening.occupational.judging:say": "localized",
     "screening.occupational.panel:entries": "journal_entries",
@@ -587,6 +595,7 @@ OLD_NAMES = {
     "screening.review.views.batch:say": "localized",
     "screening.review.views.follow_up:named_by": "name_search_filter",
     "screening.review.views.moving:OvertakenError": "StaleAnalysisError",
+    "screening.review.views.moving:standing_conclusion": "latest_signed_conclusion",
     "screening.review.views.queue:Batch": "screening.review.models:Batch",
     "screening.security.sealing:secret": "get_or_create_secret",
     "screening.security.sessions:has_second_step": "has_two_factor",
@@ -703,7 +712,7 @@ def _employment(patient: Any) -> Any:
 
 
 def _follow_if_needed(analysis: Any, physician: Any, before: Any) -> None:
-    resolve_name("screening.examinations.urgency_rules:update_standing")(analysis.examination_id)
+    resolve_name("screening.examinations.standing_rules:update_standing")(analysis.examination_id)
 
 
 def _heard_s(live: Any) -> Any:

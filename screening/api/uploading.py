@@ -26,7 +26,7 @@ from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
 from screening.examinations.models import Examination, Recording
 from screening.formatting import localized
-from screening.jobs.models import PENDING, Status
+from screening.jobs.base import PENDING, Status
 from screening.jobs.runner import JobError
 
 REFUSAL_KEPT_FOR = timedelta(days=30)
@@ -113,7 +113,7 @@ def _accepted_earlier(staff: Staff, key: str, digest: str) -> UUID | None:
     return earlier.id if earlier else None
 
 
-def _examine(sent: UploadRequest, read: uploads.ReadFile, examination: Examination) -> UUID:
+def _examine(sent: UploadRequest, read: uploads.ParsedFile, examination: Examination) -> UUID:
     """Make the examination and return its id, checking for a repeated recording only with `once`.
 
     Released programs rely on each call making a new examination.
@@ -175,10 +175,10 @@ def _leave_for_worker(upload: Upload, sent: UploadRequest) -> UUID:
     return upload.id
 
 
-def _read(sent: UploadRequest) -> uploads.ReadFile:
+def _read(sent: UploadRequest) -> uploads.ParsedFile:
     choices = {field.name: sent.fields[field.name] for field in fields(Choices) if sent.fields.get(field.name)}
     record = uploads.read_record(sent.content, sent.name, Choices(**choices))
-    return uploads.ReadFile.of(
+    return uploads.ParsedFile.of(
         record, sent.content, patient=sent.patient, uploaded_by=sent.staff, file_name=sent.name, choices=choices
     )
 

@@ -14,7 +14,7 @@ from patients.text_folding import fold
 from screening.campaigns.models import Campaign
 from screening.campaigns.totals import AGE_BANDS, Figures, Totals, earlier_totals_for, totals_for
 from screening.charts.indicators import zone_bar
-from screening.examinations.findings import ZONES
+from screening.examinations.urgency import ZONES
 from screening.formatting import sex_name, zone_name
 
 

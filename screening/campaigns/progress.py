@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
-from screening.examinations.findings import WORTH_REPEATING, ZONES
 from screening.examinations.models import Examination, Purpose, Urgency
-from screening.jobs.models import PENDING, Status
+from screening.examinations.urgency import WORTH_REPEATING, ZONES
+from screening.jobs.base import PENDING, Status
 
 _UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
 _OUTRANKED = Q(current__zone="green", urgency__lte=Urgency.YELLOW) | Q(current__zone="yellow", urgency__lte=Urgency.RED)

@@ -22,9 +22,9 @@ from patients.models import Action, Organization, Staff
 from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
 from screening.campaigns.models import Campaign, ReleasedResult
 from screening.campaigns.progress import examinations_within, latest_examination_value, with_outcomes
-from screening.examinations.findings import ZONES
 from screening.examinations.models import ScoringPolicy
-from screening.jobs.models import PENDING
+from screening.examinations.urgency import ZONES
+from screening.jobs.base import PENDING
 
 BREAKDOWNS = ("department", "age", "sex")
 AGE_BANDS = {"<35": 35, "35–44": 45, "45–54": 55, "55+": 200}

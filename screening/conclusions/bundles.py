@@ -17,8 +17,8 @@ BUNDLE_SIZE = 200
 
 def current_conclusions(conclusions: QuerySet[Conclusion]) -> QuerySet[Conclusion]:
     """Return the conclusions that are signed, not superseded and not waiting for a correction, by patient's name."""
-    standing = cast(ConclusionQuerySet, conclusions).standing()
-    return standing.filter(examination__concluded=True).order_by("examination__patient__search_text", "id")
+    signed = cast(ConclusionQuerySet, conclusions).not_superseded()
+    return signed.filter(examination__concluded=True).order_by("examination__patient__search_text", "id")
 
 
 def as_zip(conclusions: Iterable[Conclusion]) -> bytes:

@@ -25,8 +25,8 @@ from screening.examinations.analyses import provenance
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.previous import last_comparable
-from screening.examinations.urgency_rules import update_standing
-from screening.jobs.models import PENDING
+from screening.examinations.standing_rules import update_standing
+from screening.jobs.base import PENDING
 
 
 class NotSignableError(Exception):
@@ -37,14 +37,14 @@ class KeyWithdrawnError(NotSignableError):
     """Raised when the key may sign nothing more: it was revoked, replaced or has expired, or the account changed."""
 
 
-def standing_conclusion(examination: Examination) -> Conclusion | None:
+def latest_signed_conclusion(examination: Examination) -> Conclusion | None:
     """Return the examination's signed conclusion that nothing supersedes."""
-    return examination.conclusions.standing().first()
+    return examination.conclusions.not_superseded().first()
 
 
 def valid_conclusion(examination: Examination) -> Conclusion | None:
     """Return the standing conclusion, unless it is withdrawn."""
-    standing = standing_conclusion(examination)
+    standing = latest_signed_conclusion(examination)
     return None if standing and standing.is_withdrawn else standing
 
 
@@ -62,7 +62,7 @@ def prepare(examination: Examination, physician: Staff, text: str = "", reason: 
         analysis=examination.analysis,
         physician=physician,
         text=text,
-        supersedes=standing_conclusion(examination),
+        supersedes=latest_signed_conclusion(examination),
         reason=reason,
     )
     conclusion.particulars_json = _conclusion_particulars(conclusion).to_json()
@@ -100,7 +100,7 @@ def obstacle_to_signing(conclusion: Conclusion) -> str:
     examination = conclusion.examination
     if examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
-    if conclusion.supersedes != standing_conclusion(examination):
+    if conclusion.supersedes != latest_signed_conclusion(examination):
         return _("Another conclusion was signed after you prepared this one. Read it first.")
     if conclusion.analysis_id != examination.current_id:
         return _("The examination was analysed again after you prepared this conclusion. Review the new result.")

@@ -15,7 +15,7 @@ from patients.ownership import Owned, OwnedQuerySet
 from screening.conclusions.codes import LENGTH, format_code, new_code
 from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
-from screening.jobs.models import Job
+from screening.jobs.base import Job
 
 
 class Authority(models.Model):
@@ -68,7 +68,7 @@ class SigningKey(Owned):
 
 
 class ConclusionQuerySet(OwnedQuerySet["Conclusion"]):
-    def standing(self) -> Self:
+    def not_superseded(self) -> Self:
         """Return the conclusions that are signed and that nothing supersedes."""
         return self.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False)
 

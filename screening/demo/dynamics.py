@@ -12,7 +12,7 @@ from analysis.simulation import control_file
 from patients.models import Patient, Staff
 from patients.roles import Role
 from screening.examinations.models import Examination, Posture
-from screening.examinations.uploads import ReadFile
+from screening.examinations.uploads import ParsedFile
 from screening.jobs.sweep import run_queued_jobs
 
 _EPISODES_S = ((1500, 1900), (5200, 5450), (9000, 10100), (15400, 15700), (19000, 19600), (25000, 25300))
@@ -35,7 +35,7 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
     ]
     for days_ago, (record, trial) in enumerate(visits, 1):
         content = control_file(record)
-        file = ReadFile.of(record, content, patient=patient, uploaded_by=operator, file_name="simulated.txt")
+        file = ParsedFile.of(record, content, patient=patient, uploaded_by=operator, file_name="simulated.txt")
         moment = (timezone.localtime() - timedelta(days=days_ago)).replace(hour=8, minute=0, second=0, microsecond=0)
         posture = "" if record.duration_s >= _SHIFT_S else Posture.SUPINE
         file.examine(Examination(recorded_at=moment, time_is_known=True, posture=posture), operator, trial=trial)

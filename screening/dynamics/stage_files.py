@@ -11,7 +11,7 @@ from analysis.record import Record
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.examinations.models import Examination
-from screening.examinations.uploads import ReadFile
+from screening.examinations.uploads import ParsedFile
 
 ARCHIVE_NAME = "stages.zip"
 
@@ -30,7 +30,7 @@ def examine_stages(
     with zipfile.ZipFile(archive, "w") as members:
         for number, (name, content) in enumerate(files, 1):
             members.writestr(f"{number}-{name}", content)
-    file = ReadFile.of(
+    file = ParsedFile.of(
         record, archive.getvalue(), patient=examination.patient, uploaded_by=staff, file_name=ARCHIVE_NAME
     )
     examined = file.examine_once(examination, staff, trial=trial)

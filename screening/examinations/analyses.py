@@ -12,10 +12,10 @@ from analysis.pipeline import ALGORITHM_VERSION
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.examinations.changed_facts import is_outdated, with_current_facts
-from screening.examinations.findings import grounds_of, urgency_of
 from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy
-from screening.examinations.urgency_rules import update_standing
-from screening.jobs.models import PENDING
+from screening.examinations.standing_rules import update_standing
+from screening.examinations.urgency import grounds_of, urgency_of
+from screening.jobs.base import PENDING
 from screening.recipe import Recipe
 from screening.report.report import Report
 

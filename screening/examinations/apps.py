@@ -17,7 +17,7 @@ class Examinations(AppConfig):
 
 def _finish_upgrade(**_signal: object) -> None:
     """Work out standings with the present code, which needs the whole present schema and so cannot be a migration."""
-    from screening.examinations.urgency_rules import fill_missing_standings
+    from screening.examinations.standing_rules import fill_missing_standings
     from screening.operations.schema import has_unapplied_migrations
 
     if not has_unapplied_migrations():

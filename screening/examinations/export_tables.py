@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from analysis.record import Mark
-from screening.examinations.findings import findings_beyond_rest
 from screening.examinations.models import Examination
+from screening.examinations.urgency import findings_beyond_rest
 from screening.formatting import localized
 from screening.report.report import Report
 

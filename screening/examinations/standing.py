@@ -6,8 +6,7 @@ from typing import Any, Literal, Self, TypeAlias
 
 from django.utils.translation import gettext_lazy as _
 
-from screening.examinations import findings
-from screening.examinations.findings import Urgency
+from screening.examinations.urgency import ZONES, Urgency, gravest_first, label, sentence, urgency_of
 
 Debt: TypeAlias = Literal["signature", "decision", "review", "follow_up"]
 
@@ -63,12 +62,12 @@ class Standing:
 
     @property
     def urgency(self) -> Urgency:
-        return findings.urgency_of([*self.grounds, *self.earlier])
+        return urgency_of([*self.grounds, *self.earlier])
 
     @property
     def earlier(self) -> tuple[str, ...]:
         """Findings that still count, though the latest analysis lacks them."""
-        return findings.gravest_first([*self.lowered, *self.superseded])
+        return gravest_first([*self.lowered, *self.superseded])
 
     @property
     def is_warning(self) -> bool:
@@ -80,26 +79,26 @@ class Standing:
 
     @property
     def lowered_sentences(self) -> list[str]:
-        return [findings.sentence(ground) for ground in self.lowered]
+        return [sentence(ground) for ground in self.lowered]
 
     @property
     def superseded_sentences(self) -> list[str]:
-        return [findings.sentence(ground) for ground in self.superseded]
+        return [sentence(ground) for ground in self.superseded]
 
     @property
     def earlier_labels(self) -> list[str]:
-        return list(dict.fromkeys(map(findings.label, self.earlier)))
+        return list(dict.fromkeys(map(label, self.earlier)))
 
     @property
     def tags(self) -> list[tuple[str, bool]]:
         """Labels of the grounds that a zone does not show, each with whether it is yellow or worse."""
-        beside = (ground for ground in self.grounds if ground not in findings.ZONES)
-        return list({findings.label(one): findings.urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
+        beside = (ground for ground in self.grounds if ground not in ZONES)
+        return list({label(one): urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
 
     @property
     def outranks_zone(self) -> bool:
         """Whether a finding is graver than the zone, whose colour would then mislead."""
-        zone = findings.urgency_of(ground for ground in self.grounds if ground in findings.ZONES)
+        zone = urgency_of(ground for ground in self.grounds if ground in ZONES)
         return "unfinished" in self.grounds or self.urgency < min(zone, Urgency.OTHER)
 
     @property

@@ -20,7 +20,7 @@ from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
-from screening.jobs.models import Status, requeue_fields
+from screening.jobs.base import Status, requeue_fields
 from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
 
@@ -99,8 +99,8 @@ def pack_into(recording: Recording, record: Record) -> Iterator[WaveBlock]:
 
 
 @dataclass(frozen=True)
-class ReadFile:
-    """The rows of a file that is already read. They are built before a transaction, to keep it short."""
+class ParsedFile:
+    """A file whose record has been read, as unsaved database rows. Building them first keeps the transaction short."""
 
     recording: Recording
     content: bytes

@@ -20,8 +20,8 @@ from patients.audit import audit
 from patients.models import Action
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination
-from screening.examinations.uploads import ReadFile
-from screening.jobs.models import requeue_fields
+from screening.examinations.uploads import ParsedFile
+from screening.jobs.base import requeue_fields
 from screening.live.guided_timetable import is_test_stopped, recipe_changes_for_test
 from screening.live.models import Closing, Ending, LiveRecording
 from screening.live.pulse_losses import without_left_out
@@ -91,7 +91,7 @@ def close(closing: Closing) -> list[Model]:
     capture = capture_of(live)
     assembled, refusal = _assemble(capture, live.refusal_text)
     # Packing is done before the transaction, in which every other station's chunks wait on SQLite.
-    file = ReadFile.of(
+    file = ParsedFile.of(
         assembled.record, capture.to_bytes(), uploaded_by=live.started_by, file_name=capture_file_name(live)
     )
     with transaction.atomic():
@@ -136,7 +136,7 @@ def _too_short_refusal(record: Record) -> Text | None:
     return None
 
 
-def examine(live: LiveRecording, file: ReadFile, assembled: Assembled) -> Examination:
+def examine(live: LiveRecording, file: ParsedFile, assembled: Assembled) -> Examination:
     """Save the file as the original of the recording's examination. Call it with the recording's row locked."""
     changes = recipe_changes_for_test(live, assembled.zero_s, assembled.record.duration_s)
     file.recording.patient = live.patient
@@ -159,7 +159,7 @@ def locked_examination(live: LiveRecording) -> Examination | None:
     return Examination.objects.select_for_update().filter(id=live.examination_id).first()
 
 
-def _extend(examination: Examination, live: LiveRecording, file: ReadFile, changes: dict[str, Any]) -> Examination:
+def _extend(examination: Examination, live: LiveRecording, file: ParsedFile, changes: dict[str, Any]) -> Examination:
     """Replace the examination's original with the longer one, and queue a new analysis.
 
     The new original begins with every chunk of the earlier one, so nothing is lost when that is discarded.

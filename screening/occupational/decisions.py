@@ -8,7 +8,7 @@ from patients.models import Action, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause, Urgency
-from screening.examinations.urgency_rules import update_standing
+from screening.examinations.standing_rules import update_standing
 from screening.occupational.models import Decision, DecisionOutcome, Finding
 from screening.occupational.shift_check import ShiftCheck
 from screening.review.follow_up import refer_now

@@ -10,9 +10,9 @@ from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Window
 from django.utils import timezone
 
 from patients.models import Patient
-from screening.examinations.findings import WORTH_REPEATING
 from screening.examinations.models import Examination, Purpose
-from screening.jobs.models import Status
+from screening.examinations.urgency import WORTH_REPEATING
+from screening.jobs.base import Status
 
 MAX_LISTED = 2000
 _BY_DEPARTMENT = ("department__folded_name", "search_text", "id")

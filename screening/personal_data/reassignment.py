@@ -8,11 +8,11 @@ from django.db.models import F
 from patients.audit import audit
 from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
-from screening.conclusions.issuing import discard, standing_conclusion
+from screening.conclusions.issuing import discard, latest_signed_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
-from screening.examinations.urgency_rules import update_dependent_standings
+from screening.examinations.standing_rules import update_dependent_standings
 from screening.review.follow_up import merge_follow_ups
 from screening.review.models import FollowUp, Move
 
@@ -32,7 +32,7 @@ def move_examination(
     examination.refresh_from_db()
     if seen != str(examination.current_id) or examination.annulled_at or examination.patient == patient:
         raise StaleAnalysisError
-    if not staff.is_physician and standing_conclusion(examination):
+    if not staff.is_physician and latest_signed_conclusion(examination):
         raise StaleAnalysisError
     former = examination.patient
     left = details_of(examination) if leave_details else {}
@@ -56,7 +56,7 @@ def move_examination(
     restore_left_behind(examination)
     request_analysis(examination, Cause.MOVED, staff, sinus_confirmed=False)
     for person in (former, patient):
-        update_dependent_standings(person.id, but=examination.id, with_signed=True)
+        update_dependent_standings(person.id, changed_id=examination.id, with_signed=True)
     audit(staff, Action.MOVED, examination)
 
 

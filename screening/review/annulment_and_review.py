@@ -8,9 +8,9 @@ from patients.models import Action, Staff
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause, Examination
+from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError, require_new
-from screening.examinations.urgency_rules import update_standing
-from screening.jobs.models import PENDING
+from screening.jobs.base import PENDING
 
 
 @transaction.atomic

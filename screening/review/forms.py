@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
 from patients.models import Staff
-from screening.examinations.urgency_rules import update_standing
+from screening.examinations.standing_rules import update_standing
 from screening.review.models import FollowUp, FollowUpOutcome
 
 FARTHEST_DUE = timedelta(days=3653)

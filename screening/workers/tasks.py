@@ -1,6 +1,6 @@
 """The Celery task of each kind of job. A task takes a row's id and calls the feature's function through `run_job`.
 
-To add a job, subclass `jobs.models.Job` in the feature's models, write its function there, and list it here.
+To add a job, subclass `jobs.base.Job` in the feature's models, write its function there, and list it here.
 """
 
 from screening.api.models import Upload
@@ -12,7 +12,7 @@ from screening.conclusions.models import Conclusion
 from screening.config.celery import app
 from screening.examinations import analyses, uploads
 from screening.examinations.models import Analysis, Recording
-from screening.examinations.urgency_rules import update_standing
+from screening.examinations.standing_rules import update_standing
 from screening.jobs.runner import run_job
 from screening.live.closing import close
 from screening.live.models import Closing
@@ -39,7 +39,7 @@ def close_recording(id: str) -> None:
 
 
 @app.task(name=BulkFile.task_name)
-def file_recording(id: str) -> None:
+def process_bulk_file(id: str) -> None:
     run_job(BulkFile, id, intake.process_file)
 
 

@@ -10,7 +10,7 @@ from django.db import connection
 from patients.roles import Role
 from screening.campaigns.bulk import intake
 from screening.campaigns.models import BulkFile
-from screening.examinations import uploads, urgency_rules
+from screening.examinations import standing_rules, uploads
 from screening.examinations.models import Examination
 from screening.jobs.runner import run_job
 from tests.api import calling
@@ -90,7 +90,7 @@ def test_two_workers_on_two_short_records_of_one_person_do_not_deadlock(transact
     clinic = Clinic("North")
     patient = clinic.register()
     short = [clinic.examine(patient, rr_file(duration_s=100, seed=seed)) for seed in range(2)]
-    both_hold_their_own, others = threading.Barrier(2), urgency_rules.update_dependent_standings
+    both_hold_their_own, others = threading.Barrier(2), standing_rules.update_dependent_standings
 
     def together(*arguments, **options):
         both_hold_their_own.wait(60)
@@ -98,11 +98,11 @@ def test_two_workers_on_two_short_records_of_one_person_do_not_deadlock(transact
 
     def settle(examination):
         try:
-            urgency_rules.update_standing(examination)
+            standing_rules.update_standing(examination)
         finally:
             connection.close()
 
-    monkeypatch.setattr(urgency_rules, "update_dependent_standings", together)
+    monkeypatch.setattr(standing_rules, "update_dependent_standings", together)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(settle, short))
     assert [examination.awaits_physician for examination in short] == [True, True]

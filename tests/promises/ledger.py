@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination
-from screening.examinations.urgency_rules import standing_of
+from screening.examinations.standing_rules import standing_of
 from screening.occupational.journal import checks_on, withdrawn_on
 from screening.occupational.models import Decision
 from screening.review.batches import physician_queue, plain_greens

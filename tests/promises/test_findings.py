@@ -15,8 +15,8 @@ from screening.campaigns.progress import with_outcomes
 from screening.dynamics.protocols import STOP_REASONS
 from screening.examinations import analyses
 from screening.examinations.analyses import reanalyze, request_analysis
-from screening.examinations.findings import grounds_of
 from screening.examinations.models import Cause, Examination, Urgency
+from screening.examinations.urgency import grounds_of
 from screening.recipe import Recipe
 from screening.review.models import FollowUp
 from tests.api.calling import program

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from screening.examinations import urgency_rules
+from screening.examinations import standing_rules
 from screening.examinations.views import upload
 from screening.occupational.models import Decision
 from screening.review import batches
@@ -51,8 +51,8 @@ def keep_the_first_text_of_a_batch(monkeypatch):
 
 
 def let_an_operator_remove_an_alert(monkeypatch):
-    findings = urgency_rules._findings
-    monkeypatch.setattr(urgency_rules, "_findings", lambda *parts: replace(findings(*parts), lowered=()))
+    findings = standing_rules._findings
+    monkeypatch.setattr(standing_rules, "_findings", lambda *parts: replace(findings(*parts), lowered=()))
 
 
 def examine_a_recording_twice(monkeypatch):

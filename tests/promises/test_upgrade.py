@@ -10,7 +10,7 @@ from django.utils import timezone
 from patients.models import Patient, Staff
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
-from screening.examinations.urgency_rules import standing_of
+from screening.examinations.standing_rules import standing_of
 from screening.occupational.models import Decision
 from screening.review import batches
 from screening.review.models import Batch, FollowUp

@@ -121,7 +121,7 @@ def test_a_note_never_follows_a_moved_record(clinic, examination, stage, way):
         rendered(page(clinic.physician, "examination", examination).press("Go on")).sign()
     else:
         rendered(page(clinic.physician, "greens").press("Go on")).sign()
-    conclusion = issuing.standing_conclusion(settled(examination))
+    conclusion = issuing.latest_signed_conclusion(settled(examination))
     assert (conclusion.particulars.patient, SECRET in str(conclusion.particulars_json)) == ("Right Пётр", False)
     assert SECRET not in page(clinic.physician, "examination", examination).text + exported(right)
     assert "Ёлкин" not in exported(right)

@@ -27,7 +27,7 @@ from screening.examinations.models import Examination, Urgency
 from screening.examinations.standing import Debt
 from screening.examinations.uploads import as_one_file
 from screening.formatting import localized
-from screening.jobs.models import Status as JobStatus
+from screening.jobs.base import Status as JobStatus
 from screening.personal_data.merging import card_or_404, current_patient_id
 
 router = Router(tags=["Examinations"])

@@ -16,8 +16,8 @@ from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
-from screening.examinations.findings import findings_beyond_rest, sentence
 from screening.examinations.models import Examination
+from screening.examinations.urgency import findings_beyond_rest, sentence
 from screening.formatting import localized
 from screening.report.report import Report
 

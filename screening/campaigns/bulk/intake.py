@@ -23,8 +23,8 @@ from screening.campaigns.bulk.matching import FileMatcher
 from screening.campaigns.models import BulkContent, BulkFile, BulkOutcome, Campaign
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import Examination, Recording
-from screening.examinations.uploads import ReadFile, RepeatedRecordingError, as_one_file, read_record, require_new
-from screening.jobs.models import Status, requeue_fields
+from screening.examinations.uploads import ParsedFile, RepeatedRecordingError, as_one_file, read_record, require_new
+from screening.jobs.base import Status, requeue_fields
 from screening.jobs.queues import in_bulk
 from screening.jobs.runner import JobError
 
@@ -208,7 +208,7 @@ def _claim_content(file: BulkFile, fate: BulkOutcome) -> bool:
 
 
 def _file_as_examination(file: BulkFile, patient: Patient, content: bytes, record: Record) -> None:
-    read = ReadFile.of(
+    read = ParsedFile.of(
         record,
         content,
         patient=patient,

@@ -27,7 +27,7 @@ from screening.examinations.models import Examination
 
 def conclusion_form(request: StaffRequest, examination: Examination, *, bound: bool = False) -> ConclusionForm:
     """Return the form, filled from the physician's draft or else from the conclusion that it would correct."""
-    standing = issuing.standing_conclusion(examination)
+    standing = issuing.latest_signed_conclusion(examination)
     corrected = standing if standing and not standing.is_in_wrong_name else None
     draft = issuing.own_draft(examination, request.staff)
     source = draft or corrected

@@ -18,11 +18,11 @@ from analysis.result_json import ResultJson
 from patients.concurrency import revision_token
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from screening.examinations.findings import Urgency as Urgency
-from screening.examinations.findings import grounds_of
 from screening.examinations.models.recording import Recording
 from screening.examinations.standing import Standing
-from screening.jobs.models import Job
+from screening.examinations.urgency import Urgency as Urgency
+from screening.examinations.urgency import grounds_of
+from screening.jobs.base import Job
 from screening.jobs.queue_names import Queue
 from screening.recipe import Recipe
 
@@ -69,7 +69,7 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
 
 class Examination(Owned):
     audited_as = _("Examination")
-    SETTLED_FIELDS = ("standing_json", "urgency", "awaits_physician", "awaits_decision", "concluded", "reopened_at")
+    STANDING_FIELDS = ("standing_json", "urgency", "awaits_physician", "awaits_decision", "concluded", "reopened_at")
     """The fields that store the standing, written by `standing_rules` alone. All but the first are for queries."""
 
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)

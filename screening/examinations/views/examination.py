@@ -23,8 +23,8 @@ from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.models import Cause, Examination
 from screening.examinations.previous import last_comparable
+from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
-from screening.examinations.urgency_rules import update_standing
 from screening.report.change import compare_with_previous
 from screening.review import annulment_and_review
 
@@ -149,7 +149,7 @@ def annul(request: StaffRequest, id: UUID) -> HttpResponse:
             context = {
                 "examination": examination,
                 "form": form,
-                "is_signed": examination.conclusions.standing().exists(),
+                "is_signed": examination.conclusions.not_superseded().exists(),
             }
             return render(request, "examinations/annul.html", context)
     except RepeatedRecordingError:

@@ -10,7 +10,7 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import posted
-from screening.conclusions.issuing import standing_conclusion
+from screening.conclusions.issuing import latest_signed_conclusion
 from screening.examinations.analyses import StaleAnalysisError
 from screening.examinations.views.examination import examination_or_404, refuse_stale_change
 from screening.personal_data import reassignment
@@ -26,7 +26,7 @@ def move(request: StaffRequest, id: UUID) -> HttpResponse:
     if examination.annulled_at:
         return refuse_stale_change(request, examination)
     others = Patient.objects.visible_to(request.staff).exclude(id=examination.patient_id)
-    is_signed = bool(standing_conclusion(examination))
+    is_signed = bool(latest_signed_conclusion(examination))
     allowed = request.staff.is_physician or not is_signed
     form = MoveForm(posted(request), examination=examination, among=others)
     if allowed and form.is_valid():

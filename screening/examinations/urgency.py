@@ -67,7 +67,7 @@ def urgency_of(grounds: Iterable[str]) -> Urgency:
     return min((_KINDS[_kind(ground)][0] for ground in grounds), default=Urgency.OTHER)
 
 
-def grave_and_missing(grounds: Iterable[str], others: Iterable[str]) -> set[str]:
+def uncovered_warnings(grounds: Iterable[str], others: Iterable[str]) -> set[str]:
     """Return the grounds, yellow or worse, that the others lack and do not outrank."""
     others = set(others)
     mildest = min(urgency_of(others), Urgency.YELLOW)

@@ -15,11 +15,11 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from screening.examinations.changed_facts import changed_facts
-from screening.examinations.findings import WORTH_REPEATING, Urgency, grave_and_missing, gravest_first, urgency_of
 from screening.examinations.models import Analysis, Cause, Examination, Purpose
 from screening.examinations.previous import is_misfiled
 from screening.examinations.standing import FACT_NAMES, Debt, Standing
-from screening.jobs.models import Status
+from screening.examinations.urgency import WORTH_REPEATING, Urgency, gravest_first, uncovered_warnings, urgency_of
+from screening.jobs.base import Status
 
 REPEATED_WITHIN = timedelta(days=14)
 """The time after an unusable record within which a usable one counts as its repeat (ours)."""
@@ -32,7 +32,7 @@ def standing_of(examination: Examination) -> Standing:
     """Work out how urgent the examination is, why, and what it still owes."""
     analyses = list(examination.analyses.defer("packed_marks"))
     by_id = {analysis.id: analysis for analysis in analyses}
-    conclusion = examination.conclusions.standing().select_related("key").first()
+    conclusion = examination.conclusions.not_superseded().select_related("key").first()
     decisions = list(examination.decisions.select_related("decided_by"))
     decision = decisions[-1] if decisions else None
     signed_on = by_id[conclusion.analysis_id] if conclusion and conclusion.analysis_id else None
@@ -67,7 +67,7 @@ def standing_of(examination: Examination) -> Standing:
 
     is_check, is_open = examination.is_shift_check, not examination.annulled_at
     is_grave_check = is_check and standing.urgency <= Urgency.RED
-    is_reviewed = bool(reviewed and not grave_and_missing(standing.grounds, reviewed.grounds))
+    is_reviewed = bool(reviewed and not uncovered_warnings(standing.grounds, reviewed.grounds))
     debts: dict[Debt, bool] = {
         "signature": bool(standing.changed_since_signing) if conclusion else not (is_check or standing.is_repeated),
         "decision": is_check and (not decision or bool(standing.changed_since_decision)),
@@ -76,8 +76,8 @@ def standing_of(examination: Examination) -> Standing:
     standing = replace(standing, owed=tuple(debt for debt, is_owed in debts.items() if is_owed and is_open))
     physicians = [one for one in decisions if one.decided_by.is_physician]  # Only they withdraw their referrals.
     is_referred = any(one.is_referral for one in (*decisions[-1:], *physicians[-1:]))
-    may_open = debts["review"] if is_check else bool(attested)
-    if _owes_follow_up(examination, standing, may_open=may_open, is_referred=is_referred):
+    opens_entry = debts["review"] if is_check else bool(attested)
+    if _owes_follow_up(examination, standing, opens_entry=opens_entry, is_referred=is_referred):
         return replace(standing, owed=(*standing.owed, "follow_up"))
     return standing
 
@@ -92,20 +92,20 @@ def update_standing(examination: Examination | UUID, *, with_signed: bool = Fals
     if not fresh:
         return
     if isinstance(examination, Examination):
-        for name in Examination.SETTLED_FIELDS:
+        for name in Examination.STANDING_FIELDS:
             setattr(examination, name, getattr(fresh, name))
-    update_dependent_standings(fresh.patient_id, but=fresh.id, with_signed=with_signed)
+    update_dependent_standings(fresh.patient_id, changed_id=fresh.id, with_signed=with_signed)
 
 
-def update_dependent_standings(patient_id: UUID, but: UUID, *, with_signed: bool = False) -> None:
-    """Store the standings of a person's unusable records, which depend on their examination `but`.
+def update_dependent_standings(patient_id: UUID, changed_id: UUID, *, with_signed: bool = False) -> None:
+    """Store the standings of a person's unusable records, which depend on their examination `changed_id`.
 
     Pass `with_signed` when that one is annulled, moved or dated anew: the signed ones may print a comparison with it.
     """
     is_dependent = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
     if with_signed:
         is_dependent |= Q(id__in=Examination.objects.filter(patient=patient_id, conclusions__signed_at__isnull=False))
-    others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=but).order_by("id")
+    others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=changed_id).order_by("id")
     ids = others.values_list("id", flat=True)
     # Two workers that each hold one of these rows would deadlock. A row that is held is stored after the commit.
     for id in list(ids.select_for_update(skip_locked=True, of=("self",))):
@@ -140,7 +140,7 @@ def _store_standing(id: UUID) -> Examination | None:
     is_upgrade = examination.standing_json is None
     standing = standing_of(examination)
     is_edited = bool(set(standing.changed_since_signing) - {"result"} or standing.lowered)
-    has_conclusion = not examination.annulled_at and examination.conclusions.standing().exists()
+    has_conclusion = not examination.annulled_at and examination.conclusions.not_superseded().exists()
     examination.urgency = standing.urgency
     examination.awaits_physician = standing.awaits_physician
     examination.awaits_decision = "decision" in standing.owed
@@ -150,7 +150,7 @@ def _store_standing(id: UUID) -> Examination | None:
     elif not examination.reopened_at and not is_upgrade:
         examination.reopened_at = timezone.now()
     examination.standing_json = standing.to_json()
-    examination.save(update_fields=Examination.SETTLED_FIELDS)
+    examination.save(update_fields=Examination.STANDING_FIELDS)
     current = examination.analysis
     if current.is_done and current.urgency != urgency_of(current.grounds):
         Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))
@@ -170,7 +170,7 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
         if not analysis.is_done:
             grounds |= set(analysis.grounds)  # Until it has a result, it can only add to the findings.
             continue
-        removed = grave_and_missing(grounds, analysis.grounds)
+        removed = uncovered_warnings(grounds, analysis.grounds)
         if all(step.by_physician or step.cause == Cause.UPGRADED for step in steps):
             if analysis.by_physician:
                 removed = set()
@@ -182,8 +182,8 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
         grounds, steps = set(analysis.grounds), []
     return Standing(
         gravest_first(grounds),
-        gravest_first(grave_and_missing(lowered, grounds)),
-        gravest_first(grave_and_missing(superseded, grounds)),
+        gravest_first(uncovered_warnings(lowered, grounds)),
+        gravest_first(uncovered_warnings(superseded, grounds)),
     )
 
 
@@ -201,7 +201,7 @@ def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
         for before, after in pairwise(done)
     )
     is_longer = _length_s(done[-1]) != _length_s(then)  # The rest of a live recording may arrive late.
-    return {"result"} if is_rescored or is_longer or grave_and_missing(done[-1].grounds, then.grounds) else set()
+    return {"result"} if is_rescored or is_longer or uncovered_warnings(done[-1].grounds, then.grounds) else set()
 
 
 def _length_s(analysis: Analysis) -> float | None:
@@ -227,16 +227,16 @@ def _is_repeated(examination: Examination, current: Analysis, standing: Standing
     )
 
 
-def _owes_follow_up(examination: Examination, standing: Standing, *, may_open: bool, is_referred: bool) -> bool:
+def _owes_follow_up(examination: Examination, standing: Standing, *, opens_entry: bool, is_referred: bool) -> bool:
     """Return whether the examination needs an open follow-up.
 
-    A grave check calls for one at once, and another finding once a physician has signed or reviewed it.
-
-    An entry that a person made or edited is owed until it has an outcome.
+    A grave check calls for one at once, and another finding once a physician has signed or reviewed it:
+    `opens_entry` says whether that moment has come. An entry that a person made or edited is owed until it has an
+    outcome.
     """
     entry = getattr(examination, "follow_up", None)
     is_finding = standing.urgency <= (Urgency.RED if examination.is_shift_check else Urgency.YELLOW)
-    is_called_for = not examination.annulled_at and (is_referred or (is_finding and (may_open or bool(entry))))
+    is_called_for = not examination.annulled_at and (is_referred or (is_finding and (opens_entry or bool(entry))))
     if not entry or entry.urgency is None:
         return is_called_for
     if entry.outcome:
