@@ -28,6 +28,7 @@ from screening.security.two_factor import new_device
 from tests.clinic.clinic import PASSPHRASE, RHYTHMS, Clinic
 from tests.operations.commands import ritmscreen
 
+NAME = "Simulated clinic"
 CHANGING_BY_THEMSELVES = {"operations.Backup", "operations.Worker"}
 
 
@@ -39,7 +40,7 @@ def simulated(zone, signal="intervals", **changes):
 @patch.object(key_encryption, "COST_LOG2", 4)
 @patch("django.contrib.auth.hashers.PBKDF2PasswordHasher.iterations", 1)
 def fill():
-    clinic = Clinic("Simulated clinic")
+    clinic = Clinic(NAME)
     signed = clinic.examine(clinic.register("Модельный", employer=clinic.employer), simulated("green"))
     clinic.sign(signed, "Заключение по смоделированной записи.")
     other = clinic.register("O'Simulated", "Zoë", sex="F")
@@ -102,7 +103,7 @@ def check_that_it_works():
     """Signatures verify, frozen rows stay frozen, keys open, pages show, and the audit trail goes on."""
     before = check_chain()
     assert before.position == AuditEvent.objects.count() > 0
-    conclusions = Conclusion.objects.exclude(signed_at=None)
+    conclusions = Conclusion.objects.filter(examination__organization__name=NAME).exclude(signed_at=None)
     assert conclusions
     for conclusion in conclusions:
         _verify(bytes(conclusion.file.content))
@@ -111,12 +112,12 @@ def check_that_it_works():
             forbidden()
     physician = Staff.objects.get(id=conclusions[0].physician_id)
     # Not by `unlock`, because a release's key will expire.
-    key_encryption.unseal(bytes(SigningKey.objects.get(retired_at=None).sealed_key), PASSPHRASE)
+    key_encryption.unseal(bytes(SigningKey.objects.get(physician=physician, retired_at=None).sealed_key), PASSPHRASE)
     issue_key(physician, PASSPHRASE)  # Needs the authority's secret.
     assert all(len(device.bin_key) == 20 for device in Authenticator.objects.all())
     client = Client(headers={"host": "localhost"})
     client.force_login(physician)
-    for examination in Examination.objects.all():
+    for examination in Examination.objects.filter(organization__name=NAME):
         assert client.get(examination.get_absolute_url()).status_code == 200
     assert client.get(reverse("conclusion-pdf", args=[conclusions[0].id])).content == conclusions[0].file.content
     assert check_chain(before).position > before.position

@@ -1,8 +1,6 @@
 """A person's audit trail keeps all that was in it."""
 
 import json
-import lzma
-import shutil
 from importlib import import_module
 
 import pytest
@@ -24,7 +22,7 @@ from tests.clinic.clinic import rr_file, settled, text_of
 from tests.history.everything import person_with_everything
 from tests.history.test_personal_data import erase, exported
 from tests.operations.commands import within
-from tests.operations.make_release import RELEASES
+from tests.released.test_stored_data import install_database
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
 
@@ -132,11 +130,10 @@ def test_an_upgrade_gives_entries_the_person_that_they_had_when_they_were_writte
 def released_trail():
     open_database()
     check_chain()
-    return told(entries_about(Patient.objects.get(last_name="Модельный").id))
+    return told(entries_about(Patient.objects.get(last_name="Модельный", first_name="Пётр").id))
 
 
 def test_a_released_clinics_entries_are_found_by_person_and_its_chain_verifies(installation):
-    data = shutil.copytree(RELEASES / "0.1.0" / "data", installation.folder / "data")
-    (data / "ritmscreen.sqlite3").write_bytes(lzma.decompress((data / "ritmscreen.sqlite3.xz").read_bytes()))
+    install_database(installation)
     created = [["created", subject] for subject in ("conclusion", "examination", "recording")]
     assert within(installation, released_trail) == [*created, ["signed", "conclusion"]]
