@@ -11,8 +11,8 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from patients.models import Patient
-from screening.cli.project import open_database
-from screening.cli.refusal import RefusalError
+from screening.cli import RefusalError
+from screening.cli.django_setup import open_database
 from screening.operations import schema
 from screening.operations.backup import archive as archives
 from tests.operations.clinic import check_that_it_works, every_row

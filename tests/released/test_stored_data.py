@@ -25,11 +25,11 @@ from django.utils import timezone
 from django_otp.oath import totp
 
 from patients.models import Patient, Staff
-from screening.cli.project import open_database
+from screening.cli.django_setup import open_database
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination, Urgency
-from screening.examinations.settling import standing_of
-from screening.jobs.sweep import work_off
+from screening.examinations.standing_rules import standing_of
+from screening.jobs.sweep import run_queued_jobs
 from screening.live.models import LiveRecording
 from screening.occupational.models import Decision
 from screening.review import batches
@@ -193,7 +193,7 @@ def check_standings():
         if patient.last_name.endswith("Moved"):
             assert not any(words in exported(patient) for words in ("Words about another", "Reason that names"))
 
-    recent = batches.awaiting(physician).exclude(batches.is_backlog())
+    recent = batches.physician_queue(physician).exclude(batches.is_backlog())
     assert sorted(recent.values_list("patient__last_name", flat=True)) == ["Faint", "Irregular", "Lowered", "Unsigned"]
     assert (FollowUp.objects.get(patient__last_name="Corrected").due_on - timezone.localdate()).days <= 3
     assert Decision.objects.get(examination=None).patient.last_name == "DecidedFor"
@@ -252,7 +252,7 @@ def check_campaign(facts):
     campaign, operator = facts["campaign"], signed_in("simulated clinic operator")
     operator.post(f"/bulk-files/{campaign['waiting_file']}/", {"patient": campaign["its_person"]})
     for _ in range(3):
-        work_off()
+        run_queued_jobs()
     assert Examination.objects.get(patient=campaign["its_person"]).analysis.zone == "green"
     viewer = Client(headers={"host": "localhost", "authorization": f"Bearer {facts['token']}"})
     totals = viewer.get(f"/api/v1/campaigns/{campaign['id']}/totals").json()
@@ -289,7 +289,7 @@ def sign_with_the_old_key(examination):
     physician = signed_in("simulated clinic physician")
     form = {"analysis": examination.current_id, "revision": examination.revision, "text": "Signed after the upgrade."}
     page = physician.post(f"/examinations/{examination.id}/conclusion/", form).url
-    work_off()
+    run_queued_jobs()
     physician.post(page, {"passphrase": SIGNING_PASSPHRASE})
     conclusion = examination.conclusions.get()
     assert conclusion.key_id == Conclusion.objects.filter(physician=conclusion.physician).earliest("signed_at").key_id
