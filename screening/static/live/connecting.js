@@ -2,7 +2,7 @@
 
 import { BluetoothLink } from "./bluetooth.js";
 import { Device } from "./device.js";
-import { packReads } from "./outbox.js";
+import { packReads } from "./unsent.js";
 import { postJson } from "./server.js";
 import { SerialLink } from "./serial.js";
 import { SimulatedLink } from "./simulated.js";

@@ -3,31 +3,28 @@
 import "../dynamics/choice.js";
 import { Guide } from "../dynamics/guide.js";
 import { playRest, watchPhases } from "../dynamics/phases.js";
-import { rescue } from "./claims.js";
+import { unsent } from "./claims.js";
 import { Connector, DeviceError, obstacleTo, rememberedDevice } from "./connecting.js";
 import { Display } from "./display.js";
 import { Marks } from "./marks.js";
 import { part, phrase, setup, showProblem, urlOf, urls, write } from "./page.js";
-import { Recording } from "./recording.js";
+import { Recording } from "./recording_state.js";
 import { postForm } from "./server.js";
 import { waitForStart } from "./start.js";
 import { load, save } from "./storage.js";
 
 const TICK_MS = 500;
-const SILENT_MS = 3000;
-const HANDOVER_MS = 5000;
 const CALM = ["good", "settling", "connecting", "finishing"];
 const UNHEARD = ["connecting", "disconnected", "silent", "blind", "taken", "bridge-down", "unconfirmed"];
 
 const connector = new Connector(setup.devices, urls);
-rescue(urlOf, setup.recording?.id);
+unsent.rescueOthers(urlOf, setup.recording?.id);
 const receivedAt = performance.getEntriesByType("navigation")[0]?.responseStart ?? 0;
 const [facts, firstDevice] = setup.recording ? [{ ...setup.recording, receivedAt }] : await waitForStart(connector);
 const url = urlOf(facts.id);
-const recording = new Recording(facts, url);
+const recording = new Recording(facts, url, unsent);
 if (firstDevice) await recording.begin();
 const marks = new Marks(part("marks"), facts.id, `${url}marks/`);
-let connecting = false;
 
 history.replaceState(null, "", url);
 part("start")?.remove();
@@ -40,14 +37,8 @@ part("window").value = facts.window;
 const display = new Display(setup, facts, marks);
 
 function state() {
-  if (!recording.isRunning) return recording.trouble === "refused" ? "taken" : "finishing";
-  if (connecting) return "connecting";
-  const silent = performance.now() - (recording.device?.heardAt ?? recording.watchedAt) > SILENT_MS;
-  if (recording.device ? !recording.device.connected : recording.outbox && silent) return "disconnected";
-  if (recording.trouble && !(recording.device && silent)) return "blind";
-  if (facts.bridged && recording.bridgeHeard === false) return "bridge-down";
-  if (recording.lostAt !== undefined) return "unconfirmed";
-  if (silent) return "silent";
+  const { state } = recording;
+  if (state !== "receiving") return state;
   if (display.contact === "off") return setup.devices.protocols[facts.protocol].has_wave ? "finger-out" : "strap-off";
   return display.contact === "good" && display.latest.settling_s ? "settling" : display.contact;
 }
@@ -73,48 +64,20 @@ recording.onanswer = async (answer) => {
   while ((recording.trouble = await marks.send())) await new Promise((retry) => setTimeout(retry, 1000));
   location.replace(answer.outcome);
 };
-
-function use(device) {
-  save("sending", facts.id);
-  recording.use(device);
-  if (facts.phases) playRest(device);
-}
-
-// `find` gives a device, or nothing. The button is hidden meanwhile, so that no device is attached twice.
-async function connect(find) {
-  connecting = true;
-  showProblem();
-  showState();
-  try {
-    const device = await find();
-    if (device) use(device);
-  } catch (error) {
-    showProblem(error);
-  } finally {
-    connecting = false;
-    showState();
-  }
-}
-
-async function resumeDevice() {
-  if (!(await recording.takeUp(HANDOVER_MS)) || !recording.isRunning) return undefined;
-  recording.watchedAt = -Infinity;
-  return connector.resume(facts).catch(() => undefined);
-}
+recording.ondevice = (device) => facts.phases && playRest(device);
 
 // The chooser needs a click, so this is the one step that the page cannot take by itself.
 async function chooseDevice() {
   const sources = setup.devices.probes.filter((probe) => probe.expected.includes(facts.protocol)).map((probe) => probe.source);
   const source = [load("habits")?.source, rememberedDevice()?.source, ...sources].find((each) => sources.includes(each));
   if (obstacleTo(source)) throw new DeviceError(obstacleTo(source));
-  if (!(await recording.takeUp())) throw new DeviceError("other-tab");
-  if (!recording.isRunning) return undefined;
-  await recording.device?.stop();
-  if (recording.device) recording.device.connected = false;
-  return connector.connect(source, facts.protocol);
+  if (!(await recording.reconnect(() => connector.connect(source, facts.protocol)))) throw new DeviceError("other-tab");
 }
 
-part("reconnect").addEventListener("click", () => connect(chooseDevice));
+part("reconnect").addEventListener("click", () => {
+  showProblem();
+  chooseDevice().catch(showProblem);
+});
 part("confirm-person").addEventListener("click", async () => {
   showProblem();
   await recording.confirmPerson().catch(showProblem);
@@ -140,12 +103,8 @@ stayAwake();
 addEventListener("pagehide", () => recording.outbox?.seal());
 addEventListener("beforeunload", (event) => (recording.device || recording.unsentAbort) && !recording.over && event.preventDefault());
 
-if (firstDevice) use(firstDevice);
-// Only a page opened in the browser that was sending takes the device up unasked: elsewhere, or later, it may be on
-// someone else.
-else if (load("sending") === facts.id) connect(resumeDevice);
-// This browser may have gone on to another person, and left chunks of this one.
-else if (!facts.bridged) recording.takeUp(HANDOVER_MS);
+if (firstDevice) recording.use(firstDevice);
+else recording.resume(() => connector.resume(facts));
 if (facts.guided) new Guide(recording);
 if (facts.phases) watchPhases(recording);
 setInterval(() => recording.tick(), TICK_MS);
