@@ -55,6 +55,8 @@ set_up_system() {
     if [ "$1" = check ]; then
         have xgettext || missing+=(gettext)
         have pdfsig || missing+=(poppler-utils)
+        have node || missing+=(nodejs)
+        have npm || missing+=(npm)
         if ! has_browser; then
             if grep -qs '^ID=ubuntu' /etc/os-release; then missing+=(chromium-browser); else missing+=(chromium); fi
         fi
@@ -77,9 +79,29 @@ set_up_environment() {
     fi
 }
 
+has_recent_node() { node -e 'process.exit(parseInt(process.versions.node) < 18 ? 1 : 0)' 2>/dev/null; }
+
+# Reinstalls only when the pins have changed.
+set_up_javascript() {
+    local stamp=node_modules/.installed-for-check wanted
+    wanted=$(cat package.json package-lock.json | cksum)
+    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+        echo "Installing JavaScript tools into node_modules"
+        npm ci --include=dev --no-audit --no-fund --loglevel=error
+        echo "$wanted" >"$stamp"
+    fi
+    # Ubuntu 22.04's Node 12 can install the tools but not run them. Playwright, which the tests need, has its own Node.
+    has_recent_node || PATH="$(.venv/bin/python -c 'import playwright; print(playwright.__path__[0])')/driver:$PATH"
+    if ! has_recent_node; then
+        echo "The JavaScript checks need Node.js 18 or later: install it, then run this again." >&2
+        exit 1
+    fi
+}
+
 set_up() {
     find_python
     set_up_system "$1"
     set_up_environment "$1"
+    [ "$1" = start ] || set_up_javascript
     export PATH="$PWD/.venv/bin:$PATH"
 }
