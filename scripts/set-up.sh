@@ -83,18 +83,22 @@ has_recent_node() { node -e 'process.exit(parseInt(process.versions.node) < 18 ?
 
 # Reinstalls only when the pins have changed.
 set_up_javascript() {
-    local stamp=node_modules/.installed-for-check wanted
-    wanted=$(cat package.json package-lock.json | cksum)
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
-        echo "Installing JavaScript tools into node_modules"
-        npm ci --include=dev --no-audit --no-fund --loglevel=error
-        echo "$wanted" >"$stamp"
+    local stamp=node_modules/.installed-for-check system_path=$PATH flags=(--include=dev --no-audit --no-fund) wanted
+    if ! has_recent_node; then
+        # Ubuntu 22.04 has Node 12. Playwright, which the tests need anyway, brings a recent one, but no npm.
+        PATH="$(.venv/bin/python -c 'import playwright; print(playwright.__path__[0])')/driver:$PATH"
+        # Or the system's npm would skip the tools' binaries as unfit for its own Node.
+        flags+=(--node-version=18.0.0)
     fi
-    # Ubuntu 22.04's Node 12 can install the tools but not run them. Playwright, which the tests need, has its own Node.
-    has_recent_node || PATH="$(.venv/bin/python -c 'import playwright; print(playwright.__path__[0])')/driver:$PATH"
     if ! has_recent_node; then
         echo "The JavaScript checks need Node.js 18 or later: install it, then run this again." >&2
         exit 1
+    fi
+    wanted=$(cat package.json package-lock.json | cksum)
+    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+        echo "Installing JavaScript tools into node_modules"
+        PATH=$system_path npm ci --loglevel=error "${flags[@]}"
+        echo "$wanted" >"$stamp"
     fi
 }
 
