@@ -25,6 +25,11 @@ def file(name, content):
     return {"name": name, "mimeType": "text/plain", "buffer": content}
 
 
+def wait_until_filed(page, count):
+    """The page reloads itself when its last file is done, and would lose a click made before that."""
+    expect(page.locator("#bulk-progress:not(:has(progress)) [data-count=filed]")).to_have_text(str(count))
+
+
 def test_a_second_list_is_settled_in_the_preview_and_back_leads_to_the_roster(installation, page):
     installation.query("from tests.clinic.clinic import Clinic\nClinic('North')")
     sign_in(page, installation.serve().url, "north administrator", PASSWORD)
@@ -66,7 +71,8 @@ def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, br
     press(page, "Go on to the roster")
     with page.expect_navigation():
         page.set_input_files("[name=file]", file("staff.csv", STAFF_LIST))
-    page.get_by_label("What does a date such as").select_option("day-first")
+    with page.expect_navigation():
+        page.get_by_label("What does a date such as").select_option("day-first")
     expect(page.locator("main")).to_contain_text("“00/00/86” is not a date")
     press(page, "Import")
     expect(page.locator("main")).to_contain_text("New: 12")
@@ -74,9 +80,9 @@ def test_a_campaign_from_the_staff_list_to_the_employers_report(installation, br
     follow(page, "Bulk upload")
     files = [file(f"{n:04d}.txt", rr_file("green" if n < 4 else "yellow", seed=n)) for n in range(1, 11)]
     page.set_input_files("[name=files]", [*files, file("11.txt", rr_file("red")), file("0012.txt", b"no data")])
-    page.get_by_role("button", name="Роев Иван").click()
-    expect(page.locator("[data-count=filed]")).to_have_text("11")
-    expect(page.locator("#bulk-progress progress")).to_have_count(0)
+    wait_until_filed(page, 10)
+    click_through(page.get_by_role("button", name="Роев Иван"))
+    wait_until_filed(page, 11)
 
     follow(page, "Worklist")
     expect(page.locator("#worklist")).to_contain_text("Done: 11")

@@ -23,8 +23,9 @@ def test_typed_text_outlasts_a_referral_a_language_switch_and_a_lapse_but_not_a_
         press(page, language)
         expect(box).to_have_value(TEXT)
 
-    page.context.clear_cookies(name="sessionid")
+    page.context.clear_cookies(name="ritmscreen_demo")
     press(page, "Go on to signing")
+    expect(page.locator("[name=password]")).to_be_visible()
     demo.sign_in(page, "physician")
     page.goto(address)
     expect(box).to_have_value(TEXT)

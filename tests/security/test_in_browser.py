@@ -5,8 +5,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 from playwright.sync_api import expect
 
-from tests.servers.browsing import fill, press
-from tests.servers.installation import PATIENCE_S, wait_for
+from tests.servers.browsing import fill, press, wait_in
+from tests.servers.installation import PATIENCE_S
 
 
 def test_the_api_reference_makes_a_call_under_the_policy_with_nothing_from_elsewhere(demo, page):
@@ -21,13 +21,13 @@ def test_the_api_reference_makes_a_call_under_the_policy_with_nothing_from_elsew
 
 
 def test_typing_is_reported_and_a_page_leaves_the_screen_once_its_sign_in_is_over(demo, page):
-    page.clock.install()
+    page.clock.pause_at(0)
     demo.sign_in(page, "operator")
-    page.wait_for_load_state()
     page.keyboard.press("Shift")
     with page.expect_response("**/account/idle/") as reported:
         page.clock.fast_forward(61_000)
     assert (reported.value.request.method, reported.value.status) == ("POST", 200)
+    reported.value.finished()
     page.context.clear_cookies()
     page.clock.fast_forward(61_000)
     expect(page.locator("[name=password]")).to_be_visible()
@@ -45,7 +45,7 @@ def test_a_double_click_makes_one_token_which_a_reload_and_the_other_language_ke
     # The server handles the first click, and its answer is still on the way when the second comes.
     page.route("**/account/tokens/", lambda route: held.append(route.fetch()) if not held else route.continue_())
     page.mouse.click(box["x"] + 9, box["y"] + 9)
-    wait_for(lambda: page.wait_for_timeout(0) or held)
+    wait_in(page, lambda: held, "the first answer")
     page.mouse.click(box["x"] + 9, box["y"] + 9)
     expect(page.get_by_text("was not applied a second time")).to_be_visible()
     secret = page.input_value("#secret")

@@ -31,7 +31,7 @@ def demo(tmp_path_factory):
 @pytest.fixture
 def browser():
     # Not for the session: while Playwright's event loop runs, Django refuses to query the database.
-    expect.set_options(timeout=PATIENCE_S * 250)
+    expect.set_options(timeout=1000 * PATIENCE_S)
     with sync_playwright() as playwright:
         yield launch(playwright)
 

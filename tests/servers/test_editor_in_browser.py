@@ -11,6 +11,8 @@ def open_editor(demo, page):
         page.locator("tbody a").first.click()
         page.get_by_role("link", name="Edit the record").click()
         expect(page.locator("#indices")).to_have_attribute("aria-busy", "false")
+        # Written with the first drawing, which gives the charts the scale that a pointer needs.
+        expect(page.locator("#selection")).to_contain_text("Interval")
 
     return of
 
