@@ -1,4 +1,4 @@
-"""Functional tests in Chromium, on the demo's simulated oximeter. The page's clock runs faster than the real one."""
+"""Functional tests in Chromium, on the demo's simulated oximeter. The test moves the page's clock."""
 
 import re
 
@@ -6,12 +6,11 @@ import pypdf
 import pytest
 from playwright.sync_api import expect
 
+from tests.live.served import StandIn
 from tests.servers.browsing import click_through, fill, follow, press
 from tests.servers.installation import wait_for
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
-
-STEP_S = 15
 
 
 def prepare(page, demo, surname):
@@ -20,39 +19,30 @@ def prepare(page, demo, surname):
     fill(page, last_name=surname, first_name="Ian", birth_date="1985-03-04")
     page.check("[name=sex][value=M]")
     click_through(page.locator("main button.primary"))
-    page.clock.install()
+    StandIn(page).attach([])
     follow(page, "Record from a device")
 
 
 def start(page, test):
     page.select_option("#test", test)
     page.click("#start-button")
+    wait(page, 1)
     expect(page.locator("#monitor")).to_be_hidden()
     page.check(f"[name=cleared][value={test}]")
     page.click("#start-button")
+    wait(page, 1)
     expect(page.locator("#guide-prompt")).to_contain_text("Stay still")
 
 
 def wait(page, seconds):
-    for passed in range(0, seconds, STEP_S):
-        with page.expect_response("**/chunks/"):
-            page.clock.fast_forward(1000 * min(STEP_S, seconds - passed))
-
-
-def go_on(page):
-    """False while the server is a jump of the clock behind, and rightly tells the operator to try again."""
-    with page.expect_response("**/test/next/") as answer:
-        page.click("#guide-go")
-    assert answer.value.ok or "not reached the server" in answer.value.json()["error"]
-    return answer.value.ok
+    StandIn(page).do(f"skip({seconds})")
 
 
 def begin_load(page):
     expect(page.locator("#guide-go")).to_be_hidden()
     wait(page, 315)
-    with page.expect_response("**/simulated-device/?scene=*") as scene:
-        wait_for(lambda: go_on(page), "the load")
-    scene.value.finished()
+    with page.expect_response("**/simulated-device/?scene=*"):
+        page.click("#guide-go")
     expect(page.locator("#guide-go")).to_be_enabled()
 
 
@@ -68,7 +58,7 @@ def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, t
     expect(page.locator("[aria-current=step]")).to_have_text("Recovery")
     minutes, seconds = map(int, page.inner_text("#guide-timer").split(":"))
     wait(page, 60 * minutes + seconds - 15)
-    page.clock.fast_forward(20_000)
+    StandIn(page).play_on(25)
 
     expect(page.locator("#reaction")).to_contain_text("The first reaction to standing is normal.")
     expect(page.locator("#aborted")).to_have_count(0)
@@ -88,7 +78,7 @@ def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, t
     assert "30:15" in pypdf.PdfReader(signed).pages[0].extract_text()
 
 
-@pytest.mark.parametrize("comeback", ["online", "reload", "after the closing"])
+@pytest.mark.parametrize("comeback", ["reload", "after the closing"])
 def test_a_test_stopped_offline_in_its_first_seconds_keeps_its_reason(demo, page, comeback):
     page.on("dialog", lambda dialog: dialog.accept())
     prepare(page, demo, f"Faint {comeback}")
@@ -97,18 +87,23 @@ def test_a_test_stopped_offline_in_its_first_seconds_keeps_its_reason(demo, page
     page.route(re.compile(r"/live/[-\w]{36}/."), lambda route: route.abort())
     page.select_option("#abort-reason", "dizziness")
     page.click("#abort")
+    wait(page, 1)
     expect(page.locator("#offline")).to_be_visible()
     expect(page.locator("#guide-prompt")).to_contain_text("The test is stopped")
     if comeback == "reload":
         page.reload()
         expect(page.locator("#guide-prompt")).to_contain_text("The test is stopped")
-    elif comeback == "after the closing":
+        wait(page, 1)
+        page.unroute_all()
+        StandIn(page).play_on(5)
+    else:
         url, token = page.url, page.get_attribute("[name=csrfmiddlewaretoken]", "value")
         page.goto("about:blank")
-        assert page.request.post(f"{url}stop/", headers={"X-CSRFToken": token}).ok
+        # What a watcher's Stop does depends on how long the sender has been silent. A last batch always ends it.
+        ending = {"first": 0, "chunks": [], "last": True}
+        assert page.request.post(f"{url}chunks/", data=ending, headers={"X-CSRFToken": token}).ok
         wait_for(lambda: page.request.get(f"{url}capture/").ok, "the closing")
-    page.unroute_all()
-    if comeback == "after the closing":
+        page.unroute_all()
         page.goto(url)
     expect(page.locator("#aborted")).to_contain_text("Dizziness")
 
@@ -117,8 +112,8 @@ def test_the_pacer_leads_and_one_button_stops_the_test(demo, page):
     prepare(page, demo, "Breather")
     start(page, "paced_breathing")
     begin_load(page)
-    wait(page, 5)
     for words in ("Breathe in", "Breathe out"):
+        wait(page, 5)
         expect(page.locator("#pacer")).to_have_text(words)
     page.select_option("#abort-reason", "dizziness")
     page.click("#abort")

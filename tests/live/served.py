@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from analysis.devices.capture import Capture
 from screening.cli import main
 from tests.analysis.devices.streams import played
-from tests.servers.installation import PATIENCE_S, Installation
+from tests.servers.installation import Installation
 
 TICK_MS = 50
 SET_UP = """
@@ -54,8 +54,29 @@ def ticks_of(chunks, skipped_bytes=0):
 
 
 @dataclass
-class Visit:
+class StandIn:
+    """Controls stand_in.js: a device, and the monitor's clock, which moves only when it is played."""
+
     page: object
+
+    def attach(self, ticks, **device):
+        setup = {"pieces": ticks, "tickMs": TICK_MS, "ticksToReload": 10} | device
+        source = (Path(__file__).parent / "stand_in.js").read_text()
+        self.page.add_init_script(f"({source})({json.dumps(setup)})")
+
+    def do(self, call):
+        return self.page.evaluate(f"standIn.{call}")
+
+    def play_until(self, state):
+        self.do(f"playUntil('#banner[data-state={state}]')")
+
+    def play_on(self, seconds):
+        """Start playing and return at once, for a page that will leave meanwhile."""
+        self.page.evaluate(f"void standIn.play({seconds})")
+
+
+@dataclass
+class Visit(StandIn):
     served: Served
 
     def __post_init__(self):
@@ -63,11 +84,6 @@ class Visit:
             [{"name": "ritmscreen_demo", "value": self.served.session, "url": self.served.url}]
         )
         self.page.on("dialog", lambda dialog: dialog.accept())
-
-    def attach(self, ticks, **device):
-        setup = {"pieces": ticks, "tickMs": TICK_MS, "ticksToReload": 10} | device
-        source = (Path(__file__).parent / "stand_in.js").read_text()
-        self.page.add_init_script(f"({source})({json.dumps(setup)})")
 
     def prepare(self, source):
         self.page.goto(f"{self.served.url}/patients/{self.served.patients.pop(0)}/record/")
@@ -77,19 +93,10 @@ class Visit:
         if source:
             self.prepare(source)
         self.page.click("#start-button")
-        self.sees("good")
+        self.play_until("good")
 
     def sees(self, state):
         expect(self.page.locator("#banner")).to_have_attribute("data-state", state)
-
-    def do(self, call):
-        return self.page.evaluate(f"standIn.{call}")
-
-    def play_out(self, seconds):
-        """For a recording that stops by itself: its page may leave before the device has finished."""
-        self.page.evaluate(f"void standIn.play({seconds})")
-        self.page.wait_for_url("**/examinations/*/", timeout=1000 * (seconds + PATIENCE_S))
-        return self.outcome()
 
     def stop(self):
         self.page.click("#stop")
@@ -127,7 +134,7 @@ def runs_of(capture):
 
 
 def spans_heard(capture, chunks):
-    """When, in seconds, the device sent each run. How long it played meanwhile depends on this machine."""
+    """When, in seconds, the device sent each run."""
     times_s, pieces = zip(*(piece for chunk in chunks for piece in chunk.pieces()), strict=True)
     sent, time_of_byte = b"".join(pieces), np.repeat(times_s, list(map(len, pieces)))
     return [time_of_byte[[sent.index(run), sent.index(run) + len(run) - 1]] for run in runs_of(capture)]

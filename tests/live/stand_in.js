@@ -1,10 +1,9 @@
-// Stand-ins for navigator.serial and navigator.bluetooth. The device owns the page's clock, so that a test can play
-// minutes in a moment: time moves only as the device's bytes do.
+// Stand-ins for navigator.serial and navigator.bluetooth. The test owns the monitor's clock and timers: time stands
+// still unless it is played, and waits for the server, so a slow machine gives what a fast one does.
 //
 // `setup.pieces` holds, for each tick of `setup.tickMs`, the reads that the device makes in it, in base64.
 (setup) => {
   if (location.protocol !== "http:") return;
-  const realInterval = setInterval.bind(window);
   const state = Object.assign({ tick: 0, choosers: 0, granted: false }, JSON.parse(sessionStorage.standIn ?? "{}"));
   addEventListener("pagehide", () => (sessionStorage.standIn = JSON.stringify({ ...state, tick: state.tick + setup.ticksToReload })));
   const [firstTick, loadedAt] = [state.tick, Date.now()];
@@ -12,11 +11,56 @@
   performance.now = now;
   Date.now = () => loadedAt + now();
 
-  // A hidden tab at its worst: no timer and no animation frame runs at all.
+  // A hidden tab at its worst: no interval and no animation frame runs at all.
   let hidden = false;
-  window.setInterval = (work, ms) => realInterval(() => hidden || work(), ms);
+  const timers = new Map();
+  let lastId = 0;
+  for (const kind of ["Timeout", "Interval"]) {
+    const [set, clear] = [window[`set${kind}`], window[`clear${kind}`]];
+    window[`set${kind}`] = (work, ms = 0) => {
+      if (!document.getElementById("live")) return set(work, ms);
+      // A busy page falls behind its timers: `setup.slowdown` says by how many times.
+      const wait = ms / (setup.slowdown ?? 1);
+      timers.set(--lastId, { work, due: now() + wait, every: kind === "Interval" && wait });
+      return lastId;
+    };
+    window[`clear${kind}`] = (id) => timers.delete(id) || clear(id);
+  }
   // Drawing without a graphics card is slow, so the monitor gets few frames even when it is seen.
-  window.requestAnimationFrame = (work) => setTimeout(() => (hidden ? requestAnimationFrame(work) : work(now())), 400);
+  window.requestAnimationFrame = (work) => setTimeout(() => (hidden ? requestAnimationFrame(work) : work(now())), 10_000);
+  AbortSignal.timeout = (ms) => {
+    const controller = new AbortController();
+    setTimeout(() => controller.abort(), ms);
+    return controller.signal;
+  };
+
+  // What the page awaits from outside itself.
+  const pending = new Set();
+  function track(promise) {
+    const settled = promise.catch(() => {}).then(() => pending.delete(settled));
+    pending.add(settled);
+    return promise;
+  }
+  for (const [owner, name] of [[window, "fetch"], [Response.prototype, "json"], [Response.prototype, "arrayBuffer"]]) {
+    const real = owner[name];
+    owner[name] = function (...given) {
+      return track(real.apply(this, given));
+    };
+  }
+  // A page waits for a lock as long as the machine needs, unless `setup.secondTab` says that it will not come.
+  const requestLock = LockManager.prototype.request;
+  LockManager.prototype.request = function (name, options, work) {
+    let answered = () => {};
+    if (!(setup.secondTab && options.signal)) track(new Promise((done) => (answered = done)));
+    return requestLock.call(this, name, options, (lock) => (answered(), work(lock))).finally(answered);
+  };
+
+  const { port1, port2 } = new MessageChannel();
+  const nextTask = () => new Promise((next) => ((port1.onmessage = next), port2.postMessage(0)));
+  async function settle() {
+    await nextTask();
+    while (pending.size) await Promise.all(pending).then(nextTask);
+  }
 
   const written = [];
   let plugged = true;
@@ -30,15 +74,22 @@
     if (hex === setup.wakesOn || (hex === setup.staysOn && now() < awakeUntil)) awakeUntil = now() + 30_000;
   }
 
-  function step() {
-    const reads = setup.pieces[state.tick++] ?? [];
-    if (now() >= awakeUntil) return;
+  // Each timer that falls due runs once, however far the clock moves.
+  function step(ticks = 1) {
+    state.tick += ticks;
+    const reads = now() < awakeUntil ? (setup.pieces[state.tick - 1] ?? []) : [];
     for (const read of reads) deliver?.(Uint8Array.from(atob(read), (letter) => letter.charCodeAt(0)));
+    for (const [id, timer] of [...timers]) {
+      if (timer.due > now() || !timers.has(id)) continue;
+      if (timer.every) timer.due = now() + timer.every;
+      else timers.delete(id);
+      if (!(hidden && timer.every)) timer.work();
+    }
   }
 
-  let pacing = true;
-  // A busy page falls behind its timers: `setup.slowdown` says by how many times.
-  realInterval(() => pacing && step(), setup.tickMs * (setup.slowdown ?? 1));
+  const ticksIn = (seconds) => Math.round((1000 * seconds) / setup.tickMs);
+  let leaving = false;
+  addEventListener("beforeunload", () => (leaving = true));
 
   function newPort() {
     const port = {
@@ -116,7 +167,6 @@
     state,
     written,
     hide: (value) => (hidden = value),
-    pause: () => (pacing = false),
     parityError: () => lose(false),
     unplug() {
       plugged = false;
@@ -127,14 +177,28 @@
       plugged = true;
       port = newPort();
     },
+    // The server catches up every five seconds, well before a request would time out, and at the end.
     async play(seconds) {
-      pacing = false;
-      const { port1, port2 } = new MessageChannel();
-      for (let left = (1000 * seconds) / setup.tickMs; left > 0; left--) {
+      for (let tick = 0; tick < ticksIn(seconds) && !leaving; tick++) {
+        await (tick % ticksIn(5) ? nextTask() : settle());
         step();
-        await new Promise((next) => ((port1.onmessage = next), port2.postMessage(0)));
       }
-      pacing = true;
+      await settle();
+    },
+    async playUntil(selector) {
+      for (let left = ticksIn(60); await settle(), !document.querySelector(selector); left--) {
+        if (!left) throw new Error(`No ${selector} in a minute; the state is ${document.getElementById("banner").dataset.state}.`);
+        step();
+      }
+    },
+    // For the demo's device, which makes up for a jump of the clock in one read. Each jump is followed by a second
+    // of ordinary reads, from which the server measures the rate.
+    async skip(seconds) {
+      for (let left = seconds; left > 0; left -= 15) {
+        await settle();
+        step(ticksIn(Math.min(15, left) - 1));
+        await this.play(1);
+      }
     },
   };
 }

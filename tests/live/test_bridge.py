@@ -6,7 +6,6 @@ import os
 import re
 import select
 import threading
-import time
 import tty
 from typing import ClassVar
 
@@ -18,12 +17,12 @@ from playwright.sync_api import expect
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
-from screening.live.bridge import loop
-from screening.live.bridge.client import Server, ServerRefusedError
-from screening.live.bridge.loop import BridgeLoop
-from screening.live.bridge.outbox import UnsentFile
+from screening.live.bridge import running, sending
+from screening.live.bridge.client import RefusedError, Server
+from screening.live.bridge.labels import is_simulated
 from screening.live.bridge.port import Port, connect, serial_probes
-from screening.live.bridge.simulator_lock import is_simulated
+from screening.live.bridge.running import Bridge
+from screening.live.bridge.unsent import UnsentFile
 from screening.live.closing import capture_of, close_abandoned
 from tests.analysis.devices.streams import played, real_wave, rhythm
 from tests.live.served import assert_same_as_the_command_line, bytes_of
@@ -39,10 +38,16 @@ class Oximeter:
 
     def __init__(self, playback, folder, monkeypatch):
         self.pieces = (piece for chunk in playback.chunks() for piece in chunk.pieces())
-        self.name, self.now_s, self.commands, self.is_hurried = folder / "ttyUSB0", 0, b"", lambda: False
+        self.name, self.now_s, self.commands, self.is_paused = folder / "ttyUSB0", 0, b"", lambda: False
         self.plug()
         read = Port.read
-        monkeypatch.setattr(Port, "read", lambda port: self.tick() or read(port))
+
+        def read_next(port):
+            if not (port.protocol and self.is_paused()):
+                self.tick()
+            return read(port)
+
+        monkeypatch.setattr(Port, "read", read_next)
 
     def plug(self):
         self.device, self.host = os.openpty()
@@ -56,8 +61,6 @@ class Oximeter:
         os.close(self.host)
 
     def tick(self):
-        if not self.is_hurried():
-            time.sleep(0.05)
         self.now_s, data = next(self.pieces, (self.now_s, b""))
         if self.name.exists():
             os.write(self.device, data)
@@ -68,15 +71,17 @@ class Oximeter:
 @pytest.fixture
 def bridged(visit, tmp_path, monkeypatch):
     """Pair a bridge through the page, run it on an oximeter, and start a recording."""
-    monkeypatch.setattr(loop, "RETRY_S", 0.05)
+    monkeypatch.setattr(running, "RETRY_S", 0.05)
+    # The oximeter's clock stands still from when it is recognized until the recording starts.
+    monkeypatch.setattr(sending, "REPORT_EVERY_S", 0)
     with contextlib.ExitStack() as stack:
 
         def start(playback, before=lambda oximeter, bridge: None):
             oximeter = Oximeter(playback, tmp_path, monkeypatch)
             stack.callback(oximeter.unplug)
             server = Server(visit.served.url).pair(code_from(visit))
-            bridge = BridgeLoop(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
-            oximeter.is_hurried = lambda: bridge.sender.outbox is not None
+            bridge = Bridge(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
+            oximeter.is_paused = lambda: bridge.sender.outbox is None
             before(oximeter, bridge)
             thread = threading.Thread(target=bridge.run)
             thread.start()
@@ -150,7 +155,8 @@ def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(v
     code, port = code_from(visit), simulator.says(r"/dev/\S+")[0]
     bridge = installation.start("bridge", "--server", visit.served.url, "--code", code, "--port", port)
     expect(visit.page.locator("#bridge")).to_contain_text("ready: Contec CMS50, older protocol Simulated")
-    visit.start()
+    visit.page.click("#start-button")
+    visit.sees("good")
     expect(visit.page.locator("#spo2")).to_have_text("97")
     simulator.kill()
     assert not is_simulated(port)
@@ -173,7 +179,7 @@ class DirectServer(Server):
         headers = {"Authorization": f"Recording {ticket}" if ticket else f"Bridge {self.token}"}
         answer = Client().post(path, body, "application/json", headers=headers)
         if answer.status_code != 200:
-            raise ServerRefusedError(answer.json()["error"])
+            raise RefusedError(answer.json()["error"])
         return answer.json()
 
 
@@ -187,7 +193,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
     monkeypatch.setattr(DirectServer, "outage", [])
     server, said = DirectServer("http://clinic", paired(clinic.operator)["Authorization"].split()[1]), []
     station, playback = Station(clinic.operator, patient, source="bridge"), played("contec-v7")
-    first = BridgeLoop(server, clock=lambda: 0, say=said.append)
+    first = Bridge(server, clock=lambda: 0, say=said.append)
     first.sender.use_device("contec-v7")
     first.sender.exchange()
     for time_s, data in (piece for chunk in playback.chunks() for piece in chunk.pieces()):
@@ -205,7 +211,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
         assert station.live.closed
     elif meanwhile == "signed out":
         clinic.operator.post(reverse("sign-out"))
-    run_briefly(BridgeLoop(server, say=said.append))
+    run_briefly(Bridge(server, say=said.append))
     assert bytes_of(capture_of(station.live)) == playback.data
     assert not list(tmp_path.iterdir())
 
@@ -214,13 +220,13 @@ def test_a_damaged_file_of_unsent_data_is_named_and_does_not_stop_the_bridge(tmp
     monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
     path, said = UnsentFile("http://clinic").path, []
     path.write_text('{"id": 1')
-    BridgeLoop(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
+    Bridge(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
     assert said[0].startswith(f"{path} cannot be read")
 
 
 def test_a_bridge_that_is_held_up_while_it_listens_still_tells_twins_by_their_rate(tmp_path, monkeypatch):
     oximeter = Oximeter(played("contec-legacy"), tmp_path, monkeypatch)
-    oximeter.is_hurried, read = lambda: True, Port.read
+    read = Port.read
 
     def held_up(port):
         outcome = read(port)
@@ -242,7 +248,6 @@ def test_a_bridge_that_is_held_up_while_it_listens_still_tells_twins_by_their_ra
 def test_a_raw_capture_is_saved_with_no_server(tmp_path, monkeypatch, capsys, flags):
     playback, saved = played("berry-bci", clock_error_pct=2), tmp_path / "raw.bin"
     oximeter = Oximeter(playback, tmp_path, monkeypatch)
-    oximeter.is_hurried = lambda: True
     monkeypatch.setattr(Port.__init__, "__defaults__", (lambda: oximeter.now_s,))
     monkeypatch.setattr(connect, "__defaults__", (lambda: oximeter.now_s,))
     assert main(["bridge", "--port", str(oximeter.name), "--save", str(saved), "--seconds", "20", *flags]) == 0

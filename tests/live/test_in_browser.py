@@ -1,4 +1,7 @@
-"""The monitor in Chromium, against a real server, with stand-ins for the browser's device interfaces."""
+"""Whole paths of the monitor in Chromium, against a real server, with stand-ins for the browser's device interfaces.
+
+The page's handling of each fault is tested in tests/js.
+"""
 
 import re
 
@@ -10,7 +13,7 @@ from analysis.devices.assembly import assemble
 from tests.analysis.devices.streams import played, real_wave, rhythm, strap_reports
 from tests.live.served import CONTEC, assert_same_as_the_command_line, heart_rate_in, runs_of, spans_heard, ticks_of
 from tests.reference_data import needs_reference_data
-from tests.servers.installation import wait_for
+from tests.servers.browsing import click_through, wait_in
 
 pytestmark = [pytest.mark.browser, pytest.mark.server]
 
@@ -23,11 +26,13 @@ def assert_unbroken(capture, playback, seconds):
 
 
 @needs_reference_data
-def test_a_real_wave_through_web_serial_gives_the_result_of_the_command_line(visit, tmp_path, capsys):
+def test_a_real_wave_through_web_serial_in_a_hidden_tab_gives_the_result_of_the_command_line(visit, tmp_path, capsys):
     playback = real_wave("contec-v7", clock_error_pct=3)
     visit.attach(ticks_of(playback.chunks()), **CONTEC)
     visit.start("serial")
-    result, capture = visit.play_out(310)
+    visit.do("hide(true)")
+    visit.play_on(310)
+    result, capture = visit.outcome()
     assert_unbroken(capture, playback, 300)
     assert assert_same_as_the_command_line(result, capture, tmp_path, capsys) == pytest.approx(61.8, rel=0.0005)
 
@@ -41,7 +46,7 @@ def test_the_monitor_shows_the_recording_and_remembers_the_device(visit):
     page.fill("#window", "20")
     page.click("#mark")
     page.keyboard.type("cough")
-    visit.do("play(53 - standIn.state.tick / 20).then(standIn.pause)")
+    visit.do("play(53 - standIn.state.tick / 20)")
     visit.sees("finger-out")
     expect(page.locator("#state")).to_have_text("Finger out")
     visit.do("play(15)")
@@ -51,31 +56,35 @@ def test_the_monitor_shows_the_recording_and_remembers_the_device(visit):
     assert 15 < float(page.inner_text("[data-index=sdnn]")) < 70
     visit.stop()
     expect(page.locator("#live-notes li").last).to_contain_text("cough")
-    page.click("#live-notes .button")
+    click_through(page.locator("#live-notes .button"))
     expect(page.locator("#remembered")).to_contain_text("Nonin, data format 7")
     visit.start()
     assert visit.do("state.choosers") == 1
 
 
-def test_nothing_is_lost_when_the_network_drops_for_a_minute(visit, playback):
-    visit.page.context.set_offline(True)
-    visit.do("play(60)")
-    expect(visit.page.locator("#offline")).to_be_visible()
-    visit.page.click("#mark")
-    visit.page.click("#stop")
-    visit.page.context.set_offline(False)
-    assert_unbroken(visit.outcome()[1], playback, 60)
-    expect(visit.page.locator("#live-notes ol li")).to_have_count(1)
+def test_nothing_is_lost_when_the_sign_in_lapses_and_the_server_is_killed(visit, playback):
+    page, cookies = visit.page, visit.page.context.cookies()
+    page.context.clear_cookies(name="ritmscreen_demo")
+    visit.do("play(35)")
+    expect(page.locator("#signed-out")).to_be_visible()
+    visit.sees("good")
+    page.context.add_cookies(cookies)
+    visit.do("play(2)")
+    expect(page.locator("#signed-out")).to_be_hidden()
 
-
-def test_nothing_is_lost_when_the_tab_is_hidden_and_it_still_stops_by_itself(visit):
-    playback = played("contec-v7", 120)
-    visit.attach(ticks_of(playback.chunks()), **CONTEC)
-    visit.prepare("serial")
-    visit.page.evaluate("document.querySelector('[name=length_s]').selectedOptions[0].value = 70")
-    visit.start()
-    visit.do("hide(true)")
-    assert_unbroken(visit.play_out(70)[1], playback, 70)
+    visit.served.server.kill()
+    try:
+        visit.do("play(60)")
+        expect(page.locator("#offline")).to_be_visible()
+        visit.sees("blind")
+        page.click("#mark")
+        page.click("#stop")
+        visit.do("play(2)")
+    finally:
+        visit.served.start_again()
+    visit.play_on(5)
+    assert_unbroken(visit.outcome()[1], playback, 97)
+    expect(page.locator("#live-notes ol li")).to_have_count(1)
 
 
 def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
@@ -87,8 +96,8 @@ def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     expect(visit.page.locator("#pulse, #spo2, #clean")).to_have_text(["—"] * 3)
     visit.do("play(20)")
     visit.do("plug()")
-    wait_for(lambda: visit.do("written").count(CONTEC["wakesOn"]) > 1, "the start command")
     visit.do("play(20)")
+    assert visit.do("written").count(CONTEC["wakesOn"]) > 1
     expect(visit.page.locator("#spo2")).to_have_text("97")
     result, capture = visit.stop()
     runs = runs_of(capture)
@@ -96,25 +105,6 @@ def test_nothing_is_lost_when_the_cable_is_pulled(visit, playback):
     played_s = (playback.data.index(runs[2]) + len(runs[2]) - playback.data.index(runs[0])) / 540
     assert result["record"]["duration_s"] == pytest.approx(played_s, abs=2.5)
     assert result["quality"]["alerts"] == []
-
-
-def test_nothing_is_lost_when_the_server_is_killed_and_started_again(visit, playback):
-    visit.do("play(20)")
-    visit.served.server.kill()
-    visit.do("play(20)")
-    visit.served.start_again()
-    assert_unbroken(visit.stop()[1], playback, 40)
-
-
-def test_a_recording_goes_on_while_its_operator_is_signed_out(visit, playback):
-    cookies = visit.page.context.cookies()
-    visit.page.context.clear_cookies(name="ritmscreen_demo")
-    visit.do("play(35)")
-    expect(visit.page.locator("#signed-out")).to_be_visible()
-    visit.sees("good")
-    visit.page.context.add_cookies(cookies)
-    expect(visit.page.locator("#signed-out")).to_be_hidden()
-    assert_unbroken(visit.stop()[1], playback, 35)
 
 
 def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
@@ -127,7 +117,7 @@ def test_a_strap_records_over_web_bluetooth_and_is_reconnected(visit):
     visit.sees("disconnected")
     visit.do("play(8)")
     visit.do("plug()")
-    visit.sees("good")
+    visit.play_until("good")
     visit.do("play(25)")
     result, capture = visit.stop()
     before, after = spans_heard(capture, reports)
@@ -142,6 +132,7 @@ def test_a_model_chosen_wrongly_starts_no_recording(visit, slowdown):
     visit.prepare("serial")
     visit.page.select_option("#model", "berry-bci")
     visit.page.click("#start-button")
+    visit.do("playUntil('#problem:not([hidden])')")
     expect(visit.page.locator("#problem")).to_contain_text("This device is “Contec CMS50, older protocol”")
 
 
@@ -157,11 +148,12 @@ def test_the_page_says_what_the_browser_lacks(visit):
     expect(page.locator("#obstacle")).to_contain_text("only on HTTPS or on localhost")
 
 
-def test_the_demos_device_is_labelled_and_so_is_its_record(visit):
+def test_the_demos_device_records_without_https_and_is_labelled_and_so_is_its_record(visit):
+    visit.page.add_init_script("delete Navigator.prototype.locks")
     visit.attach([])
     visit.start("simulated")
     expect(visit.page.locator("#simulated-tag")).to_be_visible()
-    visit.do("play(20)")
+    visit.do("play(15)")
     expect(visit.page.locator("#pulse")).to_have_text(re.compile(r"\d+"))
     visit.page.click("#stop")
     visit.page.wait_for_selector("text=No examination was made")
@@ -173,8 +165,8 @@ def test_the_demos_device_is_labelled_and_so_is_its_record(visit):
 def test_start_waits_for_the_pages_script(visit):
     page, held = visit.page, []
     page.route("**/live/start.js", lambda route: held.append(route))
-    with page.expect_request("**/live/start.js"):
-        page.goto(f"{visit.served.url}/patients/{visit.served.patients.pop(0)}/record/", wait_until="commit")
+    page.goto(f"{visit.served.url}/patients/{visit.served.patients.pop(0)}/record/", wait_until="commit")
+    wait_in(page, lambda: held, "the script's request")
     expect(page.locator("#start-button")).to_be_disabled()
     held[0].continue_()
     expect(page.locator("#start-button")).to_be_enabled()
@@ -196,16 +188,3 @@ def test_after_a_long_loss_the_monitor_asks_who_is_there_and_goes_on_when_told(v
     _, after = runs_of(visit.stop()[1])
     assert len(after) >= 15 * 60 * 9
     expect(page.locator("#live-notes")).to_contain_text("when the operator confirmed the person")
-
-
-def test_what_is_unsent_when_its_ticket_is_revoked_waits_for_a_sign_in(visit, playback):
-    page, cookies = visit.page, visit.page.context.cookies()
-    page.context.clear_cookies(name="ritmscreen_demo")
-    visit.served.installation.query(
-        "from screening.live.models import LiveRecording\nanswer = LiveRecording.objects.update(ticket_version=1)"
-    )
-    visit.do("play(35)")
-    visit.sees("blind")
-    expect(page.locator("#signed-out")).to_be_visible()
-    page.context.add_cookies(cookies)
-    assert_unbroken(visit.stop()[1], playback, 35)
