@@ -17,12 +17,12 @@ from playwright.sync_api import expect
 from analysis.devices import read_capture
 from analysis.simulation import simulate_wave
 from screening.cli import main
-from screening.live.bridge import running, sending
-from screening.live.bridge.client import RefusedError, Server
-from screening.live.bridge.labels import is_simulated
+from screening.live.bridge import loop, outbox
+from screening.live.bridge.client import Server, ServerRefusedError
+from screening.live.bridge.loop import BridgeLoop
+from screening.live.bridge.outbox import UnsentFile
 from screening.live.bridge.port import Port, connect, serial_probes
-from screening.live.bridge.running import Bridge
-from screening.live.bridge.unsent import UnsentFile
+from screening.live.bridge.simulator_lock import is_simulated
 from screening.live.closing import capture_of, close_abandoned
 from tests.analysis.devices.streams import played, real_wave, rhythm
 from tests.live.served import assert_same_as_the_command_line, bytes_of
@@ -71,16 +71,16 @@ class Oximeter:
 @pytest.fixture
 def bridged(visit, tmp_path, monkeypatch):
     """Pair a bridge through the page, run it on an oximeter, and start a recording."""
-    monkeypatch.setattr(running, "RETRY_S", 0.05)
+    monkeypatch.setattr(loop, "RETRY_S", 0.05)
     # The oximeter's clock stands still from when it is recognized until the recording starts.
-    monkeypatch.setattr(sending, "REPORT_EVERY_S", 0)
+    monkeypatch.setattr(outbox, "REPORT_EVERY_S", 0)
     with contextlib.ExitStack() as stack:
 
         def start(playback, before=lambda oximeter, bridge: None):
             oximeter = Oximeter(playback, tmp_path, monkeypatch)
             stack.callback(oximeter.unplug)
             server = Server(visit.served.url).pair(code_from(visit))
-            bridge = Bridge(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
+            bridge = BridgeLoop(server, str(oximeter.name), clock=lambda: oximeter.now_s, say=lambda line: None)
             oximeter.is_paused = lambda: bridge.sender.outbox is None
             before(oximeter, bridge)
             thread = threading.Thread(target=bridge.run)
@@ -179,7 +179,7 @@ class DirectServer(Server):
         headers = {"Authorization": f"Recording {ticket}" if ticket else f"Bridge {self.token}"}
         answer = Client().post(path, body, "application/json", headers=headers)
         if answer.status_code != 200:
-            raise RefusedError(answer.json()["error"])
+            raise ServerRefusedError(answer.json()["error"])
         return answer.json()
 
 
@@ -193,7 +193,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
     monkeypatch.setattr(DirectServer, "outage", [])
     server, said = DirectServer("http://clinic", paired(clinic.operator)["Authorization"].split()[1]), []
     station, playback = Station(clinic.operator, patient, source="bridge"), played("contec-v7")
-    first = Bridge(server, clock=lambda: 0, say=said.append)
+    first = BridgeLoop(server, clock=lambda: 0, say=said.append)
     first.sender.use_device("contec-v7")
     first.sender.exchange()
     for time_s, data in (piece for chunk in playback.chunks() for piece in chunk.pieces()):
@@ -211,7 +211,7 @@ def test_a_stopped_bridge_sends_at_its_next_start_what_it_could_not(clinic, pati
         assert station.live.closed
     elif meanwhile == "signed out":
         clinic.operator.post(reverse("sign-out"))
-    run_briefly(Bridge(server, say=said.append))
+    run_briefly(BridgeLoop(server, say=said.append))
     assert bytes_of(capture_of(station.live)) == playback.data
     assert not list(tmp_path.iterdir())
 
@@ -220,7 +220,7 @@ def test_a_damaged_file_of_unsent_data_is_named_and_does_not_stop_the_bridge(tmp
     monkeypatch.setenv("RITMSCREEN_DATA_DIR", str(tmp_path))
     path, said = UnsentFile("http://clinic").path, []
     path.write_text('{"id": 1')
-    Bridge(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
+    BridgeLoop(DirectServer("http://clinic"), say=said.append).sender.take_up_unsent()
     assert said[0].startswith(f"{path} cannot be read")
 
 

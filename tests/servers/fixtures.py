@@ -1,14 +1,10 @@
-"""Fixtures for every folder of tests that starts the product. Its conftest imports them."""
+"""Fixtures for the tests that start the product."""
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.servers.browsing import Demo, launch, new_page
 from tests.servers.installation import PATIENCE_S, Installation
-
-__all__ = ["browser", "demo", "installation", "page"]
-
-_DEMOS = []
 
 
 @pytest.fixture
@@ -19,13 +15,9 @@ def installation(tmp_path):
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """One running demo clinic for the whole run, whichever folder asks first. Tests leave its people as they were."""
-    if _DEMOS:
-        yield _DEMOS[0]
-        return
+    """One running demo clinic for the whole run. Tests leave its people as they were."""
     with Installation(tmp_path_factory.mktemp("demo")) as installation:
-        _DEMOS.append(Demo(installation, installation.serve("--demo")))
-        yield _DEMOS[0]
+        yield Demo(installation, installation.serve("--demo"))
 
 
 @pytest.fixture
