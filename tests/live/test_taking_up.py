@@ -53,13 +53,16 @@ def test_nothing_is_lost_when_the_tab_is_reloaded_with_chunks_unsent(visit, play
     assert_only_the_reload_is_missing(visit.stop()[1], playback, 35)
 
 
-def test_what_a_closed_page_left_unsent_goes_out_from_the_next_persons_page(visit, playback):
-    page, abandoned = visit.page, visit.page.url
-    cut_off(page)
+def test_what_a_page_left_unsent_goes_out_from_the_next_persons_page_once_it_is_closed(visit, playback):
+    abandoned = visit.page.url
+    cut_off(visit.page)
     visit.do("play(35)")
-    page.goto("about:blank")
-    page.unroute("**/chunks/")
-    visit.prepare("serial")
+    following = Visit(visit.page.context.new_page(), visit.served)
+    following.prepare("serial")
+    page = following.page
+    expect(page.locator("#start-button")).to_be_enabled()
+    assert has_unsent(page)
+    visit.page.close()
     wait_for(lambda: not has_unsent(page), "the rescue")
     assert len(page.request.get(f"{abandoned}updates/").json()["history"]["beats"]) > 33
 
@@ -88,6 +91,8 @@ def test_a_second_tab_takes_over_only_when_the_first_is_closed_and_it_is_asked_t
     second = Visit(visit.page.context.new_page(), visit.served)
     second.attach(ticks_of(playback.chunks()), **CONTEC, secondTab=True)
     second.page.goto(visit.page.url)
+    expect(second.page.locator("#monitor")).to_be_visible()
+    second.sees("connecting")
     second.play_until("silent")
     second.page.click("#reconnect")
     expect(second.page.locator("#problem")).to_contain_text("Another tab")
