@@ -22,7 +22,7 @@ def ritmscreen(*words):
 def within(installation, function, *arguments):
     """Call a module's function with the installation's settings, and with its schema as it stands."""
     code = (
-        "from screening.cli.project import set_up_django; set_up_django(); import gc, json, sys\n"
+        "from screening.cli.django_setup import set_up_django; set_up_django(); import gc, json, sys\n"
         "gc.disable()  # The process ends in seconds.\n"
         f"from {function.__module__} import {function.__name__} as function\n"
         "print(json.dumps(function(*json.loads(sys.argv[1])), default=str)); gc.freeze()"

@@ -5,9 +5,9 @@ import sys
 
 PROBE = """
 import json
-from screening.cli.project import importing, set_up_django
+from screening.cli.django_setup import set_up_django, without_garbage_collection
 set_up_django()
-with importing():
+with without_garbage_collection():
     import screening.config.urls
 from django.core.management import call_command
 from django.test import Client

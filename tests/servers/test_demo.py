@@ -19,8 +19,8 @@ def test_the_demos_queue_holds_only_recent_work(demo, page):
     expect(page.get_by_role("link", name="Over six months old")).to_be_visible()
     oldest = demo.installation.query(
         "from patients.models import Staff\n"
-        "from screening.review.batches import awaiting, is_backlog\n"
-        "first = awaiting(Staff.objects.get(username='physician')).exclude(is_backlog()).earliest('recorded_at')\n"
+        "from screening.review.batches import physician_queue, is_backlog\n"
+        "first = physician_queue(Staff.objects.get(username='physician')).exclude(is_backlog()).earliest('recorded_at')\n"
         "answer = (first.created_at - first.recorded_at).days",
         demo=True,
     )
