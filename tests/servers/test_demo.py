@@ -20,7 +20,8 @@ def test_the_demos_queue_holds_only_recent_work(demo, page):
     oldest = demo.installation.query(
         "from patients.models import Staff\n"
         "from screening.review.batches import physician_queue, is_backlog\n"
-        "first = physician_queue(Staff.objects.get(username='physician')).exclude(is_backlog()).earliest('recorded_at')\n"
+        "queue = physician_queue(Staff.objects.get(username='physician'))\n"
+        "first = queue.exclude(is_backlog()).earliest('recorded_at')\n"
         "answer = (first.created_at - first.recorded_at).days",
         demo=True,
     )
