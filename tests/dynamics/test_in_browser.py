@@ -58,7 +58,7 @@ def test_an_orthostatic_test_runs_through_to_its_signed_conclusion(demo, page, t
     expect(page.locator("[aria-current=step]")).to_have_text("Recovery")
     minutes, seconds = map(int, page.inner_text("#guide-timer").split(":"))
     wait(page, 60 * minutes + seconds - 15)
-    StandIn(page).play_on(25)
+    StandIn(page).play_to_the_end(25)
 
     expect(page.locator("#reaction")).to_contain_text("The first reaction to standing is normal.")
     expect(page.locator("#aborted")).to_have_count(0)
@@ -95,7 +95,7 @@ def test_a_test_stopped_offline_in_its_first_seconds_keeps_its_reason(demo, page
         expect(page.locator("#guide-prompt")).to_contain_text("The test is stopped")
         wait(page, 1)
         page.unroute_all()
-        StandIn(page).play_on(5)
+        StandIn(page).play_to_the_end()
     else:
         url, token = page.url, page.get_attribute("[name=csrfmiddlewaretoken]", "value")
         page.goto("about:blank")

@@ -70,9 +70,9 @@ class StandIn:
     def play_until(self, state):
         self.do(f"playUntil('#banner[data-state={state}]')")
 
-    def play_on(self, seconds):
-        """Start playing and return at once, for a page that will leave meanwhile."""
-        self.page.evaluate(f"void standIn.play({seconds})")
+    def play_to_the_end(self, seconds=0):
+        """Play these seconds, then tick by tick until the page leaves. Returns at once, since the page will be gone."""
+        self.page.evaluate(f"void standIn.play({seconds}).then(standIn.playUntilLeaving)")
 
 
 @dataclass

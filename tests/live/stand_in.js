@@ -120,8 +120,11 @@
     return port;
   }
 
+  let clickedAt = -Infinity;
+  addEventListener("click", (event) => event.isTrusted && (clickedAt = now()), true);
+
   function choose(chosen) {
-    if (!navigator.userActivation.isActive) throw new DOMException("No gesture.", "SecurityError");
+    if (now() - clickedAt > 5000) throw new DOMException("No gesture.", "SecurityError");
     state.choosers++;
     state.granted = true;
     return chosen;
@@ -190,6 +193,9 @@
         if (!left) throw new Error(`No ${selector} in a minute; the state is ${document.getElementById("banner").dataset.state}.`);
         step();
       }
+    },
+    async playUntilLeaving() {
+      for (let left = ticksIn(60); await settle(), left && !leaving; left--) step();
     },
     // For the demo's device, which makes up for a jump of the clock in one read. Each jump is followed by a second
     // of ordinary reads, from which the server measures the rate.

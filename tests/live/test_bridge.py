@@ -164,8 +164,9 @@ def test_the_commands_work_together_in_real_time_and_the_simulator_is_labelled(v
     bridge.kill()
     visit.sees("bridge-down")
     visit.page.click("#stop")
+    # A machine that stalls may record enough for an examination. Both pages say the same of the record.
     expect(visit.page.locator("main")).to_contain_text("too short")
-    expect(visit.page.locator("#simulated-tag")).to_be_visible()
+    expect(visit.page.locator("main .tag", has_text="Simulated")).to_be_visible()
 
 
 class DirectServer(Server):

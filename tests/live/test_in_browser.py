@@ -31,10 +31,21 @@ def test_a_real_wave_through_web_serial_in_a_hidden_tab_gives_the_result_of_the_
     visit.attach(ticks_of(playback.chunks()), **CONTEC)
     visit.start("serial")
     visit.do("hide(true)")
-    visit.play_on(310)
+    visit.play_to_the_end(310)
     result, capture = visit.outcome()
     assert_unbroken(capture, playback, 300)
     assert assert_same_as_the_command_line(result, capture, tmp_path, capsys) == pytest.approx(61.8, rel=0.0005)
+
+
+def test_nothing_is_lost_when_the_tab_is_hidden_and_it_still_stops_by_itself(visit):
+    playback = played("contec-v7", 120)
+    visit.attach(ticks_of(playback.chunks()), **CONTEC)
+    visit.prepare("serial")
+    visit.page.evaluate("document.querySelector('[name=length_s]').selectedOptions[0].value = 70")
+    visit.start()
+    visit.do("hide(true)")
+    visit.play_to_the_end(70)
+    assert_unbroken(visit.outcome()[1], playback, 70)
 
 
 def test_the_monitor_shows_the_recording_and_remembers_the_device(visit):
@@ -70,6 +81,7 @@ def test_nothing_is_lost_when_the_sign_in_lapses_and_the_server_is_killed(visit,
     visit.sees("good")
     page.context.add_cookies(cookies)
     visit.do("play(2)")
+    visit.do("playUntil('#signed-out[hidden]')")
     expect(page.locator("#signed-out")).to_be_hidden()
 
     visit.served.server.kill()
@@ -82,7 +94,7 @@ def test_nothing_is_lost_when_the_sign_in_lapses_and_the_server_is_killed(visit,
         visit.do("play(2)")
     finally:
         visit.served.start_again()
-    visit.play_on(5)
+    visit.play_to_the_end()
     assert_unbroken(visit.outcome()[1], playback, 97)
     expect(page.locator("#live-notes ol li")).to_have_count(1)
 

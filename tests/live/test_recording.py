@@ -235,6 +235,13 @@ def test_a_watcher_gets_what_it_missed_and_a_new_page_the_whole_history(clinic, 
     assert history["trend"][-1]["indices"] == [update for update in sent if update["beats"]][-1]["sliding"]["indices"]
 
 
+def test_a_page_that_takes_over_learns_a_position_that_is_not_behind_the_stored_chunks(clinic, station):
+    station.send(chunks_of(seconds=60, chunk_s=2))
+    position = clinic.operator.get(station.url("live-updates"), {"first": 0}).json()
+    assert position["next"] == 30
+    assert position["elapsed_ms"] >= 59_900
+
+
 def test_the_window_takes_20_to_200_beats_and_redraws_the_trends(clinic, station):
     station.send(chunks_of())
     answers = {size: clinic.operator.post(station.url("live-window"), {"window": size}) for size in (19, 201, 200, 50)}

@@ -60,7 +60,7 @@ def test_what_a_page_left_unsent_goes_out_from_the_next_persons_page_once_it_is_
     following = Visit(visit.page.context.new_page(), visit.served)
     following.prepare("serial")
     page = following.page
-    expect(page.locator("#start-button")).to_be_enabled()
+    wait_for(lambda: locks(page)["pending"], "the new page to ask for the lock")
     assert has_unsent(page)
     visit.page.close()
     wait_for(lambda: not has_unsent(page), "the rescue")

@@ -17,10 +17,10 @@ FAULTY = [sys.executable, "-m", "tests.operations.faulty"]
 OTHERS = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
 PREPARE = """
 from screening.api.tokens import issue_token
-from screening.conclusions import issuing, vault
+from screening.conclusions import issuing, key_encryption
 from tests.clinic.clinic import Clinic, settled
 from tests.servers.installation import wait_for
-vault.COST_LOG2 = 4
+key_encryption.COST_LOG2 = 4
 clinic = Clinic("North")
 examination, key = clinic.examine(), clinic.key
 wait_for(lambda: settled(examination).analysis.is_done)  # A worker may have claimed it first.
