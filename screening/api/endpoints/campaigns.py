@@ -67,7 +67,7 @@ class Roster(Counted):
 
 @router.get("/campaigns", **for_roles(*Role, answers={200: Campaigns}))
 def list_campaigns(request: StaffRequest, wanted: Query[Slice]) -> Campaigns:
-    """The latest first. A viewer gets their own employer's."""
+    """List the campaigns, the latest first. A viewer gets their own employer's."""
     found = _campaigns(request.staff).order_by("-starts_on", "id")
     return Campaigns(count=found.count(), items=[CampaignCard.from_orm(campaign) for campaign in wanted.of(found)])
 
@@ -79,7 +79,7 @@ def get_campaign(request: StaffRequest, id: UUID) -> CampaignCard:
 
 @router.get("/campaigns/{id}/totals", **for_roles(*Role, answers={200: CampaignTotals}))
 def get_campaign_totals(request: StaffRequest, id: UUID) -> CampaignTotals:
-    """What the campaign's page shows to the same account."""
+    """Return the totals that the campaign's page shows to the same account."""
     campaign = get_object_or_404(_campaigns(request.staff), id=id)
     audit(request.staff, Action.VIEWED, campaign)
     return CampaignTotals.model_validate(TOTALS.dump_python(totals_for(campaign, request.staff)))
@@ -87,7 +87,10 @@ def get_campaign_totals(request: StaffRequest, id: UUID) -> CampaignTotals:
 
 @router.get("/campaigns/{id}/roster", **for_roles(*CLINICAL, answers={200: Roster}))
 def list_roster(request: StaffRequest, id: UUID, wanted: Query[Slice]) -> Roster:
-    """An examination uploaded for a person on the roster counts by itself, if it was recorded within the dates."""
+    """List the people on the campaign's roster.
+
+    An examination uploaded for one of them counts by itself, if it was recorded within the dates.
+    """
     campaign = get_object_or_404(_campaigns(request.staff), id=id)
     entries: QuerySet[Any] = wanted.of(with_outcomes(campaign).order_by("patient__search_text", "id"))
     items = [

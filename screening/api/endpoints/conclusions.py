@@ -67,7 +67,7 @@ class ConclusionSearch(Slice):
 
 @router.get("/conclusions", **for_roles(*CLINICAL, answers={200: Conclusions}))
 def list_conclusions(request: StaffRequest, search: Query[ConclusionSearch]) -> Conclusions:
-    """Signed ones only, the latest first."""
+    """List the signed conclusions, the latest first."""
     wanted = {
         "examination": search.examination_id,
         "examination__patient": current_patient_id(request.staff, search.patient_id),
@@ -87,7 +87,7 @@ def get_conclusion(request: StaffRequest, id: UUID) -> SignedConclusion:
 
 @router.get("/conclusions/{id}/pdf", **for_roles(Role.PHYSICIAN, answers={200: None}, file_type="application/pdf"))
 def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
-    """The signed file, byte for byte."""
+    """Download the signed PDF, byte for byte."""
     conclusion = get_object_or_404(_signed(request.staff), id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
     return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")

@@ -90,7 +90,7 @@ class Employers(Counted):
 
 @router.post("/patients", **for_roles(*CLINICAL, answers={201: RegisteredPatient}))
 def register_patient(request: StaffRequest, person: NewPatient) -> Status[RegisteredPatient]:
-    """Always makes a new patient. Search first if the person may be registered already."""
+    """Register a new patient. It looks for no duplicate, so search first if the person may be registered already."""
     try:
         patient = _register(request.staff, person)
     except IntegrityError:
@@ -102,7 +102,7 @@ def register_patient(request: StaffRequest, person: NewPatient) -> Status[Regist
 
 @router.get("/patients", **for_roles(*CLINICAL, answers={200: Patients}))
 def list_patients(request: StaffRequest, search: Query[PatientSearch]) -> Patients:
-    """In the order of their names."""
+    """List the patients in the order of their names."""
     exact = search.model_dump(include={"birth_date", "employer_id", "personnel_number"}, exclude_none=True)
     found = Patient.objects.visible_to(request.staff).matching(search.q).filter(**exact).select_related("department")
     audit(request.staff, Action.LISTED, Patient)
@@ -111,7 +111,7 @@ def list_patients(request: StaffRequest, search: Query[PatientSearch]) -> Patien
 
 @router.get("/patients/{id}", **for_roles(*CLINICAL, answers={200: PatientCard}))
 def get_patient(request: StaffRequest, id: UUID) -> PatientCard:
-    """The id of a card that was merged gives the card that was kept, with its own `id`."""
+    """Return a patient's card. The id of a card that was merged gives the card that was kept, with its own `id`."""
     patient = card_or_404(request.staff, id)
     audit(request.staff, Action.VIEWED, patient)
     return PatientCard.of(patient)
