@@ -2,6 +2,7 @@
 
 After moving or renaming anything public in `analysis`, `patients` or `screening`, add it to `OLD_NAMES`. The old name
 then gives the very same object, with a `DeprecationWarning`. `tests/released` lists whatever is missing.
+An old name is only read: to patch something, assign to its present name.
 """
 
 import sys
@@ -18,6 +19,7 @@ from typing import Any
 # An old module, `module:name` or `module:Class.attribute`, and what it is now. A new name with no module lies where the
 # old one would: in the module's successor, or on the same class. A class is given by its present name.
 OLD_NAMES = {
+    "analysis.assessment.adjusted": "analysis.assessment.adjusted_pars",
     "analysis.assessment.cohort:measure": "measure_subject",
     "analysis.assessment.fitting:Person": "CohortMember",
     "analysis.assessment.repeat:Repeat": "RepeatModel",
@@ -30,10 +32,12 @@ OLD_NAMES = {
     "analysis.baseline.personal:MOST": "MAX_BASELINE_RECORDS",
     "analysis.baseline.personal:WATCHED": "BASELINE_RULES",
     "analysis.baseline.personal:Watched": "BaselineRule",
+    "analysis.baseline.sitting": "analysis.baseline.record_summary",
     "analysis.beats.rhythm:through_movement": "recover_beats_in_movement",
     "analysis.beats.signal:NOTHING": "NO_BEATS",
     "analysis.beats.signal:likeness": "correlation_with_median",
     "analysis.cleaning.doubtful": "analysis.cleaning.quality",
+    "analysis.cleaning.screen": "analysis.cleaning.rhythm_and_alerts",
     "analysis.cleaning.stationarity": "analysis.cleaning.quality",
     "analysis.devices.clock:measure": "measure_timing",
     "analysis.devices.monitor:FEWEST_BEATS": "MIN_WINDOW_BEATS",
@@ -64,6 +68,7 @@ OLD_NAMES = {
     "analysis.readers.tables.layout:Table": "TableLayout",
     "analysis.readers.tables.names:Role": "ColumnRole",
     "analysis.readers.tables.totals": "analysis.readers.tables.intervals",
+    "analysis.reading": "analysis.reader_types",
     "analysis.result:within": "prefixed_with_section",
     "patients.duplicates:ALIKE": "MIN_NAME_SIMILARITY",
     "patients.duplicates:MOST_COMPARED": "MAX_COMPARED",
@@ -232,7 +237,7 @@ OLD_NAMES = {
     "screening.jobs.embedded": "screening.workers.embedded",
     "screening.jobs.embedded:Delivery": "DeliveredTask",
     "screening.jobs.embedded:PLACES": "PROCESSES_PER_QUEUE",
-    "screening.jobs.models": "screening.jobs.base",
+    "screening.jobs.models": "screening.jobs.base_model",
     "screening.jobs.names": "screening.jobs.queue_names",
     "screening.jobs.process": "screening.workers.process",
     "screening.jobs.process:step_back": "prepare_child_process",
@@ -544,7 +549,7 @@ OLD_NAMES = {
     "screening.live.bridge.sending:RefusedError": "ServerRefusedError",
     "screening.live.catalogue:say": "localized",
     "screening.live.closing:ReadFile": "ParsedFile",
-    "screening.live.closing:Status": "screening.jobs.base:Status",
+    "screening.live.closing:Status": "screening.jobs.base_model:Status",
     "screening.live.closing:leave_for_examination": "recipe_changes_for_test",
     "screening.live.receiving:advance": "append_chunks",
     "screening.live.views.bridges:refuse": "json_error",
@@ -559,7 +564,7 @@ OLD_NAMES = {
     "screening.occupational.forms:state_of": "old_names:_state_of",
     "screening.occupational.journal:Cause": "screening.examinations.models.examination:Cause",
     "screening.occupational.journal:Finding": "screening.occupational.models:Finding",
-    "screening.occupational.journal:Status": "screening.jobs.base:Status",
+    "screening.occupational.journal:Status": "screening.jobs.base_model:Status",
     "screening.occupational.journal:is_pressure_unusual": "is_outside_shift_pressure",
     "screening.occupational.judging:say": "localized",
     "screening.occupational.panel:entries": "journal_entries",
@@ -712,6 +717,11 @@ def _employment(patient: Any) -> Any:
 
 
 def _follow_if_needed(analysis: Any, physician: Any, before: Any) -> None:
+    """Open a follow-up for a yellow or graver analysis, signed or not. The standing sees to reopening it."""
+    follow_up = import_module("screening.review.follow_up")
+    if analysis.urgency in follow_up.DAYS_ALLOWED:
+        first = {"due_on": follow_up.usual_due_date(analysis), "urgency": analysis.urgency, "changed_by": physician}
+        follow_up.FollowUp.objects.get_or_create(examination_id=analysis.examination_id, defaults=first)
     resolve_name("screening.examinations.standing_rules:update_standing")(analysis.examination_id)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.arrays import Floats, Marks, Mask
-from analysis.reading import Reading
+from analysis.reader_types import Reading
 from analysis.text import Text
 
 Source: TypeAlias = Literal["intervals", "ecg", "ppg"]

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from analysis.dynamics.slow_wave import slow_wave_of
-from analysis.reading import Option, Question, Reading
+from analysis.reader_types import Option, Question, Reading
 from analysis.record import Record, Saturation, Wave
 from analysis.text import Text
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.arrays import Integers
-from analysis.assessment import adjusted
+from analysis.assessment import adjusted_pars
 from analysis.assessment.curve_fitting import fit_curve
 from analysis.assessment.curves import Curve, centre_terms
 from analysis.assessment.cutoffs import FIXED_INDICES, TEXTBOOK
@@ -49,15 +49,15 @@ def fit_norms(people: Sequence[CohortMember], keys: Iterable[str], credit: str) 
     # The adjusted scale's own numbers need standard scores, which need only the curves.
     draft = NormTable(credit, head_count, 1.0, fixed, fixed, curves)
     scores = [draft.scores(person.first, person.age, person.sex) for person in people]
-    spread = float(np.std([adjusted.balance(z) for z in scores]))
-    values = np.array([adjusted.criterion_values(z, spread) for z in scores])
+    spread = float(np.std([adjusted_pars.balance(z) for z in scores]))
+    values = np.array([adjusted_pars.criterion_values(z, spread) for z in scores])
     pairs = [
-        (first, adjusted.criterion_values(draft.scores(one.second, one.age, one.sex), spread))
+        (first, adjusted_pars.criterion_values(draft.scores(one.second, one.age, one.sex), spread))
         for one, first in zip(people, values, strict=True)
         if one.second is not None
     ]
     by_the_table = TEXTBOOK.criteria(np.array([[person.first[key] for key in FIXED_INDICES] for person in people]))
-    totals = {"adjusted": adjusted.capped_total(adjusted.criteria(values)), "fixed": total(by_the_table)}
+    totals = {"adjusted": adjusted_pars.capped_total(adjusted_pars.criteria(values)), "fixed": total(by_the_table)}
     return replace(
         draft,
         balance_spread=spread,

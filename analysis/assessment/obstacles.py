@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from analysis.assessment.adjusted import ADJUSTED_INDICES
+from analysis.assessment.adjusted_pars import ADJUSTED_INDICES
 from analysis.assessment.cutoffs import FIXED_INDICES
 from analysis.cleaning import Cleaned, is_ambulatory
 from analysis.cleaning.fragment import SHORTEST_S

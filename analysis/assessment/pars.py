@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Integers
-from analysis.assessment import adjusted
+from analysis.assessment import adjusted_pars
 from analysis.assessment.cutoffs import FIXED_INDICES, TEXTBOOK, Cutoffs
 from analysis.assessment.ladder import CRITERIA, Zone, total, zone_numbers, zone_of
 from analysis.assessment.norms import NormTable
@@ -78,9 +78,10 @@ def _score_fixed(indices: Mapping[str, float], cutoffs: Cutoffs, table: NormTabl
 
 
 def _score_adjusted(z: Mapping[str, float], table: NormTable) -> ScaleScore:
-    values = adjusted.criterion_values(z, table.balance_spread)
-    criteria = adjusted.criteria(_stack_above_repeats(values, table.adjusted_repeat.outcomes(values)))
-    return _scale_score(criteria[0], adjusted.capped_total(criteria), bool(adjusted.parasympathetic(criteria[0])))
+    values = adjusted_pars.criterion_values(z, table.balance_spread)
+    criteria = adjusted_pars.criteria(_stack_above_repeats(values, table.adjusted_repeat.outcomes(values)))
+    is_parasympathetic = bool(adjusted_pars.parasympathetic(criteria[0]))
+    return _scale_score(criteria[0], adjusted_pars.capped_total(criteria), is_parasympathetic)
 
 
 def _stack_above_repeats(own: ArrayLike, repeats: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import analysis
 from analysis.assessment.cohort import Subject, excerpt
 from analysis.baseline.personal import BASELINE_RULES, MIN_BASELINE_RECORDS, Baseline
-from analysis.baseline.sitting import Sitting
+from analysis.baseline.record_summary import Sitting
 from analysis.baseline.variation import FIVE_MINUTES_S, MINUTE_S, SCALES, Variation
 
 Pair: TypeAlias = tuple[Mapping[str, float | None], Mapping[str, float | None]]

@@ -6,8 +6,8 @@ from itertools import islice
 from statistics import median
 from typing import Generic, Self, TypeVar
 
+from analysis.baseline.record_summary import Sitting, mismatches
 from analysis.baseline.scales import LOGARITHMIC, PLAIN, Scale
-from analysis.baseline.sitting import Sitting, mismatches
 
 S = TypeVar("S", bound=Sitting)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from analysis.baseline.record_summary import SHORTEST_S
 from analysis.baseline.scales import ANGULAR, LOGARITHMIC, PLAIN, Scale
-from analysis.baseline.sitting import SHORTEST_S
 from analysis.cleaning import fragment
 
 VARIATION_FILE = Path(__file__).with_name("variation.json")

@@ -9,7 +9,7 @@ from analysis.cleaning.artefacts import find_artefacts
 from analysis.cleaning.fragment import Fragment, choose_fragment
 from analysis.cleaning.quality import Quality, judge_quality
 from analysis.cleaning.rhythm import Rhythm
-from analysis.cleaning.screen import screen
+from analysis.cleaning.rhythm_and_alerts import screen
 from analysis.inputs import Edits
 from analysis.record import Mark, Record
 

@@ -12,7 +12,7 @@ from analysis.cleaning.alerts import Alert
 from analysis.cleaning.fragment import Fragment
 from analysis.cleaning.grade import Grade, grade_of
 from analysis.cleaning.rhythm import Rhythm
-from analysis.cleaning.screen import Findings
+from analysis.cleaning.rhythm_and_alerts import Findings
 from analysis.record import Mark, Record
 
 _MAX_INTERPOLATED_SHARE = 0.10

@@ -15,8 +15,8 @@ from analysis.devices.protocols import PROTOCOLS
 from analysis.devices.recognition import fits, recognize
 from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
+from analysis.reader_types import ReadError, Reading
 from analysis.readers.limits import SHORTEST_S, check_duration, check_file_size
-from analysis.reading import ReadError, Reading
 from analysis.record import Record, Saturation
 from analysis.text import Text
 

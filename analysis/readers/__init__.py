@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
+from analysis.reader_types import AmbiguousFileError, Choices, Option, Question, ReadError, Reading
 from analysis.readers.archives import read_any
 from analysis.readers.limits import MAX_FILE_BYTES, check_file_size, require_length
 from analysis.readers.source import SourceFile
 from analysis.readers.writing import to_text
-from analysis.reading import AmbiguousFileError, Choices, Option, Question, ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 

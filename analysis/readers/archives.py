@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import PurePosixPath
 
+from analysis.reader_types import AmbiguousFileError, ReadError
 from analysis.readers.exports import unreadable
 from analysis.readers.exports.wfdb import ANNOTATION_SUFFIXES
 from analysis.readers.formats import read_file
@@ -14,7 +15,6 @@ from analysis.readers.questions import choose, plain_options, with_question
 from analysis.readers.sheets.workbook import workbook_format
 from analysis.readers.source import SourceFile
 from analysis.readers.zips import GZIP_SIGNATURE, ZIP_SIGNATURE, extract, gunzip, member_name, open_zip
-from analysis.reading import AmbiguousFileError, ReadError
 from analysis.record import Record
 from analysis.text import Text
 

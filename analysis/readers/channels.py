@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from analysis.beats.detection import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, make_wave, record_from_waves
+from analysis.reader_types import Choices, Option, Question, ReadError, Reading
 from analysis.readers.questions import choose
-from analysis.reading import Choices, Option, Question, ReadError, Reading
 from analysis.record import Record, Wave, WaveKind
 from analysis.text import Text
 

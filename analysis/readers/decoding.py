@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from analysis.reading import ReadError
+from analysis.reader_types import ReadError
 from analysis.text import Text
 
 _BYTE_ORDER_MARKS = (

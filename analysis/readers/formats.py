@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from analysis.reader_types import ReadError
 from analysis.readers import tables
 from analysis.readers.dates import find_moment
 from analysis.readers.exports import (
@@ -20,7 +21,6 @@ from analysis.readers.exports import (
 from analysis.readers.limits import check_count, check_duration
 from analysis.readers.refusals import EMPTY
 from analysis.readers.source import SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from analysis.reading import AmbiguousFileError, ReadError
+from analysis.reader_types import AmbiguousFileError, ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 
-from analysis.reading import AmbiguousFileError, Option, Question, ReadError
+from analysis.reader_types import AmbiguousFileError, Option, Question, ReadError
 from analysis.record import Record
 from analysis.text import Text
 

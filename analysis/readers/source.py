@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 
+from analysis.reader_types import Choices
 from analysis.readers.decoding import decode, is_text
-from analysis.reading import Choices
 from analysis.record import Record
 
 _HEAD_BYTES = 65536

@@ -3,9 +3,9 @@
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.reader_types import Option, Question, ReadError
 from analysis.readers.questions import choose
 from analysis.readers.refusals import HEART_RATE_TREND
-from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 
 MILLISECONDS = Text("ms", "мс")

@@ -6,9 +6,9 @@ import struct
 import zipfile
 import zlib
 
+from analysis.reader_types import ReadError
 from analysis.readers.decoding import decode_unmarked
 from analysis.readers.limits import MAX_MEMBERS, MEGABYTE, check_expanded_size
-from analysis.reading import ReadError
 from analysis.text import Text
 
 ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")

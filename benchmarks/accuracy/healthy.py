@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from analysis.assessment import Scoring
-from analysis.assessment.adjusted import ADJUSTED_INDICES
+from analysis.assessment.adjusted_pars import ADJUSTED_INDICES
 from analysis.assessment.cohort import Subject, excerpt, measure_subject, read_cohort
 from analysis.assessment.fitting import CohortMember, age_group, fit_norms
 from analysis.assessment.norms import NormTable

@@ -10,7 +10,7 @@ from benchmarks.load.stack import Stack
 from screening.conclusions.keys import issue_key
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis
-from screening.jobs.base import PENDING
+from screening.jobs.base_model import PENDING
 from screening.review.models import Batch
 
 TARGET_S = 0.7

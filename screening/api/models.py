@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from patients.models import Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import Role
-from screening.jobs.base import Job
+from screening.jobs.base_model import Job
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import upload_queue
 

@@ -26,7 +26,7 @@ from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
 from screening.examinations.models import Examination, Recording
 from screening.formatting import localized
-from screening.jobs.base import PENDING, Status
+from screening.jobs.base_model import PENDING, Status
 from screening.jobs.runner import JobError
 
 REFUSAL_KEPT_FOR = timedelta(days=30)

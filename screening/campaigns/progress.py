@@ -12,7 +12,7 @@ from screening.campaigns.models import Campaign
 from screening.campaigns.models.campaign import BY_NAME
 from screening.examinations.models import Examination, Purpose, Urgency
 from screening.examinations.urgency import WORTH_REPEATING, ZONES
-from screening.jobs.base import PENDING, Status
+from screening.jobs.base_model import PENDING, Status
 
 _UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
 _OUTRANKED = Q(current__zone="green", urgency__lte=Urgency.YELLOW) | Q(current__zone="yellow", urgency__lte=Urgency.RED)

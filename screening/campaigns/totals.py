@@ -24,7 +24,7 @@ from screening.campaigns.models import Campaign, ReleasedResult
 from screening.campaigns.progress import examinations_within, latest_examination_value, with_outcomes
 from screening.examinations.models import ScoringPolicy
 from screening.examinations.urgency import ZONES
-from screening.jobs.base import PENDING
+from screening.jobs.base_model import PENDING
 
 BREAKDOWNS = ("department", "age", "sex")
 AGE_BANDS = {"<35": 35, "35–44": 45, "45–54": 55, "55+": 200}

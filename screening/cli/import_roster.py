@@ -9,7 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from analysis.reading import ReadError
+from analysis.reader_types import ReadError
 from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.roster import Answers, Line, dates, names, read_staff_list

@@ -26,7 +26,7 @@ from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.previous import last_comparable
 from screening.examinations.standing_rules import update_standing
-from screening.jobs.base import PENDING
+from screening.jobs.base_model import PENDING
 
 
 class NotSignableError(Exception):

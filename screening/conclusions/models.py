@@ -15,7 +15,7 @@ from patients.ownership import Owned, OwnedQuerySet
 from screening.conclusions.codes import LENGTH, format_code, new_code
 from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
-from screening.jobs.base import Job
+from screening.jobs.base_model import Job
 
 
 class Authority(models.Model):
@@ -158,8 +158,12 @@ class Conclusion(Job):
 
     @property
     def facts(self) -> dict[str, object]:
-        """The printed details of the person and the examination, on which it rests besides its analysis."""
-        printed = ("birth_date", "employment", "recorded_at", "device", "complaints", "medication")
+        """The printed details of the person and the examination, on which it rests besides its analysis.
+
+        It does not rest on a detail that was added to `Particulars` after it was written.
+        """
+        details = ("birth_date", "employment", "recorded_at", "device", "complaints", "medication")
+        printed = (fact for fact in details if fact in self.particulars_json)
         return {"name": self.particulars.patient} | {fact: getattr(self.particulars, fact) for fact in printed}
 
     def names(self, patient: Patient) -> bool:

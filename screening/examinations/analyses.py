@@ -15,7 +15,7 @@ from screening.examinations.changed_facts import is_outdated, with_current_facts
 from screening.examinations.models import Analysis, Cause, Examination, ScoringPolicy
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.urgency import grounds_of, urgency_of
-from screening.jobs.base import PENDING
+from screening.jobs.base_model import PENDING
 from screening.recipe import Recipe
 from screening.report.report import Report
 

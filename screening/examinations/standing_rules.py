@@ -19,7 +19,7 @@ from screening.examinations.models import Analysis, Cause, Examination, Purpose
 from screening.examinations.previous import is_misfiled
 from screening.examinations.standing import FACT_NAMES, Debt, Standing
 from screening.examinations.urgency import WORTH_REPEATING, Urgency, gravest_first, uncovered_warnings, urgency_of
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 
 REPEATED_WITHIN = timedelta(days=14)
 """The time after an unusable record within which a usable one counts as its repeat (ours)."""

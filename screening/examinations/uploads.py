@@ -20,7 +20,7 @@ from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
-from screening.jobs.base import Status, requeue_fields
+from screening.jobs.base_model import Status, requeue_fields
 from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from analysis.baseline import mismatches, variation_for
-from analysis.baseline.sitting import MISMATCHES
+from analysis.baseline.record_summary import MISMATCHES
 from analysis.indices import RESTING
 from screening.examinations.analyses import report_of
 from screening.examinations.changed_facts import is_outdated

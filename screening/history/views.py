@@ -22,7 +22,7 @@ from screening.history.comparison import Comparison
 from screening.history.models import MergedCard
 from screening.history.summaries import summaries
 from screening.history.timeline import Timeline
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 from screening.occupational.journal import standing_decisions
 from screening.personal_data.consents import Consents
 from screening.personal_data.reassignment import left_behind

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from analysis.text import Text
 from screening.config.logs import log_context
-from screening.jobs.base import Job, Status
+from screening.jobs.base_model import Job, Status
 from screening.operations.disk import is_disk_full
 from screening.operations.models import Fault
 

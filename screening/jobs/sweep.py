@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from screening.config.celery import app
-from screening.jobs.base import IS_PENDING, Job, Status
+from screening.jobs.base_model import IS_PENDING, Job, Status
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import messages_waiting, publish
 from screening.jobs.runner import GIVEN_UP, HEARTBEAT_S, fail_jobs

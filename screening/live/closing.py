@@ -21,7 +21,7 @@ from patients.models import Action
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination
 from screening.examinations.uploads import ParsedFile
-from screening.jobs.base import requeue_fields
+from screening.jobs.base_model import requeue_fields
 from screening.live.guided_timetable import is_test_stopped, recipe_changes_for_test
 from screening.live.models import Closing, Ending, LiveRecording
 from screening.live.pulse_losses import without_left_out

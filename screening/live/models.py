@@ -15,7 +15,7 @@ from analysis.text import Text
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.models import Examination, Posture, Purpose
-from screening.jobs.base import Job, Status
+from screening.jobs.base_model import Job, Status
 
 BRIDGE_GONE_AFTER = timedelta(seconds=15)
 SENDER_SILENT_AFTER = timedelta(seconds=3)

@@ -12,7 +12,7 @@ from django.utils import timezone
 from patients.models import Patient
 from screening.examinations.models import Examination, Purpose
 from screening.examinations.urgency import WORTH_REPEATING
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 
 MAX_LISTED = 2000
 _BY_DEPARTMENT = ("department__folded_name", "search_text", "id")

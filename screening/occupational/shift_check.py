@@ -16,7 +16,7 @@ from screening.examinations.models import Examination, Purpose
 from screening.formatting import localized
 from screening.history import charts
 from screening.history.summaries import Summary, summaries, summary_of
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 from screening.occupational.models import PASSED, Decision, Finding
 
 MAX_SEARCHED = 10 * MAX_BASELINE_RECORDS

@@ -20,7 +20,7 @@ from patients.access import StaffRequest, require_role
 from patients.models import Staff
 from patients.roles import Role
 from screening.conclusions.models import SigningKey
-from screening.jobs.base import IS_PENDING, Job, Status
+from screening.jobs.base_model import IS_PENDING, Job, Status
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import messages_waiting
 from screening.jobs.sweep import job_models

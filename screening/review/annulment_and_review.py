@@ -10,7 +10,7 @@ from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause, Examination
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError, require_new
-from screening.jobs.base import PENDING
+from screening.jobs.base_model import PENDING
 
 
 @transaction.atomic

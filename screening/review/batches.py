@@ -19,7 +19,7 @@ from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.models import AWAITS_PHYSICIAN, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
-from screening.jobs.base import PENDING, Status
+from screening.jobs.base_model import PENDING, Status
 from screening.jobs.queues import in_bulk
 from screening.review.models import Batch
 

@@ -1,6 +1,6 @@
 """The Celery task of each kind of job. A task takes a row's id and calls the feature's function through `run_job`.
 
-To add a job, subclass `jobs.base.Job` in the feature's models, write its function there, and list it here.
+To add a job, subclass `jobs.base_model.Job` in the feature's models, write its function there, and list it here.
 """
 
 from screening.api.models import Upload

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import analysis
-from analysis import reading, result_json
+from analysis import reader_types, result_json
 from analysis.assessment import TEXTBOOK
 from analysis.dynamics.functional import protocol
 from analysis.dynamics.simulation import simulate_trial
@@ -68,7 +68,10 @@ def test_a_command_module_is_not_imported_by_an_attribute():
 
 def test_the_exported_names_are_the_classes_themselves():
     assert (analysis.Protocol, analysis.Trial) == (protocol.Protocol, protocol.Trial)
-    assert (analysis.AmbiguousFileError, analysis.ResultJson) == (reading.AmbiguousFileError, result_json.ResultJson)
+    assert (analysis.AmbiguousFileError, analysis.ResultJson) == (
+        reader_types.AmbiguousFileError,
+        result_json.ResultJson,
+    )
     assert {"Protocol", "Trial", "AmbiguousFileError", "ResultJson"} <= set(analysis.__all__)
     assert [getattr(analysis, name).__name__ for name in analysis.__all__] == analysis.__all__
 

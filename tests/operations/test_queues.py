@@ -10,7 +10,7 @@ from screening.config.celery import app
 from screening.examinations import analyses
 from screening.examinations.models import Analysis, Cause, OriginalFile, Recording
 from screening.jobs import sweep
-from screening.jobs.base import IS_PENDING
+from screening.jobs.base_model import IS_PENDING
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import in_bulk
 from screening.jobs.runner import run_job

@@ -212,6 +212,11 @@ def test_a_change_to_what_was_signed_returns_it_to_the_queue_however_old(clinic,
     assert (settled(examination).concluded, "Nothing is waiting" in queue(clinic)) == (True, True)
 
 
+def test_a_conclusion_does_not_rest_on_a_detail_that_its_release_did_not_store():
+    conclusion = Conclusion(particulars_json={"language": "en", "patient": "Ёлкин Пётр", "device": ""})
+    assert conclusion.facts == {"name": "Ёлкин Пётр", "device": ""}
+
+
 @blank
 @pytest.mark.parametrize(
     ("form", "button", "typed"),

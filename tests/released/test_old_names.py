@@ -6,12 +6,15 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from django.utils import timezone
 
 from old_names import OLD_NAMES
 from screening.examinations.analyses import StaleAnalysisError
 from screening.jobs.queues import effective_queue
 from screening.personal_data.erasure import ErasureSummary
+from screening.review.models import FollowUp
 from screening.workers import periodic
+from tests.clinic.clinic import rr_file
 
 ROOT = Path(__file__).parents[2]
 
@@ -46,6 +49,16 @@ def test_a_renamed_property_still_answers():
     summary = ErasureSummary(3, frozenset({"a"}), frozenset(), None)
     with pytest.warns(DeprecationWarning, match="revision_token"):
         assert summary.state == "2:1:0"
+
+
+@pytest.mark.parametrize(("zone", "days"), [("green", []), ("red", [14])])
+def test_follow_if_needed_still_opens_a_follow_up_in_the_physicians_name(clinic, zone, days):
+    with pytest.warns(DeprecationWarning, match="only for released programs"):
+        from screening.review.follow_up import follow_if_needed
+    examination, physician = clinic.examine(content=rr_file(zone)), clinic.staff["physician"]
+    follow_if_needed(examination.analysis, physician, None)
+    entries = FollowUp.objects.filter(outcome="", changed_by=physician)
+    assert [(entry.due_on - timezone.localdate(entry.changed_at)).days for entry in entries] == days
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

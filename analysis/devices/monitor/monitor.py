@@ -19,7 +19,7 @@ from analysis.devices.monitor.sliding import MAX_WINDOW_BEATS, Sliding, latest_w
 from analysis.devices.protocol import Decoder, Protocol
 from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
-from analysis.reading import ReadError
+from analysis.reader_types import ReadError
 from analysis.text import Text
 
 Ending: TypeAlias = Literal["complete", "no_pulse", "poor_signal", "refused"]

@@ -12,7 +12,7 @@ from analysis.devices.frame import Contact, Frame
 from analysis.devices.protocol import Protocol
 from analysis.devices.strap_track import Beat
 from analysis.devices.wave_track import NO_SAMPLE, WaveTrack
-from analysis.reading import ReadError
+from analysis.reader_types import ReadError
 from analysis.record import Record
 
 WAVE_KEPT_S = 12

@@ -12,6 +12,7 @@ from datetime import datetime
 import numpy as np
 
 from analysis.arrays import Floats, Mask
+from analysis.reader_types import Option, ReadError, Reading
 from analysis.readers.dates import find_moment
 from analysis.readers.limits import SHORTEST_S, check_count
 from analysis.readers.questions import choose, with_question
@@ -19,7 +20,6 @@ from analysis.readers.source import Format, SourceFile
 from analysis.readers.tables.cells import number
 from analysis.readers.timing import assemble
 from analysis.readers.units import MILLISECONDS, POSSIBLE_MS
-from analysis.reading import Option, ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from analysis.reader_types import ReadError, Reading
 from analysis.readers.channels import Channel, read_channels
 from analysis.readers.dates import find_moment, from_unix
 from analysis.readers.exports.series import damaged, device_record
@@ -16,7 +17,6 @@ from analysis.readers.tables.cells import number
 from analysis.readers.tables.layout import find_table
 from analysis.readers.timing import SMALLEST_GAP_MS
 from analysis.readers.units import SECONDS
-from analysis.reading import ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.reader_types import ReadError
 from analysis.readers.dates import from_unix
 from analysis.readers.exports.series import damaged, device_record
 from analysis.readers.limits import check_count
 from analysis.readers.source import Format, SourceFile
 from analysis.readers.timing import arrival_gaps
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from analysis.reader_types import ReadError
 from analysis.readers.dates import find_moment
 from analysis.readers.exports import suunto_xml
 from analysis.readers.exports.series import damaged, device_record, values_of
@@ -16,7 +17,6 @@ from analysis.readers.limits import check_count
 from analysis.readers.sheets.delimited import text_sheet
 from analysis.readers.source import Format, SourceFile
 from analysis.readers.tables import read_sheet
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -1,9 +1,9 @@
 """Polar .hrm: `[Section]` blocks. Only with `Interval=238` are the rows of `[HRData]` intervals."""
 
+from analysis.reader_types import ReadError
 from analysis.readers.dates import find_moment
 from analysis.readers.exports.series import damaged, device_record, first_column, section, setting
 from analysis.readers.source import Format, SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
+from analysis.reader_types import ReadError, Reading
 from analysis.readers.dates import find_moment
 from analysis.readers.exports.series import damaged, device_record, first_column
 from analysis.readers.source import Format, SourceFile
 from analysis.readers.units import SECONDS, evident_unit
-from analysis.reading import ReadError, Reading
 from analysis.record import Mark, Record
 from analysis.text import Text
 

@@ -1,9 +1,9 @@
 """Suunto's text format (.sdf, .ste), which Firstbeat also writes: intervals in ms under `[CUSTOM1]`."""
 
+from analysis.reader_types import ReadError
 from analysis.readers.dates import find_moment
 from analysis.readers.exports.series import device_record, first_column, section, setting
 from analysis.readers.source import Format, SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -7,12 +7,12 @@ from datetime import datetime
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.reader_types import ReadError, Reading
 from analysis.readers.limits import check_count, check_duration
 from analysis.readers.refusals import DAMAGED
 from analysis.readers.tables.cells import numbers
 from analysis.readers.timing import assemble
 from analysis.readers.units import MILLISECONDS, require_intervals
-from analysis.reading import ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 

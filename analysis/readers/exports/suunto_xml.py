@@ -2,11 +2,11 @@
 
 import re
 
+from analysis.reader_types import ReadError
 from analysis.readers.dates import find_moment
 from analysis.readers.exports.series import damaged, device_record, values_of
 from analysis.readers.limits import check_count
 from analysis.readers.source import Format, SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

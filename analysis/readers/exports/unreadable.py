@@ -3,10 +3,10 @@
 import re
 from typing import NoReturn
 
+from analysis.reader_types import ReadError
 from analysis.readers.refusals import HEART_RATE_TREND
 from analysis.readers.sheets.markup import is_markup_table
 from analysis.readers.source import Format, SourceFile
-from analysis.reading import ReadError
 from analysis.text import Text
 
 _PRINTOUT = Text(

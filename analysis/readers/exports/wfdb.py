@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from analysis.reader_types import ReadError
 from analysis.readers.decoding import decode
 from analysis.readers.exports.wfdb_annotations import annotated_record, parse_annotations
 from analysis.readers.exports.wfdb_header import Header, is_header, parse_header
@@ -9,7 +10,6 @@ from analysis.readers.exports.wfdb_signals import read_signals
 from analysis.readers.questions import choose_rate, with_question
 from analysis.readers.sheets.workbook import workbook_format
 from analysis.readers.source import Format, SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

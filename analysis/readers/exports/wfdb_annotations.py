@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats, Integers
+from analysis.reader_types import ReadError, Reading
 from analysis.readers.exports.series import damaged
 from analysis.readers.exports.wfdb_header import NAME
 from analysis.readers.limits import check_count, check_duration
 from analysis.readers.timing import assemble
 from analysis.readers.units import require_intervals
-from analysis.reading import ReadError, Reading
 from analysis.record import Mark, Record
 from analysis.text import Text
 

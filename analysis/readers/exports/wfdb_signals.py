@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.reader_types import ReadError
 from analysis.readers.channels import Channel, read_channels
 from analysis.readers.exports.edf import little_endian
 from analysis.readers.exports.wfdb_header import NAME, Header
 from analysis.readers.limits import check_duration, check_samples
 from analysis.readers.source import SourceFile
-from analysis.reading import ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -5,10 +5,10 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from analysis.reader_types import ReadError
 from analysis.readers.limits import MAX_INTERVALS, MAX_LINES, TOO_MANY_LINES, check_count
 from analysis.readers.sheets.separator import SPACES, declared_separator, find_separator
 from analysis.readers.sheets.sheet import Sheet
-from analysis.reading import ReadError
 
 _BLOCK_CHARACTERS = 1 << 18
 _LINES_IN_A_CELL = 20

@@ -6,10 +6,10 @@ import subprocess
 import sys
 from functools import partial
 
+from analysis.reader_types import ReadError
 from analysis.readers.limits import MAX_WORKBOOK_CELLS, MEGABYTE, check_expanded_size
 from analysis.readers.sheets.sheet import Sheet
 from analysis.readers.zips import ZIP_SIGNATURE, open_zip
-from analysis.reading import ReadError
 from analysis.text import Text
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

@@ -5,6 +5,7 @@ import datetime as dt
 import itertools
 import re
 
+from analysis.reader_types import AmbiguousFileError, Choices, Question, ReadError
 from analysis.readers.channels import SIGNALS, WHICH_SIGNAL
 from analysis.readers.dates import find_moment, from_unix
 from analysis.readers.questions import choose, plain_options, with_question
@@ -23,7 +24,6 @@ from analysis.readers.tables.programs import find_program, refuse_known_summary
 from analysis.readers.tables.selection import Content, select
 from analysis.readers.tables.waveform import read_waveform
 from analysis.readers.writing import PULSE_LINE, says_simulated
-from analysis.reading import AmbiguousFileError, Choices, Question, ReadError
 from analysis.record import Record
 from analysis.text import Text
 

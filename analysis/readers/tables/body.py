@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats, Mask
+from analysis.reader_types import ReadError
 from analysis.readers.limits import MAX_SKIPPED_LINES, TOO_MUCH_TEXT, check_count
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
 from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
 from analysis.readers.tables.layout import WIDEST, Column, TableLayout, is_comment
 from analysis.readers.tables.names import ColumnRole
-from analysis.reading import ReadError
 
 SHOWN_LINES = 20
 _BATCH_ROWS = 5000

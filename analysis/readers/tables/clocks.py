@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.reader_types import ReadError
 from analysis.readers.refusals import RESAMPLED
 from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole
 from analysis.readers.timing import arrival_gaps, exact_gaps
-from analysis.reading import ReadError
 
 MS_IN_TIME_UNIT = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6, "min": 60_000.0, "day": 86_400_000.0}
 _MAX_CLOCKS = 3

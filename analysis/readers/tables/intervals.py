@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.arrays import Floats, Mask
+from analysis.reader_types import Choices, Question, ReadError, Reading
 from analysis.readers.limits import check_duration
 from analysis.readers.questions import choose_rate
 from analysis.readers.refusals import NO_NUMBERS
@@ -18,7 +19,6 @@ from analysis.readers.tables.names import ColumnRole
 from analysis.readers.tables.parts import choose_part
 from analysis.readers.timing import assemble
 from analysis.readers.units import MS_IN, UNIT_NAMES, WHICH_UNIT, choose_unit, evident_unit, require_intervals, typical
-from analysis.reading import Choices, Question, ReadError, Reading
 from analysis.record import Record
 from analysis.text import Text
 

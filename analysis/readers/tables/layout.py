@@ -12,13 +12,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.reader_types import ReadError
 from analysis.readers.limits import check_count
 from analysis.readers.refusals import NO_NUMBERS
 from analysis.readers.sheets.delimited import text_sheet
 from analysis.readers.sheets.sheet import Cell, Cells, Row, Sheet
 from analysis.readers.tables.cells import Kind, clocks_s, kind_of, numbers, unwrapped
 from analysis.readers.tables.names import ColumnRole, is_unit, role_of, unit_in
-from analysis.reading import ReadError
 
 SAMPLE_ROWS = 1000
 WIDEST = 100

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Floats, Integers
+from analysis.reader_types import Option, Question, ReadError
 from analysis.readers.questions import choose
 from analysis.readers.refusals import SUMMARY
 from analysis.readers.tables.body import Body, RowState
 from analysis.readers.tables.clocks import is_clock
 from analysis.readers.tables.layout import Column
 from analysis.readers.tables.names import ColumnRole
-from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 
 _MIN_ROWS = 10

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from analysis.reading import ReadError
+from analysis.reader_types import ReadError
 from analysis.text import Text
 
 

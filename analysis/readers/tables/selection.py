@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
+from analysis.reader_types import AmbiguousFileError, Choices, Option, Question, ReadError
 from analysis.readers.questions import choose, position_of, unknown_answer
 from analysis.readers.refusals import HEART_RATE_TREND, NO_NUMBERS, SUMMARY
 from analysis.readers.tables.cells import Kind, numbers
@@ -14,7 +15,6 @@ from analysis.readers.tables.names import ColumnRole, names_beats
 from analysis.readers.tables.waveform import has_sampling_clock
 from analysis.readers.timing import exact_gaps
 from analysis.readers.units import MS_IN, evident_unit, is_heart_rate, not_intervals
-from analysis.reading import AmbiguousFileError, Choices, Option, Question, ReadError
 from analysis.text import Text
 
 ALL_COLUMNS = "all"

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Integers
 from analysis.beats.detection import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from analysis.reader_types import Choices, ReadError
 from analysis.readers.channels import Channel, read_channels
 from analysis.readers.limits import check_samples
 from analysis.readers.questions import choose_rate
@@ -17,7 +18,6 @@ from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.clocks import MS_IN_TIME_UNIT, is_named_clock
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole
-from analysis.reading import Choices, ReadError
 from analysis.record import Record
 from analysis.text import Text
 

@@ -27,7 +27,7 @@ from screening.examinations.models import Examination, Urgency
 from screening.examinations.standing import Debt
 from screening.examinations.uploads import as_one_file
 from screening.formatting import localized
-from screening.jobs.base import Status as JobStatus
+from screening.jobs.base_model import Status as JobStatus
 from screening.personal_data.merging import card_or_404, current_patient_id
 
 router = Router(tags=["Examinations"])
@@ -150,7 +150,9 @@ def upload_examination(
         description="Repeating the call with the same key gives the same examination, not a second one.",
     ),
 ) -> Status[Accepted]:
-    """Takes any format that the upload page does. Repeat `file` for a record of several files, as WFDB's are.
+    """Upload a recording and queue its analysis.
+
+    Takes any format that the upload page does. Repeat `file` for a record of several files, as WFDB's are.
 
     A small file is read at once, and a 422 says why it was refused. A large one is read by a worker, and a refusal
     shows as the examination's status `failed`.
@@ -169,7 +171,7 @@ def upload_examination(
 
 @router.get("/examinations", **for_roles(*CLINICAL, answers={200: Examinations}))
 def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -> Examinations:
-    """Large files that are unread or refused come first; then examinations, from the latest recording back."""
+    """List the examinations, from the latest recording back. Large files that are unread or refused come first."""
     wanted = {"patient": current_patient_id(request.staff, search.patient_id), "created_at__gte": search.created_since}
     wanted = {lookup: value for lookup, value in wanted.items() if value}
     unread = _unread(request.staff).filter(**wanted).order_by("-created_at", "id")

@@ -24,7 +24,7 @@ from screening.campaigns.models import BulkContent, BulkFile, BulkOutcome, Campa
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import Examination, Recording
 from screening.examinations.uploads import ParsedFile, RepeatedRecordingError, as_one_file, read_record, require_new
-from screening.jobs.base import Status, requeue_fields
+from screening.jobs.base_model import Status, requeue_fields
 from screening.jobs.queues import in_bulk
 from screening.jobs.runner import JobError
 

@@ -10,7 +10,7 @@ from patients.models import Patient, Staff
 from screening.campaigns.bulk.matching import FileMatcher
 from screening.campaigns.models.campaign import Campaign
 from screening.examinations.models import Examination, Posture
-from screening.jobs.base import Job
+from screening.jobs.base_model import Job
 from screening.jobs.queue_names import Queue
 
 

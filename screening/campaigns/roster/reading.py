@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import islice
 
+from analysis.reader_types import Option, Question, ReadError
 from analysis.readers.decoding import is_text
 from analysis.readers.sheets import Row, Sheet, open_sheets
 from analysis.readers.sheets.workbook import workbook_format
-from analysis.reading import Option, Question, ReadError
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
 from screening.campaigns.roster.cells import as_text, merged_rows, shown_widths

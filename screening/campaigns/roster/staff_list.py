@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 
-from analysis.reading import Question
+from analysis.reader_types import Question
 from analysis.text import Text
 
 MAX_ROWS = 50_000

@@ -28,7 +28,7 @@ from screening.campaigns.forms import BulkUploadForm
 from screening.campaigns.models import BulkFile, BulkOutcome, Campaign
 from screening.campaigns.views.campaigns import campaign_or_404
 from screening.examinations.forms.details import typed_time
-from screening.jobs.base import PENDING, Status
+from screening.jobs.base_model import PENDING, Status
 
 NEED_A_PERSON = Q(fate__in=[BulkOutcome.DOUBTFUL, BulkOutcome.UNDATED]) | Q(status=Status.FAILED)
 MAX_OFFERED = 20

@@ -23,7 +23,7 @@ from screening.dynamics.forms.chart_options import RangeForm, SmoothingForm
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
 from screening.examinations.views.examination import examination_or_404
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 from screening.report.dynamics import DynamicsReport
 
 MAX_OFFERED = 30

@@ -22,7 +22,7 @@ from screening.examinations.models.recording import Recording
 from screening.examinations.standing import Standing
 from screening.examinations.urgency import Urgency as Urgency
 from screening.examinations.urgency import grounds_of
-from screening.jobs.base import Job
+from screening.jobs.base_model import Job
 from screening.jobs.queue_names import Queue
 from screening.recipe import Recipe
 

@@ -16,7 +16,7 @@ from patients.roles import CLINICAL
 from patients.views.shortcuts import posted
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
-from screening.jobs.base import Status
+from screening.jobs.base_model import Status
 from screening.occupational.decisions import decide
 from screening.occupational.panel import panel
 

@@ -21,7 +21,7 @@ from screening.conclusions.keys import active_key, unlock
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.formatting import localized
-from screening.jobs.base import PENDING, Status
+from screening.jobs.base_model import PENDING, Status
 from screening.review import batches
 from screening.review.models import Batch
 

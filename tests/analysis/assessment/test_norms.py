@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from analysis.assessment.adjusted import ADJUSTED_INDICES
+from analysis.assessment.adjusted_pars import ADJUSTED_INDICES
 from analysis.assessment.cohort import RESTING_KEYS, CohortError, read_cohort
 from analysis.assessment.curve_fitting import fit_curve
 from analysis.assessment.curves import Curves, centre_terms
