@@ -68,6 +68,6 @@ def test_the_norms_hold_for_healthy_people():
     # The figures take a short cut past analyze(), which must not change a verdict.
     for subject in healthy.subjects()[::40]:
         record = excerpt(subject.record, five_minute_parts(subject.record)[0])
-        person = healthy.measure(subject)
+        person = healthy.measure_subject(subject)
         expected = healthy.judge(person, shipped).first if person else None
         assert analysis.analyze(record, subject.age, subject.sex).assessment.pars == expected
