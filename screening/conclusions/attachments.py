@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 
 from analysis.dynamics.slow_wave import RATE_HZ, slow_wave_of
 from analysis.record import Mark, Record, Saturation, Source, Wave
-from analysis.result_json import ResultJson
+from analysis.result_json import ResultJson, SynchronizationJson
 from screening.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
@@ -55,7 +55,8 @@ _RECORD = TypeAdapter(_AttachedRecord)
 
 def attachments(original: Record, recipe: Recipe, result: ResultJson) -> dict[str, bytes]:
     """Return the record, the recipe and the result as JSON files, by file name."""
-    slow_wave = slow_wave_of(original) if result.get("synchronization") else None
+    synchronization: SynchronizationJson | None = result.get("synchronization")
+    slow_wave = slow_wave_of(original) if synchronization else None
     record = _AttachedRecord(
         original.intervals.tolist(),
         {int(at): float(original.gaps[at]) for at in np.flatnonzero(original.gaps)},

@@ -34,9 +34,9 @@ _PORTRAIT = Size(316, 304)
 @require_role(*CLINICAL)
 def stress(request: StaffRequest, id: UUID) -> HttpResponse:
     examination = examination_or_404(request, id)
-    if not (result := examination.analysis.result) or not result.get("stress"):
+    dynamics = DynamicsReport(report_of(examination.analysis)) if examination.analysis.result else None
+    if not dynamics or not dynamics.stress:
         return redirect(examination)
-    dynamics = DynamicsReport(report_of(examination.analysis))
     form = RangeForm(request.GET)
     span_s = form.span_s(dynamics.whole_s[1])
     episodes = dynamics.episodes(span_s)
