@@ -236,9 +236,10 @@ def test_a_watcher_gets_what_it_missed_and_a_new_page_the_whole_history(clinic, 
 
 
 def test_a_page_that_takes_over_learns_a_position_that_is_not_behind_the_stored_chunks(clinic, station):
-    station.send(chunks_of(seconds=60, chunk_s=2))
+    chunks = chunks_of(seconds=60)
+    station.send(chunks)
     position = clinic.operator.get(station.url("live-updates"), {"first": 0}).json()
-    assert position["next"] == 30
+    assert position["next"] == len(chunks)
     assert position["elapsed_ms"] >= 59_900
 
 
