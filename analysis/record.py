@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import IntEnum
 from functools import cached_property
@@ -42,11 +42,13 @@ class Wave:
     samples: NDArray[np.float32]
     start_s: float = 0.0
     """When the first sample was taken. In a record this is on its time axis, whose zero is the first beat."""
+    mv_per_unit: float | None = None
+    """The millivolts in one unit of an ECG's samples; `None` where the amplitude is not calibrated."""
 
     def between(self, from_s: float, to_s: float) -> "Wave":
         """The samples taken from `from_s` up to `to_s`."""
         first, stop = (max(0, math.ceil((time_s - self.start_s) * self.rate)) for time_s in (from_s, to_s))
-        return Wave(self.kind, self.rate, self.samples[first:stop], self.start_s + first / self.rate)
+        return replace(self, samples=self.samples[first:stop], start_s=self.start_s + first / self.rate)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def detect_beats(samples: ArrayLike, rate: float, kind: WaveKind = "ecg") -> Flo
     return _find_beats(make_wave(samples, rate, kind)).times_s
 
 
-def make_wave(samples: ArrayLike, rate: float, kind: WaveKind) -> Wave:
+def make_wave(samples: ArrayLike, rate: float, kind: WaveKind, mv_per_unit: float | None = None) -> Wave:
     if kind not in LOWEST_RATE_HZ:
         raise ValueError(f'The kind of wave must be "ecg" or "ppg", not {kind!r}.')
     if not LOWEST_RATE_HZ[kind] <= rate <= HIGHEST_RATE_HZ:
@@ -69,7 +69,7 @@ def make_wave(samples: ArrayLike, rate: float, kind: WaveKind) -> Wave:
         raise ValueError("A wave must be a flat series of samples.")
     values[np.isinf(values)] = np.nan
     values.setflags(write=False)
-    return Wave(kind, float(rate), values)
+    return Wave(kind, float(rate), values, mv_per_unit=mv_per_unit if kind == "ecg" else None)
 
 
 def record_from_waves(waves: Sequence[Wave]) -> Record:

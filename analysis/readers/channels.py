@@ -50,6 +50,8 @@ class Channel:
     label: str
     rate: float
     samples: Callable[[], ArrayLike]
+    mv_per_unit: float | None = None
+    """The millivolts in one unit of the samples, where the file states it."""
 
     @property
     def kind(self) -> WaveKind | None:
@@ -111,4 +113,4 @@ def _wave(channel: Channel, kind: WaveKind) -> Wave:
     low, high = LOWEST_RATE_HZ[kind], HIGHEST_RATE_HZ
     if not low <= channel.rate <= high:
         raise ReadError(_WRONG_RATE.format(label=channel.label, rate=channel.rate, low=low, high=high))
-    return make_wave(channel.samples(), channel.rate, kind)
+    return make_wave(channel.samples(), channel.rate, kind, channel.mv_per_unit)
