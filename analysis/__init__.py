@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from analysis import readers as readers
     from analysis.assessment import Scoring
     from analysis.beats import detect_beats
+    from analysis.delineation import delineate
     from analysis.dynamics.functional import Protocol, ProtocolError, Trial
     from analysis.indices.options import Options
     from analysis.inputs import Circumstances, Edits
@@ -44,6 +45,7 @@ __all__ = [
     "Scoring",
     "Trial",
     "analyze",
+    "delineate",
     "detect_beats",
     "read",
     "run_protocol",
@@ -64,6 +66,7 @@ _MODULE_OF = {
     "Scoring": "assessment",
     "Trial": "dynamics.functional",
     "analyze": "pipeline",
+    "delineate": "delineation",
     "detect_beats": "beats",
     "read": "readers",
     "run_protocol": "pipeline",
