@@ -1,24 +1,44 @@
-"""Each beat's wave boundaries: like beats give a median beat, which is delineated and then fitted to each of them."""
+"""Each beat's wave boundaries: like beats give a typical beat, which is delineated and then fitted to each of them.
+
+The thresholds are ours. docs/methods/waves.md describes the method.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Floats, Integers
+from analysis.arrays import Floats, Integers, runs_of
+from analysis.delineation.fitting import fit_shift, fit_stretch, middle_mean, unit_rows
 from analysis.delineation.typical_beat import RATE_HZ, count, p_limb, qrs_bounds, t_limb
+from analysis.indices.splines import natural_spline
 from analysis.record import Wave
 
+BLOCK_BEATS = 700
+"""The most beats that are delineated together. It bounds memory, and keeps five resting minutes in one block."""
+BRIDGED_S = 0.02
 QRS_SMOOTHING_S, P_SMOOTHING_S, T_SMOOTHING_S = 0.004, 0.010, 0.016
-ALIKE = 0.85
-P_ALIKE, T_ALIKE = 0.6, 0.6
-MAX_GROUPS = 6
-BLOCK_BEATS = 600
-R, AFTER = count(0.6), count(0.9)
-_TINY = 1e-30
+"""The standard deviations of the Gaussian filters."""
+QRS_ALIKE = 0.85
+"""The correlation from which two complexes have one shape."""
+PACE_RATIO = 1.3
+"""How many times longer or shorter than its group's a beat's cycle, averaged with its neighbours', may be."""
+MAX_GROUPS = 8
+TYPICAL_BEATS = 128
+"""The most beats, evenly spread over a group, that make its typical beat."""
+LONGEST_CYCLE_S = 2.0
+P_SHIFT_S, T_SHIFT_S = 0.04, 0.06
+"""How far a beat's wave may lie from the typical one."""
+P_STEADY = 0.65
+"""The median correlation with the typical P wave, unshifted, under which a group has none."""
+FEWEST_FOR_P = 3
+ST_S, ISOELECTRIC_S = 0.06, 0.02
+_R = count(0.6)
+_OFFSETS_S = np.arange(-_R, count(0.9) + 1) / RATE_HZ
+"""The times of a beat's samples from its R peak, which is the sample `_R`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +54,10 @@ class Boundaries:
 
 
 def delineate(samples: ArrayLike, rate: float) -> dict[str, Floats]:
-    """Find an ECG's beats and their wave boundaries, in seconds from the first sample; NaN where one is withheld."""
+    """Find an ECG's beats and their wave boundaries, in seconds from the first sample; NaN where one is withheld.
+
+    The keys are "r", "p_onset", "qrs_onset", "qrs_end" and "t_end". NaN samples count as lost.
+    """
     from analysis.beats.detection import detect_beats, make_wave  # which imports this module
 
     r_s = detect_beats(samples, rate)
@@ -43,81 +66,146 @@ def delineate(samples: ArrayLike, rate: float) -> dict[str, Floats]:
 
 
 def find_boundaries(wave: Wave, r_s: Floats) -> Boundaries:
-    """Delineate the beats at `r_s`, which are in order and in seconds from the wave's first sample."""
+    """Delineate the beats at `r_s`, which rise and are in seconds from the wave's first sample."""
     found = np.full((5, len(r_s)), np.nan)
-    if len(r_s) < 2:
-        return Boundaries(*found)
-    cycles_s = np.diff(r_s)
-    cycles_s = np.append(cycles_s[0], cycles_s)
-    for block in np.array_split(np.arange(len(r_s)), math.ceil(len(r_s) / BLOCK_BEATS)):
-        times_s = np.arange(count(r_s[block[0]]) - R, count(r_s[block[-1]]) + AFTER + 1) / RATE_HZ
-        first = max(0, int(times_s[0] * wave.rate))
-        raw = wave.samples[first : int(times_s[-1] * wave.rate) + 2].astype(np.float64)
-        if len(raw) < wave.rate:
-            continue
-        signal = np.interp(times_s * wave.rate - first, np.arange(len(raw)), _smooth(raw, QRS_SMOOTHING_S * wave.rate))
-        at = np.rint((r_s[block] - times_s[0]) * RATE_HZ).astype(np.intp).clip(R, len(signal) - AFTER - 1)
-        rows = sliding_window_view(signal, R + AFTER + 1)[at - R]
-        for group in _groups(rows):
-            values = _delineate_group(rows[group], min(1.5, float(np.median(cycles_s[block[group]]))))
-            values[:4] = times_s[at[group]] + (values[:4] - R) / RATE_HZ
-            found[:, block[group]] = values
-    found[:4][(found[:4] < 0) | (found[:4] > len(wave.samples) / wave.rate)] = np.nan
+    blocks = math.ceil(len(r_s) / BLOCK_BEATS)
+    for number in range(blocks):
+        block = slice(number * len(r_s) // blocks, (number + 1) * len(r_s) // blocks)
+        if len(r_s[block]) > 1:
+            found[:, block] = _delineate_block(wave, r_s[block])
+    p_onset, qrs_onset, _, t_end, _ = found
+    # Where two beats' waves overlap, neither boundary was seen.
+    t_end[:-1][t_end[:-1] > qrs_onset[1:]] = np.nan
+    p_onset[1:][p_onset[1:] < t_end[:-1]] = np.nan
     return Boundaries(*found)
 
 
-def _smooth(values: Floats, sigma: float) -> Floats:
-    from scipy import ndimage
-
-    return ndimage.gaussian_filter1d(values, sigma, mode="nearest", truncate=3)
-
-
-def _unit(rows: Floats) -> Floats:
-    centred = rows - rows.mean(axis=-1, keepdims=True)
-    return centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + _TINY)
-
-
-def _groups(rows: Floats) -> Iterator[Integers]:
-    left = np.flatnonzero(np.isfinite(rows).all(axis=1))
-    shapes = _unit(rows[:, R - count(0.08) : R + count(0.1)])
-    for _ in range(MAX_GROUPS):
-        if not left.size:
-            return
-        alike = shapes[left[:: 1 + len(left) // 32]] @ shapes[left].T
-        own = alike[np.maximum(alike - ALIKE, 0).sum(axis=1).argmax()] >= ALIKE
-        if not own.any():
-            return
-        yield left[own]
-        left = left[~own]
-
-
-def _delineate_group(rows: Floats, cycle_s: float) -> Floats:
-    found = np.full((5, len(rows)), np.nan)
-    slopes = np.gradient(rows, axis=1)
-    onset, end = qrs_bounds(slopes.mean(axis=0), R)
-    if math.isnan(onset + end):
-        return found
-    found[1], found[2] = onset, end
-    a, b = round(onset), round(end)
-    found[4] = rows[:, b + count(0.06)] - rows[:, a - 4 : a].mean(axis=1)
-    slopes[:, a : b + 1] = 0
-    slow = _smooth(slopes, T_SMOOTHING_S * RATE_HZ)
-    t = t_limb(np.median(slow, axis=0), onset, end, cycle_s)
-    if t:
-        found[3] = t.foot + _shifts(slow, t.peak - 10, round(t.foot) + 8, count(0.05), T_ALIKE)
-    slow = _smooth(slopes, P_SMOOTHING_S * RATE_HZ)
-    p = p_limb(np.median(slow, axis=0), onset, (t.foot if t else end + count(0.2)) - count(cycle_s))
-    if p and len(rows) >= 3:
-        found[0] = p.foot + _shifts(slow, round(p.foot) - 6, min(a, p.peak + 12), count(0.03), P_ALIKE)
+def _delineate_block(wave: Wave, r_s: Floats) -> Floats:
+    """Return the fields of `Boundaries` as rows."""
+    beats = _cut_beats(wave, r_s)
+    # A slope lies half a sample after the sample of the same number.
+    slopes = beats[:, 1:] - beats[:, :-1]
+    cycles_s = np.minimum(r_s[1:] - r_s[:-1], LONGEST_CYCLE_S)
+    cycles_s = np.concatenate((cycles_s, cycles_s[-1:]))
+    found = np.full((5, len(r_s)), np.nan)
+    for group, whole in _groups(beats, cycles_s):
+        typical = middle_mean(slopes[whole[:: 1 + len(whole) // TYPICAL_BEATS]])
+        cycle_s = float(np.sort(cycles_s[group])[len(group) // 2])
+        found[:4, group] = _delineate_group(slopes[group], typical, cycle_s) + 0.5
+    found[4] = _st_levels(beats, r_s, found[1], found[2])
+    found[:4] = r_s + (found[:4] - _R) / RATE_HZ
     return found
 
 
-def _shifts(rows: Floats, first: int, stop: int, reach: int, least: float) -> Floats:
-    if first < reach or stop + reach > rows.shape[1]:
-        return np.full(len(rows), np.nan)
-    typical = _unit(np.median(rows[:, first:stop], axis=0))
-    match = _unit(sliding_window_view(rows[:, first - reach : stop + reach], stop - first, axis=1)) @ typical
-    best = match[:, 1:-1].argmax(axis=1) + 1
-    left, top, right = np.take_along_axis(match, best[:, None] + [-1, 0, 1], axis=1).T
-    shift = best - reach + (left - right) / (2 * np.minimum(left - 2 * top + right, -_TINY))
-    return np.where((top >= least) & (top >= left) & (top >= right), shift, np.nan)
+def _cut_beats(wave: Wave, r_s: Floats) -> Floats:
+    """Return the smoothed signal around each R peak at `RATE_HZ`, a beat in each row; NaN where there is none."""
+    up, down = math.ceil(RATE_HZ / wave.rate), max(1, int(wave.rate / RATE_HZ))
+    first, stop = (max(0, int(time_s * wave.rate)) for time_s in (r_s[0] - 1, r_s[-1] + 1.5))
+    samples = wave.samples[first:stop].astype(np.float64)
+    kernel = _resampling_kernel(wave.rate, up, down)
+    if len(samples) * up // down < len(kernel):
+        return np.full((len(r_s), len(_OFFSETS_S)), np.nan)
+    lost = np.isnan(samples)
+    if lost.any() and not lost.all():
+        samples[lost] = np.interp(np.flatnonzero(lost), np.flatnonzero(~lost), samples[~lost])
+        for start, end in runs_of(lost, BRIDGED_S * wave.rate).tolist():
+            samples[start:end] = np.nan
+    if down > 1:
+        samples = np.einsum("ij->i", samples[: len(samples) // down * down].reshape(-1, down)) / down
+    smooth = np.convolve(samples.repeat(up), kernel, "valid")
+    # Averaging, repeating and the kernel's lost edge each move the first sample.
+    origin = first + (down - 1) / 2 + (len(kernel) - up) / 2 * down / up
+    step = wave.rate * up / down
+    positions = ((r_s - origin / wave.rate) * step)[:, None] + _OFFSETS_S * step
+    return np.interp(positions, np.arange(len(smooth), dtype=np.float64), smooth, left=np.nan, right=np.nan)
+
+
+@lru_cache(maxsize=16)
+def _resampling_kernel(rate: float, up: int, down: int) -> Floats:
+    """Return the smoothing filter. Its two boxes turn repeated samples into a spline, which blurs all beats alike."""
+    sigma = QRS_SMOOTHING_S * rate * up / down
+    gaussian = np.exp(-0.5 * (np.arange(-round(3 * sigma), round(3 * sigma) + 1) / sigma) ** 2)
+    kernel = np.convolve(gaussian, np.convolve(np.ones(up), np.ones(up)))
+    return kernel / float(kernel.sum())
+
+
+def _groups(beats: Floats, cycles_s: Floats) -> Iterator[tuple[Integers, Integers]]:
+    """Yield the beats of one QRS shape and heart rate, commonest first, and those of them that lack no sample."""
+    shapes = unit_rows(beats[:, _R - count(0.08) : _R + count(0.1)])
+    around = np.arange(len(beats))[:, None] + np.arange(-8, 9)
+    pace = np.log(cycles_s.take(around, mode="clip").sum(axis=1) + 1e-9)
+    is_whole = np.isfinite(beats.sum(axis=1))
+    left = np.arange(len(beats))
+    for _ in range(MAX_GROUPS):
+        seeds = left[is_whole[left]]
+        if not seeds.size:
+            return
+        seeds = seeds[:: 1 + len(seeds) // 32]
+        nearness = 1 - np.abs(pace[seeds, None] - pace[left]) / math.log(PACE_RATIO)
+        likeness = np.maximum(nearness, 0) * np.fmax(shapes[seeds] @ shapes[left].T - QRS_ALIKE, 0)
+        own = likeness[likeness.sum(axis=1).argmax()] > 0
+        group, left = left[own], left[~own]
+        if is_whole[group].any():
+            yield group, group[is_whole[group]]
+
+
+def _delineate_group(slopes: Floats, typical: Floats, cycle_s: float) -> Floats:
+    """Return the position of the P onset, QRS onset, QRS end and T end in each row of slopes, which is overwritten."""
+    found = np.full((4, len(slopes)), np.nan)
+    if not (bounds := qrs_bounds(typical, _R)):
+        return found
+    onset, end = bounds
+    qrs = slice(round(onset), round(end) + 1)
+    found[1:3] = qrs.start + fit_stretch(slopes[:, qrs], typical[qrs], np.array(bounds) - qrs.start)
+    # With the complex flattened, the wide filters do not smear it over the P and T waves.
+    slopes[:, qrs] = typical[qrs] = 0
+    next_wave = onset + count(cycle_s)
+    smooth = _smoothed(typical, P_SMOOTHING_S)
+    if len(slopes) >= FEWEST_FOR_P and (p := p_limb(smooth, onset, cycle_s)):
+        part = slice(round(p.foot) - count(0.024), min(qrs.start, p.peak + count(0.06)))
+        shifts, unshifted = _fit_wave(slopes, smooth, part, count(P_SHIFT_S), P_SMOOTHING_S)
+        if 2 * np.count_nonzero(unshifted >= P_STEADY) > np.count_nonzero(np.isfinite(unshifted)):
+            found[0] = p.foot + shifts
+            next_wave = p.foot + count(cycle_s)
+    smooth = _smoothed(typical, T_SMOOTHING_S)
+    if t := t_limb(smooth, onset, end, cycle_s, next_wave):
+        part = slice(t.peak - count(0.04), round(t.foot) + count(0.03))
+        found[3] = t.foot + _fit_wave(slopes, smooth, part, count(T_SHIFT_S), T_SMOOTHING_S)[0]
+    found[:, np.isnan(found[1])] = np.nan
+    return found
+
+
+@lru_cache(maxsize=4)
+def _gaussian(sigma_s: float) -> Floats:
+    """Return the filter as a matrix: a row of slopes times it is that row smoothed."""
+    gaps_s = _OFFSETS_S[:-1, None] - _OFFSETS_S[:-1]
+    weights: Floats = np.exp(-0.5 * (gaps_s / sigma_s) ** 2) * (np.abs(gaps_s) * RATE_HZ < count(3 * sigma_s) + 0.5)
+    return weights / float(weights[_R].sum())
+
+
+def _smoothed(slope: Floats, sigma_s: float) -> Floats:
+    reach = count(3 * sigma_s)
+    return np.convolve(slope, _gaussian(sigma_s)[_R, _R - reach : _R + reach + 1], "same")
+
+
+def _fit_wave(slopes: Floats, smooth: Floats, part: slice, reach: int, sigma_s: float) -> tuple[Floats, Floats]:
+    """Fit a part of the smoothed typical beat to each row, as `fit_shift` does."""
+    searched = slice(part.start - reach, part.stop + reach)
+    used = slice(searched.start - count(3 * sigma_s), searched.stop + count(3 * sigma_s))
+    if used.start < 0 or used.stop > len(smooth):
+        return np.full(len(slopes), np.nan), np.full(len(slopes), np.nan)
+    return fit_shift(slopes[:, used] @ _gaussian(sigma_s)[used, searched], smooth[part])
+
+
+def _st_levels(beats: Floats, r_s: Floats, onsets: Floats, ends: Floats) -> Floats:
+    """Return each ST level over the baseline: a spline through the isoelectric levels, which no ST shift can bend."""
+    levels = np.full(len(beats), np.nan)
+    rows = np.isfinite(onsets).nonzero()[0]
+    span = np.arange(count(ISOELECTRIC_S)) - count(ISOELECTRIC_S) // 2
+    at = np.rint((onsets[rows] + span[0], ends[rows] + count(ST_S))).astype(np.intp)
+    isoelectric, st = beats[rows[:, None], at[..., None] + span].sum(axis=2) / len(span)
+    knots_s, st_s = r_s[rows] + _OFFSETS_S[at]
+    known = np.isfinite(isoelectric) & (knots_s > np.maximum.accumulate(np.concatenate(([-np.inf], knots_s)))[:-1])
+    if np.count_nonzero(known) >= 3:
+        levels[rows[known]] = st[known] - natural_spline(knots_s[known], isoelectric[known])(st_s[known])
+    return levels
