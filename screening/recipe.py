@@ -71,16 +71,19 @@ class Recipe:
         """Return the record to analyse: the original with the user's beat edits and the recipe's start time."""
         return replace(apply_beat_edits(original, self.corrections.beats), recorded_at=self.started_at)
 
+    def edits(self, record: Record) -> Edits:
+        """Return the user's decisions about the prepared record, as the analysis takes them."""
+        return Edits(self.corrections.stretches(record), self.corrections.fragment_start_s, self.sinus_confirmed)
+
     def run(self, original: Record) -> analysis.Result:
         record = self.prepare(original)
-        edits = Edits(self.corrections.stretches(record), self.corrections.fragment_start_s, self.sinus_confirmed)
         return analysis.analyze(
             record,
             age=self.age,
             sex=self.sex,
             circumstances=self.circumstances,
             scoring=self.scoring,
-            edits=edits,
+            edits=self.edits(record),
             options=self.options,
             trial=self.trial,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from analysis.cleaning import Cleaned
-from analysis.dynamics.slow_wave import slow_wave_of
+from analysis.dynamics.slow_wave import has_pulse_wave, slow_wave_of
 from analysis.dynamics.stress import Stress, analyze_stress
 from analysis.dynamics.synchronization import SHORTEST_S, wording
 from analysis.indices.undefined import UndefinedError, require
@@ -50,9 +50,10 @@ def analyze_dynamics(
 
 
 def _synchronization(record: Record, cleaned: Cleaned, circumstances: Circumstances) -> "Synchronization":
+    require(has_pulse_wave(record), wording.NO_WAVE)
     require(record.duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S, wording.TOO_SHORT)
-    if (slow_wave := slow_wave_of(record)) is None:
-        raise UndefinedError(wording.NO_WAVE)
+    if (slow_wave := slow_wave_of(record)) is None or not len(slow_wave.samples):
+        raise UndefinedError(wording.FLAT_WAVE)
     # SciPy's filters take a second to import, and most records never need them.
     from analysis.dynamics.synchronization.offline import analyze_synchronization
 

@@ -11,8 +11,15 @@ LONGEST_S = 7200
 _PULSE_S = 2
 
 
+def has_pulse_wave(record: Record) -> bool:
+    return record.slow_wave is not None or any(wave.kind == "ppg" for wave in record.waves)
+
+
 def slow_wave_of(record: Record) -> Wave | None:
-    """Return the record's pulse wave at 5 Hz from the first beat on, in units of its own standard deviation."""
+    """Return the record's pulse wave at 5 Hz from the first beat on, in units of its own standard deviation.
+
+    A flat or wholly lost wave gives one with no samples, so that a stored record still tells it from none.
+    """
     pulse = next((wave for wave in record.waves if wave.kind == "ppg"), None)
     if pulse is None or record.slow_wave:
         return record.slow_wave
@@ -20,7 +27,7 @@ def slow_wave_of(record: Record) -> Wave | None:
     samples = pulse.samples.astype(np.float64)
     size = pulse_size(samples, pulse.rate)
     if not size:
-        return None
+        return Wave("ppg", RATE_HZ, np.empty(0, dtype=np.float32))
     edges = np.arange(int(len(samples) / pulse.rate * RATE_HZ) + 1, dtype=np.float64) * (pulse.rate / RATE_HZ)
     means = (means_between(samples - np.nanmean(samples), edges) / size).round(4)
     return Wave("ppg", RATE_HZ, means.astype(np.float32), round(pulse.start_s + 0.5 / RATE_HZ, 3))

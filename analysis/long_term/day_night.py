@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 
 from analysis.arrays import Mask
 from analysis.indices.undefined import UndefinedError, require
 from analysis.indices.whole_record import SEGMENT_S
+from analysis.long_term.clock import is_utc
 from analysis.long_term.trends import Trends
 from analysis.text import Text
 
@@ -59,17 +60,9 @@ def _hours(inside: Mask) -> float:
     return int(inside.sum()) * SEGMENT_S / 3600
 
 
-def _is_utc(moment: datetime) -> bool:
-    """Whether a time is in UTC, which devices that count from an epoch give wherever they were worn.
-
-    A named zone is a local clock.
-    """
-    return moment.tzinfo == UTC
-
-
 def lacks_the_night(trends: Trends, recorded_at: datetime | None) -> bool:
     """Whether too few night hours can be analysed. False when the local time is unknown."""
-    if recorded_at is None or _is_utc(recorded_at):
+    if recorded_at is None or is_utc(recorded_at):
         return False
     return _hours(_segments_within(trends, recorded_at, NIGHT_H)) < FEWEST_HOURS
 
@@ -84,7 +77,7 @@ def _period(trends: Trends, inside: Mask, hours: tuple[int, int]) -> Period:
 def compare_day_and_night(trends: Trends, recorded_at: datetime | None) -> DayNight:
     if recorded_at is None:
         raise UndefinedError(NO_CLOCK)
-    require(not _is_utc(recorded_at), _UNIVERSAL_TIME)
+    require(not is_utc(recorded_at), _UNIVERSAL_TIME)
     day, night = (_segments_within(trends, recorded_at, hours) for hours in (DAY_H, NIGHT_H))
     periods = _period(trends, day, DAY_H), _period(trends, night, NIGHT_H)
     rates = trends.indices["hr"]

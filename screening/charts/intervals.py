@@ -3,6 +3,8 @@
 A chart is empty where the record cannot support it.
 """
 
+from datetime import datetime
+
 import numpy as np
 from django.utils.translation import gettext as _
 
@@ -10,6 +12,7 @@ from analysis.arrays import Floats, Marks
 from analysis.indices import Beats, curves
 from analysis.record import Mark, Record
 from screening.charts import svg
+from screening.charts.clock import clock_axis
 from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
 
@@ -17,8 +20,10 @@ SHOWN_MS = (250, 2500)
 """The limits of an interval axis. It does not stretch for a dropout; such an interval is drawn at its edge."""
 
 
-def time_axis(from_s: float, to_s: float) -> tuple[Axis, float]:
-    """Return a time axis in the unit that suits the span, and that unit in seconds."""
+def time_axis(from_s: float, to_s: float, started_at: datetime | None = None) -> tuple[Axis, float]:
+    """Return a time axis and its unit in seconds: the clock if the local start is given, else the time elapsed."""
+    if by_the_clock := clock_axis(from_s, max(to_s, from_s + 1), started_at):
+        return by_the_clock, 1
     span_s = to_s - from_s
     if span_s > 3 * 3600:
         title, unit_s = _("Time, h"), 3600
@@ -29,12 +34,18 @@ def time_axis(from_s: float, to_s: float) -> tuple[Axis, float]:
     return Axis(title, from_s / unit_s, max(to_s, from_s + 1) / unit_s), unit_s
 
 
-def rhythmogram(record: Record, marks: Marks, size: Size, fragment_s: tuple[float, float] | None = None) -> str:
+def rhythmogram(
+    record: Record,
+    marks: Marks,
+    size: Size,
+    fragment_s: tuple[float, float] | None = None,
+    started_at: datetime | None = None,
+) -> str:
     """Draw a record's intervals against time.
 
     The line joins the normal intervals, crosses are those left out, and the fragment is shaded.
     """
-    x, unit_s = time_axis(0, record.duration_s)
+    x, unit_s = time_axis(0, record.duration_s, started_at)
     y = Axis.around(_("RR, ms"), record.intervals.clip(*SHOWN_MS), least_span=300)
     plot = Plot(_("Rhythmogram"), size, x, y)
     times, normal = record.times_s / unit_s, marks == Mark.NORMAL

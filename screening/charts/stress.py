@@ -1,6 +1,7 @@
 """Charts of stress episodes, and of the trajectory of reserve and strain."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -19,13 +20,15 @@ _MAX_RULES = 40
 _MAX_JOINED = 100
 
 
-def stress_strips(beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, size: Size) -> list[str]:
+def stress_strips(
+    beats: Beats, episodes: Sequence[EpisodeJson], span_s: Span, size: Size, started_at: datetime | None = None
+) -> list[str]:
     """Draw the rhythmogram, and sliding TP and LF/HF to go under it. Episodes are shaded, and each onset has a line."""
     from_s = max(0, (span_s[0] - WINDOW_S / 2) // 10 * 10)
     spectrum = sliding_spectrum(beats, from_s, min(span_s[1] + WINDOW_S / 2, float(beats.times_s[-1])))
-    plots = [intervals_timeline(_("Rhythmogram"), beats, span_s, size)]
+    plots = [intervals_timeline(_("Rhythmogram"), beats, span_s, size, started_at=started_at)]
     for key, values in (("tp", np.log10(spectrum.tp)), ("lf_hf", np.log10(spectrum.lf_hf))):
-        plots.append(RecordPlot(index_title(key), size, span_s, decade_axis(index_title(key), values)))
+        plots.append(RecordPlot(index_title(key), size, span_s, decade_axis(index_title(key), values), started_at))
         plots[-1].series(spectrum.middles_s, values, svg.INK, 1)
     shown = [one for one in episodes if one["end_s"] > span_s[0] and one["onset_s"] < span_s[1]]
     for plot in plots:

@@ -1,6 +1,7 @@
 """Plots against a record's time: the intervals of a stretch, a test's stages, and the phase difference."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -27,8 +28,8 @@ _LETTER_PX = 6.5
 class RecordPlot(Plot):
     """A plot against a record's time. Its own methods take seconds, whatever unit the axis shows."""
 
-    def __init__(self, description: str, size: Size, span_s: Span, y: Axis) -> None:
-        x, self.unit_s = time_axis(*span_s)
+    def __init__(self, description: str, size: Size, span_s: Span, y: Axis, started_at: datetime | None = None) -> None:
+        x, self.unit_s = time_axis(*span_s, started_at)
         super().__init__(description, size, x, y)
 
     def shade(self, spans_s: Iterable[Sequence[float]], colour: str = svg.ACCENT_PALE) -> None:
@@ -57,11 +58,13 @@ class RecordPlot(Plot):
         self.line(times, values, colour, width)
 
 
-def intervals_timeline(description: str, beats: Beats, span_s: Span, size: Size, headroom: float = 0) -> RecordPlot:
+def intervals_timeline(
+    description: str, beats: Beats, span_s: Span, size: Size, headroom: float = 0, started_at: datetime | None = None
+) -> RecordPlot:
     """Return a plot of a stretch's normal intervals. The line breaks where any is left out or lost."""
     shown = beats.part(slice(*np.searchsorted(beats.times_s, span_s, side="right")))
     y = Axis.around(_("RR, ms"), shown.nn, least_span=300)
-    plot = RecordPlot(description, size, span_s, Axis(y.title, y.low, y.high + headroom * (y.high - y.low)))
+    plot = RecordPlot(description, size, span_s, Axis(y.title, y.low, y.high + headroom * (y.high - y.low)), started_at)
     plot.series(shown.times_s, np.where(shown.normal & ~shown.after_gap, shown.intervals, np.nan))
     return plot
 
@@ -83,11 +86,17 @@ def staged_rhythmogram(beats: Beats, stages: Sequence[StageJson], size: Size) ->
     return plot.svg()
 
 
-def phase_difference(locking: "Locking", stretches_s: Iterable[Sequence[float]], size: Size, until_s: float = 0) -> str:
+def phase_difference(
+    locking: "Locking",
+    stretches_s: Iterable[Sequence[float]],
+    size: Size,
+    until_s: float = 0,
+    started_at: datetime | None = None,
+) -> str:
     """Draw the phase difference in cycles, so that a step of one is a slip. The synchronized stretches are shaded."""
     cycles, times_s = locking.difference / (2 * np.pi), locking.times_s
     y = Axis.around(_("Δφ, cycles"), [*cycles, -1, 1], least_span=2)
-    plot = RecordPlot(_("Phase difference"), size, (0, max(until_s, float(times_s[-1]))), y)
+    plot = RecordPlot(_("Phase difference"), size, (0, max(until_s, float(times_s[-1]))), y, started_at)
     plot.shade(stretches_s)
     plot.series(times_s[::3], cycles[::3])
     return plot.svg()

@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from datetime import datetime
+from itertools import groupby, pairwise
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from analysis.arrays import Floats
 from analysis.indices.whole_record import SEGMENT_S
+from analysis.long_term.clock import HOUR_S
 from analysis.long_term.day_night import NIGHT_H
 from analysis.result_json import LogSpectrumJson, SegmentsJson
 from screening.charts import svg
+from screening.charts.clock import ClockAxis
 from screening.charts.intervals import time_axis
 from screening.charts.plot import Axis, Plot
 from screening.charts.svg import Size
@@ -40,13 +43,14 @@ def long_plot(
 
     The nights are shaded where the clock is known.
     """
-    x, unit_s = time_axis(0, duration_s)
+    x, unit_s = time_axis(0, duration_s, started_at)
     plot = Plot(description, size, x, y)
-    if started_at:
-        midnight_h = -(started_at.hour + started_at.minute / 60)
-        for night_h in np.arange(midnight_h, duration_s / 3600, 24).tolist():
-            start, end = (3600 * (night_h + hour) / unit_s for hour in NIGHT_H)
-            plot.box((start, end), (y.low, y.high), svg.WASH)
+    if isinstance(x, ClockAxis):
+        hours = pairwise([0, *x.clock.round_times_s(0, duration_s, HOUR_S), duration_s])
+        for is_night, run in groupby(hours, lambda hour: x.clock.at(hour[0]).hour in range(*NIGHT_H)):
+            if is_night:
+                night = list(run)
+                plot.box((night[0][0], night[-1][1]), (y.low, y.high), svg.WASH)
     return plot, unit_s
 
 

@@ -6,8 +6,8 @@ from functools import partial
 from analysis.assessment import wording
 from analysis.dynamics.functional.measure import GRADES
 from analysis.dynamics.functional.stages import COMPARED_INDICES
-from analysis.dynamics.stress import SHORTEST_S as STRESS_FROM_S
-from analysis.dynamics.synchronization.wording import NO_WAVE, TOO_SHORT
+from analysis.dynamics.stress import is_long_enough
+from analysis.dynamics.synchronization.wording import NO_WAVE
 from analysis.indices import CATALOGUE, LONG_TERM, ON_REQUEST, RESTING, Index
 from analysis.indices.options import METHOD_NAMES
 from analysis.result_json import MeasureJson, NormJson, ResultJson, StageJson, value_in
@@ -222,7 +222,7 @@ def _stage_table(result: ResultJson, stages: list[StageJson]) -> Iterator[Text]:
 
 def stress(result: ResultJson) -> Iterator[Text]:
     if not (found := result["stress"]):
-        if result["record"]["duration_s"] >= STRESS_FROM_S and not result["functional_test"]:
+        if is_long_enough(result["record"]["duration_s"]) and not result["functional_test"]:
             yield _NO_STRESS.format(reason=sentence(result, result["withheld"]["stress"]))
         return
     episodes = found["episodes"]
@@ -242,5 +242,5 @@ def synchronization(result: ResultJson) -> Iterator[Text]:
         yield from (sentence(result, words) for words in (found["finding"], *found["cautions"], found["limits"]))
         return
     reason = result["withheld"]["synchronization"]
-    if reason not in (NO_WAVE.en, TOO_SHORT.en) and not result["functional_test"]:
+    if reason != NO_WAVE.en and not result["functional_test"]:
         yield _NO_SYNCHRONIZATION.format(reason=sentence(result, reason))

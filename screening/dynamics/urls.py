@@ -6,6 +6,7 @@ urlpatterns = [
     path("examinations/<uuid:id>/stages/", stages.marks, name="stage-marks"),
     path("examinations/<uuid:id>/stress/", charts.stress, name="stress"),
     path("examinations/<uuid:id>/smoothed/", charts.smoothed, name="smoothed"),
+    path("examinations/<uuid:id>/sliding/", charts.sliding, name="sliding"),
     path("patients/<uuid:id>/test/", stages.files, name="stage-files"),
     path("protocols/", protocols.listing, name="protocols"),
     path("protocols/new/", protocols.add, name="protocol-add"),

@@ -67,4 +67,6 @@ def sheets(examination: Examination, report: Report) -> dict[str, list[Row]]:
     found = {_("Results"): list(result_rows(examination, report)), _("Intervals"): list(interval_rows(report))}
     if report.long_term and (trends := report.long_term.segments):
         found[_("Five-minute segments")] = [tuple(trends), *zip(*trends.values(), strict=True)]
+    if report.hourly:
+        found[_("Hour by hour")] = list(report.hourly.sheet())
     return found

@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 
 from django import template
 
+from analysis.devices.monitor.sliding import USUAL_WINDOW_BEATS
 from analysis.dynamics.functional.measure import GRADES
 from analysis.dynamics.functional.stages import COMPARED_INDICES
-from analysis.dynamics.slow_wave import slow_wave_of
-from analysis.dynamics.stress import SHORTEST_S as SHORTEST_STRESS_S
-from analysis.dynamics.synchronization import SHORTEST_S as SHORTEST_SYNCHRONIZATION_S
+from analysis.dynamics.slow_wave import has_pulse_wave, slow_wave_of
+from analysis.dynamics.stress import is_long_enough
 from analysis.indices import CATALOGUE, Beats, Index
 from analysis.indices.undefined import UndefinedError
 from analysis.result_json import (
@@ -22,6 +22,8 @@ from analysis.result_json import (
     StressJson,
     SynchronizationJson,
 )
+from screening.charts.clock import wall_clock
+from screening.charts.sliding import sliding_indices
 from screening.charts.stress import stress_strips, trajectory_chart
 from screening.charts.svg import Size
 from screening.charts.timeline import Span, phase_difference, staged_rhythmogram
@@ -64,6 +66,7 @@ class DynamicsReport:
     test: FunctionalTestJson | None
     stress: StressJson | None
     synchronization: SynchronizationJson | None
+    usual_window = USUAL_WINDOW_BEATS
 
     def __init__(self, report: Report) -> None:
         self.report, self.result = report, report.result
@@ -111,13 +114,12 @@ class DynamicsReport:
     @property
     def no_stress(self) -> str:
         """The reason why a record that is long enough was not searched for stress episodes, or an empty string."""
-        return self._reason("stress") if self.whole_s[1] >= SHORTEST_STRESS_S else ""
+        return self._reason("stress") if is_long_enough(self.whole_s[1]) else ""
 
     @property
     def no_synchronization(self) -> str:
-        """The reason why a long enough record with a pulse wave has no synchronization, or an empty string."""
-        is_expected = self.whole_s[1] >= SHORTEST_SYNCHRONIZATION_S and slow_wave_of(self.report.record)
-        return self._reason("synchronization") if is_expected else ""
+        """The reason why a record with a pulse wave has no synchronization, or an empty string."""
+        return self._reason("synchronization") if has_pulse_wave(self.report.record) else ""
 
     def episodes(self, span_s: Span | None = None) -> list[EpisodeRow]:
         from_s, to_s = span_s or self.whole_s
@@ -142,7 +144,15 @@ class DynamicsReport:
 
     def strips(self, span_s: Span | None = None) -> list[str]:
         episodes = self.stress["episodes"] if self.stress else []
-        return stress_strips(self.beats, episodes, span_s or self.whole_s, self.report.layout.strip)
+        return stress_strips(
+            self.beats, episodes, span_s or self.whole_s, self.report.layout.strip, self.report.clock_start
+        )
+
+    def sliding(self, span_s: Span | None = None, window: int = USUAL_WINDOW_BEATS) -> list[str]:
+        """Draw the sliding SIM, PAR and SI: small for the whole of a sitting, else as strips."""
+        layout = self.report.layout
+        size = layout.strip if span_s or self.report.long_term else Size(layout.small.width, layout.wide.height)
+        return sliding_indices(self.beats, window, span_s or self.whole_s, size, self.report.clock_start)
 
     def trajectory(self, span_s: Span | None = None) -> str:
         if not self.stress:
@@ -160,14 +170,15 @@ class DynamicsReport:
         except UndefinedError:
             locking = None
         stretches_s = self.synchronization["stretches_s"] if self.synchronization else []
-        return phase_difference(locking, stretches_s, self.report.layout.strip) if locking else ""
+        size, started_at = self.report.layout.strip, self.report.clock_start
+        return phase_difference(locking, stretches_s, size, started_at=started_at) if locking else ""
 
     def _reason(self, section: str) -> str:
         return "" if self.test else self.result["withheld"].get(section, "")
 
     def _clock(self, at_s: float) -> datetime | None:
-        started_at = self.report.recipe.started_at
-        return started_at and started_at + timedelta(seconds=at_s)
+        clock = wall_clock(self.report.recipe.started_at)
+        return clock.at(at_s).replace(tzinfo=None) if clock else None  # A template would convert an aware time.
 
 
 def _format_baseline(index: Index, stage: StageJson, rest: StageJson) -> str:

@@ -9,7 +9,7 @@ from analysis.result_json import LongTermJson, ResultJson, TaskForceCutoffJson, 
 from screening.charts import trends
 from screening.charts.svg import Layout
 from screening.formatting import figure, index_title
-from screening.report.tables import IndexRow, IndexTable, index_tables
+from screening.report.tables import IndexRow, IndexTable, grouped_remarks, index_tables
 
 FIRST_TRENDS = ("hr", "sdnn", "rmssd", "si")
 OTHER_TRENDS = ("pnn50", "tp", "vlf", "lf", "hf", "lf_hf")
@@ -47,6 +47,10 @@ class LongRecord:
     @cached_property
     def tables(self) -> list[IndexTable]:
         return index_tables(self.result, "long_term")
+
+    @property
+    def remarks(self) -> dict[str, list[str]]:
+        return grouped_remarks(self.tables)
 
     @property
     def standings(self) -> list[TaskForceRow]:

@@ -1,5 +1,6 @@
 """One analysis made ready for reading. The page, the editor and the PDF all show this."""
 
+from datetime import datetime
 from functools import cached_property
 
 from django.utils.translation import get_language
@@ -8,17 +9,21 @@ from analysis.arrays import Marks
 from analysis.assessment import wording
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
+from analysis.long_term.clock import WallClock
+from analysis.long_term.hourly import hourly
 from analysis.record import Record
 from analysis.result_json import ResultJson, value_in
 from analysis.serialization import translated
 from screening.charts import intervals, research, spectra
+from screening.charts.clock import wall_clock
 from screening.charts.reserve import reserve_plane
-from screening.charts.svg import SCREEN, Layout
+from screening.charts.svg import SCREEN, Layout, Size
 from screening.formatting import localized
 from screening.recipe import Recipe
+from screening.report.hourly import HourlyTable
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
-from screening.report.tables import Block, IndexRow, IndexTable, index_tables, text_columns
+from screening.report.tables import Block, IndexRow, IndexTable, grouped_remarks, index_tables, text_columns
 from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict, verdict
 
 
@@ -126,6 +131,23 @@ class Report:
     def long_term(self) -> LongRecord | None:
         return LongRecord(self.result, self.recipe.started_at, self.layout) if self.result["long_term"] else None
 
+    @cached_property
+    def clock(self) -> WallClock | None:
+        """The wall clock of a long record whose local start is known."""
+        return wall_clock(self.recipe.started_at) if self.long_term else None
+
+    @property
+    def clock_start(self) -> datetime | None:
+        """The start for the charts' time axes. Without it they count the time elapsed."""
+        return self.clock.start if self.clock else None
+
+    @cached_property
+    def hourly(self) -> HourlyTable | None:
+        if not (self.long_term and self.long_term.segments):
+            return None
+        hours = hourly(self.record, self.marks, self.long_term.segments, self.recipe.edits(self.record), self.clock)
+        return HourlyTable(hours, self.clock)
+
     @property
     def shows_fragment(self) -> bool:
         """Whether the five-minute fragment's indices and charts are shown.
@@ -150,12 +172,7 @@ class Report:
     @property
     def remarks(self) -> dict[str, list[str]]:
         """Each reason or caveat once, with the labels of the indices that it concerns."""
-        grouped: dict[str, list[str]] = {}
-        for table in (*self.tables, *self.on_request):
-            for row in table.rows:
-                if row.remark:
-                    grouped.setdefault(row.remark, []).append(localized(row.index.label))
-        return grouped
+        return grouped_remarks([*self.tables, *self.on_request])
 
     @property
     def band_shares(self) -> list[tuple[str, float]]:
@@ -177,10 +194,16 @@ class Report:
 
     @cached_property
     def rhythmogram(self) -> str:
-        fragment = self.result["fragment"]
-        return intervals.rhythmogram(
-            self.record, self.marks, self.layout.wide, (fragment["start_s"], fragment["end_s"])
-        )
+        return self._rhythmogram(self.layout.wide)
+
+    @property
+    def narrow_rhythmogram(self) -> str:
+        """The rhythmogram, with room beside it for the autocorrelogram."""
+        return self._rhythmogram(Size(self.layout.wide.width - self.layout.small.width, self.layout.wide.height))
+
+    def _rhythmogram(self, size: Size) -> str:
+        fragment_s = self.result["fragment"]["start_s"], self.result["fragment"]["end_s"]
+        return intervals.rhythmogram(self.record, self.marks, size, fragment_s, self.clock_start)
 
     @cached_property
     def histogram(self) -> str:
@@ -196,7 +219,7 @@ class Report:
 
     @cached_property
     def autocorrelation(self) -> str:
-        return spectra.autocorrelation(self.beats, self.layout.small)
+        return spectra.autocorrelation(self.beats, Size(self.layout.small.width, self.layout.wide.height))
 
     @property
     def digital_filters(self) -> str:

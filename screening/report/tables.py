@@ -8,7 +8,7 @@ from analysis.indices import FAMILIES, Family, Index
 from analysis.indices.entry import Scope
 from analysis.result_json import IndicesJson, NormJson, ResultJson
 from screening.charts.indicators import percentile_bar
-from screening.formatting import figure, index_title
+from screening.formatting import figure, index_title, localized
 
 DIGIT_SPACE, POINT_SPACE = "\u2007", "\u2008"
 
@@ -112,3 +112,13 @@ def _line(row: IndexRow) -> str:
     digits = len(value.replace(",", "").replace(".", ""))
     padding = DIGIT_SPACE * (6 - digits) + POINT_SPACE * (digits == len(value))
     return f"{index_title(row.index.key)}\t{padding}{value}{row.percentile.rjust(4, DIGIT_SPACE)}"
+
+
+def grouped_remarks(tables: list[IndexTable]) -> dict[str, list[str]]:
+    """Return each reason or caveat once, with the labels of the indices that it concerns."""
+    grouped: dict[str, list[str]] = {}
+    for table in tables:
+        for row in table.rows:
+            if row.remark:
+                grouped.setdefault(row.remark, []).append(localized(row.index.label))
+    return grouped

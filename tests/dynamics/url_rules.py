@@ -20,6 +20,7 @@ RULES = {
     "stage-marks": Rule(CLINICAL, examination),
     "stress": Rule(CLINICAL, examination),
     "smoothed": Rule(CLINICAL, examination),
+    "sliding": Rule(CLINICAL, examination),
     "stage-files": Rule(CLINICAL, patient),
     "guide": Rule(CLINICAL, guided),
     "guide-next": Rule(CLINICAL, guided, "post"),

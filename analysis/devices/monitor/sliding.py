@@ -1,4 +1,4 @@
-"""Indices over the latest beats, as ELOGRAPH shows them."""
+"""Indices in a sliding window of beats, as ELOGRAPH shows them: live, and along a stored record."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from analysis.record import Mark, Record
 
 MIN_WINDOW_BEATS, MAX_WINDOW_BEATS = 20, 200
 """The ELOGRAPH manual's limits for the sliding window."""
+USUAL_WINDOW_BEATS = 100
 TRENDS = ("sim", "par", "sdnn", "si")
 HISTOGRAM = ("mo", "amo", "mxdmn")
 _TREND_POINTS = 400
@@ -47,10 +48,36 @@ def trend(beats: Sequence[Beat], window: int) -> list[Sliding]:
     if not beats:
         return []
     marked = _marked(beats)
-    stops = range(len(beats), window - 1, -math.ceil(len(beats) / _TREND_POINTS))[:0:-1]
+    stops = _stops(0, len(beats), window)[:-1]
     earlier = [Sliding(beats[stop - 1].time_s, _indices(marked, stop, window, TRENDS), []) for stop in stops]
     indices = _indices(marked, len(beats), window, (*TRENDS, *HISTOGRAM))
     return [*earlier, Sliding(beats[-1].time_s, indices, np.flatnonzero(~marked.normal).tolist())]
+
+
+def stored_trend(
+    beats: Beats, window: int, span_s: tuple[float, float], keys: Sequence[str]
+) -> tuple[Floats, dict[str, Floats]]:
+    """Return the times and the indices of the windows that end within a span, in a bounded number of steps.
+
+    NaN stands for a window whose time is mostly left out or lost, and between two windows that a gap parts.
+    """
+    first, last = np.searchsorted(beats.times_s, span_s, side="right").tolist()
+    stops = np.array(_stops(first, last, window), dtype=np.intp)
+    table = np.full((len(stops), len(keys)), np.nan)
+    for row, stop in enumerate(stops.tolist()):
+        part = beats.part(slice(stop - window, stop))
+        if 2 * part.normal_s >= part.duration_s:
+            table[row] = np.array(list(_indices(beats, stop, window, keys).values()), dtype=np.float64)
+    times_s = beats.times_s[stops - 1]
+    lost_s = np.diff(times_s - np.cumsum(beats.intervals)[stops - 1] / 1000)
+    breaks = np.flatnonzero(lost_s > (span_s[1] - span_s[0]) / _TREND_POINTS) + 1
+    columns = np.insert(table, breaks, np.nan, axis=0).T
+    return np.insert(times_s, breaks, times_s[breaks]), dict(zip(keys, columns, strict=True))
+
+
+def _stops(first: int, last: int, window: int) -> range:
+    """Return where whole windows end, after position `first` and up to `last`: every beat, or evenly thinned out."""
+    return range(last, max(first, window - 1), -max(1, math.ceil((last - first) / _TREND_POINTS)))[::-1]
 
 
 def _marked(beats: Sequence[Beat] | Floats) -> Beats:

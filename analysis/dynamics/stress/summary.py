@@ -51,6 +51,11 @@ class Stress:
     limits: Text = LIMITS
 
 
+def is_long_enough(duration_s: float) -> bool:
+    """Whether a record of this length is searched for stress episodes."""
+    return duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S
+
+
 def analyze_stress(
     record: Record, cleaned: Cleaned, circumstances: Circumstances, edits: Edits, trends: Trends | None
 ) -> Stress:
@@ -58,7 +63,7 @@ def analyze_stress(
 
     Raises `UndefinedError` where the record cannot support it. `trends` are an ambulatory record's segments.
     """
-    require(record.duration_s >= SHORTEST_S - _LENGTH_TOLERANCE_S, _TOO_SHORT)
+    require(is_long_enough(record.duration_s), _TOO_SHORT)
     require_no_rhythm_flags(circumstances)
     if not is_ambulatory(record):
         require_regular(cleaned.quality)

@@ -18,6 +18,10 @@ NO_WAVE = Text(
     "Synchronization needs a pulse wave, and this record has none.",
     "Для оценки синхронизации нужна пульсовая волна, а в этой записи её нет.",
 )
+FLAT_WAVE = Text(
+    "The pulse wave is flat or lost throughout. Check the sensor and record again.",
+    "Пульсовая волна на всём протяжении плоская или потеряна. Проверьте датчик и повторите запись.",
+)
 NO_SLOW_WAVES = Text(
     "The pulse wave has almost no power near 0.1 Hz. Many oximeters filter it out: use one that sends the raw wave.",
     "В пульсовой волне почти нет колебаний около 0,1 Гц. Многие пульсоксиметры их отфильтровывают: "

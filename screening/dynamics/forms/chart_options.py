@@ -1,10 +1,11 @@
-"""Forms for the options of a record's charts: the range shown, and the smoothing. Nothing here is stored."""
+"""Forms for the options of a record's charts: the range, the window and the smoothing. Nothing is stored."""
 
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from analysis.devices.monitor.sliding import MAX_WINDOW_BEATS, MIN_WINDOW_BEATS, USUAL_WINDOW_BEATS
 from analysis.dynamics.smoothing import LAGS, MIDDLE_WINDOW, SLOW_WINDOW
 from screening.charts.timeline import Span
 from screening.dynamics.forms.moments import MomentField
@@ -24,6 +25,20 @@ class RangeForm(forms.Form):
         self.is_valid()
         to_s = max(min(self.cleaned_data.get("to_s") or duration_s, duration_s), SHORTEST_SHOWN_S)
         return min(self.cleaned_data.get("from_s") or 0, to_s - SHORTEST_SHOWN_S), to_s
+
+
+class SlidingForm(RangeForm):
+    window = forms.IntegerField(
+        label=_("Sliding window, beats"), min_value=MIN_WINDOW_BEATS, max_value=MAX_WINDOW_BEATS, required=False
+    )
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        super().__init__({"window": USUAL_WINDOW_BEATS} | given)
+
+    def window_beats(self) -> int:
+        """Return the window, or the usual one if it is missing or invalid."""
+        self.is_valid()
+        return int(self.cleaned_data.get("window") or USUAL_WINDOW_BEATS)
 
 
 def _slider(label: Any, usual: int, most: int) -> forms.IntegerField:

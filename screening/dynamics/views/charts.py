@@ -1,4 +1,4 @@
-"""The pages of one record's stress episodes and of its smoothed intervalograms."""
+"""The pages of one record's stress episodes, sliding indices and smoothed intervalograms."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ from patients.roles import CLINICAL
 from screening.charts import smoothed as charts
 from screening.charts.svg import Size
 from screening.charts.timeline import Span
-from screening.dynamics.forms.chart_options import RangeForm, SmoothingForm
+from screening.dynamics.forms.chart_options import RangeForm, SlidingForm, SmoothingForm
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
 from screening.examinations.views.examination import examination_or_404
@@ -44,6 +44,7 @@ def stress(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {
         "examination": examination,
         "form": form,
+        "report": dynamics.report,
         "stress": dynamics.stress,
         "moves": _navigation_links(span_s, dynamics.whole_s[1]),
         "strips": dynamics.strips(span_s),
@@ -52,6 +53,25 @@ def stress(request: StaffRequest, id: UUID) -> HttpResponse:
         "has_more": len(episodes) > MAX_EPISODES,
     }
     return render(request, "dynamics/stress.html", context)
+
+
+@require_role(*CLINICAL)
+def sliding(request: StaffRequest, id: UUID) -> HttpResponse:
+    examination = examination_or_404(request, id)
+    if not _has_beats(examination):
+        return redirect(examination)
+    dynamics, form = DynamicsReport(report_of(examination.analysis)), SlidingForm(request.GET.dict())
+    span_s, window = form.span_s(dynamics.whole_s[1]), form.window_beats()
+    audit(request.staff, Action.VIEWED, examination)
+    context = {
+        "examination": examination,
+        "form": form,
+        "report": dynamics.report,
+        "window": window,
+        "moves": _navigation_links(span_s, dynamics.whole_s[1]),
+        "charts": dynamics.sliding(span_s, window),
+    }
+    return render(request, "dynamics/sliding.html", context)
 
 
 def _navigation_links(span_s: Span, end_s: float) -> list[tuple[str, int, int]]:
