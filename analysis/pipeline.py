@@ -6,12 +6,13 @@ from numbers import Real
 
 from analysis.assessment import NORMS_VERSION, Scoring, assess
 from analysis.cleaning import clean_record, is_ambulatory
+from analysis.delineation.summary import summarize_waves
 from analysis.dynamics.functional import Protocol, Trial, protocol_named
 from analysis.dynamics.functional.baseline import RestingStage, cut_baseline, with_dismissed_pauses, with_later_stages
 from analysis.dynamics.functional.outcome import judge_trial
 from analysis.dynamics.sections import UNDER_A_TEST, analyze_dynamics
-from analysis.indices import ON_REQUEST, Beats, compute_indices
-from analysis.indices.catalogue import caveats
+from analysis.indices import ON_REQUEST, RESTING, Beats, compute_indices
+from analysis.indices.catalogue import ON_A_STRIP, caveats
 from analysis.indices.options import Options
 from analysis.indices.spectra import compute_spectra
 from analysis.inputs import Circumstances, Edits, Sex
@@ -19,7 +20,7 @@ from analysis.long_term import analyze_long_term
 from analysis.record import Record
 from analysis.result import ProtocolResult, Result, Versions, prefixed_with_section
 
-ALGORITHM_VERSION = "2"
+ALGORITHM_VERSION = "3"
 OLDEST_YEARS = 125
 
 
@@ -41,14 +42,14 @@ def analyze(
     functional test, and whatever describes rest comes from its baseline alone.
     """
     _check_arguments(age, sex, options)
-    cleaned = clean_record(record, edits, clean=clean)
+    cleaned = clean_record(record, edits, clean=clean, age=age)
     rest = RestingStage(record, edits, cleaned)
     if trial:
         rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean)
         whole, cleaned = cleaned, with_later_stages(rest.cleaned, cleaned)
         rest = replace(rest, cleaned=with_dismissed_pauses(rest.cleaned, whole))
     beats = Beats.of(record, cleaned.marks, cleaned.fragment.part)
-    indices, no_index = compute_indices(beats)
+    indices, no_index = compute_indices(beats, ON_A_STRIP if record.source == "ecg" else RESTING)
     spectra, no_spectrum = compute_spectra(beats, options)
     on_request, not_given = compute_indices(beats, ON_REQUEST) if options.on_request else (None, {})
     is_long = options.long_term and is_ambulatory(record) and not trial
@@ -67,6 +68,7 @@ def analyze(
     if test and assessment.pars:
         assessment = replace(assessment, cautions=(test.beside_the_verdict, *assessment.cautions))
     dynamics = UNDER_A_TEST if trial else analyze_dynamics(record, cleaned, circumstances, edits, long_term)
+    waves, no_wave = summarize_waves(record, cleaned, circumstances)
     return Result(
         record=record,
         cleaned=cleaned,
@@ -89,8 +91,10 @@ def analyze(
             **assessment.withheld,
             **prefixed_with_section("functional_test", test.withheld if test else {}),
             **dynamics.withheld,
+            **no_wave,
         },
         versions=Versions(ALGORITHM_VERSION, NORMS_VERSION, scoring.cutoffs.version),
+        waves=waves,
     )
 
 

@@ -51,6 +51,38 @@ class Wave:
         return replace(self, samples=self.samples[first:stop], start_s=self.start_s + first / self.rate)
 
 
+ECG_COLUMNS = ("onset_ms", "pq_ms", "qrs_ms", "qt_ms", "st_uv", "p_match_pct")
+"""What is kept of each beat: its QRS onset against its R peak, its intervals, its ST level in µV, and the correlation
+of its P wave with those of the beats around it. The order is stored, so it never changes."""
+AVERAGE_MS = range(-520, 652, 4)
+"""The times of an averaged beat's samples, against its R peak. They are stored, so they never change."""
+_SAME_BEAT_S = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class EcgBeats:
+    """What was measured on an ECG's beats, which a stored record keeps in place of the ECG."""
+
+    rate: float
+    calibrated: bool
+    """Whether `averages` are in mV. If not, they are in the file's own unit, and there is no ST level."""
+    times_s: Floats
+    """Each beat's time on the record's axis. So a beat that a user adds or moves has no values, and shifts none."""
+    values: NDArray[np.float32]
+    """A row for each beat, with `ECG_COLUMNS`; NaN where a value could not be measured."""
+    average_times_s: Floats
+    averages: NDArray[np.float32]
+    """A row for each block of the ECG, whose middle is at `average_times_s`: its median beat at `AVERAGE_MS`."""
+
+    def column(self, name: str, times_s: Floats) -> Floats:
+        """Return one of `ECG_COLUMNS` for the beats at these times; NaN where no beat was measured."""
+        if not len(self.times_s):
+            return np.full(len(times_s), np.nan)
+        at = np.searchsorted(self.times_s, times_s - _SAME_BEAT_S).clip(max=len(self.times_s) - 1)
+        values = self.values[at, ECG_COLUMNS.index(name)].astype(np.float64)
+        return np.where(np.abs(self.times_s[at] - times_s) <= _SAME_BEAT_S, values, np.nan)
+
+
 @dataclass(frozen=True)
 class Saturation:
     """An oximeter's SpO2 over the recording."""
@@ -81,6 +113,8 @@ class Record:
     spo2: Saturation | None = None
     slow_wave: Wave | None = None
     """The pulse wave at 5 Hz, which a stored record keeps in place of its waves."""
+    ecg: EcgBeats | None = None
+    """The measurements of the ECG in which the beats were found."""
 
     @classmethod
     def from_intervals(
@@ -102,12 +136,22 @@ class Record:
         return cls(values, lost, marks)
 
     @classmethod
-    def from_waveforms(cls, *, rate: float, ecg: ArrayLike | None = None, ppg: ArrayLike | None = None) -> "Record":
-        """Find the beats in the ECG if there is one, else in the pulse wave. Both waves stay with the record."""
+    def from_waveforms(
+        cls,
+        *,
+        rate: float,
+        ecg: ArrayLike | None = None,
+        ppg: ArrayLike | None = None,
+        mv_per_unit: float | None = None,
+    ) -> "Record":
+        """Find the beats in the ECG if there is one, else in the pulse wave. Both waves stay with the record.
+
+        The ST level needs `mv_per_unit`, the millivolts in one unit of the ECG's samples.
+        """
         from analysis.beats.detection import make_wave, record_from_waves  # which imports this module
 
         given: dict[WaveKind, ArrayLike | None] = {"ecg": ecg, "ppg": ppg}
-        waves = [make_wave(samples, rate, kind) for kind, samples in given.items() if samples is not None]
+        waves = [make_wave(wave, rate, kind, mv_per_unit) for kind, wave in given.items() if wave is not None]
         if not waves:
             raise ValueError("Give an ECG, a pulse wave or both.")
         return record_from_waves(waves)
@@ -129,6 +173,11 @@ class Record:
     def times_s(self) -> Floats:
         """When each interval ends, from the start of the record, with gaps counted."""
         return np.cumsum(self.intervals + self.gaps) / 1000
+
+    @cached_property
+    def p_match_pct(self) -> Floats | None:
+        """How well the P wave of the beat that ends each interval matches the others'; `None` without an ECG."""
+        return self.ecg.column("p_match_pct", self.times_s) if self.ecg else None
 
     @property
     def duration_s(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.assessment import Assessment
 from analysis.cleaning import Cleaned
+from analysis.delineation.summary import Waves
 from analysis.dynamics.functional.outcome import FunctionalTestResult
 from analysis.dynamics.stress import Stress
 from analysis.indices import Beats
@@ -53,6 +54,7 @@ class Result:
     withheld: Mapping[str, Text]
     """Why a value is `None`: by its key for an index or a section, and by its dotted path within a section."""
     versions: Versions
+    waves: Waves | None = None
 
     def to_dict(self) -> ResultJson:
         """Return plain data for `json.dumps`. Sentences are English; `translations` holds their Russian."""
@@ -77,6 +79,7 @@ class Result:
                 "functional_test": self.functional_test and self.functional_test.section(),
                 "stress": self.stress,
                 "synchronization": self.synchronization,
+                "waves": self.waves,
                 "options": self.options,
                 "versions": self.versions,
             }

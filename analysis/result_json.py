@@ -74,9 +74,24 @@ class FragmentJson(TypedDict):
     stop: int
 
 
+class PlaceJson(TypedDict):
+    start_s: float
+    end_s: float
+    intervals: int
+    hr: float
+
+
+class OccurrencesJson(TypedDict):
+    count: int
+    total_s: float
+    places: list[PlaceJson]
+    """The ten longest, in the order of time."""
+
+
 class QualityJson(TypedDict):
     grade: QualityGrade
-    rhythm: Rhythm
+    rhythm: Rhythm | None
+    """`None` where the signal is too noisy to tell."""
     excluded_pct: float
     stationary: bool
     alerts: list[Alert]
@@ -87,6 +102,40 @@ class QualityJson(TypedDict):
     elsewhere: list[str]
     dismissed_pauses: int
     doubtful: list[int]
+    occurrences: NotRequired[dict[str, OccurrencesJson]]
+    """Where each finding lies, by its code: an alert, the rhythm, or one of `elsewhere` with `_elsewhere` added."""
+    p_waves: NotRequired[bool]
+
+
+# The ECG's waves
+
+
+class WaveSeriesJson(TypedDict):
+    median: float
+    sd: float | None
+    iqr: float | None
+    count: int
+    values: list[float | None]
+    """One for each of the section's `times_s`."""
+
+
+class AverageBeatJson(TypedDict):
+    start_ms: float
+    step_ms: float
+    samples: list[float]
+    calibrated: bool
+    p_onset_ms: float | None
+    qrs_onset_ms: float
+    qrs_end_ms: float | None
+    t_end_ms: float | None
+
+
+class WavesJson(TypedDict):
+    rate_hz: float
+    times_s: list[float]
+    series: dict[str, WaveSeriesJson | None]
+    """By the keys of `WAVE_MEASURES`. The reason for a missing one is withheld as `waves.KEY`, or `waves.KEY.sd`."""
+    average_beat: AverageBeatJson | None
 
 
 # Spectra
@@ -409,6 +458,7 @@ class ResultJson(TypedDict):
     functional_test: FunctionalTestJson | None
     stress: StressJson | None
     synchronization: SynchronizationJson | None
+    waves: NotRequired[WavesJson | None]
     options: OptionsJson
     versions: VersionsJson
     translations: TranslationsJson

@@ -5,8 +5,10 @@ as four bytes, the header, and little-endian arrays.
 """
 
 import dataclasses
+import io
 import itertools
 import json
+import math
 import zlib
 from collections.abc import Iterator
 from datetime import datetime
@@ -16,7 +18,7 @@ import numpy as np
 
 from analysis.dynamics.slow_wave import slow_wave_of
 from analysis.reader_types import Option, Question, Reading
-from analysis.record import Record, Saturation, Wave
+from analysis.record import AVERAGE_MS, ECG_COLUMNS, EcgBeats, Record, Saturation, Wave
 from analysis.text import Text
 
 WAVE_BLOCK_S = 60
@@ -26,12 +28,12 @@ _WAVES_TAG = b"RSW\x01"
 
 
 def pack(record: Record) -> bytes:
-    """Serialize a record without its waves, of which only the pulse's slow part is kept.
+    """Serialize a record without its waves, of which the pulse's slow part and the ECG's measurements are kept.
 
     One record always gives the same bytes.
     """
     slow = slow_wave_of(record)
-    header = {
+    header: dict[str, object] = {
         "count": len(record),
         "format": record.format,
         "source": record.source,
@@ -42,7 +44,12 @@ def pack(record: Record) -> bytes:
         "spo2": record.spo2,
         "slow_wave": slow and {"rate": slow.rate, "start_s": slow.start_s},
     }
-    arrays = (record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks)
+    arrays = [record.intervals.astype("<f8"), record.gaps.astype("<f8"), record.known_marks]
+    if ecg := record.ecg:
+        sizes = {"beats": len(ecg.times_s), "averages": len(ecg.averages)}
+        header["ecg"] = {"rate": ecg.rate, "calibrated": ecg.calibrated, **sizes}
+        arrays += [times_s.astype("<f8") for times_s in (ecg.times_s, ecg.average_times_s)]
+        arrays += [table.astype("<f4") for table in (ecg.values, ecg.averages)]
     samples = slow.samples.astype("<f4").tobytes() if slow else b""
     return _compress(_RECORD_TAG, header, b"".join(array.tobytes() for array in arrays) + samples)
 
@@ -50,10 +57,26 @@ def pack(record: Record) -> bytes:
 def unpack(data: bytes) -> Record:
     header, body = _decompress(_RECORD_TAG, data)
     count, slow = header["count"], header.get("slow_wave")
+    stream = io.BytesIO(body)
+
+    def take(kind: str, *shape: int) -> Any:
+        return np.frombuffer(stream.read(np.dtype(kind).itemsize * math.prod(shape)), kind).reshape(shape)
+
+    intervals, gaps, known_marks = take("<f8", count), take("<f8", count), take("u1", count)
+    ecg = None
+    if stated := header.get("ecg"):
+        ecg = EcgBeats(
+            rate=stated["rate"],
+            calibrated=stated["calibrated"],
+            times_s=take("<f8", stated["beats"]),
+            average_times_s=take("<f8", stated["averages"]),
+            values=take("<f4", stated["beats"], len(ECG_COLUMNS)),
+            averages=take("<f4", stated["averages"], len(AVERAGE_MS)),
+        )
     return Record(
-        intervals=np.frombuffer(body, "<f8", count),
-        gaps=np.frombuffer(body, "<f8", count, offset=8 * count),
-        known_marks=np.frombuffer(body, np.uint8, count, offset=16 * count),
+        intervals=intervals,
+        gaps=gaps,
+        known_marks=known_marks,
         format=header["format"],
         source=header["source"],
         notes=tuple(Text(**note) for note in header["notes"]),
@@ -61,7 +84,8 @@ def unpack(data: bytes) -> Record:
         simulated=header["simulated"],
         reading=header["reading"] and _load_reading(header["reading"]),
         spo2=header.get("spo2") and Saturation(**header["spo2"]),
-        slow_wave=slow and Wave("ppg", samples=np.frombuffer(body, "<f4", offset=17 * count), **slow),
+        slow_wave=slow and Wave("ppg", samples=np.frombuffer(stream.read(), "<f4"), **slow),
+        ecg=ecg,
     )
 
 

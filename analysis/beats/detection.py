@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.arrays import Floats, Mask, runs_of
+from analysis.delineation.measures import measure_ecg
 from analysis.record import Mark, Record, Wave, WaveKind, join_stretches
 from analysis.text import Text
 
@@ -20,6 +21,7 @@ FLAT_S = {"ecg": 2.0, "ppg": 1.2}
 """How long a signal must hold one value to count as a detached or saturated sensor (ours)."""
 BRIDGED_S = 0.02
 SHORTEST_STRETCH_S = 3.0
+FLICKER_STEPS = 6.5
 _BLOCK_S, _MARGIN_S = 1800, 90
 """The length and overlap of the blocks in which a long wave is searched, to bound memory.
 
@@ -86,6 +88,7 @@ def record_from_waves(waves: Sequence[Wave]) -> Record:
         source=lead.kind,
         notes=tuple(_notes(record, lead)),
         waves=tuple(dataclasses.replace(wave, start_s=-first_beat_s) for wave in waves),
+        ecg=measure_ecg(lead, beats.times_s, first_beat_s) if lead.kind == "ecg" else None,
     )
 
 
@@ -123,14 +126,23 @@ def _search_blocks(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, 
     last_s = -math.inf
     for first in range(start, stop, block):
         offset = max(start, first - margin)
-        found = find(_with_nan_interpolated(wave.samples[offset : min(stop, first + block + margin)]), wave.rate)
+        samples = wave.samples[offset : min(stop, first + block + margin)]
+        found = find(_with_nan_interpolated(samples), wave.rate)
+        poor = found.poor | _is_flicker(samples)
         times_s = (offset + found.positions) / wave.rate
         # Two blocks time one beat a hair apart, so a block starts after the last beat taken, not at its border.
         own = (
             (times_s > last_s + BRIDGED_S) & (times_s > first / wave.rate - 1) & (times_s < (first + block) / wave.rate)
         )
         last_s = times_s[own].max(initial=last_s)
-        yield times_s[own], np.append(False, found.poor)[: len(times_s)][own]
+        yield times_s[own], np.append(False, poor)[: len(times_s)][own]
+
+
+def _is_flicker(samples: NDArray[np.float32]) -> bool:
+    """Whether the signal is only a converter's lowest bits, as from a detached sensor. Two levels are beat markers."""
+    steps = np.abs(np.diff(samples))
+    smallest = steps.min(where=steps > 0, initial=np.inf)
+    return bool(1.5 * smallest < np.nanmax(samples) - np.nanmin(samples) < FLICKER_STEPS * smallest)
 
 
 def _with_nan_interpolated(samples: ArrayLike) -> Floats:

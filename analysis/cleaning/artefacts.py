@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.miscounts import find_extra, find_misplaced, find_missed
+from analysis.cleaning.p_waves import find_sinus_arrhythmia
 from analysis.cleaning.premature import find_premature
 from analysis.cleaning.surroundings import FEWEST_INTERVALS, Surroundings, earlier, later
 from analysis.record import Mark, Record
@@ -27,33 +28,37 @@ They bound the memory and keep the work in the processor's cache.
 def find_artefacts(record: Record) -> Marks:
     """Return one mark for each interval. What the file or the beat detector has marked stays as it is."""
     marks = record.known_marks.copy()
+    match_pct = record.p_match_pct
     for first in range(0, len(record), _BLOCK):
         start = max(first - _OVERLAP, 0)
         wide = slice(start, first + _BLOCK + _OVERLAP)
-        block = _mark_block(record.intervals[wide], record.gaps[wide] > 0, record.known_marks[wide])
+        p_match = None if match_pct is None else match_pct[wide]
+        block = _mark_block(record.intervals[wide], record.gaps[wide] > 0, record.known_marks[wide], p_match)
         marks[first : first + _BLOCK] = block[first - start :][:_BLOCK]
     return marks
 
 
-def _mark_block(readings: Floats, after_gap: Mask, known: Marks) -> Marks:
+def _mark_block(readings: Floats, after_gap: Mask, known: Marks, p_match: Floats | None) -> Marks:
     undecided = known == Mark.NORMAL.value
     possible = (readings >= SHORTEST_MS) & (readings <= LONGEST_MS)
     valid = undecided & possible
     marks = np.zeros(len(readings), dtype=np.uint8)
     if np.count_nonzero(valid) >= FEWEST_INTERVALS:
-        _mark_by_rhythm(marks, readings, after_gap, Surroundings.of(readings, valid, after_gap))
+        around = Surroundings.of(readings, valid, after_gap)
+        sinus = np.zeros_like(valid) if p_match is None else find_sinus_arrhythmia(around, p_match)
+        _mark_by_rhythm(marks, readings, after_gap, around, sinus)
     marks[~possible] = Mark.ARTEFACT.value
     return np.where(undecided, marks, known)
 
 
-def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Surroundings) -> None:
+def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Surroundings, sinus: Mask) -> None:
     """Write into `marks` what each rule finds. Where two rules claim an interval, the one written later holds."""
     interval, cycle = around.interval, around.cycle
     marks[(interval < _PLAUSIBLE_CYCLES[0] * cycle) | (interval > _PLAUSIBLE_CYCLES[1] * cycle)] = Mark.ARTEFACT.value
     missed = find_missed(around)
     marks[missed] = Mark.MISSED.value
-    extra = find_extra(readings, after_gap, around)
-    premature = find_premature(around, missed) & ~extra
+    extra = find_extra(readings, after_gap, around) & ~(sinus & earlier(sinus))
+    premature = find_premature(around, missed, sinus) & ~extra
     if premature.any():
         misplaced = find_misplaced(premature, around)
         # Recording may begin in the middle of a cycle.

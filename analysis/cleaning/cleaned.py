@@ -21,14 +21,15 @@ class Cleaned:
     marks: Marks
     fragment: Fragment
     quality: Quality
-    rhythms: tuple[Rhythm, ...] = ()
+    rhythms: tuple[Rhythm | None, ...] = ()
     """For an ambulatory record, the rhythm of each of its `five_minute_parts`."""
 
 
-def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) -> Cleaned:
+def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True, age: float | None = None) -> Cleaned:
     """Mark the intervals, choose the fragment and judge its quality.
 
     With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run.
+    With a young `age` the screen allows more sinus arrhythmia.
     """
     automatic = find_artefacts(record)
     marks = automatic.copy() if clean else np.zeros_like(automatic)
@@ -36,7 +37,7 @@ def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True) 
     fragment = choose_fragment(record, marks, edits.fragment_start_s)
     # Edits can add premature beats to the screen but take none from it: to overrule it is the physician's alone.
     suspected = np.where(marks == Mark.ECTOPIC.value, marks, automatic)
-    findings = screen(record, suspected, marks, fragment, dismissed=edited & (marks == Mark.ARTEFACT.value))
+    findings = screen(record, suspected, marks, fragment, edited & (marks == Mark.ARTEFACT.value), age)
     decided = edited if clean else np.ones_like(edited)
     quality = judge_quality(record, marks, fragment, findings, decided=decided, confirmed=edits.sinus_confirmed)
     return Cleaned(marks, fragment, quality, findings.rhythms)

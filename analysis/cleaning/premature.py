@@ -1,4 +1,4 @@
-"""Detection of premature beats from their timing alone. Every rule and threshold is ours."""
+"""Detection of premature beats from their timing. Every rule and threshold is ours."""
 
 from dataclasses import dataclass
 
@@ -45,12 +45,15 @@ _LONGEST_RUN, _BEATS_BEFORE_RUN = 1000, 120
 _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
-def find_premature(around: Surroundings, missed: Mask) -> Mask:
+def find_premature(around: Surroundings, missed: Mask, sinus: Mask | None = None) -> Mask:
     """Return a mask of the intervals that end in a premature beat.
 
-    A `missed` interval is no pause, and what follows it no run.
+    A `missed` interval is no pause, and what follows it no run. `sinus` holds those known to be sinus arrhythmia.
     """
-    found: Mask = _find_abrupt(around, missed) | (_find_by_pause(around) & ~later(missed)) | _find_bigeminy(around)
+    found: Mask = _find_abrupt(around, missed) | (_find_by_pause(around) & ~later(missed))
+    if sinus is not None:
+        found &= ~sinus
+    found |= _find_bigeminy(around)
     return found
 
 

@@ -3,7 +3,8 @@
 The tests of stationarity and of doubtful intervals are ours.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.alerts import Alert
 from analysis.cleaning.fragment import Fragment
 from analysis.cleaning.grade import Grade, grade_of
+from analysis.cleaning.occurrences import Occurrences
 from analysis.cleaning.rhythm import Rhythm
 from analysis.cleaning.rhythm_and_alerts import Findings
 from analysis.record import Mark, Record
@@ -37,8 +39,8 @@ SPREAD_RATIO = 2.5
 @dataclass(frozen=True)
 class Quality:
     grade: Grade
-    rhythm: Rhythm
-    """The rhythm that the screen found, even when it is overruled."""
+    rhythm: Rhythm | None
+    """The rhythm that the screen found, even when it is overruled; `None` where the signal is too noisy to tell."""
     excluded_pct: float
     """The share of the fragment's intervals that were left out. A gap counts as the intervals that would fill it."""
     stationary: bool
@@ -55,6 +57,10 @@ class Quality:
     """The number of pauses that raise no alert because a user marked them as a lost signal."""
     doubtful: tuple[int, ...] = ()
     """Positions of lone long intervals on which the verdict would rest. They withhold it until a user marks them."""
+    occurrences: Mapping[str, Occurrences] = field(default_factory=dict, hash=False)
+    """Where each finding lies, by its code: an alert, the rhythm, or one of `elsewhere` with `_elsewhere` added."""
+    p_waves: bool = False
+    """Whether the ECG shows a P wave of one shape before the fragment's short and long beats alike."""
 
 
 def judge_quality(
@@ -71,7 +77,7 @@ def judge_quality(
     interpolated_s = (float(intervals[~normal].sum()) + gaps_ms) / 1000
     mostly_seen = interpolated_s <= _MAX_INTERPOLATED_SHARE * fragment.duration_s
     return Quality(
-        grade=grade_of(excluded_pct) if varies and mostly_seen else "unusable",
+        grade=grade_of(excluded_pct) if varies and mostly_seen and findings.rhythm else "unusable",
         rhythm=findings.rhythm,
         excluded_pct=excluded_pct,
         stationary=is_stationary(nn),
@@ -79,10 +85,12 @@ def judge_quality(
         premature_beats=count_premature(intervals, inside),
         interpolated_count=left_out,
         interpolated_s=round(interpolated_s, 3),
-        overruled=confirmed and findings.rhythm != "sinus",
+        overruled=confirmed and findings.rhythm in ("irregular", "ectopic"),
         elsewhere=findings.elsewhere,
         dismissed_pauses=findings.dismissed_pauses,
         doubtful=tuple(fragment.first + at for at in find_doubtful(intervals, normal, decided[fragment.part])),
+        occurrences=findings.occurrences,
+        p_waves=findings.p_waves,
     )
 
 

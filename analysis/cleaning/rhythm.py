@@ -5,13 +5,15 @@ them too, but in a pattern, and the clearer that is, the more scatter is allowed
 """
 
 import math
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.arrays import Floats, Integers, Marks
-from analysis.record import Mark
+from analysis.arrays import Floats, Integers, Marks, Mask
+from analysis.cleaning.p_waves import lacks_p_waves, shows_p_waves
+from analysis.record import Mark, Record
 
 Rhythm: TypeAlias = Literal["sinus", "ectopic", "irregular"]
 
@@ -24,32 +26,103 @@ LEAST_SCATTER = 0.03
 PATTERNLESS_SCATTER = 0.030
 """The scatter allowed with no pattern at 60 a minute or less. It falls with the interval, to half at 120."""
 PATTERN_WEIGHT = 3.0
+CHANCE_SMOOTHNESS, SMOOTHNESS_WEIGHT = 1.05, 2.5
+YOUTH_LEEWAY, YOUTH_YEARS = 1.4, (20, 40)
+"""The multiple of the scatter that is allowed up to the first age. It falls to 1 by the second."""
+FAST_MS, FAST_STEP, LEAST_FAST_STEP_MS, ALTERNATING = 650, 0.075, 20, 0.97
+"""The limits of fast alternation: the interval, the median step and the smoothness.
+
+The step is a share of the interval times itself in seconds. Nobody at rest breathes with every second beat of so fast
+a heart, so such a pattern is no sinus arrhythmia, though its scatter is small.
+"""
+NO_P_LEEWAY = 0.75
+"""The multiple of the scatter that is allowed where an ECG has no P waves."""
+NOISE_SCATTER = 0.25
+"""The scatter beyond which patternless intervals are a detector's noise. Fibrillation reaches about 0.16."""
+LEAST_TRUSTED_SHARE = 0.6
 _LAGS = 8
 _CLASSES = 6
 _MIN_BEATS_FOR_PATTERN = 160
 
 
-def rhythm_of(intervals: Floats, marks: Marks) -> Rhythm:
-    """Classify about five minutes of beats as sinus, ectopic or irregular."""
-    if is_irregular(intervals):
+@dataclass(frozen=True, eq=False)
+class RhythmScreen:
+    """A record with what the screen needs to know about it."""
+
+    record: Record
+    marks: Marks
+    trusted: Mask
+    """Whether each interval's signal is clean."""
+    age: float | None = None
+
+    def of(self, part: slice) -> Rhythm | None:
+        """Classify about five minutes of the record by their clean intervals. Noise has no rhythm: it gives `None`."""
+        trusted = self.trusted[part]
+        if np.count_nonzero(trusted) < LEAST_TRUSTED_SHARE * len(trusted):
+            return None
+        intervals, marks = self.record.intervals[part][trusted], self.marks[part][trusted]
+        if self.shows_p_waves(part) and not has_frequent_ectopy(marks):
+            return "sinus"
+        match_pct = self.record.p_match_pct
+        has_no_p = match_pct is not None and lacks_p_waves(match_pct[part][trusted])
+        if has_no_p and _scatters(intervals, NO_P_LEEWAY):
+            rhythm: Rhythm = "irregular"
+        else:
+            rhythm = rhythm_of(intervals, marks, self.age)
+        is_noise = rhythm == "irregular" and _scatter_ms(intervals) > NOISE_SCATTER * _quantile(intervals, 0.5)
+        return None if is_noise else rhythm
+
+    def shows_p_waves(self, part: slice) -> bool:
+        match_pct, trusted = self.record.p_match_pct, self.trusted[part]
+        return match_pct is not None and shows_p_waves(self.record.intervals[part][trusted], match_pct[part][trusted])
+
+
+def rhythm_of(intervals: Floats, marks: Marks, age: float | None = None) -> Rhythm:
+    """Classify about five minutes of beats as sinus, ectopic or irregular, from their timing alone."""
+    if has_frequent_ectopy(marks):
+        return "irregular" if is_irregular(intervals) else "ectopic"
+    # With few abrupt beats the choice is between fibrillation and marked sinus arrhythmia, which youth favours.
+    youth = 1.0 if age is None else float(np.interp(age, YOUTH_YEARS, (YOUTH_LEEWAY, 1)))
+    smoothness = _smoothness(intervals, marks == Mark.NORMAL.value)
+    if is_irregular(intervals, youth * math.exp(SMOOTHNESS_WEIGHT * max(smoothness - CHANCE_SMOOTHNESS, 0))):
         return "irregular"
-    return "ectopic" if has_frequent_ectopy(marks) else "sinus"
+    return "irregular" if smoothness < ALTERNATING and _has_wide_steps_at_a_fast_rate(intervals, youth) else "sinus"
 
 
-def is_irregular(intervals: Floats) -> bool:
-    if len(intervals) < FEWEST_INTERVALS:
-        return False
+def is_irregular(intervals: Floats, leeway: float = 1.0) -> bool:
+    """Whether the intervals scatter more than their pattern allows, multiplied by `leeway`."""
+    return len(intervals) >= FEWEST_INTERVALS and _scatters(intervals, leeway)
+
+
+def _scatters(intervals: Floats, leeway: float) -> bool:
     typical_ms = _quantile(intervals, 0.5)
-    scatter = _scatter_ms(intervals)
+    scatter = _scatter_ms(intervals) / leeway
     if scatter <= LEAST_SCATTER * typical_ms:
         return False
     ranks = intervals.argsort(kind="stable").argsort()
     allowed = PATTERNLESS_SCATTER * typical_ms * min(max(typical_ms / 1000, 0.5), 1.0)
-    return scatter > allowed * math.exp(PATTERN_WEIGHT * (_periodicity(ranks) + _time_asymmetry(ranks)))
+    pattern = _periodicity(ranks) + _time_asymmetry(ranks) if len(ranks) >= FEWEST_INTERVALS else 0.0
+    return scatter > allowed * math.exp(PATTERN_WEIGHT * pattern)
 
 
 def has_frequent_ectopy(marks: Marks) -> bool:
     return bool(np.count_nonzero(marks == Mark.ECTOPIC.value) > FREQUENT_ECTOPY * len(marks))
+
+
+def _smoothness(intervals: Floats, normal: Mask) -> float:
+    """Return the mean change over two normal beats, as a multiple of that over one.
+
+    It is 1 for intervals in random order. Breathing and slower waves raise it, and alternation lowers it.
+    """
+    whole = normal[2:] & normal[1:-1] & normal[:-2]
+    over_one, over_two = (np.abs(intervals[2:] - before)[whole].sum() for before in (intervals[1:-1], intervals[:-2]))
+    return float(over_two / over_one) if over_one and np.count_nonzero(whole) >= _MIN_BEATS_FOR_PATTERN else 1.0
+
+
+def _has_wide_steps_at_a_fast_rate(intervals: Floats, leeway: float) -> bool:
+    typical_ms = _quantile(intervals, 0.5)
+    step_ms = _quantile(np.abs(intervals[1:] - intervals[:-1]), 0.5)
+    return typical_ms < FAST_MS and step_ms > leeway * max(FAST_STEP * typical_ms**2 / 1000, LEAST_FAST_STEP_MS)
 
 
 def _scatter_ms(intervals: Floats) -> float:

@@ -1,27 +1,46 @@
 """Running the rhythm screen and the alerts over a record, or over an ambulatory record's fragment."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import get_args
 
 import numpy as np
 
-from analysis.arrays import Marks, Mask
-from analysis.cleaning.alerts import LOW_SPO2_PCT, Alert, find_fast_runs, find_pauses, has_dropped_beats, rate_alerts
+from analysis.arrays import Integers, Marks, Mask
+from analysis.cleaning.alerts import (
+    LOW_SPO2_PCT,
+    RUN_BEATS,
+    Alert,
+    find_fast_runs,
+    find_pauses,
+    has_dropped_beats,
+    rate_alerts,
+)
 from analysis.cleaning.fragment import Fragment, covering_parts, five_minute_parts, is_ambulatory
-from analysis.cleaning.rhythm import Rhythm, has_frequent_ectopy, rhythm_of
-from analysis.record import Record
+from analysis.cleaning.noise import find_noisy_stretches, find_poor_signal
+from analysis.cleaning.occurrences import Occurrences, occurrences_in
+from analysis.cleaning.rhythm import Rhythm, RhythmScreen, has_frequent_ectopy
+from analysis.record import Mark, Record
+
+_ELSEWHERE = ("irregular", "ectopic", "pause", "fast_run")
+_COUNTED_SINGLY = ("pause", "pause_elsewhere", "dropped_beats")
 
 
 @dataclass(frozen=True)
 class Findings:
-    rhythm: Rhythm
-    rhythms: tuple[Rhythm, ...]
+    rhythm: Rhythm | None
+    """`None` where the signal is too noisy to tell."""
+    rhythms: tuple[Rhythm | None, ...]
     alerts: tuple[Alert, ...]
     elsewhere: tuple[str, ...]
     dismissed_pauses: int
+    occurrences: Mapping[str, Occurrences] = field(default_factory=dict)
+    p_waves: bool = False
 
 
-def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, dismissed: Mask) -> Findings:
+def screen(
+    record: Record, suspected: Marks, marks: Marks, fragment: Fragment, dismissed: Mask, age: float | None = None
+) -> Findings:
     """Classify the rhythm and find the alerts.
 
     One sitting is screened whole. Of an ambulatory record only the fragment counts; the rest earns a caution.
@@ -30,42 +49,60 @@ def screen(record: Record, suspected: Marks, marks: Marks, fragment: Fragment, d
     marked as a lost signal.
     """
     ambulatory = is_ambulatory(record)
-    scope = fragment.part if ambulatory else slice(0, len(record))
+    scope = _mask_of(record, [fragment.part if ambulatory else slice(None)])
+    rhythm_screen = RhythmScreen(record, suspected, ~find_poor_signal(record, marks), age)
     parts = covering_parts(record)
-    rhythms = [rhythm_of(record.intervals[part], suspected[part]) for part in parts]
-    whole = parts == [fragment.part]
-    rhythm = rhythms[0] if whole else rhythm_of(record.intervals[fragment.part], suspected[fragment.part])
+    rhythms = [rhythm_screen.of(part) for part in parts]
+    rhythm = rhythms[0] if parts == [fragment.part] else rhythm_screen.of(fragment.part)
+    screened = [*zip(parts, rhythms, strict=True), (fragment.part, rhythm)]
+    has = {name: _mask_of(record, [part for part, its in screened if its == name]) for name in get_args(Rhythm)}
+    readable = has["sinus"] | has["ectopic"] | has["irregular"]
+    believed = readable & ~find_noisy_stretches(record)
+
     if not ambulatory and "irregular" in rhythms:
         rhythm = "irregular"
-    elif rhythm == "sinus" and has_frequent_ectopy(suspected[scope]):
-        rhythm = "ectopic"
+    elif rhythm == "sinus" and has_frequent_ectopy(suspected[scope & readable & rhythm_screen.trusted]):
+        rhythm, has["ectopic"] = "ectopic", has["ectopic"] if (has["ectopic"] & scope).any() else scope
 
     every_pause = find_pauses(record)
-    pauses = every_pause[~dismissed[every_pause]]
-    pauses_in_scope = np.count_nonzero((pauses >= scope.start) & (pauses < scope.stop))
-    rated = [fragment.part] if ambulatory or whole else [fragment.part, *parts]
-    alerts = {alert for part in rated for alert in rate_alerts(record.intervals[part], marks[part])}
-    if pauses_in_scope:
-        alerts.add("pause")
-    runs = find_fast_runs(record, marks).tolist() if rhythm != "irregular" else []
-    runs_in_scope = sum(scope.start <= start < scope.stop for start in runs)
-    if runs_in_scope:
-        alerts.add("fast_run")
-    if rhythm != "irregular" and has_dropped_beats(record.times_s[scope], marks[scope]):
-        alerts.add("dropped_beats")
-    if record.spo2 and record.spo2.mean_pct < LOW_SPO2_PCT:
-        alerts.add("low_spo2")
-
-    elsewhere = {
-        "irregular": rhythm != "irregular" and "irregular" in rhythms,
-        "ectopic": rhythm == "sinus" and "ectopic" in rhythms,
-        "pause": len(pauses) > pauses_in_scope,
-        "fast_run": len(runs) > runs_in_scope and "irregular" not in rhythms,
+    pauses = _mask_of(record, [every_pause]) & believed & ~dismissed
+    runs = _mask_of(record, [find_fast_runs(record, marks)[:, None] + np.arange(RUN_BEATS)])
+    runs &= believed & (rhythm != "irregular")
+    missed = (marks == Mark.MISSED.value) & scope & believed
+    found = {"pause": pauses & scope, "fast_run": runs & scope}
+    for part, its in screened[-1:] if ambulatory else screened:
+        trusted = rhythm_screen.trusted[part]
+        for alert in rate_alerts(record.intervals[part][trusted], marks[part][trusted]) if its else ():
+            found.setdefault(alert, np.zeros_like(scope))[part] = True
+    if rhythm != "irregular" and has_dropped_beats(record.times_s[missed], marks[missed]):
+        found["dropped_beats"] = missed
+    if rhythm in ("irregular", "ectopic"):
+        found[rhythm] = has[rhythm] & scope
+    found |= {
+        "irregular_elsewhere": has["irregular"] & (rhythm != "irregular"),
+        "ectopic_elsewhere": has["ectopic"] & (rhythm in ("sinus", None)),
+        "pause_elsewhere": pauses & ~scope,
+        "fast_run_elsewhere": runs & ~scope & ("irregular" not in rhythms),
     }
+    occurrences = {
+        code: occurrences_in(record, where, each=code in _COUNTED_SINGLY)
+        for code, where in found.items()
+        if where.any()
+    }
+    is_low_spo2 = record.spo2 is not None and record.spo2.mean_pct < LOW_SPO2_PCT
     return Findings(
         rhythm=rhythm,
         rhythms=tuple(rhythms[: len(five_minute_parts(record))]) if ambulatory else (),
-        alerts=tuple(alert for alert in get_args(Alert) if alert in alerts),
-        elsewhere=tuple(finding for finding, present in elsewhere.items() if present),
-        dismissed_pauses=len(every_pause) - len(pauses),
+        alerts=tuple(code for code in get_args(Alert) if code in occurrences or (code == "low_spo2" and is_low_spo2)),
+        elsewhere=tuple(code for code in _ELSEWHERE if f"{code}_elsewhere" in occurrences),
+        dismissed_pauses=int(np.count_nonzero(dismissed[every_pause])),
+        occurrences=occurrences,
+        p_waves=rhythm in ("sinus", "ectopic") and rhythm_screen.shows_p_waves(fragment.part),
     )
+
+
+def _mask_of(record: Record, positions: Iterable[slice | Integers]) -> Mask:
+    mask = np.zeros(len(record), dtype=np.bool_)
+    for where in positions:
+        mask[where] = True
+    return mask

@@ -4,6 +4,7 @@ Pages, the conclusion, exports and help all read it.
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 from analysis.indices import (
@@ -57,6 +58,10 @@ def _in_scope(scope: Scope) -> tuple[Index, ...]:
 
 RESTING, ON_REQUEST, LONG_TERM = _in_scope("resting"), _in_scope("on_request"), _in_scope("long_term")
 
+STRIP_S = {"hr": 8, "mean_nn": 8, "sdnn": 20, "rmssd": 20}
+"""The seconds of an ECG strip, such as a watch records, that suffice for these indices (ours)."""
+ON_A_STRIP = tuple(replace(index, shortest_s=STRIP_S.get(index.key, index.shortest_s)) for index in RESTING)
+
 _NEEDS_LONGER = Text(
     "Needs {needed} to be reliable; on a shorter record it is only a rough guide.",
     "Для надёжной оценки нужно {needed}; по более короткой записи значение ориентировочное.",
@@ -81,10 +86,10 @@ def compute_indices(beats: Beats, indices: Iterable[Index] = RESTING) -> tuple[V
 
 
 def caveats(beats: Beats, values: Values) -> dict[str, Text]:
-    """A warning for each resting index that was computed on less than the advised length."""
-    duration_s = beats.duration_s
+    """A warning for each resting index that was computed on less than the advised length, or on a strip."""
+    duration_s = beats.duration_s + 1e-6
     return {
-        index.key: with_needed_length(_NEEDS_LONGER, index.advised_s)
+        index.key: with_needed_length(_NEEDS_LONGER, max(index.advised_s, index.shortest_s))
         for index in RESTING
-        if duration_s < index.advised_s and values[index.key] is not None
+        if (duration_s < index.advised_s or duration_s < index.shortest_s) and values[index.key] is not None
     }

@@ -20,6 +20,8 @@ MAX_SKIPPED_LINES = 100_000
 MAX_MEMBERS = 10_000
 MAX_WORKBOOK_CELLS = 10_000_000
 SHORTEST_S = 30
+SHORTEST_ECG_S = 8
+"""An ECG strip gives its heart rate and its waves."""
 
 TOO_LONG = Text(
     "The recording is longer than {hours} hours. Split it, or export a shorter period.",
@@ -81,9 +83,10 @@ def check_duration(seconds: float) -> None:
 def require_length(record: Record) -> None:
     """Refuse a record that is too short for any index. If its file holds other recordings, offer those."""
     seconds = float(record.intervals.sum()) / 1000
-    if seconds >= SHORTEST_S:
+    needed = SHORTEST_ECG_S if record.source == "ecg" else SHORTEST_S
+    if seconds >= needed:
         return
-    refusal = _TOO_SHORT.format(seconds=int(seconds), needed=SHORTEST_S)
+    refusal = _TOO_SHORT.format(seconds=int(seconds), needed=needed)
     for question in record.reading.questions if record.reading else ():
         if question.field in ("member", "sheet", "channel", "reading"):
             raise AmbiguousFileError(dataclasses.replace(question, text=refusal, answer=None))

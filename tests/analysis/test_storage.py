@@ -17,8 +17,10 @@ def test_a_stored_record_comes_back_whole(name):
     record = dataclasses.replace(read_bytes(every_format()[name]), simulated=True, spo2=Saturation(97.5, 94))
     again = unpack(pack(record))
     for field in dataclasses.fields(Record):
-        if field.name not in ("waves", "slow_wave"):
+        if field.name not in ("waves", "slow_wave", "ecg"):
             assert np.array_equal(getattr(again, field.name), getattr(record, field.name)), field.name
+    assert bool(again.ecg) == (name == "wave.edf")
+    np.testing.assert_equal(again.ecg and vars(again.ecg), record.ecg and vars(record.ecg))
     assert pack(again) == pack(record)
 
 

@@ -2,7 +2,7 @@
 
 from analysis.assessment.wording.cautions import CAUTIONS, WHOLE_RECORD_CAUTIONS
 from analysis.assessment.wording.criteria import criterion_name, criterion_sentence
-from analysis.assessment.wording.findings import ALERTS, GRADES, OBSTACLES, RHYTHMS, reason_and_step
+from analysis.assessment.wording.findings import ALERTS, GRADES, OBSTACLES, RHYTHMS, reason_and_step, rhythm_name
 from analysis.assessment.wording.ladder import (
     ADVICE,
     BORDERLINE,
@@ -37,4 +37,5 @@ __all__ = [
     "criterion_name",
     "criterion_sentence",
     "reason_and_step",
+    "rhythm_name",
 ]

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from analysis.cleaning.rhythm import FEWEST_INTERVALS
+from analysis.result_json import QualityJson
 from analysis.text import Text
 
 RHYTHMS: Mapping[str, Text] = {
@@ -9,6 +11,8 @@ RHYTHMS: Mapping[str, Text] = {
     "ectopic": Text("frequent premature beats", "частые экстрасистолы"),
     "irregular": Text("irregular rhythm", "нерегулярный ритм"),
 }
+REGULAR_RHYTHM = Text("regular rhythm", "регулярный ритм")
+UNJUDGED_RHYTHM = Text("not assessed", "не оценивался")
 GRADES: Mapping[str, Text] = {
     "good": Text("good", "хорошее"),
     "acceptable": Text("acceptable", "приемлемое"),
@@ -75,8 +79,9 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
     ),
     "unusable": (
         Text(
-            "The record is unusable: too much of it was lost or left out, or its intervals do not vary.",
-            "Запись непригодна для оценки: слишком большая её часть потеряна или исключена либо интервалы не меняются.",
+            "The record is unusable: too much of it is noisy, lost or left out, or its intervals do not vary.",
+            "Запись непригодна для оценки: слишком большая её часть искажена помехами, потеряна или исключена либо "
+            "интервалы не меняются.",
         ),
         _RECORD_AGAIN,
     ),
@@ -98,6 +103,14 @@ OBSTACLES: Mapping[str, tuple[Text, Text]] = {
         _RECORD_AGAIN,
     ),
 }
+
+
+def rhythm_name(quality: QualityJson, intervals: int) -> Text:
+    """Name the rhythm of a fragment of so many intervals. Only an ECG's P waves allow the word "sinus"."""
+    rhythm = quality["rhythm"]
+    if rhythm == "sinus" and not quality.get("p_waves"):
+        return REGULAR_RHYTHM if intervals >= FEWEST_INTERVALS else UNJUDGED_RHYTHM
+    return RHYTHMS[rhythm] if rhythm else UNJUDGED_RHYTHM
 
 
 def reason_and_step(obstacle: str) -> Text:

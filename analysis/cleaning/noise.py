@@ -1,0 +1,37 @@
+"""Finding the stretches where the signal is too noisy to say anything about the heart. Every threshold is ours."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from analysis.arrays import Marks, Mask
+from analysis.cleaning.fragment import covering_parts
+from analysis.cleaning.grade import ACCEPTABLE_PCT
+from analysis.cleaning.surroundings import earlier, later
+from analysis.record import Mark, Record
+
+_NEARBY_INTERVALS = 41
+_NOISY_SHARE = 0.05
+"""The share of poor intervals nearby beyond which a seemingly clean one is not believed either."""
+
+
+def find_poor_signal(record: Record, marks: Marks) -> Mask:
+    """Return a mask of the intervals that the file or the beat detector distrusts, and of their neighbours.
+
+    One that was made normal all the same, by a user or by switching cleaning off, is trusted.
+    """
+    poor = (record.known_marks == Mark.ARTEFACT.value) & (marks != Mark.NORMAL.value)
+    widened: Mask = poor | earlier(poor) | later(poor)
+    return widened
+
+
+def find_noisy_stretches(record: Record) -> Mask:
+    """Return a mask of the intervals amid noise, where a pause or a fast run is the sensor's and not the heart's.
+
+    Only five minutes that the noise makes unusable have any, so a finding is never dropped from a scored fragment.
+    """
+    poor = record.known_marks == Mark.ARTEFACT.value
+    noisy = np.zeros(len(poor), dtype=np.bool_)
+    for part in covering_parts(record) if poor.any() else ():
+        if 100 * np.count_nonzero(poor[part]) > ACCEPTABLE_PCT * len(poor[part]):
+            noisy[part] |= uniform_filter1d(poor[part].astype(np.float64), _NEARBY_INTERVALS) > _NOISY_SHARE
+    return noisy

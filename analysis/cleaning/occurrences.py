@@ -1,0 +1,42 @@
+"""When, for how long and how often an alert or a rhythm finding occurs in a record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Mask, runs_of
+from analysis.record import Record
+
+MAX_PLACES = 10
+
+
+@dataclass(frozen=True)
+class Place:
+    """One occurrence, on the record's time axis."""
+
+    start_s: float
+    end_s: float
+    intervals: int
+    hr: float
+    """The mean rate of all its intervals, in beats a minute."""
+
+
+@dataclass(frozen=True)
+class Occurrences:
+    count: int
+    total_s: float
+    places: tuple[Place, ...]
+    """The `MAX_PLACES` longest, in the order of time."""
+
+
+def occurrences_in(record: Record, found: Mask, *, each: bool = False) -> Occurrences:
+    """Summarize the intervals `found`. Adjacent ones are one occurrence, unless `each` counts alone."""
+    spans = np.flatnonzero(found)[:, None] + (0, 1) if each else runs_of(found)
+    starts_s = record.times_s[spans[:, 0]] - record.intervals[spans[:, 0]] / 1000
+    ends_s = record.times_s[spans[:, 1] - 1]
+    places = []
+    for at in np.sort(np.argsort(starts_s - ends_s, kind="stable")[:MAX_PLACES]).tolist():
+        intervals = record.intervals[slice(*spans[at])]
+        hr = 60_000 / max(float(intervals.mean()), 1)
+        places.append(Place(round(float(starts_s[at]), 3), round(float(ends_s[at]), 3), len(intervals), round(hr, 1)))
+    return Occurrences(len(spans), round(float((ends_s - starts_s).sum()), 3), tuple(places))
