@@ -1,4 +1,6 @@
-"""Finding gaps by comparing intervals with their timestamps. The tolerances are ours."""
+"""Comparing intervals with their timestamps, for time that is lost or counted twice. The tolerances are ours."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,19 +12,27 @@ SMALLEST_GAP_MS = 20
 SMALLEST_LATE_GAP_MS = 1500
 """The shortest delay of arrival that counts as a gap, since straps send their beats about once a second."""
 _CATCH_UP_BEATS = 30
+_SMALLEST_OVERLAP_MS = 100
+_WINDOW, _FEWEST_LATE, _LONG_BATCH = 16, 3, 10
+_TOGETHER, _ONE_BEAT, _BEYOND_JITTER = 0.15, 0.7, 0.25
+"""As shares of a beat: stamps of one batch, the least shift that is a whole beat, and a margin over the jitter."""
 
 
 def exact_gaps(times_ms: Floats, intervals_ms: Floats) -> Floats | None:
     """Return the gaps if the timestamps are the beats' own, at each interval's end or start; else `None`."""
-    steps = np.diff(times_ms)
-    if not np.isfinite(steps).any():
+    if not np.isfinite(np.diff(times_ms)).any():
         return None
-    fits = [steps - intervals_ms[1:], steps - intervals_ms[:-1]]
-    excess = max(fits, key=lambda fit: (np.mean(np.abs(fit) <= 1.5), np.mean(np.abs(fit) <= 12)))
+    excess = _excess_of_steps(times_ms, intervals_ms)
     agrees = np.mean(np.abs(excess) <= 1.5) >= 0.3 or np.mean(np.abs(excess) <= 12) >= 0.6
     if not agrees or np.mean(excess < -SMALLEST_GAP_MS) > 0.02:
         return None
     return np.append(0.0, np.where(excess > SMALLEST_GAP_MS, excess, 0))
+
+
+def _excess_of_steps(times_ms: Floats, intervals_ms: Floats) -> Floats:
+    steps = np.diff(times_ms)
+    fits = [steps - intervals_ms[1:], steps - intervals_ms[:-1]]
+    return max(fits, key=lambda fit: (np.mean(np.abs(fit) <= 1.5), np.mean(np.abs(fit) <= 12)))
 
 
 def arrival_gaps(times_ms: Floats, intervals_ms: Floats, smallest_ms: float = SMALLEST_LATE_GAP_MS) -> Floats:
@@ -44,3 +54,71 @@ def assemble(
     """Build a record from a file's intervals, gaps and marks. A zero is marked as an artefact."""
     lost = np.zeros(len(intervals_ms), dtype=np.bool_) if lost is None else lost
     return join_stretches(intervals_ms, lost, np.where(intervals_ms > 0, marks, Mark.ARTEFACT), gaps_ms)
+
+
+def lasting_rises(lag: Floats, smallest: float, jitter: float, window: int) -> Iterator[tuple[int, int, float]]:
+    """Yield each place where a clock gets ahead of its data and stays ahead: first and last position, and by how much.
+
+    `lag` is each stamp less the time that the data account for. A late arrival raises it for a moment; a loss raises
+    its floor, the minimum over `window` stamps, by more than `smallest`, and takes some stamp beyond `jitter`.
+    On the reversed lag, the rises are the places where the data hold more than the clock allows.
+    """
+    floor = floor_ahead(lag, window)
+    behind = np.append(np.inf, floor_ahead(lag[::-1], window)[:0:-1])
+    since = 0
+    for first in np.flatnonzero((floor - behind)[: 1 - _FEWEST_LATE] > smallest).tolist():
+        if first <= since:
+            continue
+        base = lag[max(since, first - window) : first].min()
+        if floor[first] - base > smallest and (late := lag[first : first + window] > base + jitter).any():
+            since = first + int(late.argmax())
+            yield first, since, float(max(floor[first], floor[since]) - base)
+
+
+def floor_ahead(lag: Floats, window: int) -> Floats:
+    """Return the minimum of the `window` values from each position on. `window` is a power of two."""
+    floor, reach = lag.copy(), 1
+    while reach < min(window, len(lag)):
+        floor[:-reach] = np.minimum(floor[:-reach], floor[reach:])
+        reach *= 2
+    return floor
+
+
+def compare_arrivals(times_ms: Floats, intervals_ms: Floats) -> tuple[Floats, Floats]:
+    """Return, for each interval, the time lost before it and the excess around it, by times of arrival.
+
+    Of the rows that arrive together only the last tells how late they are, so a batch of any size is no gap.
+    """
+    gaps, excess = np.zeros(len(intervals_ms)), np.zeros(len(intervals_ms))
+    beat_ms = float(np.median(intervals_ms))
+    known = np.flatnonzero(np.isfinite(times_ms))
+    ends = known[np.append(np.abs(np.diff(times_ms[known])) > _TOGETHER * beat_ms, True)]
+    if len(known) > _LONG_BATCH * len(ends):
+        # A clock in whole minutes does not say how far into the last one the recording ran.
+        ends = ends[:-1]
+    if len(ends) < 2:
+        return gaps, excess
+    passed_ms = np.cumsum(intervals_ms)[ends]
+    lost = arrival_gaps(times_ms[ends], np.diff(passed_ms, prepend=0))
+    lag = times_ms[ends] - passed_ms - np.cumsum(lost)
+    jitter = min(float(np.quantile(lag - floor_ahead(lag, _WINDOW), 0.9)), SMALLEST_LATE_GAP_MS)
+    tick = float(np.median(np.diff(times_ms[ends])))
+    if abs(tick - 1000 * round(tick / 1000)) < 30:
+        # Beats drift through a strap's second so slowly, near 60 a minute, that the window shows too little jitter.
+        jitter = max(jitter, min(tick, beat_ms))
+    limits = (_ONE_BEAT * beat_ms, jitter + _BEYOND_JITTER * beat_ms, _WINDOW)
+    for first, last, size in lasting_rises(lag, *limits):
+        lost[first + np.diff(lag[first - 1 : last + 1]).argmax()] += size
+    gaps[ends[:-1] + 1] = lost[1:]
+    for first, last, size in lasting_rises(lag[::-1], *limits):
+        around = slice(ends[max(len(ends) - last - 2, 0)], ends[min(len(ends) - first + 1, len(ends) - 1)] + 1)
+        excess[around] += size / (around.stop - around.start)
+    return gaps, excess
+
+
+def overlaps(times_ms: Floats, intervals_ms: Floats) -> Floats:
+    """Return by how much each interval overlaps its neighbours, where the timestamps are the beats' own."""
+    excess = _excess_of_steps(times_ms, intervals_ms)
+    catches_up = np.abs(excess + np.append(0, excess[:-1])) <= SMALLEST_GAP_MS
+    halves = np.where((excess < -_SMALLEST_OVERLAP_MS) & ~catches_up, -excess / 2, 0)
+    return np.append(halves, 0) + np.append(0, halves)

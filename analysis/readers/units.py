@@ -16,6 +16,7 @@ USUAL_MEDIAN_MS = (250, 2500)
 POSSIBLE_MS = (150, 4000)
 HEART_RATE_BPM = (25, 240)
 _POSSIBLE_SHARE = 0.6
+_FEWEST_IN_A_UNIT = 3
 
 WHICH_UNIT = Text("In which unit are the intervals?", "В каких единицах записаны интервалы?")
 _NOT_INTERVALS = Text(
@@ -43,6 +44,19 @@ def evident_unit(values: Floats) -> str | None:
             whole_seconds = unit == "s" and len(known) > 2 and not (known % 1).any() and np.ptp(known) > 0
             return None if whole_seconds else unit
     return None
+
+
+def in_one_unit(values: Floats) -> Floats | None:
+    """Return the values in ms if some of them are intervals in seconds and others in ms, else `None`."""
+    low, high = USUAL_MEDIAN_MS
+    seconds, ms = (values * 1000 >= low) & (values * 1000 <= high), (values >= low) & (values <= high)
+    count = min(np.count_nonzero(seconds & (values % 1 != 0)) if seconds.any() else 0, np.count_nonzero(ms))
+    if count < _FEWEST_IN_A_UNIT or np.mean(seconds | ms) < _POSSIBLE_SHARE:
+        return None
+    if not 0.4 < 1000 * np.median(values[seconds]) / np.median(values[ms]) < 2.5:
+        return None
+    among_seconds = (values < 30) & (seconds | np.roll(seconds, 1) & np.roll(seconds, -1))
+    return np.where(among_seconds, values * 1000, values)
 
 
 def is_heart_rate(values: Floats) -> bool:

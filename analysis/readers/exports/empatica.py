@@ -1,6 +1,7 @@
 """Empatica E4. `IBI.csv` leaves doubtful beats out; the other files are a start time, a rate and samples."""
 
 import dataclasses
+import datetime as dt
 import re
 
 import numpy as np
@@ -22,9 +23,9 @@ from analysis.text import Text
 
 _NAME = "Empatica E4"
 _PULSE_RATE_HZ = 64
-_START = r"\"?(\d{10}(?:[.,]\d+)?|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)\"?"
+_START = r"\"?(\d{10}(?:[.,]\d+)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z| UTC|\+00:?00)?\"?"
 _INTERVALS = re.compile(rf"{_START}[,;\t ]+\"? ?IBI\"?[,;\t ]*\n", re.IGNORECASE)
-_SAMPLES = re.compile(r"(\d{10}(?:\.0+)?)(?:, ?\1)*\s*\n(1|4|32|64)(?:\.0+)?(?:, ?\2(?:\.0+)?)*\s*\n")
+_SAMPLES = re.compile(rf'{_START}(?:, ?\1)*[,;]?\s*\n"?(1|4|32|64)(?:[.,]0+)?"?(?:, ?\2(?:\.0+)?)*[,;]?\s*\n')
 
 _NO_BEATS = Text(
     "The wristband found no reliable beats in this session. Try its BVP.csv, or record again at rest.",
@@ -52,7 +53,11 @@ def _read(source: SourceFile) -> Record:
     samples = read_body(table, table.columns[:1], check_samples).columns[0]
     channel = Channel("BVP", _PULSE_RATE_HZ, lambda: samples)
     record = read_channels([channel], source.choices, "empatica", Text(_NAME, _NAME))
-    return dataclasses.replace(record, recorded_at=from_unix(float(header[1])))
+    return dataclasses.replace(record, recorded_at=_session_start(header[1]))
+
+
+def _session_start(start: str) -> dt.datetime | None:
+    return find_moment(f"{start}Z") if "-" in start else from_unix(number(start))
 
 
 def _read_intervals(rows: str, start: str) -> Record:
@@ -68,7 +73,7 @@ def _read_intervals(rows: str, start: str) -> Record:
         raise damaged(_NAME)
     gaps_ms = np.where(excess_ms > SMALLEST_GAP_MS, excess_ms, 0)
     record = device_record(intervals_ms, "empatica", _NAME, None, gaps_ms)
-    session = find_moment(f"{start}Z") if "-" in start else from_unix(number(start))
+    session = _session_start(start)
     gaps = np.count_nonzero(gaps_ms)
     return dataclasses.replace(
         record,

@@ -50,7 +50,9 @@ def _read(source: SourceFile) -> Record:
     record = device_record(seconds * 1000, "rrg", ".rrg", find_moment(title[1]))
     marks = record.known_marks.copy()
     marks[np.array([0, -1])] = Mark.ARTEFACT
-    notes = [_EDGES] + [_COUNT.format(announced=title[2], count=len(record))] * (int(title[2]) != len(record))
+    notes = [*record.notes, _EDGES]
+    if int(title[2]) != len(seconds):
+        notes.append(_COUNT.format(announced=title[2], count=len(seconds)))
     reading = Reading(_NAME, unit=SECONDS, skipped_count=2, skipped_lines=(1, 2))
     return dataclasses.replace(record, known_marks=marks, notes=tuple(notes), reading=reading)
 

@@ -10,6 +10,7 @@ from analysis.arrays import Floats
 from analysis.reader_types import ReadError, Reading
 from analysis.readers.limits import check_count, check_duration
 from analysis.readers.refusals import DAMAGED
+from analysis.readers.strays import STRAYS_LEFT_OUT, find_strays
 from analysis.readers.tables.cells import numbers
 from analysis.readers.timing import assemble
 from analysis.readers.units import MILLISECONDS, require_intervals
@@ -52,9 +53,13 @@ def values_of(words: list[str], name: str) -> Floats:
 def device_record(
     intervals_ms: Floats, format: str, name: str, recorded_at: datetime | None, gaps_ms: Floats | None = None
 ) -> Record:
+    notes: tuple[Text, ...] = ()
+    if gaps_ms is None and (strays := find_strays(intervals_ms)).any():
+        intervals_ms, notes = intervals_ms[~strays], (STRAYS_LEFT_OUT.format(count=np.count_nonzero(strays)),)
     if not intervals_ms.size or not np.isfinite(intervals_ms).all() or (intervals_ms < 0).any():
         raise damaged(name)
     require_intervals(intervals_ms, "ms")
     check_duration((intervals_ms.sum() + (0 if gaps_ms is None else gaps_ms[1:].sum())) / 1000)
     reading = Reading(Text(name, name), unit=MILLISECONDS)
-    return dataclasses.replace(assemble(intervals_ms, gaps_ms), format=format, recorded_at=recorded_at, reading=reading)
+    record = assemble(intervals_ms, gaps_ms)
+    return dataclasses.replace(record, format=format, notes=notes, recorded_at=recorded_at, reading=reading)

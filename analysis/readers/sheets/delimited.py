@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from analysis.reader_types import ReadError
+from analysis.readers.dates import DAY_IN_WORDS
 from analysis.readers.limits import MAX_INTERVALS, MAX_LINES, TOO_MANY_LINES, check_count
 from analysis.readers.sheets.separator import SPACES, declared_separator, find_separator
 from analysis.readers.sheets.sheet import Sheet
@@ -16,7 +17,8 @@ _LINES_IN_A_CELL = 20
 
 A quote left open longer is a stray one, and must not swallow the rest of the file.
 """
-_WORD = re.compile(r'"([^"]*)"|(\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+(?: [AaPp][Mm]\b)?|\S+)')
+_DAY = rf"(?:\d{{1,4}}[-./]\d\d?[-./]\d{{1,4}}|{DAY_IN_WORDS})"
+_WORD = re.compile(rf'"([^"]*)"|({_DAY} \d\d?:\S+(?: [AaPp][Mm]\b)?|\S+)')
 
 
 def text_sheet(text: str, name: str = "") -> Sheet:

@@ -17,7 +17,7 @@ _COMMA_PAIR = re.compile(r"(?:[^,]*\s)?([^,\s]*\d),(\d+)")
 _GROUPED_BY_COMMA = re.compile(r"[12],\d{3}\.\d+")
 _GROUPED_BY_SPACE = re.compile(r"(\d{1,3}(?: \d{3})*) (\d{3})(?:[.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d:]+,\d+(?:[eE][-+]?\d+)?,?")
-_TWO_NAMES = re.compile(r"[^,]*,(?!(?:ms|msec|s|sec|мс|мсек|с|c|сек)\.?$)[^,\s][^,]*", re.IGNORECASE)
+_TWO_NAMES = re.compile(r"[^,]*,(?!(?:ms|msec|s|sec|мс|мсек|с|c|сек|[µμum]?v|мк?в)\.?$)[^,\s][^,]*", re.IGNORECASE)
 
 
 def declared_separator(text: str) -> str | None:

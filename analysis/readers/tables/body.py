@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Integers, Mask
 from analysis.reader_types import ReadError
 from analysis.readers.limits import MAX_SKIPPED_LINES, TOO_MUCH_TEXT, check_count
 from analysis.readers.sheets.sheet import Cell, Cells, trimmed
@@ -50,7 +50,7 @@ class Body:
     """Each column's values: numbers; seconds for a clock; 0 or 1 for a flag; a code for each distinct word."""
     words: tuple[str, ...] = ()
 
-    def where(self, kept: Mask | slice) -> "Body":
+    def where(self, kept: Mask | Integers | slice) -> "Body":
         return Body(self.lines[kept], self.states[kept], tuple(values[kept] for values in self.columns), self.words)
 
     def skipped(self, table: TableLayout) -> tuple[int, tuple[int, ...]]:
@@ -113,7 +113,7 @@ def _values(column: Column, rows: list[Cells], codes: dict[str, int]) -> Floats:
     cells = _cells(rows, column.position)
     if column.role is ColumnRole.LOST:
         return np.array([str(cell).strip().casefold() in _TRUE_WORDS for cell in cells], dtype=np.float64)
-    if column.role is ColumnRole.PART:
+    if column.role in (ColumnRole.PART, ColumnRole.LABEL):
         words = (str(cell).strip().removesuffix(".0") for cell in cells)
         return np.array([codes.setdefault(word, len(codes)) if word else np.nan for word in words], dtype=np.float64)
     return clocks_s(cells) if column.kind is Kind.CLOCK else numbers(cells)

@@ -10,6 +10,7 @@ from enum import IntEnum, auto
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.readers.dates import DAY_IN_WORDS
 from analysis.readers.sheets.sheet import Cell
 
 DAY_S = 86_400
@@ -21,7 +22,8 @@ _NUMBER = re.compile(
     r"\"? ?(?:ms|msec|s|sec|мс|с|сек)?\.?[,;]?"
 )
 _CLOCK = re.compile(
-    r"(?:\d{1,4}[-./]\d\d?[-./]\d{1,4}[ T,]+)?(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:[.,:](\d+))?"
+    rf"(?:(?:\d{{1,4}}[-./]\d\d?[-./]\d{{1,4}}|{DAY_IN_WORDS})[ T,]+)?"
+    r"(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:[.,:](\d+))?"
     r" ?(?:([ap])\.?m\.?)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?",
     re.IGNORECASE,
 )

@@ -1,20 +1,48 @@
-"""Checking a table's intervals against its time columns: for gaps, the unit, or a series that is not beat-to-beat."""
+"""Checking that a table's intervals add up to its time columns.
+
+A shortfall is a gap. An excess is mended where rows are repeated; elsewhere its place is marked, or the file refused.
+The limits are ours.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Integers
 from analysis.reader_types import ReadError
 from analysis.readers.refusals import RESAMPLED
 from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole
-from analysis.readers.timing import arrival_gaps, exact_gaps
+from analysis.readers.tables.repeats import beats_in_rows, find_copies, repeats_beyond_chance
+from analysis.readers.timing import arrival_gaps as arrival_gaps  # released under this module too
+from analysis.readers.timing import compare_arrivals, exact_gaps, overlaps
+from analysis.text import Text
 
 MS_IN_TIME_UNIT = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6, "min": 60_000.0, "day": 86_400_000.0}
+STRAP_PACE = (1.019, 1.029)
+"""The ratio of the intervals' sum to the clock's time that suggests a unit of 1/1024 s.
+
+Bluetooth straps count in it, and some loggers write that down as ms.
+"""
 _MAX_CLOCKS = 3
+_MAX_MARKED_EXCESS = 0.15
+_MAX_UNEXPLAINED = 0.04
+"""The share of the time by which intervals and clock may differ with no place to show for it."""
+
+_EXCESS = Text(
+    "The intervals add up to {share:.0f}% of the time by the file's clock, so the table mixes several sensors or "
+    "repeats beats. Export each sensor's intervals to a file of its own, one row for each beat.",
+    "Сумма интервалов составляет {share:.0f}% времени по часам в файле: в таблице смешаны записи нескольких датчиков "
+    "или повторяются сокращения. Выгрузите интервалы каждого датчика в отдельный файл, по строке на сокращение.",
+)
+_SHORTFALL = Text(
+    "The intervals add up to only {share:.0f}% of the time by the file's clock, and it does not show where beats are "
+    "missing. Export the intervals again, one row for each beat.",
+    "Сумма интервалов составляет лишь {share:.0f}% времени по часам в файле, а где пропущены сокращения, по ним "
+    "не видно. Выгрузите интервалы заново, по строке на сокращение.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +51,12 @@ class ClockGaps:
     is_exact: bool = False
     pace: float | None = None
     """The intervals' sum over the time that passed outside the gaps, by a clock that is not exact."""
+    excess_ms: Floats | None = None
+    """For each interval, its part of the time that the intervals around it hold beyond the clock's."""
+
+    @property
+    def total_excess_ms(self) -> float:
+        return 0.0 if self.excess_ms is None else float(self.excess_ms.sum())
 
 
 def clock_columns(table: TableLayout, main: Column) -> list[Column]:
@@ -32,10 +66,15 @@ def clock_columns(table: TableLayout, main: Column) -> list[Column]:
         if column is not main
         and column.role not in (ColumnRole.LOST, ColumnRole.PART, ColumnRole.INTERVAL, ColumnRole.HEART_RATE)
         if column.kind is Kind.CLOCK
-        or (column.kind is Kind.NUMBER and (column.rises or column.role is ColumnRole.TIME))
-        if column.sample.size and (not column.counts_rows or column.role is ColumnRole.TIME)
+        or (column.kind is Kind.NUMBER and (column.runs_forward or column.role is ColumnRole.TIME))
+        if column.sample.size and (not column.counts_rows or (is_clock(column) and not _numbers_rows(column)))
     ]
     return sorted(clocks, key=lambda column: not is_named_clock(column))[:_MAX_CLOCKS]
+
+
+def _numbers_rows(column: Column) -> bool:
+    """Whether a column that rises by one is the rows' numbers, and not a clock in whole seconds."""
+    return column.role is not ColumnRole.TIME and column.sample[0] < 1e9
 
 
 def is_named_clock(column: Column) -> bool:
@@ -50,40 +89,127 @@ def is_clock(column: Column) -> bool:
     return is_named_clock(column) or column.role is ColumnRole.BEAT_TIME or (not column.name and column.position == 0)
 
 
+def rows_of_beats(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> Integers:
+    """Return the row of each beat, in the order of time and without the rows that a clock shows to be repeats.
+
+    A row comes twice where it stands for two equal beats.
+    """
+    for column, times in clocks:
+        if is_clock(column) and (times_ms := _in_ms(column, times, intervals_ms)) is not None:
+            rows = _without_repeats(times_ms, intervals_ms)
+            if not np.array_equal(rows, np.arange(len(times))):
+                return rows
+    return np.arange(len(intervals_ms))
+
+
+def stamps_of(times: Floats, rows: Integers) -> Floats:
+    """Return the times of these rows. The second beat of one row has none."""
+    return np.where(np.diff(rows, prepend=-1) == 0, np.nan, times[rows])
+
+
+def _without_repeats(times_ms: Floats, intervals_ms: Floats) -> Integers:
+    every = np.arange(len(times_ms))
+    best = _in_order(every, times_ms, intervals_ms)
+    excess_ms = _compare(times_ms[best], intervals_ms[best]).total_excess_ms
+    if not excess_ms and not repeats_beyond_chance(times_ms, intervals_ms):
+        return best
+    for any_stamp in (False, True):
+        copies = np.bincount(find_copies(times_ms, intervals_ms, any_stamp=any_stamp), minlength=len(every))
+        rows = _in_order(np.flatnonzero(copies), times_ms, intervals_ms)
+        if not 3 <= len(rows) < len(best):
+            continue
+        timing = _compare(times_ms[rows], intervals_ms[rows])
+        # Equal neighbours are natural, so dropping them whatever their stamps must explain most of the excess.
+        if timing.total_excess_ms <= (0.25 if any_stamp else 1) * excess_ms:
+            has_own_stamps = timing.is_exact and len(np.unique(times_ms)) <= len(rows)
+            beats = 1 if has_own_stamps else beats_in_rows(intervals_ms[rows], copies[rows], timing.gaps_ms)
+            best, excess_ms = np.repeat(rows, beats), timing.total_excess_ms
+            if not excess_ms:
+                break
+    return best
+
+
+def _in_order(rows: Integers, times_ms: Floats, intervals_ms: Floats) -> Integers:
+    """Sort the rows by time, unless it is the stamps that are out of order and the rhythm that is not."""
+    if not (np.diff(times_ms[rows]) < 0).any() or np.isnan(times_ms[rows]).any():
+        return rows
+    by_time = rows[np.argsort(times_ms[rows], kind="stable")]
+    is_smoother = np.abs(np.diff(intervals_ms[by_time])).sum() < np.abs(np.diff(intervals_ms[rows])).sum()
+    return by_time if is_smoother or exact_gaps(times_ms[by_time], intervals_ms[by_time]) is not None else rows
+
+
 def gaps_by_clocks(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats) -> ClockGaps:
-    """Find the gaps from the time columns.
+    """Find the gaps and the excess from the time columns, or refuse intervals that do not add up to them.
 
     All are tried, since a running sum of the intervals hides gaps that a wall clock shows.
     """
     timings = [timing for column, times in clocks if (timing := _timing(column, times, intervals_ms))]
-    exact = [timing.gaps_ms for timing in timings if timing.is_exact]
-    if any(gaps.any() for gaps in exact):
-        return ClockGaps(max(exact, key=np.sum), is_exact=True)
+    exact = [timing for timing in timings if timing.is_exact]
+    if any(timing.gaps_ms.any() or timing.total_excess_ms for timing in exact):
+        return max(exact, key=lambda timing: timing.gaps_ms.sum() + timing.total_excess_ms)
     inexact = [timing for timing in timings if not timing.is_exact]
     return inexact[0] if inexact else ClockGaps(np.zeros(len(intervals_ms)), is_exact=bool(exact))
 
 
 def _timing(column: Column, times: Floats, intervals_ms: Floats) -> ClockGaps | None:
+    times_ms = _in_ms(column, times, intervals_ms)
+    if times_ms is None:
+        return None
+    timing = _compare(times_ms, intervals_ms)
+    if timing.pace is None:
+        return timing
+    if not is_clock(column):
+        return None
+    known = np.flatnonzero(np.isfinite(times_ms))
+    steps = np.diff(times_ms[known])
+    # A clock in whole seconds or minutes ticks evenly beside real beats too, but then it keeps pace with them.
+    if _is_even(steps) and np.median(steps) > 0:
+        ticks = steps < 1.5 * np.median(steps)
+        if abs(np.diff(np.cumsum(intervals_ms)[known])[ticks].sum() / max(steps[ticks].sum(), 1) - 1) > 0.03:
+            if abs(timing.pace - 1) > 0.03 or ticks.all():
+                raise ReadError(RESAMPLED)
+    if not 0.2 < timing.pace < (20 if is_named_clock(column) else 5):
+        return ClockGaps(np.zeros(len(intervals_ms)))
+    total_ms = max(float(intervals_ms.sum()), 1)
+    marked = timing.total_excess_ms / total_ms
+    unexplained = timing.pace * (1 - marked) - 1
+    slack = _MAX_UNEXPLAINED + (2000 + np.median(steps[steps > 0])) / total_ms
+    if marked > _MAX_MARKED_EXCESS or abs(unexplained) > slack:
+        raise ReadError((_EXCESS if timing.pace > 1 else _SHORTFALL).format(share=100 * timing.pace))
+    return timing
+
+
+def _compare(times_ms: Floats, intervals_ms: Floats) -> ClockGaps:
+    known = np.flatnonzero(np.isfinite(times_ms))
+    gaps = exact_gaps(times_ms, intervals_ms)
+    if len(known) < 3:
+        return ClockGaps(np.zeros(len(intervals_ms)))
+    if gaps is not None and not (_is_even(np.diff(times_ms[known])) and np.mean(gaps > 0) > 0.1):
+        return ClockGaps(gaps, is_exact=True, excess_ms=overlaps(times_ms, intervals_ms))
+    gaps, excess = compare_arrivals(times_ms, intervals_ms)
+    # The rows that came with the first stamp were recorded before it.
+    first = known[max(int(np.argmax(times_ms[known] > times_ms[known[0]] + 100)) - 1, 0)]
+    passed_ms = times_ms[known[-1]] - times_ms[first] - gaps.sum()
+    pace = float(intervals_ms[first + 1 : known[-1] + 1].sum() / max(passed_ms, 1))
+    if excess.any() and STRAP_PACE[0] < pace < STRAP_PACE[1]:
+        in_strap_units = compare_arrivals(times_ms, intervals_ms / 1.024)
+        if not in_strap_units[1].any() and np.count_nonzero(in_strap_units[0]) <= np.count_nonzero(gaps):
+            gaps, excess = in_strap_units
+    return ClockGaps(gaps, pace=pace, excess_ms=excess)
+
+
+def _is_even(steps: Floats) -> bool:
+    return len(steps) >= 20 and bool(np.mean(np.isclose(steps, np.median(steps), rtol=0.01, atol=0)) >= 0.95)
+
+
+def _in_ms(column: Column, times: Floats, intervals_ms: Floats) -> Floats | None:
+    """Return a column's times in ms, or `None` if they do not advance."""
     known = np.flatnonzero(np.isfinite(times))
     if len(known) < 3 or times[known[-1]] <= times[known[0]]:
         return None
-    steps = np.diff(times[known])
-    is_even = len(steps) >= 20 and np.mean(np.isclose(steps, np.median(steps), rtol=0.01, atol=0)) >= 0.95
-    scale = _ms_per_clock_unit(column, times[known], intervals_ms[known])
-    gaps = exact_gaps(times * scale, intervals_ms)
-    if gaps is not None and not (is_even and np.mean(gaps > 0) > 0.1):
-        return ClockGaps(gaps, is_exact=True)
-    if not is_clock(column):
-        return None
-    gaps = arrival_gaps(times * scale, intervals_ms)
-    between = slice(known[0] + 1, known[-1] + 1)
-    passed_ms = (times[known[-1]] - times[known[0]]) * scale - gaps.sum()
-    pace = float(intervals_ms[between].sum() / max(passed_ms, 1))
-    is_held = np.mean(np.diff(intervals_ms) == 0) > 0.5 and pace > 1.5
-    # A clock in whole seconds or minutes ticks evenly beside real beats too, but then it keeps pace with them.
-    if is_held or (is_even and np.median(steps) > 0 and abs(pace - 1) > 0.03):
-        raise ReadError(RESAMPLED)
-    return ClockGaps(gaps, pace=pace) if 0.2 < pace < 5 else ClockGaps(np.zeros(len(intervals_ms)))
+    changes = known[np.diff(intervals_ms[known], prepend=np.nan) != 0]
+    beats = changes if len(changes) > 20 else known
+    return times * _ms_per_clock_unit(column, times[beats], intervals_ms[beats])
 
 
 def _ms_per_clock_unit(column: Column, times: Floats, intervals_ms: Floats) -> float:

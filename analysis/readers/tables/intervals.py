@@ -6,32 +6,47 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.arrays import Floats, Mask
+from analysis.arrays import Floats, Integers, Marks, Mask
 from analysis.reader_types import Choices, Question, ReadError, Reading
 from analysis.readers.limits import check_duration
 from analysis.readers.questions import choose_rate
 from analysis.readers.refusals import NO_NUMBERS
+from analysis.readers.strays import STRAYS_LEFT_OUT, find_strays
 from analysis.readers.tables.body import Body, RowState, read_body
 from analysis.readers.tables.cells import Kind
-from analysis.readers.tables.clocks import clock_columns, gaps_by_clocks, is_named_clock
+from analysis.readers.tables.clocks import (
+    STRAP_PACE,
+    clock_columns,
+    gaps_by_clocks,
+    is_named_clock,
+    rows_of_beats,
+    stamps_of,
+)
+from analysis.readers.tables.header import stated_rate
+from analysis.readers.tables.labels import Beat, find_label_column, labelled_beats, marks_beside, marks_between
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole
-from analysis.readers.tables.parts import choose_part
+from analysis.readers.tables.parts import choose_part, find_owner_column
+from analysis.readers.tables.repeats import is_held
 from analysis.readers.timing import assemble
-from analysis.readers.units import MS_IN, UNIT_NAMES, WHICH_UNIT, choose_unit, evident_unit, require_intervals, typical
-from analysis.record import Record
+from analysis.readers.units import (
+    MS_IN,
+    UNIT_NAMES,
+    WHICH_UNIT,
+    choose_unit,
+    evident_unit,
+    in_one_unit,
+    require_intervals,
+    typical,
+)
+from analysis.record import Mark, Record
 from analysis.text import Text
 
 TABLE = Text("Text or table", "Текст или таблица")
 _MAX_DAMAGED_SHARE = 0.2
-_STRAP_PACE = (1.019, 1.029)
-"""The ratio of the intervals' sum to the clock's time that suggests a unit of 1/1024 s.
-
-Bluetooth straps count in it, and some loggers write that down as ms.
-"""
 _LIKELY_SAMPLES_BELOW = 500
 _IN_SAMPLES = re.compile(r"samples|отсч[её]т|ticks", re.IGNORECASE)
-_RATE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:hz|гц)", re.IGNORECASE)
+_NOT_CLOCKS = (ColumnRole.LOST, ColumnRole.PART, ColumnRole.LABEL)
 
 _SAMPLE = Text("1/{n:g} s", "1/{n:g} с")
 _COUNTED_IN_SAMPLES = Text(
@@ -73,12 +88,32 @@ _BEAT_TIMES = Text(
     "The file gives the times of beats; the intervals are their differences.",
     "В файле записаны моменты сокращений; интервалы вычислены как их разности.",
 )
-_OFF_PACE = Text(
-    "The intervals add up to {share:.0f}% of the time by the file's clock, so beats may be missing or repeated.",
-    "Сумма интервалов составляет {share:.0f}% времени по часам в файле: возможно, часть сокращений пропущена "
-    "или записана дважды.",
+_TWO_UNITS = Text(
+    "Some of the intervals are in seconds and others in milliseconds; each was read in its own unit. "
+    "Check that the file holds one recording.",
+    "Часть интервалов записана в секундах, а часть — в миллисекундах; каждая прочитана в своих единицах. "
+    "Проверьте, что в файле одна запись.",
 )
-
+_REPEATS = Text(
+    "Rows that repeat a beat, as the file's clock shows, were left out: {count}.",
+    "Исключены строки, которые, судя по часам в файле, повторяют уже записанное сокращение: {count}.",
+)
+_SORTED = Text(
+    "Some rows were out of order, and were sorted by their time.",
+    "Часть строк шла не по порядку; они упорядочены по времени.",
+)
+_EXCESS = Text(
+    "In places the intervals add up to more than the file's clock allows, as if beats were repeated or came from "
+    "another sensor. Intervals marked as artefacts there: {count}, the first on line {line}.",
+    "Местами сумма интервалов больше времени по часам в файле, как если бы сокращения повторялись или поступали с "
+    "другого датчика. Интервалов, отмеченных там как артефакты: {count}, первый — в строке {line}.",
+)
+_HELD = Text(
+    "Each interval is repeated on several rows, and the table has no time column by which to count the beats. "
+    "Export the beat-to-beat intervals, one row for each beat, or the waveform.",
+    "Каждый интервал повторяется в нескольких строках, а столбца времени, по которому можно сосчитать сокращения, нет. "
+    "Выгрузите интервалы по строке на сокращение или сам сигнал.",
+)
 
 _MAX_TOTALS = 6
 _MIN_VALUES = 20
@@ -86,12 +121,12 @@ _TOLERANCE = 0.001
 
 
 def load(table: TableLayout, column: Column) -> tuple[Body, list[Column]]:
-    """Read a column, and after it the clocks, lost-beat flags and recording names beside it."""
-    part_columns = [
-        other for other in table.with_role(ColumnRole.PART) if not (other.counts_rows and "rec" in other.name.lower())
-    ]
-    marks = [*table.with_role(ColumnRole.LOST)[:1], *part_columns[:1]]
-    columns = [column, *clock_columns(table, column), *(other for other in marks if other is not column)]
+    """Read a column, and after it the clocks, lost-beat flags, recording names and beat labels beside it."""
+    owner, labels = find_owner_column(table, column), find_label_column(table)
+    marks = [*table.with_role(ColumnRole.LOST)[:1], owner]
+    if labels and not (owner and owner.position == labels.position):
+        marks.append(dataclasses.replace(labels, found_role=ColumnRole.LABEL))
+    columns = [column, *clock_columns(table, column), *(other for other in marks if other and other is not column)]
     return read_body(table, columns), columns
 
 
@@ -99,62 +134,107 @@ def read_intervals(table: TableLayout, body: Body, columns: list[Column], choice
     body, part_question = choose_part(body, columns, choices.reading)
     body = _oldest_first(body, columns)
     drop_bare_totals(body)
+    has_two_units, notes = _mend_values(body, columns)
     _mark_missing_values(body, columns[0])
-    data = _data_rows(body)
-    values, notes = _with_thousands_restored(body.columns[0][data])
-    beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
-    clocks = [(column, found) for column, found in beside if column.role not in (ColumnRole.LOST, ColumnRole.PART)]
+    data = np.flatnonzero(_data_rows(body))
+    values = body.columns[0][data]
     if _IN_SAMPLES.search(columns[0].name) and not choices.unit:
-        stated = _RATE.search(columns[0].name)
-        rate, unit_question = choose_rate(_COUNTED_IN_SAMPLES, choices.rate or (stated[1] if stated else None))
+        rate, unit_question = choose_rate(_COUNTED_IN_SAMPLES, choices.rate or _rate_answer(table, columns[0]))
         values, unit, unit_name = values * 1000 / rate, "ms", _SAMPLE.format(n=rate)
         require_intervals(values, unit)
     else:
-        unit, unit_question = _unit(columns[0], values, choices.unit)
+        unit, unit_question = _unit(columns[0], values, "ms" if has_two_units else choices.unit)
         unit_name = UNIT_NAMES[unit]
-    intervals_ms = values * MS_IN[unit]
-    timing = gaps_by_clocks(clocks, intervals_ms)
-    has_strap_pace = timing.pace and _STRAP_PACE[0] < timing.pace < _STRAP_PACE[1]
+    beside = [(column, found[data]) for column, found in zip(columns[1:], body.columns[1:], strict=True)]
+    clocks = [(column, found) for column, found in beside if column.role not in _NOT_CLOCKS]
+    rows = rows_of_beats(clocks, values * MS_IN[unit])
+    intervals_ms = values[rows] * MS_IN[unit]
+    timing = gaps_by_clocks([(column, stamps_of(times, rows)) for column, times in clocks], intervals_ms)
+    # A running sum of the rows keeps pace with them, whatever they are.
+    if timing.pace is None and not timing.gaps_ms.any() and is_held(intervals_ms):
+        raise ReadError(_HELD)
+    has_strap_pace = timing.pace and STRAP_PACE[0] < timing.pace < STRAP_PACE[1] and not timing.total_excess_ms
     if not choices.unit and columns[0].unit is None and has_strap_pace and intervals_ms.sum() > 120_000:
         choose_unit(_STRAP_UNIT, None, None)
     gaps_ms = timing.gaps_ms
     if not timing.is_exact:
-        gaps_ms = np.where(gaps_ms == 0, _lost_before_each(body, timing.pace) * typical(intervals_ms), gaps_ms)
-    flags = next((found > 0 for column, found in beside if column.role is ColumnRole.LOST), None)
+        gaps_ms = np.where(gaps_ms == 0, _lost_before_each(body, timing.pace)[rows] * typical(intervals_ms), gaps_ms)
     check_duration((intervals_ms.sum() + gaps_ms.sum()) / 1000)
-    notes += tuple(_notes(body, intervals_ms, timing.pace))
-    reading = _reading(table, body, columns[0], unit_name, (unit_question, part_question))
-    return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags), notes=notes, reading=reading)
+    notes += (*_notes(body, timing.pace), *_notes_on_rows(rows, len(data)))
+    marks = np.zeros(len(rows), dtype=np.uint8)
+    if (beats := _beats(body, columns)) is not None:
+        marks, on_labels = marks_beside(beats[data][rows], intervals_ms)
+        notes += on_labels
+    if timing.excess_ms is not None and (at := np.flatnonzero(timing.excess_ms)).size:
+        marks[at] = Mark.ARTEFACT
+        notes += (_EXCESS.format(count=len(at), line=body.lines[data[rows[at[0]]]]),)
+    flags = next((found[rows] > 0 for column, found in beside if column.role is ColumnRole.LOST), None)
+    reading = _reading(table, body, columns[0], unit_name, (None if has_two_units else unit_question, part_question))
+    return dataclasses.replace(assemble(intervals_ms, gaps_ms, flags, marks), notes=notes, reading=reading)
 
 
 def read_beat_times(table: TableLayout, body: Body, columns: list[Column], choices: Choices) -> Record:
     body, part_question = choose_part(body, columns, choices.reading)
-    data = _data_rows(body)
-    times = body.columns[0][data]
-    steps = np.diff(times)
+    if (beats := _beats(body, columns)) is not None:
+        body.states[beats == Beat.NO_BEAT] = RowState.TEXT
+    data = np.flatnonzero(_data_rows(body))
+    rows = np.sort(np.unique(body.columns[0][data], return_index=True)[1])
+    steps = np.diff(body.columns[0][data[rows]])
     if (back := np.flatnonzero(steps < 0)).size:
-        raise ReadError(_BACKWARDS.format(line=body.lines[data][back[0] + 1]))
+        raise ReadError(_BACKWARDS.format(line=body.lines[data[rows[back[0] + 1]]]))
     if not steps.size:
         raise ReadError(NO_NUMBERS)
-    if choices.rate or (not choices.unit and _are_sample_numbers(columns[0], steps)):
-        rate, question = choose_rate(_SAMPLE_NUMBERS, choices.rate)
+    stated = _rate_answer(table, columns[0])
+    if choices.rate or (not choices.unit and _are_sample_numbers(columns[0], steps, stated)):
+        rate, question = choose_rate(_SAMPLE_NUMBERS, choices.rate or stated)
         intervals_ms, unit_name = steps * 1000 / rate, _SAMPLE.format(n=rate)
         require_intervals(intervals_ms, "ms")
     else:
         unit, question = _unit(columns[0], steps, choices.unit)
         intervals_ms, unit_name = steps * MS_IN[unit], UNIT_NAMES[unit]
     check_duration(intervals_ms.sum() / 1000)
-    record = assemble(intervals_ms, lost=_lost_before_each(body)[1:] > 0)
-    notes = (_BEAT_TIMES, *_notes(body, intervals_ms))
+    marks, on_labels = (np.uint8(0), ()) if beats is None else marks_between(beats[data[rows]])
+    record = assemble(intervals_ms, lost=np.diff(np.cumsum(_lost_before_each(body))[rows]) > 0, marks=marks)
+    notes = (_BEAT_TIMES, *_notes(body), *_notes_on_rows(rows, len(data)), *on_labels)
     reading = _reading(table, body, columns[0], unit_name, (question, part_question))
     return dataclasses.replace(record, notes=notes, reading=reading)
 
 
-def _are_sample_numbers(column: Column, steps: Floats) -> bool:
+def _are_sample_numbers(column: Column, steps: Floats, rate: str | None) -> bool:
     if column.unit or column.kind is Kind.CLOCK or typical(steps) < 40:
         return False
-    is_named = column.role in (ColumnRole.SAMPLE, ColumnRole.BEAT_TIME) and "time" not in column.name.casefold()
-    return is_named or (column.role is not ColumnRole.TIME and typical(steps) < _LIKELY_SAMPLES_BELOW)
+    if column.role in (ColumnRole.SAMPLE, ColumnRole.BEAT_TIME) and "time" not in column.name.casefold():
+        return True
+    fits_rate = rate and not (steps % 1).any() and evident_unit(steps * 1000 / float(rate)) == "ms"
+    return column.role is not ColumnRole.TIME and (bool(fits_rate) or typical(steps) < _LIKELY_SAMPLES_BELOW)
+
+
+def _rate_answer(table: TableLayout, column: Column) -> str | None:
+    rate = stated_rate(table, column)
+    return f"{rate:g}" if rate else None
+
+
+def _beats(body: Body, columns: list[Column]) -> Marks | None:
+    return labelled_beats(body.columns[-1], body.words) if columns[-1].role is ColumnRole.LABEL else None
+
+
+def _mend_values(body: Body, columns: list[Column]) -> tuple[bool, tuple[Text, ...]]:
+    """Bring the values to one unit and skip the stray differences. Return whether there were two units, and notes."""
+    data = np.flatnonzero(body.states == RowState.DATA)
+    values, notes = _with_thousands_restored(body.columns[0][data])
+    if (in_ms := in_one_unit(values)) is not None:
+        values, notes = in_ms, (_TWO_UNITS,)
+    body.columns[0][data] = values
+    if (strays := find_strays(values)).any():
+        body.states[data[strays]] = RowState.TEXT
+        notes += (STRAYS_LEFT_OUT.format(count=np.count_nonzero(strays)),)
+        for column, times in zip(columns[1:], body.columns[1:], strict=True):
+            # A clock that is the running sum of the values has counted the strays too.
+            steps = np.diff(times[data], prepend=np.nan)[strays]
+            shares = steps[values[strays] > 0] / values[strays & (values > 0)]
+            if column.role not in _NOT_CLOCKS and shares.size and np.ptp(shares) < 0.1 * shares.min():
+                times[data] -= np.cumsum(np.where(strays, values, 0)) * np.median(shares)
+    return in_ms is not None, notes
 
 
 def _oldest_first(body: Body, columns: list[Column]) -> Body:
@@ -229,11 +309,16 @@ def _lost_before_each(body: Body, pace: float | None = None) -> Floats:
     return np.asarray(np.diff(np.cumsum(lost)[body.states == RowState.DATA], prepend=0), dtype=np.float64)
 
 
-def _notes(body: Body, intervals_ms: Floats, pace: float | None = None) -> Iterator[Text]:
+def _notes(body: Body, pace: float | None = None) -> Iterator[Text]:
     if count := int(_lost_before_each(body, pace).sum()):
         yield _DAMAGED.format(count=count, line=body.lines[_lost_rows(body)][0])
-    if pace and abs(pace - 1) > 0.04 + 2000 / max(intervals_ms.sum(), 1):
-        yield _OFF_PACE.format(share=100 * pace)
+
+
+def _notes_on_rows(rows: Integers, total: int) -> Iterator[Text]:
+    if len(rows) < total:
+        yield _REPEATS.format(count=total - len(rows))
+    if (np.diff(rows) < 0).any():
+        yield _SORTED
 
 
 def _reading(table: TableLayout, body: Body, column: Column, unit: Text, asked: tuple[Question | None, ...]) -> Reading:

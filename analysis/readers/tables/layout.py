@@ -26,6 +26,7 @@ _JUDGED_ROWS = 300
 _STEADY_ROWS = 8
 _LONG_ROWS = 4
 _VALUES = (Kind.NUMBER, Kind.CLOCK)
+_SAMPLE = re.compile(r"sample|отсч[её]т", re.IGNORECASE)
 _SEVERAL_VALUES = re.compile(r"\d[,;\t| ]+\d")
 
 
@@ -37,15 +38,20 @@ class Column:
     """The kind of most of its cells: `NUMBER`, `CLOCK` or `WORD`."""
     cells: Sequence[Cell]
     """The column's first cells."""
+    found_role: ColumnRole | None = None
+    """The role that the cells show, where the name does not."""
 
     @cached_property
     def sample(self) -> Floats:
         values = unwrapped(clocks_s(self.cells)) if self.kind is Kind.CLOCK else numbers(self.cells)
         return values[~np.isnan(values)]
 
-    @property
+    @cached_property
     def role(self) -> ColumnRole | None:
-        return role_of(self.name)
+        role = self.found_role or role_of(self.name)
+        # "Sample" may be a sample's value as well as its number.
+        is_value = role is ColumnRole.SAMPLE and _SAMPLE.search(self.name) and self.sample.size > _STEADY_ROWS
+        return None if is_value and not self.runs_forward and np.mean(np.diff(self.sample) == 1) < 0.5 else role
 
     @property
     def unit(self) -> str | None:
@@ -66,6 +72,12 @@ class Column:
         up, down = int(np.sum(steps > 0)), int(np.sum(steps < 0))
         return len(steps) > 1 and up > 0 and down <= 0.05 * up
 
+    @cached_property
+    def runs_forward(self) -> bool:
+        """Whether the values rise on the whole, as a clock's do even where rows are repeated or out of order."""
+        reach = len(self.sample) // 8
+        return self.rises or (reach >= 5 and bool(np.mean(self.sample[reach:] > self.sample[:-reach]) > 0.9))
+
 
 @dataclass(frozen=True, eq=False)
 class TableLayout:
@@ -81,8 +93,13 @@ class TableLayout:
     def title_lines(self) -> list[str]:
         return [" ".join(map(str, row.cells[:WIDEST])) for row in self.titles]
 
-    def with_role(self, *roles: ColumnRole) -> list[Column]:
+    def with_role(self, *roles: ColumnRole | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
+
+    def with_columns(self, *changed: Column) -> "TableLayout":
+        """Return the table with these columns in place of those at their positions."""
+        by_position = {column.position: column for column in (*self.columns, *changed)}
+        return dataclasses.replace(self, columns=tuple(by_position.values()))
 
 
 def find_table(sheet: Sheet) -> TableLayout:

@@ -22,6 +22,8 @@ class ColumnRole(Enum):
     """A flag on the rows that are no beats."""
     PART = auto()
     """Whose recording a row belongs to."""
+    LABEL = auto()
+    """The kind of each beat. It is told by the cells, not by the name."""
 
 
 _UNITS = {
@@ -54,7 +56,7 @@ _PATTERNS = (
         ColumnRole.BEAT_TIME,
         re.compile(r"\b(r ?peaks?|peaks?|r times?|r waves?|beats?|qrs|зуб\w+|r)\b(?! (quality|outlier|amp))"),
     ),
-    (ColumnRole.TIME, re.compile(r"time|date|elapsed|since|epoch|unix|^t\b|^ts\b|врем|дата|момент")),
+    (ColumnRole.TIME, re.compile(r"time|date|elapsed|since|epoch|unix|^t\b|^ts\b|врем|дата|момент|zeit|temps|tiempo")),
 )
 _BEAT_WORDS = re.compile(r"beat|peak|\br\b|qrs|зуб|сокращ|удар")
 

@@ -1,20 +1,24 @@
 """Selecting the column to read, and telling whether it holds intervals, beat times or a waveform."""
 
+import dataclasses
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.reader_types import AmbiguousFileError, Choices, Option, Question, ReadError
 from analysis.readers.questions import choose, position_of, unknown_answer
 from analysis.readers.refusals import HEART_RATE_TREND, NO_NUMBERS, SUMMARY
+from analysis.readers.strays import find_strays
 from analysis.readers.tables.cells import Kind, numbers
+from analysis.readers.tables.header import stated_rate
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole, names_beats
 from analysis.readers.tables.waveform import has_sampling_clock
 from analysis.readers.timing import exact_gaps
-from analysis.readers.units import MS_IN, evident_unit, is_heart_rate, not_intervals
+from analysis.readers.units import MS_IN, evident_unit, in_one_unit, is_heart_rate, not_intervals
 from analysis.text import Text
 
 ALL_COLUMNS = "all"
@@ -97,7 +101,8 @@ def _content(table: TableLayout, column: Column, choices: Choices) -> Content:
         is_named_wave = column.role is ColumnRole.WAVE and not _can_be_intervals(column)
         if choices.signal or is_named_wave or has_sampling_clock(table):
             return Content.WAVE
-    if _can_be_beat_times(column):
+    once = dataclasses.replace(column, cells=list(dict.fromkeys(column.cells)))
+    if _can_be_beat_times(column) or (column.runs_forward and len(once.cells) > 50 and _can_be_beat_times(once)):
         return Content.BEAT_TIMES
     if column.kind is Kind.CLOCK or _rises_widely(column):
         raise ReadError(_ONLY_RISES)
@@ -122,6 +127,8 @@ def _holds_waves(table: TableLayout, columns: list[Column], choices: Choices) ->
     if all(column.rises or column.role is ColumnRole.HEART_RATE for column in columns):
         return False
     if choices.signal or choices.channel or has_sampling_clock(table):
+        return True
+    if waves and len(columns) > 1 and stated_rate(table, waves[0]):
         return True
     has_intervals = any(column.role is not ColumnRole.WAVE and _can_be_intervals(column) for column in columns)
     return not has_intervals and any(not _can_be_intervals(wave) and len(wave.sample) > 100 for wave in waves)
@@ -196,9 +203,16 @@ def _is_usable(column: Column) -> bool:
 def _can_be_intervals(column: Column) -> bool:
     values = column.sample[column.sample != 0] if column.role is ColumnRole.INTERVAL else column.sample
     is_counter = column.counts_rows and column.role is not ColumnRole.INTERVAL
-    return (
-        column.kind is Kind.NUMBER and not is_counter and not _rises_widely(column) and evident_unit(values) is not None
-    )
+    if column.kind is not Kind.NUMBER or is_counter or _rises_widely(column):
+        return False
+    return bool(evident_unit(values) or (not column.runs_forward and evident_unit(as_intervals(values))))
+
+
+def as_intervals(values: Floats) -> Floats:
+    """Return the values as they would be read as intervals: in one unit, and without stray differences."""
+    in_ms = in_one_unit(values)
+    values = values if in_ms is None else in_ms
+    return values[~find_strays(values)]
 
 
 def _can_be_beat_times(column: Column) -> bool:
