@@ -67,7 +67,7 @@ def _spectral(beats: Beats, starts_s: Floats) -> Floats:
     return np.column_stack((vlf + lf + hf, vlf, lf, hf, lf / np.where(hf > NEGLIGIBLE, hf, np.nan)))
 
 
-def compute_trends(beats: Beats, rhythms: Sequence[Rhythm]) -> Trends:
+def compute_trends(beats: Beats, rhythms: Sequence[Rhythm | None]) -> Trends:
     every = segments(beats)
     start_s = np.array([segment.start_s for segment in every], dtype=np.float64)
     excluded_pct = np.array([_excluded_pct(segment, float(beats.times_s[-1])) for segment in every])

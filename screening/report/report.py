@@ -94,7 +94,7 @@ class Report:
         berseneva = pressure["berseneva"] if pressure else None
         texts = {
             "grade": wording.GRADES[quality["grade"]],
-            "rhythm": wording.RHYTHMS.get(quality["rhythm"]),
+            "rhythm": wording.RHYTHMS.get(quality["rhythm"] or ""),
             "state": wording.STATES[reserve["state"]] if reserve else None,
             "berseneva": wording.BERSENEVA_GRADES[berseneva["grade"]] if berseneva else None,
             "kerdo": wording.KERDO_GRADES[pressure["kerdo"]["grade"]] if pressure else None,
