@@ -111,7 +111,7 @@ def _about(result: ResultJson) -> Iterator[Text]:
     yield _FRAGMENT.format(
         start=clock(fragment["start_s"]),
         end=clock(fragment["end_s"]),
-        rhythm=wording.RHYTHMS.get(quality["rhythm"], "-"),
+        rhythm=wording.RHYTHMS.get(quality["rhythm"] or "", "-"),
         grade=wording.GRADES[quality["grade"]],
         excluded=quality["excluded_pct"],
     )
