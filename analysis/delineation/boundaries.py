@@ -13,16 +13,18 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Integers, runs_of
 from analysis.delineation.fitting import fit_shift, fit_stretch, middle_mean, unit_rows
-from analysis.delineation.typical_beat import RATE_HZ, count, p_limb, qrs_bounds, t_limb
-from analysis.indices.splines import natural_spline
+from analysis.delineation.typical_beat import RATE_HZ, count, find_complex, p_limb, t_limb
 from analysis.record import Wave
 
 BLOCK_BEATS = 700
 """The most beats that are delineated together. It bounds memory, and keeps five resting minutes in one block."""
+LONGEST_GAP_S = 30.0
+"""A longer time with no beat ends a block."""
 BRIDGED_S = 0.02
-QRS_SMOOTHING_S, P_SMOOTHING_S, T_SMOOTHING_S = 0.004, 0.010, 0.016
+"""The longest loss of signal that is filled with a straight line."""
+QRS_SMOOTHING_S, P_SMOOTHING_S, T_SMOOTHING_S = 0.005, 0.010, 0.016
 """The standard deviations of the Gaussian filters."""
-QRS_ALIKE = 0.85
+QRS_ALIKE = 0.9
 """The correlation from which two complexes have one shape."""
 PACE_RATIO = 1.3
 """How many times longer or shorter than its group's a beat's cycle, averaged with its neighbours', may be."""
@@ -32,9 +34,13 @@ TYPICAL_BEATS = 128
 LONGEST_CYCLE_S = 2.0
 P_SHIFT_S, T_SHIFT_S = 0.04, 0.06
 """How far a beat's wave may lie from the typical one."""
-P_STEADY = 0.65
-"""The median correlation with the typical P wave, unshifted, under which a group has none."""
+P_MISFIT, P_MISFIT_IF_IRREGULAR = 0.9, 0.5
+"""The median misfit of the unshifted P wave over which a group has none."""
+IRREGULAR_SHARE = 0.1
+"""The change from one cycle to the next that a third of the beats of an irregular rhythm exceed."""
 FEWEST_FOR_P = 3
+SHORTEST_PQ_S = 0.12
+"""The time before each complex of a regular rhythm that is left to the P wave, even if none was found."""
 ST_S, ISOELECTRIC_S = 0.06, 0.02
 _R = count(0.6)
 _OFFSETS_S = np.arange(-_R, count(0.9) + 1) / RATE_HZ
@@ -68,10 +74,11 @@ def delineate(samples: ArrayLike, rate: float) -> dict[str, Floats]:
 def find_boundaries(wave: Wave, r_s: Floats) -> Boundaries:
     """Delineate the beats at `r_s`, which rise and are in seconds from the wave's first sample."""
     found = np.full((5, len(r_s)), np.nan)
-    blocks = math.ceil(len(r_s) / BLOCK_BEATS)
-    for number in range(blocks):
-        block = slice(number * len(r_s) // blocks, (number + 1) * len(r_s) // blocks)
-        if len(r_s[block]) > 1:
+    for first, last in runs_of(r_s[1:] - r_s[:-1] < LONGEST_GAP_S).tolist():
+        beats = last + 1 - first
+        blocks = math.ceil(beats / BLOCK_BEATS)
+        for number in range(blocks):
+            block = slice(first + number * beats // blocks, first + (number + 1) * beats // blocks)
             found[:, block] = _delineate_block(wave, r_s[block])
     p_onset, qrs_onset, _, t_end, _ = found
     # Where two beats' waves overlap, neither boundary was seen.
@@ -90,8 +97,7 @@ def _delineate_block(wave: Wave, r_s: Floats) -> Floats:
     found = np.full((5, len(r_s)), np.nan)
     for group, whole in _groups(beats, cycles_s):
         typical = middle_mean(slopes[whole[:: 1 + len(whole) // TYPICAL_BEATS]])
-        cycle_s = float(np.sort(cycles_s[group])[len(group) // 2])
-        found[:4, group] = _delineate_group(slopes[group], typical, cycle_s) + 0.5
+        found[:4, group] = _delineate_group(slopes[group], typical, cycles_s[group]) + 0.5
     found[4] = _st_levels(beats, r_s, found[1], found[2])
     found[:4] = r_s + (found[:4] - _R) / RATE_HZ
     return found
@@ -149,26 +155,35 @@ def _groups(beats: Floats, cycles_s: Floats) -> Iterator[tuple[Integers, Integer
             yield group, group[is_whole[group]]
 
 
-def _delineate_group(slopes: Floats, typical: Floats, cycle_s: float) -> Floats:
+def _delineate_group(slopes: Floats, typical: Floats, cycles_s: Floats) -> Floats:
     """Return the position of the P onset, QRS onset, QRS end and T end in each row of slopes, which is overwritten."""
     found = np.full((4, len(slopes)), np.nan)
-    if not (bounds := qrs_bounds(typical, _R)):
+    if not (qrs := find_complex(typical, _R)):
         return found
-    onset, end = bounds
-    qrs = slice(round(onset), round(end) + 1)
-    found[1:3] = qrs.start + fit_stretch(slopes[:, qrs], typical[qrs], np.array(bounds) - qrs.start)
-    # With the complex flattened, the wide filters do not smear it over the P and T waves.
-    slopes[:, qrs] = typical[qrs] = 0
-    next_wave = onset + count(cycle_s)
-    smooth = _smoothed(typical, P_SMOOTHING_S)
-    if len(slopes) >= FEWEST_FOR_P and (p := p_limb(smooth, onset, cycle_s)):
-        part = slice(round(p.foot) - count(0.024), min(qrs.start, p.peak + count(0.06)))
-        shifts, unshifted = _fit_wave(slopes, smooth, part, count(P_SHIFT_S), P_SMOOTHING_S)
-        if 2 * np.count_nonzero(unshifted >= P_STEADY) > np.count_nonzero(np.isfinite(unshifted)):
-            found[0] = p.foot + shifts
-            next_wave = p.foot + count(cycle_s)
-    smooth = _smoothed(typical, T_SMOOTHING_S)
-    if t := t_limb(smooth, onset, end, cycle_s, next_wave):
+    inside = slice(round(qrs.onset), round(qrs.end) + 1)
+    ends = np.array((qrs.onset, qrs.end)) - inside.start
+    found[1:3] = inside.start + fit_stretch(slopes[:, inside], typical[inside], ends)
+    slopes[:, inside] = typical[inside] = 0
+    cycle_s = float(np.sort(cycles_s)[len(cycles_s) // 2])
+    cycle = count(cycle_s)
+    jumps = np.abs(cycles_s[1:] - cycles_s[:-1]) > IRREGULAR_SHARE * cycles_s[1:]
+    irregular = 3 * np.count_nonzero(jumps) >= len(jumps)
+    next_wave = qrs.onset + cycle - (0 if irregular else count(SHORTEST_PQ_S))
+
+    # The P wave is sought after a first guess at the previous T wave, and the T wave again before the next P wave.
+    t = t_limb(_smoothed(typical, 0, next_wave, T_SMOOTHING_S), qrs, cycle_s)
+    earliest = (t.foot if t else qrs.end) - cycle
+    smooth = _smoothed(typical, earliest, qrs.onset, P_SMOOTHING_S)
+    if len(slopes) >= FEWEST_FOR_P and (p := p_limb(smooth, qrs)) and p.foot > earliest:
+        part = slice(round(p.foot) - count(0.024), min(inside.start, p.peak + count(0.06)))
+        shifts, misfits = _fit_wave(slopes, smooth, part, count(P_SHIFT_S), P_SMOOTHING_S)
+        # Each of a few beats is much of their typical beat, and resembles it for that reason alone.
+        steady = misfits < (P_MISFIT_IF_IRREGULAR if irregular else P_MISFIT) * (1 - 1 / len(slopes))
+        if 2 * np.count_nonzero(steady) > np.count_nonzero(np.isfinite(misfits)):
+            found[0], next_wave = p.foot + shifts, p.foot + cycle
+
+    smooth = _smoothed(typical, 0, next_wave, T_SMOOTHING_S)
+    if (t := t_limb(smooth, qrs, cycle_s)) and t.foot < next_wave:
         part = slice(t.peak - count(0.04), round(t.foot) + count(0.03))
         found[3] = t.foot + _fit_wave(slopes, smooth, part, count(T_SHIFT_S), T_SMOOTHING_S)[0]
     found[:, np.isnan(found[1])] = np.nan
@@ -183,9 +198,11 @@ def _gaussian(sigma_s: float) -> Floats:
     return weights / float(weights[_R].sum())
 
 
-def _smoothed(slope: Floats, sigma_s: float) -> Floats:
-    reach = count(3 * sigma_s)
-    return np.convolve(slope, _gaussian(sigma_s)[_R, _R - reach : _R + reach + 1], "same")
+def _smoothed(slope: Floats, first: float, stop: float, sigma_s: float) -> Floats:
+    """Smooth a part of the typical beat. The rest is flattened first, or the filter would smear other waves over it."""
+    part, kept, reach = slice(max(0, round(first)), round(stop)), np.zeros(len(slope)), count(3 * sigma_s)
+    kept[part] = slope[part]
+    return np.convolve(kept, _gaussian(sigma_s)[_R, _R - reach : _R + reach + 1], "same")
 
 
 def _fit_wave(slopes: Floats, smooth: Floats, part: slice, reach: int, sigma_s: float) -> tuple[Floats, Floats]:
@@ -199,6 +216,8 @@ def _fit_wave(slopes: Floats, smooth: Floats, part: slice, reach: int, sigma_s: 
 
 def _st_levels(beats: Floats, r_s: Floats, onsets: Floats, ends: Floats) -> Floats:
     """Return each ST level over the baseline: a spline through the isoelectric levels, which no ST shift can bend."""
+    from analysis.indices.splines import natural_spline  # Its package loads SciPy, which most readers never need.
+
     levels = np.full(len(beats), np.nan)
     rows = np.isfinite(onsets).nonzero()[0]
     span = np.arange(count(ISOELECTRIC_S)) - count(ISOELECTRIC_S) // 2

@@ -4,14 +4,14 @@ import numpy as np
 
 from analysis.arrays import Floats
 
-QRS_MISFIT = 0.3
+QRS_MISFIT = 0.5
 """The residual, as a share of the complex, over which a beat's complex is not measured."""
 MAX_STRETCH = 0.3
 WAVE_ALIKE = 0.7
 """The correlation with the typical P or T wave from which a beat's own is measured."""
 MAX_GAIN = 2.5
 """How many times higher or lower than the typical wave a beat's own may be."""
-_TINY = 1e-30
+_TINY = 1e-300
 
 
 def middle_mean(rows: Floats) -> Floats:
@@ -47,21 +47,23 @@ def fit_stretch(slopes: Floats, typical: Floats, points: Floats) -> Floats:
 
 
 def fit_shift(slopes: Floats, typical: Floats) -> tuple[Floats, Floats]:
-    """Slide the typical wave along each row. Return its best shift from the middle, and its correlation unshifted.
+    """Slide the typical wave along each row. Return its best shift from the middle, and the misfit with no shift.
 
-    The shift is NaN where the wave is of another shape or size, or lies beyond the row.
+    The shift is NaN where the wave is of another shape or size, or lies beyond the row. The misfit is the size of the
+    difference, as a share of the typical wave's.
     """
     length, lags = len(typical), np.arange(slopes.shape[1] - len(typical) + 1)
     centred = typical - typical.sum() / length
-    size = np.sqrt(centred @ centred) + _TINY
+    size = np.sqrt(centred @ centred + _TINY)
     shifted = np.zeros((2, slopes.shape[1], len(lags)))
     shifted[0, np.arange(length)[:, None] + lags, lags] = centred[:, None] / size
     shifted[1, np.arange(length)[:, None] + lags, lags] = 1
     products, sums = slopes @ shifted
-    match = products / np.sqrt(np.abs((slopes * slopes) @ shifted[1] - sums * sums / length) + _TINY)
+    match = products / np.sqrt(np.abs((slopes * slopes) @ shifted[1] - sums * sums / length) + 1e-9 * size**2)
     rows, best = np.arange(len(slopes)), match[:, 1:-1].argmax(axis=1) + 1
     left, top, right = match[rows, best - 1], match[rows, best], match[rows, best + 1]
     shift = best - len(lags) // 2 + (left - right) / (2 * np.minimum(left - 2 * top + right, -_TINY))
     gain = products[rows, best] / size
     fits = (top >= np.maximum(np.maximum(left, right), WAVE_ALIKE)) & (gain > 1 / MAX_GAIN) & (gain < MAX_GAIN)
-    return np.where(fits, shift, np.nan), match[:, len(lags) // 2]
+    residuals = slopes[:, len(lags) // 2 :][:, :length] - typical
+    return np.where(fits, shift, np.nan), np.sqrt((residuals * residuals).sum(axis=1) / (typical @ typical))

@@ -14,17 +14,17 @@ RATE_HZ = 250
 QRS_CORE_S, QRS_REACH_S = 0.1, 0.2
 """How far from the R peak the steep part of a complex may lie, and how far its boundaries."""
 STEEP_SHARE = 0.35
-QUIET_SHARE = 0.05
+QUIET_SHARE = 0.04
 """The share of the complex's greatest activity under which the signal is outside it."""
-OVER_BACKGROUND = 2.5
-"""How many times activity must also exceed its median over the whole beat."""
-BEND_WEIGHT = 1.5
-"""The weight of curvature beside slope in activity. It keeps the top of a Q or S wave from looking quiet."""
+OVER_NOISE = 5.0
+"""How many times activity must also exceed the noise, which is the median bend over the whole beat."""
+DOUBLING_S = 0.04
+"""The distance from the steep part at which the quiet level has doubled, so that P and T waves stay outside."""
 QUIET_S = 0.012
-NOISIEST = 0.04
-"""The median curvature, as a share of the greatest activity, over which a beat is too noisy to delineate."""
-ONSET_MARGIN_S, END_MARGIN_S = 0.002, 0.002
-"""How far outside the point where activity dies down cardiologists put their marks, in LUDB."""
+NOISIEST = 0.025
+"""The noise, as a share of the greatest activity, over which a beat is too noisy to delineate."""
+MARGIN_S = 0.003
+"""How far outside the points where activity dies down LUDB's cardiologists put their marks."""
 
 
 @dataclass(frozen=True)
@@ -32,20 +32,31 @@ class Search:
     """How the outer limb of a P or T wave is found. Times run outwards from the QRS onset."""
 
     usual_s: float
-    latest_s: float
-    """A limb counts in full up to `usual_s`, and ever less from there to this time."""
+    fading_s: float
+    """A limb counts in full up to `usual_s`, and e times less with each `fading_s` after that."""
     limb_share: float
     """The share of the largest limb's size from which a limb further out belongs to the wave."""
     foot_share: float
     """The share of the limb's steepest slope at which the wave ends."""
 
 
-P_SEARCH = Search(usual_s=0.2, latest_s=0.4, limb_share=0.5, foot_share=0.5)
-T_SEARCH = Search(usual_s=0.42, latest_s=0.7, limb_share=0.25, foot_share=0.35)
+P_SEARCH = Search(usual_s=0.18, fading_s=0.1, limb_share=0.45, foot_share=0.35)
+T_SEARCH = Search(usual_s=0.42, fading_s=0.07, limb_share=0.2, foot_share=0.35)
 """Its times are for a cycle of 1 s, and scale with the cycle's square root."""
+FLAT_SHARE, FLAT_OVER_NOISE = 0.01, 6.0
+"""A P or T wave is flat unless a limb exceeds this share of the complex's height, and the noise so many times."""
+LONGEST_PQ_S = 0.45
 PQ_SEGMENT_S, ST_SEGMENT_S = 0.02, 0.04
 """The stretches beside the complex in which no limb is sought."""
-SHORTEST_QTC_S = 0.4
+
+
+@dataclass(frozen=True)
+class Complex:
+    """A QRS complex, and the height under which a wave beside it is flat."""
+
+    onset: float
+    end: float
+    flat_height: float
 
 
 @dataclass(frozen=True)
@@ -61,26 +72,30 @@ def count(seconds: float) -> int:
     return round(seconds * RATE_HZ)
 
 
-def qrs_bounds(slope: Floats, r: int) -> tuple[float, float] | None:
-    """Return where activity dies down on each side of the complex at `r`, or `None` if noise hides that."""
+def find_complex(slope: Floats, r: int) -> Complex | None:
+    """Find where activity dies down on each side of the R peak at `r`. Return `None` if noise hides that."""
     bend = np.zeros(len(slope))
     bend[1:-1] = np.abs(slope[2:] - slope[:-2]) / 2
-    activity = np.hypot(slope, BEND_WEIGHT * bend)
+    # The bend keeps the top of a Q or S wave from looking quiet.
+    activity = np.hypot(slope, bend)
     core, reach, middle = count(QRS_CORE_S), count(QRS_REACH_S), len(slope) // 2
     near = activity[r - core : r + core + 1]
     greatest = near.max()
-    if not np.sort(bend)[middle] < NOISIEST * greatest:
+    noise = np.sort(bend)[middle]
+    if not noise < NOISIEST * greatest:
         return None
-    level = max(QUIET_SHARE * greatest, OVER_BACKGROUND * np.sort(activity)[middle])
+    level = max(QUIET_SHARE * greatest, OVER_NOISE * noise)
     first, last = (r - core + (near >= STEEP_SHARE * greatest).nonzero()[0][[0, -1]]).tolist()
-    onset = first - _active_length(activity[first : r - reach : -1], level) - ONSET_MARGIN_S * RATE_HZ
-    end = last + _active_length(activity[last : r + reach], level) + END_MARGIN_S * RATE_HZ
-    return None if math.isnan(onset + end) else (onset, end)
+    onset = first - _active_length(activity[first : r - reach : -1], level) - MARGIN_S * RATE_HZ
+    end = last + _active_length(activity[last : r + reach], level) + MARGIN_S * RATE_HZ
+    flat_height = max(FLAT_SHARE * np.abs(slope[first : last + 1]).sum() / 2, FLAT_OVER_NOISE * noise)
+    return None if math.isnan(onset + end) else Complex(onset, end, flat_height)
 
 
 def _active_length(outwards: Floats, level: float) -> float:
     """Return where activity falls under the level to stay there for `QUIET_S`, or NaN if it does not."""
-    values, last, quiet = outwards.tolist(), 0, count(QUIET_S)
+    values = (outwards / (1 + np.arange(len(outwards)) / count(DOUBLING_S))).tolist()
+    last, quiet = 0, count(QUIET_S)
     for position, value in enumerate(values):
         if value > level:
             last = position
@@ -89,31 +104,29 @@ def _active_length(outwards: Floats, level: float) -> float:
     return math.nan
 
 
-def p_limb(slope: Floats, onset: float, cycle_s: float) -> Limb | None:
-    """Find the first limb of the P wave, after the time at which the previous T wave should have ended."""
-    first = round(onset) - count(PQ_SEGMENT_S)
-    room = count(cycle_s - SHORTEST_QTC_S * math.sqrt(cycle_s) - PQ_SEGMENT_S)
-    limb = _outer_limb(slope[first::-1][: max(0, room + 8)], (onset - first) / RATE_HZ, 1, P_SEARCH)
+def p_limb(slope: Floats, qrs: Complex) -> Limb | None:
+    """Find the first limb of the P wave."""
+    first = round(qrs.onset) - count(PQ_SEGMENT_S)
+    outwards = slope[first::-1][: count(LONGEST_PQ_S)]
+    limb = _outer_limb(outwards, qrs.onset - first, 1, qrs.flat_height, P_SEARCH)
     return limb and Limb(first - limb.peak, first - limb.foot)
 
 
-def t_limb(slope: Floats, onset: float, end: float, cycle_s: float, next_wave: float) -> Limb | None:
-    """Find the last limb of the T wave, which must end before the next beat's first wave."""
-    first = round(end) + count(ST_SEGMENT_S)
-    limb = _outer_limb(slope[first : max(0, round(next_wave))], (first - onset) / RATE_HZ, math.sqrt(cycle_s), T_SEARCH)
+def t_limb(slope: Floats, qrs: Complex, cycle_s: float) -> Limb | None:
+    """Find the last limb of the T wave."""
+    first = round(qrs.end) + count(ST_SEGMENT_S)
+    limb = _outer_limb(slope[first:], first - qrs.onset, math.sqrt(cycle_s), qrs.flat_height, T_SEARCH)
     return limb and Limb(first + limb.peak, first + limb.foot)
 
 
-def _outer_limb(outwards: Floats, start_s: float, scale: float, search: Search) -> Limb | None:
+def _outer_limb(outwards: Floats, start: float, scale: float, flat_height: float, search: Search) -> Limb | None:
     """Return the outermost large limb, a limb being a run of slopes of one sign. The first run has no peak."""
     peaks = (outwards[1:] * outwards[:-1] < 0).nonzero()[0] + 1
-    if not peaks.size:
+    if not peaks.size or np.abs(np.add.reduceat(outwards, peaks)).max() <= flat_height:
         return None
-    times_s = (start_s + np.arange(len(outwards)) / RATE_HZ) / scale
-    size = np.abs(outwards) * np.interp(times_s, (search.usual_s, search.latest_s), (1, 0)) ** 2
+    times_s = (start + np.arange(len(outwards))) / (RATE_HZ * scale)
+    size = np.abs(outwards) * np.exp(np.minimum(0, (search.usual_s - times_s) / search.fading_s))
     sizes = np.sqrt(np.maximum.reduceat(size, peaks) * np.add.reduceat(size, peaks))
-    if not sizes.any():
-        return None
     chosen = (sizes >= search.limb_share * sizes.max()).nonzero()[0][-1]
     peak, stop = [*peaks.tolist(), len(outwards)][chosen : chosen + 2]
     steepest = peak + int(size[peak:stop].argmax())
