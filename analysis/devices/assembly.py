@@ -55,13 +55,25 @@ def read_capture(data: bytes, name: str, rate: float | None = None) -> Record:
     if not Capture.is_stored_in(data):
         raw = Chunk(data.removeprefix(SIMULATED_LINE))
         return assemble(Capture(name, (raw,), simulated=data.startswith(SIMULATED_LINE)), rate).record
-    try:
-        capture = Capture.from_bytes(data)
-    except (ValueError, RecursionError) as error:
-        raise ReadError(refusals.DAMAGED) from error
+    capture = _load(data)
     if capture.protocol != name:
         raise _other_device_error(protocol, protocol_named(capture.protocol))
     return assemble(capture, rate).record
+
+
+def read_stored_capture(data: bytes) -> Record:
+    """Read the stored original of a live recording, which names its own device. Raises `ReadError`."""
+    record = assemble(_load(data)).record
+    if not len(record):
+        raise ReadError(refusals.NO_BEATS)
+    return record
+
+
+def _load(data: bytes) -> Capture:
+    try:
+        return Capture.from_bytes(data)
+    except (ValueError, RecursionError) as error:
+        raise ReadError(refusals.DAMAGED) from error
 
 
 def protocol_named(name: str) -> Protocol:

@@ -33,6 +33,10 @@ NO_RATE_FOR_A_STRAP = Text(
     "A heart-rate strap sends intervals and has no sample rate. Leave the rate out.",
     "Нагрудный пульсометр передаёт интервалы, и частоты дискретизации у него нет. Не указывайте её.",
 )
+NO_BEATS = Text(
+    "This capture holds no heartbeats. Check the sensor's contact, and record again.",
+    "В этой записи с прибора нет сердечных сокращений. Проверьте контакт датчика и повторите запись.",
+)
 NO_INTERVALS = Text(
     "This sensor sends the heart rate but no beat-to-beat intervals. Use a chest strap that sends R-R intervals.",
     "Этот датчик передаёт частоту пульса, но не кардиоинтервалы. Нужен нагрудный пульсометр, передающий R-R-интервалы.",

@@ -29,6 +29,10 @@ _NOTHING = Text(
     "The archive holds no recording that can be read. Unpack it and try its files one by one.",
     "В архиве нет записи, которую можно прочитать. Распакуйте его и попробуйте файлы по одному.",
 )
+_NOTHING_BECAUSE = Text(
+    "The archive holds no recording that can be read. Each of its files is refused for one reason. {cause}",
+    "В архиве нет записи, которую можно прочитать. Причина у всех его файлов одна. {cause}",
+)
 _NESTED = Text(
     "The archive holds another archive. Unpack it and use the recording itself.",
     "Внутри архива находится другой архив. Распакуйте его и используйте сам файл записи.",
@@ -64,9 +68,11 @@ def _read_zip(source: SourceFile) -> Record:
     answer, default, offered = source.choices.member, _main_member(names), len(names)
     if answer is None and default is None and len(names) <= _MAX_TRIED_FILES:
         is_small = sum(entries[name].file_size for name in names) <= _MAX_TRIED_BYTES
-        names = [name for name in names if not is_small or name.endswith(".gz") or _may_be_read(read_member, name)]
+        refusals = {name: _refusal(read_member, name) for name in names if is_small and not name.endswith(".gz")}
+        names = [name for name in names if not refusals.get(name)]
         if not names:
-            raise ReadError(_NOTHING)
+            cause, *others = {refusal for refusal in refusals.values() if refusal}
+            raise ReadError(_NOTHING if others else _NOTHING_BECAUSE.format(cause=cause))
         default = _main_member(names)
     matches = [name for name in names if answer and PurePosixPath(name).name.casefold() == answer.casefold()]
     at, question = choose("member", _WHICH, plain_options(names), matches[0] if len(matches) == 1 else answer, default)
@@ -98,9 +104,9 @@ def _main_member(names: list[str]) -> int | None:
     return main[0] if len(main) == 1 else None
 
 
-def _may_be_read(read_member: Callable[[str], Record], name: str) -> bool:
+def _refusal(read_member: Callable[[str], Record], name: str) -> Text | None:
     try:
         read_member(name)
     except ReadError as error:
-        return isinstance(error, AmbiguousFileError)
-    return True
+        return None if isinstance(error, AmbiguousFileError) else error.text
+    return None

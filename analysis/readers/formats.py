@@ -7,10 +7,14 @@ from analysis.readers import tables
 from analysis.readers.dates import find_moment
 from analysis.readers.exports import (
     apple_health,
+    biopac,
+    capture,
     edf,
     empatica,
     fit,
+    ishne,
     json_arrays,
+    matlab,
     polar_hrm,
     rrg,
     sdf,
@@ -27,6 +31,10 @@ from analysis.text import Text
 FORMATS = (
     fit.FORMAT,
     edf.FORMAT,
+    ishne.FORMAT,
+    matlab.FORMAT,
+    biopac.FORMAT,
+    capture.FORMAT,
     polar_hrm.FORMAT,
     sdf.FORMAT,
     apple_health.FORMAT,

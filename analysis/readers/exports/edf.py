@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Integers
-from analysis.readers.channels import Channel, read_channels
+from analysis.readers.channels import Channel, millivolts_in, read_channels
 from analysis.readers.dates import find_moment
 from analysis.readers.decoding import decode_unmarked
 from analysis.readers.exports.series import damaged
@@ -27,7 +27,7 @@ _BDF = b"\xffBIOSEMI"
 _BLOCK = 256
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _ONSET = re.compile(rb"\+(\d{1,9}(?:\.\d*)?)\x14")
-_UNFINISHED = Text(
+SHORTER_THAN_ANNOUNCED = Text(
     "The file is shorter than its header says. The part that is there was read.",
     "Файл короче, чем указано в его заголовке. Прочитана имеющаяся часть.",
 )
@@ -38,6 +38,7 @@ class _Signal:
     label: str
     gain: float
     offset: float
+    mv_per_unit: float | None
     first_byte: int
     count: int
     """Samples in each data record."""
@@ -66,7 +67,9 @@ def _read(source: SourceFile) -> Record:
     records = np.frombuffer(data, np.uint8, count * record_bytes, header_bytes).reshape(count, record_bytes)
     onsets = _onsets(records, signals, width, seconds) if data[193:197] == b"DF+D" and seconds else None
     channels = [
-        Channel(signal.label, signal.count / seconds, partial(_samples, records, signal, width, onsets))
+        Channel(
+            signal.label, signal.count / seconds, partial(_samples, records, signal, width, onsets), signal.mv_per_unit
+        )
         for signal in signals
         if seconds and not signal.is_text
     ]
@@ -76,7 +79,7 @@ def _read(source: SourceFile) -> Record:
         record,
         recorded_at=_recorded_at(data),
         simulated=b"simulated" in data[8:168].lower(),
-        notes=(*record.notes, *[_UNFINISHED] * (announced > count)),
+        notes=(*record.notes, *[SHORTER_THAN_ANNOUNCED] * (announced > count)),
     )
 
 
@@ -94,15 +97,17 @@ def _signals(data: bytes, width: int) -> list[_Signal]:
         for start, size in zip(starts, _FIELD_WIDTHS, strict=False)
     ]
     signals, first_byte = [], 0
-    for label, _, _, *ranges, _, count_field, _ in zip(*columns, strict=True):
+    for label, _, unit, *ranges, _, count_field, _ in zip(*columns, strict=True):
         low, high, digital_low, digital_high = map(_number, ranges)
         count = _number(count_field)
         if not (count >= 0 and count.is_integer()):
             raise damaged(_NAME)
         # Beats are found at any scale, so a channel without a calibration keeps its raw numbers.
         gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else math.nan
-        gain, offset = (gain, low - gain * digital_low) if 1e-20 < abs(gain) < 1e20 else (1.0, 0.0)
-        signals.append(_Signal(decode_unmarked(label).strip(" \0"), gain, offset, first_byte, int(count)))
+        is_calibrated = 1e-20 < abs(gain) < 1e20
+        gain, offset = (gain, low - gain * digital_low) if is_calibrated else (1.0, 0.0)
+        mv = millivolts_in(decode_unmarked(unit)) or millivolts_in(unit.decode("latin-1")) if is_calibrated else None
+        signals.append(_Signal(decode_unmarked(label).strip(" \0"), gain, offset, mv, first_byte, int(count)))
         first_byte += width * int(count)
     return signals
 
@@ -141,7 +146,11 @@ def little_endian(raw: NDArray[np.uint8], width: int) -> NDArray[np.float32]:
     if width != 3:
         return whole.view(f"<i{width}").astype(np.float32)
     low, middle, high = whole.reshape(-1, 3).T
-    return np.asarray(high.view(np.int8) * np.float32(65536) + middle * np.float32(256) + low, dtype=np.float32)
+    values = high.view(np.int8).astype(np.float32)
+    for byte in (middle, low):
+        values *= 256
+        values += byte
+    return values
 
 
 def _recorded_at(data: bytes) -> datetime | None:

@@ -1,4 +1,4 @@
-"""Recognizing files that hold no intervals, such as documents and pictures. Each is refused with advice."""
+"""Recognizing files that are not read, such as documents and DICOM. Each is refused by name, with advice."""
 
 import re
 from typing import NoReturn
@@ -21,18 +21,37 @@ _OTHER_XML = Text(
     "This XML file is of a kind that holds no known list of intervals. Export the R-R intervals as text or CSV.",
     "В этом файле XML нет списка интервалов известного вида. Выгрузите интервалы R-R в виде текста или CSV.",
 )
+_OTHER_ECG = Text(
+    "This file is in the {format} format, which is not read. Export the ECG as EDF, ISHNE, WFDB or CSV, "
+    "or its R-R intervals as text. A resting ECG of 10 seconds is too short for the analysis.",
+    "Это файл формата {format}; он не поддерживается. Выгрузите ЭКГ в формате EDF, ISHNE, WFDB или CSV "
+    "либо интервалы R-R в виде текста. ЭКГ покоя длительностью 10 секунд для анализа слишком коротка.",
+)
+_ISHNE_ANNOTATIONS = Text(
+    "These are the annotations of an ISHNE Holter recording, which are not read. Use its .ecg file.",
+    "Это разметка холтеровской записи ISHNE; она не поддерживается. Загрузите файл .ecg этой записи.",
+)
 _SIGNATURES = (
+    (re.compile(rb".{128}DICM", re.DOTALL), _OTHER_ECG.format(format="DICOM")),
+    (re.compile(rb".{16}SCPECG", re.DOTALL), _OTHER_ECG.format(format="SCP-ECG")),
+    (re.compile(rb"ANN  1\.0"), _ISHNE_ANNOTATIONS),
     (re.compile(rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8|\{\\rtf"), _PRINTOUT),
     (re.compile(rb"PK\x03\x04.*?word/", re.DOTALL), _PRINTOUT),
     (re.compile(rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|.{257}ustar", re.DOTALL), _OTHER_ARCHIVE),
     (re.compile(rb".{0,1000}<(gpx|TrainingCenterDatabase)\b", re.DOTALL), HEART_RATE_TREND),
 )
+_SUFFIXES = {".dcm": "DICOM", ".dicom": "DICOM", ".scp": "SCP-ECG"}
+"""Early files of these formats have no signature."""
 
 
 def _refusal(source: SourceFile) -> Text | None:
     for signature, refusal in _SIGNATURES:
         if signature.match(source.data[:4000]) and (source.data[:2] != b"PK" or b"[Content_Types]" in source.data):
             return refusal
+    if not source.head and (format := _SUFFIXES.get(source.path.suffix.lower())):
+        return _OTHER_ECG.format(format=format)
+    if source.head.startswith("<") and re.search(r"<(\w+:)?AnnotatedECG\b", source.head):
+        return _OTHER_ECG.format(format="HL7 aECG")
     is_other_xml = re.match(r"<[?!]|<\w+[^\n]*>\s*<", source.head[:4000]) and not is_markup_table(source.text)
     return _OTHER_XML if is_other_xml else None
 

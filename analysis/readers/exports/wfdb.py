@@ -1,10 +1,13 @@
 """WFDB records, which are several files. Beats come from an annotation file, or else are found in the waveform."""
 
 import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
 
 from analysis.reader_types import ReadError
 from analysis.readers.decoding import decode
-from analysis.readers.exports.wfdb_annotations import annotated_record, parse_annotations
+from analysis.readers.exports.wfdb_annotations import Annotations, annotated_record, parse_annotations
 from analysis.readers.exports.wfdb_header import Header, is_header, parse_header
 from analysis.readers.exports.wfdb_signals import read_signals
 from analysis.readers.questions import choose_rate, with_question
@@ -32,6 +35,10 @@ _SIGNAL_ALONE = Text(
     "Это двоичный файл неизвестного формата. Если это сигнал WFDB, загрузите его вместе с файлом .hea; "
     "иначе выгрузите интервалы R-R в виде текста или CSV.",
 )
+_BEATS_ELSEWHERE = Text(
+    "The record's main annotation file marks no beats, so they were taken from “{name}”.",
+    "В основном файле разметки не отмечены сокращения, поэтому они взяты из файла «{name}».",
+)
 _SEGMENTED = Text(
     "This WFDB record is made of segments. Give one segment's header and signal file.",
     "Эта запись WFDB состоит из сегментов. Загрузите заголовок и файл сигнала одного сегмента.",
@@ -56,43 +63,73 @@ def _header_beside(source: SourceFile) -> bytes | None:
     return source.companion(f"{source.path.stem}.hea")
 
 
+def is_signal_file(source: SourceFile) -> bool:
+    """Whether a header beside this file lists it as a signal, as PhysioNet's headers list .mat files."""
+    return source.path.name.casefold().encode() in (_header_beside(source) or b"").lower().split()
+
+
 def _read(source: SourceFile) -> Record:
     if source.head and is_header(source.head, source.name):
         header = parse_header(source.text)
         record = _from_header(source, header)
     elif (data := _header_beside(source)) is not None:
         header = parse_header(decode(data))
-        is_signal = source.path.suffix.lower() == ".dat" or any(s.file == source.path.name for s in header.signals)
-        record = read_signals(source, header) if is_signal else _from_annotations(source.data, header)
+        is_signal = source.path.suffix.lower() == ".dat" or is_signal_file(source)
+        record = read_signals(source, header) if is_signal else _from_annotations(source, source.data, header)
+    elif source.path.suffix.lower() == ".dat":
+        raise ReadError(_SIGNAL_ALONE)
     else:
-        return _without_header(source)
+        return _from_annotations(source, source.data, None)
     return dataclasses.replace(record, recorded_at=header.recorded_at, simulated=header.simulated)
 
 
 def _from_header(source: SourceFile, header: Header) -> Record:
-    present = {name.casefold() for name in source.companions}
-    if not any(signal.file.casefold() in present for signal in header.signals):
-        for suffix in ANNOTATION_SUFFIXES:
-            if (data := source.companion(source.path.stem + suffix)) is not None:
-                return _from_annotations(data, header)
+    if not _has_signal(source, header) and (found := next(_annotation_files(source, header), None)):
+        return _from_annotations(source, found[1], header)
     if not header.signals:
         raise ReadError(_SEGMENTED if header.is_segmented else _HEADER_ALONE)
     return read_signals(source, header)
 
 
-def _from_annotations(data: bytes, header: Header) -> Record:
+def _has_signal(source: SourceFile, header: Header) -> bool:
+    present = {name.casefold() for name in source.companions}
+    return any(signal.file.casefold() in present for signal in header.signals)
+
+
+def _annotation_files(source: SourceFile, header: Header | None) -> Iterator[tuple[str, bytes]]:
+    signal_files = {signal.file.casefold() for signal in header.signals} if header else set()
+    for name in (source.path.stem + suffix for suffix in ANNOTATION_SUFFIXES):
+        if name.casefold() not in signal_files and (data := source.companion(name)) is not None:
+            yield name, data
+
+
+def _from_annotations(source: SourceFile, data: bytes, header: Header | None) -> Record:
+    """Read annotations. If they mark only rhythms, the beats come from the record's other annotations or its signal."""
     annotations = parse_annotations(data)
-    return annotated_record(annotations, annotations.rate or header.rate)
+    if np.count_nonzero(annotations.is_beat) > 1:
+        return _annotated(source, annotations, header)
+    for name, other in _annotation_files(source, header):
+        try:
+            beats = parse_annotations(other)
+        except ReadError:
+            continue
+        if np.count_nonzero(beats.is_beat) > 1:
+            return _noting_origin(_annotated(source, beats, header), name)
+    if header and _has_signal(source, header):
+        return _noting_origin(read_signals(source, header), header.signals[0].file)
+    # No rate can make beats of these, so none is asked for.
+    return annotated_record(annotations, 1)
 
 
-def _without_header(source: SourceFile) -> Record:
-    if source.path.suffix.lower() == ".dat":
-        raise ReadError(_SIGNAL_ALONE)
-    annotations = parse_annotations(source.data)
-    if annotations.rate:
-        return annotated_record(annotations, annotations.rate)
+def _annotated(source: SourceFile, annotations: Annotations, header: Header | None) -> Record:
+    if rate := annotations.rate or (header.rate if header else None):
+        return annotated_record(annotations, rate)
     rate, question = choose_rate(_NO_HEADER, source.choices.rate)
     return with_question(annotated_record(annotations, rate), question)
+
+
+def _noting_origin(record: Record, name: str) -> Record:
+    return dataclasses.replace(record, notes=(_BEATS_ELSEWHERE.format(name=name), *record.notes))
 
 
 FORMAT = Format(_recognizes, _read)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import Floats, Integers
+from analysis.arrays import Floats, Integers, Mask
 from analysis.reader_types import ReadError, Reading
 from analysis.readers.exports.series import damaged
 from analysis.readers.exports.wfdb_header import NAME
@@ -44,6 +44,10 @@ class Annotations:
     rate: float | None
     """Ticks a second, if the file has its own."""
 
+    @property
+    def is_beat(self) -> Mask:
+        return np.isin(self.codes, _SINUS + _NOT_SINUS + _UNCLASSIFIED)
+
 
 def parse_annotations(data: bytes) -> Annotations:
     check_count(len(data) // 16)
@@ -70,7 +74,7 @@ def parse_annotations(data: bytes) -> Annotations:
 
 
 def annotated_record(annotations: Annotations, rate: float) -> Record:
-    is_beat = np.isin(annotations.codes, _SINUS + _NOT_SINUS + _UNCLASSIFIED)
+    is_beat = annotations.is_beat
     codes = annotations.codes[is_beat]
     intervals_ms = np.diff(annotations.samples[is_beat]) * 1000 / rate
     if not intervals_ms.size:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
+from analysis.readers.channels import millivolts_in
 from analysis.readers.dates import find_moment
 from analysis.readers.exports.series import damaged
 from analysis.readers.writing import says_simulated
@@ -18,7 +19,8 @@ _RECORD = re.compile(
 _SIGNAL = re.compile(
     r"(?P<file>\S+)[ \t]+(?P<format>\d{1,3})(?:x(?P<per_frame>\d{1,4}))?(?::(?P<skew>\d{1,9}))?"
     r"(?:\+(?P<offset>\d{1,9}))?"
-    r"(?:[ \t]+(?P<gain>-?\d{1,12}(?:\.\d*)?(?:[eE][-+]?\d\d?)?)\S*(?:[ \t]+-?\d+){0,5}(?:[ \t]+(?P<label>.*))?)?"
+    r"(?:[ \t]+(?P<gain>-?\d{1,12}(?:\.\d*)?(?:[eE][-+]?\d\d?)?)[^\s/]*(?:/(?P<unit>\S*))?"
+    r"(?:[ \t]+-?\d+){0,5}(?:[ \t]+(?P<label>.*))?)?"
 )
 
 
@@ -31,6 +33,8 @@ class Signal:
     offset: int
     gain: float
     label: str
+    mv_per_unit: float | None = None
+    """The millivolts in one unit of the samples once they are divided by the gain; `None` if uncalibrated."""
 
 
 @dataclass(frozen=True)
@@ -74,5 +78,5 @@ def parse_header(text: str) -> Header:
 def _signal(match: re.Match[str]) -> Signal:
     per_frame, skew, offset = (int(match[key] or 0) for key in ("per_frame", "skew", "offset"))
     gain = float(match["gain"] or 0)
-    gain = gain if 1e-9 < abs(gain) < 1e12 else 200
-    return Signal(match["file"], int(match["format"]), max(1, per_frame), skew, offset, gain, match["label"] or "")
+    gain, mv = (gain, millivolts_in(match["unit"] or "mV")) if 1e-9 < abs(gain) < 1e12 else (200, None)
+    return Signal(match["file"], int(match["format"]), max(1, per_frame), skew, offset, gain, match["label"] or "", mv)

@@ -1,7 +1,8 @@
 """The waveforms of a WFDB record."""
 
 import dataclasses
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ from analysis.text import Text
 
 _BITS = {16: 16, 61: 16, 160: 16, 80: 8, 212: 12, 24: 24, 32: 32}
 """The bits in a sample, by storage format. The lowest value of each stands for a lost sample."""
+_BLOCK_SAMPLES = 1_000_000
+"""How many samples are decoded at a time, so that the other signals of the file take no memory."""
 
 _MISSING = Text(
     "The WFDB header names the signal file {name}, which did not come with it. Give both files together.",
@@ -33,8 +36,12 @@ _UNFINISHED = Text(
 
 
 def read_signals(source: SourceFile, header: Header) -> Record:
+    @lru_cache(maxsize=1)
+    def load(name: str) -> bytes | None:
+        return source.data if source.path.name.casefold() == name.casefold() else source.companion(name)
+
     channels = [
-        Channel(signal.label, header.rate * signal.per_frame, partial(_samples, source, header, at))
+        Channel(signal.label, header.rate * signal.per_frame, partial(_samples, load, header, at), signal.mv_per_unit)
         for at, signal in enumerate(header.signals)
     ]
     record = read_channels(channels, source.choices, "wfdb", Text(NAME, NAME))
@@ -43,20 +50,27 @@ def read_signals(source: SourceFile, header: Header) -> Record:
     return dataclasses.replace(record, notes=(*record.notes, *[_UNFINISHED] * is_short))
 
 
-def _samples(source: SourceFile, header: Header, at: int) -> NDArray[np.float32]:
+def _samples(load: Callable[[str], bytes | None], header: Header, at: int) -> NDArray[np.float32]:
     signal = header.signals[at]
-    data = source.data if source.path.name.casefold() == signal.file.casefold() else source.companion(signal.file)
+    data = load(signal.file)
     if data is None:
         raise ReadError(_MISSING.format(name=signal.file))
     if signal.format not in _BITS:
         raise ReadError(_UNSUPPORTED.format(format=signal.format))
     sizes = [other.per_frame * (other.file == signal.file) for other in header.signals]
-    values = _decode(np.frombuffer(data, np.uint8)[signal.offset :], signal.format)
-    frames = values[: len(values) // sum(sizes) * sum(sizes)].reshape(-1, sum(sizes))[: header.length or None]
-    check_duration(len(frames) / header.rate)
-    samples = frames[signal.skew :, sum(sizes[:at]) : sum(sizes[: at + 1])].flatten()
-    check_samples(len(samples))
-    samples[samples == -(2 ** (_BITS[signal.format] - 1))] = np.nan
+    raw, bits, width = np.frombuffer(data, np.uint8)[signal.offset :], _BITS[signal.format], sum(sizes)
+    # Format 212 packs its samples in pairs.
+    count = (len(raw) // 3 * 2 if bits == 12 else len(raw) * 8 // bits) // width
+    count = min(count, header.length or count)
+    check_duration(count / header.rate)
+    check_samples(count * signal.per_frame)
+    frames, step = np.empty((count, signal.per_frame), dtype=np.float32), 2 * (_BLOCK_SAMPLES // (2 * width) + 1)
+    for first in range(0, count, step):
+        block = frames[first : first + step]
+        values = _decode(raw[first * width * bits // 8 : (first + step) * width * bits // 8], signal.format)
+        block[:] = values[: len(block) * width].reshape(-1, width)[:, sum(sizes[:at]) : sum(sizes[: at + 1])]
+        block[block == -(2 ** (bits - 1))] = np.nan
+    samples = frames[signal.skew :].ravel()
     samples /= signal.gain
     return samples
 
