@@ -45,7 +45,7 @@ def analyze(
     cleaned = clean_record(record, edits, clean=clean, age=age)
     rest = RestingStage(record, edits, cleaned)
     if trial:
-        rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean)
+        rest = cut_baseline(record, trial.spans(record.duration_s)[0].end_s, edits, clean=clean, age=age)
         whole, cleaned = cleaned, with_later_stages(rest.cleaned, cleaned)
         rest = replace(rest, cleaned=with_dismissed_pauses(rest.cleaned, whole))
     beats = Beats.of(record, cleaned.marks, cleaned.fragment.part)

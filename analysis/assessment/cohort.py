@@ -63,12 +63,12 @@ def excerpt(record: Record, part: slice) -> Record:
 def measure_subject(subject: Subject) -> CohortMember | None:
     """Compute the indices of a subject's first two five-minute parts. Return None if the first would get no PARS."""
     parts = five_minute_parts(subject.record)[:2]
-    first, second, *_ = [*(_indices(excerpt(subject.record, part)) for part in parts), None, None]
+    first, second, *_ = [*(_indices(excerpt(subject.record, part), subject.age) for part in parts), None, None]
     return CohortMember(subject.age, subject.sex, first, second) if first else None
 
 
-def _indices(record: Record) -> dict[str, float] | None:
-    cleaned = clean_record(record)
+def _indices(record: Record, age: float) -> dict[str, float] | None:
+    cleaned = clean_record(record, age=age)
     values, _ = compute_indices(Beats.of(record, cleaned.marks, cleaned.fragment.part))
     if find_obstacles(record, cleaned, values, Circumstances(), Edits()):
         return None

@@ -16,5 +16,7 @@ def require_no_rhythm_flags(circumstances: Circumstances) -> None:
 
 
 def require_regular(quality: Quality) -> None:
+    if quality.rhythm is None:
+        raise UndefinedError(reason_and_step("unusable"))
     if quality.rhythm == "irregular" and not quality.overruled:
         raise UndefinedError(reason_and_step("irregular"))

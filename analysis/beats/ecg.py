@@ -57,6 +57,8 @@ NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
 BURST_SHARE = 0.45
 """The share of noise, as in `NOISY_SHARE`, from which one interval on its own is poor."""
+TACHYCARDIA_S, REPEATING = 0.5, 0.9
+"""The interval under which, and the correlation of successive cycles from which, a busy signal is a tachycardia."""
 
 
 def find_r_peaks(samples: Floats, rate: float) -> Detection:
@@ -78,7 +80,10 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     beats = without_extra(beats, energy, odd=correlation_with_median(_complexes(shape, beats, rate)) < ALIKE)
     beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
     beats = _align_to_same_wave(shape, beats, rate)
-    return Detection(_time_beats(shape, beats, rate), _poor_intervals(energy, beats))
+    poor = _poor_intervals(energy, beats)
+    if poor.any():
+        poor &= ~_in_wide_tachycardia(shape, beats, rate)
+    return Detection(_time_beats(shape, beats, rate), poor)
 
 
 def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
@@ -151,6 +156,16 @@ def _poor_intervals(energy: Floats, beats: Integers) -> Mask:
     share = noise / np.minimum(heights[:-1], heights[1:])
     poor: Mask = (local_median(share, 5) > NOISY_SHARE) | (share > BURST_SHARE)
     return poor
+
+
+def _in_wide_tachycardia(shape: Floats, beats: Integers, rate: float) -> Mask:
+    """Return a mask of the short intervals whose whole cycles repeat. They have no quiet stretch, yet are no noise."""
+    reach = round(CYCLE_S * rate)
+    cycles = windows(shape, highest_near(shape, beats, reach // 2), reach, reach)
+    cycles /= np.linalg.norm(cycles, axis=1, keepdims=True) + _TINY
+    repeats = (np.sum(cycles[1:] * cycles[:-1], axis=1) > REPEATING) & (np.diff(beats) < TACHYCARDIA_S * rate)
+    found: Mask = local_median(repeats.astype(np.float64), 7) > 0
+    return found
 
 
 def _quiet_level(energy: Floats) -> float:

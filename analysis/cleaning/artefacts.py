@@ -5,7 +5,7 @@ import numpy as np
 from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.miscounts import find_extra, find_misplaced, find_missed
 from analysis.cleaning.p_waves import find_sinus_arrhythmia
-from analysis.cleaning.premature import find_premature
+from analysis.cleaning.premature import find_pauses_after, find_premature
 from analysis.cleaning.surroundings import FEWEST_INTERVALS, Surroundings, earlier, later
 from analysis.record import Mark, Record
 
@@ -65,7 +65,7 @@ def _mark_by_rhythm(marks: Marks, readings: Floats, after_gap: Mask, around: Sur
         cut_short = premature & ~around.joined & ~later(premature) & (around.after < cycle + around.swing)
         marks[misplaced | later(misplaced) | cut_short] = Mark.ARTEFACT.value
         premature &= ~(misplaced | cut_short)
-        marks[premature | earlier(premature) & around.joined] = Mark.ECTOPIC.value
+        marks[premature | find_pauses_after(premature, around)] = Mark.ECTOPIC.value
     marks[extra] = Mark.EXTRA.value
 
     left_out = (marks != Mark.NORMAL.value) | (interval != readings)

@@ -38,6 +38,8 @@ def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True, 
     # Edits can add premature beats to the screen but take none from it: to overrule it is the physician's alone.
     suspected = np.where(marks == Mark.ECTOPIC.value, marks, automatic)
     findings = screen(record, suspected, marks, fragment, edited & (marks == Mark.ARTEFACT.value), age)
+    if clean and findings.noise is not None:
+        marks[findings.noise & ~edited] = Mark.ARTEFACT
     decided = edited if clean else np.ones_like(edited)
     quality = judge_quality(record, marks, fragment, findings, decided=decided, confirmed=edits.sinus_confirmed)
     return Cleaned(marks, fragment, quality, findings.rhythms)

@@ -9,7 +9,8 @@ from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.cleaning.surroundings import earlier, later
 from analysis.record import Mark, Record
 
-_NEARBY_INTERVALS = 41
+_NEARBY_INTERVALS = {"ecg": 11, "ppg": 41, "intervals": 41}
+"""How far noise casts doubt. An ECG's beats are sharp, and are right again as soon as the noise stops."""
 _NOISY_SHARE = 0.05
 """The share of poor intervals nearby beyond which a seemingly clean one is not believed either."""
 
@@ -33,5 +34,6 @@ def find_noisy_stretches(record: Record) -> Mask:
     noisy = np.zeros(len(poor), dtype=np.bool_)
     for part in covering_parts(record) if poor.any() else ():
         if 100 * np.count_nonzero(poor[part]) > ACCEPTABLE_PCT * len(poor[part]):
-            noisy[part] |= uniform_filter1d(poor[part].astype(np.float64), _NEARBY_INTERVALS) > _NOISY_SHARE
+            share = uniform_filter1d(poor[part].astype(np.float64), _NEARBY_INTERVALS[record.source])
+            noisy[part] |= share > _NOISY_SHARE
     return noisy

@@ -1,5 +1,6 @@
 """When, for how long and how often an alert or a rhythm finding occurs in a record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,3 +41,10 @@ def occurrences_in(record: Record, found: Mask, *, each: bool = False) -> Occurr
         hr = 60_000 / max(float(intervals.mean()), 1)
         places.append(Place(round(float(starts_s[at]), 3), round(float(ends_s[at]), 3), len(intervals), round(hr, 1)))
     return Occurrences(len(spans), round(float((ends_s - starts_s).sum()), 3), tuple(places))
+
+
+def joined(parts: Sequence[Occurrences]) -> Occurrences:
+    """Add up the occurrences in different parts of one record."""
+    longest = sorted((place for part in parts for place in part.places), key=lambda place: place.start_s - place.end_s)
+    places = tuple(sorted(longest[:MAX_PLACES], key=lambda place: place.start_s))
+    return Occurrences(sum(part.count for part in parts), round(sum(part.total_s for part in parts), 3), places)

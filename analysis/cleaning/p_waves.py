@@ -40,4 +40,4 @@ def shows_p_waves(intervals: Floats, match_pct: Floats) -> bool:
 def lacks_p_waves(match_pct: Floats) -> bool:
     """Whether most beats were measured, and nothing before them keeps step with them."""
     measured = match_pct[np.isfinite(match_pct)]
-    return len(measured) >= max(_FEWEST_BEATS, len(match_pct) / 2) and bool(np.median(measured) < ABSENT_MATCH_PCT)
+    return len(measured) >= max(_FEWEST_BEATS, len(match_pct) / 2) and bool(measured.mean() < ABSENT_MATCH_PCT)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from analysis.arrays import Floats, Mask
 from analysis.cleaning.surroundings import Surroundings, earlier, later
@@ -29,6 +30,10 @@ EARLINESS = Limit(1.5, 0.05, 0.22)
 """The threshold for a premature interval's shortfall from the local cycle, in `Surroundings.swing`."""
 REBOUND = Limit(3.7, 0.10, 0.48)
 """The threshold for the rise from a late premature beat's interval to its pause, in `Surroundings.step`."""
+FAINT_REBOUND = Limit(2.6, 0.13, 0.48)
+"""The same threshold for a fast heart with frequent premature beats."""
+_FAST_MS, _NEARBY_BEATS, _NEARBY_PREMATURE, _LEAST_REBOUND_MS = 600, 121, 0.015, 30
+_PAUSE, _RETURN, _SLOWED = 1.3, 0.88, 1.05
 
 _MAX_SALVO_BEATS = 3
 _SINGLE_END, _SALVO_END = 0.8, 1.1
@@ -42,6 +47,7 @@ The first is the usual one. A slow run, or one with no end, needs the second.
 """
 _SLOWEST_RUN_MS = 650
 _LONGEST_RUN, _BEATS_BEFORE_RUN = 1000, 120
+_INTERPOLATED_CYCLES, _ORDINARY = 1.25, (0.8, 1.03)
 _BIGEMINY_CYCLES, _BIGEMINY_SWING = 8, 0.14
 
 
@@ -51,9 +57,26 @@ def find_premature(around: Surroundings, missed: Mask, sinus: Mask | None = None
     A `missed` interval is no pause, and what follows it no run. `sinus` holds those known to be sinus arrhythmia.
     """
     found: Mask = _find_abrupt(around, missed) | (_find_by_pause(around) & ~later(missed))
+    if found.any():
+        found &= ~_find_returns(around)
+        found |= _find_faint(around, found)
     if sinus is not None:
         found &= ~sinus
     found |= _find_bigeminy(around)
+    return found
+
+
+def find_pauses_after(premature: Mask, around: Surroundings) -> Mask:
+    """Return a mask of the intervals that begin at a premature beat.
+
+    Two short intervals that make about one cycle hold a single, interpolated beat. The second ends in a sinus beat, so
+    an ordinary interval after them is no pause.
+    """
+    pair = earlier(premature) & earlier(premature, 2) & ~earlier(premature, 3)
+    usual = np.maximum(around.cycle, earlier(around.before, 2))
+    one_cycle = around.before + earlier(around.before) < _INTERPOLATED_CYCLES * usual
+    ordinary = (around.interval > _ORDINARY[0] * usual) & (around.interval < _ORDINARY[1] * usual)
+    found: Mask = earlier(premature) & around.joined & ~(pair & one_cycle & ordinary)
     return found
 
 
@@ -114,6 +137,33 @@ def _find_by_pause(around: Surroundings) -> Mask:
         & (around.cycle - interval > 0.16 * rebound)
         & (pause > around.cycle)
         & (pause - later(around.after) > 0.7 * around.step)
+    )
+    return found
+
+
+def _find_returns(around: Surroundings) -> Mask:
+    """Return a mask of the ordinary intervals that only look early, because pauses or escape beats came before."""
+    usual = median_filter(around.cycle, _NEARBY_BEATS, mode="mirror")
+    after_pause = np.maximum(around.before, earlier(around.before)) > _PAUSE * usual
+    found: Mask = after_pause & (around.interval > _RETURN * usual) & (around.cycle > _SLOWED * usual)
+    return found
+
+
+def _find_faint(around: Surroundings, clear: Mask) -> Mask:
+    """Return a mask of the barely early beats of a fast heart that has `clear` premature beats nearby.
+
+    The sinus cycle is then hardly longer than the premature beats' own, so only their pause shows them.
+    """
+    interval, pause = around.interval, around.after
+    rebound = pause - interval
+    found: Mask = (
+        (around.cycle < _FAST_MS)
+        & (uniform_filter1d(clear.astype(np.float64), 2 * _NEARBY_BEATS) > _NEARBY_PREMATURE)
+        & (rebound > np.maximum(FAINT_REBOUND.in_ms(around.step, around.allowance), _LEAST_REBOUND_MS))
+        & (around.before - interval > 0.1 * rebound)
+        & (pause - later(pause) > 0.1 * rebound)
+        & (2 * pause > around.before + later(pause))
+        & ~(earlier(clear) | later(clear))
     )
     return found
 

@@ -76,6 +76,7 @@ def judge_quality(
     excluded_pct = 100 * (left_out + unrecorded) / (len(intervals) + unrecorded) if len(intervals) else 100.0
     interpolated_s = (float(intervals[~normal].sum()) + gaps_ms) / 1000
     mostly_seen = interpolated_s <= _MAX_INTERPOLATED_SHARE * fragment.duration_s
+    doubtful = find_doubtful(intervals, normal, decided[fragment.part]) if findings.rhythm else ()
     return Quality(
         grade=grade_of(excluded_pct) if varies and mostly_seen and findings.rhythm else "unusable",
         rhythm=findings.rhythm,
@@ -88,7 +89,7 @@ def judge_quality(
         overruled=confirmed and findings.rhythm in ("irregular", "ectopic"),
         elsewhere=findings.elsewhere,
         dismissed_pauses=findings.dismissed_pauses,
-        doubtful=tuple(fragment.first + at for at in find_doubtful(intervals, normal, decided[fragment.part])),
+        doubtful=tuple(fragment.first + at for at in doubtful),
         occurrences=findings.occurrences,
         p_waves=findings.p_waves,
     )

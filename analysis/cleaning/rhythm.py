@@ -27,7 +27,7 @@ PATTERNLESS_SCATTER = 0.030
 """The scatter allowed with no pattern at 60 a minute or less. It falls with the interval, to half at 120."""
 PATTERN_WEIGHT = 3.0
 CHANCE_SMOOTHNESS, SMOOTHNESS_WEIGHT = 1.05, 2.5
-YOUTH_LEEWAY, YOUTH_YEARS = 1.4, (20, 40)
+YOUTH_LEEWAY, YOUTH_YEARS = 1.25, (20, 40)
 """The multiple of the scatter that is allowed up to the first age. It falls to 1 by the second."""
 FAST_MS, FAST_STEP, LEAST_FAST_STEP_MS, ALTERNATING = 650, 0.075, 20, 0.97
 """The limits of fast alternation: the interval, the median step and the smoothness.
@@ -39,7 +39,8 @@ NO_P_LEEWAY = 0.75
 """The multiple of the scatter that is allowed where an ECG has no P waves."""
 NOISE_SCATTER = 0.25
 """The scatter beyond which patternless intervals are a detector's noise. Fibrillation reaches about 0.16."""
-LEAST_TRUSTED_SHARE = 0.6
+LEAST_TRUSTED_SHARE, _CLEAN_SHARE = 0.6, 0.75
+"""The share of clean intervals that any rhythm needs, and that frequent ectopy needs in a pulse wave."""
 _LAGS = 8
 _CLASSES = 6
 _MIN_BEATS_FOR_PATTERN = 160
@@ -58,7 +59,7 @@ class RhythmScreen:
     def of(self, part: slice) -> Rhythm | None:
         """Classify about five minutes of the record by their clean intervals. Noise has no rhythm: it gives `None`."""
         trusted = self.trusted[part]
-        if np.count_nonzero(trusted) < LEAST_TRUSTED_SHARE * len(trusted):
+        if not self.is_mostly_clean(part, LEAST_TRUSTED_SHARE):
             return None
         intervals, marks = self.record.intervals[part][trusted], self.marks[part][trusted]
         if self.shows_p_waves(part) and not has_frequent_ectopy(marks):
@@ -70,7 +71,12 @@ class RhythmScreen:
         else:
             rhythm = rhythm_of(intervals, marks, self.age)
         is_noise = rhythm == "irregular" and _scatter_ms(intervals) > NOISE_SCATTER * _quantile(intervals, 0.5)
-        return None if is_noise else rhythm
+        # A moving sensor also shifts pulses that keep their shape, and these pass for premature.
+        is_shaken = rhythm == "ectopic" and self.record.source == "ppg" and not self.is_mostly_clean(part)
+        return None if is_noise or is_shaken else rhythm
+
+    def is_mostly_clean(self, part: slice, share: float = _CLEAN_SHARE) -> bool:
+        return bool(np.count_nonzero(self.trusted[part]) >= share * len(self.trusted[part]))
 
     def shows_p_waves(self, part: slice) -> bool:
         match_pct, trusted = self.record.p_match_pct, self.trusted[part]

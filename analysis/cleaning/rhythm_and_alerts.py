@@ -36,6 +36,8 @@ class Findings:
     dismissed_pauses: int
     occurrences: Mapping[str, Occurrences] = field(default_factory=dict)
     p_waves: bool = False
+    noise: Mask | None = None
+    """The intervals that are noise although nothing in the file or the signal said so."""
 
 
 def screen(
@@ -89,6 +91,7 @@ def screen(
         for code, where in found.items()
         if where.any()
     }
+    unexplained = [part for part, its in screened if its is None and rhythm_screen.is_mostly_clean(part)]
     is_low_spo2 = record.spo2 is not None and record.spo2.mean_pct < LOW_SPO2_PCT
     return Findings(
         rhythm=rhythm,
@@ -98,6 +101,7 @@ def screen(
         dismissed_pauses=int(np.count_nonzero(dismissed[every_pause])),
         occurrences=occurrences,
         p_waves=rhythm in ("sinus", "ectopic") and rhythm_screen.shows_p_waves(fragment.part),
+        noise=_mask_of(record, unexplained) & ~readable,
     )
 
 

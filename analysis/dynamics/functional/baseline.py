@@ -8,10 +8,11 @@ import numpy as np
 from analysis.cleaning import Cleaned, clean_record, is_ambulatory
 from analysis.cleaning.alerts import Alert
 from analysis.cleaning.fragment import LONGEST_WHOLE_S, STANDARD_S
+from analysis.cleaning.occurrences import joined
 from analysis.inputs import Edits
 from analysis.record import Record
 
-_ALARMING_UNDER_LOAD = frozenset(("pause", "fast_run", "dropped_beats"))
+_ALARMING_UNDER_LOAD = ("pause", "fast_run", "dropped_beats")
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class RestingStage:
     cleaned: Cleaned
 
 
-def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> RestingStage:
+def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool, age: float | None = None) -> RestingStage:
     """Cut out and clean a test's baseline.
 
     Its fragment is the last five minutes before the load, unless a user chose others or these are unusable.
@@ -34,10 +35,10 @@ def cut_baseline(record: Record, end_s: float, edits: Edits, *, clean: bool) -> 
     edits = replace(edits, marks=marks)
     if edits.fragment_start_s is None and rest.duration_s > LONGEST_WHOLE_S:
         latest = replace(edits, fragment_start_s=rest.duration_s - STANDARD_S)
-        cleaned = clean_record(rest, latest, clean=clean)
+        cleaned = clean_record(rest, latest, clean=clean, age=age)
         if cleaned.quality.grade != "unusable" or is_ambulatory(rest):
             return RestingStage(rest, latest, cleaned)
-    return RestingStage(rest, edits, clean_record(rest, edits, clean=clean))
+    return RestingStage(rest, edits, clean_record(rest, edits, clean=clean, age=age))
 
 
 def with_dismissed_pauses(rest: Cleaned, whole: Cleaned) -> Cleaned:
@@ -53,6 +54,11 @@ def with_later_stages(rest: Cleaned, whole: Cleaned) -> Cleaned:
 
     A pause under load is an alert; a fast heart is not.
     """
-    later = ({*whole.quality.alerts, *whole.quality.elsewhere} & _ALARMING_UNDER_LOAD) | {*rest.quality.alerts}
-    quality = replace(rest.quality, alerts=tuple(alert for alert in get_args(Alert) if alert in later))
+    later = ({*whole.quality.alerts, *whole.quality.elsewhere} & {*_ALARMING_UNDER_LOAD}) | {*rest.quality.alerts}
+    occurrences = dict(rest.quality.occurrences)
+    for alert in _ALARMING_UNDER_LOAD:
+        if found := [where for code, where in whole.quality.occurrences.items() if code.startswith(alert)]:
+            occurrences[alert] = joined(found)
+    alerts = tuple(alert for alert in get_args(Alert) if alert in later)
+    quality = replace(rest.quality, alerts=alerts, occurrences=occurrences)
     return Cleaned(np.concatenate((rest.marks, whole.marks[len(rest.marks) :])), rest.fragment, quality)

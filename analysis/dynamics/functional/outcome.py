@@ -10,7 +10,8 @@ from analysis.assessment.wording import reason_and_step
 from analysis.cleaning import Cleaned
 from analysis.cleaning.fragment import SHORTEST_S
 from analysis.cleaning.grade import ACCEPTABLE_PCT
-from analysis.cleaning.rhythm import Rhythm, rhythm_of
+from analysis.cleaning.noise import find_poor_signal
+from analysis.cleaning.rhythm import Rhythm, RhythmScreen
 from analysis.dynamics.functional.fleishman import read_fleishman
 from analysis.dynamics.functional.measure import (
     SHORT_BASELINE,
@@ -167,7 +168,11 @@ def judge_trial(
     obstacles = [reason_and_step(code) for code in rest.obstacles if code in STOPPING_OBSTACLES]
     if trial.marks and stages[0].end_s < _SHORTEST_JUDGED_BASELINE_S:
         obstacles.append(SHORT_BASELINE)
-    if reason := next(iter(obstacles or ([] if edits.sinus_confirmed else _rhythm_disturbances(staged, stages))), None):
+    if cleaned.quality.rhythm is None:
+        obstacles.append(reason_and_step("unusable"))
+    if not edits.sinus_confirmed:
+        obstacles += _rhythm_disturbances(RhythmScreen(record, marks, ~find_poor_signal(record, marks), age), stages)
+    if reason := next(iter(obstacles), None):
         ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
         reading = Interpretation(ungraded, (_NOT_JUDGED.format(reason=reason),))
     reaction, *more = reading.sentences or (_NOT_JUDGED.format(reason=_TOO_FEW_DATA),)
@@ -214,11 +219,12 @@ def _describe_heart_rates(staged: StagedBeats, stages: Sequence[StageResult], _p
     )
 
 
-def _rhythm_disturbances(staged: StagedBeats, stages: Sequence[StageResult]) -> Iterator[Text]:
+def _rhythm_disturbances(screen: RhythmScreen, stages: Sequence[StageResult]) -> Iterator[Text]:
     for stage in stages[1:]:
-        beats = staged.between(stage.from_s, stage.to_s)
-        if beats.duration_s >= _MIN_SCREENED_STAGE_S and (rhythm := rhythm_of(beats.intervals, beats.marks)) != "sinus":
-            yield _UNDER_LOAD[rhythm]
+        part = slice(*np.searchsorted(screen.record.times_s, (stage.from_s + 1e-6, stage.to_s + 1e-6)))
+        is_screened = Beats.of(screen.record, screen.marks, part).duration_s >= _MIN_SCREENED_STAGE_S
+        if is_screened and (rhythm := screen.of(part)) != "sinus":
+            yield _UNDER_LOAD[rhythm] if rhythm else _TOO_FEW_DATA
 
 
 def _cautions(staged: StagedBeats, stages: Sequence[StageResult]) -> Iterator[Text]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Mask, runs_of
 from analysis.cleaning import find_artefacts
+from analysis.cleaning.noise import find_poor_signal
 from analysis.cleaning.rhythm import is_irregular
 from analysis.dynamics.slow_wave import RATE_HZ, means_between, pulse_size
 from analysis.dynamics.synchronization import phases
@@ -122,5 +123,6 @@ class LiveSynchronization:
 
     def _intervals(self, window: Floats, times_s: Floats) -> tuple[Floats, Mask]:
         record = Record.from_waveforms(rate=self.rate, ppg=window)
-        self.irregular_blocks += is_irregular(record.intervals)
+        trusted = ~find_poor_signal(record, record.known_marks)
+        self.irregular_blocks += 2 * int(trusted.sum()) > len(trusted) and is_irregular(record.intervals[trusted])
         return phases.interval_series(Beats.of(record, find_artefacts(record)), times_s + record.waves[0].start_s)

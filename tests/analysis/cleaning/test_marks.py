@@ -111,3 +111,24 @@ def test_a_long_record_is_marked_alike_on_and_off_the_borders_of_its_blocks():
     places = [5000, 16_383, 32_768, 39_000]
     found = left_out(with_premature_beats(places, resting_series(40_000)))
     assert found == {at + step: "ectopic" for at in places for step in (0, 1)}
+
+
+def test_the_sinus_interval_after_an_interpolated_beat_is_kept():
+    steady = [1000 + 8 * np.sin(at) for at in range(300)]
+    assert left_out(replaced(100, 2, [510, 660, 930], steady)) == {100: "ectopic", 101: "ectopic"}
+    assert left_out(replaced(100, 3, [510, 660, 1500], steady)) == {100: "ectopic", 101: "ectopic", 102: "ectopic"}
+
+
+def test_the_return_to_sinus_rhythm_between_pauses_is_no_premature_beat():
+    steady = [800 + 8 * np.sin(at) for at in range(370)]
+    found = left_out(replaced(100, 0, [1230, 1210, 1190, 790, 1220, 1180, 810, 1240, 1190], steady))
+    assert not {103, 106} & found.keys()
+
+
+def test_a_barely_early_beat_of_a_fast_heart_counts_only_beside_clear_ones():
+    steady = [450 + 4 * np.sin(at) for at in range(660)]
+    faint = replaced(300, 2, [440, 480], steady)
+    assert left_out(faint) == {}
+    for at in range(210, 400, 25):
+        faint[at : at + 2] = [360, 540]
+    assert {300, 301} <= left_out(faint).keys()
