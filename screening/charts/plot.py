@@ -94,6 +94,11 @@ class Plot:
         at = float(self.across(x)) + nudge[0], float(self.down(y)) + nudge[1]
         self._parts.append(label(text, *at, anchor, font_size=11))
 
+    def upright_note(self, text: str, x: float, y: float, anchor: str, nudge: int) -> None:
+        """Write a text that reads upwards, `nudge` pixels to the right of a point."""
+        left, top = round(float(self.across(x))) + nudge, round(float(self.down(y)))
+        self._parts.append(label(text, left, top, anchor, font_size=11, transform=f"rotate(-90 {left} {top})"))
+
     def legend(self, colours: Mapping[str, str]) -> None:
         """Draw a legend in one line above the plot."""
         left = LEFT + 4

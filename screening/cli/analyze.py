@@ -73,7 +73,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--channel", metavar="NAME", help="the waveform to find beats in, by label or by number from 1")
     group.add_argument("--signal", choices=("intervals", "ecg", "ppg"), help="what an unlabelled column holds")
     group.add_argument("--rate", metavar="HZ", help="samples per second, where the file does not say")
-    group.add_argument("--reading", metavar="N", help="which reading of an Apple Health export, from 1")
+    group.add_argument("--reading", metavar="N", help="which of several recordings in one file, from 1")
 
 
 def choices_from(arguments: Namespace) -> Choices:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from analysis.delineation.wording import WAVE_MEASURES
 from analysis.indices import LONG_TERM, ON_REQUEST, RESTING
 from analysis.indices.spectra import METHODS
 from analysis.result_json import ResultJson
@@ -31,6 +32,12 @@ _PATHS: Mapping[str, tuple[str, ...]] = {
     "stress_per_hour": ("stress", "per_hour"),
     **{f"synchronization_{key}": ("synchronization", key) for key in ("s", "p")},
     **{f"{key}_version": ("versions", key) for key in ("algorithm", "norms")},
+    **{
+        f"waves_{key}_{part}".removesuffix("_median"): ("waves", "series", key, part)
+        for key in WAVE_MEASURES
+        for part in ("median", "sd", "iqr", "count")
+    },
+    "waves_withheld": ("withheld", "waves"),
 }
 COLUMNS = (*FIRST_COLUMNS, *_PATHS)
 

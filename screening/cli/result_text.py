@@ -1,17 +1,22 @@
 """A result as text for a terminal: one line, or a report with the verdict, the indices, any test and the dynamics."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import UTC, datetime
 from functools import partial
 
 from analysis.assessment import wording
+from analysis.delineation.wording import ONE_LEAD, WAVE_MEASURES
 from analysis.dynamics.functional.measure import GRADES
 from analysis.dynamics.functional.stages import COMPARED_INDICES
 from analysis.dynamics.stress import is_long_enough
 from analysis.dynamics.synchronization.wording import NO_WAVE
 from analysis.indices import CATALOGUE, LONG_TERM, ON_REQUEST, RESTING, Index
 from analysis.indices.options import METHOD_NAMES
+from analysis.long_term.clock import WallClock
 from analysis.result_json import MeasureJson, NormJson, ResultJson, StageJson, value_in
 from analysis.text import Text
+from screening.report.findings import Findings, named_rhythm
+from screening.report.findings import clock as clock
 
 MAX_LISTED = 20
 """The most stress episodes that a report lists."""
@@ -21,12 +26,15 @@ _SIMULATED = Text("Simulated record.", "Смоделированная запи�
 _RECORD = Text("{count} intervals, {length}.", "Интервалов: {count}, длительность {length}.")
 _UNIT = Text("Unit in the file: {unit}.", "Единица измерения в файле: {unit}.")
 _FRAGMENT = Text(
-    "Fragment {start}–{end}: {rhythm}, quality {grade}, {excluded:.1f}% left out.",
-    "Фрагмент {start}–{end}: {rhythm}, качество {grade}, исключено {excluded:.1f} %.",
+    "Fragment {start}–{end}: {rhythm}quality {grade}, {excluded:.1f}% left out.",
+    "Фрагмент {start}–{end}: {rhythm}качество {grade}, исключено {excluded:.1f} %.",
 )
 _PARS = Text("PARS {score}, {zone} ({scale})", "ПАРС {score}, {zone} ({scale})")
 _NO_PARS = Text("No PARS. {reason}", "ПАРС не рассчитан. {reason}")
 _PERCENTILE = Text("percentile {value:.0f}", "процентиль {value:.0f}")
+_WAVES = Text("ECG waves in the fragment{lead}, medians:", "Зубцы ЭКГ во фрагменте{lead}, медианы:")
+_SPREAD = Text(" SD {sd}, IQR {iqr}, {count} beats.", " SD {sd}, IQR {iqr}, циклов: {count}.")
+_NO_WAVES = Text("No ECG waves. {reason}", "Зубцы ЭКГ не измерены. {reason}")
 _WHOLE = Text("Whole record, {excluded:.1f}% left out:", "Вся запись, исключено {excluded:.1f} %:")
 _CIRCADIAN = Text("Day's heart rate over the night's: {value:.2f}.", "Отношение дневной ЧСС к ночной: {value:.2f}.")
 _ABORTED = Text("! The test was stopped early. {reason}", "! Проба прервана. {reason}")
@@ -54,12 +62,6 @@ def sentence(result: ResultJson, english: str) -> Text:
     return Text(english, result["translations"]["ru"].get(english, english))
 
 
-def clock(seconds: float) -> str:
-    """Format seconds as M:SS, or as H:MM:SS from an hour on."""
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
-
-
 def figure(precision: int, value: float | None) -> Text:
     """Format a value to this many decimals, or `None` as a dash."""
     return untranslated("-") if value is None else untranslated(f"{{value:.{precision}f}}", value=value)
@@ -72,8 +74,15 @@ def _verdict(result: ResultJson) -> Text:
     return _PARS.format(score=pars["score"], zone=zone, scale=scale)
 
 
+def _findings(result: ResultJson) -> Findings:
+    started = result["record"]["recorded_at"]
+    # A start that names no zone is shown as written, which any zone without summer time does.
+    wall_clock = WallClock.of(datetime.fromisoformat(started), UTC) if started and result["long_term"] else None
+    return Findings(result, wall_clock)
+
+
 def _alerts(result: ResultJson) -> list[Text]:
-    return [untranslated("! {alert}", alert=wording.ALERTS[code]) for code in result["quality"]["alerts"]]
+    return [untranslated("! {alert}", alert=alert.text) for alert in _findings(result).alerts]
 
 
 def line(name: str, result: ResultJson, language: str) -> str:
@@ -95,7 +104,7 @@ def line(name: str, result: ResultJson, language: str) -> str:
 
 def report(name: str, result: ResultJson, language: str) -> str:
     """Return the full report that is printed for a single file."""
-    sections = (_about, _assessment, _resting, _spectrum, _long_term, functional_test, stress, synchronization)
+    sections = (_about, _assessment, _resting, _spectrum, _waves, _long_term, functional_test, stress, synchronization)
     paragraphs = ("\n".join(text.in_language(language) for text in section(result)) for section in sections)
     return f"{name}\n" + "\n\n".join(filter(None, paragraphs))
 
@@ -111,7 +120,7 @@ def _about(result: ResultJson) -> Iterator[Text]:
     yield _FRAGMENT.format(
         start=clock(fragment["start_s"]),
         end=clock(fragment["end_s"]),
-        rhythm=wording.RHYTHMS.get(quality["rhythm"] or "", "-"),
+        rhythm=untranslated("{name}, ", name=name) if (name := named_rhythm(result)) else "",
         grade=wording.GRADES[quality["grade"]],
         excluded=quality["excluded_pct"],
     )
@@ -120,12 +129,15 @@ def _about(result: ResultJson) -> Iterator[Text]:
 def _assessment(result: ResultJson) -> Iterator[Text]:
     yield from _alerts(result)
     yield _verdict(result)
+    findings = _findings(result)
+    if findings.rhythm:
+        yield findings.rhythm.text
     if pars := result["pars"]:
         yield wording.ADVICE[pars["zone"]]
         if pars["borderline"]:
             yield wording.BORDERLINE
         yield wording.NOT_A_DIAGNOSIS
-    yield from (sentence(result, caution) for caution in result["cautions"])
+    yield from (caution.text for caution in findings.cautions())
 
 
 def _rows(
@@ -149,6 +161,9 @@ def _resting(result: ResultJson) -> Iterator[Text]:
         yield from _rows(ON_REQUEST, result["on_request"].get, {})
     reasons = dict.fromkeys(result["withheld"].get(index.key) for index in main)
     yield from (sentence(result, reason) for reason in reasons if reason)
+    for index in main:
+        if caveat := result["caveats"].get(index.key):
+            yield untranslated("{label}. {caveat}", label=index.label, caveat=sentence(result, caveat))
 
 
 def _spectrum(result: ResultJson) -> Iterator[Text]:
@@ -160,6 +175,32 @@ def _spectrum(result: ResultJson) -> Iterator[Text]:
             partial(value_in, result["spectra"][method]),
             {},
         )
+
+
+def _waves(result: ResultJson) -> Iterator[Text]:
+    withheld, section, reading = result["withheld"], result.get("waves"), result["record"]["reading"]
+    if not section:
+        if "waves" in withheld:
+            yield _NO_WAVES.format(reason=sentence(result, withheld["waves"]))
+        return
+    yield _WAVES.format(lead=f" ({reading['column']})" if reading and reading["column"] else "")
+    for key, series in section["series"].items():
+        measure, reason = WAVE_MEASURES[key], withheld.get(f"waves.{key}") or withheld.get(f"waves.{key}.sd")
+        yield untranslated(
+            "  {label:<14}{figure:>9} {unit:<4}{spread}{reason}",
+            label=measure.label,
+            unit=measure.unit,
+            figure=figure(measure.precision, series["median"] if series else None),
+            spread=_SPREAD.format(
+                sd=figure(measure.precision + 1, series["sd"]),
+                iqr=figure(measure.precision + 1, series["iqr"]),
+                count=series["count"],
+            )
+            if series
+            else "",
+            reason=untranslated(" {reason}", reason=sentence(result, reason)) if reason else "",
+        )
+    yield ONE_LEAD
 
 
 def _long_term(result: ResultJson) -> Iterator[Text]:

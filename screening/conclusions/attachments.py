@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
 from analysis.dynamics.slow_wave import RATE_HZ, slow_wave_of
-from analysis.record import Mark, Record, Saturation, Source, Wave
+from analysis.record import AVERAGE_MS, ECG_COLUMNS, EcgBeats, Mark, Record, Saturation, Source, Wave
 from analysis.result_json import ResultJson, SynchronizationJson
 from screening.recipe import Recipe
 
@@ -22,6 +23,11 @@ They describe the file or hold wording, which may improve without a new algorith
 """
 
 
+def _decimals(values: NDArray[np.float32]) -> list[float | None]:
+    """Return the shortest decimals that give the same single-precision numbers back, with `None` for NaN."""
+    return [None if text == "nan" else float(text) for text in values.astype(str).tolist()]
+
+
 @dataclass(frozen=True)
 class _AttachedWave:
     """The pulse wave at 5 Hz, with `None` for what was lost."""
@@ -31,12 +37,42 @@ class _AttachedWave:
 
     @classmethod
     def of(cls, wave: Wave) -> "_AttachedWave":
-        # The shortest decimal that gives the same single-precision number back.
-        return cls(wave.start_s, [None if np.isnan(sample) else float(str(sample)) for sample in wave.samples])
+        return cls(wave.start_s, _decimals(wave.samples))
 
     @property
     def wave(self) -> Wave:
         return Wave("ppg", RATE_HZ, np.array(self.samples, dtype=np.float32), self.start_s)
+
+
+@dataclass(frozen=True)
+class _AttachedEcg:
+    """What was measured on the ECG's beats, with `None` for what could not be. `EcgBeats` documents the fields."""
+
+    rate: float
+    calibrated: bool
+    times_s: list[float]
+    columns: dict[str, list[float | None]]
+    average_times_s: list[float]
+    averages: list[list[float | None]]
+
+    @classmethod
+    def of(cls, ecg: EcgBeats) -> "_AttachedEcg":
+        columns = dict(zip(ECG_COLUMNS, map(_decimals, ecg.values.T), strict=True))
+        averages = [_decimals(beat) for beat in ecg.averages]
+        return cls(ecg.rate, ecg.calibrated, ecg.times_s.tolist(), columns, ecg.average_times_s.tolist(), averages)
+
+    @property
+    def beats(self) -> EcgBeats:
+        """Raises ValueError if the lengths do not agree."""
+        values = np.array([self.columns[name] for name in ECG_COLUMNS], dtype=np.float32)
+        return EcgBeats(
+            rate=self.rate,
+            calibrated=self.calibrated,
+            times_s=np.array(self.times_s),
+            values=values.reshape(len(ECG_COLUMNS), len(self.times_s)).T,
+            average_times_s=np.array(self.average_times_s),
+            averages=np.array(self.averages, dtype=np.float32).reshape(len(self.average_times_s), len(AVERAGE_MS)),
+        )
 
 
 @dataclass(frozen=True)
@@ -48,6 +84,7 @@ class _AttachedRecord:
     simulated: bool
     spo2: Saturation | None = None
     slow_wave: _AttachedWave | None = None
+    ecg: _AttachedEcg | None = None
 
 
 _RECORD = TypeAdapter(_AttachedRecord)
@@ -65,6 +102,7 @@ def attachments(original: Record, recipe: Recipe, result: ResultJson) -> dict[st
         original.simulated,
         original.spo2,
         _AttachedWave.of(slow_wave) if slow_wave else None,
+        _AttachedEcg.of(original.ecg) if original.ecg else None,
     )
     documents = {RECORD: _RECORD.dump_python(record, mode="json"), RECIPE: recipe.to_json(), RESULT: result}
     return {name: json.dumps(document, ensure_ascii=False).encode() for name, document in documents.items()}
@@ -85,6 +123,7 @@ def recompute(attached: Mapping[str, bytes]) -> Recomputation:
     record = Record.from_intervals(stored.intervals_ms, gaps=stored.gaps_ms, known_marks=stored.known_marks)
     slow_wave = stored.slow_wave.wave if stored.slow_wave else None
     record = replace(record, source=stored.source, simulated=stored.simulated, spo2=stored.spo2, slow_wave=slow_wave)
+    record = replace(record, ecg=stored.ecg.beats if stored.ecg else None)
     stated = json.loads(attached[RESULT])
     computed = Recipe.from_json(json.loads(attached[RECIPE])).run(record).to_dict()
     figures = {key: value for key, value in stated.items() if key not in NOT_COMPUTED}

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from django.utils import timezone
+from django.utils.translation import get_language, pgettext
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
 
 from analysis.record import Mark
 from screening.examinations.models import Examination
 from screening.examinations.urgency import findings_beyond_rest
 from screening.formatting import localized
+from screening.report.ecg_waves import EcgWaves
 from screening.report.report import Report
 
 Row = tuple[object, ...]
@@ -24,6 +25,22 @@ def result_rows(examination: Examination, report: Report) -> Iterator[Row]:
             index, norm = row.index, row.norm
             percentiles = (norm["percentile"], norm["p10"], norm["p50"], norm["p90"]) if norm else (None,) * 4
             yield index.key, localized(index.name), row.value, localized(index.unit), *percentiles, row.remark
+    if report.ecg_waves:
+        yield from _wave_rows(report.ecg_waves)
+
+
+def _wave_rows(waves: EcgWaves) -> Iterator[Row]:
+    yield "waves", _("ECG waves"), *[None] * 6, waves.withheld or waves.scope
+    for row in waves.rows:
+        key, name, unit = f"waves_{row.measure.key}", localized(row.measure.name), localized(row.measure.unit)
+        series, no_norm = row.series, (None,) * 4
+        if not series:
+            yield key, name, None, unit, *no_norm, row.remark
+            continue
+        yield key, f"{name}: {_('Median').lower()}", series["median"], unit
+        yield f"{key}_sd", f"{name}: SD", series["sd"], unit, *no_norm, row.remark
+        yield f"{key}_iqr", f"{name}: IQR", series["iqr"], unit, *no_norm, row.remark
+        yield f"{key}_count", f"{name}: {_('Beats measured').lower()}", series["count"]
 
 
 def _facts(examination: Examination, report: Report) -> Iterator[Row]:
@@ -47,6 +64,8 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     yield "excluded_pct", _("Left out"), result["quality"]["excluded_pct"], "%"
     for alert in report.alerts:
         yield "alert", _("Alert"), alert
+    if rhythm := report.findings.rhythm:
+        yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {rhythm.whereabouts(get_language())}"
     for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions):
         yield "caution", _("Remark"), finding
     if report.verdict:
@@ -69,4 +88,6 @@ def sheets(examination: Examination, report: Report) -> dict[str, list[Row]]:
         found[_("Five-minute segments")] = [tuple(trends), *zip(*trends.values(), strict=True)]
     if report.hourly:
         found[_("Hour by hour")] = list(report.hourly.sheet())
+    if report.ecg_waves and report.ecg_waves.section:
+        found[_("ECG waves")] = list(report.ecg_waves.sheet())
     return found

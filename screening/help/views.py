@@ -10,6 +10,7 @@ from markdown_it import MarkdownIt
 
 from analysis import simulation
 from analysis.assessment import wording
+from analysis.delineation.wording import ONE_LEAD, WAVE_MEASURES
 from analysis.indices import CATALOGUE, FAMILIES
 from patients.access import StaffRequest, require_role
 from patients.roles import Role
@@ -22,7 +23,8 @@ GUIDES = PACKAGE_DIR / "guides" if (PACKAGE_DIR / "guides").is_dir() else PACKAG
 
 def contents(request: HttpRequest) -> HttpResponse:
     context = {"families": FAMILIES, "steps": wording.LADDER.values(), "not_a_diagnosis": wording.NOT_A_DIAGNOSIS}
-    return render(request, "help/contents.html", context | {"roles": Role.choices})
+    waves = {"wave_measures": WAVE_MEASURES.values(), "one_lead": ONE_LEAD}
+    return render(request, "help/contents.html", context | waves | {"roles": Role.choices})
 
 
 def guide(request: HttpRequest, role: str) -> HttpResponse:

@@ -5,11 +5,11 @@ from typing import Any
 from django import template
 from django.http import QueryDict
 
-from analysis.assessment.wording import ALERTS
 from screening.examinations.models import Examination
 from screening.occupational.forms import DecisionForm
 from screening.occupational.journal import journal_entries
 from screening.occupational.shift_check import ShiftCheck
+from screening.report.findings import Findings
 
 register = template.Library()
 
@@ -23,7 +23,7 @@ def panel(examination: Examination, posted: QueryDict | None = None) -> dict[str
         "examination": examination,
         "check": check,
         "entry": entry,
-        "alerts": [ALERTS[code] for code in result["quality"]["alerts"]] if result else [],
+        "alerts": Findings(result).alerts if result else [],
         "form": DecisionForm(posted, check=check, standing=entry.decision),
     }
 

@@ -14,8 +14,10 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from analysis.delineation.wording import WAVE_MEASURES
 from analysis.indices import RESTING
 from patients.models import AuditEvent, Patient
+from screening.charts import ecg_waves
 from screening.conclusions.models import Conclusion, ConclusionFile
 from screening.examinations.models import Analysis, Examination, OriginalFile
 from screening.formatting import index_title
@@ -133,11 +135,14 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
     keys = [index.key for index in RESTING if index.main]
     details = ("purpose", "posture", "systolic_mmhg", "diastolic_mmhg", "complaints", "medication")
     titles = (Examination._meta.get_field(name).verbose_name for name in details)  # type: ignore[union-attr]
-    yield _("Date"), *titles, _("Simulated"), _("PARS"), *map(index_title, keys)
+    examinations = list(patient.examinations.in_force().select_related("current").reverse())
+    waves = {examination.id: _wave_medians(examination) for examination in examinations}
+    measures = list(WAVE_MEASURES.values()) if any(waves.values()) else []
+    yield _("Date"), *titles, _("Simulated"), _("PARS"), *map(index_title, keys), *map(ecg_waves.title, measures)
     known = {summary.id: summary for summary in summaries(patient.examinations.all())}
-    for examination in patient.examinations.in_force().reverse():
+    for examination in examinations:
         summary = known.get(examination.id)
-        figures: list[float | None] = []
+        figures: list[float | None] = [None] * (1 + len(keys))
         if summary and summary.is_usable:
             figures = [summary.indices.get(key) for key in (f"pars_{summary.scale}", *keys)]
         yield (
@@ -147,7 +152,14 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
             *(getattr(examination, name) for name in details[2:]),
             _("Simulated") if examination.simulated else None,
             *figures,
+            *(waves[examination.id].get(measure.key) for measure in measures),
         )
+
+
+def _wave_medians(examination: Examination) -> dict[str, float]:
+    result = examination.analysis.result
+    waves = result.get("waves") if result else None
+    return {key: series["median"] for key, series in waves["series"].items() if series} if waves else {}
 
 
 def _json(value: object) -> str:

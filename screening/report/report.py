@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 
 from analysis.arrays import Marks
 from analysis.assessment import wording
+from analysis.cleaning.occurrences import MAX_PLACES
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
 from analysis.long_term.clock import WallClock
@@ -17,14 +18,19 @@ from analysis.serialization import translated
 from screening.charts import intervals, research, spectra
 from screening.charts.clock import wall_clock
 from screening.charts.reserve import reserve_plane
-from screening.charts.svg import SCREEN, Layout, Size
+from screening.charts.svg import PAPER, SCREEN, Layout, Size
 from screening.formatting import localized
 from screening.recipe import Recipe
+from screening.report.ecg_waves import EcgWaves
+from screening.report.findings import Finding, Findings, named_rhythm
 from screening.report.hourly import HourlyTable
 from screening.report.long_record import LongRecord
 from screening.report.spectra import BANDS, SpectraTable, spectra_table
 from screening.report.tables import Block, IndexRow, IndexTable, grouped_remarks, index_tables, text_columns
 from screening.report.verdict import NoVerdict, Verdict, has_warning, no_verdict, verdict
+
+_PLACES_ON_PAPER = 4
+"""The most places named for one finding, so that the first page holds several alerts."""
 
 
 class Report:
@@ -45,6 +51,7 @@ class Report:
         """Set by a page that shows a warning which this analysis does not hold."""
         result = result.copy()
         result.pop("marks", None)
+        self._in_english = result
         self.result = translated(result, get_language() or "en")
 
     @cached_property
@@ -56,22 +63,30 @@ class Report:
     def no_verdict(self) -> NoVerdict | None:
         return None if self.result["pars"] else no_verdict(self.result["obstacles"])
 
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings(self._in_english, self.clock, _PLACES_ON_PAPER if self.layout == PAPER else MAX_PLACES)
+
     @property
     def alerts(self) -> list[str]:
-        return [localized(wording.ALERTS[code]) for code in self.result["quality"]["alerts"]]
+        return [localized(alert.text) for alert in self.findings.alerts]
+
+    @property
+    def placed_cautions(self) -> list[Finding]:
+        shows_spectrum = self.shows_fragment and self.result["indices"]["tp"] is not None
+        needless = None if shows_spectrum else wording.CAUTIONS["non_stationary"].en
+        cautions = self.findings.cautions(whole_record=not self.shows_fragment)
+        return [caution for caution in cautions if caution.sentence.en != needless]
 
     @property
     def cautions(self) -> list[str]:
-        shows_spectrum = self.shows_fragment and self.result["indices"]["tp"] is not None
-        needless = () if shows_spectrum else (localized(wording.CAUTIONS["non_stationary"]),)
-        cautions = [caution for caution in self.result["cautions"] if caution not in needless]
-        if self.shows_fragment:
-            return cautions
-        reworded = {
-            localized(wording.CAUTIONS[f"{key}_elsewhere"]): localized(text)
-            for key, text in wording.WHOLE_RECORD_CAUTIONS.items()
-        }
-        return [reworded.get(caution, caution) for caution in cautions]
+        return [localized(caution.text) for caution in self.placed_cautions]
+
+    @cached_property
+    def ecg_waves(self) -> EcgWaves | None:
+        """`None` for a record that is no ECG, and for a result from before the waves were measured."""
+        waves = EcgWaves(self.result, self.layout, self.clock_start)
+        return waves if waves.section or waves.withheld else None
 
     @property
     def is_not_sinus(self) -> bool:
@@ -94,7 +109,7 @@ class Report:
         berseneva = pressure["berseneva"] if pressure else None
         texts = {
             "grade": wording.GRADES[quality["grade"]],
-            "rhythm": wording.RHYTHMS.get(quality["rhythm"] or ""),
+            "rhythm": named_rhythm(self.result),
             "state": wording.STATES[reserve["state"]] if reserve else None,
             "berseneva": wording.BERSENEVA_GRADES[berseneva["grade"]] if berseneva else None,
             "kerdo": wording.KERDO_GRADES[pressure["kerdo"]["grade"]] if pressure else None,

@@ -2,36 +2,64 @@
 
 from collections.abc import Iterator
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from analysis.assessment import wording
 from analysis.indices.catalogue import LONG_TERM, RESTING
 from analysis.indices.entry import Index
+from analysis.long_term.clock import WallClock
 from analysis.result_json import ResultJson, value_in
 from screening.api.fhir import terms
 from screening.api.fhir.terms import Element, concept
 from screening.formatting import localized
+from screening.report.ecg_waves import EcgWaves
+from screening.report.findings import Finding, Findings, named_rhythm
 
 
-def findings(result: ResultJson) -> Iterator[tuple[str, Element]]:
+def findings(result: ResultJson, clock: WallClock | None = None) -> Iterator[tuple[str, Element]]:
     """Yield the code and value of each Observation, with a name that is unique within the result."""
-    quality = result["quality"]
-    for alert in quality["alerts"]:
-        yield (
-            f"alert-{alert}",
-            _coded("alert", _("Alert"), concept(terms.ALERT, alert, localized(wording.ALERTS[alert]))),
-        )
+    quality, placed = result["quality"], Findings(result, clock)
+    for code, alert in zip(quality["alerts"], placed.alerts, strict=True):
+        value = concept(terms.ALERT, code, localized(alert.sentence))
+        yield f"alert-{code}", _coded("alert", _("Alert"), value) | _whereabouts(alert)
     yield "pars", _pars(result)
     grade = concept(terms.QUALITY, quality["grade"], localized(wording.GRADES[quality["grade"]]))
     yield "quality", _coded("quality", _("Quality"), grade)
-    if rhythm := quality["rhythm"]:
-        yield "rhythm", _coded("rhythm", _("Rhythm"), concept(terms.RHYTHM, rhythm, localized(wording.RHYTHMS[rhythm])))
+    if (rhythm := quality["rhythm"]) and (name := named_rhythm(result)):
+        value = concept(terms.RHYTHM, rhythm, localized(name))
+        yield "rhythm", _coded("rhythm", _("Rhythm"), value) | _whereabouts(placed.of(rhythm, name))
     if spo2 := result["record"]["spo2"]:
         yield "spo2", _about("spo2", "SpO2") | {"valueQuantity": _quantity(spo2["mean_pct"], "%", "%")}
     values = [(index, result["indices"].get(index.result_key)) for index in RESTING]
     if long_term := result["long_term"]:
         values += [(index, value_in(long_term, index.result_key)) for index in LONG_TERM]
     yield from ((index.key, _index(index, value, result)) for index, value in values if value is not None)
+
+
+def wave_findings(waves: EcgWaves) -> Iterator[tuple[str, Element]]:
+    """Yield an Observation's parts for each measured wave: its median, with its variability as components."""
+    for row in waves.rows:
+        if not (series := row.series):
+            continue
+        key, unit = f"waves_{row.measure.key}", (localized(row.measure.unit), row.measure.unit.en)
+        parts = (
+            ("sd", "SD", series["sd"], unit),
+            ("iqr", "IQR", series["iqr"], unit),
+            ("count", _("Beats measured"), series["count"], ("", "")),
+        )
+        components = [
+            {"code": concept(terms.INDEX, f"{key}_{part}", name), "valueQuantity": _quantity(value, *its_unit)}
+            for part, name, value, its_unit in parts
+            if value is not None
+        ]
+        found = _about(key, localized(row.measure.name)) | {"valueQuantity": _quantity(series["median"], *unit)}
+        notes = [{"text": waves.scope}, {"text": row.remark}]
+        yield key, found | {"method": {"text": _("Median")}, "note": notes, "component": components}
+
+
+def _whereabouts(finding: Finding) -> Element:
+    return {"note": [{"text": finding.whereabouts(get_language())}]}
 
 
 def _about(key: str, name: str) -> Element:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from analysis.assessment import wording
 from patients.models import Patient
 from screening.api.fhir import terms
-from screening.api.fhir.observations import findings
+from screening.api.fhir.observations import findings, wave_findings
 from screening.api.fhir.terms import Element, concept
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
@@ -47,9 +47,10 @@ def bundle(examination: Examination) -> Element:
         "effectiveDateTime": effective,
         "performer": [{"display": examination.organization.name}],
     }
+    waves = wave_findings(report.ecg_waves) if report.ecg_waves else ()
     observations = [
         _resource("Observation", uuid5(examination.id, name)) | shared | finding
-        for name, finding in findings(report.result)
+        for name, finding in (*findings(report.result, report.clock), *waves)
     ]
     diagnostic_report = _resource("DiagnosticReport", examination.id) | shared
     diagnostic_report |= {

@@ -18,10 +18,19 @@ REPORT = "urn:ritmscreen:report"
 
 TEST_DATA = {"system": "http://terminology.hl7.org/CodeSystem/v3-ActReason", "code": "HTEST"}
 
-LOINC_CODES = {"hr": ("8867-4",), "spo2": ("2708-6", "59408-5"), "sdnn": ("80404-7",)}
+LOINC_CODES = {
+    "hr": ("8867-4",),
+    "spo2": ("2708-6", "59408-5"),
+    "sdnn": ("80404-7",),
+    "waves_pq": ("8625-6",),
+    "waves_qrs": ("8633-0",),
+    "waves_qt": ("8634-8",),
+    "waves_qtc_bazett": ("76635-2",),
+    "waves_qtc_fridericia": ("76634-5",),
+}
 """The LOINC codes of our indices.
 
-The first two are from FHIR's vital signs profile; SDNN's is second-hand. None was found for the other indices.
+The first two are from FHIR's vital signs profile; the rest are second-hand. None was found for the other indices.
 """
 VITAL_SIGNS = {"hr", "spo2"}
 
@@ -30,6 +39,7 @@ UCUM_CODES = {
     "%": "%",
     "s": "s",
     "ms": "ms",
+    "mV": "mV",
     "ms²": "ms2",
     "ms²/Hz": "ms2/Hz",
     "1/ms": "/ms",

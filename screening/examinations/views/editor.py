@@ -14,6 +14,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from analysis.result_json import ResultJson
 from analysis.storage import WAVE_BLOCK_S, unpack_waves
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -21,6 +22,7 @@ from patients.models import Action
 from patients.roles import CLINICAL
 from screening.examinations.analyses import StaleAnalysisError, next_recipe, request_analysis
 from screening.examinations.editing import CORRECTIONS, CorrectionsError, checked_corrections, rebased
+from screening.examinations.limits_of_marks import beyond_marks, within_marks
 from screening.examinations.models import Cause, Examination
 from screening.examinations.views.examination import examination_or_404, refuse_stale_change
 from screening.recipe import Corrections
@@ -56,7 +58,13 @@ def editor(request: StaffRequest, id: UUID) -> HttpResponse:
         "problem": problem,
         "has_wave": examination.recording.wave_blocks.exists(),
     }
+    if result := examination.analysis.result:
+        context |= _limits(result)
     return render(request, "examinations/editor.html", context)
+
+
+def _limits(result: ResultJson) -> dict[str, list[str]]:
+    return {"beyond_marks": beyond_marks(result), "within_marks": within_marks(result)}
 
 
 @transaction.atomic
@@ -88,7 +96,8 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
     record, marks, fragment = outcome.record, outcome.cleaned.marks, outcome.cleaned.fragment
     report = Report(record, recipe, outcome.to_dict(), marks)
     answer: dict[str, object] = {
-        "html": render_to_string("examinations/editor_indices.html", {"report": report}),
+        "html": render_to_string("examinations/editor_indices.html", {"report": report, "examination": examination}),
+        "limits": render_to_string("examinations/editor_limits.html", _limits(report.result)),
         "marks": (marks + ord("0")).tobytes().decode(),
         "doubtful": outcome.cleaned.quality.doubtful,
         "fragment": [fragment.start_s, fragment.end_s],

@@ -21,6 +21,7 @@ from screening.examinations.analyses import StaleAnalysisError, next_recipe, pro
 from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
+from screening.examinations.limits_of_marks import beyond_marks
 from screening.examinations.models import Cause, Examination
 from screening.examinations.previous import last_comparable
 from screening.examinations.standing_rules import update_standing
@@ -51,6 +52,8 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         report.has_other_warning = examination.standing.is_warning
         context |= {"report": report, "earlier": earlier, "changes": compare_with_previous(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
+        if analysis.cause == Cause.EDITED and analysis.recipe.corrections.marks:
+            context["beyond_marks"] = beyond_marks(report.result)
         context["history"] = examination.analyses.select_related("author").defer("packed_marks")
         if request.staff.is_physician and not (context["outdated"] or examination.annulled_at):
             context["conclusion_form"] = conclusion_form(request, examination)

@@ -8,6 +8,7 @@ import { WavePanel } from "./wave.js";
 
 const FRAGMENT_S = 300;
 const NARROWEST_VIEW_S = 10;
+const AROUND_PLACE_S = 15;
 const byId = (id) => document.getElementById(id);
 const form = byId("editor");
 const buttons = [...form.querySelectorAll("[data-command]")];
@@ -32,7 +33,7 @@ function tell(problem) {
   Object.assign(byId("editor-problem"), { textContent: problem, hidden: !problem });
 }
 
-function showResult({ html, marks, doubtful, fragment, series }) {
+function showResult({ html, limits, marks, doubtful, fragment, series }) {
   if (series) {
     const time = state.series?.times[state.cursor] ?? fragment[0];
     state.series = new Series(series);
@@ -45,8 +46,22 @@ function showResult({ html, marks, doubtful, fragment, series }) {
   state.fragment = fragment;
   byId("indices").innerHTML = html;
   byId("indices").ariaBusy = "false";
+  byId("limits").innerHTML = limits;
   tell("");
+  showLinkedPlace();
   redraw();
+}
+
+// A finding links to its place as #at=FROM,TO in seconds. The address is cleared, so that the link works again.
+function showLinkedPlace() {
+  const place = location.hash.match(/^#at=(-?[\d.]+),([\d.]+)$/)?.slice(1).map(Number);
+  if (!state.series || !place?.every(Number.isFinite)) return;
+  history.replaceState(null, "", location.pathname);
+  const [from, to] = place;
+  state.anchor = state.series.nearest(to);
+  state.cursor = Math.min(state.series.after(from + 0.01), state.anchor);
+  setView(from - AROUND_PLACE_S, to - from + 2 * AROUND_PLACE_S);
+  main.canvas.focus();
 }
 
 function change(parts) {
@@ -218,6 +233,7 @@ main.canvas.addEventListener(
 
 const warnOfLoss = (event) => draft.isChanged && event.preventDefault();
 addEventListener("beforeunload", warnOfLoss);
+addEventListener("hashchange", showLinkedPlace);
 form.addEventListener("submit", () => removeEventListener("beforeunload", warnOfLoss));
 new ResizeObserver(redraw).observe(main.canvas);
 main.canvas.focus();
