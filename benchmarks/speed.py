@@ -1,6 +1,6 @@
-"""Times `analyze()` beside NeuroKit2 in one run: `python -m benchmarks.speed`. Exits with 1 if a target is missed.
+"""Times `analyze()` and `delineate()` beside NeuroKit2: `python -m benchmarks.speed`. Exits with 1 on a missed target.
 
-Both get the same intervals, already in memory, and one thread. Times are processor time, after a warm-up.
+Both get the same intervals or ECGs, already in memory, and one thread. Times are processor time, after a warm-up.
 """
 
 import os
@@ -21,18 +21,21 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
 from functools import partial
 from importlib import metadata, util
-from itertools import chain
+from itertools import chain, product
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 import analysis
 from analysis.arrays import Floats
+from analysis.beats.detection import make_wave
 from analysis.cleaning import is_ambulatory
+from analysis.delineation.boundaries import find_boundaries
 from analysis.simulation import simulate_day
+from analysis.simulation.waveforms import simulate_wave
 from benchmarks.accuracy.figure import Figure
 from benchmarks.reference import REFERENCE_DATA
 
@@ -42,6 +45,10 @@ OUR_PASSES = 20  # So that our turn lasts about as long as the peer's, and meets
 HOUR_MS = 3_600_000
 RESAMPLING_HZ, PEER_DEFAULT_HZ = 4, 100
 """The peer is held to the targets at our own rate. At its default it is many times slower."""
+HOLTER_HZ = (250, 500)
+
+Ecg: TypeAlias = tuple[Floats, float]
+"""Samples and their rate."""
 
 
 def lasting(intervals: Floats, length_ms: float) -> Floats:
@@ -95,9 +102,14 @@ def seconds(work: Sequence[Callable[[], None]], rounds: int) -> list[float]:
     return [statistics.median(times) for times in spent]
 
 
-def peak_megabytes(intervals: Floats) -> float:
-    """Of the whole process, interpreter and libraries included."""
-    ours(intervals)
+def peak_megabytes(work: Callable[[], None]) -> float:
+    """Of a whole fresh process that does the work, interpreter and libraries included."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(own_peak_megabytes, work).result()
+
+
+def own_peak_megabytes(work: Callable[[], None]) -> float:
+    work()
     if sys.platform == "linux":  # There, `ru_maxrss` starts from the parent's peak.
         with Path("/proc/self/status").open() as status:
             return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024 / 1e6
@@ -126,9 +138,69 @@ def long_figures(day: Floats) -> Iterator[Figure]:
     (theirs,) = seconds([partial(peer, day, in_full=False)], LONG_ROUNDS)
     yield Figure("24 hours, times as fast", theirs / mine, f"{mine:.2f} s against {theirs:.1f} s", at_least=15, unit="")
     yield Figure("150 hours, times as long as 24", longest / mine, f"{longest:.2f} s", at_most=8, unit="")
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        peak = fresh.submit(peak_megabytes, week).result()
+    peak = peak_megabytes(partial(ours, week))
     yield Figure("150 hours, peak memory", peak, f"{len(week):,} intervals", at_most=500, unit=" MB", precision=0)
+
+
+def ecgs(short: list[Floats]) -> tuple[list[Ecg], list[Ecg]]:
+    """Ten-second ECGs at 500 Hz, and five-minute ones at 250 Hz."""
+    if REFERENCE_DATA.is_dir():
+        from benchmarks.accuracy.waves import read_cohort  # Its imports would count towards every memory figure.
+
+        strips, rests = read_cohort("ludb", "ii", "ii"), read_cohort("qt", "ecg", "q1c")[:SHORT_RECORDS]
+        return [(ecg.samples, ecg.rate) for ecg in strips], [(ecg.samples[:75_000], ecg.rate) for ecg in rests]
+    simulate = [partial(simulate_wave, analysis.Record.from_intervals(intervals), "ecg") for intervals in short]
+    return [(wave(rate=500)[:5000], 500) for wave in simulate], [(wave(rate=250), 250) for wave in simulate]
+
+
+def delineation_figures(name: str, ecgs: list[Ecg]) -> Iterator[Figure]:
+    """Delineation from each side's own R peaks, which has the target, and then with the search for those peaks."""
+    import neurokit2
+
+    from benchmarks.accuracy.waves import PEER_METHOD
+
+    def peer_beats(samples: Floats, rate: float) -> tuple[Floats, Floats, float]:
+        clean = neurokit2.ecg_clean(samples, rate)
+        return clean, neurokit2.ecg_peaks(clean, rate)[1]["ECG_R_Peaks"], rate
+
+    def each(function: Callable[..., object], arguments: Sequence[tuple[object, ...]]) -> None:
+        for given in arguments:
+            function(*given)
+
+    our_beats = [(make_wave(*ecg, "ecg"), analysis.detect_beats(*ecg)) for ecg in ecgs]
+    work = (
+        partial(each, find_boundaries, our_beats),
+        partial(each, partial(neurokit2.ecg_delineate, method=PEER_METHOD), [peer_beats(*ecg) for ecg in ecgs]),
+        partial(each, analysis.delineate, ecgs),
+        partial(each, peer_beats, ecgs),
+    )
+    seconds(work, 1)
+    mine, theirs, my_whole, their_beats = (1000 * total / len(ecgs) for total in seconds(work, SHORT_ROUNDS))
+    basis = f"{mine:.1f} ms against {theirs:.1f} ms"
+    yield Figure(f"ECG of {name}, times as fast", theirs / mine, basis, at_least=5, unit="")
+    theirs += their_beats
+    yield Figure("  with the R peaks", theirs / my_whole, f"{my_whole:.1f} ms against {theirs:.1f} ms", unit="")
+
+
+def day_of_ecg(rest: Ecg, rate: int, *, in_full: bool) -> None:
+    """Repeat five minutes for 24 hours, as 16-bit samples like a Holter monitor's, and delineate or analyse them."""
+    samples, own_rate = rest
+    resampled = np.interp(np.arange(0, len(samples), own_rate / rate), np.arange(len(samples)), samples)
+    day = np.resize((resampled * 1000 / np.ptp(resampled)).astype(np.int16), 24 * 3600 * rate)
+    if in_full:
+        analysis.analyze(analysis.Record.from_waveforms(rate=rate, ecg=day), age=45, sex="F").to_dict()
+    else:
+        analysis.delineate(day, rate)
+
+
+def ecg_figures(short: list[Floats]) -> Iterator[Figure]:
+    strips, rests = ecgs(short)
+    yield from delineation_figures("10 s", strips)
+    yield from delineation_figures("5 minutes", rests)
+    for rate, in_full in product(HOLTER_HZ, (False, True)):
+        peak = peak_megabytes(partial(day_of_ecg, rests[0], rate, in_full=in_full))
+        basis = "`analyze`" if in_full else "`delineate`"
+        yield Figure(f"24 hours at {rate} Hz, peak memory", peak, basis, at_most=500, unit=" MB", precision=0)
 
 
 def command_seconds() -> float:
@@ -153,7 +225,7 @@ def main() -> int:
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("neurokit2", "numpy", "scipy"))
     print(f"Python {platform.python_version()} on {platform.machine()}, {versions}; {origin}")
     all_met = True
-    for figure in chain(short_figures(short), long_figures(day)):
+    for figure in chain(short_figures(short), long_figures(day), ecg_figures(short)):
         verdict = "" if not figure.target else "met" if figure.met else "MISSED"
         print(f"{figure.name:<38}{figure.measured:>8}  {figure.target:<10}{verdict:<8}{figure.basis}", flush=True)
         all_met &= figure.met

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Integers, runs_of
 from analysis.delineation.fitting import fit_shift, fit_stretch, middle_mean, unit_rows
-from analysis.delineation.typical_beat import RATE_HZ, count, find_complex, p_limb, t_limb
+from analysis.delineation.typical_beat import RATE_HZ, T_SEARCH, TALL_T_SEARCH, count, find_complex, p_limb, t_limb
 from analysis.record import Wave
 
 BLOCK_BEATS = 700
@@ -22,7 +22,9 @@ LONGEST_GAP_S = 30.0
 """A longer time with no beat ends a block."""
 BRIDGED_S = 0.02
 """The longest loss of signal that is filled with a straight line."""
-QRS_SMOOTHING_S, P_SMOOTHING_S, T_SMOOTHING_S = 0.005, 0.010, 0.016
+HUM_HZ = 55
+"""Between the two mains frequencies, so that a tenth of either is left."""
+P_SMOOTHING_S, T_SMOOTHING_S = 0.010, 0.016
 """The standard deviations of the Gaussian filters."""
 QRS_ALIKE = 0.9
 """The correlation from which two complexes have one shape."""
@@ -31,19 +33,22 @@ PACE_RATIO = 1.3
 MAX_GROUPS = 8
 TYPICAL_BEATS = 128
 """The most beats, evenly spread over a group, that make its typical beat."""
-LONGEST_CYCLE_S = 2.0
+CYCLE_LIMITS_S = (0.2, 2.0)
 P_SHIFT_S, T_SHIFT_S = 0.04, 0.06
 """How far a beat's wave may lie from the typical one."""
+BEYOND_PEAK_S, BEYOND_FOOT_S = 0.05, 0.03
+"""How much of the signal on each side of a wave's outer limb is fitted with it."""
 P_MISFIT, P_MISFIT_IF_IRREGULAR = 0.9, 0.5
-"""The median misfit of the unshifted P wave over which a group has none."""
+"""The median residual of the unshifted P wave, as a share of it, over which a group has none."""
 IRREGULAR_SHARE = 0.1
 """The change from one cycle to the next that a third of the beats of an irregular rhythm exceed."""
 FEWEST_FOR_P = 3
-SHORTEST_PQ_S = 0.12
+FAST_CYCLE_S = 0.7
+SHORTEST_PQ_S = 0.1
 """The time before each complex of a regular rhythm that is left to the P wave, even if none was found."""
 ST_S, ISOELECTRIC_S = 0.06, 0.02
-_R = count(0.6)
-_OFFSETS_S = np.arange(-_R, count(0.9) + 1) / RATE_HZ
+_R = count(0.65)
+_OFFSETS_S = np.arange(-_R, count(1.0) + 1) / RATE_HZ
 """The times of a beat's samples from its R peak, which is the sample `_R`."""
 
 
@@ -57,6 +62,15 @@ class Boundaries:
     t_end: Floats
     st: Floats
     """The level 60 ms after the QRS end against the level just before its onset, in the samples' unit."""
+
+
+@dataclass(frozen=True)
+class _Rhythm:
+    """A group's median cycles before and after a beat."""
+
+    before_s: float
+    after_s: float
+    irregular: bool
 
 
 def delineate(samples: ArrayLike, rate: float) -> dict[str, Floats]:
@@ -92,12 +106,13 @@ def _delineate_block(wave: Wave, r_s: Floats) -> Floats:
     beats = _cut_beats(wave, r_s)
     # A slope lies half a sample after the sample of the same number.
     slopes = beats[:, 1:] - beats[:, :-1]
-    cycles_s = np.minimum(r_s[1:] - r_s[:-1], LONGEST_CYCLE_S)
-    cycles_s = np.concatenate((cycles_s, cycles_s[-1:]))
+    cycles_s = (r_s[1:] - r_s[:-1]).clip(*CYCLE_LIMITS_S)
+    # Each beat lies between the cycle of its own number and the next.
+    cycles_s = np.concatenate((cycles_s[:1], cycles_s, cycles_s[-1:]))
     found = np.full((5, len(r_s)), np.nan)
     for group, whole in _groups(beats, cycles_s):
         typical = middle_mean(slopes[whole[:: 1 + len(whole) // TYPICAL_BEATS]])
-        found[:4, group] = _delineate_group(slopes[group], typical, cycles_s[group]) + 0.5
+        found[:4, group] = _delineate_group(slopes[group], typical, _rhythm(cycles_s, group)) + 0.5
     found[4] = _st_levels(beats, r_s, found[1], found[2])
     found[:4] = r_s + (found[:4] - _R) / RATE_HZ
     return found
@@ -128,10 +143,13 @@ def _cut_beats(wave: Wave, r_s: Floats) -> Floats:
 
 @lru_cache(maxsize=16)
 def _resampling_kernel(rate: float, up: int, down: int) -> Floats:
-    """Return the smoothing filter. Its two boxes turn repeated samples into a spline, which blurs all beats alike."""
-    sigma = QRS_SMOOTHING_S * rate * up / down
-    gaussian = np.exp(-0.5 * (np.arange(-round(3 * sigma), round(3 * sigma) + 1) / sigma) ** 2)
-    kernel = np.convolve(gaussian, np.convolve(np.ones(up), np.ones(up)))
+    """Return the smoothing filter: the mean over one cycle of mains hum, and two more means over `up` samples.
+
+    Those two turn repeated samples into a spline, which blurs all beats alike wherever the samples fall.
+    """
+    half = rate * up / down / HUM_HZ / 2
+    offsets = np.arange(-round(half), round(half) + 1)
+    kernel = np.convolve((half + 0.5 - np.abs(offsets)).clip(0, 1), np.convolve(np.ones(up), np.ones(up)))
     return kernel / float(kernel.sum())
 
 
@@ -139,7 +157,7 @@ def _groups(beats: Floats, cycles_s: Floats) -> Iterator[tuple[Integers, Integer
     """Yield the beats of one QRS shape and heart rate, commonest first, and those of them that lack no sample."""
     shapes = unit_rows(beats[:, _R - count(0.08) : _R + count(0.1)])
     around = np.arange(len(beats))[:, None] + np.arange(-8, 9)
-    pace = np.log(cycles_s.take(around, mode="clip").sum(axis=1) + 1e-9)
+    pace = np.log(cycles_s.take(around, mode="clip").sum(axis=1))
     is_whole = np.isfinite(beats.sum(axis=1))
     left = np.arange(len(beats))
     for _ in range(MAX_GROUPS):
@@ -155,7 +173,17 @@ def _groups(beats: Floats, cycles_s: Floats) -> Iterator[tuple[Integers, Integer
             yield group, group[is_whole[group]]
 
 
-def _delineate_group(slopes: Floats, typical: Floats, cycles_s: Floats) -> Floats:
+def _rhythm(cycles_s: Floats, group: Integers) -> _Rhythm:
+    before_s, after_s = cycles_s[group], cycles_s[group + 1]
+    # The pauses after beats of another shape do not make the rhythm irregular.
+    own_s = before_s[1:][group[1:] - group[:-1] == 1]
+    judged_s = own_s if len(own_s) >= FEWEST_FOR_P else before_s
+    jumps = np.abs(judged_s[1:] - judged_s[:-1]) > IRREGULAR_SHARE * judged_s[1:]
+    medians_s = np.sort((before_s, after_s))[:, len(group) // 2].tolist()
+    return _Rhythm(medians_s[0], medians_s[1], bool(3 * np.count_nonzero(jumps) >= len(jumps)))
+
+
+def _delineate_group(slopes: Floats, typical: Floats, rhythm: _Rhythm) -> Floats:
     """Return the position of the P onset, QRS onset, QRS end and T end in each row of slopes, which is overwritten."""
     found = np.full((4, len(slopes)), np.nan)
     if not (qrs := find_complex(typical, _R)):
@@ -164,30 +192,39 @@ def _delineate_group(slopes: Floats, typical: Floats, cycles_s: Floats) -> Float
     ends = np.array((qrs.onset, qrs.end)) - inside.start
     found[1:3] = inside.start + fit_stretch(slopes[:, inside], typical[inside], ends)
     slopes[:, inside] = typical[inside] = 0
-    cycle_s = float(np.sort(cycles_s)[len(cycles_s) // 2])
-    cycle = count(cycle_s)
-    jumps = np.abs(cycles_s[1:] - cycles_s[:-1]) > IRREGULAR_SHARE * cycles_s[1:]
-    irregular = 3 * np.count_nonzero(jumps) >= len(jumps)
-    next_wave = qrs.onset + cycle - (0 if irregular else count(SHORTEST_PQ_S))
+    next_wave = qrs.onset + count(rhythm.after_s) - (0 if rhythm.irregular else count(SHORTEST_PQ_S))
 
-    # The P wave is sought after a first guess at the previous T wave, and the T wave again before the next P wave.
-    t = t_limb(_smoothed(typical, 0, next_wave, T_SMOOTHING_S), qrs, cycle_s)
-    earliest = (t.foot if t else qrs.end) - cycle
-    smooth = _smoothed(typical, earliest, qrs.onset, P_SMOOTHING_S)
-    if len(slopes) >= FEWEST_FOR_P and (p := p_limb(smooth, qrs)) and p.foot > earliest:
-        part = slice(round(p.foot) - count(0.024), min(inside.start, p.peak + count(0.06)))
-        shifts, misfits = _fit_wave(slopes, smooth, part, count(P_SHIFT_S), P_SMOOTHING_S)
-        # Each of a few beats is much of their typical beat, and resembles it for that reason alone.
-        steady = misfits < (P_MISFIT_IF_IRREGULAR if irregular else P_MISFIT) * (1 - 1 / len(slopes))
-        if 2 * np.count_nonzero(steady) > np.count_nonzero(np.isfinite(misfits)):
-            found[0], next_wave = p.foot + shifts, p.foot + cycle
-
-    smooth = _smoothed(typical, 0, next_wave, T_SMOOTHING_S)
-    if (t := t_limb(smooth, qrs, cycle_s)) and t.foot < next_wave:
-        part = slice(t.peak - count(0.04), round(t.foot) + count(0.03))
-        found[3] = t.foot + _fit_wave(slopes, smooth, part, count(T_SHIFT_S), T_SMOOTHING_S)[0]
+    # The P wave is sought after a guess at the previous T wave. If the two are close, the T wave is sought again.
+    is_fast = rhythm.after_s < FAST_CYCLE_S
+    t_slope = _smoothed(typical, 0, next_wave, T_SMOOTHING_S)
+    t = t_limb(t_slope, qrs, rhythm.before_s, TALL_T_SEARCH if is_fast else T_SEARCH)
+    earliest = (t.foot if t else qrs.end) - count(rhythm.before_s)
+    p_slope = _smoothed(typical, earliest, qrs.onset, P_SMOOTHING_S)
+    is_merged = t is not None and t.foot >= next_wave
+    if len(slopes) >= FEWEST_FOR_P and not is_merged and (p := p_limb(p_slope, qrs)) and p.foot > earliest:
+        first, stop = round(p.foot) - count(BEYOND_FOOT_S), min(inside.start, p.peak + count(BEYOND_PEAK_S))
+        reach = count(P_SHIFT_S)
+        waves = _smoothed_rows(slopes, first - reach, stop + reach, P_SMOOTHING_S)
+        if _keep_time(waves[:, reach:-reach], p_slope[first:stop], rhythm):
+            found[0], next_wave = p.foot + fit_shift(waves, p_slope[first:stop]), p.foot + count(rhythm.after_s)
+    if is_fast or not t or t.foot > next_wave - count(3 * T_SMOOTHING_S):
+        t_slope = _smoothed(typical, 0, next_wave, T_SMOOTHING_S)
+        t = t_limb(t_slope, qrs, rhythm.before_s, T_SEARCH)
+    if t and t.foot < min(next_wave, len(typical) - count(BEYOND_FOOT_S) - 1):
+        first, stop = t.peak - count(BEYOND_PEAK_S), round(t.foot) + count(BEYOND_FOOT_S)
+        waves = _smoothed_rows(slopes, first - count(T_SHIFT_S), stop + count(T_SHIFT_S), T_SMOOTHING_S)
+        found[3] = t.foot + fit_shift(waves, t_slope[first:stop])
     found[:, np.isnan(found[1])] = np.nan
     return found
+
+
+def _keep_time(waves: Floats, typical: Floats, rhythm: _Rhythm) -> bool:
+    """Tell whether most waves match the typical one with no shift, as P waves do and fibrillatory waves do not."""
+    residuals = ((waves - typical) ** 2).sum(axis=1)
+    misfit = P_MISFIT_IF_IRREGULAR if rhythm.irregular else P_MISFIT
+    # Each of a few beats is much of their typical beat, and resembles it for that reason alone.
+    limit = (misfit * (1 - 1 / len(waves))) ** 2 * (typical @ typical)
+    return bool(np.count_nonzero(residuals < limit) > np.count_nonzero(residuals >= limit))
 
 
 @lru_cache(maxsize=4)
@@ -205,13 +242,12 @@ def _smoothed(slope: Floats, first: float, stop: float, sigma_s: float) -> Float
     return np.convolve(kept, _gaussian(sigma_s)[_R, _R - reach : _R + reach + 1], "same")
 
 
-def _fit_wave(slopes: Floats, smooth: Floats, part: slice, reach: int, sigma_s: float) -> tuple[Floats, Floats]:
-    """Fit a part of the smoothed typical beat to each row, as `fit_shift` does."""
-    searched = slice(part.start - reach, part.stop + reach)
-    used = slice(searched.start - count(3 * sigma_s), searched.stop + count(3 * sigma_s))
-    if used.start < 0 or used.stop > len(smooth):
-        return np.full(len(slopes), np.nan), np.full(len(slopes), np.nan)
-    return fit_shift(slopes[:, used] @ _gaussian(sigma_s)[used, searched], smooth[part])
+def _smoothed_rows(slopes: Floats, first: int, stop: int, sigma_s: float) -> Floats:
+    """Return the same part of each beat, smoothed; NaN if it does not lie within them."""
+    used = slice(first - count(3 * sigma_s), stop + count(3 * sigma_s))
+    if used.start < 0 or used.stop > slopes.shape[1]:
+        return np.full((len(slopes), stop - first), np.nan)
+    return slopes[:, used] @ _gaussian(sigma_s)[used, first:stop]
 
 
 def _st_levels(beats: Floats, r_s: Floats, onsets: Floats, ends: Floats) -> Floats:

@@ -46,24 +46,24 @@ def fit_stretch(slopes: Floats, typical: Floats, points: Floats) -> Floats:
     return np.where(fits & (np.abs(stretch) < MAX_STRETCH), moved, np.nan)
 
 
-def fit_shift(slopes: Floats, typical: Floats) -> tuple[Floats, Floats]:
-    """Slide the typical wave along each row. Return its best shift from the middle, and the misfit with no shift.
+def fit_shift(slopes: Floats, typical: Floats) -> Floats:
+    """Slide the typical wave along each row, and return the shift from the middle at which they correlate best.
 
-    The shift is NaN where the wave is of another shape or size, or lies beyond the row. The misfit is the size of the
-    difference, as a share of the typical wave's.
+    It is NaN where the row's wave is of another shape or size, or lies beyond the row.
     """
-    length, lags = len(typical), np.arange(slopes.shape[1] - len(typical) + 1)
+    length, width = len(typical), slopes.shape[1]
+    lags = width - length + 1
     centred = typical - typical.sum() / length
-    size = np.sqrt(centred @ centred + _TINY)
-    shifted = np.zeros((2, slopes.shape[1], len(lags)))
-    shifted[0, np.arange(length)[:, None] + lags, lags] = centred[:, None] / size
-    shifted[1, np.arange(length)[:, None] + lags, lags] = 1
-    products, sums = slopes @ shifted
-    match = products / np.sqrt(np.abs((slopes * slopes) @ shifted[1] - sums * sums / length) + 1e-9 * size**2)
-    rows, best = np.arange(len(slopes)), match[:, 1:-1].argmax(axis=1) + 1
-    left, top, right = match[rows, best - 1], match[rows, best], match[rows, best + 1]
-    shift = best - len(lags) // 2 + (left - right) / (2 * np.minimum(left - 2 * top + right, -_TINY))
-    gain = products[rows, best] / size
+    energy = float(centred @ centred) + _TINY
+    # Rows that are written one sample longer than they are read come out shifted by one sample each.
+    shifted = np.zeros((2, lags, width + 1))
+    shifted[0, :, :length], shifted[1, :, :length] = centred / energy, 1
+    wave, window = shifted.reshape(2, -1)[:, : lags * width].reshape(2, lags, width)
+    gains, sums = slopes @ wave.T, slopes @ window.T
+    match = gains / np.sqrt(np.abs((slopes * slopes) @ window.T - sums * sums / length) / energy + 1e-9)
+    best = match[:, 1:-1].argmax(axis=1) + 1
+    at = best + np.arange(0, match.size, lags)
+    left, top, right, gain = match.take(at - 1), match.take(at), match.take(at + 1), gains.take(at)
+    shift = best - lags // 2 + (left - right) / np.minimum(2 * (left + right) - 4 * top, -1e-9)
     fits = (top >= np.maximum(np.maximum(left, right), WAVE_ALIKE)) & (gain > 1 / MAX_GAIN) & (gain < MAX_GAIN)
-    residuals = slopes[:, len(lags) // 2 :][:, :length] - typical
-    return np.where(fits, shift, np.nan), np.sqrt((residuals * residuals).sum(axis=1) / (typical @ typical))
+    return np.where(fits, shift, np.nan)

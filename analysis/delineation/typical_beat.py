@@ -4,7 +4,7 @@ Positions and lengths are in samples at `RATE_HZ`, unless a name gives another u
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,17 +14,22 @@ RATE_HZ = 250
 QRS_CORE_S, QRS_REACH_S = 0.1, 0.2
 """How far from the R peak the steep part of a complex may lie, and how far its boundaries."""
 STEEP_SHARE = 0.35
-QUIET_SHARE = 0.04
-"""The share of the complex's greatest activity under which the signal is outside it."""
+QUIET_SHARE, LOWEST_QUIET_SHARE = 0.17, 0.015
+"""The complex ends under this share of the geometric mean of its greatest activity and the P and T waves' mean one.
+
+The lowest share is of its greatest activity alone.
+"""
+BEFORE_R_S, AFTER_R_S = 0.26, 0.44
+"""The stretch in which the P and T waves' activity is averaged."""
 OVER_NOISE = 5.0
 """How many times activity must also exceed the noise, which is the median bend over the whole beat."""
-DOUBLING_S = 0.04
+DOUBLING_S = 0.028
 """The distance from the steep part at which the quiet level has doubled, so that P and T waves stay outside."""
 QUIET_S = 0.012
+SHORTEST_QRS_S = 0.05
+"""Anything shorter is a spike or a beat marker."""
 NOISIEST = 0.025
 """The noise, as a share of the greatest activity, over which a beat is too noisy to delineate."""
-MARGIN_S = 0.003
-"""How far outside the points where activity dies down LUDB's cardiologists put their marks."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,8 @@ class Search:
 P_SEARCH = Search(usual_s=0.18, fading_s=0.1, limb_share=0.45, foot_share=0.35)
 T_SEARCH = Search(usual_s=0.42, fading_s=0.07, limb_share=0.2, foot_share=0.35)
 """Its times are for a cycle of 1 s, and scale with the cycle's square root."""
+TALL_T_SEARCH = replace(T_SEARCH, limb_share=0.5)
+"""For a first guess at a fast rate, where a low limb after the T wave is likely to be the next P wave's."""
 FLAT_SHARE, FLAT_OVER_NOISE = 0.01, 6.0
 """A P or T wave is flat unless a limb exceeds this share of the complex's height, and the noise so many times."""
 LONGEST_PQ_S = 0.45
@@ -84,12 +91,15 @@ def find_complex(slope: Floats, r: int) -> Complex | None:
     noise = np.sort(bend)[middle]
     if not noise < NOISIEST * greatest:
         return None
-    level = max(QUIET_SHARE * greatest, OVER_NOISE * noise)
     first, last = (r - core + (near >= STEEP_SHARE * greatest).nonzero()[0][[0, -1]]).tolist()
-    onset = first - _active_length(activity[first : r - reach : -1], level) - MARGIN_S * RATE_HZ
-    end = last + _active_length(activity[last : r + reach], level) + MARGIN_S * RATE_HZ
+    beside = count(ST_SEGMENT_S)
+    slow = np.concatenate((slope[r - count(BEFORE_R_S) : first - beside], slope[last + beside : r + count(AFTER_R_S)]))
+    quiet = QUIET_SHARE * math.sqrt(greatest * np.abs(slow).sum() / len(slow))
+    level = max(quiet, LOWEST_QUIET_SHARE * greatest, OVER_NOISE * noise)
+    onset = first - _active_length(activity[first : r - reach : -1], level)
+    end = last + _active_length(activity[last : r + reach], level)
     flat_height = max(FLAT_SHARE * np.abs(slope[first : last + 1]).sum() / 2, FLAT_OVER_NOISE * noise)
-    return None if math.isnan(onset + end) else Complex(onset, end, flat_height)
+    return Complex(onset, end, flat_height) if end - onset > count(SHORTEST_QRS_S) else None
 
 
 def _active_length(outwards: Floats, level: float) -> float:
@@ -112,21 +122,22 @@ def p_limb(slope: Floats, qrs: Complex) -> Limb | None:
     return limb and Limb(first - limb.peak, first - limb.foot)
 
 
-def t_limb(slope: Floats, qrs: Complex, cycle_s: float) -> Limb | None:
+def t_limb(slope: Floats, qrs: Complex, cycle_s: float, search: Search) -> Limb | None:
     """Find the last limb of the T wave."""
     first = round(qrs.end) + count(ST_SEGMENT_S)
-    limb = _outer_limb(slope[first:], first - qrs.onset, math.sqrt(cycle_s), qrs.flat_height, T_SEARCH)
+    limb = _outer_limb(slope[first:], first - qrs.onset, math.sqrt(cycle_s), qrs.flat_height, search)
     return limb and Limb(first + limb.peak, first + limb.foot)
 
 
 def _outer_limb(outwards: Floats, start: float, scale: float, flat_height: float, search: Search) -> Limb | None:
     """Return the outermost large limb, a limb being a run of slopes of one sign. The first run has no peak."""
     peaks = (outwards[1:] * outwards[:-1] < 0).nonzero()[0] + 1
-    if not peaks.size or np.abs(np.add.reduceat(outwards, peaks)).max() <= flat_height:
-        return None
     times_s = (start + np.arange(len(outwards))) / (RATE_HZ * scale)
     size = np.abs(outwards) * np.exp(np.minimum(0, (search.usual_s - times_s) / search.fading_s))
-    sizes = np.sqrt(np.maximum.reduceat(size, peaks) * np.add.reduceat(size, peaks))
+    heights = np.add.reduceat(size, peaks)
+    if heights.max(initial=0) <= flat_height:
+        return None
+    sizes = np.sqrt(np.maximum.reduceat(size, peaks) * heights)
     chosen = (sizes >= search.limb_share * sizes.max()).nonzero()[0][-1]
     peak, stop = [*peaks.tolist(), len(outwards)][chosen : chosen + 2]
     steepest = peak + int(size[peak:stop].argmax())

@@ -55,6 +55,10 @@ def test_a_submodule_is_reached_as_an_attribute(code):
     in_a_fresh_process(f"import analysis; {code}")
 
 
+def test_delineate_is_exported_and_loads_no_scipy_until_it_is_called():
+    in_a_fresh_process("import analysis, sys; assert callable(analysis.delineate) and 'scipy' not in sys.modules")
+
+
 @pytest.mark.parametrize("name", ["nothing", "__wrapped__", "no.such", ""])
 @pytest.mark.parametrize("package", ["analysis", "analysis.baseline"])
 def test_an_unknown_name_is_an_attribute_error(package, name):
