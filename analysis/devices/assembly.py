@@ -16,6 +16,7 @@ from analysis.devices.recognition import fits, recognize
 from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
 from analysis.reader_types import ReadError, Reading
+from analysis.readers.channels import check_breaks
 from analysis.readers.limits import SHORTEST_S, check_duration, check_file_size
 from analysis.record import Record, Saturation
 from analysis.text import Text
@@ -25,6 +26,8 @@ SPO2_BLOCK_S = 3
 """The length of the blocks whose median SpO2 is taken, so that one garbled frame is not the minimum (ours)."""
 _TWIN_PULSE_TOLERANCE = 0.08
 _RECOGNIZED_BYTES = 20_000
+_MAX_CHUNKS = 300_000
+"""Over a day of chunks, which is far more than a live recording may last."""
 
 _MEASURED = Text(
     "The device's rate was measured against the computer's clock: {rate:.3f} samples a second.",
@@ -70,6 +73,8 @@ def read_stored_capture(data: bytes) -> Record:
 
 
 def _load(data: bytes) -> Capture:
+    if data.count(b"{") > _MAX_CHUNKS:
+        raise ReadError(refusals.DAMAGED)
     try:
         return Capture.from_bytes(data)
     except (ValueError, RecursionError) as error:
@@ -126,10 +131,11 @@ def _from_wave(protocol: Protocol, capture: Capture, given: float | None) -> Ass
     if timing and timing.sure_until < track.counts[-1]:
         samples[timing.sure_until :] = np.nan
     check_duration(len(samples) / rate + sum(loss.seconds for loss in losses))
+    check_breaks(rate * sum(loss.seconds for loss in losses))
     start_s = time_of(0, track.counts, track.times_s, rate) if track.counts else 0
     places = _sample_positions(len(samples), losses, rate)
     settled = max(0, round((capture.settling_s - start_s) * rate)) if capture.settling_s else 0
-    wave = np.full(places[-1] + 1, np.nan)
+    wave = np.full(places[-1] + 1, np.nan, dtype=np.float32)
     wave[places] = samples
     record = Record.from_waveforms(rate=rate, ppg=wave[settled:])
     counted = (np.isfinite(samples) & (places >= settled))[positions.astype(np.intp)]

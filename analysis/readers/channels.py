@@ -36,6 +36,8 @@ _MV_IN = {
 _ECG_HEIGHT_MV = (0.02, 25)
 """The heights that an ECG can have (ours). A calibration that gives another is an amplifier's output, or a mistake."""
 
+_MAX_UNRECORDED_SAMPLES = 25_000_000
+"""Breaks take memory as samples do, so without a limit one time stamp could fill it. This is a day at 290 Hz."""
 _MAX_JUDGED_LEADS = 16
 _STRETCHES, _STRETCH_S = 20, 30
 """How much of a long lead is judged: this many stretches, spread evenly."""
@@ -57,6 +59,12 @@ _FIRST_LEAD = Text(
 _OTHER_LEAD = Text(
     "Beats were found in “{label}”, which is more readable than “{first}”. Another channel can be chosen.",
     "Сокращения найдены в канале «{label}»: он читается лучше, чем «{first}». Можно выбрать другой канал.",
+)
+_LONG_BREAKS = Text(
+    "The breaks in this recording are too long to hold it as one, or a time in the file is damaged. "
+    "Export each part on its own.",
+    "Перерывы в этой записи слишком велики, чтобы считать её одной записью, либо время в файле повреждено. "
+    "Выгрузите каждую часть отдельно.",
 )
 _NO_WAVE = Text(
     "The file holds no ECG or pulse wave, only slow trends. Export the waveform or the R-R intervals.",
@@ -94,6 +102,11 @@ class Channel:
 def millivolts_in(unit: str) -> float | None:
     """Return the millivolts in a unit such as `uV`, or `None` if it is no unit of voltage."""
     return next((mv for pattern, mv in _MV_IN.items() if re.fullmatch(pattern, unit.strip(" \0").casefold())), None)
+
+
+def check_breaks(unrecorded_samples: float) -> None:
+    if not unrecorded_samples <= _MAX_UNRECORDED_SAMPLES:
+        raise ReadError(_LONG_BREAKS)
 
 
 def wave_kind(label: str) -> WaveKind | None:

@@ -19,4 +19,4 @@ def _read(source: SourceFile) -> Record:
     return dataclasses.replace(record, recorded_at=find_moment(f"{started[0]}00") if started else None)
 
 
-FORMAT = Format(lambda source: bool(re.match(r'\{\s*"ritmscreen_capture"\s*:', source.head)), _read)
+FORMAT = Format(lambda source: bool(re.match(r'\{.{0,200}"ritmscreen_capture"\s*:', source.head)), _read)

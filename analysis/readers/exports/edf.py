@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Integers
-from analysis.readers.channels import Channel, millivolts_in, read_channels
+from analysis.readers.channels import Channel, check_breaks, millivolts_in, read_channels
 from analysis.readers.dates import find_moment
 from analysis.readers.decoding import decode_unmarked
 from analysis.readers.exports.series import damaged
@@ -133,6 +133,7 @@ def _samples(
     if onsets is None:
         return values
     check_samples((onsets[-1] + 1) * signal.count)
+    check_breaks((onsets[-1] + 1) * signal.count - len(values))
     firsts: Integers = np.rint(onsets * signal.count).astype(np.intp)
     placed = np.full(firsts[-1] + signal.count, np.nan, dtype=np.float32)
     for first, piece in zip(firsts.tolist(), values.reshape(len(records), -1), strict=True):

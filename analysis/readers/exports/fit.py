@@ -15,10 +15,12 @@ from analysis.readers.dates import from_unix
 from analysis.readers.exports.fit_clock import compare_with_clock
 from analysis.readers.exports.fit_messages import BEAT_INTERVALS, EVENT, HR, HRV, NAME, RAW_BBI, FitFile, Message
 from analysis.readers.exports.series import damaged
+from analysis.readers.exports.series import device_record as device_record  # released under this module too
 from analysis.readers.limits import check_count
 from analysis.readers.questions import choose, plain_options, with_question
 from analysis.readers.refusals import HEART_RATE_TREND
 from analysis.readers.source import Format, SourceFile
+from analysis.readers.timing import arrival_gaps as arrival_gaps  # released under this module too
 from analysis.readers.timing import assemble, exact_gaps
 from analysis.readers.units import MILLISECONDS, require_intervals
 from analysis.record import Mark, Record
@@ -78,6 +80,7 @@ class _Series:
     stamps_ms: "array[float]" = field(default_factory=lambda: array("d"))
     stamped_at: "array[int]" = field(default_factory=lambda: array("q"))
     """For each stamp, the number of stretches before it."""
+    message_count: int = 0
 
     def add(self, length_ms: float, lost: bool = False, doubtful: bool = False) -> None:
         self.lengths_ms.append(length_ms)
@@ -181,9 +184,10 @@ def _add_intervals(series: _Series, fields: dict[str, tuple[int, ...]]) -> None:
     # A packed value is the time in 14 bits, a bit for high confidence, and a bit that makes the time a gap.
     values = [(word & 0x3FFF, word >> 14 & 1, word >> 15) for word in fields.get("data", ()) if word != _NO_WORD]
     apart = itertools.zip_longest(fields.get("time", ()), fields.get("quality", ()), fields.get("gap", ()))
-    for time_ms, quality, gap in values or apart:
-        if time_ms and time_ms != _NO_WORD:
-            series.add(time_ms, lost=gap == 1, doubtful=quality == 0)
+    known = [(time_ms, quality, gap) for time_ms, quality, gap in values or apart if time_ms and time_ms != _NO_WORD]
+    for time_ms, quality, gap in known:
+        series.add(time_ms, lost=gap == 1, doubtful=quality == 0)
+    series.message_count += bool(known)
 
 
 def _record(kind: int, series: _Series) -> Record:
@@ -220,7 +224,8 @@ def _check_clock(series: _Series, has_own_stamps: bool) -> tuple[Floats, Mask, l
         readings = (stamps_ms, stamps_ms - durations_ms)
         stamps_ms = min(readings, key=lambda starts_ms: np.abs(np.diff(starts_ms) - durations_ms[:-1]).sum())
     after = np.flatnonzero(np.diff(places, prepend=0))
-    gaps_ms, exceeds = compare_with_clock(lengths_ms, places[after], stamps_ms[after - 1], stamps_ms[after])
+    collected = 0 if has_own_stamps else len(lengths_ms) / series.message_count
+    gaps_ms, exceeds = compare_with_clock(lengths_ms, places[after], stamps_ms[after - 1], stamps_ms[after], collected)
     span_ms = float(np.ptp(stamps_ms)) if len(after) < _FEWEST_BATCHES and len(places) and not has_own_stamps else 0
     missing_ms = span_ms - sums_ms[-1] - gaps_ms.sum() if span_ms > 30_000 else 0
     tolerance_ms = _TOTAL_TOLERANCE_MS + _TOTAL_TOLERANCE * span_ms

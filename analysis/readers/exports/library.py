@@ -14,7 +14,7 @@ from analysis.text import Text
 
 _MEMORY_BYTES, _MEMORY_PER_BYTE = 512 * MEGABYTE, 4
 _SECONDS, _SECONDS_PER_MEGABYTE = 20, 1
-_TOO_LARGE = Text(
+TOO_MUCH_DATA = Text(
     "This {format} file is damaged, or holds too much data. Save the one recording alone, or a shorter period.",
     "Файл {format} повреждён или содержит слишком много данных. Сохраните только нужную запись или её часть.",
 )
@@ -37,7 +37,7 @@ def open_with_library(data: bytes, format: str, unpacked_bytes: int) -> dict[str
     except subprocess.TimeoutExpired as error:
         raise damaged(format) from error
     if done.returncode == script.TOO_LARGE or len(done.stdout) > MAX_EXPANDED_BYTES + MEGABYTE:
-        raise ReadError(_TOO_LARGE.format(format=format))
+        raise ReadError(TOO_MUCH_DATA.format(format=format))
     if done.returncode:
         raise damaged(format)
     content: dict[str, Any] = pickle.loads(done.stdout)

@@ -58,6 +58,9 @@ def _leaves(path: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _compact(array: Any) -> Any:
+    # A signalling NaN would make every later sum warn.
+    if array.dtype.kind == "f" and np.isnan(array).any():
+        array = np.where(np.isnan(array), np.nan, array)
     if array.size <= _EXACT_SIZE or array.itemsize <= 4 or (np.diff(array[:1000], axis=0) > 0).all(axis=0).any():
         return array
     return array.astype(np.float32)

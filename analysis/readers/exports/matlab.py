@@ -16,11 +16,11 @@ from analysis.beats.detection import LOWEST_RATE_HZ
 from analysis.reader_types import AmbiguousFileError, Choices, Option, ReadError
 from analysis.readers.channels import Channel, millivolts_in, read_channels, wave_kind
 from analysis.readers.dates import find_moment
-from analysis.readers.exports.library import open_with_library
+from analysis.readers.exports.library import TOO_MUCH_DATA, open_with_library
 from analysis.readers.exports.matlab_tables import Series, Variables, find_tables
 from analysis.readers.exports.series import damaged
 from analysis.readers.exports.wfdb import is_signal_file
-from analysis.readers.limits import MAX_LINES, TOO_MANY_LINES, check_duration, check_expanded_size
+from analysis.readers.limits import MAX_INTERVALS, check_duration, check_expanded_size, check_samples
 from analysis.readers.questions import choose, choose_rate, plain_options, with_question
 from analysis.readers.sheets import Cell, Sheet
 from analysis.readers.source import Format, SourceFile
@@ -142,8 +142,8 @@ def _read_table(table: list[Series], choices: Choices) -> Record:
     is_even = len(steps) == len(clocks) and (rate or not clocks or table[0].rate)
     if is_even and not has_intervals and (has_waves or any(looks_like_wave(one.start) for one in others[:16])):
         return _read_waves([dataclasses.replace(series, rate=rate or series.rate) for series in others], choices)
-    if len(table[0].values) > MAX_LINES:
-        raise ReadError(TOO_MANY_LINES)
+    if len(table[0].values) > MAX_INTERVALS:
+        raise ReadError(TOO_MUCH_DATA.format(format=_NAME))
     if len(table) == 1 and (rate := _rate_if_in_samples(table[0])):
         default = 0 if clocks and "time" not in table[0].label.casefold() else None
         at, question = choose("unit", WHICH_UNIT, _UNITS, choices.unit, default)
@@ -179,6 +179,7 @@ def _read_waves(table: list[Series], choices: Choices) -> Record:
     for series in table:
         if own := rate or series.rate:
             check_duration(len(series.values) / own)
+            check_samples(len(series.values))
             channels.append(Channel(series.label, own, partial(np.asarray, series.values), millivolts_in(series.unit)))
     record = read_channels(channels, choices, "matlab", Text(_NAME, _NAME))
     return with_question(record, question) if question else record

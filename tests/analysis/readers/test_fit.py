@@ -37,6 +37,12 @@ def test_beats_that_go_on_have_no_gap_whether_or_not_the_timer_is_paused(watch, 
     assert not record.known_marks.any()
 
 
+@pytest.mark.parametrize("mean_ms", [960, 1000, 1030])
+def test_rare_stamps_that_nearly_keep_step_with_full_messages_are_no_fault(mean_ms):
+    record = read_bytes(fit_file(watch_log(beats(mean_ms), every=(5,), collected=5)))
+    assert (record.gaps.sum(), record.known_marks.sum()) == (0, 0)
+
+
 def test_a_heart_that_slows_down_makes_no_gap_where_the_watch_collects_its_beats():
     values = np.linspace(350, 1100, 500).round().astype(int).tolist()
     assert not read_bytes(fit_file(watch_log(values, collected=5))).gaps.any()

@@ -1,6 +1,7 @@
 """Seeded damage to binary files. Reading ends in a record or a `ReadError`, in bounded memory."""
 
 import base64
+import dataclasses
 import io
 import json
 import random
@@ -15,6 +16,7 @@ from fitdecode.utils import compute_crc
 from analysis.readers import ReadError, limits, read_bytes
 from analysis.readers.exports import library
 from analysis.storage import pack
+from tests.analysis.devices import streams
 from tests.analysis.readers import binary_files as binary
 from tests.analysis.readers import files
 from tests.analysis.readers.binary_files import every_binary_format
@@ -94,6 +96,19 @@ def test_a_damaged_binary_file_ends_in_a_record_or_a_refusal_in_little_memory(na
             assert_ends_well(damaged(name, whole, dice), name)
         variants = [damaged(name, whole, dice)]
     assert peak_megabytes(lambda: [assert_ends_well(data, name) for data in variants]) < 30
+
+
+def test_one_far_time_does_not_make_a_waveform_fill_memory():
+    edf = every_binary_format()["breaks.edf"].replace(b"+121\x14\x14\0\0", b"+399999\x14")
+    capture = binary.capture()
+    late = streams.delayed(capture.chunks, lambda time_ms: 5e8 * (time_ms > 30_000))
+
+    def refuse():
+        for data in (edf, dataclasses.replace(capture, chunks=tuple(late)).to_bytes()):
+            with pytest.raises(ReadError, match="breaks in this recording are too long"):
+                read_bytes(data)
+
+    assert peak_megabytes(refuse) < 30
 
 
 def test_a_matlab_file_that_unpacks_past_the_limit_is_refused_unopened(monkeypatch):
