@@ -14,6 +14,8 @@ DATA_SETS = (
     "arrhythmia/rr/*.csv",
     "arrhythmia/wfdb/*.hea",
     "captures/*.bin",
+    "cases/cases.json",
+    *(f"cohorts/{name}/index.csv" for name in ("all_ages", "incart", "ludb", "qt", "wrist_pulse")),
     "day_long/rr/*.csv",
     "ecg_ppg/*.csv.gz",
     "fibrillation/rr/*.csv",

@@ -14,7 +14,7 @@ from analysis.assessment.curves import Curve, Curves
 from analysis.assessment.repeat import RepeatModel
 from analysis.inputs import Sex
 
-NORMS_VERSION = "1"
+NORMS_VERSION = "2"
 NORMS_FILE = Path(__file__).with_name("norms.json")
 ADULT_AGE = 18
 

@@ -9,7 +9,7 @@ from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.cleaning.surroundings import earlier, later
 from analysis.record import Mark, Record
 
-_NEARBY_INTERVALS = {"ecg": 11, "ppg": 41, "intervals": 41}
+_NEARBY_INTERVALS = {"ecg": 3, "ppg": 41, "intervals": 41}
 """How far noise casts doubt. An ECG's beats are sharp, and are right again as soon as the noise stops."""
 _NOISY_SHARE = 0.05
 """The share of poor intervals nearby beyond which a seemingly clean one is not believed either."""
@@ -20,9 +20,11 @@ def find_poor_signal(record: Record, marks: Marks) -> Mask:
 
     One that was made normal all the same, by a user or by switching cleaning off, is trusted.
     """
-    poor = (record.known_marks == Mark.ARTEFACT.value) & (marks != Mark.NORMAL.value)
-    widened: Mask = poor | earlier(poor) | later(poor)
-    return widened
+    poor: Mask = record.known_marks == Mark.ARTEFACT.value
+    if np.count_nonzero(poor):
+        poor &= marks != Mark.NORMAL.value
+        poor |= earlier(poor) | later(poor)
+    return poor
 
 
 def find_noisy_stretches(record: Record) -> Mask:

@@ -34,6 +34,7 @@ FAINT_REBOUND = Limit(2.6, 0.13, 0.48)
 """The same threshold for a fast heart with frequent premature beats."""
 _FAST_MS, _NEARBY_BEATS, _NEARBY_PREMATURE, _LEAST_REBOUND_MS = 600, 121, 0.015, 30
 _PAUSE, _RETURN, _SLOWED = 1.3, 0.88, 1.05
+"""Multiples of the usual cycle: a pause, the shortest ordinary interval, and a local cycle that pauses have raised."""
 
 _MAX_SALVO_BEATS = 3
 _SINGLE_END, _SALVO_END = 0.8, 1.1
@@ -59,7 +60,8 @@ def find_premature(around: Surroundings, missed: Mask, sinus: Mask | None = None
     found: Mask = _find_abrupt(around, missed) | (_find_by_pause(around) & ~later(missed))
     if found.any():
         found &= ~_find_returns(around)
-        found |= _find_faint(around, found)
+        if around.cycle.min() < _FAST_MS:
+            found |= _find_faint(around, found)
     if sinus is not None:
         found &= ~sinus
     found |= _find_bigeminy(around)
@@ -72,11 +74,14 @@ def find_pauses_after(premature: Mask, around: Surroundings) -> Mask:
     Two short intervals that make about one cycle hold a single, interpolated beat. The second ends in a sinus beat, so
     an ordinary interval after them is no pause.
     """
-    pair = earlier(premature) & earlier(premature, 2) & ~earlier(premature, 3)
+    found: Mask = earlier(premature) & around.joined
+    pair = found & earlier(premature, 2) & ~earlier(premature, 3)
+    if not pair.any():
+        return found
     usual = np.maximum(around.cycle, earlier(around.before, 2))
     one_cycle = around.before + earlier(around.before) < _INTERPOLATED_CYCLES * usual
     ordinary = (around.interval > _ORDINARY[0] * usual) & (around.interval < _ORDINARY[1] * usual)
-    found: Mask = earlier(premature) & around.joined & ~(pair & one_cycle & ordinary)
+    found &= ~(pair & one_cycle & ordinary)
     return found
 
 

@@ -88,11 +88,14 @@ def rhythm_of(intervals: Floats, marks: Marks, age: float | None = None) -> Rhyt
     if has_frequent_ectopy(marks):
         return "irregular" if is_irregular(intervals) else "ectopic"
     # With few abrupt beats the choice is between fibrillation and marked sinus arrhythmia, which youth favours.
-    youth = 1.0 if age is None else float(np.interp(age, YOUTH_YEARS, (YOUTH_LEEWAY, 1)))
+    young, mature = YOUTH_YEARS
+    youth = 1.0 if age is None else 1 + (YOUTH_LEEWAY - 1) * min(max((mature - age) / (mature - young), 0), 1)
+    is_scattered, is_restless = is_irregular(intervals, youth), _has_wide_steps_at_a_fast_rate(intervals, youth)
+    if not (is_scattered or is_restless):
+        return "sinus"
     smoothness = _smoothness(intervals, marks == Mark.NORMAL.value)
-    if is_irregular(intervals, youth * math.exp(SMOOTHNESS_WEIGHT * max(smoothness - CHANCE_SMOOTHNESS, 0))):
-        return "irregular"
-    return "irregular" if smoothness < ALTERNATING and _has_wide_steps_at_a_fast_rate(intervals, youth) else "sinus"
+    leeway = youth * math.exp(SMOOTHNESS_WEIGHT * max(smoothness - CHANCE_SMOOTHNESS, 0))
+    return "irregular" if is_irregular(intervals, leeway) or (is_restless and smoothness < ALTERNATING) else "sinus"
 
 
 def is_irregular(intervals: Floats, leeway: float = 1.0) -> bool:
@@ -126,9 +129,10 @@ def _smoothness(intervals: Floats, normal: Mask) -> float:
 
 
 def _has_wide_steps_at_a_fast_rate(intervals: Floats, leeway: float) -> bool:
-    typical_ms = _quantile(intervals, 0.5)
+    if len(intervals) < _MIN_BEATS_FOR_PATTERN or (typical_ms := _quantile(intervals, 0.5)) >= FAST_MS:
+        return False
     step_ms = _quantile(np.abs(intervals[1:] - intervals[:-1]), 0.5)
-    return typical_ms < FAST_MS and step_ms > leeway * max(FAST_STEP * typical_ms**2 / 1000, LEAST_FAST_STEP_MS)
+    return step_ms > leeway * max(FAST_STEP * typical_ms**2 / 1000, LEAST_FAST_STEP_MS)
 
 
 def _scatter_ms(intervals: Floats) -> float:

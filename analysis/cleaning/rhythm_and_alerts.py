@@ -55,8 +55,10 @@ def screen(
     rhythm_screen = RhythmScreen(record, suspected, ~find_poor_signal(record, marks), age)
     parts = covering_parts(record)
     rhythms = [rhythm_screen.of(part) for part in parts]
-    rhythm = rhythms[0] if parts == [fragment.part] else rhythm_screen.of(fragment.part)
-    screened = [*zip(parts, rhythms, strict=True), (fragment.part, rhythm)]
+    screened = list(zip(parts, rhythms, strict=True))
+    if parts != [fragment.part]:
+        screened.append((fragment.part, rhythm_screen.of(fragment.part)))
+    rhythm = screened[-1][1]
     has = {name: _mask_of(record, [part for part, its in screened if its == name]) for name in get_args(Rhythm)}
     readable = has["sinus"] | has["ectopic"] | has["irregular"]
     believed = readable & ~find_noisy_stretches(record)
@@ -89,7 +91,7 @@ def screen(
     occurrences = {
         code: occurrences_in(record, where, each=code in _COUNTED_SINGLY)
         for code, where in found.items()
-        if where.any()
+        if np.count_nonzero(where)
     }
     unexplained = [part for part, its in screened if its is None and rhythm_screen.is_mostly_clean(part)]
     is_low_spo2 = record.spo2 is not None and record.spo2.mean_pct < LOW_SPO2_PCT

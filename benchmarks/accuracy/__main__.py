@@ -4,13 +4,27 @@ import argparse
 import sys
 from importlib.util import find_spec
 
-from benchmarks.accuracy import beats, day_long, dynamics, fibrillation, healthy, heart_failure, peer, premature, voss
+from benchmarks.accuracy import (
+    beats,
+    day_long,
+    dynamics,
+    fibrillation,
+    healthy,
+    heart_failure,
+    incart,
+    peer,
+    premature,
+    screen,
+    voss,
+)
 from benchmarks.reference import REFERENCE_DATA
 
 PARTS = {
     "premature": premature.figures,
     "day-long": day_long.figures,
+    "incart": incart.figures,
     "fibrillation": fibrillation.figures,
+    "screen": screen.figures,
     "healthy": healthy.figures,
     "heart-failure": heart_failure.figures,
     "beats": beats.figures,

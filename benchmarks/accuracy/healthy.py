@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -20,7 +20,7 @@ from benchmarks.accuracy.figure import Figure
 from benchmarks.accuracy.windows import percent
 from benchmarks.reference import REFERENCE_DATA
 
-FOLDS = 5
+FOLDS = SPLITS = 5
 SCORING = Scoring()
 MAIN_KEYS = tuple(index.key for index in RESTING if index.main)
 JUDGED_KEYS = tuple(dict.fromkeys((*MAIN_KEYS, *ADJUSTED_INDICES)))
@@ -45,15 +45,15 @@ def assessed_people() -> tuple[CohortMember, ...]:
 
 
 def figures() -> list[Figure]:
-    first_windows = (excerpt(one.record, five_minute_parts(one.record)[0]) for one in subjects())
-    irregular = [clean_record(record).quality.rhythm == "irregular" for record in first_windows]
+    first_windows = ((excerpt(one.record, five_minute_parts(one.record)[0]), one.age) for one in subjects())
+    irregular = [clean_record(record, age=age).quality.rhythm == "irregular" for record, age in first_windows]
     everybody = f"{len(subjects())} people"
     judged = list(cross_validate(assessed_people()))
     return [
         Figure("Healthy people called irregular", percent(irregular), everybody, at_most=2),
         Figure("Healthy people assessed", 100 * len(judged) / len(subjects()), everybody, 93),
         *zone_figures(judged),
-        *repeat_figures(judged),
+        *mean_repeat_figures(assessed_people()),
         *band_figures(judged),
     ]
 
@@ -92,6 +92,14 @@ def zone_figures(judged: Sequence[Judged]) -> list[Figure]:
             people,
         ),
     ]
+
+
+def mean_repeat_figures(people: Sequence[CohortMember]) -> list[Figure]:
+    """Average over several random splits into folds, since the split alone moves the correlation by 0.01."""
+    random = np.random.default_rng(0)
+    splits = [[people[at] for at in random.permutation(len(people))] for _ in range(SPLITS)]
+    runs = [repeat_figures(list(cross_validate(split))) for split in splits]
+    return [replace(same[0], value=float(np.mean([one.value for one in same]))) for same in zip(*runs, strict=True)]
 
 
 def repeat_figures(judged: Sequence[Judged]) -> list[Figure]:

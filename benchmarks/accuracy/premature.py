@@ -27,7 +27,11 @@ def figures() -> list[Figure]:
 
 
 def in_sinus_rhythm(windows: Iterable[Window]) -> list[Window]:
-    return [one for one in windows if (one.labels["rhythm"] == "N").all() and _labelled(one).mean() <= FREQUENT]
+    return with_few_premature(one for one in windows if (one.labels["rhythm"] == "N").all())
+
+
+def with_few_premature(windows: Iterable[Window]) -> list[Window]:
+    return [one for one in windows if _labelled(one).mean() <= FREQUENT]
 
 
 def our_cleaning(record: Record) -> tuple[Mask, float]:

@@ -9,15 +9,18 @@ from analysis.assessment.cohort import excerpt
 from analysis.assessment.fitting import fit_norms
 from analysis.assessment.norms import shipped_norms
 from analysis.cleaning.fragment import five_minute_parts
-from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, premature
+from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, incart, premature, screen
 from tests.reference_data import needs_reference_data
 
 pytestmark = [pytest.mark.accuracy, needs_reference_data]
 
 FLOORS = {
-    "Premature beats found": 95,
+    "Premature beats found": 95.5,
     "Normal beats kept": 99.78,
+    "Premature beats found, INCART": 90,
+    "Normal beats kept, INCART": 98.9,
     "Fibrillation found": 98.8,
+    "P waves seen in sinus rhythm": 85,
     "Other rhythms kept": 99.3,
     "Healthy people assessed": 95,
     "PARS correlation between consecutive fragments": 0.83,
@@ -26,9 +29,13 @@ FLOORS = {
 CEILINGS = {
     "RMSSD error, median": 1,
     "RMSSD error, 90th percentile": 25,
-    "Healthy people called irregular": 1.1,
+    "Moving wrists given any finding": 6,
+    "Children called irregular, with no age given": 1,
+    "Healthy people called irregular": 0.7,
     "Healthy people red": 1.6,
 }
+UNMET = {"Premature beats found, INCART", "Normal beats kept, INCART"}
+"""The figures that docs/validation.md reports as short of their targets. Their floors still hold."""
 
 
 def fallen(figures):
@@ -36,11 +43,14 @@ def fallen(figures):
     return [
         f"{one.name}: {one.measured}"
         for one in figures
-        if not (one.met and FLOORS.get(one.name, -math.inf) <= one.value <= CEILINGS.get(one.name, math.inf))
+        if not (one.met or one.name in UNMET)
+        or not FLOORS.get(one.name, -math.inf) <= one.value <= CEILINGS.get(one.name, math.inf)
     ]
 
 
-@pytest.mark.parametrize("part", [premature, day_long, fibrillation, heart_failure, beats], ids=lambda m: m.__name__)
+@pytest.mark.parametrize(
+    "part", [premature, day_long, incart, fibrillation, screen, heart_failure, beats], ids=lambda m: m.__name__
+)
 def test_no_figure_has_fallen(part):
     assert fallen(part.figures()) == []
 
