@@ -12,8 +12,8 @@ SMALLEST_GAP_MS = 20
 SMALLEST_LATE_GAP_MS = 1500
 """The shortest delay of arrival that counts as a gap, since straps send their beats about once a second."""
 _CATCH_UP_BEATS = 30
-_SMALLEST_OVERLAP_MS = 100
-_WINDOW, _FEWEST_LATE, _LONG_BATCH = 16, 3, 10
+_SMALLEST_OVERLAP_MS, _LONGEST_BATCH_MS = 100, 2000
+_WINDOW, _FEWEST_LATE = 16, 3
 _TOGETHER, _ONE_BEAT, _BEYOND_JITTER = 0.15, 0.7, 0.25
 """As shares of a beat: stamps of one batch, the least shift that is a whole beat, and a margin over the jitter."""
 
@@ -66,13 +66,18 @@ def lasting_rises(lag: Floats, smallest: float, jitter: float, window: int) -> I
     floor = floor_ahead(lag, window)
     behind = np.append(np.inf, floor_ahead(lag[::-1], window)[:0:-1])
     since = 0
-    for first in np.flatnonzero((floor - behind)[: 1 - _FEWEST_LATE] > smallest).tolist():
+    for first in np.flatnonzero(floor - behind > smallest).tolist():
         if first <= since:
             continue
         base = lag[max(since, first - window) : first].min()
         if floor[first] - base > smallest and (late := lag[first : first + window] > base + jitter).any():
             since = first + int(late.argmax())
             yield first, since, float(max(floor[first], floor[since]) - base)
+
+
+def delays(lag: Floats, window: int) -> Floats:
+    """Return how late each stamp is: its height above the floors on both sides, which no lasting shift adds to."""
+    return lag - np.maximum(floor_ahead(lag, window), floor_ahead(lag[::-1], window)[::-1])
 
 
 def floor_ahead(lag: Floats, window: int) -> Floats:
@@ -92,28 +97,38 @@ def compare_arrivals(times_ms: Floats, intervals_ms: Floats) -> tuple[Floats, Fl
     gaps, excess = np.zeros(len(intervals_ms)), np.zeros(len(intervals_ms))
     beat_ms = float(np.median(intervals_ms))
     known = np.flatnonzero(np.isfinite(times_ms))
-    ends = known[np.append(np.abs(np.diff(times_ms[known])) > _TOGETHER * beat_ms, True)]
-    if len(known) > _LONG_BATCH * len(ends):
-        # A clock in whole minutes does not say how far into the last one the recording ran.
+    apart = (np.abs(np.diff(times_ms[known])) > _TOGETHER * beat_ms) | (
+        np.diff(times_ms[known] // _LONGEST_BATCH_MS) != 0
+    )
+    ends = known[np.append(apart, True)]
+    if len(ends) > 2 and ends[-1] - ends[-2] < np.median(np.diff(ends)):
+        # A coarse clock does not say how far into its last tick the recording ran.
         ends = ends[:-1]
     if len(ends) < 2:
         return gaps, excess
     passed_ms = np.cumsum(intervals_ms)[ends]
     lost = arrival_gaps(times_ms[ends], np.diff(passed_ms, prepend=0))
     lag = times_ms[ends] - passed_ms - np.cumsum(lost)
-    jitter = min(float(np.quantile(lag - floor_ahead(lag, _WINDOW), 0.9)), SMALLEST_LATE_GAP_MS)
+    jitter = min(float(np.quantile(delays(lag, _WINDOW), 0.95)), SMALLEST_LATE_GAP_MS)
     tick = float(np.median(np.diff(times_ms[ends])))
     if abs(tick - 1000 * round(tick / 1000)) < 30:
         # Beats drift through a strap's second so slowly, near 60 a minute, that the window shows too little jitter.
         jitter = max(jitter, min(tick, beat_ms))
-    limits = (_ONE_BEAT * beat_ms, jitter + _BEYOND_JITTER * beat_ms, _WINDOW)
-    for first, last, size in lasting_rises(lag, *limits):
+    for first, last, size in _shifts(lag, beat_ms, jitter, _ONE_BEAT):
         lost[first + np.diff(lag[first - 1 : last + 1]).argmax()] += size
     gaps[ends[:-1] + 1] = lost[1:]
-    for first, last, size in lasting_rises(lag[::-1], *limits):
+    for first, last, size in _shifts(lag[::-1], beat_ms, jitter, _ONE_BEAT / 2):
         around = slice(ends[max(len(ends) - last - 2, 0)], ends[min(len(ends) - first + 1, len(ends) - 1)] + 1)
         excess[around] += size / (around.stop - around.start)
     return gaps, excess
+
+
+def _shifts(lag: Floats, beat_ms: float, jitter_ms: float, share: float) -> Iterator[tuple[int, int, float]]:
+    """Yield the lasting rises by a beat or more in which the median lag, too, rises by this share of a beat."""
+    for first, last, size in lasting_rises(lag, _ONE_BEAT * beat_ms, jitter_ms + _BEYOND_JITTER * beat_ms, _WINDOW):
+        shift = np.median(lag[last : last + _WINDOW]) - np.median(lag[max(first - _WINDOW, 0) : first])
+        if shift > share * beat_ms and (len(lag) - first >= _FEWEST_LATE or jitter_ms < _BEYOND_JITTER * beat_ms):
+            yield first, last, size
 
 
 def overlaps(times_ms: Floats, intervals_ms: Floats) -> Floats:

@@ -5,7 +5,7 @@ The limits are ours.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,11 @@ STRAP_PACE = (1.019, 1.029)
 Bluetooth straps count in it, and some loggers write that down as ms.
 """
 _MAX_CLOCKS = 3
+_SAME_TIME_MS = 100
 _MAX_MARKED_EXCESS = 0.15
+_RARE = 0.02
+_DOUBTED_ROWS = 10
+"""How far an excess casts doubt by times of arrival, which miss a lone row: far enough to withhold five minutes."""
 _MAX_UNEXPLAINED = 0.04
 """The share of the time by which intervals and clock may differ with no place to show for it."""
 
@@ -110,28 +114,41 @@ def stamps_of(times: Floats, rows: Integers) -> Floats:
 def _without_repeats(times_ms: Floats, intervals_ms: Floats) -> Integers:
     every = np.arange(len(times_ms))
     best = _in_order(every, times_ms, intervals_ms)
-    excess_ms = _compare(times_ms[best], intervals_ms[best]).total_excess_ms
-    if not excess_ms and not repeats_beyond_chance(times_ms, intervals_ms):
-        return best
+    first = _compare(times_ms[best], intervals_ms[best])
+    excess_ms, is_plain = first.total_excess_ms, repeats_beyond_chance(times_ms, intervals_ms)
     for any_stamp in (False, True):
-        copies = np.bincount(find_copies(times_ms, intervals_ms, any_stamp=any_stamp), minlength=len(every))
+        if not excess_ms and (any_stamp or not is_plain):
+            break
+        originals = find_copies(times_ms, intervals_ms, any_stamp=any_stamp)
+        is_local = excess_ms < _MAX_MARKED_EXCESS * intervals_ms.sum() and (any_stamp or not is_plain)
+        if is_local and first.excess_ms is not None and np.array_equal(best, every):
+            near = _spread(first.excess_ms, 2) > 0
+            # Where the clock needs none to go, such rows are natural. If they are common, one nearby explains nothing.
+            if np.count_nonzero((originals != every) & ~near) > _RARE * len(every):
+                continue
+            originals = np.where(near, originals, every)
+        copies = np.bincount(originals, minlength=len(every))
         rows = _in_order(np.flatnonzero(copies), times_ms, intervals_ms)
         if not 3 <= len(rows) < len(best):
             continue
         timing = _compare(times_ms[rows], intervals_ms[rows])
-        # Equal neighbours are natural, so dropping them whatever their stamps must explain most of the excess.
-        if timing.total_excess_ms <= (0.25 if any_stamp else 1) * excess_ms:
+        explained_ms = excess_ms - timing.total_excess_ms
+        opened_ms = timing.gaps_ms.sum() - first.gaps_ms.sum()
+        if (is_plain and not any_stamp) or (explained_ms > 0.5 * excess_ms and opened_ms < 0.5 * explained_ms):
             has_own_stamps = timing.is_exact and len(np.unique(times_ms)) <= len(rows)
             beats = 1 if has_own_stamps else beats_in_rows(intervals_ms[rows], copies[rows], timing.gaps_ms)
             best, excess_ms = np.repeat(rows, beats), timing.total_excess_ms
-            if not excess_ms:
-                break
     return best
+
+
+def _spread(values: Floats, reach: int) -> Floats:
+    """Share each value among the `reach` positions on either side of it."""
+    return np.convolve(values, np.full(2 * reach + 1, 1 / (2 * reach + 1)))[reach:-reach]
 
 
 def _in_order(rows: Integers, times_ms: Floats, intervals_ms: Floats) -> Integers:
     """Sort the rows by time, unless it is the stamps that are out of order and the rhythm that is not."""
-    if not (np.diff(times_ms[rows]) < 0).any() or np.isnan(times_ms[rows]).any():
+    if not (np.diff(times_ms[rows]) < -_SAME_TIME_MS).any() or np.isnan(times_ms[rows]).any():
         return rows
     by_time = rows[np.argsort(times_ms[rows], kind="stable")]
     is_smoother = np.abs(np.diff(intervals_ms[by_time])).sum() < np.abs(np.diff(intervals_ms[rows])).sum()
@@ -165,9 +182,9 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> ClockGaps | 
     # A clock in whole seconds or minutes ticks evenly beside real beats too, but then it keeps pace with them.
     if _is_even(steps) and np.median(steps) > 0:
         ticks = steps < 1.5 * np.median(steps)
-        if abs(np.diff(np.cumsum(intervals_ms)[known])[ticks].sum() / max(steps[ticks].sum(), 1) - 1) > 0.03:
-            if abs(timing.pace - 1) > 0.03 or ticks.all():
-                raise ReadError(RESAMPLED)
+        paces = (np.diff(np.cumsum(intervals_ms)[known])[ticks].sum() / max(steps[ticks].sum(), 1), timing.pace)
+        if all(abs(pace - 1) > 0.03 for pace in paces[: 1 if ticks.all() else 2]):
+            raise ReadError(RESAMPLED)
     if not 0.2 < timing.pace < (20 if is_named_clock(column) else 5):
         return ClockGaps(np.zeros(len(intervals_ms)))
     total_ms = max(float(intervals_ms.sum()), 1)
@@ -176,7 +193,7 @@ def _timing(column: Column, times: Floats, intervals_ms: Floats) -> ClockGaps | 
     slack = _MAX_UNEXPLAINED + (2000 + np.median(steps[steps > 0])) / total_ms
     if marked > _MAX_MARKED_EXCESS or abs(unexplained) > slack:
         raise ReadError((_EXCESS if timing.pace > 1 else _SHORTFALL).format(share=100 * timing.pace))
-    return timing
+    return timing if timing.excess_ms is None else replace(timing, excess_ms=_spread(timing.excess_ms, _DOUBTED_ROWS))
 
 
 def _compare(times_ms: Floats, intervals_ms: Floats) -> ClockGaps:
@@ -188,7 +205,7 @@ def _compare(times_ms: Floats, intervals_ms: Floats) -> ClockGaps:
         return ClockGaps(gaps, is_exact=True, excess_ms=overlaps(times_ms, intervals_ms))
     gaps, excess = compare_arrivals(times_ms, intervals_ms)
     # The rows that came with the first stamp were recorded before it.
-    first = known[max(int(np.argmax(times_ms[known] > times_ms[known[0]] + 100)) - 1, 0)]
+    first = known[max(int(np.argmax(times_ms[known] > times_ms[known[0]] + _SAME_TIME_MS)) - 1, 0)]
     passed_ms = times_ms[known[-1]] - times_ms[first] - gaps.sum()
     pace = float(intervals_ms[first + 1 : known[-1] + 1].sum() / max(passed_ms, 1))
     if excess.any() and STRAP_PACE[0] < pace < STRAP_PACE[1]:

@@ -5,6 +5,7 @@ import datetime as dt
 import re
 
 from analysis.beats.detection import LOWEST_RATE_HZ
+from analysis.readers.channels import millivolts_in
 from analysis.readers.dates import find_moment
 from analysis.readers.tables.layout import Column, TableLayout
 
@@ -26,16 +27,14 @@ _LEAD = re.compile(
     r"|导联|導程|誘導|リード|유도)\b",
     re.IGNORECASE,
 )
-_WATCH = re.compile(r"\bWatch\d+,\d")
+_WATCH = re.compile(r"\bWatch\d+,\d|^(\w+)\W+\1 ?I\W*$")
+"""The watch's model, or the word for a lead twice, as in `Lead,Lead I`."""
 _WAVES = {
     "ECG": re.compile(r"(?<![a-z])e[ck]g|экг|[eé]le[ck]tro[ck]ardio|электрокардио", re.IGNORECASE),
     "PPG": re.compile(r"(?<![a-z])(?:ppg|bvp)|pleth|фпг|плетизм", re.IGNORECASE),
 }
-_MV_IN = {
-    r"[µμu]v|micro ?volts?|mikrovolt|mcv|мкв": 0.001,
-    r"mv|milli ?volts?|мв": 1.0,
-    r"volts?|(?<=[(\[,:=_])v|(?<=[,:=] )v|(?<=unit )v|(?<=units )v|(?<=[(\[])в|(?<=, )в": 1000.0,
-}
+_BARE_VOLT = re.compile(r"(?<![(\[,:=_])(?<![,:=] )(?<!unit )(?<!units )\b[vв]\b", re.IGNORECASE)
+"""A `V` that nothing sets off as a unit. It may be the lead of that name."""
 _UNIT_KEY = re.compile(r"\bunit|einheit|\bunidad|eenheid|единиц|\bед\.", re.IGNORECASE)
 _PHYSIOZOO_NAMES = {"peak": "R peak", "interval": "RR", "electrography": "ECG", "time": "Time", "beating": "HR"}
 _PHYSIOZOO_UNITS = {"index": "samples", "second": "s", "millisecond": "ms"}
@@ -103,7 +102,8 @@ def stated_mv_per_unit(table: TableLayout, column: Column) -> float | None:
 
 
 def _voltages(text: str) -> set[float]:
-    return {mv for unit, mv in _MV_IN.items() if re.search(rf"(?<![^\W\d_])(?:{unit})(?![^\W_])", text, re.IGNORECASE)}
+    words = re.findall(r"[^\W_]+", _BARE_VOLT.sub("", text))
+    return {mv for word in words if (mv := millivolts_in(word))}
 
 
 def _lines(table: TableLayout) -> list[str]:

@@ -29,13 +29,17 @@ def find_copies(times_ms: Floats, intervals_ms: Floats, *, any_stamp: bool = Fal
 
 
 def repeats_beyond_chance(times_ms: Floats, intervals_ms: Floats) -> bool:
-    """Whether rows repeat under one stamp much more often than from one stamp to the next."""
+    """Whether rows under one stamp are always equal, or much more often than from one stamp to the next."""
     together = np.abs(np.diff(times_ms)) < _NEAR * intervals_ms[1:]
     if not 0 < together.mean() < 0.8:
         return False
     copies = np.count_nonzero(find_copies(times_ms, intervals_ms) != np.arange(len(times_ms)))
-    equal = np.count_nonzero(np.diff(intervals_ms)[~together] == 0)
-    return bool(copies > 4 + 3 * (equal + 1) * together.sum() / (~together).sum())
+    is_equal = np.diff(intervals_ms) == 0
+    has_own_stamps = np.mean(np.diff(times_ms) % 250 == 0, where=~together) < 0.5
+    if has_own_stamps and together.sum() >= 3 and np.array_equal(together, is_equal & (np.diff(times_ms) == 0)):
+        return True
+    equal, sizes = np.count_nonzero(is_equal[~together]), np.bincount(np.cumsum(~together))
+    return bool(copies > 4 + 3 * (equal + 1) * np.sum(sizes * (sizes - 1) / 2) / len(sizes))
 
 
 def beats_in_rows(intervals_ms: Floats, copies: Integers, gaps_ms: Floats) -> Integers:
@@ -67,6 +71,8 @@ def is_held(intervals_ms: Floats) -> bool:
     steps = np.diff(intervals_ms)
     changes = np.flatnonzero(steps)
     if len(changes) < _FEWEST_CHANGES or len(changes) > 0.75 * len(steps):
+        return False
+    if np.mean(intervals_ms == np.median(intervals_ms)) > 0.5:
         return False
     sizes = np.abs(steps[changes]) / _resolution(intervals_ms)
     alone: Mask = np.diff(changes) == 1

@@ -10,16 +10,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats, Integers, Mask
+from analysis.reader_types import ReadError
 from analysis.readers.limits import check_samples
 from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.layout import Column
-from analysis.readers.timing import floor_ahead, lasting_rises
+from analysis.readers.timing import delays, lasting_rises
+from analysis.text import Text
 
 _PACKET_COUNTER = re.compile(r"packet|pkt|seq|count|frame|block|пакет|сч[её]тчик|кадр", re.IGNORECASE)
 _WINDOWS = (8, 32, 128, 512)
 _SHORTEST_PACKET = 5
+_ROUNDS = 5
+_HARMLESS_S = 0.02
 _SURE_GAP = 64
 """The fewest samples that are left out where it is not known how many were lost, lest the place be bridged."""
+
+_UNSTEADY = Text(
+    "Samples of this signal were lost or repeated, and its time stamps are too unsteady to show where. "
+    "Record again nearer to the receiver, or export the R-R intervals.",
+    "Часть отсчётов сигнала потеряна или повторяется, а метки времени слишком неровные, чтобы найти эти места. "
+    "Повторите запись ближе к приёмнику или выгрузите интервалы R-R.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +45,11 @@ class Placement:
 def is_counter(column: Column) -> bool:
     """Whether a column numbers the samples or their packets. It may start again from zero."""
     steps = np.diff(column.sample)
-    if column.kind is not Kind.NUMBER or np.count_nonzero(steps) < 3:
+    if column.kind is not Kind.NUMBER or not steps.any():
         return False
-    return bool(np.mean((steps[steps != 0] if _PACKET_COUNTER.search(column.name) else steps) == 1) >= 0.75)
+    if _PACKET_COUNTER.search(column.name):
+        return bool(np.mean(steps[steps != 0] == 1) >= 0.5)
+    return bool(np.mean(steps == 1) >= 0.75)
 
 
 def rows_once(stamps: Floats, samples: Floats) -> Integers:
@@ -95,12 +108,14 @@ def place_by_clock(times_s: Floats, positions: Integers) -> Placement:
     steps_s, rows = np.diff(times_s), np.diff(positions)
     each_s = steps_s / rows
     usual_s = float(np.median(each_s))
-    if usual_s > 0 and np.mean(np.abs(each_s - usual_s) <= 0.4 * usual_s) > 0.97 and each_s.min() > 0.3 * usual_s:
+    reach = max(1, min(len(times_s) // 3, 5000))
+    rough_s = float(np.median(times_s[reach:] - times_s[:-reach])) / reach
+    if each_s.min() > 0.2 * rough_s > 0 and np.mean(np.abs(each_s - usual_s) <= 0.4 * usual_s) > 0.97:
         jumps = steps_s > (rows + 0.75) * usual_s
         rate = float(rows[~jumps].sum() / steps_s[~jumps].sum())
         lost = np.where(jumps, np.rint(steps_s * rate) - rows, 0).clip(0)
         return Placement(_with_room(positions, np.append(0, lost)), doubtful, rate)
-    ends = _packet_ends(times_s, usual_s)
+    ends = _packet_ends(steps_s, usual_s, rough_s)
     if len(ends) < 3 or times_s[-1] <= times_s[0]:
         return Placement(positions, doubtful, 0)
     starts = np.append(0, ends[:-1] + 1)
@@ -119,17 +134,14 @@ def place_by_clock(times_s: Floats, positions: Integers) -> Placement:
     return Placement(_with_room(positions, lost), doubtful, 1 / period_s if period_s > 0 else 0)
 
 
-def _packet_ends(times_s: Floats, usual_s: float) -> Integers:
+def _packet_ends(steps_s: Floats, usual_s: float, period_s: float) -> Integers:
     """Return the last row of each packet.
 
     A packet's rows have one stamp, or nearly one, or stamps counted back from its arrival. Any other row is a packet.
     """
-    steps_s = np.diff(times_s)
-    reach = max(1, min(len(times_s) // 3, 5000))
-    period_s = float(np.median(times_s[reach:] - times_s[:-reach])) / reach
     borders = np.abs(steps_s - usual_s) > 0.3 * period_s
     if usual_s > 0.3 * period_s and (borders.mean() > 0.25 or steps_s.min() >= 0):
-        return np.arange(len(times_s))
+        return np.arange(len(steps_s) + 1)
     return np.flatnonzero(np.append(borders, True))
 
 
@@ -138,13 +150,18 @@ def _follow_packets(times_s: Floats, counts: Floats) -> tuple[float, list[tuple[
 
     The period and the losses depend on each other, so each is refined in turn.
     """
-    size = float(np.median(np.diff(counts)))
+    size = float(np.quantile(np.diff(counts), 0.1, method="lower"))
+    # Packets of one size are lost whole. Of any others, one sample may be.
+    size = size if np.mean(np.diff(counts) % size == 0) > 0.9 else 1
     each_s = np.diff(times_s) / np.diff(counts)
     unsteadiness = _spread(each_s) * (counts[-1] - counts[0]) / max(times_s[-1] - times_s[0], 1e-9)
     reach = int(np.clip(32 * unsteadiness, 1, len(counts) // 3))
     period_s = float(np.median((times_s[reach:] - times_s[:-reach]) / (counts[reach:] - counts[:-reach])))
-    losses: list[tuple[int, int, float]] = []
-    for _ in range(3):
+    if np.allclose(times_s, times_s.round(), rtol=0, atol=1e-4):
+        # Under whole seconds the fullest ones give the rate, even where most have lost samples.
+        common, times = np.unique(each_s, return_counts=True)
+        period_s = float(common[times >= 0.6 * times.max()].min())
+    for _ in range(_ROUNDS):
         if not period_s > 0:
             return 0, [], []
         lag = times_s / period_s - counts
@@ -155,23 +172,25 @@ def _follow_packets(times_s: Floats, counts: Floats) -> tuple[float, list[tuple[
         for first, last, *_ in (*losses, *repeats):
             breaks[first : last + 1] = 1
         period_s = _common_slope(counts, times_s, np.cumsum(breaks)) or period_s
-    whole = size if np.mean(np.diff(counts) == size) > 0.9 and limits[0] >= 0.5 * size else 1
+    # Where the jitter hides one packet, the losses that show are unlikely to be all.
+    if limits[0] > max(size, _HARMLESS_S / abs(period_s)) and breaks[limits[2] : -limits[2]].any():
+        raise ReadError(_UNSTEADY)
+    whole = size if limits[0] >= 0.5 * size else 1
     return period_s, [(first, last, round(round(lost / whole) * whole)) for first, last, lost in losses], repeats
 
 
 def _limits(lag: Floats, size: float) -> tuple[float, float, int]:
     """Return the least loss that can be told, the jitter and the window, in samples, for `lasting_rises`.
 
-    The floor of the lag has no cause to fall, so its falls measure its noise. A longer window has less.
+    The floor of a window lies among its least delayed stamps, so a longer window has less noise.
     """
     for window in _WINDOWS:
-        floor = floor_ahead(lag, window)
-        falls = (floor[:-window] - floor[window:]).clip(0)
-        noise = 3 * float(np.quantile(falls, 0.95)) if falls.size else 0
+        late = delays(lag, window)
+        noise = 3 * float(np.quantile(late[late >= 0], 6 / window))
         if noise < 0.6 * size or 16 * window > len(lag):
             break
     smallest = max(noise, min(0.6 * size, max(3 * noise, 2.5)))
-    return smallest, float(np.quantile(lag - floor, 0.98)) + 0.2 * smallest, window
+    return smallest, float(np.quantile(late, 0.98)) + 0.2 * smallest, window
 
 
 def _common_slope(x: Floats, y: Floats, groups: Integers) -> float:
@@ -182,7 +201,7 @@ def _common_slope(x: Floats, y: Floats, groups: Integers) -> float:
 
 
 def _spread(values: Floats) -> float:
-    return float(np.quantile(np.abs(values - np.median(values)), 0.7))
+    return float(np.quantile(np.abs(values - np.median(values)), 0.4))
 
 
 def _with_room(positions: Integers, lost: Floats) -> Integers:

@@ -16,6 +16,7 @@ from analysis.readers.tables.cells import Kind, numbers
 from analysis.readers.tables.header import stated_rate
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole, names_beats
+from analysis.readers.tables.repeats import is_held
 from analysis.readers.tables.waveform import has_sampling_clock
 from analysis.readers.timing import exact_gaps
 from analysis.readers.units import MS_IN, evident_unit, in_one_unit, is_heart_rate, not_intervals
@@ -209,10 +210,11 @@ def _can_be_intervals(column: Column) -> bool:
 
 
 def as_intervals(values: Floats) -> Floats:
-    """Return the values as they would be read as intervals: in one unit, and without stray differences."""
+    """Return the values as they would be read as intervals: in one unit, without strays or held values."""
     in_ms = in_one_unit(values)
     values = values if in_ms is None else in_ms
-    return values[~find_strays(values)]
+    values = values[~find_strays(values)]
+    return values[np.append(True, np.diff(values) != 0)] if evident_unit(values) and is_held(values) else values
 
 
 def _can_be_beat_times(column: Column) -> bool:

@@ -61,7 +61,7 @@ _BACKWARDS = Text(
 def has_sampling_clock(table: TableLayout) -> bool:
     """Whether the rows follow each other much faster than beats do."""
     clock = _clock(table)
-    if clock is None or len(clock[0].sample) < 100:
+    if clock is None or len(clock[0].cells) < 100:
         return False
     # Unless the unit is stated, a step of 0.8 or 5 may be a beat or a trend in seconds, not a sample in milliseconds.
     return bool(_unit(clock[0]) or clock[1] == 1 or (_step(clock[0]) > 2.5 and table.with_role(ColumnRole.WAVE)))
@@ -134,8 +134,10 @@ def _label(table: TableLayout, column: Column, waves: list[Column]) -> str:
 
 
 def _step(column: Column) -> float:
+    """Return the clock's step from one row to the next. Only one row of each packet may have a stamp."""
     reach = max(1, len(column.sample) // 3)
-    return float(np.median(column.sample[reach:] - column.sample[:-reach]) or np.ptp(column.sample) / 3) / reach
+    step = float(np.median(column.sample[reach:] - column.sample[:-reach]) or np.ptp(column.sample) / 3) / reach
+    return step * len(column.sample) / len(column.cells)
 
 
 def _unit(clock: Column) -> str | None:
