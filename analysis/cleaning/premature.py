@@ -16,23 +16,25 @@ class Limit:
     multiple: float
     least: float
     most: float
+    floor_ms: float = 0
+    """What imprecise timing of the beats can give, which at a fast rate exceeds the shares."""
 
     def in_ms(self, variability: Floats, allowance: Floats) -> Floats:
         limit: Floats = np.minimum(
             np.maximum(self.multiple * variability, self.least * allowance), self.most * allowance
         )
-        return limit
+        return limit.clip(self.floor_ms) if self.floor_ms else limit
 
 
-FALL = Limit(2.5, 0.08, 0.32)
+FALL = Limit(2.5, 0.08, 0.32, 35)
 """The threshold for the fall to a premature interval from the one before, in `Surroundings.step`."""
 EARLINESS = Limit(1.5, 0.05, 0.22)
 """The threshold for a premature interval's shortfall from the local cycle, in `Surroundings.swing`."""
-REBOUND = Limit(3.7, 0.10, 0.48)
+REBOUND = Limit(3.7, 0.10, 0.48, 45)
 """The threshold for the rise from a late premature beat's interval to its pause, in `Surroundings.step`."""
-FAINT_REBOUND = Limit(2.6, 0.13, 0.48)
+FAINT_REBOUND = Limit(2.6, 0.13, 0.48, 30)
 """The same threshold for a fast heart with frequent premature beats."""
-_FAST_MS, _NEARBY_BEATS, _NEARBY_PREMATURE, _LEAST_REBOUND_MS = 600, 121, 0.015, 30
+_FAST_MS, _NEARBY_BEATS, _NEARBY_PREMATURE = 600, 121, 0.015
 _PAUSE, _RETURN, _SLOWED = 1.3, 0.88, 1.05
 """Multiples of the usual cycle: a pause, the shortest ordinary interval, and a local cycle that pauses have raised."""
 
@@ -164,7 +166,7 @@ def _find_faint(around: Surroundings, clear: Mask) -> Mask:
     found: Mask = (
         (around.cycle < _FAST_MS)
         & (uniform_filter1d(clear.astype(np.float64), 2 * _NEARBY_BEATS) > _NEARBY_PREMATURE)
-        & (rebound > np.maximum(FAINT_REBOUND.in_ms(around.step, around.allowance), _LEAST_REBOUND_MS))
+        & (rebound > FAINT_REBOUND.in_ms(around.step, around.allowance))
         & (around.before - interval > 0.1 * rebound)
         & (pause - later(pause) > 0.1 * rebound)
         & (2 * pause > around.before + later(pause))

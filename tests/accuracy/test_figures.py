@@ -18,7 +18,7 @@ FLOORS = {
     "Premature beats found": 95.5,
     "Normal beats kept": 99.78,
     "Premature beats found, INCART": 90,
-    "Normal beats kept, INCART": 98.9,
+    "Normal beats kept, INCART": 98.98,
     "Fibrillation found": 98.8,
     "P waves seen in sinus rhythm": 85,
     "Other rhythms kept": 99.3,
