@@ -161,9 +161,10 @@ def _resting(result: ResultJson) -> Iterator[Text]:
         yield from _rows(ON_REQUEST, result["on_request"].get, {})
     reasons = dict.fromkeys(result["withheld"].get(index.key) for index in main)
     yield from (sentence(result, reason) for reason in reasons if reason)
-    for index in main:
-        if caveat := result["caveats"].get(index.key):
-            yield untranslated("{label}. {caveat}", label=index.label, caveat=sentence(result, caveat))
+    for caveat in dict.fromkeys(filter(None, (result["caveats"].get(index.key) for index in main))):
+        labels = [index.label for index in main if result["caveats"].get(index.key) == caveat]
+        named = Text(", ".join(label.en for label in labels), ", ".join(label.ru for label in labels))
+        yield untranslated("{named}. {caveat}", named=named, caveat=sentence(result, caveat))
 
 
 def _spectrum(result: ResultJson) -> Iterator[Text]:

@@ -65,7 +65,8 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     for alert in report.alerts:
         yield "alert", _("Alert"), alert
     if rhythm := report.findings.rhythm:
-        yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {rhythm.whereabouts(get_language())}"
+        whereabouts = rhythm.whereabouts(get_language() or "en")
+        yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {whereabouts}"
     for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions):
         yield "caution", _("Remark"), finding
     if report.verdict:

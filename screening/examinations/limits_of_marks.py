@@ -12,6 +12,7 @@ def beyond_marks(result: ResultJson) -> list[str]:
     sentences = {
         ("irregular", "ectopic"): _(
             "Marks cannot lift an irregular rhythm or frequent premature beats that the rhythm screen found. "
+            "Only “ectopic” marks that a user added can be taken back. "
             "Nurse: take an ECG and tell a physician. Physician: if the ECG shows sinus rhythm, overrule the screen on "
             "the examination's page."
         ),
@@ -41,7 +42,7 @@ def within_marks(result: ResultJson) -> list[str]:
     found = {*quality["alerts"], *quality["elsewhere"]}
     sentences = []
     if "pause" in found:
-        sentences.append(_("Only the mark “artefact” lifts a pause. Use it only where the signal was lost."))
+        sentences.append(_("Only your own mark “artefact” lifts a pause. Use it only where the signal was lost."))
     if found & {"fast_run", "dropped_beats"}:
         sentences.append(_("Fast runs and missing beats follow the marks. Change a mark only where it is wrong."))
     if sentences:

@@ -13,7 +13,7 @@ from screening.charts.svg import PAPER, Layout, Size
 from screening.formatting import clock, figure, localized
 
 _BEAT, _SERIES = Size(500, 280), Size(340, 150)
-_BEAT_ON_PAPER, _SERIES_ON_PAPER = Size(262, 160), Size(298, 160)
+_BEAT_ON_PAPER, _SERIES_ON_PAPER = Size(262, 180), Size(298, 180)
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,8 @@ class Findings:
         if not self.clock:
             elapsed = "–".join(map(clock, times_s))
             return Text(elapsed, elapsed)
-        moments = [self.clock.at(round(time_s)) for time_s in times_s]
+        half_unit_s = 0.5 if is_event else 30
+        moments = [self.clock.at(time_s + half_unit_s) for time_s in times_s]
         times = "–".join(f"{moment:%H:%M:%S}" if is_event else f"{moment:%H:%M}" for moment in moments)
         if self.result["record"]["duration_s"] <= DAY_S:
             return Text(times, times)

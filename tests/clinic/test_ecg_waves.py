@@ -14,13 +14,16 @@ import pytest
 from django.urls import reverse
 
 from analysis import Record
+from analysis.dynamics.functional import Trial, protocol_named
 from analysis.simulation import control_file, simulate_rest, simulate_wave
 from analysis.storage import pack, unpack
 from patients.roles import Role
 from screening.cli import main
 from screening.conclusions.attachments import RECORD, attachments, recompute
 from screening.conclusions.verification import open_signed
-from screening.examinations.models import Analysis
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Analysis, Cause
+from screening.personal_data.export import _overview
 from screening.recipe import Recipe
 from tests.api.calling import program
 from tests.api.test_fhir import exported
@@ -86,8 +89,22 @@ def test_the_exports_hold_the_medians_and_every_beat(clinic, ecg):
     heading, *beats = openpyxl.load_workbook(io.BytesIO(download(clinic, ecg, "xlsx")))["ECG waves"].values
     assert heading[:4] == ("Time, s", "PQ, ms", "QRS, ms", "QT, ms")
     assert len(beats) == pytest.approx(5 * 66, abs=3)
+    lines = download(clinic, ecg, "waves").decode("utf-8-sig").splitlines()
+    assert (len(lines), float(lines[10].split(",")[3])) == (1 + len(beats), QT_MS)
     before, beat = beats[10:12]
     assert beat[4] == pytest.approx(beat[3] / (beat[0] - before[0]) ** 0.5, abs=1)
+
+
+def test_a_functional_test_says_that_the_waves_are_the_baselines(clinic):
+    examination = clinic.examine(content=ecg_file(620), name="ecg.csv")
+    trial = Trial(protocol_named("orthostatic"), {"stand": 310.0})
+    request_analysis(examination, Cause.EDITED, None, trial=trial)
+    assert "baseline only, 0:" in page_of(clinic, settled(examination))
+
+
+def test_a_persons_own_copy_lists_the_medians(ecg):
+    titles, row = _overview(ecg.patient)
+    assert dict(zip(titles, row, strict=True))["QT, ms"] == QT_MS
 
 
 def test_fhir_gives_the_waves_with_no_range_or_interpretation(clinic, ecg):

@@ -59,7 +59,7 @@ def wave_findings(waves: EcgWaves) -> Iterator[tuple[str, Element]]:
 
 
 def _whereabouts(finding: Finding) -> Element:
-    return {"note": [{"text": finding.whereabouts(get_language())}]}
+    return {"note": [{"text": finding.whereabouts(get_language() or "en")}]}
 
 
 def _about(key: str, name: str) -> Element:

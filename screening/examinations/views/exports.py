@@ -45,6 +45,8 @@ def _file_response(examination: Examination, kind: str) -> HttpResponse:
         case "csv":
             rows = export_tables.result_rows(examination, report_of(analysis))
             return download(write_csv(rows, decimal_comma=get_language() == "ru"), f"{stem}.csv")
+        case "waves" if (waves := report_of(analysis).ecg_waves) and waves.section:
+            return download(write_csv(waves.sheet(), decimal_comma=get_language() == "ru"), f"{stem}-waves.csv")
         case "xlsx":
             return download(write_xlsx(export_tables.sheets(examination, report_of(analysis))), f"{stem}.xlsx")
     raise Http404
