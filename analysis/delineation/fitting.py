@@ -12,6 +12,8 @@ WAVE_ALIKE = 0.7
 MAX_GAIN = 2.5
 """How many times higher or lower than the typical wave a beat's own may be."""
 _TINY = 1e-300
+_RIDGE = 1 + 1e-9 * np.eye(4)
+"""Keeps the fit solvable where its terms coincide, as on a straight line."""
 
 
 def middle_mean(rows: Floats) -> Floats:
@@ -36,7 +38,7 @@ def fit_stretch(slopes: Floats, typical: Floats, points: Floats) -> Floats:
     times = np.arange(len(typical)) - (len(typical) - 1) / 2
     bend = np.convolve(typical, (0.5, 0, -0.5), "same")
     terms = np.array((typical, bend, times * bend, np.ones(len(typical))))
-    gram = terms @ terms.T
+    gram = terms @ terms.T * _RIDGE
     weights = np.linalg.solve(gram, terms) @ slopes.T
     residuals = slopes - weights.T @ terms
     gain = np.where(weights[0] > 1 / MAX_GAIN, weights[0], np.nan)

@@ -183,6 +183,7 @@ NO_ECG = {
     "lost": np.full(15_000, np.nan),
     "white noise": NOISE,
     "drift": NOISE.cumsum(),
+    "sawtooth": np.arange(15_000) % 14_000,
     "hum": np.sin(np.arange(15_000) * 2 * np.pi * 50 / 500),
 }
 
