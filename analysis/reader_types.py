@@ -18,13 +18,13 @@ class Choices:
     unit: str | None = None
     """The unit of the intervals: `ms`, `s` or `1/1024s`."""
     channel: str | None = None
-    """The waveform to find beats in, by label or by number from 1."""
+    """The waveform to find beats in, or the event of a log, by label or by number from 1."""
     signal: str | None = None
     """What an unlabelled column or channel holds: `intervals`, `ecg` or `ppg`."""
     rate: str | None = None
     """Samples per second, where the file does not say."""
     reading: str | None = None
-    """Which of an Apple Health export's readings, by number from 1."""
+    """Which of a table's recordings or devices, or of an Apple Health export's readings, by number from 1."""
 
 
 @dataclass(frozen=True)

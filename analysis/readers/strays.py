@@ -43,4 +43,5 @@ def find_strays(values: Floats) -> Mask:
         return none
     # After a missed beat or a pause the difference is as long as an interval.
     long = fits & ~short & ((before > after) if fits is between else (earlier > before))
-    return strays | (long & ~np.roll(long, 1))
+    strays |= long & ~np.roll(long, 1)
+    return strays

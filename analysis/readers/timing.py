@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Mask
@@ -77,7 +78,8 @@ def lasting_rises(lag: Floats, smallest: float, jitter: float, window: int) -> I
 
 def delays(lag: Floats, window: int) -> Floats:
     """Return how late each stamp is: its height above the floors on both sides, which no lasting shift adds to."""
-    return lag - np.maximum(floor_ahead(lag, window), floor_ahead(lag[::-1], window)[::-1])
+    floor: Floats = np.maximum(floor_ahead(lag, window), floor_ahead(lag[::-1], window)[::-1])
+    return lag - floor
 
 
 def floor_ahead(lag: Floats, window: int) -> Floats:
@@ -110,8 +112,10 @@ def compare_arrivals(times_ms: Floats, intervals_ms: Floats) -> tuple[Floats, Fl
     lost = arrival_gaps(times_ms[ends], np.diff(passed_ms, prepend=0))
     lag = times_ms[ends] - passed_ms - np.cumsum(lost)
     jitter = min(float(np.quantile(delays(lag, _WINDOW), 0.95)), SMALLEST_LATE_GAP_MS)
-    tick = float(np.median(np.diff(times_ms[ends])))
-    if abs(tick - 1000 * round(tick / 1000)) < 30:
+    steps = np.diff(times_ms[ends])
+    tick = float(np.median(steps))
+    follows_beats = np.median(np.abs(steps - tick)) > 1.1 * np.median(np.abs(np.diff(lag)))
+    if abs(tick - 1000 * round(tick / 1000)) < 30 and not follows_beats:
         # Beats drift through a strap's second so slowly, near 60 a minute, that the window shows too little jitter.
         jitter = max(jitter, min(tick, beat_ms))
     for first, last, size in _shifts(lag, beat_ms, jitter, _ONE_BEAT):
@@ -120,6 +124,12 @@ def compare_arrivals(times_ms: Floats, intervals_ms: Floats) -> tuple[Floats, Fl
     for first, last, size in _shifts(lag[::-1], beat_ms, jitter, _ONE_BEAT / 2):
         around = slice(ends[max(len(ends) - last - 2, 0)], ends[min(len(ends) - first + 1, len(ends) - 1)] + 1)
         excess[around] += size / (around.stop - around.start)
+    if follows_beats and len(lag) > _WINDOW:
+        # A beat may be stamped late but never early. One that is came from elsewhere, though a lost beat made room.
+        around_each = sliding_window_view(np.pad(lag, _WINDOW // 2, mode="edge"), _WINDOW + 1)
+        early = np.median(around_each, axis=1) - lag
+        too_early = early > _BEYOND_JITTER * beat_ms + 5 * np.median(np.abs(np.diff(lag)))
+        excess[ends[too_early]] += early[too_early]
     return gaps, excess
 
 

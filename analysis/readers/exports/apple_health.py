@@ -39,10 +39,10 @@ _PAST_THE_HOUR = re.compile(r"\d[:.](\d\d)[:.](\d\d)[.,٫](\d{1,3})")
 
 _NAME = Text("Apple Health", "Apple Здоровье")
 _NO_BEATS = Text(
-    "This Apple Health export holds no beat-to-beat readings. Record a Mindfulness session or an ECG on the watch, "
-    "and export again.",
-    "В этой выгрузке Apple Здоровья нет измерений с отдельными сокращениями. Проведите на часах сеанс "
-    "«Осознанность» или запишите ЭКГ и выгрузите данные заново.",
+    "This Apple Health export holds no beat-to-beat readings. For PARS, record five minutes with a chest strap "
+    "or an ECG recorder: the watch's readings are too short.",
+    "В этой выгрузке Apple Здоровья нет измерений с отдельными сокращениями. Для ПАРС запишите пять минут "
+    "с нагрудным датчиком или электрокардиографом: измерения часов для этого слишком короткие.",
 )
 _TOO_MANY_READINGS = Text(
     "The export holds more than {limit} readings. Export a shorter period.",

@@ -13,7 +13,7 @@ _ANY_SEPARATOR = re.compile(r"[;|,]|[^\S\n]")
 _QUOTED = re.compile(r'"[^"]*"')
 _LETTER = re.compile(r"[^\W\d_]")
 _DIGIT = re.compile(r"\d")
-_COMMA_PAIR = re.compile(r"(?:[^,]*\s)?([^,\s]*\d),(\d+)")
+_COMMA_PAIR = re.compile(r"(?:[^,]*\s)?([^,\s]*\d),(\d+)(?: ?(?:ms|мс))?,?")
 _GROUPED_BY_COMMA = re.compile(r"[12],\d{3}\.\d+")
 _GROUPED_BY_SPACE = re.compile(r"(\d{1,3}(?: \d{3})*) (\d{3})(?:[.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d:]+,\d+(?:[eE][-+]?\d+)?,?")
@@ -48,7 +48,7 @@ def find_separator(text: str) -> str | None:
         return best if _share(lines, best) >= 0.3 else None
     above = lines[: lines.index(body[0])]
     body = [line.strip() for line in body]
-    if _share(body, ",") >= 0.5 and _comma_separates(body, above[-1].strip() if above else ""):
+    if _share(body, ",") >= 0.5 and _comma_separates(body, above[-1].strip().removesuffix(",") if above else ""):
         return ","
     spaced = [line for line in body if len(line.split(None, 1)) > 1]
     return SPACES if 2 * len(spaced) >= len(body) and not _groups_thousands(spaced, len(body)) else None

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import Floats, Integers
+from analysis.arrays import Floats, Integers, Mask
 from analysis.reader_types import ReadError
 from analysis.readers.refusals import RESAMPLED
 from analysis.readers.tables.cells import Kind
@@ -29,7 +29,7 @@ Bluetooth straps count in it, and some loggers write that down as ms.
 _MAX_CLOCKS = 3
 _SAME_TIME_MS = 100
 _MAX_MARKED_EXCESS = 0.15
-_RARE = 0.02
+_RARE, _FEWEST_GATHERED = 0.008, 5
 _DOUBTED_ROWS = 10
 """How far an excess casts doubt by times of arrival, which miss a lone row: far enough to withhold five minutes."""
 _MAX_UNEXPLAINED = 0.04
@@ -123,8 +123,7 @@ def _without_repeats(times_ms: Floats, intervals_ms: Floats) -> Integers:
         is_local = excess_ms < _MAX_MARKED_EXCESS * intervals_ms.sum() and (any_stamp or not is_plain)
         if is_local and first.excess_ms is not None and np.array_equal(best, every):
             near = _spread(first.excess_ms, 2) > 0
-            # Where the clock needs none to go, such rows are natural. If they are common, one nearby explains nothing.
-            if np.count_nonzero((originals != every) & ~near) > _RARE * len(every):
+            if not _gather_at(originals != every, near):
                 continue
             originals = np.where(near, originals, every)
         copies = np.bincount(originals, minlength=len(every))
@@ -139,6 +138,12 @@ def _without_repeats(times_ms: Floats, intervals_ms: Floats) -> Integers:
             beats = 1 if has_own_stamps else beats_in_rows(intervals_ms[rows], copies[rows], timing.gaps_ms)
             best, excess_ms = np.repeat(rows, beats), timing.total_excess_ms
     return best
+
+
+def _gather_at(is_copy: Mask, near: Mask) -> bool:
+    """Whether copies lie near the excess by more than chance. Those elsewhere are natural repeats."""
+    natural = is_copy[~near].mean() if not near.all() else 0
+    return bool(natural < _RARE or is_copy[near].sum() >= max(_FEWEST_GATHERED, 3 * natural * near.sum()))
 
 
 def _spread(values: Floats, reach: int) -> Floats:

@@ -1,6 +1,7 @@
 """Taking the rows of one event from a log that has a row for each: intervals, heart rate, battery and so on."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from functools import partial
 
@@ -17,6 +18,7 @@ from analysis.readers.units import evident_unit
 from analysis.text import Text
 
 _MAX_EVENTS = 50
+_MAX_TRIED = 5
 _FEWEST_ROWS = 3
 
 _WHICH_EVENT = Text(
@@ -40,18 +42,23 @@ def one_event(table: TableLayout, answer: str | None) -> tuple[TableLayout, Ques
     if table.turned or not keys or not values or table.with_role(ColumnRole.WAVE):
         return table, None
     labels = find_label_column(table)
-    for key in keys:
-        for value in table.with_role(ColumnRole.INTERVAL) or values:
-            if key is not labels and (found := _events(key, value)):
-                names, default = found
-                at, question = choose("channel", _WHICH_EVENT, plain_options(names), answer, default)
-                rows = partial(_rows_of, table, key.position, names[at])
-                events = find_table(dataclasses.replace(table.sheet, raw_rows=rows))
-                role = ColumnRole.WAVE if role_of(names[at]) is ColumnRole.WAVE else ColumnRole.INTERVAL
-                named = events.columns[value.position : value.position + 1]
-                renamed = (dataclasses.replace(column, name=names[at], found_role=role) for column in named)
-                return events.with_columns(*renamed), question
-    return table, None
+    pairs = itertools.product(keys[:_MAX_TRIED], ([column for column in values if column.role] or values)[:_MAX_TRIED])
+    for key, value in pairs:
+        if key is not labels and (found := _events(key, value)):
+            break
+    else:
+        return table, None
+    names, default = found
+    at, question = choose("channel", _WHICH_EVENT, plain_options(names), answer, default)
+    events = find_table(dataclasses.replace(table.sheet, raw_rows=partial(_rows_of, table, key.position, names[at])))
+    role = ColumnRole.WAVE if role_of(names[at]) is ColumnRole.WAVE else ColumnRole.INTERVAL
+    changes = {key.position: ("", None), value.position: (names[at], role)}
+    renamed = (
+        dataclasses.replace(column, name=change[0], found_role=change[1])
+        for column in events.columns
+        if (change := changes.get(column.position))
+    )
+    return events.with_columns(*renamed), question
 
 
 def _events(key: Column, value: Column) -> tuple[list[str], int | None] | None:

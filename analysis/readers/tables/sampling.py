@@ -99,7 +99,7 @@ def filled(stamps: Floats) -> Floats:
         return np.nan_to_num(stamps)
     rows = np.arange(len(stamps))
     at = np.searchsorted(known, rows, side="right") - 1 if known[0] == 0 else np.searchsorted(known, rows)
-    return stamps[known[at.clip(0, len(known) - 1)]]
+    return np.asarray(stamps[known[at.clip(0, len(known) - 1)]], dtype=np.float64)
 
 
 def place_by_clock(times_s: Floats, positions: Integers) -> Placement:

@@ -213,3 +213,19 @@ def every_format():
         "wave.zip": zipped(wfdb_signal(212)),
         "wave.edf": edf(),
     }
+
+
+def stamped(values, style="own", seed=0):
+    """Pairs of a Unix time in ms and an interval, stamped as one kind of logger does."""
+    ends, dice = np.cumsum(values), np.random.default_rng(seed)
+    times = {
+        "own": ends,
+        "whole seconds": ends // 1000 * 1000,
+        "jittered": ends + dice.integers(0, 80, len(ends)),
+        "once a second": (ends // 1000 + 1) * 1000 + dice.integers(0, 90, ends[-1] // 1000 + 1)[ends // 1000],
+    }[style]
+    return list(zip((1_709_631_000_000 + times).tolist(), values, strict=True))
+
+
+def stamped_table(pairs, header="timestamp,rr"):
+    return lines(header, (",".join(map(str, row)) for row in pairs)).encode()

@@ -65,3 +65,37 @@ def test_a_real_export_without_intervals_is_refused(entry):
     with pytest.raises(ReadError, match="beat-to-beat") as refused:
         read(FOLDER / entry["path"])
     assert not isinstance(refused.value, AmbiguousFileError)
+
+
+CASES = REFERENCE_DATA / "cases"
+LISTED = json.loads((CASES / "cases.json").read_bytes()) if CASES.is_dir() else []
+ANSWERS = {"two-straps-one-file.csv": Choices(reading="2"), "ecg-column-named-sample.csv": Choices(signal="ecg")}
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in LISTED if case["file"].endswith((".csv", ".txt"))], ids=lambda case: case["file"]
+)
+def test_a_table_of_a_kind_once_misread_is_read_right(case):
+    path = CASES / case["file"]
+    if case["file"].startswith("ibi-held"):
+        with pytest.raises(ReadError, match="repeated on several rows"):
+            read(path)
+        return
+    if case["file"] in ANSWERS:
+        with pytest.raises(AmbiguousFileError):
+            read(path)
+    record = read(path, ANSWERS.get(case["file"], Choices()))
+    normal = record.known_marks == 0
+    differences = np.diff(record.intervals)[normal[1:] & normal[:-1] & (record.gaps[1:] == 0)]
+    assert case["n"] - 2 * np.count_nonzero(record.gaps) <= len(record) <= case["n"]
+    assert record.gaps.any() == ("lost" in case["file"])
+    assert record.intervals.mean() == pytest.approx(case["mean_ms"], abs=0.5)
+    assert np.sqrt(np.mean(differences**2)) == pytest.approx(case["rmssd_ms"], rel=0.01)
+
+
+@pytest.mark.parametrize("path", ["hrv_logger/RRIntervals.csv", "polar_sensor_logger/h10_RR.txt"])
+def test_the_jitter_of_real_stamps_is_neither_a_gap_nor_an_excess(path):
+    record = read(FOLDER / path)
+    assert not record.gaps.any()
+    assert not record.known_marks.any()
+    assert not record.notes

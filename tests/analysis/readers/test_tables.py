@@ -34,6 +34,8 @@ FORMS = {
     "thousands with a space": lines(rows("{ms:,}")).replace(",", "\u00a0"),
     "trailing semicolons": lines(commas(rows("{s};"))),
     "trailing commas": lines(rows("{ms},")),
+    "two columns and trailing commas": lines("timestamp,rr,", rows("{end_ms},{ms},")),
+    "two columns and a unit in each cell": lines("timestamp,rr", rows("{end_ms},{ms} ms")),
     "empty first column": lines(";RR", rows(";{ms}")),
     "one row with spaces": " ".join(MS),
     "one row with commas": ",".join(MS),
