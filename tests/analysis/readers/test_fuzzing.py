@@ -15,12 +15,11 @@ from fitdecode.utils import compute_crc
 
 from analysis.readers import ReadError, limits, read_bytes
 from analysis.readers.exports import library
-from analysis.storage import pack
 from tests.analysis.devices import streams
 from tests.analysis.readers import binary_files as binary
 from tests.analysis.readers import files
 from tests.analysis.readers.binary_files import every_binary_format
-from tests.analysis.readers.test_damage import peak_megabytes
+from tests.analysis.readers.test_damage import assert_ends_well, peak_megabytes
 
 EXTREMES = (0, 1, -1, -2, 255, 2**15 - 1, -(2**15), 2**24, 2**31 - 1, -(2**31))
 WRITTEN = (b"0", b"-1", b"-9999999", b"99999999", b"1e308", b"1e-300", b"nan", b"0.000001", b"null")
@@ -72,17 +71,6 @@ def damaged(name, data, dice):
                 dice.choice(chunk["reads"])[0] = dice.choice((0, -1, 1e5, 6e8, np.nan))
         return files.lines(map(json.dumps, (header, *chunks))).encode()
     return mutated(data, dice)
-
-
-def assert_ends_well(data, name):
-    try:
-        record = read_bytes(data, name)
-    except ReadError as error:
-        assert error.text.en  # noqa: PT017
-    else:
-        assert 0 < len(record) <= limits.MAX_INTERVALS
-        assert record.duration_s <= limits.MAX_HOURS * 3600
-        assert pack(record)
 
 
 @pytest.mark.parametrize("name", every_binary_format())
