@@ -156,10 +156,15 @@ def _with_nan_interpolated(samples: ArrayLike) -> Floats:
 def _stretches_with_signal(wave: Wave) -> Iterator[tuple[int, int]]:
     """The stretches between losses of signal."""
     samples = wave.samples
-    dead = np.zeros(len(samples), dtype=np.bool_)
-    for mask, longest_s in ((np.isnan(samples), BRIDGED_S), (samples[1:] == samples[:-1], FLAT_S[wave.kind])):
-        for start, stop in runs_of(mask, longest_s * wave.rate).tolist():
-            dead[start:stop] = True
-    for start, stop in runs_of(~dead, SHORTEST_STRETCH_S * wave.rate).tolist():
-        if not np.isnan(samples[start:stop]).all():
+    dead = [[len(samples), len(samples)]]
+    # The blocks overlap by more than the shortest loss, so a loss across a border is found in both.
+    block, margin = round(_BLOCK_S * wave.rate), round(_MARGIN_S * wave.rate)
+    for first in range(0, len(samples), block):
+        part = samples[first : first + block + margin]
+        for mask, longest_s in ((np.isnan(part), BRIDGED_S), (part[1:] == part[:-1], FLAT_S[wave.kind])):
+            dead += (first + runs_of(mask, longest_s * wave.rate)).tolist()
+    start = 0
+    for stop, resumed in sorted(dead):
+        if stop - start > SHORTEST_STRETCH_S * wave.rate and not np.isnan(samples[start:stop]).all():
             yield start, stop
+        start = max(start, resumed)

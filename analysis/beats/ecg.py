@@ -4,11 +4,8 @@ The recording is whole, so every level is a median over both the past and the fu
 The thresholds are ours.
 """
 
-import itertools
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers, Mask
@@ -17,10 +14,12 @@ from analysis.beats.signal import (
     NO_BEATS,
     Detection,
     band_pass,
+    correlate,
     correlation_with_median,
     highest_near,
     local_level,
     local_median,
+    median_row,
     refine,
     windows,
 )
@@ -49,6 +48,7 @@ It also needs `SHARP_SHARE` of the local sharpness.
 CYCLE_S = 0.25
 """The signal on each side of a beat that is compared, to tell which wave of the cycle the beat lies on."""
 _TINY = 1e-300
+_PROBES = 48
 SLOW_WAVE_SHARE = 0.3
 """The share of a beat's sharpness under which a peak beside it is its P or T wave."""
 ALIKE = 0.8
@@ -87,14 +87,16 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
 
 
 def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Floats:
-    power = ndimage.gaussian_filter1d(band_pass(samples, rate, band_hz) ** 2, QRS_S * rate / 4, truncate=3)
-    return np.sqrt(power)
+    sigma = QRS_S * rate / 4
+    reach = int(3 * sigma + 0.5)
+    gaussian = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return np.sqrt(correlate(band_pass(samples, rate, band_hz) ** 2, gaussian / gaussian.sum()))
 
 
 def _noise(energy: Floats, rate: float, peaks: Integers) -> Floats:
     step = max(1, round(rate / 50))
     around = round(rate / step)
-    return np.asarray(np.percentile(windows(energy[::step], peaks // step, around, around), 25, axis=1)) + _TINY
+    return median_row(np.sort(windows(energy[::step], peaks // step, around, around)).T[: around + 1]) + _TINY
 
 
 def _p_and_t_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:
@@ -121,8 +123,10 @@ def _align_to_same_wave(shape: Floats, beats: Integers, rate: float) -> Integers
     """Where a P wave or a pacing spike rivals the QRS complex, keep all the beats on the same one of the two."""
     reach, near = round(CYCLE_S * rate), round(COMPLEX_S * rate / 2)
     tops = highest_near(shape, beats, near)
-    typical = np.median(windows(shape, tops, reach, reach), axis=0)
+    typical = median_row(windows(shape, tops, reach, reach))
     strays = np.flatnonzero(correlation_with_median(windows(shape, tops, reach, reach)) < ALIKE)
+    if not strays.size:
+        return np.unique(beats)
     around = sliding_window_view(windows(shape, beats[strays], 2 * reach, 2 * reach), len(typical), axis=1)
     best = beats[strays] + np.einsum("blt,t->bl", around, typical - typical.mean()).argmax(axis=1) - reach
     is_known = np.arange(len(beats) + len(best)) < len(beats)
@@ -137,8 +141,8 @@ def _align_to_same_wave(shape: Floats, beats: Integers, rate: float) -> Integers
 
 def _time_beats(shape: Floats, beats: Integers, rate: float) -> Floats:
     """Time a typical beat by its best match with the typical complex, which a notch or noise cannot shift."""
-    typical = np.median(_complexes(shape, beats, rate), axis=0)
-    match = ndimage.correlate1d(shape, typical - typical.mean())
+    typical = median_row(_complexes(shape, beats, rate))
+    match = correlate(shape, typical - typical.mean())
     reach = len(typical) // 2
     best = highest_near(match, beats, reach)
     alike = correlation_with_median(windows(shape, best, reach, reach)) >= ALIKE
@@ -151,7 +155,8 @@ def _poor_intervals(energy: Floats, beats: Integers) -> Mask:
 
     It is judged by the noise between beats and not by their shape, so that premature beats are not hidden as noise.
     """
-    noise = np.array([_quiet_level(energy[start:stop]) for start, stop in itertools.pairwise(beats)])
+    between = beats[:-1, None] + np.diff(beats)[:, None] * np.arange(_PROBES) // _PROBES
+    noise = np.sort(energy[between])[:, _PROBES // 3]
     heights = local_median(energy[beats], 5)
     share = noise / np.minimum(heights[:-1], heights[1:])
     poor: Mask = (local_median(share, 5) > NOISY_SHARE) | (share > BURST_SHARE)
@@ -166,8 +171,3 @@ def _in_wide_tachycardia(shape: Floats, beats: Integers, rate: float) -> Mask:
     repeats = (np.sum(cycles[1:] * cycles[:-1], axis=1) > REPEATING) & (np.diff(beats) < TACHYCARDIA_S * rate)
     found: Mask = local_median(repeats.astype(np.float64), 7) > 0
     return found
-
-
-def _quiet_level(energy: Floats) -> float:
-    third = len(energy) // 3
-    return float(np.partition(energy, third)[third])

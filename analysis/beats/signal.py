@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 from scipy.signal import butter, sosfilt, sosfilt_zi
 
 from analysis.arrays import Floats, Integers, Mask
 
 _HIGHEST_SHARE_OF_RATE = 0.45
+_AT_ONCE = 64
 _NEIGHBOURS = 15
 _SPAN_WITH_A_BEAT_S = 1.5
 _SPANS = 9
@@ -75,11 +77,31 @@ def local_median(values: Floats, count: int = _NEIGHBOURS) -> Floats:
     return ndimage.median_filter(values, size=min(count, len(values)), mode="mirror")
 
 
+def median_row(rows: Floats) -> Floats:
+    """Return each column's median, as `np.median` does in several times as long."""
+    ordered = np.sort(rows, axis=0)
+    median: Floats = (ordered[(len(rows) - 1) // 2] + ordered[len(rows) // 2]) / 2
+    return median
+
+
+def correlate(signal: Floats, kernel: Floats) -> Floats:
+    """Slide an odd kernel along the mirrored signal, as `ndimage.correlate1d` does, but in one matrix product."""
+    reach = len(kernel) // 2
+    padded = np.concatenate((signal[:reach][::-1], signal, signal[: -reach - 1 : -1], np.zeros(_AT_ONCE)))
+    width = _AT_ONCE + len(kernel) - 1
+    # Rows that are written one sample longer than they are read come out shifted by one sample each.
+    shifted = np.zeros((_AT_ONCE, width + 1))
+    shifted[:, : len(kernel)] = kernel
+    kernels = shifted.ravel()[: _AT_ONCE * width].reshape(_AT_ONCE, width)
+    parts = np.ascontiguousarray(sliding_window_view(padded, width)[::_AT_ONCE])
+    return (parts @ kernels.T).ravel()[: len(signal)]
+
+
 def correlation_with_median(shapes: Floats, among: Mask | slice = slice(None)) -> Floats:
     """Each row's correlation with the median of the rows `among`."""
     centred = shapes - shapes.mean(axis=1, keepdims=True)
     unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), np.finfo(float).tiny)
-    typical = np.median(unit[among], axis=0)
+    typical = median_row(unit[among])
     correlations: Floats = unit @ typical / max(float(np.linalg.norm(typical)), np.finfo(float).tiny)
     return correlations
 

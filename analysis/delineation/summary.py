@@ -18,6 +18,7 @@ from analysis.text import Text
 LOWEST_RATE_HZ, LOWEST_RATE_FOR_VARIABILITY_HZ = 100, 125
 FEWEST_BEATS, FEWEST_BEATS_FOR_VARIABILITY = 5, 20
 LEAST_MEASURED_SHARE = 0.5
+FASTEST_HR_FOR_ST = 110
 _SHOWN_MS = (-320, 560)
 _MARGIN_MS = 60
 
@@ -95,6 +96,8 @@ def summarize_waves(
         absent |= dict.fromkeys(("qtc_bazett", "qtc_fridericia"), wording.IRREGULAR)
     if is_irregular or "pq" in absent or lacks_p_waves(columns["p_match_pct"]):
         absent["pq"] = wording.NO_P_WAVE
+    if np.median(cycles_s) * FASTEST_HR_FOR_ST < 60:
+        absent["st"] = wording.TOO_FAST.format(limit=FASTEST_HR_FOR_ST)
     if not ecg.calibrated:
         absent["st"] = wording.UNCALIBRATED
 

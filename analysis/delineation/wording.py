@@ -110,6 +110,10 @@ IRREGULAR = Text(
     "QT cannot be corrected for the rate in an irregular rhythm.",
     "При нерегулярном ритме корригированный QT не рассчитывается.",
 )
+TOO_FAST = Text(
+    "At over {limit} beats a minute the ST point lies on the T wave.",
+    "При ЧСС выше {limit} в минуту точка измерения ST попадает на зубец T.",
+)
 UNCALIBRATED = Text(
     "The file does not give the ECG's amplitude in volts.", "В файле не указана амплитуда ЭКГ в вольтах."
 )

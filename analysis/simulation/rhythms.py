@@ -9,9 +9,11 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.record import Record
+from analysis.text import Text
 
 LONGEST_S = 150 * 3600
 HEART_RATES = (20, 240)
+FIBRILLATION = Text("Simulated atrial fibrillation.", "Смоделированная фибрилляция предсердий.")
 
 # Each band's sines as (Hz, share of its power). They lie far enough from each other and from the band's edges for
 # a three-minute Hann window to tell them apart, so the power that is asked for is the power that is measured.
@@ -135,4 +137,4 @@ def simulate_fibrillation(*, hr: float, duration_s: float = 300, seed: int = 0) 
     mean_ms = 60_000 / hr
     count = int(1.2 * duration_s * hr / 60) + 50
     intervals = mean_ms * (0.5 + np.random.default_rng(seed).gamma(6, 0.5 / 6, count))
-    return _record(_trim_to_duration(intervals, duration_s))
+    return dataclasses.replace(_record(_trim_to_duration(intervals, duration_s)), notes=(FIBRILLATION,))

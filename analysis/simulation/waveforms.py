@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.record import Record, WaveKind
+from analysis.simulation.rhythms import FIBRILLATION
 
 LEAD_IN_S = 1.0
 """The length of the signal before the first beat, and after the last."""
@@ -38,13 +39,14 @@ SHAPES: Mapping[WaveKind, tuple[Hump, ...]] = {
 def simulate_wave(record: Record, kind: WaveKind, *, rate: float, seed: int = 0) -> Floats:
     """Simulate a record's ECG or pulse wave, with a little noise and a swaying baseline.
 
-    Every beat has the same shape, premature ones too.
+    Every beat has the same shape, premature ones too. Simulated fibrillation has no P waves.
     """
     beats_s = LEAD_IN_S + np.concatenate(([0], record.times_s))
     times_s = np.arange(int((beats_s[-1] + LEAD_IN_S) * rate)) / rate
     samples = np.random.default_rng(seed).normal(0, NOISE, len(times_s))
     samples += BASELINE_SWAY * np.sin(2 * np.pi * BASELINE_HZ * times_s)
-    for hump in SHAPES[kind]:
+    has_no_p = kind == "ecg" and FIBRILLATION in record.notes
+    for hump in SHAPES[kind][1:] if has_no_p else SHAPES[kind]:
         reach = np.arange(-int(5 * hump.width_s * rate) - 1, int(5 * hump.width_s * rate) + 2)
         centres_s = beats_s[:, None] + hump.after_beat_s
         near = (centres_s * rate).round().astype(np.intp) + reach

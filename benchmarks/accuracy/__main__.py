@@ -16,6 +16,7 @@ from benchmarks.accuracy import (
     premature,
     screen,
     voss,
+    waves,
 )
 from benchmarks.reference import REFERENCE_DATA
 
@@ -28,6 +29,7 @@ PARTS = {
     "healthy": healthy.figures,
     "heart-failure": heart_failure.figures,
     "beats": beats.figures,
+    "waves": waves.figures,
     "dynamics": dynamics.figures,
     "peer": peer.figures,
 }

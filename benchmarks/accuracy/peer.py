@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Mask
 from analysis.record import Record
-from benchmarks.accuracy import incart
+from benchmarks.accuracy import incart, waves
 from benchmarks.accuracy.figure import Figure
 from benchmarks.accuracy.premature import in_sinus_rhythm, mark_figures
 from benchmarks.accuracy.windows import read_windows
@@ -18,7 +18,8 @@ _KINDS = ("ectopic", "missed", "extra", "longshort")
 def figures() -> list[Figure]:
     scored = mark_figures(in_sinus_rhythm(read_windows("arrhythmia")), _neurokit_cleaning)
     scored += incart.premature_figures(_neurokit_cleaning)
-    return [replace(one, name=f"NeuroKit2: {one.name}", at_least=-math.inf, at_most=math.inf) for one in scored]
+    named = [replace(one, name=f"NeuroKit2: {one.name}", at_least=-math.inf, at_most=math.inf) for one in scored]
+    return [*named, *waves.peer_figures()]
 
 
 def _neurokit_cleaning(record: Record) -> tuple[Mask, float]:

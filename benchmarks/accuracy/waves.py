@@ -1,6 +1,5 @@
 """PQ, QRS and QT against the cardiologists' marks in LUDB and the QT Database, beside NeuroKit2's best method."""
 
-import csv
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -11,9 +10,9 @@ from scipy.signal import resample_poly
 
 import analysis
 from analysis.arrays import Floats
+from benchmarks.accuracy import windows
 from benchmarks.accuracy.beats import TOLERANCE_S
 from benchmarks.accuracy.figure import Figure
-from benchmarks.reference import REFERENCE_DATA
 
 KEYS = ("r", "p_onset", "qrs_onset", "qrs_end", "t_end")
 """The columns of a table of beats, in seconds."""
@@ -40,10 +39,10 @@ class MarkedEcg:
 
 def read_cohort(cohort: str, lead: str, marks: str) -> list[MarkedEcg]:
     """Read one lead of every record that has no pacemaker."""
-    folder, ecgs = REFERENCE_DATA / "cohorts" / cohort, []
-    for row in csv.DictReader((folder / "index.csv").read_text(encoding="utf-8").splitlines()):
+    ecgs = []
+    for path, row in windows.read_cohort(cohort):
         if row["group"] != "pacemaker":
-            with np.load(folder / row["file"]) as file:
+            with np.load(path) as file:
                 rate = float(file["fs"])
                 beats = _marked_beats(file[f"{marks}_sample"] / rate, file[f"{marks}_symbol"].tolist())
                 ecgs.append(MarkedEcg(file[lead].astype(np.float64), rate, beats))

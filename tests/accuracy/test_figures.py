@@ -9,7 +9,7 @@ from analysis.assessment.cohort import excerpt
 from analysis.assessment.fitting import fit_norms
 from analysis.assessment.norms import shipped_norms
 from analysis.cleaning.fragment import five_minute_parts
-from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, incart, premature, screen
+from benchmarks.accuracy import beats, day_long, fibrillation, healthy, heart_failure, incart, premature, screen, waves
 from tests.reference_data import needs_reference_data
 
 pytestmark = [pytest.mark.accuracy, needs_reference_data]
@@ -49,7 +49,7 @@ def fallen(figures):
 
 
 @pytest.mark.parametrize(
-    "part", [premature, day_long, incart, fibrillation, screen, heart_failure, beats], ids=lambda m: m.__name__
+    "part", [premature, day_long, incart, fibrillation, screen, heart_failure, beats, waves], ids=lambda m: m.__name__
 )
 def test_no_figure_has_fallen(part):
     assert fallen(part.figures()) == []

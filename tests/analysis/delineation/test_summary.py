@@ -67,7 +67,12 @@ def test_the_waves_are_the_fragments():
 
 @pytest.mark.parametrize(
     ("shape", "key", "cause"),
-    [({"mv_per_unit": None}, "st", "amplitude"), ({"p": 0}, "pq", "No steady P wave"), ({"t": 0}, "qt", "flat")],
+    [
+        ({"mv_per_unit": None}, "st", "amplitude"),
+        ({"cycle": 0.5, "qt": 0.29, "pq": 0.13}, "st", "over 110"),
+        ({"p": 0}, "pq", "No steady P wave"),
+        ({"t": 0}, "qt", "flat"),
+    ],
 )
 def test_what_cannot_be_measured_is_withheld_alone(shape, key, cause):
     result = result_of(record_of(**shape))
