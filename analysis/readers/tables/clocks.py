@@ -16,6 +16,7 @@ from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.layout import Column, TableLayout
 from analysis.readers.tables.names import ColumnRole
 from analysis.readers.tables.repeats import beats_in_rows, find_copies, repeats_beyond_chance
+from analysis.readers.tables.sampling import rows_once
 from analysis.readers.timing import arrival_gaps as arrival_gaps  # released under this module too
 from analysis.readers.timing import compare_arrivals, exact_gaps, overlaps
 from analysis.text import Text
@@ -71,14 +72,15 @@ def clock_columns(table: TableLayout, main: Column) -> list[Column]:
         and column.role not in (ColumnRole.LOST, ColumnRole.PART, ColumnRole.INTERVAL, ColumnRole.HEART_RATE)
         if column.kind is Kind.CLOCK
         or (column.kind is Kind.NUMBER and (column.runs_forward or column.role is ColumnRole.TIME))
-        if column.sample.size and (not column.counts_rows or (is_clock(column) and not _numbers_rows(column)))
+        if column.sample.size and not _numbers_rows(column)
     ]
     return sorted(clocks, key=lambda column: not is_named_clock(column))[:_MAX_CLOCKS]
 
 
 def _numbers_rows(column: Column) -> bool:
-    """Whether a column that rises by one is the rows' numbers, and not a clock in whole seconds."""
-    return column.role is not ColumnRole.TIME and column.sample[0] < 1e9
+    """Whether a column only numbers the rows: it is no clock in whole seconds, and no count of beats that repeats."""
+    repeats = column.role is ColumnRole.SAMPLE and (np.diff(column.sample) <= 0).any()
+    return column.counts_rows and column.role is not ColumnRole.TIME and column.sample[0] < 1e9 and not repeats
 
 
 def is_named_clock(column: Column) -> bool:
@@ -103,12 +105,27 @@ def rows_of_beats(clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats)
             rows = _without_repeats(times_ms, intervals_ms)
             if not np.array_equal(rows, np.arange(len(times))):
                 return rows
+        elif column.role is ColumnRole.SAMPLE and len(rows := rows_once(times, intervals_ms)) < len(times):
+            return rows
     return np.arange(len(intervals_ms))
 
 
-def stamps_of(times: Floats, rows: Integers) -> Floats:
-    """Return the times of these rows. The second beat of one row has none."""
-    return np.where(np.diff(rows, prepend=-1) == 0, np.nan, times[rows])
+def clocks_at(
+    clocks: Sequence[tuple[Column, Floats]], intervals_ms: Floats, rows: Integers
+) -> list[tuple[Column, Floats]]:
+    """Return the clocks at these rows. The second beat of one row has no time.
+
+    A running sum has counted the rows that are left out, so it is no clock of the rest.
+    """
+    if np.array_equal(rows, np.arange(len(intervals_ms))):
+        return list(clocks)
+    kept = []
+    for column, times in clocks:
+        times_ms = _in_ms(column, times, intervals_ms)
+        gaps = None if times_ms is None else exact_gaps(times_ms, intervals_ms)
+        if gaps is None or not (np.diff(times) > 0).all():
+            kept.append((column, np.where(np.diff(rows, prepend=-1) == 0, np.nan, times[rows])))
+    return kept
 
 
 def _without_repeats(times_ms: Floats, intervals_ms: Floats) -> Integers:

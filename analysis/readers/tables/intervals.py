@@ -17,10 +17,10 @@ from analysis.readers.tables.cells import Kind
 from analysis.readers.tables.clocks import (
     STRAP_PACE,
     clock_columns,
+    clocks_at,
     gaps_by_clocks,
     is_named_clock,
     rows_of_beats,
-    stamps_of,
 )
 from analysis.readers.tables.header import stated_rate
 from analysis.readers.tables.labels import Beat, find_label_column, labelled_beats, marks_beside, marks_between
@@ -131,6 +131,7 @@ def load(table: TableLayout, column: Column) -> tuple[Body, list[Column]]:
 
 
 def read_intervals(table: TableLayout, body: Body, columns: list[Column], choices: Choices) -> Record:
+    _bring_clocks_to_one_unit(body, columns)
     body, part_question = choose_part(body, columns, choices.reading)
     body = _oldest_first(body, columns)
     drop_bare_totals(body)
@@ -149,7 +150,7 @@ def read_intervals(table: TableLayout, body: Body, columns: list[Column], choice
     clocks = [(column, found) for column, found in beside if column.role not in _NOT_CLOCKS]
     rows = rows_of_beats(clocks, values * MS_IN[unit])
     intervals_ms = values[rows] * MS_IN[unit]
-    timing = gaps_by_clocks([(column, stamps_of(times, rows)) for column, times in clocks], intervals_ms)
+    timing = gaps_by_clocks(clocks_at(clocks, values * MS_IN[unit], rows), intervals_ms)
     # A running sum of the rows keeps pace with them, whatever they are.
     if timing.pace is None and not timing.gaps_ms.any() and is_held(intervals_ms):
         raise ReadError(_HELD)
@@ -216,6 +217,18 @@ def _rate_answer(table: TableLayout, column: Column) -> str | None:
 
 def _beats(body: Body, columns: list[Column]) -> Marks | None:
     return labelled_beats(body.columns[-1], body.words) if columns[-1].role is ColumnRole.LABEL else None
+
+
+def _bring_clocks_to_one_unit(body: Body, columns: list[Column]) -> None:
+    """Where the intervals change from seconds to ms and a clock changes with them, bring that clock to ms."""
+    values = body.columns[0]
+    if len(columns) == 1 or (in_ms := in_one_unit(values)) is None:
+        return
+    in_seconds = in_ms > values
+    for column, times in zip(columns[1:], body.columns[1:], strict=True):
+        steps = [typical(np.diff(times[rows])) for rows in (in_seconds, ~in_seconds)]
+        if column.role not in _NOT_CLOCKS and steps[1] > 300 * steps[0] > 0:
+            times[in_seconds] *= 1000
 
 
 def _mend_values(body: Body, columns: list[Column]) -> tuple[bool, tuple[Text, ...]]:

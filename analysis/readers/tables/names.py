@@ -33,7 +33,9 @@ _UNITS = {
     "us": r"us|μs|microseconds?|мкс",
     "ns": r"ns|nanoseconds?",
 }
-_FILLER = re.compile(r"intervals?|интервал\w*|data|values?|raw|series|in|of|в|значени\w|длительность|исходн\w+|ряд")
+_FILLER = re.compile(
+    r"interval(?:s|l|le|les|o|os|li)?|интервал\w*|data|values?|raw|series|in|of|в|значени\w|длительность|исходн\w+|ряд"
+)
 _INTERVAL = (
     r"(?:ecg|ppg|polar|heart|hrv)?(?:rr|nn|pp|рр|ibi|rtor|interbeat|beattobeat|beat)(?:i|s|is)?"
     r"(?:intervals?|data|values?|raw)?(?:ms|s|sec)?\d?"

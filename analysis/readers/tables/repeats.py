@@ -70,6 +70,9 @@ def is_held(intervals_ms: Floats) -> bool:
     """
     steps = np.diff(intervals_ms)
     changes = np.flatnonzero(steps)
+    if len(changes) > 0.8 * len(steps) > 50 and len(np.unique(first := intervals_ms[:5000])) > 50:
+        # Packets of several beats, each written twice.
+        return any(np.mean(first[size:] == first[:-size]) > 0.4 and _ends_often(first, size) for size in range(2, 9))
     if len(changes) < _FEWEST_CHANGES or len(changes) > 0.75 * len(steps):
         return False
     if np.mean(intervals_ms == np.median(intervals_ms)) > 0.5:
@@ -82,6 +85,13 @@ def is_held(intervals_ms: Floats) -> bool:
     return bool(alone.mean() < 0.02 and turns > 0.3 and len(np.unique(intervals_ms)) > 5)
 
 
+def _ends_often(values: Floats, size: int) -> bool:
+    """Whether the repetition keeps breaking off, as that of a simulated periodic rhythm does not."""
+    return bool(np.mean(values[2 * size :] == values[: -2 * size]) < 0.15)
+
+
 def _resolution(intervals_ms: Floats) -> float:
-    steps = np.diff(np.unique(intervals_ms))
+    """Return the step of the values' scale, by the common ones: a corrected interval may lie between its steps."""
+    values, counts = np.unique(intervals_ms, return_counts=True)
+    steps = np.diff(values[counts >= 0.1 * counts.max()])
     return float(np.median(steps)) if steps.size else 1.0

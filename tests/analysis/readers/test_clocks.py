@@ -108,6 +108,22 @@ def test_beat_times_logged_twice_are_read_once():
     assert read_bytes(lines(times).encode()).intervals.tolist() == REST
 
 
+def test_a_running_sum_of_the_repeated_rows_does_not_hide_them():
+    pairs = REPEATED["every row"](stamped(DISTINCT, "once a second"))
+    table = [(*row, total) for row, total in zip(pairs, np.cumsum(np.repeat(DISTINCT, 2)), strict=True)]
+    assert read_bytes(stamped_table(table, "timestamp,rr,since_start")).intervals.tolist() == DISTINCT
+
+
+@pytest.mark.parametrize("repeated", ["every row", "every seventh row", "a stretch"])
+def test_the_beats_numbers_show_repeats_without_a_clock(repeated):
+    assert read_bytes(stamped_table(REPEATED[repeated](list(enumerate(REST))), "beat,rr")).intervals.tolist() == REST
+
+
+def test_packets_logged_twice_without_a_clock_are_refused():
+    with pytest.raises(ReadError, match="repeated on several rows"):
+        read_bytes(lines(str(value) for at in range(0, len(REST), 3) for value in REST[at : at + 3] * 2).encode())
+
+
 def test_rows_out_of_order_are_sorted_by_their_time():
     pairs = stamped(REST)
     pairs[50:300:10], pairs[53:303:10] = pairs[53:303:10], pairs[50:300:10]
@@ -131,6 +147,7 @@ def test_a_held_interval_without_a_clock_is_refused(values, step_ms):
 @pytest.mark.parametrize(("size", "step_ms"), [(0.1, 7.8125), (0.2, 7.8125), (0.5, 10), (1, 15.625), (0.03, 1)])
 def test_a_steady_heart_on_a_coarse_scale_is_not_taken_for_held_values(size, step_ms):
     values = resting(780, size=size, step_ms=step_ms)
+    values[::25] = [value + at % 7 for at, value in enumerate(values[::25])]  # as another program corrects them
     assert np.mean(np.diff(values) == 0) > 0.2
     assert read_bytes(lines(map(str, values)).encode()).intervals.tolist() == values
 

@@ -63,6 +63,7 @@ def test_the_parts_of_split_intervals_are_not_taken_for_strays(values):
         lines("n;rr", commas(rows("{n};{s:.3f}"))[:60], rows("{n};{ms}")[60:]),
         lines(MS[:40], rows("{s}")[40:90], MS[90:]),
         lines("time,rr", rows("{end},{s}")[:60], rows("{end},{ms}")[60:]),
+        lines("time,rr", rows("{end},{s}")[:60], rows("{end_ms},{ms}")[60:]),
     ],
 )
 def test_seconds_and_milliseconds_in_one_column_are_each_read_right(text):
