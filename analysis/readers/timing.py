@@ -146,4 +146,5 @@ def overlaps(times_ms: Floats, intervals_ms: Floats) -> Floats:
     excess = _excess_of_steps(times_ms, intervals_ms)
     catches_up = np.abs(excess + np.append(0, excess[:-1])) <= SMALLEST_GAP_MS
     halves = np.where((excess < -_SMALLEST_OVERLAP_MS) & ~catches_up, -excess / 2, 0)
-    return np.append(halves, 0) + np.append(0, halves)
+    shared: Floats = np.append(halves, 0) + np.append(0, halves)
+    return shared

@@ -21,6 +21,8 @@ _PACKET_COUNTER = re.compile(r"packet|pkt|seq|count|frame|block|пакет|сч[
 _WINDOWS = (8, 32, 128, 512)
 _SHORTEST_PACKET = 5
 _ROUNDS = 5
+_SMALLEST_LOSS = 2.5
+"""In samples, where the stamps are not steady. Their rounding alone can shift them by more than one."""
 _HARMLESS_S = 0.02
 _SURE_GAP = 64
 """The fewest samples that are left out where it is not known how many were lost, lest the place be bridged."""
@@ -115,6 +117,8 @@ def place_by_clock(times_s: Floats, positions: Integers) -> Placement:
         rate = float(rows[~jumps].sum() / steps_s[~jumps].sum())
         lost = np.where(jumps, np.rint(steps_s * rate) - rows, 0).clip(0)
         return Placement(_with_room(positions, np.append(0, lost)), doubtful, rate)
+    if rate := _rate_under_rounding(times_s, positions):
+        return Placement(positions, doubtful, rate)
     ends = _packet_ends(steps_s, usual_s, rough_s)
     if len(ends) < 3 or times_s[-1] <= times_s[0]:
         return Placement(positions, doubtful, 0)
@@ -132,6 +136,19 @@ def place_by_clock(times_s: Floats, positions: Integers) -> Placement:
     for first, last in repeats:
         doubtful[starts[first] : max(ends[last] + 1, starts[first] + _SURE_GAP)] = True
     return Placement(_with_room(positions, lost), doubtful, 1 / period_s if period_s > 0 else 0)
+
+
+def _rate_under_rounding(times_s: Floats, positions: Integers) -> float:
+    """Return the rate if the stamps are even but for being written to a few significant digits, or else 0.
+
+    Such stamps differ on every row at first, and later stand still as those of packets do.
+    """
+    steps_s = np.diff(times_s)
+    if not (steps_s[:100] > 0).all() or steps_s.min() != 0:
+        return 0
+    last_steps_s = steps_s[steps_s > 0][-20:]
+    period_s = _common_slope(positions.astype(np.float64), times_s, np.zeros(len(times_s), dtype=np.intp))
+    return 1 / period_s if np.ptp(times_s - period_s * positions) <= 1.2 * np.median(last_steps_s) else 0
 
 
 def _packet_ends(steps_s: Floats, usual_s: float, period_s: float) -> Integers:
@@ -155,7 +172,10 @@ def _follow_packets(times_s: Floats, counts: Floats) -> tuple[float, list[tuple[
     size = size if np.mean(np.diff(counts) % size == 0) > 0.9 else 1
     each_s = np.diff(times_s) / np.diff(counts)
     unsteadiness = _spread(each_s) * (counts[-1] - counts[0]) / max(times_s[-1] - times_s[0], 1e-9)
-    reach = int(np.clip(32 * unsteadiness, 1, len(counts) // 3))
+    # Stamps that are rounded more coarsely than the period look steady from one sample to the next.
+    reach = int(
+        np.clip(32 * unsteadiness, 40 if np.median(np.diff(counts)) < _SHORTEST_PACKET else 1, len(counts) // 3)
+    )
     period_s = float(np.median((times_s[reach:] - times_s[:-reach]) / (counts[reach:] - counts[:-reach])))
     if np.allclose(times_s, times_s.round(), rtol=0, atol=1e-4):
         # Under whole seconds the fullest ones give the rate, even where most have lost samples.
@@ -189,7 +209,7 @@ def _limits(lag: Floats, size: float) -> tuple[float, float, int]:
         noise = 3 * float(np.quantile(late[late >= 0], 6 / window))
         if noise < 0.6 * size or 16 * window > len(lag):
             break
-    smallest = max(noise, min(0.6 * size, max(3 * noise, 2.5)))
+    smallest = max(noise, min(0.6 * size, 3 * noise), _SMALLEST_LOSS)
     return smallest, float(np.quantile(late, 0.98)) + 0.2 * smallest, window
 
 

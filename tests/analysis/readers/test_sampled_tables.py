@@ -78,6 +78,11 @@ def test_a_packet_written_twice_is_read_once(style, every):
     assert "repeat earlier samples" in record.notes[-1].en
 
 
+@pytest.mark.parametrize(("rate", "time"), [(125, "{t:.2f}"), (125, "{t:.4g}"), (256, "{t:.2f}"), (512, "{t:.3f}")])
+def test_stamps_rounded_more_coarsely_than_the_samples_are_no_loss(rate, time):
+    assert_beats(read_bytes(lines("time,ecg", wave_rows(time + ",{v:.3f}", ecg_wave(RR, rate), rate)).encode()))
+
+
 def test_a_clock_that_contradicts_the_stated_rate_refuses_the_file():
     with pytest.raises(ReadError, match=r"states 250 samples a second.*holds 200"):
         read_bytes(lines("Sample rate: 250 Hz", "time,ecg", wave_rows("{t},{v:.3f}", ECG, RATE)).encode())
