@@ -15,6 +15,7 @@ DATA_SETS = (
     "arrhythmia/wfdb/*.hea",
     "captures/*.bin",
     "cases/cases.json",
+    "cases/real/*",
     *(f"cohorts/{name}/index.csv" for name in ("all_ages", "incart", "ludb", "qt", "wrist_pulse")),
     "day_long/rr/*.csv",
     "ecg_ppg/*.csv.gz",
