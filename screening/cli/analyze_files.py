@@ -7,6 +7,7 @@ from pathlib import Path
 
 import analysis
 from analysis.readers import require_length
+from analysis.readers.exports.wfdb import ANNOTATION_SUFFIXES
 from screening.cli import RefusalError, result_table
 
 _SMOOTHED_HEADER = "time_s,nn_ms,slow_ms"
@@ -106,7 +107,7 @@ def _recordings_in(folder: Path) -> Iterator[Path]:
         headers = {name.removesuffix(".hea") for name in names if name.endswith(".hea")}
         for name in names:
             path = Path(parent, name)
-            is_companion = path.stem in headers and path.suffix in (".dat", ".atr", ".qrs", ".xws")
+            is_companion = path.stem in headers and path.suffix in (".dat", ".mat", ".xws", *ANNOTATION_SUFFIXES)
             is_clutter = name.startswith((".", "~$")) or name.lower() in _SYSTEM_FILES
             if not is_companion and not is_clutter and path.is_file():
                 yield path

@@ -25,7 +25,8 @@ QUICK_FILE_BYTES = 4_000_000
 Five minutes of ECG at 500 Hz are under 3 MB as text, and a file of this size is read in about a second.
 """
 QUICK_PACKED_FILE_BYTES = 1_000_000
-PACKED_SIGNATURES = (b"PK", b"\x1f\x8b")
+PACKED_SIGNATURES = (b"PK", b"\x1f\x8b", b"MA")
+"""The first bytes of zip, gzip and MATLAB files, which may unpack to far more than their size."""
 
 _in_bulk = ContextVar("in_bulk", default=False)
 publish_through_parent: ContextVar[Callable[[str, str, Queue], None] | None] = ContextVar("relay", default=None)
