@@ -57,8 +57,9 @@ NOISY_SHARE = 0.3
 """Noise between the beats, as a share of their height, from which a signal is poor."""
 BURST_SHARE = 0.45
 """The share of noise, as in `NOISY_SHARE`, from which one interval on its own is poor."""
-TACHYCARDIA_S, REPEATING = 0.5, 0.9
-"""The interval under which, and the correlation of successive cycles from which, a busy signal is a tachycardia."""
+TACHYCARDIA_S, TRAIN_MISFIT = 0.55, 0.4
+"""The longest interval of a tachycardia, and the most that its successive cycles differ, as a share of their size."""
+_EVEN_SHARE, _TRAIN_DIP = 0.15, 4.0
 
 
 def find_r_peaks(samples: Floats, rate: float) -> Detection:
@@ -71,18 +72,18 @@ def find_r_peaks(samples: Floats, rate: float) -> Detection:
     # Beside tall ventricular beats the normal ones are small, but no less sharp.
     sure |= (sharp[peaks] >= SHARP_SHARE * local_level(sharp, rate)(peaks)) & (over_noise >= FAR_OVER_NOISE)
     plausible = ~_p_and_t_waves(peaks / rate, sharp[peaks], sure)
-    beats = peaks[sure & plausible]
+    shape = band_pass(samples, rate, SHAPE_BAND_HZ)
+    trains = _fast_trains(shape, energy, peaks[plausible & (share >= SURE_SHARE)], rate)
+    beats = np.union1d(peaks[sure & plausible], trains)
     if len(beats) < 3:
         return NO_BEATS
-    shape = band_pass(samples, rate, SHAPE_BAND_HZ)
     shape *= _polarity(shape, beats, rate)
     beats = without_doubles(beats, energy, rate)
     beats = without_extra(beats, energy, odd=correlation_with_median(_complexes(shape, beats, rate)) < ALIKE)
-    beats = with_faint(beats, peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
+    beats = with_faint(np.union1d(beats, trains), peaks[plausible & ~sure & (share >= FAINT_SHARE)], energy)
     beats = _align_to_same_wave(shape, beats, rate)
-    poor = _poor_intervals(energy, beats)
-    if poor.any():
-        poor &= ~_in_wide_tachycardia(shape, beats, rate)
+    in_train = np.isin(beats, trains)
+    poor = _poor_intervals(energy, beats) & ~(in_train[1:] | in_train[:-1])
     return Detection(_time_beats(shape, beats, rate), poor)
 
 
@@ -163,11 +164,20 @@ def _poor_intervals(energy: Floats, beats: Integers) -> Mask:
     return poor
 
 
-def _in_wide_tachycardia(shape: Floats, beats: Integers, rate: float) -> Mask:
-    """Return a mask of the short intervals whose whole cycles repeat. They have no quiet stretch, yet are no noise."""
-    reach = round(CYCLE_S * rate)
-    cycles = windows(shape, highest_near(shape, beats, reach // 2), reach, reach)
-    cycles /= np.linalg.norm(cycles, axis=1, keepdims=True) + _TINY
-    repeats = (np.sum(cycles[1:] * cycles[:-1], axis=1) > REPEATING) & (np.diff(beats) < TACHYCARDIA_S * rate)
-    found: Mask = local_median(repeats.astype(np.float64), 7) > 0
-    return found
+def _fast_trains(shape: Floats, energy: Floats, peaks: Integers, rate: float) -> Integers:
+    """Return the peaks that come three or more in a row, fast, evenly and alike in shape and size: a tachycardia.
+
+    With wide complexes it has no quiet stretch, and the rhythm has no room for it, so it would pass for noise.
+    """
+    steps = np.diff(peaks)
+    # Hum repeats too, but its energy does not dip between its peaks.
+    dips = _TRAIN_DIP * np.minimum.reduceat(energy, peaks)[:-1] < np.minimum(energy[peaks[:-1]], energy[peaks[1:]])
+    fast = dips & (steps < TACHYCARDIA_S * rate)
+    firsts = np.flatnonzero(fast[1:] & fast[:-1] & (np.abs(np.diff(steps)) < _EVEN_SHARE * steps[1:]))
+    if not firsts.size:
+        return firsts
+    threes, reach = peaks[firsts[:, None] + np.arange(3)], round(COMPLEX_S * rate)
+    tops = highest_near(np.abs(shape), threes.ravel(), reach // 3)
+    cycles = windows(shape, tops, reach, reach).reshape(len(firsts), 3, -1)
+    misfits = np.linalg.norm(np.diff(cycles, axis=1), axis=2).max(axis=1)
+    return np.unique(threes[misfits < TRAIN_MISFIT * np.linalg.norm(cycles[:, 1], axis=1)])

@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Marks, Mask
 from analysis.cleaning.miscounts import find_extra, find_misplaced, find_missed
-from analysis.cleaning.p_waves import find_sinus_arrhythmia
+from analysis.cleaning.p_waves import OLDEST_SWINGING_YEARS, find_sinus_arrhythmia
 from analysis.cleaning.premature import find_pauses_after, find_premature
 from analysis.cleaning.surroundings import FEWEST_INTERVALS, Surroundings, earlier, later
 from analysis.record import Mark, Record
@@ -25,10 +25,10 @@ They bound the memory and keep the work in the processor's cache.
 """
 
 
-def find_artefacts(record: Record) -> Marks:
+def find_artefacts(record: Record, age: float | None = None) -> Marks:
     """Return one mark for each interval. What the file or the beat detector has marked stays as it is."""
     marks = record.known_marks.copy()
-    match_pct = record.p_match_pct
+    match_pct = record.p_match_pct if age is None or age < OLDEST_SWINGING_YEARS else None
     for first in range(0, len(record), _BLOCK):
         start = max(first - _OVERLAP, 0)
         wide = slice(start, first + _BLOCK + _OVERLAP)

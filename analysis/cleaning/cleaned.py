@@ -31,7 +31,7 @@ def clean_record(record: Record, edits: Edits = Edits(), *, clean: bool = True, 
     With `clean=False` only the user's marks leave anything out; the rhythm screen and the alerts still run.
     With a young `age` the screen allows more sinus arrhythmia.
     """
-    automatic = find_artefacts(record)
+    automatic = find_artefacts(record, age)
     marks = automatic.copy() if clean else np.zeros_like(automatic)
     edited = _apply_edits(edits, marks)
     fragment = choose_fragment(record, marks, edits.fragment_start_s)

@@ -10,9 +10,11 @@ SINUS_MATCH_PCT = 60
 """The correlation with the other beats' P wave from which a beat has that wave."""
 ABSENT_MATCH_PCT = 15
 _EXTREME_SHARE = 0.2
+OLDEST_SWINGING_YEARS = 55
+"""The age from which an early beat stays premature whatever its P wave, since wide sinus arrhythmia is then rare."""
 _FEWEST_BEATS = 6
 _NEARBY_BEATS, _MOSTLY_P, _WIDE_SWING = 121, 0.75, 0.06
-_EARLIEST_SWINGS, _EARLIEST_SHARE = 4.0, 0.6
+_EARLIEST_SWINGS, _EARLIEST_SHARE = 3.75, 0.6
 
 
 def find_sinus_arrhythmia(around: Surroundings, match_pct: Floats) -> Mask:

@@ -35,6 +35,8 @@ FAST_MS, FAST_STEP, LEAST_FAST_STEP_MS, ALTERNATING = 650, 0.075, 20, 0.97
 The step is a share of the interval times itself in seconds. Nobody at rest breathes with every second beat of so fast
 a heart, so such a pattern is no sinus arrhythmia, though its scatter is small.
 """
+STAY, JUMP, _JUMPING_SHARE, _BETWEEN_SHARE = 0.04, 0.12, 0.2, 0.25
+"""Steps as shares of the interval. Sinus arrhythmia has many between these two sizes."""
 NO_P_LEEWAY = 0.75
 """The multiple of the scatter that is allowed where an ECG has no P waves."""
 NOISE_SCATTER = 0.25
@@ -91,6 +93,8 @@ def rhythm_of(intervals: Floats, marks: Marks, age: float | None = None) -> Rhyt
     young, mature = YOUTH_YEARS
     youth = 1.0 if age is None else 1 + (YOUTH_LEEWAY - 1) * min(max((mature - age) / (mature - young), 0), 1)
     is_scattered, is_restless = is_irregular(intervals, youth), _has_wide_steps_at_a_fast_rate(intervals, youth)
+    if _jumps_between_levels(intervals, marks):
+        return "irregular"
     if not (is_scattered or is_restless):
         return "sinus"
     smoothness = _smoothness(intervals, marks == Mark.NORMAL.value)
@@ -126,6 +130,17 @@ def _smoothness(intervals: Floats, normal: Mask) -> float:
     whole = normal[2:] & normal[1:-1] & normal[:-2]
     over_one, over_two = (np.abs(intervals[2:] - before)[whole].sum() for before in (intervals[1:-1], intervals[:-2]))
     return float(over_two / over_one) if over_one and np.count_nonzero(whole) >= _MIN_BEATS_FOR_PATTERN else 1.0
+
+
+def _jumps_between_levels(intervals: Floats, marks: Marks) -> bool:
+    """Whether the interval either stays or jumps, as when a varying share of the atria's impulses is conducted."""
+    normal = marks == Mark.NORMAL.value
+    adjacent = normal[1:] & normal[:-1]
+    steps = np.abs(intervals[1:] - intervals[:-1])[adjacent] / np.maximum(intervals[1:][adjacent], 1)
+    jumps = np.count_nonzero(steps > JUMP)
+    if jumps < max(FEWEST_INTERVALS, _JUMPING_SHARE * len(steps)):
+        return False
+    return bool(np.count_nonzero(steps > STAY) - jumps < _BETWEEN_SHARE * jumps < np.count_nonzero(steps <= STAY))
 
 
 def _has_wide_steps_at_a_fast_rate(intervals: Floats, leeway: float) -> bool:

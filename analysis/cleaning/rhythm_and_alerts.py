@@ -61,7 +61,7 @@ def screen(
     rhythm = screened[-1][1]
     has = {name: _mask_of(record, [part for part, its in screened if its == name]) for name in get_args(Rhythm)}
     readable = has["sinus"] | has["ectopic"] | has["irregular"]
-    believed = readable & ~find_noisy_stretches(record)
+    believed = readable & ~find_noisy_stretches(record, fragment)
 
     if not ambulatory and "irregular" in rhythms:
         rhythm = "irregular"

@@ -14,6 +14,7 @@ _FEWEST_BEATS = 5
 # All ours.
 _SMOOTHING_MS = 10
 _P_WINDOW_MS, _P_MARGIN_MS, _USUAL_PQ_MS = 140, 20, 170
+_SHORTEST_PQ_MS, _LOWEST_P_SHARE, _RETURN_SHARE, _MOST_WITHOUT_WAVE = 100, 0.02, 0.7, 0.5
 _QRS_MS, _QRS_ALIKE = 80, 0.8
 _FLUTTER_LAGS_MS, _FLUTTER_MISFIT = (160, 280), 0.5
 _STEP_MS = AVERAGE_MS.step
@@ -82,14 +83,16 @@ def _p_wave_match(rows: Floats, average: Floats, onset: int, pq_ms: Floats, cycl
     """Return the correlation of the stretch before each QRS complex with the mean of that stretch in the other beats.
 
     Fibrillation's waves keep no step with the complexes, so they give about 0. A complex of another shape gives NaN,
-    and so do flutter waves, which keep step but repeat.
+    and so do flutter waves, which keep step but repeat. A filter's ripple and a fast heart's T wave keep step too, so
+    the match is held low unless the stretch holds a wave of its own.
     """
     from scipy.ndimage import gaussian_filter1d
 
     qrs = np.abs(_TIMES_MS) <= _QRS_MS
     alike = _correlation(rows[:, qrs], average[qrs]) >= _QRS_ALIKE
     measured = pq_ms[np.isfinite(pq_ms)]
-    usual_ms = float(np.median(measured)) if 2 * len(measured) > len(pq_ms) else _USUAL_PQ_MS
+    is_measured = 2 * len(measured) > len(pq_ms)
+    usual_ms = float(np.median(measured)) if is_measured else _USUAL_PQ_MS
     first = max(0, onset - round((usual_ms + _P_MARGIN_MS) / _STEP_MS))
     # Only the signal before the complex is smoothed, so that none of the complex leaks into it.
     before = slice(onset - _P_MARGIN_MS // _STEP_MS)
@@ -107,7 +110,16 @@ def _p_wave_match(rows: Floats, average: Floats, onset: int, pq_ms: Floats, cycl
     waves = slopes[:, window] - slopes[:, window].mean(axis=1, keepdims=True)
     # A jolt must not outweigh the other beats.
     waves /= np.linalg.norm(waves, axis=1, keepdims=True) + np.finfo(float).tiny
-    return np.where(alike, _correlation(waves, waves[alike].sum(axis=0) - waves), np.nan)
+    match = np.where(alike, _correlation(waves, waves[alike].sum(axis=0) - waves), np.nan)
+    is_wave = is_measured and usual_ms >= _SHORTEST_PQ_MS and _is_hump(own[first:], float(np.ptp(average[qrs])))
+    return match if is_wave else np.minimum(match, _MOST_WITHOUT_WAVE)
+
+
+def _is_hump(slope: Floats, qrs_height: float) -> bool:
+    """Whether the signal before the complex leaves the baseline by a visible height, and returns to it."""
+    level = np.cumsum(slope)
+    height = float(np.ptp(level))
+    return height > _LOWEST_P_SHARE * qrs_height and abs(level[-1]) < _RETURN_SHARE * height
 
 
 def _repeats(slope: Floats, window: slice) -> bool:

@@ -21,7 +21,15 @@ _RATE = re.compile(
 _PERIOD = re.compile(
     rf"(?:sampl\w*[ _]?(?:interval|period)|период дискретизации)\W*{_NUMBER} ?(ms|мс|s|с)", re.IGNORECASE
 )
-_OTHER_RATE = re.compile(r"пульс|сердеч|фильтр|срез|сети|bpm", re.IGNORECASE)
+_OTHER_RATE = re.compile(r"пульс|сердеч|bpm", re.IGNORECASE)
+_FILTER = r"(?:filt|notch|pass|band|cut|mains|(?<![a-z])[lhb]pf?(?![a-z])|фильтр|режек|срез|сети|полос|ф[нв]ч)"
+_FREQUENCY = r"\d[\d.,]*(?: ?(?:[-–]|to) ?\d[\d.,]*)? ?(?:hz|гц)"
+_FILTER_FREQUENCY = re.compile(
+    rf"{_FILTER}[^\d;]{{0,25}}{_FREQUENCY}|{_FREQUENCY}[ _](?:low|high)?\W?{_FILTER}(?![a-zа-я]*\W*\d)"
+    r"|\d ?(?:[-–]|to) ?\d[\d.,]* ?(?:hz|гц)",
+    re.IGNORECASE,
+)
+"""A filter's frequency or a band, which is no sampling rate."""
 _LEAD = re.compile(
     r"\W*(?:lead|ableitung|d[ée]riva\w+|afleiding|a[vf]ledning|odprowadzenie|kytkentä|svod|отведение|відведення"
     r"|导联|導程|誘導|リード|유도)\b",
@@ -58,16 +66,21 @@ def declared_moment(table: TableLayout) -> dt.datetime | None:
 
 
 def stated_rate(table: TableLayout, column: Column | None = None) -> float | None:
-    """Return the sampling rate in the column's name, or else above the table."""
-    lines = [line for line in _lines(table) if not _OTHER_RATE.search(line)]
-    matches = [_HERTZ.search(column.name[:200]) if column else None, *map(_RATE.search, lines)]
-    if is_ecg_strip(table):
-        matches += map(_HERTZ.search, lines)
-    rates = [float(match[1].replace(",", ".")) * (1000 if match[2] else 1) for match in matches if match]
-    for match in filter(None, map(_PERIOD.search, lines)):
+    """Return the sampling rate in the column's name or above the table; `None` where several rates are stated.
+
+    A line that names the wave outranks those of other sensors.
+    """
+    lines = [_FILTER_FREQUENCY.sub(" ", line) for line in _lines(table) if not _OTHER_RATE.search(line)]
+    matches = [*map(_RATE.search, lines), *map(_HERTZ.search, lines if is_ecg_strip(table) else ())]
+    own = [match for match in matches if match and any(wave.search(match.string) for wave in _WAVES.values())]
+    in_name = _HERTZ.search(_FILTER_FREQUENCY.sub(" ", column.name[:200])) if column else None
+    stated = filter(None, [in_name, *(own or matches)])
+    rates = {float(match[1].replace(",", ".")) * (1000 if match[2] else 1) for match in stated}
+    for match in filter(None, map(_PERIOD.search, () if rates else lines)):
         if period := float(match[1].replace(",", ".")):
-            rates.append((1000 if len(match[2]) == 2 else 1) / period)
-    return next((rate for rate in rates if LOWEST_RATE_HZ["ppg"] <= rate < 1e6), None)
+            rates.add((1000 if len(match[2]) == 2 else 1) / period)
+    rates = {rate for rate in rates if LOWEST_RATE_HZ["ppg"] <= rate < 1e6}
+    return rates.pop() if len(rates) == 1 else None
 
 
 def is_ecg_strip(table: TableLayout) -> bool:

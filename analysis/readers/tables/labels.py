@@ -48,18 +48,19 @@ def find_label_column(table: TableLayout) -> Column | None:
     for column in table.columns:
         if column.kind is Kind.WORD and not _OTHER_NAME.search(column.name):
             words = [str(cell).strip() for cell in column.cells]
-            beats = {word: _beat(word) for word in set(words)}
-            is_named = _LABEL_NAME.search(column.name) or any(re.fullmatch(f"{_NORMAL}|N-?N", word) for word in beats)
-            if is_named and np.mean([beats[word] is Beat.UNKNOWN for word in words]) <= 0.05:
-                is_mostly_sinus = np.mean([beats[word] is Beat.SINUS for word in words]) >= 0.3
-                if is_mostly_sinus or "N" in beats or re.search("label|annot|beat", column.name, re.IGNORECASE):
-                    return column
+            beats = dict(zip(distinct := list(set(words)), _beats_of(distinct), strict=True))
+            has_normal = any(re.fullmatch(f"{_NORMAL}|N-?N|n", word) for word in beats)
+            # A column of letters with hardly a sinus beat in it holds grades or stages.
+            is_mostly_sinus = np.mean([beats[word] is Beat.SINUS for word in words]) >= 0.7
+            is_known = np.mean([beats[word] is Beat.UNKNOWN for word in words]) <= 0.05
+            if is_known and (has_normal or (is_mostly_sinus and _LABEL_NAME.search(column.name))):
+                return column
     return None
 
 
 def labelled_beats(codes: Floats, words: Sequence[str]) -> Marks:
     """Return the `Beat` of each row, from the codes of its words."""
-    kinds = np.array([*map(_beat, words), Beat.SINUS], dtype=np.uint8)
+    kinds = np.array([*_beats_of(words), Beat.SINUS], dtype=np.uint8)
     return kinds[np.nan_to_num(codes, nan=-1).astype(np.intp)]
 
 
@@ -77,6 +78,12 @@ def marks_beside(beats: Marks, intervals_ms: Floats) -> tuple[Marks, tuple[Text,
     own = intervals_ms[at]
     labels_start = at.size and np.mean((own > 1.1 * intervals_ms[at - 1]) & (own > intervals_ms[at + 1])) > 0.7
     return marks_between(np.insert(beats, len(beats) if labels_start else 0, Beat.SINUS))
+
+
+def _beats_of(words: Sequence[str]) -> list[Beat]:
+    """Classify a column's words. In WFDB `n` is an escape beat, but with no `N` beside it the labels are lower-case."""
+    is_lower = "n" in words and "N" not in words
+    return [_beat(word.upper() if is_lower else word) for word in words]
 
 
 def _beat(word: str) -> Beat:

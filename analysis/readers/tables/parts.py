@@ -26,6 +26,8 @@ _DEVICE = re.compile(
     r"[\W_]*(id|name|no|number|addr|address|mac|serial)?",
     re.IGNORECASE,
 )
+_STATE = re.compile(r"(no )?contact|ok|good|weak|poor|bad|on|off|(dis)?connected|(нет )?контакта?", re.IGNORECASE)
+"""What a column named for the sensor holds when it tells the sensor's state, not which one it is."""
 _RESET_STEPS = 20
 """How many of its steps a clock must go back, and stay back, to count as started again."""
 
@@ -41,7 +43,8 @@ def find_device_column(table: TableLayout) -> Column | None:
     for column in table.columns:
         if column.role is ColumnRole.PART and not (column.counts_rows and "rec" in column.name.lower()):
             return column
-        if _DEVICE.fullmatch(column.name) and len(set(column.cells)) <= _MAX_DEVICES:
+        names = set(column.cells) if _DEVICE.fullmatch(column.name) else set()
+        if 0 < len(names) <= _MAX_DEVICES and not any(_STATE.fullmatch(str(name).strip()) for name in names):
             return dataclasses.replace(column, found_role=ColumnRole.PART)
     return None
 

@@ -10,6 +10,7 @@ from analysis.inputs import Edits, MarkedStretch
 from analysis.record import Mark, Record
 from analysis.simulation import simulate_fibrillation, simulate_wave
 from tests.analysis.cleaning.cases import analyzed, replaced
+from tests.analysis.delineation.known_ecg import known_ecg
 from tests.analysis.series import resting_series
 
 NOISES = {
@@ -105,3 +106,27 @@ def test_noise_in_a_functional_test_withholds_its_grade_and_names_no_rhythm(nois
     test = analysis.analyze(Record.from_waveforms(rate=60, ppg=samples), 40, "F", trial=trial).functional_test
     assert not test.judged
     assert "ECG" not in test.reaction.en
+
+
+@pytest.mark.parametrize("at", [32, 40])
+def test_noise_before_a_scored_fragment_does_not_excuse_a_pause_within_it(at):
+    poor = dict.fromkeys(range(28), Mark.ARTEFACT)
+    result = analyzed(replaced(at, 1, [3600], resting_series(400)), known_marks=poor)
+    assert (result["quality"]["alerts"], result["pars"]) == (["pause"], None)
+
+
+@pytest.mark.parametrize(("beats", "cycle_ms"), [(3, 400), (5, 330), (12, 380), (30, 330)])
+def test_a_run_of_wide_complexes_in_a_clean_ecg_alerts(beats, cycle_ms):
+    ecg = known_ecg(330, rate=250, cycle=np.r_[[0.9] * 100, (beats * cycle_ms + 1200) / 1000, [0.9] * 229])
+    for number in range(1, beats + 1):
+        from_beat = ecg.times_s - ecg.r[99] - number * cycle_ms / 1000
+        for height, after_s, width_s in ((1.3, 0, 0.035), (-0.5, 0.07, 0.03), (-0.45, 0.17, 0.05)):
+            ecg.samples[:] += height * np.exp(-0.5 * ((from_beat - after_s) / width_s) ** 2)
+    result = analysis.analyze(Record.from_waveforms(rate=250, ecg=ecg.samples))
+    assert "fast_run" in result.assessment.obstacles
+
+
+@pytest.mark.parametrize("hz", [16.7, 50.02, 60])
+def test_hum_is_no_tachycardia(hz):
+    record = Record.from_waveforms(rate=250, ecg=np.sin(2 * np.pi * hz * np.arange(75_000) / 250))
+    assert analysis.analyze(record).cleaned.quality.alerts == ()

@@ -104,3 +104,28 @@ def test_only_p_waves_earn_the_word_sinus():
     ]
     names = [rhythm_name(one["quality"], one["record"]["count"]).en for one in results]
     assert names == ["sinus rhythm", "regular rhythm", "regular rhythm", "not assessed"]
+
+
+@pytest.mark.parametrize("width", [51, 101])
+def test_the_ripple_that_a_baseline_filter_leaves_before_each_complex_is_no_p_wave(width):
+    ecg = as_ecg(swinging(220, 850), p=0)
+    ecg.samples[:] -= np.convolve(ecg.samples, np.ones(width) / width, "same")
+    result = analyzed_ecg(ecg)
+    assert (result["quality"]["rhythm"], result["quality"]["p_waves"]) == ("irregular", False)
+
+
+@pytest.mark.parametrize("cycle", [400, 460, 520])
+def test_a_fast_hearts_t_wave_is_no_p_wave(cycle):
+    assert not analyzed_ecg(as_ecg(swinging(4, cycle), p=0, qt=0.3))["quality"]["p_waves"]
+
+
+def test_in_an_older_person_an_early_beat_stays_premature_whatever_its_p_wave():
+    ecg = as_ecg(swinging(220, 860))
+    assert [bool(analyzed_ecg(ecg, age)["pars"]) for age in (22, 65)] == [True, False]
+
+
+@pytest.mark.parametrize("ratios", [(4, 5), (5, 6, 7)])
+def test_an_interval_that_jumps_between_levels_is_irregular(ratios):
+    random = np.random.default_rng(1)
+    series = 200 * random.choice(ratios, 400) + random.normal(0, 8, 400)
+    assert clean_record(Record.from_intervals(series), age=20).quality.rhythm == "irregular"

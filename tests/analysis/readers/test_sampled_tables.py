@@ -182,3 +182,29 @@ def test_empaticas_pulse_wave_may_begin_with_a_date(start):
     record = read_bytes(lines(start, "64.0", wave_rows("{v:.2f}", 50 * pulse_wave(RR, 64), 64)).encode())
     assert_beats(record)
     assert (record.source, record.recorded_at.isoformat()) == ("ppg", "2024-03-05T09:30:00+00:00")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Sample rate: 200", "ECG 0.05-150Hz"],
+        ["Sample rate: 200", "ECG (notch 50 Hz)"],
+        ["ECG recorded with Fs = 200, filter 0.5-40 Hz"],
+        ["Sample rate 200 Hz filter 40 Hz", "ECG"],
+        ["Frequency: 50 Hz notch", "Sample rate: 200", "ECG"],
+        ["ACC sample rate: 100", "ECG sample rate: 200", "ECG"],
+        ["Частота режекции: 50 Гц", "Частота дискретизации: 200 Гц", "ЭКГ"],
+    ],
+)
+def test_a_filters_frequency_or_another_sensors_rate_is_not_the_rate(header):
+    assert_beats(read_bytes(lines(*header, PLAIN).encode()))
+
+
+def test_a_band_in_the_columns_name_does_not_contradict_the_clock():
+    assert_beats(read_bytes(lines("time,ECG 0.5-40Hz", wave_rows("{t},{v:.3f}", ECG, RATE)).encode()))
+
+
+def test_two_stated_rates_bring_the_question():
+    with pytest.raises(AmbiguousFileError) as asked:
+        read_bytes(lines("Sample rate: 250", "ECG (200 Hz)", PLAIN).encode())
+    assert asked.value.question.field == "rate"

@@ -207,3 +207,20 @@ def test_a_date_that_can_be_read_in_two_ways_is_not_taken_and_a_note_says_so():
     record = read_bytes(lines("time,rr", rows("04/03/2025 {clock:%H:%M:%S},{ms}")).encode())
     assert record.recorded_at is None
     assert "“04/03/2025”" in record.notes[0].en
+
+
+@pytest.mark.parametrize(
+    ("name", "early", "late"),
+    [("Label", "A", "A"), ("Beat quality", "A", "A"), ("label", "B", "S"), ("sensor", "contact", "weak")],
+)
+def test_a_column_of_grades_or_stages_marks_nothing(name, early, late):
+    values = [800 + 7 * (at % 9) for at in range(100)]
+    rows = (f"{value},{early if at < 50 else late}" for at, value in enumerate(values))
+    record = read_bytes(lines(f"RR,{name}", rows).encode())
+    assert record.intervals.tolist() == values
+    assert not record.known_marks.any()
+
+
+def test_lower_case_labels_are_read_as_capitals():
+    rows = (f"{800 + 7 * (at % 9)},{'v' if at == 30 else 'n'}" for at in range(100))
+    assert read_bytes(lines("RR,Type", rows).encode()).known_marks.nonzero()[0].tolist() == [30, 31]
