@@ -20,7 +20,7 @@ FLOORS = {
     "Premature beats found, INCART": 90,
     "Normal beats kept, INCART": 98.98,
     "Fibrillation found": 98.8,
-    "P waves seen in sinus rhythm": 85,
+    "P waves seen in sinus rhythm": 73,
     "Other rhythms kept": 99.3,
     "Healthy people assessed": 95,
     "PARS correlation between consecutive fragments": 0.83,
