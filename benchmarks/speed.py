@@ -169,7 +169,7 @@ def delineation_figures(name: str, ecgs: list[Ecg]) -> Iterator[Figure]:
 
     our_beats = [(make_wave(*ecg, "ecg"), analysis.detect_beats(*ecg)) for ecg in ecgs]
     work = (
-        partial(each, find_boundaries, our_beats),
+        partial(each, partial(find_boundaries, with_st=False), our_beats),
         partial(each, partial(neurokit2.ecg_delineate, method=PEER_METHOD), [peer_beats(*ecg) for ecg in ecgs]),
         partial(each, analysis.delineate, ecgs),
         partial(each, peer_beats, ecgs),

@@ -141,8 +141,8 @@ def _search_blocks(wave: Wave, start: int, stop: int) -> Iterator[tuple[Floats, 
 def _is_flicker(samples: NDArray[np.float32]) -> bool:
     """Whether the signal is only a converter's lowest bits, as from a detached sensor. Two levels are beat markers."""
     steps = np.abs(np.diff(samples))
-    smallest = steps.min(where=steps > 0, initial=np.inf)
-    return bool(1.5 * smallest < np.nanmax(samples) - np.nanmin(samples) < FLICKER_STEPS * smallest)
+    smallest = np.where(steps > 0, steps, np.inf).min()
+    return bool(1.5 * smallest < np.fmax.reduce(samples) - np.fmin.reduce(samples) < FLICKER_STEPS * smallest)
 
 
 def _with_nan_interpolated(samples: ArrayLike) -> Floats:

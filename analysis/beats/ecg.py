@@ -124,10 +124,11 @@ def _align_to_same_wave(shape: Floats, beats: Integers, rate: float) -> Integers
     """Where a P wave or a pacing spike rivals the QRS complex, keep all the beats on the same one of the two."""
     reach, near = round(CYCLE_S * rate), round(COMPLEX_S * rate / 2)
     tops = highest_near(shape, beats, near)
-    typical = median_row(windows(shape, tops, reach, reach))
-    strays = np.flatnonzero(correlation_with_median(windows(shape, tops, reach, reach)) < ALIKE)
+    cycles = windows(shape, tops, reach, reach)
+    strays = np.flatnonzero(correlation_with_median(cycles) < ALIKE)
     if not strays.size:
         return np.unique(beats)
+    typical = median_row(cycles)
     around = sliding_window_view(windows(shape, beats[strays], 2 * reach, 2 * reach), len(typical), axis=1)
     best = beats[strays] + np.einsum("blt,t->bl", around, typical - typical.mean()).argmax(axis=1) - reach
     is_known = np.arange(len(beats) + len(best)) < len(beats)

@@ -35,14 +35,16 @@ def without_doubles(beats: Integers, strength: Floats, rate: float) -> Integers:
 def without_extra(beats: Integers, strength: Floats, odd: Mask) -> Integers:
     """Drop weak or oddly shaped peaks that the rhythm has no room for. A tall interpolated premature beat stays."""
     usual = local_median(np.diff(beats).astype(np.float64), 31)
-    heights = strength[beats]
-    kept = [0]
-    for i in range(1, len(beats) - 1):
-        crowded = beats[i + 1] - beats[kept[-1]] < ONE_INTERVAL * usual[i]
-        neighbour = min(heights[kept[-1]], heights[i + 1])
-        if not (crowded and heights[i] < neighbour * (1 if odd[i] else WEAKER_SHARE)):
-            kept.append(i)
-    return beats[[*kept, len(beats) - 1]]
+    heights, kept = strength[beats], np.ones(len(beats), dtype=np.bool_)
+    # Dropping a peak only makes more room, so no other can become crowded.
+    for i in (np.flatnonzero(beats[2:] - beats[:-2] < ONE_INTERVAL * usual[1:]) + 1).tolist():
+        before = i - 1
+        while not kept[before]:
+            before -= 1
+        crowded = beats[i + 1] - beats[before] < ONE_INTERVAL * usual[i]
+        neighbour = min(heights[before], heights[i + 1])
+        kept[i] = not (crowded and heights[i] < neighbour * (1 if odd[i] else WEAKER_SHARE))
+    return beats[kept]
 
 
 def with_faint(beats: Integers, faint: Integers, strength: Floats) -> Integers:

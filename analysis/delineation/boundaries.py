@@ -81,11 +81,11 @@ def delineate(samples: ArrayLike, rate: float) -> dict[str, Floats]:
     from analysis.beats.detection import detect_beats, make_wave  # which imports this module
 
     r_s = detect_beats(samples, rate)
-    found = find_boundaries(make_wave(samples, rate, "ecg"), r_s)
+    found = find_boundaries(make_wave(samples, rate, "ecg"), r_s, with_st=False)
     return {"r": r_s, **{key: getattr(found, key) for key in ("p_onset", "qrs_onset", "qrs_end", "t_end")}}
 
 
-def find_boundaries(wave: Wave, r_s: Floats) -> Boundaries:
+def find_boundaries(wave: Wave, r_s: Floats, *, with_st: bool = True) -> Boundaries:
     """Delineate the beats at `r_s`, which rise and are in seconds from the wave's first sample."""
     found = np.full((5, len(r_s)), np.nan)
     for first, last in runs_of(r_s[1:] - r_s[:-1] < LONGEST_GAP_S).tolist():
@@ -93,7 +93,7 @@ def find_boundaries(wave: Wave, r_s: Floats) -> Boundaries:
         blocks = math.ceil(beats / BLOCK_BEATS)
         for number in range(blocks):
             block = slice(first + number * beats // blocks, first + (number + 1) * beats // blocks)
-            found[:, block] = _delineate_block(wave, r_s[block])
+            found[:, block] = _delineate_block(wave, r_s[block], with_st)
     p_onset, qrs_onset, _, t_end, _ = found
     # Where two beats' waves overlap, neither boundary was seen.
     t_end[:-1][t_end[:-1] > qrs_onset[1:]] = np.nan
@@ -101,7 +101,7 @@ def find_boundaries(wave: Wave, r_s: Floats) -> Boundaries:
     return Boundaries(*found)
 
 
-def _delineate_block(wave: Wave, r_s: Floats) -> Floats:
+def _delineate_block(wave: Wave, r_s: Floats, with_st: bool) -> Floats:
     """Return the fields of `Boundaries` as rows."""
     beats = _cut_beats(wave, r_s)
     # A slope lies half a sample after the sample of the same number.
@@ -113,7 +113,8 @@ def _delineate_block(wave: Wave, r_s: Floats) -> Floats:
     for group, whole in _groups(beats, cycles_s):
         typical = middle_mean(slopes[whole[:: 1 + len(whole) // TYPICAL_BEATS]])
         found[:4, group] = _delineate_group(slopes[group], typical, _rhythm(cycles_s, group)) + 0.5
-    found[4] = _st_levels(beats, r_s, found[1], found[2])
+    if with_st:
+        found[4] = _st_levels(beats, r_s, found[1], found[2])
     found[:4] = r_s + (found[:4] - _R) / RATE_HZ
     return found
 

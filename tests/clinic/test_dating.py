@@ -83,7 +83,7 @@ def test_a_clear_day_in_the_name_is_taken_and_any_other_is_asked_about(send, nam
         ("Дата: 15.03.2017", DAY),
         ("# 2017-03-15", DAY),
         ("Дата рождения: 17.05.1981 Дата записи: 15.03.2017", DAY),
-        ("Date: 03/15/2017 10:00 AM", DAY),
+        ("Date: 03/15/2017 10:00 AM", f"{DAY} 10:00"),
         ("Exported 2017-03-15", TODAY),
         ("Date: 03/04/2017", ASKED),
         ("Firmware of 2017-03-15", ASKED),
