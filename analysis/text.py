@@ -1,4 +1,4 @@
-"""Sentences that exist in both of the product's languages."""
+"""Sentences that exist in both of the product's languages, and times that read the same in both."""
 
 from dataclasses import dataclass
 
@@ -22,6 +22,12 @@ class Text:
             self.en.format_map({name: _in_english(value) for name, value in values.items()}),
             self.ru.format_map({name: _in_russian(value) for name, value in values.items()}),
         )
+
+
+def clock(seconds: float) -> str:
+    """Return a time within a record as 4:05, or 1:04:05."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
 
 
 class _CommaFloat(float):

@@ -7,6 +7,7 @@ from django.utils.translation import get_language, gettext, ngettext, pgettext
 from analysis.assessment.wording import OBSTACLES, SCALE_NAMES, ZONE_NAMES
 from analysis.indices import CATALOGUE
 from analysis.text import Text
+from analysis.text import clock as clock
 
 register = template.Library()
 
@@ -63,11 +64,7 @@ def duration(seconds: float) -> str:
     return gettext("%(minutes)d min %(seconds)02d s") % {"minutes": minutes, "seconds": rest}
 
 
-@register.filter
-def clock(seconds: float) -> str:
-    """Return a time within a record as 4:05, or 1:04:05."""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}" if minutes >= 60 else f"{minutes}:{rest:02d}"
+register.filter(clock)
 
 
 @register.filter

@@ -97,7 +97,9 @@ def _envelope(samples: Floats, rate: float, band_hz: tuple[float, float]) -> Flo
 def _noise(energy: Floats, rate: float, peaks: Integers) -> Floats:
     step = max(1, round(rate / 50))
     around = round(rate / step)
-    return median_row(np.sort(windows(energy[::step], peaks // step, around, around)).T[: around + 1]) + _TINY
+    ordered = np.sort(windows(energy[::step], peaks // step, around, around))
+    lower_quartile: Floats = (ordered[:, around // 2] + ordered[:, (around + 1) // 2]) / 2
+    return lower_quartile + _TINY
 
 
 def _p_and_t_waves(times_s: Floats, sharpness: Floats, sure: Mask) -> Mask:

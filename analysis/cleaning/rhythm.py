@@ -89,12 +89,12 @@ def rhythm_of(intervals: Floats, marks: Marks, age: float | None = None) -> Rhyt
     """Classify about five minutes of beats as sinus, ectopic or irregular, from their timing alone."""
     if has_frequent_ectopy(marks):
         return "irregular" if is_irregular(intervals) else "ectopic"
+    if _jumps_between_levels(intervals, marks):
+        return "irregular"
     # With few abrupt beats the choice is between fibrillation and marked sinus arrhythmia, which youth favours.
     young, mature = YOUTH_YEARS
     youth = 1.0 if age is None else 1 + (YOUTH_LEEWAY - 1) * min(max((mature - age) / (mature - young), 0), 1)
     is_scattered, is_restless = is_irregular(intervals, youth), _has_wide_steps_at_a_fast_rate(intervals, youth)
-    if _jumps_between_levels(intervals, marks):
-        return "irregular"
     if not (is_scattered or is_restless):
         return "sinus"
     smoothness = _smoothness(intervals, marks == Mark.NORMAL.value)

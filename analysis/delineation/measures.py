@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.delineation.boundaries import find_boundaries
+from analysis.delineation.fitting import unit_rows
 from analysis.record import AVERAGE_MS, EcgBeats, Wave
 
 BLOCK_S, LONG_BLOCK_S, LONG_S = 60, 300, 1800
@@ -89,7 +90,7 @@ def _p_wave_match(rows: Floats, average: Floats, onset: int, pq_ms: Floats, cycl
     from scipy.ndimage import gaussian_filter1d
 
     qrs = np.abs(_TIMES_MS) <= _QRS_MS
-    alike = _correlation(rows[:, qrs], average[qrs]) >= _QRS_ALIKE
+    alike = unit_rows(rows[:, qrs]) @ unit_rows(average[None, qrs])[0] >= _QRS_ALIKE
     measured = pq_ms[np.isfinite(pq_ms)]
     is_measured = 2 * len(measured) > len(pq_ms)
     usual_ms = float(np.median(measured)) if is_measured else _USUAL_PQ_MS
@@ -107,10 +108,10 @@ def _p_wave_match(rows: Floats, average: Floats, onset: int, pq_ms: Floats, cycl
     window = slice(first, first + _P_WINDOW_MS // _STEP_MS)
     if np.count_nonzero(alike) < _FEWEST_BEATS or _repeats(own, window):
         return np.full(len(rows), np.nan)
-    waves = slopes[:, window] - slopes[:, window].mean(axis=1, keepdims=True)
-    # A jolt must not outweigh the other beats.
-    waves /= np.linalg.norm(waves, axis=1, keepdims=True) + np.finfo(float).tiny
-    match = np.where(alike, _correlation(waves, waves[alike].sum(axis=0) - waves), np.nan)
+    # Scaled before they are summed, so that a jolt does not outweigh the other beats.
+    waves = unit_rows(slopes[:, window])
+    others = unit_rows(waves[alike].sum(axis=0) - waves)
+    match = np.where(alike, (waves * others).sum(axis=1), np.nan)
     is_wave = is_measured and usual_ms >= _SHORTEST_PQ_MS and _is_hump(own[first:], float(np.ptp(average[qrs])))
     return match if is_wave else np.minimum(match, _MOST_WITHOUT_WAVE)
 
@@ -128,10 +129,3 @@ def _repeats(slope: Floats, window: slice) -> bool:
     lags = range(_FLUTTER_LAGS_MS[0] // _STEP_MS, min(_FLUTTER_LAGS_MS[1] // _STEP_MS, window.start) + 1)
     misfits = [np.linalg.norm(slope[window.start - lag :][: len(wave)] - wave) for lag in lags]
     return bool(min(misfits, default=math.inf) < _FLUTTER_MISFIT * np.linalg.norm(wave))
-
-
-def _correlation(rows: Floats, others: Floats) -> Floats:
-    a, b = (values - values.mean(axis=-1, keepdims=True) for values in (rows, others))
-    sizes = np.linalg.norm(a, axis=-1) * np.linalg.norm(b, axis=-1)
-    correlation: Floats = (a * b).sum(axis=-1) / (sizes + np.finfo(float).tiny)
-    return correlation

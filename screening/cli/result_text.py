@@ -15,8 +15,8 @@ from analysis.indices.options import METHOD_NAMES
 from analysis.long_term.clock import WallClock
 from analysis.result_json import MeasureJson, NormJson, ResultJson, StageJson, value_in
 from analysis.text import Text
+from analysis.text import clock as clock
 from screening.report.findings import Findings, named_rhythm
-from screening.report.findings import clock as clock
 
 MAX_LISTED = 20
 """The most stress episodes that a report lists."""

@@ -10,7 +10,7 @@ from analysis.assessment.wording.findings import UNJUDGED_RHYTHM
 from analysis.cleaning.occurrences import MAX_PLACES
 from analysis.long_term.clock import DAY_S, WallClock
 from analysis.result_json import OccurrencesJson, PlaceJson, ResultJson
-from analysis.text import Text
+from analysis.text import Text, clock
 
 _NOTHING = Text("", "")
 _PAUSES = (
@@ -129,12 +129,6 @@ def named_rhythm(result: ResultJson) -> Text | None:
     """Return the name of the fragment's rhythm, or `None` where noise or too few beats leave nothing to say."""
     name = wording.rhythm_name(result["quality"], result["fragment"]["stop"] - result["fragment"]["first"])
     return None if name == UNJUDGED_RHYTHM else name
-
-
-def clock(seconds: float) -> str:
-    """Return a time within a record as 4:05, or 1:04:05."""
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
 
 
 def _summary(wordings: tuple[Text, Text], found: OccurrencesJson, longest: PlaceJson) -> Text:

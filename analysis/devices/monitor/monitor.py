@@ -15,7 +15,7 @@ from analysis.devices.capture import Chunk
 from analysis.devices.frame import Contact
 from analysis.devices.monitor.countdown import Countdown
 from analysis.devices.monitor.pulse_watch import PulseWatch
-from analysis.devices.monitor.sliding import MAX_WINDOW_BEATS, Sliding, latest_window
+from analysis.devices.monitor.sliding import MAX_WINDOW_BEATS, USUAL_WINDOW_BEATS, Sliding, latest_window
 from analysis.devices.protocol import Decoder, Protocol
 from analysis.devices.strap_track import Beat, StrapTrack
 from analysis.devices.wave_track import WaveTrack
@@ -39,7 +39,7 @@ PATIENCE_S = 600
 class Plan:
     length_s: float = 300
     settling_s: float = 0
-    window: int = 100
+    window: int = USUAL_WINDOW_BEATS
     """Beats in the sliding window."""
 
 

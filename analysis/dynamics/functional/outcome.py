@@ -171,7 +171,8 @@ def judge_trial(
     if cleaned.quality.rhythm is None:
         obstacles.append(reason_and_step("unusable"))
     if not edits.sinus_confirmed:
-        obstacles += _rhythm_disturbances(RhythmScreen(record, marks, ~find_poor_signal(record, marks), age), stages)
+        screen = RhythmScreen(record, marks, ~find_poor_signal(record, marks), age)
+        obstacles += _rhythm_disturbances(screen, staged, stages)
     if reason := next(iter(obstacles), None):
         ungraded = tuple(replace(measure, grade=None) for measure in reading.measures)
         reading = Interpretation(ungraded, (_NOT_JUDGED.format(reason=reason),))
@@ -219,11 +220,10 @@ def _describe_heart_rates(staged: StagedBeats, stages: Sequence[StageResult], _p
     )
 
 
-def _rhythm_disturbances(screen: RhythmScreen, stages: Sequence[StageResult]) -> Iterator[Text]:
+def _rhythm_disturbances(screen: RhythmScreen, staged: StagedBeats, stages: Sequence[StageResult]) -> Iterator[Text]:
     for stage in stages[1:]:
-        part = slice(*np.searchsorted(screen.record.times_s, (stage.from_s + 1e-6, stage.to_s + 1e-6)))
-        is_screened = Beats.of(screen.record, screen.marks, part).duration_s >= _MIN_SCREENED_STAGE_S
-        if is_screened and (rhythm := screen.of(part)) != "sinus":
+        part = staged.positions(stage.from_s, stage.to_s)
+        if staged.beats.part(part).duration_s >= _MIN_SCREENED_STAGE_S and (rhythm := screen.of(part)) != "sinus":
             yield _UNDER_LOAD[rhythm] if rhythm else _TOO_FEW_DATA
 
 

@@ -37,10 +37,14 @@ class StagedBeats:
     stopped_in: str | None = None
     """The key of the stage in which the test was stopped."""
 
+    def positions(self, from_s: float, to_s: float) -> slice:
+        """Return the positions of the intervals that end after `from_s` and no later than `to_s`."""
+        first, stop = np.searchsorted(self.beats.times_s, (from_s + 1e-6, to_s + 1e-6)).tolist()
+        return slice(first, stop)
+
     def between(self, from_s: float, to_s: float) -> Beats:
         """Return the intervals that end after `from_s` and no later than `to_s`."""
-        first, stop = np.searchsorted(self.beats.times_s, (from_s + 1e-6, to_s + 1e-6)).tolist()
-        return self.beats.part(slice(first, stop))
+        return self.beats.part(self.positions(from_s, to_s))
 
     def baseline(self, length_s: float) -> Beats:
         """Return the last `length_s` seconds of the resting fragment."""
