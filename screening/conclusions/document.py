@@ -27,11 +27,11 @@ from screening.typesetting import typeset
 _MARKS = {mark.label: mark for mark in Mark}
 
 
-def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson) -> bytes:
-    return typeset(render_html(particulars, original, recipe, result), attachments(original, recipe, result))
+def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson, logo: str = "") -> bytes:
+    return typeset(render_html(particulars, original, recipe, result, logo), attachments(original, recipe, result))
 
 
-def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson) -> str:
+def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson, logo: str = "") -> str:
     marks = np.array([_MARKS[label] for label in result["marks"]], dtype=np.uint8)
     url = particulars.signature and particulars.signature.verification_url
     with translation.override(particulars.language):
@@ -39,6 +39,7 @@ def render_html(particulars: Particulars, original: Record, recipe: Recipe, resu
         context = {
             "about": particulars,
             "provenance": particulars,
+            "logo": logo,
             "report": report,
             "earlier": particulars.earlier,
             "changes": compare_with_previous(particulars.earlier, report.main_rows),

@@ -1,4 +1,4 @@
-"""Forms for writing and signing a conclusion, and for creating or importing a signing key."""
+"""Forms for writing, translating and signing a conclusion, for saved phrases, and for a signing key."""
 
 from typing import Any
 
@@ -7,7 +7,13 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from analysis.assessment.wording import ZONE_NAMES
 from patients.access import StaffRequest, require_own_password
+from patients.concurrency import RevisedForm
+from patients.models import Staff
+from screening.conclusions.models import Conclusion, Phrase
+from screening.conclusions.phrases import phrases_of
+from screening.formatting import localized
 
 KEY_FILE_BYTES = 100_000
 
@@ -17,23 +23,93 @@ def _password_field(label: Any, autocomplete: str, **options: Any) -> forms.Char
     return forms.CharField(label=label, strip=False, widget=widget, **options)
 
 
+class TypedField(forms.CharField):
+    """A physician's text of several lines, with the line ends that the browser added taken out."""
+
+    def __init__(self, *, rows: int = 4, max_length: int = 4000, **options: Any) -> None:
+        super().__init__(max_length=max_length, widget=forms.Textarea({"rows": rows}), **options)
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
 class ConclusionForm(forms.Form):
     analysis = forms.UUIDField(widget=forms.HiddenInput)
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
     """The analysis, and the revision of the details, that the physician was looking at."""
-    text = forms.CharField(
-        label=_("Physician's conclusion"), required=False, max_length=4000, widget=forms.Textarea({"rows": 4})
+    text = TypedField(label=_("Physician's conclusion"), required=False)
+    final_class = forms.ChoiceField(label=_("Final class"), required=False, widget=forms.RadioSelect)
+    class_reason = forms.CharField(
+        label=_("Why you set this class"),
+        required=False,
+        max_length=300,
+        help_text=_("Your class and this reason are printed first, with the computed result beside them."),
     )
     reason = forms.CharField(label=_("Why the signed conclusion must be corrected"), max_length=300)
 
     def __init__(self, *args: Any, is_correction: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        classes = [(zone, localized(name)) for zone, name in ZONE_NAMES.items()]
+        self.fields["final_class"].choices = [("", _("As computed")), *classes]  # type: ignore[attr-defined]
         if not is_correction:
             del self.fields["reason"]
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        if cleaned.get("final_class") and cleaned.get("class_reason") == "":
+            self.add_error("class_reason", _("Give a reason for the class that you set."))
+        return cleaned
+
+
+class TranslationForm(forms.Form):
+    """The physician's words in the other language. It has only the fields that the original fills."""
+
+    text = TypedField(label=_("Physician's conclusion"), max_length=6000)
+    class_reason = forms.CharField(label=_("Why you set this class"), max_length=450)
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=450)
+
+    def __init__(self, *args: Any, original: Conclusion, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields = {name: field for name, field in self.fields.items() if getattr(original, name)}
+        self.rows = [(self[name], getattr(original, name)) for name in self.fields]
 
 
 class SignForm(forms.Form):
     passphrase = _password_field(_("Signing passphrase"), "off")
+
+
+class PhraseForm(RevisedForm[Phrase]):
+    text_ru = TypedField(label=_("In Russian"), required=False, rows=2, max_length=1000)
+    text_en = TypedField(label=_("In English"), required=False, rows=2, max_length=1000)
+    is_shared = forms.BooleanField(label=_("For every physician of the clinic"), required=False)
+
+    class Meta:
+        model = Phrase
+        fields = ["text_ru", "text_en", "shortcut"]
+        help_texts = {"shortcut": _("Optional. Type it in your text and press Tab to put the phrase in its place.")}
+
+    def __init__(self, *args: Any, physician: Staff, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.physician = physician
+        self.initial["is_shared"] = not (self.instance._state.adding or self.instance.physician_id)
+        # Nobody takes a phrase away from the clinic by making it their own.
+        self.fields["is_shared"].disabled = self.initial["is_shared"]
+
+    def clean_shortcut(self) -> str:
+        shortcut: str = self.cleaned_data["shortcut"].lower()
+        if len(shortcut.split()) > 1:
+            raise ValidationError(_("A shortcut is one word, with no spaces."))
+        if shortcut and phrases_of(self.physician).exclude(id=self.instance.id).filter(shortcut=shortcut).exists():
+            raise ValidationError(_("Another phrase has this shortcut."))
+        return shortcut
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        if cleaned.get("text_ru") == cleaned.get("text_en") == "":
+            raise ValidationError(_("Write the phrase in at least one language."))
+        self.instance.organization_id = self.physician.organization_id
+        self.instance.physician = None if cleaned["is_shared"] else self.physician
+        return cleaned
 
 
 class KeyForm(forms.Form):

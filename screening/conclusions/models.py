@@ -1,5 +1,6 @@
-"""Conclusions with their PDF files and discarded drafts, signing keys, and each organization's authority."""
+"""Signed documents with their PDF files and discarded drafts, saved phrases, signing keys and authorities."""
 
+import re
 from functools import cached_property
 from typing import Self
 
@@ -9,10 +10,13 @@ from django.db.models import OuterRef
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
+from patients.roles import Role
 from screening.conclusions.codes import LENGTH, format_code, new_code
+from screening.conclusions.kinds import RULES, Kind, KindRules
 from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
 from screening.jobs.base_model import Job
@@ -67,14 +71,35 @@ class SigningKey(Owned):
         return self.expires_at <= timezone.now()
 
 
+class State(models.TextChoices):
+    """Whether a signed document may be relied on."""
+
+    VALID = "valid", pgettext_lazy("conclusion", "Signed")
+    OUT_OF_DATE = "out_of_date", _("Out of date")
+    SUPERSEDED = "superseded", _("Superseded")
+    WITHDRAWN = "withdrawn", pgettext_lazy("conclusion", "Withdrawn")
+    NOT_VALID = "not_valid", _("Not valid")
+
+
 class ConclusionQuerySet(OwnedQuerySet["Conclusion"]):
-    def not_superseded(self) -> Self:
-        """Return the conclusions that are signed and that nothing supersedes."""
+    def main(self) -> Self:
+        """Return the examinations' own conclusions, without translations and other kinds of document."""
+        return self.filter(kind=Kind.CONCLUSION, translates=None)
+
+    def last_signed(self) -> Self:
+        """Return the documents of any kind that are signed and have no signed correction."""
         return self.exclude(signed_at=None).exclude(corrections__signed_at__isnull=False)
+
+    def not_superseded(self) -> Self:
+        """Return the main conclusions that are signed and that nothing supersedes."""
+        return self.main().last_signed()
 
 
 class Conclusion(Job):
-    """A physician's conclusion. The job renders it; once it is signed, a trigger refuses any change."""
+    """A document that a physician signs: a conclusion, another `Kind`, or a translation of either.
+
+    The job renders it; once it is signed, a trigger refuses any change.
+    """
 
     audited_as = _("Conclusion")
     owner = "examination__organization"
@@ -83,7 +108,13 @@ class Conclusion(Job):
     examination = models.ForeignKey(Examination, models.PROTECT, related_name="conclusions")
     analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="conclusions")
     physician = models.ForeignKey(Staff, models.PROTECT)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.CONCLUSION)
+    translates = models.ForeignKey("self", models.PROTECT, null=True, related_name="translations")
+    """The original of a translation. A translation supersedes only an earlier translation."""
     text = models.TextField(blank=True)
+    final_class = models.CharField(max_length=10, blank=True)
+    """The zone that the physician set in place of the computed one."""
+    class_reason = models.TextField(blank=True)
     supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
     reason = models.TextField(blank=True)
     """Why the earlier conclusion is superseded."""
@@ -100,11 +131,21 @@ class Conclusion(Job):
         ordering = ["-signed_at"]
         constraints = [
             models.UniqueConstraint(
-                fields=["examination", "physician"], condition=models.Q(signed_at=None), name="one_draft_a_physician"
+                fields=["examination", "physician", "kind"],
+                condition=models.Q(signed_at=None, translates=None),
+                name="one_draft_a_physician",
+            ),
+            models.UniqueConstraint(
+                fields=["translates", "physician"], condition=models.Q(signed_at=None), name="one_draft_translation"
+            ),
+            models.UniqueConstraint(
+                fields=["translates"],
+                condition=models.Q(signed_at__isnull=False, supersedes=None),
+                name="one_first_translation",
             ),
             models.UniqueConstraint(
                 fields=["examination"],
-                condition=models.Q(signed_at__isnull=False, supersedes=None),
+                condition=models.Q(signed_at__isnull=False, supersedes=None, kind="conclusion", translates=None),
                 name="one_first_conclusion",
             ),
             models.UniqueConstraint(
@@ -124,8 +165,72 @@ class Conclusion(Job):
 
     @property
     def successor(self) -> "Conclusion | None":
-        """The signed conclusion that supersedes this one."""
-        return self.corrections.exclude(signed_at=None).first()
+        """The signed document that supersedes this one, or this one's original."""
+        own = self.corrections.exclude(signed_at=None).first()
+        return own or (self.translates.successor if self.translates else None)
+
+    @property
+    def rules(self) -> KindRules:
+        return RULES[self.kind]
+
+    @property
+    def original(self) -> "Conclusion":
+        """The document that this one translates, or else itself."""
+        return self.translates or self
+
+    @property
+    def translation(self) -> "Conclusion | None":
+        """The latest signed translation."""
+        return Conclusion.objects.filter(translates=self).last_signed().first()
+
+    @property
+    def language(self) -> str:
+        return self.particulars.language
+
+    @property
+    def other_language(self) -> str:
+        return "en" if self.language == "ru" else "ru"
+
+    @property
+    def has_untranslated_words(self) -> bool:
+        """Whether a translation's typed text looks as if some of it were left in the original's language."""
+        if not self.translates_id:
+            return False
+        typed = f"{self.text} {self.class_reason} {self.reason}"
+        # A Russian text may hold Latin terms, such as SDNN, but hardly three Latin words in a row.
+        return bool(re.search(r"[а-яё]" if self.language == "en" else r"[a-z]+ [a-z]+ [a-z]", typed, re.IGNORECASE))
+
+    @property
+    def page_url(self) -> str:
+        """The address of the page that lists the document."""
+        return self.rules.page_url(self.original)
+
+    @property
+    def edit_url(self) -> str:
+        """The address of the form that prepares this draft anew."""
+        if self.translates_id:
+            return reverse("conclusion-translate", args=[self.translates_id])
+        return self.rules.edit_url(self)
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        """What has changed of the facts that it rests on, as keys of `FACT_NAMES`. Meaningless once superseded."""
+        return self.rules.changes(self.original)
+
+    @property
+    def state(self) -> State:
+        """Whether this signed document may be relied on. A translation shares the fate of its original."""
+        if self.was_signed_after_revocation:
+            return State.NOT_VALID
+        if not self.examination.annulled_at and self.successor:
+            return State.SUPERSEDED
+        if self.is_withdrawn:
+            return State.WITHDRAWN
+        return State.OUT_OF_DATE if self.changes else State.VALID
+
+    @property
+    def is_valid(self) -> bool:
+        return self.state == State.VALID
 
     @cached_property
     def was_moved(self) -> bool:
@@ -150,7 +255,9 @@ class Conclusion(Job):
 
         Nobody should rely on it, though nothing may supersede it yet.
         """
-        return bool(self.examination.annulled_at) or self.is_in_wrong_name or self.was_signed_after_revocation
+        if self.examination.annulled_at or self.is_in_wrong_name or self.was_signed_after_revocation:
+            return True
+        return self.translates.is_withdrawn if self.translates else self.rules.is_withdrawn(self)
 
     @cached_property
     def particulars(self) -> Particulars:
@@ -187,6 +294,30 @@ class DiscardedDraft(Owned):
 
     def __str__(self) -> str:
         return f"Discarded draft {self.id}"
+
+
+class Phrase(Owned):
+    """A saved phrase for a physician's text, in one language or both. With no physician it is the whole clinic's."""
+
+    audited_as = _("Saved phrase")
+    seen_by = (Role.PHYSICIAN,)
+
+    organization = models.ForeignKey(Organization, models.PROTECT)
+    physician = models.ForeignKey(Staff, models.PROTECT, null=True)
+    shortcut = models.CharField(_("Shortcut"), max_length=20, blank=True)
+    text_ru = models.TextField(_("In Russian"), max_length=1000, blank=True)
+    text_en = models.TextField(_("In English"), max_length=1000, blank=True)
+    revision = models.PositiveIntegerField(default=0, editable=False)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["created_at", "id"]
+
+    def __str__(self) -> str:
+        return f"Saved phrase {self.id}"
+
+    def in_language(self, language: str) -> str:
+        return self.text_ru if language == "ru" else self.text_en
 
 
 class ConclusionFile(models.Model):

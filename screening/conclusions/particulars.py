@@ -6,7 +6,9 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from analysis.text import Text
 from screening.report.change import PreviousResult
+from screening.report.letterhead import Letterhead
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,14 @@ class Particulars:
     superseded_because: str = ""
     signature: Signature | None = None
     time_is_known: bool = True
+    letterhead: Letterhead | None = None
+    advice: Text | None = None
+    """The clinic's own advice for the final class, or else for the computed zone."""
+    final_class: str = ""
+    """The zone that the physician set in place of the computed one."""
+    class_reason: str = ""
+    translation_of: Signature | None = None
+    """In a translation, who signed the original, when, and under which code."""
 
     @property
     def recorded(self) -> date | datetime | None:

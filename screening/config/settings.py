@@ -56,6 +56,9 @@ INSTALLED_APPS = [
     "screening.config",
     "screening.examinations",
     "screening.conclusions",
+    "screening.stationery",
+    "screening.handouts",
+    "screening.qualified",
     "screening.live",
     "screening.campaigns",
     "screening.review",
@@ -70,6 +73,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = ["screening.operations.middleware.LogAndExplainFaults", *SECURITY_MIDDLEWARE]
 # These tags read the database, so they are not among the settings of a draft that the command line renders.
 TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
+    "conclusions": "screening.conclusions.tags",
     "consent": "screening.personal_data.consents",
     "next_person": "screening.examinations.next_person",
     "shift": "screening.occupational.panel",

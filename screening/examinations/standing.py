@@ -52,6 +52,8 @@ class Standing:
     """The facts that have changed since the last decision, as keys of `FACT_NAMES`."""
     is_repeated: bool = False
     """Whether the record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
+    final_class: str = ""
+    """The zone that a physician set in the signed conclusion, while it holds."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any] | None) -> Self:

@@ -57,6 +57,8 @@ def standing_of(examination: Examination) -> Standing:
         if conclusion.was_signed_after_revocation:
             changes.add("key")
         standing = replace(standing, changed_since_signing=_in_order(changes))
+        if not changes:
+            standing = replace(standing, final_class=conclusion.final_class)
     if decision and decided_on:
         # A decision that enters the pressure asks for a new analysis, whose result its author has not seen.
         seen = decided_on.number - (decided_on.created_at > decision.decided_at)

@@ -53,7 +53,7 @@ def plain_greens(physician: Staff) -> ExaminationQuerySet:
 
     Any warning, or a functional test, takes a green out of `Urgency.GREEN`. A correction needs its own reason.
     """
-    signed = Conclusion.objects.filter(examination=OuterRef("pk"), signed_at__isnull=False)
+    signed = Conclusion.objects.main().filter(examination=OuterRef("pk"), signed_at__isnull=False)
     green = Q(urgency=Urgency.GREEN, current__urgency=Urgency.GREEN, current__status=Status.DONE)
     return physician_queue(physician).filter(green, ~Exists(signed))
 

@@ -82,12 +82,15 @@ class Clinic:
     def key(self):
         return issue_key(self.staff[Role.PHYSICIAN], PASSPHRASE)
 
-    def prepare(self, examination, text="", reason=""):
-        conclusion = issuing.prepare(examination, self.staff[Role.PHYSICIAN], text, reason)
+    def prepare(self, examination, text="", reason="", **own_class):
+        conclusion = issuing.prepare(examination, self.staff[Role.PHYSICIAN], text, reason, **own_class)
         return settled(conclusion)
 
-    def sign(self, examination, text="", reason=""):
-        conclusion = self.prepare(examination, text, reason)
+    def sign(self, examination, text="", reason="", **own_class):
+        return self.sign_draft(self.prepare(examination, text, reason, **own_class))
+
+    def sign_draft(self, conclusion):
+        conclusion = settled(conclusion)
         issuing.sign(conclusion, self.key, unlock(self.key, PASSPHRASE))
         return settled(conclusion)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from patients.invitations import invite
 from patients.roles import Role
+from screening.conclusions.models import Phrase
 
 CLINICAL = (Role.OPERATOR, Role.PHYSICIAN)
 PHYSICIAN = (Role.PHYSICIAN,)
@@ -76,7 +77,10 @@ RULES = {
     "conclusion-draft": Rule(PHYSICIAN, examination),
     "conclusion-sign": Rule(PHYSICIAN, draft),
     "conclusion-progress": Rule(PHYSICIAN, draft),
-    "conclusion-pdf": Rule(PHYSICIAN, lambda clinic: [clinic.sign(clinic.examine()).id]),
+    "conclusion-translate": Rule(PHYSICIAN, draft),
+    "phrases": Rule(PHYSICIAN),
+    "phrase": Rule(PHYSICIAN, lambda clinic: [Phrase.objects.create(organization=clinic.organization).id]),
+    "conclusion-pdf": Rule(CLINICAL, lambda clinic: [clinic.sign(clinic.examine()).id]),
     "signing-key": Rule(PHYSICIAN),
     "staff": Rule(ADMINISTRATOR),
     "staff-add": Rule(ADMINISTRATOR),

@@ -7,10 +7,12 @@ from screening.personal_data.personal_rows import personal_models, rows_of
 from tests.history.everything import person_with_everything
 
 IMPERSONAL_APPS = {"auth", "axes", "contenttypes", "operations", "otp_static", "otp_totp", "security", "sessions"}
+IMPERSONAL_APPS |= {"handouts", "stationery"}
 IMPERSONAL = {
     "api.Token",
     "campaigns.Campaign",
     "conclusions.Authority",
+    "conclusions.Phrase",
     "conclusions.SigningKey",
     "dynamics.ClinicProtocol",
     "examinations.ReferenceVersion",
@@ -24,6 +26,7 @@ IMPERSONAL = {
     "patients.Invitation",
     "patients.Organization",
     "patients.Staff",
+    "qualified.TrustedRoot",
     "review.Batch",
 }
 

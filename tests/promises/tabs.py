@@ -36,6 +36,8 @@ class Tab:
         form, data = next(button.iterancestors("form")), {}
         for name, value in form.form_values():
             data.setdefault(name, []).append(value.removeprefix("\n"))
+        # lxml takes an empty value for none, and sends "on".
+        data |= dict.fromkeys(form.xpath(".//input[@type='radio'][@checked][@value='']/@name"), "")
         data |= {button.get("name"): button.get("value", "")} if button.get("name") else {}
         for name, value in typed.items():
             data[name] = value

@@ -94,7 +94,7 @@ def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _signed(staff: Staff) -> QuerySet[Conclusion]:
-    signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).exclude(signed_at=None)
+    signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).main().exclude(signed_at=None)
     successor = signed.filter(supersedes=OuterRef("id")).values("id")
     found = signed.annotate(superseded_by_id=Subquery(successor), was_moved=moved_since())  # type: ignore[no-redef]
     return found.select_related("examination", "key").order_by("-signed_at", "id")

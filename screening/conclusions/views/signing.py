@@ -1,5 +1,6 @@
 """Writing, signing and downloading a conclusion."""
 
+from collections.abc import Callable
 from uuid import UUID
 
 from django.contrib import messages
@@ -12,11 +13,12 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.concurrency import revision_token
 from patients.models import Action
-from patients.roles import Role
+from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import posted
 from screening import downloads
-from screening.conclusions import issuing
+from screening.conclusions import issuing, translations
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import active_key, unlock
@@ -35,6 +37,8 @@ def conclusion_form(request: StaffRequest, examination: Examination, *, bound: b
         "analysis": examination.current_id,
         "revision": examination.revision,
         "text": source and source.text,
+        "final_class": source.final_class if source else "",
+        "class_reason": source and source.class_reason,
         "reason": draft and draft.reason,
     }
     return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(corrected))
@@ -57,10 +61,25 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
         elif is_outdated(examination):
             form.add_error(None, _("The patient's card has changed. Analyse the examination again first."))
         else:
-            text, reason = form.cleaned_data["text"], form.cleaned_data.get("reason", "")
-            return redirect(issuing.prepare(examination, request.staff, text, reason))
+            earlier = issuing.own_draft(examination, request.staff)
+            words = {name: form.cleaned_data.get(name, "") for name in ("final_class", *translations.TYPED_FIELDS)}
+            return redirect(
+                prepare_anew(request, earlier, lambda: issuing.prepare(examination, request.staff, **words))
+            )
     audit(request.staff, Action.VIEWED, examination)
     return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
+
+
+def prepare_anew(request: StaffRequest, earlier: Conclusion | None, prepare: Callable[[], Conclusion]) -> Conclusion:
+    """Call `prepare`, and give the new draft a translation if the earlier one had one, with the words typed for it."""
+    translation = translations.draft_translation(earlier, request.staff) if earlier else None
+    words = translations.own_words(translation) if translation else {}
+    draft = prepare()
+    if earlier and translation:
+        translations.prepare_translation(draft, request.staff, words if draft.language == earlier.language else None)
+        if any(getattr(draft, name) != getattr(earlier, name) for name in words):
+            messages.error(request, _("You changed the original, and your translation is as before. Check it."))
+    return draft
 
 
 def _was_written_for_another(request: StaffRequest, examination: Examination) -> bool:
@@ -76,41 +95,79 @@ def _was_written_for_another(request: StaffRequest, examination: Examination) ->
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def sign(request: StaffRequest, id: UUID) -> HttpResponse:
-    if discarded := DiscardedDraft.objects.visible_to(request.staff).filter(id=id).first():
-        messages.error(request, _("That draft was replaced or discarded, so nothing was signed from its page."))
-        return redirect(issuing.own_draft(discarded.examination, request.staff) or discarded.examination)
+    """Show a draft with its translation, if it has one, and sign what was shown with one passphrase."""
+    if answer := leave_discarded_draft(request, id):
+        return answer
     conclusion = _own_conclusion_or_404(request, id)
     if conclusion.signed_at:
-        return redirect(conclusion.examination)
+        return redirect(translations.draft_translation(conclusion, request.staff) or conclusion.page_url)
+    if not conclusion.original.signed_at and conclusion.translates:
+        return redirect(conclusion.original)
+    documents = _signed_together(conclusion)
+    shown = revision_token(*(document.id for document in documents[1:]))
     key, form = active_key(request.staff), SignForm(posted(request))
     if key and form.is_valid():
         try:
-            issuing.sign(conclusion, key, unlock(key, form.cleaned_data["passphrase"]))
+            if request.POST.get("translation", "") != shown:
+                raise issuing.NotSignableError(_("The translation has changed since you opened this page. Read it."))
+            identity = unlock(key, form.cleaned_data["passphrase"])
+            for document in documents:
+                issuing.sign(document, key, identity)
         except (UnusableKeyError, issuing.NotSignableError) as error:
+            if Conclusion.objects.filter(id=id, signed_at__isnull=False).exists():
+                messages.error(request, f"{_('The original is signed, but its translation is not.')} {error}")
+                return redirect("conclusion-sign", id)
             form.add_error(None, str(error))
         else:
-            messages.success(request, _("The conclusion is signed."))
-            return redirect(conclusion.examination)
+            messages.success(request, _("Signed in both languages.") if shown else _("The conclusion is signed."))
+            return redirect(conclusion.page_url)
     audit(request.staff, Action.VIEWED, conclusion)
     context = {"conclusion": conclusion, "key": key, "form": form, "obstacle": issuing.obstacle_to_signing(conclusion)}
-    return render(request, "conclusions/sign.html", {"examination": conclusion.examination, **context})
+    page = {"examination": conclusion.examination, "shown": shown, **context, **_progress(documents)}
+    return render(request, "conclusions/sign.html", page)
+
+
+def leave_discarded_draft(request: StaffRequest, id: UUID) -> HttpResponse | None:
+    """If the id is that of a discarded draft, say so and redirect to what has taken its place."""
+    discarded = DiscardedDraft.objects.visible_to(request.staff).filter(id=id).first()
+    if not discarded:
+        return None
+    messages.error(request, _("That draft was replaced or discarded, so nothing was signed from its page."))
+    drafts = discarded.examination.conclusions.filter(physician=request.staff, signed_at=None)
+    return redirect(drafts.order_by("-touched_at").first() or discarded.examination)
+
+
+def _signed_together(draft: Conclusion) -> list[Conclusion]:
+    translation = translations.draft_translation(draft, draft.physician)
+    return [draft, translation] if translation else [draft]
+
+
+def _progress(documents: list[Conclusion]) -> dict[str, object]:
+    """Return the context of the sign button: the documents, and the first of them that is not rendered."""
+    return {"documents": documents, "unready": next((one for one in documents if not one.is_done), None)}
 
 
 @require_role(Role.PHYSICIAN)
 def progress(request: StaffRequest, id: UUID) -> HttpResponse:
-    """Render the sign button, or the progress until the document is rendered. POST retries a failed rendering."""
+    """Render the sign button, or the progress until the documents are rendered. POST retries a failed rendering."""
     if DiscardedDraft.objects.visible_to(request.staff).filter(id=id).exists():
         return HttpResponseClientRefresh()
     if request.method == "POST":
-        _own_conclusion_or_404(request, id).retry()
-    return render(request, "conclusions/sign_button.html", {"conclusion": _own_conclusion_or_404(request, id)})
+        for document in _signed_together(_own_conclusion_or_404(request, id)):
+            document.retry()
+    documents = _signed_together(_own_conclusion_or_404(request, id))
+    return render(request, "conclusions/sign_button.html", _progress(documents))
 
 
-@require_role(Role.PHYSICIAN)
+@require_role(*CLINICAL)
 def download(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Download a signed document. A nurse gets only one that may be handed out."""
     conclusion = get_object_or_404(Conclusion.objects.visible_to(request.staff).exclude(signed_at=None), id=id)
+    if not request.staff.is_physician and not conclusion.is_valid:
+        messages.error(request, _("That document is no longer valid, so it must not be handed out."))
+        return redirect(conclusion.page_url)
     audit(request.staff, Action.EXPORTED, conclusion)
-    return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
+    return downloads.download(bytes(conclusion.file.content), f"{conclusion.kind}-{conclusion.printed_code}.pdf")
 
 
 @require_role(Role.PHYSICIAN)
@@ -121,11 +178,11 @@ def draft(request: StaffRequest, id: UUID) -> HttpResponse:
     if not is_ready or _was_written_for_another(request, examination):
         return redirect(examination)
     form = conclusion_form(request, examination, bound=True)
-    if "text" in form.errors:
+    if form.errors.keys() & {"text", "final_class", "class_reason"}:
         return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
-    text = form.cleaned_data["text"] if form.is_bound else None
+    words = {name: form.cleaned_data[name] for name in ("text", "final_class", "class_reason") if form.is_bound}
     audit(request.staff, Action.EXPORTED, examination)
-    return downloads.download(issuing.draft_pdf(examination, request.staff, text), "draft.pdf")
+    return downloads.download(issuing.draft_pdf(examination, request.staff, **words), "draft.pdf")
 
 
 def _own_conclusion_or_404(request: StaffRequest, id: UUID) -> Conclusion:

@@ -139,6 +139,16 @@ class Examination(Owned):
         return Standing.from_json(self.standing_json)
 
     @property
+    def final_class(self) -> str:
+        """The zone that a physician set in place of the computed one, while it holds."""
+        return self.standing.final_class
+
+    @property
+    def class_reason(self) -> str:
+        conclusion = self.conclusions.not_superseded().first() if self.final_class else None
+        return conclusion.class_reason if conclusion else ""
+
+    @property
     def revision_token(self) -> str:
         """The token that detects a stale form.
 

@@ -47,7 +47,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         "outdated": is_outdated(examination) and not examination.annulled_at,
         "later_conditions": later_conditions(examination),
         "withdrawn_reference": withdrawn_reference(examination),
-        "conclusions": examination.conclusions.exclude(signed_at=None),
+        "conclusions": examination.conclusions.main().exclude(signed_at=None),
     }
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)

@@ -56,7 +56,7 @@ def greens(request: StaffRequest) -> HttpResponse:
             )
         return redirect(batch)
     plain = batches.plain_greens(request.staff).filter(_backlog_filter(request))
-    drafts = Conclusion.objects.filter(examination=OuterRef("pk"), physician=request.staff).exclude(text="")
+    drafts = Conclusion.objects.main().filter(examination=OuterRef("pk"), physician=request.staff).exclude(text="")
     sorting = Sorting.of(request)
     listed = sorting.apply(plain).annotate(has_own_text=Exists(drafts.exclude(batches__text=F("text"))))
     shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]

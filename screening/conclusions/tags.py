@@ -1,0 +1,24 @@
+"""Template tags for writing and signing: the saved phrases, and the report that a draft would print."""
+
+from django import template
+from django.forms import BoundField
+
+from patients.models import Staff
+from screening.conclusions.models import Conclusion
+from screening.conclusions.phrases import phrases_of
+from screening.examinations.analyses import report_of
+from screening.report.report import Report
+
+register = template.Library()
+
+
+@register.inclusion_tag("conclusions/phrase_buttons.html")
+def phrase_buttons(field: BoundField, physician: Staff, language: str) -> dict[str, object]:
+    """Render the saved phrases that exist in the language, as buttons that put them into the field."""
+    phrases = ((one.shortcut, one.in_language(language)) for one in phrases_of(physician))
+    return {"field": field, "language": language, "phrases": [pair for pair in phrases if pair[1]]}
+
+
+@register.simple_tag
+def printed_report(document: Conclusion) -> Report:
+    return report_of(document.analysis)

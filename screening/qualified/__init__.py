@@ -1,0 +1,1 @@
+"""Qualified signatures under GOST, made with the clinic's own tool and checked here."""
