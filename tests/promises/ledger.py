@@ -17,6 +17,7 @@ from screening.review.models import FollowUp
 
 ALERT, RHYTHM, RED, YELLOW, NONE = range(5)
 DAYS = {ALERT: 3, RHYTHM: 7, RED: 14, YELLOW: 90}
+CLASSES = {"red": RED, "yellow": YELLOW, "green": NONE}
 LANGUAGES = {"en": "English", "ru": "Русский"}
 
 
@@ -26,7 +27,16 @@ def gravity(result):
         return ALERT
     if quality["elsewhere"] or (quality["rhythm"] != "sinus" and not result["pars"]):
         return RHYTHM
-    return {"red": RED, "yellow": YELLOW}.get((result["pars"] or {}).get("zone"), NONE)
+    return zone_gravity(result)
+
+
+def zone_gravity(result):
+    return CLASSES.get((result["pars"] or {}).get("zone"), NONE)
+
+
+def own_conclusion(examination):
+    """The last that was signed, translations and other kinds of document apart."""
+    return examination.conclusions.filter(kind="conclusion", translates=None).exclude(signed_at=None).first()
 
 
 class Ledger:
@@ -36,7 +46,7 @@ class Ledger:
         """Each word that was written, with the card of the person that it was about."""
         self.merged_into, self.true_names = {}, {}
         self.signed, self.decided = {}, {}
-        """By the conclusion's or decision's id: the facts as they then were."""
+        """By the document's or decision's id: the facts as they then were."""
         self.floor, self.lowering, self.due = {}, set(), {}
         self.timed, self.rows, self.merges = set(), {}, 0
 
@@ -71,16 +81,28 @@ class Ledger:
         """Promise 2. Anything signed by the last request was on the page that sent it, with a text typed for it."""
         for conclusion in Conclusion.objects.exclude(signed_at=None).exclude(id__in=self.signed):
             about, examination = conclusion.particulars_json, conclusion.examination
+            original = conclusion.translates and conclusion.translates.particulars_json
             assert sign_page, "Promise 2: signed with no signing page"
-            shown = (about["patient"], about["text"], LANGUAGES[about["language"]])
+            shown = (about["patient"], about["text"], about["class_reason"], LANGUAGES[about["language"]])
             assert all(words in sign_page.text for words in shown), "Promise 2: signed unseen"
-            assert about["text"] in typed[examination.id], "Promise 2: signed another text than was typed"
-            assert about["patient"] == examination.patient.full_name, "Promise 2: signed in another name"
+            is_copied = original and about["text"] == original["text"]
+            assert is_copied or about["text"] in typed[examination.id], "Promise 2: signed another text than was typed"
+            name = original["patient"] if original else examination.patient.full_name
+            assert about["patient"] == name, "Promise 2: signed in another name"
+            final_class = original["final_class"] if original else conclusion.final_class
+            assert about["final_class"] == final_class, "Promise 2: signed another class"
+            assert not original or about["language"] != original["language"], "Promise 2: translated into itself"
             assert not conclusion.key.revoked_at, "Promise 2: signed with a revoked key"
-            self.signed[conclusion.id] = self.facts(examination) | {"gravity": gravity(conclusion.analysis.result)}
-            self.signed[conclusion.id]["compared"] = self.compared(examination, about)
+            self.signed[conclusion.id] = then = self.facts(examination)
             self.true_names[conclusion.id] = about["patient"]
+            if original or conclusion.kind != "conclusion":
+                continue  # It is not the examination's conclusion, and lowers nothing.
+            result = conclusion.analysis.result
+            then |= {"gravity": gravity(result), "zone": zone_gravity(result), "class": final_class}
+            then["compared"] = self.compared(examination, about)
             self.lowering.add(examination.id)
+            if final_class and (entry := FollowUp.objects.filter(examination=examination, is_automatic=True).first()):
+                self.due.pop(entry.id, None)
 
     def note_decisions(self):
         for decision in Decision.objects.exclude(id__in=self.decided):
@@ -118,16 +140,34 @@ class Ledger:
         self._words_stay()
         self._nothing_vanishes_or_doubles(examinations)
 
+    def _signed_class(self, examination):
+        """What was noted of the examination's conclusion, if that set a class for the person whose record it is."""
+        conclusion = own_conclusion(examination)
+        then = conclusion and self.signed[conclusion.id]
+        is_theirs = then and self.card(then["card"]) == examination.patient_id
+        return then if is_theirs and then["class"] and not examination.annulled_at else None
+
+    def _with_class(self, examination, found):
+        """The gravity that a finding must keep, given the physician's class."""
+        if not (then := self._signed_class(examination)):
+            return found
+        chosen = CLASSES[then["class"]]
+        if examination.concluded and found >= then["zone"]:
+            return chosen
+        return min(found, chosen) if examination.concluded or chosen < then["zone"] else found
+
     def _one_standing(self, examination, found, is_queued):
         stored, fresh = examination.standing, standing_of(examination)
         assert stored == fresh, f"Promise 1: the stored standing is {stored}, not {fresh}"
+        signed_class = (self._signed_class(examination) or {}).get("class", "")
+        assert stored.final_class in ("", signed_class), "Promise 5: a class outlived its conclusion or its person"
+        assert stored.final_class == signed_class or not examination.concluded, "Promise 1: a class is not weighed"
         if examination.annulled_at:
             assert not any((is_queued, examination.awaits_decision, examination.concluded)), "Promise 1: annulled"
             return
-        now = found[-1] if found else NONE
+        now = self._with_class(examination, found[-1] if found else NONE)
         assert now == NONE or examination.urgency <= now, "Promise 1: a finding is not weighed"
-        has_signature = examination.conclusions.exclude(signed_at=None).exists()
-        if found and not examination.is_shift_check and not has_signature:
+        if found and not examination.is_shift_check and not own_conclusion(examination):
             assert is_queued or (now == NONE and self._has_a_usable_repeat(examination)), "Promise 1: not queued"
         if examination.is_shift_check and not examination.decisions.exists():
             assert examination.awaits_decision, "Promise 1: an undecided check waits for nobody"
@@ -151,7 +191,7 @@ class Ledger:
         if examination.annulled_at:
             return
         now = self.facts(examination)
-        if conclusion := examination.conclusions.exclude(signed_at=None).first():
+        if conclusion := own_conclusion(examination):
             then = self.signed[conclusion.id]
             is_same = self._is_same(then, now) and self.true_names[conclusion.id]
             compared = self.compared(examination, conclusion.particulars_json)
@@ -177,8 +217,9 @@ class Ledger:
             self.lowering -= {id} if is_settled else set()
         elif found:
             self.floor[id] = min(self.floor.get(id, NONE), found[-1])
-            assert self.floor[id] == NONE or examination.urgency <= self.floor[id], "Promise 4: a finding was lowered"
-            assert self.floor[id] == NONE or not is_plain_green, "Promise 4: a lowered finding is a plain green"
+            floor = self._with_class(examination, self.floor[id])
+            assert floor == NONE or examination.urgency <= floor, "Promise 4: a finding was lowered"
+            assert floor == NONE or not is_plain_green, "Promise 4: a lowered finding is a plain green"
         if entry and not entry.outcome:
             assert entry.due_on <= self.due.get(entry.id, entry.due_on), "Promise 4: a date moved back"
             self.due[entry.id] = entry.due_on
