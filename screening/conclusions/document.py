@@ -1,5 +1,6 @@
-"""Rendering a conclusion as a PDF/A-3 file. Needs Django's templates, but no database."""
+"""Rendering a conclusion, or any document in its frame, as PDF/A-3. Needs Django's templates, but no database."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import django
@@ -33,19 +34,24 @@ def render_pdf(particulars: Particulars, original: Record, recipe: Recipe, resul
 
 def render_html(particulars: Particulars, original: Record, recipe: Recipe, result: ResultJson, logo: str = "") -> str:
     marks = np.array([_MARKS[label] for label in result["marks"]], dtype=np.uint8)
-    url = particulars.signature and particulars.signature.verification_url
-    with translation.override(particulars.language):
+
+    def context() -> dict[str, object]:
         report = Report(recipe.prepare(original), recipe, result, marks, PAPER)
-        context = {
-            "about": particulars,
-            "provenance": particulars,
-            "logo": logo,
-            "report": report,
-            "earlier": particulars.earlier,
-            "changes": compare_with_previous(particulars.earlier, report.main_rows),
-            "qr": url and segno.make(url, error="m").svg_data_uri(border=0),
-        }
-        return render_to_string("pdf/conclusion.html", context)
+        changes = compare_with_previous(particulars.earlier, report.main_rows)
+        return {"provenance": particulars, "report": report, "earlier": particulars.earlier, "changes": changes}
+
+    return render_in_frame("pdf/conclusion.html", particulars, logo, context)
+
+
+def render_in_frame(template: str, about: Particulars, logo: str, context: Callable[[], Mapping[str, object]]) -> str:
+    """Return the HTML of a template that extends `pdf/frame.html`, for `typeset`.
+
+    `context` is called with the document's language active. `about`, `logo` and the QR code `qr` are added to it.
+    """
+    url = about.signature and about.signature.verification_url
+    qr = url and segno.make(url, error="m").svg_data_uri(border=0)
+    with translation.override(about.language):
+        return render_to_string(template, {**context(), "about": about, "logo": logo, "qr": qr})
 
 
 def write_draft(

@@ -138,6 +138,11 @@ _CHILD_ADVICE = Text(
     "Review sleep, schoolwork and exercise with a paediatrician, then repeat the recording.",
     "Рекомендуется обсудить с педиатром режим сна, учёбы и физических нагрузок, затем повторить обследование.",
 )
+_CLASS_BESIDE_A_WARNING = Text(
+    "The class itself calls for no measures, but the warning or next step on this page still applies.",
+    "Сама зона специальных мер не требует, но предупреждение или указание на этой странице остаётся в силе.",
+)
+_ECG_IF_FAINT = Text("With dizziness or fainting, take an ECG.", "При головокружении или обмороках — снять ЭКГ.")
 _REFERENCE = Text(
     "Compared with the clinic's own reference “{name}”, version {version} ({people} people).",
     "Использованы собственные нормы организации «{name}», версия {version} (обследуемых в выборке: {people}).",
@@ -171,6 +176,14 @@ class Summary:
     is_child: bool = False
     has_warning: bool = False
     """Whether something that PARS does not count calls for a physician."""
+    final_class: str = ""
+    """The zone that a physician set."""
+    own_advice: Text | None = None
+    """The clinic's advice for the final class, or else for the computed zone."""
+
+    @property
+    def is_overruled(self) -> bool:
+        return self.final_class not in ("", self.pars["zone"])
 
     @property
     def headline(self) -> Text:
@@ -202,6 +215,30 @@ class Summary:
 
     @property
     def advice(self) -> tuple[Text, ...]:
+        """The advice of the class, then whatever this result adds to it for safety's sake.
+
+        Green advice says that all is well, so neither ours nor the clinic's is given beside a warning.
+        """
+        if self.is_overruled:
+            return self._overruled_advice
+        zone, computed = self.pars["zone"], self._computed_advice
+        particular = tuple(sentence for sentence in computed if sentence not in (ADVICE[zone], _WELL_AT_REST))
+        return (self.own_advice, *particular) if self.own_advice and not (zone == "green" and particular) else computed
+
+    @property
+    def _overruled_advice(self) -> tuple[Text, ...]:
+        """The advice under a class other than the computed one, without the sentences that name or follow the light."""
+        is_low = self.profile is not None and self.profile["reserve"] < LOW_RESERVE_PERCENTILE
+        is_warned = self.has_warning or is_low or bool(self.pars.get("zone_without_noise"))
+        advice = list(_class_advice(self.final_class, self.own_advice, is_warned=is_warned, is_child=self.is_child))
+        if is_low:
+            advice.append(_LOW_RESERVE_TOO)
+        if self.pars["zone"] != "green" and (self._side == "calm" or self._is_slowed):
+            advice.append(_ECG_IF_FAINT)
+        return (*advice, _KEEP_THE_DRUG) if self.drug_effects else tuple(advice)
+
+    @property
+    def _computed_advice(self) -> tuple[Text, ...]:
         zone = self.pars["zone"]
         if zone == "green":
             warned = (_BESIDE_A_WARNING,) if self.has_warning or self.pars.get("zone_without_noise") else ()
@@ -222,7 +259,9 @@ class Summary:
 
     @property
     def remarks(self) -> tuple[Text, ...]:
-        """What qualifies the zone."""
+        """What qualifies the zone. A physician's other class settles a borderline one, but not a noisy sensor."""
+        if self.is_overruled:
+            return (NOISE_FLOOR,) if self.pars.get("zone_without_noise") else ()
         if self.drug_effects is None:
             is_calm = self._leading["parasympathetic"] and self.pars["score"] > 1
             return (BORDERLINE,) * self.pars["borderline"] + (PARASYMPATHETIC,) * is_calm
@@ -275,18 +314,44 @@ class Summary:
                 yield _RELATIVELY_WEAK
             if self.pars["scale"] == "fixed":
                 yield _FIXED_SCALE
-        drugs = set(self.drug_effects or ())
+        drugs, is_red = set(self.drug_effects or ()), "red" in (self.pars["zone"], self.final_class)
         if len(drugs) > 1:
             yield _BOTH_DRUGS
         elif "slows" in drugs:
             yield _SLOWING if criteria["A"] < 0 else _SLOWING_UNSEEN
         elif "speeds" in drugs:
             yield _SPEEDING if criteria["A"] > 0 else _SPEEDING_UNSEEN
-        elif is_calm and self.pars["zone"] != "red" and profile and profile["reserve"] >= BELOW_AVERAGE:
+        elif is_calm and not is_red and profile and profile["reserve"] >= BELOW_AVERAGE:
             yield _TRAINED
 
 
-def summarize(result: ResultJson, *, has_other_warning: bool = False) -> Summary:
+def _class_advice(zone: str, own: Text | None, *, is_warned: bool, is_child: bool) -> tuple[Text, ...]:
+    if zone == "green" and is_warned:
+        return (_CLASS_BESIDE_A_WARNING,)
+    if zone == "yellow" and is_child:
+        return (own, _CHILD_ADVICE) if own else (_CHILD_ADVICE,)
+    return (own or ADVICE[zone],)
+
+
+def advice_sentences(
+    result: ResultJson, final_class: str = "", own_advice: Text | None = None, *, has_other_warning: bool = False
+) -> tuple[Text, ...]:
+    """Return the advice for a result under a physician's class, if any, and the clinic's own advice for that class.
+
+    Alerts and the next step of a withheld result are not among them. With no PARS and no class there is no advice.
+    """
+    if result["pars"]:
+        return summarize(result, final_class, own_advice, has_other_warning=has_other_warning).advice
+    if not final_class:
+        return ()
+    # Only a long record lacks PARS with nothing wrong, and so with no next step.
+    is_warned = has_other_warning or holds_warning(result) or result["obstacles"] != ["ambulatory"]
+    return _class_advice(final_class, own_advice, is_warned=is_warned, is_child=result.get("provisional", False))
+
+
+def summarize(
+    result: ResultJson, final_class: str = "", own_advice: Text | None = None, *, has_other_warning: bool = False
+) -> Summary:
     """Return the words of a result that has a PARS. `has_other_warning` tells of one that the result does not hold."""
     assert result["pars"] is not None
     reaction: tuple[Text, ...] = ()
@@ -302,6 +367,8 @@ def summarize(result: ResultJson, *, has_other_warning: bool = False) -> Summary
         reaction,
         result.get("provisional", False),
         has_other_warning or holds_warning(result),
+        final_class,
+        own_advice,
     )
 
 
