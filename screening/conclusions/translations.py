@@ -1,6 +1,6 @@
 """Preparing a document's translation: the same facts in the other language, signed as a document of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from django.db import transaction
@@ -60,3 +60,13 @@ def prepare_translation(original: Conclusion, physician: Staff, words: Mapping[s
         translation_of=original.particulars.signature,
     )
     return issuing.prepare_document(translation, particulars)
+
+
+def keeping_translation(earlier: Conclusion | None, prepare: Callable[[], Conclusion]) -> Conclusion:
+    """Call `prepare` to replace the earlier draft. If that had a translation, the new one gets it, typed words too."""
+    translation = draft_translation(earlier, earlier.physician) if earlier else None
+    words = own_words(translation) if translation else {}
+    draft = prepare()
+    if translation:
+        prepare_translation(draft, draft.physician, words if draft.other_language == translation.language else None)
+    return draft

@@ -12,11 +12,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from analysis.simulation import control_file
+from analysis.text import Text
 from patients.models import Department, Employer, Organization, Patient, Staff
 from patients.roles import Role
 from screening.conclusions import issuing
 from screening.conclusions.keys import issue_key, unlock
-from screening.conclusions.models import Authority
+from screening.conclusions.models import Authority, Phrase
 from screening.config.data_folder import DEMO_AUTHORITY_FILE
 from screening.demo import campaigns, dynamics, histories, shifts
 from screening.demo.people import PEOPLE, SimulatedPerson, Visit
@@ -34,6 +35,12 @@ NAMES = {
     Role.VIEWER: "Демо-работодатель",
 }
 TEXTS = {"ru": "Демонстрационное заключение по смоделированной записи.", "en": "A demonstration on a simulated record."}
+PHRASES = {
+    "нж": Text("No complaints.", "Жалоб нет."),
+    "экг": Text("A resting ECG is advised.", "Рекомендована ЭКГ покоя."),
+    "повт": Text("Repeat after a night's sleep.", "Повторить после полноценного сна."),
+}
+"""The clinic's saved phrases, by their shortcuts."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,8 @@ def _fill(access: DemoAccess) -> None:
                 to_sign.append(examination.id)
     for part in (campaigns, histories, shifts, dynamics):
         part.fill(staff)
+    for shortcut, phrase in PHRASES.items():
+        Phrase.objects.create(organization=organization, shortcut=shortcut, text_en=phrase.en, text_ru=phrase.ru)
     run_queued_jobs()
     _sign(staff[Role.PHYSICIAN], access.passphrase, to_sign)
 

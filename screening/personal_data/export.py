@@ -75,7 +75,9 @@ def _moved_away(patient: Patient) -> Iterator[dict[str, Any]]:
         if move.left_behind:
             yield {"moved_at": move.moved_at, "details": move.left_behind}
     for conclusion in left["left_conclusions"]:
-        yield {"signed_at": conclusion.signed_at, "withdrawn_conclusion": conclusion.text}
+        own_class = {"final_class": conclusion.final_class, "class_reason": conclusion.class_reason}
+        withdrawn = {"signed_at": conclusion.signed_at, "withdrawn_conclusion": conclusion.text}
+        yield withdrawn | (own_class if conclusion.final_class else {})
 
 
 def _export_row(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]) -> dict[str, Any]:

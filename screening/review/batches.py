@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from typing import Self
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.concurrency import lock_row
 from patients.models import Staff
-from screening.conclusions import issuing
+from screening.conclusions import issuing, translations
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
 from screening.examinations.changed_facts import is_outdated, later_conditions
@@ -95,8 +96,8 @@ class BatchRow:
         return cls(examination, figures, [str(note) for note in notes if note], outdated)
 
 
-def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
-    """Prepare a batch in place of the physician's unfinished ones. A text written for one person alone is kept.
+def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str, *, in_both_languages: bool = False) -> Batch:
+    """Prepare a batch in place of the physician's unfinished ones. What was written for one person alone is kept.
 
     `reviewed` holds the analyses that the physician saw, each with the revision of its examination's details.
     """
@@ -114,15 +115,30 @@ def prepare(physician: Staff, reviewed: Mapping[UUID, int], text: str) -> Batch:
                 and reviewed[examination.analysis.id] == examination.revision
                 and not is_outdated(examination)
             ):
-                draft = issuing.own_draft(examination, physician)
-                batch.conclusions.add(issuing.prepare(examination, physician, (draft and draft.text) or text))
+                _add(batch, examination, in_both_languages=in_both_languages)
     return batch
+
+
+def _add(batch: Batch, examination: Examination, *, in_both_languages: bool) -> None:
+    physician = batch.physician
+    earlier = issuing.own_draft(examination, physician)
+    own_class = {"final_class": earlier.final_class, "class_reason": earlier.class_reason} if earlier else {}
+    text = (earlier and earlier.text) or batch.text
+    draft = translations.keeping_translation(
+        earlier, partial(issuing.prepare, examination, physician, text, **own_class)
+    )
+    translation = translations.draft_translation(draft, physician)
+    if in_both_languages and not translation:
+        translation = translations.prepare_translation(draft, physician)
+    batch.conclusions.add(*filter(None, (draft, translation)))
 
 
 @transaction.atomic
 def discard(batch: Batch) -> None:
-    """Discard the batch's unsigned drafts. A text written for one person alone stays as their draft."""
-    issuing.discard(batch.conclusions.filter(text=batch.text))
+    """Discard the batch's unsigned drafts. What was written for one person alone stays as their draft."""
+    issuing.discard(batch.conclusions.main().filter(text=batch.text, final_class=""))
+    translated = batch.conclusions.filter(signed_at=None, translates__isnull=False)
+    issuing.discard(translated.filter(id__in=[one.id for one in translated if not translations.own_words(one)]))
     batch.conclusions.remove(*batch.conclusions.filter(signed_at=None))
 
 
@@ -130,15 +146,20 @@ def obstacle_to_signing(conclusion: Conclusion) -> str:
     """Return the reason why this draft cannot be signed in its batch, or an empty string."""
     if obstacle := issuing.obstacle_to_signing(conclusion):
         return obstacle
-    is_plain = conclusion.examination.urgency == Urgency.GREEN
-    return "" if is_plain else _("It is no longer a plain green. Sign it on its own page.")
+    return "" if _is_plain(conclusion) else _("It is no longer a plain green. Sign it on its own page.")
+
+
+def _is_plain(draft: Conclusion) -> bool:
+    """Return whether a batch may still sign the draft. A translation follows its original."""
+    return bool(draft.original.signed_at) or draft.examination.urgency == Urgency.GREEN
 
 
 def sign(batch: Batch, key: SigningKey, identity: Identity) -> str:
     """Sign each conclusion that has not changed since it was prepared. Return why signing stopped, if it did."""
-    for conclusion in batch.conclusions.filter(signed_at=None, status=Status.DONE).select_related("examination"):
+    ready = batch.conclusions.filter(signed_at=None, status=Status.DONE).select_related("examination")
+    for conclusion in ready.order_by("examination", F("translates").asc(nulls_first=True)):
         try:
-            if conclusion.examination.urgency == Urgency.GREEN:
+            if _is_plain(conclusion):
                 issuing.sign(conclusion, key, identity)
         except issuing.KeyWithdrawnError as error:
             return str(error)

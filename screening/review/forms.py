@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
 from patients.models import Staff
+from screening.conclusions.forms import TypedField
 from screening.examinations.standing_rules import update_standing
 from screening.review.models import FollowUp, FollowUpOutcome
 
@@ -17,12 +18,8 @@ FARTHEST_DUE = timedelta(days=3653)
 
 
 class BatchForm(forms.Form):
-    text = forms.CharField(
-        label=_("Your text, the same in each conclusion"),
-        required=False,
-        max_length=4000,
-        widget=forms.Textarea({"rows": 2}),
-    )
+    text = TypedField(label=_("Your text, the same in each conclusion"), required=False, rows=2)
+    in_both_languages = forms.BooleanField(label=_("Sign each in both languages"), required=False)
     reviewed = forms.Field(
         widget=forms.MultipleHiddenInput, error_messages={"required": _("Tick at least one person.")}
     )

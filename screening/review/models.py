@@ -36,6 +36,10 @@ class Batch(Owned):
     def get_absolute_url(self) -> str:
         return reverse("batch", args=[self.id])
 
+    @property
+    def is_in_both_languages(self) -> bool:
+        return not self.conclusions.main().filter(translations=None).exists()
+
 
 class FollowUpOutcome(models.TextChoices):
     REPEATED = "repeated", _("Examined again")

@@ -73,13 +73,16 @@ for (const { dataset } of document.querySelectorAll("[data-forgets]")) sessionSt
 for (const form of document.querySelectorAll("form[data-keeps]")) {
   const key = KEPT + form.dataset.keeps;
   const fields = [...form.querySelectorAll("textarea, input[type=text]")];
+  const choices = [...form.querySelectorAll("input[type=radio]")];
   const kept = JSON.parse(sessionStorage.getItem(key)) ?? {};
   for (const field of fields.filter(({ name }) => name in kept)) {
     field.value = kept[field.name];
     if (field.value !== field.defaultValue) form.closest("details")?.setAttribute("open", "");
   }
+  for (const choice of choices) if (kept[choice.name] === choice.value) choice.checked = true;
   form.addEventListener("input", () => {
-    sessionStorage.setItem(key, JSON.stringify(Object.fromEntries(fields.map(({ name, value }) => [name, value]))));
+    const filled = [...fields, ...choices.filter(({ checked }) => checked)];
+    sessionStorage.setItem(key, JSON.stringify(Object.fromEntries(filled.map(({ name, value }) => [name, value]))));
   });
 }
 // Sorting a list loads its form anew, which must not tick again what the user has unticked.

@@ -1,7 +1,8 @@
 """A nurse, two physicians and an administrator work at random through the real pages, with stale tabs.
 
 Each errand is a generator that pauses whenever a page is open. A rule either runs it to its end, or leaves it at a
-pause for a later step to resume. A new feature joins the test as one more errand.
+pause for a later step to resume. A new feature joins the test as one more errand, here or in a module
+`errands_*.py`.
 """
 
 import json

@@ -6,6 +6,8 @@ RITMSCREEN_PROMISE_STEPS asks for a longer run, with fresh dice unless RITMSCREE
 import os
 import secrets
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
@@ -17,6 +19,9 @@ from screening.occupational.models import Decision
 from screening.review import batches
 from tests.promises import machine
 from tests.promises.machine import Clinicians
+
+for module in sorted(Path(__file__).parent.glob("errands_*.py")):
+    import_module(f"tests.promises.{module.stem}")
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("blank_pdfs")]
 ASKED = int(os.environ.get("RITMSCREEN_PROMISE_STEPS", "0"))

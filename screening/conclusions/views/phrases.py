@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.models import Action
+from patients.models import Action, AuditEvent
 from patients.roles import Role
 from patients.views.shortcuts import posted
 from screening.conclusions.forms import PhraseForm
@@ -22,6 +22,10 @@ from screening.conclusions.phrases import phrases_of
 def phrases(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
     """List the phrases, with a form for a new one or for the one of that id."""
     own = phrases_of(request.staff)
+    if id and _was_removed(request, id):
+        messages.error(request, _("That phrase has been removed. Save it as a new one if you need it."))
+        form = PhraseForm(initial=request.POST.dict(), physician=request.staff)
+        return render(request, "conclusions/phrases.html", {"phrases": own, "form": form})
     phrase = get_object_or_404(own, id=id) if id else None
     if phrase and "remove" in request.POST:
         audit(request.staff, Action.ERASED, phrase)
@@ -34,3 +38,8 @@ def phrases(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
         messages.success(request, _("The phrase is saved."))
         return redirect("phrases")
     return render(request, "conclusions/phrases.html", {"phrases": own, "phrase": phrase, "form": form})
+
+
+def _was_removed(request: StaffRequest, id: UUID) -> bool:
+    removals = AuditEvent.objects.filter(organization=request.staff.organization_id, action=Action.ERASED)
+    return removals.filter(subject_id=id).exists()

@@ -71,14 +71,12 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def prepare_anew(request: StaffRequest, earlier: Conclusion | None, prepare: Callable[[], Conclusion]) -> Conclusion:
-    """Call `prepare`, and give the new draft a translation if the earlier one had one, with the words typed for it."""
-    translation = translations.draft_translation(earlier, request.staff) if earlier else None
-    words = translations.own_words(translation) if translation else {}
-    draft = prepare()
-    if earlier and translation:
-        translations.prepare_translation(draft, request.staff, words if draft.language == earlier.language else None)
-        if any(getattr(draft, name) != getattr(earlier, name) for name in words):
-            messages.error(request, _("You changed the original, and your translation is as before. Check it."))
+    """Call `prepare` to replace the earlier draft, keep its translation, and warn if that may no longer match."""
+    draft = translations.keeping_translation(earlier, prepare)
+    translation = translations.draft_translation(draft, request.staff)
+    typed = translations.own_words(translation) if translation else {}
+    if any(getattr(draft, name) != getattr(earlier, name) for name in typed):
+        messages.error(request, _("You changed the original, and your translation is as before. Check it."))
     return draft
 
 

@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Count, Q
+from django.db.models import Count, F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -41,6 +41,11 @@ def _counts(batch: Batch) -> dict[str, int]:
     )
 
 
+def _own_advice(draft: Conclusion) -> str:
+    advice = draft.particulars.advice
+    return advice.in_language(draft.language) if advice else ""
+
+
 @sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def batch(request: StaffRequest, id: UUID) -> HttpResponse:
@@ -69,7 +74,7 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
         batch.conclusions.filter(signed_at=None)
         .select_related("examination__patient", "analysis")
         .defer("analysis__result", "analysis__packed_marks")
-        .order_by("examination__patient__search_text", "id")
+        .order_by("examination__patient__search_text", "examination", F("translates").asc(nulls_first=True))
     )
     context = {
         "batch": batch,
@@ -79,6 +84,7 @@ def batch(request: StaffRequest, id: UUID) -> HttpResponse:
         "left": left,
         "is_backlog": Examination.objects.filter(batches.is_backlog(), conclusions__batches=batch).exists(),
         "drafts": drafts,
+        "advice": dict.fromkeys(filter(None, map(_own_advice, drafts))),
         "signable": counts["total"] - counts["signed"] - len(left),
     }
     return render(request, "review/batch.html", context)

@@ -47,18 +47,20 @@ def greens(request: StaffRequest) -> HttpResponse:
     With `again`, the form comes back as the unfinished batch was prepared.
     """
     earlier = batches.unfinished_batch(request.staff) if "again" in request.GET else None
-    form = BatchForm(posted(request), initial={"text": earlier.text} if earlier else None)
+    initial = {"text": earlier.text, "in_both_languages": earlier.is_in_both_languages} if earlier else None
+    form = BatchForm(posted(request), initial=initial)
     if form.is_valid():
         batch = batches.prepare(request.staff, **form.cleaned_data)
-        if left := len(form.cleaned_data["reviewed"]) - batch.conclusions.count():
+        if left := len(form.cleaned_data["reviewed"]) - batch.conclusions.main().count():
             messages.error(
                 request, _("Left in the queue, since they changed after you saw them: %(count)d.") % {"count": left}
             )
         return redirect(batch)
     plain = batches.plain_greens(request.staff).filter(_backlog_filter(request))
-    drafts = Conclusion.objects.main().filter(examination=OuterRef("pk"), physician=request.staff).exclude(text="")
+    drafts = Conclusion.objects.main().filter(examination=OuterRef("pk"), physician=request.staff)
+    is_own = (~Q(text="") & ~Q(batches__text=F("text"))) | ~Q(final_class="")
     sorting = Sorting.of(request)
-    listed = sorting.apply(plain).annotate(has_own_text=Exists(drafts.exclude(batches__text=F("text"))))
+    listed = sorting.apply(plain).annotate(has_own_text=Exists(drafts.filter(is_own)))
     shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
     context = {"form": form, "rows": [batches.BatchRow.at(each) for each in shown], "total": plain.count()}
