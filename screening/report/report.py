@@ -10,7 +10,7 @@ from analysis.assessment import wording
 from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.shlyk import shlyk_type
 from analysis.assessment.wording.findings import rate_limits_of
-from analysis.assessment.wording.summary import named_reference
+from analysis.assessment.wording.summary import advice_sentences, named_reference
 from analysis.cleaning.occurrences import MAX_PLACES
 from analysis.indices import Beats
 from analysis.indices.options import METHOD_NAMES
@@ -19,6 +19,7 @@ from analysis.long_term.hourly import hourly
 from analysis.record import Record
 from analysis.result_json import ResultJson, value_in
 from analysis.serialization import translated
+from analysis.text import Text
 from screening.charts import intervals, research, spectra
 from screening.charts.clock import wall_clock
 from screening.charts.profile import profile_map
@@ -60,9 +61,23 @@ class Report:
 
     @cached_property
     def verdict(self) -> Verdict | None:
-        has_warnings = self.has_other_warning or has_warning(self.result, self.recipe.circumstances)
-        pars = self._in_english["pars"]
-        return verdict(pars, has_warnings=has_warnings, result=self._in_english) if pars else None
+        return self.verdict_under("", None)
+
+    def verdict_under(self, final_class: str, own_advice: Text | None) -> Verdict | None:
+        """Return the computed verdict, worded for a physician's class and the clinic's advice."""
+        result, pars = self._in_english, self._in_english["pars"]
+        if not pars:
+            return None
+        return verdict(pars, has_warnings=self._is_warned, result=result, final_class=final_class, advice=own_advice)
+
+    def advice_under(self, final_class: str, own_advice: Text | None) -> str:
+        """Return the advice under a physician's class, which has some even where PARS is withheld."""
+        sentences = advice_sentences(self._in_english, final_class, own_advice, has_other_warning=self._is_warned)
+        return " ".join(map(localized, sentences))
+
+    @property
+    def _is_warned(self) -> bool:
+        return self.has_other_warning or has_warning(self.result, self.recipe.circumstances)
 
     @property
     def is_adult(self) -> bool:

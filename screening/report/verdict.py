@@ -1,7 +1,7 @@
 """The verdict of a stored result, or the reasons why it has none: its words, traffic light and ladder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +12,7 @@ from analysis.assessment.wording.findings import obstacle_reason
 from analysis.assessment.wording.summary import Summary, holds_warning, scale_used, summarize
 from analysis.inputs import Circumstances
 from analysis.result_json import ParsJson, ResultJson, Scale, ScaleScoreJson
+from analysis.text import Text
 from screening.charts import indicators
 from screening.formatting import localized
 
@@ -60,9 +61,17 @@ def has_warning(result: ResultJson, circumstances: Circumstances) -> bool:
     return holds_warning(result) or is_unusual_pressure(circumstances)
 
 
-def verdict(pars: ParsJson, *, has_warnings: bool, result: ResultJson | None = None) -> Verdict:
+def verdict(
+    pars: ParsJson,
+    *,
+    has_warnings: bool,
+    result: ResultJson | None = None,
+    final_class: str = "",
+    advice: Text | None = None,
+) -> Verdict:
     """Build the verdict from a PARS. With the whole `result`, in English, it also tells the profile and any test."""
     summary = summarize(result, has_other_warning=has_warnings) if result else Summary(pars, has_warning=has_warnings)
+    summary = replace(summary, final_class=final_class, own_advice=advice)
     other: Scale = "fixed" if pars["scale"] == "adjusted" else "adjusted"
     on_leading, on_other = pars[pars["scale"]], pars[other]
     assert on_leading is not None

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.stationery import views
+
+urlpatterns = [
+    path("letterhead/", views.letterhead, name="letterhead"),
+    path("letterhead/sample/", views.sample, name="letterhead-sample"),
+    path("advice/", views.advice, name="advice"),
+]

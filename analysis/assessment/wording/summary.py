@@ -140,7 +140,7 @@ _CHILD_ADVICE = Text(
 )
 _CLASS_BESIDE_A_WARNING = Text(
     "The class itself calls for no measures, but the warning or next step on this page still applies.",
-    "Сама зона специальных мер не требует, но предупреждение или указание на этой странице остаётся в силе.",
+    "Сам класс специальных мер не требует, но предупреждение или указание на этой странице остаётся в силе.",
 )
 _ECG_IF_FAINT = Text("With dizziness or fainting, take an ECG.", "При головокружении или обмороках — снять ЭКГ.")
 _REFERENCE = Text(
@@ -312,7 +312,7 @@ class Summary:
             adjusted = self.pars["adjusted"]
             if profile["reserve"] < REDUCED and adjusted and adjusted["criteria"]["D"] >= 0:
                 yield _RELATIVELY_WEAK
-            if self.pars["scale"] == "fixed":
+            if self.pars["scale"] == "fixed" and not self.is_overruled:
                 yield _FIXED_SCALE
         drugs, is_red = set(self.drug_effects or ()), "red" in (self.pars["zone"], self.final_class)
         if len(drugs) > 1:
