@@ -66,6 +66,8 @@ class Dashboard:
     @property
     def scale_names(self) -> str:
         """The names of the scales that gave the zones."""
+        if self.totals.by_final_class and not self.totals.scales:
+            return _("by the physicians' final classes alone")
         if not (scales := self.totals.scales or (self.totals.scale,))[0]:
             return _("on two different scales, so the shares are compared with nothing")
         return get_text_list([scale_name(scale) for scale in scales], _("and"))
@@ -83,6 +85,16 @@ class Dashboard:
             % previous: self.earlier and self.earlier.norms != totals.norms,
         }
         return [note for note, applies in notes.items() if applies and totals.scales]
+
+    @property
+    def final_class_note(self) -> str:
+        """The sentence on physicians' classes. Guarded totals have the same one whether or not anybody has a class."""
+        if not self.totals.by_final_class or self.totals.final_classes == 0:
+            return ""
+        note = _("Where a physician has set the final class, it is counted in place of the PARS zone.")
+        if self.totals.final_classes is None:
+            return note
+        return f"{note} {_('People counted so: %(people)d.') % {'people': self.totals.final_classes}}"
 
     @property
     def has_profile(self) -> bool:
@@ -148,7 +160,7 @@ class Dashboard:
             yield _("Expected in healthy people"), *[None] * 7, *map(self.healthy_pct.get, ZONES), *expected
         if self.totals.scales:
             yield (f"{_('PARS')}: {self.scale_names}.",)
-        yield from ((note,) for note in self.method_notes)
+        yield from ((note,) for note in (self.final_class_note, *self.method_notes) if note)
         if self.totals.released_before:
             yield (self.released_before_note,)
         if not self.campaign.released_at:

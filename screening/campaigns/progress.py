@@ -15,19 +15,26 @@ from screening.examinations.sorting import Sorting
 from screening.examinations.urgency import WORTH_REPEATING, ZONES
 from screening.jobs.base_model import PENDING, Status
 
-_UNUSABLE = Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)
-_OUTRANKED = Q(current__zone="green", urgency__lte=Urgency.YELLOW) | Q(current__zone="yellow", urgency__lte=Urgency.RED)
-"""Examinations whose zone does not count.
+_UNUSABLE = (Q(current__status=Status.FAILED) | Q(current__obstacle__in=WORTH_REPEATING)) & Q(final_class="")
 
-They have a graver finding, or one that an edit removed and no physician has reviewed.
-"""
+
+def _unless_outranked(zone: str) -> Case:
+    """Return the zone in this field, or "withheld" if it is empty or does not count.
+
+    It yields to a graver finding, and to one that an edit removed and no physician has reviewed.
+    """
+    green, yellow, none = (Q(**{zone: value}) for value in ("green", "yellow", ""))
+    outranked = (green & Q(urgency__lte=Urgency.YELLOW)) | (yellow & Q(urgency__lte=Urgency.RED))
+    return Case(When(none | outranked, then=Value("withheld")), default=F(zone))
+
+
 OUTCOME = Case(
     When(current__status__in=PENDING, then=Value("pending")),
     When(_UNUSABLE, then=Value("repeat")),
-    When(Q(current__zone="") | _OUTRANKED, then=Value("withheld")),
-    default=F("current__zone"),
+    When(final_class="", then=_unless_outranked("current__zone")),
+    default=_unless_outranked("final_class"),
 )
-"""An examination's outcome: its zone, or why none counts."""
+"""An examination's outcome: the physician's final class or else its zone, or why neither counts."""
 
 
 class State(models.TextChoices):

@@ -24,11 +24,13 @@ class Counted(NamedTuple):
     sex: str
     outcome: str
     scale: str = ""
+    """Empty for someone who has a final class and no PARS."""
     norms: str = ""
     """The version of the built-in norms, and after a plus that of the clinic's reference, if one was used."""
     has_profile: bool = False
     has_raised_strain: bool = False
     has_reduced_reserve: bool = False
+    has_final_class: bool = False
 
 
 class _Joined(Func):
@@ -63,7 +65,8 @@ def _rows(campaign: Campaign, *more: Subquery) -> QuerySet[Any, tuple[Any, ...]]
     )
     reserve = Case(When(current__reserve__lt=REDUCED, then=Value("reduced")), default=Value(""))
     # Finding a person's latest examination is the dear part, so one subquery brings all its values as one text.
-    packed = _Joined(OUTCOME, "current__scale", "current__norms_version", reference, strain, reserve)
+    columns = "final_class", "current__zone", "current__scale", "current__norms_version"
+    packed = _Joined(OUTCOME, *columns, reference, strain, reserve)
     roster: QuerySet[Any] = campaign.entries.annotate(
         band=band_on(campaign.starts_on), packed=latest_examination_value(campaign, packed)
     )
@@ -74,8 +77,11 @@ def _counted(department: str | None, band: str, sex: str, absent: bool, packed: 
     group = department or "", band, sex
     if packed is None:
         return Counted(*group, "absent" if absent else "waiting")
-    outcome, scale, norms, reference, strain, reserve = packed.split("|")
+    outcome, final_class, zone, scale, norms, reference, strain, reserve = packed.split("|")
     if outcome not in ZONES:
         return Counted(*group, outcome)
+    if not zone:
+        return Counted(*group, outcome, has_final_class=True)
     norms = f"{norms}+{reference}" if reference else norms
-    return Counted(*group, outcome, scale or Scoring().scale, norms, bool(strain), strain == "raised", bool(reserve))
+    profile = bool(strain), strain == "raised", bool(reserve)
+    return Counted(*group, outcome, scale or Scoring().scale, norms, *profile, has_final_class=bool(final_class))

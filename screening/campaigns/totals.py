@@ -49,7 +49,7 @@ class Figures:
     on_roster: int
     examined: int
     zones: dict[str, int] | None
-    """People with a PARS, by zone. `None` where it is hidden."""
+    """People with a PARS or a final class, by zone. `None` where it is hidden."""
     profile: ProfileCounts | None = None
     """`None` where it is hidden, or where fewer than ten people have one."""
 
@@ -89,6 +89,10 @@ class Totals:
     """Whether a zone rests on provisional norms for children, be they built in or the clinic's."""
     norms: tuple[str, ...] = ()
     """The versions of the norms that gave the zones, as `Counted.norms` writes them."""
+    by_final_class: bool = False
+    """Whether a physician's final class counts in place of the zone. It does not tell whether anybody has one."""
+    final_classes: int | None = None
+    """People who are counted by a final class. Guarded totals lack it: an employer may know whom a physician saw."""
 
     @property
     def compared_as(self) -> str:
@@ -216,8 +220,9 @@ def _totals(campaign: Campaign, people: Counter[Counted], *, guarded: bool) -> T
     if guarded and totals.overall and sum(assessed.values()) < SMALLEST_GROUP:
         coverage = replace(totals.overall, zones=None) if people.total() >= SMALLEST_GROUP else None
         return replace(totals, overall=coverage)
+    scored = {person: count for person, count in assessed.items() if person.scale}
     by_scale: Counter[str] = Counter()
-    for person, count in assessed.items():
+    for person, count in scored.items():
         by_scale[person.scale] += count
     scales = tuple(scale for scale in USED_SCALE_NAMES if by_scale[scale])
     return replace(
@@ -229,7 +234,9 @@ def _totals(campaign: Campaign, people: Counter[Counted], *, guarded: bool) -> T
             person.scale == "provisional" or (person.scale == "own" and person.band in SCHOOL_BANDS)
             for person in assessed
         ),
-        norms=tuple(sorted({person.norms for person in assessed})),
+        norms=tuple(sorted({person.norms for person in scored})),
+        by_final_class=True,
+        final_classes=None if guarded else sum(count for person, count in assessed.items() if person.has_final_class),
     )
 
 

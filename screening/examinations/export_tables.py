@@ -69,6 +69,14 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
         yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {whereabouts}"
     for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions):
         yield "caution", _("Remark"), finding
+    if examination.final_class:
+        yield (
+            "final_class",
+            _("Physician's final class"),
+            examination.final_class,
+            *[None] * 5,
+            examination.class_reason,
+        )
     if report.verdict:
         yield "pars", _("PARS"), report.verdict.step.score
         yield (

@@ -54,6 +54,8 @@ class Standing:
     """Whether the record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
     final_class: str = ""
     """The zone that a physician set in the signed conclusion, while it holds."""
+    replaced: tuple[str, ...] = ()
+    """Those of `grounds` that the final class stands in for. They are still shown, and no longer count."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any] | None) -> Self:
@@ -65,7 +67,8 @@ class Standing:
 
     @property
     def urgency(self) -> Urgency:
-        return urgency_of([*self.grounds, *self.earlier])
+        counted = [ground for ground in self.grounds if ground not in self.replaced]
+        return urgency_of([*counted, *self.earlier, *filter(None, [self.final_class])])
 
     @property
     def earlier(self) -> tuple[str, ...]:
@@ -95,12 +98,19 @@ class Standing:
     @property
     def tags(self) -> list[tuple[str, bool]]:
         """Labels of the grounds that a zone does not show, each with whether it is yellow or worse."""
-        beside = (ground for ground in self.grounds if ground not in ZONES)
+        beside = (ground for ground in self.grounds if ground not in (*ZONES, *self.replaced))
         return list({label(one): urgency_of([one]) <= Urgency.YELLOW for one in beside}.items())
 
     @property
+    def replaced_labels(self) -> list[str]:
+        """Labels of the grounds besides the zone that the final class stands in for."""
+        return [label(ground) for ground in self.replaced if ground not in ZONES]
+
+    @property
     def outranks_zone(self) -> bool:
-        """Whether a finding is graver than the zone, whose colour would then mislead."""
+        """Whether a finding is graver than the final class, or else the zone, whose colour would then mislead."""
+        if self.final_class:
+            return self.urgency < min(urgency_of([self.final_class]), Urgency.OTHER)
         zone = urgency_of(ground for ground in self.grounds if ground in ZONES)
         return "unfinished" in self.grounds or self.urgency < min(zone, Urgency.OTHER)
 

@@ -57,8 +57,8 @@ def standing_of(examination: Examination) -> Standing:
         if conclusion.was_signed_after_revocation:
             changes.add("key")
         standing = replace(standing, changed_since_signing=_in_order(changes))
-        if not changes:
-            standing = replace(standing, final_class=conclusion.final_class)
+        if conclusion.final_class and not (examination.annulled_at or changes & {"person", "key"}):
+            standing = _with_final_class(standing, conclusion.final_class, signed_on.grounds)
     if decision and decided_on:
         # A decision that enters the pressure asks for a new analysis, whose result its author has not seen.
         seen = decided_on.number - (decided_on.created_at > decision.decided_at)
@@ -80,7 +80,7 @@ def standing_of(examination: Examination) -> Standing:
     standing = replace(standing, owed=tuple(debt for debt, is_owed in debts.items() if is_owed and is_open))
     physicians = [one for one in decisions if one.decided_by.is_physician]  # Only they withdraw their referrals.
     is_referred = any(one.is_referral for one in (*decisions[-1:], *physicians[-1:]))
-    opens_entry = debts["review"] if is_check else bool(attested)
+    opens_entry = (debts["review"] or bool(standing.final_class)) if is_check else bool(attested)
     if _owes_follow_up(examination, standing, opens_entry=opens_entry, is_referred=is_referred):
         return replace(standing, owed=(*standing.owed, "follow_up"))
     return standing
@@ -146,6 +146,7 @@ def _store_standing(id: UUID) -> Examination | None:
     is_edited = bool(set(standing.changed_since_signing) - {"result"} or standing.lowered)
     has_conclusion = not examination.annulled_at and examination.conclusions.not_superseded().exists()
     examination.urgency = standing.urgency
+    examination.final_class = standing.final_class
     examination.awaits_physician = standing.awaits_physician
     examination.awaits_decision = "decision" in standing.owed
     examination.concluded = has_conclusion and not standing.changed_since_signing
@@ -189,6 +190,29 @@ def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequ
         gravest_first(uncovered_warnings(lowered, grounds)),
         gravest_first(uncovered_warnings(superseded, grounds)),
     )
+
+
+def _with_final_class(standing: Standing, final_class: str, signed_grounds: Sequence[str]) -> Standing:
+    """Put the class of a conclusion that is not withdrawn in place of the findings that its physician saw.
+
+    It never replaces an alert or a rhythm finding, or one that came later and is as grave as any that was seen.
+    Once the conclusion is out of date, it holds only if it raised the finding and nothing graver has been computed.
+    """
+    seen, now = _of_zone_level(signed_grounds), _of_zone_level(standing.grounds)
+    chosen = urgency_of([final_class])
+    if standing.changed_since_signing and not (chosen < urgency_of(seen) and chosen <= urgency_of(now)):
+        return standing
+    covered = {one for one in (*now, *standing.superseded) if one in seen or urgency_of([one]) > urgency_of(seen)}
+    return replace(
+        standing,
+        final_class=final_class,
+        replaced=tuple(ground for ground in now if ground in covered),
+        superseded=tuple(ground for ground in standing.superseded if ground not in covered),
+    )
+
+
+def _of_zone_level(grounds: Sequence[str]) -> list[str]:
+    return [ground for ground in grounds if urgency_of([ground]) >= Urgency.RED]
 
 
 def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
@@ -248,7 +272,8 @@ def _owes_follow_up(examination: Examination, standing: Standing, *, opens_entry
     outcome.
     """
     entry = getattr(examination, "follow_up", None)
-    is_finding = standing.urgency <= (Urgency.RED if examination.is_shift_check else Urgency.YELLOW)
+    is_plain_check = examination.is_shift_check and not standing.final_class
+    is_finding = standing.urgency <= (Urgency.RED if is_plain_check else Urgency.YELLOW)
     is_called_for = not examination.annulled_at and (is_referred or (is_finding and (opens_entry or bool(entry))))
     if not entry or entry.urgency is None:
         return is_called_for

@@ -34,6 +34,7 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
         _("a record that cannot be judged"): check.finding in (Finding.NOT_JUDGED, Finding.NOT_ANALYSED),
         _("indices that are unusual for this person"): check.finding == Finding.UNUSUAL,
         _("PARS in the red zone"): check.examination.analysis.zone == "red",
+        _("a physician's red class"): check.examination.final_class == "red",
         _("pressure outside 90–139 / 60–89"): is_outside_shift_pressure(systolic_mmhg, diastolic_mmhg),
         _("complaints"): bool(complaints),
     }

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from django.db import transaction
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from analysis.assessment.reference import Reference
 from patients.audit import audit
 from patients.concurrency import lock_row, revision_token
 from patients.models import Action, Organization, Staff
+from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination, ReferenceVersion
 from screening.examinations.models.examination import ExaminationQuerySet
@@ -89,7 +90,8 @@ def judged_by(version: ReferenceVersion) -> ExaminationQuerySet:
 
 def unsettled(version: ReferenceVersion) -> QuerySet[Examination]:
     """Return those of `judged_by` that have neither a signed conclusion nor a decision."""
-    return judged_by(version).exclude(conclusions__signed_at__isnull=False).filter(decisions=None)
+    signed = Conclusion.objects.main().filter(examination=OuterRef("pk"), signed_at__isnull=False)
+    return judged_by(version).filter(~Exists(signed), decisions=None)
 
 
 def reanalyze_unsettled(version: ReferenceVersion, staff: Staff) -> int:

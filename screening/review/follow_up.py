@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from patients.models import Staff
 from screening.examinations.models import Analysis, Examination, Urgency
+from screening.examinations.urgency import urgency_of
 from screening.review.models import FollowUp, FollowUpOutcome
 
 DAYS_ALLOWED = {Urgency.ALERT: 3, Urgency.RHYTHM: 7, Urgency.RED: 14, Urgency.YELLOW: 90}
@@ -20,7 +21,10 @@ def usual_due_date(analysis: Analysis) -> date:
 
 
 def update_follow_up(examination: Examination, **_signal: object) -> None:
-    """Open, bring forward, reopen or close the examination's entry, as its standing says. A date never moves back."""
+    """Open, bring forward, reopen or close the examination's entry, as its standing says.
+
+    A date moves back only when a physician signs a final class, and only if the program had set it.
+    """
     entry: FollowUp | None = getattr(examination, "follow_up", None)
     is_owed = "follow_up" in examination.standing.owed
     due_on = _due_date(examination)
@@ -31,11 +35,15 @@ def update_follow_up(examination: Examination, **_signal: object) -> None:
     elif not is_owed:
         if not entry.outcome:
             _update_entry(entry, outcome=FollowUpOutcome.NOT_NEEDED, urgency=None)
+    elif examination.annulled_at:
+        return  # Its final class has gone with it, which is no news for an entry that a person keeps open.
+    elif _answers_new_class(entry, examination):
+        _update_entry(entry, outcome="", due_on=due_on, urgency=examination.urgency)
     elif entry.outcome:
         _reopen(entry, due_on, examination.urgency)
     elif examination.urgency in DAYS_ALLOWED and examination.urgency < (entry.urgency or 0):
         _update_entry(entry, due_on=min(entry.due_on, due_on), urgency=examination.urgency)
-    if entry and entry.urgency is not None and entry.urgency < examination.urgency:
+    if entry and entry.urgency is not None and entry.urgency < examination.urgency and not examination.annulled_at:
         # Should the graver finding come back, it is news again.
         FollowUp.objects.filter(id=entry.id, urgency__isnull=False).update(urgency=examination.urgency)
 
@@ -67,6 +75,24 @@ def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
         is_automatic=entry.is_automatic and other.is_automatic,
     )
     FollowUp.objects.filter(id=entry.id).update(revision=F("revision") + other.revision)  # Stale forms of both fail.
+
+
+def _answers_new_class(entry: FollowUp, examination: Examination) -> bool:
+    """Return whether an automatic entry is to be dated anew, for a class that was signed since it last changed.
+
+    That is an entry which the program had closed, or dated for a graver finding. A referral keeps its date.
+    """
+    standing = examination.standing
+    is_own_class = standing.final_class and standing.urgency != urgency_of([*standing.grounds, *standing.earlier])
+    is_stale = entry.urgency is None or (entry.urgency < standing.urgency and not entry.outcome)
+    return bool(
+        is_own_class
+        and is_stale
+        and entry.is_automatic
+        and standing.is_warning
+        and examination.conclusions.not_superseded().filter(signed_at__gt=entry.changed_at).exists()
+        and not any(decision.is_referral for decision in examination.decisions.all())
+    )
 
 
 def _due_date(examination: Examination) -> date:

@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema
 
@@ -15,7 +15,7 @@ from patients.roles import CLINICAL, Role
 from screening.api.access import for_roles
 from screening.api.schemas import Counted, Slice
 from screening.campaigns.models import Campaign
-from screening.campaigns.progress import with_outcomes
+from screening.campaigns.progress import latest_examination_value, with_outcomes
 from screening.campaigns.totals import TOTALS, totals_for
 
 router = Router(tags=["Campaigns"])
@@ -37,7 +37,9 @@ class Campaigns(Counted):
 class GroupFigures(Schema):
     on_roster: int
     examined: int
-    zones: dict[str, int] | None = Field(description="People with a PARS, by zone. Null where it is hidden.")
+    zones: dict[str, int] | None = Field(
+        description="People by zone: the physician's final class, or else that of PARS. Null where it is hidden."
+    )
 
 
 class GroupProfile(Schema):
@@ -66,6 +68,12 @@ class CampaignTotals(Schema):
         [], description="Every scale that gave a zone: `adjusted`, `fixed`, `provisional`, `own`."
     )
     provisional: bool = Field(False, description="Some zones rest on the provisional norms for children.")
+    by_final_class: bool = Field(
+        False,
+        description="A physician's final class counts in place of the zone, whether or not anybody has one. "
+        "False while the zones are hidden, and for totals that were released before there were final classes.",
+    )
+    final_classes: int | None = Field(None, description="People who are counted by a final class. Null if `guarded`.")
     simulated: bool
     guarded: bool = Field(description="Whether small groups are hidden, as they are from all but clinical staff.")
     released_before: int = Field(
@@ -78,6 +86,9 @@ class RosterEntry(Schema):
     department: str
     outcome: Literal["waiting", "absent", "pending", "repeat", "withheld", "green", "yellow", "red"] = Field(
         description="By the person's latest examination within the campaign's dates."
+    )
+    final_class: Literal["green", "yellow", "red"] | None = Field(
+        None, description="The class that a physician set for that examination. `outcome` goes by it."
     )
 
 
@@ -122,9 +133,11 @@ def list_roster(request: StaffRequest, id: UUID, wanted: Query[Slice]) -> Roster
     """
     campaign = get_object_or_404(_campaigns(request.staff), id=id)
     entries: QuerySet[Any] = wanted.of(with_outcomes(campaign).order_by("patient__search_text", "id"))
+    final_class = latest_examination_value(campaign, F("final_class"))
+    rows = entries.values_list("patient", "department__name", "outcome", final_class)
     items = [
-        RosterEntry(patient_id=patient, department=department or "", outcome=outcome)
-        for patient, department, outcome in entries.values_list("patient", "department__name", "outcome")
+        RosterEntry(patient_id=patient, department=department or "", outcome=outcome, final_class=chosen or None)
+        for patient, department, outcome, chosen in rows
     ]
     audit(request.staff, Action.LISTED, campaign)
     return Roster(count=campaign.entries.count(), items=items)

@@ -4,10 +4,10 @@ A draft is its author's alone, and signing needs the passphrase, so neither is o
 """
 
 from datetime import datetime
-from typing import Self
+from typing import Literal, Self
 from uuid import UUID
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema
@@ -19,10 +19,18 @@ from patients.roles import CLINICAL, Role
 from screening import downloads
 from screening.api.access import for_roles
 from screening.api.schemas import Counted, Moment, Slice
+from screening.conclusions.kinds import Kind
 from screening.conclusions.models import Conclusion, moved_since
 from screening.personal_data.merging import current_patient_id
 
 router = Router(tags=["Conclusions"])
+
+
+class SignedTranslation(Schema):
+    id: UUID = Field(description="Its PDF is at `/conclusions/{id}/pdf`.")
+    language: Literal["ru", "en"]
+    code: str = Field(description="Its own verification code.")
+    is_withdrawn: bool = Field(description="The original is withdrawn, or the translator's key was already revoked.")
 
 
 class SignedConclusion(Schema):
@@ -32,6 +40,14 @@ class SignedConclusion(Schema):
     physician: str
     signed_at: datetime
     text: str = Field(description="Empty if `is_in_wrong_name`, since it is about another person.")
+    final_class: Literal["green", "yellow", "red"] | None = Field(
+        None,
+        description="The class that the physician set, as printed. Null too if `is_in_wrong_name`. "
+        "The examination's `final_class` says whether it still holds.",
+    )
+    class_reason: str = Field("", description="Why the physician set that class.")
+    language: Literal["ru", "en"]
+    translation: SignedTranslation | None = Field(None, description="The latest signed one.")
     sha256: str = Field(description="Of the signed PDF.")
     supersedes_id: UUID | None
     reason: str = Field(description="Why it supersedes that one.")
@@ -46,11 +62,17 @@ class SignedConclusion(Schema):
 
     @classmethod
     def of(cls, conclusion: Conclusion) -> Self:
-        printed = {"code": conclusion.printed_code, "physician": conclusion.particulars_json["signature"]["physician"]}
+        printed = {
+            "code": conclusion.printed_code,
+            "physician": conclusion.particulars_json["signature"]["physician"],
+            "language": conclusion.particulars_json["language"],
+            "final_class": conclusion.final_class or None,
+            "translation": _translation_of(conclusion),
+        }
         is_last = not getattr(conclusion, "superseded_by_id", None)
         printed["changed_since"] = conclusion.examination.standing.changed_since_signing if is_last else ()
         if conclusion.is_in_wrong_name:
-            printed |= {"text": "", "reason": ""}
+            printed |= {"text": "", "reason": "", "final_class": None, "class_reason": ""}
         columns = {name: getattr(conclusion, name) for name in cls.model_fields if name not in printed}
         return cls.model_validate(columns | printed)
 
@@ -87,8 +109,9 @@ def get_conclusion(request: StaffRequest, id: UUID) -> SignedConclusion:
 
 @router.get("/conclusions/{id}/pdf", **for_roles(Role.PHYSICIAN, answers={200: None}, file_type="application/pdf"))
 def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
-    """Download the signed PDF, byte for byte."""
-    conclusion = get_object_or_404(_signed(request.staff), id=id)
+    """Download the signed PDF of a conclusion or of its translation, byte for byte."""
+    signed = Conclusion.objects.visible_to(request.staff).filter(kind=Kind.CONCLUSION).exclude(signed_at=None)
+    conclusion = get_object_or_404(signed, id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
     return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
 
@@ -97,4 +120,18 @@ def _signed(staff: Staff) -> QuerySet[Conclusion]:
     signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).main().exclude(signed_at=None)
     successor = signed.filter(supersedes=OuterRef("id")).values("id")
     found = signed.annotate(superseded_by_id=Subquery(successor), was_moved=moved_since())  # type: ignore[no-redef]
-    return found.select_related("examination", "key").order_by("-signed_at", "id")
+    translations = Prefetch("translations", Conclusion.objects.all().last_signed().select_related("key"))
+    return found.select_related("examination", "key").prefetch_related(translations).order_by("-signed_at", "id")
+
+
+def _translation_of(conclusion: Conclusion) -> SignedTranslation | None:
+    """Describe the translation that `_signed` has fetched with the conclusion, if there is one."""
+    translation = next(iter(conclusion.translations.all()), None)
+    if not translation:
+        return None
+    return SignedTranslation(
+        id=translation.id,
+        language=translation.particulars_json["language"],
+        code=translation.printed_code,
+        is_withdrawn=conclusion.is_withdrawn or translation.was_signed_after_revocation,
+    )

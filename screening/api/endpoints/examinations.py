@@ -1,6 +1,6 @@
 """Operations that upload a recording, read examinations and export one as FHIR."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 from uuid import UUID
@@ -23,6 +23,7 @@ from screening.api.models import Upload
 from screening.api.schemas import Counted, Moment, OpenQuestion, Problem, RefusedError, Slice, TextWithoutNul
 from screening.api.uploading import UploadRequest, accept, digest_of
 from screening.conclusions.issuing import valid_conclusion
+from screening.conclusions.models import Conclusion
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.sorting import Sorting, SortKey
@@ -81,7 +82,11 @@ class ExaminationSummary(Schema):
     purpose: str | None = None
     simulated: bool | None = None
     score: int | None = Field(None, description="PARS on the leading scale. Null when it is withheld.")
-    zone: Literal["green", "yellow", "red"] | None = None
+    zone: Literal["green", "yellow", "red"] | None = Field(None, description="As computed, whatever `final_class` is.")
+    final_class: Literal["green", "yellow", "red"] | None = Field(
+        None, description="The class that a physician signed in place of `zone`, while it holds."
+    )
+    class_reason: str = Field("", description="Why the physician set that class.")
     scale: Literal["adjusted", "fixed", "provisional", "own"] | None = Field(
         None, description="What set the zone: `provisional` is the scale for children, `own` the clinic's reference."
     )
@@ -91,7 +96,7 @@ class ExaminationSummary(Schema):
     concluded: bool = Field(False, description="A conclusion is signed, and nothing that it rests on has changed.")
     annulled: bool = Field(False, description="A physician has annulled it as a mistake: do not rely on it.")
     urgency: Literal["alert", "rhythm", "red", "yellow", "other", "green"] | None = Field(
-        None, description="Weighs every finding, where `zone` speaks of rest alone."
+        None, description="Weighs every finding and `final_class`, where `zone` speaks of rest alone."
     )
     grounds: list[str] = Field([], description="The findings, gravest first, such as `alert:pause` or `red`.")
     lowered: list[str] = Field(
@@ -109,6 +114,7 @@ class ExaminationSummary(Schema):
             "status": analysis.status,
             "score": analysis.score,
             "zone": analysis.zone or None,
+            "final_class": examination.final_class or None,
             "scale": analysis.scale or None,
             "strain": analysis.strain,
             "reserve": analysis.reserve,
@@ -205,6 +211,7 @@ def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -
         if length := rows.count():
             items += map(summarize, search.of(rows, after=count))
             count += length
+    _add_class_reasons(items)
     audit(request.staff, Action.LISTED, Examination)
     return Examinations(count=count, items=items)
 
@@ -214,10 +221,12 @@ def get_examination(request: StaffRequest, id: UUID) -> ExaminationResult:
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload):
         return ExaminationResult.of_unread(found)
-    if not found.analysis.is_done:
-        return ExaminationResult.of(found)
-    audit(request.staff, Action.VIEWED, found)
-    return ExaminationResult.of(found, result=found.analysis.whole_result(), outdated=is_outdated(found))
+    answer = ExaminationResult.of(found, class_reason=found.class_reason)
+    if found.analysis.is_done:
+        answer.result, answer.outdated = dict(found.analysis.whole_result()), is_outdated(found)
+    if answer.result or answer.class_reason:
+        audit(request.staff, Action.VIEWED, found)
+    return answer
 
 
 @router.get(
@@ -234,6 +243,14 @@ def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
         raise RefusedError(409, _("The patient's card has changed. Analyse the examination again first."))
     audit(request.staff, Action.EXPORTED, found)
     return JsonResponse(fhir.bundle(found), content_type=fhir.MEDIA_TYPE)
+
+
+def _add_class_reasons(items: Iterable[ExaminationSummary]) -> None:
+    """Give a reason to each item that has a final class, in one query at most."""
+    classed = {item.id: item for item in items if item.final_class}
+    conclusions = Conclusion.objects.filter(examination__in=list(classed)).not_superseded()
+    for id, reason in conclusions.values_list("examination", "class_reason"):
+        classed[id].class_reason = reason
 
 
 def _unread(staff: Staff) -> QuerySet[Upload]:

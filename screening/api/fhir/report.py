@@ -18,7 +18,7 @@ from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
 from screening.examinations.urgency import findings_beyond_rest, sentence
-from screening.formatting import localized
+from screening.formatting import localized, zone_name
 from screening.report.report import Report
 
 _EMPTY: tuple[object, ...] = (None, "", [], {})
@@ -60,6 +60,10 @@ def bundle(examination: Examination) -> Element:
     }
     if conclusion:
         diagnostic_report |= _signed(conclusion)
+    if examination.final_class and not examination.standing.outranks_zone:
+        diagnostic_report["conclusionCode"] = [
+            concept(terms.ZONE, examination.final_class, _class_in_words(examination))
+        ]
     resources = (diagnostic_report, patient, *observations)
     entries = [{"fullUrl": _reference(resource)["reference"], "resource": resource} for resource in resources]
     whole = {"resourceType": "Bundle", "meta": shared["meta"], "type": "collection", "entry": entries}
@@ -95,6 +99,10 @@ def _patient(patient: Patient) -> Element:
     return resource | {"name": [name], "gender": gender, "birthDate": patient.birth_date.isoformat()}
 
 
+def _class_in_words(examination: Examination) -> str:
+    return "{}: {}".format(_("Physician's final class"), zone_name(examination.final_class))
+
+
 def _sentences(examination: Examination, report: Report) -> list[str]:
     sentences = [_("This record is simulated. It describes no person.")] if examination.simulated else []
     if changes := examination.standing.signing_changes:
@@ -103,10 +111,13 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
     removed = _("Removed by an edit that awaits a physician's review")
     sentences += [f"{removed}: {finding}" for finding in examination.standing.lowered_sentences]
     sentences += [*report.alerts, *findings_beyond_rest(report.result, report.recipe)]
+    if examination.final_class:
+        sentences.append(f"{_class_in_words(examination)}. {examination.class_reason}")
     if verdict := report.verdict:
+        advice = "" if examination.final_class not in ("", verdict.step.zone) else verdict.advice
         sentences += [
             f"{_('PARS')} {verdict.step.score}: {verdict.headline}.",
-            f"{verdict.findings} {verdict.advice}".strip(),
+            f"{verdict.findings} {advice}".strip(),
             *verdict.remarks,
             *filter(None, [report.reference]),
         ]

@@ -79,7 +79,7 @@ def _with_results(rows: QuerySet[Any]) -> list[Any]:
     entries = list(rows)
     examinations = Examination.objects.filter(id__in=[entry.examination for entry in entries if entry.examination])
     values = {name: F(f"current__{name}") for name in ("zone", "scale", "strain", "reserve")}
-    results = {result["id"]: result for result in examinations.values("id", **values)}
+    results = {result["id"]: result for result in examinations.values("id", "final_class", **values)}
     for entry in entries:
         entry.result = results.get(entry.examination)
     return entries

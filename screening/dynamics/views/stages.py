@@ -46,7 +46,7 @@ def marks(request: StaffRequest, id: UUID) -> HttpResponse:
         return _save_trial(request, examination, None)
     if "remove" in request.POST:
         # A page of an earlier release asks with no confirmation, which will do only where nothing but marks is lost.
-        if aborted or examination.conclusions.exclude(signed_at=None).exists():
+        if aborted or examination.conclusions.main().exclude(signed_at=None).exists():
             messages.error(request, _("Nothing was removed. Confirm the removal at the end of this page."))
             return redirect("stage-marks", id)
         return _save_trial(request, examination, None)

@@ -69,7 +69,15 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
 
 class Examination(Owned):
     audited_as = _("Examination")
-    STANDING_FIELDS = ("standing_json", "urgency", "awaits_physician", "awaits_decision", "concluded", "reopened_at")
+    STANDING_FIELDS = (
+        "standing_json",
+        "urgency",
+        "final_class",
+        "awaits_physician",
+        "awaits_decision",
+        "concluded",
+        "reopened_at",
+    )
     """The fields that store the standing, written by `standing_rules` alone. All but the first are for queries."""
 
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
@@ -80,6 +88,8 @@ class Examination(Owned):
     standing_json = models.JSONField(null=True, default=first_standing)
     """The stored `Standing`. Null from a migration until the end of the upgrade."""
     urgency = models.PositiveSmallIntegerField(choices=Urgency, default=Urgency.OTHER)
+    final_class = models.CharField(max_length=10, blank=True)
+    """The zone that a physician set in place of the computed one, while it holds."""
     awaits_physician = models.BooleanField(default=True)
     awaits_decision = models.BooleanField(default=False)
     concluded = models.BooleanField(default=False)
@@ -139,12 +149,8 @@ class Examination(Owned):
         return Standing.from_json(self.standing_json)
 
     @property
-    def final_class(self) -> str:
-        """The zone that a physician set in place of the computed one, while it holds."""
-        return self.standing.final_class
-
-    @property
     def class_reason(self) -> str:
+        """Why the physician set the final class, while it holds."""
         conclusion = self.conclusions.not_superseded().first() if self.final_class else None
         return conclusion.class_reason if conclusion else ""
 
