@@ -91,7 +91,7 @@ class Dashboard:
         """The sentence on physicians' classes. Guarded totals have the same one whether or not anybody has a class."""
         if not self.totals.by_final_class or self.totals.final_classes == 0:
             return ""
-        note = _("Where a physician has set the final class, it is counted in place of the PARS zone.")
+        note = _("Where a physician has set the final class, it counts in place of the zone, even with no PARS.")
         if self.totals.final_classes is None:
             return note
         return f"{note} {_('People counted so: %(people)d.') % {'people': self.totals.final_classes}}"
