@@ -31,6 +31,8 @@ FACT_NAMES = {
     "sinus_confirmed": _("the confirmation of the rhythm"),
     "trial": _("the stages of the test"),
     "result": _("the result"),
+    "final_class": _("the physician's final class"),
+    "events": _("the events"),
     "earlier": _("the earlier examination that it is compared with"),
     "key": _("the signing key, which was already revoked"),
 }

@@ -49,7 +49,7 @@ def standing_of(examination: Examination) -> Standing:
         if is_withdrawn:
             changes = {"person"}
         else:
-            changes |= _changed_result(analyses, signed_on.number)
+            changes |= changed_result(analyses, signed_on.number)
             if "medication" not in changes and _drugs_are_read_anew(analyses, signed_on):
                 changes.add("drug_effects")
             if is_misfiled(conclusion.particulars.earlier, examination):
@@ -62,7 +62,7 @@ def standing_of(examination: Examination) -> Standing:
     if decision and decided_on:
         # A decision that enters the pressure asks for a new analysis, whose result its author has not seen.
         seen = decided_on.number - (decided_on.created_at > decision.decided_at)
-        changes = changed_facts(examination, decided_on.recipe, decision.facts) | _changed_result(analyses, seen)
+        changes = changed_facts(examination, decided_on.recipe, decision.facts) | changed_result(analyses, seen)
         if decision.was_made_unanalysed and analyses[-1].is_done:
             changes.add("result")
         standing = replace(standing, changed_since_decision=_in_order(changes))
@@ -215,7 +215,7 @@ def _of_zone_level(grounds: Sequence[str]) -> list[str]:
     return [ground for ground in grounds if urgency_of([ground]) >= Urgency.RED]
 
 
-def _changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
+def changed_result(analyses: Sequence[Analysis], seen_number: int) -> set[str]:
     """Return {"result"} if the result has changed since analysis `seen_number`, or else an empty set.
 
     A new algorithm changes the result only by finding something graver: it must not reopen years of work.

@@ -42,7 +42,7 @@ def test_each_list_is_sorted_either_way_with_no_profile_last_and_ignores_a_bad_k
         assert usual == sorted(PROFILES, reverse=address == reverse("examinations"))
         for bad in ("", "--strain", "result", "strain\0", "patient__last_name"):
             assert names(clinic.physician, address, sort=bad, **query) == usual
-        page = text_of(clinic.physician.get(address, query))
+        page = re.sub(r' data-label="\w+"', "", text_of(clinic.physician.get(address, query)))
         assert '<td class="number">&gt;99</td><td class="number">60</td>' in page
         assert '<td class="number">&lt;1</td><td class="number">30</td>' in page
 

@@ -215,7 +215,8 @@ def test_an_operator_who_restores_a_class_does_not_move_the_date_back(clinic):
 
 def test_the_class_keeps_its_entry_when_the_examination_becomes_a_shift_check(clinic):
     examination = examined(clinic, "green", "yellow", posture="seated")
-    page(clinic.operator, "examination-details", examination).press("Save", purpose="pre_shift")
+    page(clinic.physician, "examination-details", examination).press("Save", purpose="pre_shift")
+    assert settled(examination).is_shift_check
     assert state(settled(examination)) == ("yellow", Urgency.YELLOW, 90)
     assert "Yellow zone physician's class" in page(clinic.operator, "shift-journal").text
 

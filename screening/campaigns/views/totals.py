@@ -5,9 +5,9 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -18,8 +18,11 @@ from patients.roles import Role
 from screening.campaigns import totals
 from screening.campaigns.dashboard import Dashboard
 from screening.campaigns.views.campaigns import campaign_or_404
+from screening.conclusions.document import render_in_frame
+from screening.conclusions.particulars import Particulars
 from screening.downloads import download
 from screening.spreadsheet import write_xlsx
+from screening.stationery.letterheads import letterhead_of, logo_of
 from screening.typesetting import typeset
 
 
@@ -43,7 +46,10 @@ def summary(request: StaffRequest, id: UUID) -> HttpResponse:
     shown = Dashboard.of(campaign_or_404(request, id), request.staff, to_hand_over=True)
     context = {"campaign": shown.campaign, "dashboard": shown, "today": timezone.localdate()}
     audit(request.staff, Action.EXPORTED, shown.campaign)
-    return download(typeset(render_to_string("campaigns/summary.html", context)), f"{shown.campaign}.pdf")
+    own = shown.campaign.organization
+    about = Particulars(get_language(), own.name, letterhead=letterhead_of(own.id))
+    html = render_in_frame("campaigns/summary.html", about, logo_of(about.letterhead), lambda: context)
+    return download(typeset(html), f"{shown.campaign}.pdf")
 
 
 @require_role(Role.PHYSICIAN, Role.ADMINISTRATOR)
