@@ -47,7 +47,7 @@ def summary(request: StaffRequest, id: UUID) -> HttpResponse:
     context = {"campaign": shown.campaign, "dashboard": shown, "today": timezone.localdate()}
     audit(request.staff, Action.EXPORTED, shown.campaign)
     own = shown.campaign.organization
-    about = Particulars(get_language(), own.name, letterhead=letterhead_of(own.id))
+    about = Particulars(get_language() or own.language, own.name, letterhead=letterhead_of(own.id))
     html = render_in_frame("campaigns/summary.html", about, logo_of(about.letterhead), lambda: context)
     return download(typeset(html), f"{shown.campaign}.pdf")
 
