@@ -45,6 +45,10 @@ class KindRules(ABC):
         """Return whether the document is void for a reason beyond its own examination and key."""
         return False
 
+    def successor(self, document: "Conclusion") -> "Conclusion | None":
+        """Return the signed document that supersedes this one, for a kind that does not use `supersedes`."""
+        return None
+
 
 RULES: dict[str, KindRules] = {}
 """The rules of each kind. The app that offers a kind adds them in its `apps.py`."""

@@ -167,7 +167,7 @@ class Conclusion(Job):
     def successor(self) -> "Conclusion | None":
         """The signed document that supersedes this one, or this one's original."""
         own = self.corrections.exclude(signed_at=None).first()
-        return own or (self.translates.successor if self.translates else None)
+        return own or (self.translates.successor if self.translates else self.rules.successor(self))
 
     @property
     def rules(self) -> KindRules:

@@ -21,6 +21,7 @@ TEMPLATES: list[dict[str, Any]] = [
                 "django.templatetags.static",
                 "screening.formatting",
                 "screening.report.dynamics",
+                "screening.report.final_class",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

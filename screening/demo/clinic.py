@@ -26,6 +26,7 @@ from screening.examinations.models import Examination, Posture
 from screening.jobs.sweep import run_queued_jobs
 from screening.review.batches import BACKLOG_AFTER, is_backlog, physician_queue
 from screening.review.models import FollowUp, FollowUpOutcome
+from screening.stationery.models import ClinicLetterhead
 
 ACCESS_FILE = "access.json"
 NAMES = {
@@ -35,6 +36,12 @@ NAMES = {
     Role.VIEWER: "Демо-работодатель",
 }
 TEXTS = {"ru": "Демонстрационное заключение по смоделированной записи.", "en": "A demonstration on a simulated record."}
+LETTERHEAD = {
+    "name_ru": "Демо-клиника (вымышленная организация)",
+    "name_en": "Demo clinic (a fictitious organization)",
+    "address_ru": "г. Образцов, ул. Примерная, д. 1",
+    "address_en": "1 Sample Street, Exampleton",
+}
 PHRASES = {
     "нж": Text("No complaints.", "Жалоб нет."),
     "экг": Text("A resting ECG is advised.", "Рекомендована ЭКГ покоя."),
@@ -83,6 +90,7 @@ def _fill(access: DemoAccess) -> None:
                 to_sign.append(examination.id)
     for part in (campaigns, histories, shifts, dynamics):
         part.fill(staff)
+    ClinicLetterhead.objects.create(organization=organization, **LETTERHEAD)
     for shortcut, phrase in PHRASES.items():
         Phrase.objects.create(organization=organization, shortcut=shortcut, text_en=phrase.en, text_ru=phrase.ru)
     run_queued_jobs()
