@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -11,9 +12,11 @@ from django.utils.safestring import SafeString
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
+from screening.charts.lettering import text_width
 from screening.charts.svg import ACCENT, INK, MUTED, RULE, Size, element, label, picture
 
 LEFT, RIGHT, TOP, BOTTOM = 52, 14, 18, 36
+_LINE_PX, _GAP_PX, _ROW_LABEL_PX = 13, 6, 31
 
 
 def plain_number(value: float) -> str:
@@ -134,17 +137,49 @@ class Plot:
             path = element("path", d="".join(steps), fill="none", stroke=colour, stroke_width=width, **attributes)
             self._parts.append(path)
 
+    def _rows(self) -> dict[float, float]:
+        """Return the y ticks with their places in pixels, thinned until their labels stand apart."""
+        ticks = self.y.ticks((self.bottom - TOP) // 26)
+        return _thinned(ticks, self.down(ticks).tolist(), [_LINE_PX] * len(ticks))
+
+    def _columns(self) -> dict[float, float]:
+        """Return the x ticks with their places in pixels, thinned until their labels stand apart."""
+        ticks = self.x.ticks((self.right - LEFT) // 44)
+        widths = [text_width(self.x.write(tick)) + _GAP_PX for tick in ticks]
+        return _thinned(ticks, self.across(ticks).tolist(), widths)
+
+    def _row_labels(self, rows: Mapping[float, float]) -> list[str]:
+        """Return the labels of the y ticks, in smaller type if they would reach the axis's title."""
+        texts = {y: self.y.write(tick) for tick, y in rows.items()}
+        widest = max(map(text_width, texts.values()), default=0)
+        font_size = max(12 * _ROW_LABEL_PX / widest, 8.0) if widest > _ROW_LABEL_PX else None
+        return [label(text, LEFT - 5, y + 4, "end", font_size=font_size) for y, text in texts.items()]
+
+    def _column_labels(self, columns: Mapping[float, float]) -> list[str]:
+        """Return the labels of the x ticks, but for one that the picture's edge would cut."""
+        texts = {x: self.x.write(tick) for tick, x in columns.items()}
+        whole = {x: text for x, text in texts.items() if x + text_width(text) / 2 <= self.size.width + 2}
+        return [label(text, x, self.bottom + 16) for x, text in whole.items()]
+
     def _frame(self) -> list[str]:
-        rows = {tick: float(self.down(tick)) for tick in self.y.ticks((self.bottom - TOP) // 26)}
-        columns = {tick: float(self.across(tick)) for tick in self.x.ticks((self.right - LEFT) // 44)}
+        rows, columns = self._rows(), self._columns()
         grid = "".join(f"M{LEFT} {y:.1f}H{self.right}" for y in rows.values())
         notches = "".join(f"M{x:.1f} {self.bottom}v4" for x in columns.values())
         middle = (TOP + self.bottom) / 2
         return [
             element("path", d=grid, stroke=RULE, stroke_width=0.6, fill="none"),
             element("path", d=f"M{LEFT} {TOP}V{self.bottom}H{self.right}{notches}", stroke=MUTED, fill="none"),
-            *(label(self.y.write(tick), LEFT - 5, y + 4, "end") for tick, y in rows.items()),
-            *(label(self.x.write(tick), x, self.bottom + 16) for tick, x in columns.items()),
+            *self._row_labels(rows),
+            *self._column_labels(columns),
             label(self.x.title, (LEFT + self.right) / 2, self.size.height - 4),
             label(self.y.title, 11, middle, transform=f"rotate(-90 11 {middle})"),
         ]
+
+
+def _thinned(ticks: list[float], places: list[float], sizes: list[float] | list[int]) -> dict[float, float]:
+    """Return every n-th tick with its place, for the least n at which labels of these sizes do not touch."""
+    for step in range(1, len(ticks)):
+        kept = pairwise(zip(places[::step], sizes[::step], strict=True))
+        if all(abs(there - here) >= (size + next_size) / 2 for (here, size), (there, next_size) in kept):
+            return dict(zip(ticks[::step], places[::step], strict=True))
+    return dict(zip(ticks[:1], places[:1], strict=True))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 import numpy as np
@@ -13,17 +13,20 @@ from analysis.arrays import Floats
 from analysis.assessment.wording import LADDER
 from screening.charts import svg
 from screening.charts.plot import Axis, Plot, plain_number
-from screening.charts.profile import USUAL_PERCENTILES, PercentileAxis, standard_scores
+from screening.charts.profile import USUAL_PERCENTILES, standard_scores
 from screening.charts.svg import Size
 from screening.formatting import index_title
 
 LOGARITHMIC = {"si", "tp", "lf_hf", "ic"}
 MAX_TICKS = 6
+_STRIP_TICKS = 9
 
 
 @dataclass(frozen=True)
 class CalendarAxis(Axis):
     """An axis of days, as `day_number` counts them, with ticks at whole years, months or days."""
+
+    most_ticks: int = MAX_TICKS
 
     @classmethod
     def holding(cls, days: Sequence[float]) -> "CalendarAxis":
@@ -37,6 +40,14 @@ class CalendarAxis(Axis):
             title, form = _("Day and month"), "%d.%m"
         return cls(title, low, high, lambda day: date.fromordinal(round(day)).strftime(form))
 
+    @classmethod
+    def for_strips(cls, days: Sequence[float]) -> "CalendarAxis":
+        """Return an axis for wide charts that have no title under it, so each date bears its year."""
+        axis = replace(cls.holding(days), most_ticks=_STRIP_TICKS)
+        if axis.high - axis.low > 90:
+            return axis
+        return replace(axis, write=lambda day: f"{date.fromordinal(round(day)):%d.%m.%Y}", most_ticks=7)
+
     def ticks(self, most: int) -> list[float]:
         first, last = date.fromordinal(int(self.low) + 1), date.fromordinal(int(self.high))
         days: Sequence[int] = range(first.toordinal(), last.toordinal() + 1)
@@ -44,7 +55,7 @@ class CalendarAxis(Axis):
             months = (1,) if self.high - self.low > 3 * 365 else range(1, 13)
             starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in months)
             days = [start.toordinal() for start in starts if start.toordinal() in days]
-        step = max(math.ceil(len(days) / min(most, MAX_TICKS)), 1)
+        step = max(math.ceil(len(days) / min(most, self.most_ticks)), 1)
         return [float(day) for day in days[::step]]
 
 
@@ -103,11 +114,8 @@ def pars_chart(course: IndexSeries, size: Size) -> str:
     return _draw_series(plot, course, course.values)
 
 
-def percentile_chart(title: str, course: IndexSeries, size: Size) -> str:
-    """Draw a percentile over time, on the band of healthy people. It is empty when there is no value."""
-    if np.isnan(course.values).all():
-        return ""
-    plot = Plot(title, size, CalendarAxis.holding(course.days.tolist()), PercentileAxis.titled(title))
+def draw_percentiles(plot: Plot, course: IndexSeries) -> str:
+    """Draw percentiles on the band of healthy people, in a plot that has a `PercentileAxis`."""
     ends, (low, high) = (plot.x.low, plot.x.high), standard_scores(USUAL_PERCENTILES).tolist()
     plot.box(ends, (low, high), svg.ACCENT_PALE)
     plot.line(ends, [0, 0], svg.ACCENT_MID, 1, "4 3")

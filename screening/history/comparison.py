@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Protocol
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,7 +14,7 @@ from analysis.indices import RESTING
 from screening.examinations.analyses import report_of
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination
-from screening.examinations.previous import is_one_sitting
+from screening.examinations.previous import Dated, is_one_sitting
 from screening.formatting import figure, localized, percentile, scale_name
 from screening.history.summaries import Summary, method_differences, mixed_methods_note, summary_of
 from screening.report.report import Report
@@ -121,11 +122,8 @@ class Comparison:
         mixed = mixed_methods_note([self.before, self.after])
         other_settings = len(versions) > 1 or one.analysis.recipe.scoring != other.analysis.recipe.scoring
         apply = {
-            _("The posture was not recorded."): not (one.posture or other.posture),
-            _("The records were made at different times of day."): _far_apart_in_the_day(one, other),
+            **dict.fromkeys(differing_conditions(one, other), True),
             _("The purposes of the examinations differ."): one.purpose != other.purpose,
-            _("The medication differs."): one.medication.casefold().split() != other.medication.casefold().split(),
-            _("The devices differ."): bool(one.device and other.device and one.device != other.device),
             mixed: bool(mixed),
             _("Different versions of the program or of the PARS settings analysed them. Analyse both again."): (
                 other_settings and not mixed
@@ -145,7 +143,27 @@ class Comparison:
         return changes(self.before, self.after, main=False, one_sitting=self.is_one_sitting)
 
 
-def _far_apart_in_the_day(one: Examination, other: Examination) -> bool:
+class Conditions(Dated, Protocol):
+    @property
+    def posture(self) -> str: ...
+    @property
+    def medication(self) -> str: ...
+    @property
+    def device(self) -> str: ...
+
+
+def differing_conditions(one: Conditions, other: Conditions) -> list[str]:
+    """Return sentences on the conditions of two records that may explain a change between them."""
+    apply = {
+        _("The posture was not recorded."): not (one.posture or other.posture),
+        _("The records were made at different times of day."): _far_apart_in_the_day(one, other),
+        _("The medication differs."): one.medication.casefold().split() != other.medication.casefold().split(),
+        _("The devices differ."): bool(one.device and other.device and one.device != other.device),
+    }
+    return [caution for caution, applies in apply.items() if applies]
+
+
+def _far_apart_in_the_day(one: Dated, other: Dated) -> bool:
     if not (one.time_is_known and other.time_is_known):
         return False
     first, second = (timezone.localtime(side.recorded_at) for side in (one, other))

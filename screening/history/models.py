@@ -1,7 +1,7 @@
-"""Consents, merged cards and the retention period.
+"""Events in a person's life and reports on a course of treatment; consents, merged cards and the retention period.
 
-`screening.personal_data` works with these tables. They stay in this app, which first held them, because an app's label
-is stored.
+`screening.personal_data` works with the last three. They stay in this app, which first held them, because an app's
+label is stored.
 """
 
 from datetime import date, datetime
@@ -11,10 +11,13 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from patients.models import Employer, Organization, Patient, Staff
 from patients.ownership import Owned
 from patients.roles import CLINICAL, Role
+from screening.conclusions.models import Conclusion
+from screening.examinations.models import Examination
 
 LONGEST_RETENTION_YEARS = 100
 
@@ -98,3 +101,78 @@ class Retention(Owned):
             return signed.replace(year=signed.year + self.years)
         except ValueError:  # 29 February
             return date(signed.year + self.years, 3, 1)
+
+
+class EventKind(models.TextChoices):
+    TREATMENT = "treatment", pgettext_lazy("event", "Treatment")
+    ILLNESS = "illness", pgettext_lazy("event", "Illness")
+    JOB = "job", pgettext_lazy("event", "Change of job")
+    OTHER = "other", pgettext_lazy("event", "Other")
+
+
+class LifeEvent(Owned):
+    """Something in a person's life that may bear on their examinations: on one day, or over a period."""
+
+    audited_as = _("Event in a person's life")
+    owner = "patient__organization"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="life_events")
+    kind = models.CharField(pgettext_lazy("event", "Kind"), max_length=10, choices=EventKind)
+    text = models.CharField(pgettext_lazy("event", "What happened"), max_length=200)
+    first_day = models.DateField(pgettext_lazy("event", "Day, or first day"))
+    last_day = models.DateField(pgettext_lazy("event", "Last day"), null=True, blank=True)
+    is_ongoing = models.BooleanField(pgettext_lazy("event", "It is still going on"), default=False)
+    revision = models.PositiveIntegerField(default=0, editable=False)
+    created_by = models.ForeignKey(Staff, models.PROTECT)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["first_day", "created_at", "id"]
+
+    def __str__(self) -> str:
+        return f"Life event {self.id}"
+
+
+class CourseReport(Owned):
+    """What a report on a course of treatment says. Its `document` holds the physician's text and the signature.
+
+    The document hangs on one of the visits and follows it to another card. This row stays with the person.
+    """
+
+    audited_as = _("Report on a course of treatment")
+    owner = "patient__organization"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="course_reports")
+    document = models.OneToOneField(Conclusion, models.CASCADE, null=True, related_name="course_report")
+    """Null once it has been erased with a visit that proved to be another person's."""
+    corrects = models.ForeignKey("self", models.SET_NULL, null=True, related_name="corrections")
+    """In place of `Conclusion.supersedes`, which would make a correction the property of whoever has the old visit."""
+    facts_json = models.JSONField()
+    needs_author = models.BooleanField(default=False)
+    """Whether it is out of date or withdrawn, stored for the queue."""
+    dismissed = models.BooleanField(default=False)
+    """Whether its author has seen that it is withdrawn, and writes no other."""
+
+    class Meta:
+        indexes = [models.Index(fields=["document"], condition=models.Q(needs_author=True), name="report_needs_author")]
+
+    def __str__(self) -> str:
+        return f"Course report {self.id}"
+
+    @property
+    def not_exported(self) -> tuple[str, ...]:
+        return ("facts_json",) if self.has_strangers_visit else ()
+
+    @property
+    def has_strangers_visit(self) -> bool:
+        return self.visits.exclude(examination__patient=self.patient_id).exists()
+
+
+class ReportedVisit(models.Model):
+    """An examination that a report covers. It only mentions the examination, so it never follows one that is moved."""
+
+    report = models.ForeignKey(CourseReport, models.CASCADE, related_name="visits")
+    examination = models.ForeignKey(Examination, models.SET_NULL, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Visit of course report {self.report_id}"

@@ -7,7 +7,6 @@ from typing import cast
 
 import numpy as np
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
 
 from analysis.assessment.ladder import zone_of
 from analysis.assessment.norms import ADULT_AGE, YOUNGEST_AGE, Norm, shipped_norms
@@ -21,9 +20,12 @@ from screening.examinations.models import Examination, Purpose
 from screening.examinations.previous import is_one_sitting
 from screening.history import charts
 from screening.history.comparison import Change, changes
+from screening.history.course import NOTED_FIELDS, Course, Period
+from screening.history.models import LifeEvent
 from screening.history.summaries import Summary, mixed_methods_note, summaries
 
 MAX_CHARTED = 100
+MAX_NOTED = 300
 LEADING_KEYS = ("hr", "sdnn", "rmssd", "si", "tp", "lf_hf")
 MAIN_KEYS = tuple(index.key for index in RESTING if index.main)
 SMALL = Size(340, 200)
@@ -38,8 +40,8 @@ class Timeline:
     """
 
     def __init__(self, patient: Patient, examinations: QuerySet[Examination]) -> None:
-        assessed = examinations.filter(_SOUND_REST, patient=patient, annulled_at=None, purpose=Purpose.SCREENING)
-        found = summaries(assessed[:MAX_CHARTED])
+        self._at_rest = examinations.filter(patient=patient, annulled_at=None, purpose=Purpose.SCREENING)
+        found = summaries(self._at_rest.filter(_SOUND_REST)[:MAX_CHARTED])
         self.patient = patient
         self.is_cut = len(found) == MAX_CHARTED
         # A control record that was tried on a real person's card is no part of their history.
@@ -131,14 +133,23 @@ class Timeline:
         return profile_map([point.profile for point in mapped if point.profile], Size(340, 280), labels)
 
     @cached_property
-    def strain_chart(self) -> str:
-        strains = [point.profile[1] if point.profile else None for point in self.points]
-        return charts.percentile_chart(_("Strain, percentile"), self._series(strains), Size(520, 210))
+    def events(self) -> list[LifeEvent]:
+        return list(self.patient.life_events.all())
 
     @cached_property
-    def reserve_chart(self) -> str:
-        reserves = [point.profile[0] if point.profile else None for point in self.points]
-        return charts.percentile_chart(_("Reserve, percentile"), self._series(reserves), Size(520, 210))
+    def course(self) -> Course | None:
+        """The strips on one calendar, once there are two visits, or a visit and an event.
+
+        What was noted at a visit is drawn even if its record gave no result.
+        """
+        visits = self._at_rest.filter(recorded_at__gte=self.points[0].recorded_at) if self.is_cut else self._at_rest
+        found = list(visits.only("patient", "simulated", *NOTED_FIELDS)[:MAX_NOTED])
+        noted = ([visit for visit in found if not visit.simulated] or found)[::-1]
+        if not noted or len(noted) + len(self.events) < 2:
+            return None
+        points = [point for point in self.points if point.simulated == noted[0].simulated]
+        alike = {point.id for point in self.alike}
+        return Course(noted, [Period.of(event) for event in self.events], points, alike)
 
     @property
     def leading_charts(self) -> list[tuple[str, str]]:

@@ -106,7 +106,7 @@ def close(closing: Closing) -> list[Model]:
         examination = examine(live, file, assembled)
         if examination.annulled_at:
             return []  # It stays as it was annulled, and the chunks stay with the recording.
-        row.update(examination=examination, zero_s=assembled.zero_s)
+        row.update(examination=examination, zero_s=assembled.zero_s, height_cm=None, medication="")
         # An abandoned recording keeps its chunks, since its station may yet come back with more.
         if live.ending != Ending.ABANDONED:
             live.chunks.all().delete()
@@ -148,6 +148,8 @@ def examine(live: LiveRecording, file: ParsedFile, assembled: Assembled) -> Exam
         time_is_known=True,
         posture=live.posture,
         purpose=live.purpose,
+        height_cm=live.height_cm,
+        medication=live.medication,
         device=live.device.label.in_language(live.patient.organization.language),
     )
     return file.examine(examination, live.started_by, **changes)

@@ -16,6 +16,9 @@ from analysis.devices.monitor import MAX_WINDOW_BEATS, MIN_WINDOW_BEATS
 from analysis.dynamics.functional import Protocol
 from analysis.readers.limits import SHORTEST_S
 from screening.dynamics.models import PROTOCOL, Guide
+from screening.examinations.carrying_over import CARRIED_FIELDS
+from screening.examinations.forms.carried import CarriesDetails
+from screening.examinations.forms.details import DetailsForm
 from screening.examinations.models import SHIFT_CHECKS, Purpose
 from screening.live.guided_timetable import GUIDED_LENGTH_S
 from screening.live.models import Bridge, Condition, LiveRecording
@@ -46,7 +49,7 @@ class MarkForm(forms.Form):
     comment = forms.CharField(max_length=255, required=False)
 
 
-class StartForm(forms.ModelForm[LiveRecording]):
+class StartForm(CarriesDetails, forms.ModelForm[LiveRecording]):
     """The settings of a new recording.
 
     The page connects to the device first, and then sends this with the protocol that it found.
@@ -71,10 +74,12 @@ class StartForm(forms.ModelForm[LiveRecording]):
     conditions = forms.MultipleChoiceField(
         label=_("Standard conditions"), choices=Condition, required=False, widget=forms.CheckboxSelectMultiple
     )
+    height_cm = DetailsForm.base_fields["height_cm"]
+    medication = DetailsForm.base_fields["medication"]
 
     class Meta:
         model = LiveRecording
-        fields = ["length_s", "settling_s", "window", "posture", "conditions", "purpose", "next_url"]
+        fields = ["length_s", "settling_s", "window", "posture", "conditions", "purpose", "next_url", *CARRIED_FIELDS]
         widgets = {"purpose": forms.HiddenInput, "next_url": forms.HiddenInput}
 
     def __init__(self, *args: Any, bridge: Bridge | None, **kwargs: Any) -> None:
@@ -101,6 +106,8 @@ class StartForm(forms.ModelForm[LiveRecording]):
 
     def clean(self) -> dict[str, Any]:
         live, source = self.instance, self.cleaned_data.get("source")
+        if self.sources:
+            self.check_carried(live.patient, None)
         if source == "bridge":
             if not (self.bridge and self.bridge.device):
                 raise ValidationError(_("The bridge hears no device. Check that both are running and connected."))

@@ -97,6 +97,9 @@ class LiveRecording(Owned):
     """The page that sent the operator here, such as a campaign's worklist."""
     conditions = models.JSONField(default=list, blank=True)
     """The standard conditions that the operator confirmed."""
+    height_cm = models.FloatField(null=True, blank=True)
+    medication = models.TextField(blank=True, default="")
+    """The details that were confirmed at the start. They are kept here only until the examination holds them."""
 
     chunk_count = models.PositiveIntegerField(default=0)
     monitor = models.TextField()

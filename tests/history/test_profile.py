@@ -79,9 +79,9 @@ def test_the_history_follows_the_profile_and_shows_no_age_blind_state(clinic, pa
     timeline, page = response.context["timeline"], text_of(response)
     profiles = [one.analysis.result["profile"] for one in visits]
     assert [point.profile for point in timeline.points] == [(each["reserve"], each["strain"]) for each in profiles]
-    band = ElementTree.fromstring(timeline.strain_chart).find("{*}rect")
+    band = ElementTree.fromstring(timeline.course.strain).find("{*}rect")
     top, bottom = float(band.get("y")), float(band.get("y")) + float(band.get("height"))
-    assert last_dot(timeline.strain_chart)[1] < top < bottom < last_dot(timeline.reserve_chart)[1]
+    assert last_dot(timeline.course.strain)[1] < top < bottom < last_dot(timeline.course.reserve)[1]
     assert timeline.profile_map in page
     assert '<td class="number">{strain:.0f}</td><td class="number">{reserve:.0f}</td>'.format(**profiles[0]) in page
     assert not re.search("prenosological|premorbid|pathological|rest on different|provisional|no strain or", page)
@@ -149,7 +149,7 @@ def test_a_clinic_that_gives_minors_no_light_charts_their_indices_without_bands(
     visit(clinic, patient, 400, rhythm=CHILD), visit(clinic, patient, 3, rhythm=CHILD)
     response = opened(clinic, patient)
     timeline = response.context["timeline"]
-    assert (len(timeline.alike), timeline.norms, timeline.pars_chart, timeline.strain_chart) == (2, {}, "", "")
+    assert (len(timeline.alike), timeline.norms, timeline.pars_chart, timeline.course.strain) == (2, {}, "", "")
     assert all(chart for _key, chart in timeline.leading_charts)
     assert "is not on the charts" not in text_of(response)
 

@@ -13,6 +13,7 @@ from patients.concurrency import RevisedForm
 from patients.models import Patient
 from screening.config.forms import DECIMAL_WIDGET
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
+from screening.examinations.forms.carried import CarriesDetails
 from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Recording
 
 UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it below, or choose another.")
@@ -94,7 +95,7 @@ class DetailsForm(RevisedForm[Examination]):
         return self.cleaned_data
 
 
-class UploadForm(DetailsForm):
+class UploadForm(CarriesDetails, DetailsForm):
     """The details of a new examination of a recording, which may still be missing or unreadable."""
 
     def __init__(self, *args: Any, recording: Recording | None, is_repeat: bool = False, **kwargs: Any) -> None:
@@ -137,4 +138,6 @@ class UploadForm(DetailsForm):
             self.add_error(None, _("Nothing was analysed: see the message about the file."))
         elif self.is_repeat and not self.data.get("repeat_confirmed"):
             self.add_error(None, UNCONFIRMED_REPEAT)
-        return super().clean()
+        moment = self.cleaned_data.get("recorded_at")
+        self.check_carried(self.instance.patient, moment and timezone.localdate(moment))
+        return DetailsForm.clean(self)

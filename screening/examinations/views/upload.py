@@ -50,6 +50,8 @@ def upload(request: StaffRequest, id: UUID) -> HttpResponse:
     purpose = request.GET.get("purpose", "")
     examination = Examination(patient=patient, purpose=purpose if purpose in Purpose.values else Purpose.SCREENING)
     form = UploadForm(posted(request), instance=examination, recording=recording)
+    if not examination.is_shift_check:
+        form.carry_over(patient)
     if form.is_valid() and recording:
         try:
             with transaction.atomic():

@@ -53,6 +53,8 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
     if running := recordings.running().last():
         return redirect(running)
     form = StartForm.for_link(request.GET)
+    if form.initial["purpose"] not in SHIFT_CHECKS:
+        form.carry_over(patient)
     context = {
         "form": form,
         "purpose": Purpose(form.initial["purpose"]),
@@ -70,6 +72,7 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
     patient = card_or_404(request.staff, id)
     live = LiveRecording(patient=patient, started_by=request.staff)
     form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
+    form.carry_over(patient)
     choice = ProtocolChoice(request.POST, protocols_for(request.staff))
     if problems := [*form.errors.values(), *choice.errors.values()]:
         return json_error(" ".join(str(error) for errors in problems for error in errors))

@@ -5,7 +5,7 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Exists, Q
+from django.db.models import Count, Exists, F, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -16,10 +16,11 @@ from patients.duplicates import likely_duplicates
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
+from screening.conclusions.kinds import Kind
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.history.comparison import Comparison
-from screening.history.models import MergedCard
+from screening.history.models import CourseReport, MergedCard
 from screening.history.summaries import summaries
 from screening.history.timeline import Timeline
 from screening.jobs.base_model import Status
@@ -39,7 +40,8 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     moves = Move.objects.filter(taken_from=id)
     left_follow_ups = FollowUp.objects.filter(patient=id, examination=None)
     has_moves = Exists(moves) | Exists(left_follow_ups)
-    patient = patients.select_related("employer", "department").annotate(has_moves=has_moves).filter(id=id).first()
+    card = patients.annotate(has_moves=has_moves, has_reports=Exists(CourseReport.objects.filter(patient=id)))
+    patient = card.select_related("employer", "department").filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)
     examinations = Examination.objects.visible_to(request.staff).filter(patient=patient)
@@ -60,6 +62,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
         "shows_shifts": shows_shifts,
         "page": page,
         "rows": _rows(patient, list(page)),
+        "reports": _reports(request, patient) if getattr(patient, "has_reports", False) else (),
         "consents": Consents.of(patient),
         "duplicates": likely_duplicates(patient, patients.filter(birth_date=patient.birth_date)),
         "merged_cards": patient.merged_cards.select_related("merged_by").defer("examination_ids"),
@@ -67,6 +70,15 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     }
     audit(request.staff, Action.VIEWED, patient)
     return render(request, "history/patient.html", context)
+
+
+def _reports(request: StaffRequest, patient: Patient) -> list[CourseReport]:
+    """Return the user's own draft report, then the signed ones, the latest first."""
+    shown = Q(document__signed_at__isnull=False) | Q(document__physician=request.staff)
+    reports = patient.course_reports.filter(shown, document__kind=Kind.COURSE).select_related(
+        "document__key", "document__examination"
+    )
+    return list(reports.order_by(F("document__signed_at").desc(nulls_first=True)))
 
 
 def _rows(patient: Patient, examinations: list[Examination]) -> list[dict[str, object]]:

@@ -1,0 +1,223 @@
+"""Preparing a report on a course of treatment, and what becomes of it when the facts that it prints change."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from uuid import UUID
+
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from patients.concurrency import lock_row
+from patients.models import Patient, Staff
+from screening.conclusions import issuing
+from screening.conclusions.attachments import attachments
+from screening.conclusions.document import render_in_frame
+from screening.conclusions.kinds import Kind, KindRules
+from screening.conclusions.models import Conclusion
+from screening.conclusions.particulars import Particulars
+from screening.examinations.changed_facts import is_outdated
+from screening.examinations.models import Analysis, Examination, Purpose
+from screening.examinations.standing import FACT_NAMES
+from screening.history.models import CourseReport, ReportedVisit
+from screening.history.report_content import ReportContent
+from screening.history.report_facts import ReportFacts, events_around
+from screening.jobs.base_model import Status
+from screening.stationery.letterheads import letterhead_of, logo_of
+from screening.typesetting import typeset
+
+MAX_VISITS = 8
+"""Visits in one report, limited by the columns that fit across a page."""
+
+
+def reportable_visits(patient: Patient) -> QuerySet[Examination]:
+    """Return the person's examinations at rest that are in force and analysed, the latest first."""
+    return patient.examinations.in_force().filter(purpose=Purpose.SCREENING, current__status=Status.DONE)
+
+
+def own_draft(patient: Patient, physician: Staff) -> CourseReport | None:
+    return _drafts(patient, physician).select_related("document").first()
+
+
+@transaction.atomic
+def prepare_report(
+    patient: Patient,
+    physician: Staff,
+    before: Sequence[Examination],
+    after: Sequence[Examination],
+    *,
+    language: str,
+    text: str = "",
+    corrects: CourseReport | None = None,
+    reason: str = "",
+) -> Conclusion:
+    """Queue the rendering of a report, in place of this physician's earlier draft about this person."""
+    lock_row(Patient, patient.id, no_key=True)
+    issuing.discard(Conclusion.objects.filter(course_report__in=_drafts(patient, physician)))
+    facts = ReportFacts.of(patient, [*before, *after], {examination.id for examination in after})
+    latest = facts.visits[-1]
+    document = Conclusion(
+        kind=Kind.COURSE,
+        examination_id=latest.id,
+        analysis_id=latest.analysis_id,
+        physician=physician,
+        text=text,
+        reason=reason if corrects else "",
+    )
+    issuing.prepare_document(document, _particulars(document, patient, language, corrects))
+    report = CourseReport.objects.create(
+        patient=patient, document=document, corrects=corrects, facts_json=facts.to_json()
+    )
+    ReportedVisit.objects.bulk_create(ReportedVisit(report=report, examination_id=visit.id) for visit in facts.visits)
+    return document
+
+
+def facts_of(report: CourseReport) -> ReportFacts:
+    return ReportFacts.from_json(report.facts_json)
+
+
+def content_of(document: Conclusion) -> ReportContent:
+    return ReportContent(facts_of(document.original.course_report))
+
+
+class ReportRules(KindRules):
+    """The rules of a report on a course. A document can outlast its `CourseReport`, which is erased with the person."""
+
+    preview_template = "history/report_preview.html"
+
+    def render(self, document: Conclusion) -> bytes:
+        content, about = content_of(document), document.particulars
+        files: dict[str, bytes] = {}
+        for number, visit in enumerate(content.visits, 1):
+            analysis = Analysis.objects.get(id=visit.analysis_id)
+            attached = attachments(analysis.examination.recording.record, analysis.recipe, analysis.whole_result())
+            files |= {f"visit-{number}-{name}": file for name, file in attached.items()}
+        html = render_in_frame(
+            "history/report_pdf.html", about, logo_of(about.letterhead), lambda: {"content": content}
+        )
+        return typeset(html, files)
+
+    def obstacle(self, draft: Conclusion) -> str:
+        report = _report_of(draft)
+        if not report or self.is_withdrawn(draft):
+            return _("One of the visits has been annulled or moved to another person. Choose the visits again.")
+        if report.corrects:
+            if connection.in_atomic_block:
+                # Two corrections may hang on different visits, whose locks would not hold each other off.
+                lock_row(CourseReport, report.corrects.id, no_key=True)
+            if correction_of(report.corrects):
+                return _("Another correction was signed after you prepared this one. Read it first.")
+        patient, printed = report.patient, facts_of(report)
+        visits = list(reportable_visits(patient).filter(id__in=[visit.id for visit in printed.visits]))
+        after = {visit.id for visit in printed.visits if visit.is_after}
+        if (
+            len(visits) < len(printed.visits)
+            or any(map(is_outdated, visits))
+            or ReportFacts.of(patient, visits, after) != printed
+            or _particulars(draft, patient, draft.language, report.corrects) != draft.particulars
+        ):
+            return _("The date, a visit, an event or the card has changed since you prepared this. Prepare it again.")
+        return ""
+
+    def changes(self, document: Conclusion) -> tuple[str, ...]:
+        if not (report := _report_of(document)):
+            return ("person",)
+        about, printed = document.particulars, facts_of(report)
+        theirs = report.patient.examinations.select_related("current").defer("current__packed_marks")
+        examinations = theirs.in_bulk([visit.id for visit in printed.visits])
+        if len(examinations) < len(printed.visits):
+            return ("person",)
+        person = {"name": about.patient, "birth_date": about.birth_date}
+        changed = {fact for visit in printed.visits for fact in visit.changes(examinations[visit.id], person)}
+        if Counter(events_around(report.patient, printed.visits)) != Counter(printed.events):
+            changed.add("events")
+        return tuple(fact for fact in FACT_NAMES if fact in changed)
+
+    def is_withdrawn(self, document: Conclusion) -> bool:
+        report = _report_of(document)
+        return not report or report.has_strangers_visit or report.visits.exclude(examination__annulled_at=None).exists()
+
+    def successor(self, document: Conclusion) -> Conclusion | None:
+        report = _report_of(document)
+        return correction_of(report) if report else None
+
+    def page_url(self, document: Conclusion) -> str:
+        report = _report_of(document)
+        return f"{report.patient.get_absolute_url()}#reports" if report else document.examination.get_absolute_url()
+
+    def edit_url(self, draft: Conclusion) -> str:
+        report = draft.course_report
+        query = {"corrects": report.corrects_id} if report.corrects_id else None
+        return reverse("course-report", args=[report.patient_id], query=query)
+
+
+def correction_of(report: CourseReport) -> Conclusion | None:
+    """Return the signed document that supersedes the report."""
+    return Conclusion.objects.filter(course_report__corrects=report).exclude(signed_at=None).first()
+
+
+def last_signed() -> QuerySet[CourseReport]:
+    """Return the reports that are signed and have no signed correction."""
+    corrected = CourseReport.objects.filter(document__signed_at__isnull=False, corrects__isnull=False)
+    return CourseReport.objects.filter(document__signed_at__isnull=False).exclude(id__in=corrected.values("corrects"))
+
+
+def reports_awaiting(physician: Staff) -> QuerySet[CourseReport]:
+    """Return the reports that are out of date or withdrawn, for their author's queue.
+
+    Those of an author who can no longer sign wait for every physician of the clinic.
+    """
+    waiting = last_signed().filter(needs_author=True, dismissed=False, patient__organization=physician.organization_id)
+    authors = Staff.objects.filter(id__in=waiting.values("document__physician")).exclude(id=physician.id)
+    gone = [author.id for author in authors if not (author.is_active and author.is_physician)]
+    own = waiting.filter(Q(document__physician=physician) | Q(document__physician__in=gone))
+    return own.select_related("patient", "document").defer("facts_json").order_by("document__signed_at")
+
+
+def review_reports_on(examination: Examination, **_signal: object) -> None:
+    """Update the queue for the reports that cover an examination whose standing has just been stored."""
+    review_reports(ReportedVisit.objects.filter(examination=examination).values_list("report", flat=True))
+
+
+def review_reports(ids: Iterable[UUID]) -> None:
+    """Store whether each of these reports needs its author. Call it in the transaction that made the change."""
+    if not (ids := list(ids)):
+        return
+    # Waiting for a report here could deadlock with whoever holds it. One that is held is stored after the commit.
+    _store_needs(ids, skip_locked=True)
+    if connection.features.has_select_for_update:
+        transaction.on_commit(lambda: _store_needs(ids, skip_locked=False), robust=True)
+
+
+@transaction.atomic(savepoint=False)
+def _store_needs(ids: Collection[UUID], *, skip_locked: bool) -> None:
+    rows = last_signed().filter(id__in=ids).order_by("id")
+    for report in rows.select_for_update(skip_locked=skip_locked, no_key=True, of=("self",)):
+        assert report.document
+        is_withdrawn = report.document.is_withdrawn
+        report.needs_author = is_withdrawn or bool(report.document.changes)
+        report.dismissed &= is_withdrawn
+        report.save(update_fields=["needs_author", "dismissed"])
+
+
+def _report_of(document: Conclusion) -> CourseReport | None:
+    return getattr(document, "course_report", None)
+
+
+def _drafts(patient: Patient, physician: Staff) -> QuerySet[CourseReport]:
+    return patient.course_reports.filter(document__physician=physician, document__signed_at=None)
+
+
+def _particulars(document: Conclusion, patient: Patient, language: str, corrects: CourseReport | None) -> Particulars:
+    return Particulars(
+        language=language,
+        organization=patient.organization.name,
+        letterhead=letterhead_of(patient.organization_id),
+        patient=patient.full_name,
+        birth_date=patient.birth_date,
+        text=document.text,
+        superseded_code=corrects.document.printed_code if corrects and corrects.document else "",
+        superseded_because=document.reason,
+        signature=issuing.signature_of(document),
+    )
