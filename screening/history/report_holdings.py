@@ -49,4 +49,5 @@ def rows_to_keep(patient: Patient, staying: Collection[UUID]) -> dict[type[Model
 def documents_with_strangers_visit(patient: Patient) -> set[UUID]:
     """Return the person's reports and their translations whose PDF holds a record that proved to be another's."""
     mixed = [report.document_id for report in patient.course_reports.all() if report.has_strangers_visit]
-    return set(Conclusion.objects.filter(Q(id__in=mixed) | Q(translates__in=mixed)).values_list("id", flat=True))
+    documents = Conclusion.objects.filter(Q(id__in=mixed) | Q(translates__in=mixed), kind=Kind.COURSE)
+    return set(documents.values_list("id", flat=True))
