@@ -18,6 +18,7 @@ from patients.concurrency import lock_row, revision_token
 from patients.models import Action, Patient, Staff
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Recording
+from screening.history import report_holdings
 from screening.history.models import Consent, MergedCard, Retention
 from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_of
 
@@ -44,10 +45,11 @@ class ErasureSummary:
     @classmethod
     def of(cls, patient: Patient) -> "ErasureSummary":
         signed = Conclusion.objects.filter(examination__patient=patient, signed_at__isnull=False)
-        # A correction renews the period for its examination: the later row overwrites the earlier.
-        last_signed = dict(signed.order_by("signed_at").values_list("examination", "signed_at"))
+        signings = [*signed.values_list("examination", "signed_at"), *report_holdings.signings_of_visits(patient)]
+        # A correction or a report renews the period for its examinations: the later row overwrites the earlier.
+        last_signed = {id: at for at, id in sorted((at, id) for id, at in signings if at)}
         retention = Retention.of(patient.organization_id)
-        ends = {id: retention.ends(at) for id, at in last_signed.items() if retention and at}
+        ends = {id: retention.ends(at) for id, at in last_signed.items() if retention}
         expired = frozenset(id for id, end in ends.items() if end <= timezone.localdate())
         retained = frozenset(last_signed) - expired
         return cls(patient.examinations.count(), expired, retained, max(ends.values()) if retained and ends else None)
@@ -81,6 +83,8 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
         for model, kept in _rows_to_keep(patient, staying).items():
             if model in rows:
                 rows[model] -= kept
+        reports = rows_of(patient, {Conclusion: report_holdings.documents_to_erase(patient, staying)})
+        rows |= {model: rows.get(model, set()) | keys for model, keys in reports.items()}
         doomed = {model: keys for model, keys in rows.items() if keys}
         _note_in_audit_trail(staff, patient, doomed)
         for model in apps.get_models():
@@ -103,6 +107,7 @@ def _rows_to_keep(patient: Patient, examinations: frozenset[UUID]) -> Rows:
         Recording: {recordings[id] for id in examinations},
         Consent: set(patient.consents.values_list("id", flat=True)),
         MergedCard: set(patient.merged_cards.values_list("id", flat=True)),
+        **report_holdings.rows_to_keep(patient, examinations),
     }
     return rows_of(patient, roots) | {Patient: {patient.id}}
 

@@ -21,6 +21,7 @@ from screening.charts import ecg_waves
 from screening.conclusions.models import Conclusion, ConclusionFile
 from screening.examinations.models import Analysis, Examination, OriginalFile
 from screening.formatting import index_title
+from screening.history.report_holdings import documents_with_strangers_visit
 from screening.history.summaries import summaries
 from screening.personal_data.audit_trail import entries_about
 from screening.personal_data.personal_rows import Rows, in_batches, links_from, personal_models, rows_of
@@ -40,6 +41,8 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
     rows = rows_of(patient)
     misfiled = _misfiled_ids(patient)
     rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion, ConclusionFile) if model in rows}
+    if ConclusionFile in rows:
+        rows[ConclusionFile] -= documents_with_strangers_visit(patient)
     named: dict[type[Model], set[Any]] = defaultdict(set)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for model, keys in rows.items():

@@ -27,7 +27,7 @@ for (const list of document.querySelectorAll("div[data-phrases-for]")) {
     });
   }
   field.addEventListener("keydown", (event) => {
-    if (event.key !== "Tab" || event.shiftKey) return;
+    if (event.key !== "Tab" || event.shiftKey || !list.getClientRects().length) return;
     const end = field.selectionEnd;
     const word = field.value.slice(0, end).match(/\S+$/)?.[0];
     const button = word && buttons.find(({ dataset }) => dataset.shortcut === word.toLowerCase());

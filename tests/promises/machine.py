@@ -44,7 +44,7 @@ FILES = [
 ]
 CORRECTIONS = [DISMISSED, DISMISSED, "{}", json.dumps({"marks": [{"from_s": 0, "to_s": 200, "mark": 4}]})]
 DECIDED = {"decisions__number": 1, "awaits_decision": False}
-ERRANDS = []
+ERRANDS, CHECKS = [], []
 
 
 def errand(weight=1):
@@ -53,6 +53,12 @@ def errand(weight=1):
         return function
 
     return register
+
+
+def check(function):
+    """Register a feature's own check of the promises, to run after every step. It may keep what it saw in `notes`."""
+    CHECKS.append(function)
+    return function
 
 
 class Clinicians(RuleBasedStateMachine):
@@ -67,7 +73,7 @@ class Clinicians(RuleBasedStateMachine):
         self.physicians = [clinic.client(doctor) for doctor in self.doctors]
         self.ledger, self.paused, self.stricter = Ledger(self.doctors[0]), [], set()
         self.random = Random(0)
-        self.own_texts = defaultdict(set)
+        self.own_texts, self.notes = defaultdict(set), defaultdict(dict)
         for doctor in self.doctors:
             issue_key(doctor, PASSPHRASE)
         for number in range(4):
@@ -119,6 +125,8 @@ class Clinicians(RuleBasedStateMachine):
     @invariant()
     def promises_hold(self):
         self.ledger.check()
+        for own_check in CHECKS:
+            own_check(self)
 
     def anyone(self):
         return self.random.choice([self.clinic.operator, self.clinic.operator, *self.physicians[:1]])

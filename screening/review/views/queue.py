@@ -15,6 +15,7 @@ from patients.views.shortcuts import page_of, posted
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.sorting import Sorting
+from screening.history.reports import reports_awaiting
 from screening.review import batches
 from screening.review.forms import BatchForm
 
@@ -34,6 +35,7 @@ def queue(request: StaffRequest) -> HttpResponse:
         "greens": batches.plain_greens(request.staff).filter(_backlog_filter(request)).count(),
         "shows_backlog": "older" in request.GET,
         "backlog": awaiting.filter(batches.is_backlog()).count(),
+        "course_reports": reports_awaiting(request.staff),
         "unfinished": batches.unfinished_batch(request.staff),
     }
     audit(request.staff, Action.LISTED, Examination)
