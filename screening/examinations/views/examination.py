@@ -29,6 +29,7 @@ from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.report.change import compare_with_previous
 from screening.review import annulment_and_review
+from screening.stationery.advice import own_advice
 
 
 def examination_or_404(request: StaffRequest, id: UUID) -> Examination:
@@ -54,6 +55,11 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         report.has_other_warning = examination.standing.is_warning
         context |= {"report": report, "earlier": earlier, "changes": compare_with_previous(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
+        context["about"] = {
+            "final_class": examination.final_class,
+            "class_reason": examination.class_reason,
+            "advice": own_advice(examination.organization_id, examination.final_class or analysis.zone),
+        }
         if analysis.cause == Cause.EDITED and analysis.recipe.corrections.marks:
             context["beyond_marks"] = beyond_marks(report.result)
         context["history"] = examination.analyses.select_related("author").defer("packed_marks")

@@ -1,0 +1,1 @@
+"""The processor time of one conclusion, against another checkout of RitmScreen."""
