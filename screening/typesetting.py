@@ -4,9 +4,11 @@ import base64
 import gc
 import re
 import threading
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 from django.template.loader import render_to_string
 
@@ -31,7 +33,7 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            pdf_variant="pdf/a-3b", attachments=files, stylesheets=[_style()], font_config=_fonts()
+            pdf_variant="pdf/a-3b", attachments=files, stylesheets=[_style()], font_config=_fonts(), finisher=_compress
         )
     return pdf
 
@@ -39,6 +41,16 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
 def _as_image(chart: re.Match[str]) -> str:
     """Return an SVG chart as an <img>, to bypass the HTML parser and style sheet, which take a fifth of the time."""
     return f'<img class="chart" src="data:image/svg+xml;base64,{base64.b64encode(chart[0].encode()).decode()}" alt="">'
+
+
+def _compress(document: object, pdf: Any) -> None:
+    """Compress the streams once. Left to itself, pydyf does it at the slowest level, and again for the file's id."""
+    for stream in pdf.objects:
+        if getattr(stream, "compress", False):
+            stream.compress = False
+            content = stream.data.partition(b"\nstream\n")[2].removesuffix(b"\nendstream")
+            stream.stream = [zlib.compress(content)]
+            stream.extra["Filter"] = "/FlateDecode"
 
 
 @cache

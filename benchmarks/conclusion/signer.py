@@ -21,15 +21,13 @@ ZONES = ("green", "yellow", "red")
 def main(*, with_letterhead: bool) -> None:
     django.setup()
     settings.PUBLIC_URL = "https://clinic.example"
-    settings.ALLOWED_HOSTS = ["testserver"]
     connection.creation.create_test_db(verbosity=0, serialize=False)
     tests = importlib.import_module("tests.clinic.clinic")
     clinic = tests.Clinic("Городская больница")
     physician, identity = clinic.staff["physician"], tests.unlock(clinic.key, tests.PASSPHRASE)
     if with_letterhead:
         papers = importlib.import_module("tests.stationery.papers")
-        saved = papers.save(clinic.administrator, "letterhead", new_logo=papers.logo(), **papers.LETTERHEAD)
-        assert saved.status_code == 302
+        papers.give_letterhead(clinic)
     for number in count():
         if not sys.stdin.readline():
             return

@@ -1,10 +1,13 @@
-"""A letterhead, a logo and advice for tests, entered through the pages."""
+"""A letterhead, a logo and advice for tests, and the pages that they are entered on."""
 
 import io
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from PIL import Image, ImageDraw
+
+from screening.stationery.logos import prepare_logo
+from screening.stationery.models import ClinicLetterhead, Logo
 
 LETTERHEAD = {
     "name_ru": "Государственное бюджетное учреждение здравоохранения города Москвы «Городская клиническая больница "
@@ -32,6 +35,12 @@ def logo(colour=BLUE, size=(600, 600)):
     draw.rectangle((250, 120, 350, 480), "white")
     draw.rectangle((120, 250, 480, 350), "white")
     return encoded(picture.resize(size))
+
+
+def give_letterhead(clinic):
+    own = clinic.organization
+    stored = Logo.objects.create(organization=own, jpeg=prepare_logo(logo()))
+    ClinicLetterhead.objects.create(organization=own, logo=stored, **LETTERHEAD)
 
 
 def opened(client, page):
