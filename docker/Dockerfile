@@ -15,6 +15,7 @@ FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         fontconfig fonts-dejavu-core fonts-inter libharfbuzz-subset0 libpango-1.0-0 libpangoft2-1.0-0 tzdata \
+        libengine-gost-openssl openssl \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 ritmscreen \
     && useradd --no-log-init --uid 10001 --gid 10001 --home-dir /tmp ritmscreen \

@@ -13,13 +13,14 @@ TYPES = {
 }
 
 
-def download(content: bytes, name: str, *, trusted: bool = True) -> HttpResponse:
+def download(content: bytes, name: str, *, trusted: bool = True, as_attachment: bool = False) -> HttpResponse:
     """Return a response that delivers the content as a file of that name.
 
-    A PDF of ours opens in the browser. A user's own file is not `trusted`: it gets no type, so no browser runs it.
+    A PDF of ours opens in the browser, unless it is sent `as_attachment`. A user's own file is not `trusted`: it gets
+    no type, so no browser runs it.
     """
     kind = TYPES.get(name.rpartition(".")[2]) if trusted else None
     printable = "".join(character for character in name if character.isprintable())
-    disposition = content_disposition_header(as_attachment=kind != TYPES["pdf"], filename=printable)
+    disposition = content_disposition_header(as_attachment or kind != TYPES["pdf"], filename=printable)
     headers = {"Content-Disposition": disposition or "attachment"}
     return HttpResponse(content, content_type=kind or "application/octet-stream", headers=headers)

@@ -36,6 +36,7 @@ find_python() {
 
 has_library() { "$python" -c 'import ctypes.util, sys; sys.exit(not ctypes.util.find_library(sys.argv[1]))' "$1"; }
 has_font() { [ -n "$(fc-list "$1" 2>/dev/null)" ]; }
+has_gost_engine() { openssl engine gost >/dev/null 2>&1; }
 has_browser() { [ -n "${RITMSCREEN_CHROMIUM:-}" ] || have chromium || have chromium-browser || have google-chrome; }
 
 set_up_system() {
@@ -55,6 +56,8 @@ set_up_system() {
     if [ "$1" = check ]; then
         have xgettext || missing+=(gettext)
         have pdfsig || missing+=(poppler-utils)
+        # Only the tests need it. Without it, the server says that it cannot check qualified signatures.
+        has_gost_engine || ! have apt-get || missing+=(openssl libengine-gost-openssl)
         have node || missing+=(nodejs)
         have npm || missing+=(npm)
         if ! has_browser; then

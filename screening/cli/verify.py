@@ -1,9 +1,11 @@
-"""`ritmscreen verify`: check that a signed conclusion is intact, that its signer is trusted, and that it recomputes."""
+"""`ritmscreen verify`: check that a signed document is intact, that its signer is trusted, and that it recomputes."""
 
 import hashlib
 import logging
+import re
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,10 +16,15 @@ from django.db import Error
 
 from screening.cli import RefusalError
 from screening.cli.django_setup import set_up_django
-from screening.conclusions.attachments import recompute
+from screening.conclusions.attachments import RECIPE, RECORD, RESULT, recompute
 from screening.conclusions.verification import NotIntactError, SignedDocument, open_signed
 from screening.config.data_folder import DATABASE_FILE, DEMO_AUTHORITY_FILE, data_folder, demo_folder
 from screening.config.environment import secret_variable
+from screening.qualified import engine
+from screening.qualified.checking import KeptSignature, check_later
+from screening.qualified.engine import EngineError
+from screening.qualified.reading import Certificate, read_certificates
+from screening.qualified.refusals import RefusedError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,7 +35,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--trust-time", type=Path, action="append", default=[], metavar="CERT", help="trust time stamps under this one"
     )
-    parser.epilog = "Exit status: 0 when all three checks pass, 1 when one fails, 2 when a file cannot be read."
+    parser.add_argument(
+        "--sig", type=Path, metavar="FILE.sig", help="a detached GOST signature (default: the one beside the PDF)"
+    )
+    parser.add_argument(
+        "--trust-gost",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="CERT",
+        help="a root or an intermediate for the GOST signature (PEM, DER or .p7b)",
+    )
+    parser.epilog = "Exit status: 0 when all checks pass, 1 when one fails, 2 when a file cannot be read."
 
 
 def run(arguments: Namespace) -> int:
@@ -37,6 +55,7 @@ def run(arguments: Namespace) -> int:
     pdf = _read_file(arguments.file)
     authorities = [certificate for path in arguments.trust for certificate in _certificates_in(path)]
     time_authorities = [certificate for path in arguments.trust_time for certificate in _certificates_in(path)]
+    qualified = _qualified_files(arguments)
     try:
         document = open_signed(pdf, [*authorities, *_own_authorities()], time_authorities)
     except NotIntactError as error:
@@ -50,7 +69,89 @@ def run(arguments: Namespace) -> int:
     if stamp := document.time_stamp:
         trust = "trusted" if stamp.trusted else "not trusted; pass its server's certificate with --trust-time"
         print(f"Time stamp: {_in_utc(stamp.at)} by {_printable(stamp.by)}, {trust}")
-    return 0 if trusted and recomputes else 1
+    registered = _registered(pdf)
+    is_qualified = True
+    if qualified:
+        is_qualified, finding = _qualified_finding(qualified, pdf, document, registered)
+        print(f"Qualified:  {finding}")
+    if registered and registered.state:
+        print(f"Register:   {registered.state.upper()}; ask the clinic before you rely on it")
+    return 0 if trusted and recomputes and is_qualified else 1
+
+
+@dataclass(frozen=True)
+class _Registered:
+    """What this installation knows of the file."""
+
+    state: str
+    """Why it may not be relied on, or an empty string if it is valid."""
+    authorities: list[Certificate]
+    kept: KeptSignature | None
+
+
+def _registered(pdf: bytes) -> _Registered | None:
+    if not _installation_is_here():
+        return None
+    from screening.conclusions.models import Conclusion, State
+    from screening.qualified.trust import authorities_of
+
+    with suppress(Error):
+        if found := Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest()).first():
+            state, kept = found.state, getattr(found, "qualified_signature", None)
+            return _Registered(
+                "" if state == State.VALID else state.value.replace("_", " "),
+                authorities_of(found.examination.organization_id),
+                KeptSignature(bytes(kept.content), kept.checked_at) if kept else None,
+            )
+    return None
+
+
+@dataclass(frozen=True)
+class _QualifiedFiles:
+    signature: bytes
+    authorities: list[Certificate]
+    is_asked_for: bool
+    """Whether a flag asks for the check. A signature that merely lies beside the PDF may stay unchecked."""
+
+
+def _qualified_files(arguments: Namespace) -> _QualifiedFiles | None:
+    pdf, is_asked_for = arguments.file, bool(arguments.sig or arguments.trust_gost)
+    beside = (pdf.with_name(stem + end) for stem in (pdf.name, pdf.stem) for end in (".sig", ".sgn", ".p7s"))
+    path = arguments.sig or next((one for one in beside if one.is_file()), None)
+    if not path:
+        if is_asked_for:
+            raise RefusalError(f"No signature file lies beside {pdf}. Name it with --sig.")
+        return None
+    authorities = []
+    for trusted in arguments.trust_gost:
+        try:
+            authorities += read_certificates(_read_file(trusted))
+        except RefusedError as error:
+            raise RefusalError(f"{trusted} is not a certificate in PEM, DER or PKCS#7 form.") from error
+    return _QualifiedFiles(_read_file(path), authorities, is_asked_for)
+
+
+def _qualified_finding(
+    files: _QualifiedFiles, pdf: bytes, document: SignedDocument, registered: _Registered | None
+) -> tuple[bool, str]:
+    """Return whether the GOST signature passes, and the report's line about it."""
+    authorities = files.authorities + (registered.authorities if registered else [])
+    obstacle = "" if authorities else "pass the roots with --trust-gost"
+    obstacle = obstacle if engine.is_available() else "OpenSSL's GOST engine (libengine-gost-openssl) is not installed"
+    if obstacle and files.is_asked_for:
+        raise RefusalError(f"The qualified signature cannot be checked: {obstacle}.")
+    if obstacle:
+        return True, f"not checked; {obstacle}"
+    name = document.certificate.subject.native
+    physician = _printable(str(name.get("name") or name.get("common_name", "")))
+    kept = registered.kept if registered else None
+    try:
+        finding = check_later(files.signature, pdf, authorities, physician, kept, datetime.now(UTC))
+    except RefusedError as error:
+        return False, f"NO. {error}"
+    except EngineError as error:
+        raise RefusalError(str(error)) from error
+    return True, f"yes, {finding}. Revocation is not checked, and RitmScreen is not a certified tool"
 
 
 def _signer_trust(document: SignedDocument, pdf: bytes, trust_files: list[Path]) -> tuple[bool, str]:
@@ -77,15 +178,28 @@ def _in_utc(moment: datetime) -> str:
 
 def _recomputation(document: SignedDocument) -> tuple[bool, str]:
     try:
-        outcome = recompute(document.attachments)
+        outcomes = {visit: recompute(files) for visit, files in _attachments_by_visit(document.attachments).items()}
     except (KeyError, TypeError, ValueError):
         return False, "NO, the attached intervals are missing or unreadable"
-    if not outcome.differences:
-        return True, "yes, the attached intervals give the attached result"
-    where = _printable(", ".join(outcome.differences[:5])) + (" and more" if len(outcome.differences) > 5 else "")
-    if outcome.same_versions:
+    failed = {visit: outcome for visit, outcome in outcomes.items() if outcome.differences and outcome.same_versions}
+    paths = [f"{visit}{path}" for visit, outcome in (failed or outcomes).items() for path in outcome.differences]
+    if not paths:
+        visits = "" if "" in outcomes else f", for each of {len(outcomes)} visits"
+        return True, f"yes, the attached intervals give the attached result{visits}"
+    where = _printable(", ".join(paths[:5])) + (" and more" if len(paths) > 5 else "")
+    if failed:
         return False, f"NO, the result differs in {where}"
     return True, f"remark: signed under another version of the algorithm or the norms; this one differs in {where}"
+
+
+def _attachments_by_visit(attached: dict[str, bytes]) -> dict[str, dict[str, bytes]]:
+    """Group a course report's files under "visit 1: " and so on, and a conclusion's under an empty name."""
+    count = len({found[1] for name in attached if (found := re.match(r"visit-(\d+)-", name))})
+    visits = {
+        f"visit {number}: ": {name: attached[f"visit-{number}-{name}"] for name in (RECORD, RECIPE, RESULT)}
+        for number in range(1, count + 1)
+    }
+    return visits or {"": attached}
 
 
 def _printable(text: str) -> str:

@@ -16,6 +16,9 @@ AUTHORITY_LIFE = timedelta(days=30 * 365)
 PHYSICIAN_LIFE = timedelta(days=3 * 365)
 CLOCK_SLACK = timedelta(hours=1)
 NAME_BYTES = 64
+"""The longest common name. `cryptography` counts the standard's 64 characters as bytes, which is 32 Russian letters."""
+WHOLE_NAME = x509.ObjectIdentifier("2.5.4.41")
+"""X.520's attribute `name`, which holds a name that the common name had to shorten."""
 
 
 class UnusableKeyError(Exception):
@@ -76,9 +79,24 @@ def revocation_list(authority: Identity, revoked: Iterable[tuple[x509.Certificat
 
 
 def _name(common_name: str, organization: str) -> x509.Name:
-    parts = ((NameOID.ORGANIZATION_NAME, organization), (NameOID.COMMON_NAME, common_name))
-    # The library counts the standard's limit of 64 in bytes, which is 32 Russian letters.
-    return x509.Name(x509.NameAttribute(oid, text.encode()[:NAME_BYTES].decode(errors="ignore")) for oid, text in parts)
+    """Return a subject that holds both names whole. Hospitals' names often differ only near their end."""
+    short = _shortened(common_name)
+    parts = {NameOID.ORGANIZATION_NAME: organization, NameOID.COMMON_NAME: short}
+    if short != common_name:
+        parts[WHOLE_NAME] = common_name
+    return x509.Name(x509.NameAttribute(oid, text) for oid, text in parts.items())
+
+
+def _shortened(name: str) -> str:
+    """Fit a name into `NAME_BYTES`, by turning its last words into initials, or else by cutting it."""
+    words, short = name.split(), name
+    for position in range(len(words) - 1, 0, -1):
+        if len(short.encode()) > NAME_BYTES:
+            words[position] = f"{words[position][0]}."
+            short = " ".join(words)
+    if len(short.encode()) <= NAME_BYTES:
+        return short
+    return short.encode()[: NAME_BYTES - len("…".encode())].decode(errors="ignore") + "…"
 
 
 def _issue(subject: x509.Name, life: timedelta, issuer: Identity | None) -> Identity:

@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-from cryptography import x509
-from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -16,13 +14,13 @@ from patients.concurrency import lock_row
 from patients.models import Action, Organization, Staff
 from screening.conclusions.certificates import (
     Identity,
-    PrivateKey,
     UnusableKeyError,
     new_authority,
     new_physician,
     revocation_list,
 )
 from screening.conclusions.key_encryption import WrongPassphraseError, seal, unseal
+from screening.conclusions.key_files import read_key_file
 from screening.conclusions.models import Authority, SigningKey
 from screening.config.data_folder import get_or_create_secret
 
@@ -92,20 +90,11 @@ def issue_key(physician: Staff, passphrase: str) -> SigningKey:
 
 
 def import_key(physician: Staff, content: bytes, file_password: str, passphrase: str) -> SigningKey:
-    try:
-        key, certificate, issuers = pkcs12.load_key_and_certificates(content, file_password.encode() or None)
-    except ValueError:
-        raise UnusableKeyError(_("This is not a PKCS#12 file, or its password is wrong.")) from None
-    if not isinstance(key, PrivateKey) or certificate is None or key.public_key() != certificate.public_key():
-        raise UnusableKeyError(_("The file must hold an RSA or elliptic-curve key with its certificate."))
-    if not certificate.not_valid_before_utc <= timezone.now() < certificate.not_valid_after_utc:
-        raise UnusableKeyError(_("The certificate has expired, or is not valid yet."))
-    usages = [extension.value for extension in certificate.extensions if isinstance(extension.value, x509.KeyUsage)]
-    if not any(usage.digital_signature or usage.content_commitment for usage in usages):
-        raise UnusableKeyError(_("The certificate is not meant for signing documents."))
+    identity = read_key_file(content, file_password)
+    certificate = identity.chain[0]
     if any(revoked.certificate == certificate for revoked in SigningKey.objects.exclude(revoked_at=None)):
         raise UnusableKeyError(_("This key was revoked. Use another."))
-    return _store_key(physician, Identity(key, (certificate, *issuers)), passphrase)
+    return _store_key(physician, identity, passphrase)
 
 
 def _store_key(physician: Staff, identity: Identity, passphrase: str) -> SigningKey:

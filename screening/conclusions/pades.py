@@ -32,12 +32,12 @@ def chain_hash(chain: Iterable[x509.Certificate]) -> str:
     return hashlib.sha256(b"".join(sorted({certificate.dump() for certificate in chain}))).hexdigest()
 
 
-def sign_pdf(pdf: bytes, identity: Identity) -> bytes:
+def sign_pdf(pdf: bytes, identity: Identity, *, with_time_stamp: bool = True) -> bytes:
     """Return the PDF with a PAdES signature.
 
     Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails.
     """
-    stamped = bool(settings.TIMESTAMP_URL)
+    stamped = with_time_stamp and bool(settings.TIMESTAMP_URL)
     chain = [x509.Certificate.load(certificate.public_bytes(Encoding.DER)) for certificate in identity.chain]
     signer = signers.SimpleSigner(
         signing_cert=chain[0],

@@ -86,6 +86,7 @@ def read_stamp(token: bytes, signature: bytes, authorities: list[x509.Certificat
 
 
 def certificate_name(certificate: x509.Certificate) -> str:
-    """Return the common name and the organization of a certificate's subject."""
+    """Return the name and the organization of a certificate's subject."""
     name = certificate.subject.native
-    return ", ".join(str(name[part]) for part in ("common_name", "organization_name") if part in name)
+    parts = ("name" if "name" in name else "common_name", "organization_name")
+    return ", ".join(str(name[part]) for part in parts if part in name)

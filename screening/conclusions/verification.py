@@ -18,6 +18,7 @@ from screening.conclusions.pades import CHAIN_KEY, STAMPED_KEY, chain_hash
 from screening.conclusions.time_stamps import TimeStamp, certificate_name, check_seal, read_stamp
 
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False)
+_ANY_USAGE = KeyUsageConstraints(key_usage=set())
 
 
 class NotIntactError(Exception):
@@ -33,6 +34,12 @@ class SignedDocument:
     time_stamp: TimeStamp | None
     trusted: bool
     attachments: dict[str, bytes]
+
+
+def may_sign(certificate: x509.Certificate) -> bool:
+    """Return whether a certificate's key may sign documents. With no KeyUsage it is not restricted (RFC 5280)."""
+    usage = certificate.key_usage_value
+    return usage is None or bool(usage.native & SIGNING_USAGE.key_usage)
 
 
 def open_signed(
@@ -60,7 +67,7 @@ def _open_signed(
     signed_at = stamp.at if stamp and stamp.trusted else signature.self_reported_timestamp
     # The certificate is judged as of the signing, so that a conclusion outlives its key.
     context = ValidationContext(trust_roots=authorities, moment=signed_at, allow_fetching=False)
-    status = validate_pdf_signature(signature, context, key_usage_settings=SIGNING_USAGE)
+    status = validate_pdf_signature(signature, context, key_usage_settings=_ANY_USAGE)
     if not (status.intact and status.valid):
         raise NotIntactError("the file was changed after it was signed")
     # pyHanko calls a signature intact, valid and trusted even when an appended update has blanked a page.
@@ -69,8 +76,8 @@ def _open_signed(
     if not _envelope_is_untouched(bare, signature):
         raise NotIntactError("the signature's envelope was changed")
     # This is pyHanko's `bottom_line`, but for trust in the time-stamp server, which is reported apart.
-    trusted = status.trusted and status.seed_value_ok and bool(status.docmdp_ok)
     certificate = signature.signer_cert
+    trusted = status.trusted and may_sign(certificate) and status.seed_value_ok and bool(status.docmdp_ok)
     return SignedDocument(certificate_name(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
 
 

@@ -20,12 +20,15 @@ from patients.access import StaffRequest, require_role
 from patients.models import Staff
 from patients.roles import Role
 from screening.conclusions.models import SigningKey
+from screening.formatting import localized
 from screening.jobs.base_model import IS_PENDING, Job, Status
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import messages_waiting
 from screening.jobs.sweep import job_models
 from screening.operations.disk import free_bytes
 from screening.operations.models import WORKER_GONE_AFTER, Backup, Fault, Worker
+from screening.qualified import engine
+from screening.qualified.models import TrustedRoot
 
 OVERDUE_AFTER = timedelta(minutes=10)
 FAILURES_OF_LAST = timedelta(days=7)
@@ -80,6 +83,8 @@ class Health:
     release: str
     database: str
     is_embedded: bool
+    has_gost_engine: bool | None = None
+    """None in a clinic that has entered no root for qualified signatures."""
 
 
 @require_role(Role.ADMINISTRATOR)
@@ -98,6 +103,7 @@ def health_for(administrator: Staff) -> Health:
         physician__organization=administrator.organization_id, physician__is_active=True, retired_at=None
     )
     expiring_keys = keys_in_use.filter(expires_at__lt=now + KEYS_EXPIRING_WITHIN)
+    uses_gost = TrustedRoot.objects.visible_to(administrator).roots().exists()
     return Health(
         backlogs=[_backlog(kind) for kind in jobs],
         failures=sorted(failures, key=lambda failure: failure.at, reverse=True)[:FAILURES_SHOWN],
@@ -110,6 +116,7 @@ def health_for(administrator: Staff) -> Health:
         release=version("ritmscreen"),
         database=connection.display_name,
         is_embedded=settings.EMBEDDED_WORKER,
+        has_gost_engine=engine.is_available() if uses_gost else None,
     )
 
 
@@ -128,6 +135,7 @@ def health_warnings(health: Health) -> list[str]:
         (health.backup_has_failed, _("The latest backup failed. Run “ritmscreen backup” to see why.")),
         (is_backup_due, _("No backup was made in the last two days. Run “ritmscreen backup”, and schedule it.")),
         (health.failures, _("Some jobs failed. Each can be tried again from its own page; the log has the details.")),
+        (health.has_gost_engine is False, localized(engine.ABSENT)),
         (health.keys, _("Some signing keys are expiring. Each physician makes a new one under “Signing key”.")),
     ]
     return [sentence for applies, sentence in possible if applies]

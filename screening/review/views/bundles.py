@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
-from patients.roles import Role
+from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import page_of
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import examinations_within
@@ -22,10 +22,11 @@ from screening.review.views.batch import own_batch_or_404
 
 @require_role(Role.PHYSICIAN)
 def batch_bundle(request: StaffRequest, id: UUID, kind: str) -> HttpResponse:
-    return _bundle(request, bundles.current_conclusions(own_batch_or_404(request, id).conclusions.all()), kind)
+    ids = bundles.ids_with_translations(own_batch_or_404(request, id).conclusions.all())
+    return _bundle(request, bundles.current_conclusions(Conclusion.objects.filter(id__in=ids)), kind)
 
 
-@require_role(Role.PHYSICIAN)
+@require_role(*CLINICAL)
 def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> HttpResponse:
     """Download one part of a campaign's signed conclusions. With no `kind`, show the page that lists the parts."""
     campaign = get_object_or_404(Campaign.objects.visible_to(request.staff), id=id)
@@ -41,10 +42,12 @@ def campaign_conclusions(request: StaffRequest, id: UUID, kind: str = "") -> Htt
 
 
 def _bundle(request: StaffRequest, conclusions: QuerySet[Conclusion], kind: str) -> HttpResponse:
-    part = page_of(request, conclusions.select_related("file"), bundles.BUNDLE_SIZE)
+    related = conclusions.select_related("file", "examination", "key", "qualified_signature")
+    part = page_of(request, related, bundles.BUNDLE_SIZE)
     if kind not in ("zip", "pdf"):
         raise Http404
-    content = (bundles.as_zip if kind == "zip" else bundles.as_print_pdf)(part)
-    for conclusion in part:
-        audit(request.staff, Action.EXPORTED, conclusion)
+    documents = bundles.valid_with_translations(part)
+    content = bundles.as_zip(documents) if kind == "zip" else bundles.as_print_pdf(documents)
+    for document in documents:
+        audit(request.staff, Action.EXPORTED, document)
     return download(content, f"conclusions-{part.number}.{kind}")
