@@ -80,6 +80,8 @@ TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
 }
 ROOT_URLCONF = "screening.config.urls"
 FORM_RENDERER = "screening.config.forms.Renderer"
+# A folder of 100 documents with their signatures fits, and a few more get a message that states the limit.
+DATA_UPLOAD_MAX_NUMBER_FILES = 400
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 
 STATIC_URL = "/static/"

@@ -26,6 +26,7 @@ from screening.history.summaries import summaries
 from screening.personal_data.audit_trail import entries_about
 from screening.personal_data.personal_rows import Rows, in_batches, links_from, personal_models, rows_of
 from screening.personal_data.reassignment import left_behind
+from screening.qualified.models import QualifiedSignature
 from screening.spreadsheet import write_xlsx
 
 FORMAT = 1
@@ -40,9 +41,9 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
     """
     rows = rows_of(patient)
     misfiled = _misfiled_ids(patient)
-    rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion, ConclusionFile) if model in rows}
-    if ConclusionFile in rows:
-        rows[ConclusionFile] -= documents_with_strangers_visit(patient)
+    rows |= {model: rows[model] - misfiled for model in (Analysis, Conclusion) if model in rows}
+    withheld = misfiled | documents_with_strangers_visit(patient)
+    rows |= {model: rows[model] - withheld for model in (ConclusionFile, QualifiedSignature) if model in rows}
     named: dict[type[Model], set[Any]] = defaultdict(set)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for model, keys in rows.items():
@@ -109,6 +110,8 @@ def _archive_path(row: Model, field: str) -> str | None:
     if isinstance(row, ConclusionFile):
         # A prepared document bears no "draft" mark, so only a signed one may leave the database.
         return f"conclusions/{row.conclusion.printed_code}.pdf" if row.is_signed else None
+    if isinstance(row, QualifiedSignature):
+        return f"conclusions/{row.conclusion.printed_code}.pdf.sig"
     if isinstance(row, OriginalFile):
         name = _NOT_IN_A_FILE_NAME.sub("_", row.recording.file_name)[-100:].strip(". ")
         return f"recordings/{row.pk}/{name or 'recording'}"

@@ -26,6 +26,7 @@ IMPERSONAL = {
     "patients.Invitation",
     "patients.Organization",
     "patients.Staff",
+    "qualified.Signer",
     "qualified.TrustedRoot",
     "review.Batch",
 }
