@@ -13,10 +13,12 @@ from patients.cards import save_card
 from patients.concurrency import RevisedForm
 from patients.duplicates import likely_duplicates
 from patients.models import Department, Employer, Patient, Sex, Staff
+from patients.models.patient import AGE_OF_MAJORITY
 from patients.text_folding import fold
 
 OLDEST_YEARS = 120
 IDENTITY = {"last_name", "first_name", "middle_name", "birth_date"}
+GUARDIAN = ("guardian_name", "guardian_relation")
 
 
 class PatientForm(RevisedForm[Patient]):
@@ -48,6 +50,7 @@ class PatientForm(RevisedForm[Patient]):
         fields = [
             *("last_name", "first_name", "middle_name", "birth_date", "sex", "language"),
             *("employer", "personnel_number", "has_pacemaker", "has_transplant", "has_fibrillation"),
+            *GUARDIAN,
         ]
         widgets = {"last_name": forms.TextInput({"autofocus": True})}
 
@@ -60,6 +63,17 @@ class PatientForm(RevisedForm[Patient]):
         self.duplicates: list[Patient] = []
         self.fields["employer"].queryset = Employer.objects.visible_to(staff)  # type: ignore[attr-defined]
         self.initial["department_name"] = str(self.instance.department or "")
+
+    @property
+    def adults_born_by(self) -> str:
+        """The latest date of birth of an adult, as ISO text for comparing. It may be a 29 February that never was."""
+        today = timezone.localdate()
+        return f"{today.year - AGE_OF_MAJORITY}-{today:%m-%d}"
+
+    @property
+    def shows_guardian(self) -> bool:
+        """Whether the card is a minor's, or still names a guardian, who can then be removed."""
+        return any(self[name].value() for name in GUARDIAN) or bool(self.instance.birth_date and self.instance.is_minor)
 
     def clean_birth_date(self) -> date:
         born: date = self.cleaned_data["birth_date"]
@@ -74,6 +88,8 @@ class PatientForm(RevisedForm[Patient]):
         return born
 
     def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.get("guardian_relation") and self.cleaned_data.get("guardian_name") == "":
+            self.add_error("guardian_name", _("Enter the guardian's name, or leave the relation empty too."))
         employer, number = self.cleaned_data.get("employer"), self.cleaned_data.get("personnel_number")
         if not employer:
             if number or self.cleaned_data.get("department_name"):

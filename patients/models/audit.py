@@ -21,6 +21,8 @@ class Action(models.TextChoices):
     CREATED = "created", _("Created")
     CHANGED = "changed", _("Changed")
     EXPORTED = "exported", _("Exported")
+    PRINTED_SHEET = "printed_sheet", _("Printed the person's sheet")
+    PRINTED_FORMS = "printed_forms", _("Printed consent forms")
     SIGNED = "signed", _("Signed")
     OVERRULED = "overruled", _("Overruled the rhythm screen")
     INVITED = "invited", _("Issued a sign-in link")

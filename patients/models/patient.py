@@ -13,6 +13,8 @@ from patients.ownership import Owned, OwnedQuerySet
 from patients.text_folding import fold
 
 CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
+AGE_OF_MAJORITY = 18
+"""The age below which a card and a consent form name a guardian (recalled: majority in Russia)."""
 
 
 class Sex(models.TextChoices):
@@ -50,6 +52,8 @@ class Patient(Owned):
     has_pacemaker = models.BooleanField(_("Pacemaker"), default=False)
     has_transplant = models.BooleanField(_("Transplanted heart"), default=False)
     has_fibrillation = models.BooleanField(_("Known permanent atrial fibrillation"), default=False)
+    guardian_name = models.CharField(_("Guardian's full name"), max_length=200, blank=True)
+    guardian_relation = models.CharField(_("Relation to the child"), max_length=50, blank=True)
     changes = models.JSONField(default=list, editable=False)
     """The card's earlier values, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
     search_text = models.TextField(editable=False)
@@ -127,6 +131,15 @@ class Patient(Owned):
     @property
     def age(self) -> int:
         return self.age_on(timezone.localdate())
+
+    @property
+    def is_minor(self) -> bool:
+        return self.age < AGE_OF_MAJORITY
+
+    @property
+    def guardian(self) -> str:
+        """The guardian's name with their relation to the child, or an empty string."""
+        return ", ".join(filter(None, [self.guardian_name, self.guardian_relation]))
 
     def age_on(self, day: date) -> int:
         """Return the age on that day, in completed years."""

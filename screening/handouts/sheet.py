@@ -1,0 +1,213 @@
+"""What the person's sheet says. It follows the standing, the signed conclusion and the follow-up."""
+
+from datetime import date, timedelta
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from analysis.assessment.norms import ADULT_AGE
+from analysis.assessment.profile import LOW_RESERVE_PERCENTILE
+from screening.charts import indicators
+from screening.conclusions.issuing import valid_conclusion
+from screening.examinations.changed_facts import is_outdated
+from screening.examinations.models import Examination, Posture, Urgency
+from screening.examinations.models.reference import withdrawn_reference
+from screening.examinations.urgency import gravest_first, urgency_of
+from screening.formatting import localized, zone_name
+from screening.handouts.sheet_words import FOR_A_PARENT, HEADLINES, SENTENCES, STEP_OF_FINDING, STEP_OF_OBSTACLE
+from screening.review.follow_up import DAYS_ALLOWED
+from screening.review.models import FollowUp, FollowUpOutcome
+from screening.stationery.advice import own_advice, return_months
+
+_NOT_FOLLOWED_UP = ("", FollowUpOutcome.DECLINED, FollowUpOutcome.UNREACHED)
+
+
+def obstacle_to_sheet(examination: Examination) -> str:
+    """Return the reason why the examination has no sheet at present, or an empty string."""
+    standing = examination.standing
+    if examination.annulled_at:
+        return _("This examination is annulled, so it has no sheet.")
+    if examination.analysis.is_pending:
+        return _("The analysis is still running. Print the sheet when it has ended.")
+    if is_outdated(examination):
+        return _("The card has changed since this analysis. Analyse the record again, then print the sheet.")
+    if "follow_up" in standing.owed:
+        return ""
+    if standing.is_repeated:
+        return _("This record was unusable and has been repeated. Print the sheet of the repeat.")
+    if examination.is_shift_check and standing.urgency > Urgency.RED:
+        return _("A shift check has a sheet only when the person must see a physician.")
+    return ""
+
+
+class Sheet:
+    """The sheet of an examination that has no `obstacle_to_sheet`. Its sentences are in the active language."""
+
+    def __init__(self, examination: Examination) -> None:
+        self.examination, self.standing = examination, examination.standing
+        signed = valid_conclusion(examination)
+        # The conclusion that the sheet follows. Without one the sheet is preliminary.
+        self.conclusion = signed if signed and signed.is_valid and not self.standing.lowered else None
+        self.analysis = self.conclusion.analysis if self.conclusion else examination.analysis
+        self.result = self.analysis.result if self.analysis.is_done else None
+        self.final_class = self.conclusion.final_class if self.conclusion else examination.final_class
+        self.is_child = 0 <= examination.age < ADULT_AGE
+        entry: FollowUp | None = getattr(examination, "follow_up", None)
+        self.follow_up = entry if entry and not entry.outcome else None
+        # An entry with no urgency was closed by the program, and nobody followed it up.
+        self.is_followed_up = bool(entry and entry.urgency is not None and entry.outcome not in _NOT_FOLLOWED_UP)
+
+    @cached_property
+    def awaits_review(self) -> bool:
+        """Whether the result may not be told before a physician has looked at it."""
+        return bool(self.standing.lowered or (not self.conclusion and withdrawn_reference(self.examination)))
+
+    @cached_property
+    def zone(self) -> str:
+        """The colour of the light, or an empty string on a sheet that gives only the next step."""
+        zone = self.final_class or (self.analysis.zone if self.result else "")
+        if not zone or self.awaits_review:
+            return ""
+        if not self.final_class and (self.examination.is_shift_check or "unfinished" in self.standing.grounds):
+            return ""
+        return "" if self.standing.urgency < min(urgency_of([zone]), Urgency.OTHER) else zone
+
+    @property
+    def light(self) -> str:
+        return indicators.light(self.zone, zone_name(self.zone))
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.examination.simulated or bool(self.result and self.result["record"].get("simulated"))
+
+    @property
+    def headline(self) -> str:
+        if self.zone:
+            key = "green_but" if self.zone == "green" and self._further_steps else self.zone
+        elif self.standing.is_warning or self.follow_up:
+            key = "doctor"
+        elif self.awaits_review or self._obstacle_step in ("", "long", "paediatrician"):
+            key = "review"
+        else:
+            key = "none" if self._obstacle_step == "other_means" else "repeat"
+        return str(HEADLINES[key])
+
+    @property
+    def meaning(self) -> list[str]:
+        keys = ["method", "by_physician" if self.final_class else f"means_{self.zone}"]
+        if not self.final_class and self.result and (self.result["long_term"] or self.analysis.recipe.trial):
+            keys.append("rest_only")
+        return self._sentences(*keys, *["provisional"] * self.is_child)
+
+    @property
+    def limits(self) -> list[str]:
+        """What the light does not mean."""
+        return self._sentences("no_diagnosis", "not_healthy" if self.zone == "green" else "not_ill")
+
+    @property
+    def steps(self) -> list[str]:
+        """What to do. Green advice says that all is well, so it is never given beside another step."""
+        further = self._further_steps
+        if not self.zone:
+            needs_doctor = self.standing.is_warning or self.awaits_review or self.follow_up or not further
+            return self._sentences(*["doctor"] * bool(needs_doctor), *further)
+        if self.zone == "green" and further:
+            return self._sentences(*further)
+        usual = self._sentences(f"do_{self.zone}")
+        if own := self._own_advice:
+            keeps_ours = self.zone == "red" or (self.zone == "yellow" and self.is_child)
+            usual = [*usual, own] if keeps_ours else [own]
+        if self.zone != "green":
+            further = ["tell", *further, *["medicines"] * bool(self.result and self.result.get("drug_effects"))]
+        return [*usual, *self._sentences(*further)]
+
+    @property
+    def when(self) -> list[str]:
+        """When to come back. An open follow-up gives the date, and the sheet never names a later one."""
+        urgency, entry = self.standing.urgency, self.follow_up
+        if self.is_followed_up:
+            return self._sentences("followed_up")
+        haste = self._sentences(*(["at_once"] if urgency <= Urgency.RHYTHM else ["soon"] * (urgency == Urgency.RED)))
+        if entry:
+            return [*haste, _due_sentence(entry.due_on), *(self._interval(entry.due_on) if entry.is_automatic else ())]
+        if urgency <= Urgency.RHYTHM:
+            return haste
+        if self.standing.is_warning:
+            date_is_to_come = self.standing.awaits_physician and urgency == Urgency.YELLOW
+            latest = timezone.localdate() + timedelta(days=DAYS_ALLOWED[urgency])
+            asked = self._sentences("date_to_come" if date_is_to_come else "ask_for_date")
+            return [*haste, *asked, *self._interval(latest)]
+        if self.zone and not self._further_steps:
+            return self._interval(date.max) or self._sentences("routine")
+        return self._sentences(
+            "repeat_now" if self._further_steps in (["repeat"], ["repeat_or_ecg"]) else "ask_for_date"
+        )
+
+    @property
+    def if_unwell(self) -> str:
+        return self._sentences("unwell")[0]
+
+    @property
+    def _obstacle_step(self) -> str:
+        """The next step of a withheld result or a failed analysis. A shift check is not meant to last five minutes."""
+        if not self.result:
+            return "repeat"
+        step = STEP_OF_OBSTACLE.get(self.analysis.obstacle, "")
+        return "" if self.examination.is_shift_check and step == "repeat" else step
+
+    @cached_property
+    def _further_steps(self) -> list[str]:
+        """The keys of the steps that anything but the colour calls for."""
+        grounds = gravest_first([*self.standing.grounds, *self.analysis.grounds])
+        keys = [*(STEP_OF_FINDING.get(ground, "") for ground in grounds), self._obstacle_step]
+        if self.result:
+            test, pars, profile = self.result.get("functional_test"), self.result["pars"], self.result.get("profile")
+            if test and test["needs_attention"] and "stopped" not in keys:
+                keys.append("test")
+            if self.zone == "green" and profile and profile["reserve"] < LOW_RESERVE_PERCENTILE:
+                keys.append("low_reserve")
+            if self.zone and pars and not self.final_class:
+                if pars["borderline"] and "noise" not in keys:
+                    keys.append("borderline_red" if self.zone == "red" else "borderline")
+                if self.examination.posture == Posture.STANDING:
+                    keys.append("standing")
+        if self.zone == "green" and self.follow_up:
+            keys.append("appointment")
+        if "ecg" in keys:
+            keys = [key for key in keys if key not in ("repeat", "repeat_or_ecg")]
+        if not self.zone:
+            keys = [key for key in keys if key != "noise"]  # It speaks of a result, which this sheet does not give.
+        return [key for key in dict.fromkeys(keys) if key]
+
+    @property
+    def _own_advice(self) -> str:
+        """The clinic's advice: as it was signed, or else as it stands today."""
+        if self.conclusion:
+            return localized(self.conclusion.particulars.advice)
+        return localized(own_advice(self.examination.organization_id, self.zone))
+
+    def _interval(self, latest: date) -> list[str]:
+        """Return the clinic's interval for this colour as a sentence, unless it has none or it ends after `latest`."""
+        months = return_months(self.examination.organization_id, self.zone) if self.zone else None
+        if not months or timezone.localdate(self.examination.recorded_at) + timedelta(days=30 * months) > latest:
+            return []
+        sentence = ngettext(
+            "Come for the next examination %(months)d month after this one.",
+            "Come for the next examination %(months)d months after this one.",
+            months,
+        )
+        return [sentence % {"months": months}]
+
+    def _sentences(self, *keys: str) -> list[str]:
+        words = {**SENTENCES, **FOR_A_PARENT} if self.is_child else SENTENCES
+        return [str(words[key]) for key in keys]
+
+
+def _due_sentence(due_on: date) -> str:
+    day = {"day": date_format(due_on)}
+    if due_on < timezone.localdate():
+        return _("The visit was due by %(day)s. Come as soon as you can.") % day
+    return _("Come no later than %(day)s.") % day
