@@ -9,7 +9,8 @@ from django_stubs_ext import StrOrPromise
 from analysis.text import Text
 from screening.history.models import ConsentKind
 
-MAX_CHARACTERS, MAX_LINES = 6000, 80
+MAX_CHARACTERS, MAX_LINES, MAX_PLACEHOLDERS = 6000, 80, 30
+"""The limits of one form's text in one language. Together they bound the pages of a roster's file."""
 BLANK = "_" * 28
 
 PLACEHOLDERS = {

@@ -7,7 +7,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
-from screening.handouts.consent_words import EXAMPLES, MAX_CHARACTERS, MAX_LINES, TITLES, unknown_placeholders
+from screening.handouts.consent_words import (
+    EXAMPLES,
+    MAX_CHARACTERS,
+    MAX_LINES,
+    MAX_PLACEHOLDERS,
+    TITLES,
+    unknown_placeholders,
+)
 from screening.handouts.models import ConsentWording
 
 _LABELS = {"ru": _("In Russian"), "en": _("In English")}
@@ -34,6 +41,8 @@ class WordingField(forms.CharField):
         if unknown := unknown_placeholders(text):
             not_listed = _("Not a placeholder: %(found)s. Braces may only enclose one of those listed above.")
             raise ValidationError(not_listed % {"found": ", ".join(unknown[:5])})
+        if text.count("{") > MAX_PLACEHOLDERS:
+            raise ValidationError(_("A text may hold at most %(limit)d placeholders.") % {"limit": MAX_PLACEHOLDERS})
         return "" if text.split() == self.example.split() else text
 
 

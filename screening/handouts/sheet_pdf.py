@@ -10,7 +10,7 @@ from screening.handouts.sheet import Sheet
 from screening.stationery.letterheads import letterhead_of, logo_of
 from screening.typesetting import typeset
 
-TYPE_SIZES_PT = (11, 9, 7)
+TYPE_SIZES_PT = (11, 9, 7, 6)
 """The sizes of type that are tried in turn. The last fits the longest names and advice that the forms allow."""
 
 

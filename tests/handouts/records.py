@@ -37,9 +37,13 @@ def long_record(clinic, *, is_flat=False):
     return clinic.examine(content=as_file(900 + (day - day.mean()) * 33 / day.std() if is_flat else day))
 
 
-def with_test(clinic, *, reacts=True, **fields):
-    record, _trial = simulate_trial(PROTOCOLS["orthostatic"])
-    examination = clinic.examine(content=as_file(record.intervals) if reacts else rr_file(duration_s=700))
+def with_test(clinic, standing_hr=None, **fields):
+    """An orthostatic test: a healthy one, or one with this steady rate after standing up."""
+    if standing_hr:
+        content = rr_file(duration_s=305) + b"\n" + rr_file("yellow", hr=standing_hr)
+    else:
+        content = as_file(simulate_trial(PROTOCOLS["orthostatic"])[0].intervals)
+    examination = clinic.examine(content=content)
     url = f"{reverse('stage-marks', args=[examination.id])}?protocol=orthostatic"
     clinic.operator.post(url, {"analysis": examination.current_id, "mark_stand": "5:05", **fields})
     return settled(examination)
@@ -67,7 +71,8 @@ RECORDS = {
     "long": long_record,
     "long_flat": lambda clinic: long_record(clinic, is_flat=True),
     "test": with_test,
-    "test_abnormal": lambda clinic: with_test(clinic, reacts=False),
+    "test_borderline": lambda clinic: with_test(clinic, standing_hr=66),
+    "test_abnormal": lambda clinic: with_test(clinic, standing_hr=97),
     "test_symptom": lambda clinic: with_test(clinic, aborted="Dizziness or near-fainting."),
     "test_unfinished": lambda clinic: with_test(clinic, aborted="A technical fault."),
     "shift_red": lambda clinic: clinic.examine(content=rr_file("red"), purpose="pre_shift"),

@@ -92,8 +92,9 @@ def test_wording_and_names_stay_plain_text(clinic):
         ("I, {person", "Not a placeholder: {."),
         ("a" * 6001, "Characters: 6001 of 6000"),
         ("a\r\n" * 81, "Paragraphs: 81 of 80"),
+        ("{clinic}" * 31, "at most 30 placeholders"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 @pytest.mark.parametrize("button", ["Save", "Preview"])
 def test_a_mistake_is_named_and_nothing_typed_is_lost(clinic, text, cause, button):

@@ -55,6 +55,7 @@ EXPECTED = {
     "long": (None, "explain this long recording"),
     "long_flat": (None, "See a doctor", "Do not put this off"),
     "test": ("Green", ALL_IS_WELL, "only the minutes of rest"),
+    "test_borderline": ("Green", "something to check", "about the test"),
     "test_abnormal": (None, "See a doctor", "about the test"),
     "test_symptom": (None, "how you felt", "before you leave"),
     "test_unfinished": (None, "about the test"),
@@ -256,7 +257,7 @@ def outdated(clinic, examination):
 
 
 def shift_check(clinic, examination):
-    page(clinic.operator, "examination-details", examination).press("Save", purpose="pre_shift")
+    page(clinic.physician, "examination-details", examination).press("Save", purpose="pre_shift", posture="seated")
     settled(examination)
 
 
@@ -279,8 +280,8 @@ def test_an_unusable_record_that_was_repeated_does_not_ask_for_another_repeat(cl
 
 
 def test_a_referral_from_a_short_shift_check_asks_for_the_doctor_and_not_for_five_minutes(clinic, patient):
-    decide(clinic, examination := check(clinic, patient, purpose="post_shift"), "referred")
-    text = sheet(clinic, examination)
+    decide(clinic, examination := check(clinic, patient, purpose="post_shift"), "referred", note="Pale")
+    text = sheet(clinic, settled(examination))
     assert ("See a doctor" in text, date_format(in_days(0)) in text, "five minutes" in text) == (True, True, False)
 
 
