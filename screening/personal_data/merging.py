@@ -90,6 +90,8 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_form
 def _complete_card(kept: Patient, duplicate: Patient) -> None:
     """Fill the kept card's blanks from the duplicate. Its own values stand, and no heart condition is lost."""
     kept.middle_name = kept.middle_name or duplicate.middle_name
+    if not kept.guardian_name:
+        kept.guardian_name, kept.guardian_relation = duplicate.guardian_name, duplicate.guardian_relation
     if kept.employer_id in (None, duplicate.employer_id):
         kept.employer_id = duplicate.employer_id
         kept.department_id = kept.department_id or duplicate.department_id

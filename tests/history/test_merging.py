@@ -128,3 +128,12 @@ def test_an_upgrade_recovers_the_number_of_a_card_that_was_merged_earlier(
     import_module("screening.history.migrations.0003_recover_merged_numbers").recover(apps, connection.schema_editor())
     card = MergedCard.objects.get()
     assert (card.employer and card.employer.name, card.personnel_number) == (employer, number)
+
+
+@pytest.mark.parametrize(("own", "merged"), [("", "Anna, mother"), ("Oleg", "Oleg")])
+def test_a_guardian_is_taken_whole_and_only_by_a_card_that_has_none(clinic, own, merged):
+    kept = clinic.register(guardian_name=own)
+    duplicate = clinic.register(guardian_name="Anna", guardian_relation="mother")
+    assert "Anna, mother" in text_of(clinic.physician.get(reverse("merge-confirm", args=[kept.id, duplicate.id])))
+    merge(clinic, kept, duplicate)
+    assert settled(kept).guardian == merged

@@ -57,7 +57,9 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
         return redirect(kept)
     for card in (kept, duplicate):
         audit(request.staff, Action.VIEWED, card)
-    rows = zip(_facts(kept).items(), _facts(duplicate).values(), strict=True)
+    rows = [*zip(_facts(kept).items(), _facts(duplicate).values(), strict=True)]
+    if kept.guardian or duplicate.guardian:
+        rows.append(((_("Parent or other guardian"), kept.guardian), duplicate.guardian))
     context = {
         "patient": kept,
         "duplicate": duplicate,
