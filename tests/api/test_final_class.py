@@ -1,10 +1,12 @@
 """The API tells the physician's class, a conclusion's language and its translation."""
 
 import pytest
+from django.utils import timezone
 from fhir.resources.R4B.bundle import Bundle
 
 from patients.roles import Role
 from screening.conclusions import translations
+from screening.qualified.models import QualifiedSignature
 from tests.api.calling import program
 from tests.clinic.clinic import Clinic, settled
 from tests.promises.test_final_class import FAST_RUN, REASON, complain, examined
@@ -58,9 +60,20 @@ def test_the_latest_signed_translation_is_given_with_its_original_and_can_be_fet
     (item,) = get(clinic, "conclusions").json()["items"]
     assert (item["id"], item["superseded_by_id"]) == (str(original.id), None)
     expected = {"id": str(latest.id), "language": "ru", "code": latest.printed_code, "is_withdrawn": False}
-    assert item["translation"] == expected
+    assert item["translation"] == expected | {"has_qualified_signature": False}
     assert get(clinic, f"conclusions/{latest.id}/pdf").content == bytes(latest.file.content)
     assert get(Clinic("Elsewhere"), f"conclusions/{latest.id}/pdf").status_code == 404
+
+
+def test_a_qualified_signature_is_told_and_fetched_for_the_document_that_has_it(clinic):
+    original, now = clinic.sign(clinic.examine()), timezone.now()
+    translation = clinic.sign_draft(translations.prepare_translation(original, clinic.staff[Role.PHYSICIAN]))
+    QualifiedSignature.objects.create(conclusion=translation, content=b"CMS", valid_from=now, valid_until=now)
+    item = get(clinic, f"conclusions/{original.id}").json()
+    assert (item["has_qualified_signature"], item["translation"]["has_qualified_signature"]) == (False, True)
+    assert get(clinic, f"conclusions/{original.id}/sig").status_code == 404
+    answer = get(clinic, f"conclusions/{translation.id}/sig")
+    assert (answer.content, answer["Content-Type"]) == (b"CMS", "application/octet-stream")
 
 
 def test_fhir_codes_the_class_and_drops_the_advice_for_the_computed_zone(clinic):

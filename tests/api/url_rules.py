@@ -13,6 +13,7 @@ from screening.campaigns.models import Campaign
 from tests.api.calling import PERSON
 from tests.clinic.clinic import rr_file
 from tests.clinic.url_rules import ADMINISTRATOR, CLINICAL, PHYSICIAN, PUBLIC, STAFF, Rule, examination, patient
+from tests.qualified.url_rules import qualified
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ RULES = {
     "api:list_conclusions": Call(CLINICAL),
     "api:get_conclusion": Call(CLINICAL, conclusion),
     "api:download_conclusion": Call(PHYSICIAN, conclusion),
+    "api:download_qualified_signature": Call(PHYSICIAN, qualified),
     "api:list_campaigns": Call(STAFF),
     "api:get_campaign": Call(STAFF, campaign),
     "api:get_campaign_totals": Call(STAFF, campaign),

@@ -6,6 +6,7 @@ from screening.conclusions.attachments import attachments, recompute
 from screening.examinations.analyses import reanalyze
 from screening.examinations.models import Examination, ReferenceVersion
 from tests.clinic.clinic import rr_file, settled
+from tests.history.courses import signed_report
 from tests.promises.tabs import page
 from tests.references.people import adopted
 
@@ -72,6 +73,13 @@ def test_what_a_withdrawn_version_judged_is_analysed_again_unless_signed(clinic)
     assert tab.press("Analyse them again").button("Analyse them again") is None
     assert (version_of(unsigned), settled(unsigned).analysis.zone) == (None, "yellow")
     assert (version_of(signed), settled(signed).concluded) == (1, True)
+
+
+def test_a_signed_report_on_a_course_does_not_settle_its_visits(clinic):
+    version, patient = adopted(clinic), clinic.register()
+    before, after = (clinic.examine(patient, rr_file("yellow", seed), posture="seated") for seed in (0, 1))
+    assert signed_report(clinic, [before], [after]).signed_at
+    assert "no signed conclusion or decision: 2." in withdraw(clinic, version).text
 
 
 def test_a_conclusion_recomputes_without_the_clinics_rows(clinic):

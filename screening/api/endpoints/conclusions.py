@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Literal, Self
 from uuid import UUID
 
-from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema
@@ -20,8 +20,9 @@ from screening import downloads
 from screening.api.access import for_roles
 from screening.api.schemas import Counted, Moment, Slice
 from screening.conclusions.kinds import Kind
-from screening.conclusions.models import Conclusion, moved_since
+from screening.conclusions.models import Conclusion, ConclusionQuerySet, moved_since
 from screening.personal_data.merging import current_patient_id
+from screening.qualified.models import QualifiedSignature
 
 router = Router(tags=["Conclusions"])
 
@@ -30,6 +31,9 @@ class SignedTranslation(Schema):
     id: UUID = Field(description="Its PDF is at `/conclusions/{id}/pdf`.")
     language: Literal["ru", "en"]
     code: str = Field(description="Its own verification code.")
+    has_qualified_signature: bool = Field(
+        False, description="Its detached GOST signature is at `/conclusions/{id}/sig`."
+    )
     is_withdrawn: bool = Field(description="The original is withdrawn, or the translator's key was already revoked.")
 
 
@@ -49,6 +53,9 @@ class SignedConclusion(Schema):
     language: Literal["ru", "en"]
     translation: SignedTranslation | None = Field(None, description="The latest signed one.")
     sha256: str = Field(description="Of the signed PDF.")
+    has_qualified_signature: bool = Field(
+        False, description="Its detached GOST signature is at `/conclusions/{id}/sig`."
+    )
     supersedes_id: UUID | None
     reason: str = Field(description="Why it supersedes that one.")
     superseded_by_id: UUID | None
@@ -110,17 +117,34 @@ def get_conclusion(request: StaffRequest, id: UUID) -> SignedConclusion:
 @router.get("/conclusions/{id}/pdf", **for_roles(Role.PHYSICIAN, answers={200: None}, file_type="application/pdf"))
 def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
     """Download the signed PDF of a conclusion or of its translation, byte for byte."""
-    signed = Conclusion.objects.visible_to(request.staff).filter(kind=Kind.CONCLUSION).exclude(signed_at=None)
-    conclusion = get_object_or_404(signed, id=id)
+    conclusion = get_object_or_404(_documents(request.staff), id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
     return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
 
 
+@router.get(
+    "/conclusions/{id}/sig", **for_roles(Role.PHYSICIAN, answers={200: None}, file_type="application/octet-stream")
+)
+def download_qualified_signature(request: StaffRequest, id: UUID) -> HttpResponse:
+    """Download the detached GOST signature (CMS) of a conclusion's PDF or of its translation's."""
+    conclusion = get_object_or_404(_documents(request.staff).exclude(qualified_signature=None), id=id)
+    audit(request.staff, Action.EXPORTED, conclusion)
+    name = f"conclusion-{conclusion.printed_code}.pdf.sig"
+    return downloads.download(bytes(conclusion.qualified_signature.content), name)
+
+
+def _documents(staff: Staff) -> ConclusionQuerySet:
+    """Return the signed conclusions together with their signed translations."""
+    signed = Conclusion.objects.visible_to(staff).filter(kind=Kind.CONCLUSION).exclude(signed_at=None)
+    qualified = QualifiedSignature.objects.filter(conclusion=OuterRef("id"))
+    return signed.annotate(has_qualified_signature=Exists(qualified))
+
+
 def _signed(staff: Staff) -> QuerySet[Conclusion]:
-    signed: QuerySet[Conclusion] = Conclusion.objects.visible_to(staff).main().exclude(signed_at=None)
+    signed: QuerySet[Conclusion] = _documents(staff).main()
     successor = signed.filter(supersedes=OuterRef("id")).values("id")
     found = signed.annotate(superseded_by_id=Subquery(successor), was_moved=moved_since())  # type: ignore[no-redef]
-    translations = Prefetch("translations", Conclusion.objects.all().last_signed().select_related("key"))
+    translations = Prefetch("translations", _documents(staff).last_signed().select_related("key"))
     return found.select_related("examination", "key").prefetch_related(translations).order_by("-signed_at", "id")
 
 
@@ -133,5 +157,6 @@ def _translation_of(conclusion: Conclusion) -> SignedTranslation | None:
         id=translation.id,
         language=translation.particulars_json["language"],
         code=translation.printed_code,
+        has_qualified_signature=getattr(translation, "has_qualified_signature", False),
         is_withdrawn=conclusion.is_withdrawn or translation.was_signed_after_revocation,
     )
