@@ -19,6 +19,7 @@ from patients.roles import Role
 from screening.api.tokens import issue_token
 from tests.api.url_rules import RULES, Call, campaign
 from tests.clinic.clinic import rr_file
+from tests.qualified.url_rules import qualified
 
 EXAMPLES = int(os.environ.get("RITMSCREEN_FUZZ_EXAMPLES", "5"))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -46,10 +47,11 @@ def test_the_description_is_valid_and_states_each_calls_roles(description):
 
 @pytest.mark.usefixtures("blank_pdfs")
 def test_no_call_meets_a_server_error_or_an_undescribed_answer(clinic, examination, description):
+    clinic.sign(examination, final_class="yellow", class_reason="Complaints")
     known = {
         "patients": examination.patient_id,
         "examinations": examination.id,
-        "conclusions": clinic.sign(examination).id,
+        "conclusions": qualified(clinic)[0],
         "campaigns": campaign(clinic)[0],
     }
     headers = {"Authorization": f"Bearer {issue_token(clinic.hire(*Role, name='Fuzzer'), 'Tests')}"}
