@@ -16,7 +16,9 @@ from screening.charts.lettering import text_width
 from screening.charts.svg import ACCENT, INK, MUTED, RULE, Size, element, label, picture
 
 LEFT, RIGHT, TOP, BOTTOM = 52, 14, 18, 36
-_LINE_PX, _GAP_PX, _ROW_LABEL_PX = 13, 6, 31
+_LINE_PX, _ROW_LABEL_PX = 13, 31
+_SPACING = 1.25
+"""The room for a label on the x axis, in its own widths. Dates that stand closer read as one number."""
 
 
 def plain_number(value: float) -> str:
@@ -145,7 +147,7 @@ class Plot:
     def _columns(self) -> dict[float, float]:
         """Return the x ticks with their places in pixels, thinned until their labels stand apart."""
         ticks = self.x.ticks((self.right - LEFT) // 44)
-        widths = [text_width(self.x.write(tick)) + _GAP_PX for tick in ticks]
+        widths = [_SPACING * text_width(self.x.write(tick)) for tick in ticks]
         return _thinned(ticks, self.across(ticks).tolist(), widths)
 
     def _row_labels(self, rows: Mapping[float, float]) -> list[str]:

@@ -49,7 +49,7 @@ def fill(staff_by_role: Mapping[Role, Staff]) -> None:
             examine(patient, operator, moment, hr, power, posture=posture)
     again = register(operator, "Ипсилонова Анна", 39, "F")
     examine(again, operator, morning - timedelta(days=190), 71, 1050, posture=Posture.SUPINE)
-    _add_course(register(operator, "Омикронов Олег Игоревич", 52, "M", "0103"), operator, morning)
+    _add_course(register(operator, "Коппин Олег Игоревич", 52, "M", "0103"), operator, morning)
     run_queued_jobs()
 
 

@@ -55,6 +55,8 @@ def changes(before: Summary, after: Summary, *, main: bool = True, one_sitting: 
         usual = variation.usual_repeat(key, then) if is_judged else None
         if usual and key.startswith("pars"):
             usual = max(usual[0], 1), min(usual[1], 10)
+        if usual and key == "amo":
+            usual = usual[0], min(usual[1], 100)
         shown = percentile if key in ("strain", "reserve") else partial(figure, precision=precision)
         return Change(
             label,

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from itertools import pairwise
@@ -106,7 +106,7 @@ class Course:
     def pressure(self) -> str:
         upper = [visit.systolic_mmhg for visit in self.visits]
         lower = [visit.diastolic_mmhg for visit in self.visits]
-        return self._measured(_("Blood pressure, mmHg: systolic ● and diastolic ○"), 60, upper, lower)
+        return self._measured(_("Blood pressure, mmHg: systolic ● and diastolic ○"), 60, upper, lower, step=20)
 
     @cached_property
     def weight(self) -> str:
@@ -156,12 +156,13 @@ class Course:
         )
         return draw_percentiles(Strip(title, 140, self.calendar, PercentileAxis.titled(title)), series)
 
-    def _measured(self, title: str, least_span: float, *curves: Sequence[float | None]) -> str:
+    def _measured(self, title: str, least_span: float, *curves: Sequence[float | None], step: float | None = None) -> str:
         """Draw the first curve with dots, and a second with rings."""
         values = np.array(curves, dtype=float)
         if np.isnan(values).all():
             return ""
-        plot = Strip(title, 80 + 20 * len(curves), self.calendar, Axis.around(title, values, least_span))
+        y = Axis.around(title, values, least_span)
+        plot = Strip(title, 70 + 35 * len(curves), self.calendar, replace(y, step=step))
         for number, curve in enumerate(values):
             days, known = self._days[~np.isnan(curve)], curve[~np.isnan(curve)]
             diameter = 7 if len(days) < 40 else 4.5

@@ -120,10 +120,10 @@ class ReportContent:
     @property
     def strips(self) -> list[str]:
         sides = {pgettext("visit", "Before"): False, pgettext("visit", "After"): True}
-        tracks = [
-            Track(name, [day_number(visit.recorded_at) for visit in self.visits if visit.is_after == is_after])
-            for name, is_after in sides.items()
-        ]
+        tracks = []
+        for name, is_after in sides.items():
+            days = [day_number(visit.recorded_at) for visit in self.visits if visit.is_after == is_after]
+            tracks.append(Track(name, days, [(days[0], days[-1])]))
         return [Lanes(_("Visits"), self.course.calendar, tracks).svg(), *self.course.strips]
 
     @property

@@ -13,7 +13,7 @@ from screening.history.charts import CalendarAxis
 
 WIDTH = 860
 MAX_LANES = 12
-_BOTTOM, _LANE_PX, _FONT_PX, _GAP_PX = 22, 28, 12, 14
+_BOTTOM, _LANE_PX, _FONT_PX, _GAP_PX = 22, 32, 12, 14
 
 
 class Strip(Plot):
@@ -73,7 +73,7 @@ class Lanes(Strip):
             else:
                 self.left_out += 1
         lanes.sort(key=lambda lane: min(track.ends for _start, _end, track in lane))
-        self.bottom = TOP + _LANE_PX * len(lanes) + 3
+        self.bottom = TOP + _LANE_PX * len(lanes) 
         self.size = Size(WIDTH, self.bottom + _BOTTOM)
         for number, lane in enumerate(lanes):
             self._parts += [self._draw(track, TOP + _LANE_PX * number) for _start, _end, track in lane]

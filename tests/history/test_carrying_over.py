@@ -9,6 +9,7 @@ from screening.review.annulment_and_review import annul
 from tests.clinic.clinic import rr_file
 from tests.history.courses import day
 from tests.history.past import visit
+from tests.live.station import Station, chunks_of
 from tests.promises.tabs import page
 
 NOTED = {"height_cm": 178.5, "medication": "Bisoprolol 5 mg\nAspirin"}
@@ -99,3 +100,11 @@ def test_a_live_recording_starts_only_once_they_are_confirmed(clinic, patient):
     assert "Confirm what was carried over" in clinic.operator.post(form.action, fields).json()["error"]
     clinic.operator.post(form.action, fields | {"carried_confirmed": "on", "medication": "Aspirin"})
     assert LiveRecording.objects.values_list("height_cm", "medication").get() == (178.5, "Aspirin")
+
+
+def test_a_live_recording_hands_them_to_its_examination_and_keeps_no_copy(clinic, patient):
+    station = Station(clinic.operator, patient, **NOTED)
+    station.send(chunks_of(seconds=70), last=True)
+    live = station.live
+    assert (live.examination.height_cm, live.examination.medication) == tuple(NOTED.values())
+    assert (live.height_cm, live.medication) == (None, "")
