@@ -99,6 +99,12 @@ class Plot:
         at = float(self.across(x)) + nudge[0], float(self.down(y)) + nudge[1]
         self._parts.append(label(text, *at, anchor, font_size=11))
 
+    def leader(self, x: float, y: float, nudge: tuple[int, int]) -> None:
+        """Draw a thin line from a point to a note that stands `nudge` pixels away."""
+        left, top = float(self.across(x)), float(self.down(y))
+        ends = {"x1": left, "y1": top, "x2": left + nudge[0], "y2": top + nudge[1]}
+        self._parts.append(element("line", stroke=INK, stroke_width=0.7, **ends))
+
     def upright_note(self, text: str, x: float, y: float, anchor: str, nudge: int) -> None:
         """Write a text that reads upwards, `nudge` pixels to the right of a point."""
         left, top = round(float(self.across(x))) + nudge, round(float(self.down(y)))

@@ -19,6 +19,8 @@ USUAL_PERCENTILES = (10.0, 90.0)
 _EXTREME_PERCENTILE = 0.1
 _EDGE_SCORE = 3.5
 _LABEL_HALF_SIZE_PX = (24, 6)
+_JOINED_POINTS = 10
+"""The latest points of a path that the line runs through. More make a tangle."""
 
 
 def standard_scores(percentiles: ArrayLike) -> Floats:
@@ -59,7 +61,7 @@ def profile_map(path: Sequence[tuple[float, float]], size: Size, labels: Sequenc
 
     reserves, strains = standard_scores(path).T
     plot.line([x.low, reserves[-1], reserves[-1]], [strains[-1], strains[-1], y.low], svg.MUTED, 0.8, "2 3")
-    plot.line(reserves, strains, svg.ACCENT, 1)
+    plot.line(reserves[-_JOINED_POINTS:], strains[-_JOINED_POINTS:], svg.ACCENT, 1)
     ring = 7 if len(path) < 20 else 5
     plot.dots(reserves[:-1], strains[:-1], svg.ACCENT, ring)
     plot.dots(reserves[:-1], strains[:-1], svg.WHITE, ring - 2.6)
@@ -70,7 +72,7 @@ def profile_map(path: Sequence[tuple[float, float]], size: Size, labels: Sequenc
 
 
 def _label_points(plot: Plot, points: Sequence[tuple[float, float, str]]) -> None:
-    """Write each label on the side of its point where it stays inside the frame and covers least."""
+    """Write each label at the nearest place inside the frame where it covers least. A distant one gets a leader."""
     (left, right), top = plot.across([plot.x.low, plot.x.high]).tolist(), float(plot.down(plot.y.high))
     half_width, half_height = _LABEL_HALF_SIZE_PX
     dots = [(float(plot.across(x)), float(plot.down(y))) for x, y, _text in points]
@@ -83,18 +85,22 @@ def _label_points(plot: Plot, points: Sequence[tuple[float, float, str]]) -> Non
         if not text:
             continue
         middle = min(max(across, left + half_width), right - half_width)
-        sides = [
-            (middle, down - 14),
-            (middle, down + 14),
-            (across + half_width + 8, down),
-            (across - half_width - 8, down),
-        ]
-        inside = (
-            side
-            for side in sides
+        gaps = {
+            side: gap
+            for gap in range(0, 120, 15)
+            for side in (
+                (middle, down - 14 - gap),
+                (middle, down + 14 + gap),
+                (across + half_width + 8 + gap, down),
+                (across - half_width - 8 - gap, down),
+            )
             if left + half_width <= side[0] <= right - half_width
             and top + half_height < side[1] < plot.bottom - half_height
-        )
-        place = min(inside, key=covered, default=sides[0])
-        plot.note(text, x, y, nudge=(round(place[0] - across), round(place[1] - down) + 4))
+        }
+        place = min(gaps, key=covered, default=(middle, down - 14))
+        nudge = round(place[0] - across), round(place[1] - down)
+        if gaps.get(place):
+            short_by = (0, np.sign(nudge[1]) * (half_height + 2)) if nudge[1] else (np.sign(nudge[0]) * half_width, 0)
+            plot.leader(x, y, (nudge[0] - short_by[0], nudge[1] - short_by[1]))
+        plot.note(text, x, y, nudge=(nudge[0], nudge[1] + 4))
         taken += [(place[0] + shift, place[1]) for shift in (-half_width, 0, half_width)]

@@ -156,7 +156,9 @@ class Course:
         )
         return draw_percentiles(Strip(title, 140, self.calendar, PercentileAxis.titled(title)), series)
 
-    def _measured(self, title: str, least_span: float, *curves: Sequence[float | None], step: float | None = None) -> str:
+    def _measured(
+        self, title: str, least_span: float, *curves: Sequence[float | None], step: float | None = None
+    ) -> str:
         """Draw the first curve with dots, and a second with rings."""
         values = np.array(curves, dtype=float)
         if np.isnan(values).all():

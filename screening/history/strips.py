@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 
 from screening.charts import svg
 from screening.charts.lettering import shortened, text_width
-from screening.charts.plot import LEFT, RIGHT, TOP, Axis, Plot
+from screening.charts.plot import LEFT, TOP, Axis, Plot
 from screening.charts.svg import Size, element, label
 from screening.history.charts import CalendarAxis
 
@@ -62,9 +62,11 @@ class Lanes(Strip):
         lanes: list[list[tuple[float, float, Track]]] = []
         self.left_out = 0
         for track in sorted(tracks, key=lambda track: track.ends[::-1], reverse=True):
-            name, left = self._name(track)
+            name, x, anchor = self._name(track)
+            width = text_width(name, _FONT_PX)
+            left = x if anchor == "start" else x - width
             first, last = self.across(track.ends).tolist()
-            start, end = min(left, first) - _GAP_PX, max(left + text_width(name, _FONT_PX), last)
+            start, end = min(left, first) - _GAP_PX, max(left + width, last)
             free = (lane for lane in lanes if all(end <= other[0] or other[1] <= start for other in lane))
             if lane := next(free, None):
                 lane.append((start, end, track))
@@ -73,7 +75,7 @@ class Lanes(Strip):
             else:
                 self.left_out += 1
         lanes.sort(key=lambda lane: min(track.ends for _start, _end, track in lane))
-        self.bottom = TOP + _LANE_PX * len(lanes) 
+        self.bottom = TOP + _LANE_PX * len(lanes)
         self.size = Size(WIDTH, self.bottom + _BOTTOM)
         for number, lane in enumerate(lanes):
             self._parts += [self._draw(track, TOP + _LANE_PX * number) for _start, _end, track in lane]
@@ -81,18 +83,17 @@ class Lanes(Strip):
     def _rows(self) -> dict[float, float]:
         return {}
 
-    def _name(self, track: Track) -> tuple[str, float]:
-        """Return the name as it fits, and its left edge: at the first mark, unless the frame is in the way."""
-        name = shortened(track.name, WIDTH - LEFT - RIGHT - 4, _FONT_PX)
-        at_first_mark = float(self.across(track.ends[0])) - 4
-        return name, max(min(at_first_mark, self.right - text_width(name, _FONT_PX)), LEFT + 4)
+    def _name(self, track: Track) -> tuple[str, float, str]:
+        """Return the name as it fits, with its place and anchor: from the first mark, or else up to the last."""
+        first, last = self.across(track.ends).tolist()
+        start, end = max(first - 4, LEFT + 4), min(last + 4, self.right)
+        if self.right - start >= min(text_width(track.name, _FONT_PX), end - LEFT - 4):
+            return shortened(track.name, self.right - start, _FONT_PX), start, "start"
+        return shortened(track.name, end - LEFT - 4, _FONT_PX), end, "end"
 
     def _draw(self, track: Track, top: int) -> SafeString:
-        name, left = self._name(track)
+        name, x, anchor = self._name(track)
         y, ink = top + 22, {"fill": "none", "stroke": svg.INK}
-        # A name that the frame pushes aside ends at the frame, so that it stays above its marks.
-        is_pushed = left > LEFT + 4 and left + text_width(name, _FONT_PX) >= self.right - 0.01
-        x, anchor = (float(self.right), "end") if is_pushed else (left, "start")
         parts = [element("title", track.name), label(name, x, top + 13, anchor, fill=svg.INK)]
         if links := "".join("M{:.1f} {y}H{:.1f}".format(*self.across(link), y=y) for link in track.links):
             parts.append(element("path", d=links, stroke_width=1.2, **ink))

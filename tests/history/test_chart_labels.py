@@ -1,5 +1,6 @@
 """No label of a history's chart touches another or leaves the picture, as measured in the charts' real fonts."""
 
+import re
 import subprocess
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
@@ -128,6 +129,16 @@ def test_a_calendar_of_any_length_keeps_at_least_two_dates_and_keeps_them_apart(
         chart = charts.index_chart("hr", charts.IndexSeries(days, np.array([60, 70]), days > 0), None, SMALL)
         assert not faults(chart, "DejaVu Sans"), span
         assert sum(text.get("y") == "180" for text in ElementTree.fromstring(chart).findall("{*}text")) > 1, span
+
+
+def test_the_dates_on_a_crowded_map_cover_none_of_its_points():
+    dice = Random(1)
+    path = [(dice.uniform(10, 90), dice.uniform(10, 90)) for _visit in range(100)]
+    chart = profile_map(path, Size(340, 280), ["03.2015", *[""] * 98, "12.2025"])
+    points = [(float(x), float(y)) for x, y in re.findall(r"M([\d.]+) ([\d.]+)h\.01", chart)]
+    dates = [box for text, box in boxes(chart, "DejaVu Sans") if "." in text]
+    assert (len(dates), len(points) > 100) == (2, True)
+    assert not [(x, y) for x, y in points for x0, y0, x1, y1 in dates if x0 - 2 < x < x1 + 2 and y0 - 2 < y < y1 + 2]
 
 
 def dots(chart):
