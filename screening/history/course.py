@@ -154,7 +154,7 @@ class Course:
             np.array([point.profile[part] if point.profile else np.nan for point in self._points]),
             np.array([point.id in self._alike for point in self._points]),
         )
-        return draw_percentiles(Strip(title, 140, self.calendar, PercentileAxis.titled(title)), series)
+        return draw_percentiles(Strip(title, 130, self.calendar, PercentileAxis.titled(title)), series)
 
     def _measured(
         self, title: str, least_span: float, *curves: Sequence[float | None], step: float | None = None
@@ -164,7 +164,7 @@ class Course:
         if np.isnan(values).all():
             return ""
         y = Axis.around(title, values, least_span)
-        plot = Strip(title, 70 + 35 * len(curves), self.calendar, replace(y, step=step))
+        plot = Strip(title, 65 + 30 * len(curves), self.calendar, replace(y, step=step))
         for number, curve in enumerate(values):
             days, known = self._days[~np.isnan(curve)], curve[~np.isnan(curve)]
             diameter = 7 if len(days) < 40 else 4.5
