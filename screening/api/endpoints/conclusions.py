@@ -50,7 +50,7 @@ class SignedConclusion(Schema):
         "The examination's `final_class` says whether it still holds.",
     )
     class_reason: str = Field("", description="Why the physician set that class.")
-    language: Literal["ru", "en"]
+    language: Literal["ru", "en"] | None = Field(None, description="The language in which it was signed.")
     translation: SignedTranslation | None = Field(None, description="The latest signed one.")
     sha256: str = Field(description="Of the signed PDF.")
     has_qualified_signature: bool = Field(
