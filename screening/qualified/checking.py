@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from patients.text_folding import fold
+from screening.conclusions.certificates import NAME_BYTES
 from screening.qualified import engine, refusals
 from screening.qualified.names import Likeness, likeness
 from screening.qualified.reading import Certificate, DetachedSignature, read_signature
@@ -87,6 +89,9 @@ def check_later(
         require_trust(signer, signature, authorities, at)
     own = signers[0]
     match = Likeness.SAME if kept else likeness(physician, own.name)
+    # Release 0.1.0 cut a long name in the physician's own certificate.
+    if not match and len(physician.encode()) >= NAME_BYTES - 1 and fold(own.name).startswith(fold(physician)):
+        match = Likeness.SHORTENED
     if not match:
         raise RefusedError(refusals.ANOTHER_PERSON, signer=own.name, physician=physician)
     if match == Likeness.SHORTENED:

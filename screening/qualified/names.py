@@ -16,7 +16,7 @@ class Likeness(IntEnum):
 def likeness(typed: str, certified: str) -> Likeness:
     """Compare two names, whatever their case, ё and hyphens. The typed one may have the surname first or last."""
     words, whole = _words(typed), _words(certified)
-    if not words or len(whole) < 2:
+    if not (words and whole):
         return Likeness.DIFFERENT
     orders = (words, [words[-1], *words[:-1]])
     if whole in orders:
@@ -30,4 +30,4 @@ def likeness(typed: str, certified: str) -> Likeness:
 
 def _words(name: str) -> list[str]:
     joined = re.sub(r" ?[-‐‑–—] ?", "-", fold(name))
-    return re.findall(r"[\w-]+", re.sub("['’ʼ`]", "", joined))
+    return re.findall(r"\w[\w-]*", re.sub("['’ʼ`]", "", joined))

@@ -50,9 +50,11 @@ class Certificate:
         # asn1crypto raises an error on a key whose algorithm it does not know, so the key is read as plain ASN.1.
         key = core.Sequence.load(_encoded(body["subject_public_key_info"]))
         surname, given_names, common_name = (subject.get(oid, "") for oid in ("2.5.4.4", "2.5.4.42", "2.5.4.3"))
+        person = f"{surname} {given_names}"[:LONGEST_NAME] if surname and given_names else _title(subject)
         return cls(
             der=der,
-            name=f"{surname} {given_names}"[:LONGEST_NAME] if surname and given_names else _title(subject),
+            # The patronymic may stand only in the common name.
+            name=common_name if common_name.startswith(f"{person} ") else person,
             common_name=common_name,
             snils=re.sub(r"\D", "", subject.get(SNILS, "")),
             issuer=_title(_attributes(parsed.issuer)),

@@ -48,17 +48,16 @@ def leads_to_root(certificate: Certificate, authorities: list[Certificate]) -> b
 def require_physician(certificate: Certificate, document: Conclusion) -> None:
     """Raise `RefusedError` unless the certificate is certainly that of the physician who signed the document.
 
-    A SNILS that an administrator has entered decides. Without one, the whole name must be theirs alone in the clinic.
+    It must fit the printed name, whatever the account is called now. Then a SNILS that an administrator has entered
+    decides. Without one, the name must be whole, and theirs alone in the clinic.
     """
     physician = document.physician
     printed = document.particulars_json["signature"]["physician"]
     names = {"signer": certificate.name, "physician": printed}
     to_printed, to_account = (likeness(name, certificate.name) for name in (printed, physician.full_name))
-    entered = Signer.objects.filter(physician=physician).first()
-    # A name may have changed since the signing, as by marriage, but only a SNILS shows that the person has not.
-    if not (to_printed or (entered and to_account)):
+    if not to_printed:
         raise RefusedError(refusals.ANOTHER_PERSON, **names)
-    if entered:
+    if entered := Signer.objects.filter(physician=physician).first():
         if entered.snils != certificate.snils:
             raise RefusedError(refusals.ANOTHER_SNILS, **names)
         return

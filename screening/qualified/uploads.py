@@ -111,7 +111,8 @@ def _accept(
     if QualifiedSignature.objects.filter(conclusion=document, content=signature.der).exists():
         return
     signers = signers_of(signature, _pdf_of(document.id))
-    signers.sort(key=lambda signer: likeness(physician.full_name, signer.name), reverse=True)
+    printed = document.particulars_json["signature"]["physician"]
+    signers.sort(key=lambda signer: likeness(printed, signer.name), reverse=True)
     # The time that a signature states is its signer's own word, so the certificate must be valid now.
     now = timezone.now()
     for signer in signers:

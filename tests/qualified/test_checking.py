@@ -176,6 +176,16 @@ def test_a_document_outlives_its_certificate_as_of_the_clinics_check_or_the_stat
         later(timeless, KeptSignature(plain, now))
 
 
+def test_a_name_that_an_older_key_cut_short_passes_with_a_remark():
+    name = "Александрова Александра Александровна"
+    finding = check_later(person(name).sign(CONTENT), CONTENT, loaded(), name[:33], None, datetime.now(UTC))
+    assert finding.endswith("names its signer only as Александрова Александра Александр")
+
+
+def test_a_patronymic_that_only_the_common_name_holds_is_kept():
+    assert loaded(issue(f"/CN={PHYSICIAN}/SN=Ёлкина/GN=Анна"))[0].name == PHYSICIAN
+
+
 def test_certificates_are_read_from_der_pem_base64_and_a_bundle():
     both = root().certificate + intermediate().certificate
     bundle = gost.openssl("crl2pkcs7", "-nocrl", "-certfile", "both", "-outform", "DER", both=both)[0]
@@ -192,6 +202,7 @@ def test_certificates_are_read_from_der_pem_base64_and_a_bundle():
         ("Елкина  анна петровна", "ЁЛКИНА АННА ПЕТРОВНА", Likeness.SAME),
         ("Анна Петровна Ёлкина", PHYSICIAN, Likeness.SAME),
         ("Ёлкина – Соснова Анна", "Ёлкина-Соснова Анна", Likeness.SAME),
+        ("Демо-врач", "Демо-врач", Likeness.SAME),
         ("Ёлкина А.П.", PHYSICIAN, Likeness.SHORTENED),
         ("А. П. Ёлкина", PHYSICIAN, Likeness.SHORTENED),
         ("Анна Ёлкина", PHYSICIAN, Likeness.SHORTENED),

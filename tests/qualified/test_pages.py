@@ -198,12 +198,13 @@ def test_namesakes_are_told_apart_only_by_snils(clinic, document, pdf):
     assert ACCEPTED in upload(clinic, own)
 
 
-def test_a_name_changed_since_the_signing_needs_the_snils(clinic, document, pdf):
+def test_a_certificate_in_a_new_name_signs_only_what_bears_that_name(clinic, document, pdf):
     gost.rename(document.physician, "Соснова Анна Петровна")
     files = {"a.sig": person("Соснова Анна Петровна").sign(pdf)}
-    assert "another person" in upload(clinic, files)
     set_snils(clinic, document.physician, SNILS)
-    assert ACCEPTED in upload(clinic, files)
+    assert "another person" in upload(clinic, files)
+    correction = clinic.sign(document.examination, reason="The physician's new name")
+    assert ACCEPTED in upload(clinic, {"a.sig": person("Соснова Анна Петровна").sign(correction.file.content)})
 
 
 def test_a_bad_taken_or_stale_snils_is_refused_and_stays_typed(clinic):
