@@ -17,7 +17,10 @@ def add_a_qualified_signature(self):
         gost.trust(self.clinic, gost.root())
     document = self.random.choice(signed)
     signature = gost.issue(f"/CN={document.physician.full_name}", gost.root()).sign(document.file.content)
-    client, kept = self.physicians[self.doctors.index(document.physician)], QualifiedSignature.objects.filter(pk=document.id)
+    client, kept = (
+        self.physicians[self.doctors.index(document.physician)],
+        QualifiedSignature.objects.filter(pk=document.id),
+    )
     yield
     document = Conclusion.objects.get(id=document.id)
     expected = [bytes(one.content) for one in kept.all()] or ([signature] if document.is_valid else [])

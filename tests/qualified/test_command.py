@@ -2,16 +2,20 @@
 
 import io
 import json
+from datetime import timedelta
 
 import pypdf
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from screening.cli import main
 from screening.conclusions.attachments import attachments
 from screening.conclusions.keys import unlock
 from screening.conclusions.pades import sign_pdf
-from tests.clinic.clinic import PASSPHRASE
+from tests.clinic.clinic import PASSPHRASE, rr_file
+from tests.history.courses import signed_report
+from tests.promises.tabs import Tab, page
 from tests.qualified import gost
 from tests.qualified.gost import intermediate, person, root
 
@@ -94,3 +98,21 @@ def test_the_installation_lends_its_roots_and_says_when_a_file_is_superseded(cli
     assert (lines["Qualified"][:4], "Register" in lines) == ("yes,", False)
     clinic.sign(document.examination, reason="A slip")
     assert verify({})[1]["Register"].startswith("SUPERSEDED")
+
+
+@gost.needs_engine
+def test_a_real_course_report_takes_a_signature_and_verifies_until_a_visit_is_annulled(clinic, patient, verify, client):
+    gost.rename(clinic.staff["physician"])
+    gost.trust(clinic)
+    before = clinic.examine(patient, recorded_at=timezone.now() - timedelta(days=30))
+    after = clinic.examine(patient, rr_file(seed=1))
+    report = signed_report(clinic, [before], [after])
+    pdf = bytes(report.file.content)
+    signature, public = person().sign(pdf), reverse("verify", query={"code": report.code})
+    assert "kept: 1." in gost.send(clinic.physician, reverse("qualified"), {"a.sig": signature}).text
+    status, lines = verify({"a.pdf": pdf, "a.pdf.sig": signature})
+    assert (status, lines["Recomputed"].endswith("each of 2 visits"), lines["Qualified"][:4]) == (0, True, "yes,")
+    assert all(words in Tab(client, public).text for words in ("Valid", "Report on a course", "Учебный УЦ"))
+    page(clinic.physician, "examination-annul", before).press("Annul", reason="A test record")
+    assert "that this document rests on has been withdrawn" in Tab(client, public).text
+    assert verify({})[1]["Register"].startswith("WITHDRAWN")

@@ -199,7 +199,7 @@ def test_namesakes_are_told_apart_only_by_snils(clinic, document, pdf):
 
 
 def test_a_certificate_in_a_new_name_signs_only_what_bears_that_name(clinic, document, pdf):
-    gost.rename(document.physician, "Соснова Анна Петровна")
+    gost.rename(clinic.staff[Role.PHYSICIAN], "Соснова Анна Петровна")
     files = {"a.sig": person("Соснова Анна Петровна").sign(pdf)}
     set_snils(clinic, document.physician, SNILS)
     assert "another person" in upload(clinic, files)
