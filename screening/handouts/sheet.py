@@ -90,7 +90,7 @@ class Sheet:
         elif self.standing.is_warning or self.follow_up:
             key = "doctor"
         elif self.awaits_review or self._obstacle_step in ("", "long", "paediatrician"):
-            key = "review"
+            key = "explain" if self.conclusion else "review"
         else:
             key = "none" if self._obstacle_step == "other_means" else "repeat"
         return str(HEADLINES[key])

@@ -12,6 +12,7 @@ HEADLINES: Mapping[str, StrOrPromise] = {
     "red": _("A doctor's check is needed"),
     "doctor": _("A visit to a doctor is needed"),
     "review": _("A doctor must look at this recording"),
+    "explain": _("Talk this recording over with a doctor"),
     "repeat": _("The recording needs to be repeated"),
     "none": _("This examination gives no result by itself"),
 }

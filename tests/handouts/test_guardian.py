@@ -5,6 +5,8 @@ import pytest
 from patients.models import Patient
 from tests.clinic.clinic import settled
 from tests.handouts.records import RECORDS, born
+from tests.history.everything import models_that_mention
+from tests.history.test_personal_data import erase
 from tests.promises.tabs import page
 from tests.promises.test_what_is_signed import exported
 
@@ -38,3 +40,11 @@ def test_a_changed_guardian_leaves_a_conclusion_valid_and_is_exported(clinic):
     assert "Берёзкина Анна, mother" in tab.text
     assert (settled(conclusion).is_valid, settled(examination).analyses.count()) == (True, 1)
     assert "Берёзкина Анна" in exported(examination.patient)
+
+
+def test_erasure_leaves_no_trace_of_the_guardian(clinic):
+    patient = clinic.register(birth_date=born(9))
+    page(clinic.operator, "patient-edit", patient).press("Save", **GUARDIAN)
+    assert models_that_mention("Берёзкина") == {Patient}
+    erase(clinic, patient)
+    assert models_that_mention("Берёзкина") == set()

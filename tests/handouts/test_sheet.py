@@ -8,12 +8,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
 
+from analysis.assessment.reference_file import to_bytes
 from analysis.assessment.wording import ALERTS, OBSTACLES
 from patients.models import AuditEvent, Organization, Patient, Staff
 from patients.roles import Role
 from screening.examinations import analyses
 from screening.examinations.analyses import reanalyze
-from screening.examinations.models import Examination
+from screening.examinations.models import Examination, ReferenceVersion
 from screening.handouts.sheet_words import SENTENCES, STEP_OF_FINDING, STEP_OF_OBSTACLE
 from screening.review.models import FollowUp
 from screening.stationery.models import ClinicAdvice, ClinicLetterhead
@@ -25,6 +26,7 @@ from tests.handouts.records import DISMISSED, RECORDS, born
 from tests.occupational.shifts import check, decide
 from tests.promises.tabs import page
 from tests.promises.test_what_is_signed import move
+from tests.references.people import lenient_reference
 from tests.stationery.papers import give_letterhead
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
@@ -238,6 +240,24 @@ def test_a_failed_analysis_asks_for_a_repeat_and_keeps_an_earlier_finding(clinic
     assert (light(text := sheet(clinic, clinic.examine())), "needs to be repeated" in text) == (None, True)
     reanalyze(red.id)
     assert (light(text := sheet(clinic, settled(red))), "See a doctor" in text) == (None, True)
+
+
+def test_a_signed_long_record_no_longer_waits_for_a_doctor_to_look(clinic):
+    examination = RECORDS["long"](clinic)
+    assert "A doctor must look" in sheet(clinic, examination)
+    clinic.sign(examination)
+    assert "Talk this recording over" in sheet(clinic, examination)
+
+
+def test_an_unsigned_result_of_a_withdrawn_reference_gives_no_light(clinic):
+    imported = page(clinic.physician, "reference-import").press(
+        "Preview", file=to_bytes(lenient_reference(posture="seated"))
+    )
+    imported.press("Adopt", name="Ours")
+    examination = clinic.examine(content=rr_file("yellow"), posture="seated")
+    assert light(sheet(clinic, examination)) == "Green"
+    page(clinic.physician, "reference", ReferenceVersion.objects.get()).press("Withdraw", reason="Too lenient")
+    assert (light(text := sheet(clinic, examination)), "A doctor must look" in text) == (None, True)
 
 
 def test_a_simulated_record_says_so(clinic):
