@@ -1,7 +1,10 @@
 """Formatting the analysis's words and numbers in the reader's language, as functions and as template filters."""
 
+import re
+
 from django import template
 from django.utils.formats import number_format
+from django.utils.safestring import SafeString
 from django.utils.translation import get_language, gettext, ngettext, pgettext
 
 from analysis.assessment.wording import OBSTACLES, USED_SCALE_NAMES, ZONE_NAMES
@@ -13,6 +16,7 @@ from analysis.text import clock as clock
 register = template.Library()
 
 NO_VALUE = "—"
+_FACT = re.compile(r"<div><dt>(.*?)</dt><dd>(.*?)</dd></div>", re.DOTALL)
 
 
 @register.filter(name="say")
@@ -98,3 +102,9 @@ def zone_name(zone: str) -> str:
 @register.filter
 def obstacle_reason(code: str) -> str:
     return localized(OBSTACLES[code][0])
+
+
+@register.filter
+def run_in(facts: SafeString) -> SafeString:
+    """Return a rendered list of facts as running text, which is typeset in a third of the list's time."""
+    return SafeString(_FACT.sub(r'<span class="muted">\1:&nbsp;</span>\2&ensp; ', facts))

@@ -1,18 +1,20 @@
 """Rendering HTML to PDF with WeasyPrint."""
 
-import base64
 import gc
 import re
 import threading
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from email.message import EmailMessage
 from functools import cache
 from typing import Any
 
 from django.template.loader import render_to_string
 
 _CHART = re.compile(r"<svg .*?</svg>", re.DOTALL)
+_SVG_HEADERS = EmailMessage()
+_SVG_HEADERS.set_type("image/svg+xml")
 _ONE_AT_A_TIME = threading.Lock()
 """The lock around rendering. WeasyPrint does not promise that its font handling is safe across threads."""
 
@@ -29,8 +31,7 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
         weasyprint.Attachment(string=content, name=name, relationship="Data")
         for name, content in (attachments or {}).items()
     ]
-    html = _CHART.sub(_as_image, html)
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    html, fetcher = _with_charts_apart(html)
     with _ONE_AT_A_TIME, _collector_paused():
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
             pdf_variant="pdf/a-3b", attachments=files, stylesheets=[_style()], font_config=_fonts(), finisher=_compress
@@ -38,9 +39,27 @@ def typeset(html: str, attachments: Mapping[str, bytes] | None = None) -> bytes:
     return pdf
 
 
-def _as_image(chart: re.Match[str]) -> str:
-    """Return an SVG chart as an <img>, to bypass the HTML parser and style sheet, which take a fifth of the time."""
-    return f'<img class="chart" src="data:image/svg+xml;base64,{base64.b64encode(chart[0].encode()).decode()}" alt="">'
+def _with_charts_apart(html: str) -> tuple[str, object]:
+    """Return the HTML with an <img> for each SVG chart, and a fetcher of those charts and of data addresses alone.
+
+    So the charts bypass the HTML parser and the style sheet, which would take a fifth of the time.
+    """
+    import weasyprint
+
+    charts: dict[str, bytes] = {}
+
+    def as_image(chart: re.Match[str]) -> str:
+        address = f"chart:{len(charts)}"
+        charts[address] = chart[0].encode()
+        return f'<img class="chart" src="{address}" alt="">'
+
+    class ChartFetcher(weasyprint.URLFetcher):  # type: ignore[misc]
+        def fetch(self, url: str, headers: object = None) -> object:
+            if url in charts:
+                return weasyprint.urls.URLFetcherResponse(url, charts[url], _SVG_HEADERS)
+            return super().fetch(url, headers)
+
+    return _CHART.sub(as_image, html), ChartFetcher(allowed_protocols={"data"})
 
 
 def _compress(document: object, pdf: Any) -> None:
