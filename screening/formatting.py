@@ -107,4 +107,4 @@ def obstacle_reason(code: str) -> str:
 @register.filter
 def run_in(facts: SafeString) -> SafeString:
     """Return a rendered list of facts as running text, which is typeset in a third of the list's time."""
-    return SafeString(_FACT.sub(r'<span class="muted">\1:&nbsp;</span>\2&ensp; ', facts))
+    return SafeString(_FACT.sub(r'<span class="muted">\1:&nbsp;</span>\2&emsp; ', facts))
