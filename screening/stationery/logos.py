@@ -8,7 +8,7 @@ import io
 from contextlib import suppress
 
 from django.utils.translation import gettext as _
-from PIL import Image, ImageCms, ImageOps, JpegImagePlugin, PngImagePlugin
+from PIL import Image, ImageCms, ImageFile, ImageOps, JpegImagePlugin, PngImagePlugin
 
 MAX_LOGO_MB = 10
 MAX_LOGO_MEGAPIXELS = 25
@@ -37,6 +37,8 @@ def prepare_logo(content: bytes) -> bytes:
         if b"<svg" in content[:2000]:
             raise LogoError(_("An SVG drawing can hold scripts and links, so it is not taken. Export it as PNG."))
         raise LogoError(_("This file is not a PNG or JPEG picture. Save the logo in one of these formats."))
+    # Importing WeasyPrint turns this on for the whole process, and half a logo would pass.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
     try:
         picture = reader(io.BytesIO(content))
         if picture.width * picture.height > MAX_LOGO_MEGAPIXELS * 10**6:
