@@ -28,6 +28,7 @@ from screening.security.two_factor import new_device
 from tests.clinic.clinic import PASSPHRASE, RHYTHMS, Clinic
 from tests.operations.commands import ritmscreen
 from tests.references.people import adopted
+from tests.stationery.papers import give_letterhead
 
 NAME = "Simulated clinic"
 CHANGING_BY_THEMSELVES = {"operations.Backup", "operations.Worker"}
@@ -42,6 +43,7 @@ def simulated(zone, signal="intervals", **changes):
 @patch("django.contrib.auth.hashers.PBKDF2PasswordHasher.iterations", 1)
 def fill():
     clinic = Clinic(NAME)
+    give_letterhead(clinic)
     adopted(clinic, name="Нормы «цеха»")
     person = clinic.register("Модельный", employer=clinic.employer)
     signed = clinic.examine(person, simulated("green"), posture="seated")
