@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from uuid import UUID
 
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -163,16 +163,15 @@ def last_signed() -> QuerySet[CourseReport]:
     return CourseReport.objects.filter(document__signed_at__isnull=False).exclude(id__in=corrected.values("corrects"))
 
 
-def reports_awaiting(physician: Staff) -> QuerySet[CourseReport]:
+def reports_awaiting(physician: Staff) -> list[CourseReport]:
     """Return the reports that are out of date or withdrawn, for their author's queue.
 
     Those of an author who can no longer sign wait for every physician of the clinic.
     """
     waiting = last_signed().filter(needs_author=True, dismissed=False, patient__organization=physician.organization_id)
-    authors = Staff.objects.filter(id__in=waiting.values("document__physician")).exclude(id=physician.id)
-    gone = [author.id for author in authors if not (author.is_active and author.is_physician)]
-    own = waiting.filter(Q(document__physician=physician) | Q(document__physician__in=gone))
-    return own.select_related("patient", "document").defer("facts_json").order_by("document__signed_at")
+    rows = waiting.select_related("patient", "document__physician").defer("facts_json").order_by("document__signed_at")
+    authors = ((report, report.document.physician) for report in rows if report.document)
+    return [report for report, one in authors if one == physician or not (one.is_active and one.is_physician)]
 
 
 def review_reports_on(examination: Examination, **_signal: object) -> None:

@@ -182,9 +182,9 @@ def test_undoing_the_change_restores_it_and_only_its_author_is_asked(clinic, vis
     assert (bool(queue(clinic)), queue(clinic, clinic.client(colleague))) == (True, "")
     report.physician.is_active = False
     report.physician.save()
-    assert reports.reports_awaiting(colleague).count() == 1
+    assert reports.reports_awaiting(colleague) == [report.course_report]
     change_details(clinic, visits[0], medication="Firstamol")
-    assert (fresh(report).state, reports.reports_awaiting(colleague).count()) == ("valid", 0)
+    assert (fresh(report).state, reports.reports_awaiting(colleague)) == ("valid", [])
 
 
 def test_a_correction_on_other_visits_supersedes_it_once(clinic, client, patient, visits, report):
