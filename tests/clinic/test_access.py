@@ -1,8 +1,10 @@
 """Every URL, tried as each role, as another clinic and signed out."""
 
+import io
 from importlib import import_module
 from pathlib import Path
 
+import pypdf
 import pytest
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
@@ -107,5 +109,9 @@ def test_no_list_shows_another_clinic(clinic, other_clinic):
     stranger = other_clinic.client(other_clinic.hire(*Role, name="Stranger"))
     for name, rule in PAGES.items():
         if rule.roles and rule.method == "get" and "<" not in route_of(name):
-            page = text_of(stranger.get(reverse(name), follow=True))
+            answer = stranger.get(reverse(name), follow=True)
+            if answer["Content-Type"] == "application/pdf":
+                page = " ".join(one.extract_text() for one in pypdf.PdfReader(io.BytesIO(answer.content)).pages)
+            else:
+                page = text_of(answer)
             assert not any(secret in page for secret in ("Secretov", "North", str(examination.id))), name

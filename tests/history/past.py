@@ -19,12 +19,11 @@ def visit(clinic, patient, days_ago, zone="green", rhythm=None, **details):
 
 
 def queries(client, url):
-    """The page's reads of the clinic's data. Sessions, sign-in rules, the menu and the audit trail are not its own."""
+    """The page's reads of the clinic's data. Sessions, sign-in rules and the audit trail are not the page's own."""
     with CaptureQueriesContext(connection) as captured:
         assert client.get(url).status_code == 200
     reads = (query["sql"] for query in captured if query["sql"].startswith("SELECT"))
     tables = ("django_session", "patients_auditevent", "patients_staff", "patients_organization", "security_", "otp_")
-    tables += ("qualified_trustedroot",)
     return [sql for sql in reads if not any(f'FROM "{table}' in sql for table in tables)]
 
 

@@ -22,6 +22,7 @@ from screening.conclusions import issuing, translations
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import active_key, unlock
+from screening.conclusions.kinds import Kind
 from screening.conclusions.models import Conclusion, DiscardedDraft
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination
@@ -117,7 +118,10 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
                 return redirect("conclusion-sign", id)
             form.add_error(None, str(error))
         else:
-            messages.success(request, _("Signed in both languages.") if shown else _("The conclusion is signed."))
+            done = (
+                _("The conclusion is signed.") if conclusion.kind == Kind.CONCLUSION else _("The document is signed.")
+            )
+            messages.success(request, _("Signed in both languages.") if shown else done)
             return redirect(conclusion.page_url)
     audit(request.staff, Action.VIEWED, conclusion)
     context = {"conclusion": conclusion, "key": key, "form": form, "obstacle": issuing.obstacle_to_signing(conclusion)}
