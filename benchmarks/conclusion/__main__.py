@@ -54,7 +54,8 @@ def main() -> int:
     theirs = measured["The other checkout"]
     for name, times in measured.items():
         error = stdev(own - other for own, other in zip(times, theirs, strict=True)) / len(times) ** 0.5
-        print(f"{name}: {1000 * mean(times):.0f} ms, {mean(times) / mean(theirs):.3f} ± {error / mean(theirs):.3f}")
+        ratio = f", {mean(times) / mean(theirs):.3f} ± {error / mean(theirs):.3f} of the other's"
+        print(f"{name}: {1000 * mean(times):.0f} ms{'' if times is theirs else ratio}")
     return int(any(mean(times) > mean(theirs) for times in measured.values()))
 
 

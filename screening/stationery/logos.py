@@ -8,7 +8,7 @@ import io
 from contextlib import suppress
 
 from django.utils.translation import gettext as _
-from PIL import Image, ImageCms, ImageFile, ImageOps, JpegImagePlugin, PngImagePlugin
+from PIL import ExifTags, Image, ImageCms, ImageFile, ImageOps, JpegImagePlugin, PngImagePlugin
 
 MAX_LOGO_MB = 10
 MAX_LOGO_MEGAPIXELS = 25
@@ -17,6 +17,7 @@ PRINTED_PIXELS = (630, 220)
 _WORKING_PIXELS = (2000, 2000)
 _PAPER_LEVEL = 245
 """The grey level from which a pixel counts as blank paper."""
+_ORIENTATION = ExifTags.Base.Orientation
 _READERS = {b"\x89PNG\r\n\x1a\n": PngImagePlugin.PngImageFile, b"\xff\xd8\xff": JpegImagePlugin.JpegImageFile}
 
 
@@ -44,7 +45,11 @@ def prepare_logo(content: bytes) -> bytes:
         if picture.width * picture.height > MAX_LOGO_MEGAPIXELS * 10**6:
             message = _("The logo has %(width)d × %(height)d pixels, more than %(limit)d million. Save it smaller.")
             raise LogoError(message % {"width": picture.width, "height": picture.height, "limit": MAX_LOGO_MEGAPIXELS})
-        logo = _on_white(ImageOps.exif_transpose(picture))
+        picture.draft(None, _WORKING_PIXELS)
+        logo = _on_white(picture)
+        # Only this tag is carried over: Pillow fails on writing a camera's faulty ones back.
+        logo.getexif()[_ORIENTATION] = picture.getexif().get(_ORIENTATION, 1)
+        logo = ImageOps.exif_transpose(logo)
     # Pillow reports a broken header as a SyntaxError.
     except (OSError, SyntaxError, ValueError) as error:
         raise LogoError(_("The picture is damaged or incomplete. Save it again.")) from error

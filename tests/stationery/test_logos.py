@@ -50,7 +50,7 @@ def test_a_photograph_is_turned_upright_and_loses_its_metadata():
     exif[0x0112], exif[0x013B] = 6, "https://author.example"  # Its left edge is the top; and the artist.
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     content = encoded(picture, "JPEG", exif=exif, comment="https://comment.example", icc_profile=profile)
-    upright = prepared(content)
+    upright = prepared(content.replace(b"\x01\x3b\x00\x02", b"\x01\x00\x00\x02"))  # A text as the width.
     assert upright.size == (20, 40)
     assert upright.getpixel((10, 5)) == pytest.approx((255, 0, 0), abs=12)
     assert b"example" not in prepare_logo(content + b"<script src=//tail.example>")
