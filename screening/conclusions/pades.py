@@ -32,8 +32,8 @@ def chain_hash(chain: Iterable[x509.Certificate]) -> str:
     return hashlib.sha256(b"".join(sorted({certificate.dump() for certificate in chain}))).hexdigest()
 
 
-def sign_pdf(pdf: bytes, identity: Identity, *, with_time_stamp: bool = True) -> bytes:
-    """Return the PDF with a PAdES signature.
+def sign_pdf(pdf: bytes, identity: Identity, *, with_time_stamp: bool = True, printed_name: str = "") -> bytes:
+    """Return the PDF with a PAdES signature, which also covers the physician's name as the document prints it.
 
     Where a time-stamp server is set, this calls it, and raises UnusableKeyError if it fails.
     """
@@ -45,7 +45,10 @@ def sign_pdf(pdf: bytes, identity: Identity, *, with_time_stamp: bool = True) ->
         cert_registry=SimpleCertificateStore.from_certs(chain[1:]),  # type: ignore[no-untyped-call]
     )
     metadata = signers.PdfSignatureMetadata(
-        field_name="Physician", subfilter=fields.SigSeedSubFilter.PADES, md_algorithm="sha256"
+        field_name="Physician",
+        subfilter=fields.SigSeedSubFilter.PADES,
+        md_algorithm="sha256",
+        name=printed_name or None,
     )
     writer, signed = IncrementalPdfFileWriter(io.BytesIO(pdf)), io.BytesIO()
     writer.root[CHAIN_KEY] = TextStringObject(chain_hash(chain))

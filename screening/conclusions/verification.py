@@ -34,6 +34,8 @@ class SignedDocument:
     time_stamp: TimeStamp | None
     trusted: bool
     attachments: dict[str, bytes]
+    printed_name: str = ""
+    """The physician's name as the document prints it. A signature of release 0.1.0 does not state it."""
 
 
 def may_sign(certificate: x509.Certificate) -> bool:
@@ -78,7 +80,8 @@ def _open_signed(
     # This is pyHanko's `bottom_line`, but for trust in the time-stamp server, which is reported apart.
     certificate = signature.signer_cert
     trusted = status.trusted and may_sign(certificate) and status.seed_value_ok and bool(status.docmdp_ok)
-    return SignedDocument(certificate_name(certificate), certificate, signed_at, stamp, trusted, _attachments(reader))
+    signer, printed_name = certificate_name(certificate), str(signature.sig_object.get("/Name", ""))
+    return SignedDocument(signer, certificate, signed_at, stamp, trusted, _attachments(reader), printed_name)
 
 
 def _split_envelope(
