@@ -114,7 +114,8 @@ def _patient_id_of(subject: object) -> UUID | None:
         return subject.id
     if hasattr(subject, "patient_id"):
         return cast("UUID | None", subject.patient_id)
-    return _patient_id_of(getattr(subject, "examination", None) or getattr(subject, "recording", None))
+    parents = (getattr(subject, name, None) for name in ("examination", "recording", "conclusion"))
+    return _patient_id_of(next(filter(None, parents), None))
 
 
 def _head() -> Head:

@@ -36,7 +36,8 @@ class TypedField(forms.CharField):
 class ConclusionForm(forms.Form):
     analysis = forms.UUIDField(widget=forms.HiddenInput)
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
-    """The analysis, and the revision of the details, that the physician was looking at."""
+    corrects = forms.CharField(widget=forms.HiddenInput, required=False)
+    """The analysis, the revision of the details and the signed conclusion that the physician was looking at."""
     text = TypedField(label=_("Physician's conclusion"), required=False)
     final_class = forms.ChoiceField(label=_("Final class"), required=False, widget=forms.RadioSelect)
     class_reason = forms.CharField(
@@ -62,16 +63,18 @@ class ConclusionForm(forms.Form):
 
 
 class TranslationForm(forms.Form):
-    """The physician's words in the other language. It has only the fields that the original fills."""
+    """A document's typed words in the other language. It has only the fields that the original fills."""
 
     text = TypedField(label=_("Physician's conclusion"), max_length=6000)
     class_reason = forms.CharField(label=_("Why you set this class"), max_length=450)
-    reason = forms.CharField(label=_("Reason for the correction"), max_length=450)
+    superseded_because = forms.CharField(label=_("Reason for the correction"), max_length=450)
+    complaints = TypedField(label=_("Complaints"), rows=2, max_length=1500)
+    medication = TypedField(label=_("Medication"), rows=2, max_length=1500)
 
     def __init__(self, *args: Any, original: Conclusion, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields = {name: field for name, field in self.fields.items() if getattr(original, name)}
-        self.rows = [(self[name], getattr(original, name)) for name in self.fields]
+        self.fields = {name: field for name, field in self.fields.items() if name in original.typed_words}
+        self.rows = [(self[name], original.typed_words[name]) for name in self.fields]
 
 
 class SignForm(forms.Form):
@@ -99,7 +102,8 @@ class PhraseForm(RevisedForm[Phrase]):
         shortcut: str = self.cleaned_data["shortcut"].lower()
         if len(shortcut.split()) > 1:
             raise ValidationError(_("A shortcut is one word, with no spaces."))
-        if shortcut and phrases_of(self.physician).exclude(id=self.instance.id).filter(shortcut=shortcut).exists():
+        others = phrases_of(self.physician).exclude(id=self.instance.id)
+        if shortcut and shortcut != self.instance.shortcut and others.filter(shortcut=shortcut).exists():
             raise ValidationError(_("Another phrase has this shortcut."))
         return shortcut
 

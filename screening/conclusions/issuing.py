@@ -71,7 +71,10 @@ class ConclusionRules(KindRules):
             return _("The examination was analysed again after you prepared this conclusion. Review the new result.")
         if examination.analyses.filter(status__in=PENDING).exists():
             return _("An analysis of this examination is still running. Wait for it, then look again.")
-        if is_outdated(examination) or draft.particulars != _conclusion_particulars(draft):
+        then, now = draft.particulars, _conclusion_particulars(draft)
+        if (then.letterhead, then.advice) != (now.letterhead, now.advice):
+            return _("The clinic's letterhead or advice has changed since you prepared this. Prepare it again.")
+        if is_outdated(examination) or then != now:
             return _("The date or the details have changed since you prepared this conclusion. Prepare it again.")
         return ""
 
@@ -159,8 +162,12 @@ def obstacle_to_signing(conclusion: Conclusion) -> str:
     if conclusion.examination.annulled_at:
         return _("This examination is annulled, so it cannot be changed.")
     original = conclusion.original
+    if not original.signed_at and (obstacle := original.rules.obstacle(original)):
+        return obstacle
+    if conclusion.needs_check:
+        return _("The original has changed since you translated it. Check the translation, or drop it.")
     if not original.signed_at:
-        return original.rules.obstacle(original)
+        return ""
     if not original.is_valid:
         return _("The original is no longer valid, so it cannot be translated.")
     if conclusion.supersedes != original.translation:

@@ -111,6 +111,8 @@ class Conclusion(Job):
     kind = models.CharField(max_length=10, choices=Kind, default=Kind.CONCLUSION)
     translates = models.ForeignKey("self", models.PROTECT, null=True, related_name="translations")
     """The original of a translation. A translation supersedes only an earlier translation."""
+    needs_check = models.BooleanField(default=False)
+    """Whether a translation's words were typed for an earlier text of the original, and not looked at since."""
     text = models.TextField(blank=True)
     final_class = models.CharField(max_length=10, blank=True)
     """The zone that the physician set in place of the computed one."""
@@ -192,13 +194,21 @@ class Conclusion(Job):
         return "en" if self.language == "ru" else "ru"
 
     @property
+    def typed_words(self) -> dict[str, str]:
+        """The printed words that people typed, and that a translation needs anew, by their field of `Particulars`."""
+        names = ("text", "class_reason", "superseded_because", "complaints", "medication")
+        return {name: words for name in names if (words := getattr(self.particulars, name))}
+
+    @property
     def has_untranslated_words(self) -> bool:
-        """Whether a translation's typed text looks as if some of it were left in the original's language."""
-        if not self.translates_id:
-            return False
-        typed = f"{self.text} {self.class_reason} {self.reason}"
-        # A Russian text may hold Latin terms, such as SDNN, but hardly three Latin words in a row.
-        return bool(re.search(r"[а-яё]" if self.language == "en" else r"[a-z]+ [a-z]+ [a-z]", typed, re.IGNORECASE))
+        """Whether a translation's typed words look as if some were left in the original's language."""
+        # Russian may hold Latin terms, such as SDNN, but hardly three in a row, or a sentence of nothing else.
+        foreign = (
+            r"[а-яёА-ЯЁ]"
+            if self.language == "en"
+            else r"[a-z]+ [a-z]+ [a-z]|(^|[.!?] )[^а-яё.]*[a-z]{3}[^а-яё.]*(\.|$)"
+        )
+        return bool(self.translates_id) and any(re.search(foreign, words) for words in self.typed_words.values())
 
     @property
     def page_url(self) -> str:

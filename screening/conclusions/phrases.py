@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterable
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from patients.models import Staff
 from screening.conclusions.models import Phrase
 
 
 def phrases_of(physician: Staff) -> QuerySet[Phrase]:
-    """Return the physician's own phrases and the clinic's."""
-    return Phrase.objects.visible_to(physician).filter(Q(physician=physician) | Q(physician=None))
+    """Return the physician's own phrases and then the clinic's. Where two share a shortcut, the first has it."""
+    offered = Phrase.objects.visible_to(physician).filter(Q(physician=physician) | Q(physician=None))
+    return offered.order_by(F("physician").asc(nulls_last=True), "created_at", "id")
 
 
 def translate_phrases(text: str, phrases: Iterable[Phrase], source: str, target: str) -> str:
@@ -19,8 +20,8 @@ def translate_phrases(text: str, phrases: Iterable[Phrase], source: str, target:
 
     A phrase counts only as whole sentences or lines: inside a sentence, "no" before it could be left behind.
     """
-    pairs = ((" ".join(one.in_language(source).split()), one.in_language(target)) for one in phrases)
-    known = {words: translated for words, translated in pairs if words and translated}
+    pairs = [(" ".join(one.in_language(source).split()), one.in_language(target)) for one in phrases]
+    known = {words: translated for words, translated in reversed(pairs) if words and translated}
     if not known:
         return text
     patterns = (

@@ -15,8 +15,12 @@ register = template.Library()
 @register.inclusion_tag("conclusions/phrase_buttons.html")
 def phrase_buttons(field: BoundField, physician: Staff, language: str) -> dict[str, object]:
     """Render the saved phrases that exist in the language, as buttons that put them into the field."""
-    phrases = ((one.shortcut, one.in_language(language)) for one in phrases_of(physician))
-    return {"field": field, "language": language, "phrases": [pair for pair in phrases if pair[1]]}
+    phrases, taken = [], set()
+    for phrase in phrases_of(physician):
+        if text := phrase.in_language(language):
+            phrases.append(("" if phrase.shortcut in taken else phrase.shortcut, text))
+        taken.add(phrase.shortcut)
+    return {"field": field, "language": language, "phrases": phrases}
 
 
 @register.simple_tag

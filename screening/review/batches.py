@@ -136,9 +136,10 @@ def _add(batch: Batch, examination: Examination, *, in_both_languages: bool) -> 
 @transaction.atomic
 def discard(batch: Batch) -> None:
     """Discard the batch's unsigned drafts. What was written for one person alone stays as their draft."""
-    issuing.discard(batch.conclusions.main().filter(text=batch.text, final_class=""))
-    translated = batch.conclusions.filter(signed_at=None, translates__isnull=False)
-    issuing.discard(translated.filter(id__in=[one.id for one in translated if not translations.own_words(one)]))
+    translated = Conclusion.objects.filter(translates__batches=batch, physician=batch.physician, signed_at=None)
+    typed = [one.original.id for one in translated if translations.own_words(one)]
+    issuing.discard(batch.conclusions.main().filter(text=batch.text, final_class="").exclude(id__in=typed))
+    issuing.discard(batch.conclusions.exclude(translates=None).exclude(translates__in=typed))
     batch.conclusions.remove(*batch.conclusions.filter(signed_at=None))
 
 

@@ -2,6 +2,7 @@
 
 import io
 from datetime import timedelta
+from uuid import uuid4
 
 import pypdf
 import pytest
@@ -85,12 +86,65 @@ def test_a_page_signs_nothing_once_another_tab_has_changed_the_translation(clini
 
 
 @blank
-def test_a_new_text_renews_a_translation_by_phrases_and_keeps_a_typed_one_with_a_warning(clinic, russian):
+def test_a_new_text_renews_a_translation_by_phrases_and_holds_a_typed_one_until_it_is_checked(clinic, russian):
     signing = in_both(clinic, russian).follow("Change the text").press("Go on", text="Годен. Годен.")
-    assert ("Fit. Fit." in signing.text, "Check it" in signing.text) == (True, False)
+    assert ("Fit. Fit." in signing.text, "Check the translation" in signing.text) == (True, False)
     signing = signing.follow("Change the translation").press("Go on", text="Typed by hand")
-    signing = signing.follow("Change the text").press("Go on", text="Не годен.")
-    assert ("Typed by hand" in signing.text, "Check it" in signing.text) == (True, True)
+    for _again in range(2):
+        signing = rendered(signing.follow("Change the text").press("Go on", text="Не годен."))
+        assert ("Typed by hand" in signing.text, "Check the translation" in signing.text) == (True, True)
+    shown = Conclusion.objects.get(needs_check=True).id
+    clinic.physician.post(signing.url, {"passphrase": PASSPHRASE, "translation": shown})
+    assert (signing.button("Sign"), signed()) == (None, [])
+    rendered(signing.follow("Change the translation").press("Go on", text="Unfit.")).sign()
+    assert signed() == [("ru", "Не годен."), ("en", "Unfit.")]
+
+
+@blank
+def test_a_batch_keeps_a_typed_translation_and_signs_none_that_waits_for_a_check(clinic, russian):
+    in_both(clinic, russian).follow("Change the translation").press("Go on", text="Typed by hand")
+    for _again in range(2):
+        assert "Typed by hand" in page(clinic.physician, "greens").press("Go on", text="Годен.").text
+    page(clinic.physician, "examination", russian).press("Go on", text="Не годен.")
+    after = rendered(page(clinic.physician, "greens").press("Go on")).sign()
+    assert ("has changed since you translated it" in after.text, signed()) == (True, [("ru", "Не годен.")])
+    assert page(clinic.physician, "examination", russian).press("Add an English").url.endswith("/translation/")
+
+
+@blank
+def test_a_change_of_the_cards_language_swaps_the_two_texts(clinic, russian):
+    in_both(clinic, russian, "Свои слова.").follow("Change the translation").press("Go on", text="Own words.")
+    page(clinic.operator, "patient-edit", russian.patient).press("Save", language="en")
+    rendered(page(clinic.physician, "examination", russian).press("Go on")).sign()
+    assert signed() == [("en", "Own words."), ("ru", "Свои слова.")]
+
+
+@blank
+def test_complaints_and_medication_are_translated_on_the_paper_alone(clinic, russian):
+    page(clinic.operator, "examination-details", russian).press("Save", complaints="Усталость", medication="Аспирин")
+    signing = in_both(clinic, settled(russian))
+    assert "still in the language" in signing.text
+    signing = signing.follow("Change the translation").press("Go on", complaints="Tiredness", medication="Aspirin")
+    assert "still in the language" not in signing.text
+    rendered(signing).sign()
+    translation = Conclusion.objects.get(translates__isnull=False)
+    assert (translation.particulars.complaints, translation.particulars.medication) == ("Tiredness", "Aspirin")
+    assert (translation.state, settled(russian).complaints) == ("valid", "Усталость")
+
+
+@pytest.mark.parametrize(
+    ("text", "is_flagged"),
+    [
+        ("Not fit. See cardiologist.", True),
+        ("Годен. Repeat soon.", True),
+        ("Годен, but not at night", True),
+        ("Снижены SDNN и pNN50. LF/HF 2.5.", False),
+        ("Принимает Concor Cor.", False),
+    ],
+)
+def test_english_that_is_left_in_a_russian_translation_is_noticed(text, is_flagged):
+    translation = Conclusion(translates_id=uuid4(), particulars_json={"language": "ru", "text": text})
+    assert translation.has_untranslated_words == is_flagged
 
 
 @blank
@@ -119,7 +173,9 @@ def test_a_colleague_adds_a_translation_later_and_corrects_it_and_nothing_else_c
         "North physician",
     )
     assert "Another translation was signed" in mine.sign().text
-    rendered(after.follow("Correct the translation").press("Go on", text="Fit for work.")).sign()
+    correction = rendered(after.follow("Correct the translation").press("Go on", text="Fit for work."))
+    assert f"This supersedes {first.printed_code}, which Colleague signed" in correction.text
+    correction.sign()
     assert [settled(one).state for one in (original, first, original.translation)] == ["valid", "superseded", "valid"]
     assert (original.translation.text, settled(russian).standing_json) == ("Fit for work.", before)
 

@@ -4,13 +4,17 @@ import pytest
 from django.urls import reverse
 
 from patients.roles import Role
+from screening.conclusions.keys import issue_key
 from screening.conclusions.models import Conclusion, Phrase
 from screening.conclusions.phrases import translate_phrases
-from tests.clinic.clinic import rr_file
+from screening.stationery.models import ClinicAdvice
+from tests.clinic.clinic import PASSPHRASE, rr_file, settled
 from tests.promises.tabs import page
+from tests.promises.test_final_class import rescore
 from tests.promises.test_what_is_signed import move, rendered
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
+TICKED = "//input[@name='final_class'][@checked]/@value"
 ATHLETE = {"final_class": "green", "class_reason": "Recorded after a run"}
 
 
@@ -36,7 +40,7 @@ def test_a_class_needs_a_reason_and_the_text_is_kept_meanwhile(clinic, yellow):
     for button in ("Go on", "Draft PDF"):
         answer = page(clinic.physician, "examination", yellow).press(button, final_class="red", text="My words")
         assert ("Give a reason" in answer.text, "My words" in answer.text) == (True, True)
-        assert answer.tree.xpath("//input[@name='final_class'][@checked]/@value") == ["red"]
+        assert answer.tree.xpath(TICKED) == ["red"]
     assert not Conclusion.objects.exists()
 
 
@@ -48,10 +52,47 @@ def test_a_reason_is_dropped_with_its_class(clinic, yellow):
 
 def test_a_correction_starts_from_the_signed_class_unless_the_record_was_another_persons(clinic, yellow):
     clinic.sign(yellow, **ATHLETE)
-    ticked = "//input[@name='final_class'][@checked]/@value"
-    assert page(clinic.physician, "examination", yellow).tree.xpath(ticked) == ["green"]
+    assert page(clinic.physician, "examination", yellow).tree.xpath(TICKED) == ["green"]
     tab = page(clinic.physician, "examination", move(clinic, yellow, clinic.register("Other")))
-    assert (tab.tree.xpath(ticked), b"after a run" in tab.response.content) == ([""], False)
+    assert (tab.tree.xpath(TICKED), b"after a run" in tab.response.content) == ([""], False)
+
+
+@pytest.mark.parametrize("begun", ["in a tab", "as a draft"])
+def test_a_class_that_a_colleague_signed_meanwhile_is_shown_and_is_dropped_only_knowingly(clinic, yellow, begun):
+    issue_key(colleague := clinic.hire(Role.PHYSICIAN, name="Colleague"), PASSPHRASE)
+    stale = page(clinic.client(colleague), "examination", yellow)
+    if begun == "as a draft":
+        stale.press("Go on", text="My words")
+    clinic.sign(yellow, "Refer today", final_class="red", class_reason="Fainted twice")
+    form = stale.press("Go on", text="My words", reason="Mine") if begun == "in a tab" else stale.reload()
+    assert all(words in form.text for words in ("My words", "Refer today", "Fainted twice"))
+    assert form.tree.xpath(TICKED) == ["red"]
+    assert "you cancel the final class" not in form.press("Go on", reason="Mine").text
+    signing = form.press("Go on", reason="Mine", final_class="")
+    assert all(words in signing.text for words in ("North physician signed", "Fainted twice", "you cancel the final"))
+
+
+@pytest.mark.parametrize("act", ["prepare", "sign"])
+def test_a_class_is_not_ticked_beforehand_for_a_graver_result(clinic, yellow, monkeypatch, act):
+    getattr(clinic, act)(yellow, **ATHLETE)
+    assert page(clinic.physician, "examination", yellow).tree.xpath(TICKED) == ["green"]
+    rescore(monkeypatch, settled(yellow), "red")
+    assert page(clinic.physician, "examination", yellow).tree.xpath(TICKED) == [""]
+
+
+def test_changed_advice_is_named_as_the_reason_to_prepare_again(clinic, yellow):
+    signing = rendered(page(clinic.physician, "examination", yellow).press("Go on"))
+    ClinicAdvice.objects.create(organization=clinic.organization, yellow_ru="Отдых.", yellow_en="Rest well.")
+    assert "letterhead or advice has changed" in signing.sign().text
+
+
+def test_a_phrase_that_a_colleague_shares_takes_over_no_shortcut(clinic, yellow):
+    colleague = clinic.client(clinic.hire(Role.PHYSICIAN, name="Colleague"))
+    page(colleague, "phrases").press("Save", text_en="Fit.", shortcut="n")
+    page(clinic.physician, "phrases").press("Save", text_en="Not fit.", shortcut="n")
+    page(colleague, "phrase", Phrase.objects.get(text_en="Fit.")).press("Save", is_shared="on")
+    tab = page(clinic.physician, "examination", yellow)
+    assert (offered(tab), tab.tree.xpath("//button/@data-shortcut")) == (["Not fit.", "Fit."], ["n", ""])
 
 
 def test_a_batch_keeps_and_shows_a_class_that_was_drafted_for_one_person(clinic):

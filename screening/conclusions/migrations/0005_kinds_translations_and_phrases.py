@@ -60,6 +60,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="conclusion",
+            name="needs_check",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="conclusion",
             name="translates",
             field=models.ForeignKey(
                 null=True,

@@ -1,6 +1,6 @@
 """Writing, signing and downloading a conclusion."""
 
-from collections.abc import Callable
+from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
@@ -26,22 +26,38 @@ from screening.conclusions.kinds import Kind
 from screening.conclusions.models import Conclusion, DiscardedDraft
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination
+from screening.examinations.urgency import uncovered_warnings
+
+WORDS = ("text", "final_class", "class_reason")
+
+
+def _corrected(examination: Examination) -> Conclusion | None:
+    """Return the signed conclusion that a new one would correct, unless it is about another person."""
+    standing = issuing.latest_signed_conclusion(examination)
+    return standing if standing and not standing.is_in_wrong_name else None
 
 
 def conclusion_form(request: StaffRequest, examination: Examination, *, bound: bool = False) -> ConclusionForm:
-    """Return the form, filled from the physician's draft or else from the conclusion that it would correct."""
-    standing = issuing.latest_signed_conclusion(examination)
-    corrected = standing if standing and not standing.is_in_wrong_name else None
-    draft = issuing.own_draft(examination, request.staff)
+    """Return the form, filled from the physician's draft or else from the conclusion that it would correct.
+
+    A class is ticked beforehand only if it was chosen for these findings, or holds now.
+    """
+    corrected, draft = _corrected(examination), issuing.own_draft(examination, request.staff)
     source = draft or corrected
+    if draft and draft.language != examination.patient.language:
+        source = translations.draft_translation(draft, request.staff) or draft
     initial: dict[str, object] = {
         "analysis": examination.current_id,
         "revision": examination.revision,
+        "corrects": corrected.id if corrected else "nothing",
         "text": source and source.text,
-        "final_class": source.final_class if source else "",
-        "class_reason": source and source.class_reason,
+        "final_class": examination.final_class,
+        "class_reason": (source and source.class_reason) or (corrected and corrected.class_reason),
         "reason": draft and draft.reason,
     }
+    is_chosen = draft and (draft.final_class or draft.supersedes == corrected)
+    if draft and is_chosen and not uncovered_warnings(examination.analysis.grounds, draft.analysis.grounds):
+        initial["final_class"] = draft.final_class
     return ConclusionForm(posted(request) if bound else None, initial=initial, is_correction=bool(corrected))
 
 
@@ -52,7 +68,12 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
     if examination.annulled_at or _was_written_for_another(request, examination):
         return redirect(examination)
     form = conclusion_form(request, examination, bound=True)
-    if form.is_valid():
+    corrects = str(form.initial["corrects"])
+    if request.POST.get("corrects", corrects) != corrects:
+        form.add_error(None, _("A conclusion was signed while you wrote. Read it, then go on: your text is kept."))
+        held = {} if request.POST.get("final_class") else {name: form.initial[name] for name in WORDS[1:]}
+        form.data = {**request.POST.dict(), "corrects": corrects, **held}
+    elif form.is_valid():
         seen = form.cleaned_data["analysis"], form.cleaned_data["revision"] or 0
         if seen != (examination.current_id, examination.revision) or not examination.analysis.is_done:
             form.add_error(
@@ -62,23 +83,16 @@ def write(request: StaffRequest, id: UUID) -> HttpResponse:
         elif is_outdated(examination):
             form.add_error(None, _("The patient's card has changed. Analyse the examination again first."))
         else:
-            earlier = issuing.own_draft(examination, request.staff)
-            words = {name: form.cleaned_data.get(name, "") for name in ("final_class", *translations.TYPED_FIELDS)}
-            return redirect(
-                prepare_anew(request, earlier, lambda: issuing.prepare(examination, request.staff, **words))
-            )
+            words = {name: form.cleaned_data.get(name, "") for name in (*WORDS, "reason")}
+            prepare = partial(issuing.prepare, examination, request.staff, **words)
+            return redirect(translations.keeping_translation(issuing.own_draft(examination, request.staff), prepare))
     audit(request.staff, Action.VIEWED, examination)
-    return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
+    return _writing_page(request, examination, form)
 
 
-def prepare_anew(request: StaffRequest, earlier: Conclusion | None, prepare: Callable[[], Conclusion]) -> Conclusion:
-    """Call `prepare` to replace the earlier draft, keep its translation, and warn if that may no longer match."""
-    draft = translations.keeping_translation(earlier, prepare)
-    translation = translations.draft_translation(draft, request.staff)
-    typed = translations.own_words(translation) if translation else {}
-    if any(getattr(draft, name) != getattr(earlier, name) for name in typed):
-        messages.error(request, _("You changed the original, and your translation is as before. Check it."))
-    return draft
+def _writing_page(request: StaffRequest, examination: Examination, form: ConclusionForm) -> HttpResponse:
+    context = {"examination": examination, "conclusion_form": form, "corrected": _corrected(examination)}
+    return render(request, "conclusions/write.html", context)
 
 
 def _was_written_for_another(request: StaffRequest, examination: Examination) -> bool:
@@ -109,6 +123,8 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
         try:
             if request.POST.get("translation", "") != shown:
                 raise issuing.NotSignableError(_("The translation has changed since you opened this page. Read it."))
+            if documents[-1].needs_check:
+                raise issuing.NotSignableError(issuing.obstacle_to_signing(documents[-1]))
             identity = unlock(key, form.cleaned_data["passphrase"])
             for document in documents:
                 issuing.sign(document, key, identity)
@@ -124,7 +140,12 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
             messages.success(request, _("Signed in both languages.") if shown else done)
             return redirect(conclusion.page_url)
     audit(request.staff, Action.VIEWED, conclusion)
-    context = {"conclusion": conclusion, "key": key, "form": form, "obstacle": issuing.obstacle_to_signing(conclusion)}
+    context = {
+        "conclusion": conclusion,
+        "key": key,
+        "form": form,
+        "obstacle": issuing.obstacle_to_signing(documents[-1]),
+    }
     page = {"examination": conclusion.examination, "shown": shown, **context, **_progress(documents)}
     return render(request, "conclusions/sign.html", page)
 
@@ -180,9 +201,9 @@ def draft(request: StaffRequest, id: UUID) -> HttpResponse:
     if not is_ready or _was_written_for_another(request, examination):
         return redirect(examination)
     form = conclusion_form(request, examination, bound=True)
-    if form.errors.keys() & {"text", "final_class", "class_reason"}:
-        return render(request, "conclusions/write.html", {"examination": examination, "conclusion_form": form})
-    words = {name: form.cleaned_data[name] for name in ("text", "final_class", "class_reason") if form.is_bound}
+    if form.errors.keys() & set(WORDS):
+        return _writing_page(request, examination, form)
+    words = {name: form.cleaned_data[name] for name in WORDS if form.is_bound}
     audit(request.staff, Action.EXPORTED, examination)
     return downloads.download(issuing.draft_pdf(examination, request.staff, **words), "draft.pdf")
 

@@ -39,10 +39,12 @@ def translate(request: StaffRequest, id: UUID) -> HttpResponse:
     draft = translations.draft_translation(original, request.staff)
     words = translations.suggested_words(original, request.staff)
     if source := draft or original.translation:
-        words = {name: getattr(source, name) for name in words}
+        words = source.typed_words
     if "add" in request.POST:
         if original.translation:
             return redirect(original.page_url)
+        if draft and draft.needs_check:
+            return redirect(draft.edit_url)
         return redirect(translations.prepare_translation(original, request.staff, words))
     form = TranslationForm(posted(request), initial=words, original=original)
     if form.is_valid():

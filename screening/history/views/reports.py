@@ -17,7 +17,7 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import Role
 from patients.views.shortcuts import posted
-from screening.conclusions.views.signing import prepare_anew
+from screening.conclusions.translations import keeping_translation
 from screening.history import reports
 from screening.history.forms import VISIT_PREFIX, ReportForm
 from screening.history.models import CourseReport
@@ -50,8 +50,7 @@ def write_report(request: StaffRequest, id: UUID) -> HttpResponse:
         words = {name: form.cleaned_data.get(name, "") for name in ("language", "text", "reason")}
         sides = form.side("before"), form.side("after")
         return redirect(
-            prepare_anew(
-                request,
+            keeping_translation(
                 resumed.document if resumed else None,
                 lambda: reports.prepare_report(patient, request.staff, *sides, corrects=corrects, **words),
             )
