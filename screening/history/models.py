@@ -136,17 +136,19 @@ class LifeEvent(Owned):
 class CourseReport(Owned):
     """What a report on a course of treatment says. Its `document` holds the physician's text and the signature.
 
-    The document hangs on one of the visits and follows it to another card. This row stays with the person.
+    A signed document hangs on the last visit and follows it to another card. This row stays with the person, and the
+    two are only ever erased together.
     """
 
     audited_as = _("Report on a course of treatment")
     owner = "patient__organization"
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="course_reports")
-    document = models.OneToOneField(Conclusion, models.CASCADE, null=True, related_name="course_report")
-    """Null once it has been erased with a visit that proved to be another person's."""
+    document = models.OneToOneField(Conclusion, models.CASCADE, related_name="course_report")
     corrects = models.ForeignKey("self", models.SET_NULL, null=True, related_name="corrections")
     """In place of `Conclusion.supersedes`, which would make a correction the property of whoever has the old visit."""
+    erased_correction_at = models.DateTimeField(null=True)
+    """When its correction was signed, if that has since been erased. The report stays superseded."""
     facts_json = models.JSONField()
     needs_author = models.BooleanField(default=False)
     """Whether it is out of date or withdrawn, stored for the queue."""

@@ -23,6 +23,8 @@ _DETAILS = (
     *("recorded_at", "time_is_known", "simulated", "age", "posture", "device", "complaints", "medication"),
     *("systolic_mmhg", "diastolic_mmhg", "height_cm", "weight_kg", "purpose", "final_class"),
 )
+_CHARACTERS_A_LINE = 60
+_LINES_KEPT_TOGETHER = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +89,12 @@ class Visit:
     @property
     def standing(self) -> Standing:
         return Standing(self.grounds, lowered=self.earlier_grounds)
+
+    @property
+    def has_long_notes(self) -> bool:
+        """Whether its row is so tall that moving it whole to the next page would leave a large gap."""
+        notes = f"{self.complaints}\n{self.medication}"
+        return notes.count("\n") + len(notes) // _CHARACTERS_A_LINE >= _LINES_KEPT_TOGETHER
 
     def changes(self, examination: Examination, person: Mapping[str, object]) -> set[str]:
         """Return the keys in `FACT_NAMES` of what is no longer as printed, by the rules of a conclusion."""

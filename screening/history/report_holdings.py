@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Model, Q
+from django.db.models import Model, Q, QuerySet
 
 from patients.models import Patient
 from screening.conclusions.kinds import Kind
@@ -18,32 +18,37 @@ from screening.history.reports import facts_of
 
 
 def signings_of_visits(patient: Patient) -> list[tuple[UUID, datetime]]:
-    """Return each of the person's examinations that a report covers, with each time it or a translation was signed."""
-    visits = ReportedVisit.objects.filter(report__patient=patient, examination__patient=patient)
+    """Return each of the person's reported visits, with each time its report or a translation was signed."""
+    visits = _visits_of(patient).exclude(examination=None)
     rows = visits.values_list("examination", "report__document__signed_at", "report__document__translations__signed_at")
     return [(id, at) for id, *times in rows for at in times if at]
 
 
-def documents_to_erase(patient: Patient, staying: Collection[UUID]) -> set[UUID]:
-    """Return the reports' documents that hold a visit which is being erased, on whosever record they hang.
-
-    What a signed one of them corrects goes too, or it would count as valid again.
-    """
-    going = patient.examinations.exclude(id__in=staying)
-    found = list(patient.course_reports.filter(visits__examination__in=going))
-    for report in found:
-        if report.corrects and report.document and report.document.signed_at:
-            found.append(report.corrects)
-    return {report.document_id for report in found if report.document_id}
+def reports_to_erase(patient: Patient, staying: Collection[UUID]) -> list[CourseReport]:
+    """Return the person's unsigned reports, and anyone's report that holds a visit of theirs which does not stay."""
+    going = _visits_of(patient).exclude(examination__in=staying)
+    doomed = Q(id__in=going.values("report")) | Q(patient=patient, document__signed_at=None)
+    return list(CourseReport.objects.filter(doomed, document__kind=Kind.COURSE).select_related("document"))
 
 
-def rows_to_keep(patient: Patient, staying: Collection[UUID]) -> dict[type[Model], set[Any]]:
-    """Return the signed reports that stay with these examinations, and the events that they print."""
-    signed = patient.course_reports.filter(document__kind=Kind.COURSE, document__signed_at__isnull=False)
-    reports = list(signed.exclude(document__in=documents_to_erase(patient, staying)))
+def keep_superseded(erased: Collection[CourseReport]) -> None:
+    """Mark what these reports correct, which would otherwise count as valid again once they are gone."""
+    for report in erased:
+        if report.corrects_id and report.document.signed_at:
+            CourseReport.objects.filter(id=report.corrects_id).update(erased_correction_at=report.document.signed_at)
+
+
+def rows_to_keep(patient: Patient, erased: Collection[CourseReport]) -> dict[type[Model], set[Any]]:
+    """Return the person's reports that are not among those erased, and the events that they print."""
+    reports = [report for report in patient.course_reports.filter(document__kind=Kind.COURSE) if report not in erased]
     printed = {(event.kind, event.text, event.first_day) for report in reports for event in facts_of(report).events}
     events = (event for event in patient.life_events.all() if (event.kind, event.text, event.first_day) in printed)
     return {CourseReport: {report.id for report in reports}, LifeEvent: {event.id for event in events}}
+
+
+def is_in_strangers_report(patient: Patient) -> bool:
+    """Return whether a report that names someone else holds one of the person's visits."""
+    return _visits_of(patient).exclude(report__patient=patient).exists()
 
 
 def documents_with_strangers_visit(patient: Patient) -> set[UUID]:
@@ -51,3 +56,8 @@ def documents_with_strangers_visit(patient: Patient) -> set[UUID]:
     mixed = [report.document_id for report in patient.course_reports.all() if report.has_strangers_visit]
     documents = Conclusion.objects.filter(Q(id__in=mixed) | Q(translates__in=mixed), kind=Kind.COURSE)
     return set(documents.values_list("id", flat=True))
+
+
+def _visits_of(patient: Patient) -> QuerySet[ReportedVisit]:
+    """Return the person's reported visits. A moved one counts for its true owner and for whom the report names."""
+    return ReportedVisit.objects.filter(Q(report__patient=patient) | Q(examination__patient=patient))

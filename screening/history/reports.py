@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from uuid import UUID
 
 from django.db import connection, transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -82,7 +82,7 @@ def content_of(document: Conclusion) -> ReportContent:
 
 
 class ReportRules(KindRules):
-    """The rules of a report on a course. A document can outlast its `CourseReport`, which is erased with the person."""
+    """The rules of a report on a course."""
 
     preview_template = "history/report_preview.html"
 
@@ -99,8 +99,8 @@ class ReportRules(KindRules):
         return typeset(html, files)
 
     def obstacle(self, draft: Conclusion) -> str:
-        report = _report_of(draft)
-        if not report or self.is_withdrawn(draft):
+        report = draft.course_report
+        if self.is_withdrawn(draft):
             return _("One of the visits has been annulled or moved to another person. Choose the visits again.")
         if report.corrects:
             if connection.in_atomic_block:
@@ -113,6 +113,7 @@ class ReportRules(KindRules):
         after = {visit.id for visit in printed.visits if visit.is_after}
         if (
             len(visits) < len(printed.visits)
+            or draft.examination_id != printed.visits[-1].id
             or any(map(is_outdated, visits))
             or ReportFacts.of(patient, visits, after) != printed
             or _particulars(draft, patient, draft.language, report.corrects) != draft.particulars
@@ -121,8 +122,7 @@ class ReportRules(KindRules):
         return ""
 
     def changes(self, document: Conclusion) -> tuple[str, ...]:
-        if not (report := _report_of(document)):
-            return ("person",)
+        report = document.course_report
         about, printed = document.particulars, facts_of(report)
         theirs = report.patient.examinations.select_related("current").defer("current__packed_marks")
         examinations = theirs.in_bulk([visit.id for visit in printed.visits])
@@ -135,16 +135,14 @@ class ReportRules(KindRules):
         return tuple(fact for fact in FACT_NAMES if fact in changed)
 
     def is_withdrawn(self, document: Conclusion) -> bool:
-        report = _report_of(document)
-        return not report or report.has_strangers_visit or report.visits.exclude(examination__annulled_at=None).exists()
+        report = document.course_report
+        return report.has_strangers_visit or report.visits.exclude(examination__annulled_at=None).exists()
 
     def successor(self, document: Conclusion) -> Conclusion | None:
-        report = _report_of(document)
-        return correction_of(report) if report else None
+        return correction_of(document.course_report)
 
     def page_url(self, document: Conclusion) -> str:
-        report = _report_of(document)
-        return f"{report.patient.get_absolute_url()}#reports" if report else document.examination.get_absolute_url()
+        return f"{document.course_report.patient.get_absolute_url()}#reports"
 
     def edit_url(self, draft: Conclusion) -> str:
         report = draft.course_report
@@ -153,14 +151,40 @@ class ReportRules(KindRules):
 
 
 def correction_of(report: CourseReport) -> Conclusion | None:
-    """Return the signed document that supersedes the report."""
+    """Return the signed document that supersedes the report. Of an erased one, only the time of signing is left."""
+    if report.erased_correction_at:
+        return Conclusion(kind=Kind.COURSE, signed_at=report.erased_correction_at)
     return Conclusion.objects.filter(course_report__corrects=report).exclude(signed_at=None).first()
 
 
 def last_signed() -> QuerySet[CourseReport]:
     """Return the reports that are signed and have no signed correction."""
     corrected = CourseReport.objects.filter(document__signed_at__isnull=False, corrects__isnull=False)
-    return CourseReport.objects.filter(document__signed_at__isnull=False).exclude(id__in=corrected.values("corrects"))
+    signed = CourseReport.objects.filter(document__signed_at__isnull=False, erased_correction_at=None)
+    return signed.exclude(id__in=corrected.values("corrects"))
+
+
+def signed_kinds(examination: Examination) -> set[Kind]:
+    """Return the kinds of signed document that rest on the examination, and that a move or an annulment withdraws."""
+    found = {
+        Kind.CONCLUSION: examination.conclusions.not_superseded().exists(),
+        Kind.COURSE: last_signed().filter(visits__examination=examination).exists(),
+    }
+    return {kind for kind, exists in found.items() if exists}
+
+
+def keep_drafts_behind(examination: Examination) -> None:
+    """Hang the unsigned reports of a record that is about to move on another of its person's examinations.
+
+    The text stays with the person, and cannot be signed until the visits are chosen again.
+    """
+    others = examination.patient.examinations.exclude(id=examination.id).exclude(current=None)
+    for draft in examination.conclusions.filter(kind=Kind.COURSE, signed_at=None, translates=None):
+        # After a merge a physician may have two drafts on one card.
+        taken = Conclusion.objects.filter(kind=Kind.COURSE, physician=draft.physician_id, signed_at=None)
+        if other := others.exclude(conclusions__in=taken.filter(translates=None)).first():
+            with_translation = Conclusion.objects.filter(Q(id=draft.id) | Q(translates=draft))
+            with_translation.update(examination=other, analysis=other.current_id)
 
 
 def reports_awaiting(physician: Staff) -> list[CourseReport]:
@@ -170,7 +194,7 @@ def reports_awaiting(physician: Staff) -> list[CourseReport]:
     """
     waiting = last_signed().filter(needs_author=True, dismissed=False, patient__organization=physician.organization_id)
     rows = waiting.select_related("patient", "document__physician").defer("facts_json").order_by("document__signed_at")
-    authors = ((report, report.document.physician) for report in rows if report.document)
+    authors = ((report, report.document.physician) for report in rows)
     return [report for report, one in authors if one == physician or not (one.is_active and one.is_physician)]
 
 
@@ -193,15 +217,10 @@ def review_reports(ids: Iterable[UUID]) -> None:
 def _store_needs(ids: Collection[UUID], *, skip_locked: bool) -> None:
     rows = last_signed().filter(id__in=ids).order_by("id")
     for report in rows.select_for_update(skip_locked=skip_locked, no_key=True, of=("self",)):
-        assert report.document
         is_withdrawn = report.document.is_withdrawn
         report.needs_author = is_withdrawn or bool(report.document.changes)
         report.dismissed &= is_withdrawn
         report.save(update_fields=["needs_author", "dismissed"])
-
-
-def _report_of(document: Conclusion) -> CourseReport | None:
-    return getattr(document, "course_report", None)
 
 
 def _drafts(patient: Patient, physician: Staff) -> QuerySet[CourseReport]:
@@ -216,7 +235,7 @@ def _particulars(document: Conclusion, patient: Patient, language: str, corrects
         patient=patient.full_name,
         birth_date=patient.birth_date,
         text=document.text,
-        superseded_code=corrects.document.printed_code if corrects and corrects.document else "",
+        superseded_code=corrects.document.printed_code if corrects else "",
         superseded_because=document.reason,
         signature=issuing.signature_of(document),
     )

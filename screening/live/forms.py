@@ -19,7 +19,7 @@ from screening.dynamics.models import PROTOCOL, Guide
 from screening.examinations.carrying_over import CARRIED_FIELDS
 from screening.examinations.forms.carried import CarriesDetails
 from screening.examinations.forms.details import DetailsForm
-from screening.examinations.models import SHIFT_CHECKS, Purpose
+from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 from screening.live.guided_timetable import GUIDED_LENGTH_S
 from screening.live.models import Bridge, Condition, LiveRecording
 from screening.live.simulated import SIMULATED_PROTOCOL
@@ -35,8 +35,21 @@ def _minute_choices(*values: int) -> list[tuple[int, Any]]:
     return [(60 * value, format_lazy(_("{minutes} min"), minutes=value)) for value in values]
 
 
+def errors_in_one_line(*bound: forms.BaseForm) -> str:
+    """Return the forms' errors, each after its field's label, for a page that shows them apart from the fields."""
+    sentences = []
+    for form in bound:
+        for name, errors in form.errors.items():
+            field = form.fields.get(name)
+            is_named = field and field.label and not (field.widget.is_hidden or isinstance(field, forms.BooleanField))
+            sentences += [f"{form[name].label}: {error}" if is_named else str(error) for error in errors]
+    return " ".join(sentences)
+
+
 class WindowForm(forms.Form):
-    window = forms.IntegerField(min_value=MIN_WINDOW_BEATS, max_value=MAX_WINDOW_BEATS)
+    window = forms.IntegerField(
+        label=_("Sliding window, beats"), min_value=MIN_WINDOW_BEATS, max_value=MAX_WINDOW_BEATS
+    )
 
 
 class LossForm(forms.Form):
@@ -100,6 +113,12 @@ class StartForm(CarriesDetails, forms.ModelForm[LiveRecording]):
 
     def clean_purpose(self) -> str:
         return str(self.cleaned_data["purpose"] or Purpose.SCREENING)
+
+    def clean_height_cm(self) -> float | None:
+        """Apply the examination's limits, which Django runs only in a form of that model."""
+        height_cm: float | None = self.cleaned_data["height_cm"]
+        Examination._meta.get_field("height_cm").run_validators(height_cm)
+        return height_cm
 
     def clean_next_url(self) -> str:
         return _local_url_or_empty(self.cleaned_data["next_url"])

@@ -19,7 +19,7 @@ from patients.models import Action, Patient, Staff
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Recording
 from screening.history import report_holdings
-from screening.history.models import Consent, MergedCard, Retention
+from screening.history.models import Consent, CourseReport, MergedCard, Retention
 from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_of
 
 
@@ -35,6 +35,7 @@ class ErasureSummary:
     """What is held about a person, in counts and ids that tell no finding."""
 
     examinations: int
+    """The person's own, and those that were moved away from a signed report in their name."""
     expired: frozenset[UUID]
     """Examinations whose signed conclusions have all outlived the retention period."""
     retained: frozenset[UUID]
@@ -52,7 +53,8 @@ class ErasureSummary:
         ends = {id: retention.ends(at) for id, at in last_signed.items() if retention}
         expired = frozenset(id for id, end in ends.items() if end <= timezone.localdate())
         retained = frozenset(last_signed) - expired
-        return cls(patient.examinations.count(), expired, retained, max(ends.values()) if retained and ends else None)
+        count = len({*patient.examinations.values_list("id", flat=True), *last_signed})
+        return cls(count, expired, retained, max(ends.values()) if retained and ends else None)
 
     @property
     def unsigned(self) -> int:
@@ -79,14 +81,18 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
         if not present or summary.revision_token != seen:
             raise ErasureError(_("This person's records have just changed. Nothing was erased: review them again."))
         staying = summary.retained if with_conclusions else summary.retained | summary.expired
-        rows = rows_of(patient)
-        for model, kept in _rows_to_keep(patient, staying).items():
+        rows, reports = rows_of(patient), report_holdings.reports_to_erase(patient, staying)
+        for model, kept in _rows_to_keep(patient, staying, reports).items():
             if model in rows:
                 rows[model] -= kept
-        reports = rows_of(patient, {Conclusion: report_holdings.documents_to_erase(patient, staying)})
-        rows |= {model: rows.get(model, set()) | keys for model, keys in reports.items()}
+        roots: Rows = {CourseReport: {one.id for one in reports}, Conclusion: {one.document_id for one in reports}}
+        rows |= {model: rows.get(model, set()) | keys for model, keys in rows_of(patient, roots).items()}
+        report_holdings.keep_superseded(reports)
         doomed = {model: keys for model, keys in rows.items() if keys}
         _note_in_audit_trail(staff, patient, doomed)
+        for report in reports:
+            if report.patient_id != patient.id:
+                audit(staff, Action.ERASED, report)
         for model in apps.get_models():
             if forget := getattr(model, "forget_person", None):
                 forget(patient)
@@ -95,7 +101,7 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
     return not staying
 
 
-def _rows_to_keep(patient: Patient, examinations: frozenset[UUID]) -> Rows:
+def _rows_to_keep(patient: Patient, examinations: frozenset[UUID], erased_reports: list[CourseReport]) -> Rows:
     """Return the rows that stay with these examinations.
 
     A medical record is its examination whole, and the card that says whose it is.
@@ -104,10 +110,10 @@ def _rows_to_keep(patient: Patient, examinations: frozenset[UUID]) -> Rows:
         return {}
     recordings = dict(patient.examinations.values_list("id", "recording"))
     roots: Rows = {
-        Recording: {recordings[id] for id in examinations},
+        Recording: {recordings[id] for id in examinations & recordings.keys()},
         Consent: set(patient.consents.values_list("id", flat=True)),
         MergedCard: set(patient.merged_cards.values_list("id", flat=True)),
-        **report_holdings.rows_to_keep(patient, examinations),
+        **report_holdings.rows_to_keep(patient, erased_reports),
     }
     return rows_of(patient, roots) | {Patient: {patient.id}}
 

@@ -8,11 +8,12 @@ from django.db.models import F
 from patients.audit import audit
 from patients.concurrency import lock_row
 from patients.models import Action, Patient, Staff
-from screening.conclusions.issuing import discard, latest_signed_conclusion
+from screening.conclusions.issuing import discard
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
 from screening.examinations.standing_rules import update_dependent_standings
+from screening.history.reports import keep_drafts_behind, signed_kinds
 from screening.review.follow_up import merge_follow_ups
 from screening.review.models import FollowUp, Move
 
@@ -25,18 +26,20 @@ def move_examination(
 ) -> None:
     """File the record under another person, and analyse it again for them.
 
-    What was written about the first person stays with them: the follow-up, the decisions and the reason. Drafts and
-    a confirmation of the rhythm are dropped. A signed conclusion stays frozen, and counts as withdrawn.
+    What was written about the first person stays with them: the follow-up, the decisions, the reason and an unsigned
+    report. Other drafts and a confirmation of the rhythm are dropped. A signed document stays frozen, and counts as
+    withdrawn; only a physician may bring that about.
     """
     lock_row(Examination, examination.id)
     examination.refresh_from_db()
     if seen != str(examination.current_id) or examination.annulled_at or examination.patient == patient:
         raise StaleAnalysisError
-    if not staff.is_physician and latest_signed_conclusion(examination):
+    if not staff.is_physician and signed_kinds(examination):
         raise StaleAnalysisError
     former = examination.patient
     left = details_of(examination) if leave_details else {}
     Move.objects.create(examination=examination, taken_from=former, reason=reason, left_behind=left, moved_by=staff)
+    keep_drafts_behind(examination)
     discard(examination.conclusions.all())
     FollowUp.objects.filter(examination=examination).update(
         examination=None, former_examination=examination, revision=F("revision") + 1

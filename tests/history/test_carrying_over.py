@@ -102,6 +102,24 @@ def test_a_live_recording_starts_only_once_they_are_confirmed(clinic, patient):
     assert LiveRecording.objects.values_list("height_cm", "medication").get() == (178.5, "Aspirin")
 
 
+def test_a_live_recording_has_the_limits_of_an_upload_and_names_the_field(clinic, patient):
+    visit(clinic, patient, 100, **NOTED)
+    form = page(clinic.operator, "live-prepare", patient).tree.get_element_by_id("start")
+    fields = dict(form.form_values()) | {"protocol": "berry", "window": 100, "carried_confirmed": "on"}
+    for name, typed, label, cause in (
+        *(("height_cm", typed, "Height, cm", "40") for typed in ("1.78", "0", "-5")),
+        ("height_cm", "1780", "Height, cm", "250"),
+        ("height_cm", "178 cm", "Height, cm", "number"),
+        ("medication", "a" * 1001, "Medication", "1000"),
+        ("window", "1", "Sliding window, beats", "greater than"),
+    ):
+        named, _colon, error = clinic.operator.post(form.action, fields | {name: typed}).json()["error"].partition(": ")
+        assert (named, cause in error) == (label, True)
+    assert not LiveRecording.objects.exists()
+    clinic.operator.post(form.action, fields | {"height_cm": "", "medication": "a" * 1000})
+    assert LiveRecording.objects.values_list("height_cm", "medication").get() == (None, "a" * 1000)
+
+
 def test_a_live_recording_hands_them_to_its_examination_and_keeps_no_copy(clinic, patient):
     station = Station(clinic.operator, patient, **NOTED)
     station.send(chunks_of(seconds=70), last=True)

@@ -3,17 +3,21 @@ import json
 from zipfile import ZipFile
 
 import pytest
+from pypdf import PdfReader
 
 from analysis.simulation import simulate_fibrillation
 from patients.cards import save_card
+from patients.models import Action
 from patients.roles import Role
 from screening.conclusions.attachments import recompute
 from screening.conclusions.models import Conclusion
 from screening.conclusions.verification import open_signed
+from screening.examinations.analyses import StaleAnalysisError
 from screening.examinations.models import Examination
 from screening.history import reports
 from screening.history.models import CourseReport, LifeEvent, Retention
 from screening.jobs.sweep import run_queued_jobs
+from screening.personal_data.audit_trail import entries_about
 from screening.personal_data.erasure import ErasureSummary, erase
 from screening.personal_data.export import write_archive
 from screening.personal_data.merging import merge, merge_token
@@ -38,10 +42,10 @@ def report(blank_pdfs, clinic, patient, visits):
     return signed_report(clinic, visits[:1], visits[1:], text="Wordsabouthim")
 
 
-def move(clinic, examination, person):
+def move(clinic, examination, person, *, leave_details=True):
     examination = settled(examination)
     physician, seen = clinic.staff[Role.PHYSICIAN], str(examination.current_id)
-    move_examination(examination, person, physician, "Mistake", seen, leave_details=True)
+    move_examination(examination, person, physician, "Mistake", seen, leave_details=leave_details)
     run_queued_jobs()
 
 
@@ -216,7 +220,7 @@ def test_an_annulled_visit_withdraws_it_until_that_is_undone(clinic, client, pat
 
 
 @blank
-@pytest.mark.parametrize("change", ["details", "event", "name", "move"])
+@pytest.mark.parametrize("change", ["details", "event", "name", "move", "move the last"])
 def test_a_draft_is_not_signed_once_anything_on_its_page_has_changed(clinic, patient, visits, change):
     tab = write_report(clinic, visits[:1], visits[1:], text="Better")
     {
@@ -224,10 +228,12 @@ def test_a_draft_is_not_signed_once_anything_on_its_page_has_changed(clinic, pat
         "event": lambda: add_event(clinic, patient, 50),
         "name": lambda: rename(patient, corrects=False),
         "move": lambda: move(clinic, visits[0], clinic.register("Other")),
+        "move the last": lambda: move(clinic, visits[1], clinic.register("Other")),
     }[change]()
     run_queued_jobs()
     answer = tab.sign()
     assert not Conclusion.objects.exclude(signed_at=None).exists()
+    assert "Other" not in answer.text
     assert "Better" in answer.follow("Change the text").text
 
 
@@ -283,20 +289,61 @@ def test_its_visits_and_events_are_retained_with_it_and_the_rest_is_erased(clini
     assert not models_that_mention("Measles") | models_that_mention("Draftwords")
 
 
-@pytest.mark.parametrize("moved", [0, 1])
-def test_it_is_erased_with_its_person_wherever_a_visit_has_gone(clinic, patient, visits, report, moved):
+@blank
+def test_an_unsigned_report_is_erased_even_when_all_its_visits_stay(clinic, patient, visits):
+    for one in visits:
+        clinic.sign(settled(one))
+    add_event(clinic, patient, 50, text="Measles")
+    write_report(clinic, visits[:1], visits[1:], text="Draftwords").press("Add a Russian")
+    assert not erased(clinic, patient)
+    assert patient.examinations.count() == 2
+    assert not models_that_mention("Measles") | models_that_mention("Draftwords")
+
+
+@pytest.mark.parametrize("moved", [[0], [1], [0, 1]])
+def test_it_is_retained_and_erased_with_its_person_wherever_its_visits_have_gone(
+    clinic, patient, visits, report, moved
+):
     other = clinic.register("Other")
-    move(clinic, visits[moved], other)
+    for number in moved:
+        move(clinic, visits[number], other)
+    summary = ErasureSummary.of(patient)
+    assert (summary.unsigned, len(summary.retained)) == (0, 2)
     assert not erased(clinic, patient)
     assert fresh(report).course_report.patient == patient
     Retention.objects.create(organization=clinic.organization, years=0)
     assert erased(clinic, patient)
     assert not models_that_mention("Wordsabouthim") | models_that_mention("Mudbaths")
-    assert other.examinations.get() == visits[moved]
+    assert clinic.physician.get(report.get_absolute_url()).status_code == 404
+    assert set(other.examinations.all()) == {visits[number] for number in moved}
+
+
+@blank
+@pytest.mark.parametrize("is_signed", [True, False])
+@pytest.mark.parametrize("moved", [0, 1])
+def test_it_is_retained_and_erased_with_the_true_owner_of_a_visit(clinic, patient, visits, moved, is_signed):
+    change_details(clinic, visits[moved], complaints="Hisheadache")
+    run_queued_jobs()
+    tab = write_report(clinic, visits[:1], visits[1:], text="Better").press("Add a Russian")
+    run_queued_jobs()
+    if is_signed:
+        tab.reload().sign()
+    other = clinic.register("Other")
+    move(clinic, visits[moved], other, leave_details=False)
+    assert "The report is erased with it" in page(clinic.administrator, "personal-data-person", other).text
+    if is_signed:
+        assert not erased(clinic, other)
+        assert Conclusion.objects.count() == 2
+        Retention.objects.create(organization=clinic.organization, years=0)
+    assert erased(clinic, other)
+    assert not models_that_mention("Hisheadache")
+    assert not Conclusion.objects.exists()
+    assert patient.examinations.get() == visits[1 - moved]
+    assert entries_about(patient.id).filter(action=Action.ERASED, subject="coursereport").exists()
 
 
 @pytest.mark.parametrize("moved", [0, 1])
-def test_erasing_the_other_person_leaves_the_correction_and_revives_nothing(clinic, patient, visits, report, moved):
+def test_erasing_the_other_person_leaves_the_correction(clinic, patient, visits, report, moved):
     other, third = clinic.register("Other"), visit(clinic, patient, 50)
     move(clinic, visits[moved], other)
     kept = sorted([visits[1 - moved], third], key=lambda one: one.recorded_at)
@@ -304,5 +351,57 @@ def test_erasing_the_other_person_leaves_the_correction_and_revives_nothing(clin
     Retention.objects.create(organization=clinic.organization, years=0)
     assert erased(clinic, other)
     assert fresh(correction).is_valid
-    assert all(one.is_withdrawn for one in Conclusion.objects.filter(id=report.id))
+    assert Conclusion.objects.get() == correction
     assert correction.printed_code in page(clinic.physician, "patient", patient).text
+
+
+@pytest.mark.parametrize("days_ago", [200, 2])
+def test_it_stays_superseded_when_its_correction_is_erased(clinic, client, patient, visits, report, days_ago):
+    other, third = clinic.register("Other"), visit(clinic, patient, days_ago)
+    first, last = sorted([visits[0], third], key=lambda one: one.recorded_at)
+    stale = page(clinic.physician, "course-report", patient, corrects=report.course_report.id)
+    signed_report(clinic, [first], [last], corrects=report, reason="Wrong advice")
+    move(clinic, third, other)
+    Retention.objects.create(organization=clinic.organization, years=0)
+    assert erased(clinic, other)
+    assert Conclusion.objects.get() == report
+    assert verified(client, report) == "Superseded"
+    assert clinic.operator.get(report.get_absolute_url()).status_code == 302
+    assert "corrected already" in stale.press("Go on", reason="Again").text
+    change_details(clinic, visits[0], medication="Other")
+    assert queue(clinic) == ""
+
+
+@pytest.mark.parametrize("moved", [0, 1])
+def test_only_a_physician_moves_one_of_its_visits_and_is_warned(clinic, patient, visits, report, moved):
+    other, one = clinic.register("Other"), settled(visits[moved])
+    for client, name in (clinic.operator, "move"), (clinic.physician, "move"), (clinic.physician, "annul"):
+        tab = page(client, f"examination-{name}", one, q="Other")
+        assert "A signed report on a course of treatment includes this visit" in tab.text
+        assert not any(words in tab.text for words in ("Its signed conclusion", "A conclusion has been signed"))
+    assert page(clinic.operator, "examination-move", one, q="Other").button("Move and") is None
+    with pytest.raises(StaleAnalysisError):
+        move_examination(one, other, clinic.staff[Role.OPERATOR], "Mistake", str(one.current_id))
+    assert fresh(report).is_valid
+    outside = visit(clinic, patient, 50)
+    page(clinic.operator, "examination-move", outside, q="Other").press("Move and", patient=other.id, reason="Mistake")
+    assert other.examinations.get() == outside
+
+
+@blank
+def test_a_draft_and_its_translation_stay_behind_when_all_its_visits_move(clinic, patient, visits):
+    other, own = clinic.register("Other"), [visit(clinic, patient, 300), visit(clinic, patient, 200)]
+    tab = write_report(clinic, visits[:1], visits[1:], text="Draftwords").press("Add a Russian")
+    move(clinic, visits[1], other), move(clinic, visits[0], other)
+    assert not [name for name, content in archive_of(other).items() if b"Draftwords" in content]
+    tab = tab.reload().follow("Change the text").press("Go on", **sides(own[:1], own[1:]))
+    run_queued_jobs()
+    tab.reload().sign()
+    assert [(one.text, one.state) for one in Conclusion.objects.all()] == [("Draftwords", "valid")] * 2
+
+
+def test_long_notes_begin_on_the_first_page(clinic, patient):
+    notes = "\n".join(f"Drug{number}" for number in range(110))
+    first, last = visit(clinic, patient, 90, medication=notes), visit(clinic, patient, 10)
+    pdf = bytes(signed_report(clinic, [first], [last]).file.content)
+    assert "Drug40" in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()

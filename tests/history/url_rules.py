@@ -10,7 +10,11 @@ def event(clinic):
 
 
 def report(clinic):
-    return [clinic.register().course_reports.create(facts_json={}).id]
+    visit, physician = clinic.examine(), clinic.staff[Role.PHYSICIAN]
+    document = visit.conclusions.create(
+        kind="course", analysis=visit.analysis, physician=physician, particulars_json={}
+    )
+    return [visit.patient.course_reports.create(document=document, facts_json={}).id]
 
 
 RULES = {

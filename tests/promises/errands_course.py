@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
-from screening.history.models import LifeEvent
+from screening.history.models import LifeEvent, ReportedVisit
 from screening.history.reports import reports_awaiting
 from tests.clinic.clinic import rr_file
 from tests.promises.machine import check, errand
@@ -74,6 +74,25 @@ def dismiss_a_report(self):
     tab = page(self.physician(), "patient", self.person())
     yield
     self.press(tab, "No new report")
+
+
+@errand()
+def move_a_reported_visit(self):
+    visits = ReportedVisit.objects.filter(examination__annulled_at=None).order_by("id")
+    if not visits:
+        return
+    examination, person, client = self.random.choice(list(visits)).examination, self.person(), self.anyone()
+    tab = self.open(client, "examination-move", examination, q=person.last_name)
+    yield
+    documents = Conclusion.objects.filter(kind="course", translates=None)
+    valid = {one.id for one in documents.exclude(signed_at=None) if one.is_valid}
+    drafts = list(documents.filter(signed_at=None).values_list("id", "course_report__patient"))
+    self.press(tab, "Move and", [examination], patient=person.id, reason=self.ledger.word(examination.patient_id))
+    if client not in self.physicians:
+        assert not any(one.is_withdrawn for one in documents.filter(id__in=valid)), "Promise 4: a nurse withdrew it"
+    for id, card in drafts:
+        if Examination.objects.filter(patient=card).exists():
+            assert documents.filter(id=id, examination__patient=card).exists(), "Promise 5: a draft left its person"
 
 
 def new_file():

@@ -18,12 +18,8 @@ from patients.models import Patient
 from screening.examinations.carrying_over import CARRIED_FIELDS, sources_of_details
 from screening.examinations.models import Examination
 
-_SOURCE_IS_VOID = _(
-    "%(field)s: the value came from an examination that has since been annulled or moved. Ask the person again."
-)
-_SOURCE_IS_LATER = _(
-    "%(field)s: the value came from an examination later than this recording. Enter what was true then."
-)
+_SOURCE_IS_VOID = _("The value came from an examination that has since been annulled or moved. Ask the person again.")
+_SOURCE_IS_LATER = _("The value came from an examination later than this recording. Enter what was true then.")
 
 
 class CarriesDetails(forms.BaseForm):
@@ -64,7 +60,7 @@ class CarriesDetails(forms.BaseForm):
                 self.add_error("carried_confirmed", _("Confirm what was carried over, or clear it."))
 
     def _drop(self, name: str, reason: StrOrPromise) -> None:
-        self.add_error(name, reason % {"field": self.fields[name].label})
+        self.add_error(name, reason)
         self.data = data = cast(QueryDict, self.data).copy()
         data[name] = ""
         self.fields[name].help_text = ""

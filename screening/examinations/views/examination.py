@@ -27,6 +27,7 @@ from screening.examinations.models.reference import withdrawn_reference
 from screening.examinations.previous import last_comparable
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
+from screening.history.reports import signed_kinds
 from screening.report.change import compare_with_previous
 from screening.review import annulment_and_review
 from screening.stationery.advice import own_advice
@@ -160,11 +161,7 @@ def annul(request: StaffRequest, id: UUID) -> HttpResponse:
             annulment_and_review.annul(examination, request.staff, **form.cleaned_data)
         elif not examination.annulled_at:
             audit(request.staff, Action.VIEWED, examination)
-            context = {
-                "examination": examination,
-                "form": form,
-                "is_signed": examination.conclusions.not_superseded().exists(),
-            }
+            context = {"examination": examination, "form": form, "signed": signed_kinds(examination)}
             return render(request, "examinations/annul.html", context)
     except RepeatedRecordingError:
         messages.error(request, _("This recording has been uploaded again since. Annul that examination first."))

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
             name="CourseReport",
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("erased_correction_at", models.DateTimeField(null=True)),
                 ("facts_json", models.JSONField()),
                 ("needs_author", models.BooleanField(default=False)),
                 ("dismissed", models.BooleanField(default=False)),
@@ -37,7 +38,6 @@ class Migration(migrations.Migration):
                 (
                     "document",
                     models.OneToOneField(
-                        null=True,
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="course_report",
                         to="conclusions.conclusion",

@@ -38,7 +38,7 @@ def write_report(request: StaffRequest, id: UUID) -> HttpResponse:
     initial: dict[str, object] = {"language": patient.language}
     earlier_visits = reports.facts_of(source).visits if source else ()
     initial |= {f"{VISIT_PREFIX}{visit.id}": "after" if visit.is_after else "before" for visit in earlier_visits}
-    if source and source.document:
+    if source:
         document = source.document
         initial |= {"language": document.language, "text": document.text, "reason": resumed and document.reason}
     visits = reports.reportable_visits(patient)
@@ -76,7 +76,7 @@ def dismiss_report(request: StaffRequest, id: UUID) -> HttpResponse:
     """Take a withdrawn report off the queue. One that is only out of date still needs its correction."""
     rows = CourseReport.objects.visible_to(request.staff).select_for_update(of=("self",))
     report = get_object_or_404(rows, id=id)
-    if report.document and report.document.signed_at and report.document.is_withdrawn:
+    if report.document.signed_at and report.document.is_withdrawn:
         report.dismissed = True
         report.save(update_fields=["dismissed"])
         audit(request.staff, Action.REVIEWED, report)

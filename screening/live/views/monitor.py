@@ -30,7 +30,7 @@ from patients.roles import CLINICAL
 from screening.dynamics.protocols import STOP_REASONS, protocols_for
 from screening.examinations.models import SHIFT_CHECKS, Purpose
 from screening.live.closing import capture_file_name, capture_of
-from screening.live.forms import ProtocolChoice, StartForm
+from screening.live.forms import ProtocolChoice, StartForm, errors_in_one_line
 from screening.live.messages import device_catalogue, json_error, position_of
 from screening.live.models import Closing, LiveRecording
 from screening.live.synchronization import shows_synchronization
@@ -74,8 +74,8 @@ def start(request: StaffRequest, id: UUID) -> HttpResponse:
     form = StartForm(request.POST, instance=live, bridge=bridge_of_station(request))
     form.carry_over(patient)
     choice = ProtocolChoice(request.POST, protocols_for(request.staff))
-    if problems := [*form.errors.values(), *choice.errors.values()]:
-        return json_error(" ".join(str(error) for errors in problems for error in errors))
+    if problems := errors_in_one_line(form, choice):
+        return json_error(problems)
     try:
         with transaction.atomic():
             # The lock makes a second station wait until it can see the first one's recording.

@@ -20,6 +20,7 @@ from patients.roles import Role
 from patients.views.organization import locked_organization
 from patients.views.shortcuts import page_of, posted
 from screening.history.models import Retention
+from screening.history.report_holdings import is_in_strangers_report
 from screening.personal_data.consents import Consents
 from screening.personal_data.erasure import ErasureError, ErasureSummary, erase
 from screening.personal_data.export import write_archive
@@ -63,6 +64,7 @@ def person(request: StaffRequest, id: UUID) -> HttpResponse:
     summary = ErasureSummary.of(patient)
     form = ErasureForm(posted(request), patient=patient, initial={"seen": summary.revision_token})
     context = {"patient": patient, "holdings": summary, "form": form, "consents": Consents.of(patient)}
+    context["is_in_strangers_report"] = is_in_strangers_report(patient)
     if not form.is_valid():
         audit(request.staff, Action.VIEWED, patient)
         return render(request, "personal_data/person.html", context)

@@ -10,9 +10,9 @@ from patients.audit import audit
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import posted
-from screening.conclusions.issuing import latest_signed_conclusion
 from screening.examinations.analyses import StaleAnalysisError
 from screening.examinations.views.examination import examination_or_404, refuse_stale_change
+from screening.history.reports import signed_kinds
 from screening.personal_data import reassignment
 from screening.personal_data.forms import MoveForm
 from screening.review.models import Move
@@ -26,8 +26,8 @@ def move(request: StaffRequest, id: UUID) -> HttpResponse:
     if examination.annulled_at:
         return refuse_stale_change(request, examination)
     others = Patient.objects.visible_to(request.staff).exclude(id=examination.patient_id)
-    is_signed = bool(latest_signed_conclusion(examination))
-    allowed = request.staff.is_physician or not is_signed
+    signed = signed_kinds(examination)
+    allowed = request.staff.is_physician or not signed
     form = MoveForm(posted(request), examination=examination, among=others)
     if allowed and form.is_valid():
         try:
@@ -38,7 +38,7 @@ def move(request: StaffRequest, id: UUID) -> HttpResponse:
             return refuse_stale_change(request, examination)
         return redirect(examination)
     audit(request.staff, Action.LISTED, Patient)
-    context = {"examination": examination, "form": form, "query": query, "is_signed": is_signed, "allowed": allowed}
+    context = {"examination": examination, "form": form, "query": query, "signed": signed, "allowed": allowed}
     details = Move(left_behind=reassignment.details_of(examination)).details_left
     people = others.matching(query)[:MAX_OFFERED] if query else ()
     return render(request, "personal_data/move.html", context | {"people": people, "details": details})
