@@ -1,6 +1,7 @@
 """Formatting the analysis's words and numbers in the reader's language, as functions and as template filters."""
 
 import re
+from datetime import UTC, datetime
 
 from django import template
 from django.utils.formats import number_format
@@ -31,6 +32,15 @@ def figure(value: float | None, precision: int = 0) -> str:
         return NO_VALUE
     # Rounded here, because Django cuts the spare digits off. Adding zero turns -0.0 into 0.0.
     return number_format(f"{round(value, precision) + 0.0:.{precision}f}").replace("-", "−")
+
+
+@register.filter
+def within_calendar(moment: datetime) -> datetime:
+    """Return the nearest moment that has a date in every time zone.
+
+    A certificate with no expiry ends with the last second of the year 9999 (RFC 5280), which overflows east of UTC.
+    """
+    return min(max(moment, datetime(1, 1, 2, tzinfo=UTC)), datetime(9999, 12, 31, tzinfo=UTC))
 
 
 @register.filter

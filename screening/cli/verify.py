@@ -23,8 +23,9 @@ from screening.config.environment import secret_variable
 from screening.qualified import engine
 from screening.qualified.checking import KeptSignature, check_later
 from screening.qualified.engine import EngineError
+from screening.qualified.identity import Physician
 from screening.qualified.reading import Certificate, read_certificates
-from screening.qualified.refusals import RefusedError
+from screening.qualified.refusals import RefusedError, UncertainSignerError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -86,6 +87,7 @@ class _Registered:
     state: str
     """Why it may not be relied on, or an empty string if it is valid."""
     authorities: list[Certificate]
+    physician: Physician
     kept: KeptSignature | None
 
 
@@ -93,7 +95,7 @@ def _registered(pdf: bytes) -> _Registered | None:
     if not _installation_is_here():
         return None
     from screening.conclusions.models import Conclusion, State
-    from screening.qualified.trust import authorities_of
+    from screening.qualified.trust import authorities_of, physician_of
 
     with suppress(Error):
         if found := Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest()).first():
@@ -101,7 +103,8 @@ def _registered(pdf: bytes) -> _Registered | None:
             return _Registered(
                 "" if state == State.VALID else state.value.replace("_", " "),
                 authorities_of(found.examination.organization_id),
-                KeptSignature(bytes(kept.content), kept.checked_at) if kept else None,
+                physician_of(found),
+                KeptSignature(bytes(kept.content), kept.checked_at, kept.signer, kept.issuer) if kept else None,
             )
     return None
 
@@ -142,16 +145,22 @@ def _qualified_finding(
         raise RefusalError(f"The qualified signature cannot be checked: {obstacle}.")
     if obstacle:
         return True, f"not checked; {obstacle}"
-    name = document.certificate.subject.native
-    physician = _printable(str(name.get("name") or name.get("common_name", "")))
-    kept = registered.kept if registered else None
+    physician, kept = (registered.physician, registered.kept) if registered else (_physician_in(document), None)
     try:
         finding = check_later(files.signature, pdf, authorities, physician, kept, datetime.now(UTC))
     except RefusedError as error:
-        return False, f"NO. {error}"
+        verdict = "NOT ESTABLISHED" if isinstance(error, UncertainSignerError) else "NO"
+        return False, f"{verdict}. {_printable(str(error))}"
     except EngineError as error:
         raise RefusalError(str(error)) from error
     return True, f"yes, {finding}. Revocation is not checked, and RitmScreen is not a certified tool"
+
+
+def _physician_in(document: SignedDocument) -> Physician:
+    """Return the physician by the printed name, or by the key's name in a file that does not state it."""
+    subject = document.certificate.subject.native
+    name = document.printed_name or str(subject.get("name") or subject.get("common_name", ""))
+    return Physician(name, is_printed=bool(document.printed_name))
 
 
 def _signer_trust(document: SignedDocument, pdf: bytes, trust_files: list[Path]) -> tuple[bool, str]:

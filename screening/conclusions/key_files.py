@@ -27,13 +27,17 @@ def read_key_file(content: bytes, password: str) -> Identity:
     try:
         key, certificate, issuers = pkcs12.load_key_and_certificates(content, secret)
         is_pair = isinstance(key, PrivateKey) and certificate and key.public_key() == certificate.public_key()
+        # Reading a date in the year 0 raises ValueError.
+        is_current = (
+            certificate and certificate.not_valid_before_utc <= timezone.now() < certificate.not_valid_after_utc
+        )
     except UnsupportedAlgorithm as error:
         raise _unsupported(str(error)) from None
     except (ValueError, InvalidVersion):
         raise _unopened(content, secret) from None
     if not (is_pair and certificate and isinstance(key, PrivateKey)):
         raise UnusableKeyError(_("The file must hold an RSA or elliptic-curve key with its certificate."))
-    if not certificate.not_valid_before_utc <= timezone.now() < certificate.not_valid_after_utc:
+    if not is_current:
         raise UnusableKeyError(_("The certificate has expired, or is not valid yet."))
     identity = Identity(key, (certificate, *issuers))
     _try_signing(identity)

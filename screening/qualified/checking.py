@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from patients.text_folding import fold
-from screening.conclusions.certificates import NAME_BYTES
 from screening.qualified import engine, refusals
-from screening.qualified.names import Likeness, likeness
+from screening.qualified.identity import Physician, physicians_certificate
 from screening.qualified.reading import Certificate, DetachedSignature, read_signature
 from screening.qualified.refusals import RefusedError
 
@@ -56,44 +54,61 @@ def require_trust(
         raise RefusedError(refusals.NOT_FOR_SIGNING)
 
 
+def check_signature(
+    signature: DetachedSignature, pdf: bytes, authorities: Sequence[Certificate], physician: Physician, at: datetime
+) -> Certificate:
+    """Return the physician's certificate if they have signed the PDF and each signer is trusted at that time.
+
+    Raises `RefusedError`.
+    """
+    return physicians_certificate(_trusted_signers(signature, pdf, authorities, at), physician)
+
+
+def _trusted_signers(
+    signature: DetachedSignature, pdf: bytes, authorities: Sequence[Certificate], at: datetime
+) -> list[Certificate]:
+    signers = signers_of(signature, pdf)
+    for signer in signers:
+        require_trust(signer, signature, authorities, at)
+    return signers
+
+
 @dataclass(frozen=True)
 class KeptSignature:
     """The signature that a clinic has accepted for a document."""
 
     der: bytes
     checked_at: datetime
+    signer: str
+    issuer: str
 
 
 def check_later(
     content: bytes,
     pdf: bytes,
     authorities: Sequence[Certificate],
-    physician: str,
+    physician: Physician,
     kept: KeptSignature | None,
     now: datetime,
 ) -> str:
     """Check a signature file that was handed out with a PDF, and say who signed it. Raises `RefusedError`.
 
-    A document outlives a certificate, so an expired one is judged as of the clinic's own check, or else as of the time
-    that the signature states.
+    The signature that the clinic keeps is judged as of the clinic's own check, and any other as an upload would be.
+    A document outlives a certificate, so away from the clinic an expired one is judged as of the stated time.
     """
     signature = read_signature(content)
-    signers = sorted(signers_of(signature, pdf), key=lambda signer: likeness(physician, signer.name), reverse=True)
-    kept = kept if kept and kept.der == signature.der else None
+    if kept and kept.der == signature.der:
+        _trusted_signers(signature, pdf, authorities, kept.checked_at)
+        return f"by {kept.signer}, with a certificate from {kept.issuer}"
     at, remarks = now, ""
+    if not physician.account:
+        remarks = "; matched by name alone, which cannot tell namesakes apart"
+        if signature.stated_time and any(signer.valid_until <= now for signer in signers_of(signature, pdf)):
+            at = signature.stated_time
+            remarks += "; the certificate has expired, but had not by the signer's own clock"
+    own = check_signature(signature, pdf, authorities, physician, at)
     if kept:
-        at = kept.checked_at
-    elif signature.stated_time and any(signer.valid_until <= at for signer in signers):
-        at, remarks = signature.stated_time, "; the certificate has expired, but had not by the signer's own clock"
-    for signer in signers:
-        require_trust(signer, signature, authorities, at)
-    own = signers[0]
-    match = Likeness.SAME if kept else likeness(physician, own.name)
-    # Release 0.1.0 cut a long name in the physician's own certificate.
-    if not match and len(physician.encode()) >= NAME_BYTES - 1 and fold(own.name).startswith(fold(physician)):
-        match = Likeness.SHORTENED
-    if not match:
-        raise RefusedError(refusals.ANOTHER_PERSON, signer=own.name, physician=physician)
-    if match == Likeness.SHORTENED:
-        remarks += f"; the PDF names its signer only as {physician}"
+        raise RefusedError(refusals.ALREADY_SIGNED)
+    if physician.account:
+        remarks = "; it has not been uploaded to the clinic"
     return f"by {own.name}, with a certificate from {own.issuer}{remarks}"

@@ -11,6 +11,7 @@ from asn1crypto import cms, core, parser, x509
 
 from analysis.readers.decoding import decode, is_text
 from screening.conclusions.verification import may_sign
+from screening.formatting import within_calendar
 from screening.qualified import engine, refusals
 from screening.qualified.refusals import RefusedError
 
@@ -62,8 +63,8 @@ class Certificate:
             issuer_id=parsed.issuer.chosen.contents,
             serial_number=parsed.serial_number,
             key_id=parsed.key_identifier,
-            valid_from=parsed.not_valid_before,
-            valid_until=parsed.not_valid_after,
+            valid_from=within_calendar(parsed.not_valid_before),
+            valid_until=within_calendar(parsed.not_valid_after),
             is_gost=key[0][0].dotted in GOST_KEYS,
             is_authority=bool(parsed.ca),
             may_sign=may_sign(parsed),
@@ -159,7 +160,7 @@ def _parse_signature(der: bytes) -> DetachedSignature:
     digest, time = (
         stated[name]["values"][0].native if name in stated else None for name in ("message_digest", "signing_time")
     )
-    time = time if isinstance(time, datetime) and time.tzinfo else None
+    time = within_calendar(time) if isinstance(time, datetime) and time.tzinfo else None
     return DetachedSignature(der, certificates, signers[0]["digest_algorithm"]["algorithm"].dotted, digest, time)
 
 

@@ -11,6 +11,11 @@ class RefusedError(Exception):
         super().__init__(self.text.en)
 
 
+class UncertainSignerError(RefusedError):
+    """Raised when a signature is sound, but what is known does not tell whether its signer is the physician."""
+
+
+NO_FILE = Text("No file was sent. Choose the signature files.", "Файл не загружен. Выберите файлы подписей.")
 NOT_A_SIGNATURE = Text(
     "This is not a signature file. Send the .sig, .sgn or .p7s file that the signing tool made, in DER or Base64.",
     "Это не файл подписи. Загрузите файл .sig, .sgn или .p7s, созданный программой подписи, в DER или Base64.",
@@ -71,26 +76,44 @@ BROKEN_CHAIN = Text(
     "Цепочка от сертификата до корневого недействительна (ошибка OpenSSL {codes}). Обратитесь в удостоверяющий центр.",
 )
 ANOTHER_PERSON = Text(
-    "It was signed by another person: the certificate names {signer}, and the document {physician}.",
-    "Подписано другим лицом: в сертификате указано «{signer}», а в документе — «{physician}».",
+    "It seems to be signed by another person: the certificate names {signer}, and the document {physician}. "
+    "If they are one person, an administrator writes the account's name as in the certificate, "
+    "and the physician signs a correction.",
+    "Похоже, подписано другим лицом: в сертификате указано «{signer}», а в документе — «{physician}». "
+    "Если это один человек, администратору нужно записать Ф. И. О. в учётной записи так же, как в сертификате, "
+    "а врачу — подписать исправленный документ.",
+)
+OWN_SNILS_ANOTHER_NAME = Text(
+    "The certificate bears the physician's SNILS, but the names differ: it has {signer}, and the document {physician}. "
+    "An administrator checks the SNILS and writes the account's name as in the certificate. "
+    "Then the physician signs a correction.",
+    "СНИЛС в сертификате совпадает со СНИЛС врача, но имена различаются: в сертификате «{signer}», "
+    "а в документе — «{physician}». Администратору нужно проверить СНИЛС и записать Ф. И. О. в учётной записи так же, "
+    "как в сертификате, а врачу — затем подписать исправленный документ.",
 )
 ANOTHER_SNILS = Text(
-    "It was signed by another person: the certificate of {signer} does not bear the SNILS entered for you.",
-    "Подписано другим лицом: в сертификате «{signer}» нет СНИЛС, который внесён для вас.",
+    "It was signed by another person: the certificate of {signer} does not bear the SNILS entered for the physician.",
+    "Подписано другим лицом: в сертификате «{signer}» нет СНИЛС, который внесён для врача.",
 )
 COLLEAGUES_SNILS = Text(
     "It was signed by another person: the certificate of {signer} bears a colleague's SNILS.",
-    "Подписано другим лицом: в сертификате «{signer}» указан СНИЛС вашего коллеги.",
+    "Подписано другим лицом: в сертификате «{signer}» указан СНИЛС другого сотрудника.",
 )
-SHORT_NAME = Text(
-    "The name {physician} is not whole, so it cannot be told whether {signer} is you. "
-    "Ask an administrator to enter your full name or your SNILS.",
-    "Имя «{physician}» указано не полностью, поэтому нельзя установить, что «{signer}» — это вы. "
-    "Попросите администратора внести ваше полное имя или СНИЛС.",
+PARTIAL_NAME = Text(
+    "The name {physician} is not whole or has other words in it, so it cannot be told whether {signer} is the "
+    "physician. Ask an administrator to enter the physician's SNILS, or their name as in the certificate.",
+    "Имя «{physician}» указано не полностью или с лишними словами, поэтому нельзя установить, что «{signer}» — "
+    "тот же врач. Попросите администратора внести СНИЛС врача или его Ф. И. О., как в сертификате.",
 )
 NAMESAKE = Text(
-    "Another account of the clinic also fits the name {signer}. Ask an administrator to enter your SNILS.",
-    "Имя «{signer}» подходит и к другой учётной записи клиники. Попросите администратора внести ваш СНИЛС.",
+    "Another account of the clinic also fits the name {signer}. Ask an administrator to enter the physician's SNILS.",
+    "Имя «{signer}» подходит и к другой учётной записи клиники. Попросите администратора внести СНИЛС врача.",
+)
+ONLY_THE_CLINIC_KNOWS = Text(
+    "The signature is of this file, but its certificate names {signer}, and the PDF's own signature {physician}. "
+    "The clinic's verification page says whose qualified signature it has accepted.",
+    "Подпись относится к этому файлу, но в её сертификате указано «{signer}», а в подписи самого PDF — «{physician}». "
+    "Чью квалифицированную подпись приняла клиника, показывает её страница проверки.",
 )
 COLLEAGUES_DOCUMENT = Text(
     "Another physician signed this document, and only they can add a qualified signature to it.",

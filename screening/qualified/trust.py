@@ -1,4 +1,4 @@
-"""Whom a clinic trusts: entering its authorities, and telling whether a certificate is a given physician's."""
+"""Whom a clinic trusts: entering its authorities, and what it knows of a document's physician."""
 
 import hashlib
 from uuid import UUID
@@ -10,8 +10,8 @@ from patients.audit import audit
 from patients.models import Action, Staff
 from screening.conclusions.models import Conclusion
 from screening.qualified import refusals
-from screening.qualified.models import Signer, TrustedRoot
-from screening.qualified.names import Likeness, likeness
+from screening.qualified.identity import Account, Physician
+from screening.qualified.models import TrustedRoot
 from screening.qualified.reading import Certificate
 from screening.qualified.refusals import RefusedError
 
@@ -45,27 +45,11 @@ def leads_to_root(certificate: Certificate, authorities: list[Certificate]) -> b
     return certificate.is_root or any(leads_to_root(issuer, rest) for issuer in issuers)
 
 
-def require_physician(certificate: Certificate, document: Conclusion) -> None:
-    """Raise `RefusedError` unless the certificate is certainly that of the physician who signed the document.
-
-    It must fit the printed name, whatever the account is called now. Then a SNILS that an administrator has entered
-    decides. Without one, the name must be whole, and theirs alone in the clinic.
-    """
-    physician = document.physician
+def physician_of(document: Conclusion) -> Physician:
+    staff = Staff.objects.filter(organization=document.physician.organization_id)
+    accounts = {
+        id: Account(name, snils or "") for id, name, snils in staff.values_list("id", "full_name", "signer__snils")
+    }
+    own = accounts.pop(document.physician_id)
     printed = document.particulars_json["signature"]["physician"]
-    names = {"signer": certificate.name, "physician": printed}
-    to_printed, to_account = (likeness(name, certificate.name) for name in (printed, physician.full_name))
-    if not to_printed:
-        raise RefusedError(refusals.ANOTHER_PERSON, **names)
-    if entered := Signer.objects.filter(physician=physician).first():
-        if entered.snils != certificate.snils:
-            raise RefusedError(refusals.ANOTHER_SNILS, **names)
-        return
-    colleagues = Staff.objects.filter(organization=physician.organization_id).exclude(id=physician.id)
-    if colleagues.filter(signer__snils=certificate.snils).exists():
-        raise RefusedError(refusals.COLLEAGUES_SNILS, **names)
-    if Likeness.SAME not in (to_printed, to_account):
-        raise RefusedError(refusals.SHORT_NAME, **names)
-    not_ruled_out = colleagues.filter(signer=None) if certificate.snils else colleagues
-    if any(likeness(name, certificate.name) for name in not_ruled_out.values_list("full_name", flat=True)):
-        raise RefusedError(refusals.NAMESAKE, **names)
+    return Physician(printed, account=own, colleagues=tuple(accounts.values()))

@@ -30,10 +30,12 @@ class SentFile:
 
 
 def unpack(uploads: Sequence["File[bytes]"]) -> list[SentFile]:
-    """Return the files of an upload, with each zip's members in its place. Raises `RefusedError` over the limits.
+    """Return the files of an upload, with each zip's members in its place. Raises `RefusedError`.
 
     The PDFs that come along are left out, unless nothing else was sent.
     """
+    if not uploads:
+        raise RefusedError(refusals.NO_FILE)
     _require_limits(0, sum(upload.size for upload in uploads))
     sent = [file for upload in uploads for file in _files_in(upload.name or "", upload.read())]
     sent = [file for file in sent if not _is_beside_the_point(file.name)] or sent

@@ -19,13 +19,12 @@ from screening.conclusions.kinds import Kind
 from screening.conclusions.models import Conclusion, ConclusionFile
 from screening.examinations.models import Examination
 from screening.qualified import engine, refusals
-from screening.qualified.checking import require_trust, signers_of
+from screening.qualified.checking import check_signature
 from screening.qualified.engine import EngineError
 from screening.qualified.models import QualifiedSignature
-from screening.qualified.names import likeness
 from screening.qualified.reading import Certificate, DetachedSignature, read_signature
 from screening.qualified.refusals import RefusedError
-from screening.qualified.trust import authorities_of, require_physician
+from screening.qualified.trust import authorities_of, physician_of
 from screening.qualified.unpacking import SentFile
 
 SEARCHED_DOCUMENTS = 500
@@ -110,15 +109,9 @@ def _accept(
         raise RefusedError(refusals.COLLEAGUES_DOCUMENT)
     if QualifiedSignature.objects.filter(conclusion=document, content=signature.der).exists():
         return
-    signers = signers_of(signature, _pdf_of(document.id))
-    printed = document.particulars_json["signature"]["physician"]
-    signers.sort(key=lambda signer: likeness(printed, signer.name), reverse=True)
     # The time that a signature states is its signer's own word, so the certificate must be valid now.
-    now = timezone.now()
-    for signer in signers:
-        require_trust(signer, signature, authorities, now)
-    require_physician(signers[0], document)
-    _store(signature, signers[0], document)
+    own = check_signature(signature, _pdf_of(document.id), authorities, physician_of(document), timezone.now())
+    _store(signature, own, document)
 
 
 @transaction.atomic

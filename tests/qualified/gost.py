@@ -85,6 +85,19 @@ def issue(subject, issuer=None, key=256, days=400, extensions=PERSON):
     return Holder(*openssl(*arguments, *(["-CA", "issuer", "-CAkey", "issuer_key"] if issuer else []), **files))
 
 
+def dated(holder, start, end, issuer=None):
+    """The holder with a certificate for this period, given as in 99991231235959Z. With no issuer it signs itself."""
+    issuer = issuer or holder
+    settings = "[ca]\ndefault_ca=own\n[own]\ndatabase=index\nserial=serial\npolicy=any\ncopy_extensions=copy\n[any]\n"
+    files = {"certificate": holder.certificate, "key": holder.key, "issuer": issuer.certificate, "own": issuer.key}
+    request = openssl("x509", "-x509toreq", "-copy_extensions", "copy", "-in", "certificate", "-key", "key", **files)[0]
+    files |= {"request": request, "settings": (CONFIGURATION + settings).encode(), "index": b"", "serial": b"01"}
+    command = (
+        "ca -batch -notext -preserveDN -md default -config settings -outdir . -in request -cert issuer -keyfile own"
+    )
+    return Holder(openssl(*command.split(), "-startdate", start, "-enddate", end, **files)[0], holder.key)
+
+
 @cache
 def root(name="Учебный головной УЦ"):
     return issue(f"/C=RU/INN=007700000000/CN={name}", days=4000, extensions=AUTHORITY)

@@ -9,6 +9,7 @@ from asn1crypto import cms, parser, pem
 from django.urls import reverse
 
 from screening.qualified.checking import KeptSignature, check_later, require_trust, signers_of
+from screening.qualified.identity import Account, Physician
 from screening.qualified.models import QualifiedSignature
 from screening.qualified.names import Likeness, likeness
 from screening.qualified.reading import Certificate, read_certificates, read_signature
@@ -166,20 +167,19 @@ def test_a_changed_byte_never_crashes_the_reader():
     assert refused > 20
 
 
-def test_a_document_outlives_its_certificate_as_of_the_clinics_check_or_the_stated_time():
-    plain, timeless = person().sign(CONTENT), person().sign(CONTENT, "-noattr")
-    now = datetime.now(UTC)
-    later = lambda file, kept=None: check_later(file, CONTENT, loaded(), PHYSICIAN, kept, now + timedelta(days=500))  # noqa: E731
+def test_a_document_outlives_its_certificate_as_of_the_clinics_check_or_elsewhere_the_stated_time():
+    plain, timeless, now = person().sign(CONTENT), person().sign(CONTENT, "-noattr"), datetime.now(UTC)
+    kept = KeptSignature(timeless, now, PHYSICIAN, "Учебный УЦ")
+
+    def later(file, account=None, kept=None):
+        physician = Physician(PHYSICIAN, account=account)
+        return check_later(file, CONTENT, loaded(), physician, kept, now + timedelta(days=500))
+
     assert later(plain).endswith("had not by the signer's own clock")
-    assert later(timeless, KeptSignature(timeless, now)) == f"by {PHYSICIAN}, with a certificate from Учебный УЦ"
-    with pytest.raises(RefusedError, match="expired"):
-        later(timeless, KeptSignature(plain, now))
-
-
-def test_a_name_that_an_older_key_cut_short_passes_with_a_remark():
-    name = "Александрова Александра Александровна"
-    finding = check_later(person(name).sign(CONTENT), CONTENT, loaded(), name[:33], None, datetime.now(UTC))
-    assert finding.endswith("names its signer only as Александрова Александра Александр")
+    assert later(timeless, Account(PHYSICIAN, ""), kept) == f"by {PHYSICIAN}, with a certificate from Учебный УЦ"
+    for arguments in ([timeless], [plain, Account(PHYSICIAN, "")]):
+        with pytest.raises(RefusedError, match="expired"):
+            later(*arguments)
 
 
 def test_a_patronymic_that_only_the_common_name_holds_is_kept():
@@ -203,10 +203,13 @@ def test_certificates_are_read_from_der_pem_base64_and_a_bundle():
         ("Анна Петровна Ёлкина", PHYSICIAN, Likeness.SAME),
         ("Ёлкина – Соснова Анна", "Ёлкина-Соснова Анна", Likeness.SAME),
         ("Демо-врач", "Демо-врач", Likeness.SAME),
-        ("Ёлкина А.П.", PHYSICIAN, Likeness.SHORTENED),
-        ("А. П. Ёлкина", PHYSICIAN, Likeness.SHORTENED),
-        ("Анна Ёлкина", PHYSICIAN, Likeness.SHORTENED),
-        ("Ёлкина А. П.", "Ёлкина А. П.", Likeness.SHORTENED),
+        ("Ёлкина А.П.", PHYSICIAN, Likeness.PARTIAL),
+        ("А. П. Ёлкина", PHYSICIAN, Likeness.PARTIAL),
+        ("Анна Ёлкина", PHYSICIAN, Likeness.PARTIAL),
+        ("Ёлкина А. П.", "Ёлкина А. П.", Likeness.PARTIAL),
+        ("д.м.н. Ёлкина Анна Петровна", PHYSICIAN, Likeness.PARTIAL),
+        ("Анна Петровна Ёлкина (кардиолог)", PHYSICIAN, Likeness.PARTIAL),
+        ("д.м.н. Ёлкина Анна Павловна", PHYSICIAN, Likeness.DIFFERENT),
         ("Ёлкина А. С.", PHYSICIAN, Likeness.DIFFERENT),
         ("Ёлкина Анна Павловна", PHYSICIAN, Likeness.DIFFERENT),
         ("Ёлкина Анна Петровна", "Ёлкина Анна", Likeness.DIFFERENT),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from datetime import timedelta
 
 import pypdf
@@ -17,7 +18,8 @@ from tests.clinic.clinic import PASSPHRASE, rr_file
 from tests.history.courses import signed_report
 from tests.promises.tabs import Tab, page
 from tests.qualified import gost
-from tests.qualified.gost import intermediate, person, root
+from tests.qualified.gost import PHYSICIAN, SNILS, intermediate, person, root
+from tests.qualified.test_pages import ACCEPTED, set_snils, upload
 
 
 @pytest.fixture
@@ -35,10 +37,23 @@ def verify(tmp_path, capsys, monkeypatch):
 
 
 @pytest.fixture
+def verify_elsewhere(verify, monkeypatch):
+    """Return the line on a qualified signature that a machine with the roots and no installation prints."""
+
+    def run(pdf, signature):
+        files = {"a.pdf": pdf, "a.sig": signature, "roots.pem": root().certificate + intermediate().certificate}
+        with monkeypatch.context() as patched:
+            patched.setattr("screening.cli.verify._installation_is_here", lambda: False)
+            return verify(files, "--trust-gost", "roots.pem")[1]["Qualified"]
+
+    return run
+
+
+@pytest.fixture
 def signed_with(clinic, examination):
     """A function that signs a blank page with the examination's attachments under each prefix, after `change`."""
 
-    def sign(prefixes, change=lambda files: None):
+    def sign(prefixes, change=lambda files: None, printed_name=PHYSICIAN):
         analysis, writer, buffer = examination.analysis, pypdf.PdfWriter(), io.BytesIO()
         own = attachments(examination.recording.record, analysis.recipe, analysis.whole_result())
         files = {prefix + name: content for prefix in prefixes for name, content in own.items()}
@@ -47,7 +62,7 @@ def signed_with(clinic, examination):
         for name, content in files.items():
             writer.add_attachment(name, content).alternative_name = pypdf.generic.TextStringObject(name)
         writer.write(buffer)
-        return sign_pdf(buffer.getvalue(), unlock(clinic.key, PASSPHRASE))
+        return sign_pdf(buffer.getvalue(), unlock(clinic.key, PASSPHRASE), printed_name=printed_name)
 
     return sign
 
@@ -101,6 +116,56 @@ def test_the_installation_lends_its_roots_and_says_when_a_file_is_superseded(cli
 
 
 @gost.needs_engine
+def test_the_installation_refuses_what_its_upload_page_refuses(clinic, document, pdf, verify):
+    def refused(signature, verdict, cause):
+        line = verify({"a.pdf": pdf, "a.sig": signature})[1]["Qualified"]
+        return line.startswith(verdict) and cause in line and cause in upload(clinic, {"a.sig": signature})
+
+    own, namesakes = person().sign(pdf), person(snils="00100199832").sign(pdf)
+    clinic.hire("physician", name=PHYSICIAN)
+    assert refused(own, "NOT ESTABLISHED.", "Another account of the clinic also fits")
+    set_snils(clinic, document.physician, SNILS)
+    assert refused(namesakes, "NO.", "does not bear the SNILS")
+    assert re.match("yes.*has not been uploaded", verify({"a.sig": own})[1]["Qualified"])
+    assert ACCEPTED in upload(clinic, {"a.sig": own})
+    assert refused(namesakes, "NO.", "does not bear the SNILS")
+    assert refused(person(key=512).sign(pdf), "NO.", "already has another")
+    set_snils(clinic, document.physician, "00100199832", seen=SNILS)
+    assert verify({"a.sig": own})[1]["Qualified"].startswith(
+        f"yes, by {PHYSICIAN}, with a certificate from Учебный УЦ."
+    )
+
+
+@gost.needs_engine
+def test_initials_alone_fail_on_the_installation_and_elsewhere(signed_with, verify, verify_elsewhere):
+    pdf = signed_with([""], printed_name="Ёлкина А. П.")
+    assert verify_elsewhere(pdf, person("Ёлкина Алла Павловна").sign(pdf)).startswith("NOT ESTABLISHED.")
+    status, lines = verify({}, "--trust-gost", "roots.pem")
+    assert (status, lines["Signer"][:7], lines["Recomputed"][:3]) == (1, "trusted", "yes")
+
+
+@gost.needs_engine
+@pytest.mark.parametrize("key_name", ["Соснова Анна Петровна", "Anna Yolkina"])
+def test_elsewhere_the_printed_name_counts_whatever_the_key_is_called(
+    clinic, examination, blank_pdfs, verify_elsewhere, key_name
+):
+    gost.rename(clinic.staff["physician"], key_name)
+    assert key_name in clinic.key.certificate.subject.rfc4514_string()
+    gost.rename(clinic.staff["physician"])
+    pdf = bytes(clinic.sign(examination).file.content)
+    assert re.match(f"yes, by {PHYSICIAN}.*by name alone", verify_elsewhere(pdf, person().sign(pdf)))
+    assert verify_elsewhere(pdf, person("Соснова Анна Петровна").sign(pdf)).startswith("NO.")
+
+
+@gost.needs_engine
+def test_an_older_file_goes_by_its_keys_name_which_cannot_prove_another_person(clinic, signed_with, verify_elsewhere):
+    gost.rename(clinic.staff["physician"])
+    pdf = signed_with([""], printed_name="")
+    assert verify_elsewhere(pdf, person().sign(pdf)).startswith("yes")
+    assert verify_elsewhere(pdf, person("Соснова Анна Петровна").sign(pdf)).startswith("NOT ESTABLISHED.")
+
+
+@gost.needs_engine
 def test_a_real_course_report_takes_a_signature_and_verifies_until_a_visit_is_annulled(clinic, patient, verify, client):
     gost.rename(clinic.staff["physician"])
     gost.trust(clinic)
@@ -113,6 +178,7 @@ def test_a_real_course_report_takes_a_signature_and_verifies_until_a_visit_is_an
     status, lines = verify({"a.pdf": pdf, "a.pdf.sig": signature})
     assert (status, lines["Recomputed"].endswith("each of 2 visits"), lines["Qualified"][:4]) == (0, True, "yes,")
     assert all(words in Tab(client, public).text for words in ("Valid", "Report on a course", "Учебный УЦ"))
+    assert "conclusion" not in Tab(client, public).tree.xpath("string(//*[@role='status'])").lower()
     page(clinic.physician, "examination-annul", before).press("Annul", reason="A test record")
     assert "that this document rests on has been withdrawn" in Tab(client, public).text
     assert verify({})[1]["Register"].startswith("WITHDRAWN")

@@ -1,6 +1,7 @@
 """Entering roots, signing outside and uploading, and handing a document out with its signature."""
 
 import io
+import re
 import zipfile
 
 import pypdf
@@ -12,6 +13,7 @@ from patients.models import Action, AuditEvent
 from patients.roles import Role
 from screening.conclusions.translations import prepare_translation
 from screening.qualified.models import QualifiedSignature, Signer, TrustedRoot
+from screening.qualified.reading import Certificate
 from screening.review.models import Batch
 from tests.campaigns.url_rules import campaign
 from tests.clinic.clinic import rr_file, text_of
@@ -174,9 +176,10 @@ def test_a_person_named_only_by_the_common_name_is_accepted_and_an_organization_
 
 
 @pytest.mark.parametrize("remedy", ["name", "SNILS"])
-def test_initials_are_not_enough_until_the_whole_name_or_the_snils_is_entered(clinic, examination, remedy):
+@pytest.mark.parametrize("name", ["Ёлкина А. П.", f"д.м.н. {PHYSICIAN} (кардиолог)"])
+def test_initials_or_a_title_pass_once_the_exact_name_or_the_snils_is_entered(clinic, examination, name, remedy):
     physician = clinic.staff[Role.PHYSICIAN]
-    gost.rename(physician, "Ёлкина А. П.")
+    gost.rename(physician, name)
     gost.trust(clinic)
     files = {"a.sig": person().sign(clinic.sign(examination).file.content)}
     assert "is not whole" in upload(clinic, files)
@@ -202,9 +205,46 @@ def test_a_certificate_in_a_new_name_signs_only_what_bears_that_name(clinic, doc
     gost.rename(clinic.staff[Role.PHYSICIAN], "Соснова Анна Петровна")
     files = {"a.sig": person("Соснова Анна Петровна").sign(pdf)}
     set_snils(clinic, document.physician, SNILS)
-    assert "another person" in upload(clinic, files)
+    assert "bears the physician's SNILS, but the names differ" in upload(clinic, files)
     correction = clinic.sign(document.examination, reason="The physician's new name")
     assert ACCEPTED in upload(clinic, {"a.sig": person("Соснова Анна Петровна").sign(correction.file.content)})
+
+
+def test_a_name_in_latin_letters_is_refused_with_a_remedy_that_works(clinic, examination):
+    physician = clinic.staff[Role.PHYSICIAN]
+    gost.rename(physician, "Anna Yolkina")
+    gost.trust(clinic)
+    files = {"a.sig": person().sign(clinic.sign(examination).file.content)}
+    assert "If they are one person, an administrator writes the account's name" in upload(clinic, files)
+    set_snils(clinic, physician, SNILS)
+    text = upload(clinic, files)
+    assert ("the names differ" in text, "signs a correction" in text, "another person" in text) == (True, True, False)
+    gost.rename(physician)
+    assert ACCEPTED in upload(clinic, {"a.sig": person().sign(clinic.sign(examination, reason="Name").file.content)})
+
+
+def test_of_two_namesakes_in_one_file_the_snils_picks_the_physician(clinic, document, pdf):
+    set_snils(clinic, document.physician, SNILS)
+    namesake = person(snils="00100199832", issuer=root())
+    assert ACCEPTED in upload(clinic, {"a.sig": namesake.sign(pdf, beside=person(key=512))})
+    assert QualifiedSignature.objects.get().issuer == "Учебный УЦ"
+
+
+@pytest.mark.parametrize("zone", ["Europe/Moscow", "America/Anchorage"])
+@pytest.mark.parametrize("start", ["00010101000000Z", "00000101000000Z"])
+def test_certificates_that_span_the_whole_calendar_are_shown(clinic, document, pdf, client, settings, zone, start):
+    settings.TIME_ZONE = zone
+    endless = gost.dated(root("Вечный УЦ"), start, "99991231235959Z")
+    assert "9999" in gost.trust(clinic, endless).text.replace(Certificate.load(endless.der).thumbprint, "")
+    holder = gost.dated(person(issuer=endless), start, "99991231235959Z", endless)
+    assert ACCEPTED in upload(clinic, {"a.sig": holder.sign(pdf)})
+    for tab in (verification(client, document), page(clinic.physician, "qualified-document", document)):
+        assert re.search(r"0001 – .*9999", tab.text)
+
+
+def test_a_form_sent_with_no_file_says_so(clinic, document, client):
+    assert "No file was sent" in upload(clinic, {})
+    assert "No file was sent" in text_of(client.post(reverse("verify")))
 
 
 def test_a_bad_taken_or_stale_snils_is_refused_and_stays_typed(clinic):

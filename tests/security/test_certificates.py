@@ -11,6 +11,7 @@ from screening.conclusions.keys import import_key, unlock
 from screening.conclusions.pades import sign_pdf
 from screening.conclusions.verification import open_signed
 from tests.clinic.clinic import PASSPHRASE
+from tests.promises.tabs import page
 from tests.qualified import gost
 
 HOSPITAL = "Государственное бюджетное учреждение здравоохранения «Городская клиническая больница № {} ДЗМ»"
@@ -65,6 +66,20 @@ def test_older_authorities_with_one_cut_name_are_told_apart_and_issue_whole_name
 
 @gost.needs_engine
 class TestKeyFiles:
+    def test_a_key_with_no_expiry_signs_and_is_listed(self, clinic, settings, opened):
+        settings.TIME_ZONE = "Europe/Moscow"
+        holder = gost.dated(gost.issue("/CN=Anna", key=curve("P-256")), "19000101000000Z", "99991231235959Z")
+        key = imported(clinic, holder.key_file("secret"))
+        assert opened(unlock(key, PASSPHRASE), key.certificate).trusted
+        for tab in (page(clinic.physician, "signing-key"), page(clinic.administrator, "security")):
+            assert "In use until 31 Dec 9999" in tab.text
+
+    @pytest.mark.parametrize(("year", "cause"), [("0000", "damaged"), ("0001", "a certificate is unusable")])
+    def test_a_certificate_from_the_calendars_first_day_is_refused(self, clinic, year, cause):
+        holder = gost.dated(gost.issue("/CN=Anna", key=curve("P-256")), f"{year}0101000000Z", "99991231235959Z")
+        with pytest.raises(UnusableKeyError, match=cause):
+            imported(clinic, holder.key_file("secret"))
+
     @pytest.mark.parametrize("options", [(), ("-keypbe", "gost89", "-certpbe", "gost89", "-macalg", "md_gost12_512")])
     @pytest.mark.parametrize("key", [256, 512, 2001])
     def test_a_gost_key_is_named_as_such(self, clinic, key, options):
