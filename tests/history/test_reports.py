@@ -400,8 +400,8 @@ def test_a_draft_and_its_translation_stay_behind_when_all_its_visits_move(clinic
     assert [(one.text, one.state) for one in Conclusion.objects.all()] == [("Draftwords", "valid")] * 2
 
 
-def test_long_notes_begin_on_the_first_page(clinic, patient):
+def test_notes_of_many_lines_run_on_and_fit_the_first_page(clinic, patient):
     notes = "\n".join(f"Drug{number}" for number in range(110))
     first, last = visit(clinic, patient, 90, medication=notes), visit(clinic, patient, 10)
     pdf = bytes(signed_report(clinic, [first], [last]).file.content)
-    assert "Drug40" in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    assert "Drug108 · Drug109" in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
