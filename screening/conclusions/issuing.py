@@ -181,7 +181,8 @@ def sign(conclusion: Conclusion, key: SigningKey, identity: Identity) -> None:
     """Sign the rendered PDF and store it, which freezes the document. A repeated request changes nothing."""
     # Outside the transaction, because a time-stamp server may be slow. A rendered file never changes.
     unsigned = ConclusionFile.objects.filter(conclusion=conclusion, is_signed=False).first()
-    pdf = sign_pdf(bytes(unsigned.content), identity) if unsigned else b""
+    name = conclusion.particulars_json["signature"]["physician"] if unsigned else ""
+    pdf = sign_pdf(bytes(unsigned.content), identity, printed_name=name) if unsigned else b""
     _store_signed(conclusion, key, pdf)
 
 

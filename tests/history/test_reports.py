@@ -405,3 +405,12 @@ def test_notes_of_many_lines_run_on_and_fit_the_first_page(clinic, patient):
     first, last = visit(clinic, patient, 90, medication=notes), visit(clinic, patient, 10)
     pdf = bytes(signed_report(clinic, [first], [last]).file.content)
     assert "Drug108 · Drug109" in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+
+
+@blank
+def test_the_page_of_a_dropped_draft_does_not_lead_to_the_other_person(clinic, patient, visits):
+    other, tab = clinic.register("Other"), write_report(clinic, visits[:1], visits[1:], text="Better")
+    move(clinic, visits[0], other), move(clinic, visits[1], other)
+    answer = tab.sign()
+    assert "was replaced or discarded" in answer.text
+    assert answer.tree.xpath("string(//h1)") == "To sign"

@@ -164,13 +164,13 @@ def test_a_batch_stops_at_a_revocation(clinic, monkeypatch, what):
         clinic.examine(clinic.register(name))
     batch, sign_pdf, count = rendered(page(clinic.physician, "greens").press("Go on")), issuing.sign_pdf, []
 
-    def interrupted(*parts):
+    def interrupted(*parts, **options):
         count.append(1)
         if len(count) == 3 and what == "key":
             revoke_key(clinic.key, clinic.staff[Role.ADMINISTRATOR])
         elif len(count) == 3:
             Staff.objects.filter(id=clinic.key.physician_id).update(roles=["physician"], is_active=False)
-        return sign_pdf(*parts)
+        return sign_pdf(*parts, **options)
 
     monkeypatch.setattr(issuing, "sign_pdf", interrupted)
     answer = batch.sign()

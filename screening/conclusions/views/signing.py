@@ -156,6 +156,9 @@ def leave_discarded_draft(request: StaffRequest, id: UUID) -> HttpResponse | Non
     if not discarded:
         return None
     messages.error(request, _("That draft was replaced or discarded, so nothing was signed from its page."))
+    if discarded.examination.moves.exists():
+        # The draft may have been about the record's former person, so neither the record nor its drafts replace it.
+        return redirect("queue")
     drafts = discarded.examination.conclusions.filter(physician=request.staff, signed_at=None)
     return redirect(drafts.order_by("-touched_at").first() or discarded.examination)
 
