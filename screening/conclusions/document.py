@@ -20,6 +20,7 @@ from screening.charts.svg import PAPER
 from screening.conclusions.attachments import attachments
 from screening.conclusions.particulars import Particulars
 from screening.config import rendering
+from screening.examinations.urgency import grounds_of
 from screening.recipe import Corrections, Recipe
 from screening.report.change import compare_with_previous
 from screening.report.report import Report
@@ -37,6 +38,7 @@ def render_html(particulars: Particulars, original: Record, recipe: Recipe, resu
 
     def context() -> dict[str, object]:
         report = Report(recipe.prepare(original), recipe, result, marks, PAPER)
+        report.grounds = grounds_of(result, recipe)
         changes = compare_with_previous(particulars.earlier, report.main_rows)
         return {"provenance": particulars, "report": report, "earlier": particulars.earlier, "changes": changes}
 

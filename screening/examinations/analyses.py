@@ -82,7 +82,9 @@ def request_analysis(
 
 def report_of(analysis: Analysis) -> Report:
     record = analysis.recipe.prepare(analysis.examination.recording.record)
-    return Report(record, analysis.recipe, analysis.finished_result, analysis.marks)
+    report = Report(record, analysis.recipe, analysis.finished_result, analysis.marks)
+    report.grounds = analysis.grounds
+    return report
 
 
 def compute(analysis: Analysis) -> tuple[()]:

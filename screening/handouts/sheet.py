@@ -5,16 +5,18 @@ from functools import cached_property
 
 from django.utils import timezone
 from django.utils.formats import date_format
+from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.profile import LOW_RESERVE_PERCENTILE
 from screening.charts import indicators
 from screening.conclusions.issuing import valid_conclusion
+from screening.conclusions.models import Conclusion
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination, Posture, Urgency
 from screening.examinations.models.reference import withdrawn_reference
+from screening.examinations.standing import Standing
 from screening.examinations.urgency import gravest_first, urgency_of
 from screening.formatting import localized, zone_name
 from screening.handouts.sheet_words import FOR_A_PARENT, HEADLINES, SENTENCES, STEP_OF_FINDING, STEP_OF_OBSTACLE
@@ -57,8 +59,17 @@ class Sheet:
         self.is_child = 0 <= examination.age < ADULT_AGE
         entry: FollowUp | None = getattr(examination, "follow_up", None)
         self.follow_up = entry if entry and not entry.outcome else None
-        # An entry with no urgency was closed by the program, and nobody followed it up.
-        self.is_followed_up = bool(entry and entry.urgency is not None and entry.outcome not in _NOT_FOLLOWED_UP)
+        self.is_followed_up = bool(entry and _settles(entry, self.standing, signed))
+        # The program cannot tell what a physician's text advises, and it may still matter when it is out of date.
+        self.has_physicians_text = bool(signed and signed.text.strip())
+
+    @property
+    def quoted(self) -> Conclusion | None:
+        """The document whose text is printed: the conclusion, or its signed translation into the active language."""
+        if not (self.conclusion and self.has_physicians_text):
+            return None
+        translation = self.conclusion.translation if self.conclusion.language != get_language() else None
+        return translation if translation and translation.is_valid else self.conclusion
 
     @cached_property
     def awaits_review(self) -> bool:
@@ -68,9 +79,9 @@ class Sheet:
     @cached_property
     def zone(self) -> str:
         """The colour of the light, or an empty string on a sheet that gives only the next step."""
-        zone = self.final_class or (self.analysis.zone if self.result else "")
-        if not zone or self.awaits_review:
+        if not (self.result and self.analysis.zone) or self.awaits_review:
             return ""
+        zone = self.final_class or self.analysis.zone
         if not self.final_class and (self.examination.is_shift_check or "unfinished" in self.standing.grounds):
             return ""
         return "" if self.standing.urgency < min(urgency_of([zone]), Urgency.OTHER) else zone
@@ -87,6 +98,10 @@ class Sheet:
     def headline(self) -> str:
         if self.zone:
             key = "green_but" if self.zone == "green" and self._further_steps else self.zone
+            if key == "green" and self.has_physicians_text:
+                key = "read"
+            elif self._is_overruled:
+                key = f"class_{key}"
         elif self.standing.is_warning or self.follow_up:
             key = "doctor"
         elif self.awaits_review or self._obstacle_step in ("", "long", "paediatrician"):
@@ -98,6 +113,8 @@ class Sheet:
     @property
     def meaning(self) -> list[str]:
         keys = ["method", "by_physician" if self.final_class else f"means_{self.zone}"]
+        if self._is_overruled:
+            keys.append("overruled")
         if not self.final_class and self.result and (self.result["long_term"] or self.analysis.recipe.trial):
             keys.append("rest_only")
         return self._sentences(*keys, *["provisional"] * self.is_child)
@@ -110,45 +127,53 @@ class Sheet:
     @property
     def steps(self) -> list[str]:
         """What to do. Green advice says that all is well, so it is never given beside another step."""
-        further = self._further_steps
+        further, last = self._further_steps, ["conclusion"] * self.has_physicians_text
         if not self.zone:
             needs_doctor = self.standing.is_warning or self.awaits_review or self.follow_up or not further
-            return self._sentences(*["doctor"] * bool(needs_doctor), *further)
-        if self.zone == "green" and further:
-            return self._sentences(*further)
+            return self._sentences(*["doctor"] * bool(needs_doctor), *further, *last)
+        if self.zone == "green" and (further or last):
+            return self._sentences(*further, *last)
         usual = self._sentences(f"do_{self.zone}")
         if own := self._own_advice:
             keeps_ours = self.zone == "red" or (self.zone == "yellow" and self.is_child)
             usual = [*usual, own] if keeps_ours else [own]
         if self.zone != "green":
             further = ["tell", *further, *["medicines"] * bool(self.result and self.result.get("drug_effects"))]
-        return [*usual, *self._sentences(*further)]
+        return [*usual, *self._sentences(*further, *last)]
 
     @property
     def when(self) -> list[str]:
-        """When to come back. An open follow-up gives the date, and the sheet never names a later one."""
+        """When to come back. The sheet names at most one date, and none later than an open follow-up's."""
         urgency, entry = self.standing.urgency, self.follow_up
         if self.is_followed_up:
             return self._sentences("followed_up")
         haste = self._sentences(*(["at_once"] if urgency <= Urgency.RHYTHM else ["soon"] * (urgency == Urgency.RED)))
+        or_sooner = self._sentences(*["or_sooner"] * self.has_physicians_text)
         if entry:
-            return [*haste, _due_sentence(entry.due_on), *(self._interval(entry.due_on) if entry.is_automatic else ())]
+            may_be_sooner = entry.is_automatic and not entry.is_overdue
+            interval = self._interval(entry.due_on - timedelta(days=1)) if may_be_sooner else []
+            return [*haste, *(interval or [_due_sentence(entry.due_on)]), *or_sooner]
         if urgency <= Urgency.RHYTHM:
             return haste
         if self.standing.is_warning:
             date_is_to_come = self.standing.awaits_physician and urgency == Urgency.YELLOW
             latest = timezone.localdate() + timedelta(days=DAYS_ALLOWED[urgency])
             asked = self._sentences("date_to_come" if date_is_to_come else "ask_for_date")
-            return [*haste, *asked, *self._interval(latest)]
+            return [*haste, *(self._interval(latest) or asked), *or_sooner]
+        if self.has_physicians_text:
+            return self._sentences("as_concluded")
         if self.zone and not self._further_steps:
             return self._interval(date.max) or self._sentences("routine")
-        return self._sentences(
-            "repeat_now" if self._further_steps in (["repeat"], ["repeat_or_ecg"]) else "ask_for_date"
-        )
+        is_repeat = [key for key in self._further_steps if key != "complaints"] in (["repeat"], ["repeat_or_ecg"])
+        return self._sentences("repeat_now" if is_repeat else "ask_for_date")
 
     @property
     def if_unwell(self) -> str:
         return self._sentences("unwell")[0]
+
+    @property
+    def _is_overruled(self) -> bool:
+        return self.final_class not in ("", self.analysis.zone)
 
     @property
     def _obstacle_step(self) -> str:
@@ -174,6 +199,8 @@ class Sheet:
                     keys.append("borderline_red" if self.zone == "red" else "borderline")
                 if self.examination.posture == Posture.STANDING:
                     keys.append("standing")
+        if self.examination.complaints and not self.conclusion:
+            keys.append("complaints")
         if self.zone == "green" and self.follow_up:
             keys.append("appointment")
         if "ecg" in keys:
@@ -204,6 +231,19 @@ class Sheet:
     def _sentences(self, *keys: str) -> list[str]:
         words = {**SENTENCES, **FOR_A_PARENT} if self.is_child else SENTENCES
         return [str(words[key]) for key in keys]
+
+
+def _settles(entry: FollowUp, standing: Standing, signed: Conclusion | None) -> bool:
+    """Return whether the follow-up's outcome lets the sheet say that no further visit is planned.
+
+    It must be newer than the conclusion, and for an alert or a rhythm finding it must be a physician's.
+    """
+    # An entry with no urgency was closed by the program, and nobody followed it up.
+    if entry.urgency is None or entry.outcome in _NOT_FOLLOWED_UP or standing.awaits_physician:
+        return False
+    if signed and signed.signed_at and entry.changed_at < signed.signed_at:
+        return False
+    return standing.urgency > Urgency.RHYTHM or entry.changed_by.is_physician
 
 
 def _due_sentence(due_on: date) -> str:

@@ -12,9 +12,11 @@ from screening.typesetting import typeset
 
 TYPE_SIZES_PT = (11, 9, 7, 6)
 """The sizes of type that are tried in turn. The last fits the longest names and advice that the forms allow."""
+MIN_QUOTING_SIZE_PT = 9
+"""The smallest type in which the sheet prints the physician's text (ours)."""
 
 
-def sheet_html(sheet: Sheet, language: str, size_pt: int = TYPE_SIZES_PT[0]) -> str:
+def sheet_html(sheet: Sheet, language: str, size_pt: int = TYPE_SIZES_PT[0], *, may_quote: bool = True) -> str:
     examination = sheet.examination
     about = Particulars(
         language=language,
@@ -24,14 +26,21 @@ def sheet_html(sheet: Sheet, language: str, size_pt: int = TYPE_SIZES_PT[0]) -> 
         birth_date=examination.patient.birth_date,
         signature=sheet.conclusion.particulars.signature if sheet.conclusion else None,
     )
-    context = {"sheet": sheet, "size_pt": size_pt}
-    return render_in_frame("handouts/sheet.html", about, logo_of(about.letterhead), lambda: context)
+
+    def context() -> dict[str, object]:
+        return {"sheet": sheet, "size_pt": size_pt, "quoted": sheet.quoted if may_quote else None}
+
+    return render_in_frame("handouts/sheet.html", about, logo_of(about.letterhead), context)
 
 
 def sheet_pdf(sheet: Sheet, language: str) -> bytes:
-    """Render the sheet in the largest type with which it is one page. Nothing is ever cut off."""
-    for size_pt in TYPE_SIZES_PT:
-        pdf = typeset(sheet_html(sheet, language, size_pt))
+    """Render the sheet in the largest type with which it is one page. Nothing is ever cut off.
+
+    A physician's text that does not fit legibly is left out whole, and the sheet says where to read it.
+    """
+    quoting = [(size_pt, True) for size_pt in TYPE_SIZES_PT if size_pt >= MIN_QUOTING_SIZE_PT and sheet.quoted]
+    for size_pt, may_quote in [*quoting, *((size_pt, False) for size_pt in TYPE_SIZES_PT)]:
+        pdf = typeset(sheet_html(sheet, language, size_pt, may_quote=may_quote))
         if len(PdfReader(io.BytesIO(pdf)).pages) == 1:
             break
     return pdf

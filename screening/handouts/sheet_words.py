@@ -10,6 +10,11 @@ HEADLINES: Mapping[str, StrOrPromise] = {
     "green_but": _("Within the usual range, but there is something to check"),
     "yellow": _("Worth some attention"),
     "red": _("A doctor's check is needed"),
+    "class_green": _("The doctor placed the result in the green zone"),
+    "class_green_but": _("The doctor chose the green zone, but there is something to check"),
+    "class_yellow": _("In the doctor's view, this is worth some attention"),
+    "class_red": _("In the doctor's view, a fuller check is needed"),
+    "read": _("Read the doctor's conclusion"),
     "doctor": _("A visit to a doctor is needed"),
     "review": _("A doctor must look at this recording"),
     "explain": _("Talk this recording over with a doctor"),
@@ -27,6 +32,7 @@ SENTENCES: Mapping[str, StrOrPromise] = {
     "means_yellow": _("Your recording at rest differs from the usual."),
     "means_red": _("Your recording at rest differs a good deal from the usual."),
     "by_physician": _("A doctor chose this colour after looking at the recording. The doctor's word comes first."),
+    "overruled": _("The program's own calculation gave another colour."),
     "rest_only": _("The colour describes only the minutes of rest, not the whole recording."),
     "provisional": _("The norms for children are provisional: they rest on recordings of only a few children."),
     # What it does not mean
@@ -68,12 +74,16 @@ SENTENCES: Mapping[str, StrOrPromise] = {
         "yourself."
     ),
     "appointment": _("Come to the further visit that the clinic has planned."),
+    "complaints": _("Tell a doctor about any complaints you have: this examination does not judge them."),
+    "conclusion": _("Read the doctor's conclusion and follow its advice."),
     # When
     "at_once": _("Do not put this off. If you are still at the clinic, ask for a doctor before you leave."),
     "soon": _("Do not put this off."),
     "date_to_come": _("The clinic will give you a date once a doctor has seen the result."),
     "ask_for_date": _("Ask the clinic for a date."),
     "repeat_now": _("If you can, before you leave. Otherwise ask the clinic for a date."),
+    "as_concluded": _("As the doctor's conclusion says. If it gives no date, ask the clinic."),
+    "or_sooner": _("If the doctor's conclusion says to come sooner, do so."),
     "routine": _("At the next regular check-up."),
     "followed_up": _(
         "The clinic plans no further visit for this result. What a doctor has told you since comes first."
@@ -96,6 +106,7 @@ FOR_A_PARENT: Mapping[str, StrOrPromise] = {
     "do_red": _("Take your child to a doctor for a fuller examination. Any treatment comes only after it."),
     "doctor": _("Take your child to a doctor, and bring this sheet."),
     "stopped": _("Tell the doctor why the test was stopped, and how your child felt."),
+    "complaints": _("Tell a doctor about any complaints your child has: this examination does not judge them."),
     "other_means": _("This examination is not suitable for your child. Ask the child's doctor which one is."),
     "unwell": _(
         "If your child feels unwell, do not wait for any date: get medical help at once, above all with chest pain, "

@@ -54,6 +54,8 @@ class Report:
         self.record, self.recipe, self.marks, self.layout = record, recipe, marks, layout
         self.has_other_warning = False
         """Set by a page that shows a warning which this analysis does not hold."""
+        self.grounds: tuple[str, ...] = ()
+        """The analysis's findings, as its standing names them. Set wherever a physician's class may be shown."""
         result = result.copy()
         result.pop("marks", None)
         self._in_english = result
@@ -164,7 +166,6 @@ class Report:
             "berseneva": wording.BERSENEVA_GRADES[berseneva["grade"]] if berseneva else None,
             "kerdo": wording.KERDO_GRADES[pressure["kerdo"]["grade"]] if pressure else None,
             "method": METHOD_NAMES[self.recipe.options.method],
-            "not_a_diagnosis": wording.NOT_A_DIAGNOSIS,
             "reserve_origin": wording.RESERVE_ORIGIN,
         }
         return {key: localized(text) for key, text in texts.items()}

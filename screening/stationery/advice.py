@@ -2,10 +2,9 @@
 
 from uuid import UUID
 
+from analysis.assessment.ladder import ZONES
 from analysis.text import Text
 from screening.stationery.models import ClinicAdvice
-
-ZONES = ("green", "yellow", "red")
 
 
 def own_advice(organization_id: UUID, zone: str) -> Text | None:

@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from analysis.assessment.ladder import ZONES
 from analysis.assessment.wording import ADVICE
 from patients.concurrency import ComparedForm
-from screening.stationery.advice import ZONES
 from screening.stationery.logos import MAX_LOGO_MB, MAX_LOGO_MEGAPIXELS, LogoError, prepare_logo, too_large_message
 from screening.stationery.models import MAX_RETURN_MONTHS, ClinicAdvice, ClinicLetterhead, Logo
 

@@ -12,6 +12,7 @@ from analysis.assessment.reference_file import to_bytes
 from analysis.assessment.wording import ALERTS, OBSTACLES
 from patients.models import AuditEvent, Organization, Patient, Staff
 from patients.roles import Role
+from screening.conclusions.translations import prepare_translation
 from screening.examinations import analyses
 from screening.examinations.analyses import reanalyze
 from screening.examinations.models import Examination, ReferenceVersion
@@ -97,6 +98,7 @@ def test_each_kind_of_result_is_told_in_everyday_words_in_both_languages(clinic,
     assert (ALL_IS_WELL in english) == (ALL_IS_WELL in phrases)
     assert colour or not re.search("(?i)usual|zone|colour|green|yellow|does not mean", english)
     assert JARGON.findall(english + russian) == []
+    assert not re.search("(?i)запис(?![ьи] ритма сердца)", russian), "Alone, the word also means an appointment"
     assert set(re.findall("[A-Za-z]+", russian)) <= {"North", "LIGHT"}
 
 
@@ -125,10 +127,10 @@ def test_the_worklist_offers_the_sheet_of_someone_who_is_done(clinic):
 def test_it_is_preliminary_until_signed_and_again_while_the_conclusion_is_out_of_date(clinic, examination):
     clinic.prepare(examination, final_class="red", class_reason="A draft")
     assert ("PRELIMINARY" in (text := sheet(clinic, examination)), light(text)) == (True, "Green")
-    code = clinic.sign(examination, "Private words").printed_code
+    code = clinic.sign(examination).printed_code
     signed = sheet(clinic, examination)
     assert (code in signed, "North physician" in signed) == (True, True)
-    assert not re.search("(?i)preliminary|Private words", signed)
+    assert not re.search("(?i)preliminary", signed)
     page(clinic.operator, "examination-details", examination).press("Save", complaints="Tired")
     reopened = sheet(clinic, settled(examination))
     assert ("PRELIMINARY" in reopened, code in reopened, "North physician" in reopened) == (True, False, False)
@@ -143,13 +145,17 @@ def test_it_is_preliminary_until_signed_and_again_while_the_conclusion_is_out_of
         ("red", "green", "Green", "less in reserve"),
         ("noise", "green", "Green", "with electrodes"),
         ("test_abnormal", "yellow", "Yellow", "about the test"),
-        ("short", "green", "Green", "five minutes at rest"),
-        ("pacemaker", "yellow", "Yellow", "sleep, workload and rest"),
+        ("short", "green", None, "five minutes at rest"),
+        ("short", "red", None, "See a doctor"),
+        ("pacemaker", "green", None, "not suitable for you"),
+        ("pacemaker", "yellow", None, "See a doctor"),
+        ("too_young", "green", None, "children's doctor"),
+        ("long", "green", None, "explain this long recording"),
         ("alert", "green", None, "Have an electrocardiogram"),
         ("irregular", "red", None, "Have an electrocardiogram"),
     ],
 )
-def test_the_physicians_class_comes_first_unless_an_alert_or_the_rhythm_outranks_it(
+def test_the_physicians_class_comes_first_unless_it_is_outranked_or_the_result_is_withheld(
     clinic, kind, final_class, colour, phrase
 ):
     examination = RECORDS[kind](clinic)
@@ -157,6 +163,54 @@ def test_the_physicians_class_comes_first_unless_an_alert_or_the_rhythm_outranks
     text = sheet(clinic, examination)
     assert (light(text), phrase in text, "A doctor chose this colour" in text) == (colour, True, bool(colour))
     assert (ALL_IS_WELL in text, "recording at rest" in text) == (phrase == ALL_IS_WELL, False)
+    is_other = bool(colour) and examination.analysis.zone != final_class
+    assert ("gave another colour" in text, "provisional" in text) == (is_other, False)
+    assert "usual range" not in text or examination.analysis.zone == "green" == final_class
+    assert bool(re.search("doctor (placed|chose the green)|doctor's view", text)) == is_other
+
+
+URGENT = "Urgent ECG and <b>cardiologist</b>"
+
+
+def test_a_green_with_complaints_or_a_physicians_text_does_not_reassure(clinic):
+    advise(clinic, "green", green_months=12)
+    reassuring = f"{ALL_IS_WELL}|regular check-up|Our own advice|12 months"
+    examination = clinic.examine(complaints="Chest pain")
+    text = sheet(clinic, examination)
+    assert ("Tell a doctor about any complaints" in text, re.findall(reassuring, text)) == (True, [])
+    clinic.sign(examination, URGENT)
+    text = sheet(clinic, examination)
+    assert (URGENT in text, re.findall(f"{reassuring}|Within the usual", text)) == (True, [])
+    page(clinic.operator, "examination-details", examination).press("Save", complaints="")
+    text = sheet(clinic, settled(examination))
+    assert ("PRELIMINARY" in text, "not on this sheet" in text) == (True, True)
+    assert re.findall(f"{reassuring}|Urgent", text) == []
+
+
+@pytest.mark.parametrize("kind", ["yellow", "irregular", "pacemaker"])
+def test_the_physicians_text_adds_to_the_steps(clinic, kind):
+    clinic.sign(examination := RECORDS[kind](clinic), URGENT)
+    text = sheet(clinic, examination)
+    assert text.index(EXPECTED[kind][1]) < text.index(URGENT)
+    assert ("says to come sooner" in text) == (kind != "pacemaker")
+
+
+def test_the_other_language_quotes_only_a_signed_translation(clinic, examination):
+    signed = clinic.sign(examination, URGENT)
+    draft = prepare_translation(signed, signed.physician, {"text": "Срочно к кардиологу"})
+    text = sheet(clinic, examination, language="ru")
+    assert (URGENT in text, "перевода нет" in text, "Срочно" in text) == (True, True, False)
+    clinic.sign_draft(draft)
+    text = sheet(clinic, examination, language="ru")
+    assert (URGENT in text, "перевода нет" in text, "Срочно к кардиологу" in text) == (False, False, True)
+    assert URGENT in sheet(clinic, examination)
+
+
+@pytest.mark.parametrize(("lines", "is_quoted"), [(16, True), (60, False)])
+def test_the_physicians_text_is_printed_whole_or_pointed_to_on_one_page(clinic, examination, lines, is_quoted):
+    clinic.sign(examination, "\n".join(["Walk daily."] * lines))
+    (text,) = pages(page(clinic.operator, "sheet", examination).response.content)
+    assert (text.count("Walk daily."), "not on this sheet" in text) == (lines * is_quoted, not is_quoted)
 
 
 @pytest.mark.parametrize(("kind", "final_class", "colour"), [("green", "red", "Red"), ("yellow", "green", "Yellow")])
@@ -202,7 +256,7 @@ def test_the_date_is_the_follow_ups_and_no_later_one_is_named(clinic):
     text = sheet(clinic, examination)
     assert (f"no later than {date_format(in_days(90))}" in text, "6 months" in text) == (True, False)
     advise(clinic, "yellow", yellow_months=1)
-    assert "1 month after this one" in sheet(clinic, examination)
+    assert re.findall("1 month|no later than", sheet(clinic, examination)) == ["1 month"]
     refer(clinic, examination, due_on=f"{in_days(45):%d.%m.%Y}", referred_to="Cardiology, room 12", note="For staff")
     text = sheet(clinic, examination)
     assert (f"no later than {date_format(in_days(45))}" in text, "Cardiology, room 12" in text) == (True, True)
@@ -224,6 +278,23 @@ def test_a_closed_follow_up_gives_no_date_and_only_a_finished_one_says_so(clinic
     text = sheet(clinic, examination)
     assert ("plans no further visit" in text, "Do not put this off" in text) == (is_over, not is_over)
     assert not re.search("no later than|Cardiology", text)
+
+
+@pytest.mark.parametrize("kind", ["irregular", "alert"])
+@pytest.mark.parametrize("who", ["operator", "physician"])
+def test_only_a_physicians_outcome_takes_the_haste_from_an_alert_or_a_rhythm_finding(clinic, kind, who):
+    clinic.sign(examination := RECORDS[kind](clinic))
+    page(getattr(clinic, who), "follow-up-edit", examination).press("Save", outcome="repeated")
+    text = sheet(clinic, examination)
+    assert ("Do not put this off" in text, "no further visit" in text) == (who == "operator", who == "physician")
+
+
+def test_an_outcome_that_is_older_than_the_conclusion_is_ignored(clinic):
+    clinic.sign(examination := RECORDS["red"](clinic))
+    refer(clinic, examination, outcome="repeated")
+    clinic.sign(settled(examination), reason="Seen again", final_class="red", class_reason="No better")
+    text = sheet(clinic, examination)
+    assert ("Do not put this off" in text, "no further visit" in text) == (True, False)
 
 
 def test_a_moved_record_brings_nothing_of_the_first_person(clinic):
@@ -323,7 +394,7 @@ def longest_case(clinic):
     child = clinic.register(widest(100), widest(100), middle_name=widest(100), birth_date=born(10))
     details = {"systolic_mmhg": 170, "diastolic_mmhg": 100, "medication": "bisoprolol", "posture": "standing"}
     examination = clinic.examine(child, b"# simulated\n" + rr_file("yellow"), **details)
-    clinic.sign(Examination.objects.get(id=examination.id))
+    clinic.sign(Examination.objects.get(id=examination.id), "Rest.\n" * 60)
     refer(clinic, examination, referred_to=widest(200))
     return examination
 

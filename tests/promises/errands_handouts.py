@@ -2,6 +2,7 @@
 
 import re
 
+from django.utils import timezone
 from django.utils.formats import date_format
 
 from screening.examinations.models import Examination
@@ -28,13 +29,20 @@ def print_the_sheet(machine):
     assert all(CLASSES[colour.lower()] <= gravity for colour in colours), "Promise 1: a sheet is too mild"
     assert gravity == NONE or ("doctor" in text and "no special measures" not in text), "Promise 1: a sheet reassures"
     assert not (colours and (gravity <= RHYTHM or examination.standing.lowered)), "Promise 4: a sheet shows a light"
+    assert examination.analysis.zone or not colours, "Promise 1: a withheld result has a light"
     if entry := FollowUp.objects.filter(examination=examination, outcome="").first():
-        assert f"{date_format(entry.due_on)}. " in text.partition("When")[2], "Promise 1: a sheet has another date"
+        when = text.rpartition("When")[2]
+        months = [int(number) for number in re.findall(r"(\d+) months? after", when)]
+        assert (f"{date_format(entry.due_on)}. " in when) != bool(months), "Promise 1: a sheet has no date, or two"
+        start = timezone.localdate(examination.recorded_at)
+        assert all(30 * number < (entry.due_on - start).days for number in months), "Promise 1: a sheet is too late"
     if "PRELIMINARY" in text:
         assert "signed on" not in text, "Promise 3: a preliminary sheet names a signature"
+        assert not (examination.complaints and "no special measures" in text), "Promise 1: a sheet ignores complaints"
     else:
         assert examination.concluded, "Promise 3: a sheet says signed"
         assert own_conclusion(examination).printed_code in text, "Promise 3: a sheet names another conclusion"
+        assert not (own_conclusion(examination).text and "no special measures" in text), "Promise 2: a sheet overrules"
     assert examination.patient.full_name in text, "Promise 5: a sheet names another person"
     assert not ledger.strangers_words(text, examination.patient_id), "Promise 5: on a sheet"
 

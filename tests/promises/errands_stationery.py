@@ -1,7 +1,8 @@
 """Errands of the property test: the letterhead and the advice change while conclusions wait to be signed."""
 
+from analysis.assessment.ladder import ZONES
 from screening.conclusions.models import Conclusion
-from screening.stationery.advice import ZONES, own_advice
+from screening.stationery.advice import own_advice
 from screening.stationery.letterheads import letterhead_of
 from tests.promises.machine import check, errand
 from tests.promises.tabs import page

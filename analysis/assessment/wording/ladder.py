@@ -76,7 +76,11 @@ PARASYMPATHETIC = Text(
     "Parasympathetic predominance; usual in trained people.",
     "Преобладание парасимпатических влияний; характерно для тренированных людей.",
 )
+PURPOSE_OF_PARS = Text(
+    "PARS describes a functional state and does not detect disease.",
+    "ПАРС характеризует функциональное состояние и не служит для выявления заболеваний.",
+)
 NOT_A_DIAGNOSIS = Text(
-    "PARS describes a functional state and does not detect disease. Green does not rule out illness.",
-    "ПАРС характеризует функциональное состояние и не выявляет заболеваний. Зелёная зона не исключает болезни.",
+    f"{PURPOSE_OF_PARS.en} Green does not rule out illness.",
+    f"{PURPOSE_OF_PARS.ru} Зелёная зона не исключает болезни.",
 )
