@@ -608,7 +608,7 @@ OLD_NAMES = {
     "screening.review.views.batch:say": "localized",
     "screening.review.views.follow_up:named_by": "name_search_filter",
     "screening.review.views.moving:OvertakenError": "StaleAnalysisError",
-    "screening.review.views.moving:standing_conclusion": "latest_signed_conclusion",
+    "screening.review.views.moving:standing_conclusion": "screening.conclusions.issuing:latest_signed_conclusion",
     "screening.review.views.queue:Batch": "screening.review.models:Batch",
     "screening.security.sealing:secret": "get_or_create_secret",
     "screening.security.sessions:has_second_step": "has_two_factor",

@@ -38,7 +38,7 @@ class ConclusionForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
     corrects = forms.CharField(widget=forms.HiddenInput, required=False)
     """The analysis, the revision of the details and the signed conclusion that the physician was looking at."""
-    text = TypedField(label=_("Physician's conclusion"), required=False)
+    text = TypedField(label=_("Physician's conclusion, also printed on the person's sheet"), required=False)
     final_class = forms.ChoiceField(label=_("Final class"), required=False, widget=forms.RadioSelect)
     class_reason = forms.CharField(
         label=_("Why you set this class"),
