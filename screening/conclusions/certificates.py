@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self, TypeAlias
 
+import asn1crypto.x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -15,6 +16,7 @@ PrivateKey: TypeAlias = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey
 AUTHORITY_LIFE = timedelta(days=30 * 365)
 PHYSICIAN_LIFE = timedelta(days=3 * 365)
 CLOCK_SLACK = timedelta(hours=1)
+SIGNING_KEY_USAGES = {"digital_signature", "non_repudiation"}
 NAME_BYTES = 64
 """The longest common name. `cryptography` counts the standard's 64 characters as bytes, which is 32 Russian letters."""
 WHOLE_NAME = x509.ObjectIdentifier("2.5.4.41")
@@ -76,6 +78,12 @@ def revocation_list(authority: Identity, revoked: Iterable[tuple[x509.Certificat
             entry = x509.RevokedCertificateBuilder().serial_number(certificate.serial_number).revocation_date(at)
             builder = builder.add_revoked_certificate(entry.build())
     return builder.sign(authority.key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM).decode()
+
+
+def may_sign(certificate: asn1crypto.x509.Certificate) -> bool:
+    """Return whether a certificate's key may sign documents. With no KeyUsage it is not restricted (RFC 5280)."""
+    usage = certificate.key_usage_value
+    return usage is None or bool(usage.native & SIGNING_KEY_USAGES)
 
 
 def _name(common_name: str, organization: str) -> x509.Name:

@@ -13,9 +13,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from pypdf import PdfWriter
 
-from screening.conclusions.certificates import Identity, PrivateKey, UnusableKeyError
+from screening.conclusions.certificates import Identity, PrivateKey, UnusableKeyError, may_sign
 from screening.conclusions.pades import sign_pdf
-from screening.conclusions.verification import may_sign, open_signed
+from screening.conclusions.verification import open_signed
 
 _GOST_ALGORITHM = re.compile(rb"\x06[\x06-\x0a]\x2a\x85\x03(\x02\x02|\x07\x01)")
 """The start of an object identifier under 1.2.643.2.2 or 1.2.643.7.1, in DER."""

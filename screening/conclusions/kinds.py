@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
 from django.db import models
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 
 if TYPE_CHECKING:
@@ -50,5 +51,13 @@ class KindRules(ABC):
         return None
 
 
-RULES: dict[str, KindRules] = {}
-"""The rules of each kind. The app that offers a kind adds them in its `apps.py`."""
+RULES: dict[str, str] = {
+    Kind.CONCLUSION: "screening.conclusions.issuing.ConclusionRules",
+    Kind.COURSE: "screening.history.reports.ReportRules",
+}
+"""The rules of each kind, by dotted path: they need the libraries that sign, which most commands need not load."""
+
+
+def rules_of(kind: str) -> KindRules:
+    rules: KindRules = import_string(RULES[kind])()
+    return rules

@@ -16,7 +16,7 @@ from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import Role
 from screening.conclusions.codes import LENGTH, format_code, new_code
-from screening.conclusions.kinds import RULES, Kind, KindRules
+from screening.conclusions.kinds import Kind, KindRules, rules_of
 from screening.conclusions.particulars import Particulars
 from screening.examinations.models import Analysis, Cause, Examination
 from screening.jobs.base_model import Job
@@ -173,7 +173,7 @@ class Conclusion(Job):
 
     @property
     def rules(self) -> KindRules:
-        return RULES[self.kind]
+        return rules_of(self.kind)
 
     @property
     def original(self) -> "Conclusion":

@@ -13,11 +13,12 @@ from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 
+from screening.conclusions.certificates import SIGNING_KEY_USAGES, may_sign
 from screening.conclusions.envelope import as_slot, envelope_from_slot, without_stamp
 from screening.conclusions.pades import CHAIN_KEY, STAMPED_KEY, chain_hash
 from screening.conclusions.time_stamps import TimeStamp, certificate_name, check_seal, read_stamp
 
-SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False)
+SIGNING_USAGE = KeyUsageConstraints(key_usage=SIGNING_KEY_USAGES, match_all_key_usages=False)
 _ANY_USAGE = KeyUsageConstraints(key_usage=set())
 
 
@@ -36,12 +37,6 @@ class SignedDocument:
     attachments: dict[str, bytes]
     printed_name: str = ""
     """The physician's name as the document prints it. A signature of release 0.1.0 does not state it."""
-
-
-def may_sign(certificate: x509.Certificate) -> bool:
-    """Return whether a certificate's key may sign documents. With no KeyUsage it is not restricted (RFC 5280)."""
-    usage = certificate.key_usage_value
-    return usage is None or bool(usage.native & SIGNING_USAGE.key_usage)
 
 
 def open_signed(

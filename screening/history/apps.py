@@ -1,4 +1,4 @@
-"""The app's configuration, which registers the report on a course as a kind of signed document."""
+"""The app's configuration, which looks at an examination's reports again whenever its standing is updated."""
 
 from django.apps import AppConfig
 
@@ -7,9 +7,7 @@ class History(AppConfig):
     name = "screening.history"
 
     def ready(self) -> None:
-        from screening.conclusions.kinds import RULES, Kind
         from screening.examinations.standing_rules import standing_updated
-        from screening.history.reports import ReportRules, review_reports_on
+        from screening.history.report_queue import review_reports_on
 
-        RULES[Kind.COURSE] = ReportRules()
         standing_updated.connect(review_reports_on)

@@ -1,8 +1,7 @@
 """Preparing a report on a course of treatment, and what becomes of it when the facts that it prints change."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from uuid import UUID
+from collections.abc import Sequence
 
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
@@ -23,6 +22,7 @@ from screening.examinations.standing import FACT_NAMES
 from screening.history.models import CourseReport, ReportedVisit
 from screening.history.report_content import ReportContent
 from screening.history.report_facts import ReportFacts, events_around
+from screening.history.report_queue import last_signed
 from screening.jobs.base_model import Status
 from screening.stationery.letterheads import letterhead_of, logo_of
 from screening.typesetting import typeset
@@ -157,13 +157,6 @@ def correction_of(report: CourseReport) -> Conclusion | None:
     return Conclusion.objects.filter(course_report__corrects=report).exclude(signed_at=None).first()
 
 
-def last_signed() -> QuerySet[CourseReport]:
-    """Return the reports that are signed and have no signed correction."""
-    corrected = CourseReport.objects.filter(document__signed_at__isnull=False, corrects__isnull=False)
-    signed = CourseReport.objects.filter(document__signed_at__isnull=False, erased_correction_at=None)
-    return signed.exclude(id__in=corrected.values("corrects"))
-
-
 def signed_kinds(examination: Examination) -> set[Kind]:
     """Return the kinds of signed document that rest on the examination, and that a move or an annulment withdraws."""
     found = {
@@ -185,42 +178,6 @@ def keep_drafts_behind(examination: Examination) -> None:
         if other := others.exclude(conclusions__in=taken.filter(translates=None)).first():
             with_translation = Conclusion.objects.filter(Q(id=draft.id) | Q(translates=draft))
             with_translation.update(examination=other, analysis=other.current_id)
-
-
-def reports_awaiting(physician: Staff) -> list[CourseReport]:
-    """Return the reports that are out of date or withdrawn, for their author's queue.
-
-    Those of an author who can no longer sign wait for every physician of the clinic.
-    """
-    waiting = last_signed().filter(needs_author=True, dismissed=False, patient__organization=physician.organization_id)
-    rows = waiting.select_related("patient", "document__physician").defer("facts_json").order_by("document__signed_at")
-    authors = ((report, report.document.physician) for report in rows)
-    return [report for report, one in authors if one == physician or not (one.is_active and one.is_physician)]
-
-
-def review_reports_on(examination: Examination, **_signal: object) -> None:
-    """Update the queue for the reports that cover an examination whose standing has just been stored."""
-    review_reports(ReportedVisit.objects.filter(examination=examination).values_list("report", flat=True))
-
-
-def review_reports(ids: Iterable[UUID]) -> None:
-    """Store whether each of these reports needs its author. Call it in the transaction that made the change."""
-    if not (ids := list(ids)):
-        return
-    # Waiting for a report here could deadlock with whoever holds it. One that is held is stored after the commit.
-    _store_needs(ids, skip_locked=True)
-    if connection.features.has_select_for_update:
-        transaction.on_commit(lambda: _store_needs(ids, skip_locked=False), robust=True)
-
-
-@transaction.atomic(savepoint=False)
-def _store_needs(ids: Collection[UUID], *, skip_locked: bool) -> None:
-    rows = last_signed().filter(id__in=ids).order_by("id")
-    for report in rows.select_for_update(skip_locked=skip_locked, no_key=True, of=("self",)):
-        is_withdrawn = report.document.is_withdrawn
-        report.needs_author = is_withdrawn or bool(report.document.changes)
-        report.dismissed &= is_withdrawn
-        report.save(update_fields=["needs_author", "dismissed"])
 
 
 def _drafts(patient: Patient, physician: Staff) -> QuerySet[CourseReport]:

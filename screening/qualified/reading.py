@@ -10,7 +10,7 @@ from typing import Self
 from asn1crypto import cms, core, parser, x509
 
 from analysis.readers.decoding import decode, is_text
-from screening.conclusions.verification import may_sign
+from screening.conclusions.certificates import may_sign
 from screening.formatting import within_calendar
 from screening.qualified import engine, refusals
 from screening.qualified.refusals import RefusedError
@@ -19,7 +19,8 @@ GOST_KEYS = {"1.2.643.7.1.1.1.1", "1.2.643.7.1.1.1.2"}
 """GOST R 34.10-2012 keys of 256 and of 512 bits."""
 SNILS = "1.2.643.100.3"
 LONGEST_NAME = 300
-_SIGNED_DATA = cms.ContentType("signed_data").dump()
+# Not `cms.ContentType`: its first use freezes its table of names, which `asn1crypto.tsp` has yet to extend at start-up.
+_SIGNED_DATA = core.ObjectIdentifier("1.2.840.113549.1.7.2").dump()
 _ARMOUR = re.compile(r"-----(?:BEGIN|END) [A-Z0-9 #]{1,40}-----")
 _PARSING_ERRORS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 

@@ -16,6 +16,7 @@ from screening.examinations.analyses import StaleAnalysisError
 from screening.examinations.models import Examination
 from screening.history import reports
 from screening.history.models import CourseReport, LifeEvent, Retention
+from screening.history.report_queue import reports_awaiting
 from screening.jobs.sweep import run_queued_jobs
 from screening.personal_data.audit_trail import entries_about
 from screening.personal_data.erasure import ErasureSummary, erase
@@ -186,9 +187,9 @@ def test_undoing_the_change_restores_it_and_only_its_author_is_asked(clinic, vis
     assert (bool(queue(clinic)), queue(clinic, clinic.client(colleague))) == (True, "")
     report.physician.is_active = False
     report.physician.save()
-    assert reports.reports_awaiting(colleague) == [report.course_report]
+    assert reports_awaiting(colleague) == [report.course_report]
     change_details(clinic, visits[0], medication="Firstamol")
-    assert (fresh(report).state, reports.reports_awaiting(colleague)) == ("valid", [])
+    assert (fresh(report).state, reports_awaiting(colleague)) == ("valid", [])
 
 
 def test_a_correction_on_other_visits_supersedes_it_once(clinic, client, patient, visits, report):

@@ -7,7 +7,7 @@ from django.utils import timezone
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.history.models import LifeEvent, ReportedVisit
-from screening.history.reports import reports_awaiting
+from screening.history.report_queue import reports_awaiting
 from tests.clinic.clinic import rr_file
 from tests.promises.machine import check, errand
 from tests.promises.tabs import page

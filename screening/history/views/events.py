@@ -16,7 +16,7 @@ from patients.roles import CLINICAL
 from patients.views.shortcuts import posted
 from screening.history.forms import LifeEventForm
 from screening.history.models import LifeEvent
-from screening.history.reports import review_reports
+from screening.history.report_queue import review_reports
 from screening.personal_data.merging import card_or_404
 
 

@@ -15,7 +15,7 @@ from patients.views.shortcuts import page_of, posted
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.sorting import Sorting
-from screening.history.reports import reports_awaiting
+from screening.history.report_queue import reports_awaiting
 from screening.review import batches
 from screening.review.forms import BatchForm
 
