@@ -132,6 +132,6 @@ def _store(signature: DetachedSignature, certificate: Certificate, document: Con
         },
     )
     if is_new:
-        audit(fresh.physician, Action.CREATED, stored, patient=fresh.examination.patient)
+        audit(fresh.physician, Action.CREATED, stored)
     elif bytes(stored.content) != signature.der:
         raise RefusedError(refusals.ALREADY_SIGNED)

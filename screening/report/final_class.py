@@ -44,7 +44,7 @@ def final_verdict(
     is_green = (final_class or (computed and computed.leading.zone)) == "green"
     return FinalVerdict(
         computed=computed,
-        advice=report.advice_under(final_class, own_advice),
+        advice=computed.advice if computed else report.advice_under(final_class, own_advice),
         light=indicators.light(None, _("The light is unlit")) if is_outranked else light,
         is_outranked=is_outranked,
         graver_findings=graver,

@@ -19,6 +19,7 @@ from patients.roles import CLINICAL, Role
 from screening import downloads
 from screening.api.access import for_roles
 from screening.api.schemas import Counted, Moment, Slice
+from screening.conclusions.bundles import plain_name
 from screening.conclusions.kinds import Kind
 from screening.conclusions.models import Conclusion, ConclusionQuerySet, moved_since
 from screening.personal_data.merging import current_patient_id
@@ -119,7 +120,7 @@ def download_conclusion(request: StaffRequest, id: UUID) -> HttpResponse:
     """Download the signed PDF of a conclusion or of its translation, byte for byte."""
     conclusion = get_object_or_404(_documents(request.staff), id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
-    return downloads.download(bytes(conclusion.file.content), f"conclusion-{conclusion.printed_code}.pdf")
+    return downloads.download(bytes(conclusion.file.content), plain_name(conclusion))
 
 
 @router.get(
@@ -129,8 +130,7 @@ def download_qualified_signature(request: StaffRequest, id: UUID) -> HttpRespons
     """Download the detached GOST signature (CMS) of a conclusion's PDF or of its translation's."""
     conclusion = get_object_or_404(_documents(request.staff).exclude(qualified_signature=None), id=id)
     audit(request.staff, Action.EXPORTED, conclusion)
-    name = f"conclusion-{conclusion.printed_code}.pdf.sig"
-    return downloads.download(bytes(conclusion.qualified_signature.content), name)
+    return downloads.download(bytes(conclusion.qualified_signature.content), f"{plain_name(conclusion)}.sig")
 
 
 def _documents(staff: Staff) -> ConclusionQuerySet:

@@ -19,6 +19,7 @@ from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import posted
 from screening import downloads
 from screening.conclusions import issuing, translations
+from screening.conclusions.bundles import plain_name
 from screening.conclusions.certificates import UnusableKeyError
 from screening.conclusions.forms import ConclusionForm, SignForm
 from screening.conclusions.keys import active_key, unlock
@@ -141,13 +142,15 @@ def sign(request: StaffRequest, id: UUID) -> HttpResponse:
             return redirect(conclusion.page_url)
     audit(request.staff, Action.VIEWED, conclusion)
     context = {
+        "examination": conclusion.examination,
         "conclusion": conclusion,
         "key": key,
         "form": form,
         "obstacle": issuing.obstacle_to_signing(documents[-1]),
+        "shown": shown,
+        **_progress(documents),
     }
-    page = {"examination": conclusion.examination, "shown": shown, **context, **_progress(documents)}
-    return render(request, "conclusions/sign.html", page)
+    return render(request, "conclusions/sign.html", context)
 
 
 def leave_discarded_draft(request: StaffRequest, id: UUID) -> HttpResponse | None:
@@ -189,11 +192,18 @@ def progress(request: StaffRequest, id: UUID) -> HttpResponse:
 def download(request: StaffRequest, id: UUID) -> HttpResponse:
     """Download a signed document. A nurse gets only one that may be handed out."""
     conclusion = get_object_or_404(Conclusion.objects.visible_to(request.staff).exclude(signed_at=None), id=id)
-    if not request.staff.is_physician and not conclusion.is_valid:
-        messages.error(request, _("That document is no longer valid, so it must not be handed out."))
-        return redirect(conclusion.page_url)
+    if refusal := refuse_invalid_to_nurse(request, conclusion):
+        return refusal
     audit(request.staff, Action.EXPORTED, conclusion)
-    return downloads.download(bytes(conclusion.file.content), f"{conclusion.kind}-{conclusion.printed_code}.pdf")
+    return downloads.download(bytes(conclusion.file.content), plain_name(conclusion))
+
+
+def refuse_invalid_to_nurse(request: StaffRequest, document: Conclusion) -> HttpResponse | None:
+    """Unless the user is a physician or the document is valid, say so and redirect to the page that lists it."""
+    if request.staff.is_physician or document.is_valid:
+        return None
+    messages.error(request, _("That document is no longer valid, so it must not be handed out."))
+    return redirect(document.page_url)
 
 
 @require_role(Role.PHYSICIAN)

@@ -37,11 +37,11 @@ def translate(request: StaffRequest, id: UUID) -> HttpResponse:
         messages.error(request, _("The original is no longer valid, so it cannot be translated."))
         return redirect(original.page_url)
     draft = translations.draft_translation(original, request.staff)
-    words = translations.suggested_words(original, request.staff)
-    if source := draft or original.translation:
-        words = source.typed_words
+    signed = original.translation
+    source = draft or signed
+    words = source.typed_words if source else translations.suggested_words(original, request.staff)
     if "add" in request.POST:
-        if original.translation:
+        if signed:
             return redirect(original.page_url)
         if draft and draft.needs_check:
             return redirect(draft.edit_url)

@@ -2,11 +2,9 @@
 
 from uuid import UUID
 
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
+from django.shortcuts import get_object_or_404, render
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -15,6 +13,7 @@ from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import page_of
 from screening.conclusions import bundles
 from screening.conclusions.models import Conclusion
+from screening.conclusions.views.signing import refuse_invalid_to_nurse
 from screening.downloads import download
 from screening.qualified import engine, unpacking
 from screening.qualified.models import TrustedRoot
@@ -81,9 +80,8 @@ def _page(
 def with_signature(request: StaffRequest, id: UUID) -> HttpResponse:
     """Download a document and its qualified signature as one zip. A nurse gets only one that may be handed out."""
     document = get_object_or_404(_signed(request).exclude(qualified_signature=None), id=id)
-    if not request.staff.is_physician and not document.is_valid:
-        messages.error(request, _("That document is no longer valid, so it must not be handed out."))
-        return redirect(document.page_url)
+    if refusal := refuse_invalid_to_nurse(request, document):
+        return refusal
     audit(request.staff, Action.EXPORTED, document)
     return download(bundles.as_zip([document], bundles.plain_name), f"{document.kind}-{document.printed_code}.zip")
 
