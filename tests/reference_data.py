@@ -26,6 +26,7 @@ DATA_SETS = (
     "formats/expected.json",
     "healthy/rr/*.csv",
     "heart_failure/rr/*.csv",
+    "mental_load/rr/*.csv",
     "posture/events/*.csv",
     "posture/rr/*.csv",
     "reference/kubios_*.txt",

@@ -29,6 +29,7 @@ IMPERSONAL = {
     "qualified.Signer",
     "qualified.TrustedRoot",
     "review.Batch",
+    "tags.Tag",
 }
 
 

@@ -1,0 +1,1 @@
+"""Importing a clinic's old recordings, with a manifest or a pattern of file names."""

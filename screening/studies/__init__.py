@@ -1,0 +1,1 @@
+"""Comparing groups and visits over a selection of examinations."""

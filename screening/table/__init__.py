@@ -1,0 +1,1 @@
+"""The table of examinations: the one selection, its columns, saved views and exports."""

@@ -1,0 +1,1 @@
+"""Tags: a group on a person, and a visit on an examination."""
