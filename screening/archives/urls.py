@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.archives.views import sending
+
+urlpatterns = [path("archives/", sending.archives, name="archives")]

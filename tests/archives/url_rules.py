@@ -1,1 +1,3 @@
-RULES = {}
+from tests.clinic.url_rules import CLINICAL, Rule
+
+RULES = {"archives": Rule(CLINICAL)}
