@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.studies import views
+
+urlpatterns = [
+    path("examinations/study/", views.study, name="study"),
+]

@@ -1,1 +1,3 @@
-RULES = {}
+from tests.clinic.url_rules import PHYSICIAN, Rule
+
+RULES = {"study": Rule(PHYSICIAN)}
