@@ -73,7 +73,8 @@ def request_analysis(
         by_physician=bool(author and author.is_physician),
         recipe_json=next_recipe(examination, **changes).to_json(),
     )
-    row.update(current=examination.current)
+    examination.age_years = examination.age
+    row.update(current=examination.current, age_years=examination.age_years)
     if last or examination.is_shift_check or examination.current.grounds:  # Else a new row's defaults are right.
         update_standing(examination)
     examination.current.send()

@@ -155,8 +155,12 @@ def _store_standing(id: UUID) -> Examination | None:
     elif not examination.reopened_at and not is_upgrade:
         examination.reopened_at = timezone.now()
     examination.standing_json = standing.to_json()
+    current, is_annulled = examination.analysis, bool(examination.annulled_at)
+    examination.listed_zone = "" if is_annulled or standing.outranks_zone else standing.final_class or current.zone
+    examination.sensor = current.result["record"]["source"] if current.result else examination.sensor
+    examination.age_years = examination.age
+    examination.strain, examination.reserve = (None, None) if is_annulled else (current.strain, current.reserve)
     examination.save(update_fields=Examination.STANDING_FIELDS)
-    current = examination.analysis
     if current.is_done and current.urgency != urgency_of(current.grounds):
         Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))
     standing_updated.send(Examination, examination=examination)

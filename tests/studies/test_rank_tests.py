@@ -19,7 +19,9 @@ def vector(values):
 def in_r(calls, preamble=""):
     """The numbers that each call gives."""
     lines = (f'cat(sprintf("%.17g", suppressWarnings({call})), "\\n")' for call in calls)
-    return [[float(word.replace("NA", "nan")) for word in line.split()] for line in run_r("\n".join([preamble, *lines]))]
+    return [
+        [float(word.replace("NA", "nan")) for word in line.split()] for line in run_r("\n".join([preamble, *lines]))
+    ]
 
 
 def designs(seed, count, *, paired, levels):

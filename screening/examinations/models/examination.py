@@ -77,6 +77,11 @@ class Examination(Owned):
         "awaits_decision",
         "concluded",
         "reopened_at",
+        "listed_zone",
+        "sensor",
+        "age_years",
+        "strain",
+        "reserve",
     )
     """The fields that store the standing, written by `standing_rules` alone. All but the first are for queries."""
 
@@ -96,6 +101,14 @@ class Examination(Owned):
     """Whether a conclusion is signed, and nothing that it rests on has changed."""
     reopened_at = models.DateTimeField(null=True)
     """When a user's change sent it back to the physician."""
+    listed_zone = models.CharField(max_length=10, blank=True)
+    """The colour that lists show: the final class, or else the zone. Empty if there is none, or it is outranked."""
+    sensor = models.CharField(max_length=10, blank=True)
+    """What the beats were taken from: `ecg`, `ppg` or `intervals`. Empty until an analysis is done."""
+    age_years = models.SmallIntegerField(null=True)
+    strain = models.FloatField(null=True)
+    reserve = models.FloatField(null=True)
+    """Copies of `age` and of the latest analysis's profile, so that the table filters and sorts without a join."""
     reviewed_number = models.PositiveIntegerField(default=0)
     """The number of the last analysis that a physician signed, decided on or reviewed."""
     annulled_at = models.DateTimeField(null=True)

@@ -1,0 +1,299 @@
+"""The one selection of examinations, which the table, its exports, the API and studies all start from.
+
+    selection = Selection.of(staff, request.GET)        # raises SelectionError
+    selection.examinations()                            # a queryset without the annulled, latest first
+    selection.describe()                                # ["Sex: Female", "Group: control, shift"]
+    Selection.from_json(staff, selection.to_json())
+
+The parameters are the fields of `SelectionForm`. Filters narrow each other. A parameter that is given several
+times matches any of its values, and an empty one is no filter.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any, Self, TypeAlias
+from urllib.parse import urlencode
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import Exists, Model, OuterRef, Q
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext, pgettext_lazy
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Department, Employer, Patient, Staff
+from patients.models.patient import Sex, name_search_filter
+from screening.campaigns.models import Campaign, Entry
+from screening.examinations.models import Examination, Posture, Purpose, Urgency
+from screening.examinations.models.examination import ExaminationQuerySet
+from screening.history.models import MergedCard
+from screening.tags.models import ExaminationTag, PersonTag, Tag, TagKind
+
+Query: TypeAlias = QueryDict | Mapping[str, Any] | str
+"""A query string, parsed or not, or a mapping of parameters to a value or a list of values."""
+
+NONE = "none"
+"""The value of a filter that matches an empty field."""
+YEARS = range(1900, 2200)
+SENSORS = {"ecg": _("ECG"), "ppg": _("Pulse wave"), "intervals": _("Ready intervals")}
+ZONE_LABELS = {"green": _("Green zone"), "yellow": _("Yellow zone"), "red": _("Red zone")}
+URGENCIES = {
+    "alert": _("Alert"),
+    "rhythm": _("Check the rhythm"),
+    "red": pgettext_lazy("urgency", "Red"),
+    "yellow": pgettext_lazy("urgency", "Yellow"),
+    "other": pgettext_lazy("urgency", "Other"),
+    "green": pgettext_lazy("urgency", "Green"),
+}
+"""The label of each `Urgency`, by its name in lower case."""
+_STANDINGS = {
+    "signature": (_("Awaits a signature"), Q(awaits_physician=True, standing_json__owed__icontains="signature")),
+    "review": (_("Awaits a physician's review"), Q(awaits_physician=True, standing_json__owed__icontains="review")),
+    "decision": (_("Awaits a decision"), Q(awaits_decision=True)),
+    "follow_up": (_("Awaits a follow-up"), Q(follow_up__outcome="")),
+    "signed": (pgettext_lazy("conclusion", "Signed"), Q(concluded=True)),
+    "in_force": (_("Not annulled"), Q(annulled_at=None)),
+    "annulled": (pgettext_lazy("examination", "Annulled"), Q(annulled_at__isnull=False)),
+}
+_GONE = _("It is not in this clinic's records: it may have been deleted. Choose again.")
+_NOT_FOUND = dict.fromkeys(("invalid_choice", "invalid_pk_value"), _GONE)
+_LOOKUPS = {
+    "age_from": "age_years__gte",
+    "age_to": "age_years__lte",
+    "person": "patient",
+    "employer": "patient__employer__in",
+    "department": "patient__department__in",
+    "sex": "patient__sex__in",
+    "sensor": "sensor__in",
+    "device": "device",
+    "purpose": "purpose__in",
+}
+"""The filters that are a plain lookup of their value."""
+
+
+class _Day(forms.DateField):
+    """A date that reads the same in both languages."""
+
+    input_formats = ("%Y-%m-%d", "%d.%m.%Y")
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def validate(self, value: date | None) -> None:
+        if value and value.year not in YEARS:
+            raise ValidationError(self.error_messages["invalid"], code="invalid")
+
+
+class _Card(forms.UUIDField):
+    widget = forms.HiddenInput
+
+
+def _any_of(label: Any, choices: Any) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(label=label, choices=choices, widget=forms.CheckboxSelectMultiple)
+
+
+def _any_row(label: Any) -> "forms.ModelMultipleChoiceField[Any]":
+    widget = forms.CheckboxSelectMultiple
+    return forms.ModelMultipleChoiceField(None, label=label, error_messages=_NOT_FOUND, widget=widget)
+
+
+class SelectionForm(forms.Form):
+    """The filters. Employers, departments, campaigns, tags and a card are given by their ids."""
+
+    q = forms.CharField(label=_("Name or personnel number"), max_length=200)
+    person = _Card(label=_("Patient"))
+    date_from = _Day(label=_("First day"))
+    date_to = _Day(label=_("Last day"))
+    age_from = forms.IntegerField(label=_("Age from"), min_value=0, max_value=150)
+    age_to = forms.IntegerField(label=_("Age up to"), min_value=0, max_value=150)
+    employer = _any_row(_("Employer"))
+    department = _any_row(_("Department"))
+    campaign = _any_row(_("Campaign"))
+    group = _any_row(TagKind.GROUP.label)
+    visit = _any_row(TagKind.VISIT.label)
+    sex = _any_of(_("Sex"), Sex.choices)
+    posture = _any_of(_("Posture"), [*Posture.choices, (NONE, _("Not stated"))])
+    sensor = _any_of(_("Sensor"), SENSORS)
+    device = forms.CharField(label=_("Device"), max_length=100)
+    purpose = _any_of(_("Purpose"), Purpose.choices)
+    zone = _any_of(_("Zone"), {**ZONE_LABELS, NONE: _("No zone, or a graver finding")})
+    urgency = _any_of(_("Urgency"), URGENCIES)
+    standing = _any_of(pgettext_lazy("of an examination", "Standing"), {key: one[0] for key, one in _STANDINGS.items()})
+    simulated = _any_of(_("Simulated"), {"no": _("No"), "yes": _("Yes")})
+
+    def __init__(self, staff: Staff, query: Query = "") -> None:
+        super().__init__(parameters(query), auto_id="filter_%s", label_suffix="")
+        self.staff = staff
+        tags = Tag.objects.visible_to(staff)
+        rows = {
+            "employer": Employer.objects.visible_to(staff),
+            "department": Department.objects.visible_to(staff),
+            "campaign": Campaign.objects.visible_to(staff).defer("released_totals"),
+            "group": tags.filter(kind=TagKind.GROUP),
+            "visit": tags.filter(kind=TagKind.VISIT),
+        }
+        for name, field in self.fields.items():
+            field.required = False
+            if isinstance(field, forms.ModelMultipleChoiceField):
+                field.queryset = rows[name]
+
+    def clean_person(self) -> Patient | None:
+        """Return the card with that id, or the one that it was merged into."""
+        if not (id := self.cleaned_data["person"]):
+            return None
+        cards = Patient.objects.visible_to(self.staff)
+        merged_into = MergedCard.objects.filter(id=id).values("patient")
+        if card := cards.filter(id=id).first() or cards.filter(id__in=merged_into).first():
+            return card
+        raise ValidationError(_GONE)
+
+    def clean(self) -> None:
+        for low, high in (("date_from", "date_to"), ("age_from", "age_to")):
+            first, last = self.cleaned_data.get(low), self.cleaned_data.get(high)
+            if first is not None and last is not None and first > last:
+                self.add_error(high, gettext("The range ends before it begins."))
+        for name, field in self.fields.items():
+            if len(set(self.data.getlist(name))) > 1 and not isinstance(field.widget, forms.CheckboxSelectMultiple):  # type: ignore[attr-defined]
+                self.add_error(name, gettext("Give one value only."))
+
+
+class SelectionError(ValueError):
+    """Raised for a filter that cannot be applied. The message names each one and says why."""
+
+
+def parameters(query: Query) -> QueryDict:
+    """Return the query's parameters without the empty values."""
+    parsed = QueryDict(query) if isinstance(query, str) else query
+    found = QueryDict(mutable=True)
+    for name, given in parsed.lists() if isinstance(parsed, QueryDict) else parsed.items():
+        values = given if isinstance(given, list | tuple) else [given]
+        if kept := [str(value).strip() for value in values if value is not None and str(value).strip()]:
+            found.setlist(name, kept)
+    return found
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Valid filters, and the user whose examinations they narrow. It is false with no filter."""
+
+    staff: Staff
+    filters: Mapping[str, Any]
+    """The cleaned value of each field of `SelectionForm` that is set. Several values are a list."""
+
+    @classmethod
+    def of(cls, staff: Staff, query: Query = "", *, other_parameters: Collection[str] | None = None) -> Self:
+        """Read the filters from a query, or raise `SelectionError`.
+
+        Other parameters are ignored. If `other_parameters` lists those allowed, any further one is an error, so that
+        a misspelt filter of an API call does not select everything.
+        """
+        form = SelectionForm(staff, query)
+        if other_parameters is not None and (unknown := set(form.data) - {*form.fields, *other_parameters}):
+            raise SelectionError(gettext("There is no such filter: %(names)s.") % {"names": ", ".join(sorted(unknown))})
+        return cls.from_form(form)
+
+    @classmethod
+    def from_form(cls, form: SelectionForm) -> Self:
+        if not form.is_valid():
+            errors = (f"{form[name].label} ({name}): {' '.join(map(str, why))}" for name, why in form.errors.items())
+            raise SelectionError(" ".join(errors))
+        chosen = {name: value for name, value in form.cleaned_data.items() if value or value == 0}
+        return cls(form.staff, {name: list(v) if _is_several(v) else v for name, v in chosen.items()})
+
+    @classmethod
+    def from_json(cls, staff: Staff, data: Mapping[str, Any]) -> Self:
+        """Read what `to_json` gave. Raises `SelectionError` if it names something that has since been deleted."""
+        return cls.of(staff, data, other_parameters=())
+
+    def to_json(self) -> dict[str, list[str]]:
+        """Return the parameters. They may hold a name: see `names_a_person`."""
+        return {
+            name: [str(one.pk if isinstance(one, Model) else one) for one in _as_list(value)]
+            for name, value in self.filters.items()
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self.filters)
+
+    @property
+    def query(self) -> str:
+        """The filters as a query string, without the question mark."""
+        return urlencode(self.to_json(), doseq=True)
+
+    @property
+    def names_a_person(self) -> bool:
+        return "q" in self.filters or "person" in self.filters
+
+    def listed(self) -> ExaminationQuerySet:
+        """Return the examinations that the list shows, latest first. Annulled ones are among them."""
+        conditions = (_condition(name, value) for name, value in self.filters.items())
+        return Examination.objects.visible_to(self.staff).filter(*conditions)
+
+    def examinations(self) -> ExaminationQuerySet:
+        """Return the examinations that count, latest first: no annulled one, unless `standing` asks for those."""
+        return self.listed() if "annulled" in self.filters.get("standing", ()) else self.listed().in_force()
+
+    def describe(self, *, names: bool = False) -> list[str]:
+        """Return a phrase for each filter, in the active language. A person is named only with `names`."""
+        return list(self.phrases(names=names).values())
+
+    def phrases(self, *, names: bool = False) -> dict[str, str]:
+        """Return the phrases of `describe` by parameter."""
+        found = {}
+        for name, value in self.filters.items():
+            field = SelectionForm.base_fields[name]
+            labels = dict(field.choices) if isinstance(field, forms.MultipleChoiceField) else {}  # type: ignore[arg-type]
+            words = [
+                date_format(one, "SHORT_DATE_FORMAT") if isinstance(one, date) else str(labels.get(one, one))
+                for one in _as_list(value)
+            ]
+            is_hidden = name in ("q", "person") and not names
+            found[name] = f"{field.label}: {gettext('not disclosed') if is_hidden else ', '.join(words)}"
+        return found
+
+
+def _is_several(value: object) -> bool:
+    return hasattr(value, "__iter__") and not isinstance(value, str)
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), timezone.get_current_timezone())
+
+
+def _condition(name: str, value: Any) -> Q:
+    """Return what one filter asks of an examination."""
+    match name:
+        case "q":
+            return name_search_filter(value, "patient__")
+        case "date_from":
+            return Q(recorded_at__gte=_midnight(value))
+        case "date_to":
+            return Q(recorded_at__lt=_midnight(value + timedelta(days=1)))
+        case "campaign":
+            return Q(*map(_in_campaign, value), _connector=Q.OR)
+        case "group":
+            return Q(Exists(PersonTag.objects.filter(tag__in=value, patient=OuterRef("patient"))))
+        case "visit":
+            return Q(Exists(ExaminationTag.objects.filter(tag__in=value, examination=OuterRef("id"))))
+        case "posture" | "zone":
+            field = "listed_zone" if name == "zone" else name
+            return Q(**{f"{field}__in": ["" if one == NONE else one for one in value]})
+        case "urgency":
+            return Q(urgency__in=[Urgency[one.upper()] for one in value])
+        case "standing":
+            return Q(*(_STANDINGS[one][1] for one in value), _connector=Q.OR)
+        case "simulated":
+            return Q(simulated__in=[one == "yes" for one in value])
+    return Q(**{_LOOKUPS[name]: value})
+
+
+def _in_campaign(campaign: Campaign) -> Q:
+    """Return a filter for the examinations at rest, within the campaign's dates, of the people on its roster."""
+    start, end = campaign.span
+    roster = Entry.objects.filter(campaign=campaign).values("patient")
+    return Q(patient__in=roster, purpose=Purpose.SCREENING, recorded_at__gte=start, recorded_at__lt=end)
