@@ -58,7 +58,7 @@ class Entry:
     """One recording of a manifest. Its values are within the limits of a card's and an examination's fields."""
 
     number: int
-    """The row's number as a spreadsheet shows it, or the path's place from 1. A row with two files gives two entries."""
+    """The row's number in the sheet, or the path's place from 1. A row with two files gives two entries."""
     text: str
     """The row as written, shortened, for a preview."""
     file: str = ""

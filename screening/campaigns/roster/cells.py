@@ -1,13 +1,12 @@
-"""Reading a staff list's cells as text, a sex or a personnel number, and a workbook's formats and merged cells."""
+"""Reading a staff list's cells as text, a sex or a personnel number."""
 
-import io
 import re
 import unicodedata
 
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.text_folding import fold
-from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
+from screening.campaigns.roster.staff_list import CellError
 
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
 SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
@@ -60,28 +59,6 @@ def personnel_number(cell: Cell, width: int = 0) -> str:
 def is_grouped(cell: Cell) -> bool:
     """Return whether a number is written with separators of thousands, as in `12 000` or `1,042`."""
     return bool(re.fullmatch(r"[1-9]\d{0,2}([ ,.])\d{3}(\1\d{3})*", as_text(cell)))
-
-
-def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
-    """Return, by row, how many digits an xlsx cell shows: 42 under the format 0000 is 0042 to its sender."""
-    import openpyxl
-
-    try:
-        rows = openpyxl.load_workbook(io.BytesIO(workbook), read_only=True)[sheet].iter_rows(1, None, column, column)
-        formats = {number: getattr(row[0], "number_format", None) or "" for number, row in enumerate(rows, 1) if row}
-    except Exception:
-        # The values are read already, by a more forgiving library. Styles that openpyxl refuses cost only the zeros.
-        return {}
-    return {number: len(shown) for number, shown in formats.items() if set(shown) == {"0"}}
-
-
-def merged_rows(workbook: bytes, sheet: str, column: int) -> set[int]:
-    """Return the rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
-    from python_calamine import CalamineWorkbook
-
-    ranges = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name(sheet).merged_cell_ranges or []
-    own = ((top, bottom) for (top, left), (bottom, right) in ranges if left <= column - 1 <= right)
-    return {row + 1 for top, bottom in own for row in range(top + 1, min(bottom, top + MAX_ROWS) + 1)}
 
 
 def number_key(number: str) -> str:

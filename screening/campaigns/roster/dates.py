@@ -12,7 +12,7 @@ from screening.campaigns.roster.staff_list import CellError
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 OLDEST_YEARS = 120
-_SERIAL_ZERO = date(1899, 12, 30)
+SERIAL_ZERO = date(1899, 12, 30)
 _MONTHS = (
     *("янв|jan", "фев|feb", "мар|mar", "апр|apr", "ма[йя]|may", "июн|jun"),
     *("июл|jul", "авг|aug", "сен|sep", "окт|oct", "ноя|nov", "дек|dec"),
@@ -23,7 +23,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-./ ](\d\d?)[-./ ](\d\d?)|(19\d\d|20\d\d)(0\d
 
 _MISSING = Text("The date of birth is missing.", "Не указана дата рождения.")
 _ONLY_A_YEAR = Text("Only the year of birth is given: {value}.", "Указан только год рождения: {value}.")
-_NOT_A_DATE = Text("“{value}” is not a date.", "«{value}» — не дата.")
+NOT_A_DATE = Text("“{value}” is not a date.", "«{value}» — не дата.")
 _IMPOSSIBLE = Text(
     "The date of birth {value} is in the future or too long ago.", "Дата рождения {value} в будущем или слишком давняя."
 )
@@ -53,7 +53,7 @@ def order_in(column: Iterable[Cell]) -> str | None:
 
 def looks_like_a_date(cell: Cell) -> bool:
     text = _bare(cell)
-    return isinstance(cell, date) or bool(_NUMERIC.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _in_words(text))
+    return isinstance(cell, date) or bool(_NUMERIC.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or in_words(text))
 
 
 def birth_date(cell: Cell, order: str, today: date) -> date:
@@ -63,7 +63,7 @@ def birth_date(cell: Cell, order: str, today: date) -> date:
         try:
             born = _parse_date(_bare(cell), order, today)
         except ValueError:
-            raise CellError(_NOT_A_DATE.format(value=as_text(cell))) from None
+            raise CellError(NOT_A_DATE.format(value=as_text(cell))) from None
     if not today.year - OLDEST_YEARS < born.year or born > today:
         raise CellError(_IMPOSSIBLE.format(value=Text(born.isoformat(), f"{born:%d.%m.%Y}")))
     return born
@@ -75,18 +75,18 @@ def _parse_date(text: str, order: str, today: date) -> date:
     if serial := re.fullmatch(r"(\d{4,5})([.,]0+)?", text):
         if int(serial[1]) <= today.year:
             raise CellError(_ONLY_A_YEAR.format(value=text))
-        return _SERIAL_ZERO + timedelta(days=int(serial[1]))
+        return SERIAL_ZERO + timedelta(days=int(serial[1]))
     if match := _YEAR_FIRST.fullmatch(text):
         return date(*(int(part) for part in match.groups() if part))
     if match := _NUMERIC.fullmatch(text):
         day, month = (match[3], match[1]) if order == MONTH_FIRST else (match[1], match[3])
         return _with_century(match[4], int(month), int(day), today)
-    if parts := _in_words(text):
+    if parts := in_words(text):
         return _with_century(*parts, today)
     raise ValueError(text)
 
 
-def _in_words(text: str) -> tuple[str, int, int] | None:
+def in_words(text: str) -> tuple[str, int, int] | None:
     months = [number for number, start in enumerate(_MONTHS, 1) if re.search(rf"(?<![^\W\d])({start})", text)]
     numbers = re.findall(r"\d+", text)
     if len(months) != 1 or len(numbers) != 2:

@@ -1,7 +1,7 @@
 """Finding a staff list's header under its title, and the column of each field."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.readers.sheets import Cell, Row
@@ -24,7 +24,7 @@ FIELDS = {
 _WHOSE = r"( (сотрудника|работника|пациента|полностью|при наличии|если есть|при его наличии))*"
 _NUMBER = r"(no|n|nr|num|number|id|code)"
 # Matched against a whole title, folded and without punctuation. Of two columns, the one with the earlier pattern wins.
-_TITLES = {
+TITLES = {
     "full_name": (
         rf"(ф ?и ?о|фамилия (и )?(имя( и)?( отчество)?|и о|инициалы)|полное имя){_WHOSE}( фамилия имя отчество)?",
         r"(employee |staff |worker )?full ?name|(employee|staff|worker) name|fio|(last|sur) ?name (and )?(first )?name",
@@ -61,17 +61,17 @@ class Header:
     """The number of the header's own first row."""
 
 
-def _words(title: str) -> str:
+def title_words(title: str) -> str:
     """Return a title's folded words, without punctuation or an explanation in brackets after it."""
     bare = re.sub(r"(?<=\S) ?\(.*?\)", " ", fold(title.replace("№", " no ").replace("#", " no ")))
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
-def columns_named(titles: Sequence[str]) -> dict[str, int]:
-    """Return the column, from 1, of each field that these titles name."""
-    words = [_words(title) for title in titles]
+def columns_named(titles: Sequence[str], known: Mapping[str, Sequence[str]] = TITLES) -> dict[str, int]:
+    """Return the column, from 1, of each field that these titles name. `known` has each field's patterns."""
+    words = [title_words(title) for title in titles]
     found: dict[str, int] = {}
-    for name, patterns in _TITLES.items():
+    for name, patterns in known.items():
         matches = (at for pattern in patterns for at, title in enumerate(words, 1) if re.fullmatch(pattern, title))
         if column := next((at for at in matches if at not in found.values()), None):
             found[name] = column

@@ -12,7 +12,7 @@ from screening.campaigns.roster.header import columns_named
 from screening.campaigns.roster.layout import Layout
 from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, RowKind
 
-_CLOSING = re.compile(
+CLOSING = re.compile(
     r"^(итого?|всего|количество|численность|(grand |sub ?)?total|count|signature|prepared|approved|generated|exported"
     r"|подпись|исполнитель|составила?|утвержд(аю|ено?)|согласовано|примечание|продолжение|дата(?![- ]центр)"
     r"|страница|лист|page|continued)\b|^(исп|стр|м\. ?п)\."
@@ -69,7 +69,7 @@ def _is_a_person(row: Row, layout: Layout) -> bool:
     A name with a date of birth is a person, whatever else the row says: a job title, or a surname such as Page.
     """
     texts, name = texts_of(row), layout.name(row)
-    is_closing = any(_CLOSING.search(fold(text)) for text in (*texts[:1], name))
+    is_closing = any(CLOSING.search(fold(text)) for text in (*texts[:1], name))
     if _has_birth_date(row, layout):
         return names.looks_like_a_person(name) or not is_closing
     if row.number <= layout.header_end or not texts or is_closing or _is_a_header(row):
@@ -124,7 +124,7 @@ def _is_a_signature(row: Row, layout: Layout) -> bool:
 
 def _is_a_heading(row: Row, layout: Layout) -> bool:
     parts = _heading_parts(row)
-    if not parts or _CLOSING.search(fold(parts[0])) or _is_a_header(row) or _has_a_blank_to_sign(row):
+    if not parts or CLOSING.search(fold(parts[0])) or _is_a_header(row) or _has_a_blank_to_sign(row):
         return False
     if len(parts) > 1 and not _is_a_place_with_notes(row, layout):
         return False

@@ -1,6 +1,6 @@
 """Reading a file as a staff list: the sheet, the columns, the order within dates and names, and then the rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import islice
 
@@ -10,11 +10,12 @@ from analysis.readers.sheets import Row, Sheet, open_sheets
 from analysis.readers.sheets.workbook import workbook_format
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
-from screening.campaigns.roster.cells import as_text, merged_rows, shown_widths
+from screening.campaigns.roster.cells import as_text
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
 from screening.campaigns.roster.layout import Layout
 from screening.campaigns.roster.rows import read_lines
 from screening.campaigns.roster.staff_list import MAX_ROWS, Answers, StaffList
+from screening.campaigns.roster.workbooks import merged_rows, shown_widths
 
 LARGEST_BYTES = 20 * 2**20
 
@@ -29,13 +30,13 @@ _NOT_A_TABLE = Text(
 )
 _SHEET = Text("Which sheet holds the people?", "На каком листе список сотрудников?")
 _COLUMNS = Text("Which columns hold the name and the date of birth?", "В каких столбцах имя и дата рождения?")
-_DATES = Text("What does a date such as 03/04/1984 mean here?", "Что здесь означает дата вида 03/04/1984?")
-_DATE_ORDERS = (
+DATES = Text("What does a date such as 03/04/1984 mean here?", "Что здесь означает дата вида 03/04/1984?")
+DATE_ORDERS = (
     Option(dates.DAY_FIRST, Text("3 April: the day comes first", "3 апреля: сначала день")),
     Option(dates.MONTH_FIRST, Text("March 4: the month comes first", "4 марта: сначала месяц")),
 )
-_NAMES = Text("In which order are the names written?", "В каком порядке записаны имена?")
-_NAME_ORDERS = (
+NAMES = Text("In which order are the names written?", "В каком порядке записаны имена?")
+NAME_ORDERS = (
     Option(names.LAST_FIRST, Text("The last name comes first", "Сначала фамилия")),
     Option(names.FIRST_LAST, Text("The first name comes first", "Сначала имя")),
 )
@@ -52,7 +53,7 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
         raise ReadError(_EMPTY)
     if not (workbook_format(data) or is_text(data)):
         raise ReadError(_NOT_A_TABLE)
-    sheet, questions = _choose_sheet(open_sheets(data), answers.sheet)
+    sheet, questions = choose_sheet(open_sheets(data), answers.sheet)
     rows = list(islice(sheet.rows(), MAX_ROWS + SEARCHED_ROWS))
     header = find_header(rows) or guess_header(rows)
     above, rows = rows[: header.first_row], rows[header.first_row :]
@@ -67,20 +68,16 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
 
     date_order = dates.order_in(row.cell(columns["birth_date"] - 1) for row in rows)
     if date_order != "":
-        questions.append(_question("dates", _DATES, _DATE_ORDERS, answers.dates, date_order))
+        questions.append(question_about("dates", DATES, DATE_ORDERS, answers.dates, date_order))
     if at := columns.get("full_name"):
         name_order = names.order_in((as_text(row.cell(at - 1)) for row in rows), header.titles[at - 1])
         if name_order != "":
-            questions.append(_question("names", _NAMES, _NAME_ORDERS, answers.names, name_order))
+            questions.append(question_about("names", NAMES, NAME_ORDERS, answers.names, name_order))
     settled = {question.field: question.answer for question in questions}
     if None in settled.values():
         return StaffList(header.titles, columns, tuple(questions), ())
-    merged = (
-        merged_rows(data, sheet.name, columns["department"])
-        if sheet.format in ("xlsx", "xls") and "department" in columns
-        else set()
-    )
-    widths = _number_widths(data, sheet, rows, columns.get("personnel_number"))
+    merged = merged_rows(data, sheet.name, columns["department"]) if "department" in columns else set()
+    widths = number_widths(data, sheet, rows, columns.get("personnel_number"))
     end = above[-1].number if above else 0
     layout = Layout(columns, settled.get("dates") or "", settled.get("names") or "", widths, merged, today, end)
     lines = read_lines([*above, *rows], layout, answers.rows)
@@ -90,14 +87,21 @@ def read_staff_list(data: bytes, answers: Answers, today: date) -> StaffList:
     return StaffList(header.titles, columns, tuple(questions), kept, titles)
 
 
-def _question(field: str, text: Text, options: tuple[Option, ...], given: str, found: str | None) -> Question:
+def question_about(field: str, text: Text, options: tuple[Option, ...], given: str, found: str | None) -> Question:
+    """Return the question, answered by `given` if that is one of the options, or else by what the reader `found`."""
     return Question(field, text, options, given if given in [option.value for option in options] else found)
 
 
-def _choose_sheet(sheets: Sequence[Sheet], answer: str) -> tuple[Sheet, list[Question]]:
+def choose_sheet(
+    sheets: Sequence[Sheet],
+    answer: str,
+    find: Callable[[Sequence[Row]], object] = find_header,
+    text: Text = _SHEET,
+) -> tuple[Sheet, list[Question]]:
     """Return the sheet to read and, where several are filled, the question about it.
 
-    Of two sheets with people, neither is taken unasked: the other's people would go missing.
+    Of two sheets with people, neither is taken unasked: the other's people would go missing. `find` returns the
+    header of a sheet's first rows, if they have one.
     """
     heads = {sheet: list(islice(sheet.rows(), SEARCHED_ROWS)) for sheet in sheets}
     filled = [sheet for sheet in sheets if heads[sheet]]
@@ -105,13 +109,14 @@ def _choose_sheet(sheets: Sequence[Sheet], answer: str) -> tuple[Sheet, list[Que
         raise ReadError(_EMPTY)
     if len(filled) == 1:
         return filled[0], []
-    likely = [sheet for sheet in filled if not sheet.hidden and find_header(heads[sheet])] or filled
+    likely = [sheet for sheet in filled if not sheet.hidden and find(heads[sheet])] or filled
     options = tuple(Option(sheet.name, Text(sheet.name, sheet.name)) for sheet in filled)
-    question = _question("sheet", _SHEET, options, answer, likely[0].name if len(likely) == 1 else None)
+    question = question_about("sheet", text, options, answer, likely[0].name if len(likely) == 1 else None)
     return next((sheet for sheet in filled if sheet.name == question.answer), likely[0]), [question]
 
 
-def _number_widths(data: bytes, sheet: Sheet, rows: Sequence[Row], column: int | None) -> dict[int, int]:
+def number_widths(data: bytes, sheet: Sheet, rows: Sequence[Row], column: int | None) -> dict[int, int]:
+    """Return, by row, the digits that a column of numbers shows, where a workbook pads them with zeros."""
     if column and sheet.format == "xlsx" and any(isinstance(row.cell(column - 1), int | float) for row in rows):
         return shown_widths(data, sheet.name, column)
     return {}

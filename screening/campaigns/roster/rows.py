@@ -18,16 +18,16 @@ from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, Line, L
 T = TypeVar("T")
 
 LONGEST = {"last_name": 100, "first_name": 100, "middle_name": 100, "personnel_number": 40, "department": 200}
-_DITTO = re.compile(r'[-—– ]*(//|["“”»]|то ?же|ditto|same)[-—– ]*')
+DITTO = re.compile(r'[-—– ]*(//|["“”»]|то ?же|ditto|same)[-—– ]*')
 
 _NO_SEX = Text("The sex is missing.", "Не указан пол.")
 _SEX_INFERRED = Text("The sex is taken from the patronymic.", "Пол определён по отчеству.")
-_SEX_DOUBTED = Text("The sex does not agree with the patronymic.", "Пол не соответствует отчеству.")
+SEX_DOUBTED = Text("The sex does not agree with the patronymic.", "Пол не соответствует отчеству.")
 _UNUSUAL_AGE = Text(
     "An unusual age for an employee: check the year.", "Необычный для работника возраст: проверьте год."
 )
 _UNGROUPED = Text("The personnel number is read as {number}.", "Табельный номер прочитан как {number}.")
-_TOO_LONG = Text("“{field}” is longer than {limit} characters.", "Поле «{field}» длиннее {limit} знаков.")
+TOO_LONG = Text("“{field}” is longer than {limit} characters.", "Поле «{field}» длиннее {limit} знаков.")
 REPEATS = Text("The same person as in row {row}.", "Тот же человек, что и в строке {row}.")
 _NUMBER_TAKEN = Text(
     "Row {row} gives the same personnel number to another person.",
@@ -46,7 +46,7 @@ def _lines(rows: Sequence[Row], layout: Layout, chosen: Mapping[int, str]) -> It
     for row in rows:
         line = Line(row.number, " · ".join(texts_of(row))[:200], choice=chosen.get(row.number, ""))
         stated = layout.text(row, "department")
-        is_filled_down = row.number in layout.merged_rows or _DITTO.fullmatch(fold(stated))
+        is_filled_down = row.number in layout.merged_rows or DITTO.fullmatch(fold(stated))
         if kinds[row.number] == RowKind.HEADING:
             heading = department = heading_in(row)
             yield replace(line, heading=heading)
@@ -83,12 +83,10 @@ def _with_person(line: Line, row: Row, layout: Layout, department: str) -> Line:
         return replace(line, problems=tuple(problems))
     person = ListedPerson(*name, born, stated or implied, number or "", department)
     if too_long := [key for key, limit in LONGEST.items() if len(getattr(person, key)) > limit]:
-        return replace(
-            line, problems=tuple(_TOO_LONG.format(field=FIELDS[key], limit=LONGEST[key]) for key in too_long)
-        )
+        return replace(line, problems=tuple(TOO_LONG.format(field=FIELDS[key], limit=LONGEST[key]) for key in too_long))
     remarks = (
         (_SEX_INFERRED, not stated and "sex" in layout.columns),
-        (_SEX_DOUBTED, implied and person.sex != implied),
+        (SEX_DOUBTED, implied and person.sex != implied),
         (_UNGROUPED.format(number=number), cells.is_grouped(written) and " " not in as_text(written)),
         (_UNUSUAL_AGE, layout.today.year - born.year not in USUAL_AGES),
     )

@@ -1,0 +1,202 @@
+"""Reading a file as a manifest: the sheet, the columns, and then the rows."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from itertools import islice, pairwise
+
+from analysis.reader_types import Option, Question, ReadError
+from analysis.readers.decoding import is_text
+from analysis.readers.sheets import Row, Sheet, open_sheets
+from analysis.readers.sheets.workbook import workbook_format
+from analysis.text import Text
+from screening.campaigns.manifest.blanks import IDENTITY, fill_blanks
+from screening.campaigns.manifest.days import read_date
+from screening.campaigns.manifest.entries import Manifest, ManifestAnswers, SkippedRow
+from screening.campaigns.manifest.files import has_extension
+from screening.campaigns.manifest.header import FIELDS, UNSPECIFIED_DATE, find_header, guess_header, visit_columns
+from screening.campaigns.manifest.rows import Line, read_entries
+from screening.campaigns.manifest.table import read_lines
+from screening.campaigns.roster.cells import as_text, personnel_number
+from screening.campaigns.roster.header import SEARCHED_ROWS, Header, title_words
+from screening.campaigns.roster.reading import LARGEST_BYTES, choose_sheet, number_widths, question_about
+from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
+from screening.campaigns.roster.workbooks import MAX_COLUMNS, merged_cells
+
+EARLIEST_USUAL_YEAR = 2000
+"""Under the bare title “Date”, a column that is mostly earlier than this may hold dates of birth (ours)."""
+_COUNTER = re.compile(r"(no|n|номер)? ?(п ?п)?|row|nr")
+
+_EMPTY = Text("The manifest has no rows.", "В описи нет строк.")
+_TOO_LARGE = Text(
+    "A manifest may have 20 MB and 50,000 rows. Split it by year.",
+    "Опись может содержать не более 20 МБ и 50 000 строк. Разделите её по годам.",
+)
+_NOT_A_TABLE = Text(
+    "This file is not a table. Save the manifest as XLSX or CSV.",
+    "Этот файл — не таблица. Сохраните опись как XLSX или CSV.",
+)
+_SHEET = Text("Which sheet lists the recordings?", "На каком листе перечислены записи?")
+_COLUMN = Text("Which column holds the names of the files?", "В каком столбце имена файлов?")
+_WHICH_DATE = Text("What does the column “{title}” hold?", "Что указано в столбце «{title}»?")
+_DATE_FIELDS = tuple(Option(name, FIELDS[name]) for name in ("date", "birth_date"))
+_UNREAD = Text("Column {number} is not read: “{title}”.", "Столбец {number} не прочитан: «{title}».")
+
+
+def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifest:
+    """Read a spreadsheet or a text table as a manifest. `locate` then finds its entries' files.
+
+    Raises `ReadError` for a file that is no table. What is unclear within a table becomes a question.
+    """
+    sheet, questions = choose_sheet(_sheets(data), answers.choices.get("sheet", ""), _lists_files, _SHEET)
+    rows = [Row(row.number, row.cells[:MAX_COLUMNS]) for row in islice(sheet.rows(), MAX_ROWS + SEARCHED_ROWS + 1)]
+    header = find_header(rows) or guess_header(rows)
+    rows = rows[header.first_row :]
+    if not 0 < len(rows) <= MAX_ROWS:
+        raise ReadError(_TOO_LARGE if rows else _EMPTY)
+    titles = header.titles + ("",) * (max(len(row.cells) for row in rows) - len(header.titles))
+    columns = _columns(replace(header, titles=titles), rows, answers.columns)
+    if "date" not in answers.columns and (question := _date_column(titles, columns, rows, answers.choices, today)):
+        questions.append(question)
+        column = columns.pop("date")
+        columns |= {question.answer: column} if question.answer else {}
+    visits = {} if "file" in answers.columns else visit_columns(titles)
+    layouts = {visit: columns | own for visit, own in visits.items()} or {"": columns}
+    if not (visits or "file" in columns):
+        questions.append(Question("column", _COLUMN, ()))
+    if any(question.answer is None and question.field != "date_column" for question in questions):
+        return Manifest((), titles, columns, tuple(questions))
+
+    lines, skipped = read_lines(_unmerged(data, sheet, rows, layouts), titles, layouts)
+    if not lines:
+        raise ReadError(_EMPTY)
+    widths = number_widths(data, sheet, rows, columns.get("number"))
+    for line in (line for line in lines if line.number in widths):
+        with suppress(CellError):
+            line.cells["number"] = personnel_number(line.cells["number"], widths[line.number])
+    questions += fill_blanks(lines, answers.choices)
+    headings = _persons_headings(lines)
+    skipped += [SkippedRow(line.number, line.text) for line in lines if line.number in headings]
+    entries, asked = read_entries([line for line in lines if line.number not in headings], answers.choices, today)
+    skipped.sort(key=lambda row: row.number)
+    used = {column for own in layouts.values() for column in own.values()}
+    remarks = _unread(titles, used, rows, {line.number for line in lines})
+    return Manifest(entries, titles, columns, (*questions, *asked), tuple(skipped), remarks)
+
+
+def is_manifest(data: bytes) -> bool:
+    """Return whether a table's header names a file and something of its person, over rows that name files.
+
+    A recording's own table never does. Nor does a manifest that only the user's answers make readable.
+    """
+    try:
+        heads = [list(islice(sheet.rows(), SEARCHED_ROWS)) for sheet in _sheets(data)]
+    except ReadError:
+        return False
+    for rows in heads:
+        if header := _lists_files(rows):
+            own = next(iter(visit_columns(header.titles).values()), header.columns)
+            files = [as_text(row.cell(own["file"] - 1)) for row in rows[header.first_row :]]
+            files = [file for file in files if file]
+            # An export may repeat its own name and its person beside each interval.
+            is_a_list = 2 * len(set(files)) > len(files) and (len(files) > 1 or has_extension(files[0]))
+            if is_a_list and {*IDENTITY, "birth_date", "age", "sex"} & set(header.columns):
+                return True
+    return False
+
+
+def _sheets(data: bytes) -> list[Sheet]:
+    if len(data) > LARGEST_BYTES:
+        raise ReadError(_TOO_LARGE)
+    if data.strip() and not (workbook_format(data) or is_text(data)):
+        raise ReadError(_NOT_A_TABLE)
+    sheets = open_sheets(data) if data.strip() else []
+    if not any(next(sheet.rows(), None) for sheet in sheets):
+        raise ReadError(_EMPTY)
+    return sheets
+
+
+def _lists_files(rows: Sequence[Row]) -> Header | None:
+    header = find_header(rows)
+    return header if header and ("file" in header.columns or visit_columns(header.titles)) else None
+
+
+def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> dict[str, int]:
+    """Return each field's column: the user's, or else the header's. A count of the rows is nobody's number."""
+    found = dict(header.columns)
+
+    def counts_rows(column: int) -> bool:
+        numbers = [text for row in rows if (text := as_text(row.cell(column - 1))).isdecimal()]
+        return len(numbers) > 1 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
+
+    titles = [title_words(title) for title in header.titles]
+    is_named = "full_name" in found or "last_name" in found
+    if is_named and (at := found.get("number")) and titles[at - 1] in ("id", "номер", "number") and counts_rows(at):
+        del found["number"]
+    elif "number" not in found and "no" in titles and not (is_named or counts_rows(titles.index("no") + 1)):
+        found["number"] = titles.index("no") + 1
+    # A pressure's title may be merged over its two columns.
+    if (at := found.get("pressure")) and titles[at : at + 1] == [""] and "systolic" not in found:
+        pairs = [as_text(row.cell(at - 1)).isdecimal() for row in rows if as_text(row.cell(at)).isdecimal()]
+        if pairs and all(pairs):
+            found |= {"systolic": found.pop("pressure"), "diastolic": at + 1}
+    found = {name: column for name, column in found.items() if column not in chosen.values()} | dict(chosen)
+    columns = {name: found[name] for name in FIELDS if 0 < found.get(name, 0) <= len(titles)}
+    if {"last_name", "first_name"} <= set(columns):
+        columns.pop("full_name", None)
+    return columns
+
+
+def _date_column(
+    titles: Sequence[str], columns: Mapping[str, int], rows: Sequence[Row], choices: Mapping[str, str], today: date
+) -> Question | None:
+    """Return the question about a column titled just “Date”, if its years are like those of birth."""
+    at = columns.get("date")
+    if not at or "birth_date" in columns or not re.fullmatch(UNSPECIFIED_DATE, title_words(titles[at - 1])):
+        return None
+    years = []
+    for row in rows[:1000]:
+        with suppress(CellError):
+            years.append(max(read_date(row.cell(at - 1), today.year).readings.values()).year)
+    if 2 * sum(year < EARLIEST_USUAL_YEAR for year in years) <= len(years) - bool(years):
+        return None
+    text = _WHICH_DATE.format(title=titles[at - 1])
+    return question_about("date_column", text, _DATE_FIELDS, choices.get("date_column", ""), None)
+
+
+def _unmerged(data: bytes, sheet: Sheet, rows: Sequence[Row], layouts: Mapping[str, Mapping[str, int]]) -> list[Row]:
+    """Return the rows with a merged cell's value in each of its rows. A file's name is not repeated."""
+    merged = merged_cells(data, sheet.name)
+    wanted = {column for own in layouts.values() for name, column in own.items() if name != "file"} & set(merged)
+    by_number = {row.number: row for row in rows}
+
+    def filled(row: Row) -> Row:
+        tops = {column: by_number[top] for column in wanted if (top := merged[column].get(row.number)) in by_number}
+        width = max((len(row.cells), *tops))
+        return Row(row.number, tuple(tops.get(at + 1, row).cell(at) for at in range(width))) if tops else row
+
+    return list(map(filled, rows))
+
+
+def _persons_headings(lines: Sequence[Line]) -> set[int]:
+    """Return the rows that name no file and no date, and only introduce the person of the next row."""
+    return {
+        line.number
+        for line, below in pairwise(lines)
+        if not (line.text_of("file") or line.text_of("date")) and below.text_of("file")
+        if any(map(line.text_of, IDENTITY)) and all(line.text_of(name) == below.text_of(name) for name in IDENTITY)
+    }
+
+
+def _unread(titles: Sequence[str], used: set[int], rows: Sequence[Row], numbers: set[int]) -> tuple[Text, ...]:
+    """Return a remark for each column that holds something and is not read, apart from a count of the rows."""
+    remarks = []
+    for column, title in enumerate(titles, 1):
+        if column in used or (title and _COUNTER.fullmatch(title_words(title))):
+            continue
+        cells = (as_text(row.cell(column - 1)) for row in rows if row.number in numbers)
+        if example := next(filter(None, cells), ""):
+            remarks.append(_UNREAD.format(number=column, title=(title or example)[:60]))
+    return tuple(remarks)
