@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 
 import numpy as np
@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from screening.spreadsheet import write_csv, write_xlsx
+from screening import spreadsheet
+from screening.spreadsheet import SheetTooLargeError, write_csv, write_xlsx
 
 FORMULAS = ["=1+1", "+7 900", "-2+3", "@SUM(A1)", "\t=1", "\r=1", "  =1", "＝1+1"]
 
@@ -65,3 +66,30 @@ def test_control_characters_are_replaced():
 def test_any_name_makes_a_valid_and_distinct_sheet():
     data = write_xlsx({"Цех 1/2 [ночь]": [], "x" * 40: [], "X" * 41: [], "": []})
     assert openpyxl.load_workbook(io.BytesIO(data)).sheetnames == ["Цех 1 2  ночь", "x" * 31, "X" * 29 + " 2", "Sheet"]
+
+
+def test_days_times_gaps_and_markup_come_back_as_they_were():
+    row = [date(2017, 3, 15), None, time(9, 30), float("inf"), " a < b & c\r\nd ", date(1899, 1, 1), -3, 1e-7]
+    data = write_xlsx({'<"a" & b>': [row]})
+    sheet = openpyxl.load_workbook(io.BytesIO(data))['<"a" & b>']
+    assert [cell.value for cell in sheet[1]][1:] == [None, time(9, 30), None, row[4], "1899-01-01", -3, 1e-7]
+    assert (sheet["A1"].number_format, sheet["E1"].font.bold, sheet.freeze_panes) == ("yyyy-mm-dd", True, "A2")
+    assert CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python()[0][0] == row[0]
+
+
+def test_text_that_looks_like_excels_escape_of_a_character_stays_as_typed():
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(write_xlsx({"a": [["_x003D_1+1"]]})))
+    assert workbook.get_sheet_by_index(0).to_python() == [["_x003D_1+1"]]
+
+
+def test_the_last_column_of_a_sheet_is_written_and_one_more_is_refused():
+    assert openpyxl.load_workbook(io.BytesIO(write_xlsx({"a": [range(1, 16_385)]}))).active["XFD1"].value == 16_384
+    with pytest.raises(SheetTooLargeError):
+        write_xlsx({"a": [range(16_385)]})
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_XLSX_ROWS", 99), ("MAX_SHEET_BYTES", 2000)])
+def test_a_sheet_that_is_too_long_is_refused(monkeypatch, limit, value):
+    monkeypatch.setattr(spreadsheet, limit, value)
+    with pytest.raises(SheetTooLargeError):
+        write_xlsx({"a": [[1]] * 100})

@@ -21,6 +21,8 @@ class Action(models.TextChoices):
     CREATED = "created", _("Created")
     CHANGED = "changed", _("Changed")
     EXPORTED = "exported", _("Exported")
+    EXPORTED_CODED = "exported_coded", _("Exported with pseudonyms")
+    EXPORTED_NAMED = "exported_named", _("Exported with names")
     PRINTED_SHEET = "printed_sheet", _("Printed the person's sheet")
     PRINTED_FORMS = "printed_forms", _("Printed consent forms")
     SIGNED = "signed", _("Signed")

@@ -1,7 +1,7 @@
 """Events in a person's life and reports on a course of treatment; consents, merged cards and the retention period.
 
-`screening.personal_data` works with the last three. They stay in this app, which first held them, because an app's
-label is stored.
+`screening.personal_data` works with the last three, and with the people of exported tables. They stay in this app,
+which first held them, because an app's label is stored.
 """
 
 from datetime import date, datetime
@@ -178,3 +178,20 @@ class ReportedVisit(models.Model):
 
     def __str__(self) -> str:
         return f"Visit of course report {self.report_id}"
+
+
+class ExportedTable(Owned):
+    """The people whom an exported table held, so that its one audit entry shows in the trail of each.
+
+    Like the trail, it holds only opaque ids and outlives an erasure. Exports of the same people share a row.
+    """
+
+    audited_as = _("Table of examinations")
+    seen_by = (Role.ADMINISTRATOR,)
+
+    organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
+    cards = models.TextField()
+    """The last 12 hexadecimal digits of each card's id, with spaces between."""
+
+    def __str__(self) -> str:
+        return f"Exported table {self.id}"

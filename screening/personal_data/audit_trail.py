@@ -1,12 +1,22 @@
 """Finding the audit entries about one person. An entry names its person itself, so it outlives the rows it is about."""
 
-from uuid import UUID
+from collections.abc import Iterable
+from uuid import UUID, uuid5
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from patients.models import Action, AuditEvent
+from patients.audit import audit
+from patients.models import Action, AuditEvent, Staff
 from screening.examinations.models import Examination
-from screening.history.models import MergedCard
+from screening.history.models import ExportedTable, MergedCard
+
+
+def audit_table_export(staff: Staff, action: Action, cards: Iterable[UUID]) -> None:
+    """Record the export of a table as one entry, which joins the trail of every person in it."""
+    listed = " ".join(sorted(map(_short_id, cards)))
+    table = ExportedTable(id=uuid5(staff.organization_id, listed), organization_id=staff.organization_id, cards=listed)
+    ExportedTable.objects.bulk_create([table], ignore_conflicts=True)
+    audit(staff, action, table)
 
 
 def entries_about(id: UUID) -> QuerySet[AuditEvent]:
@@ -26,7 +36,14 @@ def entries_about(id: UUID) -> QuerySet[AuditEvent]:
             wanted |= Q(subject_id=move.subject_id, id__lt=move.id)
         elif move.taken_from in cards:
             wanted |= Q(id=move.id)
-    return events.filter(wanted)
+    holds_person = Q(*(("cards__contains", _short_id(card)) for card in cards), _connector=Q.OR)
+    # Asked apart: as a subquery it would keep the database from using the trail's indexes.
+    tables = list(ExportedTable.objects.filter(holds_person).values_list("id", flat=True))
+    return events.filter(wanted | Q(subject_id__in=tables))
+
+
+def _short_id(id: UUID) -> str:
+    return id.hex[-12:]
 
 
 def _card_ids(id: UUID) -> set[UUID]:

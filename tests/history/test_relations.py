@@ -17,6 +17,7 @@ IMPERSONAL = {
     "dynamics.ClinicProtocol",
     "examinations.ReferenceVersion",
     "examinations.ScoringPolicy",
+    "history.ExportedTable",
     "history.Retention",
     "live.Bridge",
     "occupational.Schedule",

@@ -1,0 +1,1 @@
+"""Exporting the table as CSV, XLSX or an SPSS file."""
