@@ -14,9 +14,10 @@ def main() -> int:
     parser.add_argument("--scale", type=float, default=1, help="a share of the full size, for a quick try")
     parser.add_argument("--workers", type=int, help="on PostgreSQL and Redis; 0 is the embedded default")
     parser.add_argument("--postgresql", default="postgres://postgres@127.0.0.1:5432", metavar="URL")
+    parser.add_argument("--keep", default="", metavar="NAME", help="keep the filled database, or use the one kept")
     arguments = parser.parse_args()
     workers = int(arguments.part == "pages") if arguments.workers is None else arguments.workers
-    with running(workers, arguments.postgresql) as stack:
+    with running(workers, arguments.postgresql, keep=arguments.keep) as stack:
         # This process joins the installation, to fill its database and to read what became of the work.
         os.environ.update(stack.environment, DJANGO_SETTINGS_MODULE="screening.config.settings")
         django.setup()

@@ -29,17 +29,17 @@ class Site:
         (client := Client()).force_login(self.staff)
         cookies = f"{settings.SESSION_COOKIE_NAME}={client.session.session_key}; {settings.CSRF_COOKIE_NAME}={CSRF}"
         self.headers = {"Cookie": cookies, "X-CSRFToken": CSRF, "Content-Type": MULTIPART_CONTENT}
-        self.port = stack.port
+        self.stack = stack
 
     def seconds_for(self, path: str, form: Mapping[str, object] | None = None) -> float:
-        connection, start = HTTPConnection("127.0.0.1", self.port, timeout=300), time.perf_counter()
+        connection, start = HTTPConnection("127.0.0.1", self.stack.port, timeout=300), time.perf_counter()
         body = encode_multipart(BOUNDARY, dict(form)) if form else None
         connection.request("POST" if form else "GET", path, body, self.headers)
         response = connection.getresponse()
         response.read()
         connection.close()
         if response.status != (302 if form else 200):
-            raise SystemExit(f"{path} answered {response.status}.")
+            raise SystemExit(f"{path} answered {response.status}.\n{self.stack.log[-3000:]}")
         return time.perf_counter() - start
 
     def campaign_of(self, people: int) -> Campaign:

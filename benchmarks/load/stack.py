@@ -17,6 +17,7 @@ from uuid import uuid4
 import psycopg
 from kombu import Connection, Exchange
 from kombu import Queue as BrokerQueue
+from psycopg import sql
 
 from screening.jobs.queue_names import Queue
 
@@ -69,14 +70,19 @@ class Stack:
 
 
 @contextmanager
-def running(workers: int, postgresql: str, rabbitmq: str = "") -> Iterator[Stack]:
-    """With no workers, the embedded default. With some, gunicorn and PostgreSQL, on RabbitMQ if given or on Redis."""
+def running(workers: int, postgresql: str, rabbitmq: str = "", *, keep: str = "") -> Iterator[Stack]:
+    """With no workers, the embedded default. With some, gunicorn and PostgreSQL, on RabbitMQ if given or on Redis.
+
+    `keep` names a database that outlives the run, and is used again if it is there.
+    """
     with ExitStack() as cleanup:
         folder, name = cleanup.enter_context(TemporaryDirectory()), f"ritmscreen_load_{uuid4().hex[:8]}"
         variables = {"RITMSCREEN_DATA_DIR": folder, "RITMSCREEN_QUEUE_PREFIX": name, "RITMSCREEN_PUBLIC_URL": ""}
         stack = Stack(Path(folder), os.environ | variables | {"DATABASE_URL": "", "BROKER_URL": ""}, free_port())
         if workers:
-            stack.environment["DATABASE_URL"] = cleanup.enter_context(own_database(postgresql))
+            stack.environment["DATABASE_URL"] = (
+                _kept_database(postgresql, keep) if keep else cleanup.enter_context(own_database(postgresql))
+            )
         if rabbitmq:
             cleanup.callback(_delete_queues, rabbitmq, name)
         cleanup.callback(stack.stop)
@@ -97,6 +103,16 @@ def own_database(server_url: str) -> Iterator[str]:
             yield server._replace(path=f"/{name}").geturl()
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def _kept_database(server_url: str, name: str) -> str:
+    server, name = urlsplit(server_url), f"ritmscreen_benchmark_{name}"
+    with (
+        psycopg.connect(server._replace(path="/postgres").geturl(), autocommit=True) as connection,
+        suppress(psycopg.errors.DuplicateDatabase),
+    ):
+        connection.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
+    return server._replace(path=f"/{name}").geturl()
 
 
 def free_port() -> int:
