@@ -149,7 +149,7 @@ def _fill_examinations(model: Examination, people: int) -> None:
         standing_json=f"jsonb_build_object('grounds', jsonb_build_array({grounds}), 'owed', {owed})",
         urgency=urgency,
         listed_zone=f"CASE WHEN {is_annulled} THEN '' ELSE {zone} END",
-        **profile,
+        **{f"listed_{name}": value for name, value in profile.items()},
     )
     _copies(
         *(model.analysis, visits),

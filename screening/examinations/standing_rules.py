@@ -159,7 +159,8 @@ def _store_standing(id: UUID) -> Examination | None:
     examination.listed_zone = "" if is_annulled or standing.outranks_zone else standing.final_class or current.zone
     examination.sensor = current.result["record"]["source"] if current.result else examination.sensor
     examination.age_years = examination.age
-    examination.strain, examination.reserve = (None, None) if is_annulled else (current.strain, current.reserve)
+    examination.listed_strain = None if is_annulled else current.strain
+    examination.listed_reserve = None if is_annulled else current.reserve
     examination.save(update_fields=Examination.STANDING_FIELDS)
     if current.is_done and current.urgency != urgency_of(current.grounds):
         Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))

@@ -27,8 +27,8 @@ def fill(apps: Any, schema_editor: Any) -> None:
         listed_zone=Coalesce(in_force(zone), Value(""), output_field=text),
         sensor=Coalesce(Subquery(current.values(source=KT("result__record__source"))), Value(""), output_field=text),
         age_years=(_as_number("recorded_at") - Subquery(card.values(born=_as_number("birth_date")))) / 10000,
-        strain=in_force(Subquery(current.values("strain"))),
-        reserve=in_force(Subquery(current.values("reserve"))),
+        listed_strain=in_force(Subquery(current.values("strain"))),
+        listed_reserve=in_force(Subquery(current.values("reserve"))),
     )
     outranked = Q(final_class="", standing_json__grounds__icontains="unfinished")
     for colour, urgency in OUTRANKED_UNDER.items():
@@ -45,7 +45,7 @@ class Migration(migrations.Migration):
         migrations.AddField("examination", "listed_zone", models.CharField(blank=True, max_length=10)),
         migrations.AddField("examination", "sensor", models.CharField(blank=True, max_length=10)),
         migrations.AddField("examination", "age_years", models.SmallIntegerField(null=True)),
-        migrations.AddField("examination", "strain", models.FloatField(null=True)),
-        migrations.AddField("examination", "reserve", models.FloatField(null=True)),
+        migrations.AddField("examination", "listed_strain", models.FloatField(null=True)),
+        migrations.AddField("examination", "listed_reserve", models.FloatField(null=True)),
         migrations.RunPython(fill, migrations.RunPython.noop),
     ]

@@ -80,8 +80,8 @@ class Examination(Owned):
         "listed_zone",
         "sensor",
         "age_years",
-        "strain",
-        "reserve",
+        "listed_strain",
+        "listed_reserve",
     )
     """The fields that store the standing, written by `standing_rules` alone. All but the first are for queries."""
 
@@ -106,8 +106,8 @@ class Examination(Owned):
     sensor = models.CharField(max_length=10, blank=True)
     """What the beats were taken from: `ecg`, `ppg` or `intervals`. Empty until an analysis is done."""
     age_years = models.SmallIntegerField(null=True)
-    strain = models.FloatField(null=True)
-    reserve = models.FloatField(null=True)
+    listed_strain = models.FloatField(null=True)
+    listed_reserve = models.FloatField(null=True)
     """Copies of `age` and of the latest analysis's profile, so that the table filters and sorts without a join."""
     reviewed_number = models.PositiveIntegerField(default=0)
     """The number of the last analysis that a physician signed, decided on or reviewed."""
