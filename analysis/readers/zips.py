@@ -5,6 +5,7 @@ import io
 import struct
 import zipfile
 import zlib
+from typing import IO
 
 from analysis.reader_types import ReadError
 from analysis.readers.decoding import decode_unmarked
@@ -13,6 +14,7 @@ from analysis.text import Text
 
 ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
 GZIP_SIGNATURE = b"\x1f\x8b\x08"
+_LISTED_MEMBER = b"PK\x01\x02"
 ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _UNPACKING_ERRORS = (
     zipfile.BadZipFile,
@@ -37,15 +39,36 @@ _TOO_MANY_FILES = Text(
     "The archive holds more than {limit} files. Unpack it and use the recording itself.",
     "В архиве больше {limit} файлов. Распакуйте его и используйте сам файл записи.",
 ).format(limit=MAX_MEMBERS)
+_TOO_MANY_RECORDINGS = Text(
+    "The archive holds more than {limit} files. Send it in parts.",
+    "В архиве больше {limit} файлов. Загрузите его по частям.",
+)
 
 
 def open_zip(data: bytes) -> zipfile.ZipFile:
-    if data.count(b"PK\x01\x02") > MAX_MEMBERS:
+    if data.count(_LISTED_MEMBER) > MAX_MEMBERS:
         raise ReadError(_TOO_MANY_FILES)
     try:
         return zipfile.ZipFile(io.BytesIO(data))
     except _UNPACKING_ERRORS as error:
         raise ReadError(_DAMAGED) from error
+
+
+def open_large_zip(file: IO[bytes], max_members: int) -> zipfile.ZipFile:
+    """Open a zip of many recordings in a seekable file, of which only the list of members is kept in memory."""
+    file.seek(0)
+    if sum(piece.count(_LISTED_MEMBER) for piece in iter(lambda: file.read(MEGABYTE), b"")) > max_members:
+        raise ReadError(_TOO_MANY_RECORDINGS.format(limit=max_members))
+    try:
+        return zipfile.ZipFile(file)
+    except _UNPACKING_ERRORS as error:
+        raise ReadError(_DAMAGED) from error
+
+
+def require_extractable(member: zipfile.ZipInfo) -> None:
+    # Only for these two methods does zipfile unpack no more than it is asked for.
+    if member.flag_bits & ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ReadError(_LOCKED)
 
 
 def member_name(member: zipfile.ZipInfo) -> str:
@@ -61,9 +84,7 @@ def member_name(member: zipfile.ZipInfo) -> str:
 
 def extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     check_expanded_size(member.file_size)
-    # Only for these two methods does zipfile unpack no more than it is asked for.
-    if member.flag_bits & ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ReadError(_LOCKED)
+    require_extractable(member)
     try:
         with archive.open(member) as stream:
             return stream.read(member.file_size + 1)

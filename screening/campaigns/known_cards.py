@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from patients.duplicates import MAX_COMPARED, may_be_one_person, names_agree
 from patients.models import Employer, Patient
@@ -82,35 +82,37 @@ def cards_open_to(employer: Employer) -> PatientQuerySet:
     return Patient.objects.filter(Q(employer=employer) | Q(employer=None), organization=employer.organization_id)
 
 
-class KnownCards:
-    """The employer's people and those with no employer, indexed for comparing with a list."""
+class CardIndex:
+    """Cards with their former spellings, indexed for comparing with a list."""
 
-    def __init__(self, employer: Employer) -> None:
-        self.employer = employer
-        patients = cards_open_to(employer)
+    def __init__(self, patients: PatientQuerySet, employer: Employer | None = None) -> None:
+        """A former number counts if `employer` gave it, or else if the card's present employer did."""
         self.cards = {str(row.id): _card(row) for row in patients.select_related("department", "employer").order_by()}
-        listings = Listing.objects.filter(patient__in=patients, employer=employer)
+        listings = Listing.objects.filter(patient__in=patients, employer=employer or F("patient__employer"))
         for id, *values in listings.values_list("patient", *LISTING_FIELDS):
             self._add_spelling(str(id), ListedPerson(*values, department=""))  # type: ignore[misc]
         for merged in MergedCard.objects.filter(patient__in=patients).defer("examination_ids"):
-            self._add_spelling(str(merged.patient_id), _merged_person(merged, employer))
-        self._holders: dict[str, Card] = {}
+            if card := self.cards.get(str(merged.patient_id)):
+                issuers = (employer.id,) if employer else (card.patient.employer_id, None)
+                card.former.append(_merged_person(merged, keeps_number=merged.employer_id in issuers))
         self._index: dict[object, dict[Card, None]] = defaultdict(dict)
         for card in self.cards.values():
-            if number := card.own.personnel_number:
-                self._holders.setdefault(number_key(number), card)
-                self._holders[number] = card
-            for spelling in card.spellings:
-                for key in (number_key(spelling.personnel_number), *_index_keys(spelling)):
-                    self._index[key][card] = None
+            self._index_card(card)
+
+    def add(self, patient: Patient) -> Card:
+        """Add a card that is not saved yet, so that later rows find it."""
+        card = self.cards[str(patient.id)] = _card(patient)
+        self._index_card(card)
+        return card
+
+    def _index_card(self, card: Card) -> None:
+        for spelling in card.spellings:
+            for key in (number_key(spelling.personnel_number), *_index_keys(spelling)):
+                self._index[key][card] = None
 
     def _add_spelling(self, id: str, spelling: ListedPerson) -> None:
         if card := self.cards.get(id):
             card.former.append(spelling)
-
-    def holder(self, person: ListedPerson) -> Card | None:
-        """Return the card that has this personnel number now."""
-        return self._holders.get(person.personnel_number) or self._holders.get(number_key(person.personnel_number))
 
     def numbered(self, person: ListedPerson) -> list[Card]:
         """Return the cards that have this personnel number, or have had it."""
@@ -124,6 +126,23 @@ class KnownCards:
         """Return the cards that a misspelling, a slip in the date or a new name would explain, the likeliest first."""
         near = (card for key in _index_keys(person) for card in islice(self._index.get(key, ()), MAX_COMPARED))
         return [card for card in dict.fromkeys(near) if any(_resembles(person, card, each) for each in card.spellings)]
+
+
+class KnownCards(CardIndex):
+    """The employer's people and those with no employer."""
+
+    def __init__(self, employer: Employer) -> None:
+        super().__init__(cards_open_to(employer), employer)
+        self.employer = employer
+        self._holders: dict[str, Card] = {}
+        for card in self.cards.values():
+            if number := card.own.personnel_number:
+                self._holders.setdefault(number_key(number), card)
+                self._holders[number] = card
+
+    def holder(self, person: ListedPerson) -> Card | None:
+        """Return the card that has this personnel number now."""
+        return self._holders.get(person.personnel_number) or self._holders.get(number_key(person.personnel_number))
 
     def of_other_employers(self, people: Iterable[ListedPerson]) -> dict[tuple[str, date], list[Card]]:
         """Return the cards of the clinic's other employers, by the folded last name and these dates of birth."""
@@ -160,12 +179,12 @@ def _card(patient: Patient) -> Card:
     return Card(patient, ListedPerson(**values, department=str(patient.department or "")))
 
 
-def _merged_person(merged: MergedCard, employer: Employer) -> ListedPerson:
+def _merged_person(merged: MergedCard, *, keeps_number: bool) -> ListedPerson:
     try:
         last, first, middle = names.split(merged.full_name, names.LAST_FIRST)
     except CellError:
         last, first, middle = merged.full_name, "", ""
-    number = merged.personnel_number if merged.employer_id == employer.id else ""
+    number = merged.personnel_number if keeps_number else ""
     return ListedPerson(last, first, middle, merged.birth_date, merged.sex, number, "")
 
 

@@ -46,6 +46,21 @@ def next_recipe(examination: Examination, **changes: Any) -> Recipe:
     return replace(recipe, circumstances=circumstances, reference=choose_reference(examination, recipe))
 
 
+def next_analysis(
+    examination: Examination, cause: Cause, author: Staff | None, *, reason: str = "", **changes: Any
+) -> Analysis:
+    """Return the examination's next analysis, unsaved. The changes are as for `next_recipe`."""
+    return Analysis(
+        examination=examination,
+        number=examination.current.number + 1 if examination.current else 1,
+        cause=cause,
+        reason=reason,
+        author=author,
+        by_physician=bool(author and author.is_physician),
+        recipe_json=next_recipe(examination, **changes).to_json(),
+    )
+
+
 @transaction.atomic
 def request_analysis(
     examination: Examination,
@@ -64,15 +79,8 @@ def request_analysis(
     row = Examination.objects.filter(id=examination.id)
     if not row.in_force().filter(current=last).update(current=last):
         raise StaleAnalysisError
-    examination.current = Analysis.objects.create(
-        examination=examination,
-        number=last.number + 1 if last else 1,
-        cause=cause,
-        reason=reason,
-        author=author,
-        by_physician=bool(author and author.is_physician),
-        recipe_json=next_recipe(examination, **changes).to_json(),
-    )
+    examination.current = next_analysis(examination, cause, author, reason=reason, **changes)
+    examination.current.save(force_insert=True)
     examination.age_years = examination.age
     row.update(current=examination.current, age_years=examination.age_years)
     if last or examination.is_shift_check or examination.current.grounds:  # Else a new row's defaults are right.

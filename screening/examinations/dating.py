@@ -1,7 +1,7 @@
-"""Working out from its file when a recording was made. The page, the API and a bulk upload all decide it here."""
+"""Working out from its file when a recording was made. Every way of uploading decides it here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -27,6 +27,7 @@ CLOCK_SLACK = timedelta(hours=14)
 EARLIEST_SURE_YEAR = 2000
 """The first year in which a bare date is taken for the recording's (ours). An earlier one is more likely a birthday."""
 TITLE_LINES, TITLE_BYTES, LARGEST_REOPENED_BYTES = 30, 4096, 2_000_000
+_SHORTEST_DATE = len("1.01.17")
 _OF_THE_RECORDING = re.compile(r"date|дата|record|запис|обследов|измер|start|начал", re.IGNORECASE)
 _OF_SOMETHING_ELSE = re.compile(
     r"birth|born|\bdob\b|рожд|\b[дг]\.? ?р\b|export|выгруз|экспорт|print|печат|creat|создан|versi|верси", re.IGNORECASE
@@ -87,31 +88,60 @@ def is_plausible_time(moment: datetime, patient: Patient) -> bool:
     return born <= moment <= timezone.now() + CLOCK_SLACK
 
 
+@dataclass(frozen=True)
+class FileDates:
+    """What in a file may say when it was recorded. It can be kept, and judged once the file's person is known."""
+
+    file_name: str = ""
+    moment: datetime | None = None
+    """The time that the reader found."""
+    member: str = ""
+    """The name of the file that was read out of an archive."""
+    titles: tuple[str, ...] = ()
+    """Those of its first lines that hold a date."""
+
+    @classmethod
+    def of(cls, record: Record, content: bytes, file_name: str) -> Self:
+        member, lines = "", list[str]()
+        with suppress(ReadError):
+            member, lines = _member_and_titles(record, content)
+        titles = (line.replace("\0", " ") for line in lines if len(line) >= _SHORTEST_DATE and dates_in(line))
+        return cls(file_name, record.recorded_at, member, tuple(titles))
+
+    def time_for(self, patient: Patient, received_at: datetime, path: str, usual: date | None) -> RecordingTime | None:
+        """Do as `stated_time`. With no `usual` day, nothing settles a date that can be read in two ways."""
+        if self.moment and not _is_misread_from_the_name(self, patient):
+            when = RecordingTime(
+                timezone.make_aware(self.moment) if timezone.is_naive(self.moment) else self.moment, True
+            )
+        elif clues := _clues(self, patient, path):
+            when = RecordingTime.on(_agreed_day(clues, usual, patient), received_at)
+        else:
+            return None
+        if not when.is_possible_for(patient):
+            raise UnclearDateError([])
+        return when
+
+
 def stated_time(recording: Recording, *, path: str = "", usual: date | None = None) -> RecordingTime | None:
     """Return the date in the file, its name or its folders' in `path`, or None if there is none.
 
     `usual` is the day that a file with no date would get. It settles a date that can be read as that day or another.
     Raises `UnclearDateError`.
     """
-    patient = recording.patient
+    dates = FileDates(recording.file_name, recording.record.recorded_at)
+    if not dates.moment or _is_misread_from_the_name(dates, recording.patient):
+        dates = FileDates.of(recording.record, bytes(recording.original.content), recording.file_name)
     usual = usual or timezone.localdate(recording.uploaded_at)
-    if (moment := recorded_at_of(recording.record)) and not _is_misread_from_the_name(recording):
-        when = RecordingTime(moment, True)
-    elif clues := _clues(recording, path):
-        when = RecordingTime.on(_agreed_day(clues, usual, patient), recording.uploaded_at)
-    else:
-        return None
-    if not when.is_possible_for(patient):
-        raise UnclearDateError([])
-    return when
+    return dates.time_for(recording.patient, recording.uploaded_at, path, usual)
 
 
-def _is_misread_from_the_name(recording: Recording) -> bool:
+def _is_misread_from_the_name(dates: FileDates, patient: Patient) -> bool:
     """Return whether the reader took a personnel number or a second date in the file's name for the time.
 
     It takes any digits after a day for its time, also in `2017-03-15_100123` and `1980-05-17_2017-03-15`.
     """
-    name, number, moment = recording.file_name, recording.patient.personnel_number, recording.record.recorded_at
+    name, number, moment = dates.file_name, patient.personnel_number, dates.moment
     if moment != find_moment(name):
         return False
     if len(number) >= 4 and name.count(number) == 1:
@@ -120,10 +150,10 @@ def _is_misread_from_the_name(recording: Recording) -> bool:
     return all(find_moment(name[start:end]) != moment for start, end in pairwise(starts))
 
 
-def _agreed_day(clues: list[_Clue], usual: date, patient: Patient) -> date:
+def _agreed_day(clues: list[_Clue], usual: date | None, patient: Patient) -> date:
     """Return the day that all the clues allow, or raise `UnclearDateError`."""
     common = frozenset.intersection(*(clue.days for clue in clues))
-    if usual in common:
+    if usual and usual in common:
         return usual
     if len(common) == 1 and any(clue.is_sure for clue in clues):
         return min(common)
@@ -131,20 +161,16 @@ def _agreed_day(clues: list[_Clue], usual: date, patient: Patient) -> date:
     raise UnclearDateError(sorted(day for day in mentioned if patient.birth_date <= day <= timezone.localdate()))
 
 
-def _clues(recording: Recording, path: str) -> list[_Clue]:
+def _clues(dates: FileDates, patient: Patient, path: str) -> list[_Clue]:
     """Return the file's own dates, or else those of its nearest dated folder, or else its archive's.
 
     An archive's date is never sure: it may only say when the archive was packed.
     """
-    patient = recording.patient
-    member, lines = "", list[str]()
-    with suppress(ReadError):
-        member, lines = _member_and_titles(recording)
-    *inner_folders, inner_name = member.split("/")
+    *inner_folders, inner_name = dates.member.split("/")
     own = [
-        *_clues_in_name(recording.file_name, patient),
+        *_clues_in_name(dates.file_name, patient),
         *_clues_in_name(inner_name, patient),
-        *_clues_in_titles(lines, patient),
+        *_clues_in_titles(dates.titles, patient),
     ]
     if own:
         return own
@@ -163,7 +189,7 @@ def _clues_in_name(name: str, patient: Patient) -> Iterator[_Clue]:
             yield _Clue(written.days, written.has_century and earliest.year >= EARLIEST_SURE_YEAR)
 
 
-def _clues_in_titles(lines: list[str], patient: Patient) -> Iterator[_Clue]:
+def _clues_in_titles(lines: Iterable[str], patient: Patient) -> Iterator[_Clue]:
     """Yield the dates in title lines. One is sure when it is labelled as the recording's, or fills a cell."""
     for line in lines:
         end = 0
@@ -179,9 +205,9 @@ def _clues_in_titles(lines: list[str], patient: Patient) -> Iterator[_Clue]:
                 yield _Clue(written.days, (is_labelled or fills_a_cell) and is_recent and written.has_century)
 
 
-def _member_and_titles(recording: Recording) -> tuple[str, list[str]]:
+def _member_and_titles(record: Record, content: bytes) -> tuple[str, list[str]]:
     """Return the name of the file that was read out of an archive, if any, and the first lines of what was read."""
-    record, content, member = recording.record, bytes(recording.original.content), ""
+    member = ""
     answers = {question.field: question.answer for question in record.reading.questions} if record.reading else {}
     if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
         archive = open_zip(content)

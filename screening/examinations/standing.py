@@ -54,6 +54,8 @@ class Standing:
     """The facts that have changed since the last decision, as keys of `FACT_NAMES`."""
     is_repeated: bool = False
     """Whether the record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
+    is_archived: bool = False
+    """Whether it is an old record from an archive, with no conclusion and no need of one."""
     final_class: str = ""
     """The zone that a physician set in the signed conclusion, while it holds."""
     replaced: tuple[str, ...] = ()

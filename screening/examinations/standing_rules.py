@@ -3,9 +3,9 @@
 Whatever changes an examination, its card, a conclusion, a decision or a follow-up ends by calling `update_standing`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 from uuid import UUID
 
@@ -23,6 +23,9 @@ from screening.jobs.base_model import Status
 
 REPEATED_WITHIN = timedelta(days=14)
 """The time after an unusable record within which a usable one counts as its repeat (ours)."""
+RECENT_FOR = timedelta(days=90)
+"""The age up to which a record from an archive owes what any other does: the longest wait for a follow-up (ours)."""
+_MAY_BE_REPEATED = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
 
 standing_updated = Signal()
 """Signal sent with `examination` inside the transaction that stored its standing, to update the follow-up list."""
@@ -66,14 +69,17 @@ def standing_of(examination: Examination) -> Standing:
         if decision.was_made_unanalysed and analyses[-1].is_done:
             changes.add("result")
         standing = replace(standing, changed_since_decision=_in_order(changes))
-    if not conclusion and _is_repeated(examination, analyses[-1], standing):
+    if not conclusion and _is_archived(examination):
+        standing = replace(standing, is_archived=True)
+    elif not conclusion and _is_repeated(examination, analyses[-1], standing):
         standing = replace(standing, is_repeated=True)
 
     is_check, is_open = examination.is_shift_check, not examination.annulled_at
     is_grave_check = is_check and standing.urgency <= Urgency.RED
     is_reviewed = bool(reviewed and not uncovered_warnings(standing.grounds, reviewed.grounds))
+    needs_conclusion = not (is_check or standing.is_repeated or standing.is_archived)
     debts: dict[Debt, bool] = {
-        "signature": bool(standing.changed_since_signing) if conclusion else not (is_check or standing.is_repeated),
+        "signature": bool(standing.changed_since_signing) if conclusion else needs_conclusion,
         "decision": is_check and (not decision or bool(standing.changed_since_decision)),
         "review": bool(standing.lowered) or (is_grave_check and not is_reviewed),
     }
@@ -84,6 +90,34 @@ def standing_of(examination: Examination) -> Standing:
     if _owes_follow_up(examination, standing, opens_entry=opens_entry, is_referred=is_referred):
         return replace(standing, owed=(*standing.owed, "follow_up"))
     return standing
+
+
+def is_old(recorded_at: datetime, received_at: datetime) -> bool:
+    """Return whether a record was too old on its arrival to be anybody's current work."""
+    return recorded_at < received_at - RECENT_FOR
+
+
+def _is_archived(examination: Examination) -> bool:
+    """Return whether an archive brought the record as an old one, and no corrected date has made it recent."""
+    is_at_rest = not examination.is_shift_check
+    return examination.archived and is_at_rest and is_old(examination.recorded_at, examination.created_at)
+
+
+def set_first_standing(examination: Examination) -> None:
+    """Give an unsaved examination at rest the standing that `standing_of` would find after its first analysis.
+
+    It asks the database nothing, so whether an unusable record was repeated is left to `update_unusable_standings`.
+    """
+    is_archived = _is_archived(examination)
+    owed: tuple[Debt, ...] = () if is_archived else ("signature",)
+    _fill_listed_fields(examination, Standing(examination.analysis.grounds, owed=owed, is_archived=is_archived))
+
+
+def update_unusable_standings(patient_ids: Collection[UUID]) -> None:
+    """Store the standings of these people's unusable records, after others of theirs have come or gone together."""
+    unusable = Examination.objects.filter(_MAY_BE_REPEATED, patient__in=patient_ids, archived=False)
+    for patient_id in sorted(set(unusable.values_list("patient", flat=True))):
+        update_dependent_standings(patient_id, changed_id=None)
 
 
 @transaction.atomic(savepoint=False)
@@ -101,15 +135,16 @@ def update_standing(examination: Examination | UUID, *, with_signed: bool = Fals
     update_dependent_standings(fresh.patient_id, changed_id=fresh.id, with_signed=with_signed)
 
 
-def update_dependent_standings(patient_id: UUID, changed_id: UUID, *, with_signed: bool = False) -> None:
+def update_dependent_standings(patient_id: UUID, changed_id: UUID | None, *, with_signed: bool = False) -> None:
     """Store the standings of a person's unusable records, which depend on their examination `changed_id`.
 
     Pass `with_signed` when that one is annulled, moved or dated anew: the signed ones may print a comparison with it.
     """
-    is_dependent = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
+    is_dependent = _MAY_BE_REPEATED
     if with_signed:
         is_dependent |= Q(id__in=Examination.objects.filter(patient=patient_id, conclusions__signed_at__isnull=False))
-    others = Examination.objects.filter(is_dependent, patient=patient_id).exclude(id=changed_id).order_by("id")
+    others = Examination.objects.filter(is_dependent, patient=patient_id)
+    others = (others.exclude(id=changed_id) if changed_id else others).order_by("id")
     ids = others.values_list("id", flat=True)
     # Two workers that each hold one of these rows would deadlock. A row that is held is stored after the commit.
     for id in list(ids.select_for_update(skip_locked=True, of=("self",))):
@@ -145,10 +180,7 @@ def _store_standing(id: UUID) -> Examination | None:
     standing = standing_of(examination)
     is_edited = bool(set(standing.changed_since_signing) - {"result"} or standing.lowered)
     has_conclusion = not examination.annulled_at and examination.conclusions.not_superseded().exists()
-    examination.urgency = standing.urgency
-    examination.final_class = standing.final_class
-    examination.awaits_physician = standing.awaits_physician
-    examination.awaits_decision = "decision" in standing.owed
+    _fill_listed_fields(examination, standing)
     examination.concluded = has_conclusion and not standing.changed_since_signing
     if not is_edited:
         examination.reopened_at = None
@@ -166,6 +198,14 @@ def _store_standing(id: UUID) -> Examination | None:
         Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))
     standing_updated.send(Examination, examination=examination)
     return examination
+
+
+def _fill_listed_fields(examination: Examination, standing: Standing) -> None:
+    examination.standing_json = standing.to_json()
+    examination.urgency = standing.urgency
+    examination.final_class = standing.final_class
+    examination.awaits_physician = standing.awaits_physician
+    examination.awaits_decision = "decision" in standing.owed
 
 
 def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequence[Analysis]) -> Standing:

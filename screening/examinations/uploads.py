@@ -3,13 +3,15 @@
 import hashlib
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any, Self
 from uuid import UUID
 
 from django.db import connection, transaction
+from django.db.models import F
 from django.utils import timezone
 
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes, require_length
@@ -17,10 +19,13 @@ from analysis.record import Record
 from analysis.storage import pack, pack_waves
 from patients.audit import audit
 from patients.concurrency import lock_row
-from patients.models import Action, Patient, Staff
-from screening.examinations.analyses import request_analysis
-from screening.examinations.models import Cause, Examination, OriginalFile, Recording, WaveBlock
+from patients.models import Action, Organization, Patient, Staff
+from screening.examinations.analyses import compute, next_analysis, request_analysis
+from screening.examinations.changed_facts import is_outdated
+from screening.examinations.models import Analysis, Cause, Examination, OriginalFile, Recording, WaveBlock
+from screening.examinations.standing_rules import set_first_standing, update_unusable_standings
 from screening.jobs.base_model import Status, requeue_fields
+from screening.jobs.queue_names import Queue
 from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
 
@@ -28,6 +33,7 @@ READ_AT_ONCE_BYTES = 1_000_000
 """The largest file that is read within the request. A larger one goes to a worker."""
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
+_FINGERPRINTS_PER_QUERY = 500
 
 
 class RepeatedRecordingError(Exception):
@@ -91,10 +97,15 @@ def read_record(content: bytes, file_name: str, choices: Choices) -> Record:
     return record
 
 
+def fingerprint_of(record: Record) -> str:
+    """Return a hash of the intervals, the same however the file was named or saved."""
+    return hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
+
+
 def pack_into(recording: Recording, record: Record) -> Iterator[WaveBlock]:
     """Put the record into the recording's fields, and return the rows of its waves. Nothing is saved."""
     recording.packed = pack(record)
-    recording.fingerprint = hashlib.sha256(record.intervals.astype("<f8").tobytes()).hexdigest()
+    recording.fingerprint = fingerprint_of(record)
     return (WaveBlock(recording=recording, start_s=start_s, content=block) for start_s, block in pack_waves(record))
 
 
@@ -125,6 +136,19 @@ class ParsedFile:
         self.save()
         return open_examination(examination, self.recording, staff, **changes)
 
+    def analyse(self, examination: Examination, staff: Staff) -> None:
+        """Make the recording's examination at rest, with its result and its standing, for `save_examinations`.
+
+        Nothing is saved. A long record, or one whose analysis crashes, is left to a job of its own.
+        """
+        _attach(examination, self.recording, staff)
+        analysis = examination.current = next_analysis(examination, Cause.RECORDED, staff)
+        if analysis.queue == Queue.QUICK:
+            with suppress(Exception):  # The job will meet the same fault, and report it.
+                compute(analysis)
+                analysis.status, analysis.attempts = Status.DONE, 1
+        set_first_standing(examination)
+
     @transaction.atomic
     def examine_once(self, examination: Examination, staff: Staff, **changes: Any) -> Examination:
         """Do as `examine`, but raise `RepeatedRecordingError` if the clinic has this recording already."""
@@ -143,26 +167,36 @@ def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
     return f"{min(files).rsplit('.', 1)[0]}.zip", buffer.getvalue()
 
 
+def examinations_of(organization_id: UUID, fingerprints: Collection[str]) -> dict[str, list[Examination]]:
+    """Return the clinic's examinations of these recordings, annulled ones too, by fingerprint and oldest first."""
+    found: dict[str, list[Examination]] = {}
+    listed = sorted(fingerprints)
+    for start in range(0, len(listed), _FINGERPRINTS_PER_QUERY):
+        same = Examination.objects.filter(recording__fingerprint__in=listed[start : start + _FINGERPRINTS_PER_QUERY])
+        # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
+        for each in same.annotate(fingerprint=F("recording__fingerprint")).order_by("created_at"):
+            if each.organization_id == organization_id:
+                found.setdefault(vars(each)["fingerprint"], []).append(each)
+    return found
+
+
+def lock_fingerprints(fingerprints: Collection[str]) -> None:
+    """Make others who bring the same intervals wait until the transaction ends. SQLite's writers take turns already."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            for fingerprint in sorted(fingerprints):
+                cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [fingerprint])
+
+
 def earlier_examinations(recording: Recording) -> list[Examination]:
-    """Return the clinic's examinations of the same intervals from other uploads, oldest first."""
-    same = (
-        Examination.objects.in_force()
-        .filter(recording__fingerprint=recording.fingerprint)
-        .exclude(recording=recording.id)
-    )
-    # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
-    found = same.select_related("patient").order_by("created_at")
-    return [each for each in found if each.organization_id == recording.patient.organization_id]
+    """Return the clinic's examinations in force of the same intervals from other uploads, oldest first."""
+    same = examinations_of(recording.patient.organization_id, [recording.fingerprint]).get(recording.fingerprint, [])
+    return [each for each in same if not each.annulled_at and each.recording_id != recording.id]
 
 
 def require_new(recording: Recording) -> None:
-    """Raise `RepeatedRecordingError` unless the recording is new. Call it in the transaction that examines it.
-
-    Others who bring the same intervals wait here until that transaction ends. SQLite's writers take turns already.
-    """
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [recording.fingerprint])
+    """Raise `RepeatedRecordingError` unless the recording is new. Call it in the transaction that examines it."""
+    lock_fingerprints([recording.fingerprint])
     if earlier := earlier_examinations(recording):
         raise RepeatedRecordingError(earlier, recording.patient_id)
 
@@ -173,15 +207,43 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
     lock_row(Recording, recording.id)
     if existing := Examination.objects.filter(recording=recording).first():
         return existing
+    _attach(examination, recording, staff)
+    examination.save()
+    request_analysis(examination, Cause.RECORDED, staff, **changes)
+    audit(staff, Action.CREATED, examination)
+    return examination
+
+
+def _attach(examination: Examination, recording: Recording, staff: Staff) -> None:
     examination.recording = recording
     examination.patient = recording.patient
     examination.organization_id = recording.patient.organization_id
     examination.simulated = recording.record.simulated
     examination.created_by = staff
-    examination.save()
-    request_analysis(examination, Cause.RECORDED, staff, **changes)
-    audit(staff, Action.CREATED, examination)
-    return examination
+
+
+def save_examinations(files: Sequence[ParsedFile], actor: Staff | Organization) -> None:
+    """Store files that `ParsedFile.analyse` has prepared, with a few statements for all of them.
+
+    Call it in the transaction that found them new. One whose card has changed meanwhile is analysed again.
+    """
+    examinations = [file.recording.examination for file in files]
+    people = Patient.objects.filter(id__in={each.patient_id for each in examinations})
+    cards = {card.id: card for card in people.select_for_update(no_key=True).order_by("id")}
+    Recording.objects.bulk_create([file.recording for file in files])
+    OriginalFile.objects.bulk_create([OriginalFile(recording=file.recording, content=file.content) for file in files])
+    WaveBlock.objects.bulk_create([block for file in files for block in file.waves], batch_size=20)
+    # An examination and its analysis point at each other. The database checks that at the commit.
+    Examination.objects.bulk_create(examinations)
+    Analysis.objects.bulk_create([each.analysis for each in examinations])
+    for examination in examinations:
+        audit(actor, Action.CREATED, examination)
+        if examination.analysis.is_pending:
+            examination.analysis.send()
+        examination.patient = cards[examination.patient_id]
+        if is_outdated(examination):
+            request_analysis(examination, Cause.DETAILS, None)
+    update_unusable_standings(cards.keys())
 
 
 def delete_unused_recordings() -> None:

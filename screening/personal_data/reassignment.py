@@ -26,9 +26,9 @@ def move_examination(
 ) -> None:
     """File the record under another person, and analyse it again for them.
 
-    What was written about the first person stays with them: the follow-up, the decisions, the reason and an unsigned
-    report. Other drafts and a confirmation of the rhythm are dropped. A signed document stays frozen, and counts as
-    withdrawn; only a physician may bring that about.
+    What was written about the first person stays with them: the follow-up, the decisions, the reason, an archive's
+    conclusion and an unsigned report. Other drafts and a confirmation of the rhythm are dropped. A signed document
+    stays frozen, and counts as withdrawn; only a physician may bring that about.
     """
     lock_row(Examination, examination.id)
     examination.refresh_from_db()
@@ -38,6 +38,8 @@ def move_examination(
         raise StaleAnalysisError
     former = examination.patient
     left = details_of(examination) if leave_details else {}
+    if examination.old_conclusion:
+        left["old_conclusion"] = examination.old_conclusion
     Move.objects.create(examination=examination, taken_from=former, reason=reason, left_behind=left, moved_by=staff)
     keep_drafts_behind(examination)
     discard(examination.conclusions.all())

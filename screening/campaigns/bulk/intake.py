@@ -1,35 +1,38 @@
 """Processing a bulk upload: each file becomes an examination, waits for a user's answer, or fails with a reason."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePosixPath
-from zipfile import ZipFile, ZipInfo
 
 from django.db import transaction
 
 from analysis.readers import Choices, ReadError
-from analysis.readers.archives import IGNORED_MEMBERS
 from analysis.readers.limits import check_expanded_size
 from analysis.readers.sheets.workbook import workbook_format
-from analysis.readers.zips import ENCRYPTED, ZIP_SIGNATURE, extract, member_name, open_zip
+from analysis.readers.zips import ZIP_SIGNATURE, member_name, open_zip
 from analysis.record import Record
 from analysis.text import Text
 from patients.audit import audit
 from patients.models import Action, Patient, Staff
 from screening.campaigns.bulk.matching import FileMatcher
+from screening.campaigns.bulk.unpacking import Member, entries_of, members_of, with_wfdb_records_packed
 from screening.campaigns.models import BulkContent, BulkFile, BulkOutcome, Campaign
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.models import Examination, Recording
-from screening.examinations.uploads import ParsedFile, RepeatedRecordingError, as_one_file, read_record, require_new
+from screening.examinations.uploads import (
+    ParsedFile,
+    RepeatedRecordingError,
+    read_record,
+    require_new,
+    save_examinations,
+)
 from screening.jobs.base_model import Status, requeue_fields
 from screening.jobs.queues import in_bulk
 from screening.jobs.runner import JobError
 
-_EMPTY_ARCHIVE = Text("The archive holds no files.", "В архиве нет файлов.")
-_SOMEONE_ELSES = Text(
+SOMEONE_ELSES = Text(
     "The same recording is filed under another person. If that is the mistake, move it on its page.",
     "Такая же запись уже есть у другого человека. Если ошибка там, перенесите её со страницы обследования.",
 )
@@ -53,9 +56,10 @@ def accept(delivery: BulkUpload, files: Iterable[tuple[str, bytes]], *, unpacked
     `unpacked` files are of one archive.
     """
     matcher = FileMatcher.of(delivery.campaign.people, delivery.campaign.employer_id)
+    members = with_wfdb_records_packed(Member.of(path, content) for path, content in files)
     contents = [
         BulkContent(file=BulkFile(**vars(delivery), path=path, members=_member_names(content)), content=content)
-        for path, content in _with_wfdb_records_packed(files)
+        for path, content in ((member.path, _content_of(member)) for member in members)
     ]
     names = [(each.file.path, each.file.members) for each in contents]
     matches = matcher.match_unpacked(names) if unpacked else [matcher.match(*name) for name in names]
@@ -75,29 +79,8 @@ def _member_names(content: bytes) -> list[str]:
     """
     with suppress(ReadError):
         if content.startswith(ZIP_SIGNATURE) and not workbook_format(content):
-            return [member_name(entry) for entry in _entries(open_zip(content))]
+            return [member_name(entry) for entry in entries_of(open_zip(content))]
     return []
-
-
-def _entries(archive: ZipFile) -> list[ZipInfo]:
-    return [
-        entry for entry in archive.infolist() if not entry.is_dir() and not IGNORED_MEMBERS.search(member_name(entry))
-    ]
-
-
-def _with_wfdb_records_packed(files: Iterable[tuple[str, bytes]]) -> Iterable[tuple[str, bytes]]:
-    """Yield the files, with those of a WFDB record, which share their header's name, packed as one."""
-    listed = [(path.replace("\0", ""), content) for path, content in files]
-    records = {path[:-4] for path, _ in listed if path.lower().endswith(".hea")}
-    together: dict[str, dict[str, bytes]] = defaultdict(dict)
-    for path, content in listed:
-        if (stem := path.rpartition(".")[0]) in records:
-            together[stem][PurePosixPath(path).name] = content
-        else:
-            yield path, content
-    for stem, parts in together.items():
-        name, content = as_one_file(parts)
-        yield str(PurePosixPath(stem).with_name(name)), content
 
 
 def with_suggestions(campaign: Campaign, files: Sequence[BulkFile]) -> list[tuple[BulkFile, list[Patient]]]:
@@ -176,23 +159,19 @@ def _unpack(file: BulkFile, content: bytes) -> None:
 
 def _extract_members(content: bytes) -> list[tuple[str, bytes]]:
     try:
-        archive = open_zip(content)
-        entries = _entries(archive)
-        check_expanded_size(sum(entry.file_size for entry in entries))
+        members = members_of(open_zip(content))
+        check_expanded_size(sum(member.size for member in members))
     except ReadError as error:
         raise JobError(error.text) from error
-    if not entries:
-        raise JobError(_EMPTY_ARCHIVE)
-    members = []
-    for entry in entries:
-        try:
-            members.append((member_name(entry), extract(archive, entry)))
-        except ReadError as error:
-            if entry.flag_bits & ENCRYPTED:
-                raise JobError(error.text) from error
-            # A damaged member goes on as the stub of an archive, which its own job refuses as damaged.
-            members.append((member_name(entry), ZIP_SIGNATURE[0]))
-    return members
+    return [(member.path, _content_of(member)) for member in members]
+
+
+def _content_of(member: Member) -> bytes:
+    try:
+        return member.load()
+    except ReadError:
+        # A damaged member goes on as the stub of an archive, which its own job refuses as damaged.
+        return ZIP_SIGNATURE[0]
 
 
 def _claim_content(file: BulkFile, fate: BulkOutcome) -> bool:
@@ -218,16 +197,19 @@ def _file_as_examination(file: BulkFile, patient: Patient, content: bytes, recor
     )
     try:
         when = _recording_time(file, read.recording)
+        examination = Examination(recorded_at=when.at, time_is_known=when.time_is_known, posture=file.posture)
+        read.analyse(examination, file.uploaded_by)
         with transaction.atomic(), in_bulk():
             if _claim_content(file, BulkOutcome.FILED):
-                examination = Examination(recorded_at=when.at, time_is_known=when.time_is_known, posture=file.posture)
-                file.examination = read.examine_once(examination, file.uploaded_by)
-                BulkFile.objects.filter(id=file.id).update(examination=file.examination)
+                require_new(read.recording)
+                save_examinations([read], file.uploaded_by)
+                file.examination = examination
+                BulkFile.objects.filter(id=file.id).update(examination=examination)
     except UnclearDateError as unclear:
         file.fate, file.possible_days = BulkOutcome.UNDATED, [day.isoformat() for day in unclear.days]
     except RepeatedRecordingError as repeated:
         if not repeated.own:
-            raise JobError(_SOMEONE_ELSES) from repeated
+            raise JobError(SOMEONE_ELSES) from repeated
         with transaction.atomic():
             _claim_content(file, BulkOutcome.REPEATED)
 

@@ -49,6 +49,7 @@ class Purpose(models.TextChoices):
 SHIFT_CHECKS = (Purpose.PRE_SHIFT, Purpose.POST_SHIFT)
 """The purposes that end in a clinician's decision, not in a signed conclusion."""
 AWAITS_PHYSICIAN = models.Q(awaits_physician=True)
+GRAVE_IN_ARCHIVE = models.Q(archived=True, urgency__lte=Urgency.RHYTHM.value)
 
 
 def first_standing() -> dict[str, Any]:
@@ -60,6 +61,10 @@ class ExaminationQuerySet(OwnedQuerySet["Examination"]):
     def in_force(self) -> Self:
         """Exclude the annulled examinations."""
         return self.filter(annulled_at=None)
+
+    def grave_in_archive(self) -> Self:
+        """Keep the old records with an alert or a rhythm finding that no physician has signed, and no queue holds."""
+        return self.in_force().filter(GRAVE_IN_ARCHIVE, concluded=False, awaits_physician=False)
 
     def for_list(self) -> Self:
         return self.select_related("patient", "current").defer(
@@ -111,6 +116,10 @@ class Examination(Owned):
     """Copies of `age` and of the latest analysis's profile, so that the table filters and sorts without a join."""
     reviewed_number = models.PositiveIntegerField(default=0)
     """The number of the last analysis that a physician signed, decided on or reviewed."""
+    archived = models.BooleanField(default=False)
+    """Whether an archive brought it as an old record, and nobody has sent it to the queue since."""
+    old_conclusion = models.TextField(_("Conclusion from the archive"), blank=True, editable=False)
+    """The text that came with it. Nobody has signed it here, and no document prints it."""
     annulled_at = models.DateTimeField(null=True)
     annulled_by = models.ForeignKey(Staff, models.PROTECT, null=True, related_name="+", db_index=False)
     annulled_because = models.CharField(max_length=300, blank=True)
@@ -145,6 +154,7 @@ class Examination(Owned):
             models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
             models.Index(fields=["organization", "recorded_at"], condition=AWAITS_PHYSICIAN, name="awaiting_physician"),
             models.Index(fields=["organization"], condition=models.Q(awaits_decision=True), name="awaiting_decision"),
+            models.Index(fields=["organization", "urgency"], condition=GRAVE_IN_ARCHIVE, name="grave_in_archive"),
         ]
 
     def __str__(self) -> str:
