@@ -21,6 +21,21 @@ def shortened(text: str, width_px: float, font_px: float = 12) -> str:
     return text[:fitting].rstrip() + "…"
 
 
+def wrapped(text: str, width_px: float, font_px: float = 12) -> list[str]:
+    """Return the whole text in lines of this width. A word is split only if it is wider than a line."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and text_width(f"{lines[-1]} {word}", font_px) <= width_px:
+            lines[-1] += f" {word}"
+            continue
+        lines.append("")
+        for letter in word:
+            if lines[-1] and text_width(lines[-1] + letter, font_px) > width_px:
+                lines.append("")
+            lines[-1] += letter
+    return lines
+
+
 def _ems(letter: str) -> float:
     if letter in _NARROW:
         return 0.41
