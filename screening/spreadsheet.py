@@ -57,7 +57,12 @@ def _cell_value(value: object) -> Value:
         return value.replace(tzinfo=None, microsecond=0)
     if isinstance(value, date):
         return value
-    return _UNWRITABLE.sub("\ufffd", str(value))
+    return writable(str(value))
+
+
+def writable(text: str) -> str:
+    """Return the text with a replacement character for each one that XML cannot hold."""
+    return _UNWRITABLE.sub("\ufffd", text)
 
 
 def write_csv(rows: Rows, *, decimal_comma: bool = False) -> bytes:

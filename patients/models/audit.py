@@ -23,6 +23,8 @@ class Action(models.TextChoices):
     EXPORTED = "exported", _("Exported")
     EXPORTED_CODED = "exported_coded", _("Exported with pseudonyms")
     EXPORTED_NAMED = "exported_named", _("Exported with names")
+    STUDIED = "studied", _("Viewed a study")
+    EXPORTED_STUDY = "exported_study", _("Exported a study")
     PRINTED_SHEET = "printed_sheet", _("Printed the person's sheet")
     PRINTED_FORMS = "printed_forms", _("Printed consent forms")
     SIGNED = "signed", _("Signed")

@@ -133,7 +133,7 @@ def _scale(panel: Panel) -> tuple[Scale, list[float]]:
     values = np.concatenate(panel.samples)
     pixels = [_TOP + _PLOT_HEIGHT - 6, _TOP]
     if panel.logarithmic:
-        low, high = np.log10([values.min(), values.max()]) + [-0.05, 0.05]
+        low, high = math.log10(values.min()) - 0.05, math.log10(values.max()) + 0.05
         factors = (1, 2, 5) if high - low < 3 else (1,)
         steps = (factor * 10.0**power for power in range(math.floor(low), math.ceil(high)) for factor in factors)
         ticks = [tick for tick in steps if low <= math.log10(tick) <= high]

@@ -104,7 +104,7 @@ def _wilcoxon(all_differences: Floats) -> Outcome | None:
     if not n:
         return None
     exact = n < EXACT_BELOW and not zeros and not _tie_term(np.abs(differences))
-    found = stats.wilcoxon(differences, correction=True, method="exact" if exact else "asymptotic")
+    found = stats.wilcoxon(differences, correction=True, method="exact" if exact else "asymptotic")  # type: ignore[call-overload]
     count = n * (n + 1) // 2
     if exact:
         depth = _exact_depth_of_v(n)

@@ -4,4 +4,5 @@ from screening.studies import views
 
 urlpatterns = [
     path("examinations/study/", views.study, name="study"),
+    path("examinations/study/document/", views.document, name="study-document"),
 ]
