@@ -17,16 +17,23 @@ from analysis.inputs import Circumstances
 from analysis.pipeline import OLDEST_YEARS
 from analysis.readers import Choices
 from screening.cli import RefusalError, analyze_files, result_table
-from screening.cli.analyze_batch import FileJob, FileOutcome, Request, run_jobs
+from screening.cli.analyze_batch import LISTED_COLUMNS, FileJob, FileOutcome, Request, run_jobs
 from screening.cli.analyze_dynamics import DynamicsRequest, add_dynamics_arguments
+from screening.cli.analyze_manifest import listed_files, manifest_among
 from screening.cli.argument_types import moment, number, whole_number
+from screening.cli.manifest_arguments import add_manifest_arguments
 from screening.spreadsheet import write_csv
 
 _DEFAULTS = Options()
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them")
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="a recording, a folder of them, or a manifest"
+    )
+    parser.add_argument(
+        "--manifest", type=Path, metavar="FILE", help="a table of files with each one's age, sex and more"
+    )
     parser.add_argument(
         "--age", type=whole_number(0, OLDEST_YEARS), metavar="N", help="in years; with --sex, for norms"
     )
@@ -42,6 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     _add_method_arguments(parser)
     add_dynamics_arguments(parser)
     add_reading_arguments(parser)
+    add_manifest_arguments(parser)
     parser.epilog = "Exit status: 0 when every file was analysed, 2 when any was refused."
 
 
@@ -99,16 +107,21 @@ def _ar_order(text: str) -> int | None:
 
 
 def run(arguments: Namespace) -> int:
-    paths = analyze_files.inputs(arguments)
+    manifest = manifest_among(arguments)
+    listed = (
+        listed_files(manifest, arguments) if manifest else [(path, None) for path in analyze_files.inputs(arguments)]
+    )
+    paths = [path for path, _ in listed]
     request = _request(arguments, in_full=len(paths) == 1)
     if arguments.pdf:
         from screening.cli.django_setup import require_pdf_libraries  # which loads Django
 
         require_pdf_libraries()
-    jobs = [FileJob(request, *pair) for pair in zip(paths, analyze_files.drafts(arguments, paths), strict=True)]
+    drafts = analyze_files.drafts(arguments, paths)
+    jobs = [FileJob(request, path, pdf, entry) for (path, entry), pdf in zip(listed, drafts, strict=True)]
     outcomes = list(_run_and_print(jobs, arguments.jobs or _cores()))
     if arguments.csv:
-        table = result_table.table([row for row, _ in outcomes])
+        table = result_table.table([row for row, _ in outcomes], LISTED_COLUMNS if manifest else ())
         try:
             arguments.csv.write_bytes(write_csv(table, decimal_comma=arguments.language == "ru"))
         except OSError as error:

@@ -7,24 +7,16 @@ from pathlib import Path
 
 import analysis
 from analysis.readers import require_length
-from analysis.readers.exports.wfdb import ANNOTATION_SUFFIXES
+from screening.campaigns.manifest import recordings_among
 from screening.cli import RefusalError, result_table
 
 _SMOOTHED_HEADER = "time_s,nn_ms,slow_ms"
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 def inputs(arguments: Namespace) -> list[Path]:
     """Return the files to analyse, without the reference and what an earlier run wrote into their folder."""
-    outputs = [
-        Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
-    ]
+    outputs = check_outputs(arguments, arguments.files)
     references = [arguments.reference] if arguments.reference else []
-    for named in (*arguments.files, *(arguments.stage or ()), *references):
-        if Path(os.path.realpath(named)) in outputs and not named.is_dir():
-            raise RefusalError(f"{named} is both read and written. Choose another name for the output.")
-    for table in filter(None, (arguments.csv, arguments.smoothed)):
-        _check_output(table)
 
     def is_output(path: Path) -> bool:
         real = Path(os.path.realpath(path))
@@ -35,6 +27,19 @@ def inputs(arguments: Namespace) -> list[Path]:
     if not paths:
         raise RefusalError("There are no recordings to analyse.")
     return paths
+
+
+def check_outputs(arguments: Namespace, read: Iterable[Path]) -> list[Path]:
+    """Return the outputs' real paths. Refuse one that is also read, is a recording or cannot be written."""
+    outputs = [
+        Path(os.path.realpath(output)) for output in (arguments.csv, arguments.pdf, arguments.smoothed) if output
+    ]
+    for named in filter(None, (*read, *(arguments.stage or ()), arguments.reference)):
+        if Path(os.path.realpath(named)) in outputs and not named.is_dir():
+            raise RefusalError(f"{named} is both read and written. Choose another name for the output.")
+    for table in filter(None, (arguments.csv, arguments.smoothed)):
+        _check_output(table)
+    return outputs
 
 
 def _check_output(path: Path) -> None:
@@ -64,7 +69,7 @@ def drafts(arguments: Namespace, paths: Sequence[Path]) -> Iterable[Path | None]
     target: Path | None = arguments.pdf
     if target is None:
         return [None] * len(paths)
-    if len(paths) == 1 and not target.is_dir() and not arguments.files[0].is_dir():
+    if len(paths) == 1 and not target.is_dir() and not any(file.is_dir() for file in arguments.files[:1]):
         _check_output(target)
         return [target]
     if target.suffix.lower() == ".pdf" and not target.is_dir():
@@ -105,11 +110,4 @@ def _recordings_in(folder: Path) -> Iterator[Path]:
 
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
-        # A WFDB record is several files, and its header stands for them all.
-        headers = {name.removesuffix(".hea") for name in names if name.endswith(".hea")}
-        for name in names:
-            path = Path(parent, name)
-            is_companion = path.stem in headers and path.suffix in (".dat", ".mat", ".xws", *ANNOTATION_SUFFIXES)
-            is_clutter = name.startswith((".", "~$")) or name.lower() in _SYSTEM_FILES
-            if not is_companion and not is_clutter and path.is_file():
-                yield path
+        yield from filter(Path.is_file, (Path(parent, name) for name in recordings_among(names)))

@@ -26,5 +26,6 @@ def row(name: str, result: ResultJson, language: str) -> dict[str, object]:
     return {"file": name, **{column: cell(path) for column, path in RESULT_PATHS.items()}}
 
 
-def table(rows: Sequence[Mapping[str, object]]) -> list[Sequence[object]]:
-    return [COLUMNS, *([row.get(column) for column in COLUMNS] for row in rows)]
+def table(rows: Sequence[Mapping[str, object]], more_columns: Sequence[str] = ()) -> list[Sequence[object]]:
+    columns = (*COLUMNS, *more_columns)
+    return [columns, *([row.get(column) for column in columns] for row in rows)]
