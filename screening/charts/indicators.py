@@ -27,7 +27,7 @@ def light(zone: str | None, description: str) -> SafeString:
         if lamp == zone:
             stroke = {"stroke": svg.ON_ZONE[lamp], "stroke_width": 4, "stroke_linecap": "round"}
             parts.append(element("path", d=f"M28 {y}{glyph}", fill="none", stroke_linejoin="round", **stroke))
-    return picture(description, Size(56, 148), parts)
+    return picture(description, Size(56, 148), parts, is_indicator=True)
 
 
 def ladder(score: int) -> SafeString:
@@ -43,7 +43,7 @@ def ladder(score: int) -> SafeString:
         parts.append(label(str(step.score), left + 15.5, 68, "middle", **look))
         if own:
             parts.append(element("path", d=f"M{left + 15.5} {top - 3}l-6 -9h12z", fill=svg.INK))
-    return picture(_("Step %(score)d of 10") % {"score": score}, Size(341, 76), parts)
+    return picture(_("Step %(score)d of 10") % {"score": score}, Size(341, 76), parts, is_indicator=True)
 
 
 def percentile_bar(percentile: float) -> SafeString:
@@ -57,7 +57,7 @@ def percentile_bar(percentile: float) -> SafeString:
         element("path", d="M108 3v10", stroke=svg.ACCENT_MID),
         element("circle", cx=8 + 2.0 * percentile, cy=8, r=5.5, fill=svg.ACCENT, stroke=svg.WHITE, stroke_width=1.5),
     ]
-    return picture(_("Percentile %(number)d") % {"number": round(percentile)}, Size(216, 16), parts)
+    return picture(_("Percentile %(number)d") % {"number": round(percentile)}, Size(216, 16), parts, is_indicator=True)
 
 
 def zone_bar(shares_pct: Mapping[str, float]) -> SafeString:
@@ -67,4 +67,6 @@ def zone_bar(shares_pct: Mapping[str, float]) -> SafeString:
         width = 2.0 * shares_pct[zone]
         parts.append(element("rect", x=left, y=1, width=width, height=12, fill=colour, stroke=svg.WHITE))
         left += width
-    return picture(" · ".join(f"{shares_pct[zone]:.0f}%" for zone in svg.ZONE_COLOURS), Size(200, 14), parts)
+    return picture(
+        " · ".join(f"{shares_pct[zone]:.0f}%" for zone in svg.ZONE_COLOURS), Size(200, 14), parts, is_indicator=True
+    )

@@ -48,8 +48,12 @@ def label(text: str, x: float, y: float, anchor: str = "middle", **attributes: o
     return element("text", text, x=x, y=y, text_anchor=anchor, **{"fill": MUTED, **attributes})
 
 
-def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
-    """Return a whole `<svg>` image, with the description as its accessible name."""
+def picture(description: str, size: Size, parts: Iterable[str], *, is_indicator: bool = False) -> SafeString:
+    """Return a whole `<svg>` image, with the description as its accessible name.
+
+    A page offers to save any but an indicator, such as the traffic light. The file is named by the description up to
+    its first colon, so what users have typed goes after one.
+    """
     return element(
         "svg",
         *parts,
@@ -57,6 +61,7 @@ def picture(description: str, size: Size, parts: Iterable[str]) -> SafeString:
         viewBox=f"0 0 {size.width} {size.height}",
         role="img",
         aria_label=description,
+        data_indicator="" if is_indicator else None,
         font_family=FONT,
         font_size=12,
     )

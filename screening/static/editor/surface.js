@@ -1,14 +1,17 @@
 // A canvas that is sharp at any pixel density, with a time axis across it.
 
+import { loggingPen } from "../charts/canvas_log.js";
+
 const style = getComputedStyle(document.documentElement);
 export const colour = (name) => style.getPropertyValue(`--${name}`);
 
 export class Surface {
   constructor(canvas, margins) {
-    Object.assign(this, { canvas, margins, pen: canvas.getContext("2d") });
+    Object.assign(this, { canvas, margins });
   }
 
   begin(from, to) {
+    this.pen = loggingPen(this.canvas);
     const { canvas, margins, pen } = this;
     const [width, height, density] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
     canvas.width = width * density;
