@@ -49,7 +49,7 @@ class Paper:
 
     @property
     def figure(self) -> str:
-        return self._drawn(self.title, self._panels)
+        return self._drawn(f"{_('Study')}: {self.title}", self._panels)
 
     @property
     def single_figures(self) -> list[str]:
