@@ -11,18 +11,20 @@ from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
+from screening import formatting
 from screening.charts.lettering import text_width, wrapped
-from screening.charts.plot import Axis, plain_number
+from screening.charts.plot import Axis
 from screening.charts.svg import WHITE, Size, element, label, picture
 
 WIDTH = 720
-"""Printed 170 mm wide, the figure has letters of 8 points."""
+"""Printed 170 mm wide, the figure has letters of 7 to 8 points."""
 MOST_DRAWN = 300
 """The people in a box above which points and lines would hide it. Then only the outliers are drawn."""
 WIDE_RATIO = 25
 """The ratio of the greatest value to the least above which a skewed index gets a logarithmic axis."""
-_BLACK, _GREY, _PALE = "#000000", "#808080", "#e0e0e0"
+_BLACK, _GREY, _PALE = "#000000", "#808080", "#d6d6d6"
 _LEFT, _RIGHT, _TOP, _PLOT_HEIGHT, _LINE = 62, 8, 28, 200, 14
+_NAME_PX, _NARROWEST_SLOT = 11, 54
 
 Scale: TypeAlias = Callable[[ArrayLike], Floats]
 
@@ -48,17 +50,18 @@ class Panel:
 
 
 def figure(description: str, panels: Sequence[Panel], levels: Sequence[str], *, paired: bool, stamp: str = "") -> str:
-    """Draw the panels in rows, as many to a row as leaves room for the levels' names. `stamp` heads the figure."""
-    for across in (3, 2, 1):
-        slot = (WIDTH / across - _LEFT - _RIGHT) / len(levels)
-        names = [wrapped(name, slot - 2) for name in levels]
-        whole = all(" ".join(lines).split() == name.split() for lines, name in zip(names, levels, strict=True))
-        if slot >= 64 and whole and max(map(len, names)) <= 3:
-            break
-    width, height = WIDTH // across, _TOP + _PLOT_HEIGHT + _LINE * (max(map(len, names)) + 1) + 20
+    """Draw the panels in rows. Levels whose names do not fit are numbered, with a key. `stamp` heads the figure."""
+    across, names = _arrangement(len(panels), levels)
+    width = WIDTH // across
     across = 2 if (across, len(panels)) == (3, 4) else min(across, len(panels))
-    top = 22 if stamp else 0
-    size = Size(across * width, top + math.ceil(len(panels) / across) * height)
+    key = []
+    if not names:
+        names = [[str(number)] for number in range(1, len(levels) + 1)]
+        for number, name in enumerate(levels, 1):
+            key += wrapped(f"{number} – {name}", across * width - _LEFT)
+    top, height = 22 if stamp else 0, _TOP + _PLOT_HEIGHT + _LINE * (max(map(len, names)) + 1) + 20
+    bottom = top + math.ceil(len(panels) / across) * height
+    size = Size(across * width, bottom + (_LINE * len(key) + 10 if key else 0))
     parts = [element("rect", width=size.width, height=size.height, fill=WHITE)]
     if stamp:
         parts.append(_text(stamp, size.width / 2, 14, font_weight="bold"))
@@ -69,7 +72,23 @@ def figure(description: str, panels: Sequence[Panel], levels: Sequence[str], *, 
             letters = _("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
             drawn.append(_text(letters[number], 4, 17, "start", font_weight="bold", font_size=15))
         parts.append(element("g", *drawn, transform=f"translate({column * width} {top + row * height})"))
+    parts += [_text(text, _LEFT, bottom + _LINE * line, "start") for line, text in enumerate(key, 1)]
     return picture(description, size, parts)
+
+
+def _arrangement(panels: int, levels: Sequence[str]) -> tuple[int, list[list[str]]]:
+    """Return the panels to a row, and the lines of each level's name. There are none if the names do not fit.
+
+    Panels are widened for the names only while the figure stays within three rows, which fill a page.
+    """
+    slots = {across: (WIDTH / across - _LEFT - _RIGHT) / len(levels) for across in (3, 2, 1)}
+    most = next((across for across, slot in slots.items() if slot >= _NARROWEST_SLOT), 1)
+    for across in (across for across in slots if across == most or panels / 3 <= across < most):
+        names = [wrapped(name, slots[across], _NAME_PX) for name in levels]
+        whole = all(" ".join(lines).split() == name.split() for lines, name in zip(names, levels, strict=True))
+        if whole and max(map(len, names)) <= 3:
+            return across, names
+    return most, []
 
 
 def _text(text: str, x: float, y: float, anchor: str = "middle", **attributes: object) -> SafeString:
@@ -85,7 +104,9 @@ def _panel(panel: Panel, names: list[list[str]], width: int, *, paired: bool) ->
     slot = (right - _LEFT) / len(names)
     centres = _LEFT + slot * (np.arange(len(names)) + 0.5)
     down, ticks = _scale(panel)
-    rows = dict(zip(map(_tick_text, ticks), down(ticks).tolist(), strict=True))
+    decimals = [next((count for count in range(6) if abs(round(tick, count) - tick) < 1e-9), 6) for tick in ticks]
+    decimals = decimals if panel.logarithmic else [max(decimals)] * len(ticks)
+    rows = dict(zip(map(formatting.figure, ticks, decimals), down(ticks).tolist(), strict=True))
     notches = "".join(f"M{_LEFT} {y:.1f}h-4" for y in rows.values()) + "".join(f"M{x:.1f} {bottom}v4" for x in centres)
     title = _("%(index)s (log scale)") % {"index": panel.title} if panel.logarithmic else panel.title
     middle = _TOP + _PLOT_HEIGHT / 2
@@ -98,8 +119,8 @@ def _panel(panel: Panel, names: list[list[str]], width: int, *, paired: bool) ->
         _text(panel.remark, (_LEFT + right) / 2, 17),
     ]
     for x, lines, sample in zip(centres.tolist(), names, panel.samples, strict=True):
-        texts = [*lines, f"n = {len(sample)}"]
-        parts += [_text(text, x, bottom + 18 + _LINE * line) for line, text in enumerate(texts)]
+        texts = dict(enumerate(lines)) | {max(map(len, names)): f"n = {len(sample)}"}
+        parts += [_text(text, x, bottom + 18 + _LINE * line, font_size=_NAME_PX) for line, text in texts.items()]
 
     half = min(slot * 0.26, 30)
     boxes = dots = centres
@@ -107,11 +128,11 @@ def _panel(panel: Panel, names: list[list[str]], width: int, *, paired: bool) ->
         # The boxes stand outside, so that no line crosses them.
         half = min(slot * 0.16, 20)
         boxes, dots = centres + np.array([-1, 1]) * half * 0.6, centres + np.array([1, -1]) * (half * 0.4 + 9)
-    parts += [part for x, sample in zip(boxes, panel.samples, strict=True) for part in _box(sample, x, half, down)]
     if paired and not panel.crowded:
         people = np.column_stack([down(sample) for sample in panel.samples])
         lines_of_people = ("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in zip(dots, ys, strict=True)) for ys in people)
         parts.append(_stroke("".join(lines_of_people), _GREY, 0.6))
+    parts += [part for x, sample in zip(boxes, panel.samples, strict=True) for part in _box(sample, x, half, down)]
     for x, sample in zip(dots, panel.samples, strict=True):
         low, high = _whiskers(sample)
         shown = np.sort(sample[(sample < low) | (sample > high)] if panel.crowded else sample)
@@ -122,10 +143,6 @@ def _panel(panel: Panel, names: list[list[str]], width: int, *, paired: bool) ->
         if points:
             parts.append(_stroke("".join(points), "#404040", 3.4 if len(sample) < 60 else 2.2, stroke_linecap="round"))
     return parts
-
-
-def _tick_text(value: float) -> str:
-    return f"{value:.0f}" if value >= 1e6 else plain_number(value)
 
 
 def _scale(panel: Panel) -> tuple[Scale, list[float]]:
@@ -154,8 +171,9 @@ def _box(sample: Floats, x: float, half: float, down: Scale) -> list[SafeString]
     q1, median, q3 = down(np.quantile(sample, [0.25, 0.5, 0.75])).tolist()
     low, high = down(_whiskers(sample)).tolist()
     caps = "".join(f"M{x - half / 2:.1f} {y:.1f}h{half:.1f}" for y in (low, high))
+    looks = {"fill": _PALE, "fill_opacity": 0.7, "stroke": _BLACK}
     return [
-        _stroke(f"M{x:.1f} {low:.1f}V{high:.1f}{caps}"),
-        element("rect", x=float(x - half), y=q3, width=2.0 * half, height=q1 - q3, fill=_PALE, stroke=_BLACK),
+        _stroke(f"M{x:.1f} {low:.1f}V{q1:.1f}M{x:.1f} {q3:.1f}V{high:.1f}{caps}"),
+        element("rect", x=float(x - half), y=q3, width=2.0 * half, height=q1 - q3, **looks),
         _stroke(f"M{x - half:.1f} {median:.1f}h{2 * half:.1f}", width=2.2),
     ]

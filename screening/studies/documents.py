@@ -144,7 +144,7 @@ def _add_table(document: Document, table: Table, width_mm: float) -> None:
             paragraph._p.style = style  # Setting it by name searches the styles again for every cell.
             paragraph.add_run(writable(text)).bold = not number
             paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if place < table.text_columns else WD_ALIGN_PARAGRAPH.CENTER
-            paragraph.paragraph_format.keep_with_next = len(table.rows) <= 25 or number in (0, len(table.rows))
+            paragraph.paragraph_format.keep_with_next = len(table.rows) <= 12 or number in (0, len(table.rows))
             _rule(cell, ("top", "bottom") if not number else ("bottom",) if number == len(table.rows) else ())
             cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.CENTER
     for note in table.notes:
@@ -164,8 +164,9 @@ def _widths_mm(table: Table, total_mm: float) -> list[float]:
     least, wanted = [], []
     for heading, *cells in zip(table.header, *table.rows, strict=True):
         lines = [line for cell in cells for line in cell.split("\n")]
-        longest_word = max(len(word) for line in (*lines, *heading.split()) for word in line.split(" "))
-        least.append(_PADDING_MM + _LETTER_MM * min(longest_word, 20))
+        longest_word = max(len(word) for line in lines for word in line.split(" "))
+        bold_word = 1.2 * max(map(len, heading.split()))
+        least.append(_PADDING_MM + _LETTER_MM * min(max(longest_word, bold_word), 24))
         wanted.append(max(least[-1], _PADDING_MM + _LETTER_MM * min(max(map(len, lines)), 45)))
     if sum(wanted) <= total_mm or sum(least) >= total_mm:
         basis = wanted if sum(wanted) <= total_mm else least

@@ -83,6 +83,7 @@ class QuestionForm(forms.Form):
     def __init__(self, catalogue: Mapping[str, Column], query: QueryDict) -> None:
         super().__init__(query if query.get("by") else None, auto_id="study_%s", label_suffix="")
         self.catalogue, self.query = catalogue, query
+        self.initial["by"] = "group" if len(query.getlist("group")) > 1 else "visit"
         # A level's name is printed in documents, which name nobody.
         factors = [column for column in catalogue.values() if not column.identifies]
         usual = [(key, catalogue[key].heading) for key in _USUAL_FACTORS]

@@ -103,11 +103,9 @@ def test_a_paired_plot_has_a_line_for_each_person():
     assert lines[1][0] == lines[1][1]
 
 
-def test_long_names_are_written_whole():
+def test_names_too_long_for_their_boxes_are_written_whole_in_a_key():
     names = [f"Электрогазосварщики ремонтно-механического цеха № {number}" for number in range(8)]
-    svg = drawn([[1, 2]] * 8, names)
-    written = "".join(text.text or "" for text in svg.iter("{*}text")).replace(" ", "")
-    assert all(name.replace(" ", "") in written for name in names)
+    assert {f"{number} – {name}" for number, name in enumerate(names, 1)} <= set(texts(drawn([[1, 2]] * 8, names)))
 
 
 def test_a_wide_skewed_index_gets_a_log_scale_unless_it_has_a_zero():
