@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TypeVar
 
@@ -71,7 +71,7 @@ class Study:
     def fingerprint(self) -> str:
         """A digest of the data behind the tables, the same in both languages."""
         sample = self.sample
-        counted = [[astuple(replace(one, name="", remarks=())) for one in level.entries] for level in sample.levels]
+        counted = [[replace(one, name="", remarks=()) for one in level.entries] for level in sample.levels]
         left_out = {reason: [(one.id, one.person) for one in its] for reason, its in sample.left_out.items()}
         keys = [level.key for level in sample.levels]
         return hashlib.sha256(repr((keys, sample.paired, counted, left_out)).encode()).hexdigest()[:16]
