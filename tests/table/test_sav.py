@@ -59,18 +59,18 @@ def test_both_readers_get_the_values_the_labels_and_the_gaps(saved):
 
 
 @needs_r
-def test_a_long_cyrillic_text_comes_back_whole_at_every_width(saved):
-    texts = ["ж" * (size // 2) + "z" * (size % 2) for size in (7, 8, 9, 254, 255, 256, 504, 505, 510, 511, 2000)]
-    variables = [Variable(f"text{n}", "", Type.TEXT) for n in range(len(texts))] + [Variable("n", "", Type.NUMBER)]
-    path = saved(variables, [[*texts, 7], [*"я" * len(texts), 8]])
-    lines = run_r("writeLines(as.character(t(as.data.frame(haven::read_sav(path)))))", path=path)
-    assert lines == [*texts, "7", *"я" * len(texts), "8"]
-    # foreign gives a text over 255 bytes in pieces, as it does for SPSS's own files.
-    script = """
-        f <- suppressWarnings(foreign::read.spss(path, to.data.frame = TRUE))
-        writeLines(trimws(paste(f[1, match("text10", names(f)):(ncol(f) - 1)], collapse = "")))
+@pytest.mark.parametrize("reader", ["haven::read_sav(path)", "foreign::read.spss(path, to.data.frame = TRUE)"])
+def test_a_long_cyrillic_text_goes_on_in_further_variables_and_no_character_is_cut(saved, reader):
+    texts = ["ж" * (size // 2) + "z" * (size % 2) for size in (7, 8, 9, 254, 255, 256, 511, 2000)]
+    texts.append("Головная боль  по утрам, " * 30 + "слабость")
+    variables = [Variable("text", "Жалобы", Type.TEXT), Variable("n", "", Type.NUMBER)]
+    script = f"""
+        options(warn = 2)
+        d <- {reader}; parts <- d[startsWith(names(d), "text")]
+        writeLines(c(names(d)[1:2], all(validUTF8(unlist(parts))), sum(d$n)))
+        writeLines(do.call(paste0, lapply(parts, trimws, "right")))
     """
-    assert run_r(script, path=path) == [texts[-1]]
+    assert run_r(script, path=saved(variables, [[text, 1] for text in texts])) == ["text", "text_2", "TRUE", "9", *texts]
 
 
 @needs_r
@@ -84,14 +84,9 @@ def test_a_label_that_is_too_long_ends_on_a_whole_character_and_says_so(saved):
 @pytest.mark.parametrize("count", [0, 70_001])
 def test_no_row_is_lost_between_batches_and_the_last_one_sets_the_width(saved, count):
     variables = [Variable("n", "", Type.NUMBER), Variable("text", "", Type.TEXT), Variable("gap", "", Type.NUMBER)]
-    path = saved(variables, ([n, "я" * 100 if n == count else "a", None] for n in range(1, count + 1)))
+    path = saved(variables, ([n, "я" * 200 if n == count else "a", None] for n in range(1, count + 1)))
     script = """
         for (d in list(haven::read_sav(path), foreign::read.spss(path)))
-            cat(length(d$n), all(d$n == seq_along(d$n)), sum(nchar(trimws(d$text))), all(is.na(d$gap)), "\\n")
+            cat(length(d$n), all(d$n == seq_along(d$n)), sum(nchar(trimws(c(d$text, d$text_2)))), all(is.na(d$gap)), "\\n")
     """
-    assert run_r(script, path=path) == [f"{count} TRUE {count and count + 99} TRUE "] * 2
-
-
-def test_a_text_that_spss_cannot_hold_is_refused_not_cut(saved):
-    with pytest.raises(ValueError, match="notes is too long"):
-        saved([Variable("notes", "", Type.TEXT)], [["я" * 20_000]])
+    assert run_r(script, path=path) == [f"{count} TRUE {count and count + 199} TRUE "] * 2

@@ -8,10 +8,10 @@ import marshal
 import struct
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from enum import Enum
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -19,11 +19,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-LONGEST_NAME, LONGEST_LABEL, LONGEST_VALUE_LABEL, LONGEST_TEXT = 64, 255, 120, 32_767  # In bytes.
+LONGEST_NAME, LONGEST_LABEL, LONGEST_VALUE_LABEL, LONGEST_TEXT = 64, 255, 120, 255  # In bytes.
 _RESERVED = {"all", "and", "by", "eq", "ge", "gt", "le", "lt", "ne", "not", "or", "to", "with"}
 _DAY_ZERO = date(1582, 10, 14).toordinal()
 _MISSING = -sys.float_info.max
-_SEGMENT, _COUNTED_SEGMENT = 255, 252
 _NOTE_LINE = 80
 _CELLS_IN_A_BATCH, _BYTES_IN_A_BLOCK = 100_000, 2**21
 _BIAS, _RAW_CODE, _SPACES_CODE, _MISSING_CODE = 100, 253, 254, 255
@@ -76,28 +75,62 @@ def write_sav(
 ) -> None:
     """Write the rows, in which None is a missing value. The `notes` become the file's documents.
 
-    A label that is too long for SPSS ends in an ellipsis. A text is never cut: one over 32,767 bytes is a `ValueError`.
+    A label that is too long for SPSS ends in an ellipsis. A text over 255 bytes goes on in further variables, `NAME_2`
+    and so on. The format's own "very long strings" would reach R's `foreign` cut in the middle of a character.
     """
-    texts = [place for place, variable in enumerate(variables) if variable.type is Type.TEXT]
-    widths = [int(variable.type is Type.TEXT) for variable in variables]
+    widths = {place: [1] for place, variable in enumerate(variables) if variable.type is Type.TEXT}
     count, batches, rows = 0, 0, iter(rows)
     with TemporaryFile(dir=spool_folder) as spool:
         while batch := list(islice(rows, _CELLS_IN_A_BATCH // len(variables) + 1)):
-            columns = list(zip(*batch, strict=True))
-            numbers = [
-                _numbers(*pair) for pair in zip(variables, columns, strict=True) if pair[0].type is not Type.TEXT
-            ]
-            encoded = [[_encode(text) if text else b"" for text in columns[place]] for place in texts]
-            for place, column in zip(texts, encoded, strict=True):
-                widths[place] = max(widths[place], *map(len, column))
-            marshal.dump((len(batch), np.array(numbers, dtype="<f8").tobytes(), encoded), spool)
+            numbers, texts = [], []
+            for place, (variable, values) in enumerate(zip(variables, zip(*batch, strict=True), strict=True)):
+                if place in widths:
+                    texts.append(parts := _text_columns(values))
+                    needed = (max(map(len, part)) for part in parts)
+                    widths[place] = [max(pair) for pair in zip_longest(widths[place], needed, fillvalue=1)]
+                else:
+                    numbers.append(_numbers(variable, values))
+            marshal.dump((len(batch), np.array(numbers, dtype="<f8").tobytes(), texts), spool)
             count, batches = count + len(batch), batches + 1
-        if max(widths) > LONGEST_TEXT:
-            raise ValueError(f"A text in {variables[widths.index(max(widths))].name} is too long for SPSS.")
-        file.write(_dictionary(variables, widths, count, created_at, notes))
+        stored = [
+            replace(one, name=f"{one.name}_{part}", label=f"({part}) {one.label}") if part > 1 else one
+            for place, one in enumerate(variables)
+            for part in range(1, len(widths.get(place, [0])) + 1)
+        ]
+        stored_widths = [width for place in range(len(variables)) for width in widths.get(place, [0])]
+        file.write(_dictionary(stored, stored_widths, count, created_at, notes))
         spool.seek(0)
         for _ in range(batches):
-            file.writelines(_cases(widths, *marshal.load(spool)))
+            size, packed_numbers, texts = marshal.load(spool)
+            columns = [
+                column
+                for parts, all_widths in zip(texts, widths.values(), strict=True)
+                for column in (*parts, *[[b""] * size] * (len(all_widths) - len(parts)))
+            ]
+            file.writelines(_cases(stored_widths, size, packed_numbers, columns))
+
+
+def _text_columns(texts: Sequence[str | None]) -> list[Sequence[bytes]]:
+    """Return the encoded texts as one column, or as several if one of them needs that."""
+    encoded = [_encode(text) if text else b"" for text in texts]
+    if max(map(len, encoded)) <= LONGEST_TEXT:
+        return [encoded]
+    return list(zip_longest(*(_pieces(text or "", LONGEST_TEXT) for text in texts), fillvalue=b""))
+
+
+def _pieces(text: str, size: int) -> list[bytes]:
+    """Return the text in pieces of at most `size` bytes, broken between words where it can be.
+
+    A space goes with the word after it, because a reader drops those at the end of a piece.
+    """
+    pieces = []
+    while text:
+        piece = _cut(text, size)
+        if len(piece) < len(text):
+            piece = piece.rpartition(" ")[0].rstrip(" ") or piece
+        pieces.append(piece.encode())
+        text = text[len(piece) :]
+    return pieces
 
 
 def _numbers(variable: Variable, values: Sequence[Any]) -> Sequence[Any]:
@@ -122,17 +155,9 @@ def _label(text: str, size: int) -> bytes:
     return _encode(text if len(_encode(text)) <= size else _cut(text, size - len("…".encode())) + "…")
 
 
-def _segments(width: int) -> list[int]:
-    """Return the widths of the stored variables that hold one of this width. A number's width is 0."""
-    if width <= _SEGMENT:
-        return [width]
-    full = (width - 1) // _COUNTED_SEGMENT
-    return [*[_SEGMENT] * full, width - full * _COUNTED_SEGMENT]
-
-
 def _slots(width: int) -> int:
-    """Return how many of a case's 8-byte slots a variable of this width takes."""
-    return sum(max(-(-segment // 8), 1) for segment in _segments(width))
+    """Return how many of a case's 8-byte slots a variable of this width takes. A number's width is 0."""
+    return max(-(-width // 8), 1)
 
 
 def _integers(*values: int) -> bytes:
@@ -144,26 +169,21 @@ def _padded(data: bytes, multiple: int) -> bytes:
 
 
 def _extension(subtype: int, item_size: int, data: bytes) -> bytes:
-    return _integers(7, subtype, item_size, len(data) // item_size) + data if data else b""
+    return _integers(7, subtype, item_size, len(data) // item_size) + data
 
 
 def _dictionary(
     variables: Sequence[Variable], widths: Sequence[int], count: int, created_at: datetime, notes: Iterable[str]
 ) -> bytes:
     """Return all that precedes the cases: the header, the variables, their labels, and the extension records."""
-    records, value_labels, display, long_names, long_texts = [], [], [], [], []
+    records, value_labels, display, long_names = [], [], [], []
     slot = 1
     names = legal_names(variable.name for variable in variables)
     for number, (variable, name, width) in enumerate(zip(variables, names, widths, strict=True), 1):
-        # SPSS finds a text's further segments by the first five characters of its short name.
-        short_name = f"V{np.base_repr(number, 36):0>4}"
-        long_names.append(f"{short_name}={name}")
-        if width > _SEGMENT:
-            long_texts.append(f"{short_name}={width:05}\0\t")
-        for part, segment in enumerate(_segments(width)):
-            records.append(_variable_record(variable, f"{short_name}{part or ''}", segment))
-            is_nominal = width or variable.value_labels
-            display.append(_integers(_NOMINAL if is_nominal else _SCALE, min(max(width, 10), 30), int(not width)))
+        long_names.append(f"V{number}={name}")
+        records.append(_variable_record(variable, f"V{number}", width))
+        measure = _NOMINAL if width or variable.value_labels else _SCALE
+        display.append(_integers(measure, min(max(width, 10), 30), int(not width)))  # Numbers align to the right.
         if variable.value_labels:
             value_labels.append(_integers(3, len(variable.value_labels)))
             for value, text in variable.value_labels.items():
@@ -171,7 +191,7 @@ def _dictionary(
                 value_labels.append(_padded(struct.pack("<dB", value, len(label)) + label, 8))
             value_labels.append(_integers(4, 1, slot))
         slot += _slots(width)
-    lines = [line for note in notes for line in _note_lines(note)]
+    lines = [line.lstrip().ljust(_NOTE_LINE) for note in notes for line in _pieces(" ".join(note.split()), _NOTE_LINE)]
     month = "JanFebMarAprMayJunJulAugSepOctNovDec"[3 * created_at.month - 3 :][:3]
     return b"".join(
         [
@@ -186,7 +206,6 @@ def _dictionary(
             _extension(4, 8, struct.pack("<3d", _MISSING, -_MISSING, np.nextafter(_MISSING, 0))),
             _extension(11, 4, b"".join(display)),
             _extension(13, 1, "\t".join(long_names).encode()),
-            _extension(14, 1, "".join(long_texts).encode()),
             _extension(20, 1, b"UTF-8"),
             _integers(999, 0),
         ]
@@ -204,18 +223,7 @@ def _variable_record(variable: Variable, short_name: str, width: int) -> bytes:
     return record + (_integers(2, -1, 0, 0, 0, 0) + b" " * 8) * (_slots(width) - 1)
 
 
-def _note_lines(note: str) -> Iterator[bytes]:
-    """Yield the note in lines of 80 bytes, broken between words where it can be."""
-    rest = " ".join(note.split())
-    while rest:
-        line = _cut(rest, _NOTE_LINE)
-        if len(line) < len(rest) and " " in line:
-            line = line.rpartition(" ")[0]
-        yield _encode(line).ljust(_NOTE_LINE)
-        rest = rest[len(line) :].lstrip()
-
-
-def _cases(widths: Sequence[int], count: int, packed_numbers: bytes, texts: list[list[bytes]]) -> Iterator[bytes]:
+def _cases(widths: Sequence[int], count: int, packed_numbers: bytes, texts: Sequence[Sequence[bytes]]) -> Iterator[bytes]:
     """Yield a batch of rows as compressed cases, a block at a time."""
     slots = [_slots(width) for width in widths]
     starts = np.cumsum([0, *slots[:-1]])
@@ -230,9 +238,7 @@ def _cases(widths: Sequence[int], count: int, packed_numbers: bytes, texts: list
         for place, column in zip(np.flatnonzero(is_text).tolist(), texts, strict=True):
             width = widths[place]
             data = np.frombuffer(b"".join([text.ljust(width) for text in column[rows]]), dtype=np.uint8)
-            offsets = np.arange(width)
-            # Each segment holds 255 bytes, in 256.
-            block[:, 8 * starts[place] + offsets + offsets // _SEGMENT] = data.reshape(-1, width)
+            block[:, 8 * starts[place] : 8 * starts[place] + width] = data.reshape(-1, width)
         yield _compressed(block.view("<u8"), np.repeat(is_text, slots))
 
 
