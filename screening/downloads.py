@@ -1,6 +1,8 @@
 """HTTP responses that deliver a file."""
 
-from django.http import HttpResponse
+from typing import IO
+
+from django.http import FileResponse, HttpResponse
 from django.utils.http import content_disposition_header
 
 TYPES = {
@@ -8,6 +10,7 @@ TYPES = {
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     "json": "application/json",
     "pdf": "application/pdf",
+    "sav": "application/x-spss-sav",
     "txt": "text/plain; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "zip": "application/zip",
@@ -25,3 +28,8 @@ def download(content: bytes, name: str, *, trusted: bool = True, as_attachment: 
     disposition = content_disposition_header(as_attachment or kind != TYPES["pdf"], filename=printable)
     headers = {"Content-Disposition": disposition or "attachment"}
     return HttpResponse(content, content_type=kind or "application/octet-stream", headers=headers)
+
+
+def download_file(file: IO[bytes], name: str) -> FileResponse:
+    """Return a response that delivers an open file of ours, with its length, and then closes it."""
+    return FileResponse(file, as_attachment=True, filename=name, content_type=TYPES[name.rpartition(".")[2]])

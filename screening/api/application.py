@@ -15,7 +15,7 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 
-from screening.api.endpoints import campaigns, conclusions, examinations, patients
+from screening.api.endpoints import campaigns, conclusions, examinations, patients, table
 from screening.api.schemas import RefusedError
 
 DESCRIPTION = """\
@@ -91,5 +91,6 @@ def unknown(request: HttpRequest, rest: str) -> HttpResponse:
 api.add_decorator(_localized_and_uncached, mode="view")
 for kind in (RefusedError, HttpError, ValidationError, Http404, SuspiciousOperation, MultiPartParserError):
     api.add_exception_handler(kind, _refuse)
-for module in (patients, examinations, conclusions, campaigns):
+# The table comes first, or its address would be taken for an examination's id.
+for module in (patients, table, examinations, conclusions, campaigns):
     api.add_router("", module.router)

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.table.views import export
+
+urlpatterns = [
+    path("examinations/export/", export.export, name="table-export"),
+    path("examinations/pseudonym/", export.find_person, name="table-pseudonym"),
+]

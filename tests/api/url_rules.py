@@ -56,6 +56,7 @@ RULES = {
     ),
     "api:list_examinations": Call(CLINICAL),
     "api:get_examination": Call(CLINICAL, examination),
+    "api:export_examinations": Call(PHYSICIAN),
     "api:export_fhir": Call(PHYSICIAN, examination),
     "api:list_conclusions": Call(CLINICAL),
     "api:get_conclusion": Call(CLINICAL, conclusion),

@@ -1,1 +1,6 @@
-RULES = {}
+from tests.clinic.url_rules import PHYSICIAN, Rule
+
+RULES = {
+    "table-export": Rule(PHYSICIAN),
+    "table-pseudonym": Rule(PHYSICIAN),
+}

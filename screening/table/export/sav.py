@@ -46,6 +46,7 @@ class Variable:
     decimals: int = 0
     """How many are shown. A number is stored whole."""
     value_labels: Mapping[int, str] = field(default_factory=dict)
+    """Read after the last row, so the rows' source may add to them."""
 
 
 def legal_names(names: Iterable[str], size: int = LONGEST_NAME) -> list[str]:
