@@ -70,7 +70,13 @@ def test_a_long_cyrillic_text_goes_on_in_further_variables_and_no_character_is_c
         writeLines(c(names(d)[1:2], all(validUTF8(unlist(parts))), sum(d$n)))
         writeLines(do.call(paste0, lapply(parts, trimws, "right")))
     """
-    assert run_r(script, path=saved(variables, [[text, 1] for text in texts])) == ["text", "text_2", "TRUE", "9", *texts]
+    assert run_r(script, path=saved(variables, [[text, 1] for text in texts])) == [
+        "text",
+        "text_2",
+        "TRUE",
+        "9",
+        *texts,
+    ]
 
 
 @needs_r

@@ -33,7 +33,9 @@ class TableOptions(Schema):
     names: bool = Field(False, description="Add names, identifiers and free text to the pseudonyms.")
     words: bool = Field(False, description="Headings and categories in words, not as keys and codes.")
     columns: list[str] = Field([], description="Keys of columns, repeated or with commas. By default every column.")
-    sort: str = Field("", description="A column's key, with a minus for the highest first. By default the latest first.")
+    sort: str = Field(
+        "", description="A column's key, with a minus for the highest first. By default the latest first."
+    )
     codebook: bool = Field(False, description="Answer with the table's codebook alone, as CSV or else XLSX.")
 
 

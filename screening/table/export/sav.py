@@ -224,7 +224,9 @@ def _variable_record(variable: Variable, short_name: str, width: int) -> bytes:
     return record + (_integers(2, -1, 0, 0, 0, 0) + b" " * 8) * (_slots(width) - 1)
 
 
-def _cases(widths: Sequence[int], count: int, packed_numbers: bytes, texts: Sequence[Sequence[bytes]]) -> Iterator[bytes]:
+def _cases(
+    widths: Sequence[int], count: int, packed_numbers: bytes, texts: Sequence[Sequence[bytes]]
+) -> Iterator[bytes]:
     """Yield a batch of rows as compressed cases, a block at a time."""
     slots = [_slots(width) for width in widths]
     starts = np.cumsum([0, *slots[:-1]])
