@@ -58,7 +58,7 @@ def _fill(site: Any, count: int) -> None:
                 examination.current_id, examination.time_is_known = analysis.id, True
                 rows += [recording, examination, analysis, ExaminationTag(tag=tag, examination_id=examination.id)]
         with transaction.atomic():
-            for kind in dict.fromkeys(map(type, rows)):
+            for kind in dict.fromkeys(row._meta.model for row in rows):
                 kind.objects.bulk_create(row for row in rows if type(row) is kind)
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE" if connection.vendor == "postgresql" else "PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,6 +1,7 @@
 """Schemathesis calls the application, in this process, by its own OpenAPI description."""
 
 import os
+from contextlib import closing
 
 import pytest
 import schemathesis
@@ -30,7 +31,14 @@ def description(db):
     # As Django's own test client does, so that a request does not close the test's transaction.
     for signal in (signals.request_started, signals.request_finished):
         signal.disconnect(close_old_connections)
-    yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+    django = get_wsgi_application()
+
+    def application(environ, start_response):
+        # As a server does, and Schemathesis does not: closing a response closes its file.
+        with closing(django(environ, start_response)) as response:
+            return list(response)
+
+    yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", application)
     for signal in (signals.request_started, signals.request_finished):
         signal.connect(close_old_connections)
 

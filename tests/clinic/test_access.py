@@ -78,6 +78,7 @@ def test_a_call_admits_the_tokens_of_its_roles_and_nothing_else(name, clinic, ot
         response = call(program(clinic, role))
         assert response.status_code in ((200, 201, 202) if role in rule.roles else (403,)), role
         assert "no-store" in response["Cache-Control"]
+        response.getvalue()  # Reading a file to its end closes it.
     if arguments:
         assert call(program(other_clinic, other_clinic.hire(*Role, name="Stranger"))).status_code == 404
     ruled = {other.method for key, other in CALLS.items() if route_of(key) == route_of(name)}
@@ -97,7 +98,8 @@ def test_no_call_lists_another_clinics_objects(clinic, other_clinic):
     clinic.sign(clinic.examine())
     campaign(clinic)
     own, stranger = (program(one, one.hire(*Role, name=one.organization.name)) for one in (clinic, other_clinic))
-    for name in (name for name, rule in CALLS.items() if rule.method == "get" and "<" not in route_of(name)):
+    lists = {name for name, rule in CALLS.items() if rule.method == "get" and "<" not in route_of(name)}
+    for name in lists - {"api:export_examinations"}:  # A file, which tests/table/test_export.py reads.
         ours, theirs = ({item["id"] for item in who.get(reverse(name)).json()["items"]} for who in (own, stranger))
         assert ours, name
         assert not ours & theirs, name

@@ -93,6 +93,7 @@ def test_no_row_is_lost_between_batches_and_the_last_one_sets_the_width(saved, c
     path = saved(variables, ([n, "я" * 200 if n == count else "a", None] for n in range(1, count + 1)))
     script = """
         for (d in list(haven::read_sav(path), foreign::read.spss(path)))
-            cat(length(d$n), all(d$n == seq_along(d$n)), sum(nchar(trimws(c(d$text, d$text_2)))), all(is.na(d$gap)), "\\n")
+            cat(length(d$n), all(d$n == seq_along(d$n)), sum(nchar(trimws(c(d$text, d$text_2)))),
+                all(is.na(d$gap)), "\\n")
     """
     assert run_r(script, path=path) == [f"{count} TRUE {count and count + 199} TRUE "] * 2

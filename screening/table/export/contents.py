@@ -103,7 +103,7 @@ def _time_of(recorded_at: Column) -> Column:
 
 
 def _reasons_column() -> Column:
-    language, pending, failed = get_language()[:2], _("The analysis is not finished."), _("The analysis failed.")
+    language, pending, failed = (get_language() or "")[:2], _("The analysis is not finished."), _("The analysis failed.")
 
     def read(stored: Stored) -> str | None:
         if (status := stored["current__status"]) != Status.DONE:
@@ -131,8 +131,8 @@ def _reasons_column() -> Column:
 def _examination_rows(
     selection: Selection, options: Options, columns: Sequence[Column], cards: set[UUID]
 ) -> Iterator[list[Any]]:
-    row: list[Any]
-    for row in rows(selection.examinations(), [*columns, _CARD]):
+    found: Iterator[list[Any]] = rows(selection.examinations(), [*columns, _CARD])
+    for row in found:
         cards.add(row.pop())
         yield row
 

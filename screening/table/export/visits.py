@@ -62,9 +62,8 @@ def arrange_visits(selection: Selection, *, by_tags: bool, by_name: bool) -> Vis
     packed = bytearray()
     for card, examinations in groupby(found_tags.iterator(5000), key=lambda one: one[0]):
         counts, previous = Counter[UUID | None](), None
-        for _card, id, recorded_at, created_at, tag in examinations:
-            if not by_tags:
-                tag = None
+        for _card, id, recorded_at, created_at, tag_id in examinations:
+            tag = tag_id if by_tags else None
             if (id, tag) == previous or (tag and wanted and tag not in wanted):
                 continue
             previous = id, tag
