@@ -18,7 +18,7 @@ from screening.charts.svg import WHITE, Size, element, label, picture
 
 WIDTH = 720
 """Printed 170 mm wide, the figure has letters of 7 to 8 points."""
-MOST_DRAWN = 300
+MAX_DRAWN = 300
 """The people in a box above which points and lines would hide it. Then only the outliers are drawn."""
 WIDE_RATIO = 25
 """The ratio of the greatest value to the least above which a skewed index gets a logarithmic axis."""
@@ -46,7 +46,7 @@ class Panel:
 
     @property
     def crowded(self) -> bool:
-        return max(map(len, self.samples)) > MOST_DRAWN
+        return max(map(len, self.samples)) > MAX_DRAWN
 
 
 def figure(description: str, panels: Sequence[Panel], levels: Sequence[str], *, paired: bool, stamp: str = "") -> str:

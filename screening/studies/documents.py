@@ -52,12 +52,8 @@ def as_xlsx(paper: Paper) -> bytes:
         sheets[table.title.partition(".")[0]] = [*rows, [], [table.title], *([note] for note in table.notes)]
     sheets[_("Medians, unrounded")] = _stamped(paper.study, _medians(paper.study))
     sheets[_("Tests, unrounded")] = _stamped(paper.study, _tests(paper.study))
-    # A sentence to a row, because a cell shows one line.
-    sheets[pgettext("of a paper", "Methods")] = [
-        [line]
-        for heading, texts in _texts(paper).items()
-        for line in (heading, *(line for text in texts for line in text.replace(". ", ".\n").split("\n")), None)
-    ]
+    lines = (line for heading, texts in _texts(paper).items() for line in (heading, *texts, None))
+    sheets[pgettext("of a paper", "Methods")] = [[line] for line in lines]
     return write_xlsx(sheets)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from statistics import median, median_low
+from statistics import fmean, median, median_low
 from typing import Any, TypeAlias
 
 from django.utils.formats import date_format, number_format
@@ -49,8 +49,23 @@ def levels_of(entries: Sequence[Entry], question: Question) -> list[Level]:
             members[places.setdefault(place[0], place)[0]].append(entry)
     levels = [Level(key, name, members[key]) for key, name, _order in sorted(places.values(), key=lambda one: one[2])]
     if question.factor.key == "visit":
-        levels.sort(key=lambda level: median_low(entry.day for entry in level.entries))
+        levels.sort(key=_visit_time(entries))
     return levels
+
+
+def _visit_time(entries: Sequence[Entry]) -> Callable[[Level], tuple[float, date]]:
+    """Return a sort key that puts visits in the order in which each person made them, or else by their dates.
+
+    Dates alone mislead when people joined over years, and only the early ones have come back yet.
+    """
+    days = defaultdict(list)
+    for entry in (entry for entry in entries if entry.factor):
+        days[entry.person].append(entry.day.toordinal())
+    middles = {person: fmean(its) for person, its in days.items()}
+    return lambda level: (
+        fmean(entry.day.toordinal() - middles[entry.person] for entry in level.entries),
+        median_low(entry.day for entry in level.entries),
+    )
 
 
 def chosen_levels(levels: Sequence[Level], question: Question, can_count: Callable[[Entry], bool]) -> list[Level]:

@@ -72,7 +72,7 @@ class Paper:
             yield _("Each line joins one person's values.") if study.sample.paired else _("Each point is one person.")
         if any(panel.crowded for panel in panels):
             message = _("Where a box holds over %(most)d people, only the values beyond the whiskers are drawn.")
-            yield message % {"most": boxes.MOST_DRAWN}
+            yield message % {"most": boxes.MAX_DRAWN}
         tests = {
             "mann_whitney": _("p: Mann–Whitney test, with Holm's correction."),
             "wilcoxon": _("p: Wilcoxon signed-rank test, with Holm's correction."),

@@ -26,7 +26,7 @@ from screening.table.selection import Selection, SelectionError, parameters
 if TYPE_CHECKING:
     from screening.studies.paper import Paper
 
-MOST_NAMED = 300
+MAX_NAMED = 300
 """The examinations that the page lists under one reason."""
 
 
@@ -64,7 +64,7 @@ def _work_out(request: StaffRequest) -> dict[str, Any]:
     from screening.studies.results import FEWEST_PEOPLE, run_study
 
     form = QuestionForm(catalogue(request.staff.organization), parameters(request.GET))
-    context: dict[str, Any] = {"form": form, "most_named": MOST_NAMED}
+    context: dict[str, Any] = {"form": form, "most_named": MAX_NAMED}
     try:
         context["selection"] = selection = Selection.of(request.staff, request.GET)
         context["filters"] = selection.describe(names=True)

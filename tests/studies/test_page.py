@@ -66,6 +66,14 @@ def test_a_follow_up_that_most_people_missed_is_still_paired(clinic):
     assert "You chose this design." in forced.text
 
 
+def test_visits_keep_each_persons_order_when_only_the_early_ones_came_back(clinic):
+    for place in range(2):
+        course(clinic, f"Early{place}", winter=60, spring=70 + place)
+    for place in range(3):
+        examine(clinic, clinic.register(f"Late{place}"), visit="winter", month=12)
+    assert StudyPage(clinic, by="visit").table()[0][1:3] == ["winter (n = 2)", "spring (n = 2)"]
+
+
 def test_three_visits_get_friedmans_test_and_every_pair(clinic):
     for place in range(3):
         course(clinic, f"Person{place}", first=60 + place, second=70 + 2 * place, third=80 + 4 * place)
