@@ -29,7 +29,7 @@ _REFERENCE_WORDS = re.compile(r"(before|pre|baseline|rest|sitting|controls?|до
 @dataclass(frozen=True)
 class Level:
     key: str
-    """What stands for it in the address, in either language."""
+    """What stands for it in the address, after `fold`, in either language."""
     name: str
     entries: Sequence[Entry]
 
@@ -93,7 +93,7 @@ def _placing(entries: Sequence[Entry], question: Question) -> Callable[[Any, Ent
         order = {code: number for number, code in enumerate(factor.labels)}
         # "Yes" alone would not tell a table's reader what the level is.
         prefix = f"{factor.title}: " if set(order) == {0, 1} else ""
-        return lambda code, _entry: (str(code), f"{prefix}{factor.label(code)}", order.get(code, len(order)))
+        return lambda code, _entry: (fold(str(code)), f"{prefix}{factor.label(code)}", order.get(code, len(order)))
     if factor.kind in (Kind.NUMBER, Kind.DATE):
         return _ranges(entries, question)
     employers = defaultdict(set)

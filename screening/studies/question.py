@@ -14,6 +14,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from patients.text_folding import fold
 from screening.table.columns import Column, Kind
 from screening.table.result_columns import PERCENTILE
 
@@ -125,7 +126,7 @@ class QuestionForm(forms.Form):
         return Question(
             known[asked["by"]],
             asked["cut"],
-            tuple(dict.fromkeys(self.query.getlist("level"))) if still_apply else (),
+            tuple(dict.fromkeys(map(fold, self.query.getlist("level")))) if still_apply else (),
             tuple(known.get(key + suffix, known[key]) for key in asked["index"]),
             asked["percentiles"],
             asked["repeats"] == "latest",

@@ -3,7 +3,8 @@
 // The page marks what belongs with a chart:
 // - its figure's `figcaption` and `.hint`;
 // - `data-legend`, for the charts of the same section, or for those within the selector that it holds;
-// - `data-marks-simulated`, on what says that the page's data are simulated.
+// - `data-marks-simulated`, on what says that the page's data are simulated;
+// - `data-untitled`, on a figure for a journal, which sets the title itself.
 
 import { drawnOn } from "./canvas_log.js";
 import { element, FONT } from "./elements.js";
@@ -38,7 +39,9 @@ export function standalone(chart, simulated) {
 
   const isStamped = drawing.textContent?.toLowerCase().includes(simulated.toLowerCase());
   const needsStamp = !isStamped && document.querySelector("[data-marks-simulated]:not([hidden])");
-  const isTitled = [...drawing.querySelectorAll("[font-weight=bold]")].some((text) => textOf(text) === title);
+  const isTitled =
+    chart.closest("[data-untitled]") ||
+    [...drawing.querySelectorAll("[font-weight=bold]")].some((text) => textOf(text) === title);
   const above = [...(isTitled ? [] : write(title, TITLE)), ...(needsStamp ? write(simulated, STAMP) : [])];
   drawing.setAttribute("transform", `translate(${MARGIN} ${top + 4})`);
   top += height + 10;
