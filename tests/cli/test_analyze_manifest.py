@@ -29,20 +29,11 @@ def test_each_file_has_its_own_age_and_sex_and_its_person_in_the_table(run, stud
     assert "Column 11 is not read: “Кабинет”" in err
     old, young = table(folder / "out.csv")
     assert list(old)[: len(result_table.COLUMNS)] == list(result_table.COLUMNS)
-    details = ("file", "person", "group", "visit", "date", "age", "sex", "posture", "medication")
+    assert [old["file"], young["file"]] == ["study/Иванов/rest.txt", "study/1002.txt"]
+    details = ("person", "group", "visit", "date", "age", "sex", "posture", "medication")
     assert [[row[key] for key in details] for row in (old, young)] == [
-        [
-            "study/Иванов/rest.txt",
-            "Иванов Иван Петрович",
-            "основная",
-            "до",
-            "2017-03-15",
-            "66",
-            "M",
-            "seated",
-            "бисопролол",
-        ],
-        ["study/1002.txt", "Ким Анна", "контроль", "после", "2017-03-20", "25", "F", "", ""],
+        ["Иванов Иван Петрович", "основная", "до", "2017-03-15", "66", "M", "seated", "бисопролол"],
+        ["Ким Анна", "контроль", "после", "2017-03-20", "25", "F", "", ""],
     ]
     assert old["strain"] != young["strain"]
     run("study/1002.txt", "--age", "25", "--sex", "F", "--csv", "alone.csv")

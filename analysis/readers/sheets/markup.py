@@ -13,6 +13,7 @@ _START = re.compile(r"\s*<.*?<(?:\w+:)?(?:table|worksheet)\b", re.IGNORECASE | r
 _TAG = re.compile(r"<(/?)(?:\w+:)?(\w+)\b([^<>]*)>")
 _NAME = re.compile(r'\bName="([^"]*)"')
 _INDEX = re.compile(r'\bIndex="(\d{1,3})"')
+_ROW_SPAN = re.compile(r"""\browspan=["']?(\d{1,5})""", re.IGNORECASE)
 _SPAN = re.compile(r"""\b(colspan|MergeAcross)=["']?(\d{1,3})""", re.IGNORECASE)
 
 
@@ -31,16 +32,24 @@ def _tables(text: str) -> Iterator[tuple[str, list[list[str]]]]:
     name = ""
     rows: list[list[str]] = []
     cell: re.Match[str] | None = None
+    # The last row that a merged cell covers in each column. HTML leaves such cells out of the lower rows.
+    spanned: dict[int, int] = {}
     for tag in _TAG.finditer(text):
         closing, kind = tag[1], tag[2].lower()
         if cell and kind in ("td", "th", "cell", "comment", "tr", "row", "table"):
-            _add_cell(rows[-1], cell[3], text[cell.end() : tag.start()])
+            row = rows[-1]
+            while spanned.get(len(row), 0) >= len(rows):
+                row.append("")
+            start = len(row)
+            _add_cell(row, cell[3], text[cell.end() : tag.start()])
+            if span := _ROW_SPAN.search(cell[3]):
+                spanned |= dict.fromkeys(range(start, min(len(row), _MAX_COLUMNS)), len(rows) + int(span[1]) - 1)
             cell = None
         if kind == "worksheet" and (named := _NAME.search(tag[3])):
             name = html.unescape(named[1])
         elif kind == "table" and closing:
             yield name, rows
-            name, rows = "", []
+            name, rows, spanned = "", [], {}
         elif kind in ("tr", "row") and not closing:
             rows.append([])
         elif kind in ("td", "th", "cell") and not closing and rows:

@@ -8,6 +8,7 @@ from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.manifest.header import FIELDS, NAME_FIELDS
 from screening.campaigns.manifest.rows import Line
+from screening.campaigns.manifest.values import PERSON
 from screening.campaigns.roster.reading import question_about
 from screening.campaigns.roster.rows import DITTO
 
@@ -15,7 +16,6 @@ ABOVE, EMPTY = "above", "empty"
 IDENTITY = (*NAME_FIELDS, "number")
 _OF_THE_PERSON = (*IDENTITY, "birth_date", "sex", "employer", "department", "group")
 _WRITTEN_ONCE = ("folder", "employer", "department", "group", "visit", "date")
-_PERSON = Text("Person", "Человек")
 _BLANK = Text("{field}: what does an empty cell mean?", "{field}: что означает пустая ячейка?")
 _MEANINGS = (
     Option(ABOVE, Text("The same as in the row above", "То же, что строкой выше")),
@@ -35,7 +35,7 @@ def fill_blanks(lines: Sequence[Line], choices: Mapping[str, str]) -> list[Quest
     questions = []
     people = [_written(line, IDENTITY) for line in lines]
     columns = {name: [_written(line, (name,)) for line in lines] for name in _WRITTEN_ONCE}
-    if question := _question("person", _PERSON, people, choices, is_habit=_is_habit(people) and _are_bare(lines)):
+    if question := _question("person", PERSON, people, choices, is_habit=_is_habit(people) and _are_bare(lines)):
         questions.append(question)
     for above, line in pairwise(lines):
         if _is_the_same_person(above, line, blank_is_ditto=bool(question and question.answer == ABOVE)):
@@ -93,4 +93,6 @@ def _is_the_same_person(above: Line, line: Line, *, blank_is_ditto: bool) -> boo
     """Return whether the line repeats the name or the number above, or leaves them blank, and contradicts nothing."""
     given = [name for name in (*IDENTITY, "birth_date", "sex") if line.cells.get(name, "") != ""]
     is_named = any(line.text_of(name) for name in given if name in IDENTITY)
-    return (is_named or blank_is_ditto) and all(line.cells[name] == above.cells.get(name) for name in given)
+    return (is_named or (blank_is_ditto and not line.is_after_a_heading)) and all(
+        line.cells[name] == above.cells.get(name) for name in given
+    )

@@ -145,8 +145,8 @@ def read_time(cell: Cell) -> dt.time:
         text = str(dt.timedelta(seconds=round(share * 86_400)))
     elif isinstance(cell, float | int) and 1 <= cell < 24:
         text = f"{cell:.2f}"
-    elif re.fullmatch(r"\d{3,4}|\d{6}", text):
-        text = ":".join(re.findall(r"\d\d", text.zfill(4)))
+    elif re.fullmatch(r"\d{4}|\d{6}", text):
+        text = ":".join(re.findall(r"\d\d", text))
     match = _CLOCK.fullmatch(text.replace(",", ".").removeprefix("'"))
     if match and (match["minute"] or match["half"]):
         hour = int(match["hour"])

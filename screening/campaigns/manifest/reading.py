@@ -42,6 +42,10 @@ _SHEET = Text("Which sheet lists the recordings?", "На каком листе �
 _COLUMN = Text("Which column holds the names of the files?", "В каком столбце имена файлов?")
 _WHICH_DATE = Text("What does the column “{title}” hold?", "Что указано в столбце «{title}»?")
 _DATE_FIELDS = tuple(Option(name, FIELDS[name]) for name in ("date", "birth_date"))
+_SHIFTED = Text(
+    "The row has more cells than the header, so its values may be shifted. Quote any text that holds the separator.",
+    "В строке больше ячеек, чем в заголовке: значения могли сдвинуться. Возьмите в кавычки текст с разделителем.",
+)
 _UNREAD = Text("Column {number} is not read: “{title}”.", "Столбец {number} не прочитан: «{title}».")
 
 
@@ -63,6 +67,8 @@ def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifes
         column = columns.pop("date")
         columns |= {question.answer: column} if question.answer else {}
     visits = {} if "file" in answers.columns else visit_columns(titles)
+    taken = {column for own in visits.values() for column in own.values()}
+    columns = {name: column for name, column in columns.items() if column not in taken}
     layouts = {visit: columns | own for visit, own in visits.items()} or {"": columns}
     if not (visits or "file" in columns):
         questions.append(Question("column", _COLUMN, ()))
@@ -72,6 +78,10 @@ def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifes
     lines, skipped = read_lines(_unmerged(data, sheet, rows, layouts), titles, layouts)
     if not lines:
         raise ReadError(_EMPTY)
+    if sheet.format == "text" and header.first_number:
+        width = len(next(islice(sheet.raw_rows(), header.first_number - 1, None)))
+        shifted = {row.number for row in rows if len(row.cells) > max(width, len(header.titles))}
+        lines = [replace(line, problems=(_SHIFTED,)) if line.number in shifted else line for line in lines]
     widths = number_widths(data, sheet, rows, columns.get("number"))
     for line in (line for line in lines if line.number in widths):
         with suppress(CellError):
@@ -137,6 +147,11 @@ def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> 
         del found["number"]
     elif "number" not in found and "no" in titles and not (is_named or counts_rows(titles.index("no") + 1)):
         found["number"] = titles.index("no") + 1
+    # “Имя” alone is the whole name, unless its cells are single words.
+    if (at := found.get("full_name")) and re.fullmatch(r"имя|(first|given) ?name", titles[at - 1]):
+        cells = [text for row in rows[:1000] if (text := as_text(row.cell(at - 1)))]
+        if 2 * sum(map(str.isalpha, cells)) > len(cells):
+            found["first_name"] = found.pop("full_name")
     # A pressure's title may be merged over its two columns.
     if (at := found.get("pressure")) and titles[at : at + 1] == [""] and "systolic" not in found:
         pairs = [as_text(row.cell(at - 1)).isdecimal() for row in rows if as_text(row.cell(at)).isdecimal()]

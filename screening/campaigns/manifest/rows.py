@@ -71,6 +71,9 @@ class Line:
     cells: dict[str, Cell]
     titles: Mapping[str, str] = field(default_factory=dict)
     """The title of each field's column, which may give a unit or explain a code."""
+    problems: tuple[Text, ...] = ()
+    is_after_a_heading: bool = False
+    """Whether a row that is no recording parts it from the line above, whose person is then not its own."""
 
     def text_of(self, name: str) -> str:
         return as_text(self.cells[name]) if name in self.cells else ""
@@ -121,7 +124,7 @@ class _Reader:
             self.questions.append(question_about("swapped_dates", _SWAP, _SWAPS, swap, None))
 
     def entry(self, line: Line) -> Entry:
-        problems: list[Text] = []
+        problems = list(line.problems)
         remarks: list[Text] = []
         file = values.label(line.cells.get("file", "")) if line.text_of("file") else ""
         if not file:
@@ -164,7 +167,7 @@ class _Reader:
         )
 
     def _person(self, line: Line, problems: list[Text], remarks: list[Text]) -> NamedPerson:
-        name, code = ("", "", ""), ""
+        name, code, known = ("", "", ""), "", len(problems)
         whole, last, first, middle, initials = map(line.text_of, NAME_FIELDS)
         try:
             if whole:
@@ -176,7 +179,7 @@ class _Reader:
         except CellError as error:
             problems.append(error.text)
         number = _attempt(line, "number", _number, problems) or (code and cells.personnel_number(code))
-        if self._names_people and not (whole or last or first or line.text_of("number")):
+        if self._names_people and not (name[0] or number or problems[known:]):
             problems.append(_NO_PERSON)
         stated, implied = _attempt(line, "sex", cells.sex, problems), names.sex_by(name[2])
         if stated and implied and stated != implied:

@@ -17,11 +17,12 @@ from screening.campaigns.roster.cells import SEXES
 from screening.campaigns.roster.staff_list import CellError
 from screening.examinations.written_dates import dates_in
 
-SAMPLE, DEEPEST = 300, 3
+SAMPLE, RUN, DEEPEST = 300, 10, 3
 Token = tuple[str, str]
 """A piece of a path: its kind, which is a field, `word`, `count` or `gap`, and its text."""
 _PIECE = re.compile(r"[^\W\d_]{1,3}-?\d+(?![^\W\d_])|\d+|(?:[^\W\d_]|(?<=[^\W\d_])[.'’-](?=[^\W\d_]))+\.?|.", re.DOTALL)
 _TIME = re.compile(r"([-_ tT]+)([0-2]\d[-._:][0-5]\d(?:[-._:][0-5]\d)?)$")
+_NO_NAME = "rr|ecg|hrv|экг|вср|запись|архив|пациент|испытуемый|record|archive|data|subject|patient|participant"
 _GROUP = (
     r"контрол\w*|основная|опыт\w*|здоровые|больные|controls?|cases?|patients|healthy|placebo|.*\b(группа|group)\b.*"
 )
@@ -30,7 +31,8 @@ _GROUP = (
 def suggest_pattern(paths: Iterable[str], language: str = "en") -> str:
     """Return the pattern that names the person in at least half of the paths, or an empty string."""
     files = sorted(unicodedata.normalize("NFC", path) for path in recordings_among(paths))
-    sample = files[:: len(files) // SAMPLE + 1]
+    # Neighbours are taken together, so that the sample has several files of one person.
+    sample = [path for at, path in enumerate(files) if at // RUN % (len(files) // SAMPLE + 1) == 0]
     by_shape: dict[tuple[str, ...], list[list[Token]]] = {}
     for path in sample:
         tokens = _tokens("/".join(EXTENSION.sub("", path).split("/")[-DEEPEST:]))
@@ -106,8 +108,7 @@ def _kind(piece: str) -> str:
     try:
         values.posture(piece)
     except CellError:
-        is_filler = folded in ("rr", "ecg", "hrv", "экг", "вср", "запись", "архив", "record", "archive", "data")
-        return "full_name" if piece[0].isupper() and not is_filler else "word"
+        return "full_name" if piece[0].isupper() and not re.fullmatch(_NO_NAME, folded) else "word"
     return "posture"
 
 
@@ -121,17 +122,27 @@ def _pattern(places: Sequence[Sequence[Token]], language: str) -> str:
         own = [at for at, each in enumerate(kinds) if each == kind and not _counts_something_else(texts[at], kinds)]
         varied = [at for at in own if len(texts[at]) > 1] or ([] if any(len(texts[at]) > 1 for at in fields) else own)
         if varied:
-            fields[max(reversed(varied), key=lambda at: len(texts[at]))] = kind
+            fields[max(varied if kind == "number" else reversed(varied), key=lambda at: len(texts[at]))] = kind
     if any(len(texts[at]) > 1 for at in fields):
         fields = {at: kind for at, kind in fields.items() if len(texts[at]) > 1}
     if not fields:
         return ""
+    if len(fields) == 2:
+        name, number = fields
+        # A number that changes under one name counts files.
+        if len(set(zip(places[name], places[number], strict=True))) > 1.5 * len(texts[name]):
+            del fields[number]
     dated = sorted((at for at, kind in enumerate(kinds) if kind == "date"), key=lambda at: _earliest_year(texts[at]))
     fields |= {dated[-1]: "date"} if dated else {}
     if len(dated) > 1 and _earliest_year(texts[dated[0]]) < _earliest_year(texts[dated[-1]]):
         fields[dated[0]] = "birth_date"
     for at, kind in enumerate(kinds):
-        is_label = kind == "word" and 1 < len(texts[at]) <= len(places[at]) / 2 and "visit" not in kinds
+        is_a_step = kind == "number" and "date" not in kinds and all(len(text) == 1 for text in texts[at])
+        is_label = (
+            (kind == "word" or (is_a_step and "number" in fields.values()))
+            and 1 < len(texts[at]) <= len(places[at]) / 2
+            and "visit" not in kinds
+        )
         field = ("visit" if at > min(fields) else "group") if is_label else kind
         if at not in fields and field in PLACEHOLDERS and field not in (*fields.values(), "full_name", "number"):
             fields[at] = field

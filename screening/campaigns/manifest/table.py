@@ -39,6 +39,7 @@ def read_lines(
         text = " · ".join(texts)[:200]
         named = [name for at in file_columns if (name := as_text(row.cell(at)))]
         if not any(map(has_extension, named)) and not _is_a_recording(row, texts, first_layout, have_extensions):
+            headed.pop("full_name", None)
             headed |= _heading(texts, first_layout)
             skipped += [SkippedRow(row.number, text)] * bool(texts)
             continue
@@ -49,7 +50,9 @@ def read_lines(
             if any(cells.get(name, "") != "" for name in IDENTITY):
                 headed.pop("full_name", None)
             cells |= {name: cell for name, cell in headed.items() if cells.get(name, "") == ""}
-            lines.append(Line(row.number, text, cells | ({"visit": visit} if visit else {}), titled[visit]))
+            cells |= {"visit": visit} if visit else {}
+            is_parted = bool(skipped and lines and skipped[-1].number > lines[-1].number)
+            lines.append(Line(row.number, text, cells, titled[visit], is_after_a_heading=is_parted))
     return lines, skipped
 
 

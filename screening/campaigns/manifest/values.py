@@ -9,7 +9,7 @@ from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.manifest.header import FIELDS
 from screening.campaigns.roster import names
-from screening.campaigns.roster.cells import as_text
+from screening.campaigns.roster.cells import ERRORS, as_text
 from screening.campaigns.roster.dates import OLDEST_YEARS
 from screening.campaigns.roster.staff_list import CellError
 
@@ -35,6 +35,7 @@ _MADE_A_DATE = Text(
     "{field}: таблица превратила значение в дату {value}. Задайте столбцу текстовый формат и введите его заново.",
 )
 _HALF_A_PRESSURE = Text("Only one of the two pressures is given.", "Указано только одно из двух значений давления.")
+PERSON = Text("Person", "Человек")
 _BLOOD_PRESSURE = Text("Blood pressure", "Давление")
 
 
@@ -47,7 +48,7 @@ def label(cell: Cell) -> str:
     if isinstance(cell, dt.datetime) and cell.time() == dt.time():
         return cell.date().isoformat()
     text = as_text(cell) or unicodedata.normalize("NFC", str(cell)).strip()
-    return text if any(map(str.isalnum, text)) or text == "+" else ""
+    return text if (any(map(str.isalnum, text)) or text == "+") and text.casefold() not in ERRORS else ""
 
 
 def decoded(cell: Cell, title: str) -> Cell:
@@ -60,14 +61,16 @@ def decoded(cell: Cell, title: str) -> Cell:
 
 def name_and_code(text: str, order: str) -> tuple[tuple[str, str, str], str]:
     """Return the parts of the name in a person's cell, and the number or code that stands with it or in its place."""
-    text = re.sub(r"^\d+[.)] *(?=[^\W\d])", "", text)
+    text = re.sub(r"^\d+[.)] *(?=[^\W\d])", "", _plain(text))
     if " " not in text and re.search(r"\d", text) and not re.search(r"[^\W\d_]{4}.*_|_.*[^\W\d_]{4}", text):
         return ("", "", ""), text
     words = re.sub(r"[_№#]", " ", text).split()
     codes = [word.strip("(),") for word in words if re.search(r"\d", word)]
     rest = " ".join(word for word in words if not re.search(r"\d", word))
-    if codes and (len(codes) > 1 or re.fullmatch(r"(пациент|испытуемый|участник|patient|subject|id)?", fold(rest))):
+    if re.fullmatch(r"(пациент|испытуемый|участник|patient|subject|id)?", fold(rest)):
         return ("", "", ""), text
+    if len(codes) > 1 or any(not re.fullmatch(r"[\w-]+", code) for code in codes):
+        raise CellError(_NOT_UNDERSTOOD.format(field=PERSON, value=text))
     # “ИвановИИ” and “Иванов ИИ” end in initials, which a name all in capitals does not show.
     if joined := re.fullmatch(r"(.*[a-zа-яё]) ?([A-ZА-ЯЁ])\.? ?([A-ZА-ЯЁ])\.?", rest):
         rest = "{} {}. {}.".format(*joined.groups())
@@ -78,14 +81,22 @@ def name_and_code(text: str, order: str) -> tuple[tuple[str, str, str], str]:
 
 
 def name_from_columns(last: str, first: str, middle: str, initials: str) -> tuple[str, str, str]:
-    """Return the name from its separate columns. The first name may be missing, or be initials."""
+    """Return the name from its separate columns. Any may be missing, and the first name may be initials."""
+    last, first, middle = map(_plain, (last, first, middle))
+    if not last:
+        return "", names.tidy(first), names.tidy(middle)
     both = re.fullmatch(r"([^\W\d])\. ?([^\W\d])\.?", first)
     if letters := list(both.groups()) if both else [] if first else re.findall(r"[^\W\d_]", initials):
         first, middle = letters[0].upper(), middle or "".join(letters[1:2]).upper()
-    if last and not first:
+    if not first:
         return names.tidy(last), "", ""
     last, first, middle = names.from_columns(last, first, middle)
     return last, dotted(first), dotted(middle)
+
+
+def _plain(name: str) -> str:
+    """Return the name in ordinary letters, without a full stop after a whole word."""
+    return re.sub(r"(?<=[^\W\d]{4})\.$", "", unicodedata.normalize("NFKC", name.replace("№", " ")).strip())
 
 
 def dotted(name: str) -> str:

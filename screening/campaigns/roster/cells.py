@@ -11,6 +11,9 @@ from screening.campaigns.roster.staff_list import CellError
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
 SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
 _NOTHING = {"-", "—", "–", "нет", "n/a", "null", "б/н"}
+ERRORS = {"#n/a", "#ref!", "#value!", "#name?", "#div/0!", "#н/д", "#ссылка!", "#знач!", "#имя?", "#дел/0!"}
+"""What a failed formula becomes in a text table."""
+_NOTHING |= ERRORS
 _UNKNOWN_SEX = Text(
     "The sex “{value}” is not understood. Write M or F.", "Пол «{value}» не распознан. Укажите м или ж."
 )
