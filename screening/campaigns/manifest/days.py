@@ -143,7 +143,7 @@ def read_time(cell: Cell) -> dt.time:
     if isinstance(cell, dt.timedelta) or re.fullmatch(r"0[.,](\d|\d{3,})", text):
         share = cell / dt.timedelta(1) if isinstance(cell, dt.timedelta) else float(text.replace(",", "."))
         text = str(dt.timedelta(seconds=round(share * 86_400)))
-    elif isinstance(cell, float | int) and 1 <= cell < 24:
+    elif isinstance(cell, float) and 1 < cell < 24 and not cell.is_integer():
         text = f"{cell:.2f}"
     elif re.fullmatch(r"\d{4}|\d{6}", text):
         text = ":".join(re.findall(r"\d\d", text))

@@ -103,7 +103,11 @@ def _time_of(recorded_at: Column) -> Column:
 
 
 def _reasons_column() -> Column:
-    language, pending, failed = (get_language() or "")[:2], _("The analysis is not finished."), _("The analysis failed.")
+    language, pending, failed = (
+        (get_language() or "")[:2],
+        _("The analysis is not finished."),
+        _("The analysis failed."),
+    )
 
     def read(stored: Stored) -> str | None:
         if (status := stored["current__status"]) != Status.DONE:
