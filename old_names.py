@@ -531,6 +531,7 @@ OLD_NAMES = {
     "screening.examinations.views.editor:OvertakenError": "StaleAnalysisError",
     "screening.examinations.views.examination:OvertakenError": "StaleAnalysisError",
     "screening.examinations.views.examination:then_and_now": "compare_with_previous",
+    "screening.examinations.views.lists:recent": "screening.table.views.listing:examinations",
     "screening.examinations.views.scoring:Organization": "patients.models.organization:Organization",
     "screening.examinations.views.upload:receive": "store_upload",
     "screening.help.views:Row": "IndexRow",

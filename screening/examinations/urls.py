@@ -7,7 +7,6 @@ urlpatterns = [
     path("patients/<uuid:id>/upload/", upload.upload, name="upload"),
     path("patients/<uuid:id>/upload/file/", upload.receive_file, name="upload-file"),
     path("recordings/<uuid:id>/reading/", upload.reading, name="reading"),
-    path("examinations/", lists.recent, name="examinations"),
     path("examinations/<uuid:id>/", examination.show, name="examination"),
     path("examinations/<uuid:id>/progress/", examination.progress, name="examination-progress"),
     path("examinations/<uuid:id>/again/", examination.analyse_again, name="examination-again"),

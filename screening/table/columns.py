@@ -75,8 +75,11 @@ def rows(examinations: QuerySet[Examination], columns: Sequence[Column]) -> Iter
         yield from rows_by_id(chunk, columns).values()
 
 
-def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column]) -> dict[UUID, list[Value]]:
-    """Return the values of up to a few hundred examinations, in the order of `ids`. The caller checks access."""
+def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column], *, as_listed: bool = False) -> dict[UUID, list[Value]]:
+    """Return the values of up to a few hundred examinations, in the order of `ids`. The caller checks access.
+
+    With `as_listed`, an annulled examination has no result.
+    """
     needs = {need for column in columns for need in column.needs}
     sections = {need.removeprefix(RESULT) for need in needs if need.startswith(RESULT)}
     lookups = {need for need in needs if not need.startswith(RESULT)} - {GROUPS, VISITS}
@@ -86,7 +89,9 @@ def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column]) -> dict[UUID, lis
         paths = {"json": "current__result"}
     texts = {alias: Cast(F(path), TextField()) for alias, path in paths.items()}
     fetched: list[Stored] = list(
-        Examination.objects.filter(id__in=ids).order_by().values(*{"id", "patient_id", *lookups}, **texts)
+        Examination.objects.filter(id__in=ids)
+        .order_by()
+        .values(*{"id", "patient_id", "annulled_at", *lookups}, **texts)
     )
     groups = _tag_names(PersonTag, "patient", {one["patient_id"] for one in fetched}) if GROUPS in needs else {}
     visits = _tag_names(ExaminationTag, "examination", ids) if VISITS in needs else {}
@@ -94,6 +99,8 @@ def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column]) -> dict[UUID, lis
     for stored in fetched:
         parsed = {alias.removeprefix("json_"): orjson.loads(stored.pop(alias) or "null") for alias in texts}
         stored["result"] = parsed["json"] if is_whole else parsed
+        if as_listed and stored["annulled_at"]:
+            stored |= dict.fromkeys(("result", "current__strain", "current__reserve"))
         stored[GROUPS], stored[VISITS] = groups.get(stored["patient_id"], ()), visits.get(stored["id"], ())
         found[stored["id"]] = [read(stored) for read in readers]
         del stored["result"]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 from typing import Any, get_args
 
 from django.utils.translation import get_language, pgettext
@@ -125,8 +126,10 @@ def _assessment() -> Iterator[Column]:
     meaning = _("Whether the norms are the provisional ones for children.")
     yield column("provisional", _("Provisional norms"), meaning, yes_or_no())
     meaning, unit = _("Percentile among healthy people of this age and sex."), _("percentile")
-    yield column("strain", pgettext("profile", "Strain"), meaning, unit=unit)
-    yield column("reserve", pgettext("profile", "Reserve"), meaning, unit=unit)
+    for key, title in (("strain", pgettext("profile", "Strain")), ("reserve", pgettext("profile", "Reserve"))):
+        # The list shows these by default, so they come from the analysis's row and the result stays packed.
+        lookup = f"current__{key}"
+        yield Column(key, title, meaning, Kind.NUMBER, section, itemgetter(lookup), (lookup,), unit)
     yield column("tone", _("Autonomic tone for age and sex"), _("The third part of the profile."), wording.TONES)
     meaning = _("Of Baevsky and Chernikova's model, whose coefficients are second-hand. It has no norms by age.")
     yield column("fr", _("Functional reserve (FR)"), meaning, precision=2)

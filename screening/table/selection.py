@@ -17,7 +17,7 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, Model, OuterRef, Q
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -29,7 +29,7 @@ from patients.models.patient import Sex, name_search_filter
 from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination, Posture, Purpose, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
-from screening.history.models import MergedCard
+from screening.personal_data.merging import current_patient_id
 from screening.tags.models import ExaminationTag, PersonTag, Tag, TagKind
 
 Query: TypeAlias = QueryDict | Mapping[str, Any] | str
@@ -78,15 +78,18 @@ class _Day(forms.DateField):
     """A date that reads the same in both languages."""
 
     input_formats = ("%Y-%m-%d", "%d.%m.%Y")
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    widget = forms.DateInput(format="%d.%m.%Y")
+
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        """Show a date from a link as it would be typed."""
+        try:
+            return self.to_python(data)
+        except ValidationError:
+            return data
 
     def validate(self, value: date | None) -> None:
         if value and value.year not in YEARS:
             raise ValidationError(self.error_messages["invalid"], code="invalid")
-
-
-class _Card(forms.UUIDField):
-    widget = forms.HiddenInput
 
 
 def _any_of(label: Any, choices: Any) -> forms.MultipleChoiceField:
@@ -102,7 +105,7 @@ class SelectionForm(forms.Form):
     """The filters. Employers, departments, campaigns, tags and a card are given by their ids."""
 
     q = forms.CharField(label=_("Name or personnel number"), max_length=200)
-    person = _Card(label=_("Patient"))
+    person = forms.UUIDField(label=_("Patient"), widget=forms.HiddenInput)
     date_from = _Day(label=_("First day"))
     date_to = _Day(label=_("Last day"))
     age_from = forms.IntegerField(label=_("Age from"), min_value=0, max_value=150)
@@ -123,8 +126,8 @@ class SelectionForm(forms.Form):
     simulated = _any_of(_("Simulated"), {"no": _("No"), "yes": _("Yes")})
 
     def __init__(self, staff: Staff, query: Query = "") -> None:
-        super().__init__(parameters(query), auto_id="filter_%s", label_suffix="")
-        self.staff = staff
+        self.staff, self.given = staff, parameters(query)
+        super().__init__(self.given, auto_id="filter_%s", label_suffix="")
         tags = Tag.objects.visible_to(staff)
         rows = {
             "employer": Employer.objects.visible_to(staff),
@@ -142,9 +145,7 @@ class SelectionForm(forms.Form):
         """Return the card with that id, or the one that it was merged into."""
         if not (id := self.cleaned_data["person"]):
             return None
-        cards = Patient.objects.visible_to(self.staff)
-        merged_into = MergedCard.objects.filter(id=id).values("patient")
-        if card := cards.filter(id=id).first() or cards.filter(id__in=merged_into).first():
+        if card := Patient.objects.visible_to(self.staff).filter(id=current_patient_id(self.staff, id)).first():
             return card
         raise ValidationError(_GONE)
 
@@ -154,7 +155,7 @@ class SelectionForm(forms.Form):
             if first is not None and last is not None and first > last:
                 self.add_error(high, gettext("The range ends before it begins."))
         for name, field in self.fields.items():
-            if len(set(self.data.getlist(name))) > 1 and not isinstance(field.widget, forms.CheckboxSelectMultiple):  # type: ignore[attr-defined]
+            if len(set(self.given.getlist(name))) > 1 and not isinstance(field.widget, forms.CheckboxSelectMultiple):
                 self.add_error(name, gettext("Give one value only."))
 
 
@@ -189,7 +190,7 @@ class Selection:
         a misspelt filter of an API call does not select everything.
         """
         form = SelectionForm(staff, query)
-        if other_parameters is not None and (unknown := set(form.data) - {*form.fields, *other_parameters}):
+        if other_parameters is not None and (unknown := set(form.given) - {*form.fields, *other_parameters}):
             raise SelectionError(gettext("There is no such filter: %(names)s.") % {"names": ", ".join(sorted(unknown))})
         return cls.from_form(form)
 
@@ -199,7 +200,7 @@ class Selection:
             errors = (f"{form[name].label} ({name}): {' '.join(map(str, why))}" for name, why in form.errors.items())
             raise SelectionError(" ".join(errors))
         chosen = {name: value for name, value in form.cleaned_data.items() if value or value == 0}
-        return cls(form.staff, {name: list(v) if _is_several(v) else v for name, v in chosen.items()})
+        return cls(form.staff, {name: list(v) if isinstance(v, QuerySet) else v for name, v in chosen.items()})
 
     @classmethod
     def from_json(cls, staff: Staff, data: Mapping[str, Any]) -> Self:
@@ -251,10 +252,6 @@ class Selection:
             is_hidden = name in ("q", "person") and not names
             found[name] = f"{field.label}: {gettext('not disclosed') if is_hidden else ', '.join(words)}"
         return found
-
-
-def _is_several(value: object) -> bool:
-    return hasattr(value, "__iter__") and not isinstance(value, str)
 
 
 def _as_list(value: Any) -> list[Any]:

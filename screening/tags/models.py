@@ -1,6 +1,7 @@
 """The models of a tag, and of its use on a person or on an examination."""
 
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -35,6 +36,9 @@ class Tag(Owned):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("examinations", query={self.kind: self.id})
 
 
 class PersonTag(Owned):

@@ -1,7 +1,10 @@
-"""Finding or creating a tag, and putting it on people or examinations."""
+"""Finding or creating a tag, and putting it on people or examinations or taking it off."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 from uuid import UUID
+
+from django.db.models import QuerySet
 
 from patients.text_folding import fold
 from screening.tags.models import LONGEST_NAME, ExaminationTag, PersonTag, Tag, TagKind
@@ -23,3 +26,24 @@ def attach(tag: Tag, ids: Iterable[UUID]) -> None:
     else:
         examinations = (ExaminationTag(tag=tag, examination_id=id) for id in ids)
         ExaminationTag.objects.bulk_create(examinations, batch_size=300, ignore_conflicts=True)
+
+
+def detach(tag: Tag, ids: Sequence[UUID]) -> None:
+    """Take the tag off the patients or examinations with these ids."""
+    for uses in _uses(tag, ids):
+        uses.delete()
+
+
+def holders(tag: Tag, ids: Sequence[UUID]) -> set[UUID]:
+    """Return those of the patients' or examinations' ids that have the tag."""
+    return {id for uses in _uses(tag, ids) for id in uses.values_list(_holder(tag), flat=True)}
+
+
+def _holder(tag: Tag) -> str:
+    return "patient" if tag.kind == TagKind.GROUP else "examination"
+
+
+def _uses(tag: Tag, ids: Sequence[UUID]) -> Iterator[QuerySet[Any]]:
+    uses = tag.people if tag.kind == TagKind.GROUP else tag.examinations
+    for start in range(0, len(ids), 500):
+        yield uses.filter(**{f"{_holder(tag)}__in": ids[start : start + 500]})

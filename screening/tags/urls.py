@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.tags import views
+
+urlpatterns = [
+    path("examinations/tags/", views.tags, name="tags"),
+    path("examinations/tags/<uuid:id>/", views.change, name="tag"),
+]

@@ -50,7 +50,7 @@ def test_each_list_is_sorted_either_way_with_no_profile_last_and_ignores_a_bad_k
 def test_a_title_gives_the_worst_first_then_the_best_then_the_usual_order(clinic, campaign):
     def links(query):
         page = text_of(clinic.operator.get(reverse("examinations") + query))
-        return re.findall(r'<th class="number"(?: aria-sort="(\w+)")?><a href="([^"]*)"', page)
+        return re.findall(r'<th class="number"(?: aria-sort="(\w+)")?><a href="([^"]*)"', page)[-2:]
 
     assert links("?page=1") == [("", "?sort=-strain"), ("", "?sort=reserve")]
     assert links("?sort=-strain") == [("descending", "?sort=strain"), ("", "?sort=reserve")]

@@ -1,0 +1,50 @@
+"""The model of a saved view of the table."""
+
+from django.db import models
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from patients.models import Patient, Staff
+from patients.ownership import Owned
+from patients.text_folding import fold
+
+
+class SavedView(Owned):
+    """A user's filters, columns and order under a name. It holds no examinations, and shows those of today."""
+
+    audited_as = _("Saved view")
+    owner = "staff__organization"
+
+    staff = models.ForeignKey(Staff, models.CASCADE, related_name="saved_views", db_index=False)
+    name = models.CharField(_("Name"), max_length=60)
+    folded_name = models.TextField(editable=False)
+    query = models.TextField()
+
+    class Meta:
+        ordering = ["folded_name"]
+        constraints = [models.UniqueConstraint(fields=["staff", "folded_name"], name="one_view_of_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('examinations')}?{self.query}"
+
+    @classmethod
+    def forget_person(cls, patient: Patient) -> None:
+        """Delete the views that select this person by card or by search, or that have their last name in them."""
+        merged = list(patient.merged_cards.all())
+        cards = {str(card.id) for card in (patient, *merged)}
+        former = [change["was"] for change in patient.changes if change["fact"] == "name"]
+        names = [fold(name) for name in (patient.full_name, *former, *(card.full_name for card in merged)) if name]
+        known = " ".join([patient.search_text, *names, *(fold(card.personnel_number) for card in merged)])
+        # Without its last two letters a Russian name matches in any grammatical case.
+        stems = tuple(last[: max(4, len(last) - 2)] for last in (name.split()[0] for name in names))
+        for view in cls.objects.filter(staff__organization=patient.organization_id):
+            query = QueryDict(view.query)
+            searched = [word.strip(".,") for word in fold(query.get("q", "")).split()]
+            is_found = bool(searched) and all(word in known for word in searched)
+            is_named = any(word.lstrip("(«\"'").startswith(stems) for word in (*searched, *view.folded_name.split()))
+            if is_found or is_named or query.get("person") in cards:
+                view.delete()
