@@ -19,7 +19,7 @@ DEVICES = {"Contec CMS50D": 450, "Polar H10": 300, "Nonin 3231": 150, "": 90, "B
 """Each value's share in thousandths, as in the other spreads here."""
 
 
-def _copies(row: Model, count: int, **columns: str) -> None:
+def _copies(row: Model, count: int, /, **columns: str) -> None:
     """Insert copies of a row, with SQL over the copy's number `n` for the columns that differ."""
     names = [str(field.column) for field in row._meta.concrete_fields]
     values = ", ".join(columns.get(name, f'"{name}"') for name in names)

@@ -53,7 +53,7 @@ def find_page(examinations: QuerySet[Examination], order: Order | None, number: 
     count = len(ids) if len(ids) <= wanted else None
     if order and key != DATE:
         if count is not None and count <= MAX_SORTED:
-            ids = _sorted(ids, order)
+            ids = sorted_ids(ids, order)
         elif key in INDEXED:
             ids = _by_index(by_date, INDEXED[key], order.is_descending, number * ROWS_A_PAGE + 1)
         else:
@@ -78,7 +78,7 @@ def _by_index(by_date: QuerySet[Examination], field: str, is_descending: bool, l
     return ids + _first_ids(by_date.filter(**{field: None}), limit - len(ids))
 
 
-def _sorted(ids: list[UUID], order: Order) -> list[UUID]:
+def sorted_ids(ids: list[UUID], order: Order) -> list[UUID]:
     """Sort the ids by a column's values: text regardless of case, and categories in the order of their labels."""
     column, keys = order.column, dict[UUID, Any]()
     ranks = {code: rank for rank, code in enumerate(column.labels)}

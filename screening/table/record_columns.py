@@ -146,6 +146,10 @@ def _of_standing() -> Iterator[Column]:
     meaning = _("Whether a physician annulled the examination as a mistake.")
     title = pgettext("examination", "Annulled")
     yield column("annulled", "annulled_at", title, meaning, yes_or_no(), lambda at: int(bool(at)))
+    meaning = _("Whether it came in with an archive, as an old record.")
+    yield column("archived", "archived", _("From an archive"), meaning, yes_or_no(), int)
+    meaning = _("The unsigned text that came with an old record.")
+    yield column("old_conclusion", "old_conclusion", _("Old conclusion"), meaning, is_free_text=True)
     done = {"queued": _("Being analysed…"), "done": _("Done"), "failed": _("Analysis failed")}
     yield column(
         "status",

@@ -55,6 +55,7 @@ _STANDINGS = {
     "decision": (_("Awaits a decision"), Q(awaits_decision=True)),
     "follow_up": (_("Awaits a follow-up"), Q(follow_up__outcome="")),
     "signed": (pgettext_lazy("conclusion", "Signed"), Q(concluded=True)),
+    "archived": (_("From an archive"), Q(archived=True)),
     "in_force": (_("Not annulled"), Q(annulled_at=None)),
     "annulled": (pgettext_lazy("examination", "Annulled"), Q(annulled_at__isnull=False)),
 }
@@ -143,9 +144,9 @@ class SelectionForm(forms.Form):
 
     def clean_person(self) -> Patient | None:
         """Return the card with that id, or the one that it was merged into."""
-        if not (id := self.cleaned_data["person"]):
+        if not (id := current_patient_id(self.staff, self.cleaned_data["person"])):
             return None
-        if card := Patient.objects.visible_to(self.staff).filter(id=current_patient_id(self.staff, id)).first():
+        if card := Patient.objects.visible_to(self.staff).filter(id=id).first():
             return card
         raise ValidationError(_GONE)
 

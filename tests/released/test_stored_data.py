@@ -24,7 +24,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django_otp.oath import totp
 
-from patients.models import Patient, Staff
+from patients.models import Organization, Patient, Staff
 from screening.cli.django_setup import open_database
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination, Urgency
@@ -34,6 +34,7 @@ from screening.live.models import LiveRecording
 from screening.occupational.models import Decision
 from screening.review import batches
 from screening.review.models import Batch, FollowUp
+from screening.table.columns import catalogue, rows
 from tests.clinic.clinic import PASSPHRASE as SIGNING_PASSPHRASE
 from tests.clinic.clinic import PASSWORD, settled
 from tests.operations.clinic import check_that_it_works
@@ -172,6 +173,14 @@ def check_examinations(facts, released):
     assert {"", "adjusted"} <= set(scales.values())
     assert_equal({id.hex: scale for id, scale in Analysis.objects.values_list("id", "scale")}, scales)
     assert not Analysis.objects.exclude(strain=None, reserve=None).exists()
+    known = catalogue(Organization.objects.all()[0])
+    table = {
+        row[0]: dict(zip(known, row[1:], strict=True))
+        for row in rows(Examination.objects.all(), [known["examination_id"], *known.values()])
+    }
+    assert_equal({id: row["hr"] for id, row in table.items()}, {id: one["hr"] for id, one in found.items()})
+    assert {row["strain"] for row in table.values()} == {row["tone"] for row in table.values()} == {None}
+    assert all(row["sensor"] and row["age"] for row in table.values())
     physician = signed_in("simulated clinic physician")
     for examination in Examination.objects.filter(organization__name="Simulated clinic"):
         query = "SELECT content FROM examinations_originalfile WHERE recording_id = ?"

@@ -14,7 +14,7 @@ from screening.table import columns
 from screening.table.columns import Kind, UnknownColumnError, catalogue, chosen, rows
 from screening.tags.tagging import attach, tag_named
 from tests.clinic.clinic import rr_file
-from tests.promises.tabs import with_fast_run
+from tests.table.outranked import green_under_an_alert
 
 
 def everything(clinic, examination):
@@ -59,9 +59,10 @@ def test_a_row_holds_the_card_the_conditions_and_the_result(clinic):
 
 
 def test_an_unknown_time_is_not_invented_and_an_outranked_zone_is_empty(clinic):
-    row = everything(clinic, clinic.examine(content=with_fast_run()[0]))
+    row = everything(clinic, green_under_an_alert(clinic))
     assert type(row["recorded_at"]) is date
-    assert (row["zone"], row["pars_zone"], row["urgency"], row["alerts"]) == (None, "green", "alert", "fast_run")
+    assert (row["zone"], row["pars_zone"], row["urgency"], row["owed"]) == (None, "green", "alert", "signature review")
+    assert row["findings"] == "green alert:fast_run"
 
 
 def test_a_withheld_score_has_its_reason_in_the_readers_language(clinic):

@@ -137,7 +137,7 @@ def test_a_view_that_names_a_person_is_erased_with_them(clinic):
         "women": "sex=F",
     }
     for name, query in views.items():
-        Tab(clinic.operator, response=clinic.operator.post(f"{reverse('table-view-save')}?{query}", {"name": name}))
+        clinic.operator.post(f"{reverse('table-view-save')}?{query}", {"name": name})
     assert SavedView.objects.count() == len(views)
     erase(person, clinic.staff["administrator"], ErasureSummary.of(person).revision_token, with_conclusions=True)
     assert [view.name for view in SavedView.objects.all()] == ["another Anna", "women"]

@@ -14,7 +14,8 @@ from screening.table.selection import Selection, SelectionError
 from screening.tags.tagging import attach, tag_named
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import rr_file, settled
-from tests.promises.tabs import page, with_fast_run
+from tests.promises.tabs import page
+from tests.table.outranked import green_under_an_alert
 
 
 def found(clinic, query, kind="examinations"):
@@ -31,7 +32,8 @@ def test_each_filter_selects_its_examinations(clinic, other_clinic):
     boris = enrol(clinic, campaign, "Boris").patient
     clara = enrol(clinic, campaign, "Clara", sex="F").patient
     long_ago = timezone.now() - timedelta(days=3700)
-    first = clinic.examine(anna, posture="seated", device="Пульс-1", simulated=True)
+    first = clinic.examine(anna, posture="seated", device="Пульс-1")
+    Examination.objects.filter(id=first.id).update(simulated=True)
     clinic.examine(boris, rr_file("red"), posture="supine")
     clinic.examine(clara, rr_file("yellow"), recorded_at=long_ago)
     clinic.examine(clinic.register("Denis", "Ёж"), purpose="pre_shift")
@@ -92,7 +94,7 @@ def test_a_corrected_date_of_birth_changes_the_age(clinic, examination):
 
 @pytest.mark.usefixtures("blank_pdfs")
 def test_the_zone_is_the_colour_that_the_list_shows(clinic):
-    alert = clinic.examine(clinic.register("Anna"), with_fast_run()[0])
+    alert = green_under_an_alert(clinic, clinic.register("Anna"))
     lowered = clinic.examine(clinic.register("Boris"), rr_file("red"))
     clinic.sign(lowered, final_class="yellow", class_reason="After a night shift")
     mistaken = clinic.examine(clinic.register("Clara"))
@@ -100,7 +102,7 @@ def test_the_zone_is_the_colour_that_the_list_shows(clinic):
     assert alert.current.zone == "green"
     zones = {zone: found(clinic, f"zone={zone}", "listed") for zone in ("green", "yellow", "red", "none")}
     assert zones == {"green": "", "yellow": "B", "red": "", "none": "AC"}
-    assert found(clinic, "urgency=alert") == "A"
+    assert found(clinic, "urgency=alert") == found(clinic, "standing=review") == "A"
     assert found(clinic, "standing=signed") == found(clinic, "standing=follow_up") == "B"
     assert (found(clinic, "", "listed"), found(clinic, ""), found(clinic, "standing=annulled")) == ("ABC", "AB", "C")
 
