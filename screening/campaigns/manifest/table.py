@@ -32,7 +32,8 @@ def read_lines(
     files = [text for row in rows for at in file_columns if (text := as_text(row.cell(at)))]
     have_extensions = 2 * sum(map(has_extension, files)) > len(files)
     first_layout = next(iter(layouts.values()))
-    lines, skipped = [], []
+    lines: list[Line] = []
+    skipped: list[SkippedRow] = []
     headed: dict[str, Cell] = {}
     for row in rows:
         texts = [text for cell in row.cells if (text := label(cell))]

@@ -1,6 +1,6 @@
 """A manifest's cells as people and spreadsheets write them."""
 
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import date, time, timedelta, timezone
 
 import pytest
 
@@ -84,11 +84,11 @@ def test_only_the_column_or_the_user_settles_the_order_in_a_date(cells, choices,
 
 
 def test_dates_that_a_spreadsheet_may_have_swapped_wait_for_an_answer():
-    cells = (datetime(2017, 1, 2), "25/02/2017")
+    cells = (date(2017, 1, 2), "25/02/2017")
     swapped, text = column("Date", *cells, make=as_xlsx)
     assert (swapped.possible_days, text.day) == ((date(2017, 1, 2), date(2017, 2, 1)), date(2017, 2, 25))
     assert column("Date", *cells, make=as_xlsx, swapped_dates="swapped")[0].day == date(2017, 2, 1)
-    assert column("Date", *cells, datetime(2017, 1, 20), make=as_xlsx)[0].day == date(2017, 1, 2)
+    assert column("Date", *cells, date(2017, 1, 20), make=as_xlsx)[0].day == date(2017, 1, 2)
 
 
 @pytest.mark.parametrize(
@@ -192,11 +192,11 @@ def test_a_pressure_in_one_column(cell):
     assert (entry.systolic_mmhg, entry.diastolic_mmhg) == (120, 80)
 
 
-@pytest.mark.parametrize("cell", [datetime(2017, 8, 12), 1.5, "12/8", "12.авг", "80/120", "120", "120-130/80"])
+@pytest.mark.parametrize("cell", [date(2017, 8, 12), 1.5, "12/8", "12.авг", "80/120", "120", "120-130/80"])
 def test_a_pressure_that_was_spoiled_is_left_out_with_a_remark(cell):
     (entry,) = column("АД", cell, make=as_xlsx)
     assert (entry.systolic_mmhg, entry.diastolic_mmhg, entry.problems, len(entry.remarks)) == (None, None, (), 1)
-    assert ("turned it into the date" in notes(entry)) == isinstance(cell, datetime)
+    assert ("turned it into the date" in notes(entry)) == isinstance(cell, date)
 
 
 @pytest.mark.parametrize(
@@ -217,7 +217,7 @@ def test_heights_and_weights_are_in_centimetres_and_kilograms():
     assert [entry.height_cm for entry in column("Рост", "176", "1,76", "176 см", "17")] == [176, 176, 176, None]
     assert column("Weight (lb)", "200")[0].weight_kg == 90.72
     assert column("Height, in", "70")[0].height_cm == 177.8
-    assert "turned it into the date" in notes(column("Вес", datetime(1981, 5, 1), make=as_xlsx)[0])
+    assert "turned it into the date" in notes(column("Вес", date(1981, 5, 1), make=as_xlsx)[0])
 
 
 def test_no_is_a_group_but_not_a_drug():

@@ -1,7 +1,7 @@
 """Finding a row's file, and reading the rows from paths by a pattern."""
 
 import unicodedata
-from datetime import date, datetime, time
+from datetime import date, time
 
 import pytest
 
@@ -48,7 +48,7 @@ def test_a_file_is_found_as_people_write_it(file, path):
 
 
 def test_a_file_is_found_after_a_spreadsheet_made_a_number_or_a_date_of_its_name():
-    manifest = read(as_xlsx(["Файл", "Код"], [1001.0, "A"], [7.1, "B"], [datetime(2017, 3, 15), "C"]))
+    manifest = read(as_xlsx(["Файл", "Код"], [1001.0, "A"], [7.1, "B"], [date(2017, 3, 15), "C"]))
     assert [entry.path for entry in locate(manifest.entries, PATHS)] == ["1001.txt", "7.10.txt", "15.03.2017.txt"]
 
 

@@ -158,7 +158,11 @@ def test_a_merged_cell_in_html_does_not_shift_the_rows_below():
     assert [(each.file, each.visit) for each in read(html).entries] == [("a.txt", "до"), ("b.txt", "после")]
 
 
-ONCE = "ФИО;Д.р.;Возраст;Группа;Дата;Файл\nИванов Иван;23.04.1975;41;А;15.03.2017;a.txt\n;;;;15.03.2019;b.txt\nКим Анна;;;;16.03.2017;c.txt\n;;;;;d.txt"
+ONCE = """ФИО;Д.р.;Возраст;Группа;Дата;Файл
+Иванов Иван;23.04.1975;41;А;15.03.2017;a.txt
+;;;;15.03.2019;b.txt
+Ким Анна;;;;16.03.2017;c.txt
+;;;;;d.txt"""
 
 
 def test_a_person_written_once_covers_their_rows_but_their_date_and_age_do_not():
@@ -195,7 +199,13 @@ def test_a_namesake_does_not_get_the_date_of_birth_above():
 
 
 def test_headings_name_the_group_the_department_and_the_person_below_them():
-    text = "Файл;ФИО;Дата\nГруппа: контроль\nЦех 1\n;Иванов Иван Петрович\na.txt;;15.03.2017\nОсновная группа\nb.txt;Ким Анна;16.03.2017"
+    text = """Файл;ФИО;Дата
+    Группа: контроль
+    Цех 1
+    ;Иванов Иван Петрович
+    a.txt;;15.03.2017
+    Основная группа
+    b.txt;Ким Анна;16.03.2017"""
     assert [(each.group, each.person.department, each.person.last_name) for each in read(text).entries] == [
         ("контроль", "Цех 1", "Иванов"),
         ("Основная группа", "Цех 1", "Ким"),
