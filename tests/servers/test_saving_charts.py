@@ -57,6 +57,7 @@ class TestInBrowser:
     def test_a_chart_is_saved_with_its_title_legend_and_label_and_without_its_person(self, demo, page):
         demo.sign_in(page, "operator")
         open_examination(demo, page, "Бетина")
+        page.evaluate("document.querySelector('.demo-strip').remove()")
         name, svg = save(page, "Rhythmogram", "SVG")
         assert name == "rhythmogram.svg"
         words = texts_in(svg)
@@ -90,6 +91,16 @@ class TestInBrowser:
         expect(control).to_be_focused()
         page.emulate_media(media="print")
         expect(page.locator(".save-chart:visible")).to_have_count(0)
+
+    def test_a_finger_saves_a_chart(self, demo, browser):
+        page = browser.new_context(has_touch=True, is_mobile=True, locale="en").new_page()
+        demo.sign_in(page, "operator")
+        open_examination(demo, page, "Бетина")
+        assert opener(page, "Spectrum").evaluate("button => button.offsetHeight") >= 39
+        opener(page, "Spectrum").tap()
+        with page.expect_download() as started:
+            page.get_by_role("button", name="PNG").tap()
+        assert started.value.suggested_filename == "spectrum.png"
 
     def test_the_editors_canvas_is_saved_as_the_same_picture_in_lines(self, demo, page):
         demo.sign_in(page, "operator")

@@ -75,7 +75,10 @@ TITLES: dict[str, tuple[str, ...]] = {
         r"код|шифр|идентификатор|code|номер|number",
     ),
     "birth_date": (*roster.TITLES["birth_date"], r"birth ?year|yob"),
-    "age": (r"(возраст|age)(?! (group|band|range))( .*)?|(полных )?лет",),
+    "age": (
+        rf"возраст( {_OF_A_PERSON}| на (момент|дату|день) {_RECORD})?( (полных )?лет| г(оды)?| мес\w*)?|(полных )?лет",
+        rf"age( at {_RECORD_EN})?( (in )?(y|yrs?|years|months))?",
+    ),
     "sex": roster.TITLES["sex"],
     "employer": (r"работодатель|организация|предприятие|место работы|компания|employer|company|organi[sz]ation",),
     "department": roster.TITLES["department"],
@@ -113,12 +116,14 @@ TITLES: dict[str, tuple[str, ...]] = {
         r"выводы?|interpretation|impression",
     ),
 }
+_VAGUE = re.compile(r"^(дата|date|код|code|номер) ?\((.*)\)$", re.IGNORECASE)
 _QUALIFIED = re.compile(rf"(?P<a>{VISIT})(?: (?P<b>.+))?|(?P<d>.+?) ?(?P<c>(?<= )(?:{VISIT})|\d\d?)")
 
 
 def columns_named(titles: Sequence[str]) -> dict[str, int]:
     """Return the column, from 1, of each field that these titles name."""
-    return roster.columns_named(titles, TITLES)
+    # Elsewhere brackets hold a unit or a hint, but in “Date (of birth)” and “Code (ICD)” they hold the meaning.
+    return roster.columns_named([_VAGUE.sub(r"\1 \2", title) for title in titles], TITLES)
 
 
 def visit_columns(titles: Sequence[str]) -> dict[str, dict[str, int]]:

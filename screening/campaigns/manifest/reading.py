@@ -16,7 +16,14 @@ from screening.campaigns.manifest.blanks import IDENTITY, fill_blanks
 from screening.campaigns.manifest.days import read_date
 from screening.campaigns.manifest.entries import Manifest, ManifestAnswers, SkippedRow
 from screening.campaigns.manifest.files import has_extension
-from screening.campaigns.manifest.header import FIELDS, UNSPECIFIED_DATE, find_header, guess_header, visit_columns
+from screening.campaigns.manifest.header import (
+    FIELDS,
+    NAME_FIELDS,
+    UNSPECIFIED_DATE,
+    find_header,
+    guess_header,
+    visit_columns,
+)
 from screening.campaigns.manifest.rows import Line, read_entries
 from screening.campaigns.manifest.table import read_lines
 from screening.campaigns.roster.cells import as_text, personnel_number
@@ -143,7 +150,9 @@ def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> 
 
     titles = [title_words(title) for title in header.titles]
     is_named = "full_name" in found or "last_name" in found
-    if is_named and (at := found.get("number")) and titles[at - 1] in ("id", "номер", "number") and counts_rows(at):
+    at = found.get("number")
+    is_vague = bool(at) and titles[found["number"] - 1] in ("id", "номер", "number", "код", "code")
+    if at and is_named and is_vague and (counts_rows(at) or not _goes_with_names(found, rows)):
         del found["number"]
     elif "number" not in found and "no" in titles and not (is_named or counts_rows(titles.index("no") + 1)):
         found["number"] = titles.index("no") + 1
@@ -162,6 +171,14 @@ def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> 
     if {"last_name", "first_name"} <= set(columns):
         columns.pop("full_name", None)
     return columns
+
+
+def _goes_with_names(columns: Mapping[str, int], rows: Sequence[Row]) -> bool:
+    """Return whether there are about as many numbers as names. A diagnosis has fewer codes, and a record more."""
+    names = [at - 1 for name, at in columns.items() if name in NAME_FIELDS]
+    pairs = {(row.cell(columns["number"] - 1), tuple(map(row.cell, names))) for row in rows}
+    filled = [(number, name) for number, name in pairs if number != "" and any(name)]
+    return all(len(filled) <= 1.4 * len(set(side)) for side in zip(*filled, strict=True))
 
 
 def _date_column(

@@ -187,7 +187,7 @@ class _Reader:
         person = NamedPerson(
             *name,
             number=number,
-            age=_attempt(line, "age", values.age, remarks),
+            age=_attempt(line, "age", lambda cell: values.age(cell, line.titles.get("age", "")), remarks),
             sex=stated or implied,
             employer=line.text_of("employer"),
             department=line.text_of("department"),

@@ -40,8 +40,12 @@ def read_lines(
         text = " · ".join(texts)[:200]
         named = [name for at in file_columns if (name := as_text(row.cell(at)))]
         if not any(map(has_extension, named)) and not _is_a_recording(row, texts, first_layout, have_extensions):
+            heading = _heading(texts, first_layout)
+            # A lone text that is not understood may begin another group or day.
+            if len(set(texts)) == 1 and not heading:
+                headed.clear()
             headed.pop("full_name", None)
-            headed |= _heading(texts, first_layout)
+            headed |= heading
             skipped += [SkippedRow(row.number, text)] * bool(texts)
             continue
         for visit, own in layouts.items():

@@ -103,13 +103,15 @@ def dotted(name: str) -> str:
     return f"{name[0].upper()}." if names.is_initial(name) else name
 
 
-def age(cell: Cell) -> int:
+def age(cell: Cell, title: str) -> int:
+    """Return an age in full years. The title may say that the column holds months."""
     match = re.fullmatch(
         r"(\d{1,3})(?:[.,]\d+)? ?(?:лет|года?|[гл]|y|yo|yrs?|years?(?: old)?)?\.?", fold(as_text(cell))
     )
-    if not match or int(match[1]) > OLDEST_YEARS:
+    years = int(match[1]) // (12 if re.search(r"\b(мес|month)", fold(title)) else 1) if match else None
+    if years is None or years > OLDEST_YEARS:
         raise CellError(_NOT_UNDERSTOOD.format(field=FIELDS["age"], value=as_text(cell)))
-    return int(match[1])
+    return years
 
 
 def posture(cell: Cell) -> str:

@@ -77,6 +77,22 @@ def test_a_count_of_the_rows_is_nobodys_number():
     assert people(read("№;Файл;Пол\n1;a.txt;м\n2;b.txt;ж")) == ["", ""]
 
 
+@pytest.mark.parametrize(
+    ("codes", "taken"), [("S1 S1 S2 S2", True), ("I10 I10 I10 I10", False), ("R7 R8 R9 R10", False)]
+)
+def test_a_code_is_the_persons_only_if_it_goes_with_their_name(codes, taken):
+    rows = zip("abcd", ["Ким Анна"] * 2 + ["Ли Олег"] * 2, codes.split(), strict=True)
+    manifest = read(as_csv(["Файл", "ФИО", "Код"], *rows))
+    assert ("number" in manifest.columns, not manifest.remarks) == (taken, taken)
+
+
+def test_brackets_after_a_vague_title_say_what_it_is():
+    titles = ["Файл", "Дата (рождения)", "Код (МКБ)", "Дата (дд.мм.гггг)", "Возраст начала болезни", "Возраст, мес."]
+    manifest = read(as_csv(titles, ["a.txt", "01.02.2010", "I10", "15.03.2017", "5", "85"]))
+    assert manifest.columns == {"file": 1, "birth_date": 2, "date": 4, "age": 6}
+    assert manifest.entries[0].person.age == 7
+
+
 def test_with_no_header_the_file_and_the_name_are_found_and_the_user_gives_the_rest():
     text = "1001.txt;Иванов Иван;15.03.2017\n1002.txt;Ким Анна;16.03.2017"
     assert brief(read(text))[0] == ("1001.txt", "Иванов Иван", None, None)
@@ -217,6 +233,11 @@ def test_a_heading_that_is_not_understood_ends_the_person_above():
     assert people(read(text)) == ["Иванов Иван Петрович", "", ""]
     text = "ФИО;Файл;Дата\nИванов Иван;a.txt\n;b.txt\n;c.txt\nЛи\n;d.txt\n;e.txt"
     assert "Иванов Иван" not in people(read(text))[3:]
+
+
+def test_a_heading_that_is_not_understood_ends_the_group_and_the_day_above():
+    first, second = read("Файл;Код\nГруппа: контроль\n15.03.2017\na.txt;S1\nБольные, четверг\nb.txt;S2").entries
+    assert [(each.group, each.day) for each in (first, second)] == [("контроль", date(2017, 3, 15)), ("", None)]
 
 
 def test_a_row_with_no_file_or_with_too_many_cells_is_a_problem():
