@@ -186,14 +186,8 @@ def _store_standing(id: UUID) -> Examination | None:
         examination.reopened_at = None
     elif not examination.reopened_at and not is_upgrade:
         examination.reopened_at = timezone.now()
-    examination.standing_json = standing.to_json()
-    current, is_annulled = examination.analysis, bool(examination.annulled_at)
-    examination.listed_zone = "" if is_annulled or standing.outranks_zone else standing.final_class or current.zone
-    examination.sensor = current.result["record"]["source"] if current.result else examination.sensor
-    examination.age_years = examination.age
-    examination.listed_strain = None if is_annulled else current.strain
-    examination.listed_reserve = None if is_annulled else current.reserve
     examination.save(update_fields=Examination.STANDING_FIELDS)
+    current = examination.analysis
     if current.is_done and current.urgency != urgency_of(current.grounds):
         Analysis.objects.filter(id=current.id).update(urgency=urgency_of(current.grounds))
     standing_updated.send(Examination, examination=examination)
@@ -206,6 +200,12 @@ def _fill_listed_fields(examination: Examination, standing: Standing) -> None:
     examination.final_class = standing.final_class
     examination.awaits_physician = standing.awaits_physician
     examination.awaits_decision = "decision" in standing.owed
+    current, is_annulled = examination.analysis, bool(examination.annulled_at)
+    examination.listed_zone = "" if is_annulled or standing.outranks_zone else standing.final_class or current.zone
+    examination.sensor = current.result["record"]["source"] if current.result else examination.sensor
+    examination.age_years = examination.age
+    examination.listed_strain = None if is_annulled else current.strain
+    examination.listed_reserve = None if is_annulled else current.reserve
 
 
 def _findings(analyses: Sequence[Analysis], reviewed_number: int, attested: Sequence[Analysis]) -> Standing:
