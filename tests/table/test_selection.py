@@ -1,9 +1,13 @@
 """Each filter selects what it says, and one that cannot be applied is an error."""
 
 from datetime import UTC, date, datetime, timedelta
+from importlib import import_module
+from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
+from django.apps import apps
+from django.db import connection
 from django.utils import timezone, translation
 
 from patients.models import Department, Employer
@@ -146,3 +150,24 @@ def test_a_merged_cards_id_selects_the_card_that_was_kept(clinic, examination):
     old_id = duplicate.id
     merge(kept, duplicate, clinic.staff["physician"], merge_token(kept, duplicate))
     assert list(Selection.of(clinic.staff["physician"], {"person": old_id}).listed()) == [Examination.objects.get()]
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_an_upgrade_fills_the_fields_that_the_table_filters_by(clinic, settings):
+    settings.TIME_ZONE = "Asia/Novosibirsk"
+    person = clinic.register(birth_date=date(1980, 3, 15))
+    for seed, hour in enumerate((16, 17)):
+        clinic.examine(person, rr_file(seed=seed), recorded_at=datetime(2020, 3, 14, hour, 30, tzinfo=UTC))
+    green_under_an_alert(clinic)
+    clinic.sign(clinic.examine(content=rr_file("red")), final_class="yellow", class_reason="After a night shift")
+    mistaken = clinic.examine()
+    annul(mistaken, clinic.staff["physician"], "Wrong person", mistaken.revision_token)
+    stored = Examination.objects.order_by("created_at").values_list(
+        "age_years", "listed_zone", "sensor", "listed_strain", "listed_reserve"
+    )
+    before = list(stored)
+    Examination.objects.update(age_years=None, listed_zone="red", sensor="", listed_strain=1, listed_reserve=1)
+    migration = import_module("screening.examinations.migrations.0009_table_fields")
+    migration.fill(apps, SimpleNamespace(connection=connection))
+    assert list(stored.all()) == before
+    assert [row[:2] for row in before] == [(39, "green"), (40, "green"), (40, ""), (40, "yellow"), (40, "")]

@@ -34,8 +34,6 @@ def fill(apps: Any, schema_editor: Any) -> None:
     for colour, urgency in OUTRANKED_UNDER.items():
         outranked |= Q(listed_zone=colour, urgency__lt=urgency)
     examinations.filter(outranked).update(listed_zone="")
-    if schema_editor.connection.vendor == "postgresql":
-        schema_editor.execute("SET CONSTRAINTS ALL IMMEDIATE")  # No index can be built while checks are pending.
 
 
 class Migration(migrations.Migration):

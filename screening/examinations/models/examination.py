@@ -149,7 +149,33 @@ class Examination(Owned):
     class Meta:
         ordering = ["-recorded_at", "-created_at"]
         indexes = [
-            models.Index(fields=["organization", "-recorded_at"]),
+            # The table's order with the fields that it filters by, so that a page is found in the index alone.
+            models.Index(
+                fields=[
+                    *("organization", "-recorded_at", "-created_at", "-id", "patient", "age_years", "urgency"),
+                    *("concluded", "simulated", "listed_zone", "posture", "sensor", "purpose", "device"),
+                ],
+                name="examination_by_date",
+            ),
+            *(
+                models.Index(
+                    fields=["organization", f"listed_{name}", "purpose", "urgency", "listed_zone"],
+                    condition=models.Q(**{f"listed_{name}__isnull": False}),
+                    name=f"examination_by_{name}",
+                )
+                for name in ("strain", "reserve")
+            ),
+            # These are small, and find a rare value or combination.
+            models.Index(
+                fields=["organization", "urgency", "listed_zone", "purpose", "posture", "sensor"],
+                name="examination_by_kind",
+            ),
+            models.Index(fields=["organization", "age_years"], name="examination_by_age"),
+            models.Index(fields=["organization", "device"], name="examination_by_device"),
+            models.Index(
+                fields=["organization"], condition=models.Q(annulled_at__isnull=False), name="annulled_examination"
+            ),
+            models.Index(fields=["organization"], condition=models.Q(archived=True), name="from_an_archive"),
             models.Index(fields=["patient", "-recorded_at"]),
             models.Index(fields=["patient"], condition=models.Q(simulated=True), name="simulated_examination"),
             models.Index(fields=["organization", "recorded_at"], condition=AWAITS_PHYSICIAN, name="awaiting_physician"),
