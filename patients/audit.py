@@ -6,6 +6,7 @@ invite deadlocks, so events are linked just after their commit, in a short trans
 """
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC
 from typing import cast
@@ -31,6 +32,8 @@ class Head:
         """Return the head that the chain has once the event is appended."""
         at = event.at.astimezone(UTC).isoformat(timespec="milliseconds")
         parts = (self.digest, self.position + 1, at, *(getattr(event, name) or "" for name in _HASHED_FIELDS))
+        if event.trip_id:  # Only when set, so that entries from before field trips keep their digests.
+            parts = (*parts, event.trip_id)
         return Head(self.position + 1, hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest())
 
 
@@ -59,12 +62,19 @@ def audit(
         subject_id=AuditEvent._meta.get_field("subject_id").to_python(id),
         patient_id=_patient_id_of(patient or subject),
     )
+    append_events([event])
+
+
+def append_events(events: Sequence[AuditEvent]) -> None:
+    """Save new events at the end of the chain, in the given order."""
     if connection.vendor == "sqlite":
         with transaction.atomic(savepoint=False):
-            _link(event, _head())
-            event.save()
+            head = _head()
+            for event in events:
+                head = _link(event, head)
+            AuditEvent.objects.bulk_create(events)
     else:
-        event.save()
+        AuditEvent.objects.bulk_create(events, batch_size=BATCH)
         transaction.on_commit(extend_chain, robust=True)
 
 

@@ -1,5 +1,8 @@
 """Saving a change to a patient's card, with a note of whether it corrects a mistake."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
@@ -11,17 +14,24 @@ card_changed = Signal()
 
 
 @transaction.atomic(savepoint=False)
-def save_card(patient: Patient, staff: Staff | None, *, corrects: bool | None = None) -> None:
+def save_card(
+    patient: Patient, staff: Staff | None, *, corrects: bool | None = None, as_noted: Sequence[Mapping[str, Any]] = ()
+) -> None:
     """Save an existing card, and note what it said before.
 
     A correction reaches back to earlier examinations; a later event in a life, such as a married name, does not.
     If nobody says which it is, a new place of work is an event and anything else is a correction.
+    `as_noted` are the entries of `Patient.changes` for a change that was made on a field laptop. They keep their time.
     """
     stored = Patient.objects.select_for_update(no_key=True).get(id=patient.id)
     before, after = stored.facts, patient.facts
-    changes = []
+    changes: list[dict[str, Any]] = []
     for fact, was in before.items():
-        if was != after[fact]:
+        if was == after[fact]:
+            continue
+        if noted := [dict(change) for change in as_noted if change["fact"] == fact]:
+            changes += noted if noted[0]["was"] == was else [*noted, noted[-1] | {"was": was}]
+        else:
             is_correction = (fact != "employment") if corrects is None else corrects
             changes.append(noted_change(fact, was, corrects=is_correction))
     patient.changes = stored.changes + changes

@@ -8,6 +8,7 @@ pytest_plugins = [
     "tests.servers.fixtures",
     "tests.operations.services",
     "tests.live.served",
+    "tests.trips.fixtures",
 ]
 
 LONG = ("server", "accuracy")

@@ -50,6 +50,7 @@ class Action(models.TextChoices):
     DECIDED = "decided", _("Recorded a decision")
     STARTED = "started", _("Started the export")
     FAILED = "failed", _("The export failed")
+    SETTLED = "settled", _("Settled")
 
 
 def _actions() -> list[tuple[str, StrOrPromise]]:
@@ -80,6 +81,8 @@ class AuditEvent(models.Model):
     subject_id = models.UUIDField(null=True, db_index=True)
     patient_id = models.UUIDField(null=True)
     """The card that the object belonged to at that moment. Not a foreign key, since the entry outlives both."""
+    trip_id = models.UUIDField(null=True)
+    """The field trip on whose laptop this happened. `at` is then by that laptop's clock."""
     position = models.PositiveBigIntegerField(null=True, unique=True)
     """The place in the installation's one hash chain, from 1. Null between the commit and the linking."""
     digest = models.CharField(max_length=64, default="")

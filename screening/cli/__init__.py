@@ -17,6 +17,7 @@ COMMANDS = {
     "import-roster": "read an employer's staff list",
     "backup": "write one encrypted archive of the whole installation",
     "restore": "load an archive into an empty database",
+    "trip": "save, open or merge a field trip's package, or wipe its laptop",
     "check-audit": "check the audit trail's hash chain",
     "reanalyze": "analyse stored examinations again under the current algorithm",
     "bridge": "pass a serial device's data to the server, for a browser that cannot",

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    open_database()
+    open_database(on_field_laptop=True)
     from patients.audit import BrokenChainError, Head, check_chain
 
     anchor: Path | None = arguments.anchor

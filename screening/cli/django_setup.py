@@ -59,12 +59,20 @@ def database() -> Iterator[None]:
         raise RefusalError(f"The database cannot be used: {str(error).partition(chr(10))[0]}") from error
 
 
-def open_database() -> None:
-    """Set Django up and bring the database to this release's schema."""
+def open_database(*, on_field_laptop: bool = False) -> None:
+    """Set Django up and bring the database to this release's schema.
+
+    On a field laptop a command is refused unless it passes `on_field_laptop`: its changes might not travel back.
+    """
     with database():
         from screening.operations.schema import upgrade
+        from screening.trips.laptop import refresh_marker
 
         upgrade()
+        if refresh_marker() and not on_field_laptop:
+            raise RefusalError(
+                "This is a field laptop, and such a change would not travel back. Make it at the clinic."
+            )
 
 
 def require_pdf_libraries() -> None:

@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> int:
     set_up_django()
     listener = _listen(arguments.host, arguments.port, arguments.allow_http)
     require_pdf_libraries()
-    open_database()
+    open_database(on_field_laptop=True)
 
     from screening.config.wsgi import LARGEST_BODY_BYTES, application
     from screening.workers.embedded import EmbeddedWorker
@@ -80,7 +80,7 @@ def prepare_for_gunicorn(hosts: list[str]) -> None:
     for host in hosts:
         _require_https(host, socket.getaddrinfo(host, None)[0][4][0])
     require_pdf_libraries()
-    open_database()
+    open_database(on_field_laptop=True)
     import_module(settings.ROOT_URLCONF)
     connections.close_all()
 

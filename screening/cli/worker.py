@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
     if settings.EMBEDDED_WORKER:
         raise RefusalError("Set BROKER_URL to a Redis or RabbitMQ address. Without it, the server has its own worker.")
     require_pdf_libraries()
-    open_database()
+    open_database(on_field_laptop=True)
 
     from screening.workers.broker import run_worker
 

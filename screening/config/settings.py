@@ -75,6 +75,7 @@ INSTALLED_APPS = [
     *SECURITY_APPS,
 ]
 MIDDLEWARE = ["screening.operations.middleware.LogAndExplainFaults", *SECURITY_MIDDLEWARE]
+MIDDLEWARE.append("screening.trips.field_rules.FieldLaptopRules")
 # These tags read the database, so they are not among the settings of a draft that the command line renders.
 TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
     "conclusions": "screening.conclusions.tags",

@@ -14,6 +14,7 @@ from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
 from analysis.text import Text
+from screening.config.field_laptop import adopt_clinic_time_zone
 from screening.config.logs import log_context
 from screening.jobs.base_model import Job, Status
 from screening.operations.disk import is_disk_full
@@ -57,6 +58,7 @@ def run_job(
     if not queued.update(status=Status.RUNNING, lease=lease, attempts=F("attempts") + 1, touched_at=timezone.now()):
         return
     leased: QuerySet[Any] = model._default_manager.filter(id=id, status=Status.RUNNING, lease=lease)
+    adopt_clinic_time_zone()
     started = time.perf_counter()
     with log_context(job=str(id), kind=model.__name__):
         status = _run(leased, work, then)

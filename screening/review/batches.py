@@ -17,6 +17,7 @@ from patients.models import Staff
 from screening.conclusions import issuing, translations
 from screening.conclusions.certificates import Identity
 from screening.conclusions.models import Conclusion, SigningKey
+from screening.config.field_laptop import departure
 from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.models import AWAITS_PHYSICIAN, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
@@ -36,6 +37,8 @@ def physician_queue(physician: Staff) -> ExaminationQuerySet:
     """
     awaits_first_analysis = Q(current__status__in=PENDING, current__number=1, urgency__gt=Urgency.YELLOW)
     waiting = Examination.objects.visible_to(physician).filter(AWAITS_PHYSICIAN).exclude(awaits_first_analysis)
+    if trip := departure():  # What waited when a field laptop left is the clinic's work.
+        waiting = waiting.filter(Q(created_at__gte=trip.left_at) | Q(reopened_at__gte=trip.left_at))
     return waiting.order_by("urgency", "recorded_at", "id")
 
 

@@ -31,6 +31,9 @@ IMPERSONAL = {
     "qualified.TrustedRoot",
     "review.Batch",
     "tags.Tag",
+    "trips.Laptop",
+    "trips.RowState",  # Only on a field laptop, which erases nobody and is wiped whole.
+    "trips.Trip",
 }
 
 

@@ -101,7 +101,8 @@ class Installation:
     def query(self, code, demo=False):
         """Run Python against the installation's database, and give the value that it leaves in `answer`."""
         folder = "import os; os.environ['RITMSCREEN_DATA_DIR'] += '/demo'\n" if demo else ""
-        start = "from screening.cli.django_setup import open_database; open_database(); answer = None"
+        start = "from screening.cli.django_setup import open_database; answer = None\n"
+        start += "open_database(on_field_laptop=True)"
         finished = self._finish("-c", f"{folder}{start}\n{code}\nimport json; print(json.dumps(answer, default=str))")
         assert finished.returncode == 0, finished.stderr
         return json.loads(finished.stdout.splitlines()[-1])

@@ -33,20 +33,20 @@ class TableHeader:
 
 
 def write_manifest(stream: GzipFile, manifest: Manifest) -> None:
-    _write_line(stream, asdict(manifest))
+    write_line(stream, asdict(manifest))
 
 
 def write_table(stream: GzipFile, table: TableHeader, rows: Iterable[Row]) -> int:
-    _write_line(stream, asdict(table))
+    write_line(stream, asdict(table))
     count = 0
     for row in rows:
         blobs = {position: memoryview(row[position]) for position in table.binary if row[position] is not None}
-        _write_line(stream, [len(blobs[position]) if position in blobs else cell for position, cell in enumerate(row)])
+        write_line(stream, [len(blobs[position]) if position in blobs else cell for position, cell in enumerate(row)])
         for blob in blobs.values():
             for start in range(0, len(blob), BLOCK_BYTES):
                 stream.write(blob[start : start + BLOCK_BYTES])
         count += 1
-    _write_line(stream, None)
+    write_line(stream, None)
     return count
 
 
@@ -74,6 +74,6 @@ def _read_rows(stream: GzipFile, table: TableHeader) -> Iterator[Row]:
         yield row
 
 
-def _write_line(stream: GzipFile, value: object) -> None:
+def write_line(stream: GzipFile, value: object) -> None:
     """Write a line of JSON. Dates, times, durations, decimals and UUIDs go as text that their field reads exactly."""
     stream.write(json.dumps(value, default=str, separators=(",", ":")).encode() + b"\n")

@@ -25,7 +25,7 @@ def write_archive(file: IO[bytes], passphrase: str) -> int:
 
     The schema is taken as it is, so this can be run before an upgrade.
     """
-    with upgrade_lock(), _snapshot(), sealing(file, passphrase) as stream:
+    with upgrade_lock(), snapshot(), sealing(file, passphrase) as stream:
         loader = MigrationLoader(connection)
         migrations = applied_migrations(loader)
         secrets = {name: secret for name in SECRET_NAMES if (secret := existing_secret(name))}
@@ -83,8 +83,11 @@ def _record_start() -> Backup | None:
 
 
 @contextmanager
-def _snapshot() -> Iterator[None]:
+def snapshot() -> Iterator[None]:
     """Run the block on a consistent snapshot of the database, which holds up no writer."""
+    if connection.in_atomic_block:  # The caller's transaction has set the isolation.
+        yield
+        return
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")

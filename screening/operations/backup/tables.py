@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import connections
 from django.db.migrations.loader import MigrationLoader
-from django.db.models import BinaryField, Field, JSONField, Model, TextField
+from django.db.models import BinaryField, Field, JSONField, Model, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from screening.operations.backup.contents import Row, TableHeader
@@ -25,24 +25,25 @@ def models_at(loader: MigrationLoader, migrations: set[Migration]) -> dict[str, 
 
 
 def table_of(model: type[Model]) -> TableHeader:
-    fields = _fields(model)
+    fields = fields_by_column(model)
     binary = [position for position, field in enumerate(fields.values()) if isinstance(field, BinaryField)]
     return TableHeader(model._meta.db_table, list(fields), binary)
 
 
-def rows_of(model: type[Model]) -> Iterator[Row]:
+def rows_of(model: type[Model], only: QuerySet[Any] | None = None) -> Iterator[Row]:
     # JSON goes as text, which tells its null from SQL's and is not parsed only to be written again.
     cells = [
         Cast(field.attname, TextField()) if isinstance(field, JSONField) else field.attname
-        for field in _fields(model).values()
+        for field in fields_by_column(model).values()
     ]
     # A stored file may be of 200 MB.
     at_once = 1 if table_of(model).binary else BATCH_ROWS
-    return map(list, model._base_manager.order_by().values_list(*cells).iterator(at_once))
+    rows = model._base_manager.all() if only is None else only
+    return map(list, rows.order_by().values_list(*cells).iterator(at_once))
 
 
 def insert(model: type[Model], table: TableHeader, rows: Iterable[Row]) -> int:
-    connection, fields = connections["default"], _fields(model)
+    connection, fields = connections["default"], fields_by_column(model)
     converters = [_converter(fields[column]) for column in table.columns]
     names = ", ".join(map(connection.ops.quote_name, table.columns))
     statement = f"INSERT INTO {connection.ops.quote_name(table.name)} ({names})"
@@ -55,7 +56,7 @@ def insert(model: type[Model], table: TableHeader, rows: Iterable[Row]) -> int:
     return count
 
 
-def _fields(model: type[Model]) -> dict[str, Field[Any, Any]]:
+def fields_by_column(model: type[Model]) -> dict[str, Field[Any, Any]]:
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 

@@ -1,0 +1,254 @@
+"""Two laptops and a clinic are changed at random, and their packages are merged in different orders.
+
+A ledger of what people typed says what the clinic must hold. RITMSCREEN_TRIP_SEEDS sets the number of runs.
+"""
+
+import os
+import random
+from collections import Counter, defaultdict
+from contextlib import nullcontext
+from itertools import count
+
+import pytest
+from django.utils import timezone
+
+from patients.audit import check_chain
+from patients.models import AuditEvent, Patient
+from patients.roles import Role
+from screening.campaigns.models import Entry
+from screening.examinations.changed_facts import is_outdated
+from screening.examinations.models import Examination
+from screening.examinations.standing_rules import standing_of
+from screening.history.models import Consent, MergedCard
+from screening.jobs.sweep import run_queued_jobs
+from screening.occupational.models import Decision
+from screening.recipe import Corrections
+from screening.review.models import FollowUp
+from screening.tags.models import PersonTag, Tag
+from screening.trips.models import Question
+from screening.trips.package import TripError
+from tests.campaigns.campaigning import enrol
+from tests.clinic.clinic import rr_file
+from tests.history.everything import whole_database
+from tests.promises.tabs import page
+from tests.trips import working
+from tests.trips.fixtures import undone
+
+STEPS = 60
+SEEDS = int(os.environ.get("RITMSCREEN_TRIP_SEEDS", "2"))
+
+
+class Week:
+    """Random work, and the ledger of it. Every typed text is a word that is used once."""
+
+    def __init__(self, seed):
+        self.random, self.numbers = random.Random(seed), count(1)
+        self.files = {}
+        """The file of each examination, by its id."""
+        self.owners = {}
+        """The cards that each examination or word has been filed under."""
+        self.annulled, self.erased, self.merged_into = set(), set(), {}
+        self.added = set()
+        """The words of consents and decisions, which are only ever added."""
+        self.last_typed = {}
+        """The last word that each site typed into each field of each row."""
+        self.conditions, self.groups, self.cards = set(), set(), set()
+
+    def step(self, site, clinic):
+        self.site, self.clinic = site, clinic
+        everywhere = [self.register, self.rename, self.add_condition, self.consent, self.tag, self.edit_record]
+        everywhere += [self.examine, self.edit_details, self.decide] * 2 + [self.note_follow_up, self.annul]
+        at_clinic = [self.sign, self.move, self.merge_cards, self.erase] if site == "clinic" else []
+        self.random.choice(everywhere + at_clinic)()
+        run_queued_jobs()
+
+    def word(self):
+        return f"w{next(self.numbers)}x"
+
+    def card(self):
+        return self.random.choice(list(Patient.objects.order_by("created_at")))
+
+    def examination(self, **wanted):
+        found = list(Examination.objects.in_force().filter(**wanted).order_by("created_at"))
+        return self.random.choice(found[:4] + found) if found else None
+
+    def typed(self, row, field, *people):
+        word = self.last_typed[self.site, row.id, field] = self.word()
+        self.owners[word] = self.owners.get(row.id) or set(people)
+        return word
+
+    def register(self):
+        born = f"{1950 + next(self.numbers) % 50}-03-03"
+        self.cards.add(working.register(self.clinic, self.word(), birth_date=born, department_name="Новый").id)
+
+    def rename(self):
+        card, field = self.card(), self.random.choice(["last_name", "middle_name"])
+        working.edit_card(self.clinic, card, **{field: self.typed(card, field, card.id)})
+
+    def add_condition(self):
+        working.edit_card(self.clinic, card := self.card(), has_transplant="on")
+        self.conditions.add(card.id)
+
+    def consent(self):
+        card, word, nurse = self.card(), self.word(), self.clinic.staff[Role.OPERATOR]
+        Consent.objects.create(patient=card, given=True, day=timezone.localdate(), document=word, recorded_by=nurse)
+        self.added.add(word)
+        self.owners[word] = {card.id}
+
+    def tag(self):
+        name, card = self.random.choice("ab"), self.card()
+        tag, _new = Tag.objects.get_or_create(organization=card.organization, kind="group", name=name, folded_name=name)
+        PersonTag.objects.get_or_create(tag=tag, patient=card)
+        self.groups.add((name, card.id))
+
+    def examine(self):
+        """One upload in four is of a file that another site has taken."""
+        here = set(Examination.objects.values_list("id", flat=True))
+        elsewhere = {*self.files.values()} - {self.files[id] for id in here}
+        content = rr_file(self.random.choice(["green", "red"]), seed=next(self.numbers))
+        if elsewhere and self.random.random() < 0.25:
+            content = self.random.choice(sorted(elsewhere))
+        card, purpose = self.card(), self.random.choice(["screening", "pre_shift"])
+        made = self.clinic.examine(card, content, purpose=purpose, posture="seated")
+        self.files[made.id], self.owners[made.id] = content, {card.id}
+
+    def edit_details(self):
+        if one := self.examination():
+            field = self.random.choice(["device", "medication"])
+            working.edit_details(self.clinic, one, **{field: self.typed(one, field)})
+
+    def edit_record(self):
+        if one := self.examination():
+            working.edit_record(self.clinic, one, corrections=Corrections(fragment_start_s=next(self.numbers) / 100))
+
+    def decide(self):
+        if check := self.examination(purpose="pre_shift"):
+            word = self.word()
+            working.decide(self.clinic, check, self.random.choice(["admitted", "not_admitted"]), word)
+            self.added.add(word)
+            self.owners[word] = self.owners[check.id]
+
+    def note_follow_up(self):
+        if one := self.examination(follow_up__isnull=False):
+            working.save(page(self.clinic.physician, "follow-up-edit", one), note=self.typed(one, "note"))
+
+    def annul(self):
+        if one := self.examination():
+            working.annul_it(self.clinic, one)
+            self.annulled.add(one.id)
+
+    def sign(self):
+        if one := self.examination(purpose="screening", conclusions=None):
+            self.clinic.sign(one)
+
+    def move(self):
+        if (one := self.examination()) and (card := self.card()) != one.patient:
+            working.move(self.clinic, one, card)
+            self.owners[one.id].add(card.id)
+
+    def merge_cards(self):
+        if (kept := self.card()) != (duplicate := self.card()):
+            working.merge_cards(self.clinic, kept, duplicate)
+            self.merged_into[duplicate.id] = kept.id
+
+    def erase(self):
+        card = self.card()
+        if Patient.objects.count() > 2 and not card.examinations.filter(conclusions__isnull=False).exists():
+            assert working.erase(self.clinic, card)
+            self.erased.add(card.id)
+
+    def kept(self, id):
+        return self.kept(self.merged_into[id]) if id in self.merged_into else id
+
+    def fate(self, key):
+        """Whether it must be at the clinic. None if it was moved to or from a card that is erased."""
+        erased = {self.kept(id) in self.erased for id in self.owners[key]}
+        return None if len(erased) > 1 else not erased.pop()
+
+    def check(self):
+        assert set(Patient.objects.values_list("id", flat=True)) == {*map(self.kept, self.cards)} - self.erased
+        stored = {one.id: one for one in Examination.objects.all()}
+        for id, content in self.files.items():
+            assert self.fate(id) in (None, id in stored)
+            assert id not in stored or bytes(stored[id].recording.original.content) == content
+        assert stored.keys() <= self.files.keys()
+        in_force = Counter(self.files[id] for id, one in stored.items() if not one.annulled_at)
+        doubted = {self.files[id] for id in self.files if id in self.annulled or not self.fate(id)}
+        assert all(in_force[content] == 1 for content in {*self.files.values()} - doubted)
+        assert max(in_force.values(), default=1) == 1
+        asked = set(Question.objects.open().values_list("row_id", flat=True))
+        assert all(stored[id].annulled_at or id in asked for id in self.annulled & stored.keys())
+        words = Counter(
+            [*Consent.objects.values_list("document", flat=True), *(d.note for d in Decision.objects.all())]
+        )
+        assert words.keys() <= self.added
+        assert all(words[word] == self.fate(word) for word in self.added if self.fate(word) is not None)
+        everything = repr([row for (model, _key), row in whole_database().items() if model is not AuditEvent])
+        for word in self.last_typed.values():
+            assert self.fate(word) in (None, word in everything), word
+        transplanted = set(Patient.objects.filter(has_transplant=True).values_list("id", flat=True))
+        assert transplanted == {*map(self.kept, self.conditions)} - self.erased
+        groups = {(name, self.kept(id)) for name, id in self.groups if self.kept(id) not in self.erased}
+        assert sorted(PersonTag.objects.values_list("tag__name", "patient")) == sorted(groups)
+        for one in stored.values():
+            assert one.standing == standing_of(one)
+            assert one.annulled_at or not is_outdated(one)
+            assert one.analysis == one.analyses.last()
+        assert check_chain().position == AuditEvent.objects.count()
+
+
+def records():
+    """The clinic's records. A value that awaits a person is the set of those to choose from."""
+    offered = defaultdict(set)
+    for question in Question.objects.open():
+        row = question.patient_id if question.model_label == "patients.Patient" else question.row_id
+        for name, value in question.values.items():
+            offered[row, name].add(value["fragment_start_s"] if name == "corrections" else value)
+    found = {}
+    for card in Patient.objects.all():
+        names = [{getattr(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name")]
+        found[card.id] = (*names, card.has_transplant, card.employment, sorted(one.tag.name for one in card.tags.all()))
+    for one in Examination.objects.all():
+        details = [{getattr(one, name)} | offered[one.id, name] for name in ("device", "medication")]
+        starts = {one.analysis.recipe.corrections.fragment_start_s} | offered[one.id, "corrections"]
+        found[one.id] = (one.patient_id, *details, starts, bool(one.annulled_at), [d.note for d in one.decisions.all()])
+    return found | {
+        "roster": sorted(Entry.objects.values_list("patient", flat=True)),
+        "merged": sorted(MergedCard.objects.values_list("id", "patient")),
+        "consents": sorted(Consent.objects.values_list("id", "patient")),
+        "decisions": sorted(Decision.objects.values_list("id", "patient")),
+        "notes": sorted((word, entry.patient_id) for entry in FollowUp.objects.all() for word in entry.note.split()),
+        "audit": Counter(AuditEvent.objects.exclude(trip_id=None).values_list("trip_id", "at", "action")),
+    }
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, clinic, seed):
+    week = Week(seed)
+    week.site, week.clinic = "clinic", clinic
+    week.cards = {enrol(clinic, trips.campaign, week.word()).patient_id for _ in range(4)}
+    for _ in range(3):
+        week.examine()
+    laptops = {"north": trips.send(), "south": trips.send()}
+    packages = {site: [] for site in laptops}
+    for step in range(STEPS):
+        site = week.random.choice(["clinic", *laptops])
+        with laptops.get(site) or nullcontext() as laptop:
+            week.step(site, laptop.clinic if laptop else clinic)
+        if step in (STEPS // 2, STEPS - 1):
+            for site, laptop in laptops.items():
+                packages[site].append(laptop.pack())
+    (north_early, north), (south_early, south) = packages.values()
+    ends = []
+    for order in ([north, south], [south, north], [south_early, north, north_early, south, south]):
+        with undone():
+            refused = 0
+            for package in order:
+                try:
+                    trips.merge(package)
+                except TripError:
+                    refused += 1
+            assert refused == (0 if len(order) == 2 else 2)
+            week.check()
+            ends.append(records())
+    assert ends[0] == ends[1]
