@@ -56,6 +56,7 @@ STAYING = {
     "conclusions.Authority",
     "conclusions.DiscardedDraft",
     "history.CourseReport",
+    "history.ExportedTable",
     "history.ReportedVisit",
     "history.Retention",
     "live.Bridge",

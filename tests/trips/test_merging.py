@@ -148,7 +148,7 @@ def test_one_latecomer_on_two_laptops(trips, clinic):
     numbered = Patient.objects.get(last_name="Поздний")
     assert (numbered.examinations.count(), numbered.has_fibrillation, numbered.roster_entries.count()) == (2, True, 1)
     assert (Department.objects.count(), open_kinds()) == (1, ["duplicate"])
-    questions_page(clinic.physician).follow("Compare the cards").press("Merge the cards")
+    questions_page(clinic.physician).follow("Compare the cards").press("Merge the cards", same_person="on")
     with laptops[1]:
         for card in Patient.objects.all():
             edit_card(laptops[1].clinic, card, middle_name="Ильич")
@@ -264,18 +264,18 @@ def test_an_annulment_does_not_withdraw_a_signature_that_its_author_never_saw(tr
 def test_words_from_the_laptop_do_not_follow_a_record_that_the_clinic_moved(trips, clinic, worker):
     check = clinic.examine(worker, rr_file("red"), purpose="pre_shift", posture="seated")
     with trips.send() as laptop:
-        decide(laptop.clinic, check, "not_admitted", "About the first")
-        edit_details(laptop.clinic, check, complaints="Of the first")
-        save(page(laptop.clinic.physician, "follow-up-edit", check), note="For the first")
+        decide(laptop.clinic, check, "not_admitted", "About Canary")
+        edit_details(laptop.clinic, check, complaints="Of Canary")
+        save(page(laptop.clinic.physician, "follow-up-edit", check), note="For Canary")
     owner = clinic.register("Хозяин")
     move(clinic, check, owner)
     trips.merge(laptop)
     for name, row in (("examination", check), ("patient", owner)):
-        assert "the first" not in page(clinic.physician, name, row).text
+        assert "Canary" not in page(clinic.physician, name, row).text
     decision = Decision.objects.get()
     assert (decision.patient, decision.examination, decision.analysis.card_id) == (worker, None, worker.id)
-    assert FollowUp.objects.get(patient=worker).note == "For the first"
-    assert "Of the first" in page(clinic.physician, "trip-questions", patient=worker.id).text
+    assert FollowUp.objects.get(patient=worker).note == "For Canary"
+    assert "Of Canary" in page(clinic.physician, "trip-questions", patient=worker.id).text
 
 
 def test_decisions_and_follow_ups_of_both_sides_are_kept(trips, clinic, worker):
