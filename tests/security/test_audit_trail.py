@@ -25,7 +25,7 @@ def trail(clinic, other_clinic):
 
 @pytest.fixture
 def check(capsys, monkeypatch):
-    monkeypatch.setattr("screening.cli.check_audit.open_database", lambda: None)
+    monkeypatch.setattr("screening.cli.check_audit.open_database", lambda **options: None)
     return lambda *flags: (main(["check-audit", *map(str, flags)]), capsys.readouterr().out)
 
 

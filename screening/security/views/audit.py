@@ -25,6 +25,7 @@ from screening.campaigns.models import Campaign
 from screening.conclusions.models import SigningKey
 from screening.personal_data.audit_trail import entries_about
 from screening.security.models import Policy
+from screening.trips.models import Trip
 
 NAMED_BY: dict[type[Model], tuple[str, ...]] = {
     Campaign: ("name",),
@@ -33,6 +34,7 @@ NAMED_BY: dict[type[Model], tuple[str, ...]] = {
     Policy: ("organization__name",),
     SigningKey: ("physician__full_name",),
     Staff: ("full_name", "username"),
+    Trip: ("name",),
     Token: ("name", "staff__full_name"),
 }
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE)

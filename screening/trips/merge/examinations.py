@@ -38,6 +38,7 @@ class Arrival:
     """What the laptop has brought for one examination."""
 
     is_new: bool = False
+    is_reinstated: bool = False
     laptop_patient_id: str | None = None
     """The person under whom the laptop has it, if the clinic has moved it to another."""
     shared: Analysis | None = None
@@ -84,6 +85,7 @@ class Examinations:
             merge.ask(Kind.SIGNED, person, Examination, id, annulment)
         for values in disputed:
             merge.ask(Kind.VALUES, person, Examination, id, values)
+        self.arrivals[id].is_reinstated = taken.get("annulled_at", "") is None
         merge.update(Examination, ours, taken)
 
     def merge_analysis(self, change: Change) -> None:
@@ -158,8 +160,9 @@ class Examinations:
                 self._order_decisions(examination)
 
     def finish(self) -> None:
-        for id in self.arrivals:
-            self._annul_repeat(Examination.objects.get(id=id))
+        for id, arrival in self.arrivals.items():
+            if arrival.is_new or arrival.is_reinstated:
+                self._annul_repeat(Examination.objects.get(id=id))
         for id, arrival in self.arrivals.items():
             refresh(UUID(id), None, with_signed=not arrival.is_new)
 

@@ -43,7 +43,7 @@ class UnknownTripError(TripError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a merge did, or would do. It names nobody, since an administrator reads it."""
+    """What a merge did, or would do. It tells no finding, since an administrator reads it."""
 
     trip: Trip
     manifest: Manifest
@@ -124,7 +124,7 @@ def _merge(merge: Merge, manifest: Manifest, staff: Staff) -> Outcome:
     cards.finish()
     examinations.finish()
     trip.campaign = trip.campaign or Campaign.objects.filter(id=manifest.campaign_id).first()
-    warnings = [*_about_clinic(merge), *_check_clock(merge, manifest), *_check_accounts(merge)]
+    warnings = [*_about_clinic(merge, manifest), *_check_clock(merge, manifest), *_check_accounts(merge)]
     trip.package_ids += [id for id, _last in manifest.packages if id not in trip.package_ids]
     trip.merged_at, trip.last_merged = timezone.now(), UUID(manifest.id)
     trip.save()
@@ -166,7 +166,7 @@ def _append_audit(merge: Merge) -> None:
     )
 
 
-def _about_clinic(merge: Merge) -> list[str]:
+def _about_clinic(merge: Merge, manifest: Manifest) -> list[str]:
     """Return warnings about what has happened at the clinic since the laptop left."""
     campaign, warnings = merge.trip.campaign, []
     if merge.was_restored:
@@ -182,6 +182,10 @@ def _about_clinic(merge: Merge) -> list[str]:
             )
             % counts
         )
+    in_part = AuditEvent.objects.filter(subject_id__in=merge.added_for, action=Action.ERASED_IN_PART)
+    for card in Patient.objects.filter(id__in=in_part.filter(at__gt=manifest.left).values("subject_id")):
+        warning = _("The clinic has erased a part of the data on %(name)s, and the laptop brings more. Erase it again.")
+        warnings.append(warning % {"name": card})
     if not campaign:
         warnings.append(_("The campaign no longer exists. The examinations join their people's histories."))
     elif campaign.released_at and merge.added[Examination]:

@@ -51,6 +51,8 @@ class Merge:
             action__in=(Action.ERASED, Action.ERASED_IN_PART, Action.MERGED_CARD_ERASED),
         )
         self._erased = set(map(str, erasures.values_list("subject_id", flat=True)))
+        self.added_for: set[str] = set()
+        """The people who have got new rows."""
 
     def clinic_id(self, model: type[Model], id: str) -> str | None:
         """Return the id that a row of the laptop has at the clinic, or None if the clinic has no such row."""
@@ -131,6 +133,7 @@ class Merge:
             clash = _("A record of the laptop clashes with one at the clinic: %(table)s. Keep the laptop as it is.")
             raise TripError(clash % {"table": model._meta.label}) from error
         self.added[model] += 1
+        self.added_for.update(filter(None, [cells.get("patient_id")]))
         if issubclass(model, Job) and cells["status"] in PENDING:
             row = query_for(model, cells)
             row.update(**requeue_fields())
