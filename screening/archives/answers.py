@@ -16,7 +16,6 @@ from screening.archives.people import UNKNOWN_BIRTH, Person
 from screening.archives.plan import Plan, Step
 from screening.archives.staging import ImportClosedError
 from screening.campaigns.manifest import NamedPerson
-from screening.examinations.dating import RecordingTime
 
 PERSON_FIELDS, DAY_FIELDS = ("patient_id", "person_json"), ("day",)
 
@@ -26,7 +25,9 @@ def choose_card(plan: Plan, person: Person, card: Patient) -> list[ArchiveRow]:
     if card._state.adding:
         # The fullest of their spellings is the one that the card was made from.
         others = [each for each in (step.person for step in plan.steps) if each and each.card == card]
-        maker = max(others, key=lambda each: (bool(each.named.birth_date and each.named.sex), len(each.named.full_name)))
+        maker = max(
+            others, key=lambda each: (bool(each.named.birth_date and each.named.sex), len(each.named.full_name))
+        )
         return [row for each in (person, *others) for row in make_card(each, maker.named)]
     for row in person.rows:
         row.patient_id, row.person_json = card.id, None
@@ -49,7 +50,7 @@ def accept_suggestions(plan: Plan) -> list[ArchiveRow]:
 def completed(person: Person, birth_date: date | None, sex: str) -> NamedPerson | None:
     """Return the person with what they lack filled in, or None if that is not enough for a card, or contradicts them."""
     named = replace(person.named, birth_date=person.named.birth_date or birth_date, sex=person.named.sex or sex)
-    return named if named.birth_date and named.sex and person.may_be_born_on(named.birth_date) else None
+    return named if named.label and named.birth_date and named.sex and person.may_be_born_on(named.birth_date) else None
 
 
 def give_day(steps: Iterable[Step], day: date) -> list[ArchiveRow]:

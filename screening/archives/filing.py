@@ -122,7 +122,10 @@ def _make_tags(archive: ArchiveImport, ready: Sequence[Step]) -> None:
 
     def existing() -> set[UUID]:
         tags = Tag.objects.filter(organization=archive.organization_id)
-        return {*tags.values_list("id", flat=True), *PersonTag.objects.filter(tag__in=tags).values_list("id", flat=True)}
+        return {
+            *tags.values_list("id", flat=True),
+            *PersonTag.objects.filter(tag__in=tags).values_list("id", flat=True),
+        }
 
     groups: dict[str, set[UUID]] = defaultdict(set)
     for step in ready:
@@ -151,7 +154,9 @@ def _queue(archive: ArchiveImport, ready: Sequence[Step], author: Staff) -> None
         file.state, file.patient = FileState.QUEUED, step.card
         posture = step.row.entry.posture or archive.posture
         files.append(file)
-        items.append((Item(str(file.id), str(step.row.id), when.at.isoformat(), when.time_is_known, posture), file.size))
+        items.append(
+            (Item(str(file.id), str(step.row.id), when.at.isoformat(), when.time_is_known, posture), file.size)
+        )
     save_files(files, ("state", "patient"))
     queue_batches(archive, BatchKind.FILE, author, items)
 
@@ -208,7 +213,10 @@ def _prepare(batch: ArchiveBatch, items: dict[str, Item]) -> list[_Prepared]:
     prepared = []
     for item in (item for id, item in items.items() if id in stored):
         (file, content), row, parsed = stored[item.file_id], rows.get(item.row_id), None
-        card, when = cards.get(file.patient_id), RecordingTime(datetime.fromisoformat(item.recorded_at), item.time_is_known)
+        card, when = (
+            cards.get(file.patient_id),
+            RecordingTime(datetime.fromisoformat(item.recorded_at), item.time_is_known),
+        )
         record = read_file(file, content)
         if record and row and card and when.is_possible_for(card):
             parsed = ParsedFile.of(

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
-from uuid import UUID
+from uuid import UUID, uuid5
 
 from patients.duplicates import given_names_agree
 from patients.models import Employer, Organization, Patient
@@ -82,7 +82,9 @@ def people_of(rows: Iterable[ArchiveRow]) -> list[Person]:
 
 def _by_age(rows: list[ArchiveRow]) -> list[list[ArchiveRow]]:
     """Split the rows of namesakes whose ages cannot be one person's, as a father's and a son's."""
-    born = {row: row.entry.day.year - age for row in rows if row.entry.day and (age := row.entry.person.age) is not None}
+    born = {
+        row: row.entry.day.year - age for row in rows if row.entry.day and (age := row.entry.person.age) is not None
+    }
     if not born or rows[0].patient_id or rows[0].person.birth_date:
         return [rows]
     years = sorted(set(born.values()))
@@ -137,8 +139,8 @@ class Register:
                 person.verdict = Verdict.NEW if sure.patient._state.adding else Verdict.FOUND
             elif offered:
                 person.verdict, person.candidates = Verdict.DOUBTFUL, [card.patient for card in offered[:MAX_OFFERED]]
-            elif person.named.birth_date and person.named.sex:
-                person.verdict, person.card = Verdict.NEW, self._new_card(person.named)
+            elif person.named.label and person.named.birth_date and person.named.sex:
+                person.verdict, person.card = Verdict.NEW, self._new_card(person)
 
     def _compare(self, person: Person, holders: list[Card]) -> tuple[Card | None, list[Card]]:
         """Return the card that is surely the person's, if any, and those that may be."""
@@ -198,12 +200,14 @@ class Register:
             return not is_code
         return not is_code and len(named.number) > 2 and (not card.patient.employer_id or len(self.employers) == 1)
 
-    def _new_card(self, named: NamedPerson) -> Patient:
-        """Make an unsaved card. A person known only by a code has it for a last name."""
+    def _new_card(self, person: Person) -> Patient:
+        """Make an unsaved card, whose id is the same in every plan. A person with only a code has it for a last name."""
+        named = person.named
         assert named.birth_date
         employer = self.employer_of(named)
         is_held = employer and any(card.patient.employer_id == employer.id for card in self._numbered(named))
         patient = Patient(
+            id=uuid5(person.rows[0].id, repr(named)),
             last_name=named.last_name or named.number,
             first_name=named.first_name,
             middle_name=named.middle_name,
@@ -234,7 +238,9 @@ def _given_names_fit(named: NamedPerson, known: ListedPerson) -> bool:
     listed = _as_listed(named)
     if given_names_agree(listed, known):
         return True
-    return listed.last_name.isascii() != known.last_name.isascii() and given_names_agree(in_latin(listed), in_latin(known))
+    return listed.last_name.isascii() != known.last_name.isascii() and given_names_agree(
+        in_latin(listed), in_latin(known)
+    )
 
 
 def _fits(person: Person, card: Card) -> bool:

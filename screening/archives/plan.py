@@ -34,9 +34,12 @@ _ANNULLED = Text(
     "Врач аннулировал эту запись, поэтому она не загружается повторно.",
 )
 _BUSY = Text("Another import is filing this recording.", "Эту запись сейчас вносит другая загрузка.")
-_NO_DATE = Text("The recording has no date.", "У записи нет даты.")
+_NO_DATE = Text("The date of the recording is missing.", "Не указана дата записи.")
 _UNCLEAR_DATE = Text("The date is not clear.", "Дата неясна.")
-_IMPOSSIBLE_DATE = Text("The date is in the future or before the birth.", "Дата в будущем или раньше рождения.")
+_IMPOSSIBLE_DATE = Text(
+    "The date is unreadable, in the future or before the birth.",
+    "Дата не читается, находится в будущем или раньше рождения.",
+)
 _OTHER_DAY = Text("The file itself is dated {day}.", "В самом файле стоит дата {day}.")
 _WHO = {
     Verdict.DOUBTFUL: Text("This person may have a card already.", "Возможно, у этого человека уже есть карта."),
@@ -93,7 +96,7 @@ class Step:
     @property
     def has_no_date(self) -> bool:
         """Whether it has no date at all, and not one that is unclear or impossible."""
-        return _NO_DATE in self.reasons and not self.row.entry.has_unusable_date
+        return _NO_DATE in self.reasons
 
     @property
     def is_busy(self) -> bool:
@@ -142,9 +145,9 @@ class Plan:
     def digest(self) -> str:
         """A fingerprint of whose examinations it would make, of which files and on which days."""
         effects = [
-            (step.row.id, step.file.id, step.when, step.person.key if card._state.adding else card.id, card.employer_id)
+            (step.row.id, step.file.id, step.when, card.id, card.employer_id)
             for step in self.having(Outcome.READY)
-            if step.file and step.person and (card := step.card)
+            if step.file and (card := step.card)
         ]
         return salted_hmac("archive", repr(effects), algorithm="sha256").hexdigest()
 
@@ -217,7 +220,7 @@ def _being_filed(organization: Organization) -> set[str]:
 def _first_step(row: ArchiveRow, file: ArchiveFile | None) -> Step:
     """Return the row's step as far as the row and its file decide it."""
     entry = row.entry
-    step = Step(row, file, reasons=entry.problems, remarks=entry.remarks)
+    step = Step(row, file, reasons=entry.problems, remarks=tuple(each for each in entry.remarks if each != _NO_DATE))
     if not file:
         is_missing = entry.file and not entry.candidates
         step.outcome = Outcome.MISSING if is_missing else Outcome.PROBLEM
@@ -271,6 +274,8 @@ def _time_of(step: Step, file: ArchiveFile, patient: Patient, path: str, receive
         if not (day or entry.possible_days):
             raise
         stated = None
+    if not day and entry.has_unusable_date:
+        raise UnclearDateError([stated.day] if stated else [])
     if not day and entry.possible_days and not (stated and stated.day in entry.possible_days):
         raise UnclearDateError(list(entry.possible_days))
     if not (day := day or (stated and stated.day)):

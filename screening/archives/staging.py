@@ -106,7 +106,9 @@ def load(archive: ArchiveImport, path: str, member: Member) -> tuple[ArchiveFile
     return file, content
 
 
-def stage(archive: ArchiveImport, recordings: Sequence[tuple[str, Member]], author: Staff, choices: Choices = Choices()) -> None:
+def stage(
+    archive: ArchiveImport, recordings: Sequence[tuple[str, Member]], author: Staff, choices: Choices = Choices()
+) -> None:
     """Store the files a few at a time, and queue their reading. Raises `ReadError` or `ImportClosedError`.
 
     A file that the import has already is passed over. Another content at the path of a waiting file replaces it.
@@ -128,7 +130,9 @@ def stage(archive: ArchiveImport, recordings: Sequence[tuple[str, Member]], auth
 def _store(archive: ArchiveImport, loaded: list[tuple[ArchiveFile, bytes]], author: Staff) -> None:
     if not archive.lock():
         raise ImportClosedError
-    held = {each.path: each for each in archive.files.filter(path__in=[file.path for file, _ in loaded]).exclude(path="")}
+    held = {
+        each.path: each for each in archive.files.filter(path__in=[file.path for file, _ in loaded]).exclude(path="")
+    }
     new = [(file, content) for file, content in loaded if _is_news(file, held.get(file.path))]
     if replaced := [held[file.path].id for file, _content in new if file.path in held]:
         archive.files.filter(id__in=replaced, state__in=WAITING).delete()
@@ -184,7 +188,9 @@ def read_batch(batch: ArchiveBatch) -> None:
         files.append(file)
     with transaction.atomic():
         if batch.archive.lock():
-            unread = set(ArchiveFile.objects.filter(id__in=batch.items, state=FileState.UNREAD).values_list("id", flat=True))
+            unread = set(
+                ArchiveFile.objects.filter(id__in=batch.items, state=FileState.UNREAD).values_list("id", flat=True)
+            )
             save_files([file for file in files if file.id in unread], READ_FIELDS)
 
 

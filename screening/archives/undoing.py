@@ -18,7 +18,15 @@ from patients.audit import audit
 from patients.models import Action, Department, Patient, Staff
 from screening.archives.batches import FILES_PER_BATCH, in_parts
 from screening.archives.filing import audited_actor
-from screening.archives.models import ArchiveBatch, ArchiveFile, ArchiveImport, ArchiveRow, BatchKind, FileState, ImportedCard
+from screening.archives.models import (
+    ArchiveBatch,
+    ArchiveFile,
+    ArchiveImport,
+    ArchiveRow,
+    BatchKind,
+    FileState,
+    ImportedCard,
+)
 from screening.archives.staging import ImportClosedError
 from screening.campaigns.importing import PlanChangedError
 from screening.conclusions.models import Conclusion
@@ -139,7 +147,9 @@ def undo_batch(batch: ArchiveBatch) -> None:
     others = archive.files.exclude(state__in=(FileState.FILED, FileState.KEPT, FileState.ANNULLED))
     for part in in_parts(list(others.values_list("id", flat=True))):
         ArchiveFile.objects.filter(id__in=part).delete()
-    while ids := list(archive.files.filter(state=FileState.FILED).values_list("examination", flat=True)[:FILES_PER_BATCH]):
+    while ids := list(
+        archive.files.filter(state=FileState.FILED).values_list("examination", flat=True)[:FILES_PER_BATCH]
+    ):
         _remove_examinations(batch, ids)
     staying = archive.files.filter(state=FileState.KEPT).values("patient")
     for made in in_parts(archive.made):

@@ -15,6 +15,7 @@ COMMANDS = {
     "analyze": "analyse recordings without a database",
     "verify": "check a signed conclusion",
     "import-roster": "read an employer's staff list",
+    "import-archive": "bring old recordings in, by a manifest or a pattern of file names",
     "backup": "write one encrypted archive of the whole installation",
     "restore": "load an archive into an empty database",
     "trip": "save, open or merge a field trip's package, or wipe its laptop",

@@ -137,7 +137,9 @@ def _run_jobs(organization: Organization, title: str) -> None:
     with tqdm(desc=title, unit="file", disable=None, leave=False) as progress:
         run_all_batches(organization.id, progress.update)
     app.loader.import_default_modules()
-    imported = Analysis.objects.filter(IS_PENDING, number=1, examination__archive_files__archive__organization=organization)
+    imported = Analysis.objects.filter(
+        IS_PENDING, number=1, examination__archive_files__archive__organization=organization
+    )
     for id in set(imported.values_list("id", flat=True)):
         Analysis.objects.filter(IS_PENDING, id=id).update(**requeue_fields())
         app.tasks[Analysis.task_name](str(id))

@@ -48,7 +48,9 @@ def opened(arguments: Namespace, archive: ArchiveImport) -> Iterator[tuple[Manif
             raise RefusalError(f"{arguments.manifest or source}: {error.text.en}") from error
         report(manifest, archive.manifest_name or source)
         if not any(entry.path and not entry.problems for entry in manifest.entries):
-            first = next((f" Row {each.number}: {each.problems[0].en}" for each in manifest.entries if each.problems), "")
+            first = next(
+                (f" Row {each.number}: {each.problems[0].en}" for each in manifest.entries if each.problems), ""
+            )
             raise RefusalError(f"{source}: no row names a person and a file that is there.{first}")
         yield manifest, files
 
@@ -63,7 +65,10 @@ def _choose_listing(archive: ArchiveImport, arguments: Namespace, given: Path | 
     archive.manifest_name, archive.manifest = "", b""
     if given:
         with given.open("rb") as file:
-            archive.manifest_name, archive.manifest = given.name.encode(errors="replace").decode(), file.read(LARGEST_BYTES + 1)
+            archive.manifest_name, archive.manifest = (
+                given.name.encode(errors="replace").decode(),
+                file.read(LARGEST_BYTES + 1),
+            )
     elif not arguments.pattern and (inside := find_manifest(files.keys(), load)):
         archive.manifest_name, archive.manifest = inside
     elif not arguments.pattern:

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, Exists, Max, OuterRef, QuerySet, Window
+from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Window
 from django.utils import timezone
 
 from patients.models import Patient
@@ -46,7 +46,19 @@ def due_by(people: QuerySet[Patient], months: int, day: date) -> QuerySet[Patien
     while months_later(first_good, months) <= day:
         first_good += timedelta(days=1)
     since = timezone.make_aware(datetime.combine(first_good, time()))
-    return people.exclude(Exists(_counted_examinations().filter(patient=OuterRef("pk"), recorded_at__gte=since)))
+    return people.exclude(_known_only_from_an_archive()).exclude(
+        Exists(_counted_examinations().filter(patient=OuterRef("pk"), recorded_at__gte=since))
+    )
+
+
+def _known_only_from_an_archive() -> Q:
+    """Return the condition for a card that an archive made, of someone who may have left the employer years ago.
+
+    An edit of the card, a staff list or a recent examination shows that they have not.
+    """
+    imported = Patient.objects.filter(imported_cards__isnull=False, revision=0, listings=None)
+    recent = Examination.objects.filter(patient=OuterRef("pk"), archived=False)
+    return Q(id__in=imported.exclude(Exists(recent)).values("id"))
 
 
 def listed_ids_and_total(due: QuerySet[Patient]) -> tuple[list[UUID], int]:

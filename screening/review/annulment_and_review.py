@@ -1,4 +1,4 @@
-"""A physician's actions besides signing: reviewing a finding, and annulling or reinstating an examination."""
+"""Actions besides signing: reviewing a finding, queueing an old record, and annulling or reinstating an examination."""
 
 from django.db import transaction
 from django.utils import timezone
@@ -22,6 +22,18 @@ def mark_reviewed(examination: Examination, physician: Staff, seen: str) -> None
     fresh.reviewed_number = fresh.analysis.number
     fresh.save(update_fields=["reviewed_number"])
     audit(physician, Action.REVIEWED, fresh)
+    update_standing(examination)
+
+
+@transaction.atomic
+def take_out_of_archive(examination: Examination, staff: Staff, seen: str) -> None:
+    """Make an old record from an archive owe what any other does. Anyone may, since it lowers nothing."""
+    fresh = _lock_if_unchanged(examination, seen)
+    if fresh.annulled_at or not fresh.archived:
+        raise StaleAnalysisError
+    fresh.archived, fresh.revision = False, fresh.revision + 1
+    fresh.save(update_fields=["archived", "revision"])
+    audit(staff, Action.CHANGED, fresh)
     update_standing(examination)
 
 

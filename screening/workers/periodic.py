@@ -15,6 +15,7 @@ from django.utils import timezone
 from patients.audit import extend_chain
 from patients.models import Invitation
 from screening.api.uploading import expired_failed_uploads
+from screening.archives.discarding import discard_abandoned_imports
 from screening.campaigns.importing import discard_stale_lists
 from screening.examinations.uploads import delete_unused_recordings
 from screening.jobs.queue_names import Queue
@@ -47,7 +48,7 @@ def delete_expired() -> None:
     extend_chain()
 
 
-CLEANUPS = (close_abandoned, discard_stale_lists, delete_expired)
+CLEANUPS = (close_abandoned, discard_stale_lists, discard_abandoned_imports, delete_expired)
 
 
 def run_periodic_tasks(places: Mapping[Queue, int]) -> None:

@@ -5,6 +5,8 @@ To add a job, subclass `jobs.base_model.Job` in the feature's models, write its 
 
 from screening.api.models import Upload
 from screening.api.uploading import process_upload
+from screening.archives.models import ArchiveBatch
+from screening.archives.running import run_batch
 from screening.campaigns.bulk import intake
 from screening.campaigns.models import BulkFile
 from screening.conclusions import issuing
@@ -41,6 +43,11 @@ def close_recording(id: str) -> None:
 @app.task(name=BulkFile.task_name)
 def process_bulk_file(id: str) -> None:
     run_job(BulkFile, id, intake.process_file)
+
+
+@app.task(name=ArchiveBatch.task_name)
+def run_archive_batch(id: str) -> None:
+    run_batch(id)
 
 
 @app.task(name=Upload.task_name)

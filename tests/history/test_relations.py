@@ -10,6 +10,7 @@ IMPERSONAL_APPS = {"auth", "axes", "contenttypes", "operations", "otp_static", "
 IMPERSONAL_APPS |= {"handouts", "stationery"}
 IMPERSONAL = {
     "api.Token",
+    "archives.ArchiveBatch",
     "campaigns.Campaign",
     "conclusions.Authority",
     "conclusions.Phrase",

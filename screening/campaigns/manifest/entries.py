@@ -72,6 +72,8 @@ class Entry:
     """The day of the recording. `None` if it is missing, unreadable or ambiguous."""
     possible_days: tuple[dt.date, ...] = ()
     """The readings of an ambiguous date, in order."""
+    has_unusable_date: bool = False
+    """Whether the row gives a date that is unreadable or impossible, so that no other may silently replace it."""
     time: dt.time | None = None
     """The time of day. It has a zone only if the row gives one."""
     posture: str = ""

@@ -150,6 +150,7 @@ class _Reader:
             person=person,
             day=day,
             possible_days=() if day else possible,
+            has_unusable_date=bool(line.text_of("date")) and not possible,
             time=time,
             posture=_attempt(line, "posture", values.posture, remarks) or "",
             systolic_mmhg=systolic,

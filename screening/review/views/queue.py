@@ -35,6 +35,7 @@ def queue(request: StaffRequest) -> HttpResponse:
         "greens": batches.plain_greens(request.staff).filter(_backlog_filter(request)).count(),
         "shows_backlog": "older" in request.GET,
         "backlog": awaiting.filter(batches.is_backlog()).count(),
+        "grave_in_archive": Examination.objects.visible_to(request.staff).grave_in_archive().count(),
         "course_reports": reports_awaiting(request.staff),
         "unfinished": batches.unfinished_batch(request.staff),
     }
