@@ -48,7 +48,7 @@ def accept_suggestions(plan: Plan) -> list[ArchiveRow]:
 
 
 def completed(person: Person, birth_date: date | None, sex: str) -> NamedPerson | None:
-    """Return the person with what they lack filled in, or None if that is not enough for a card, or contradicts them."""
+    """Return the person with what they lack filled in, or None if that is too little, or contradicts them."""
     named = replace(person.named, birth_date=person.named.birth_date or birth_date, sex=person.named.sex or sex)
     return named if named.label and named.birth_date and named.sex and person.may_be_born_on(named.birth_date) else None
 

@@ -66,7 +66,6 @@ class ReadingForm(SendingForm):
                 label=localized(label),
                 choices=[(0, "—"), *titles],
                 coerce=int,
-                empty_value=0,
                 initial=self.reading.columns.get(name, 0),
                 required=False,
             )
@@ -85,7 +84,9 @@ class ReadingForm(SendingForm):
         earlier = ManifestAnswers(**archive.answers)
         changed = {name: data[name] for name in self.changed_data}
         choices = {name.removeprefix("answer_"): value for name, value in changed.items() if name.startswith("answer_")}
-        columns = {name.removeprefix("column_"): value for name, value in changed.items() if name.startswith("column_")}
+        columns = {
+            name.removeprefix("column_"): value or 0 for name, value in changed.items() if name.startswith("column_")
+        }
         if "sheet" in choices or "pattern" in changed:
             answers = ManifestAnswers({"sheet": choices["sheet"]} if "sheet" in choices else {})
         else:

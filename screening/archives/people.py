@@ -156,9 +156,8 @@ class Register:
         by_name = [card for card in by_name if not self._has_another_number(card, named)]
         alike = list(dict.fromkeys([*numbered, *by_name]))
         fitting = [card for card in alike if _fits(person, card)]
-        if len(holders) == 1 and holders[0] in alike and named.sex in ("", holders[0].own.sex):
-            if holders[0] in fitting or not fitting:
-                return holders[0], []
+        if len(holders) == 1 and holders[0] in (fitting or alike) and named.sex in ("", holders[0].own.sex):
+            return holders[0], []
         proven = [card for card in fitting if card in numbered] if numbered else fitting
         if len(proven) == 1 and self._is_enough(named, proven[0], by_number=bool(numbered)):
             return proven[0], []
@@ -178,7 +177,7 @@ class Register:
         employer = self.employer_of(named)
         if named.employer and not employer:
             return not card.patient.employer_id
-        return badges.is_issuer(employer and employer.id, card.patient.employer_id)
+        return badges.is_issuer(employer.id if employer else None, card.patient.employer_id)
 
     def _has_another_number(self, card: Card, named: NamedPerson) -> bool:
         """Return whether one issuer gave the two different numbers. A study's code is no personnel number."""
@@ -201,7 +200,7 @@ class Register:
         return not is_code and len(named.number) > 2 and (not card.patient.employer_id or len(self.employers) == 1)
 
     def _new_card(self, person: Person) -> Patient:
-        """Make an unsaved card, whose id is the same in every plan. A person with only a code has it for a last name."""
+        """Make an unsaved card, whose id is the same in every plan. A code stands for a missing last name."""
         named = person.named
         assert named.birth_date
         employer = self.employer_of(named)

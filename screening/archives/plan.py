@@ -87,7 +87,7 @@ class Step:
 
     @property
     def card(self) -> Patient | None:
-        return self.person and self.person.card
+        return self.person.card if self.person else None
 
     @property
     def is_undated(self) -> bool:
@@ -232,7 +232,7 @@ def _first_step(row: ArchiveRow, file: ArchiveFile | None) -> Step:
 
 
 def _mark_repeat(step: Step, earlier: Examination) -> None:
-    """Mark a row whose recording the clinic has. It is a problem if another person has it, and nobody moved it there."""
+    """Mark a row whose recording the clinic has. It is a problem if another person has it, unless by a move."""
     assert step.person
     card = step.card
     possible = [card] if card else step.person.candidates
@@ -278,7 +278,7 @@ def _time_of(step: Step, file: ArchiveFile, patient: Patient, path: str, receive
         raise UnclearDateError([stated.day] if stated else [])
     if not day and entry.possible_days and not (stated and stated.day in entry.possible_days):
         raise UnclearDateError(list(entry.possible_days))
-    if not (day := day or (stated and stated.day)):
+    if not (day := day or (stated.day if stated else None)):
         return None
     if entry.time:
         moment = datetime.combine(day, entry.time)

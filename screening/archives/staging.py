@@ -107,7 +107,7 @@ def load(archive: ArchiveImport, path: str, member: Member) -> tuple[ArchiveFile
 
 
 def stage(
-    archive: ArchiveImport, recordings: Sequence[tuple[str, Member]], author: Staff, choices: Choices = Choices()
+    archive: ArchiveImport, recordings: Sequence[tuple[str, Member]], author: Staff, choices: Choices | None = None
 ) -> None:
     """Store the files a few at a time, and queue their reading. Raises `ReadError` or `ImportClosedError`.
 
@@ -118,7 +118,7 @@ def stage(
         raise ReadError(_TOO_MANY)
     if not has_room_for(size):
         raise ReadError(_NO_ROOM.format(size=size // 2**20 + 1))
-    answers = {name: value for name, value in asdict(choices).items() if value}
+    answers = {name: value for name, value in asdict(choices or Choices()).items() if value}
     for group, _size in in_groups(((each, each[1].size) for each in recordings), _STAGED_TOGETHER):
         loaded = [load(archive, path, member) for path, member in group]
         for file, _content in loaded:
@@ -171,7 +171,7 @@ def read_file(file: ArchiveFile, content: bytes) -> Record | None:
 
 def with_contents(ids: Sequence[str], state: FileState) -> Iterator[tuple[ArchiveFile, bytes]]:
     """Yield those of a batch's files that are still in this state, with their contents."""
-    stored = ArchiveContent.objects.filter(file__in=ids, file__state=state).select_related("file")
+    stored = ArchiveContent.objects.filter(file__id__in=ids, file__state=state).select_related("file")
     return ((each.file, bytes(each.content)) for each in list(stored))
 
 

@@ -113,7 +113,8 @@ def _compared(examinations: QuerySet[Examination]) -> list[UUID]:
 def _referred_to(rows: QuerySet[Any], ignoring: Collection[type[Model]] = ()) -> set[UUID]:
     """Return the ids of the rows that any other row points at. A new model that does is thus respected unasked."""
     found: set[UUID] = set()
-    for link in links_to(rows.model):
+    model: type[Model] = rows.model
+    for link in links_to(model):
         if link.model not in ignoring:
             pointing = link.model._base_manager.filter(**{f"{link.name}__in": rows.values("id")})
             found.update(pointing.order_by().values_list(link.name, flat=True))

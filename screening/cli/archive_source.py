@@ -26,7 +26,7 @@ _UNOPENED = Text("The file cannot be opened: {cause}.", "Не удаётся о�
 
 @contextmanager
 def opened(arguments: Namespace, archive: ArchiveImport) -> Iterator[tuple[Manifest, dict[str, Member]]]:
-    """Yield the source's entries and its files by path, and put how it was read into the unsaved fields of `archive`."""
+    """Yield the source's entries and its files by path, and put how it was read into `archive`, unsaved."""
     source: Path = arguments.source
     with ExitStack() as stack:
         try:

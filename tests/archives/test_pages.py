@@ -87,7 +87,8 @@ def test_a_row_becomes_an_analysed_examination_with_all_its_details(clinic):
     assert examination.standing == standing_of(examination)
     for name in set(Examination.STANDING_FIELDS) - {"standing_json", "awaits_physician"}:
         assert getattr(examination, name) == getattr(uploaded, name), name
-    assert not (ArchiveContent.objects.exists() or ArchiveRow.objects.exists() or ArchiveImport.objects.get().manifest)
+    assert not (ArchiveContent.objects.exists() or ArchiveRow.objects.exists())
+    assert not ArchiveImport.objects.get().manifest
 
 
 @pytest.mark.parametrize(("folder", "manifest"), [("", ""), ("old/", "old/"), ("old/", None), ("a/b/", "a/")])
@@ -137,7 +138,7 @@ def test_names_alone_wait_for_people_and_dates_which_are_answered_for_all(clinic
 
 def test_a_date_in_the_name_is_used_and_no_time_is_invented(clinic):
     patient = clinic.register("Иванов", "Иван", birth_date=date(1980, 5, 17))
-    archive, tab = send(clinic, {"Иванов/2017-03-15.rr": rr_file(), "Иванов/2018-01-20.rr": rr_file(seed=1)})
+    _archive, tab = send(clinic, {"Иванов/2017-03-15.rr": rr_file(), "Иванов/2018-01-20.rr": rr_file(seed=1)})
     assert counts(tab)["ready"] == 0
     tab = press(tab, "Save the answers", **{field(tab, "card")[0]: str(patient.id)})
     press(tab, "Import the ready records")
@@ -274,6 +275,6 @@ def test_a_zip_that_unpacks_beyond_the_disk_or_the_limits_is_refused(clinic, mon
 
 
 def test_a_bad_pattern_is_explained_and_the_files_stay(clinic):
-    archive, tab = send(clinic, {"1001.txt": rr_file()}, pattern="{colour}")
+    _archive, tab = send(clinic, {"1001.txt": rr_file()}, pattern="{colour}")
     assert "unknown part, {colour}" in tab.text
     assert counts(press(tab, "Read again", pattern="{number}"))["waiting"] == 1

@@ -48,7 +48,7 @@ def _saved(
 
 def _typed_day(field: forms.DateField, text: str, about: str, errors: list[str]) -> date | None:
     try:
-        return field.clean(text) if text.strip() else None  # type: ignore[no-any-return]
+        return field.clean(text) if text.strip() else None
     except ValidationError as error:
         errors.append(f"{about}: {' '.join(error.messages)}")
         return None

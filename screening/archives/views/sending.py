@@ -126,12 +126,12 @@ def _posted_paths(request: StaffRequest) -> list[str]:
     return [str(path) for path in paths] if isinstance(paths, list) else []
 
 
-def _content_of(upload: UploadedFile) -> bytes:
+def _content_of(upload: "UploadedFile[bytes]") -> bytes:
     upload.seek(0)
     return bytes(upload.read())
 
 
-def _is_zip(upload: UploadedFile) -> bool:
+def _is_zip(upload: "UploadedFile[bytes]") -> bool:
     upload.seek(0)
     if not upload.read(4).startswith(ZIP_SIGNATURE):
         return False
@@ -141,7 +141,7 @@ def _is_zip(upload: UploadedFile) -> bool:
 
 def _list_files(request: StaffRequest, archive: ArchiveImport, *, is_chosen: bool) -> HttpResponse:
     try:
-        listing.list_files(archive, get_language(), is_chosen=is_chosen)
+        listing.list_files(archive, get_language() or "en", is_chosen=is_chosen)
     except ReadError as error:
         messages.error(request, localized(error.text))
     audit(request.staff, Action.CHANGED, archive)
