@@ -428,6 +428,7 @@ OLD_NAMES = {
     "screening.campaigns.bulk.filing:ReadFile": "ParsedFile",
     "screening.campaigns.bulk.filing:Roster": "FileMatcher",
     "screening.campaigns.bulk.filing:as_one_file": "screening.examinations.uploads:as_one_file",
+    "screening.campaigns.bulk.filing:extract": "analysis.readers.zips:extract",
     "screening.campaigns.bulk.filing:is_possible": "screening.examinations.dating:is_plausible_time",
     "screening.campaigns.bulk.filing:record_in": "read_record",
     "screening.campaigns.bulk.filing:time_in": "screening.examinations.dating:recorded_at_of",

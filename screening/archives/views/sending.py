@@ -37,8 +37,13 @@ from screening.formatting import localized
 
 
 def sending_context(form: SendingForm | None = None) -> dict[str, Any]:
-    placeholders = ", ".join(f"{{{localized(word)}}}" for word in PLACEHOLDERS.values())
-    return {"sending_form": form or SendingForm(), "limit_bytes": MAX_FILE_BYTES, "placeholders": placeholders}
+    parts = {name: f"{{{localized(word)}}}" for name, word in PLACEHOLDERS.items()}
+    return {
+        "sending_form": form or SendingForm(),
+        "limit_bytes": MAX_FILE_BYTES,
+        "placeholders": ", ".join(parts.values()),
+        "examples": (f"{parts['number']}_{parts['visit']}", f"{parts['full_name']}/{parts['date']}"),
+    }
 
 
 @require_role(*CLINICAL)
