@@ -69,11 +69,14 @@ def figure(description: str, panels: Sequence[Panel], levels: Sequence[str], *, 
         row, column = divmod(number, across)
         drawn = _panel(panel, names, width, paired=paired)
         if len(panels) > 1:
-            letters = _("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-            drawn.append(_text(letters[number], 4, 17, "start", font_weight="bold", font_size=15))
+            drawn.append(_text(panel_letter(number), 4, 17, "start", font_weight="bold", font_size=15))
         parts.append(element("g", *drawn, transform=f"translate({column * width} {top + row * height})"))
     parts += [_text(text, _LEFT, bottom + _LINE * line, "start") for line, text in enumerate(key, 1)]
     return picture(description, size, parts)
+
+
+def panel_letter(number: int) -> str:
+    return _("ABCDEFGHIJKLMNOPQRSTUVWXYZ")[number]
 
 
 def _arrangement(panels: int, levels: Sequence[str]) -> tuple[int, list[list[str]]]:

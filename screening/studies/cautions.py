@@ -66,6 +66,8 @@ def _others(study: Study) -> Iterator[str]:
         yield _("The examinations belong to different visits. To compare at one visit, filter the selection by it.")
     if any("ambulatory" in entry.obstacles for entry in entries):
         yield _("Some records last 30 minutes or more, and their five analysed minutes may not have been at rest.")
+    if any("short" in entry.obstacles for entry in entries):
+        yield _("Records shorter than the standard five minutes are included. State this as a limitation.")
     if question.is_circular:
         yield _("The levels are themselves derived from the indices, so a difference in the indices proves nothing.")
     if any(len(values) < SMALL_LEVEL for result in study.compared for values in result.samples):

@@ -158,12 +158,13 @@ def _rule(cell: _Cell, sides: tuple[str, ...]) -> None:
 def _widths_mm(table: Table, total_mm: float) -> list[float]:
     """Give each column room for its longest word, and share out the rest by what it needs to stay on one line."""
     least, wanted = [], []
-    for heading, *cells in zip(table.header, *table.rows, strict=True):
+    for place, (heading, *cells) in enumerate(zip(table.header, *table.rows, strict=True)):
+        letter_mm = _LETTER_MM * (1.3 if place < table.text_columns else 0.9)
         lines = [line for cell in cells for line in cell.split("\n")]
         longest_word = max(len(word) for line in lines for word in line.split(" "))
         bold_word = 1.2 * max(map(len, heading.split()))
         least.append(_PADDING_MM + _LETTER_MM * min(max(longest_word, bold_word), 24))
-        wanted.append(max(least[-1], _PADDING_MM + _LETTER_MM * min(max(map(len, lines)), 45)))
+        wanted.append(max(least[-1], _PADDING_MM + letter_mm * min(max(map(len, lines)), 45)))
     if sum(wanted) <= total_mm or sum(least) >= total_mm:
         basis = wanted if sum(wanted) <= total_mm else least
         return [width * total_mm / sum(basis) for width in basis]

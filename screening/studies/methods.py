@@ -5,7 +5,10 @@ from importlib.metadata import version
 
 from django.utils.translation import gettext as _
 
+from analysis.cleaning.grade import ACCEPTABLE_PCT
 from analysis.indices import CATALOGUE, spectral
+from analysis.indices.guidelines_spectrum import BANDS
+from screening.charts.plot import plain_number
 from screening.formatting import figure
 from screening.studies.results import Study
 from screening.studies.sample import count_people
@@ -34,18 +37,21 @@ def _records(study: Study) -> Iterator[str]:
         "algorithm": _listed(entry.algorithm for entry in entries),
     }
     if any(key in CATALOGUE and CATALOGUE[key].scope != "long_term" for key in indices):
-        lengths = dict.fromkeys(figure(pick(entry.length_s for entry in entries)) for pick in (min, max))
+        lengths = dict.fromkeys(figure(pick(entry.length_s for entry in entries), 1) for pick in (min, max))
         yield _("Short-term indices were computed on %(length)s s of each record.") % {"length": "–".join(lengths)}
         if any(entry.is_test for entry in entries):
             yield _("In a functional test they describe the baseline stage.")
     yield _("Premature beats and artefacts were detected automatically, and left out of the time-domain indices.")
     if edited := sum(entry.edited for entry in entries):
         yield _("Some records were also edited by hand (n = %(count)d).") % {"count": edited}
-    if indices & _SPECTRAL:
-        yield _(
+    if "si" in indices:
+        yield _("Baevsky's stress index was computed as AMo/(2 × Mo × MxDMn), on a histogram with bins of 50 ms.")
+    if bands := _bands(indices & _SPECTRAL):
+        message = _(
             "Spectra were estimated by the Fourier transform with a Hann window, after interpolation over the left-out "
-            "intervals, in the bands of Baevsky et al. (2001): HF 0.15–0.4 Hz, LF 0.04–0.15 Hz, VLF 0.015–0.04 Hz."
+            "intervals. The bands follow Baevsky et al. (2001): %(bands)s."
         )
+        yield message % {"bands": bands}
     if study.question.uses_norms:
         if built_in := _listed(entry.norms for entry in entries if not entry.reference):
             message = _("Percentiles and scores refer to the program's norms for age and sex (version %(version)s).")
@@ -55,8 +61,20 @@ def _records(study: Study) -> Iterator[str]:
             yield message % {"count": len(own), "names": _listed(own)}
 
 
+def _bands(keys: set[str]) -> str:
+    """Return the names and edges of the bands that these spectral indices rest on."""
+    used = {word for key in keys for word in key.split("_")}
+    used |= {"hf", "lf"} if "nu" in used else set()
+    used |= {"hf", "lf", "vlf"} if used & {"tp", "pct", "ic"} else set()
+    edges = {name: map(plain_number, band) for name, band in reversed([*BANDS.items()]) if name in used}
+    hertz = _("Hz")
+    return "; ".join(f"{name.upper()} {low}–{high}\u00a0{hertz}" for name, (low, high) in edges.items())
+
+
 def _people(study: Study) -> Iterator[str]:
     sample = study.sample
+    message = _("Records with a disturbed rhythm, or with over %(percent)d%% of intervals left out, were not eligible.")
+    yield message % {"percent": ACCEPTABLE_PCT}
     yield _("Examinations selected: %(selected)d (people: %(of)d); analysed: %(analysed)d (people: %(people)d).") % {
         "selected": len(sample.selected),
         "of": count_people(sample.selected),
@@ -105,7 +123,7 @@ def _statistics(study: Study) -> Iterator[str]:
         else:
             yield _("Its p-values are from the normal approximation with corrections for ties and continuity.")
         if any(outcome.zero_differences for outcome in shifts):
-            yield _("Zero differences were left out of the test and of the effect.")
+            yield _("Zero differences were left out of the test and of the effect, and the approximation was used.")
         if any(outcome.effect.interval for outcome in shifts):
             message = _(
                 "The effect is the Hodges–Lehmann shift, with the %(percent)d%% confidence interval that inverts the "

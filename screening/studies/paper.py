@@ -64,10 +64,15 @@ class Paper:
         study, panels = self.study, self._panels
         yield _("Figure 1. %(title)s.") % {"title": self.title}
         yield f"{simulated_stamp(study)}." if study.sample.simulated else ""
+        if len(panels) > 1:
+            titles = (f"({boxes.panel_letter(number)}) {one.column.title}" for number, one in enumerate(study.compared))
+            yield f"{', '.join(titles)}."
         yield _(
             "Boxes show the median and quartiles; whiskers reach the furthest values within 1.5 interquartile ranges "
             "of the box."
         )
+        if any(panel.logarithmic for panel in panels):
+            yield _("On a logarithmic axis they are still computed from the values themselves.")
         if not all(panel.crowded for panel in panels):
             yield _("Each line joins one person's values.") if study.sample.paired else _("Each point is one person.")
         if any(panel.crowded for panel in panels):

@@ -10,6 +10,7 @@ from django.utils.translation import pgettext
 
 from analysis.arrays import Floats
 from analysis.indices import CATALOGUE
+from analysis.indices.entry import CONVENTIONAL
 from screening.formatting import NO_VALUE, figure, localized
 from screening.studies.levels import Level
 from screening.studies.rank_tests import DECIMALS, Estimate, Outcome, quartiles
@@ -59,6 +60,8 @@ def abbreviations(study: Study) -> str:
         name = localized(index.name)
         name = name[0].lower() + name[1:] if name[1:2].islower() and "'" not in name.split()[0] else name
         spelt.append(entry % {"label": localized(index.label), "name": name})
+    if any(result.column.unit == localized(CONVENTIONAL) for result in study.compared):
+        spelt.append(entry % {"label": localized(CONVENTIONAL), "name": _("conventional units")})
     return f"{'; '.join(spelt)}." if spelt else ""
 
 
@@ -155,7 +158,10 @@ def _participants(study: Study, catalogue: Mapping[str, Column]) -> Table:
     rows = [[catalogue["age"].heading, *(_median(its, 0) if len(its) else NO_VALUE for its in ages)]]
     for column in (catalogue[key] for key in ("sex", "posture", "sensor")):
         counts = [Counter(getattr(entry, column.key) for entry in level.entries) for level in levels]
-        for code, label in [*column.labels.items(), (None, _("Not stated"))]:
+        labels = {**column.labels, None: _("Not stated")}
+        if column.key == "sensor":
+            labels["intervals"] = _("beat intervals from a device")
+        for code, label in labels.items():
             if any(count[code] for count in counts):
                 cells = (f"{count[code]} ({figure(100 * count[code] / count.total())}%)" for count in counts)
                 rows.append([f"{column.title}: {label if label.isupper() else label.lower()}", *cells])
@@ -176,7 +182,9 @@ def _shift_header(*, paired: bool) -> list[str]:
 
 def _shift_key(paired: bool) -> str:
     signed = _("V: sum of the positive ranks in the Wilcoxon signed-rank test.")
-    common = _("CI: confidence interval. r: rank-biserial correlation.")
+    common = _(
+        "It need not equal the difference of the medians. CI: confidence interval. r: rank-biserial correlation."
+    )
     return " ".join([common, signed if paired else _("U: Mann–Whitney test.")])
 
 

@@ -1,6 +1,7 @@
 """Mental arithmetic against sitting, from a zip of public recordings to a paper's table and figure, in Chromium."""
 
 import io
+import re
 import zipfile
 
 import docx
@@ -60,7 +61,8 @@ def test_from_a_zip_to_a_table_and_a_figure(installation, page, tmp_path):
     page.get_by_label("Compare by").select_option("Visit")
     press(page, "Compare")
     expect(page.locator("#design")).to_contain_text("Paired design")
-    expect(page.locator("#cautions")).to_have_count(0)
+    expect(page.locator("#cautions p")).to_have_text([re.compile("^Records shorter than the standard five minutes")])
+    expect(page.locator("#methods")).to_contain_text("(2001): HF 0.15–0.4 Hz. Records")
     rows = page.locator("table.paper").first.locator("tr").all()
     shown = [[" ".join(text.split()) for text in row.locator("th, td").all_inner_texts()] for row in rows]
     assert shown[0][1:3] == ["Sitting (n = 25)", "Arithmetic (n = 25)"]
