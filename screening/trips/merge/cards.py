@@ -16,7 +16,7 @@ from screening.trips.models import Kind
 from screening.trips.rows import Cells
 
 EMPLOYMENT = ("employer_id", "department_id", "personnel_number")
-NOT_COMPARED = ("changes", "created_at")
+NOT_COMPARED = ("id", "changes", "created_at")
 
 
 class Cards:
