@@ -10,7 +10,7 @@ from django.utils import timezone
 from patients.audit import check_chain
 from patients.models import AuditEvent, Department, Patient, Staff
 from patients.roles import Role
-from screening.campaigns.models import Campaign, Entry
+from screening.campaigns.models import BulkContent, Campaign, Entry
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.uploads import open_examination, store_upload
 from screening.history.models import LifeEvent
@@ -19,8 +19,11 @@ from screening.recipe import Corrections, Recipe
 from screening.review.models import FollowUp
 from screening.trips.merge.receiving import UnknownTripError
 from tests.campaigns.campaigning import enrol
+from tests.campaigns.test_bulk import send
 from tests.clinic.clinic import rr_file, text_of
 from tests.history.everything import NAME, models_that_mention
+from tests.live.station import Station, chunks_of
+from tests.live.test_interruptions import abandoned_after
 from tests.promises.tabs import page, with_fast_run
 from tests.trips.fixtures import undone
 from tests.trips.working import (
@@ -355,3 +358,42 @@ def test_one_package_opened_on_two_laptops_loses_nothing(trips, clinic, worker):
         trips.merge(laptop)
     assert Examination.objects.in_force().count() == 4
     assert AuditEvent.objects.filter(action="created", subject="examination").count() == 4
+
+
+def test_a_live_recording_whose_end_came_after_a_package_stays_one_examination(trips, clinic, worker):
+    chunks = chunks_of()
+    with trips.send() as laptop:
+        station = Station(laptop.clinic.operator, worker)
+        made = abandoned_after(station, chunks[:20])
+    trips.merge(laptop)
+    clinic.sign(fresh(made))
+    with laptop:
+        station.send(chunks[20:], first=20, last=True)
+    trips.merge(laptop)
+    longer = Examination.objects.get()
+    assert made.recording.record.duration_s < 41 < 55 < longer.recording.record.duration_s
+    assert (longer.standing.changed_since_signing, longer.live.chunks.count(), open_kinds()) == (("result",), 0, [])
+    assert clinic.physician.get(longer.get_absolute_url()).status_code == 200
+
+
+def test_a_bulk_file_waits_at_the_clinic_until_either_side_assigns_it(trips, clinic, worker):
+    with trips.send() as laptop:
+        send(laptop.clinic, trips.campaign, {"1.txt": rr_file(), "nobody.txt": rr_file("red")})
+    trips.merge(laptop)
+    waiting = BulkContent.objects.get().file
+    with laptop:
+        laptop.clinic.operator.post(reverse("bulk-assign", args=[waiting.id]), {"patient": worker.id})
+    trips.merge(laptop)
+    assert sorted(worker.examinations.values_list("current__zone", flat=True)) == ["green", "red"]
+    assert (BulkContent.objects.count(), fresh(waiting).fate) == (0, "filed")
+
+
+def test_what_was_erased_of_a_retained_person_stays_erased(trips, clinic, worker):
+    clinic.sign(clinic.examine(worker))
+    unsigned = clinic.examine(worker, rr_file(seed=1))
+    with trips.send() as laptop:
+        edit_details(laptop.clinic, unsigned, complaints=NAME, height_cm="180")
+        laptop.clinic.examine(worker, rr_file(seed=2))
+    assert not erase(clinic, worker)
+    assert "Erase it again" in trips.merge(laptop).warnings[1]
+    assert (Examination.objects.count(), models_that_mention(NAME)) == (2, set())

@@ -14,6 +14,7 @@ from django.utils import timezone
 from patients.audit import check_chain
 from patients.models import AuditEvent, Organization, Patient, Staff
 from patients.roles import Role
+from screening.cli import main
 from screening.conclusions.models import Authority, SigningKey
 from screening.examinations.models import ScoringPolicy
 from screening.examinations.previous import last_comparable
@@ -257,3 +258,30 @@ def test_a_clinic_is_never_wiped(clinic):
     with pytest.raises(TripError, match="not a field laptop"):
         wipe(None)
     assert Tab(clinic.operator, reverse("laptop-wipe")).button("Wipe") is None
+
+
+def test_the_commands_open_save_merge_and_wipe(trips, clinic, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("screening.operations.schema.upgrade", lambda: None)
+    trip, outward = trips.prepare()
+    (tmp_path / "out").write_bytes(outward)
+
+    def command(*words):
+        status = main([*map(str, words)])
+        return status, "".join(capsys.readouterr())
+
+    with trips.new_computer() as laptop:
+        assert command("trip", "open", tmp_path / "none", "--code", trip.code)[0] == 2
+        assert command("trip", "open", tmp_path / "out", "--code", trip.printed_code)[0] == 0
+        clinic.register("Поздний")
+        assert "This is a field laptop" in command("reanalyze")[1]
+        assert command("trip", "return", tmp_path / "back")[0] == 0
+        assert command("trip", "return", tmp_path / "back") == (2, f"{tmp_path / 'back'}: File exists.\n")
+    merge = ("trip", "merge", tmp_path / "back", "--as")
+    assert command(*merge, "north operator") == (2, "No administrator signs in as north operator.\n")
+    assert "New cards: 1" in command(*merge, "north administrator", "--dry-run")[1]
+    assert not Patient.objects.exists()
+    receipt = command(*merge, "north administrator")[1].split()[-1]
+    assert trips.campaign.people.get().last_name == "Поздний"
+    with laptop:
+        assert command("trip", "wipe", "--receipt", receipt)[0] == 0
+        assert not Patient.objects.exists()

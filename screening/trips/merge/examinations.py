@@ -17,7 +17,6 @@ from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Cause, Examination, Recording
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError, require_new
-from screening.live.models import LiveRecording
 from screening.occupational.models import Decision
 from screening.recipe import Recipe
 from screening.review.follow_up import merge_follow_ups
@@ -212,9 +211,9 @@ class Examinations:
     def _annul_repeat(self, examination: Examination) -> None:
         """Keep one examination of a recording in force: the signed one, else one with a decision, else the first.
 
-        The choice does not depend on which package came first. A recording from a device is never a repeat.
+        The choice does not depend on which package came first. A test that was stopped at once has no beats to compare.
         """
-        if examination.annulled_at or LiveRecording.objects.filter(examination=examination).exists():
+        if examination.annulled_at or not len(examination.recording.record.intervals):
             return
         try:
             require_new(examination.recording)
