@@ -1,7 +1,9 @@
 """The WSGI application."""
 
+import ctypes
 import gc
 import os
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from tempfile import SpooledTemporaryFile
@@ -15,6 +17,11 @@ from analysis.readers import MAX_FILE_BYTES
 BLOCK_BYTES = 2**20
 LARGEST_BODY_BYTES = MAX_FILE_BYTES + BLOCK_BYTES
 """The size limit of a request's body: the largest file, and the form around it."""
+_M_ARENA_MAX = -8
+
+# glibc gives each thread a heap that keeps the most it ever held: 10 MB for every thread that has exported a table.
+if sys.platform == "linux" and (_mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+    _mallopt(_M_ARENA_MAX, 1)
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "screening.config.settings")
 _django = get_wsgi_application()

@@ -24,7 +24,7 @@ _RESERVED = {"all", "and", "by", "eq", "ge", "gt", "le", "lt", "ne", "not", "or"
 _DAY_ZERO = date(1582, 10, 14).toordinal()
 _MISSING = -sys.float_info.max
 _NOTE_LINE = 80
-_CELLS_IN_A_BATCH, _BYTES_IN_A_BLOCK = 100_000, 2**21
+_CELLS_IN_A_BATCH, _BYTES_IN_A_BLOCK = 30_000, 2**18
 _BIAS, _RAW_CODE, _SPACES_CODE, _MISSING_CODE = 100, 253, 254, 255
 _TEXT_FORMAT, _NOMINAL, _SCALE = 1, 1, 3
 
