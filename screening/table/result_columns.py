@@ -209,7 +209,7 @@ def _waves() -> Iterator[Column]:
         column = partial(_column, section, unit=localized(wave.unit), precision=wave.precision)
         yield column(f"waves_{key}", label, f"{name}: {_('Median').lower()}. {localized(wave.meaning)}")
         for part in ("SD", "IQR"):
-            meaning = f"{name}: {_('spread from beat to beat')}, {part}."
+            meaning = f"{name}: " + _("spread from beat to beat") + f", {part}."
             yield column(f"waves_{key}_{part.lower()}", f"{label} ({part})", meaning, precision=wave.precision + 1)
         yield _column(section, f"waves_{key}_count", f"{label} (n)", f"{name}: {_('Beats measured').lower()}.")
     yield _sentence(section, "waves_withheld", _("Why the waves are not measured"), _("The reason, and the next step."))

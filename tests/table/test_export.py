@@ -204,6 +204,14 @@ def test_with_tags_no_repeated_untagged_or_twice_tagged_examination_is_dropped(c
     assert [list(row.values()) for row in by_time] == [[*map(sdnn, (stray, first, again, last))], [sdnn(only)]]
 
 
+def test_visits_stand_in_the_order_in_which_people_made_them_whatever_their_names_and_dates(clinic):
+    early, late = clinic.register(), clinic.register()
+    tag_visit(clinic, "after", examine(clinic, early, 1), examine(clinic, late, 21))
+    tag_visit(clinic, "before", examine(clinic, late, 20))
+    (row, _) = exported(clinic, layout="people", columns="age")
+    assert [key for key in row if key.startswith("age")] == ["age__before", "age__after"]
+
+
 def test_a_record_that_changes_hands_during_the_export_never_joins_the_wrong_row(clinic, pair, monkeypatch):
     arrange = contents.arrange_visits
 

@@ -1,11 +1,11 @@
 """Arranging each person's examinations side by side: by their visit tags, or else in order of time."""
 
 import struct
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 from uuid import UUID
 
@@ -51,29 +51,29 @@ class Visits:
 def arrange_visits(selection: Selection, *, by_tags: bool, by_name: bool) -> Visits:
     """Give every examination a slot. A person's second one in a visit gets a further slot, and so do untagged ones.
 
-    Visits stand in the order of their first examinations. People are in order of name, or else of their random ids.
+    Visits stand in the order in which people made them. People are in order of name, or else of their random ids.
     """
     order = [*(["patient__search_text"] if by_name else []), "patient_id", "recorded_at", "created_at", "id"]
-    found = selection.examinations().order_by(*order)
-    found_tags = found.values_list("patient_id", "id", "recorded_at", "created_at", "tags__tag_id")
+    found = selection.examinations().order_by(*order).values_list("patient_id", "id", "tags__tag_id")
     wanted = {tag.id for tag in selection.filters.get("visit", ())}
     met: dict[tuple[UUID | None, int], int] = {}
-    began: dict[UUID | None, tuple[datetime, datetime]] = {}
+    lateness, people = defaultdict[UUID | None, float](float), Counter[UUID | None]()
     packed = bytearray()
-    for card, examinations in groupby(found_tags.iterator(5000), key=lambda one: one[0]):
-        counts, previous = Counter[UUID | None](), None
-        for _card, id, recorded_at, created_at, tag_id in examinations:
-            tag = tag_id if by_tags else None
-            if (id, tag) == previous or (tag and wanted and tag not in wanted):
-                continue
-            previous = id, tag
-            counts[tag] += 1
-            began[tag] = min(began.get(tag, (recorded_at, created_at)), (recorded_at, created_at))
-            packed += _PLACE.pack(card.bytes, id.bytes, met.setdefault((tag, counts[tag]), len(met)))
+    for card, own in groupby(found.iterator(2000), key=lambda one: one[0]):
+        counts = Counter[UUID | None]()
+        for id, tag in dict.fromkeys((id, tag if by_tags else None) for _card, id, tag in own):
+            if not (tag and wanted) or tag in wanted:
+                counts[tag] += 1
+                packed += _PLACE.pack(card.bytes, id.bytes, met.setdefault((tag, counts[tag]), len(met)))
+        tags = [tag for tag in counts if tag]
+        for rank, tag in enumerate(tags):
+            lateness[tag] += rank - (len(tags) - 1) / 2
+        people.update(tags)
     names = dict(Tag.objects.visible_to(selection.staff).values_list("id", "name"))
-    ordered = sorted(met, key=lambda slot: (not slot[0], began[slot[0]], str(slot[0]), slot[1]))
-    has_tags = any(began)
-    slots = [_slot(names.get(tag, "?") if tag else None, number, has_tags) for tag, number in ordered]
+    has_tags = bool(people)
+    ranks = {tag: (lateness[tag] / count, names.get(tag, "?")) for tag, count in people.items() if tag}
+    ordered = sorted(met, key=lambda slot: (ranks[slot[0]] if slot[0] else (inf, ""), slot[1]))
+    slots = [_slot(ranks[tag][1] if tag else None, number, has_tags) for tag, number in ordered]
     keys = legal_names([slot.key for slot in slots], LONGEST_KEY)
     positions = {slot: position for position, slot in enumerate(ordered)}
     slots = [Slot(key, slot.title) for key, slot in zip(keys, slots, strict=True)]
