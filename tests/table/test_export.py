@@ -98,6 +98,18 @@ def test_filters_narrow_the_table_and_another_clinic_is_never_in_it(clinic, pair
     assert content_of(call(clinic, posture="standing", columns="sex")) == b"pseudonym,sex,simulated\r\n"
 
 
+def test_rows_are_in_the_lists_order_unless_it_would_tell_of_names(clinic):
+    for name, day, weight in (("А", 2, 90), ("Я", 3, 70), ("М", 1, 80)):
+        examine(clinic, clinic.register(name), day, weight_kg=weight)
+
+    def weights(sort, **fields):
+        text = content_of(submit(clinic, f"sort={sort}", format="csv", **fields)).decode()
+        return [float(row["weight_kg"]) for row in csv.DictReader(io.StringIO(text))]
+
+    assert (weights(""), weights("recorded_at"), weights("-weight_kg")) == ([70, 90, 80], [80, 90, 70], [90, 80, 70])
+    assert (weights("name", names="on"), weights("name")) == ([90, 80, 70], [70, 90, 80])
+
+
 def test_an_annulled_examination_comes_only_when_asked_for_and_is_then_marked(clinic, pair):
     Examination.objects.filter(id=pair[0].id).update(annulled_at=timezone.now())
     assert [row["sex"] for row in exported(clinic)] == ["F"]
@@ -111,6 +123,8 @@ def test_an_annulled_examination_comes_only_when_asked_for_and_is_then_marked(cl
         ({"date_from": "yesterday"}, "date_from"),
         ({"columns": "sdnn,sdn"}, "no such column: sdn."),
         ({"columns": "sdnn,complaints"}, "need names=true: complaints"),
+        ({"sort": "-name"}, "need names=true: name"),
+        ({"sort": "sdn"}, "no such column: sdn."),
         ({"format": "xls"}, "format"),
     ],
 )
@@ -278,7 +292,7 @@ def test_the_page_says_what_it_will_export_and_refuses_a_filter_that_it_cannot_a
 
 def test_the_lists_columns_bring_no_name_unless_names_are_asked_for(clinic, pair):
     content = content_of(submit(clinic, "columns=name,complaints,hr", format="csv", only_listed="on"))
-    assert content.startswith(b"pseudonym,hr,simulated,withheld\r\n")
+    assert content.startswith(b"pseudonym,recorded_at,recorded_time,hr,pars,zone,urgency,simulated,withheld\r\n")
 
 
 def test_a_workbook_has_typed_cells_russian_words_a_codebook_and_no_formula(clinic, pair):

@@ -81,7 +81,8 @@ def export_examinations(request: StaffRequest, wanted: Query[TableOptions]) -> F
     options = Options(wanted.format, wanted.layout, wanted.names, wanted.words, keys, wanted.sort)
     try:
         selection = Selection.of(request.staff, request.GET, other_parameters=TableOptions.model_fields)
-        personal = [column.key for column in chosen(request.staff.organization, keys) if is_personal(column)]
+        asked = chosen(request.staff.organization, filter(None, [*keys, wanted.sort.removeprefix("-")]))
+        personal = [column.key for column in asked if is_personal(column)]
         if personal and not wanted.names:
             raise ExportError(_("These columns need names=true: %(keys)s.") % {"keys": ", ".join(personal)})
         return download_file(*export_table(selection, options, codebook_only=wanted.codebook))

@@ -17,6 +17,7 @@ from screening.table.columns import CHUNK, Column, Kind, catalogue, chosen, rows
 from screening.table.export.options import ExportError, Layout, Options
 from screening.table.export.pseudonyms import pseudonym
 from screening.table.export.visits import Visits, arrange_visits
+from screening.table.paging import LATEST_FIRST, Order, sorted_ids
 from screening.table.selection import Selection
 
 RECORDED_AT, RECORDED_TIME = "recorded_at", "recorded_time"
@@ -135,7 +136,16 @@ def _reasons_column() -> Column:
 def _examination_rows(
     selection: Selection, options: Options, columns: Sequence[Column], cards: set[UUID]
 ) -> Iterator[list[Any]]:
-    found: Iterator[list[Any]] = rows(selection.examinations(), [*columns, _CARD])
+    """Yield the rows in the order asked for, unless that order would tell of a column that is left out."""
+    examinations, fetched = selection.examinations().order_by(*LATEST_FIRST), [*columns, _CARD]
+    by = catalogue(selection.staff.organization).get(options.sort.removeprefix("-"))
+    found: Iterator[list[Any]]
+    if by and by.key != RECORDED_AT and (options.names or not is_personal(by)):
+        ids = sorted_ids(list(examinations.values_list("id", flat=True)), Order(by, options.sort.startswith("-")))
+        chunks = (ids[start : start + CHUNK] for start in range(0, len(ids), CHUNK))
+        found = (row for chunk in chunks for row in rows_by_id(chunk, fetched).values())
+    else:
+        found = rows(examinations.reverse() if options.sort == RECORDED_AT else examinations, fetched)
     for row in found:
         cards.add(row.pop())
         yield row

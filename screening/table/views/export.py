@@ -12,11 +12,15 @@ from patients.access import StaffRequest, require_role
 from patients.models import Patient, Staff
 from patients.roles import Role
 from screening.downloads import download_file
-from screening.table.columns import UnknownColumnError
+from screening.table import layout
+from screening.table.columns import catalogue
 from screening.table.export.files import export_table
 from screening.table.export.options import ExportError, Format, Layout, Options
 from screening.table.export.pseudonyms import person_behind, read_pseudonym
 from screening.table.selection import Selection, SelectionError
+
+LISTED_RESULT = ("pars", "zone", "urgency")
+"""The columns that stand for the result, which the list always shows."""
 
 
 class ExportForm(forms.Form):
@@ -63,17 +67,15 @@ def export(request: StaffRequest) -> HttpResponse | FileResponse:
         selection = Selection.of(request.staff, request.GET)
     except SelectionError as error:
         return render(request, "table/export.html", {"refusal": error}, status=400)
-    listed = [key for keys in request.GET.getlist("columns") for key in keys.split(",") if key]
     usual = {"format": Format.XLSX, "layout": Layout.EXAMINATIONS, "words": True}
     form = ExportForm(request.POST if request.method == "POST" else None, initial=usual)
-    if not listed:
-        del form.fields["only_listed"]
     if form.is_valid():
-        columns = listed if form.cleaned_data.pop("only_listed", False) else ()
+        listed = layout.Layout.of(request.GET, catalogue(request.staff.organization))
+        columns = [*layout.ALWAYS_SHOWN, *listed.keys, *LISTED_RESULT] if form.cleaned_data.pop("only_listed") else []
         options = Options(**form.cleaned_data, columns=columns, sort=request.GET.get("sort", ""))
         try:
             return download_file(*export_table(selection, options, codebook_only="codebook" in request.POST))
-        except (ExportError, UnknownColumnError) as error:
+        except ExportError as error:
             form.add_error(None, str(error))
     counts = selection.examinations().aggregate(examinations=Count("id"), people=Count("patient", distinct=True))
     return render(request, "table/export.html", {"form": form, "filters": selection.describe(names=True), **counts})
