@@ -20,7 +20,7 @@ from benchmarks.load.stack import Stack, running
 TARGET_S, TARGET_MB = 60, 300
 EXAMINATIONS, DISTINCT_RESULTS, PEOPLE_IN_A_BATCH = 100_000, 100, 250
 VISITS = ("до", "после", "через месяц", "через год")
-FORMATS, LAYOUTS = ("csv", "xlsx", "sav"), ("examinations", "people")
+FORMATS, VARIANTS = ("csv", "xlsx", "sav"), ("layout=examinations", "layout=people", "sort=-sdnn")
 
 
 def _like(row: Any, **changes: object) -> Any:
@@ -100,21 +100,20 @@ def measure(stack: Stack, scale: float, formats: list[str]) -> bool:
     print(f"The server's peak before the first export: {_peak_mb(stack):.0f} MB")
     met = True
     with ThreadPoolExecutor(1) as client:
-        for kind in formats:
-            for layout in LAYOUTS:
-                cpu_s, pages_s = stack.cpu_s("web"), []
-                export = client.submit(_download, stack, f"format={kind}&layout={layout}&names=true")
-                while not export.done():
-                    with suppress(TimeoutError):
-                        export.result(timeout=5)
-                    pages_s.append(site.seconds_for(page))
-                (took_s, size), peak_mb = export.result(), _peak_mb(stack)
-                print(
-                    f"{kind:<4} {layout:<12} {took_s:5.1f} s, server's CPU {stack.cpu_s('web') - cpu_s:5.1f} s, "
-                    f"peak {peak_mb:3.0f} MB, file {size / 1e6:3.0f} MB, slowest page {1000 * max(pages_s):4.0f} ms",
-                    flush=True,
-                )
-                met &= took_s < TARGET_S * scale and peak_mb < TARGET_MB
+        for query in (f"format={kind}&{variant}" for kind in formats for variant in VARIANTS):
+            cpu_s, pages_s = stack.cpu_s("web"), []
+            export = client.submit(_download, stack, f"{query}&names=true")
+            while not export.done():
+                with suppress(TimeoutError):
+                    export.result(timeout=5)
+                pages_s.append(site.seconds_for(page))
+            (took_s, size), peak_mb = export.result(), _peak_mb(stack)
+            print(
+                f"{query:<32} {took_s:5.1f} s, server's CPU {stack.cpu_s('web') - cpu_s:5.1f} s, "
+                f"peak {peak_mb:3.0f} MB, file {size / 1e6:3.0f} MB, slowest page {1000 * max(pages_s):4.0f} ms",
+                flush=True,
+            )
+            met &= took_s < TARGET_S * scale and peak_mb < TARGET_MB
     print(f"Target: {EXAMINATIONS:,} in {TARGET_S} s and {TARGET_MB} MB")
     return met
 

@@ -150,7 +150,7 @@ def _of_standing() -> Iterator[Column]:
     yield column("archived", "archived", _("From an archive"), meaning, yes_or_no(), int)
     meaning = _("The unsigned text that came with an old record.")
     yield column("old_conclusion", "old_conclusion", _("Old conclusion"), meaning, is_free_text=True)
-    done = {"queued": _("Being analysed…"), "done": _("Done"), "failed": _("Analysis failed")}
+    done = {"queued": _("Being analysed…"), "done": pgettext("analysis", "Done"), "failed": _("Analysis failed")}
     yield column(
         "status",
         "current__status",

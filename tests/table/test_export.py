@@ -306,7 +306,7 @@ def test_a_workbook_has_typed_cells_russian_words_a_codebook_and_no_formula(clin
     assert (whole["recorded_at"], short["recorded_at"]) == (datetime(2024, 3, 15, 9, 30), date(2024, 3, 1))  # noqa: DTZ001
     assert (whole["posture"], whole["department"], whole["sdnn"]) == ("Сидя", "=Цех № 1", sdnn(pair[0]))
     assert whole["fr"] == pair[0].analysis.result["reserve"]["fr"] < 0
-    assert "01.03.2024" in dict(about)["Отбор обследований"]
+    assert dict(about)["Отбор обследований"].endswith("01.03.2024. Аннулированные обследования не включены.")
     cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for row in sheet.rows for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n", "d"}
 

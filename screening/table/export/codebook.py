@@ -28,10 +28,10 @@ def notes(selection: Selection, options: Options, contents: Contents) -> list[tu
     """Return the headings and texts that describe the export. Without `names` they name nobody."""
     phrases = selection.phrases(names=options.names)
     if "device" in phrases and not options.names:
-        phrases["device"] = f"{_('Device')}: {_('not disclosed')}"
+        phrases["device"] = _("Device") + ": " + _("not disclosed")
     selected = "; ".join(phrases.values()) or _("All examinations")
     if "annulled" not in selection.filters.get("standing", ()):
-        selected += f". {_('Annulled examinations are left out.')}"
+        selected += ". " + _("Annulled examinations are left out.")
     if contents.visits is None:
         layout = _("One row for each examination.")
     elif contents.visits.by_tags:

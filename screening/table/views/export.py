@@ -47,7 +47,7 @@ class ExportForm(forms.Form):
 
 
 class PseudonymForm(forms.Form):
-    pseudonym = forms.CharField(label=_("Pseudonym"), max_length=40)
+    pseudonym = forms.CharField(label=_("Pseudonym"), max_length=40, widget=forms.TextInput({"autofocus": True}))
 
     def __init__(self, staff: Staff, data: Any = None) -> None:
         super().__init__(data)
