@@ -20,6 +20,8 @@ from numbers import Integral, Real
 from string import ascii_uppercase
 from typing import IO, TypeAlias
 
+from orjson import dumps  # Gives a float's shortest exact digits several times faster than `repr`.
+
 Rows: TypeAlias = Iterable[Iterable[object]]
 Value: TypeAlias = str | float | date | time | None
 
@@ -91,7 +93,7 @@ def stream_csv(rows: Rows, file: IO[bytes], *, decimal_comma: bool = False, byte
         value = value if type(value) in (str, int) else _cell_value(value)
         if isinstance(value, str):
             return guarded(value)
-        return repr(value).replace(".", point) if isinstance(value, float) else value
+        return dumps(value).decode().replace(".", point) if isinstance(value, float) else value
 
     point = "," if decimal_comma else "."
     text_file = io.TextIOWrapper(file, "utf-8-sig" if byte_order_mark else "utf-8", newline="")
@@ -102,7 +104,7 @@ def stream_csv(rows: Rows, file: IO[bytes], *, decimal_comma: bool = False, byte
             # Nearly every cell of a large table is a float or empty, so those two take no call.
             writer.writerow(
                 [
-                    repr(value).replace(".", point)
+                    dumps(value).decode().replace(".", point)
                     if type(value) is float and isfinite(value)
                     else ("" if value is None else cell(value))
                     for value in row
@@ -236,16 +238,16 @@ def _sheet_xml(rows: Rows) -> Iterator[str]:
     )
     all_names = ("".join(letters) for length in (1, 2, 3) for letters in product(ascii_uppercase, repeat=length))
     names: list[str] = []
-    text_xml = lru_cache(_CACHED_TEXTS)(_cell_xml)
+    cached_xml = lru_cache(_CACHED_TEXTS)(_cell_xml)
     for number, row in enumerate(chain(first, lists), 1):
         if number > MAX_XLSX_ROWS or len(row) > MAX_XLSX_COLUMNS:
             raise SheetTooLargeError(f"A sheet holds {MAX_XLSX_ROWS} rows and {MAX_XLSX_COLUMNS} columns at most.")
         names += islice(all_names, max(len(row) - len(names), 0))
         line, heading = str(number), number == 1
         cells = [
-            f'<c r="{name}{line}"><v>{value!r}</v></c>'
-            if type(value) is int or (type(value) is float and isfinite(value))
-            else f'<c r="{name}{line}"{(text_xml if type(value) is str else _cell_xml)(value, heading)}</c>'
+            f'<c r="{name}{line}"><v>{dumps(value).decode()}</v></c>'
+            if type(value) is float and isfinite(value)
+            else f'<c r="{name}{line}"{(cached_xml if type(value) in (str, int) else _cell_xml)(value, heading)}</c>'
             for name, value in zip(names, row, strict=False)
             if value is not None
         ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import groupby, islice
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.utils.translation import get_language
@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from screening.jobs.base_model import Status
 from screening.spreadsheet import MAX_XLSX_COLUMNS
 from screening.table.column import RESULT, Stored
-from screening.table.columns import CHUNK, Column, Kind, catalogue, chosen, rows, rows_by_id
+from screening.table.columns import CHUNK, Column, Kind, Value, catalogue, chosen, rows, rows_by_id
 from screening.table.export.options import ExportError, Layout, Options
 from screening.table.export.pseudonyms import pseudonym
 from screening.table.export.visits import Visits, arrange_visits
@@ -139,7 +139,7 @@ def _examination_rows(
     """Yield the rows in the order asked for, unless that order would tell of a column that is left out."""
     examinations, fetched = selection.examinations().order_by(*LATEST_FIRST), [*columns, _CARD]
     by = catalogue(selection.staff.organization).get(options.sort.removeprefix("-"))
-    found: Iterator[list[Any]]
+    found: Iterator[list[Value]]
     if by and by.key != RECORDED_AT and (options.names or not is_personal(by)):
         ids = sorted_ids(list(examinations.values_list("id", flat=True)), Order(by, options.sort.startswith("-")))
         chunks = (ids[start : start + CHUNK] for start in range(0, len(ids), CHUNK))
@@ -147,7 +147,7 @@ def _examination_rows(
     else:
         found = rows(examinations.reverse() if options.sort == RECORDED_AT else examinations, fetched)
     for row in found:
-        cards.add(row.pop())
+        cards.add(cast(UUID, row.pop()))
         yield row
 
 
