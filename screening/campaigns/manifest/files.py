@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
+from analysis.readers.decoding import decode_unmarked
 from analysis.readers.exports.wfdb import ANNOTATION_SUFFIXES
 from analysis.text import Text
 from patients.text_folding import fold
@@ -87,7 +88,7 @@ class _Index:
         self._whole: dict[Parts, list[str]] = defaultdict(list)
         self._ending: dict[Parts, list[str]] = defaultdict(list)
         for path in paths:
-            *folders, name = map(fold, path.split("/"))
+            *folders, name = map(fold, readable(path).split("/"))
             for key in _keys_of(name):
                 self._whole[*folders, key].append(path)
                 for start in range(1, len(folders) + 1):
@@ -113,12 +114,18 @@ class _Index:
         for table, start in lookups:
             for key in keys:
                 if found := table.get((*folders[start:], key)):
-                    exact = [path for path in found if _nfc(path) == _nfc("/".join(parts[start:]))]
+                    exact = [path for path in found if readable(path) == readable("/".join(parts[start:]))]
                     return _Match(exact or found, tuple(folders[:start]), start < len(folders))
         return _Match()
 
 
-def _nfc(path: str) -> str:
+def readable(path: str) -> str:
+    """Return the path in composed letters, decoding a name that the system could not.
+
+    That is any Russian name under an ASCII locale, or one that came from Windows in a code page.
+    """
+    if re.search("[\udc80-\udcff]", path):
+        path = "/".join(decode_unmarked(part.encode(errors="surrogateescape")) for part in path.split("/"))
     return unicodedata.normalize("NFC", path)
 
 
@@ -146,7 +153,7 @@ def _with_match(entry: Entry, match: _Match | None, roots: set[Parts]) -> Entry:
         return replace(entry, path=match.paths[0])
     candidates = tuple(sorted(match.paths)[:MAX_CANDIDATES])
     text = _OUTSIDE if match.is_outside else _UNCLEAR if candidates else _NOT_FOUND
-    listed = ", ".join(candidates[:3]) + ("…" if len(candidates) > 3 else "")
+    listed = ", ".join(map(readable, candidates[:3])) + ("…" if len(candidates) > 3 else "")
     problem = text.format(file=entry.file, paths=listed)
     return replace(entry, candidates=candidates, problems=(*entry.problems, problem))
 

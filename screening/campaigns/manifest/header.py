@@ -116,6 +116,9 @@ TITLES: dict[str, tuple[str, ...]] = {
         r"выводы?|interpretation|impression",
     ),
 }
+TITLES = {
+    name: (*patterns, title_words(FIELDS[name].en), title_words(FIELDS[name].ru)) for name, patterns in TITLES.items()
+}
 _VAGUE = re.compile(r"^(дата|date|код|code|номер) ?\((.*)\)$", re.IGNORECASE)
 _QUALIFIED = re.compile(rf"(?P<a>{VISIT})(?: (?P<b>.+))?|(?P<d>.+?) ?(?P<c>(?<= )(?:{VISIT})|\d\d?)")
 

@@ -1,7 +1,6 @@
 """Reading the entries from files' paths, by a pattern such as `{number}_{visit}` or `{фио}/{дата}`."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -10,7 +9,7 @@ from analysis.reader_types import ReadError
 from analysis.readers.sheets import Cell
 from analysis.text import Text
 from screening.campaigns.manifest.entries import Entry, Manifest, ManifestAnswers
-from screening.campaigns.manifest.files import EXTENSION, recordings_among
+from screening.campaigns.manifest.files import EXTENSION, readable, recordings_among
 from screening.campaigns.manifest.header import FIELDS, columns_named
 from screening.campaigns.manifest.rows import Line, read_entries
 from screening.campaigns.roster.header import title_words
@@ -83,7 +82,7 @@ class Pattern:
     """A compiled pattern. It describes the end of a path, with or without the extension. Raises `ReadError`."""
 
     def __init__(self, text: str) -> None:
-        text = unicodedata.normalize("NFC", text).strip().replace("\\", "/").strip("/")
+        text = readable(text).strip().replace("\\", "/").strip("/")
         self.fields: list[str] = []
         source = "".join(map(self._part, re.findall(r"\{[^{}]*\}|\*+|.", text, re.DOTALL)))
         if not self.fields:
@@ -117,7 +116,7 @@ class Pattern:
 
     def cells_of(self, path: str) -> dict[str, Cell] | Text:
         """Return what the path says of each field, or why it cannot be told."""
-        text = unicodedata.normalize("NFC", path)
+        text = readable(path)
         text = text if self._has_extension else EXTENSION.sub("", text)
         short = self._ways[0].search(text)
         long = short and self._ways[1].search(text)
@@ -142,9 +141,9 @@ def read_paths(paths: Iterable[str], pattern: str, answers: ManifestAnswers, tod
     for number, path in enumerate(ordered, 1):
         cells = compiled.cells_of(path)
         if isinstance(cells, Text):
-            unfit.append(Entry(number, path[:200], path, path, problems=(cells,)))
+            unfit.append(Entry(number, readable(path)[:200], path, path, problems=(cells,)))
         else:
-            lines.append(Line(number, path[:200], {**cells, "file": path}, titles))
+            lines.append(Line(number, readable(path)[:200], {**cells, "file": path}, titles))
     read, questions = read_entries(lines, answers.choices, today)
     if lines and not read:
         return Manifest(questions=tuple(questions))

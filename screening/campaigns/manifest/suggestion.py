@@ -1,7 +1,6 @@
 """Suggesting the pattern that a folder's paths follow. The user sees what it gives before it is used."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -9,7 +8,7 @@ from analysis.reader_types import ReadError
 from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.manifest import values
-from screening.campaigns.manifest.files import EXTENSION, recordings_among
+from screening.campaigns.manifest.files import EXTENSION, readable, recordings_among
 from screening.campaigns.manifest.header import VISIT
 from screening.campaigns.manifest.patterns import PLACEHOLDERS, Pattern
 from screening.campaigns.roster import names
@@ -30,7 +29,7 @@ _GROUP = (
 
 def suggest_pattern(paths: Iterable[str], language: str = "en") -> str:
     """Return the pattern that names the person in at least half of the paths, or an empty string."""
-    files = sorted(unicodedata.normalize("NFC", path) for path in recordings_among(paths))
+    files = sorted(map(readable, recordings_among(paths)))
     # Neighbours are taken together, so that the sample has several files of one person.
     sample = [path for at, path in enumerate(files) if at // RUN % (len(files) // SAMPLE + 1) == 0]
     by_shape: dict[tuple[str, ...], list[list[Token]]] = {}

@@ -48,6 +48,7 @@ def label(cell: Cell) -> str:
     if isinstance(cell, dt.datetime) and cell.time() == dt.time():
         return cell.date().isoformat()
     text = as_text(cell) or unicodedata.normalize("NFC", str(cell)).strip()
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
     return text if (any(map(str.isalnum, text)) or text == "+") and text.casefold() not in ERRORS else ""
 
 

@@ -220,6 +220,10 @@ def test_heights_and_weights_are_in_centimetres_and_kilograms():
     assert "turned it into the date" in notes(column("Вес", date(1981, 5, 1), make=as_xlsx)[0])
 
 
+def test_a_visit_that_a_program_wrote_as_a_float_is_the_same_visit():
+    assert [entry.visit for entry in column("Visit", "1", "1.0", "1,0", "1.5")] == ["1", "1", "1", "1.5"]
+
+
 def test_no_is_a_group_but_not_a_drug():
     assert [entry.group for entry in column("Группа", "да", "нет", "-", "#Н/Д")] == ["да", "нет", "", ""]
     assert [entry.medication for entry in column("Препараты", "нет", "не принимает", "None")] == [""] * 3

@@ -82,6 +82,14 @@ def test_a_missing_folders_file_is_not_the_one_of_that_name_beside_the_manifest(
     assert (kept.path, lost.path, lost.candidates) == ("Иванов/rest.txt", "", ("1001.txt",))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1251", "cp866"])
+def test_a_name_that_the_system_could_not_decode_is_read(encoding):
+    path = "Иванов/1001_после.txt".encode(encoding).decode("ascii", "surrogateescape")
+    assert found("Иванов/1001_после", paths=[path])[0].path == path
+    (entry,) = by_pattern("{name}/{number}_{visit}", path)
+    assert (entry.path, entry.person.label, entry.visit) == (path, "Иванов", "после")
+
+
 def test_a_column_of_folders_goes_before_the_files():
     assert locate(read("Папка;Файл\nПетров;rest").entries, PATHS)[0].path == "Петров/rest.txt"
 

@@ -47,10 +47,10 @@ def test_titles_notes_and_totals_are_no_recordings_and_are_reported(make):
 
 @pytest.mark.parametrize("language", ["en", "ru"])
 def test_each_field_is_known_by_its_own_label(language):
-    for name, label in FIELDS.items():
-        title = label.in_language(language).removesuffix(" in one column").removesuffix(" в одном столбце")
-        if name not in ("file", "number", "last_name", "first_name"):
-            assert read(as_csv(["file", title], ["a.txt", "x"])).columns == {"file": 1, name: 2}, title
+    names = [name for name in FIELDS if name != "full_name"]
+    manifest = read(as_csv([FIELDS[name].in_language(language) for name in names], ["a.txt"]))
+    assert manifest.columns == {name: column for column, name in enumerate(names, 1)}
+    assert read(as_csv(["file", FIELDS["full_name"].in_language(language)], ["a.txt"])).columns["full_name"] == 2
 
 
 def test_a_header_of_two_rows_tells_the_two_dates_apart():
