@@ -27,6 +27,7 @@ from screening.archives.models import (
     FileState,
 )
 from screening.campaigns.bulk.unpacking import Member, members_of, with_wfdb_records_packed
+from screening.campaigns.manifest.files import readable
 from screening.examinations.dating import FileDates
 from screening.examinations.uploads import fingerprint_of, read_record
 from screening.jobs.runner import CRASHED, JobError
@@ -89,7 +90,7 @@ def as_recordings(members: Iterable[Member]) -> list[tuple[str, Member]]:
 
 def _plain_path(path: str) -> str:
     """Return the path without empty parts, and without characters that a database would refuse."""
-    text = path.replace("\0", "").encode(errors="replace").decode()
+    text = readable(path).replace("\0", "").encode(errors="replace").decode()
     return "/".join(part for part in text.split("/") if part not in ("", ".", "..")) or "_"
 
 

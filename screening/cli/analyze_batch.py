@@ -21,6 +21,7 @@ from analysis.readers import require_length
 from analysis.readers.limits import check_file_size
 from analysis.text import Text
 from screening.campaigns.manifest import Entry
+from screening.campaigns.manifest.files import readable
 from screening.cli import RefusalError, result_table, result_text
 from screening.cli.analyze_dynamics import DynamicsRequest
 from screening.cli.analyze_manifest import row_of
@@ -78,6 +79,10 @@ class FileJob:
     entry: Entry | None = None
     """The file's row in a manifest."""
 
+    @property
+    def name(self) -> str:
+        return readable(str(self.path)) if self.entry else str(self.path)
+
 
 @dataclass(frozen=True)
 class FileOutcome:
@@ -134,7 +139,7 @@ def run_job(job: FileJob) -> FileOutcome:
     place = row_of(job.entry).in_language(language) if job.entry and job.entry.number else job.path
     listed = _listed(job.entry, _with_entry(job.request, job.entry, None)) if job.entry else {}
     one_line = " ".join(f"{place}: {cause}".splitlines())
-    return FileOutcome({"file": str(job.path), "error": cause, **listed}, one_line, refused=True)
+    return FileOutcome({"file": job.name, "error": cause, **listed}, one_line, refused=True)
 
 
 def _with_entry(request: Request, entry: Entry, stated_at: datetime | None) -> Request:
@@ -180,7 +185,7 @@ def _listed(entry: Entry, request: Request) -> dict[str, object]:
 
 
 def _analyse(job: FileJob) -> FileOutcome:
-    request, name = job.request, str(job.path)
+    request, name = job.request, job.name
     record = _read(job.path, request)
     if job.entry:
         request = _with_entry(request, job.entry, record.recorded_at)
