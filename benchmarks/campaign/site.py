@@ -32,15 +32,20 @@ class Site:
         self.stack = stack
 
     def seconds_for(self, path: str, form: Mapping[str, object] | None = None) -> float:
-        connection, start = HTTPConnection("127.0.0.1", self.stack.port, timeout=300), time.perf_counter()
+        start = time.perf_counter()
+        self.content_of(path, form)
+        return time.perf_counter() - start
+
+    def content_of(self, path: str, form: Mapping[str, object] | None = None) -> bytes:
+        connection = HTTPConnection("127.0.0.1", self.stack.port, timeout=300)
         body = encode_multipart(BOUNDARY, dict(form)) if form else None
         connection.request("POST" if form else "GET", path, body, self.headers)
         response = connection.getresponse()
-        response.read()
+        content = response.read()
         connection.close()
         if response.status != (302 if form else 200):
             raise SystemExit(f"{path} answered {response.status}.\n{self.stack.log[-3000:]}")
-        return time.perf_counter() - start
+        return content
 
     def campaign_of(self, people: int) -> Campaign:
         """Its people have the numbers from 0."""
