@@ -52,9 +52,20 @@ def audit(
 
     The entry joins the trail of `patient`, by default the person whom the object belongs to.
     """
+    append_events([_event(actor, action, subject, patient)])
+
+
+def audit_each(actor: Staff | Organization, action: Action, subjects: Sequence[models.Model]) -> None:
+    """Do as `audit` for many objects, with one statement."""
+    append_events([_event(actor, action, subject, None) for subject in subjects])
+
+
+def _event(
+    actor: Staff | Organization, action: Action, subject: models.Model | type[models.Model], patient: Patient | None
+) -> AuditEvent:
     staff = actor if isinstance(actor, Staff) else None
     id = subject.pk if isinstance(subject, models.Model) else None
-    event = AuditEvent(
+    return AuditEvent(
         organization_id=staff.organization_id if staff else actor.id,
         actor=staff,
         action=action,
@@ -62,7 +73,6 @@ def audit(
         subject_id=AuditEvent._meta.get_field("subject_id").to_python(id),
         patient_id=_patient_id_of(patient or subject),
     )
-    append_events([event])
 
 
 def append_events(events: Sequence[AuditEvent]) -> None:

@@ -28,7 +28,7 @@ from screening.archives.models import (
     ImportedCard,
 )
 from screening.archives.plan import Outcome, Plan, Step, earlier_copies, plan_of
-from screening.archives.staging import READ_FIELDS, ImportClosedError, read_file, save_files, with_contents
+from screening.archives.staging import READ_FIELDS, ImportClosedError, contents_of, record_of, save_files
 from screening.campaigns.importing import PlanChangedError
 from screening.examinations.dating import RecordingTime
 from screening.examinations.models import Examination
@@ -207,17 +207,17 @@ def file_batch(batch: ArchiveBatch) -> None:
 
 
 def _prepare(batch: ArchiveBatch, items: dict[str, Item]) -> list[_Prepared]:
-    stored = {str(file.id): (file, content) for file, content in with_contents(list(items), FileState.QUEUED)}
+    stored = {str(each.file_id): each for each in contents_of(items, FileState.QUEUED)}
     rows = {str(row.id): row for row in ArchiveRow.objects.filter(id__in=[items[id].row_id for id in stored])}
-    cards = Patient.objects.in_bulk([file.patient_id for file, _content in stored.values()])
+    cards = Patient.objects.in_bulk([each.file.patient_id for each in stored.values()])
     prepared = []
     for item in (item for id, item in items.items() if id in stored):
-        (file, content), row, parsed = stored[item.file_id], rows.get(item.row_id), None
+        file, row, parsed = stored[item.file_id].file, rows.get(item.row_id), None
         card, when = (
             cards.get(file.patient_id),
             RecordingTime(datetime.fromisoformat(item.recorded_at), item.time_is_known),
         )
-        record = read_file(file, content)
+        record, content = record_of(stored[item.file_id]), bytes(stored[item.file_id].content)
         if record and row and card and when.is_possible_for(card):
             parsed = ParsedFile.of(
                 record, content, patient=card, uploaded_by=batch.author, file_name=file.file_name, choices=file.choices
@@ -247,7 +247,7 @@ def _store(batch: ArchiveBatch, prepared: Sequence[_Prepared]) -> None:
         file = each.file
         # One that a colleague has uploaded meanwhile waits again, so that the plan says whose it is now.
         if not (each.parsed and each.row) or file.fingerprint in earlier:
-            file.patient = None
+            file.state, file.patient = FileState.REFUSED if file.failure else FileState.READ, None
             returned.append(file)
             continue
         examination = each.parsed.recording.examination

@@ -163,6 +163,8 @@ class ArchiveContent(models.Model):
     """A file's bytes, kept until they become an examination's original."""
 
     file = models.OneToOneField(ArchiveFile, models.CASCADE, primary_key=True, related_name="stored")
+    packed = models.BinaryField(default=b"")
+    """The record that was read from it, so that it is not read twice. Empty for one with waves, which this omits."""
     content = models.BinaryField()
 
     def __str__(self) -> str:

@@ -49,6 +49,8 @@ class Person:
     card: Patient | None = None
     """Their card. It is unsaved for a new person."""
     candidates: list[Patient] = field(default_factory=list)
+    lookalike: Patient | None = None
+    """Another new card of this import that a slip or a married name would explain."""
 
     @property
     def key(self) -> str:
@@ -148,8 +150,13 @@ class Register:
         listed = _as_listed(named)
         numbered = self._numbered(named)
         if named.birth_date:
-            by_name = [*self.index.namesakes(listed), *self.index.alike(listed)] if named.last_name else []
-            by_name += [card for card in self._namesakes(named) if card.own.birth_date == named.birth_date]
+            by_name = [card for card in self._namesakes(named) if card.own.birth_date == named.birth_date]
+            for card in self.index.alike(listed) if named.last_name else ():
+                # As in a staff list, two new people who are only alike get a card each, which can be merged.
+                if not card.patient._state.adding:
+                    by_name.append(card)
+                elif card not in by_name and not self._has_another_number(card, named):
+                    person.lookalike = person.lookalike or card.patient
         else:
             by_name = [card for card in self._namesakes(named) if person.may_be_born_on(card.own.birth_date)]
         # Another number of the same employer means another person, as it does in a staff list.

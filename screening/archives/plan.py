@@ -15,7 +15,7 @@ from analysis.text import Text
 from patients.models import Organization, Patient
 from screening.archives.batches import in_parts
 from screening.archives.models import WAITING, ArchiveFile, ArchiveImport, ArchiveRow, FileState
-from screening.archives.people import UNKNOWN_BIRTH, Person, Register, Verdict, people_of
+from screening.archives.people import MAX_OFFERED, UNKNOWN_BIRTH, Person, Register, Verdict, people_of
 from screening.campaigns.bulk.intake import SOMEONE_ELSES
 from screening.examinations.dating import RecordingTime, UnclearDateError
 from screening.examinations.models import Examination
@@ -41,6 +41,14 @@ _IMPOSSIBLE_DATE = Text(
     "Дата не читается, находится в будущем или раньше рождения.",
 )
 _OTHER_DAY = Text("The file itself is dated {day}.", "В самом файле стоит дата {day}.")
+_LOOKALIKE = Text(
+    "The archive also has {name}, born {born}. If they are one person, correct the manifest or merge the cards.",
+    "В архиве есть также {name}, дата рождения {born}. Если это один человек, исправьте опись или объедините карты.",
+)
+_MANY_LOOKALIKES = Text(
+    "New people who resemble another new one: {count}.",
+    "Новых людей, похожих на другого нового: {count}.",
+)
 _WHO = {
     Verdict.DOUBTFUL: Text("This person may have a card already.", "Возможно, у этого человека уже есть карта."),
     Verdict.INCOMPLETE: Text(
@@ -255,6 +263,9 @@ def _complete(step: Step, file: ArchiveFile, path: str, received_at: datetime) -
         step.reasons += (_UNCLEAR_DATE if unclear.days else _IMPOSSIBLE_DATE,)
     if not (step.when or step.reasons):
         step.reasons += (_NO_DATE,)
+    if step.person.verdict == Verdict.NEW and (other := step.person.lookalike):
+        born = Text(other.birth_date.isoformat(), f"{other.birth_date:%d.%m.%Y}")
+        step.remarks += (_LOOKALIKE.format(name=other.full_name, born=born),)
     if not step.card:
         step.reasons += (_WHO[step.person.verdict],)
     if not step.reasons:
@@ -305,10 +316,14 @@ def _mark_twins(same: list[Step]) -> None:
 
 
 def _remarks(people: Sequence[Person], register: Register) -> list[Text]:
-    """Return what the new cards will lack, though the manifest gives it."""
-    new = [each.named for each in people if each.verdict == Verdict.NEW and not register.employer_of(each.named)]
-    if not register.organization:
-        return []
-    unknown = sorted({named.employer for named in new if named.employer})
-    lacks_one = any(named.department and not named.employer for named in new)
-    return [*(_UNKNOWN_EMPLOYER.format(name=name) for name in unknown[:5]), *[_NO_EMPLOYER] * lacks_one]
+    """Return what to know of the new cards: which may be doubles, and what they lack though the manifest gives it."""
+    new = [person for person in people if person.verdict == Verdict.NEW]
+    remarks = []
+    if count := sum(bool(person.lookalike) for person in new):
+        remarks.append(_MANY_LOOKALIKES.format(count=count))
+    unemployed = [each.named for each in new if register.organization and not register.employer_of(each.named)]
+    unknown = sorted({named.employer for named in unemployed if named.employer})
+    remarks += [_UNKNOWN_EMPLOYER.format(name=name) for name in unknown[:MAX_OFFERED]]
+    if any(named.department and not named.employer for named in unemployed):
+        remarks.append(_NO_EMPLOYER)
+    return remarks

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import PurePosixPath
 from typing import IO
@@ -13,6 +13,7 @@ from analysis.readers import Choices, ReadError
 from analysis.readers.limits import check_file_size
 from analysis.readers.zips import open_large_zip
 from analysis.record import Record
+from analysis.storage import pack, unpack
 from analysis.text import Text
 from patients.models import Staff
 from screening.archives.batches import in_groups, in_parts, queue_batches
@@ -170,10 +171,14 @@ def read_file(file: ArchiveFile, content: bytes) -> Record | None:
     return None
 
 
-def with_contents(ids: Sequence[str], state: FileState) -> Iterator[tuple[ArchiveFile, bytes]]:
-    """Yield those of a batch's files that are still in this state, with their contents."""
-    stored = ArchiveContent.objects.filter(file__id__in=ids, file__state=state).select_related("file")
-    return ((each.file, bytes(each.content)) for each in list(stored))
+def contents_of(ids: Collection[str], state: FileState) -> list[ArchiveContent]:
+    """Return the contents of those of a batch's files that are still in this state."""
+    return list(ArchiveContent.objects.filter(file__id__in=ids, file__state=state).select_related("file"))
+
+
+def record_of(stored: ArchiveContent) -> Record | None:
+    """Return the record of a file that has been read. One with waves is read again, as by `read_file`."""
+    return unpack(bytes(stored.packed)) if stored.packed else read_file(stored.file, bytes(stored.content))
 
 
 def save_files(files: Sequence[ArchiveFile], fields: Sequence[str]) -> None:
@@ -183,16 +188,19 @@ def save_files(files: Sequence[ArchiveFile], fields: Sequence[str]) -> None:
 
 
 def read_batch(batch: ArchiveBatch) -> None:
-    files = []
-    for file, content in with_contents(batch.items, FileState.UNREAD):
-        read_file(file, content)
-        files.append(file)
+    read = []
+    for stored in contents_of(batch.items, FileState.UNREAD):
+        record = read_file(stored.file, bytes(stored.content))
+        read.append(ArchiveContent(file=stored.file, packed=pack(record) if record and not record.waves else b""))
     with transaction.atomic():
         if batch.archive.lock():
-            unread = set(
-                ArchiveFile.objects.filter(id__in=batch.items, state=FileState.UNREAD).values_list("id", flat=True)
+            unread = ArchiveFile.objects.filter(id__in=batch.items, state=FileState.UNREAD)
+            ids = set(unread.values_list("id", flat=True))
+            read = [each for each in read if each.file_id in ids]
+            save_files([each.file for each in read], READ_FIELDS)
+            ArchiveContent.objects.bulk_create(
+                read, update_conflicts=True, unique_fields=["file"], update_fields=["packed"]
             )
-            save_files([file for file in files if file.id in unread], READ_FIELDS)
 
 
 @transaction.atomic

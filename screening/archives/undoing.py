@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from patients.audit import audit
+from patients.audit import audit, audit_each
 from patients.models import Action, Department, Patient, Staff
 from screening.archives.batches import FILES_PER_BATCH, in_parts
 from screening.archives.filing import audited_actor
@@ -178,8 +178,7 @@ def _remove_examinations(batch: ArchiveBatch, ids: Sequence[Any]) -> None:
             annul(examination, batch.author, reason, examination.revision_token)
         files.filter(examination=examination).update(state=FileState.ANNULLED if is_annulled else FileState.KEPT)
     doomed = [each for each in locked if each.id not in staying]
-    for examination in doomed:
-        audit(audited_actor(batch.author), Action.ERASED, examination)
+    audit_each(audited_actor(batch.author), Action.ERASED, doomed)
     examinations.exclude(id__in=staying).only("id").delete()
     Recording.objects.filter(id__in=[each.recording_id for each in doomed]).only("id").delete()
     update_unusable_standings({each.patient_id for each in doomed})
@@ -191,8 +190,7 @@ def _remove_cards(batch: ArchiveBatch, ids: Sequence[UUID]) -> None:
     cards = Patient.objects.filter(id__in=ids, revision=0)
     locked = list(cards.select_for_update().order_by("id"))
     used = _referred_to(cards, ignoring=(ImportedCard, ArchiveRow))
-    for card in (card for card in locked if card.id not in used):
-        audit(audited_actor(batch.author), Action.ERASED, card)
+    audit_each(audited_actor(batch.author), Action.ERASED, [card for card in locked if card.id not in used])
     doomed = cards.exclude(id__in=used)
     # Another import's rows that were given this card ask again.
     ArchiveRow.objects.filter(patient__in=doomed).update(patient=None)

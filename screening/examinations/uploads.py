@@ -17,7 +17,7 @@ from django.utils import timezone
 from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes, require_length
 from analysis.record import Record
 from analysis.storage import pack, pack_waves
-from patients.audit import audit
+from patients.audit import audit, audit_each
 from patients.concurrency import lock_row
 from patients.models import Action, Organization, Patient, Staff
 from screening.examinations.analyses import compute, next_analysis, request_analysis
@@ -236,8 +236,8 @@ def save_examinations(files: Sequence[ParsedFile], actor: Staff | Organization) 
     # An examination and its analysis point at each other. The database checks that at the commit.
     Examination.objects.bulk_create(examinations)
     Analysis.objects.bulk_create([each.analysis for each in examinations])
+    audit_each(actor, Action.CREATED, examinations)
     for examination in examinations:
-        audit(actor, Action.CREATED, examination)
         if examination.analysis.is_pending:
             examination.analysis.send()
         examination.patient = cards[examination.patient_id]

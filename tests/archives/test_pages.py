@@ -87,7 +87,7 @@ def test_a_row_becomes_an_analysed_examination_with_all_its_details(clinic):
     assert examination.standing == standing_of(examination)
     for name in set(Examination.STANDING_FIELDS) - {"standing_json", "awaits_physician"}:
         assert getattr(examination, name) == getattr(uploaded, name), name
-    assert not (ArchiveContent.objects.exists() or ArchiveRow.objects.exists())
+    assert (ArchiveContent.objects.count(), ArchiveRow.objects.count()) == (0, 0)
     assert not ArchiveImport.objects.get().manifest
 
 

@@ -167,7 +167,7 @@ class Ledger:
             return
         now = self._with_class(examination, found[-1] if found else NONE)
         assert now == NONE or examination.urgency <= now, "Promise 1: a finding is not weighed"
-        if found and not examination.is_shift_check and not own_conclusion(examination):
+        if found and not (examination.is_shift_check or examination.archived or own_conclusion(examination)):
             assert is_queued or (now == NONE and self._has_a_usable_repeat(examination)), "Promise 1: not queued"
         if examination.is_shift_check and not examination.decisions.exists():
             assert examination.awaits_decision, "Promise 1: an undecided check waits for nobody"

@@ -78,13 +78,14 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
     plan = plan_of(archive)
     filed = archive.files.filter(state__in=_IN_THE_CLINIC)
     examinations = Examination.objects.visible_to(request.staff).filter(id__in=filed.values("examination"))
+    identified = [person for person in plan.people if person.card]
     lists: dict[str, tuple[str, Any]] = {
         "asked": (_("People in question"), plan.asked),
         "undated": (_("Waiting for a date"), plan.undated),
         "problems": (_("Problems"), plan.having(Outcome.PROBLEM)),
         "missing": (_("Missing files"), plan.having(Outcome.MISSING)),
         "ready": (_("Ready to import"), plan.having(Outcome.READY)),
-        "people": (_("People found and new"), [person for person in plan.people if person.card]),
+        "people": (_("People found and new"), sorted(identified, key=lambda person: not person.lookalike)),
         "repeats": (_("Repeats"), plan.having(Outcome.REPEATED)),
         "unlisted": (_("Unlisted files"), plan.unlisted),
         "imported": (_("Examinations"), examinations.for_list()),
