@@ -3,17 +3,17 @@
 from datetime import date, timedelta
 
 import pytest
-from django.urls import reverse
 from django.utils import timezone
 
 from patients.models import Patient
+from screening.campaigns.totals import release
 from screening.examinations.models import Examination
 from screening.examinations.standing_rules import standing_of
 from screening.occupational.people_due import due_by
 from screening.review.batches import physician_queue
 from screening.review.models import FollowUp
 from tests.archives.importing import HEADER, IVANOV, examination_of, imported, listed
-from tests.campaigns.campaigning import enrol, new_campaign
+from tests.campaigns.campaigning import enrol, new_campaign, with_zone
 from tests.clinic.clinic import rr_file, settled
 from tests.promises.tabs import page, with_fast_run
 
@@ -99,19 +99,13 @@ def test_an_imported_repeat_releases_an_unusable_record(clinic):
 
 def test_released_totals_do_not_change(clinic):
     campaign = new_campaign(clinic)
+    for number in range(10):
+        with_zone(clinic, enrol(clinic, campaign, f"Worker {number}"), "green")
     enrol(clinic, campaign, "Иванов", "Иван", middle_name="Петрович", birth_date=date(1980, 5, 17))
-    today = timezone.localdate()
-    type(campaign).objects.update(starts_on=today - timedelta(days=3001), ends_on=today - timedelta(days=2999))
-    clinic.physician.post(reverse("campaign-release", args=[campaign.id]), release_fields(clinic, campaign))
-    before = settled(campaign).released_totals
-    one(clinic, rr_file("red"))
-    assert before
-    assert settled(campaign).released_totals == before
-
-
-def release_fields(clinic, campaign):
-    form = page(clinic.physician, "campaign", campaign).tree.xpath("//form[contains(@action, 'release')]")[0]
-    return dict(form.form_values())
+    release(campaign, clinic.staff["physician"])
+    before = page(clinic.viewer, "campaign", campaign).text
+    assert one(clinic, rr_file("red"), days_ago=1).patient in campaign.people
+    assert page(clinic.viewer, "campaign", campaign).text == before
 
 
 def test_someone_known_only_from_an_archive_is_not_due_until_they_are_seen_again(clinic):
