@@ -7,6 +7,7 @@ from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.roster.staff_list import CellError
+from screening.campaigns.roster.workbooks import merged_cells
 
 SEXES = dict.fromkeys(("м", "муж", "мужск", "мужской", "мужчина", "m", "male", "man"), "M")
 SEXES |= dict.fromkeys(("ж", "жен", "женск", "женский", "женщина", "f", "w", "female", "woman"), "F")
@@ -62,6 +63,11 @@ def personnel_number(cell: Cell, width: int = 0) -> str:
 def is_grouped(cell: Cell) -> bool:
     """Return whether a number is written with separators of thousands, as in `12 000` or `1,042`."""
     return bool(re.fullmatch(r"[1-9]\d{0,2}([ ,.])\d{3}(\1\d{3})*", as_text(cell)))
+
+
+def merged_rows(workbook: bytes, sheet: str, column: int) -> set[int]:
+    """Return the rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
+    return set(merged_cells(workbook, sheet).get(column, ()))
 
 
 def number_key(number: str) -> str:

@@ -10,12 +10,12 @@ from analysis.readers.sheets import Row, Sheet, open_sheets
 from analysis.readers.sheets.workbook import workbook_format
 from analysis.text import Text
 from screening.campaigns.roster import dates, names
-from screening.campaigns.roster.cells import as_text
+from screening.campaigns.roster.cells import as_text, merged_rows
 from screening.campaigns.roster.header import FIELDS, SEARCHED_ROWS, find_header, guess_header
 from screening.campaigns.roster.layout import Layout
 from screening.campaigns.roster.rows import read_lines
 from screening.campaigns.roster.staff_list import MAX_ROWS, Answers, StaffList
-from screening.campaigns.roster.workbooks import merged_rows, shown_widths
+from screening.campaigns.roster.workbooks import shown_widths
 
 LARGEST_BYTES = 20 * 2**20
 

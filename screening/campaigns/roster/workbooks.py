@@ -30,11 +30,6 @@ def shown_widths(workbook: bytes, sheet: str, column: int) -> dict[int, int]:
     return {number: len(shown) for number, shown in formats.items() if set(shown) == {"0"}}
 
 
-def merged_rows(workbook: bytes, sheet: str, column: int) -> set[int]:
-    """Return the rows whose cell in this column is a lower part of a merged one, and so reads as empty."""
-    return set(merged_cells(workbook, sheet).get(column, ()))
-
-
 def merged_cells(workbook: bytes, sheet: str) -> dict[int, dict[int, int]]:
     """Return, by column, the lower rows of each merged cell with its top row. Both count from 1."""
     ranges: list[_Range] = []
