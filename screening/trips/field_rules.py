@@ -17,7 +17,7 @@ from screening.examinations.models import Examination
 from screening.trips.models import Laptop, RowState
 
 ALLOWED = {
-    *("language", "sign-in", "sign-in-code", "sign-out", "idle", "join", "password", "verify", "self-test"),
+    *("language", "sign-in", "sign-in-code", "sign-out", "idle", "join", "password", "self-test"),
     *("two-factor", "two-factor-reset", "staff-link", "laptop", "laptop-wipe", "table-tag"),
     *("patient-register", "patient-edit", "consent", "event-add", "event-edit", "entry-absent", "entry-remove"),
     *("upload", "upload-file", "reading", "bulk", "bulk-assign", "bulk-settle", "stage-files", "stage-marks"),
@@ -36,6 +36,7 @@ CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
     "archives": _LISTS,
+    "verify": _("Only the clinic knows whether a document still holds. Verify it there."),
 }
 """The pages that are refused before anybody has typed into them, with the reason."""
 

@@ -1,6 +1,8 @@
 """What goes out, what a laptop allows, which packages are refused, and the wipe."""
 
 import io
+import re
+from collections import Counter
 from datetime import timedelta
 
 import pytest
@@ -28,7 +30,7 @@ from screening.trips.package import TripError
 from screening.trips.wiping import wipe
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import PASSWORD, rr_file, text_of
-from tests.clinic.test_access import url_names
+from tests.clinic.test_access import route_of, url_names
 from tests.history import everything
 from tests.history.everything import NAME, models_that_mention, person_with_everything, whole_database
 from tests.promises.tabs import Tab, page
@@ -100,6 +102,24 @@ def test_a_row_of_every_returning_model_comes_back(trips, clinic):
         ours = [rows.state_of(model, cells) for cells in rows.read(model._base_manager.all())]
         assert theirs
         assert all(rows.state_of(model, cells) in ours for cells in theirs), model
+
+
+def test_no_page_breaks_on_a_laptop_for_what_stayed_behind(trips, clinic):
+    worker = enrol(clinic, trips.campaign).patient
+    signed = clinic.sign(clinic.examine(worker))
+    rows_by_kind = {"patients": worker, "examinations": signed.examination, "campaigns": trips.campaign}
+    rows_by_kind["conclusions"] = signed
+    chief = clinic.staff["chief"] = clinic.hire(*Role, name="Chief")
+    urls = [reverse("authority", args=[signed.code])]
+    for route in map(route_of, (name for name in url_names(get_resolver()) if ":" not in name)):
+        row = rows_by_kind.get(route.partition("/")[0])
+        path = re.sub(r"\(\?P<id>[^)]*\)", str(row.id), route) if row else route
+        if "<" not in path:
+            urls.append("/" + path.removesuffix("\\Z").replace("\\", ""))
+    with trips.send(going=["chief"]) as laptop:
+        client = laptop.clinic.client(chief)
+        statuses = Counter(client.get(url).status_code for url in urls)  # The client raises a view's error.
+    assert statuses[200] > 50, statuses
 
 
 def test_the_laptop_uses_the_clinics_time_zone(trips, settings):

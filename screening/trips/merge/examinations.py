@@ -1,7 +1,7 @@
 """Merging examinations with their analyses, decisions and follow-ups, so that the six promises hold."""
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID, uuid4
 
@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from patients.audit import audit
 from patients.models import Action, Staff
 from screening.conclusions.models import Conclusion
-from screening.examinations.analyses import next_recipe, request_analysis
+from screening.examinations.analyses import next_analysis, next_recipe, request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Cause, Examination, Recording
 from screening.examinations.standing_rules import update_standing
@@ -179,17 +179,12 @@ class Examinations:
         if disputed:
             values = {name: theirs.to_json()[name] for name in disputed}
             self.merge.ask(Kind.EDITS, examination.patient_id, Examination, examination.id, values)
-        joined = replace(ours, **{name: getattr(theirs, name) for name in changed if name not in disputed})
+        joined = {name: getattr(theirs if name in changed and name not in disputed else ours, name) for name in EDITS}
         with translation.override(examination.organization.language):
             reason = _("Joins the changes that were made at the clinic and on a field laptop.")
         # Not `request_analysis`, which refuses an annulled examination: reinstating that must find both sides' edits.
-        analysis = Analysis.objects.create(
-            examination=examination,
-            number=examination.analysis.number + 1,
-            cause=Cause.REPEATED,
-            reason=reason,
-            recipe_json=next_recipe(examination, **{name: getattr(joined, name) for name in EDITS}).to_json(),
-        )
+        analysis = next_analysis(examination, Cause.REPEATED, None, reason=reason, **joined)
+        analysis.save(force_insert=True)
         Examination.objects.filter(id=examination.id).update(current=analysis)
         analysis.send()
 
