@@ -34,7 +34,8 @@ from tests.promises.tabs import page
 from tests.trips import working
 from tests.trips.fixtures import undone
 
-STEPS = 60
+EVERYWHERE = ["register", "add_condition", "consent", "tag", "edit_record", "note_follow_up", "annul"]
+EVERYWHERE += ["rename", "examine", "edit_details", "decide"] * 3
 SEEDS = int(os.environ.get("RITMSCREEN_TRIP_SEEDS", "2"))
 
 
@@ -54,23 +55,33 @@ class Week:
         """The last word that each site typed into each field of each row."""
         self.conditions, self.groups, self.cards = set(), set(), set()
 
-    def step(self, site, clinic):
+    def plan(self):
+        """Each site does every kind of work, in a random order."""
+        steps = [(site, name) for site in ("clinic", "north", "south") for name in EVERYWHERE]
+        steps += [("clinic", name) for name in ("sign", "move", "merge_cards", "erase")]
+        return self.random.sample(steps, len(steps))
+
+    def step(self, site, clinic, name):
         self.site, self.clinic = site, clinic
-        everywhere = [self.register, self.rename, self.add_condition, self.consent, self.tag, self.edit_record]
-        everywhere += [self.examine, self.edit_details, self.decide] * 2 + [self.note_follow_up, self.annul]
-        at_clinic = [self.sign, self.move, self.merge_cards, self.erase] if site == "clinic" else []
-        self.random.choice(everywhere + at_clinic)()
+        getattr(self, name)()
         run_queued_jobs()
+
+    def choose(self, rows):
+        """Most work falls on the oldest rows, which every site has, so that the sites collide."""
+        rows = list(rows.order_by("created_at"))
+        return rows[min(int(self.random.expovariate(0.9)), len(rows) - 1)] if rows else None
 
     def word(self):
         return f"w{next(self.numbers)}x"
 
     def card(self):
+        return self.choose(Patient.objects.all())
+
+    def any_card(self):
         return self.random.choice(list(Patient.objects.order_by("created_at")))
 
     def examination(self, **wanted):
-        found = list(Examination.objects.in_force().filter(**wanted).order_by("created_at"))
-        return self.random.choice(found[:4] + found) if found else None
+        return self.choose(Examination.objects.in_force().filter(**wanted))
 
     def typed(self, row, field, *people):
         word = self.last_typed[self.site, row.id, field] = self.word()
@@ -102,13 +113,13 @@ class Week:
         self.groups.add((name, card.id))
 
     def examine(self):
-        """One upload in four is of a file that another site has taken."""
+        """One upload in two is of a file that another site has taken."""
         here = set(Examination.objects.values_list("id", flat=True))
         elsewhere = {*self.files.values()} - {self.files[id] for id in here}
         content = rr_file(self.random.choice(["green", "red"]), seed=next(self.numbers))
-        if elsewhere and self.random.random() < 0.25:
+        if elsewhere and self.random.random() < 0.5:
             content = self.random.choice(sorted(elsewhere))
-        card, purpose = self.card(), self.random.choice(["screening", "pre_shift"])
+        card, purpose = self.any_card(), self.random.choice(["screening", "pre_shift"])
         made = self.clinic.examine(card, content, purpose=purpose, posture="seated")
         self.files[made.id], self.owners[made.id] = content, {card.id}
 
@@ -142,17 +153,17 @@ class Week:
             self.clinic.sign(one)
 
     def move(self):
-        if (one := self.examination()) and (card := self.card()) != one.patient:
+        if (one := self.examination()) and (card := self.any_card()) != one.patient:
             working.move(self.clinic, one, card)
             self.owners[one.id].add(card.id)
 
     def merge_cards(self):
-        if (kept := self.card()) != (duplicate := self.card()):
+        if (kept := self.card()) != (duplicate := self.any_card()):
             working.merge_cards(self.clinic, kept, duplicate)
             self.merged_into[duplicate.id] = kept.id
 
     def erase(self):
-        card = self.card()
+        card = self.any_card()
         if Patient.objects.count() > 2 and not card.examinations.filter(conclusions__isnull=False).exists():
             assert working.erase(self.clinic, card)
             self.erased.add(card.id)
@@ -231,13 +242,13 @@ def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, 
         week.examine()
     laptops = {"north": trips.send(), "south": trips.send()}
     packages = {site: [] for site in laptops}
-    for step in range(STEPS):
-        site = week.random.choice(["clinic", *laptops])
+    plan = week.plan()
+    for step, (site, name) in enumerate(plan, 1):
         with laptops.get(site) or nullcontext() as laptop:
-            week.step(site, laptop.clinic if laptop else clinic)
-        if step in (STEPS // 2, STEPS - 1):
-            for site, laptop in laptops.items():
-                packages[site].append(laptop.pack())
+            week.step(site, laptop.clinic if laptop else clinic, name)
+        if step in (len(plan) // 2, len(plan)):
+            for away, laptop in laptops.items():
+                packages[away].append(laptop.pack())
     (north_early, north), (south_early, south) = packages.values()
     ends = []
     for order in ([north, south], [south, north], [south_early, north, north_early, south, south]):
@@ -250,5 +261,6 @@ def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, 
                     refused += 1
             assert refused == (0 if len(order) == 2 else 2)
             week.check()
+            assert Question.objects.exists(), "The sites never collided, so this run shows little."
             ends.append(records())
     assert ends[0] == ends[1]
