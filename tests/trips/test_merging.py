@@ -183,6 +183,17 @@ def test_work_on_a_card_that_was_merged_goes_to_the_kept_one(trips, clinic, work
     assert (Patient.objects.get(), fresh(made).patient, fresh(made).analysis.recipe.sex) == (kept, kept, "F")
 
 
+def test_changes_to_two_cards_that_the_clinic_merged_are_both_offered(trips, clinic, worker):
+    twin = enrol(clinic, trips.campaign, "Двойник").patient
+    with trips.send() as laptop:
+        edit_card(laptop.clinic, worker, last_name="Первый")
+        edit_card(laptop.clinic, twin, last_name="Второй")
+    merge_cards(clinic, worker, twin)
+    edit_card(clinic, worker, last_name="Третий")
+    trips.merge(laptop)
+    assert sorted(one.values["last_name"] for one in worker.trip_questions.open()) == ["Второй", "Первый"]
+
+
 def test_an_erased_person_does_not_come_back(trips, clinic):
     gone = enrol(clinic, trips.campaign, NAME).patient
     clinic.examine(gone)

@@ -25,8 +25,8 @@ class Cards:
     def __init__(self, merge: Merge) -> None:
         self.merge = merge
         self.waiting: list[tuple[Cells, Cells | None, str]] = []
-        self.numbers: list[tuple[str, Cells, list[Any]]] = []
-        """The places of work whose personnel number another card held, which may yet give it up."""
+        self.numbers: list[tuple[str, str, Cells, list[Any]]] = []
+        """The places of work whose number another card held and may yet give up, after the clinic's and laptop's ids."""
         self.new: list[str] = []
 
     def merge_card(self, change: Change) -> None:
@@ -43,7 +43,7 @@ class Cards:
             self.waiting.append((after, None, str(holder.id)))
             return
         if holder:
-            self.numbers.append((after["id"], {name: after[name] for name in EMPLOYMENT}, []))
+            self.numbers.append((after["id"], after["id"], {name: after[name] for name in EMPLOYMENT}, []))
             after = after | {"personnel_number": "", "search_text": fold(card.full_name)}
         self.merge.add(Patient, after)
         if not before:
@@ -52,9 +52,9 @@ class Cards:
     def finish(self) -> None:
         for after, before, id in self.waiting:
             self._merge_changes(after, before, id)
-        for id, employment, noted in self.numbers:
+        for id, theirs, employment, noted in self.numbers:
             if holder := number_holder(employment, id):
-                self.merge.ask(Kind.NUMBER, id, Patient, id, employment, noted=noted, other_card=holder)
+                self.merge.ask(Kind.NUMBER, id, Patient, theirs, employment, noted=noted, other_card=holder)
             else:
                 change_card(id, employment, None, noted, corrects=False)
         cards = Patient.objects.filter(organization=self.merge.trip.organization_id)
@@ -72,20 +72,22 @@ class Cards:
         together = TOGETHER if ours["employer_id"] == after["employer_id"] else (*TOGETHER, EMPLOYMENT)
         ours = {name: rows.comparable(cell) for name, cell in ours.items()}
         taken, disputed = compare(Patient, before, ours, after, columns, together)
-        merge.withdraw_questions(id, before, after)
+        # Questions go by the laptop's id: the clinic may have merged two of its cards, and each has its own.
+        theirs = after["id"]
+        merge.withdraw_questions(theirs, before, after)
         for values in disputed:
-            merge.ask(Kind.VALUES, id, Patient, id, values, noted=noted)
+            merge.ask(Kind.VALUES, id, Patient, theirs, values, noted=noted)
         for condition in CONDITIONS:
             if taken.get(condition) is False:
-                merge.ask(Kind.CONDITION, id, Patient, id, {condition: taken.pop(condition)}, noted=noted)
+                merge.ask(Kind.CONDITION, id, Patient, theirs, {condition: taken.pop(condition)}, noted=noted)
         if number_holder(ours | taken, id):
-            self.numbers.append((id, {name: taken.pop(name, ours[name]) for name in EMPLOYMENT}, noted))
+            self.numbers.append((id, theirs, {name: taken.pop(name, ours[name]) for name in EMPLOYMENT}, noted))
         if taken:
             change_card(id, merge.changes.whole(taken), None, noted)
             merge.updated[Patient] += 1
             is_changed_here = before and any(before[name] != ours[name] != after[name] for name in columns)
             if is_changed_here and not disputed:
-                merge.ask(Kind.COMBINED, id, Patient, id, taken)
+                merge.ask(Kind.COMBINED, id, Patient, theirs, taken)
 
 
 _IDENTITY = ("last_name", "first_name", "middle_name", "birth_date", "sex")
