@@ -124,6 +124,9 @@ def list_files(archive: ArchiveImport, language: str, *, is_chosen: bool = False
     if inside and not is_chosen:
         archive.manifest_name, archive.manifest, archive.pattern = *inside, ""
     elif not (archive.manifest or archive.pattern):
+        if rows := list(archive.rows.all()):  # An erasure has taken the manifest, and its rows must outlast it.
+            save_rows(archive, Manifest(tuple(row.entry for row in rows)))
+            return
         archive.pattern = suggest_pattern(paths, language)
     manifest = read_source(archive, paths) if archive.manifest or archive.pattern else Manifest()
     with transaction.atomic():

@@ -241,7 +241,7 @@ def test_an_erased_person_leaves_nothing_in_an_import_and_the_others_stay(clinic
     assert not ArchiveImport.objects.get().manifest
     assert list(archive.files.values_list("path", flat=True)) == ["c.txt"]
     if stage == "preview":
-        tab.reload().press("Import the ready records")
+        tab.reload().press("Read again", posture="seated").press("Import the ready records")
     run_queued_jobs()
     assert records() == [ALL[2]]
 

@@ -24,7 +24,7 @@ def test_a_large_folder_comes_in_though_sending_breaks_off(installation, page, t
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("[data-count=ready]")).to_have_text("2")
     expect(page.get_by_role("link", name="Unlisted files")).to_contain_text("450")
-    press(page, "Import the ready records")
+    press(page, "Import the ready records: 2")
     expect(page.locator("[data-count=imported]")).to_have_text("2")
     page.goto(f"{server.url}/archives/")
     expect(page.locator("tbody tr")).to_have_count(1)
