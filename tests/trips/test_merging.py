@@ -169,9 +169,12 @@ def test_a_personnel_number_that_is_taken_waits_and_one_that_was_freed_does_not(
     trips.merge(laptop)
     assert [fresh(card).personnel_number for card in (worker, heir, late, holder)] == ["2", "1", "", "7"]
     assert "belongs to Другой" in questions_page(clinic.operator).press("Take the laptop's").text
+    with laptop:
+        edit_card(laptop.clinic, late, department_name="Цех")
+    trips.merge(laptop)
     edit_card(clinic, holder, personnel_number="8")
     questions_page(clinic.operator).press("Take the laptop's")
-    assert Patient.objects.matching("Поздний 7").get() == late
+    assert Patient.objects.matching("Поздний 7").get().department.name == "Цех"
 
 
 def test_work_on_a_card_that_was_merged_goes_to_the_kept_one(trips, clinic, worker):
@@ -289,6 +292,9 @@ def test_words_from_the_laptop_do_not_follow_a_record_that_the_clinic_moved(trip
     decision = Decision.objects.get()
     assert (decision.patient, decision.examination, decision.analysis.card_id) == (worker, None, worker.id)
     assert FollowUp.objects.get(patient=worker).note == "For Canary"
+    with laptop:
+        edit_details(laptop.clinic, check, systolic_mmhg="130")
+    trips.merge(laptop)
     assert "Of Canary" in page(clinic.physician, "trip-questions", patient=worker.id).text
 
 

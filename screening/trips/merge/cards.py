@@ -26,7 +26,7 @@ class Cards:
         self.merge = merge
         self.waiting: list[tuple[Cells, Cells | None, str]] = []
         self.numbers: list[tuple[str, str, Cells, list[Any]]] = []
-        """The places of work whose number another card held and may yet give up, after the clinic's and laptop's ids."""
+        """Both ids and the place of work of each card whose number another held, which may yet give it up."""
         self.new: list[str] = []
 
     def merge_card(self, change: Change) -> None:

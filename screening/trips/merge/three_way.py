@@ -177,10 +177,20 @@ class Merge:
             self.questions.append(Question.objects.create(**fields, patient_id=patient_id, values=values, **more))
 
     def withdraw_questions(self, row_id: str, before: Cells | None, after: Cells) -> None:
-        """Delete this trip's open questions about values that the laptop has since changed again."""
+        """Take out of this trip's open questions the values that the laptop has since changed again."""
         changed = {name for name, cell in (before or {}).items() if cell != after[name]}
         for question in self.trip.questions.filter(row_id=row_id, settled_at=None):
-            if changed & question.values.keys():
+            if not (stale := changed & question.values.keys()):
+                continue
+            if question.kind == Kind.MOVED:
+                question.values = {name: cell for name, cell in question.values.items() if name not in stale}
+            elif question.kind == Kind.NUMBER and "personnel_number" not in stale:
+                question.values |= {name: after[name] for name in stale}
+            else:  # It holds one value, which is compared anew.
+                question.values = {}
+            if question.values:
+                question.save(update_fields=["values"])
+            else:
                 question.delete()
 
 
