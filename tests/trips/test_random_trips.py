@@ -188,7 +188,7 @@ class Week:
         assert all(in_force[content] == 1 for content in {*self.files.values()} - doubted)
         assert max(in_force.values(), default=1) == 1
         asked = set(Question.objects.open().values_list("row_id", flat=True))
-        assert all(stored[id].annulled_at or id in asked for id in self.annulled & stored.keys())
+        assert all(stored[id].annulled_at or id in asked for id in self.annulled if self.fate(id))
         words = Counter(
             [*Consent.objects.values_list("document", flat=True), *(d.note for d in Decision.objects.all())]
         )
