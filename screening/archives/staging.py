@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import PurePosixPath
 from typing import IO
 
-from django.db import transaction
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
 
 from analysis.readers import Choices, ReadError
 from analysis.readers.limits import check_file_size
@@ -16,7 +16,7 @@ from analysis.record import Record
 from analysis.storage import pack, unpack
 from analysis.text import Text
 from patients.models import Staff
-from screening.archives.batches import in_groups, in_parts, queue_batches
+from screening.archives.batches import in_groups, queue_batches
 from screening.archives.models import (
     DATES,
     WAITING,
@@ -181,10 +181,17 @@ def record_of(stored: ArchiveContent) -> Record | None:
     return unpack(bytes(stored.packed)) if stored.packed else read_file(stored.file, bytes(stored.content))
 
 
-def save_files(files: Sequence[ArchiveFile], fields: Sequence[str]) -> None:
-    """Write these fields of files that exist. Call it with their import locked."""
-    # An upsert is one plain statement, where `bulk_update` would build a CASE for each field.
-    ArchiveFile.objects.bulk_create(files, update_conflicts=True, unique_fields=["id"], update_fields=fields)
+def save_files(files: Sequence[ArchiveFile], names: Sequence[str]) -> None:
+    """Write these fields of the files with one prepared statement. `bulk_update` would hold the lock for seconds."""
+    options, database = ArchiveFile._meta, connections[DEFAULT_DB_ALIAS]
+    fields = [field for field in options.concrete_fields if field.name in names]
+    columns = ", ".join(f"{database.ops.quote_name(str(field.column))} = %s" for field in fields)
+    rows = [
+        [each.get_db_prep_save(getattr(file, each.attname), database) for each in (*fields, options.pk)]
+        for file in files
+    ]
+    with database.cursor() as cursor:
+        cursor.executemany(f"UPDATE {options.db_table} SET {columns} WHERE id = %s", rows)
 
 
 def read_batch(batch: ArchiveBatch) -> None:
@@ -214,8 +221,7 @@ def answer_reader(archive: ArchiveImport, like: ArchiveFile, value: str, author:
     alike = [file for file in refused if file.question_json == like.question_json]
     for file in alike:
         file.state, file.choices = FileState.UNREAD, file.choices | {question.field: value}
-    for part in in_parts(alike):
-        save_files(part, ("state", "choices"))
+    save_files(alike, ("state", "choices"))
     queue_batches(archive, BatchKind.READ, author, ((str(file.id), file.size) for file in alike))
     archive.save_change()
     return len(alike)

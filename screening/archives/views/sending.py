@@ -93,9 +93,8 @@ def _receive(request: StaffRequest, archive: ArchiveImport, form: SendingForm) -
         messages.error(request, localized(error.text))
         return redirect("archives") if is_empty else redirect(archive)
     if members and not archive.name:
-        sent = request.FILES.getlist("files")
-        name = sent[0].name if len(sent) == 1 and "paths" not in request.POST else members[0].path.rpartition("/")[0]
-        ArchiveImport.objects.filter(id=archive.id).update(name=(name or "").replace("\0", "").partition("/")[0][:255])
+        first = next(iter(_posted_paths(request)), None) or request.FILES.getlist("files")[0].name or ""
+        ArchiveImport.objects.filter(id=archive.id).update(name=first.replace("\0", "").partition("/")[0][:255])
     if has_more:
         return JsonResponse({"next": reverse("archive-files", args=[archive.id])})
     manifest, pattern = request.FILES.get("manifest"), form.cleaned_data["pattern"]
