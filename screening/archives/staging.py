@@ -11,7 +11,8 @@ from django.db import DEFAULT_DB_ALIAS, connections, transaction
 
 from analysis.readers import Choices, ReadError
 from analysis.readers.limits import check_file_size
-from analysis.readers.zips import open_large_zip
+from analysis.readers.sheets.workbook import workbook_format
+from analysis.readers.zips import ZIP_SIGNATURE, open_large_zip
 from analysis.record import Record
 from analysis.storage import pack, unpack
 from analysis.text import Text
@@ -28,6 +29,7 @@ from screening.archives.models import (
     FileState,
 )
 from screening.campaigns.bulk.unpacking import Member, members_of, with_wfdb_records_packed
+from screening.campaigns.manifest import LARGEST_BYTES
 from screening.campaigns.manifest.files import readable
 from screening.examinations.dating import FileDates
 from screening.examinations.uploads import fingerprint_of, read_record
@@ -62,6 +64,17 @@ _LONG_PATH = Text("A file's path is too long: {path}…", "Слишком дли
 
 class ImportClosedError(Exception):
     """Raised when an import has been undone or discarded meanwhile. Nothing was changed."""
+
+
+def is_zip(file: IO[bytes], name: str) -> bool:
+    """Return whether the file is a zip, and no workbook, which begins alike. Raises `ReadError`."""
+    file.seek(0)
+    if not (start := file.read(4)).startswith(ZIP_SIGNATURE):
+        return False
+    if name.lower().endswith(".zip"):
+        return True
+    content = start + file.read(LARGEST_BYTES)
+    return len(content) > LARGEST_BYTES or not workbook_format(content)
 
 
 def members_of_zip(file: IO[bytes], *, max_bytes: int | None = MAX_UNPACKED_BYTES) -> list[Member]:

@@ -10,12 +10,10 @@ from pathlib import Path
 
 from analysis.readers import ReadError
 from analysis.readers.archives import IGNORED_MEMBERS
-from analysis.readers.sheets.workbook import workbook_format
-from analysis.readers.zips import ZIP_SIGNATURE
 from analysis.text import Text
 from screening.archives.listing import find_manifest, read_source
 from screening.archives.models import ArchiveImport
-from screening.archives.staging import as_recordings, members_of_zip
+from screening.archives.staging import as_recordings, is_zip, members_of_zip
 from screening.campaigns.bulk.unpacking import Member
 from screening.campaigns.manifest import LARGEST_BYTES, Manifest, suggest_pattern
 from screening.cli import RefusalError
@@ -33,8 +31,8 @@ def opened(arguments: Namespace, archive: ArchiveImport) -> Iterator[tuple[Manif
             manifest_file = arguments.manifest
             if source.is_dir():
                 members = list(_files_under(source))
-            elif _is_zip(source):
-                members = members_of_zip(stack.enter_context(source.open("rb")), max_bytes=None)
+            elif is_zip(file := stack.enter_context(source.open("rb")), source.name):
+                members = members_of_zip(file, max_bytes=None)
             elif manifest_file or arguments.pattern:
                 raise RefusalError(f"{source} is no folder or zip, so --manifest and --pattern do not go with it.")
             else:
@@ -76,16 +74,6 @@ def _choose_listing(archive: ArchiveImport, arguments: Namespace, given: Path | 
         advice = f'--pattern "{fitting}", which fits its names' if fitting else "--pattern"
         raise RefusalError(f"{arguments.source} holds no manifest. Pass --manifest FILE, or {advice}.")
     files.pop(archive.manifest_name, None)
-
-
-def _is_zip(path: Path) -> bool:
-    """Return whether the file is a zip, and no workbook, which begins alike."""
-    with path.open("rb") as file:
-        if not file.read(4).startswith(ZIP_SIGNATURE):
-            return False
-    if path.suffix.lower() == ".zip" or path.stat().st_size > LARGEST_BYTES:
-        return True
-    return not workbook_format(path.read_bytes())
 
 
 def _files_under(folder: Path) -> Iterator[Member]:

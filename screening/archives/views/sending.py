@@ -18,8 +18,6 @@ from django.views.decorators.http import require_POST
 
 from analysis.readers import MAX_FILE_BYTES, ReadError
 from analysis.readers.archives import IGNORED_MEMBERS
-from analysis.readers.sheets.workbook import workbook_format
-from analysis.readers.zips import ZIP_SIGNATURE
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
@@ -111,10 +109,12 @@ def _receive(request: StaffRequest, archive: ArchiveImport, form: SendingForm) -
 def _members(request: StaffRequest) -> Iterator[Member]:
     """Yield the files that were sent. A zip is unpacked, unless it lay in a folder, where it is one recording."""
     uploads, paths = request.FILES.getlist("files"), _posted_paths(request)
-    for at, upload in enumerate(uploads):
-        path = paths[at] if len(paths) == len(uploads) else upload.name or ""
-        if "/" not in path and _is_zip(upload):
-            prefix = f"{path}/" if len(uploads) > 1 and sum(map(_is_zip, uploads)) > 1 else ""
+    paths = paths if len(paths) == len(uploads) else [upload.name or "" for upload in uploads]
+    sent = list(zip(paths, uploads, strict=True))
+    zips = {path for path, upload in sent if "/" not in path and staging.is_zip(upload.file or upload, path)}
+    for path, upload in sent:
+        if path in zips:
+            prefix = f"{path}/" if len(zips) > 1 else ""
             members = staging.members_of_zip(upload.file or upload)
             yield from (Member(prefix + each.path, each.size, each.load) for each in members)
         elif not IGNORED_MEMBERS.search(path):
@@ -133,14 +133,6 @@ def _posted_paths(request: StaffRequest) -> list[str]:
 def _content_of(upload: "UploadedFile[bytes]") -> bytes:
     upload.seek(0)
     return bytes(upload.read())
-
-
-def _is_zip(upload: "UploadedFile[bytes]") -> bool:
-    upload.seek(0)
-    if not upload.read(4).startswith(ZIP_SIGNATURE):
-        return False
-    is_named_so = (upload.name or "").lower().endswith(".zip")
-    return is_named_so or (upload.size or 0) > LARGEST_BYTES or not workbook_format(_content_of(upload))
 
 
 def _list_files(request: StaffRequest, archive: ArchiveImport, *, is_chosen: bool) -> HttpResponse:
