@@ -64,15 +64,17 @@ def test_a_recording_sent_while_its_twin_is_uncommitted_makes_no_second_examinat
     campaign = new_campaign(clinic)
     one, other = (enrol(clinic, campaign, personnel_number=number).patient for number in ("0042", "0043"))
     sends = first(clinic, campaign, one), second(clinic, campaign, other if is_other_person else one)
-    saved, may_commit, request_analysis = threading.Event(), threading.Event(), uploads.request_analysis
+    saved, may_commit = threading.Event(), threading.Event()
 
-    def hold_the_first(*arguments, **changes):
+    def hold_the_first(step, *arguments, **changes):
         if not saved.is_set():
             saved.set()
             assert may_commit.wait(120)
-        return request_analysis(*arguments, **changes)
+        return step(*arguments, **changes)
 
-    monkeypatch.setattr(uploads, "request_analysis", hold_the_first)
+    # The step after the save: of one upload, and of a bulk upload's file, which is analysed before.
+    for name in ("request_analysis", "update_unusable_standings"):
+        monkeypatch.setattr(uploads, name, partial(hold_the_first, getattr(uploads, name)))
     with ThreadPoolExecutor(2) as pool:
         try:
             held = pool.submit(in_own_connection, sends[0])
