@@ -158,7 +158,7 @@ def _manifest_rows(plan: Plan) -> Iterator[list[object]]:
     rows += [{"file": file.path} for file in plan.unlisted]
     needed = ("file", "last_name", "first_name", "middle_name", "number", "birth_date", "sex", "date")
     fields = list(dict.fromkeys([*needed, *(name for row in rows for name, value in row.items() if value)]))
-    yield [_("Personnel number") if name == "number" else localized(FIELDS[name]) for name in fields]
+    yield [localized(FIELDS[name]) for name in fields]
     yield from ([row.get(name) for name in fields] for row in rows)
 
 
