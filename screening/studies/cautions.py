@@ -23,7 +23,7 @@ def differs_in_age_or_sex(study: Study) -> bool:
 
 
 def cautions(study: Study) -> list[str]:
-    return [*_imbalances(study), *_others(study)]
+    return [*_imbalances(study), *_mixed_tags(study), *_others(study)]
 
 
 def _imbalances(study: Study) -> Iterator[str]:
@@ -56,14 +56,40 @@ def _imbalances(study: Study) -> Iterator[str]:
         yield message % {"least": figure(min(lengths)), "most": figure(max(lengths)), "limit": LENGTH_GAP_PCT}
 
 
+def _mixed_tags(study: Study) -> Iterator[str]:
+    """Yield a warning where the study pools groups or visits, or takes one visit of several without being asked."""
+    entries = study.sample.entries
+    if study.question.factor.key == "visit":
+        if len({entry.groups for entry in entries}) > 1:
+            yield _(
+                "People of different groups are pooled. To see the change in one group, filter the selection by it."
+            )
+        return
+    counted = {entry.visits for entry in entries}
+    passed_over = {entry.visits for entry in study.sample.left_out.get("repeat", ())} - counted - {()}
+    if len(counted) > 1 or (passed_over and counted == {()}):
+        yield _("The examinations belong to different visits. To compare at one visit, filter the selection by it.")
+    elif passed_over:
+        message = _("Only this visit counts: %(visit)s. To compare at another one, filter the selection by it.")
+        yield message % {"visit": ", ".join(entries[0].visits)}
+
+
 def _others(study: Study) -> Iterator[str]:
     sample, question, entries = study.sample, study.question, study.sample.entries
     if len({entry.algorithm for entry in entries}) > 1:
         yield _("The records were analysed by different versions of the algorithm. Analyse the older ones again.")
     if question.uses_norms and len({entry.reference or entry.norms for entry in entries}) > 1:
         yield _("The records were compared with different norms, so their percentiles and scores are not alike.")
-    if question.factor.key != "visit" and len({entry.visits for entry in entries}) > 1:
-        yield _("The examinations belong to different visits. To compare at one visit, filter the selection by it.")
+    if question.uses_task_force_spectra and len({entry.spectra for entry in entries}) > 1:
+        yield _("The spectra that name their method were computed with different settings, so they are not alike.")
+    raw = [one.column.title for one in study.compared if one.column.unit != _("percentile")]
+    if question.on_percentiles and raw:
+        yield _("These have no percentile, and are compared as they are: %(indices)s.") % {"indices": ", ".join(raw)}
+    if lowered := sum(entry.is_lowered for entry in entries):
+        message = _("Records in which an edit removed a finding, and no physician has reviewed that yet: %(count)d.")
+        yield message % {"count": lowered}
+    if question.factor.is_free_text:
+        yield _("The levels are typed text, which the documents and the figure print. Check that they name nobody.")
     if any("ambulatory" in entry.obstacles for entry in entries):
         yield _("Some records last 30 minutes or more, and their five analysed minutes may not have been at rest.")
     if any("short" in entry.obstacles for entry in entries):

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from screening.examinations.standing import Standing
 from screening.studies.question import Question, StudyError
 from screening.table import columns
 from screening.table.column import GROUPS, RESULT, VISITS, Stored
@@ -23,6 +24,7 @@ _FACTS = (
 )
 _TAGS = {"group": GROUPS, "visit": VISITS}
 _CORRECTIONS = "current__recipe_json__corrections"
+_STANDING = "standing_json"
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,11 @@ class Entry:
     person: str
     name: str
     day: date
+    hour: float
+    """The time of day, for ordering visits. Noon where it is not known."""
     factor: tuple[Value, ...]
     """The factor's values: none, one, or several tags."""
+    groups: tuple[str, ...]
     visits: tuple[str, ...]
     values: tuple[float | None, ...]
     """One for each of the question's indices."""
@@ -51,11 +56,15 @@ class Entry:
     norms: str
     reference: str
     """The clinic's own reference with its version, where it stood in for the built-in norms."""
+    spectra: tuple[tuple[float, ...], int | None, int | None]
+    """The settings of the Task Force's spectra: the band edges, Welch's step and the autoregressive order."""
     status: str
     obstacles: tuple[str, ...]
     simulated: bool
     annulled: bool
     edited: bool
+    is_lowered: bool
+    """Whether an edit has removed a finding, and no physician has reviewed that."""
     is_test: bool
 
 
@@ -99,29 +108,39 @@ def _own_columns(question: Question) -> Iterator[Column]:
     def edited(stored: Stored) -> bool:
         return any(edit not in (None, []) for edit in (stored[_CORRECTIONS] or {}).values())
 
+    def spectra(stored: Stored) -> tuple[Any, ...]:
+        options = section(stored, "options")
+        return tuple(options.get("band_edges_hz", ())), options.get("step_ms"), options.get("ar_order")
+
     yield column("factor", levels, *factor.needs)
+    yield column("groups", lambda stored: tuple(stored[GROUPS]), GROUPS)
     yield column("visits", lambda stored: tuple(stored[VISITS]), VISITS)
     yield column("values", values, *(need for index in question.indices for need in index.needs))
     yield column("remarks", remarks, *(RESULT + name for name in ("caveats", "withheld", "translations")))
     yield column("obstacles", lambda stored: tuple(section(stored, "obstacles")), f"{RESULT}obstacles")
     yield column("edited", edited, _CORRECTIONS)
+    yield column("spectra", spectra, f"{RESULT}options")
+    yield column("is_lowered", lambda stored: bool(Standing.from_json(stored[_STANDING]).lowered), _STANDING)
 
 
 def _entry(row: Mapping[str, Any]) -> Entry:
-    same = ("name", "factor", "visits", "values", "remarks", "age", "sex", "employer", "posture", "sensor", "status")
+    same = (
+        *("name", "factor", "groups", "visits", "values", "remarks", "age", "sex", "employer", "posture", "sensor"),
+        *("status", "spectra", "obstacles", "edited", "is_lowered"),
+    )
+    clock = row["recorded_at"].time() if isinstance(row["recorded_at"], datetime) else time(12)
     return Entry(
         **{key: row[key] for key in same},
         id=row["examination_id"],
         person=row["person_id"],
         day=day_of(row["recorded_at"]),
+        hour=clock.hour + clock.minute / 60,
         length_s=(row["fragment_end_s"] or 0) - (row["fragment_start_s"] or 0),
         algorithm=row["algorithm_version"],
         norms=row["norms_version"],
         reference=f"{row['reference_name']} ({row['reference_version']})" if row["reference_name"] else "",
-        obstacles=row["obstacles"],
         simulated=bool(row["simulated"]),
         annulled=bool(row["annulled"]),
-        edited=row["edited"],
         is_test=bool(row["protocol"]),
     )
 

@@ -58,12 +58,13 @@ def _visit_time(entries: Sequence[Entry]) -> Callable[[Level], tuple[float, date
 
     Dates alone mislead when people joined over years, and only the early ones have come back yet.
     """
-    days = defaultdict(list)
+    hours = {entry.id: 24 * entry.day.toordinal() + entry.hour for entry in entries}
+    own = defaultdict(list)
     for entry in (entry for entry in entries if entry.factor):
-        days[entry.person].append(entry.day.toordinal())
-    middles = {person: fmean(its) for person, its in days.items()}
+        own[entry.person].append(hours[entry.id])
+    middles = {person: fmean(its) for person, its in own.items()}
     return lambda level: (
-        fmean(entry.day.toordinal() - middles[entry.person] for entry in level.entries),
+        fmean(hours[entry.id] - middles[entry.person] for entry in level.entries),
         median_low(entry.day for entry in level.entries),
     )
 
@@ -81,7 +82,12 @@ def chosen_levels(levels: Sequence[Level], question: Question, can_count: Callab
         raise StudyError(_("Choose from 2 to %(most)d levels.") % {"most": MAX_LEVELS})
     if question.levels:
         return [by_key[key] for key in question.levels]
-    sizes = {level.key: len({entry.person for entry in level.entries if can_count(entry)}) for level in levels}
+    # Tags overlap. One that the filter does not name, or that everybody has, would put people at two levels.
+    everybody = len({entry.id for level in levels for entry in level.entries})
+    named = [level for level in levels if level.key in question.filtered_tags]
+    distinct = [level for level in levels if len(level.entries) < everybody]
+    usual = next(found for found in (named, distinct, levels) if len(found) > 1)
+    sizes = {level.key: len({entry.person for entry in level.entries if can_count(entry)}) for level in usual}
     largest = sorted(sizes, key=lambda key: -sizes[key])[:MAX_LEVELS]
     kept = {*largest[:2], *(key for key in largest if sizes[key] >= 2)}
     return [level for level in levels if level.key in kept]

@@ -52,6 +52,12 @@ def _records(study: Study) -> Iterator[str]:
             "intervals. The bands follow Baevsky et al. (2001): %(bands)s."
         )
         yield message % {"bands": bands}
+    if study.question.uses_task_force_spectra:
+        edges = dict.fromkeys("; ".join(map(plain_number, entry.spectra[0])) for entry in entries)
+        message = _(
+            "Spectra that name their method were divided into VLF, LF and HF at these band edges, Hz: %(edges)s."
+        )
+        yield message % {"edges": " / ".join(edges)}
     if study.question.uses_norms:
         if built_in := _listed(entry.norms for entry in entries if not entry.reference):
             message = _("Percentiles and scores refer to the program's norms for age and sex (version %(version)s).")
@@ -91,6 +97,8 @@ def _people(study: Study) -> Iterator[str]:
         yield _("Of a person's repeated examinations at a level, the latest usable one was taken.")
     elif "repeat" in sample.left_out:
         yield _("Of a person's repeated examinations at a level, the earliest usable one was taken.")
+    if any("short" in entry.obstacles for entry in sample.left_out.get("repeat", ())):
+        yield _("Within a visit, a full record took precedence over a short one.")
     if any(result.lacking for result in study.compared):
         yield _("A person with a missing value was left out of that index only; nothing was imputed.")
 

@@ -17,6 +17,8 @@ from django.utils.translation import gettext_lazy as _
 from patients.text_folding import fold
 from screening.table.columns import Column, Kind
 from screening.table.result_columns import PERCENTILE
+from screening.table.selection import Selection
+from screening.tags.models import TagKind
 
 Cut: TypeAlias = float | date
 
@@ -25,8 +27,11 @@ MAX_INDICES = 24
 """One for each letter that names a panel of the figure."""
 MAX_LEVELS = 8
 _USUAL_FACTORS = ("visit", "group", "department", "sex", "age", "posture")
-_FROM_NORMS = {"result.norms", "result.pars", "result.profile"}
-_FROM_INDICES = {"result.indices", "result.spectra", "result.reserve", "listed_zone", "final_class", "urgency"}
+_FROM_NORMS = {"result.norms", "result.pars", "result.profile", "current__strain", "current__reserve"}
+_FROM_INDICES = {
+    *(f"result.{name}" for name in ("indices", "spectra", "on_request", "long_term", "reserve", "hemodynamics")),
+    *("listed_zone", "final_class", "urgency", "standing_json"),
+}
 
 
 class StudyError(ValueError):
@@ -40,6 +45,8 @@ class Question:
     cuts: tuple[Cut, ...]
     levels: tuple[str, ...]
     """The keys of the chosen levels, in order. Empty for the usual ones."""
+    filtered_tags: frozenset[str]
+    """The keys of the levels that the selection's filter by group or by visit names."""
     indices: tuple[Column, ...]
     """The columns to compare. On percentiles, each index that has one is replaced by it."""
     on_percentiles: bool
@@ -51,6 +58,10 @@ class Question:
     @property
     def uses_norms(self) -> bool:
         return any(_FROM_NORMS.intersection(column.needs) for column in self.indices)
+
+    @property
+    def uses_task_force_spectra(self) -> bool:
+        return any("result.spectra" in column.needs for column in self.indices)
 
     @property
     def is_circular(self) -> bool:
@@ -118,15 +129,18 @@ class QuestionForm(forms.Form):
         """What the page's levels belong to. It is sent back, so that those of an earlier factor or cut are dropped."""
         return f"{self.query.get('by', '')}:{self.query.get('cut', '')}"
 
-    def question(self) -> Question:
+    def question(self, selection: Selection) -> Question:
         """Return what the valid form asks."""
-        asked, known = self.cleaned_data, self.catalogue
+        asked, known, by = self.cleaned_data, self.catalogue, self.cleaned_data["by"]
         still_apply = self.query.get("levels_of", self.levels_of) == self.levels_of
         suffix = PERCENTILE if asked["percentiles"] else ""
         return Question(
-            known[asked["by"]],
+            known[by],
             asked["cut"],
             tuple(dict.fromkeys(map(fold, self.query.getlist("level")))) if still_apply else (),
+            frozenset(tag.folded_name for tag in selection.filters.get(by, ()))
+            if by in TagKind.values
+            else frozenset(),
             tuple(known.get(key + suffix, known[key]) for key in asked["index"]),
             asked["percentiles"],
             asked["repeats"] == "latest",

@@ -87,13 +87,19 @@ def draw_sample(entries: Sequence[Entry], levels: Sequence[Level], question: Que
             if len(by_level) != (len(compared) if paired else 1):
                 left_out["incomplete" if paired else "several_levels"] += repeats
             else:
-                counted[key].append(repeats.pop(-1 if question.latest else 0))
-                left_out["repeat"] += repeats
+                counted[key].append(taken := _taken(repeats[::-1] if question.latest else repeats))
+                left_out["repeat"] += [entry for entry in repeats if entry is not taken]
     return Sample(
         [replace(level, entries=counted[level.key]) for level in compared],
         paired,
         {reason: its for reason, its in left_out.items() if its},
     )
+
+
+def _taken(repeats: Sequence[Entry]) -> Entry:
+    """Return the first examination, or the first full one of the same visit if that is short."""
+    full = (entry for entry in repeats if entry.visits == repeats[0].visits and "short" not in entry.obstacles)
+    return next(full, repeats[0])
 
 
 def _flaw(entry: Entry, *, among_real: bool) -> str:

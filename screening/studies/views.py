@@ -70,7 +70,7 @@ def _work_out(request: StaffRequest) -> dict[str, Any]:
         context["filters"] = selection.describe(names=True)
         if not form.is_valid():
             return context
-        question = form.question()
+        question = form.question(selection)
         entries = read_entries(selection, question)
         context["available"] = available = levels_of(entries, question)
         context["slots"] = _slots(question.levels, len(available))

@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 from django.utils import timezone
 
+from analysis import Options
 from patients.models import Action, AuditEvent, Department, Employer
-from screening.examinations.models import Analysis, Examination
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Analysis, Cause, Examination
 from screening.studies import entries
 from screening.table.columns import catalogue
 from screening.tags.models import Tag
-from tests.clinic.clinic import as_file, rr_file
+from tests.clinic.clinic import as_file, rr_file, settled
 from tests.studies.studying import StudyPage, course, examine, group_of, join
+from tests.table.exporting import exported
 
 
 @pytest.fixture
@@ -232,3 +235,80 @@ def test_any_column_can_be_the_factor_and_any_number_an_index(clinic, two_groups
     numbers = [column.key for column in columns if column.kind == "number" and "percentile" not in column.key]
     for start in range(0, len(numbers), 23):
         assert StudyPage(clinic, by="group", index=[*numbers[start : start + 23], "hr"]).table()
+
+
+def test_visits_of_one_day_run_by_the_clock_as_in_the_export(clinic):
+    for place in range(3):
+        person = clinic.register(f"Person{place}")
+        for hour, visit in enumerate(["warm-up", "load"], 9):
+            made = examine(clinic, person, 60 + hour + place, visit=visit, time_is_known=True)
+            Examination.objects.filter(id=made.id).update(recorded_at=made.recorded_at.replace(hour=hour))
+    assert StudyPage(clinic, by="visit", index="hr").table()[0][1:3] == ["warm-up (n = 3)", "load (n = 3)"]
+    assert [key for key in exported(clinic, layout="people")[0] if key.startswith("hr__")] == [
+        "hr__warm_up",
+        "hr__load",
+    ]
+
+
+def test_a_further_tag_does_not_push_people_out_of_the_groups_asked_for(clinic, two_groups):
+    both = ["control (n = 3)", "miners (n = 3)"]
+    for person in two_groups:
+        join(clinic, person, "the whole cohort")
+    assert StudyPage(clinic, by="group", index="hr").table()[0][1:3] == both
+    for person in two_groups[2:4]:
+        join(clinic, person, "night shift")
+    asked = [str(tag.id) for tag in Tag.objects.filter(name__in=["control", "miners"])]
+    assert StudyPage(clinic, by="group", index="hr", group=asked).table()[0][1:3] == both
+
+
+def test_a_short_attempt_gives_way_to_a_full_record(clinic, two_groups):
+    person = clinic.register("Retaken")
+    join(clinic, person, "miners")
+    for month, length_s in enumerate([70, 300, 80], 1):
+        examine(clinic, person, month=month, content=rr_file(seed=month, duration_s=length_s))
+    for repeats in ("", "latest"):
+        page = StudyPage(clinic, by="group", index="tp", repeats=repeats)
+        assert page.left_out == {"A repeat: another of the person's examinations counts": ["Retaken"] * 2}
+        assert "a full record took precedence over a short one." in page.part("methods")
+
+
+def test_pooled_groups_and_a_silently_chosen_visit_are_warnings(clinic):
+    for place in range(4):
+        join(clinic, course(clinic, f"Person{place}", before=60 + place, after=70), ["control", "treated"][place % 2])
+    before, control = (str(Tag.objects.get(name=name).id) for name in ("before", "control"))
+    assert "Only this visit counts: before." in StudyPage(clinic, by="group").part("cautions")
+    assert "visit" not in StudyPage(clinic, by="group", visit=before).part("cautions")
+    assert "different groups" in StudyPage(clinic, by="visit").part("cautions")
+    assert "different groups" not in StudyPage(clinic, by="visit", group=control).part("cautions")
+
+
+def test_the_profile_counts_as_derived_from_the_indices_and_the_norms(clinic, two_groups):
+    assert "norms for age and sex" in StudyPage(clinic, by="group", index="strain").part("methods")
+    strains = sorted(Analysis.objects.values_list("strain", flat=True))
+    assert "proves nothing" in StudyPage(clinic, by="strain", cut=strains[3]).part("cautions")
+
+
+def test_an_index_with_no_percentile_is_not_passed_off_as_one(clinic, two_groups):
+    page = StudyPage(clinic, by="group", index=["hr", "strain", "welch_lf"], percentiles="on")
+    assert "have no percentile, and are compared as they are: LF (Welch)." in page.part("cautions")
+
+
+def test_the_methods_give_the_task_forces_bands_and_unlike_ones_are_a_warning(clinic, two_groups):
+    page = StudyPage(clinic, by="group", index="welch_lf")
+    assert "band edges, Hz: 0; 0.04; 0.15; 0.4." in page.part("methods")
+    assert "settings" not in page.part("cautions")
+    changed = two_groups[0].examinations.get()
+    request_analysis(changed, Cause.OPTIONS, None, options=Options(band_edges_hz=(0, 0.05, 0.2, 0.5)))
+    settled(changed)
+    assert "different settings" in page.reload().text
+    assert "settings" not in StudyPage(clinic, by="group", index="lf").part("cautions")
+
+
+def test_an_unreviewed_edit_and_typed_levels_are_warnings(clinic):
+    group_of(clinic, "one", [60, 62], complaints="Seen by Dr Ivanov")
+    group_of(clinic, "two", [70, 72], complaints="none")
+    Examination.objects.filter(complaints="none").update(standing_json={"lowered": ["rhythm:ectopic"]})
+    cautions = StudyPage(clinic, by="complaints").part("cautions")
+    assert "Check that they name nobody." in cautions
+    assert "no physician has reviewed that yet: 2." in cautions
+    assert "name nobody" not in StudyPage(clinic, by="group").part("cautions")
