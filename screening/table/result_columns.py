@@ -40,7 +40,7 @@ _PATHS: Mapping[str, tuple[str, ...]] = {
     "berseneva": ("hemodynamics", "berseneva", "value"),
     "kerdo": ("hemodynamics", "kerdo", "value"),
     "test_grade": ("functional_test", "grade"),
-    "spectral_method": ("options", "method"),
+    **{key: ("options", key) for key in ("band_edges_hz", "step_ms", "ar_order")},
     "cutoffs_version": ("versions", "cutoffs"),
 }
 
@@ -72,7 +72,7 @@ def _column(
 
     def as_text(stored: Stored) -> Value:
         value = raw(stored)
-        return None if value is None else (" ".join(value) if isinstance(value, list) else str(value)) or None
+        return None if value is None else (" ".join(map(str, value)) if isinstance(value, list) else str(value)) or None
 
     if isinstance(kind, Mapping):
         details["labels"] = {code: localized(one) if isinstance(one, Text) else str(one) for code, one in kind.items()}
@@ -130,7 +130,8 @@ def _assessment() -> Iterator[Column]:
         # The list shows these by default, so they come from the analysis's row and the result stays packed.
         lookup = f"current__{key}"
         yield Column(key, title, meaning, Kind.NUMBER, section, itemgetter(lookup), (lookup,), unit)
-    yield column("tone", _("Autonomic tone for age and sex"), _("The third part of the profile."), wording.TONES)
+    meaning = _("Which branch of the autonomic system prevails, if either does.")
+    yield column("tone", _("Autonomic tone for age and sex"), meaning, wording.TONES)
     meaning = _("Of Baevsky and Chernikova's model, whose coefficients are second-hand. It has no norms by age.")
     yield column("fr", _("Functional reserve (FR)"), meaning, precision=2)
     yield column("sn", _("Degree of strain (SN)"), meaning, precision=2)
@@ -189,17 +190,21 @@ def _percentiles() -> Iterator[Column]:
 
 
 def _spectra() -> Iterator[Column]:
+    column = partial(_column, _("Spectra by the Task Force's methods"))
     for method in get_args(TaskForceMethod):
         name = localized(METHOD_NAMES[method])
         for index in (CATALOGUE[key] for key in ("vlf", "lf", "hf", "tp", "lf_hf")):
-            yield _column(
-                _("Spectra by the Task Force's methods"),
+            yield column(
                 f"{method}_{index.key}",
                 f"{localized(index.label)} ({name})",
                 f"{localized(index.name)}. {name}.",
                 unit=localized(index.unit),
                 precision=index.precision,
             )
+    meaning = _("Where VLF, LF and HF begin and HF ends in these three spectra. The main indices have fixed bands.")
+    yield column("band_edges_hz", _("Band edges"), meaning, Kind.TEXT, unit=_("Hz"))
+    yield column("step_ms", _("Resampling step"), localized(METHOD_NAMES["welch"]) + ".", unit=_("ms"))
+    yield column("ar_order", _("Order of the autoregressive model"), _("Empty where Akaike's criterion chose it."))
 
 
 def _waves() -> Iterator[Column]:
@@ -215,11 +220,17 @@ def _waves() -> Iterator[Column]:
     yield _sentence(section, "waves_withheld", _("Why the waves are not measured"), _("The reason, and the next step."))
 
 
+def _protocol(stored: Stored) -> Value:
+    """Return a built-in test's key, or the name of a clinic's own test, whose key is an id."""
+    test = (stored["result"] or {}).get("functional_test") or {}
+    return test.get("protocol") if test.get("protocol") in PROTOCOLS else test.get("name")
+
+
 def _dynamics() -> Iterator[Column]:
     section = _("Functional tests")
     column, bpm = partial(_column, section), localized(PER_MINUTE)
     protocols = {key: protocol.name for key, protocol in PROTOCOLS.items()}
-    yield column("protocol", _("Functional test"), _("Empty for a record at rest."), protocols)
+    yield replace(column("protocol", _("Functional test"), _("Empty for a record at rest."), protocols), read=_protocol)
     yield column("test_grade", _("Grade of the test"), _("The worst of the measures that decide it."), measure.GRADES)
     meaning = _("A measure of the orthostatic test.")
     yield column("hr_rise", _("Rise in heart rate"), meaning, unit=bpm, precision=1)
@@ -253,7 +264,6 @@ def _versions() -> Iterator[Column]:
     yield column("algorithm_version", _("Version of the algorithm"), meaning, Kind.TEXT)
     yield column("norms_version", _("Version of the norms"), meaning, Kind.TEXT)
     yield column("cutoffs_version", _("Version of the cut-offs"), meaning, Kind.TEXT)
-    yield column("spectral_method", _("Spectral method"), _("The method behind the spectral indices."), METHOD_NAMES)
     meaning = _("Empty where the record was compared with the built-in norms.")
     yield column("reference_name", _("Clinic's own reference"), meaning, Kind.TEXT)
     yield column("reference_version", _("Version of the clinic's reference"), meaning)

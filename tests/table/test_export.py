@@ -14,17 +14,19 @@ from django.urls import reverse
 from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
+from analysis import Options
 from analysis.indices import CATALOGUE
 from patients.models import AuditEvent, Department, Patient
 from patients.roles import Role
 from screening import spreadsheet
-from screening.examinations.models import Analysis, Examination
+from screening.examinations.analyses import request_analysis
+from screening.examinations.models import Analysis, Cause, Examination
 from screening.history.models import ExportedTable
 from screening.personal_data.audit_trail import entries_about
 from screening.personal_data.merging import merge, merge_token
 from screening.table.export import contents, files
 from screening.table.export.pseudonyms import pseudonym
-from tests.clinic.clinic import Clinic, as_file, rr_file, text_of
+from tests.clinic.clinic import Clinic, as_file, rr_file, settled, text_of
 from tests.r_scripts import needs_r, run_r
 from tests.table.exporting import call, content_of, exported, submit, tag_visit
 
@@ -89,6 +91,21 @@ def test_chosen_columns_keep_the_pseudonym_and_the_label_of_a_simulated_row(clin
     rows = exported(clinic, columns="si,posture")
     assert list(rows[0]) == ["pseudonym", "si", "posture", "simulated", "withheld"]
     assert [row["simulated"] for row in rows] == ["1", "0"]
+
+
+def test_every_key_of_the_file_can_be_asked_for(clinic, pair):
+    whole = exported(clinic)
+    assert [dict(row) for row in exported(clinic, columns=",".join(whole[0]))] == whole
+    assert {"pseudonym", "recorded_time", "withheld"} < set(exported(clinic, columns="recorded_time,withheld")[0])
+
+
+def test_the_spectral_settings_stand_beside_the_spectra_that_they_change(clinic, pair):
+    (before,) = exported(clinic, person=pair[0].patient_id)
+    request_analysis(pair[0], Cause.OPTIONS, None, options=Options("ar", band_edges_hz=(0, 0.05, 0.2, 0.5)))
+    settled(pair[0])
+    (after,) = exported(clinic, person=pair[0].patient_id)
+    assert after["band_edges_hz"] == "0.0 0.05 0.2 0.5"
+    assert {key.split("_")[0] for key in after if after[key] != before[key]} == {"band", "welch", "ar", "lomb"}
 
 
 def test_filters_narrow_the_table_and_another_clinic_is_never_in_it(clinic, pair):
@@ -377,7 +394,7 @@ def test_both_of_rs_readers_get_the_sav_with_its_russian_labels(clinic, pair, tm
 
 @needs_r
 def test_a_code_that_the_catalogue_lacks_keeps_its_name_in_the_sav(clinic, pair, tmp_path):
-    result = pair[0].analysis.result | {"functional_test": {"protocol": "own"}}
+    result = pair[0].analysis.result | {"functional_test": {"protocol": str(pair[0].id), "name": "own"}}
     Analysis.objects.filter(id=pair[0].current_id).update(result=result)
     (tmp_path / "a").write_bytes(content_of(call(clinic, format="sav", columns="protocol")))
     assert run_r("writeLines(paste(foreign::read.spss(path)$protocol))", path=tmp_path / "a") == ["own", "NA"]

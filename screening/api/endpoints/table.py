@@ -14,7 +14,7 @@ from screening.api.access import for_roles
 from screening.api.schemas import RefusedError
 from screening.downloads import TYPES, download_file
 from screening.table.columns import UnknownColumnError, chosen
-from screening.table.export.contents import is_personal
+from screening.table.export.contents import ADDED_WITH, is_personal
 from screening.table.export.files import export_table
 from screening.table.export.options import ExportError, Format, Layout, Options
 from screening.table.selection import Selection, SelectionError, SelectionForm
@@ -77,7 +77,7 @@ def export_examinations(request: StaffRequest, wanted: Query[TableOptions]) -> F
     Filters narrow each other, and a repeated one matches any of its values. An unknown parameter is refused. Annulled
     examinations are left out unless `standing=annulled`. The answer begins once the whole file is ready.
     """
-    keys = [key for keys in wanted.columns for key in keys.split(",") if key]
+    keys = [ADDED_WITH.get(key, key) for keys in wanted.columns for key in keys.split(",") if key]
     options = Options(wanted.format, wanted.layout, wanted.names, wanted.words, keys, wanted.sort)
     try:
         selection = Selection.of(request.staff, request.GET, other_parameters=TableOptions.model_fields)

@@ -22,6 +22,8 @@ from screening.table.selection import Selection
 
 RECORDED_AT, RECORDED_TIME = "recorded_at", "recorded_time"
 VISIT_SEPARATOR = "__"
+ADDED_WITH = {"pseudonym": "simulated", RECORDED_TIME: RECORDED_AT, "withheld": "pars"}
+"""The columns that only an export has, each with a column of the catalogue that brings it."""
 _OPTIONAL_SECTIONS = ("hemodynamics", "stress", "synchronization")
 """What an ordinary record lacks. Their reasons would fill every row, so the codebook states them once."""
 _CARD = Column("card", "", "", Kind.TEXT, "", lambda stored: stored["patient_id"], ())
