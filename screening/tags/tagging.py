@@ -12,7 +12,8 @@ from screening.tags.models import LONGEST_NAME, ExaminationTag, PersonTag, Tag, 
 
 def tag_named(organization_id: UUID, kind: TagKind, name: str) -> Tag:
     """Return the clinic's tag of that name, creating it if it is new."""
-    name = " ".join(name.split())[:LONGEST_NAME]
+    # A manifest's cell may hold a semicolon, which would read as two tags in the table.
+    name = " ".join(name.replace(";", ",").split())[:LONGEST_NAME].rstrip()
     return Tag.objects.get_or_create(
         organization_id=organization_id, kind=kind, folded_name=fold(name), defaults={"name": name}
     )[0]

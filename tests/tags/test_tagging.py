@@ -25,6 +25,16 @@ def examinations(clinic):
     return [clinic.examine(anna), clinic.examine(anna, rr_file(seed=1)), clinic.examine(boris)]
 
 
+def test_a_visits_name_given_to_a_group_is_pointed_out(clinic, examinations):
+    assert tag_named(clinic.organization.id, "visit", "before; fasting").name == "before, fasting"
+    as_group, as_visit = (
+        panel(clinic).press("Add the tag", kind=kind, name="Before, fasting", scope="all")
+        for kind in ("group", "visit")
+    )
+    assert "There is a visit of this name" in as_group.text
+    assert "of this name" not in as_visit.text
+
+
 def test_ticked_rows_get_a_visit_once_confirmed_and_lose_it_again(clinic, examinations):
     first, _second, third = examinations
     asked = panel(clinic).press("Add the tag", kind="visit", name=" <До> ", examination=[first.id, third.id])

@@ -80,7 +80,8 @@ def tag(request: StaffRequest) -> HttpResponse:
         return refuse(
             _("Up to %(limit)s examinations are tagged at once. Narrow the selection.") % {"limit": MAX_TAGGED}
         )
-    existing = Tag.objects.visible_to(staff).filter(kind=kind, folded_name=fold(asked["name"])).first()
+    namesakes = Tag.objects.visible_to(staff).filter(folded_name=fold(asked["name"]))
+    existing = namesakes.filter(kind=kind).first()
     selected = list(dict.fromkeys(id for id, _created_at in found))
     tagged = holders(existing, selected) if existing else set()
     changing = [id for id in selected if (id in tagged) != is_adding]
@@ -106,6 +107,7 @@ def tag(request: StaffRequest) -> HttpResponse:
     context = {
         "name": existing.name if existing else asked["name"],
         "is_new": not existing,
+        "is_of_other_kind": not existing and namesakes.exists(),
         "is_group": kind == TagKind.GROUP,
         "is_adding": is_adding,
         "is_all": is_all,
