@@ -159,6 +159,9 @@ class Ledger:
     def _one_standing(self, examination, found, is_queued):
         stored, fresh = examination.standing, standing_of(examination)
         assert stored == fresh, f"Promise 1: the stored standing is {stored}, not {fresh}"
+        assert examination.age_years == examination.age, "Promise 1: the table filters by another age"
+        colour = "" if examination.annulled_at or fresh.outranks_zone else fresh.final_class or examination.current.zone
+        assert examination.listed_zone == colour, "Promise 1: the table filters by another zone"
         signed_class = (self._signed_class(examination) or {}).get("class", "")
         assert stored.final_class in ("", signed_class), "Promise 5: a class outlived its conclusion or its person"
         assert stored.final_class == signed_class or not examination.concluded, "Promise 1: a class is not weighed"
