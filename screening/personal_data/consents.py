@@ -9,6 +9,7 @@ from datetime import date
 
 from django import template
 from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
@@ -55,6 +56,13 @@ class Consents:
     @property
     def missing(self) -> list[ConsentKind]:
         return [matter for matter, event in self.standing if not event]
+
+
+def refusals_of_processing(staff: Staff) -> QuerySet[Consent]:
+    """Return the clinic's refusals and withdrawals of consent to processing that no later entry has replaced."""
+    entries = Consent.objects.visible_to(staff).filter(matter=ConsentKind.PROCESSING)
+    is_later = Q(day__gt=OuterRef("day")) | Q(day=OuterRef("day"), recorded_at__gt=OuterRef("recorded_at"))
+    return entries.filter(~Exists(entries.filter(is_later, patient=OuterRef("patient"))), given=False)
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import QuerySet
 
 from screening.examinations.models import Examination
+from screening.personal_data.consents import refusals_of_processing
 from screening.table.selection import SelectionForm
 
 MAX_DEVICES = 30
@@ -22,6 +23,10 @@ class Choices:
 
 def choices_of(form: SelectionForm) -> Iterator[Choices]:
     """Yield the filters that are ticked from a list. One with nothing to choose from is left out."""
+    rare: dict[str, QuerySet[Any]] = {
+        "simulated": _examinations(form).filter(simulated=True),
+        "consent_withdrawn": refusals_of_processing(form.staff),
+    }
     for field in form:
         if not isinstance(field.field.widget, forms.CheckboxSelectMultiple):
             continue
@@ -30,7 +35,7 @@ def choices_of(form: SelectionForm) -> Iterator[Choices]:
             labels = _labels_of_rows(form, field.field)
         else:
             labels = dict(field.field.widget.choices)  # type: ignore[arg-type]
-        if field.name == "simulated" and not (ticked or _examinations(form).filter(simulated=True).exists()):
+        if field.name in rare and not (ticked or rare[field.name].exists()):
             labels = {}
         if labels or field.errors:
             yield Choices(field, [(value, str(label), value in ticked) for value, label in labels.items()])

@@ -3,7 +3,6 @@
     selection = Selection.of(staff, request.GET)        # raises SelectionError
     selection.examinations()                            # a queryset without the annulled, latest first
     selection.describe()                                # ["Sex: Female", "Group: control, shift"]
-    Selection.from_json(staff, selection.to_json())
 
 The parameters are the fields of `SelectionForm`. Filters narrow each other. A parameter that is given several
 times matches any of its values, and an empty one is no filter.
@@ -29,6 +28,7 @@ from patients.models.patient import Sex, name_search_filter
 from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination, Posture, Purpose, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
+from screening.personal_data.consents import refusals_of_processing
 from screening.personal_data.merging import current_patient_id
 from screening.tags.models import ExaminationTag, PersonTag, Tag, TagKind
 
@@ -125,6 +125,7 @@ class SelectionForm(forms.Form):
     urgency = _any_of(_("Urgency"), URGENCIES)
     standing = _any_of(pgettext_lazy("of an examination", "Standing"), {key: one[0] for key, one in _STANDINGS.items()})
     simulated = _any_of(_("Simulated"), {"no": _("No"), "yes": _("Yes")})
+    consent_withdrawn = _any_of(_("Consent to processing is withdrawn"), {"no": _("No"), "yes": _("Yes")})
 
     def __init__(self, staff: Staff, query: Query = "") -> None:
         self.staff, self.given = staff, parameters(query)
@@ -203,13 +204,8 @@ class Selection:
         chosen = {name: value for name, value in form.cleaned_data.items() if value or value == 0}
         return cls(form.staff, {name: list(v) if isinstance(v, QuerySet) else v for name, v in chosen.items()})
 
-    @classmethod
-    def from_json(cls, staff: Staff, data: Mapping[str, Any]) -> Self:
-        """Read what `to_json` gave. Raises `SelectionError` if it names something that has since been deleted."""
-        return cls.of(staff, data, other_parameters=())
-
     def to_json(self) -> dict[str, list[str]]:
-        """Return the parameters. They may hold a name: see `names_a_person`."""
+        """Return the parameters, as `of` reads them. They may hold a name."""
         return {
             name: [str(one.pk if isinstance(one, Model) else one) for one in _as_list(value)]
             for name, value in self.filters.items()
@@ -223,21 +219,22 @@ class Selection:
         """The filters as a query string, without the question mark."""
         return urlencode(self.to_json(), doseq=True)
 
-    @property
-    def names_a_person(self) -> bool:
-        return "q" in self.filters or "person" in self.filters
-
     def listed(self) -> ExaminationQuerySet:
         """Return the examinations that the list shows, latest first. Annulled ones are among them."""
-        conditions = (_condition(name, value) for name, value in self.filters.items())
+        conditions = (_condition(self.staff, name, value) for name, value in self.filters.items())
         return Examination.objects.visible_to(self.staff).filter(*conditions)
 
     def examinations(self) -> ExaminationQuerySet:
         """Return the examinations that count, latest first: no annulled one, unless `standing` asks for those."""
         return self.listed() if "annulled" in self.filters.get("standing", ()) else self.listed().in_force()
 
+    def count_withdrawn(self) -> int:
+        """Return how many of the people have refused or withdrawn consent to the processing of their data."""
+        theirs = self.examinations().filter(patient=OuterRef("patient"))
+        return refusals_of_processing(self.staff).filter(Exists(theirs)).count()
+
     def describe(self, *, names: bool = False) -> list[str]:
-        """Return a phrase for each filter, in the active language. A person is named only with `names`."""
+        """Return a phrase for each filter, in the active language. Only `names` shows a person or typed text."""
         return list(self.phrases(names=names).values())
 
     def phrases(self, *, names: bool = False) -> dict[str, str]:
@@ -250,7 +247,7 @@ class Selection:
                 date_format(one, "SHORT_DATE_FORMAT") if isinstance(one, date) else str(labels.get(one, one))
                 for one in _as_list(value)
             ]
-            is_hidden = name in ("q", "person") and not names
+            is_hidden = name in ("q", "person", "device") and not names
             found[name] = f"{field.label}: {gettext('not disclosed') if is_hidden else ', '.join(words)}"
         return found
 
@@ -263,7 +260,7 @@ def _midnight(day: date) -> datetime:
     return datetime.combine(day, time(), timezone.get_current_timezone())
 
 
-def _condition(name: str, value: Any) -> Q:
+def _condition(staff: Staff, name: str, value: Any) -> Q:
     """Return what one filter asks of an examination."""
     match name:
         case "q":
@@ -287,6 +284,9 @@ def _condition(name: str, value: Any) -> Q:
             return Q(*(_STANDINGS[one][1] for one in value), _connector=Q.OR)
         case "simulated":
             return Q(simulated__in=[one == "yes" for one in value])
+        case "consent_withdrawn":
+            has_withdrawn = Q(patient__in=refusals_of_processing(staff).values("patient"))
+            return Q(*(has_withdrawn if one == "yes" else ~has_withdrawn for one in value), _connector=Q.OR)
     return Q(**{_LOOKUPS[name]: value})
 
 

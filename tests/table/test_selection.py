@@ -12,6 +12,7 @@ from django.utils import timezone, translation
 
 from patients.models import Department, Employer
 from screening.examinations.models import Examination
+from screening.personal_data.consents import record_consent
 from screening.personal_data.merging import merge, merge_token
 from screening.review.annulment_and_review import annul
 from screening.table.selection import Selection, SelectionError
@@ -129,7 +130,7 @@ def test_a_selection_survives_json_and_is_described_without_names(clinic, patien
     staff, group = clinic.staff["physician"], tag_named(clinic.organization.id, "group", "Контроль")
     query = {"q": "Ёлкин", "person": patient.id, "date_from": "05.03.2020", "age_from": 0, "group": [group.id]}
     selection = Selection.of(staff, query | {"posture": ["seated", "supine"]})
-    assert Selection.from_json(staff, selection.to_json()) == Selection.of(staff, selection.query) == selection
+    assert Selection.of(staff, selection.to_json()) == Selection.of(staff, selection.query) == selection
     with translation.override("ru"):
         assert selection.describe()[2:] == [
             "Первый день: 05.03.2020",
@@ -137,12 +138,37 @@ def test_a_selection_survives_json_and_is_described_without_names(clinic, patien
             "Группа: Контроль",
             "Положение тела: Сидя, Лёжа",
         ]
-    assert "Ёлкин" not in str(selection.describe())
+    assert "Ёлкин" not in str(selection.describe() + Selection.of(staff, {"device": "Polar, Ёлкин"}).describe())
     assert "Patient: Ёлкин Пётр" in selection.describe(names=True)
     stored = selection.to_json()
     group.delete()
     with pytest.raises(SelectionError, match="may have been deleted"):
-        Selection.from_json(staff, stored)
+        Selection.of(staff, stored)
+
+
+def test_a_withdrawn_consent_is_pointed_out_before_data_go_out_and_can_be_left_out(clinic):
+    def enter(person, given, day, matter="processing"):
+        record_consent(person, clinic.staff["operator"], matters=[matter], given=given, day=date(2024, 1, day))
+
+    refused, relented, unexamined, _silent = (
+        clinic.examine(clinic.register(name), rr_file(seed=ord(name))).patient for name in "ABCD"
+    )
+    assert "withdrawn" not in page(clinic.physician, "examinations", panel="filters").text
+    enter(refused, False, 5)
+    enter(refused, True, 2)  # Entered later, about an earlier day.
+    enter(relented, False, 5)
+    enter(relented, True, 5)
+    enter(unexamined, False, 5, "examination")
+    assert [found(clinic, {"consent_withdrawn": value}) for value in ("yes", "no", ["yes", "no"])] == [
+        "A",
+        "BCD",
+        "ABCD",
+    ]
+    assert "withdrawn" in page(clinic.physician, "examinations", panel="filters").text
+    for name in ("table-export", "study"):
+        warned = page(clinic.physician, name)
+        assert "the processing of their data: 1." in warned.text
+        assert "their data" not in warned.follow("Leave them out").text
 
 
 def test_a_merged_cards_id_selects_the_card_that_was_kept(clinic, examination):

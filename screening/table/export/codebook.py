@@ -26,10 +26,7 @@ def codebook_rows(contents: Contents, *, words: bool) -> Iterator[tuple[str, ...
 
 def notes(selection: Selection, options: Options, contents: Contents) -> list[tuple[str, str]]:
     """Return the headings and texts that describe the export. Without `names` they name nobody."""
-    phrases = selection.phrases(names=options.names)
-    if "device" in phrases and not options.names:
-        phrases["device"] = _("Device") + ": " + _("not disclosed")
-    selected = "; ".join(phrases.values()) or _("All examinations")
+    selected = "; ".join(selection.describe(names=options.names)) or _("All examinations")
     if "annulled" not in selection.filters.get("standing", ()):
         selected += ". " + _("Annulled examinations are left out.")
     if contents.visits is None:

@@ -40,8 +40,9 @@ class ExportForm(forms.Form):
         label=_("With names"),
         required=False,
         help_text=_(
-            "Adds names, dates of birth, personnel numbers, complaints, medication, devices and file names. Without "
-            "them each person has a pseudonym, but a date, an age and a department may still tell who it is."
+            "Adds names, dates of birth, personnel numbers, complaints, medication, old conclusions, devices and file "
+            "names. Without them each person has a pseudonym, but a date, an age and a department may still tell who "
+            "it is."
         ),
     )
 
@@ -78,7 +79,8 @@ def export(request: StaffRequest) -> HttpResponse | FileResponse:
         except ExportError as error:
             form.add_error(None, str(error))
     counts = selection.examinations().aggregate(examinations=Count("id"), people=Count("patient", distinct=True))
-    return render(request, "table/export.html", {"form": form, "filters": selection.describe(names=True), **counts})
+    context = {"form": form, "selection": selection, "filters": selection.describe(names=True), **counts}
+    return render(request, "table/export.html", context)
 
 
 @require_role(Role.PHYSICIAN)
