@@ -48,7 +48,7 @@ def test_the_documents_hold_the_pages_tables_and_name_nobody(clinic, people, lan
         seen = spaced(page.table(number))
         assert spaced([cell.text for cell in row.cells] for row in table.rows) == seen
         assert spaced(sheet[: len(seen)]) == seen
-    assert page.table()[0][2].startswith("=1+1 <b>&; ")
+    assert page.table()[0][2].startswith("=1+1 <b>&, ")
     assert page.table()[1][-2] == {"en": "0.029", "ru": "0,029"}[language]
     assert sheets[4][1][-2] == pytest.approx(2 / 70)
     assert page.tree.xpath("string(//*[@id='methods']/p)") in words_of(word)
