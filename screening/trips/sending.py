@@ -1,21 +1,24 @@
 """The clinic's side of a departure: writing the outward package, and cancelling a trip."""
 
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import IO
 from uuid import uuid4
 
 from django.conf import settings
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.audit import append_events, audit
 from patients.models import Action, AuditEvent, Patient, Staff
 from screening.conclusions.models import SigningKey
+from screening.examinations.models import Recording
 from screening.operations.backup.saving import snapshot
 from screening.personal_data.personal_rows import in_batches, links_from
+from screening.review.models import Move
 from screening.trips import rows
 from screening.trips.models import Trip
 from screening.trips.package import Manifest, TripError, writing
@@ -60,6 +63,7 @@ def _outward_rows(model: type[Model], keys: Keys, trip: Trip) -> Iterator[Cells]
         for link in links_from(model)
         if can_lose(link) or stays(link.related_model)
     }
+    misnamed = _moved_from_others(keys) if model is Recording else set()
     for part in in_batches(model, "pk", keys[model]):
         for cells in rows.read(part):
             for column, carried in optional.items():
@@ -69,13 +73,29 @@ def _outward_rows(model: type[Model], keys: Keys, trip: Trip) -> Iterator[Cells]
                 cells |= NO_ACCESS
             if model is SigningKey:
                 cells["sealed_key"] = b""
+            if cells.get("id") in misnamed:
+                cells["file_name"] = f"record{PurePath(cells['file_name']).suffix}"
             yield cells
+
+
+def _moved_from_others(keys: Keys) -> set[str]:
+    """Return the recordings that were first filed under someone who is not on the roster. Their files may name them."""
+    moves = (part.values_list("examination__recording", "taken_from") for part in in_batches(Move, "pk", keys[Move]))
+    return {str(recording) for part in moves for recording, person in part if person not in keys[Patient]}
 
 
 def without_link(model: type[Model], column: str) -> Cells:
     """Return the cells that clear a link, and with it what the model withholds from an export as another person's."""
     withheld = [name for name in getattr(model, "not_exported", ()) if name in rows.fields_of(model)]
     return {column: None} | {name: rows.default_cell(model, name) for name in withheld}
+
+
+def trips_with(card: Patient) -> QuerySet[Trip]:
+    """Return the trips whose laptops have had this person, as the audit trail tells."""
+    ids = [card.id, *card.merged_cards.values_list("id", flat=True)]
+    events = AuditEvent.objects.filter(patient_id__in=ids)
+    sent, met = events.filter(subject="trip").values("subject_id"), events.values("trip_id")
+    return Trip.objects.filter(Q(id__in=sent) | Q(id__in=met), organization=card.organization_id)
 
 
 @transaction.atomic

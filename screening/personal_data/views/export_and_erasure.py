@@ -25,6 +25,7 @@ from screening.personal_data.consents import Consents
 from screening.personal_data.erasure import ErasureError, ErasureSummary, erase
 from screening.personal_data.export import write_archive
 from screening.personal_data.forms import ErasureForm, RetentionForm
+from screening.trips.sending import trips_with
 
 
 def _cards(request: StaffRequest) -> PatientQuerySet:
@@ -64,7 +65,10 @@ def person(request: StaffRequest, id: UUID) -> HttpResponse:
     summary = ErasureSummary.of(patient)
     form = ErasureForm(posted(request), patient=patient, initial={"seen": summary.revision_token})
     context = {"patient": patient, "holdings": summary, "form": form, "consents": Consents.of(patient)}
-    context["is_in_strangers_report"] = is_in_strangers_report(patient)
+    context |= {
+        "is_in_strangers_report": is_in_strangers_report(patient),
+        "trips": trips_with(patient).defer("aliases"),
+    }
     if not form.is_valid():
         audit(request.staff, Action.VIEWED, patient)
         return render(request, "personal_data/person.html", context)

@@ -11,11 +11,12 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from django.db.models import Model
 
 from patients.models import AuditEvent
+from screening.examinations.models import Examination
 from screening.operations.backup.contents import read_tables
 from screening.trips import rows
 from screening.trips.models import RowState
 from screening.trips.rows import Cells
-from screening.trips.scope import NAMED, returning_models
+from screening.trips.scope import NAMED, SHARED, returning_models
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Changes:
         self.deleted: dict[type[Model], list[Cells]] = defaultdict(list)
         self.keys: dict[type[Model], set[str]] = defaultdict(set)
         """The keys of all the laptop's rows, changed or not."""
+        self.annulled: set[str] = set()
+        """The ids of all the examinations that are annulled on the laptop."""
+        self.shared: dict[str, Cells] = {}
+        """All the laptop's departments and tags, by id."""
         self.events: list[Cells] = []
         self._spool, self._cipher = spool, AESGCM(AESGCM.generate_key(256))
         self._places: dict[str, tuple[int, int, bytes, bool]] = {}
@@ -65,6 +70,10 @@ class Changes:
         for cells in present:
             key = rows.key_of(model, cells)
             self.keys[model].add(key)
+            if model._meta.label in SHARED:
+                self.shared[key] = cells
+            elif model is Examination and cells["annulled_at"]:
+                self.annulled.add(key)
             before = rows.stored_state(model, earlier.pop(key, (0, ""))[1])
             if keep_unchanged or model._meta.label in NAMED or before != rows.state_of(model, cells):
                 self.changed[model].append(Change(before, {name: self._store(cell) for name, cell in cells.items()}))

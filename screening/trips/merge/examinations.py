@@ -94,7 +94,10 @@ class Examinations:
             return
         cells = found[0]
         id = cells["examination_id"]
-        arrival = self.arrivals.setdefault(id, Arrival())
+        if not (arrival := self.arrivals.get(id)):
+            # It was computed for a person who is erased, from a record that the clinic had moved to another.
+            self.merge.dropped[Analysis] += 1
+            return
         arrival.recipe = Recipe.from_json(json.loads(self.merge.changes.whole(cells)["recipe_json"]))
         if arrival.laptop_patient_id and arrival.shared:
             # It was computed for the first person. Their decisions point at the last one that was made for them.
@@ -128,7 +131,8 @@ class Examinations:
         if not (found := merge.locate(FollowUp, change)):
             return
         after, before, ours = found
-        columns = [name for name in rows.compared_columns(FollowUp) if name != "id"]
+        # Only the clinic knows a record that was moved away.
+        columns = [name for name in rows.compared_columns(FollowUp) if name not in ("id", "former_examination_id")]
         if not ours:
             merge.add(FollowUp, after)
         elif before and all(before[name] == after[name] for name in columns):
@@ -213,8 +217,8 @@ class Examinations:
         try:
             require_new(examination.recording)
         except RepeatedRecordingError as error:
-            known = self.merge.changes.keys[Examination]
-            others = [one for one in error.earlier if str(one.id) not in known]
+            in_force_there = self.merge.changes.keys[Examination] - self.merge.changes.annulled
+            others = [one for one in error.earlier if str(one.id) not in in_force_there]
         else:
             return
         if not others:

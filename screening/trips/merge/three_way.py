@@ -13,7 +13,9 @@ from patients.models import Action, AuditEvent, Patient
 from screening.examinations.models import Examination
 from screening.history.models import MergedCard
 from screening.jobs.base_model import PENDING, Job, requeue_fields
+from screening.occupational.models import Decision
 from screening.personal_data.personal_rows import links_from, links_to
+from screening.review.models import FollowUp
 from screening.trips import rows
 from screening.trips.merge.changes import Change, Changes
 from screening.trips.models import Kind, Question, Trip
@@ -72,16 +74,36 @@ class Merge:
             if cells.get(link.attname) is not None:
                 cells[link.attname] = self.clinic_id(link.related_model, cells[link.attname])
                 if cells[link.attname] is None:
-                    if not can_lose(link):
+                    if not (can_lose(link) or self._outlives_record(model, cells)):
                         return None
                     cells |= without_link(model, link.attname)
         return cells
+
+    def _outlives_record(self, model: type[Model], cells: Cells) -> bool:
+        """Return whether the row stays with its person though their record is gone, as when an import was undone."""
+        if model not in (Decision, FollowUp) or not cells["patient_id"]:
+            return False
+        person = self.clinic_id(Patient, cells["patient_id"])
+        return (
+            person is not None
+            and not AuditEvent.objects.filter(subject_id=person, action=Action.ERASED_IN_PART).exists()
+        )
+
+    def _restore_shared(self, model: type[Model], cells: Cells) -> None:
+        """Bring back a department or tag that the row names, if the clinic has deleted it and has none of its name."""
+        for link in carried_links(model):
+            shared = self.changes.shared.get(cells[link.attname])
+            if shared and not self.clinic_id(link.related_model, shared["id"]):
+                self.trip.aliases.pop(shared["id"], None)
+                if (row := self.translated(link.related_model, shared)) and not self.stored(link.related_model, row):
+                    self.add(link.related_model, row)
 
     def locate(self, model: type[Model], change: Change) -> tuple[Cells, Cells | None, Cells | None] | None:
         """Return the laptop's row, what it held before, and the clinic's row; or None if it must be left out.
 
         All three are in the clinic's ids. The clinic's row is None for one that is to be added.
         """
+        self._restore_shared(model, change.after)
         after = self.translated(model, change.after)
         ours = after and self.stored(model, after)
         is_erased = bool({change.after.get("id"), change.after.get("patient_id")} & self._erased)
