@@ -30,11 +30,13 @@ _PERSONAL_DATA = _("Cards are merged, exported and erased at the clinic, which h
 _LISTS = _("Staff lists and archives are imported at the clinic. Register a latecomer under Patients.")
 _OTHER = _("Settings, accounts and other changes of this kind do not travel back. Make this change at the clinic.")
 _MOVING = _("The clinic may have this examination already. Move it to the right person there, after the return.")
+_PSEUDONYMS = _("The table is exported at the clinic, which has all the records and the key to their pseudonyms.")
 CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("conclusion-write", "signing-key", "greens", "course-report", "qualified"), _SIGNING),
     **dict.fromkeys(("conclusion-translate", "qualified-batch"), _SIGNING),
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
+    **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
     "archives": _LISTS,
     "verify": _("Only the clinic knows whether a document still holds. Verify it there."),
 }

@@ -7,7 +7,7 @@ from typing import IO
 from uuid import uuid4
 
 from django.db import connection, transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
@@ -137,7 +137,8 @@ def require_receipt(laptop: Laptop, typed: str) -> None:
 
 
 def _has_unpacked_audit(laptop: Laptop) -> bool:
-    return AuditEvent.objects.filter(id__gt=laptop.packages[-1][1], patient_id__isnull=False).exists()
+    is_export = Q(action__in=(Action.EXPORTED, Action.EXPORTED_STUDY), actor__isnull=False)
+    return AuditEvent.objects.filter(Q(patient_id__isnull=False) | is_export, id__gt=laptop.packages[-1][1]).exists()
 
 
 def _new_states(number: int) -> Iterator[RowState]:

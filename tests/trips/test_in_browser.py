@@ -80,4 +80,16 @@ def test_a_laptop_goes_out_and_comes_back(installation, browser, page, tmp_path)
         expect(field.get_by_role("heading", name="Open a field trip's package")).to_be_visible()
         files = [path for path in (tmp_path / "laptop" / "data").iterdir() if path.is_file()]
         assert not any("Сидоров".encode() in path.read_bytes() for path in files)
+
+        page.goto(f"{clinic.url}/campaigns/{campaign}/trip/")
+        fill(page, name="Quarry")
+        page.get_by_label("North physician").check()
+        press(page, "Prepare the trip")
+        field.set_input_files("[name=package]", download(page, "Save the package", tmp_path))
+        fill(field, code=page.inner_text("#code"))
+        press(field, "Open the package")
+        sign_in(field, laptop.url, "north physician", PASSWORD)
+        expect(field.get_by_text("Field laptop “Quarry”")).to_be_visible()
+        field.goto(f"{laptop.url}/examinations/")
+        expect(field.get_by_role("link", name="Сидоров Пётр")).to_have_count(1)
         assert "Traceback" not in clinic.output + laptop.output

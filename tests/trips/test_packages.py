@@ -60,7 +60,7 @@ def test_a_laptop_gets_its_people_and_settings_and_nothing_else(trips, clinic, o
     stranger = enrol(clinic, new_campaign(clinic, name="Other"), NAME).patient
     other_clinic.register(NAME)
     worker = enrol(clinic, trips.campaign).patient
-    misfiled = clinic.examine(stranger, rr_file(seed=2))
+    misfiled = clinic.examine(stranger, rr_file(seed=2), name=f"{NAME}.txt")
     clinic.sign(misfiled, text=NAME)
     move(clinic, misfiled, worker)
     earlier = clinic.examine(worker, rr_file(seed=3), recorded_at=timezone.now() - timedelta(days=300))
@@ -141,6 +141,8 @@ def test_what_cannot_travel_back_is_refused_with_a_reason(trips, clinic):
             (here.physician, "post", "merge-confirm", [one.id, other.id], "merged, exported and erased at the clinic"),
             (here.physician, "get", "examination-move", [old.id], "Move it to the right person there"),
             (here.administrator, "post", "personal-data-person", [one.id], "erased at the clinic"),
+            (here.physician, "get", "table-export", [], "exported at the clinic"),
+            (here.physician, "get", "table-pseudonym", [], "key to their pseudonyms"),
             (here.administrator, "post", "scoring", [], "do not travel back"),
             (here.administrator, "post", "roster", [trips.campaign.id], "imported at the clinic"),
         ):
@@ -262,6 +264,19 @@ def test_the_wipe_needs_the_receipt_for_everything_and_leaves_no_trace(trips, cl
         assert check_chain().position == 1
         with pytest.raises(IntegrityError), transaction.atomic():
             AuditEvent.objects.all().delete()
+
+
+def test_an_export_after_the_last_package_is_not_lost_from_the_audit_trail(trips):
+    laptop = trips.send()
+    receipt = trips.merge(laptop).trip.receipt
+    with laptop:
+        assert laptop.clinic.operator.get(reverse("campaign-xlsx", args=[trips.campaign.id])).status_code == 200
+        with pytest.raises(TripError, match="in no return package yet"):
+            wipe(receipt)
+    receipt = trips.merge(laptop).trip.receipt
+    assert AuditEvent.objects.filter(trip_id=laptop.trip.id, action="exported", subject="campaign").count() == 1
+    with laptop:
+        wipe(receipt)
 
 
 def test_a_wipe_without_a_receipt_needs_a_tick_and_the_password(trips):
