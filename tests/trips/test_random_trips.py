@@ -54,6 +54,12 @@ class Week:
         self.last_typed = {}
         """The last word that each site typed into each field of each row."""
         self.conditions, self.groups, self.cards = set(), set(), set()
+        self.filed_under, self.moved = {}, set()
+        """The card under which each examination is filed last. The examinations that were moved."""
+        self.starts = {}
+        """The last start of the fragment that each site gave each examination."""
+        self.on_roster, self.entries = set(), Counter()
+        """The cards that must be on the roster, and the laptops' audit entries."""
 
     def plan(self):
         """Each site does every kind of work, in a random order."""
@@ -90,7 +96,10 @@ class Week:
 
     def register(self):
         born = f"{1950 + next(self.numbers) % 50}-03-03"
-        self.cards.add(working.register(self.clinic, self.word(), birth_date=born, department_name="Новый").id)
+        card = working.register(self.clinic, self.word(), birth_date=born, department_name="Новый")
+        self.cards.add(card.id)
+        if self.site != "clinic":
+            self.on_roster.add(card.id)
 
     def rename(self):
         card, field = self.card(), self.random.choice(["last_name", "middle_name"])
@@ -104,7 +113,7 @@ class Week:
         card, word, nurse = self.card(), self.word(), self.clinic.staff[Role.OPERATOR]
         Consent.objects.create(patient=card, given=True, day=timezone.localdate(), document=word, recorded_by=nurse)
         self.added.add(word)
-        self.owners[word] = {card.id}
+        self.owners[word], self.filed_under[word] = {card.id}, card.id
 
     def tag(self):
         name, card = self.random.choice("ab"), self.card()
@@ -113,15 +122,15 @@ class Week:
         self.groups.add((name, card.id))
 
     def examine(self):
-        """One upload in two is of a file that another site has taken."""
-        here = set(Examination.objects.values_list("id", flat=True))
+        """One upload in two is of a file that another site has taken, or that is annulled here."""
+        here = set(Examination.objects.in_force().values_list("id", flat=True))
         elsewhere = {*self.files.values()} - {self.files[id] for id in here}
         content = rr_file(self.random.choice(["green", "red"]), seed=next(self.numbers))
         if elsewhere and self.random.random() < 0.5:
             content = self.random.choice(sorted(elsewhere))
         card, purpose = self.any_card(), self.random.choice(["screening", "pre_shift"])
         made = self.clinic.examine(card, content, purpose=purpose, posture="seated")
-        self.files[made.id], self.owners[made.id] = content, {card.id}
+        self.files[made.id], self.owners[made.id], self.filed_under[made.id] = content, {card.id}, card.id
 
     def edit_details(self):
         if one := self.examination():
@@ -130,14 +139,15 @@ class Week:
 
     def edit_record(self):
         if one := self.examination():
-            working.edit_record(self.clinic, one, corrections=Corrections(fragment_start_s=next(self.numbers) / 100))
+            start = self.starts[self.site, one.id, "corrections"] = next(self.numbers) / 100
+            working.edit_record(self.clinic, one, corrections=Corrections(fragment_start_s=start))
 
     def decide(self):
         if check := self.examination(purpose="pre_shift"):
             word = self.word()
             working.decide(self.clinic, check, self.random.choice(["admitted", "not_admitted"]), word)
             self.added.add(word)
-            self.owners[word] = self.owners[check.id]
+            self.owners[word], self.filed_under[word] = self.owners[check.id], check.patient_id
 
     def note_follow_up(self):
         if one := self.examination(follow_up__isnull=False):
@@ -156,6 +166,8 @@ class Week:
         if (one := self.examination()) and (card := self.any_card()) != one.patient:
             working.move(self.clinic, one, card)
             self.owners[one.id].add(card.id)
+            self.filed_under[one.id] = card.id
+            self.moved.add(one.id)
 
     def merge_cards(self):
         if (kept := self.card()) != (duplicate := self.any_card()):
@@ -206,16 +218,44 @@ class Week:
             assert one.annulled_at or not is_outdated(one)
             assert one.analysis == one.analyses.last()
         assert check_chain().position == AuditEvent.objects.count()
+        assert laptops_entries(AuditEvent.objects.exclude(trip_id=None)) == self.entries
+        roster = sorted({*map(self.kept, self.on_roster)} - self.erased)
+        assert sorted(Entry.objects.values_list("patient", flat=True)) == roster
+        for model, key in ((Examination, "id"), (Consent, "document"), (Decision, "note")):
+            for name, person in model.objects.values_list(key, "patient"):
+                assert person == self.kept(self.filed_under[name]), name
+        self.check_values(stored | Patient.objects.in_bulk())
+
+    def check_values(self, rows):
+        """The clinic's value stands, else a laptop's, and the others are offered. Moves and merged cards apart."""
+        typed, offered = defaultdict(dict), offered_values()
+        for (site, id, field), value in (self.last_typed | self.starts).items():
+            if field != "note" and id in rows.keys() - {*self.moved, *self.merged_into.values()}:
+                typed[id, field][site] = value
+        assert typed
+        for (id, field), by_site in typed.items():
+            row = rows[id]
+            value = row.analysis.recipe.corrections.fragment_start_s if field == "corrections" else getattr(row, field)
+            assert value == by_site["clinic"] if "clinic" in by_site else value in by_site.values(), (field, by_site)
+            assert offered[id, field] == {*by_site.values()} - {value}, (field, by_site)
+
+
+def laptops_entries(events):
+    return Counter(events.values_list("at", "actor", "action", "subject"))
+
+
+def offered_values():
+    offered = defaultdict(set)
+    for question in Question.objects.open().exclude(kind="combined"):
+        row = question.patient_id if question.model_label == "patients.Patient" else question.row_id
+        for name, value in question.values.items():
+            offered[row, name].add(value["fragment_start_s"] if name == "corrections" else value)
+    return offered
 
 
 def records():
     """The clinic's records. A value that awaits a person is the set of those to choose from."""
-    offered = defaultdict(set)
-    for question in Question.objects.open():
-        row = question.patient_id if question.model_label == "patients.Patient" else question.row_id
-        for name, value in question.values.items():
-            offered[row, name].add(value["fragment_start_s"] if name == "corrections" else value)
-    found = {}
+    offered, found = offered_values(), {}
     for card in Patient.objects.all():
         names = [{getattr(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name")]
         found[card.id] = (*names, card.has_transplant, card.employment, sorted(one.tag.name for one in card.tags.all()))
@@ -238,6 +278,7 @@ def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, 
     week = Week(seed)
     week.site, week.clinic = "clinic", clinic
     week.cards = {enrol(clinic, trips.campaign, week.word()).patient_id for _ in range(4)}
+    week.on_roster = set(week.cards)
     for _ in range(3):
         week.examine()
     laptops = {"north": trips.send(), "south": trips.send()}
@@ -249,6 +290,9 @@ def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, 
         if step in (len(plan) // 2, len(plan)):
             for away, laptop in laptops.items():
                 packages[away].append(laptop.pack())
+    for laptop in laptops.values():
+        with laptop:
+            week.entries += laptops_entries(AuditEvent.objects.all())
     (north_early, north), (south_early, south) = packages.values()
     ends = []
     for order in ([north, south], [south, north], [south_early, north, north_early, south, south]):
@@ -263,4 +307,4 @@ def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, 
             week.check()
             assert Question.objects.exists(), "The sites never collided, so this run shows little."
             ends.append(records())
-    assert ends[0] == ends[1]
+    assert ends[0] == ends[1] == ends[2]
