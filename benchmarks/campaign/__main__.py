@@ -10,7 +10,7 @@ from benchmarks.load.stack import running
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.campaign")
-    parser.add_argument("part", choices=("archive", "bulk", "conclusions", "pages", "table"))
+    parser.add_argument("part", choices=("archive", "bulk", "conclusions", "pages", "table", "trip"))
     parser.add_argument("--scale", type=float, default=1, help="a share of the full size, for a quick try")
     parser.add_argument("--workers", type=int, help="on PostgreSQL and Redis; 0 is the embedded default")
     parser.add_argument("--postgresql", default="postgres://postgres@127.0.0.1:5432", metavar="URL")
