@@ -12,9 +12,11 @@ from patients.roles import Role
 from screening.personal_data.personal_rows import links_from, owning_links_to, personal_models, rows_of
 
 NAME = "Canaryev"
+SHAPED = {"entry_json": {"number": 1, "text": NAME, "person": {"last_name": NAME}}}
+"""The JSON that an erasure reads, and that must therefore have its real shape."""
 FILLERS = {
     models.BinaryField: lambda field: NAME.encode(),
-    models.JSONField: lambda field: {"name": NAME},
+    models.JSONField: lambda field: SHAPED.get(field.name, {"name": NAME}),
     models.UUIDField: lambda field: uuid4(),
     models.DateTimeField: lambda field: timezone.now(),
     models.DateField: lambda field: date(2026, 1, 1),
