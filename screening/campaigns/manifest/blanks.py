@@ -32,7 +32,9 @@ def fill_blanks(lines: Sequence[Line], choices: Mapping[str, str]) -> list[Quest
         for name, cell in line.cells.items():
             if isinstance(cell, str) and len(cell) < 12 and name != "file" and DITTO.fullmatch(fold(cell)):
                 line.cells[name] = above.cells.get(name, "")
-    questions = []
+    questions: list[Question] = []
+    if lines and "problem" in lines[0].titles:  # An import wrote this table, and left out only what is not known.
+        return questions
     people = [_written(line, IDENTITY) for line in lines]
     columns = {name: [_written(line, (name,)) for line in lines] for name in _WRITTEN_ONCE}
     if question := _question("person", PERSON, people, choices, is_habit=_is_habit(people) and _are_bare(lines)):

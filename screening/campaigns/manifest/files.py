@@ -139,6 +139,8 @@ def _keys_of(name: str) -> set[str]:
     """Return the ways to write a folded name: whole, without its extension, and as a spreadsheet's number or date."""
     stem = EXTENSION.sub("", name)
     keys = {name, stem, PurePosixPath(name).stem, _number_key(stem.lstrip("0"))}
+    if name.endswith(".hea"):  # Any of a WFDB record's files names the record.
+        keys |= {stem + suffix for suffix in _COMPANIONS}
     if re.fullmatch(r"[\d.-]{8,10}", stem):
         keys |= {day.isoformat() for written in dates_in(stem) if written.text == stem for day in written.days}
     return keys - {""}

@@ -36,6 +36,7 @@ FIELDS = {
     "group": Text("Group", "Группа"),
     "visit": Text("Visit", "Визит"),
     "conclusion": Text("Old conclusion", "Прежнее заключение"),
+    "problem": Text("Problem: clear when corrected", "Ошибка: очистите, когда исправите"),
 }
 NAME_FIELDS = ("full_name", "last_name", "first_name", "middle_name", "initials")
 VISIT = (
@@ -115,6 +116,7 @@ TITLES: dict[str, tuple[str, ...]] = {
         r"((старое|прежнее|предыдущее|врачебное) )?заключение( .*)?|((old|previous|original) )?conclusions?",
         r"выводы?|interpretation|impression",
     ),
+    "problem": (),
 }
 TITLES = {
     name: (*patterns, title_words(FIELDS[name].en), title_words(FIELDS[name].ru)) for name, patterns in TITLES.items()

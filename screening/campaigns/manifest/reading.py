@@ -24,7 +24,7 @@ from screening.campaigns.manifest.header import (
     guess_header,
     visit_columns,
 )
-from screening.campaigns.manifest.rows import Line, read_entries
+from screening.campaigns.manifest.rows import EARLIEST_USUAL_YEAR, Line, read_entries
 from screening.campaigns.manifest.table import read_lines
 from screening.campaigns.roster.cells import as_text, personnel_number
 from screening.campaigns.roster.header import SEARCHED_ROWS, Header, title_words
@@ -32,8 +32,6 @@ from screening.campaigns.roster.reading import LARGEST_BYTES, choose_sheet, numb
 from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
 from screening.campaigns.roster.workbooks import MAX_COLUMNS, merged_cells
 
-EARLIEST_USUAL_YEAR = 2000
-"""Under the bare title “Date”, a column that is mostly earlier than this may hold dates of birth (ours)."""
 _COUNTER = re.compile(r"(no|n|номер)? ?(п ?п)?|row|nr")
 
 _EMPTY = Text("The manifest has no rows.", "В описи нет строк.")

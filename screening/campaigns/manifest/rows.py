@@ -24,6 +24,13 @@ T = TypeVar("T")
 
 EARLIEST_YEAR = 1960
 """The first year in which a recording can have been made (ours). An earlier date is a slip, or a date of birth."""
+EARLIEST_USUAL_YEAR = 2000
+"""The year before which a date that is not labelled may be a date of birth (ours)."""
+_BORN = r"[гд]\. ?р\.?|род\.|born|b\."
+_AFTER_A_NAME = re.compile(
+    rf"(?P<name>\D*?[^\W\d]\.?)[ ,(]+(?:(?P<before>{_BORN}) ?)?(?:(?P<born>(?:\d\d?\.\d\d\.)?\d{{4}})"
+    rf" ?(?P<after>{_BORN}|года? рождения)?|(?P<age>\d\d?) ?(?:лет|года?|years?))\)?"
+)
 # The lengths are those of the fields that take the values.
 LONGEST = dict.fromkeys(("last_name", "first_name", "middle_name", "device", "group", "visit"), 100)
 LONGEST |= {"number": 40, "employer": 200, "department": 200, "medication": 1000, "complaints": 1000}
@@ -46,6 +53,14 @@ _SWAPS = (
     Option(days.SWAPPED, Text("Yes, swap them back", "Да, поменять обратно")),
 )
 _NO_FILE = Text("The file is not named.", "Не указан файл.")
+_GIVEN_TWICE = Text(
+    "{field}: it stands beside the name and in its own column, and the two differ.",
+    "{field}: рядом с именем и в своём столбце записаны разные значения.",
+)
+_MARKED = Text(
+    "The row is marked as a problem. Correct it, and clear the mark.",
+    "Строка отмечена как ошибочная. Исправьте её и очистите ячейку с ошибкой.",
+)
 _NO_PERSON = Text("The person is not named.", "Не указано, чья это запись.")
 _NO_DATE = Text("The date of the recording is missing.", "Не указана дата записи.")
 _EITHER = Text("{field}: “{value}” may be {one} or {other}.", "{field}: «{value}» может означать {one} или {other}.")
@@ -85,6 +100,8 @@ def read_entries(
     """Return an entry for each line, and the questions about whole columns. Open on names, they leave no entries."""
     questions = []
     order = ""
+    for line in lines:
+        _part_from_name(line)
     if written := {re.sub(r"\S*\d\S*|_", " ", line.text_of("full_name")).strip() for line in lines} - {""}:
         found = names.order_in(sorted(written), lines[0].titles.get("full_name", ""))
         if found != "":
@@ -93,6 +110,21 @@ def read_entries(
                 return (), questions
     reader = _Reader(lines, choices, today, order)
     return tuple(map(reader.entry, lines)), [*questions, *reader.questions]
+
+
+def _part_from_name(line: Line) -> None:
+    """Move a date of birth or an age that follows the name into its own cell, unless that says something else."""
+    if not (match := _AFTER_A_NAME.fullmatch(line.text_of("full_name"))):
+        return
+    name, value = ("age", match["age"]) if match["age"] else ("birth_date", match["born"])
+    # Unlabelled, a year may be a number, and a date the recording's.
+    is_early_day = len(value) > 4 and int(value[-4:]) < EARLIEST_USUAL_YEAR and line.text_of("date")
+    is_meant = match["age"] or match["before"] or match["after"] or is_early_day
+    if is_meant and line.text_of(name) in ("", value):
+        line.cells |= {"full_name": match["name"], name: value}
+    elif is_meant:
+        line.cells["full_name"] = match["name"]
+        line.problems += (_GIVEN_TWICE.format(field=FIELDS[name]),)
 
 
 class _Reader:
@@ -126,6 +158,8 @@ class _Reader:
     def entry(self, line: Line) -> Entry:
         problems = list(line.problems)
         remarks: list[Text] = []
+        if line.text_of("problem"):
+            problems.append(_MARKED)
         file = values.label(line.cells.get("file", "")) if line.text_of("file") else ""
         if not file:
             problems.append(_NO_FILE)

@@ -39,7 +39,10 @@ def suggest_pattern(paths: Iterable[str], language: str = "en") -> str:
         by_shape.setdefault(shape, []).append(tokens)
     fits = {"": (len(sample) - 1) // 2}
     for alike in sorted(by_shape.values(), key=len, reverse=True)[:5]:
-        if pattern := _pattern(list(zip(*alike, strict=True)), language):
+        found = _pattern(list(zip(*alike, strict=True)), language)
+        # A day's second file is named `2017-03-15_2` or `2017-03-15 (1)`.
+        is_dated = found.endswith(f"{{{PLACEHOLDERS['date'].in_language(language)}}}")
+        for pattern in filter(None, (found, f"{found}*" * is_dated)):
             try:
                 compiled = Pattern(pattern)
             except ReadError:

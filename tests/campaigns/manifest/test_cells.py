@@ -239,3 +239,24 @@ def test_the_limits_are_those_of_the_fields_that_take_the_values():
     for model, names in ((Patient, ["last_name", "first_name"]), (Examination, ["device", "medication", "complaints"])):
         assert [model._meta.get_field(name).max_length for name in names] == [rows.LONGEST[name] for name in names]
     assert "longer than 1000" in column("Препараты", "я" * 1001)[0].problems[0].en
+
+
+@pytest.mark.parametrize(
+    ("cell", "facts"),
+    [
+        ("Ким Олег Ильич, 17.05.1980", ("Ким Олег Ильич", "", date(1980, 5, 17), None, None)),
+        ("Ким О.И. (д.р. 17.05.2005)", ("Ким О. И.", "", date(2005, 5, 17), None, None)),
+        ("Ким О.И. 1975 г.р.", ("Ким О. И.", "", None, 1975, None)),
+        ("Ким Олег, 45 лет", ("Ким Олег", "", None, None, 45)),
+        ("Ким Олег 1975", ("Ким Олег", "1975", None, None, None)),
+        ("Ким Олег 14.03.2017", ("", "", None, None, None)),
+    ],
+)
+def test_a_birth_or_an_age_beside_the_name_is_no_number_and_no_patronymic(cell, facts):
+    person = read(f"Файл;ФИО;Дата\na.txt;{cell};15.03.2017").entries[0].person
+    assert (person.full_name, person.number, person.birth_date, person.birth_year, person.age) == facts
+
+
+def test_two_dates_of_birth_in_one_row_are_a_problem():
+    (entry,) = read("Файл;ФИО;Дата рождения\na.txt;Ким О.И. 1975 г.р.;17.05.1980").entries
+    assert "the two differ" in entry.problems[0].en

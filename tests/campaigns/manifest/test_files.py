@@ -180,3 +180,18 @@ def test_the_pattern_is_suggested_from_the_paths(paths, pattern):
 def test_a_suggestion_is_in_the_users_language():
     assert suggest_pattern(["1001_после.txt"], "ru") == "{номер}_{визит}"
     assert suggest_pattern([]) == ""
+
+
+def test_a_days_second_file_fits_the_suggested_pattern():
+    paths = ["Ким/2017-03-15.rr", "Ким/2017-03-15 (1).rr", "Ли/2017-03-16.rr", "Ли/2017-03-16_2.rr", "Ли/2018-01-20.rr"]
+    entries = read_paths(paths, suggest_pattern(paths), ManifestAnswers(), TODAY).entries
+    assert [(each.person.label, each.day.day) for each in entries] == [
+        *[("Ким", 15)] * 2,
+        *[("Ли", 16)] * 2,
+        ("Ли", 20),
+    ]
+
+
+@pytest.mark.parametrize("file", ["100.dat", "100.atr", "100.hea"])
+def test_any_file_of_a_wfdb_record_names_it(file):
+    assert found(file)[0].path == "100.hea"
