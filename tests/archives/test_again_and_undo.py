@@ -14,6 +14,7 @@ from screening.archives import filing
 from screening.archives.discarding import discard_abandoned_imports
 from screening.archives.models import ArchiveBatch, ArchiveContent, ArchiveFile, ArchiveImport, ArchiveRow
 from screening.archives.running import run_all_batches
+from screening.campaigns.totals import release
 from screening.examinations.models import Examination, Recording
 from screening.jobs.sweep import run_queued_jobs
 from screening.personal_data.erasure import ErasureSummary, erase
@@ -34,7 +35,9 @@ from tests.archives.importing import (
     send,
     shown,
 )
+from tests.campaigns.campaigning import enrol, new_campaign, with_zone
 from tests.clinic.clinic import Clinic, rr_file, settled
+from tests.history.courses import signed_report
 from tests.history.everything import models_that_mention
 from tests.promises.tabs import page
 
@@ -216,6 +219,32 @@ def test_what_stays_can_be_annulled_and_then_imported_again(clinic):
     assert (left.annulled_because, left.conclusions.count()) == ("The import of its archive was undone.", 1)
     imported(clinic, FILES)
     assert (Examination.objects.in_force().count(), Patient.objects.count()) == (3, 2)
+
+
+def test_a_reported_or_moved_record_stays_and_can_be_annulled(clinic):
+    archive, other = imported(clinic, FILES), clinic.register("Сидоров")
+    report = signed_report(clinic, [examination_of("a.txt")], [examination_of("b.txt")])
+    moving = page(clinic.operator, "examination-move", examination_of("c.txt"), q="Сидоров")
+    moving.press("Move", patient=other.id, reason="x")
+    text = page(clinic.physician, "archive-undo", archive).text
+    assert ("Is in a report on a course: 2" in text, "Moved to another patient: 1" in text) == (True, True)
+    undo(clinic, archive, annul="on")
+    assert (Examination.objects.count(), Examination.objects.in_force().count()) == (3, 0)
+    assert (settled(report).signed_at, examination_of("c.txt").patient) == (report.signed_at, other)
+
+
+def test_a_record_in_released_totals_stays(clinic):
+    campaign = new_campaign(clinic)
+    for number in range(10):
+        with_zone(clinic, enrol(clinic, campaign, f"Worker {number}"), "green")
+    enrol(clinic, campaign, "Иванов", "Иван", middle_name="Петрович", birth_date=date(1980, 5, 17))
+    archive = imported(clinic, listed(f"a.txt;{IVANOV};{campaign.starts_on}", f"b.txt;{IVANOV};15.03.2017"))
+    release(campaign, clinic.staff["physician"])
+    before = page(clinic.viewer, "campaign", campaign).text
+    assert "a place in released totals: 1" in page(clinic.physician, "archive-undo", archive).text
+    undo(clinic, archive)
+    assert [name for name, _person, _day in records() if name] == ["a.txt"]
+    assert page(clinic.viewer, "campaign", campaign).text == before
 
 
 def test_a_card_that_was_used_or_merged_since_stays(clinic):
