@@ -24,7 +24,7 @@ def choose_card(plan: Plan, person: Person, card: Patient) -> list[ArchiveRow]:
     """Say that the person has this card, which may be the new one of another of the plan's people."""
     if card._state.adding:
         # The fullest of their spellings is the one that the card was made from.
-        others = [each for each in (step.person for step in plan.steps) if each and each.card == card]
+        others = plan.people_by_card[card]
         maker = max(
             others, key=lambda each: (bool(each.named.birth_date and each.named.sex), len(each.named.full_name))
         )
@@ -42,9 +42,8 @@ def make_card(person: Person, named: NamedPerson) -> list[ArchiveRow]:
 
 
 def accept_suggestions(plan: Plan) -> list[ArchiveRow]:
-    """Give each doubtful person the card that is suggested for them, where there is only one."""
-    single = [person for person in plan.asked if len(person.candidates) == 1]
-    return [row for person in single for row in choose_card(plan, person, person.candidates[0])]
+    """Give each doubtful person the card that is suggested for them, if any."""
+    return [row for each in plan.asked if each.suggested for row in choose_card(plan, each, each.suggested)]
 
 
 def completed(person: Person, birth_date: date | None, sex: str) -> NamedPerson | None:

@@ -1,7 +1,7 @@
 """Finding an import's manifest among its files, and turning the manifest or the pattern of names into rows."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -25,6 +25,7 @@ from screening.campaigns.manifest import (
     Entry,
     Manifest,
     ManifestAnswers,
+    NamedPerson,
     is_manifest,
     locate,
     read_manifest,
@@ -77,14 +78,23 @@ def read_source(archive: ArchiveImport, paths: Collection[str]) -> Manifest:
 
 def rows_for(archive: ArchiveImport, entries: Iterable[Entry], earlier: Sequence[ArchiveRow] = ()) -> list[ArchiveRow]:
     """Return unsaved rows of the entries. They keep the answers about an `earlier` row that said the same."""
-    people = {row.entry.person: row for row in earlier if row.patient_id or row.person_json}
+    people: dict[NamedPerson, list[ArchiveRow]] = defaultdict(list)
+    for row in earlier:
+        people[row.entry.person].append(row)
+    # Namesakes may be written alike and answered differently, so a new row takes only an answer that all share.
+    shared = {
+        person: first
+        for person, (first, *others) in people.items()
+        if all((each.patient_id, each.person_json) == (first.patient_id, first.person_json) for each in others)
+    }
+    own = {(row.path, row.entry.person): row for row in earlier}
     days = {(row.path, row.entry.day): row.day for row in earlier if row.day}
     rows = []
     for position, entry in enumerate(entries):
         written = ENTRY.dump_python(entry, mode="json", exclude_defaults=True)
         row = ArchiveRow(archive=archive, position=position, path=entry.path, entry_json=written)
         row.entry, row.day = entry, days.get((entry.path, entry.day))
-        if answered := people.get(entry.person):
+        if answered := own.get((entry.path, entry.person)) or shared.get(entry.person):
             row.patient_id, row.person_json = answered.patient_id, answered.person_json
         rows.append(row)
     return rows
@@ -97,8 +107,9 @@ def save_rows(archive: ArchiveImport, manifest: Manifest) -> None:
         raise ImportClosedError
     taken = set(archive.files.exclude(state__in=WAITING).exclude(path="").values_list("path", flat=True))
     waiting = archive.rows.exclude(path__in=archive.files.filter(state=FileState.QUEUED).values("path"))
-    answered = list(waiting.exclude(patient=None, person_json__isnull=True, day=None))
-    rows = rows_for(archive, (entry for entry in manifest.entries if entry.path not in taken), answered)
+    is_answered = waiting.exclude(patient=None, person_json__isnull=True, day=None).exists()
+    entries = (entry for entry in manifest.entries if entry.path not in taken)
+    rows = rows_for(archive, entries, list(waiting.exclude(path="")) if is_answered else ())
     waiting.delete()
     ArchiveRow.objects.bulk_create(rows, batch_size=500)
     shown = replace(manifest, entries=(), skipped=manifest.skipped[:MAX_SKIPPED_KEPT])

@@ -17,7 +17,7 @@ from patients.text_folding import fold
 from screening.archives.models import ArchiveRow
 from screening.campaigns import badges
 from screening.campaigns.bulk.matching import Words, words_of
-from screening.campaigns.known_cards import Card, CardIndex
+from screening.campaigns.known_cards import Card, CardIndex, numbers_differ
 from screening.campaigns.manifest import NamedPerson
 from screening.campaigns.roster import ListedPerson
 from screening.campaigns.roster.cells import number_key
@@ -49,6 +49,8 @@ class Person:
     card: Patient | None = None
     """Their card. It is unsaved for a new person."""
     candidates: list[Patient] = field(default_factory=list)
+    suggested: Patient | None = None
+    """The only candidate, if nothing contradicts it. One answer for all takes it."""
     lookalike: Patient | None = None
     """Another new card of this import that a slip or a married name would explain."""
 
@@ -129,20 +131,38 @@ class Register:
             named = person.named
             return bool(person.rows[0].person_json), bool(named.birth_date), bool(named.sex), bool(named.number)
 
+        claims: dict[Card, list[Person]] = defaultdict(list)
         for person in sorted(people, key=lambda each: (detail(each), len(each.named.full_name)), reverse=True):
             first = person.rows[0]
             if chosen := self.index.cards.get(str(first.patient_id)):
                 person.verdict, person.card = Verdict.FOUND, chosen.patient
                 continue
             holders = [card for id in sorted(owners.get(person, ())) if (card := self.index.cards.get(str(id)))]
-            sure, offered = self._compare(person, holders) if not first.person_json else (None, [])
+            sure, offered = self._compare(person, holders) if not first.person_json else (self._typed(person), [])
             if sure:
+                claims[sure].append(person)
                 person.card = sure.patient
                 person.verdict = Verdict.NEW if sure.patient._state.adding else Verdict.FOUND
             elif offered:
                 person.verdict, person.candidates = Verdict.DOUBTFUL, [card.patient for card in offered[:MAX_OFFERED]]
+                if len(offered) == 1 and self._is_uncontradicted(person, offered[0]):
+                    person.suggested = offered[0].patient
+                    claims[offered[0]].append(person)
             elif person.named.label and person.named.birth_date and person.named.sex:
                 person.verdict, person.card = Verdict.NEW, self._new_card(person)
+        for card, claimants in claims.items():
+            _doubt_rivals(card, claimants)
+
+    def _typed(self, person: Person) -> Card | None:
+        """Return the card that a name fits once a user has typed its date of birth, so that no second one is made."""
+        is_typed = person.named.last_name and not person.rows[0].entry.person.birth_date
+        return self._compare(person, [])[0] if is_typed else None
+
+    def _is_uncontradicted(self, person: Person, card: Card) -> bool:
+        """Return whether the name, the sex and the age may all be the card's."""
+        named = person.named
+        is_of_age = any(person.may_be_born_on(each.birth_date) for each in card.spellings)
+        return is_of_age and named.sex in ("", card.own.sex) and (not named.last_name or card in self._namesakes(named))
 
     def _compare(self, person: Person, holders: list[Card]) -> tuple[Card | None, list[Card]]:
         """Return the card that is surely the person's, if any, and those that may be."""
@@ -227,6 +247,23 @@ class Register:
         patient.fill_search_text()
         self._index_surnames(self.index.add(patient))
         return patient
+
+
+def _doubt_rivals(card: Card, claimants: Sequence[Person]) -> None:
+    """Ask about each person who has a card by name alone, while the manifest shows a namesake who fits it as well."""
+
+    def differ(one: NamedPerson, other: NamedPerson) -> bool:
+        employers = {fold(one.employer), fold(other.employer)} - {""}
+        listed = _as_listed(other)
+        return len(employers) > 1 or numbers_differ(_as_listed(one), listed) or not _given_names_fit(one, listed)
+
+    for person in claimants:
+        named = person.named
+        has_its_employer = named.employer and fold(named.employer) == fold(str(card.patient.employer or ""))
+        is_proven = named.birth_date or card.has_number(_as_listed(named)) or has_its_employer
+        if not is_proven and any(differ(named, other.named) for other in claimants):
+            person.verdict, person.candidates = Verdict.DOUBTFUL, [card.patient]
+            person.card = person.suggested = None
 
 
 def _as_listed(named: NamedPerson) -> ListedPerson:

@@ -56,6 +56,12 @@ _WHO = {
         "Карта не найдена, а для новой нужны дата рождения и пол.",
     ),
 }
+_MANY_INCOMPLETE = Text(
+    "People with no card, and no date of birth or sex for a new one: {count}. Add both to the manifest, in one row of "
+    "each person. Or ask an administrator to import the employer's staff list, whose people are then found here.",
+    "Людей без карты, для которых не хватает даты рождения или пола: {count}. Допишите в опись дату и пол: хватит "
+    "одной строки на человека. Или попросите администратора загрузить список сотрудников: люди из него найдутся здесь.",
+)
 _UNKNOWN_EMPLOYER = Text(
     "The clinic has no employer “{name}”, so new cards get none. An administrator can add it first.",
     "В базе нет работодателя «{name}», поэтому в новых картах он не указывается. Сначала его может добавить "
@@ -126,9 +132,25 @@ class Plan:
         """The people who have a record to import, now or after an answer."""
         return list({step.person: None for step in self.having(Outcome.READY, Outcome.WAITING) if step.person})
 
+    @cached_property
+    def people_by_card(self) -> dict[Patient | None, list[Person]]:
+        found: dict[Patient | None, list[Person]] = defaultdict(list)
+        for person in {step.person: None for step in self.steps if step.person}:
+            found[person.card].append(person)
+        return found
+
     @property
     def asked(self) -> list[Person]:
         return [person for person in self.people if not person.card]
+
+    @property
+    def completed_together(self) -> list[Person]:
+        """The people with no card whom one answer may complete: those who lack only the sex, and a study's codes.
+
+        A common date of birth on a named card would be a real person's wrong age.
+        """
+        incomplete = (person for person in self.asked if not person.candidates)
+        return [person for person in incomplete if person.named.birth_date or not person.named.last_name]
 
     @property
     def undated(self) -> list[Step]:
@@ -203,7 +225,9 @@ def make_plan(
     for same in twins.values():
         _mark_twins(same)
     named = {row.path for row in rows}
-    return Plan(steps, [file for file in files if file.path not in named], _remarks(people, register))
+    plan = Plan(steps, [file for file in files if file.path not in named], [])
+    plan.remarks = _remarks(plan.people, register)
+    return plan
 
 
 def earlier_copies(organization_id: UUID, fingerprints: Collection[str]) -> Mapping[str, Examination]:
@@ -316,9 +340,11 @@ def _mark_twins(same: list[Step]) -> None:
 
 
 def _remarks(people: Sequence[Person], register: Register) -> list[Text]:
-    """Return what to know of the new cards: which may be doubles, and what they lack though the manifest gives it."""
+    """Return what to know of the new cards: which cannot be made, which may be doubles, and what they will lack."""
     new = [person for person in people if person.verdict == Verdict.NEW]
     remarks = []
+    if (count := sum(person.verdict == Verdict.INCOMPLETE for person in people)) > 1:
+        remarks.append(_MANY_INCOMPLETE.format(count=count))
     if count := sum(bool(person.lookalike) for person in new):
         remarks.append(_MANY_LOOKALIKES.format(count=count))
     unemployed = [each.named for each in new if register.organization and not register.employer_of(each.named)]

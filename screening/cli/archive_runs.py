@@ -207,6 +207,8 @@ def _report(
         print(f"{path}: no row names this file.", file=sys.stderr)
     for remark in plan.remarks:
         print(remark.en, file=sys.stderr)
+    if count := sum(bool(person.suggested) for person in plan.asked):
+        print(f"People with just one fitting card: {count}. Pass --accept-suggested to take it.", file=sys.stderr)
     summary = (
         "People found: {found}; new: {new}; in question: {asked}.\n"
         "Records {verb}: {ready}; waiting: {waiting} (for a date: {undated}); repeats: {repeated}; "

@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--employer", metavar="NAME", help="who gave the personnel numbers, and employs the new people")
     group.add_argument("--posture", default="", choices=("supine", "seated", "standing"))
     group.add_argument("--date", type=date.fromisoformat, metavar="YYYY-MM-DD", help="the day of all that have none")
-    group.add_argument("--accept-suggested", action="store_true", help="take a doubtful person's only possible card")
+    group.add_argument("--accept-suggested", action="store_true", help="take a doubtful person's only fitting card")
     group = parser.add_argument_group("undoing an import")
     group.add_argument("--undo", type=UUID, metavar="ID", help="say what undoing the import with this id would do")
     group.add_argument("--yes", action="store_true", help="do it")

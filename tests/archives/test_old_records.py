@@ -126,3 +126,9 @@ def test_the_old_conclusion_stays_with_its_person_and_returns_with_the_record(cl
     assert "Conclusion from the archive: Old words" in page(clinic.operator, "patient", first).text
     page(clinic.operator, "examination-move", examination, q="Иванов").press("Move", patient=first.id, reason="Right")
     assert Examination.objects.get().old_conclusion == "Old words"
+
+
+def test_every_column_of_the_lists_of_old_records_has_its_title(clinic):
+    archive = one(clinic, ALERT).archive_files.get().archive
+    for tab in (page(clinic.physician, "archive", archive), page(clinic.physician, "archive-findings")):
+        assert len(tab.tree.xpath("//main//th")) == len(tab.tree.xpath("//main//td")) == 7

@@ -278,3 +278,41 @@ def test_a_bad_pattern_is_explained_and_the_files_stay(clinic):
     _archive, tab = send(clinic, {"1001.txt": rr_file()}, pattern="{colour}")
     assert "unknown part, {colour}" in tab.text
     assert counts(press(tab, "Read again", pattern="{number}"))["waiting"] == 1
+
+
+def downloaded(clinic, archive):
+    return clinic.operator.get(reverse("archive-manifest", args=[archive.id])).content
+
+
+def test_the_downloaded_manifest_gives_no_unlisted_file_to_the_person_above(clinic):
+    strays = {name: b"Date: 15.03.2017\n" + rr_file(seed=at) for at, name in enumerate(("x.txt", "y.txt"))}
+    archive, tab = send(clinic, listed(THREE[0]) | strays)
+    assert counts(press(tab, "Send", manifest=downloaded(clinic, archive)))["ready"] == 1
+
+
+def test_the_downloaded_manifest_keeps_open_what_was_not_understood(clinic):
+    clinic.register("Иванов", "Иван", middle_name="Петрович", birth_date=date(1980, 5, 17))
+    rows = (
+        "a.txt;Иванов Иван Петрович;31.02.1952;м;15.03.2017",
+        f"b.txt;{PETROVA};весной",
+        f"c.txt;{PETROVA};01/02/2017",
+    )
+    files = listed(*rows)
+    archive, tab = send(clinic, files | {name: b"Date: 15.03.2020\n" + files[name] for name in ("b.txt", "c.txt")})
+    workbook = openpyxl.load_workbook(io.BytesIO(sheet := downloaded(clinic, archive)))
+    tab = press(tab, "Send", manifest=sheet)
+    assert counts(tab) == {"ready": 0, "waiting": 2, "problem": 1, "found": 0, "new": 1}
+    assert "31.02.1952" in workbook.active["I2"].value
+    workbook.active["F2"], workbook.active["I2"] = date(1952, 2, 13), None
+    workbook.save(saved := io.BytesIO())
+    assert counts(press(tab, "Send", manifest=saved.getvalue())) == {"ready": 1, "waiting": 2, "found": 0, "new": 2}
+
+
+@pytest.mark.parametrize("person", ["Сидоров Олег Ильич", "1001"])
+def test_a_date_of_birth_in_one_row_of_the_downloaded_manifest_serves_the_persons_others(clinic, person):
+    rows = (f"a.txt;{person};15.03.2017", "b.txt;Ким Юрий;16.03.2017", f"c.txt;{person};17.03.2017")
+    archive, tab = send(clinic, listed(*rows, header="file;person;date"))
+    workbook = openpyxl.load_workbook(io.BytesIO(downloaded(clinic, archive)))
+    workbook.active["F2"], workbook.active["G2"] = date(1980, 5, 17), "м"
+    workbook.save(saved := io.BytesIO())
+    assert counts(press(tab, "Send", manifest=saved.getvalue())) == {"ready": 2, "waiting": 1, "found": 0, "new": 1}

@@ -143,3 +143,56 @@ def test_a_new_card_gets_a_known_employer_with_its_department_and_no_unknown_one
     assert "no employer “Шахта”" in tab.text
     press(tab, "Import the ready records")
     assert [patient.employment for patient in Patient.objects.all()] == ["", "North works, Цех 1"]
+
+
+@pytest.mark.parametrize(
+    ("person", "is_suggested"),
+    [
+        (named("Иванов"), True),
+        (named("Ivanov Ivan", birth_date=BORN), True),
+        (named("Сидоров Олег", number="1001"), False),
+        (named("Иванов Иван Петрович", birth_date=date(1981, 5, 17)), False),
+        (named("Иванов Иван Петрович", birth_date=BORN, sex="F"), False),
+        (named(number="1001", age=20), False),
+    ],
+)
+def test_one_answer_for_all_takes_no_card_that_the_row_contradicts(clinic, ivanov, person, is_suggested):
+    (found,) = identified(clinic, person)
+    assert (found.candidates, bool(found.suggested)) == ([ivanov], is_suggested)
+
+
+def test_namesakes_whom_the_manifest_tells_apart_do_not_share_a_card(clinic, ivanov):
+    own, other = identified(clinic, *(named("Иванов Иван Петрович", number=number) for number in ("1001", "2002")))
+    assert (own.card, other.card, other.suggested, other.candidates) == (ivanov, None, None, [ivanov])
+    own, other = identified(clinic, *(named("Иванов Иван Петрович", employer=name) for name in ("North works", "Mine")))
+    assert (own.card, other.card) == (ivanov, None)
+    clinic.register("Ким", "Олег")
+    assert [each.suggested for each in identified(clinic, named("Ким О. И."), named("Ким О. П."))] == [None, None]
+
+
+def test_two_spellings_that_are_given_one_date_of_birth_share_a_card(clinic):
+    _archive, tab = send(clinic, listed("a.txt;Сидоров Олег Ильич;;м;15.03.2017", "b.txt;Сидоров О.И.;;м;16.03.2017"))
+    typed = dict.fromkeys(tab.tree.xpath("//input[starts-with(@name, 'born-')]/@name"), "17.05.1980")
+    press(press(tab, "Save the answers", **typed), "Import the ready records")
+    assert (Patient.objects.get().full_name, len(records())) == ("Сидоров Олег Ильич", 2)
+
+
+def test_named_people_get_no_common_date_of_birth_and_are_found_once_the_clinic_has_them(clinic):
+    _archive, tab = send(clinic, listed("a.txt;Сидоров Олег Ильич;;;15.03.2017", "b.txt;Ким Юрий Ильич;;;16.03.2017"))
+    assert "import the employer's staff list" in tab.text
+    assert tab.button("Fill in for all") is None
+    first = tab.tree.xpath("//input[starts-with(@name, 'born-')]/@name")[0]
+    press(tab, "Save the answers", **{first: "17.05.1980"})
+    for last, name in (("Сидоров", "Олег"), ("Ким", "Юрий")):
+        clinic.register(last, name, middle_name="Ильич", birth_date=BORN)
+    assert counts(tab.reload()) == {"ready": 2, "found": 2, "new": 0}
+
+
+def test_a_father_and_a_son_keep_their_own_answers_when_the_manifest_is_read_again(clinic):
+    rows = ("a.txt;Ким Олег Олегович;30;15.03.2001", "b.txt;Ким Олег Олегович;30;15.03.2025")
+    _archive, tab = send(clinic, listed(*rows, header="Файл;ФИО;Возраст;Дата"))
+    father, _son = tab.tree.xpath("//input[starts-with(@name, 'born-')]/@name")
+    tab = press(press(tab, "Save the answers", **{father: "20.01.1971"}), "Read again")
+    assert counts(tab) == {"ready": 1, "waiting": 1, "found": 0, "new": 1}
+    (son,) = tab.tree.xpath("//input[starts-with(@name, 'born-')]/@name")
+    assert counts(press(press(tab, "Save the answers", **{son: "13.02.1995"}), "Read again"))["new"] == 2

@@ -67,7 +67,7 @@ def people(request: StaffRequest, id: UUID) -> HttpResponse:
         rows = answers.accept_suggestions(plan)
     elif "all" in data:
         born = _typed_day(BirthDateField(), data.get("birth_date", ""), _("Date of birth"), errors)
-        incomplete = [] if errors else [person for person in plan.asked if not person.candidates]
+        incomplete = [] if errors else plan.completed_together
         rows = [row for person in incomplete for row in _complete(person, born, data.get("sex", ""), errors)]
     else:
         rows = [row for person in plan.asked for row in _answer_about(request, plan, person, errors)]

@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -15,6 +16,7 @@ from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
 from screening.examinations.analyses import StaleAnalysisError
 from screening.examinations.models import Examination
+from screening.examinations.sorting import Sorting
 from screening.examinations.views.examination import examination_or_404, refuse_stale_change
 from screening.review.annulment_and_review import take_out_of_archive
 
@@ -23,7 +25,9 @@ from screening.review.annulment_and_review import take_out_of_archive
 def findings(request: StaffRequest) -> HttpResponse:
     grave = Examination.objects.visible_to(request.staff).grave_in_archive().order_by("urgency", "-recorded_at", "id")
     audit(request.staff, Action.LISTED, Examination)
-    return render(request, "archives/findings.html", {"page": page_of(request, grave.for_list())})
+    sorting = Sorting.of(request)
+    page = page_of(request, sorting.apply(grave.for_list(), ahead=F("urgency").asc()))
+    return render(request, "archives/findings.html", {"page": page, "sorting": sorting})
 
 
 @require_role(*CLINICAL)

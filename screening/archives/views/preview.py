@@ -29,6 +29,7 @@ from screening.campaigns.importing import PlanChangedError
 from screening.campaigns.manifest import FIELDS
 from screening.downloads import download
 from screening.examinations.models import Examination, Posture
+from screening.examinations.sorting import Sorting
 from screening.examinations.standing_rules import RECENT_FOR
 from screening.formatting import localized
 from screening.jobs.base_model import PENDING, Status
@@ -75,7 +76,7 @@ def _progress(archive: ArchiveImport) -> dict[str, Any]:
 
 
 def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
-    plan = plan_of(archive)
+    plan, sorting = plan_of(archive), Sorting.of(request)
     filed = archive.files.filter(state__in=_IN_THE_CLINIC)
     examinations = Examination.objects.visible_to(request.staff).filter(id__in=filed.values("examination"))
     identified = [person for person in plan.people if person.card]
@@ -88,7 +89,7 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
         "people": (_("People found and new"), sorted(identified, key=lambda person: not person.lookalike)),
         "repeats": (_("Repeats"), plan.having(Outcome.REPEATED)),
         "unlisted": (_("Unlisted files"), plan.unlisted),
-        "imported": (_("Examinations"), examinations.for_list()),
+        "imported": (_("Examinations"), sorting.apply(examinations.for_list())),
     }
     totals = examinations.aggregate(all=Count("id"), queued=Count("id", filter=Q(awaits_physician=True)))
     counted = (
@@ -97,12 +98,13 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
     tabs = [tab for tab in counted if tab[2]]
     names = [name for name, _title, _count in tabs]
     shown = request.GET.get("show") if request.GET.get("show") in names else next(iter(names), "")
-    reading = archive.reading
+    reading, together = archive.reading, plan.completed_together
     return {
         "plan": plan,
         "counts": plan.counts,
         "tabs": tabs,
         "shown": shown,
+        "sorting": sorting,
         "page": page_of(request, lists[shown][1]) if shown else None,
         "imported": totals,
         "grave": examinations.grave_in_archive().count(),
@@ -112,8 +114,9 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
         "reading_form": ReadingForm(None, archive=archive, staff=request.staff),
         "has_open_question": not plan.steps or (reading and any(each.answer is None for each in reading.questions)),
         "reader_questions": _reader_questions(plan),
-        "suggested": sum(len(person.candidates) == 1 for person in plan.asked),
-        "incomplete": sum(not person.candidates for person in plan.asked),
+        "suggested": sum(bool(person.suggested) for person in plan.asked),
+        "incomplete": len(together),
+        "nameless": any(not person.named.birth_date for person in together),
         "dateless": sum(step.has_no_date for step in plan.steps),
         "sexes": Sex.choices,
         **sending_context(),
@@ -153,11 +156,15 @@ def as_manifest(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _manifest_rows(plan: Plan) -> Iterator[list[object]]:
-    """Yield the titles and the rows, without the optional columns that are empty."""
+    """Yield the titles and the rows, without the optional columns that are empty.
+
+    What was not understood stays open: sent back unchanged, the sheet makes no row ready.
+    """
     rows = [_cells(step) for step in plan.steps if step.outcome != Outcome.REPEATED]
     rows += [{"file": file.path} for file in plan.unlisted]
     needed = ("file", "last_name", "first_name", "middle_name", "number", "birth_date", "sex", "date")
     fields = list(dict.fromkeys([*needed, *(name for row in rows for name, value in row.items() if value)]))
+    fields = [*(name for name in fields if name != "problem"), "problem"]
     yield [localized(FIELDS[name]) for name in fields]
     yield from ([row.get(name) for name in fields] for row in rows)
 
@@ -165,13 +172,17 @@ def _manifest_rows(plan: Plan) -> Iterator[list[object]]:
 def _cells(step: Step) -> dict[str, object]:
     entry, person, when = step.row.entry, step.row.person, step.when
     moment = timezone.localtime(when.at) if when and when.time_is_known else None
+    unclear = " | ".join(f"{day:%d.%m.%Y}" for day in entry.possible_days) or _("unreadable") * entry.has_unusable_date
+    # A missing file is noticed again by itself.
+    problems = [] if step.outcome == Outcome.MISSING and len(entry.problems) < 2 else entry.problems
     same = ("last_name", "first_name", "middle_name", "number", "age", "employer", "department")
     return {
         "file": step.row.path or entry.file,
         **{name: getattr(person, name) for name in same},
         "birth_date": person.birth_date or person.birth_year,
         "sex": person.sex and str(Sex(person.sex).label),
-        "date": when.day if when else step.row.day or entry.day,
+        "date": when.day if when else step.row.day or entry.day or unclear,
+        "problem": " ".join([*map(localized, problems), entry.text]) if problems else "",
         "time": f"{time:%H:%M:%S}" if (time := moment or entry.time) else "",
         "posture": entry.posture and str(Posture(entry.posture).label),
         "systolic": entry.systolic_mmhg,
