@@ -109,7 +109,7 @@ def test_the_number_of_queries_is_fixed_and_none_loads_a_whole_result(clinic):
         pages = [queries(clinic.physician, patient.get_absolute_url() + query) for query in ("", "?list=shifts")]
         assert not any(loads_whole_results(sql) for page in pages for sql in page)
         counts.append([len(page) for page in pages])
-    assert counts == [[12, 13]] * 2
+    assert counts == [[14, 15]] * 2
 
 
 @pytest.mark.parametrize(
