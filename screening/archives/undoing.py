@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from patients.audit import audit, audit_each
-from patients.models import Action, Department, Patient, Staff
+from patients.models import Action, AuditEvent, Department, Patient, Staff
 from screening.archives.batches import FILES_PER_BATCH, in_parts
 from screening.archives.filing import audited_actor
 from screening.archives.models import (
@@ -186,10 +186,12 @@ def _remove_examinations(batch: ArchiveBatch, ids: Sequence[Any]) -> None:
 
 @transaction.atomic
 def _remove_cards(batch: ArchiveBatch, ids: Sequence[UUID]) -> None:
-    """Remove the import's cards that nobody has edited, and that nothing belongs to."""
+    """Remove the import's cards that nobody has edited, that nothing belongs to, and that no field laptop has had."""
     cards = Patient.objects.filter(id__in=ids, revision=0)
     locked = list(cards.select_for_update().order_by("id"))
     used = _referred_to(cards, ignoring=(ImportedCard, ArchiveRow))
+    sent = AuditEvent.objects.filter(subject="trip", patient_id__in=ids).values_list("patient_id", flat=True)
+    used.update(filter(None, sent))
     audit_each(audited_actor(batch.author), Action.ERASED, [card for card in locked if card.id not in used])
     doomed = cards.exclude(id__in=used)
     # Another import's rows that were given this card ask again.

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from patients.models import Department, Patient
 from patients.roles import Role
-from screening.archives.models import ArchiveFile, ArchiveImport, FileState
+from screening.archives.models import ArchiveFile, ArchiveImport, FileState, ImportedCard
 from screening.archives.undoing import UndoSummary, undo
 from screening.examinations.models import Examination
 from screening.jobs.sweep import run_queued_jobs
@@ -139,3 +139,14 @@ def test_the_erasure_page_names_the_laptops_that_had_the_person(trips, clinic, w
     cards = (worker, late, clinic.register("Домосед"))
     named = ["Mine" in page(clinic.administrator, "personal-data-person", card).text for card in cards]
     assert named == [True, True, False]
+
+
+def test_an_undone_import_keeps_a_card_that_a_laptop_has(trips, clinic, worker):
+    archive = imported(clinic)
+    ImportedCard.objects.create(archive=archive, patient=worker)
+    with trips.send() as laptop:
+        made = laptop.clinic.examine(worker)
+    trips.campaign.entries.all().delete()
+    undo_import(clinic, archive)
+    trips.merge(laptop)
+    assert Examination.objects.get(patient=worker) == made
