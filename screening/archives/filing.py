@@ -118,27 +118,23 @@ def _recorded_at(step: Step) -> datetime:
 
 
 def _make_tags(archive: ArchiveImport, ready: Sequence[Step]) -> None:
-    """Create the visits' tags, put people into their groups, and note what of this is new."""
-
-    def existing() -> set[UUID]:
-        tags = Tag.objects.filter(organization=archive.organization_id)
-        return {
-            *tags.values_list("id", flat=True),
-            *PersonTag.objects.filter(tag__in=tags).values_list("id", flat=True),
-        }
-
+    """Create the visits' tags, put people into their groups, and note which of these only imports have made."""
     groups: dict[str, set[UUID]] = defaultdict(set)
     for step in ready:
         if step.card and step.row.entry.group:
             groups[step.row.entry.group].add(step.card.id)
     visits = dict.fromkeys(step.row.entry.visit for step in ready if step.row.entry.visit)
-    if groups or visits:
-        before = existing()
-        for name in visits:
-            tag_named(archive.organization_id, TagKind.VISIT, name)
-        for name, people in groups.items():
-            attach(tag_named(archive.organization_id, TagKind.GROUP, name), people)
-        archive.made += sorted(map(str, existing() - before))
+    if not (groups or visits):
+        return
+    tags = Tag.objects.filter(organization=archive.organization_id)
+    before = {*tags.values_list("id", flat=True), *PersonTag.objects.filter(tag__in=tags).values_list("id", flat=True)}
+    named = {tag_named(archive.organization_id, TagKind.VISIT, name).id for name in visits}
+    for name, people in groups.items():
+        tag = tag_named(archive.organization_id, TagKind.GROUP, name)
+        attach(tag, people)
+        named |= {tag.id, *(id for id, person in tag.people.values_list("id", "patient") if person in people)}
+    imported = archive.made_by_others()
+    archive.made = sorted({*archive.made, *(str(id) for id in named if id not in before or str(id) in imported)})
 
 
 def _queue(archive: ArchiveImport, ready: Sequence[Step], author: Staff) -> None:

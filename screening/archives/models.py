@@ -50,7 +50,10 @@ class ArchiveImport(Owned):
     posture = models.CharField(_("Posture"), max_length=10, choices=Posture, blank=True)
     """The employer and the posture of rows that name none."""
     made = models.JSONField(default=list)
-    """The ids of the tags, memberships of groups and departments that it created."""
+    """The ids of the tags, memberships of groups and departments that it created.
+
+    A tag or membership that several imports name is listed by each, and goes when the last of them is undone.
+    """
     started_at = models.DateTimeField(null=True)
     discarded = models.PositiveIntegerField(default=0)
     """The number of files that were left waiting, and then deleted."""
@@ -88,6 +91,11 @@ class ArchiveImport(Owned):
             return False
         self.revision, self.started_at, self.undone_at, self.made = state
         return not self.undone_at
+
+    def made_by_others(self) -> set[str]:
+        """Return the ids in `made` of the clinic's other imports that are not undone."""
+        others = ArchiveImport.objects.filter(organization=self.organization_id, undone_at=None).exclude(id=self.id)
+        return {id for made in others.values_list("made", flat=True) for id in made}
 
     def save_change(self, *fields: str) -> None:
         """Save these fields of a locked import, and count the change."""

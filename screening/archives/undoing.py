@@ -153,12 +153,13 @@ def undo_batch(batch: ArchiveBatch) -> None:
     ):
         _remove_examinations(batch, ids)
     staying = archive.files.filter(state=FileState.KEPT).values("patient")
-    for made in in_parts(archive.made):
+    own = sorted(set(archive.made) - archive.made_by_others())
+    for made in in_parts(own):
         PersonTag.objects.filter(id__in=made).exclude(patient__in=staying).delete()
     for part in in_parts(list(archive.cards.values_list("patient", flat=True))):
         _remove_cards(batch, part)
     for model in (Tag, Department):
-        for made in in_parts(archive.made):
+        for made in in_parts(own):
             with transaction.atomic():
                 rows = model.objects.filter(id__in=made)
                 rows.exclude(id__in=_referred_to(rows)).delete()

@@ -71,6 +71,16 @@ def test_the_same_recordings_renamed_and_saved_anew_add_nothing(clinic):
     assert (records(), Patient.objects.count(), ArchiveImport.objects.count()) == (ALL, 2, 1)
 
 
+@pytest.mark.parametrize("first_undone", [0, 1])
+def test_a_group_that_two_imports_name_goes_with_the_last_of_them(clinic, first_undone):
+    card = ivanov(clinic)
+    archives = [imported(clinic, listed(ROWS[at], header=TAGGED, seed=at)) for at in (0, 1)]
+    undo(clinic, archives.pop(first_undone))
+    assert list(card.tags.values_list("tag__name", flat=True)) == ["base"]
+    undo(clinic, archives.pop())
+    assert (records(), list(Tag.objects.all())) == ([], [])
+
+
 def test_an_annulled_or_moved_record_does_not_come_back(clinic):
     imported(clinic, FILES)
     annulled, other = examination_of("a.txt"), clinic.register("Сидоров")
