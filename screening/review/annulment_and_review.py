@@ -1,10 +1,14 @@
 """Actions besides signing: reviewing a finding, queueing an old record, and annulling or reinstating an examination."""
 
+from collections.abc import Sequence
+from datetime import datetime
+
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from patients.audit import audit
-from patients.models import Action, Staff
+from patients.models import Action, AuditEvent, Staff
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause, Examination
@@ -50,20 +54,33 @@ def annul(examination: Examination, physician: Staff, reason: str, seen: str) ->
 
 @transaction.atomic
 def reinstate(examination: Examination, physician: Staff, seen: str) -> None:
-    """Undo an annulment. Raises `RepeatedRecordingError` if the recording has been uploaded again since."""
+    """Undo an annulment. Raises `RepeatedRecordingError` if another examination has taken its place."""
     fresh = _lock_if_unchanged(examination, seen)
     if not fresh.annulled_at:
         raise StaleAnalysisError
     try:
         require_new(fresh.recording)
     except RepeatedRecordingError as error:
-        if error.earlier[-1].created_at > fresh.annulled_at:
+        if not _stood_beside(fresh, error.earlier, fresh.annulled_at):
             raise
     fresh.annulled_at, fresh.annulled_by, fresh.annulled_because = None, None, ""
     _save_annulment(fresh)
     if is_outdated(fresh):
         request_analysis(fresh, Cause.DETAILS, None)
     audit(physician, Action.REINSTATED, fresh)
+
+
+def _stood_beside(examination: Examination, repeats: Sequence[Examination], annulled_at: datetime) -> bool:
+    """Return whether it was in force beside these repeats when it was annulled, as after a confirmed second upload.
+
+    Where a field laptop brought one of them into force, nobody has seen them together.
+    """
+    entered = AuditEvent.objects.filter(
+        Q(at__gt=annulled_at) | Q(trip_id__isnull=False),
+        subject_id__in=[one.id for one in (examination, *repeats)],
+        action__in=(Action.CREATED, Action.REINSTATED),
+    )
+    return repeats[-1].created_at <= annulled_at and not entered.exists()
 
 
 def _lock_if_unchanged(examination: Examination, seen: str) -> Examination:

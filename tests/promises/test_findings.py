@@ -238,6 +238,21 @@ def test_an_annulled_examination_stays_visible_counts_nowhere_and_can_be_reinsta
     assert (verified(clinic, conclusion), due_in(examination)) == ("Valid", 14)
 
 
+def test_of_two_annulled_uploads_of_a_recording_only_one_is_reinstated(clinic, patient, examination):
+    page(clinic.physician, "examination-annul", examination).press("Annul", reason="A mistake")
+    again = clinic.examine(patient)
+    page(clinic.physician, "examination-annul", again).press("Annul", reason="A mistake")
+    for one in (examination, again):
+        page(clinic.physician, "examination", one).press("Undo the annulment")
+    assert Examination.objects.in_force().get() == examination
+
+
+def test_a_repeat_that_was_confirmed_can_be_annulled_and_reinstated(clinic, patient, examination):
+    again = clinic.examine(patient)
+    page(clinic.physician, "examination-annul", again).press("Annul", reason="A mistake").press("Undo the annulment")
+    assert Examination.objects.in_force().count() == 2
+
+
 def test_an_annulled_recording_may_be_uploaded_again_but_then_not_reinstated(clinic, patient, examination):
     annulled = page(clinic.physician, "examination-annul", examination).press("Annul", reason="Wrong details")
     page(clinic.operator, "upload", patient).press("Analyse", file=rr_file())

@@ -414,3 +414,16 @@ def test_what_was_erased_of_a_retained_person_stays_erased(trips, clinic, worker
     assert not erase(clinic, worker)
     assert "Erase it again" in trips.merge(laptop).warnings[1]
     assert (Examination.objects.count(), models_that_mention(NAME)) == (2, set())
+
+
+def test_a_repeat_that_a_merge_annulled_is_reinstated_only_in_place_of_the_other(trips, clinic, worker):
+    with trips.send() as laptop:
+        first = laptop.clinic.examine(worker)
+    repeat = clinic.examine(worker)
+    trips.merge(laptop)
+    refused = page(clinic.physician, "examination", repeat).press("Undo the annulment")
+    assert ("Annul that examination first" in refused.text, Examination.objects.in_force().get()) == (True, first)
+    annul_it(clinic, first)
+    page(clinic.physician, "examination", repeat).press("Undo the annulment")
+    page(clinic.physician, "examination", first).press("Undo the annulment")
+    assert Examination.objects.in_force().get() == repeat
