@@ -64,11 +64,11 @@ def check(function):
 class Clinicians(RuleBasedStateMachine):
     steps = 0
 
-    def __init__(self):
+    def __init__(self, clinic=None):
         super().__init__()
         self.atomic = transaction.atomic()
         self.atomic.__enter__()
-        self.clinic = clinic = Clinic("North")
+        self.clinic = clinic = clinic or Clinic("North")
         self.doctors = [clinic.staff[Role.PHYSICIAN], clinic.hire(Role.PHYSICIAN, name="Second physician")]
         self.physicians = [clinic.client(doctor) for doctor in self.doctors]
         self.ledger, self.paused, self.stricter = Ledger(self.doctors[0]), [], set()
@@ -109,12 +109,16 @@ class Clinicians(RuleBasedStateMachine):
     def work(self, dice):
         """One rule with its own dice, since Hypothesis would leave most of many rules out of each run."""
         type(self).steps += 1
-        self.random = random = Random(f"{dice} {self.random.random()}")
+        self.random = Random(f"{dice} {self.random.random()}")
+        self.step(ERRANDS, note)
+
+    def step(self, errands, tell):
+        random = self.random
         if self.paused and random.random() < 0.25:
             running = self.paused.pop(random.randrange(len(self.paused)))
         else:
-            running = random.choice(ERRANDS)(self)
-        note(running.__name__)
+            running = random.choice(errands)(self)
+        tell(running.__name__)
         for _pause in running:
             if random.random() < 0.2:
                 self.paused.append(running)
