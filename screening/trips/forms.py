@@ -6,12 +6,18 @@ from django import forms
 from django.contrib.auth.hashers import is_password_usable
 from django.utils.translation import gettext_lazy as _
 
+from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest, require_own_password
 from patients.models import Staff
 from screening.trips.models import Trip
 from screening.trips.package import SUFFIX
 
 CODE_INPUT = {"autocomplete": "off", "autocapitalize": "characters", "spellcheck": "false"}
+PACKAGE_INPUT = {
+    "accept": SUFFIX,
+    "data-limit": MAX_FILE_BYTES,
+    "data-too-large": _("The package is larger than 200 MB. Open it with the command “ritmscreen trip open FILE”."),
+}
 
 
 class TripForm(forms.ModelForm[Trip]):
@@ -46,7 +52,7 @@ class TripForm(forms.ModelForm[Trip]):
 
 
 class OpenForm(forms.Form):
-    package = forms.FileField(label=_("The package from the clinic"), widget=forms.FileInput({"accept": SUFFIX}))
+    package = forms.FileField(label=_("The package from the clinic"), widget=forms.FileInput(PACKAGE_INPUT))
     code = forms.CharField(label=_("The trip's code"), max_length=60, widget=forms.TextInput(CODE_INPUT))
 
 

@@ -31,6 +31,14 @@ def rename(page, url, card, last_name):
     press(page, "Save")
 
 
+def refusal_of_a_large_package(page, folder):
+    """What the browser says of a file one byte past the limit. The file is sparse, and is never sent."""
+    with (path := folder / "large.ritmtrip").open("wb") as file:
+        file.truncate(200 * 2**20 + 1)
+    page.set_input_files("[name=package]", path)
+    return page.eval_on_selector("[name=package]", "input => input.validationMessage")
+
+
 @pytest.mark.server
 def test_a_laptop_goes_out_and_comes_back(installation, browser, page, tmp_path):
     campaign, card = installation.query(CLINIC)
@@ -47,6 +55,7 @@ def test_a_laptop_goes_out_and_comes_back(installation, browser, page, tmp_path)
 
         field.goto(laptop.says(r"http://\S+/set-up/\S+")[0])
         follow(field, "Open a field trip's package")
+        assert "ritmscreen trip open" in refusal_of_a_large_package(field, tmp_path)
         field.set_input_files("[name=package]", outward)
         fill(field, code=page.inner_text("#code"))
         press(field, "Open the package")
@@ -61,6 +70,7 @@ def test_a_laptop_goes_out_and_comes_back(installation, browser, page, tmp_path)
 
         rename(page, clinic.url, card, "Петров")
         page.goto(f"{clinic.url}/trips/")
+        assert "ritmscreen trip merge" in refusal_of_a_large_package(page, tmp_path)
         page.set_input_files("[name=package]", outward)
         expect(page.get_by_role("alert").last).to_contain_text("This is the package for a laptop")
         page.set_input_files("[name=package]", returned)

@@ -82,7 +82,8 @@ def trips(request: StaffRequest) -> HttpResponse:
 
     The preview is put into the page around the chosen file, which is then sent again, so the clinic stores no package.
     """
-    context: dict[str, object] = {"code": request.POST.get("code", ""), "largest_mb": MAX_FILE_BYTES // 2**20}
+    context: dict[str, object] = {"code": request.POST.get("code", "")}
+    context |= {"limit_bytes": MAX_FILE_BYTES, "largest_mb": MAX_FILE_BYTES // 2**20}
     if upload := request.FILES.get("package"):
         file, code = cast(IO[bytes], upload), request.POST.get("code", "")
         is_confirmed = "merge" in request.POST and "HX-Request" not in request.headers
