@@ -80,11 +80,14 @@ def merge_follow_ups(entry: FollowUp, other: FollowUp) -> None:
 def _answers_new_class(entry: FollowUp, examination: Examination) -> bool:
     """Return whether an automatic entry is to be dated anew, for a class that was signed since it last changed.
 
-    That is an entry which the program had closed, or dated for a graver finding. A referral keeps its date.
+    That is an entry which the program had closed, or dated for a graver finding that the signed class itself replaces.
+    A referral keeps its date.
     """
     standing = examination.standing
     is_own_class = standing.final_class and standing.urgency != urgency_of([*standing.grounds, *standing.earlier])
-    is_stale = entry.urgency is None or (entry.urgency < standing.urgency and not entry.outcome)
+    is_stale = entry.urgency is None or (
+        examination.concluded and entry.urgency < standing.urgency and not entry.outcome
+    )
     return bool(
         is_own_class
         and is_stale

@@ -20,7 +20,7 @@ from screening.examinations.standing_rules import update_standing
 from screening.review.models import FollowUp
 from tests.clinic.clinic import as_file, rr_file, settled
 from tests.promises.tabs import page
-from tests.promises.test_findings import FAST_RUN, due_in, edit, find_an_alert, queued
+from tests.promises.test_findings import DISMISSED, FAST_RUN, due_in, edit, find_an_alert, queued
 from tests.promises.test_what_is_signed import move
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
@@ -229,6 +229,11 @@ def test_every_list_shows_the_class_first_as_the_physician_s_with_the_computed_z
         words = " ".join(row.text_content().split())
         assert f"Red zone physician's class Computed: {examination.analysis.score} · Green zone" in words
         assert row.xpath(".//*[starts-with(@class, 'zone ')]/@class") == ["zone red"]
+
+
+def test_editing_away_an_alert_that_outranked_the_class_does_not_move_the_date_back(clinic):
+    examination = classed(clinic, examined(clinic, FAST_RUN, ""), "yellow")
+    assert state(edit(clinic.physician, examination, DISMISSED)) == ("yellow", Urgency.YELLOW, 3)
 
 
 def test_a_class_that_an_alert_outranks_is_listed_without_its_colour(clinic):
