@@ -10,12 +10,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from patients.models import Patient
-from screening.archives.batches import in_parts
 from screening.archives.models import PERSON, ArchiveImport, ArchiveRow
 from screening.archives.people import UNKNOWN_BIRTH, Person
 from screening.archives.plan import Plan, Step
 from screening.archives.staging import ImportClosedError
 from screening.campaigns.manifest import NamedPerson
+from screening.query_parts import in_parts
 
 PERSON_FIELDS, DAY_FIELDS = ("patient_id", "person_json"), ("day",)
 

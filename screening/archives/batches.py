@@ -1,6 +1,6 @@
-"""Dividing an import's files among jobs, and its rows among statements."""
+"""Dividing an import's files among jobs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from patients.models import Staff
@@ -10,7 +10,6 @@ from screening.jobs.queues import QUICK_FILE_BYTES
 T = TypeVar("T")
 FILES_PER_BATCH = 50
 """The files of one job and of one transaction, limited by how long a page may wait to write."""
-KEYS_PER_QUERY = 500
 
 
 def in_groups(sized: Iterable[tuple[T, int]], limit: int = FILES_PER_BATCH) -> Iterator[tuple[list[T], int]]:
@@ -25,10 +24,6 @@ def in_groups(sized: Iterable[tuple[T, int]], limit: int = FILES_PER_BATCH) -> I
         total += size
     if group:
         yield group, total
-
-
-def in_parts(keys: Sequence[T]) -> Iterator[Sequence[T]]:
-    return (keys[start : start + KEYS_PER_QUERY] for start in range(0, len(keys), KEYS_PER_QUERY))
 
 
 def queue_batches(archive: ArchiveImport, kind: BatchKind, author: Staff, sized: Iterable[tuple[object, int]]) -> None:

@@ -5,10 +5,10 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from patients.models import Patient
-from screening.archives.batches import in_parts
 from screening.archives.models import KEPT_FOR, WAITING, ArchiveFile, ArchiveImport, ArchiveRow, BatchKind, FileState
 from screening.archives.people import Register, people_of
 from screening.campaigns.bulk.matching import FileMatcher
+from screening.query_parts import in_parts
 
 _WITHOUT_MANIFEST = {"manifest": b"", "manifest_name": "", "reading_json": None}
 

@@ -15,7 +15,7 @@ from patients.audit import audit
 from patients.concurrency import lock_row
 from patients.models import Action, Department, Organization, Patient, Staff
 from patients.text_folding import fold
-from screening.archives.batches import in_parts, queue_batches
+from screening.archives.batches import queue_batches
 from screening.archives.discarding import drop_manifest_if_settled
 from screening.archives.models import (
     ArchiveBatch,
@@ -35,6 +35,7 @@ from screening.examinations.models import Examination
 from screening.examinations.standing_rules import is_old
 from screening.examinations.uploads import ParsedFile, lock_fingerprints, save_examinations
 from screening.jobs.queues import in_bulk
+from screening.query_parts import in_parts
 from screening.tags.models import PersonTag, Tag, TagKind
 from screening.tags.tagging import attach, tag_named
 

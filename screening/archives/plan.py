@@ -13,7 +13,6 @@ from django.utils.crypto import salted_hmac
 
 from analysis.text import Text
 from patients.models import Organization, Patient
-from screening.archives.batches import in_parts
 from screening.archives.models import WAITING, ArchiveFile, ArchiveImport, ArchiveRow, FileState
 from screening.archives.people import MAX_OFFERED, UNKNOWN_BIRTH, Person, Register, Verdict, people_of
 from screening.campaigns.bulk.intake import SOMEONE_ELSES
@@ -21,6 +20,7 @@ from screening.examinations.dating import RecordingTime, UnclearDateError
 from screening.examinations.models import Examination
 from screening.examinations.standing_rules import is_old
 from screening.examinations.uploads import examinations_of
+from screening.query_parts import in_parts
 
 _FILE_IS_GONE = Text("The file is no longer here. Send it again.", "Файла здесь больше нет. Отправьте его снова.")
 _TWO_PEOPLE = Text(

@@ -16,7 +16,7 @@ from django_stubs_ext import StrOrPromise
 
 from patients.audit import audit, audit_each
 from patients.models import Action, AuditEvent, Department, Patient, Staff
-from screening.archives.batches import FILES_PER_BATCH, in_parts
+from screening.archives.batches import FILES_PER_BATCH
 from screening.archives.filing import audited_actor
 from screening.archives.models import (
     ArchiveBatch,
@@ -34,6 +34,7 @@ from screening.examinations.models import Analysis, Cause, Examination, Recordin
 from screening.examinations.standing_rules import update_unusable_standings
 from screening.history.models import ReportedVisit
 from screening.personal_data.personal_rows import links_to
+from screening.query_parts import in_parts
 from screening.review.annulment_and_review import annul
 from screening.tags.models import ExaminationTag, PersonTag, Tag
 

@@ -28,12 +28,12 @@ from screening.jobs.base_model import Status, requeue_fields
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import PACKED_SIGNATURES
 from screening.jobs.runner import JobError, run_job
+from screening.query_parts import in_parts
 
 READ_AT_ONCE_BYTES = 1_000_000
 """The largest file that is read within the request. A larger one goes to a worker."""
 PACKED_READ_AT_ONCE_BYTES = 100_000
 UNUSED_KEPT_FOR = timedelta(days=1)
-_FINGERPRINTS_PER_QUERY = 500
 
 
 class RepeatedRecordingError(Exception):
@@ -170,9 +170,8 @@ def as_one_file(files: Mapping[str, bytes]) -> tuple[str, bytes]:
 def examinations_of(organization_id: UUID, fingerprints: Collection[str]) -> dict[str, list[Examination]]:
     """Return the clinic's examinations of these recordings, annulled ones too, by fingerprint and oldest first."""
     found: dict[str, list[Examination]] = {}
-    listed = sorted(fingerprints)
-    for start in range(0, len(listed), _FINGERPRINTS_PER_QUERY):
-        same = Examination.objects.filter(recording__fingerprint__in=listed[start : start + _FINGERPRINTS_PER_QUERY])
+    for part in in_parts(sorted(fingerprints)):
+        same = Examination.objects.filter(recording__fingerprint__in=part)
         # Narrowed to the clinic afterwards: SQLite would choose that index, and walk all of the clinic's examinations.
         for each in same.annotate(fingerprint=F("recording__fingerprint")).order_by("created_at"):
             if each.organization_id == organization_id:

@@ -13,12 +13,11 @@ from django.apps import apps
 from django.db.models import SET_NULL, ForeignKey, Model, QuerySet
 
 from patients.models import Patient
+from screening.query_parts import in_parts
 
 Rows: TypeAlias = Mapping[type[Model], set[Any]]
 """Primary keys by model."""
 Link: TypeAlias = "ForeignKey[Any, Any]"
-
-_KEYS_PER_QUERY = 500
 
 
 def links_from(model: type[Model]) -> list[Link]:
@@ -53,9 +52,8 @@ def personal_models() -> set[type[Model]]:
 
 def in_batches(model: type[Model], field: str, keys: Collection[Any]) -> Iterator[QuerySet[Any]]:
     """Yield queries for the rows whose field is one of the keys, as many as a database's limit on parameters needs."""
-    ordered = sorted(keys)
-    for start in range(0, len(ordered), _KEYS_PER_QUERY):
-        yield model._base_manager.filter(**{f"{field}__in": ordered[start : start + _KEYS_PER_QUERY]}).order_by()
+    for part in in_parts(sorted(keys)):
+        yield model._base_manager.filter(**{f"{field}__in": part}).order_by()
 
 
 def rows_of(patient: Patient, roots: Rows | None = None) -> dict[type[Model], set[Any]]:

@@ -19,8 +19,7 @@ from patients.models import Staff
 from screening.examinations.models import Analysis, Examination, Purpose, ScoringPolicy, Urgency
 from screening.formatting import localized
 from screening.jobs.base_model import Status
-
-_IDS_A_QUERY = 500
+from screening.query_parts import in_parts
 
 
 class Kind(NamedTuple):
@@ -115,7 +114,7 @@ def candidates_by_kind(
 def members_of(candidates: Sequence[Candidate]) -> list[Member]:
     """Load the candidates' stored indices."""
     ids, indices = [one.analysis_id for one in candidates], {}
-    for start in range(0, len(ids), _IDS_A_QUERY):
-        analyses = Analysis.objects.filter(id__in=ids[start : start + _IDS_A_QUERY]).order_by()
+    for part in in_parts(ids):
+        analyses = Analysis.objects.filter(id__in=part).order_by()
         indices.update(dict(analyses.values_list("id", "result__indices")))
     return [Member(one.age, one.sex, indices[one.analysis_id]) for one in candidates if one.analysis_id in indices]

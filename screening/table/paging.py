@@ -9,6 +9,7 @@ from django.db.models import F, QuerySet
 
 from patients.text_folding import fold
 from screening.examinations.models import Examination
+from screening.query_parts import in_parts
 from screening.table.column import Column, Kind
 from screening.table.columns import CHUNK, rows_by_id
 
@@ -82,8 +83,8 @@ def sorted_ids(ids: list[UUID], order: Order) -> list[UUID]:
     """Sort the ids by a column's values: text regardless of case, and categories in the order of their labels."""
     column, keys = order.column, dict[UUID, Any]()
     ranks = {code: rank for rank, code in enumerate(column.labels)}
-    for start in range(0, len(ids), CHUNK):
-        for id, (value,) in rows_by_id(ids[start : start + CHUNK], [column], as_listed=True).items():
+    for part in in_parts(ids, CHUNK):
+        for id, (value,) in rows_by_id(part, [column], as_listed=True).items():
             if value is not None:
                 is_text, is_category = column.kind == Kind.TEXT, column.kind == Kind.CATEGORY
                 keys[id] = fold(str(value)) if is_text else ranks.get(value, len(ranks)) if is_category else value

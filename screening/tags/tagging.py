@@ -7,6 +7,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from patients.text_folding import fold
+from screening.query_parts import in_parts
 from screening.tags.models import LONGEST_NAME, ExaminationTag, PersonTag, Tag, TagKind
 
 
@@ -46,5 +47,5 @@ def _holder(tag: Tag) -> str:
 
 def _uses(tag: Tag, ids: Sequence[UUID]) -> Iterator[QuerySet[Any]]:
     uses = tag.people if tag.kind == TagKind.GROUP else tag.examinations
-    for start in range(0, len(ids), 500):
-        yield uses.filter(**{f"{_holder(tag)}__in": ids[start : start + 500]})
+    for part in in_parts(ids):
+        yield uses.filter(**{f"{_holder(tag)}__in": part})

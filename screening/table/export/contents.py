@@ -11,6 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from screening.jobs.base_model import Status
+from screening.query_parts import in_parts
 from screening.spreadsheet import MAX_XLSX_COLUMNS
 from screening.table.column import RESULT, Stored
 from screening.table.columns import CHUNK, Column, Kind, Value, catalogue, chosen, rows, rows_by_id
@@ -144,8 +145,7 @@ def _examination_rows(
     found: Iterator[list[Value]]
     if by and by.key != RECORDED_AT and (options.names or not is_personal(by)):
         ids = sorted_ids(list(examinations.values_list("id", flat=True)), Order(by, options.sort.startswith("-")))
-        chunks = (ids[start : start + CHUNK] for start in range(0, len(ids), CHUNK))
-        found = (row for chunk in chunks for row in rows_by_id(chunk, fetched).values())
+        found = (row for chunk in in_parts(ids, CHUNK) for row in rows_by_id(chunk, fetched).values())
     else:
         found = rows(examinations.reverse() if options.sort == RECORDED_AT else examinations, fetched)
     for row in found:
