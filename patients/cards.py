@@ -7,6 +7,7 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
 
+from patients.extra_values import store_values
 from patients.models import Patient, Staff
 
 card_changed = Signal()
@@ -36,6 +37,7 @@ def save_card(
             changes.append(noted_change(fact, was, corrects=is_correction))
     patient.changes = stored.changes + changes
     patient.save()
+    store_values([patient])
     is_only_a_transfer = all(not change["corrects"] and change["fact"] == "employment" for change in changes)
     if not is_only_a_transfer or (stored.birth_date, stored.sex) != (patient.birth_date, patient.sex):
         card_changed.send(Patient, patient=patient, staff=staff)

@@ -12,7 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from patients.cards import save_card
 from patients.concurrency import RevisedForm
 from patients.duplicates import likely_duplicates
+from patients.extra_values import fields_of, store_values, values_of
+from patients.forms.extra_values import AsksExtraFields
 from patients.models import Department, Employer, Patient, Sex, Staff
+from patients.models.extra_fields import Place
 from patients.models.patient import AGE_OF_MAJORITY
 from patients.text_folding import fold
 
@@ -21,7 +24,7 @@ IDENTITY = {"last_name", "first_name", "middle_name", "birth_date"}
 GUARDIAN = ("guardian_name", "guardian_relation")
 
 
-class PatientForm(RevisedForm[Patient]):
+class PatientForm(AsksExtraFields, RevisedForm[Patient]):
     sex = forms.ChoiceField(label=_("Sex"), choices=Sex.choices, widget=forms.RadioSelect)
     employer = forms.ModelChoiceField(Employer.objects.none(), label=_("Employer"), required=False)
     department_name = forms.CharField(
@@ -63,6 +66,9 @@ class PatientForm(RevisedForm[Patient]):
         self.duplicates: list[Patient] = []
         self.fields["employer"].queryset = Employer.objects.visible_to(staff)  # type: ignore[attr-defined]
         self.initial["department_name"] = str(self.instance.department or "")
+        fields = fields_of(staff.organization_id, Place.CARD)
+        recorded = values_of(self.instance) if fields and not self.instance._state.adding else []
+        self.ask((field for field in fields if not field.retired), recorded)
 
     @property
     def adults_born_by(self) -> str:
@@ -113,7 +119,9 @@ class PatientForm(RevisedForm[Patient]):
             self.instance.department, _created = Department.objects.get_or_create(
                 employer=self.instance.employer, folded_name=fold(name), defaults={"name": name}
             )
-        if self.instance._state.adding or not commit:
-            return super().save(commit)
-        save_card(self.instance, self.staff, corrects=self.cleaned_data["corrects"])
+        self.instance.typed_values = self.typed_values
+        if commit and self.instance._state.adding:
+            store_values([super().save()], are_new=True)
+        elif commit:
+            save_card(self.instance, self.staff, corrects=self.cleaned_data["corrects"])
         return self.instance

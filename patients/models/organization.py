@@ -42,6 +42,8 @@ class Organization(Named):
     language = models.CharField(
         _("Usual language of conclusions"), max_length=2, choices=Language, default=Language.RUSSIAN
     )
+    ready_sets = models.JSONField(default=list, editable=False)
+    """The names of the ready sets of fields that are switched on."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["folded_name"], name="one_organization_of_a_name")]
@@ -52,6 +54,7 @@ class Employer(Named, Owned):
     seen_by = (*CLINICAL, Role.ADMINISTRATOR)
 
     organization = models.ForeignKey(Organization, models.PROTECT, related_name="employers")
+    is_school = models.BooleanField(_("This is a school"), default=False)
 
     class Meta:
         ordering = ["folded_name"]

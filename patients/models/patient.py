@@ -1,7 +1,8 @@
 """The model of a patient's card, and searching for patients by name."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db import models
 from django.urls import reverse
@@ -11,6 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from patients.models.organization import Department, Employer, Language, Organization
 from patients.ownership import Owned, OwnedQuerySet
 from patients.text_folding import fold
+
+if TYPE_CHECKING:
+    from patients.models.extra_fields import ExtraField, Value
 
 CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
 AGE_OF_MAJORITY = 18
@@ -54,11 +58,15 @@ class Patient(Owned):
     has_fibrillation = models.BooleanField(_("Known permanent atrial fibrillation"), default=False)
     guardian_name = models.CharField(_("Guardian's full name"), max_length=200, blank=True)
     guardian_relation = models.CharField(_("Relation to the child"), max_length=50, blank=True)
+    phone = models.CharField(_("Telephone"), max_length=100, blank=True)
     changes = models.JSONField(default=list, editable=False)
     """The card's earlier values, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
     search_text = models.TextField(editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    typed_values: "Mapping[ExtraField, Value | None]" = {}
+    """The values of extra fields that wait for `store_values`."""
 
     objects = PatientQuerySet.as_manager()  # type: ignore[misc]
 

@@ -69,6 +69,8 @@ INSTALLED_APPS = [
     "screening.table",
     "screening.archives",
     "screening.trips",
+    "screening.questionnaire",
+    "screening.orders",
     "screening.operations",
     "screening.security",
     "screening.api",

@@ -19,6 +19,7 @@ from analysis.record import Record
 from analysis.storage import pack, pack_waves
 from patients.audit import audit, audit_each
 from patients.concurrency import lock_row
+from patients.extra_values import store_values
 from patients.models import Action, Organization, Patient, Staff
 from screening.examinations.analyses import compute, next_analysis, request_analysis
 from screening.examinations.changed_facts import is_outdated
@@ -208,6 +209,7 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
         return existing
     _attach(examination, recording, staff)
     examination.save()
+    store_values([examination], are_new=True)
     request_analysis(examination, Cause.RECORDED, staff, **changes)
     audit(staff, Action.CREATED, examination)
     return examination
@@ -234,6 +236,7 @@ def save_examinations(files: Sequence[ParsedFile], actor: Staff | Organization) 
     WaveBlock.objects.bulk_create([block for file in files for block in file.waves], batch_size=20)
     # An examination and its analysis point at each other. The database checks that at the commit.
     Examination.objects.bulk_create(examinations)
+    store_values(examinations, are_new=True)
     Analysis.objects.bulk_create([each.analysis for each in examinations])
     audit_each(actor, Action.CREATED, examinations)
     for examination in examinations:

@@ -29,6 +29,7 @@ SETTINGS = {
     "examinations.ReferenceVersion",
     "examinations.ScoringPolicy",
     "handouts.ConsentWording",
+    "patients.ExtraField",
     "security.Policy",
     "stationery.ClinicAdvice",
     "stationery.ClinicLetterhead",

@@ -25,6 +25,7 @@ IMPERSONAL = {
     "patients.AuditEvent",
     "patients.Department",
     "patients.Employer",
+    "patients.ExtraField",
     "patients.Invitation",
     "patients.Organization",
     "patients.Staff",

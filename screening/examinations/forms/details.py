@@ -10,7 +10,10 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
+from patients.extra_values import fields_of, store_values, values_of
+from patients.forms.extra_values import AsksExtraFields
 from patients.models import Patient
+from patients.models.extra_fields import Place
 from screening.config.forms import DECIMAL_WIDGET
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.forms.carried import CarriesDetails
@@ -41,7 +44,7 @@ def last_posture(patient: Patient) -> str:
     return postures.filter(purpose__in=SHIFT_CHECKS).first() or postures.first() or ""
 
 
-class DetailsForm(RevisedForm[Examination]):
+class DetailsForm(AsksExtraFields, RevisedForm[Examination]):
     shift_check_needs_posture = True
     """Whether a shift check requires a posture. A person's checks are compared only in the same posture."""
 
@@ -66,6 +69,11 @@ class DetailsForm(RevisedForm[Examination]):
         if examination.recorded_at and not examination.time_is_known:
             self.initial["recorded_at"] = f"{timezone.localdate(examination.recorded_at):%d.%m.%Y}"
             self.fields["recorded_at"].help_text = _("The time is not known. Add it only if you know it.")
+        patient = examination.patient
+        fields = fields_of(patient.organization_id, Place.EXAMINATION)
+        purposes = {examination.purpose, self.data.get("purpose") or examination.purpose}
+        asked = (field for field in fields if any(field.is_asked(each, patient.employer_id) for each in purposes))
+        self.ask(asked, values_of(examination) if fields and not examination._state.adding else [])
 
     def clean_purpose(self) -> str:
         return str(self.cleaned_data["purpose"] or self.instance.purpose)
@@ -92,7 +100,14 @@ class DetailsForm(RevisedForm[Examination]):
         systolic, diastolic = self.cleaned_data.get("systolic_mmhg"), self.cleaned_data.get("diastolic_mmhg")
         if systolic and diastolic and systolic <= diastolic:
             self.add_error("diastolic_mmhg", _("The diastolic pressure must be below the systolic."))
+        self.instance.typed_values = self.typed_values
         return self.cleaned_data
+
+    def save(self, commit: bool = True) -> Examination:
+        examination = super().save(commit)
+        if commit:
+            store_values([examination])
+        return examination
 
 
 class UploadForm(CarriesDetails, DetailsForm):

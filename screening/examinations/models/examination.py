@@ -1,5 +1,6 @@
-"""The models of an examination and of its analyses."""
+"""The models of an examination, of the values in its extra fields, and of its analyses."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Self, cast
@@ -17,6 +18,7 @@ from analysis.record import Mark
 from analysis.result_json import ResultJson
 from patients.concurrency import revision_token
 from patients.models import Organization, Patient, Staff
+from patients.models.extra_fields import ExtraField, RecordedValue, Value
 from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.models.recording import Recording
 from screening.examinations.standing import Standing
@@ -144,6 +146,9 @@ class Examination(Owned):
     created_by = models.ForeignKey(Staff, models.PROTECT)
     created_at = models.DateTimeField(default=timezone.now)
 
+    typed_values: Mapping[ExtraField, Value | None] = {}
+    """The values of extra fields that wait for `store_values`."""
+
     objects = ExaminationQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
@@ -225,6 +230,14 @@ class Examination(Owned):
         """The latest analysis. `current` is null only inside the transaction that creates the examination."""
         assert self.current is not None
         return self.current
+
+
+class ExaminationValue(RecordedValue):
+    examination = models.ForeignKey(Examination, models.CASCADE, related_name="extra_values", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["examination", "field"], name="one_value_of_an_examination")]
+        indexes = [models.Index(fields=["field", "folded", "number", "examination"], name="examination_by_value")]
 
 
 class Cause(models.TextChoices):

@@ -1,0 +1,161 @@
+import uuid
+
+import django.db.models.deletion
+import django.utils.timezone
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("patients", "0008_audit_trip"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="employer",
+            name="is_school",
+            field=models.BooleanField(default=False, verbose_name="This is a school"),
+        ),
+        migrations.AddField(
+            model_name="organization",
+            name="ready_sets",
+            field=models.JSONField(default=list, editable=False),
+        ),
+        migrations.AddField(
+            model_name="patient",
+            name="phone",
+            field=models.CharField(blank=True, max_length=100, verbose_name="Telephone"),
+        ),
+        migrations.CreateModel(
+            name="ExtraField",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("key", models.SlugField(db_index=False, max_length=40)),
+                (
+                    "place",
+                    models.CharField(
+                        choices=[("card", "The person's card"), ("examination", "The examination")], max_length=11
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("text", "Text"),
+                            ("number", "Number"),
+                            ("date", "Date"),
+                            ("yes_no", "Yes or no"),
+                            ("choice", "One choice"),
+                            ("choices", "Several choices"),
+                        ],
+                        max_length=7,
+                    ),
+                ),
+                ("ready_set", models.CharField(blank=True, max_length=20)),
+                ("position", models.PositiveSmallIntegerField(default=0)),
+                ("retired", models.BooleanField(default=False)),
+                ("name_ru", models.CharField(blank=True, max_length=100)),
+                ("name_en", models.CharField(blank=True, max_length=100)),
+                ("headings", models.JSONField(blank=True, default=list)),
+                ("unit_ru", models.CharField(blank=True, max_length=20)),
+                ("unit_en", models.CharField(blank=True, max_length=20)),
+                ("usual_low", models.FloatField(blank=True, null=True)),
+                ("usual_high", models.FloatField(blank=True, null=True)),
+                ("least", models.FloatField(blank=True, null=True)),
+                ("most", models.FloatField(blank=True, null=True)),
+                ("choices_json", models.JSONField(blank=True, default=list)),
+                ("is_open", models.BooleanField(default=False)),
+                ("unusual_codes", models.JSONField(blank=True, default=list)),
+                ("purposes", models.JSONField(blank=True, default=list)),
+                ("employer_ids", models.JSONField(blank=True, default=list)),
+                ("is_needed_to_pass", models.BooleanField(default=False)),
+                ("is_condition", models.BooleanField(default=False)),
+                ("in_questionnaire", models.BooleanField(default=False)),
+                ("is_printed", models.BooleanField(default=True)),
+                ("in_totals", models.BooleanField(default=False)),
+                (
+                    "organization",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="extra_fields",
+                        to="patients.organization",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["place", "position", "key"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CardValue",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("number", models.FloatField(null=True)),
+                ("text", models.TextField(blank=True)),
+                ("folded", models.TextField(blank=True)),
+                ("is_unusual", models.BooleanField(default=False)),
+                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="extra_values",
+                        to="patients.patient",
+                    ),
+                ),
+                (
+                    "field",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="%(class)ss",
+                        to="patients.extrafield",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Identifier",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("system", models.CharField(max_length=200)),
+                ("value", models.CharField(max_length=100)),
+                ("key", models.CharField(max_length=100)),
+                (
+                    "organization",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="patients.organization"
+                    ),
+                ),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="identifiers", to="patients.patient"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["system", "key"],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name="extrafield",
+            constraint=models.UniqueConstraint(fields=("organization", "key"), name="one_field_of_a_key"),
+        ),
+        migrations.AddIndex(
+            model_name="cardvalue",
+            index=models.Index(fields=["field", "folded", "number", "patient"], name="card_by_value"),
+        ),
+        migrations.AddConstraint(
+            model_name="cardvalue",
+            constraint=models.UniqueConstraint(fields=("patient", "field"), name="one_value_on_a_card"),
+        ),
+        migrations.AddConstraint(
+            model_name="identifier",
+            constraint=models.UniqueConstraint(
+                fields=("organization", "key", "system"), name="one_person_of_an_identifier"
+            ),
+        ),
+    ]
