@@ -13,6 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.extra_values import values_of
 from patients.models import Action
 from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import posted
@@ -46,6 +47,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         "examination": examination,
         "analysis": analysis,
         "standing": examination.standing,
+        "extra_values": values_of(examination),
         "outdated": is_outdated(examination) and not examination.annulled_at,
         "later_conditions": later_conditions(examination),
         "withdrawn_reference": withdrawn_reference(examination),

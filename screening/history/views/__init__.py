@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.duplicates import likely_duplicates
-from patients.models import Action, Patient
+from patients.extra_values import values_of
+from patients.models import Action, CardValue, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
 from screening.conclusions.kinds import Kind
@@ -41,6 +42,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     left_follow_ups = FollowUp.objects.filter(patient=id, examination=None)
     has_moves = Exists(moves) | Exists(left_follow_ups)
     card = patients.annotate(has_moves=has_moves, has_reports=Exists(CourseReport.objects.filter(patient=id)))
+    card = card.annotate(has_values=Exists(CardValue.objects.filter(patient=id)))
     patient = card.select_related("employer", "department").filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)
@@ -56,6 +58,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     )
     context = {
         "patient": patient,
+        "extra_values": values_of(patient) if getattr(patient, "has_values", False) else (),
         "timeline": timeline,
         "uncharted": newest if is_uncharted else None,
         "counts": counts,
