@@ -1,12 +1,14 @@
 """Finding people who are probably registered already."""
 
+from collections.abc import Iterable
 from datetime import date
 from difflib import SequenceMatcher
 from typing import Protocol
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
-from patients.models import Patient
+from patients.models import Identifier, Patient
+from patients.models.identifier import SNILS
 from patients.text_folding import fold
 
 MAX_COMPARED = 200
@@ -35,6 +37,27 @@ def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient
     likeliest = (ExpressionWrapper(sign, BooleanField()).desc() for sign in (same_day, namesake))
     candidates = among.filter(same_day | namesake).exclude(id=person.id).order_by(*likeliest)
     return [other for other in candidates.select_related("employer")[:MAX_COMPARED] if may_be_one_person(person, other)]
+
+
+def same_by_identifiers(one: Iterable[Identifier], other: Iterable[Identifier]) -> bool | None:
+    """Return True if two people share an identifier, False if their SNILS differ, and None if identifiers cannot tell.
+
+    Only a SNILS is for life, so it outweighs the rest: a person may have two policies, or two numbers in a hospital.
+    """
+    ours, theirs = ({identifier.pair for identifier in side} for side in (one, other))
+    our_snils, their_snils = ({key for system, key in side if system == SNILS} for side in (ours, theirs))
+    if our_snils and their_snils:
+        return bool(our_snils & their_snils)
+    return True if ours & theirs else None
+
+
+def differ_by_surname_and_number(one: Named, one_number: str, other: Named, other_number: str) -> bool:
+    """Return whether both the surnames and the personnel numbers differ, which makes them two people.
+
+    A married name keeps its number, and a person who is hired again keeps their name.
+    """
+    numbers = {fold(number).lstrip("0") for number in (one_number, other_number)}
+    return bool(one_number and other_number) and len(numbers) == 2 and fold(one.last_name) != fold(other.last_name)
 
 
 def may_be_one_person(one: Named, other: Named) -> bool:

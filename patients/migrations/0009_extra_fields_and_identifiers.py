@@ -121,6 +121,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("system", models.CharField(max_length=200)),
+                ("system_name", models.CharField(blank=True, max_length=200)),
                 ("value", models.CharField(max_length=100)),
                 ("key", models.CharField(max_length=100)),
                 (

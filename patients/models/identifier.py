@@ -7,7 +7,8 @@ from patients.models.organization import Organization
 from patients.models.patient import Patient
 from patients.ownership import Owned
 
-SNILS, POLICY = "snils", "policy"
+SNILS, POLICY, HOSPITAL = "snils", "policy", "hospital"
+SYSTEM_LABELS = {SNILS: _("SNILS"), POLICY: _("Insurance policy"), HOSPITAL: _("Hospital's number")}
 
 
 class Identifier(Owned):
@@ -18,7 +19,9 @@ class Identifier(Owned):
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False)
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="identifiers")
     system = models.CharField(max_length=200)
-    """`SNILS`, `POLICY`, or the name or URI of any other system."""
+    """The system as it is compared: one of `SYSTEM_LABELS`, or the folded name or URI of any other."""
+    system_name = models.CharField(max_length=200, blank=True)
+    """Any other system's name or URI, as it was typed."""
     value = models.CharField(max_length=100)
     """The number as it is shown."""
     key = models.CharField(max_length=100)
@@ -32,3 +35,17 @@ class Identifier(Owned):
 
     def __str__(self) -> str:
         return f"Identifier {self.id}"
+
+    @property
+    def label(self) -> str:
+        """The system's name, in the active language."""
+        return str(SYSTEM_LABELS.get(self.system) or self.system_name or self.system)
+
+    @property
+    def words(self) -> str:
+        return f"{self.label} {self.value}"
+
+    @property
+    def pair(self) -> tuple[str, str]:
+        """The system and the key, which are equal for two spellings of one identifier."""
+        return self.system, self.key
