@@ -10,7 +10,9 @@ from django.utils.translation import gettext as _
 from analysis.inputs import Flag, Posture, Sex
 from patients.models.patient import CONDITIONS, Patient
 from screening.examinations.models import Examination
+from screening.examinations.snapshots import changed_values
 from screening.recipe import Recipe
+from screening.report.field_values import Snapshot
 
 _FLAGS: tuple[Flag, ...] = ("pacemaker", "transplant", "fibrillation")
 _FREE_TEXT_FIELDS = ("device", "complaints", "medication")
@@ -56,7 +58,8 @@ def later_conditions(examination: Examination) -> list[str]:
 def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str, object]) -> set[str]:
     """Return the names of the facts that now differ from the recipe and the `others` that were signed or decided on.
 
-    Analysis options are left out: they choose among views of one result.
+    Analysis options are left out: they choose among views of one result. `others` may hold a `Snapshot` of the
+    examination's extra fields under "values"; each field that differs is then named as `field:KEY`.
     """
     then = _facts_of_recipe(recipe) | dict(others)
     now = _facts_of_recipe(with_current_facts(examination.analysis.recipe, examination)) | {
@@ -70,6 +73,8 @@ def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str,
         changed.discard("recorded_at")  # Nobody edited it, so the server's time zone is what changed.
     if changed & {"birth_date", "recorded_at"}:
         changed.discard("age")
+    if isinstance(seen := others.get("values"), Snapshot):
+        changed |= changed_values(examination, seen)
     printed = then.keys() & {"name", "employment"}
     return changed | {fact for fact in printed if examination.patient.was_mistaken(fact, then[fact])}
 

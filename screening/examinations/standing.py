@@ -1,11 +1,13 @@
 """An examination's standing: how urgent it is, why, and what it still owes. `standing_rules.py` works it out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeAlias
 
 from django.utils.translation import gettext_lazy as _
 
+from patients.models.extra_fields import in_language
+from patients.value_history import FIELD_FACT
 from screening.examinations.urgency import ZONES, Urgency, gravest_first, label, sentence, urgency_of
 
 Debt: TypeAlias = Literal["signature", "decision", "review", "follow_up"]
@@ -36,7 +38,26 @@ FACT_NAMES = {
     "earlier": _("the earlier examination that it is compared with"),
     "key": _("the signing key, which was already revoked"),
 }
-"""The facts that a signature or a decision can rest on, each with its name in a sentence."""
+"""The facts that a signature or a decision can rest on, each with its name in a sentence.
+
+The value of an extra field is a fact too, named by `FIELD_FACT` and the field's key.
+"""
+
+
+def in_order(facts: Collection[str]) -> tuple[str, ...]:
+    """Return the facts in the order of `FACT_NAMES`, and then those of extra fields."""
+    of_fields = sorted(fact for fact in facts if fact.startswith(FIELD_FACT))
+    return (*(fact for fact in FACT_NAMES if fact in facts), *of_fields)
+
+
+def fact_names(facts: Iterable[str], field_names: Mapping[str, Mapping[str, str]]) -> str:
+    """Return the facts' names for a sentence. `field_names` is as in `Standing`."""
+
+    def field_name(fact: str) -> str:
+        name = in_language(**field_names[fact]) if fact in field_names else fact.removeprefix(FIELD_FACT)
+        return _("the field “%(name)s”") % {"name": name}
+
+    return ", ".join(str(FACT_NAMES.get(fact) or field_name(fact)) for fact in facts)
 
 
 @dataclass(frozen=True)
@@ -52,6 +73,8 @@ class Standing:
     """The facts that have changed since the conclusion was signed, as keys of `FACT_NAMES`."""
     changed_since_decision: tuple[str, ...] = ()
     """The facts that have changed since the last decision, as keys of `FACT_NAMES`."""
+    field_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
+    """The names of the extra fields among the changed facts, by fact and language, so that a list needs no query."""
     is_repeated: bool = False
     """Whether the record is unusable, shows nothing, and was repeated with success, so it needs no conclusion."""
     is_archived: bool = False
@@ -120,8 +143,8 @@ class Standing:
 
     @property
     def signing_changes(self) -> str:
-        return ", ".join(str(FACT_NAMES[fact]) for fact in self.changed_since_signing)
+        return fact_names(self.changed_since_signing, self.field_names)
 
     @property
     def decision_changes(self) -> str:
-        return ", ".join(str(FACT_NAMES[fact]) for fact in self.changed_since_decision)
+        return fact_names(self.changed_since_decision, self.field_names)

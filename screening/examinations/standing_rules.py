@@ -17,7 +17,8 @@ from django.utils import timezone
 from screening.examinations.changed_facts import changed_facts
 from screening.examinations.models import Analysis, Cause, Examination, Purpose
 from screening.examinations.previous import is_misfiled
-from screening.examinations.standing import FACT_NAMES, Debt, Standing
+from screening.examinations.snapshots import names_of_fields
+from screening.examinations.standing import Debt, Standing, in_order
 from screening.examinations.urgency import WORTH_REPEATING, Urgency, gravest_first, uncovered_warnings, urgency_of
 from screening.jobs.base_model import Status
 
@@ -59,7 +60,7 @@ def standing_of(examination: Examination) -> Standing:
                 changes.add("earlier")
         if conclusion.was_signed_after_revocation:
             changes.add("key")
-        standing = replace(standing, changed_since_signing=_in_order(changes))
+        standing = replace(standing, changed_since_signing=in_order(changes))
         if conclusion.final_class and not (examination.annulled_at or changes & {"person", "key"}):
             standing = _with_final_class(standing, conclusion.final_class, signed_on.grounds)
     if decision and decided_on:
@@ -68,7 +69,9 @@ def standing_of(examination: Examination) -> Standing:
         changes = changed_facts(examination, decided_on.recipe, decision.facts) | changed_result(analyses, seen)
         if decision.was_made_unanalysed and analyses[-1].is_done:
             changes.add("result")
-        standing = replace(standing, changed_since_decision=_in_order(changes))
+        standing = replace(standing, changed_since_decision=in_order(changes))
+    changed = (*standing.changed_since_signing, *standing.changed_since_decision)
+    standing = replace(standing, field_names=names_of_fields(examination.organization_id, changed))
     if not conclusion and _is_archived(examination):
         standing = replace(standing, is_archived=True)
     elif not conclusion and _is_repeated(examination, analyses[-1], standing):
@@ -288,10 +291,6 @@ def _drugs_are_read_anew(analyses: Sequence[Analysis], signed_on: Analysis) -> b
 
 def _length_s(analysis: Analysis) -> float | None:
     return analysis.result["record"]["duration_s"] if analysis.result else None
-
-
-def _in_order(changes: set[str]) -> tuple[str, ...]:
-    return tuple(fact for fact in FACT_NAMES if fact in changes)
 
 
 def _is_repeated(examination: Examination, current: Analysis, standing: Standing) -> bool:
