@@ -1,6 +1,7 @@
 """Normalizing text for searching, sorting and comparing. SQLite folds the case of Latin letters only."""
 
 import re
+import re
 import unicodedata
 
 
@@ -15,3 +16,9 @@ def one_line(typed: object) -> str:
         typed = int(typed)
     visible = re.sub(r"[\u200b\u200e\u200f\u202a-\u202e\ufeff]", "", "" if typed is None else str(typed))
     return " ".join(re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", visible).split())
+
+
+def natural_key(name: str) -> list[str]:
+    """Return a key that sorts numbers within names by their value: 2А, 5 А, 5-Б, 10А, Shop 2, Shop 10."""
+    parts = re.split(r"(\d+)", fold(name))
+    return [part.zfill(9) if part.isdecimal() else part.strip(' -"«»№') for part in parts]

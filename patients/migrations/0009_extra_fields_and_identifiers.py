@@ -73,6 +73,7 @@ class Migration(migrations.Migration):
                 ("in_questionnaire", models.BooleanField(default=False)),
                 ("is_printed", models.BooleanField(default=True)),
                 ("in_totals", models.BooleanField(default=False)),
+                ("is_kept_from_employer", models.BooleanField(default=False)),
                 (
                     "organization",
                     models.ForeignKey(

@@ -111,6 +111,8 @@ class ExtraField(Owned):
     """Whether a conclusion prints it."""
     in_totals = models.BooleanField(default=False)
     """Whether a campaign's totals can be broken down by it."""
+    is_kept_from_employer = models.BooleanField(default=False)
+    """Whether only clinical staff get the totals by it, as befits anything about health."""
 
     objects = ExtraFieldQuerySet.as_manager()  # type: ignore[misc]
 

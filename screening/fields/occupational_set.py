@@ -1,10 +1,26 @@
-"""The ready fields of a periodic occupational examination."""
+"""The ready fields of a periodic occupational examination.
+
+They are the columns of an employer's named list under order 29н, as we recall it. The hazards are common ones in
+everyday words (ours), not the order's numbered items: the field is open, so a list's own words or numbers are kept.
+"""
 
 from typing import Any
 
 from patients.models.extra_fields import FieldKind, Place
 
 _ON_CARD = {"place": Place.CARD, "in_totals": True}
+_HAZARDS = (
+    ("noise", "Шум", "Noise"),
+    ("vibration", "Вибрация", "Vibration"),
+    ("dust", "Пыль", "Dust"),
+    ("chemicals", "Химические вещества", "Chemicals"),
+    ("heat", "Нагревающий микроклимат", "Heat"),
+    ("cold", "Охлаждающий микроклимат", "Cold"),
+    ("heavy_work", "Тяжесть трудового процесса", "Heavy physical work"),
+    ("night_work", "Работа в ночное время", "Night work"),
+    ("height", "Работа на высоте", "Work at height"),
+    ("driving", "Управление транспортом", "Driving"),
+)
 
 FIELDS: tuple[dict[str, Any], ...] = (
     _ON_CARD
@@ -35,6 +51,7 @@ FIELDS: tuple[dict[str, Any], ...] = (
         "is_open": True,
         "name_ru": "Вредные факторы",
         "name_en": "Hazards",
+        "choices_json": [{"code": code, "ru": ru, "en": en} for code, ru, en in _HAZARDS],
         "headings": ["вредности", "вредные производственные факторы"],
     },
     _ON_CARD
@@ -44,6 +61,7 @@ FIELDS: tuple[dict[str, Any], ...] = (
         "is_open": True,
         "name_ru": "Диагнозы",
         "name_en": "Diagnoses",
+        "is_kept_from_employer": True,
         "headings": ["диагноз", "diagnosis"],
     },
 )
