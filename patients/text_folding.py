@@ -1,7 +1,6 @@
 """Normalizing text for searching, sorting and comparing. SQLite folds the case of Latin letters only."""
 
 import re
-import re
 import unicodedata
 
 

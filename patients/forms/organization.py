@@ -5,9 +5,11 @@ from typing import Any, TypeVar
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from patients.concurrency import ComparedForm
 from patients.models import Employer, Organization
+from patients.models.organization import SCHOOL
 from patients.text_folding import fold
 
 M = TypeVar("M", Employer, Organization)
@@ -36,4 +38,10 @@ class OrganizationForm(NamedForm[Organization]):
 class EmployerForm(NamedForm[Employer]):
     class Meta:
         model = Employer
-        fields = ["name"]
+        fields = ["name", "is_school"]
+        help_texts = {"is_school": gettext_lazy("Its pages and papers then speak of pupils and classes.")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if SCHOOL not in self.instance.organization.ready_sets:
+            del self.fields["is_school"]

@@ -1,5 +1,6 @@
 """The models of a clinic, the employers that it serves, and their departments."""
 
+import re
 from typing import Any
 from uuid import uuid4
 
@@ -9,6 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from patients.ownership import Owned
 from patients.roles import CLINICAL, Role
 from patients.text_folding import fold
+
+SCHOOL = "school"
+"""The name of the ready set that lets an employer be a school."""
+SCHOOL_NAME = re.compile(r"школ|лице[йя]|гимнази|\b[со]ош\b|school|lyceum")
 
 
 class Language(models.TextChoices):
@@ -48,6 +53,12 @@ class Organization(Named):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["folded_name"], name="one_organization_of_a_name")]
 
+    def expects_school(self, name: str = "") -> bool:
+        """Return whether a new employer is taken for a school: by its name, or because the clinic serves no other."""
+        if SCHOOL not in self.ready_sets:
+            return False
+        return bool(SCHOOL_NAME.search(fold(name))) or not self.employers.filter(is_school=False).exists()
+
 
 class Employer(Named, Owned):
     audited_as = _("Employer")
@@ -63,7 +74,8 @@ class Employer(Named, Owned):
     @classmethod
     def named(cls, organization: Organization, name: str) -> "Employer":
         """Return the employer of that name, creating it if it is new."""
-        return cls.objects.get_or_create(organization=organization, folded_name=fold(name), defaults={"name": name})[0]
+        new = {"name": name, "is_school": lambda: organization.expects_school(name)}
+        return cls.objects.get_or_create(organization=organization, folded_name=fold(name), defaults=new)[0]
 
 
 class Department(Named, Owned):

@@ -40,7 +40,7 @@ def employers(request: StaffRequest, id: UUID | None = None) -> HttpResponse:
     """List the employers, with a form that adds one or renames the chosen one."""
     own = locked_organization(request)
     served = Employer.objects.visible_to(request.staff)
-    employer = get_object_or_404(served, id=id) if id else Employer(organization=own)
+    employer = get_object_or_404(served, id=id) if id else Employer(organization=own, is_school=own.expects_school())
     form = EmployerForm(posted(request), instance=employer, among=served)
     if form.is_valid():
         audit(request.staff, Action.CHANGED if id else Action.CREATED, form.save())

@@ -77,12 +77,13 @@ INSTALLED_APPS = [
     *SECURITY_APPS,
 ]
 MIDDLEWARE = ["screening.operations.middleware.LogAndExplainFaults", *SECURITY_MIDDLEWARE]
-MIDDLEWARE.append("screening.trips.field_rules.FieldLaptopRules")
+MIDDLEWARE += ["screening.schools.wording.SchoolWording", "screening.trips.field_rules.FieldLaptopRules"]
 # These tags read the database, so they are not among the settings of a draft that the command line renders.
 TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
     "conclusions": "screening.conclusions.tags",
     "consent": "screening.personal_data.consents",
     "next_person": "screening.examinations.next_person",
+    "questionnaire": "screening.questionnaire.panel",
     "shift": "screening.occupational.panel",
 }
 ROOT_URLCONF = "screening.config.urls"

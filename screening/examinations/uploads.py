@@ -24,6 +24,7 @@ from patients.models import Action, Organization, Patient, Staff
 from screening.examinations.analyses import compute, next_analysis, request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Cause, Examination, OriginalFile, Recording, WaveBlock
+from screening.examinations.models.examination import examinations_saved
 from screening.examinations.standing_rules import set_first_standing, update_unusable_standings
 from screening.jobs.base_model import Status, requeue_fields
 from screening.jobs.queue_names import Queue
@@ -209,6 +210,7 @@ def open_examination(examination: Examination, recording: Recording, staff: Staf
         return existing
     _attach(examination, recording, staff)
     examination.save()
+    examinations_saved.send(Examination, examinations=[examination])
     store_values([examination], are_new=True)
     request_analysis(examination, Cause.RECORDED, staff, **changes)
     audit(staff, Action.CREATED, examination)
@@ -236,6 +238,7 @@ def save_examinations(files: Sequence[ParsedFile], actor: Staff | Organization) 
     WaveBlock.objects.bulk_create([block for file in files for block in file.waves], batch_size=20)
     # An examination and its analysis point at each other. The database checks that at the commit.
     Examination.objects.bulk_create(examinations)
+    examinations_saved.send(Examination, examinations=examinations)
     store_values(examinations, are_new=True)
     Analysis.objects.bulk_create([each.analysis for each in examinations])
     audit_each(actor, Action.CREATED, examinations)

@@ -13,9 +13,11 @@ from django_stubs_ext import StrOrPromise
 
 from patients.concurrency import lock_row
 from patients.models import ExtraField, Organization
+from patients.models.organization import SCHOOL as SCHOOL
+from patients.schools import mark_schools
 from screening.fields import occupational_set, pre_trip_set, questionnaire_set
 
-OCCUPATIONAL, PRE_TRIP, SCHOOL, QUESTIONNAIRE = "occupational", "pre_trip", "school", "questionnaire"
+OCCUPATIONAL, PRE_TRIP, QUESTIONNAIRE = "occupational", "pre_trip", "questionnaire"
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ def switch(organization: Organization, name: str, *, on: bool) -> None:
         return
     organization.ready_sets = sorted({*organization.ready_sets} ^ {name})
     organization.save(update_fields=["ready_sets"])
+    if on and name == SCHOOL:
+        mark_schools(organization)
     fields = organization.extra_fields
     fields.filter(ready_set=name).update(retired=not on)
     known = set(fields.values_list("key", flat=True))

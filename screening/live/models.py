@@ -15,6 +15,7 @@ from analysis.text import Text
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from screening.examinations.models import Examination, Posture, Purpose
+from screening.fields.questionnaire_set import MEAL
 from screening.jobs.base_model import Job, Status
 
 BRIDGE_GONE_AFTER = timedelta(seconds=15)
@@ -191,8 +192,11 @@ class LiveRecording(Owned):
 
     @property
     def unconfirmed(self) -> list[str]:
-        """The labels of the standard conditions that the operator did not confirm."""
-        return [str(condition.label) for condition in Condition if condition not in self.conditions]
+        """The labels of the standard conditions that the operator did not confirm, and no question settled."""
+        settled = [*self.conditions]
+        if self.examination and self.examination.extra_values.filter(field__key=MEAL).exists():
+            settled.append(Condition.MEAL)
+        return [str(condition.label) for condition in Condition if condition not in settled]
 
     def received_until_s(self) -> float:
         """Return the second of the recording up to which data have reached the server."""

@@ -44,11 +44,12 @@ class UnknownColumnError(ValueError):
 
 def catalogue(organization: Organization) -> Mapping[str, Column]:
     """Return the clinic's columns by key, section after section, in the active language."""
-    return _built_in(translation.get_language())
+    return _built_in(translation.get_language(), _("Department"))
 
 
 @cache
-def _built_in(language: str) -> Mapping[str, Column]:
+def _built_in(language: str, wording: str) -> Mapping[str, Column]:
+    """Return the columns that every clinic has. The arguments keep a school's words and each language apart."""
     return MappingProxyType({column.key: column for column in (*record_columns(), *result_columns())})
 
 

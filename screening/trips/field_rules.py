@@ -22,6 +22,7 @@ ALLOWED = {
     *("patient-register", "patient-edit", "consent", "event-add", "event-edit", "entry-absent", "entry-remove"),
     *("upload", "upload-file", "reading", "bulk", "bulk-assign", "bulk-settle", "stage-files", "stage-marks"),
     *("editor", "editor-preview", "shift-decision", "follow-up-edit", "follow-up-left", "roster-forms"),
+    *("questionnaire", "make-tablet", "tablet"),
 }
 ALLOWED_PREFIXES = ("examination-", "live", "guide")
 """With `ALLOWED`, the routes that may change anything. A new route is refused until it is known to travel back."""

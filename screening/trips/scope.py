@@ -65,6 +65,7 @@ STAYING = {
     "patients.Invitation",
     "qualified.Signer",
     "qualified.TrustedRoot",
+    "questionnaire.Questionnaire",
     "review.Batch",
     "review.Batch_conclusions",
     "security.Submission",

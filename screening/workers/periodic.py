@@ -22,6 +22,7 @@ from screening.jobs.queue_names import Queue
 from screening.jobs.sweep import sweep
 from screening.live.closing import close_abandoned
 from screening.operations.models import WORKER_GONE_AFTER, Worker
+from screening.questionnaire.answers import expired_questionnaires
 from screening.security.models import Submission
 from screening.security.submissions import SUBMISSIONS_KEPT_FOR
 
@@ -34,7 +35,7 @@ _rounds = count()
 
 
 def delete_expired() -> None:
-    """Delete expired sessions, links, submissions and refused uploads, and link new audit events into the chain.
+    """Delete expired sessions, links, submissions, refused uploads and questionnaires, and link new audit events.
 
     With nothing to do, it writes nothing.
     """
@@ -42,7 +43,7 @@ def delete_expired() -> None:
     sessions = Session.objects.filter(expire_date__lt=now)
     links = Invitation.objects.filter(expires_at__lt=now)
     submissions = Submission.objects.filter(sent_at__lt=now - SUBMISSIONS_KEPT_FOR)
-    for expired in (sessions, links, submissions, expired_failed_uploads()):
+    for expired in (sessions, links, submissions, expired_failed_uploads(), expired_questionnaires()):
         if expired.exists():
             expired.delete()
     extend_chain()

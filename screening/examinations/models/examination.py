@@ -9,6 +9,7 @@ from uuid import UUID
 import numpy as np
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.dispatch import Signal
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -30,6 +31,9 @@ from screening.recipe import Recipe
 
 LONG_RECORD_BYTES = 40_000
 """The size of a packed record above which its analysis goes to the long queue: about three hours."""
+
+examinations_saved = Signal()
+"""Signal sent with new `examinations` in the transaction that saves them, before their `typed_values` are stored."""
 
 
 def _between(low: int, high: int) -> list[Any]:

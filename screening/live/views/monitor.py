@@ -29,15 +29,17 @@ from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from screening.dynamics.protocols import STOP_REASONS, protocols_for
 from screening.examinations.models import SHIFT_CHECKS, Purpose
+from screening.fields.questionnaire_set import MEAL
 from screening.live.closing import capture_file_name, capture_of
 from screening.live.forms import ProtocolChoice, StartForm, errors_in_one_line
 from screening.live.messages import device_catalogue, json_error, position_of
-from screening.live.models import Closing, LiveRecording
+from screening.live.models import Closing, Condition, LiveRecording
 from screening.live.synchronization import shows_synchronization
 from screening.live.tickets import ticket_for_page
 from screening.live.views.bridges import bridge_of_station
 from screening.live.views.stream import stay_signed_in
 from screening.personal_data.merging import card_or_404
+from screening.questionnaire.answers import questions_for
 
 SHOWN_FAILURES = 5
 
@@ -55,6 +57,8 @@ def prepare(request: StaffRequest, id: UUID) -> HttpResponse:
     form = StartForm.for_link(request.GET)
     if form.initial["purpose"] not in SHIFT_CHECKS:
         form.carry_over(patient)
+    if any(field.key == MEAL for field in questions_for(patient, form.initial["purpose"])):
+        form.fields["conditions"].widget.choices = [one for one in Condition.choices if one[0] != Condition.MEAL]
     context = {
         "form": form,
         "purpose": Purpose(form.initial["purpose"]),
