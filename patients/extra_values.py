@@ -17,10 +17,12 @@ from typing import Any, Protocol
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
+from django.db import connection, transaction
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
 from patients.models.extra_fields import ExtraField, FieldKind, Place, RecordedValue, Value
-from patients.text_folding import fold
+from patients.text_folding import fold, one_line
 
 MAX_TEXT_BYTES = 2400
 """The longest value, in UTF-8. PostgreSQL cannot index a much longer one."""
@@ -47,6 +49,10 @@ class ValueChange:
     now: Value | None
 
 
+class FieldChangedError(Exception):
+    """Raised when a field was deleted, or given another unit, between reading a value and storing it."""
+
+
 def fields_of(organization_id: UUID, place: Place | None = None) -> list[ExtraField]:
     """Return the clinic's fields in their order, retired ones too."""
     fields = ExtraField.objects.filter(organization=organization_id)
@@ -64,7 +70,8 @@ def values_of(holder: HasValues) -> list[RecordedValue]:
 def store_values(holders: Sequence[HasValues], *, are_new: bool = False) -> list[ValueChange]:
     """Write the `typed_values` of saved cards, or of saved examinations, and return what changed.
 
-    A value that is typed again stays as it was recorded. `are_new` spares the query for earlier values.
+    A value that is typed again stays as it was recorded. `are_new` spares the query for earlier values. Call it in
+    the transaction that saves the holders: `FieldChangedError` must undo that too.
     """
     changes: list[ValueChange] = []
     added: list[RecordedValue] = []
@@ -84,24 +91,43 @@ def store_values(holders: Sequence[HasValues], *, are_new: bool = False) -> list
                 added.append(related.model(field=field, **{related.field.name: holder}).fill(value))
         holder.typed_values = {}
     if added:
-        type(added[0])._default_manager.bulk_create(added, batch_size=500)
+        with transaction.atomic(savepoint=False):
+            _hold_definitions({row.field for row in added})
+            type(added[0])._default_manager.bulk_create(added, batch_size=500)
     return changes
+
+
+def _hold_definitions(fields: set[ExtraField]) -> None:
+    """Keep the fields and their units until the transaction ends, or raise `FieldChangedError`.
+
+    Whoever changes a field locks its row and then looks for values. This lock waits for that one and for no other.
+    SQLite has one writer at a time, and needs none.
+    """
+    ids = [field.id for field in fields]
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1 FROM patients_extrafield WHERE id = ANY(%s) ORDER BY id FOR KEY SHARE", [ids])
+    stored = set(ExtraField.objects.filter(id__in=ids).order_by().values_list("id", "unit_ru", "unit_en"))
+    for field in fields:
+        if (field.id, field.unit_ru, field.unit_en) not in stored:
+            changed = _("The field “%(name)s” has just been changed. Check its value and try again.")
+            raise FieldChangedError(changed % {"name": field.name})
 
 
 def parse(field: ExtraField, typed: object, *, had: Value | None = None) -> Value | None:
     """Return the value that a form, a cell or a JSON value means, or None for a blank. Raise `ValidationError`.
 
-    A retired choice is taken only if the card or examination `had` it.
+    A retired choice, or a number beyond the present limits, is taken only if the card or examination `had` it.
     """
     if field.kind in (FieldKind.CHOICE, FieldKind.CHOICES):
         return _parse_choices(field, typed, had)
     if isinstance(typed, list | tuple | dict):
         raise ValidationError(_("Give one value only."))
-    if not (text := _plain(typed)):
+    if not (text := one_line(typed)):
         return None
     match field.kind:
         case FieldKind.NUMBER:
-            return _parse_number(field, text)
+            return _parse_number(field, text, had)
         case FieldKind.DATE:
             return _parse_date(typed, text)
         case FieldKind.YES_NO if fold(text) in _YES | _NO:
@@ -111,29 +137,23 @@ def parse(field: ExtraField, typed: object, *, had: Value | None = None) -> Valu
     return _within_length(text)
 
 
-def _plain(typed: object) -> str:
-    """Return the text on one line, with single spaces and no control characters."""
-    if isinstance(typed, float) and typed.is_integer():
-        typed = int(typed)
-    return " ".join(re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", "" if typed is None else str(typed)).split())
-
-
 def _within_length(text: str) -> str:
     if len(fold(text).encode()) > MAX_TEXT_BYTES:
         raise ValidationError(_("The text is too long. Shorten it."))
     return text
 
 
-def _parse_number(field: ExtraField, text: str) -> float:
-    digits = fold(text)
+def _parse_number(field: ExtraField, text: str, had: Value | None) -> float:
+    # Not `fold`, which would read 10² as 102.
+    digits = text.casefold()
     for unit in filter(None, (field.unit_ru, field.unit_en)):
-        digits = digits.removesuffix(fold(unit)).rstrip()
+        digits = digits.removesuffix(unit.casefold()).rstrip()
     digits = re.sub(r"(?<=\d) (?=\d{3}\b)", "", digits).replace(",", ".").replace("−", "-")
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", digits, re.ASCII):
         raise ValidationError(_("Enter a number."))
     low = -MAX_NUMBER if field.least is None else field.least
     high = MAX_NUMBER if field.most is None else field.most
-    if not (math.isfinite(number := float(digits)) and low <= number <= high):
+    if not (math.isfinite(number := float(digits)) and (low <= number <= high or number == had)):
         limits = {"low": field.words(float(low)), "high": field.words(float(high))}
         raise ValidationError(_("Enter a number from %(low)s to %(high)s.") % limits)
     return round(number, 6) + 0.0
@@ -141,7 +161,7 @@ def _parse_number(field: ExtraField, text: str) -> float:
 
 def _parse_date(typed: object, text: str) -> date:
     day = typed.date() if isinstance(typed, datetime) else typed if isinstance(typed, date) else None
-    for layout in ("%Y-%m-%d", "%d.%m.%Y"):
+    for layout in get_format("DATE_INPUT_FORMATS", lang="ru", use_l10n=True):
         with suppress(ValueError):
             day = day or datetime.strptime(text, layout).date()  # noqa: DTZ007
     if not day or day.year not in YEARS:
@@ -157,9 +177,11 @@ def _parse_choices(field: ExtraField, typed: object, had: Value | None) -> Value
     kept = had if isinstance(had, tuple) else (had,)
     offered = [choice for choice in field.choices.values() if not choice.retired or choice.code in kept]
     known = {fold(name): choice.code for choice in offered for name in (choice.en, choice.ru, choice.code) if name}
+    # What is recorded stays as it is spelt, even if a choice of the same words has come since.
+    known |= {fold(code): code for code in kept if isinstance(code, str) and code not in field.choices}
     codes: dict[str, str] = {}
-    for text in filter(None, map(_plain, parts)):
-        if not (code := known.get(fold(text)) or (text if field.is_open or text in kept else "")):
+    for text in filter(None, map(one_line, parts)):
+        if not (code := known.get(fold(text)) or (text if field.is_open else "")):
             choices = "; ".join(choice.label for choice in offered)
             raise ValidationError(_("“%(text)s” is none of: %(choices)s.") % {"text": text[:60], "choices": choices})
         codes.setdefault(fold(code), code)

@@ -25,6 +25,8 @@ GUARDIAN = ("guardian_name", "guardian_relation")
 
 
 class PatientForm(AsksExtraFields, RevisedForm[Patient]):
+    suggests_recorded = True
+
     sex = forms.ChoiceField(label=_("Sex"), choices=Sex.choices, widget=forms.RadioSelect)
     employer = forms.ModelChoiceField(Employer.objects.none(), label=_("Employer"), required=False)
     department_name = forms.CharField(

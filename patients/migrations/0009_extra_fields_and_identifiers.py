@@ -56,6 +56,7 @@ class Migration(migrations.Migration):
                 ("retired", models.BooleanField(default=False)),
                 ("name_ru", models.CharField(blank=True, max_length=100)),
                 ("name_en", models.CharField(blank=True, max_length=100)),
+                ("former_names", models.JSONField(blank=True, default=list)),
                 ("headings", models.JSONField(blank=True, default=list)),
                 ("unit_ru", models.CharField(blank=True, max_length=20)),
                 ("unit_en", models.CharField(blank=True, max_length=20)),

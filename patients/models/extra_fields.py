@@ -1,9 +1,9 @@
 """The models of a field that a clinic adds to the card or to the examination, and of a value recorded in it."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from django.db import models
 from django.utils import timezone
@@ -83,6 +83,8 @@ class ExtraField(Owned):
 
     name_ru = models.CharField(max_length=100, blank=True)
     name_en = models.CharField(max_length=100, blank=True)
+    former_names = models.JSONField(default=list, blank=True)
+    """The names under which values were recorded before a renaming, oldest first: `ru`, `en` and an ISO `until`."""
     headings = models.JSONField(default=list, blank=True)
     """Further titles by which a file's column is recognized, besides the key and the two names."""
     unit_ru = models.CharField(max_length=20, blank=True)
@@ -141,6 +143,23 @@ class ExtraField(Owned):
         """Its name in a form, a filter or an export, where it stands among the built-in ones."""
         return f"x_{self.key}"
 
+    @property
+    def usual_range(self) -> str:
+        """A number's usual range in words, or an empty string if it has none."""
+        low, high = (None if end is None else self.words(float(end)) for end in (self.usual_low, self.usual_high))
+        if high and self.usual_high in (self.usual_low, self.least):
+            return high
+        if low and high:
+            return gettext("from %(low)s to %(high)s") % {"low": low, "high": high}
+        if low:
+            return gettext("%(low)s or more") % {"low": low}
+        return gettext("%(high)s or less") % {"high": high} if high else ""
+
+    @property
+    def recorded(self) -> "models.QuerySet[Any]":
+        """Every value that it holds, on cards or in examinations."""
+        return getattr(self, f"{self.place}values").all()  # type: ignore[no-any-return]
+
     @cached_property
     def choices(self) -> dict[str, Choice]:
         """The choices by code, in their order, retired ones too."""
@@ -165,7 +184,7 @@ class ExtraField(Owned):
         if isinstance(value, float):
             return number_format(f"{value:.6f}".rstrip("0").rstrip("."))
         if isinstance(value, date):
-            return date_format(value, "SHORT_DATE_FORMAT")
+            return date_format(value)
         return "; ".join(self.choices.get(code, Choice(code)).label for code in _codes(value))
 
 
@@ -213,6 +232,13 @@ class RecordedValue(Owned):
     def words(self) -> str:
         """The value with its unit, in the active language."""
         return f"{self.field.words(self.value)} {self.field.unit}".rstrip()
+
+    @property
+    def former_name(self) -> str:
+        """The field's name when the value was recorded, or an empty string if it reads the same now."""
+        later = (one for one in self.field.former_names if self.changed_at < datetime.fromisoformat(one["until"]))
+        name = next((in_language(one["ru"], one["en"]) for one in later), "")
+        return "" if name in (self.field.name_ru, self.field.name_en) else name
 
     def fill(self, value: Value) -> Self:
         """Put the value into the row's columns. Nothing is saved."""

@@ -78,6 +78,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = ["screening.operations.middleware.LogAndExplainFaults", *SECURITY_MIDDLEWARE]
 MIDDLEWARE += ["screening.schools.wording.SchoolWording", "screening.trips.field_rules.FieldLaptopRules"]
+MIDDLEWARE.append("screening.fields.middleware.ExplainChangedField")
 # These tags read the database, so they are not among the settings of a draft that the command line renders.
 TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
     "conclusions": "screening.conclusions.tags",

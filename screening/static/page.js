@@ -1,6 +1,7 @@
 // What every page needs beside htmx.
 
 import "./days.js";
+import "./extra_fields.js";
 
 const lost = document.getElementById("connection-lost");
 document.addEventListener("htmx:afterRequest", ({ detail }) => {

@@ -1,7 +1,7 @@
 """The forms for an examination's details, at upload and afterwards, and the validation of a typed date."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.concurrency import RevisedForm
 from patients.extra_values import fields_of, store_values, values_of
-from patients.forms.extra_values import AsksExtraFields
+from patients.forms.extra_values import AsksExtraFields, ValueField
 from patients.models import Patient
 from patients.models.extra_fields import Place
 from screening.config.forms import DECIMAL_WIDGET
 from screening.examinations.dating import RecordingTime, UnclearDateError, stated_time
 from screening.examinations.forms.carried import CarriesDetails
-from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Recording
+from screening.examinations.models import SHIFT_CHECKS, Examination, Posture, Purpose, Recording
 
 UNCONFIRMED_REPEAT = _("This recording has been uploaded before. Confirm it below, or choose another.")
 
@@ -47,6 +47,7 @@ def last_posture(patient: Patient) -> str:
 class DetailsForm(AsksExtraFields, RevisedForm[Examination]):
     shift_check_needs_posture = True
     """Whether a shift check requires a posture. A person's checks are compared only in the same posture."""
+    suggests_recorded = True
 
     class Meta:
         model = Examination
@@ -69,11 +70,22 @@ class DetailsForm(AsksExtraFields, RevisedForm[Examination]):
         if examination.recorded_at and not examination.time_is_known:
             self.initial["recorded_at"] = f"{timezone.localdate(examination.recorded_at):%d.%m.%Y}"
             self.fields["recorded_at"].help_text = _("The time is not known. Add it only if you know it.")
-        patient = examination.patient
+        self._ask_for_any_purpose()
+
+    def _ask_for_any_purpose(self) -> None:
+        """Add the extra fields of every purpose. The page shows those of the chosen one, and those with a value."""
+        examination, patient = self.instance, self.instance.patient
         fields = fields_of(patient.organization_id, Place.EXAMINATION)
-        purposes = {examination.purpose, self.data.get("purpose") or examination.purpose}
-        asked = (field for field in fields if any(field.is_asked(each, patient.employer_id) for each in purposes))
-        self.ask(asked, values_of(examination) if fields and not examination._state.adding else [])
+        recorded = values_of(examination) if fields and not examination._state.adding else []
+        asked = [field for field in fields if any(field.is_asked(each, patient.employer_id) for each in Purpose.values)]
+        self.ask(asked, recorded)
+        self.following_purpose = {field for field in asked if field.purposes} - {row.field for row in recorded}
+        for field in self.following_purpose:
+            cast(ValueField, self.fields[field.parameter]).purposes = field.purposes
+
+    @property
+    def shown_purpose(self) -> str:
+        return str(self["purpose"].value() or self.instance.purpose)
 
     def clean_purpose(self) -> str:
         return str(self.cleaned_data["purpose"] or self.instance.purpose)
@@ -100,6 +112,10 @@ class DetailsForm(AsksExtraFields, RevisedForm[Examination]):
         systolic, diastolic = self.cleaned_data.get("systolic_mmhg"), self.cleaned_data.get("diastolic_mmhg")
         if systolic and diastolic and systolic <= diastolic:
             self.add_error("diastolic_mmhg", _("The diastolic pressure must be below the systolic."))
+        for field in self.following_purpose:
+            if self.shown_purpose not in field.purposes:
+                self.cleaned_data.pop(field.parameter, None)
+                self.errors.pop(field.parameter, None)
         self.instance.typed_values = self.typed_values
         return self.cleaned_data
 
