@@ -21,7 +21,7 @@ from django.utils.translation import gettext as _
 from patients.cards import noted_change
 from patients.models import Identifier, Patient
 from patients.models.identifier import HOSPITAL, POLICY, SNILS
-from patients.text_folding import fold, one_line
+from patients.text_folding import fold, one_line, without_signs, without_spaces
 
 MAX_SYSTEM_LENGTH, MAX_VALUE_LENGTH = 200, 100
 KEYS_IN_A_QUERY = 10_000
@@ -42,7 +42,6 @@ _KNOWN_SYSTEMS = {name: system for system, names in _SPELLINGS.items() for name 
 _KNOWN_SYSTEMS |= {uri: system for system, uri in SYSTEM_URIS.items()}
 _NUMBER_WORD = re.compile(r"^(номер|no\.?) | (number|номер|no\.?)$")
 _URI = re.compile(r"(https?://|urn:)[!-~]+", re.IGNORECASE)
-_DASHES = str.maketrans("‐‑‒–—−", "------")
 
 
 class IdentifierTakenError(ValidationError):
@@ -82,9 +81,10 @@ def parse_identifier(system: str, typed: object, *, from_cell: bool = False) -> 
     `from_cell` allows for a spreadsheet, which drops a number's leading zeros and its digits past the fifteenth.
     """
     system, name = parse_system(system)
-    value = one_line(typed).translate(_DASHES)
+    value = one_line(typed)
     key = identifier_key(system, value)
-    if not any(sign.isalnum() for sign in key):
+    # A list's "нет", "б/н" or "0" is no number: everyone who had it would be one person.
+    if not re.search("[1-9]" if from_cell else "[0-9a-z]", key):
         raise ValidationError(_("Enter the number."))
     if max(len(value), len(key)) > MAX_VALUE_LENGTH:
         raise ValidationError(_("The number is too long. Check it."))
@@ -107,9 +107,7 @@ def identifier_key(system: str, value: str) -> str:
 
     Signs count in any system but SNILS and the policy, since a hospital's 12/345 is not its 123/45.
     """
-    if system in (SNILS, POLICY):
-        return re.sub(r"[\W_]", "", fold(value.replace("№", "")))
-    return fold(value).translate(_DASHES).replace(" ", "")
+    return without_signs(value) if system in (SNILS, POLICY) else without_spaces(value)
 
 
 def _check_snils(digits: str) -> None:

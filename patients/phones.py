@@ -54,7 +54,7 @@ def phone_parts(phone: str) -> list[PhonePart]:
         russian = _russian_numbers(run[0])
         first = _RUSSIAN.match(run[0]) if russian else None
         position = run.start() + first.end() if first else run.end()
-        digits = f"+7{russian[0]}" if russian else re.sub(r"[^+0-9]|(?<=.)\(0\)", "", run[0])
+        digits = f"+7{russian[0]}" if russian else re.sub(r"(?<=.)\(0\)|[^+0-9]", "", run[0])
         if not MIN_DIGITS <= len(digits.lstrip("+")) <= MAX_DIGITS:
             continue
         if extension := _EXTENSION.match(phone, position):

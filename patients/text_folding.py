@@ -21,3 +21,13 @@ def natural_key(name: str) -> list[str]:
     """Return a key that sorts numbers within names by their value: 2А, 5 А, 5-Б, 10А, Shop 2, Shop 10."""
     parts = re.split(r"(\d+)", fold(name))
     return [part.zfill(9) if part.isdecimal() else part.strip(' -"«»№') for part in parts]
+
+
+def without_spaces(number: str) -> str:
+    """Return a number folded, with no spaces and with one kind of dash."""
+    return re.sub("[‐‒–—−]", "-", fold(number)).replace(" ", "")
+
+
+def without_signs(number: str) -> str:
+    """Return only the letters and digits of a number, folded."""
+    return re.sub(r"[\W_]", "", fold(number.replace("№", "")))

@@ -4,6 +4,22 @@ import django.db.models.deletion
 import django.utils.timezone
 from django.db import migrations, models
 
+from patients.search import search_keys
+
+CARDS_AT_ONCE = 5000
+
+
+def fill_search_keys(apps, editor):
+    """Fill the new column a page of cards at a time. `bulk_update` would take minutes on a large clinic."""
+    model = apps.get_model("patients", "Patient")
+    cards = model.objects.order_by("id").values_list("id", "last_name", "first_name", "middle_name", "phone")
+    page, database = list(cards[:CARDS_AT_ONCE]), editor.connection
+    while page:
+        rows = [(search_keys(*card), model._meta.pk.get_db_prep_value(id, database)) for id, *card in page]
+        with database.cursor() as cursor:
+            cursor.executemany("UPDATE patients_patient SET search_keys = %s WHERE id = %s", rows)
+        page = list(cards.filter(id__gt=page[-1][0])[:CARDS_AT_ONCE])
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -25,6 +41,11 @@ class Migration(migrations.Migration):
             model_name="patient",
             name="phone",
             field=models.CharField(blank=True, max_length=100, verbose_name="Telephone"),
+        ),
+        migrations.AddField(
+            model_name="patient",
+            name="search_keys",
+            field=models.TextField(default="", editable=False),
         ),
         migrations.CreateModel(
             name="ExtraField",
@@ -158,7 +179,8 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="identifier",
             constraint=models.UniqueConstraint(
-                fields=("organization", "key", "system"), name="one_person_of_an_identifier"
+                fields=("key", "organization", "system"), name="one_person_of_an_identifier"
             ),
         ),
+        migrations.RunPython(fill_search_keys, migrations.RunPython.noop),
     ]

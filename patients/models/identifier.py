@@ -30,7 +30,7 @@ class Identifier(Owned):
     class Meta:
         ordering = ["system", "key"]
         constraints = [
-            models.UniqueConstraint(fields=["organization", "key", "system"], name="one_person_of_an_identifier")
+            models.UniqueConstraint(fields=["key", "organization", "system"], name="one_person_of_an_identifier")
         ]
 
     def __str__(self) -> str:

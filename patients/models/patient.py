@@ -1,4 +1,4 @@
-"""The model of a patient's card, and searching for patients by name."""
+"""The model of a patient's card."""
 
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -11,12 +11,15 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.models.organization import Department, Employer, Language, Organization
 from patients.ownership import Owned, OwnedQuerySet
+from patients.search import name_search_filter, search_keys, search_order
 from patients.text_folding import fold
 
 if TYPE_CHECKING:
     from patients.models.extra_fields import ExtraField, Value
 
 CONDITIONS = ("has_pacemaker", "has_transplant", "has_fibrillation")
+SEARCH_FIELDS = ("search_text", "search_keys")
+"""The columns that `fill_search_text` derives from the others."""
 AGE_OF_MAJORITY = 18
 """The age below which a card and a consent form name a guardian (recalled: majority in Russia)."""
 
@@ -26,18 +29,10 @@ class Sex(models.TextChoices):
     MALE = "M", _("Male")
 
 
-def name_search_filter(query: str, through: str = "") -> models.Q:
-    """Return a filter for patients whose name or personnel number contains every word of the query.
-
-    `through` is the lookup prefix that leads from another model to the patient.
-    """
-    words = fold(query.replace("\0", " ")).split()[:8]
-    return models.Q(*((f"{through}search_text__contains", word.strip(".,")) for word in words))
-
-
 class PatientQuerySet(OwnedQuerySet["Patient"]):
     def matching(self, query: str) -> Self:
-        return self.filter(name_search_filter(query))
+        """Return the patients whom the query finds, the likeliest first."""
+        return self.filter(name_search_filter(query)).order_by(*search_order(query))
 
 
 class Patient(Owned):
@@ -62,6 +57,7 @@ class Patient(Owned):
     changes = models.JSONField(default=list, editable=False)
     """The card's earlier values, oldest first: the `fact`, what it `was`, `at` when, and if the change `corrects`."""
     search_text = models.TextField(editable=False)
+    search_keys = models.TextField(editable=False, default="")
     revision = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
@@ -96,6 +92,7 @@ class Patient(Owned):
 
     def fill_search_text(self) -> None:
         self.search_text = fold(f"{self.full_name} {self.personnel_number}")
+        self.search_keys = search_keys(self.last_name, self.first_name, self.middle_name, self.phone)
 
     @property
     def full_name(self) -> str:

@@ -12,11 +12,11 @@ from enum import StrEnum
 from uuid import UUID, uuid5
 
 from patients.duplicates import given_names_agree
+from patients.latin_spelling import Words, words_of
 from patients.models import Employer, Organization, Patient
 from patients.text_folding import fold
 from screening.archives.models import ArchiveRow
 from screening.campaigns import badges
-from screening.campaigns.bulk.matching import Words, words_of
 from screening.campaigns.known_cards import Card, CardIndex, numbers_differ
 from screening.campaigns.manifest import NamedPerson
 from screening.campaigns.roster import ListedPerson

@@ -1,14 +1,26 @@
-"""Finding people by a scanned or typed personnel number."""
+"""Finding people by a scanned or typed personnel number, identifier or telephone."""
 
-import re
 from uuid import UUID
 
 from django.db.models import F, Q
 
-from patients.models import Patient
+from patients.identifiers import identifier_key
+from patients.models import Identifier, Patient
 from patients.models.patient import PatientQuerySet
+from patients.search import has_personnel_number, has_whole_phone, identifier_keys
+from patients.text_folding import one_line
 from screening.campaigns.roster.cells import number_key
 from screening.history.models import MergedCard
+
+
+def people_scanned(people: PatientQuerySet, scan: str, employer_id: UUID | None = None) -> list[Patient]:
+    """Return everyone whose whole personnel number, identifier or telephone this is. If several, a page must ask."""
+    if not (scan := one_line(scan)):
+        return []
+    alike = Identifier.objects.filter(key__in=identifier_keys(scan)).order_by()
+    holders = [row.patient_id for row in alike if row.key == identifier_key(row.system, scan)]
+    others = people.filter(Q(id__in=holders) | has_whole_phone(scan)).order_by()
+    return list(dict.fromkeys([*people_with_number(people, scan, employer_id), *others]))
 
 
 def people_with_number(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:
@@ -47,11 +59,5 @@ def former_numbers(people: PatientQuerySet, employer_id: UUID | None, key: str =
 
 
 def _with_number(people: PatientQuerySet, key: str) -> list[Patient]:
-    # The search text ends with the number, folded. The cheap condition spares most rows the pattern.
-    alike = people.filter(search_text__endswith=key).filter(search_text__regex=rf" 0*{re.escape(key)}$").order_by()
+    alike = people.filter(has_personnel_number(key)).order_by()
     return [person for person in alike if number_key(person.personnel_number) == key]
-
-
-def search_term(query: str) -> str:
-    """Return the query without leading zeros if it is a number, so that a badge's spare zeros hide nobody."""
-    return number_key(query) if query.isdecimal() else query

@@ -44,7 +44,8 @@ class SavedView(Owned):
         for view in cls.objects.filter(staff__organization=patient.organization_id):
             query = QueryDict(view.query)
             searched = [word.strip(".,") for word in fold(query.get("q", "")).split()]
-            is_found = bool(searched) and all(word in known for word in searched)
+            by_search = Patient.objects.filter(id=patient.id).matching(query.get("q", ""))
+            is_found = bool(searched) and (all(word in known for word in searched) or by_search.exists())
             is_named = any(word.lstrip("(«\"'").startswith(stems) for word in (*searched, *view.folded_name.split()))
             if is_found or is_named or query.get("person") in cards:
                 view.delete()

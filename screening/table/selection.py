@@ -24,7 +24,8 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Department, Employer, Patient, Staff
-from patients.models.patient import Sex, name_search_filter
+from patients.models.patient import Sex
+from patients.search import name_search_filter
 from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination, Posture, Purpose, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from django.db.models import AutoField, Field, JSONField, Model, QuerySet, UniqueConstraint
 
+from patients.models.patient import SEARCH_FIELDS
 from screening.examinations.models import Analysis, Examination
 from screening.operations.backup import tables
 from screening.operations.backup.contents import TableHeader, write_table
@@ -18,7 +19,7 @@ Cells: TypeAlias = dict[str, Any]
 
 LONGEST_KEPT = 300
 """The longest text that is compared as it is. A longer one, and any bytes, are compared by their digest."""
-BOOKKEEPING = {"revision", "search_text", "folded_name", "lease", "touched_at", "attempts", "changed_at"}
+BOOKKEEPING = {"revision", *SEARCH_FIELDS, "folded_name", "lease", "touched_at", "attempts", "changed_at"}
 """The columns that follow from the others, or that each side keeps for itself."""
 
 

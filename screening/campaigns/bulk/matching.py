@@ -5,19 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Self
 from uuid import UUID
 
+from patients.latin_spelling import Words, readings_of, words_of
 from patients.models.patient import PatientQuerySet
 from patients.text_folding import fold
 from screening.campaigns import badges
 from screening.examinations.written_dates import IN_WORDS
 
-Words: TypeAlias = tuple[str, ...]
 MAX_SUGGESTED = 5
-_LETTERS = dict(zip("абвгдезийклмнопрстуфыэ", "abvgdeziiklmnoprstufie", strict=True))
-_LETTERS |= {"ж": "zh", "х": "h", "ц": "ts", "ч": "ch", "ш": "sh", "щ": "shch", "ю": "iu", "я": "ia", "ь": "", "ъ": ""}
-_TO_LATIN = str.maketrans(_LETTERS | {"y": "i", "j": "i", "x": "ks", "w": "v", "'": ""})
 _NOT_ABOUT_THE_PERSON = re.compile(
     r"(?<!\d)((19|20)\d\d[-._]?[01]\d[-._]?[0-3]\d|[0-3]?\d[-._][01]?\d[-._](19|20)\d\d)"
     r"([-_ t]+[0-2]\d[-._:]?[0-5]\d([-._:]?[0-5]\d)?)?(?!\d)|\(\d+\)"
@@ -25,17 +22,6 @@ _NOT_ABOUT_THE_PERSON = re.compile(
 )
 _LIKE_A_SURNAME = re.compile(r"[a-z]{2,}(ova?|eva?|ina?|sk(i|aia)|enko|chuk|ich|ian)")
 _DAY_BEFORE_A_NUMBER = re.compile(r"(?<!\d)(\d{4}[-.]\d\d[-.]\d\d|\d\d[-.]\d\d[-.]\d{4})(?=[-_ ]+\d{4,6}(?!\d))")
-
-
-def words_of(text: str) -> Words:
-    """Split text into runs of letters and of digits.
-
-    Russian is transliterated into Latin, with the common systems' differences levelled.
-    """
-    latin = fold(text).translate(_TO_LATIN).replace("kh", "h").replace("ie", "e").replace("ii", "i")
-    return tuple(re.findall(r"[^\W\d_]+|\d+", latin))
-
-
 _FILLERS = set(
     words_of(
         "rr rri ibi hrv ecg ekg ppg rest record recording export data garmin polar file copy id tab no min "
@@ -174,6 +160,15 @@ class FileMatcher:
         return matches if len(clear) > 1 else [self.match(*file) for file in files]
 
     def _match_file(self, path: str, members: Sequence[str]) -> Match:
+        """Match a path in each of its readings, as of Juravlev with Й or Ж. No two may name different people."""
+        plain, *others = (self._match_reading(reading, members) for reading in readings_of(path))
+        named = [match for match in (plain, *others) if match.sure]
+        if not named:
+            return _doubtful(plain, *others)
+        is_alone = all(match.sure == named[0].sure for match in named) and (plain.sure or not plain.suggested)
+        return named[0] if is_alone else _doubtful(*named, plain)
+
+    def _match_reading(self, path: str, members: Sequence[str]) -> Match:
         names = [_person_words(part) for part in reversed(path.split("/"))]
         telling = [words for words in names if not set(words) <= _FILLERS]
         inside = [_person_words(part) for member in members for part in member.split("/")]

@@ -9,9 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.models import Department, Employer, Organization, Patient, Staff
-from patients.models.patient import PatientQuerySet, name_search_filter
+from patients.models.patient import PatientQuerySet
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
+from patients.search import name_search_filter, search_order
 
 CLINIC = (*CLINICAL, Role.ADMINISTRATOR)
 BY_NAME = ("patient__search_text", "id")
@@ -79,7 +80,7 @@ class Campaign(Owned):
 
 class EntryQuerySet(OwnedQuerySet["Entry"]):
     def matching(self, query: str) -> Self:
-        return self.filter(name_search_filter(query, "patient__")).order_by(*BY_NAME)
+        return self.filter(name_search_filter(query, "patient__")).order_by(*search_order(query, "patient__"))
 
 
 class Entry(Owned):

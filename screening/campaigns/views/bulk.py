@@ -19,8 +19,8 @@ from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
-from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
+from patients.search import name_search_filter, search_order
 from patients.views.shortcuts import page_of, posted
 from screening.campaigns import badges
 from screening.campaigns.bulk import intake
@@ -99,12 +99,13 @@ def assign(request: StaffRequest, id: UUID) -> HttpResponse:
             return redirect("bulk", file.campaign_id)
     query = request.GET.get("q", "").strip()
     badged = Q(id__in=[person.id for person in badges.people_with_number(on_roster, query, file.campaign.employer_id)])
+    found = on_roster.filter(name_search_filter(query) | badged) if query else on_roster
     audit(request.staff, Action.LISTED, Patient)
     context = {
         "campaign": file.campaign,
         "file": file,
         "query": query,
-        "people": (on_roster.filter(name_search_filter(query) | badged) if query else on_roster)[:MAX_OFFERED],
+        "people": found.order_by(*search_order(query))[:MAX_OFFERED],
     }
     return render(request, "campaigns/assign.html", context)
 

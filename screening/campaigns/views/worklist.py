@@ -12,9 +12,8 @@ from django.views.decorators.http import require_POST
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
-from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
-from patients.text_folding import fold
+from patients.search import Search, name_search_filter, search_order
 from patients.views.shortcuts import page_of
 from screening.campaigns import badges
 from screening.campaigns.models import Campaign, Entry
@@ -42,14 +41,13 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
     shows_profile = bool(query) or state == State.DONE
     sorting = Sorting.of(request) if shows_profile else Sorting()
     ids = by_state(campaign, sorting)
-    found = (
-        in_order(_search_entries(campaign, query), campaign, sorting).values_list("id", flat=True) if query else None
-    )
+    found = _found_entries(campaign, query, sorting).values_list("id", flat=True) if query else None
     page = page_of(request, ids[state] if found is None else found)
     theirs = examinations_within(campaign).filter(patient=OuterRef("patient"))
+    places = {id: place for place, id in enumerate(page)}
     rows = (
-        in_order(with_outcomes(campaign), campaign, sorting)
-        .filter(id__in=list(page))
+        with_outcomes(campaign)
+        .filter(id__in=list(places))
         .annotate(
             examination=latest_examination_value(campaign, F("id")),
             has_alert=Exists(theirs.filter(urgency=Urgency.ALERT)),
@@ -69,7 +67,7 @@ def worklist(request: StaffRequest, id: UUID) -> HttpResponse:
         "counts": {each: len(listed) for each, listed in ids.items()},
         "is_empty": not any(ids.values()),
         "page": page,
-        "entries": _with_results(rows.select_related("patient", "department")),
+        "entries": sorted(_with_results(rows.select_related("patient", "department")), key=lambda row: places[row.id]),
     }
     return render(request, "campaigns/worklist.html", context)
 
@@ -85,33 +83,21 @@ def _with_results(rows: QuerySet[Any]) -> list[Any]:
     return entries
 
 
-def _search_entries(campaign: Campaign, query: str) -> QuerySet[Entry]:
-    badged = Q(patient__in=badges.people_with_number(campaign.people, query, campaign.employer_id))
-    return campaign.entries.filter(name_search_filter(badges.search_term(query), "patient__") | badged)
+def _found_entries(campaign: Campaign, query: str, sorting: Sorting) -> QuerySet[Entry]:
+    """Return the entries that the query finds, the likeliest first unless a column is sorted."""
+    # A merged card's number is on no card now.
+    badged = [person.id for person in badges.people_with_number(campaign.people, query, campaign.employer_id)]
+    found = campaign.entries.filter(patient__in=campaign.people.filter(name_search_filter(query) | Q(id__in=badged)))
+    return in_order(found, campaign, sorting) if sorting else found.order_by(*search_order(query, "patient__"))
 
 
 def _only_exact_match(campaign: Campaign, query: str) -> Patient | None:
-    """Return the only person who has this whole personnel number, or exactly this name."""
-    meant = badges.people_with_number(campaign.people, query, campaign.employer_id)
-    if not meant and (words := _name_words(query)):
-        meant = [person for person in campaign.people.matching(" ".join(words)) if _is_named(person, words)]
+    """Return the only person who has this whole number of any kind, or exactly this name."""
+    meant, search = badges.people_scanned(campaign.people, query, campaign.employer_id), Search.of(query)
+    if not meant and search.words:
+        found = campaign.people.matching(query)
+        meant = [one for one in found if search.names_exactly(one.last_name, f"{one.first_name} {one.middle_name}")]
     return meant[0] if len(meant) == 1 else None
-
-
-def _name_words(text: str) -> list[str]:
-    return fold(text).replace(".", " ").replace(",", " ").split()
-
-
-def _is_named(person: Patient, words: list[str]) -> bool:
-    """Return whether the words are the whole last name and, before or after it, only given names or their initials."""
-    last, given = _name_words(person.last_name), _name_words(f"{person.first_name} {person.middle_name}")
-    count = len(last)
-    return any(
-        surname == last
-        and len(rest) <= len(given)
-        and all(word in (name, name[0]) for word, name in zip(rest, given, strict=False))
-        for surname, rest in ((words[:count], words[count:]), (words[-count:], words[:-count]))
-    )
 
 
 @require_role(*CLINICAL)

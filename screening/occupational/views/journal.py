@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.db.models import prefetch_related_objects
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -37,8 +38,9 @@ def journal(request: StaffRequest) -> HttpResponse:
     purpose = desk["purpose"] if desk.get("purpose") in SHIFT_CHECKS else Purpose.PRE_SHIFT.value
     query = request.GET.get("q", "").replace("\0", "").strip()
     people = Patient.objects.visible_to(request.staff).select_related("employer", "department")
+    badged: list[Patient] = []
     if query and "HX-Request" not in request.headers:
-        badged = badges.people_with_number(
+        badged = badges.people_scanned(
             people.filter(employer=chosen.employer) if chosen.employer else people,
             query,
             chosen.employer.id if chosen.employer else None,
@@ -46,7 +48,8 @@ def journal(request: StaffRequest) -> HttpResponse:
         # Someone who has withdrawn consent is listed instead, with that fact beside their name.
         if len(badged) == 1 and not Consents.of(badged[0]).withdrawn:
             return redirect(reverse("live-prepare", args=[badged[0].id], query={"purpose": purpose}))
-    found = list(people.matching(badges.search_term(query)).prefetch_related("consents")[:MAX_FOUND]) if query else []
+    found = list(dict.fromkeys([*badged, *people.matching(query)[:MAX_FOUND]])) if query else []
+    prefetch_related_objects(found, "consents")
     checks = checks_on(request.staff, chosen.day, chosen.employer, chosen.department)
     only_undecided = "undecided" in request.GET
     waiting = at_workplace(undecided(Examination.objects.visible_to(request.staff)), chosen.employer, chosen.department)
@@ -55,6 +58,7 @@ def journal(request: StaffRequest) -> HttpResponse:
         "chosen": chosen,
         "purpose": purpose,
         "query": query,
+        "is_ambiguous": len(badged) > 1,
         "found": [(person, Consents(list(person.consents.all()))) for person in found],
         "page": page,
         "entries": journal_entries(list(page)),

@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
-from patients.models.patient import name_search_filter
 from patients.roles import CLINICAL
+from patients.search import name_search_filter
 from patients.views.shortcuts import page_of, posted
 from screening.examinations.models import Examination
 from screening.review.follow_up import usual_due_date
