@@ -5,6 +5,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from benchmarks.campaign.bulk import upload
+from benchmarks.campaign.extra_fields import fill_values
 from benchmarks.campaign.site import Site
 from patients.models import Department, Employer
 from screening.campaigns.models import Campaign, Entry
@@ -63,6 +64,7 @@ def fill(site: Site, people: int) -> None:
     _fill_people(model, campaign, people)
     _fill_examinations(model, people)
     _fill_tags(model, people)
+    fill_values(model.organization, people, people * VISITS)
     follow_up = FollowUp.objects.create(examination=model, due_on=timezone.localdate(), changed_by=site.staff)
     every = 31
     _copies(
