@@ -88,7 +88,12 @@ def _others(study: Study) -> Iterator[str]:
     if lowered := sum(entry.is_lowered for entry in entries):
         message = _("Records in which an edit removed a finding, and no physician has reviewed that yet: %(count)d.")
         yield message % {"count": lowered}
-    if question.factor.is_free_text:
+    if question.by_several_choices and "several_levels" in sample.left_out:
+        yield _(
+            "People with more than one of the compared choices are left out. To keep them, compare one choice with "
+            "the level “without” it."
+        )
+    if question.factor.is_free_text or (question.factor.extra and question.factor.extra.is_open):
         yield _("The levels are typed text, which the documents and the figure print. Check that they name nobody.")
     if any("ambulatory" in entry.obstacles for entry in entries):
         yield _("Some records last 30 minutes or more, and their five analysed minutes may not have been at rest.")

@@ -13,6 +13,7 @@ from screening.studies.question import Question, StudyError
 from screening.table import columns
 from screening.table.column import GROUPS, RESULT, VISITS, Stored
 from screening.table.columns import Column, Kind, Value
+from screening.table.extra_columns import code_reader
 from screening.table.selection import Selection
 
 MAX_EXAMINATIONS = 20_000
@@ -38,7 +39,7 @@ class Entry:
     hour: float
     """The time of day, for ordering visits. Noon where it is not known."""
     factor: tuple[Value, ...]
-    """The factor's values: none, one, or several tags."""
+    """The factor's values: none, one, or several tags or choices."""
     groups: tuple[str, ...]
     visits: tuple[str, ...]
     values: tuple[float | None, ...]
@@ -83,6 +84,7 @@ def read_entries(selection: Selection, question: Question) -> list[Entry]:
 def _own_columns(question: Question) -> Iterator[Column]:
     """Yield columns for what the table has only as text, or not at all. Their values are tuples."""
     factor, language = question.factor, get_language()
+    choices = code_reader(factor.extra) if factor.extra and question.by_several_choices else None
 
     def column(key: str, read: Callable[[Stored], Any], *needs: str) -> Column:
         return Column(key, key, "", Kind.TEXT, "", read, needs)
@@ -93,6 +95,8 @@ def _own_columns(question: Question) -> Iterator[Column]:
     def levels(stored: Stored) -> tuple[Value, ...]:
         if factor.key in _TAGS:
             return tuple(stored[_TAGS[factor.key]])
+        if choices and (recorded := stored[factor.needs[0]]):
+            return choices(recorded.text)
         return () if (value := factor.read(stored)) is None else (value,)
 
     def values(stored: Stored) -> tuple[Value, ...]:

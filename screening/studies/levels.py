@@ -13,15 +13,18 @@ from typing import Any, TypeAlias
 from django.utils.formats import date_format, number_format
 from django.utils.translation import gettext as _
 
-from patients.text_folding import fold
+from patients.text_folding import fold, natural_key
 from screening.formatting import figure
 from screening.studies.entries import Entry, day_of
 from screening.studies.question import MAX_LEVELS, Cut, Question, StudyError
 from screening.table.columns import Kind
+from screening.table.extra_columns import CHOICE_KINDS, choice_label
 
 Place: TypeAlias = tuple[str, str, Any]
 """A level's key, its name, and what it is sorted by."""
 
+MAX_ABSENCES = 100
+"""The commonest choices of a field that get a level of those without them."""
 _REFERENCE_WORDS = re.compile(r"(before|pre|baseline|rest|sitting|controls?|до|исходн\w+|фон|покой|контрол\w+)\b")
 """The names of a level that others are usually compared with, so that it comes first."""
 
@@ -32,6 +35,8 @@ class Level:
     """What stands for it in the address, after `fold`, in either language."""
     name: str
     entries: Sequence[Entry]
+    is_absence: bool = False
+    """Whether it holds those who lack a choice. Such a level is compared only if asked for, or if no other can be."""
 
     @property
     def people(self) -> int:
@@ -50,7 +55,23 @@ def levels_of(entries: Sequence[Entry], question: Question) -> list[Level]:
     levels = [Level(key, name, members[key]) for key, name, _order in sorted(places.values(), key=lambda one: one[2])]
     if question.factor.key == "visit":
         levels.sort(key=_visit_time(entries))
+    if question.by_several_choices:
+        levels += [level for level in _absences(levels, entries) if level.entries]
     return levels
+
+
+def _absences(choices: Sequence[Level], entries: Sequence[Entry]) -> list[Level]:
+    """Return a level for those with no answer, and for each choice a level of those who answered without it.
+
+    A choice holds no semicolon, so these keys are no choice's.
+    """
+    found = [Level("none;", _("Not filled"), [entry for entry in entries if not entry.factor], is_absence=True)]
+    for choice in sorted(choices, key=lambda level: -len(level.entries))[:MAX_ABSENCES]:
+        having = {entry.id for entry in choice.entries}
+        lacking = [entry for entry in entries if entry.factor and entry.id not in having]
+        name = _("Without: %(choice)s") % {"choice": choice.name}
+        found.append(Level(f"without;{choice.key}", name, lacking, is_absence=True))
+    return found
 
 
 def _visit_time(entries: Sequence[Entry]) -> Callable[[Level], tuple[float, date]]:
@@ -83,10 +104,11 @@ def chosen_levels(levels: Sequence[Level], question: Question, can_count: Callab
     if question.levels:
         return [by_key[key] for key in question.levels]
     # Tags overlap. One that the filter does not name, or that everybody has, would put people at two levels.
-    everybody = len({entry.id for level in levels for entry in level.entries})
+    present = [level for level in levels if not level.is_absence]
+    everybody = len({entry.id for level in present for entry in level.entries})
     named = [level for level in levels if level.key in question.filtered_tags]
-    distinct = [level for level in levels if len(level.entries) < everybody]
-    usual = next(found for found in (named, distinct, levels) if len(found) > 1)
+    distinct = [level for level in present if len(level.entries) < everybody]
+    usual = next(found for found in (named, distinct, present, levels) if len(found) > 1)
     sizes = {level.key: len({entry.person for entry in level.entries if can_count(entry)}) for level in usual}
     largest = sorted(sizes, key=lambda key: -sizes[key])[:MAX_LEVELS]
     kept = {*largest[:2], *(key for key in largest if sizes[key] >= 2)}
@@ -95,6 +117,9 @@ def chosen_levels(levels: Sequence[Level], question: Question, can_count: Callab
 
 def _placing(entries: Sequence[Entry], question: Question) -> Callable[[Any, Entry], Place]:
     factor = question.factor
+    if (extra := factor.extra) and extra.kind in CHOICE_KINDS:
+        listed = {code: number for number, code in enumerate(extra.choices)}
+        return lambda code, _entry: (fold(code), choice_label(extra, code), (listed.get(code, len(listed)), natural_key(code)))
     if factor.kind == Kind.CATEGORY:
         order = {code: number for number, code in enumerate(factor.labels)}
         # "Yes" alone would not tell a table's reader what the level is.
@@ -111,7 +136,7 @@ def _placing(entries: Sequence[Entry], question: Question) -> Callable[[Any, Ent
         is_shared = employers and len(employers[fold(str(entry.factor))]) > 1
         name = " ".join((f"{text} ({entry.employer})" if is_shared else text).split())
         key = fold(name)
-        return key, name, (not _REFERENCE_WORDS.match(key), re.sub(r"\d+", lambda digits: digits[0].zfill(9), key))
+        return key, name, (not _REFERENCE_WORDS.match(key), natural_key(name))
 
     return place
 
@@ -130,7 +155,7 @@ def _ranges(entries: Sequence[Entry], question: Question) -> Callable[[Any, Entr
         message = _("“%(factor)s” has many values. Say where to cut it: its median here is %(median)s.")
         raise StudyError(message % {"factor": factor.heading, "median": middle})
     edges = [_written(cut) for cut in cuts]
-    unit = f" {factor.unit}" if factor.unit and not factor.title.endswith(factor.unit) else ""
+    unit = f" {factor.unit}" if factor.heading != factor.title else ""
     between = (f"≥ {low}, < {high}" for low, high in pairwise(edges))
     names = [f"{factor.title} {span}{unit}" for span in (f"< {edges[0]}", *between, f"≥ {edges[-1]}")]
 

@@ -10,10 +10,10 @@ from analysis.indices import spectral
 from screening.charts import boxes
 from screening.studies.cautions import cautions
 from screening.studies.methods import methods
+from screening.studies.question import is_percentile
 from screening.studies.results import IndexResult, Study
 from screening.studies.tables import Table, abbreviations, p_text, paper_tables, simulated_stamp, subject
 from screening.table.columns import catalogue
-from screening.table.result_columns import PERCENTILE
 from screening.table.selection import Selection
 
 _SKEWED = {"si", "ivr", "variance", "lf_hf", "ic", *(one.key for one in spectral.FAMILY.indices if "²" in one.unit.en)}
@@ -102,5 +102,5 @@ def _panel(result: IndexResult) -> boxes.Panel:
     if result.holm_p is not None:
         p = p_text(result.holm_p)
         remark = f"p {p[0]} {p[1:]}" if p[0] in "<>" else f"p = {p}"
-    limits = (0, 100) if column.key.endswith(PERCENTILE) else None
+    limits = (0, 100) if is_percentile(column) else None
     return boxes.Panel(column.heading, result.samples, remark, column.key in _SKEWED, limits)

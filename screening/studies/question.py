@@ -14,6 +14,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from patients.models.extra_fields import FieldKind
 from patients.text_folding import fold
 from screening.table.columns import Column, Kind
 from screening.table.result_columns import PERCENTILE
@@ -54,6 +55,11 @@ class Question:
     """Whether a person's latest examination at a level counts, and not the earliest."""
     design: str
     """`paired`, `independent`, or empty where the data decide."""
+
+    @property
+    def by_several_choices(self) -> bool:
+        """Whether the factor is an extra field in which a person may have several choices at once."""
+        return self.factor.extra is not None and self.factor.extra.kind == FieldKind.CHOICES
 
     @property
     def uses_norms(self) -> bool:
@@ -101,7 +107,7 @@ class QuestionForm(forms.Form):
         usual = [(key, catalogue[key].heading) for key in _USUAL_FACTORS]
         others = _by_section([column for column in factors if column.key not in _USUAL_FACTORS])
         self.fields["by"].choices = [*usual, *others]  # type: ignore[attr-defined]
-        self._numbers = [one for one in factors if one.kind == Kind.NUMBER and not one.key.endswith(PERCENTILE)]
+        self._numbers = [one for one in factors if one.kind == Kind.NUMBER and not is_percentile(one)]
         self.fields["index"].choices = _by_section(self._numbers)  # type: ignore[attr-defined]
 
     def clean_index(self) -> list[str]:
@@ -133,7 +139,7 @@ class QuestionForm(forms.Form):
         """Return what the valid form asks."""
         asked, known, by = self.cleaned_data, self.catalogue, self.cleaned_data["by"]
         still_apply = self.query.get("levels_of", self.levels_of) == self.levels_of
-        suffix = PERCENTILE if asked["percentiles"] else ""
+        indices = [known[key] for key in asked["index"]]
         return Question(
             known[by],
             asked["cut"],
@@ -141,7 +147,7 @@ class QuestionForm(forms.Form):
             frozenset(tag.folded_name for tag in selection.filters.get(by, ()))
             if by in TagKind.values
             else frozenset(),
-            tuple(known.get(key + suffix, known[key]) for key in asked["index"]),
+            tuple(percentile_of(one, known) or one for one in indices) if asked["percentiles"] else tuple(indices),
             asked["percentiles"],
             asked["repeats"] == "latest",
             asked["design"],
@@ -156,6 +162,15 @@ class QuestionForm(forms.Form):
             "in_sight": [(self.catalogue[key], key in ticked) for key in in_sight],
             "others": _by_section([column for column in self._numbers if column.key not in in_sight]),
         }
+
+
+def is_percentile(column: Column) -> bool:
+    """Return whether the column is an index's percentile. An extra field's key may end the same by chance."""
+    return not column.extra and column.key.endswith(PERCENTILE)
+
+
+def percentile_of(column: Column, catalogue: Mapping[str, Column]) -> Column | None:
+    return None if column.extra else catalogue.get(column.key + PERCENTILE)
 
 
 def _by_section(columns: list[Column]) -> list[tuple[str, list[tuple[str, str]]]]:

@@ -189,8 +189,13 @@ def _shift_key(paired: bool) -> str:
 
 
 def _decimals(result: IndexResult) -> int:
-    """Return the index's usual decimals, but one for small figures such as a heart rate, whose shift needs it."""
+    """Return the index's usual decimals, but one for small figures such as a heart rate, whose shift needs it.
+
+    An extra field gets as many as its values were typed with.
+    """
     values = np.round(np.concatenate(result.samples), DECIMALS)
+    if result.column.extra:
+        return next(decimals for decimals in range(DECIMALS + 1) if np.array_equal(np.round(values, decimals), values))
     is_coarse = np.median(np.abs(values)) < 100 and (values % 1).any()
     return max(result.column.precision, int(is_coarse))
 

@@ -17,10 +17,9 @@ from screening.downloads import download
 from screening.examinations.models import Examination
 from screening.studies.entries import read_entries
 from screening.studies.levels import levels_of
-from screening.studies.question import MAX_LEVELS, QuestionForm, StudyError
+from screening.studies.question import MAX_LEVELS, QuestionForm, StudyError, percentile_of
 from screening.studies.sample import REASONS, draw_sample
 from screening.table.columns import catalogue
-from screening.table.result_columns import PERCENTILE
 from screening.table.selection import Selection, SelectionError, parameters
 
 if TYPE_CHECKING:
@@ -102,7 +101,7 @@ def _links(request: StaffRequest, paper: "Paper") -> dict[str, Any]:
 
     question, entries = paper.study.question, paper.study.sample.entries
     known = catalogue(request.staff.organization)
-    can_use_percentiles = any(column.key + PERCENTILE in known for column in question.indices) and any(
+    can_use_percentiles = any(percentile_of(column, known) for column in question.indices) and any(
         not entry.obstacles for entry in entries
     )
     offer = can_use_percentiles and differs_in_age_or_sex(paper.study)

@@ -6,6 +6,10 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, TypeAlias
 
+from django.utils.translation import gettext as _
+
+from patients.models import ExtraField
+
 Value: TypeAlias = float | int | str | date | None
 """A cell. A missing value is None, never an empty string."""
 Stored: TypeAlias = dict[str, Any]
@@ -16,7 +20,13 @@ RESULT = "result."
 GROUPS, VISITS = "groups", "visits"
 """The needs that are a list of tag names."""
 TAG_SEPARATOR = "; "
-"""What joins several groups or visits in one cell."""
+"""What joins several groups, visits, identifiers or choices in one cell."""
+IDENTIFIERS = "identifiers"
+"""The need that is a list of the card's `Identifier` rows."""
+
+
+def yes_or_no() -> dict[int, str]:
+    return {0: _("No"), 1: _("Yes")}
 
 
 class Kind(StrEnum):
@@ -43,7 +53,7 @@ class Column:
     """The title of the catalogue's section."""
     read: Callable[[Stored], Value] = field(repr=False)
     needs: tuple[str, ...] = field(repr=False)
-    """What `read` uses: lookups from `Examination`, sections of the result, `GROUPS` or `VISITS`."""
+    """What `read` uses: lookups from `Examination`, sections of the result, extra fields, or a need named above."""
     unit: str = ""
     precision: int = 0
     """The decimals to show of a number."""
@@ -55,11 +65,15 @@ class Column:
     """Whether somebody typed it, so that it may hold a name."""
     of_person: bool = False
     """Whether it comes from the card, and so is the same in all of a person's examinations."""
+    extra: ExtraField | None = field(default=None, repr=False)
+    """The clinic's own field that it shows, if it is not built in."""
 
     @property
     def heading(self) -> str:
         """The title with its unit."""
-        return self.title if self.title.endswith(self.unit) else f"{self.title}, {self.unit}"
+        # A clinic's "Years" does not end with the unit "s".
+        has_unit = f" {self.title}".endswith(f" {self.unit}" if self.extra and self.unit else self.unit)
+        return self.title if has_unit else f"{self.title}, {self.unit}"
 
     def label(self, value: Value) -> Value:
         """Return the label of a category's code, and any other value as it is."""

@@ -5,13 +5,13 @@
         ...
 
 An index has its key in the analysis catalogue, and its percentile that key with `_percentile`. The other columns of a
-result are in `result_columns.py`, and those of the card and the examination in `record_columns.py`.
+result are in `result_columns.py`, those of the card and the examination in `record_columns.py`, and a clinic's own
+fields in `extra_columns.py`.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from types import MappingProxyType
 from typing import Any
 from uuid import UUID
 
@@ -21,13 +21,15 @@ from django.db.models.functions import Cast
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from patients.models import Organization
+from patients.models import Identifier, Organization
+from patients.text_folding import fold
 from screening.examinations.models import Examination
-from screening.table.column import GROUPS, RESULT, VISITS, Stored
+from screening.table.column import GROUPS, IDENTIFIERS, RESULT, VISITS, Stored
 from screening.table.column import TAG_SEPARATOR as TAG_SEPARATOR
 from screening.table.column import Column as Column
 from screening.table.column import Kind as Kind
 from screening.table.column import Value as Value
+from screening.table.extra_columns import VALUE, extra_columns, fetch_values, table_fields
 from screening.table.record_columns import record_columns
 from screening.table.result_columns import result_columns
 from screening.tags.models import ExaminationTag, PersonTag
@@ -44,13 +46,20 @@ class UnknownColumnError(ValueError):
 
 def catalogue(organization: Organization) -> Mapping[str, Column]:
     """Return the clinic's columns by key, section after section, in the active language."""
-    return _built_in(translation.get_language(), _("Department"))
+    of_record, of_result, titles = _built_in(translation.get_language(), _("Department"))
+    own = extra_columns(table_fields(organization.id), titles)
+    return {column.key: column for column in (*of_record, *own, *of_result)}
 
 
 @cache
-def _built_in(language: str, wording: str) -> Mapping[str, Column]:
-    """Return the columns that every clinic has. The arguments keep a school's words and each language apart."""
-    return MappingProxyType({column.key: column for column in (*record_columns(), *result_columns())})
+def _built_in(language: str, wording: str) -> tuple[Sequence[Column], Sequence[Column], frozenset[str]]:
+    """Return the columns of the record, those of the result, and their folded titles and headings.
+
+    The arguments keep a school's words and each language apart.
+    """
+    of_record, of_result = tuple(record_columns()), tuple(result_columns())
+    names = (name for column in (*of_record, *of_result) for name in (column.title, column.heading))
+    return of_record, of_result, frozenset(map(fold, names))
 
 
 def chosen(organization: Organization, keys: Iterable[str]) -> list[Column]:
@@ -83,7 +92,7 @@ def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column], *, as_listed: boo
     """
     needs = {need for column in columns for need in column.needs}
     sections = {need.removeprefix(RESULT) for need in needs if need.startswith(RESULT)}
-    lookups = {need for need in needs if not need.startswith(RESULT)} - {GROUPS, VISITS}
+    lookups = {need for need in needs if not need.startswith((RESULT, VALUE))} - {GROUPS, VISITS, IDENTIFIERS}
     # As text, because orjson parses it several times faster than the field would.
     paths = {f"json_{name}": f"current__result__{name}" for name in sections}
     if is_whole := len(sections) > MAX_SECTIONS:
@@ -94,7 +103,10 @@ def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column], *, as_listed: boo
         .order_by()
         .values(*{"id", "patient_id", "annulled_at", *lookups}, **texts)
     )
-    groups = _tag_names(PersonTag, "patient", {one["patient_id"] for one in fetched}) if GROUPS in needs else {}
+    fetch_values(fetched, needs)
+    cards = {one["patient_id"] for one in fetched}
+    identifiers = _identifiers(cards) if IDENTIFIERS in needs else {}
+    groups = _tag_names(PersonTag, "patient", cards) if GROUPS in needs else {}
     visits = _tag_names(ExaminationTag, "examination", ids) if VISITS in needs else {}
     readers, found = [column.read for column in columns], {}
     for stored in fetched:
@@ -103,9 +115,17 @@ def rows_by_id(ids: Sequence[UUID], columns: Sequence[Column], *, as_listed: boo
         if as_listed and stored["annulled_at"]:
             stored |= dict.fromkeys(("result", "current__strain", "current__reserve"))
         stored[GROUPS], stored[VISITS] = groups.get(stored["patient_id"], ()), visits.get(stored["id"], ())
+        stored[IDENTIFIERS] = identifiers.get(stored["patient_id"], ())
         found[stored["id"]] = [read(stored) for read in readers]
         del stored["result"]
     return {id: found[id] for id in ids if id in found}
+
+
+def _identifiers(cards: Iterable[UUID]) -> dict[UUID, list[Identifier]]:
+    found = defaultdict(list)
+    for identifier in Identifier.objects.filter(patient__in=cards):
+        found[identifier.patient_id].append(identifier)
+    return found
 
 
 def _tag_names(model: Any, owner: str, ids: Iterable[UUID]) -> dict[UUID, list[str]]:

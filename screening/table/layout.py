@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Self
+from functools import partial
+from typing import Self, cast
 from uuid import UUID
 
 from django.http import QueryDict
@@ -11,8 +12,9 @@ from django.utils.translation import gettext as _
 
 from screening.examinations.models import Examination
 from screening.formatting import NO_VALUE, figure, percentile
-from screening.table.column import Column, Kind, Value
+from screening.table.column import Column, Kind, Stored
 from screening.table.columns import rows_by_id
+from screening.table.extra_columns import need_of
 from screening.table.paging import DATE, Order
 
 ALWAYS_SHOWN = (DATE, "name")
@@ -35,6 +37,8 @@ class Cell:
     column: Column
     shown: str | date
     is_missing: bool
+    is_unusual: bool = False
+    """Whether an extra field's value was out of the usual range when it was recorded."""
 
 
 @dataclass(frozen=True)
@@ -99,16 +103,21 @@ class Layout:
         """Return the rows of these examinations, whose visibility the caller has checked."""
         examinations = Examination.objects.for_list().in_bulk(ids)
         found, leading = [], self.leading
-        for id, values in rows_by_id(ids, self.columns, as_listed=True).items():
+        as_cells = [replace(column, read=partial(_read_cell, column)) for column in self.columns]  # type: ignore[arg-type]
+        for id, values in rows_by_id(ids, as_cells, as_listed=True).items():
             if id in examinations:
-                cells = [_cell(column, value) for column, value in zip(self.columns, values, strict=True)]
+                cells = cast(list[Cell], values)
                 found.append(Row(examinations[id], cells[:leading], cells[leading:]))
         return found
 
 
-def _cell(column: Column, value: Value) -> Cell:
-    if value is None:
+def _read_cell(column: Column, stored: Stored) -> Cell:
+    if (value := column.read(stored)) is None:
         return Cell(column, NO_VALUE, is_missing=True)
-    if column.kind == Kind.NUMBER and isinstance(value, int | float):
+    if column.extra and isinstance(value, float):
+        value = column.extra.words(value)
+    elif column.kind == Kind.NUMBER and isinstance(value, int | float):
         value = percentile(value) if column.unit == _("percentile") else figure(value, column.precision)
-    return Cell(column, value if isinstance(value, date) else str(column.label(value)), is_missing=False)
+    is_unusual = bool(column.extra and stored[need_of(column.extra)].is_unusual)
+    shown = value if isinstance(value, date) else str(column.label(value))
+    return Cell(column, shown, is_missing=False, is_unusual=is_unusual)

@@ -80,12 +80,16 @@ def _by_index(by_date: QuerySet[Examination], field: str, is_descending: bool, l
 
 
 def sorted_ids(ids: list[UUID], order: Order) -> list[UUID]:
-    """Sort the ids by a column's values: text regardless of case, and categories in the order of their labels."""
+    """Sort the ids by a column's values: text regardless of case, and categories in the order of their labels.
+
+    The codes that have no label, such as an open field's typed words, follow as text.
+    """
     column, keys = order.column, dict[UUID, Any]()
     ranks = {code: rank for rank, code in enumerate(column.labels)}
     for part in in_parts(ids, CHUNK):
         for id, (value,) in rows_by_id(part, [column], as_listed=True).items():
-            if value is not None:
-                is_text, is_category = column.kind == Kind.TEXT, column.kind == Kind.CATEGORY
-                keys[id] = fold(str(value)) if is_text else ranks.get(value, len(ranks)) if is_category else value
+            if value is not None and column.kind in (Kind.TEXT, Kind.CATEGORY):
+                keys[id] = (ranks[value], "") if value in ranks else (len(ranks), fold(str(value)))
+            elif value is not None:
+                keys[id] = value
     return sorted(keys, key=keys.__getitem__, reverse=order.is_descending) + [id for id in ids if id not in keys]

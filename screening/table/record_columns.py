@@ -9,17 +9,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from patients.models import Patient
+from patients.models import Identifier, Patient
+from patients.models.identifier import SYSTEM_LABELS
 from patients.models.patient import CONDITIONS, Sex
 from screening.examinations.models import Examination, Posture, Purpose, Urgency
 from screening.examinations.standing import Standing
-from screening.table.column import GROUPS, TAG_SEPARATOR, VISITS, Column, Kind, Stored, Value
-from screening.table.selection import SENSORS, URGENCIES, ZONE_LABELS
+from screening.table.column import GROUPS, IDENTIFIERS, TAG_SEPARATOR, VISITS, Column, Kind, Stored, Value, yes_or_no
+from screening.table.labels import SENSORS, URGENCIES, ZONE_LABELS
 from screening.tags.models import TagKind
-
-
-def yes_or_no() -> dict[int, str]:
-    return {0: _("No"), 1: _("Yes")}
 
 
 def _column(
@@ -64,11 +61,24 @@ def _of_person() -> Iterator[Column]:
     )
     yield column("birth_date", "patient__birth_date", _("Date of birth"), on_card, Kind.DATE, identifies=True)
     yield column("personnel_number", "patient__personnel_number", _("Personnel number"), on_card, identifies=True)
+    yield column("phone", "patient__phone", _("Telephone"), on_card, identifies=True)
+    for system, title in SYSTEM_LABELS.items():
+        yield column(system, IDENTIFIERS, title, on_card, convert=partial(_numbers_in, system), identifies=True)
+    meaning = _("The card's numbers in any other system, each after the system's name, separated by semicolons.")
+    yield column("other_identifiers", IDENTIFIERS, _("Other identifiers"), meaning, convert=_others, identifies=True)
     yield column("sex", "patient__sex", _("Sex"), on_card, dict(Sex.choices))
     yield column("employer", "patient__employer__name", _("Employer"), on_card)
     yield column("department", "patient__department__name", _("Department"), on_card)
     meaning = _("The person's groups, separated by semicolons.")
     yield column("group", GROUPS, TagKind.GROUP.label, meaning, convert=TAG_SEPARATOR.join)
+
+
+def _numbers_in(system: str, identifiers: list[Identifier]) -> str:
+    return TAG_SEPARATOR.join(one.value for one in identifiers if one.system == system)
+
+
+def _others(identifiers: list[Identifier]) -> str:
+    return TAG_SEPARATOR.join(one.words for one in identifiers if one.system not in SYSTEM_LABELS)
 
 
 def _recorded(moment: Any, time_is_known: bool) -> date:

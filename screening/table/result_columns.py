@@ -22,9 +22,8 @@ from analysis.result_json import TaskForceMethod
 from analysis.text import Text
 from screening.formatting import localized
 from screening.report.result_paths import RESULT_PATHS
-from screening.table.column import RESULT, Column, Kind, Stored, Value
-from screening.table.record_columns import yes_or_no
-from screening.table.selection import ZONE_LABELS
+from screening.table.column import RESULT, Column, Kind, Stored, Value, yes_or_no
+from screening.table.labels import ZONE_LABELS
 
 PERCENTILE = "_percentile"
 """What follows an index's key in the key of its percentile."""

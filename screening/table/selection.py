@@ -4,8 +4,9 @@
     selection.examinations()                            # a queryset without the annulled, latest first
     selection.describe()                                # ["Sex: Female", "Group: control, shift"]
 
-The parameters are the fields of `SelectionForm`. Filters narrow each other. A parameter that is given several
-times matches any of its values, and an empty one is no filter.
+The parameters are the fields of `SelectionForm`, with those that `extra_filters.py` adds for a clinic's own fields.
+Filters narrow each other. A parameter that is given several times matches any of its values, and an empty one is no
+filter.
 """
 
 from collections.abc import Collection, Mapping
@@ -31,6 +32,11 @@ from screening.examinations.models import Examination, Posture, Purpose, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.personal_data.consents import refusals_of_processing
 from screening.personal_data.merging import current_patient_id
+from screening.table.column import Column
+from screening.table.columns import catalogue
+from screening.table.extra_filters import PREFIX, ExtraFilter, Part, extra_conditions, extra_filters
+from screening.table.filter_fields import DayField, any_of
+from screening.table.labels import SENSORS, URGENCIES, ZONE_LABELS
 from screening.tags.models import ExaminationTag, PersonTag, Tag, TagKind
 
 Query: TypeAlias = QueryDict | Mapping[str, Any] | str
@@ -38,18 +44,6 @@ Query: TypeAlias = QueryDict | Mapping[str, Any] | str
 
 NONE = "none"
 """The value of a filter that matches an empty field."""
-YEARS = range(1900, 2200)
-SENSORS = {"ecg": _("ECG"), "ppg": _("Pulse wave"), "intervals": _("Ready intervals")}
-ZONE_LABELS = {"green": _("Green zone"), "yellow": _("Yellow zone"), "red": _("Red zone")}
-URGENCIES = {
-    "alert": _("Alert"),
-    "rhythm": _("Check the rhythm"),
-    "red": pgettext_lazy("urgency", "Red"),
-    "yellow": pgettext_lazy("urgency", "Yellow"),
-    "other": pgettext_lazy("urgency", "Other"),
-    "green": pgettext_lazy("urgency", "Green"),
-}
-"""The label of each `Urgency`, by its name in lower case."""
 _STANDINGS = {
     "signature": (_("Awaits a signature"), Q(awaits_physician=True, standing_json__owed__icontains="signature")),
     "review": (_("Awaits a physician's review"), Q(awaits_physician=True, standing_json__owed__icontains="review")),
@@ -76,28 +70,6 @@ _LOOKUPS = {
 """The filters that are a plain lookup of their value."""
 
 
-class _Day(forms.DateField):
-    """A date that reads the same in both languages."""
-
-    input_formats = ("%Y-%m-%d", "%d.%m.%Y")
-    widget = forms.DateInput(format="%d.%m.%Y")
-
-    def bound_data(self, data: Any, initial: Any) -> Any:
-        """Show a date from a link as it would be typed."""
-        try:
-            return self.to_python(data)
-        except ValidationError:
-            return data
-
-    def validate(self, value: date | None) -> None:
-        if value and value.year not in YEARS:
-            raise ValidationError(self.error_messages["invalid"], code="invalid")
-
-
-def _any_of(label: Any, choices: Any) -> forms.MultipleChoiceField:
-    return forms.MultipleChoiceField(label=label, choices=choices, widget=forms.CheckboxSelectMultiple)
-
-
 def _any_row(label: Any) -> "forms.ModelMultipleChoiceField[Any]":
     widget = forms.CheckboxSelectMultiple
     return forms.ModelMultipleChoiceField(None, label=label, error_messages=_NOT_FOUND, widget=widget)
@@ -108,8 +80,8 @@ class SelectionForm(forms.Form):
 
     q = forms.CharField(label=_("Name or personnel number"), max_length=200)
     person = forms.UUIDField(label=_("Patient"), widget=forms.HiddenInput)
-    date_from = _Day(label=_("First day"))
-    date_to = _Day(label=_("Last day"))
+    date_from = DayField(label=_("First day"))
+    date_to = DayField(label=_("Last day"))
     age_from = forms.IntegerField(label=_("Age from"), min_value=0, max_value=150)
     age_to = forms.IntegerField(label=_("Age up to"), min_value=0, max_value=150)
     employer = _any_row(_("Employer"))
@@ -117,20 +89,26 @@ class SelectionForm(forms.Form):
     campaign = _any_row(_("Campaign"))
     group = _any_row(TagKind.GROUP.label)
     visit = _any_row(TagKind.VISIT.label)
-    sex = _any_of(_("Sex"), Sex.choices)
-    posture = _any_of(_("Posture"), [*Posture.choices, (NONE, _("Not stated"))])
-    sensor = _any_of(_("Sensor"), SENSORS)
+    sex = any_of(_("Sex"), Sex.choices)
+    posture = any_of(_("Posture"), [*Posture.choices, (NONE, _("Not stated"))])
+    sensor = any_of(_("Sensor"), SENSORS)
     device = forms.CharField(label=_("Device"), max_length=100)
-    purpose = _any_of(_("Purpose"), Purpose.choices)
-    zone = _any_of(_("Zone"), {**ZONE_LABELS, NONE: _("No zone, or a graver finding")})
-    urgency = _any_of(_("Urgency"), URGENCIES)
-    standing = _any_of(pgettext_lazy("of an examination", "Standing"), {key: one[0] for key, one in _STANDINGS.items()})
-    simulated = _any_of(_("Simulated"), {"no": _("No"), "yes": _("Yes")})
-    consent_withdrawn = _any_of(_("Consent to processing is withdrawn"), {"no": _("No"), "yes": _("Yes")})
+    purpose = any_of(_("Purpose"), Purpose.choices)
+    zone = any_of(_("Zone"), {**ZONE_LABELS, NONE: _("No zone, or a graver finding")})
+    urgency = any_of(_("Urgency"), URGENCIES)
+    standing = any_of(pgettext_lazy("of an examination", "Standing"), {key: one[0] for key, one in _STANDINGS.items()})
+    simulated = any_of(_("Simulated"), {"no": _("No"), "yes": _("Yes")})
+    consent_withdrawn = any_of(_("Consent to processing is withdrawn"), {"no": _("No"), "yes": _("Yes")})
 
-    def __init__(self, staff: Staff, query: Query = "") -> None:
+    def __init__(self, staff: Staff, query: Query = "", columns: Mapping[str, Column] | None = None) -> None:
+        """`columns` is the clinic's catalogue. Without it, the extra fields are read only if the query names one."""
         self.staff, self.given = staff, parameters(query)
         super().__init__(self.given, auto_id="filter_%s", label_suffix="")
+        named = [name for name in self.given if name.startswith(PREFIX)]
+        self.extra = extra_filters((columns or (catalogue(staff.organization) if named else {})).values())
+        self.fields |= {name: one.form_field() for name, one in self.extra.items()}
+        self.unknown = [name for name in named if name not in self.extra]
+        """The filters that name no extra field of the clinic, such as a deleted one. They are not applied."""
         tags = Tag.objects.visible_to(staff)
         rows = {
             "employer": Employer.objects.visible_to(staff),
@@ -153,7 +131,8 @@ class SelectionForm(forms.Form):
         raise ValidationError(_GONE)
 
     def clean(self) -> None:
-        for low, high in (("date_from", "date_to"), ("age_from", "age_to")):
+        ranges = ((name, one.field.parameter + Part.TO) for name, one in self.extra.items() if one.part == Part.FROM)
+        for low, high in (("date_from", "date_to"), ("age_from", "age_to"), *ranges):
             first, last = self.cleaned_data.get(low), self.cleaned_data.get(high)
             if first is not None and last is not None and first > last:
                 self.add_error(high, gettext("The range ends before it begins."))
@@ -184,16 +163,19 @@ class Selection:
     staff: Staff
     filters: Mapping[str, Any]
     """The cleaned value of each field of `SelectionForm` that is set. Several values are a list."""
+    extra: Mapping[str, ExtraFilter]
+    """The filters of the clinic's extra fields, by name."""
 
     @classmethod
     def of(cls, staff: Staff, query: Query = "", *, other_parameters: Collection[str] | None = None) -> Self:
         """Read the filters from a query, or raise `SelectionError`.
 
-        Other parameters are ignored. If `other_parameters` lists those allowed, any further one is an error, so that
-        a misspelt filter of an API call does not select everything.
+        Other parameters are ignored, unless they name an extra field that is not there. If `other_parameters` lists
+        those allowed, any further one is an error, so that a misspelt filter of an API call does not select everything.
         """
         form = SelectionForm(staff, query)
-        if other_parameters is not None and (unknown := set(form.given) - {*form.fields, *other_parameters}):
+        unknown = set(form.unknown) if other_parameters is None else set(form.given) - {*form.fields, *other_parameters}
+        if unknown:
             raise SelectionError(gettext("There is no such filter: %(names)s.") % {"names": ", ".join(sorted(unknown))})
         return cls.from_form(form)
 
@@ -203,7 +185,8 @@ class Selection:
             errors = (f"{form[name].label} ({name}): {' '.join(map(str, why))}" for name, why in form.errors.items())
             raise SelectionError(" ".join(errors))
         chosen = {name: value for name, value in form.cleaned_data.items() if value or value == 0}
-        return cls(form.staff, {name: list(v) if isinstance(v, QuerySet) else v for name, v in chosen.items()})
+        filters = {name: list(value) if isinstance(value, QuerySet) else value for name, value in chosen.items()}
+        return cls(form.staff, filters, form.extra)
 
     def to_json(self) -> dict[str, list[str]]:
         """Return the parameters, as `of` reads them. They may hold a name."""
@@ -222,8 +205,10 @@ class Selection:
 
     def listed(self) -> ExaminationQuerySet:
         """Return the examinations that the list shows, latest first. Annulled ones are among them."""
-        conditions = (_condition(self.staff, name, value) for name, value in self.filters.items())
-        return Examination.objects.visible_to(self.staff).filter(*conditions)
+        given = self.filters.items()
+        built_in = (_condition(self.staff, name, value) for name, value in given if name not in self.extra)
+        extra = extra_conditions((self.extra[name], value) for name, value in given if name in self.extra)
+        return Examination.objects.visible_to(self.staff).filter(*built_in, *extra)
 
     def examinations(self) -> ExaminationQuerySet:
         """Return the examinations that count, latest first: no annulled one, unless `standing` asks for those."""
@@ -240,8 +225,12 @@ class Selection:
 
     def phrases(self, *, names: bool = False) -> dict[str, str]:
         """Return the phrases of `describe` by parameter."""
-        found = {}
+        found, hidden = {}, gettext("not disclosed")
         for name, value in self.filters.items():
+            if extra := self.extra.get(name):
+                shown = (extra.words(one) if names or not extra.is_personal(one) else hidden for one in _as_list(value))
+                found[name] = f"{extra.label}: {', '.join(dict.fromkeys(shown))}"
+                continue
             field = SelectionForm.base_fields[name]
             labels = dict(field.choices) if isinstance(field, forms.MultipleChoiceField) else {}  # type: ignore[arg-type]
             words = [
@@ -249,7 +238,7 @@ class Selection:
                 for one in _as_list(value)
             ]
             is_hidden = name in ("q", "person", "device") and not names
-            found[name] = f"{field.label}: {gettext('not disclosed') if is_hidden else ', '.join(words)}"
+            found[name] = f"{field.label}: {hidden if is_hidden else ', '.join(words)}"
         return found
 
 

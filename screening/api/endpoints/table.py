@@ -76,6 +76,9 @@ def export_examinations(request: StaffRequest, wanted: Query[TableOptions]) -> F
 
     Filters narrow each other, and a repeated one matches any of its values. An unknown parameter is refused. Annulled
     examinations are left out unless `standing=annulled`. The answer begins once the whole file is ready.
+
+    An extra field is the column `x_KEY`. Its filters are `x_KEY` for a choice, `yes` or `no`; `x_KEY.from` and
+    `x_KEY.to` for a number or a date; `x_KEY.contains` for text; and `x_KEY.is` for `filled`, `empty` or `unusual`.
     """
     keys = [ADDED_WITH.get(key, key) for keys in wanted.columns for key in keys.split(",") if key]
     options = Options(wanted.format, wanted.layout, wanted.names, wanted.words, keys, wanted.sort)

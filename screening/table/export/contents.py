@@ -15,6 +15,7 @@ from screening.query_parts import in_parts
 from screening.spreadsheet import MAX_XLSX_COLUMNS
 from screening.table.column import RESULT, Stored
 from screening.table.columns import CHUNK, Column, Kind, Value, catalogue, chosen, rows, rows_by_id
+from screening.table.export.choices import exported_columns
 from screening.table.export.options import ExportError, Layout, Options
 from screening.table.export.pseudonyms import pseudonym
 from screening.table.export.visits import Visits, arrange_visits
@@ -70,7 +71,8 @@ def contents_of(selection: Selection, options: Options) -> Contents:
 def _columns(selection: Selection, options: Options) -> list[Column]:
     """Return the wanted columns that may be shown, with those that no table can be read without."""
     organization = selection.staff.organization
-    keys = ["name", *(options.columns or catalogue(organization)), "simulated"]
+    known = catalogue(organization)
+    keys = ["name", *(options.columns or known), "simulated"]
     if "annulled" in selection.filters.get("standing", ()):
         keys.append("annulled")
     columns = [
@@ -87,7 +89,8 @@ def _columns(selection: Selection, options: Options) -> list[Column]:
     ]
     for column in chosen(organization, keys):
         if options.names or not is_personal(column):
-            columns.append(column)
+            taken = {**known, **{one.key: one for one in columns}} if column.extra else {}
+            columns += exported_columns(column, selection.examinations(), taken, names=options.names)
         if column.key == RECORDED_AT:
             columns.append(_time_of(column))
     if any(need.startswith(RESULT) for column in columns for need in column.needs):
@@ -144,6 +147,7 @@ def _examination_rows(
     by = catalogue(selection.staff.organization).get(options.sort.removeprefix("-"))
     found: Iterator[list[Value]]
     if by and by.key != RECORDED_AT and (options.names or not is_personal(by)):
+        by = exported_columns(by, examinations, names=options.names)[0]
         ids = sorted_ids(list(examinations.values_list("id", flat=True)), Order(by, options.sort.startswith("-")))
         found = (row for chunk in in_parts(ids, CHUNK) for row in rows_by_id(chunk, fetched).values())
     else:

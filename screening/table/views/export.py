@@ -40,9 +40,9 @@ class ExportForm(forms.Form):
         label=_("With names"),
         required=False,
         help_text=_(
-            "Adds names, dates of birth, personnel numbers, complaints, medication, old conclusions, devices and file "
-            "names. Without them each person has a pseudonym, but a date, an age and a department may still tell who "
-            "it is."
+            "Adds names, dates of birth, personnel numbers, telephones, identifiers, complaints, medication and any "
+            "other typed text. Without them each person has a pseudonym, but a date, an age and a department may still "
+            "tell who it is."
         ),
     )
 

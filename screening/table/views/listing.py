@@ -15,7 +15,7 @@ from patients.models import Action
 from patients.roles import CLINICAL
 from screening.examinations.models import Examination
 from screening.table.columns import catalogue
-from screening.table.filter_choices import choices_of, devices
+from screening.table.filter_choices import choices_of, controls_of, devices
 from screening.table.layout import ALWAYS_SHOWN, Layout
 from screening.table.paging import MAX_COUNTED, MAX_SORTED, find_page
 from screening.table.selection import Selection, SelectionForm
@@ -28,14 +28,16 @@ LAST_PAGE = 2000
 @require_role(*CLINICAL)
 def examinations(request: StaffRequest) -> HttpResponse:
     staff, opened_at = request.staff, timezone.now()
-    form, layout = SelectionForm(staff, request.GET), Layout.of(request.GET, catalogue(staff.organization))
+    known = catalogue(staff.organization)
+    form, layout = SelectionForm(staff, request.GET, known), Layout.of(request.GET, known)
     panel = request.GET.get("panel", "") if form.is_valid() else "filters"
     context: dict[str, Any] = {"form": form, "layout": layout, "panel": panel, "views": list(staff.saved_views.all())}
     if form.is_valid():
         context |= _listing(request, Selection.from_form(form), layout, with_tags=panel == "tags")
         audit(staff, Action.LISTED, Examination)
     if panel == "filters":
-        context |= {"choices": list(choices_of(form)), "devices": devices(form)}
+        context |= {"choices": list(choices_of(form)), "devices": devices(form), "controls": controls_of(form)}
+        context["has_extra_filter"] = any(name in form.extra for name in form.given)
     elif panel == "columns":
         optional = (column for column in layout.catalogue.values() if column.key not in ALWAYS_SHOWN)
         sections = [(title, list(columns)) for title, columns in groupby(optional, lambda column: column.section)]
