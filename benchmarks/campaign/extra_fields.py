@@ -91,8 +91,8 @@ def _copy_samples(model: Any, samples: list[tuple[Any, ...]], owner: str, letter
         cursor.execute("ANALYZE sample; SET LOCAL work_mem = '64MB'; SET LOCAL maintenance_work_mem = '512MB'")
         cursor.execute(
             f"INSERT INTO {meta.db_table} (id, {owner}, field_id, number, text, folded, is_unusual, changed_at) "
-            f"SELECT lpad(to_hex(n * 100::bigint + seed), 32, '0')::uuid, md5('{letter}' || n)::uuid, field_id, number, "
-            f"text, folded, is_unusual, now() FROM generate_series(0, {count - 1}) n "
+            f"SELECT lpad(to_hex(n * 100::bigint + seed), 32, '0')::uuid, md5('{letter}' || n)::uuid, field_id, "
+            f"number, text, folded, is_unusual, now() FROM generate_series(0, {count - 1}) n "
             "CROSS JOIN (SELECT DISTINCT seed FROM sample) seeds JOIN sample USING (seed) "
             f"WHERE slot = (hashint4extended(n, 100 + seeds.seed) & 1073741823) % {SAMPLES} ORDER BY n, seed"
         )

@@ -119,7 +119,11 @@ def _placing(entries: Sequence[Entry], question: Question) -> Callable[[Any, Ent
     factor = question.factor
     if (extra := factor.extra) and extra.kind in CHOICE_KINDS:
         listed = {code: number for number, code in enumerate(extra.choices)}
-        return lambda code, _entry: (fold(code), choice_label(extra, code), (listed.get(code, len(listed)), natural_key(code)))
+        return lambda code, _entry: (
+            fold(code),
+            choice_label(extra, code),
+            (listed.get(code, len(listed)), natural_key(code)),
+        )
     if factor.kind == Kind.CATEGORY:
         order = {code: number for number, code in enumerate(factor.labels)}
         # "Yes" alone would not tell a table's reader what the level is.

@@ -19,7 +19,10 @@ from screening.table.column import TAG_SEPARATOR, Column, Kind, Stored, Value, y
 CHOICE_KINDS = (FieldKind.CHOICE, FieldKind.CHOICES)
 VALUE = "value."
 """The prefix of a need that is an extra field's `Recorded`, or None. The field's place and id follow it."""
-_HOLDERS = {Place.CARD: (CardValue, "patient", "patient_id"), Place.EXAMINATION: (ExaminationValue, "examination", "id")}
+_HOLDERS = {
+    Place.CARD: (CardValue, "patient", "patient_id"),
+    Place.EXAMINATION: (ExaminationValue, "examination", "id"),
+}
 _KINDS = {
     FieldKind.NUMBER: Kind.NUMBER,
     FieldKind.DATE: Kind.DATE,
@@ -36,7 +39,9 @@ class Recorded(NamedTuple):
 
 def table_fields(organization_id: UUID) -> list[ExtraField]:
     """Return the clinic's fields that are in use or hold a value, in their order."""
-    on_card, on_examination = (Exists(model.objects.filter(field=OuterRef("id"))) for model, *_rest in _HOLDERS.values())
+    on_card, on_examination = (
+        Exists(model.objects.filter(field=OuterRef("id"))) for model, *_rest in _HOLDERS.values()
+    )
     fields = ExtraField.objects.filter(organization=organization_id)
     return list(fields.filter(Q(retired=False) | on_card | on_examination))
 
@@ -129,7 +134,9 @@ def fetch_values(fetched: Sequence[Stored], needs: Collection[str]) -> None:
         prefix = f"{VALUE}{place}."
         if not (wanted := {UUID(need.removeprefix(prefix)): need for need in needs if need.startswith(prefix)}):
             continue
-        found: dict[UUID, dict[str, Recorded | None]] = {one[own_key]: dict.fromkeys(wanted.values()) for one in fetched}
+        found: dict[UUID, dict[str, Recorded | None]] = {
+            one[own_key]: dict.fromkeys(wanted.values()) for one in fetched
+        }
         rows = model.objects.filter(field__in=wanted, **{f"{owner}__in": found})
         for id, field_id, number, text, is_unusual in rows.values_list(owner, "field", *Recorded._fields):
             found[id][wanted[field_id]] = Recorded(number, text, is_unusual)

@@ -78,7 +78,10 @@ class _ChoicesField(forms.MultipleChoiceField):
         if len(codes) > MAX_CHOSEN or any(len(code) > MAX_TEXT_BYTES for code in codes):
             raise ValidationError(gettext("Choose fewer or shorter values."))
         for code in () if self.extra.is_open else codes.values():
-            if code not in self.extra.choices and not rows_of_field(self.extra).filter(_has(self.extra, [code])).exists():
+            if (
+                code not in self.extra.choices
+                and not rows_of_field(self.extra).filter(_has(self.extra, [code])).exists()
+            ):
                 raise ValidationError(self.error_messages["invalid_choice"], params={"value": code[:60]})
         return list(codes.values())
 

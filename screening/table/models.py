@@ -55,7 +55,11 @@ class SavedView(Owned):
             by_search = Patient.objects.filter(id=patient.id).matching(query.get("q", ""))
             is_found = bool(searched) and (all(word in known for word in searched) or by_search.exists())
             typed = [(name, one) for name, values in query.lists() if name.startswith(PREFIX) for one in values]
-            words = (*searched, *view.folded_name.split(), *(word for _name, one in typed for word in fold(one).split()))
+            words = (
+                *searched,
+                *view.folded_name.split(),
+                *(word for _name, one in typed for word in fold(one).split()),
+            )
             is_named = any(word.lstrip("(«\"'").startswith(stems) for word in words)
             is_theirs = any(name in filters and _finds_only(patient, filters[name], one) for name, one in typed)
             if is_found or is_named or is_theirs or query.get("person") in cards:

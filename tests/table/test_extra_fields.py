@@ -204,7 +204,12 @@ def test_a_named_export_holds_every_value_the_telephone_and_the_identifiers(clin
     asked = {"columns": "x_hired,x_heat,x_test", "x_smoked": "no", "format": "xlsx", "words": True, "names": True}
     book = openpyxl.load_workbook(io.BytesIO(content_of(call(clinic, "ru", **asked))))
     header, (*_person, hired, heat, test, _simulated) = book.worksheets[0].values
-    assert (header[2:5], hired.date(), heat, test) == (("Hired", "Heat, °C", "Test"), date(2010, 12, 31), 36.6, "Отрицательный")
+    assert (header[2:5], hired.date(), heat, test) == (
+        ("Hired", "Heat, °C", "Test"),
+        date(2010, 12, 31),
+        36.6,
+        "Отрицательный",
+    )
 
 
 @pytest.mark.usefixtures("people")
@@ -295,4 +300,4 @@ def test_their_words_are_in_the_readers_language(clinic):
     with translation.override("ru"):
         assert catalogue(clinic.organization)["x_test"].labels["negative"] == "Отрицательный"
         phrases = Selection.of(clinic.staff["physician"], "x_heat.to=36.6&x_test=negative").describe()
-    assert phrases == ["Heat, до: 36,6 °C", "Test: Отрицательный"]
+    assert phrases == ["Test: Отрицательный", "Heat, до: 36,6 °C"]

@@ -91,8 +91,12 @@ def _typed_words(field: ExtraField, examinations: QuerySet[Examination], fewest:
         spellings[key := fold(code)][code] += 1
         if len(people[key]) < fewest:
             people[key].add(person)
-    shared = sorted((key for key in people if len(people[key]) >= fewest), key=lambda key: (-spellings[key].total(), key))
-    return {key: max(sorted(spellings[key]), key=spellings[key].__getitem__) for key in shared}, len(shared) < len(people)
+    shared = sorted(
+        (key for key in people if len(people[key]) >= fewest), key=lambda key: (-spellings[key].total(), key)
+    )
+    return {key: max(sorted(spellings[key]), key=spellings[key].__getitem__) for key in shared}, len(shared) < len(
+        people
+    )
 
 
 def _unlisted(field: ExtraField, examinations: QuerySet[Examination]) -> Iterator[tuple[str, UUID]]:
