@@ -433,6 +433,7 @@ OLD_NAMES = {
     "screening.campaigns.bulk.filing:record_in": "read_record",
     "screening.campaigns.bulk.filing:time_in": "screening.examinations.dating:recorded_at_of",
     "screening.campaigns.bulk.matching:Patient": "patients.models.patient:Patient",
+    "screening.campaigns.dashboard:fold": "patients.text_folding:fold",
     "screening.campaigns.importing:Person": "ListedPerson",
     "screening.campaigns.importing:Text": "analysis.text:Text",
     "screening.campaigns.importing:is_initial": "screening.campaigns.roster.names:is_initial",

@@ -1,10 +1,9 @@
 """A campaign's totals laid out as the tables and bars that the page, the workbook and the PDF all show."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 from django.utils.text import capfirst, get_text_list
 from django.utils.translation import gettext as _
@@ -12,13 +11,16 @@ from django.utils.translation import gettext as _
 from analysis.assessment.norms import shipped_norms
 from analysis.assessment.wording.summary import RAISED, REDUCED
 from patients.models import Staff
-from patients.text_folding import fold
+from patients.models.extra_fields import FieldKind, Place
+from patients.text_folding import natural_key
 from screening.campaigns.age_bands import BAND_ORDER, UNDER_35, YOUNG_ADULTS
+from screening.campaigns.field_groups import OTHER
+from screening.campaigns.field_totals import FieldTotals
 from screening.campaigns.models import Campaign
 from screening.campaigns.totals import Figures, Totals, earlier_totals_for, totals_for
 from screening.charts.indicators import zone_bar
 from screening.examinations.urgency import ZONES
-from screening.formatting import scale_name, sex_name, zone_name
+from screening.formatting import localized, scale_name, sex_name, zone_name
 
 HEALTHY_PROFILE_PCT = (100 - RAISED, REDUCED)
 """The shares of healthy people with raised strain and with reduced reserve, which follow from the percentiles."""
@@ -38,6 +40,12 @@ class DashboardRow:
     @property
     def earlier_green_pct(self) -> float | None:
         return self.earlier.shares_pct["green"] if self.earlier and self.earlier.shares_pct else None
+
+
+class DashboardTable(NamedTuple):
+    title: str
+    lines: list[DashboardRow]
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -128,8 +136,32 @@ class Dashboard:
 
     @property
     def tables(self) -> list[tuple[str, list[DashboardRow]]]:
+        return [(table.title, table.lines) for table in self.tables_with_notes]
+
+    @property
+    def tables_with_notes(self) -> list[DashboardTable]:
         titles = {"department": _("Department"), "age": _("Age"), "sex": _("Sex")}
-        return [(title, self._lines(key)) for key, title in titles.items() if self.totals.groups.get(key)]
+        tables = [
+            DashboardTable(title, self._lines(key)) for key, title in titles.items() if self.totals.groups.get(key)
+        ]
+        return tables + [self._field_table(field) for field in self.totals.fields]
+
+    def _field_table(self, field: FieldTotals) -> DashboardTable:
+        before = [one for one in (self.earlier.fields if self.earlier else ()) if one.key == field.key]
+        earlier = {group.key: group.figures for one in before for group in one.groups if group.key != OTHER}
+        lines = [DashboardRow(localized(one.title), one.figures, earlier.get(one.key)) for one in field.groups]
+        if field.has_hidden:
+            lines.append(DashboardRow(_("Further groups") if lines else _("All groups"), None))
+        notes = []
+        if field.kind == FieldKind.CHOICES:
+            notes.append(_("A person with several values is counted in each of their groups, so the rows overlap."))
+        if field.kind == FieldKind.NUMBER:
+            notes.append(_("The bands are the program's own, and come from no guideline."))
+        if field.place == Place.EXAMINATION:
+            notes.append(_("Those who were not examined are in no row."))
+        if field.is_kept_from_employer:
+            notes.append(_("Only clinical staff see this table: it is not in the employer's view or the two files."))
+        return DashboardTable(localized(field.title), lines, " ".join(notes))
 
     def _lines(self, breakdown: str) -> list[DashboardRow]:
         groups = self.totals.groups[breakdown]
@@ -140,7 +172,7 @@ class Dashboard:
             young = earlier.get(YOUNG_ADULTS) or earlier.get(UNDER_35)
             earlier = earlier | {YOUNG_ADULTS: young, UNDER_35: young}
         else:
-            keys = sorted(groups, key=_natural_sort_key)  # Shop 2 comes before shop 10.
+            keys = sorted(groups, key=natural_key)
         names = {key: capfirst(sex_name(key)) if breakdown == "sex" else key or _("Not stated") for key in keys}
         return [DashboardRow(names[key], groups[key], earlier.get(key)) for key in keys]
 
@@ -158,6 +190,7 @@ class Dashboard:
         if self.healthy_pct or self.has_profile:
             expected = (*[None] * 4, *HEALTHY_PROFILE_PCT) if self.has_profile else ()
             yield _("Expected in healthy people"), *[None] * 7, *map(self.healthy_pct.get, ZONES), *expected
+        yield from ((f"{table.title}. {table.note}",) for table in self.tables_with_notes if table.note)
         if self.totals.scales:
             yield (f"{_('PARS')}: {self.scale_names}.",)
         yield from ((note,) for note in (self.final_class_note, *self.method_notes) if note)
@@ -171,10 +204,6 @@ class Dashboard:
 
 def _has_zones(totals: Totals) -> bool:
     return bool(totals.overall and totals.overall.assessed)
-
-
-def _natural_sort_key(name: str) -> list[str]:
-    return [part.zfill(9) if part.isdecimal() else part for part in re.split(r"(\d+)", fold(name))]
 
 
 def _cells(line: DashboardRow) -> tuple[object, ...]:

@@ -1,7 +1,6 @@
 """Reading what a campaign's totals count of each person on its roster, in one query."""
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -32,6 +31,18 @@ class Counted(NamedTuple):
     has_reduced_reserve: bool = False
     has_final_class: bool = False
 
+    @property
+    def is_examined(self) -> bool:
+        return self.outcome not in ("waiting", "absent")
+
+
+class RosterPerson(NamedTuple):
+    """What is counted of a person, with the ids of their card and of the examination that it comes from."""
+
+    counted: Counted
+    patient: UUID
+    examination: UUID | None
+
 
 class _Joined(Func):
     """Texts that are never null, with bars between them. `Concat` nests its pairs, and is slow to compile."""
@@ -49,13 +60,12 @@ def tally(campaign: Campaign) -> Counter[Counted]:
     return people
 
 
-def each_person(campaign: Campaign) -> Iterator[tuple[Counted, UUID | None]]:
-    """Yield what is counted of each person, with the examination that it comes from."""
-    for *row, examination in _rows(campaign, latest_examination_value(campaign, F("id"))):
-        yield _counted(*row), examination
+def each_person(campaign: Campaign) -> list[RosterPerson]:
+    rows = _rows(campaign, "patient", latest_examination_value(campaign, F("id")))
+    return [RosterPerson(_counted(*row), patient, examination) for *row, patient, examination in rows]
 
 
-def _rows(campaign: Campaign, *more: Subquery) -> QuerySet[Any, tuple[Any, ...]]:
+def _rows(campaign: Campaign, *more: str | Subquery) -> QuerySet[Any, tuple[Any, ...]]:
     version = KeyTextTransform("version", KeyTransform("reference", "current__result"))
     reference = Case(When(current__scale="own", then=version), default=Value(""), output_field=CharField())
     strain = Case(

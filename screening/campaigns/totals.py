@@ -1,6 +1,7 @@
-"""Counting a campaign's coverage, zones and profile by department, age and sex, for each role, and releasing them."""
+"""Counting a campaign's coverage, zones and profile by group, for each role, and releasing them."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import cast
@@ -17,7 +18,11 @@ from patients.audit import audit
 from patients.concurrency import lock_row
 from patients.models import Action, Organization, Staff
 from screening.campaigns.age_bands import SCHOOL_BANDS, shown_band
-from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups
+from screening.campaigns.disclosure import SMALLEST_GROUP, Cell, hidden_groups, rows_of
+from screening.campaigns.field_groups import FieldGroups, fields_in_totals, group_by_fields
+from screening.campaigns.field_totals import FieldTotals, guarded_field_totals, whole_field_totals
+from screening.campaigns.figures import Figures as Figures
+from screening.campaigns.figures import figures_of
 from screening.campaigns.models import Campaign, ReleasedResult
 from screening.campaigns.progress import examinations_within, with_outcomes
 from screening.campaigns.tally import Counted, each_person, tally
@@ -29,42 +34,6 @@ MAIN_SCALE_PCT = 90
 """The share of the zones from which one scale stands for the whole campaign in comparisons (ours)."""
 ENDED_KEPT_S = 600
 """How long an ended campaign's totals are cached. They hardly change, and counting is half of the dashboard's work."""
-
-
-@dataclass(frozen=True)
-class ProfileCounts:
-    """The people whose zone counts and who have a profile, and those of them in each unfavourable tenth."""
-
-    people: int
-    raised_strain: int
-    reduced_reserve: int
-
-    @property
-    def shares_pct(self) -> tuple[float, float]:
-        return 100 * self.raised_strain / self.people, 100 * self.reduced_reserve / self.people
-
-
-@dataclass(frozen=True)
-class Figures:
-    on_roster: int
-    examined: int
-    zones: dict[str, int] | None
-    """People with a PARS or a final class, by zone. `None` where it is hidden."""
-    profile: ProfileCounts | None = None
-    """`None` where it is hidden, or where fewer than ten people have one."""
-
-    @property
-    def coverage_pct(self) -> float | None:
-        return 100 * self.examined / self.on_roster if self.on_roster else None
-
-    @property
-    def assessed(self) -> int | None:
-        return sum(self.zones.values()) if self.zones else None
-
-    @property
-    def shares_pct(self) -> dict[str, float] | None:
-        assessed = self.assessed
-        return {zone: 100 * self.zones[zone] / assessed for zone in ZONES} if self.zones and assessed else None
 
 
 @dataclass(frozen=True)
@@ -93,6 +62,8 @@ class Totals:
     """Whether a physician's final class counts in place of the zone. It does not tell whether anybody has one."""
     final_classes: int | None = None
     """People who are counted by a final class. Guarded totals lack it: an employer may know whom a physician saw."""
+    fields: tuple[FieldTotals, ...] = ()
+    """The further breakdowns, by the clinic's extra fields."""
 
     @property
     def compared_as(self) -> str:
@@ -184,12 +155,19 @@ def release(campaign: Campaign, staff: Staff, *, leaving_out: int = 0) -> None:
 
 
 def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
-    return _guarded_totals(campaign)[0] if guarded else _totals(campaign, tally(campaign), guarded=False)
+    if guarded:
+        return _guarded_totals(campaign)[0]
+    if not (fields := fields_in_totals(campaign, guarded=False)):
+        return _totals(campaign, tally(campaign), guarded=False)
+    people = each_person(campaign)
+    counted = [person.counted for person in people]
+    by_fields = whole_field_totals(counted, group_by_fields(campaign, fields, people, guarded=False))
+    return replace(_totals(campaign, Counter(counted), guarded=False), fields=by_fields)
 
 
 def _coverage_alone(campaign: Campaign) -> Totals:
     """Return totals with no finding in them. Even a scale's name would tell that the only apprentice has a PARS."""
-    overall = _figures(tally(campaign))
+    overall = figures_of(tally(campaign))
     coverage = Figures(overall.on_roster, overall.examined, None) if overall.on_roster >= SMALLEST_GROUP else None
     return Totals(coverage, {}, "", _has_simulated(campaign), guarded=True)
 
@@ -198,24 +176,36 @@ def _guarded_totals(campaign: Campaign) -> tuple[Totals, list[UUID]]:
     """Return the totals that may leave the clinic, and the examinations that they count.
 
     No examination is in two releases, so no sum or difference of campaigns cancels one, whatever becomes of rosters,
-    departments, dates and cards. Within one release, `hidden_groups` does the same for its rows.
+    departments, dates and cards. Within one release, `disclosure` does the same for its rows.
     """
     others = ReleasedResult.objects.filter(campaign__organization=campaign.organization_id).exclude(campaign=campaign)
     released = set(others.filter(examination__in=examinations_within(campaign)).values_list("examination", flat=True))
-    people: Counter[Counted] = Counter()
-    counted, left_out = [], 0
-    for person, examination in each_person(campaign):
-        if examination in released:
-            left_out += 1
-            continue
-        people[person] += 1
-        if examination:
-            counted.append(examination)
-    return replace(_totals(campaign, people, guarded=True), released_before=left_out), counted
+    roster = each_person(campaign)
+    people = [person for person in roster if person.examination not in released]
+    counted = [person.counted for person in people]
+    totals = _totals(campaign, Counter(counted), guarded=True)
+    by_fields = group_by_fields(campaign, fields_in_totals(campaign, guarded=True), people, guarded=True)
+    return (
+        replace(totals, released_before=len(roster) - len(people), fields=_guarded_fields(totals, counted, by_fields)),
+        [person.examination for person in people if person.examination],
+    )
+
+
+def _guarded_fields(
+    totals: Totals, people: Sequence[Counted], fields: Sequence[FieldGroups]
+) -> tuple[FieldTotals, ...]:
+    """Return what may be shown of the fields beside the rows that these totals have."""
+    if not (fields and totals.overall and totals.overall.zones):
+        return ()
+    cell_of = _cells(Counter(people), guarded=True)
+    cells, tables = [cell_of[person] for person in people], [totals.groups[name] for name in BREAKDOWNS]
+    with_zones = [{name for name, row in table.items() if row} for table in tables]
+    with_profile = [{name for name, row in table.items() if row and row.profile} for table in tables]
+    return guarded_field_totals(people, fields, rows_of(cells, with_zones), rows_of(cells, with_profile))
 
 
 def _totals(campaign: Campaign, people: Counter[Counted], *, guarded: bool) -> Totals:
-    totals = Totals(_figures(people), _groups(people, guarded=guarded), "", _has_simulated(campaign), guarded)
+    totals = Totals(figures_of(people), _groups(people, guarded=guarded), "", _has_simulated(campaign), guarded)
     assessed = {person: count for person, count in people.items() if person.outcome in ZONES}
     if guarded and totals.overall and sum(assessed.values()) < SMALLEST_GROUP:
         coverage = replace(totals.overall, zones=None) if people.total() >= SMALLEST_GROUP else None
@@ -240,46 +230,36 @@ def _totals(campaign: Campaign, people: Counter[Counted], *, guarded: bool) -> T
     )
 
 
-def _groups(people: Counter[Counted], *, guarded: bool) -> dict[str, dict[str, Figures | None]]:
+def _cells(people: Counter[Counted], *, guarded: bool) -> dict[Counted, Cell]:
+    """Return the department, the age band and the sex under which each person is shown."""
     # A row of one apprentice would be hidden, and take an adults' row with it.
     minors = sum(count for person, count in people.items() if person.band in SCHOOL_BANDS)
     has_school_bands = minors >= (SMALLEST_GROUP if guarded else 1)
+    return {one: (one.department, shown_band(one.band, has_school_bands=has_school_bands), one.sex) for one in people}
+
+
+def _groups(people: Counter[Counted], *, guarded: bool) -> dict[str, dict[str, Figures | None]]:
     members: list[dict[str, Counter[Counted]]] = [defaultdict(Counter) for _breakdown in BREAKDOWNS]
-    on_roster, assessed, profiled = Counter[Cell](), Counter[Cell](), Counter[Cell]()
-    for person, count in people.items():
-        cell = person.department, shown_band(person.band, has_school_bands=has_school_bands), person.sex
+    on_roster, examined, assessed, profiled = (Counter[Cell]() for _each in range(4))
+    for person, cell in _cells(people, guarded=guarded).items():
+        count = people[person]
         on_roster[cell] += count
+        examined[cell] += count * person.is_examined
         assessed[cell] += count * (person.outcome in ZONES)
         profiled[cell] += count * person.has_profile
         for groups, name in zip(members, cell, strict=True):
             groups[name][person] = count
 
-    hidden = hidden_groups(assessed, on_roster) if guarded else [set(), set(), set()]
+    hidden = hidden_groups(assessed, on_roster, examined) if guarded else [set(), set(), set()]
     # Where some results have no profile, those that have one make smaller groups, which need a guard of their own.
     hidden_profiles = hidden_groups(profiled, profiled) if guarded and profiled != assessed else hidden
     return {
         breakdown: {
-            name: None if name in hidden[axis] else _figures(group, with_profile=name not in hidden_profiles[axis])
+            name: None if name in hidden[axis] else figures_of(group, with_profile=name not in hidden_profiles[axis])
             for name, group in members[axis].items()
         }
         for axis, breakdown in enumerate(BREAKDOWNS)
     }
-
-
-def _figures(people: Counter[Counted], *, with_profile: bool = True) -> Figures:
-    outcomes: Counter[str] = Counter()
-    profiled = strained = reduced = 0
-    for person, count in people.items():
-        outcomes[person.outcome] += count
-        profiled += count * person.has_profile
-        strained += count * person.has_raised_strain
-        reduced += count * person.has_reduced_reserve
-    return Figures(
-        on_roster=outcomes.total(),
-        examined=outcomes.total() - outcomes["waiting"] - outcomes["absent"],
-        zones={zone: outcomes[zone] for zone in ZONES},
-        profile=ProfileCounts(profiled, strained, reduced) if with_profile and profiled >= SMALLEST_GROUP else None,
-    )
 
 
 def _has_simulated(campaign: Campaign) -> bool:

@@ -10,9 +10,10 @@ from django.apps import apps
 from django.urls import reverse
 
 from analysis.assessment import Scoring
+from screening.campaigns.figures import ProfileCounts
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import State, by_state
-from screening.campaigns.totals import ProfileCounts, count_totals
+from screening.campaigns.totals import count_totals
 from screening.examinations.models import Analysis, ScoringPolicy
 from screening.examinations.models.scoring import SCORING
 from tests.api.calling import program

@@ -1,5 +1,6 @@
 """Operations that read campaigns, their totals and their rosters."""
 
+from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID
@@ -11,12 +12,15 @@ from ninja import Field, Query, Router, Schema
 from patients.access import StaffRequest
 from patients.audit import audit
 from patients.models import Action, Staff
+from patients.models.extra_fields import FieldKind
 from patients.roles import CLINICAL, Role
 from screening.api.access import for_roles
 from screening.api.schemas import Counted, Slice
+from screening.campaigns.field_totals import FieldTotals
 from screening.campaigns.models import Campaign
 from screening.campaigns.progress import latest_examination_value, with_outcomes
 from screening.campaigns.totals import TOTALS, totals_for
+from screening.formatting import localized
 
 router = Router(tags=["Campaigns"])
 
@@ -55,11 +59,29 @@ class ProfileTotals(Schema):
     )
 
 
+class FieldGroup(GroupFigures):
+    key: str = Field(
+        description="The choice's code or the words in lower case, `yes` or `no`, a year, or a band such as "
+        "`10 to under 20`. `OTHER` joins the rare values, and `NONE` is the people with no value."
+    )
+    name: str
+    profile: GroupProfile | None
+
+
+class FieldBreakdown(Schema):
+    key: str
+    name: str
+    overlapping: bool = Field(description="Whether a person may be in several groups, so that they do not add up.")
+    groups: list[FieldGroup] = Field(description="The groups that are shown. A hidden one is not even named.")
+    has_hidden: bool
+
+
 class CampaignTotals(Schema):
     overall: GroupFigures | None
     groups: dict[str, dict[str, GroupFigures | None]] = Field(
         description="By `department`, `age` and `sex`, then by group. A hidden group is null."
     )
+    fields: list[FieldBreakdown] = Field([], description="The further breakdowns, by the clinic's extra fields.")
     profile: ProfileTotals | None = Field(
         None, description="Null while the zones are hidden, and where fewer than ten people have a profile."
     )
@@ -113,7 +135,8 @@ def get_campaign_totals(request: StaffRequest, id: UUID) -> CampaignTotals:
     """Return the totals that the campaign's page shows to the same account."""
     campaign = get_object_or_404(_campaigns(request.staff), id=id)
     audit(request.staff, Action.VIEWED, campaign)
-    totals = TOTALS.dump_python(totals_for(campaign, request.staff))
+    counted = totals_for(campaign, request.staff)
+    totals = TOTALS.dump_python(counted) | {"fields": [_breakdown(field) for field in counted.fields]}
     if overall := totals["overall"] and totals["overall"]["profile"]:
         groups = {
             breakdown: {name: figures and figures["profile"] for name, figures in rows.items()}
@@ -141,6 +164,16 @@ def list_roster(request: StaffRequest, id: UUID, wanted: Query[Slice]) -> Roster
     ]
     audit(request.staff, Action.LISTED, campaign)
     return Roster(count=campaign.entries.count(), items=items)
+
+
+def _breakdown(field: FieldTotals) -> FieldBreakdown:
+    return FieldBreakdown(
+        key=field.key,
+        name=localized(field.title),
+        overlapping=field.kind == FieldKind.CHOICES,
+        groups=[FieldGroup(key=one.key, name=localized(one.title), **asdict(one.figures)) for one in field.groups],
+        has_hidden=field.has_hidden,
+    )
 
 
 def _campaigns(staff: Staff) -> QuerySet[Campaign]:
