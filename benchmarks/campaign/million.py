@@ -6,8 +6,9 @@ from django.utils import timezone
 
 from benchmarks.campaign.bulk import upload
 from benchmarks.campaign.extra_fields import fill_values
+from benchmarks.campaign.people import IDENTIFIERS, STEP, card_columns
 from benchmarks.campaign.site import Site
-from patients.models import Department, Employer
+from patients.models import Department, Employer, Identifier
 from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination
 from screening.review.models import FollowUp
@@ -15,7 +16,6 @@ from screening.tags.models import ExaminationTag, PersonTag, TagKind
 from screening.tags.tagging import tag_named
 
 VISITS, ON_A_ROSTER, UNSIGNED, WITH_RESULTS, EMPLOYERS, SHOPS = 10, 3000, 2000, 1000, 40, 10
-SYLLABLES = "ба ве го ду же зи ка ло ми не по ру са те фи ха це чу ша юр".split()  # noqa: SIM905
 DEVICES = {"Contec CMS50D": 450, "Polar H10": 300, "Nonin 3231": 150, "": 90, "Berry BM1000": 9, "Holter": 1}
 """Each value's share in thousandths, as in the other spreads here."""
 
@@ -94,18 +94,21 @@ def _fill_people(model: Examination, campaign: Campaign, people: int) -> None:
     employer = f"({_chance(1)} * ({_chance(1)}) * {EMPLOYERS} / 1000000)"
     own_shop = _among(list(campaign.employer.departments.all()), "n % 20")
     shop = _among(shops, f"{employer} * {SHOPS} + {_chance(2)} % {SHOPS}")
-    surname = " || ".join(f"(ARRAY{SYLLABLES})[1 + n / {20**power} % 20]" for power in range(3))
     _copies(
         *(model.patient, people),
         id=_id("p"),
-        last_name=surname,
-        personnel_number="'P' || n",
-        search_text=f"{surname} || ' person p' || n",
         birth_date=_born("n"),
         sex=_spread(3, {"F": 400, "M": 600}),
         employer_id=f"CASE WHEN n < {ON_A_ROSTER} THEN employer_id ELSE {_among(employers, employer)} END",
         department_id=f"CASE WHEN n < {ON_A_ROSTER} THEN {own_shop} ELSE {shop} END",
+        **card_columns(people),
     )
+    for system, first in IDENTIFIERS.items():
+        row = Identifier.objects.create(
+            organization=campaign.organization, patient=model.patient, system=system, value="1", key="1"
+        )
+        number = f"({first} + {STEP}::bigint * n)::text"
+        _copies(row, people, id="gen_random_uuid()", patient_id=_id("p"), value=number, key=number)
 
 
 def _fill_examinations(model: Examination, people: int) -> None:

@@ -172,6 +172,12 @@ class Migration(migrations.Migration):
             model_name="cardvalue",
             index=models.Index(fields=["field", "folded", "number", "patient"], name="card_by_value"),
         ),
+        migrations.AddIndex(
+            model_name="cardvalue",
+            index=models.Index(
+                condition=models.Q(("is_unusual", True)), fields=["field", "patient"], name="unusual_on_a_card"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="cardvalue",
             constraint=models.UniqueConstraint(fields=("patient", "field"), name="one_value_on_a_card"),

@@ -256,4 +256,7 @@ class CardValue(RecordedValue):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["patient", "field"], name="one_value_on_a_card")]
-        indexes = [models.Index(fields=["field", "folded", "number", "patient"], name="card_by_value")]
+        indexes = [
+            models.Index(fields=["field", "folded", "number", "patient"], name="card_by_value"),
+            models.Index(fields=["field", "patient"], condition=models.Q(is_unusual=True), name="unusual_on_a_card"),
+        ]

@@ -13,17 +13,18 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from patients.extra_values import MAX_TEXT_BYTES, parse
 from patients.models import ExtraField
-from patients.models.extra_fields import NO, SEPARATOR, YES, FieldKind, Place
+from patients.models.extra_fields import NO, SEPARATOR, YES, FieldKind
 from patients.text_folding import fold, one_line
 from screening.table.column import Column
 from screening.table.extra_columns import choice_label, rows_of_field
 from screening.table.filter_fields import DayField, any_of
+from screening.table.value_lookups import containing, has_value, lacks_value
 
 PREFIX = "x_"
 """What begins the name of every such filter."""
@@ -127,27 +128,28 @@ class ExtraFilter:
             return str(_ANSWERS[one])
         return choice_label(self.field, one) if self.part == Part.CHOSEN else str(one)
 
-    def on_rows(self, value: Any) -> Q:
+    def on_rows(self, value: Any, *, for_page: bool = False) -> Q:
         """Return what the filter asks of a recorded value. `EMPTY` asks nothing of one."""
         end = "gte" if self.part == Part.FROM else "lte"
         match self.part:
             case Part.STATE:
                 return Q(is_unusual=True) if value == UNUSUAL else Q()
             case Part.CHOSEN:
-                return _has(self.field, value)
+                return _has(self.field, value, for_page=for_page)
             case Part.CONTAINS:
                 named = [code for code, one in self.field.choices.items() if fold(value) in fold(f"{one.ru} {one.en}")]
-                return Q(folded__contains=fold(value)) | (_has(self.field, named) if named else Q())
+                in_text = containing(self.field, [fold(value)], for_page=for_page)
+                return in_text | _has(self.field, named, for_page=for_page) if named else in_text
         if isinstance(value, date):
             return Q((f"folded__{end}", value.isoformat()))
         # A number's `folded` is empty, and stands before it in the index.
         return Q((f"number__{end}", value), folded="")
 
 
-def _has(field: ExtraField, codes: Iterable[str]) -> Q:
+def _has(field: ExtraField, codes: Iterable[str], *, for_page: bool = False) -> Q:
     if field.kind != FieldKind.CHOICES:
         return Q(folded__in=[fold(code) for code in codes])
-    return Q(*(("folded__contains", f"{SEPARATOR}{fold(code)}{SEPARATOR}") for code in codes), _connector=Q.OR)
+    return containing(field, [f"{SEPARATOR}{fold(code)}{SEPARATOR}" for code in codes], for_page=for_page)
 
 
 def extra_filters(columns: Iterable[Column]) -> dict[str, ExtraFilter]:
@@ -161,19 +163,13 @@ def extra_filters(columns: Iterable[Column]) -> dict[str, ExtraFilter]:
     return {one.name: one for one in found}
 
 
-def extra_conditions(given: Iterable[tuple[ExtraFilter, Any]]) -> Iterator[Q]:
+def extra_conditions(given: Iterable[tuple[ExtraFilter, Any]], *, for_page: bool) -> Iterator[Q]:
     """Yield what the filters ask of an examination. The filters of one field make one subquery."""
     asked: dict[ExtraField, list[Q]] = defaultdict(list)
     for one, value in given:
         if one.part == Part.STATE and value == EMPTY:
-            yield ~_holds(one.field, rows_of_field(one.field))
+            yield lacks_value(one.field, rows_of_field(one.field), for_page=for_page)
         else:
-            asked[one.field].append(one.on_rows(value))
+            asked[one.field].append(one.on_rows(value, for_page=for_page))
     for field, conditions in asked.items():
-        yield _holds(field, rows_of_field(field).filter(*conditions))
-
-
-def _holds(field: ExtraField, rows: QuerySet[Any]) -> Q:
-    if field.place == Place.CARD:
-        return Q(Exists(rows.filter(patient=OuterRef("patient"))))
-    return Q(Exists(rows.filter(examination=OuterRef("id"))))
+        yield has_value(field, rows_of_field(field).filter(*conditions), for_page=for_page)

@@ -203,12 +203,15 @@ class Selection:
         """The filters as a query string, without the question mark."""
         return urlencode(self.to_json(), doseq=True)
 
-    def listed(self) -> ExaminationQuerySet:
-        """Return the examinations that the list shows, latest first. Annulled ones are among them."""
+    def listed(self, *, for_page: bool = False) -> ExaminationQuerySet:
+        """Return the examinations that the list shows, latest first. Annulled ones are among them.
+
+        `for_page` words the same query so that its first rows come soonest.
+        """
         given = self.filters.items()
         built_in = (_condition(self.staff, name, value) for name, value in given if name not in self.extra)
-        extra = extra_conditions((self.extra[name], value) for name, value in given if name in self.extra)
-        return Examination.objects.visible_to(self.staff).filter(*built_in, *extra)
+        extra = [(self.extra[name], value) for name, value in given if name in self.extra]
+        return Examination.objects.visible_to(self.staff).filter(*built_in, *extra_conditions(extra, for_page=for_page))
 
     def examinations(self) -> ExaminationQuerySet:
         """Return the examinations that count, latest first: no annulled one, unless `standing` asks for those."""

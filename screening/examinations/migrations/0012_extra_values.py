@@ -42,7 +42,10 @@ class Migration(migrations.Migration):
             ],
             options={
                 "indexes": [
-                    models.Index(fields=["field", "folded", "number", "examination"], name="examination_by_value")
+                    models.Index(fields=["field", "folded", "number", "examination"], name="examination_by_value"),
+                    models.Index(
+                        condition=models.Q(("is_unusual", True)), fields=["field", "examination"], name="unusual_value"
+                    ),
                 ],
                 "constraints": [
                     models.UniqueConstraint(fields=("examination", "field"), name="one_value_of_an_examination")

@@ -241,7 +241,10 @@ class ExaminationValue(RecordedValue):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["examination", "field"], name="one_value_of_an_examination")]
-        indexes = [models.Index(fields=["field", "folded", "number", "examination"], name="examination_by_value")]
+        indexes = [
+            models.Index(fields=["field", "folded", "number", "examination"], name="examination_by_value"),
+            models.Index(fields=["field", "examination"], condition=models.Q(is_unusual=True), name="unusual_value"),
+        ]
 
 
 class Cause(models.TextChoices):

@@ -50,7 +50,7 @@ def examinations(request: StaffRequest) -> HttpResponse:
 def _listing(request: StaffRequest, selection: Selection, layout: Layout, *, with_tags: bool) -> dict[str, Any]:
     asked = request.GET.get("page", "")
     number = min(max(int(asked), 1), LAST_PAGE) if asked.isdecimal() and len(asked) < 20 else 1
-    page = find_page(selection.listed(), layout.order, number)
+    page = find_page(selection.listed(for_page=True), layout.order, number)
     filters = selection.to_json()
     parameters = filters | layout.parameters
 
