@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from django import forms
-from django.db import models
+from django.db import connection, models
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
@@ -23,6 +23,13 @@ def lock_row(model: type[models.Model], id: UUID, *, no_key: bool = False) -> bo
     With `no_key`, others may still add rows that point to it.
     """
     return model._base_manager.select_for_update(no_key=no_key).filter(pk=id).exists()
+
+
+def lock_name(name: str) -> None:
+    """Make others who ask for this name wait until the transaction ends. SQLite's writers take turns already."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
 
 
 def revision_token(*parts: object) -> str:

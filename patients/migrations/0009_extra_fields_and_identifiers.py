@@ -38,6 +38,11 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=list, editable=False),
         ),
         migrations.AddField(
+            model_name="organization",
+            name="has_orders",
+            field=models.BooleanField(default=False, editable=False),
+        ),
+        migrations.AddField(
             model_name="patient",
             name="phone",
             field=models.CharField(blank=True, max_length=100, verbose_name="Telephone"),

@@ -50,6 +50,7 @@ class Action(models.TextChoices):
     DECIDED = "decided", _("Recorded a decision")
     STARTED = "started", _("Started the export")
     FAILED = "failed", _("The export failed")
+    CANCELLED = "cancelled", _("Cancelled an order")
     SETTLED = "settled", _("Settled")
 
 

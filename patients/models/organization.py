@@ -49,6 +49,8 @@ class Organization(Named):
     )
     ready_sets = models.JSONField(default=list, editable=False)
     """The names of the ready sets of fields that are switched on."""
+    has_orders = models.BooleanField(default=False, editable=False)
+    """Whether another system has ever placed an order. Until then no page shows orders or looks for them."""
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["folded_name"], name="one_organization_of_a_name")]

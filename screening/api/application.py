@@ -15,7 +15,7 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 
-from screening.api.endpoints import campaigns, conclusions, examinations, patients, table
+from screening.api.endpoints import campaigns, changes, conclusions, examinations, orders, patients, table
 from screening.api.schemas import RefusedError
 
 DESCRIPTION = """\
@@ -92,5 +92,5 @@ api.add_decorator(_localized_and_uncached, mode="view")
 for kind in (RefusedError, HttpError, ValidationError, Http404, SuspiciousOperation, MultiPartParserError):
     api.add_exception_handler(kind, _refuse)
 # The table comes first, or its address would be taken for an examination's id.
-for module in (patients, table, examinations, conclusions, campaigns):
+for module in (patients, orders, table, examinations, conclusions, changes, campaigns):
     api.add_router("", module.router)

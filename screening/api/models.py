@@ -1,4 +1,4 @@
-"""API tokens, and the uploads that are kept for their idempotency key or for a worker."""
+"""API tokens, kept uploads, the feed's entries, and what another system last sent for a card."""
 
 from typing import Self
 
@@ -6,9 +6,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Patient, Staff
+from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from patients.roles import Role
+from patients.roles import CLINICAL, Role
 from screening.jobs.base_model import Job
 from screening.jobs.queue_names import Queue
 from screening.jobs.queues import upload_queue
@@ -89,3 +89,62 @@ class WaitingFile(models.Model):
 
     def __str__(self) -> str:
         return f"File of upload {self.upload_id}"
+
+
+class FeedEntry(models.Model):
+    """A change in the state of a signed conclusion.
+
+    Like the audit trail it holds random ids and no foreign key to a person, so it outlives an erasure. Whose the
+    conclusion is, and the numbers of its orders, are looked up when the feed is read.
+    """
+
+    owner = "organization"
+    seen_by = CLINICAL
+
+    organization = models.ForeignKey(Organization, models.PROTECT, related_name="+", db_index=False)
+    conclusion_id = models.UUIDField(db_index=True)
+    order_ids = models.JSONField(default=list)
+    event = models.CharField(max_length=11)
+    state = models.CharField(max_length=11)
+    cause = models.CharField(max_length=11, blank=True)
+    at = models.DateTimeField(default=timezone.now)
+    position = models.PositiveBigIntegerField(null=True)
+    """The place in the clinic's feed, from 1. Null until a reader has come as far."""
+    nonce = models.CharField(max_length=16, blank=True)
+    """Drawn when the position is given. After a restore the same position gets another, which shows a stale cursor."""
+
+    objects = OwnedQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["organization", "id"], condition=models.Q(position=None), name="feed_waiting")]
+        constraints = [models.UniqueConstraint(fields=["organization", "position"], name="one_entry_of_a_position")]
+
+    def __str__(self) -> str:
+        return f"{self.event} {self.conclusion_id}"
+
+    @property
+    def cursor(self) -> str:
+        return f"{self.position}-{self.nonce}"
+
+
+class SentCard(Owned):
+    """The values on which a card and another system last agreed, under one of the system's identifiers.
+
+    A value on the card that differs from its copy here was entered at the clinic.
+    """
+
+    owner = "patient__organization"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="+", db_index=False)
+    system = models.CharField(max_length=200)
+    key = models.CharField(max_length=100)
+    staff = models.ForeignKey(Staff, models.PROTECT, related_name="+", db_index=False)
+    values = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["patient", "staff", "system", "key"], name="one_sent_card_of_a_sender")
+        ]
+
+    def __str__(self) -> str:
+        return f"Sent card {self.id}"

@@ -21,8 +21,9 @@ from screening.conclusions.certificates import (
 )
 from screening.conclusions.key_encryption import WrongPassphraseError, seal, unseal
 from screening.conclusions.key_files import read_key_file
-from screening.conclusions.models import Authority, SigningKey
+from screening.conclusions.models import Authority, Conclusion, SigningKey
 from screening.config.data_folder import get_or_create_secret
+from screening.examinations.standing_rules import update_standing
 
 
 def active_key(physician: Staff) -> SigningKey | None:
@@ -81,6 +82,9 @@ def revoke_key(key: SigningKey, by: Staff) -> None:
             keys = SigningKey.objects.filter(physician__organization=organization)
             revoked = [(one.certificate, one.revoked_at) for one in keys.exclude(revoked_at=None) if one.revoked_at]
             authorities.update(revocations_pem=revocation_list(authority, revoked))
+    # A server whose clock runs ahead may have dated a signature after this moment, which voids it.
+    for id in Conclusion.objects.filter(key=key, signed_at__gt=now).values_list("examination", flat=True):
+        update_standing(id)
 
 
 def issue_key(physician: Staff, passphrase: str) -> SigningKey:

@@ -85,6 +85,7 @@ TEMPLATES[0]["OPTIONS"]["libraries"] = {  # noqa: F405
     "consent": "screening.personal_data.consents",
     "next_person": "screening.examinations.next_person",
     "questionnaire": "screening.questionnaire.panel",
+    "orders": "screening.orders.panels",
     "shift": "screening.occupational.panel",
 }
 ROOT_URLCONF = "screening.config.urls"

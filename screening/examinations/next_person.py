@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django import template
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -20,6 +21,9 @@ def next_person_url(examination: Examination, staff: Staff) -> str:
         return ""
     if (live := getattr(examination, "live", None)) and live.next_url:
         return str(live.next_url)
+    ordered = Q(examination=examination) | Q(examination=None, cancelled_at=None, purpose=examination.purpose)
+    if staff.organization.has_orders and examination.patient.orders.filter(ordered).exists():
+        return reverse("orders")
     if examination.is_shift_check:
         return reverse("shift-journal")
     days = (timezone.localdate(), timezone.localdate(examination.recorded_at))

@@ -29,7 +29,10 @@ RECENT_FOR = timedelta(days=90)
 _MAY_BE_REPEATED = Q(purpose=Purpose.SCREENING, concluded=False, current__obstacle__in=WORTH_REPEATING)
 
 standing_updated = Signal()
-"""Signal sent with `examination` inside the transaction that stored its standing, to update the follow-up list."""
+"""Signal sent with `examination` inside the transaction that stored its standing.
+
+The follow-up list, the orders and the feed of changes follow it.
+"""
 
 
 def standing_of(examination: Examination) -> Standing:

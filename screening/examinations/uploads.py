@@ -10,7 +10,7 @@ from datetime import timedelta
 from typing import Any, Self
 from uuid import UUID
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -18,7 +18,7 @@ from analysis.readers import AmbiguousFileError, Choices, ReadError, read_bytes,
 from analysis.record import Record
 from analysis.storage import pack, pack_waves
 from patients.audit import audit, audit_each
-from patients.concurrency import lock_row
+from patients.concurrency import lock_name, lock_row
 from patients.extra_values import store_values
 from patients.models import Action, Organization, Patient, Staff
 from screening.examinations.analyses import compute, next_analysis, request_analysis
@@ -182,11 +182,9 @@ def examinations_of(organization_id: UUID, fingerprints: Collection[str]) -> dic
 
 
 def lock_fingerprints(fingerprints: Collection[str]) -> None:
-    """Make others who bring the same intervals wait until the transaction ends. SQLite's writers take turns already."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            for fingerprint in sorted(fingerprints):
-                cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [fingerprint])
+    """Make others who bring the same intervals wait until the transaction ends."""
+    for fingerprint in sorted(fingerprints):
+        lock_name(fingerprint)
 
 
 def earlier_examinations(recording: Recording) -> list[Examination]:

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from screening.orders import views
+
+urlpatterns = [
+    path("orders/", views.worklist, name="orders"),
+    path("orders/<uuid:id>/cancel/", views.cancel, name="order-cancel"),
+]

@@ -20,7 +20,7 @@ from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Recording
 from screening.history import report_holdings
 from screening.history.models import Consent, CourseReport, MergedCard, Retention
-from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_of
+from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_erased, rows_of
 
 
 class ErasureError(Exception):
@@ -97,6 +97,7 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
             if forget := getattr(model, "forget_person", None):
                 forget(patient)
         _delete(doomed)
+        rows_erased.send(Patient, patient=patient, rows=doomed)
         transaction.on_commit(_empty_write_ahead_log)
     return not staying
 

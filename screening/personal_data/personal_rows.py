@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from django.apps import apps
 from django.db.models import SET_NULL, ForeignKey, Model, QuerySet
+from django.dispatch import Signal
 
 from patients.models import Patient
 from screening.query_parts import in_parts
@@ -18,6 +19,9 @@ from screening.query_parts import in_parts
 Rows: TypeAlias = Mapping[type[Model], set[Any]]
 """Primary keys by model."""
 Link: TypeAlias = "ForeignKey[Any, Any]"
+
+rows_erased = Signal()
+"""Signal sent with `patient` and the erased `rows` inside the transaction of an erasure."""
 
 
 def links_from(model: type[Model]) -> list[Link]:

@@ -39,6 +39,7 @@ CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
     **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
     "archives": _LISTS,
+    "order-cancel": _OTHER,
     "verify": _("Only the clinic knows whether a document still holds. Verify it there."),
 }
 """The pages that are refused before anybody has typed into them, with the reason."""

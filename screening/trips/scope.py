@@ -41,6 +41,7 @@ READ_ONLY = {
     "conclusions.SigningKey",
     "history.MergedCard",
     "occupational.Schedule",
+    "orders.Order",  # Each side works out for itself which examination fulfils it.
     "qualified.QualifiedSignature",
     "stationery.Logo",
 }

@@ -20,6 +20,7 @@ from patients.roles import Role
 from screening.api.tokens import issue_token
 from tests.api.url_rules import RULES, Call, campaign
 from tests.clinic.clinic import rr_file
+from tests.orders.url_rules import order
 from tests.qualified.url_rules import qualified
 
 EXAMPLES = int(os.environ.get("RITMSCREEN_FUZZ_EXAMPLES", "5"))
@@ -61,6 +62,7 @@ def test_no_call_meets_a_server_error_or_an_undescribed_answer(clinic, examinati
         "examinations": examination.id,
         "conclusions": qualified(clinic)[0],
         "campaigns": campaign(clinic)[0],
+        "orders": order(clinic)[0],
     }
     headers = {"Authorization": f"Bearer {issue_token(clinic.hire(*Role, name='Fuzzer'), 'Tests')}"}
     operations, succeeded = [found.ok() for found in description.get_all_operations()], set()

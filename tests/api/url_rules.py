@@ -13,6 +13,7 @@ from screening.campaigns.models import Campaign
 from tests.api.calling import PERSON
 from tests.clinic.clinic import rr_file
 from tests.clinic.url_rules import ADMINISTRATOR, CLINICAL, PHYSICIAN, PUBLIC, STAFF, Rule, examination, patient
+from tests.orders.url_rules import order
 from tests.qualified.url_rules import qualified
 
 
@@ -20,6 +21,10 @@ from tests.qualified.url_rules import qualified
 class Call(Rule):
     body: Callable = dict
     """Gives the test client's keyword arguments."""
+
+
+def in_json(data):
+    return lambda: {"data": data, "content_type": "application/json"}
 
 
 def conclusion(clinic):
@@ -45,9 +50,12 @@ RULES = {
     "api:api-root": Rule(PUBLIC),
     "api:openapi-json": Rule(PUBLIC),
     "api:openapi-view": Rule(PUBLIC),
-    "api:register_patient": Call(
-        CLINICAL, method="post", body=lambda: {"data": PERSON, "content_type": "application/json"}
-    ),
+    "api:register_patient": Call(CLINICAL, method="post", body=in_json(PERSON)),
+    "api:place_order": Call(CLINICAL, patient, "post", in_json({"number": "1"})),
+    "api:list_orders": Call(CLINICAL),
+    "api:get_order": Call(CLINICAL, order),
+    "api:cancel_order": Call(CLINICAL, order, "post", in_json({"reason": "Discharged"})),
+    "api:list_changes": Call(CLINICAL),
     "api:list_patients": Call(CLINICAL),
     "api:get_patient": Call(CLINICAL, patient),
     "api:list_employers": Call((*CLINICAL, *ADMINISTRATOR)),

@@ -13,6 +13,7 @@ from patients.roles import Role
 from tests.api.calling import program
 from tests.api.url_rules import Call, campaign
 from tests.clinic.clinic import text_of
+from tests.orders.url_rules import order
 
 RULES = {
     name: rule
@@ -97,6 +98,7 @@ def route_of(name):
 def test_no_call_lists_another_clinics_objects(clinic, other_clinic):
     clinic.sign(clinic.examine())
     campaign(clinic)
+    order(clinic)
     own, stranger = (program(one, one.hire(*Role, name=one.organization.name)) for one in (clinic, other_clinic))
     lists = {name for name, rule in CALLS.items() if rule.method == "get" and "<" not in route_of(name)}
     for name in lists - {"api:export_examinations"}:  # A file, which tests/table/test_export.py reads.

@@ -9,6 +9,7 @@ from tests.history.everything import person_with_everything
 IMPERSONAL_APPS = {"auth", "axes", "contenttypes", "operations", "otp_static", "otp_totp", "security", "sessions"}
 IMPERSONAL_APPS |= {"handouts", "stationery"}
 IMPERSONAL = {
+    "api.FeedEntry",  # Random ids only, as in the audit trail.
     "api.Token",
     "archives.ArchiveBatch",
     "campaigns.Campaign",

@@ -16,6 +16,7 @@ from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
 from screening.examinations.sorting import Sorting
 from screening.history.report_queue import reports_awaiting
+from screening.orders.panels import reasons_for
 from screening.review import batches
 from screening.review.forms import BatchForm
 
@@ -66,7 +67,11 @@ def greens(request: StaffRequest) -> HttpResponse:
     listed = sorting.apply(plain).annotate(has_own_text=Exists(drafts.filter(is_own)))
     shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
-    context = {"form": form, "rows": [batches.BatchRow.at(each) for each in shown], "total": plain.count()}
+    rows = [batches.BatchRow.at(each) for each in shown]
+    reasons = reasons_for(request.staff, [row.examination for row in rows])
+    for row in rows:
+        row.notes.extend(reasons[row.examination.id])
+    context = {"form": form, "rows": rows, "total": plain.count()}
     context["sorting"] = sorting
     context["ticked"] = earlier and set(earlier.conclusions.values_list("analysis", flat=True))
     return render(request, "review/greens.html", context)
