@@ -236,9 +236,9 @@ def save_examinations(files: Sequence[ParsedFile], actor: Staff | Organization) 
     WaveBlock.objects.bulk_create([block for file in files for block in file.waves], batch_size=20)
     # An examination and its analysis point at each other. The database checks that at the commit.
     Examination.objects.bulk_create(examinations)
+    Analysis.objects.bulk_create([each.analysis for each in examinations])
     examinations_saved.send(Examination, examinations=examinations)
     store_values(examinations, are_new=True)
-    Analysis.objects.bulk_create([each.analysis for each in examinations])
     audit_each(actor, Action.CREATED, examinations)
     for examination in examinations:
         if examination.analysis.is_pending:

@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce, TruncDate
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from patients.access import StaffRequest, require_role
@@ -88,7 +89,7 @@ def cancel(request: StaffRequest, id: UUID) -> HttpResponse:
     if form.is_valid() and not order.cancelled_at:
         try:
             placing.cancel(order, request.staff, form.cleaned_data["reason"])
-            messages.success(request, _("The order is cancelled."))
+            messages.success(request, gettext("The order is cancelled."))
         except placing.OrderError as error:
             messages.error(request, str(error))
         return redirect("orders")

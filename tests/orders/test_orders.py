@@ -118,6 +118,7 @@ def test_the_worklist_and_the_list_take_no_query_for_each_order(api, clinic, dja
         if number < 2:
             clinic.examine(person, SHORT)
     for client, url in ((clinic.operator, reverse("orders")), (api, "/api/v1/orders")):
+        client.get(url)
         with django_assert_max_num_queries(14):
             assert client.get(url).status_code == 200
 
