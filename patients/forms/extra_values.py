@@ -73,8 +73,8 @@ class AsksExtraFields(forms.BaseForm):
     """A mixin for a form with extra fields. Call `ask` from `__init__`, and include `forms/extra_fields.html`.
 
     Only the fields that the page showed, or that the data name, are written. So a tab from before a field existed,
-    or an API call that leaves it out, empties nothing. A value typed for another unit, or for a field that is no
-    longer asked, is refused once with the reason.
+    or an API call that leaves it out, empties nothing. A value typed for another name or unit, or for a field that
+    is no longer asked, is refused once with the reason.
     """
 
     asked: Iterable[ExtraField] = ()
@@ -132,4 +132,5 @@ class _ShownField(forms.CharField):
 
 
 def _meaning(field: ExtraField) -> str:
-    return hashlib.sha256(f"{field.id} {field.unit_ru!r} {field.unit_en!r}".encode()).hexdigest()[:8]
+    meaning = (field.id, field.name_ru, field.name_en, field.unit_ru, field.unit_en)
+    return hashlib.sha256(repr(meaning).encode()).hexdigest()[:8]

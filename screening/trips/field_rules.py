@@ -37,6 +37,7 @@ CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("conclusion-translate", "qualified-batch"), _SIGNING),
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
+    **dict.fromkeys(("field-add", "field-edit"), _OTHER),
     **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
     "archives": _LISTS,
     "order-cancel": _OTHER,
