@@ -25,6 +25,8 @@ def save_card(
     `as_noted` are the entries of `Patient.changes` for a change that was made on a field laptop. They keep their time.
     """
     stored = Patient.objects.select_for_update(no_key=True).get(id=patient.id)
+    if stored.phone and stored.phone != patient.phone:
+        stored.changes.append(noted_change("phone", stored.phone, corrects=False))
     before, after = stored.facts, patient.facts
     changes: list[dict[str, Any]] = []
     for fact, was in before.items():

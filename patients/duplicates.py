@@ -5,7 +5,7 @@ from datetime import date
 from difflib import SequenceMatcher
 from typing import Protocol
 
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, prefetch_related_objects
 
 from patients.models import Identifier, Patient
 from patients.models.identifier import SNILS
@@ -29,14 +29,30 @@ class Named(Protocol):
     def birth_date(self) -> date: ...
 
 
-def likely_duplicates(person: Patient, among: QuerySet[Patient]) -> list[Patient]:
-    """Return the patients born on the same day with a similar name, and namesakes whose birth date is one slip away."""
+def likely_duplicates(
+    person: Patient, among: QuerySet[Patient], identifiers: Iterable[Identifier] | None = None
+) -> list[Patient]:
+    """Return the patients born on the same day with a similar name, and namesakes whose birth date is one slip away.
+
+    Those whom their numbers tell apart are left out. `identifiers` are the person's, by default as they are stored.
+    """
     namesake = Q(search_text__startswith=fold(f"{person.last_name} {person.first_name}").rstrip("."))
     same_day = Q(birth_date=person.birth_date)
     # A list with made-up dates can give thousands one birthday, so the likeliest come first.
     likeliest = (ExpressionWrapper(sign, BooleanField()).desc() for sign in (same_day, namesake))
     candidates = among.filter(same_day | namesake).exclude(id=person.id).order_by(*likeliest)
-    return [other for other in candidates.select_related("employer")[:MAX_COMPARED] if may_be_one_person(person, other)]
+    alike = [
+        other
+        for other in candidates.select_related("employer")[:MAX_COMPARED]
+        if may_be_one_person(person, other)
+        and not differ_by_surname_and_number(person, person.personnel_number, other, other.personnel_number)
+    ]
+    if not alike or not (
+        own := list(Identifier.objects.filter(patient=person.id) if identifiers is None else identifiers)
+    ):
+        return alike
+    prefetch_related_objects(alike, "identifiers")
+    return [other for other in alike if same_by_identifiers(own, other.identifiers.all()) is not False]
 
 
 def same_by_identifiers(one: Iterable[Identifier], other: Iterable[Identifier]) -> bool | None:

@@ -24,6 +24,7 @@ from patients.models.identifier import HOSPITAL, POLICY, SNILS
 from patients.text_folding import fold, one_line, without_signs, without_spaces
 
 MAX_SYSTEM_LENGTH, MAX_VALUE_LENGTH = 200, 100
+MAX_OFFERED_SYSTEMS = 10
 KEYS_IN_A_QUERY = 10_000
 """Below SQLite's limit of 32,766 parameters."""
 LAST_UNCHECKED_SNILS = 1_001_998
@@ -131,6 +132,20 @@ def system_uri(identifier: Identifier) -> str:
     if _URI.fullmatch(name):
         return name
     return SYSTEM_URIS.get(identifier.system) or NAMED_SYSTEM_PREFIX + quote(identifier.system, safe="")
+
+
+def other_system_names(organization_id: UUID) -> list[str]:
+    """Return the names of the first systems, besides the ready ones, that the clinic's cards have.
+
+    Each query steps to the next system in the index, where DISTINCT would read every identifier.
+    """
+    rows = Identifier.objects.filter(organization=organization_id).exclude(system_name="").order_by("system")
+    names: list[str] = []
+    system = ""
+    while len(names) < MAX_OFFERED_SYSTEMS and (row := rows.filter(system__gt=system).first()):
+        system = row.system
+        names.append(row.system_name)
+    return names
 
 
 def holders_of(organization_id: UUID, identifiers: Iterable[Identifier]) -> dict[tuple[str, str], Patient]:

@@ -65,6 +65,11 @@ def phone_parts(phone: str) -> list[PhonePart]:
     return [part for part in (*parts, PhonePart(phone[done:])) if part.text]
 
 
+def is_whole_phone(typed: str) -> bool:
+    """Return whether the text is a telephone beyond doubt: a Russian number, or one with a plus."""
+    return bool(_RUSSIAN.fullmatch(typed) or (typed.startswith("+") and _RUN.fullmatch(typed)))
+
+
 def _russian_numbers(run: str) -> list[str]:
     """Return the ten digits of each number, if the run is nothing but Russian numbers with spaces between them."""
     numbers = []

@@ -14,6 +14,7 @@ from patients.concurrency import RevisedForm
 from patients.duplicates import likely_duplicates
 from patients.extra_values import fields_of, store_values, values_of
 from patients.forms.extra_values import AsksExtraFields
+from patients.forms.identifiers import AsksIdentifiers
 from patients.models import Department, Employer, Patient, Sex, Staff
 from patients.models.extra_fields import Place
 from patients.models.patient import AGE_OF_MAJORITY
@@ -24,7 +25,7 @@ IDENTITY = {"last_name", "first_name", "middle_name", "birth_date"}
 GUARDIAN = ("guardian_name", "guardian_relation")
 
 
-class PatientForm(AsksExtraFields, RevisedForm[Patient]):
+class PatientForm(AsksExtraFields, AsksIdentifiers, RevisedForm[Patient]):
     suggests_recorded = True
 
     sex = forms.ChoiceField(label=_("Sex"), choices=Sex.choices, widget=forms.RadioSelect)
@@ -66,6 +67,7 @@ class PatientForm(AsksExtraFields, RevisedForm[Patient]):
         self.registered = Patient.objects.visible_to(staff)
         self.departments = Department.objects.visible_to(staff).order_by("name").values_list("name", flat=True)
         self.duplicates: list[Patient] = []
+        self.ask_identifiers()
         self.fields["employer"].queryset = Employer.objects.visible_to(staff)  # type: ignore[attr-defined]
         self.initial["department_name"] = str(self.instance.department or "")
         fields = fields_of(staff.organization_id, Place.CARD)
@@ -107,12 +109,13 @@ class PatientForm(AsksExtraFields, RevisedForm[Patient]):
             if holder := others.filter(employer=employer, personnel_number=number).first():
                 self.add_error("personnel_number", _("This number belongs to %(name)s.") % {"name": holder})
                 self.duplicates = [holder]
+        self.clean_identifiers()
         return self.cleaned_data
 
     def is_confirmed(self) -> bool:
         """Return False, and fill `duplicates`, if similar people are registered and "another person" is not ticked."""
         if IDENTITY & set(self.changed_data) and not self.cleaned_data["another_person"]:
-            self.duplicates = likely_duplicates(self.instance, self.registered)
+            self.duplicates = likely_duplicates(self.instance, self.registered, self.typed_identifiers)
         return not self.duplicates
 
     def save(self, commit: bool = True) -> Patient:
@@ -122,8 +125,11 @@ class PatientForm(AsksExtraFields, RevisedForm[Patient]):
                 employer=self.instance.employer, folded_name=fold(name), defaults={"name": name}
             )
         self.instance.typed_values = self.typed_values
+        self.instance.phone = self.cleaned_data["phone"]
         if commit and self.instance._state.adding:
             store_values([super().save()], are_new=True)
         elif commit:
             save_card(self.instance, self.staff, corrects=self.cleaned_data["corrects"])
+        if commit:
+            self.save_identifiers()
         return self.instance

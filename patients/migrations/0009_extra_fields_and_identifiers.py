@@ -193,5 +193,11 @@ class Migration(migrations.Migration):
                 fields=("key", "organization", "system"), name="one_person_of_an_identifier"
             ),
         ),
+        migrations.AddIndex(
+            model_name="identifier",
+            index=models.Index(
+                condition=~models.Q(system_name=""), fields=["organization", "system"], name="other_system"
+            ),
+        ),
         migrations.RunPython(fill_search_keys, migrations.RunPython.noop),
     ]

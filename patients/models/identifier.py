@@ -29,6 +29,10 @@ class Identifier(Owned):
 
     class Meta:
         ordering = ["system", "key"]
+        indexes = [
+            models.Index(fields=["organization", "system"], condition=~models.Q(system_name=""), name="other_system")
+        ]
+        # The key comes first, so that a search finds a number before it knows the clinic or the system.
         constraints = [
             models.UniqueConstraint(fields=["key", "organization", "system"], name="one_person_of_an_identifier")
         ]

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.models.organization import Department, Employer, Language, Organization
 from patients.ownership import Owned, OwnedQuerySet
+from patients.phones import PhonePart, phone_parts
 from patients.search import name_search_filter, search_keys, search_order
 from patients.text_folding import fold
 
@@ -145,6 +146,10 @@ class Patient(Owned):
     def guardian(self) -> str:
         """The guardian's name with their relation to the child, or an empty string."""
         return ", ".join(filter(None, [self.guardian_name, self.guardian_relation]))
+
+    @property
+    def phone_parts(self) -> list[PhonePart]:
+        return phone_parts(self.phone)
 
     def age_on(self, day: date) -> int:
         """Return the age on that day, in completed years."""

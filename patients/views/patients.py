@@ -9,7 +9,9 @@ from django.urls import reverse
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
+from patients.forms.identifiers import initial_from_search
 from patients.forms.patient import PatientForm
+from patients.identifiers import IdentifierTakenError
 from patients.models import Action, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of, posted
@@ -26,10 +28,9 @@ def search(request: StaffRequest) -> HttpResponse:
 @require_role(*CLINICAL)
 def register(request: StaffRequest) -> HttpResponse:
     organization = request.staff.organization
-    searched_for = zip(("last_name", "first_name", "middle_name"), request.GET.get("q", "").split(), strict=False)
-    names = {field: word[0].upper() + word[1:] for field, word in searched_for if not word.isdigit()}
+    initial = initial_from_search(request.GET.get("q", "").strip())
     patient = Patient(organization=organization, language=organization.language)
-    form = PatientForm(posted(request), instance=patient, initial=names, staff=request.staff)
+    form = PatientForm(posted(request), instance=patient, initial=initial, staff=request.staff)
     if _save_if_accepted(request, form, Action.CREATED):
         purpose = request.GET.get("purpose")
         return redirect(reverse("upload", args=[patient.id], query={"purpose": purpose} if purpose else None))
@@ -48,8 +49,12 @@ def edit(request: StaffRequest, id: UUID) -> HttpResponse:
 
 def _save_if_accepted(request: StaffRequest, form: PatientForm, action: Action) -> bool:
     """Save and audit the form if it is valid, confirmed and not stale. Return whether it was saved."""
-    with transaction.atomic():
-        if not (form.is_valid() and form.is_confirmed() and form.claim()):
-            return False
-        audit(request.staff, action, form.save())
+    try:
+        with transaction.atomic():
+            if not (form.is_valid() and form.is_confirmed() and form.claim()):
+                return False
+            audit(request.staff, action, form.save())
+    except IdentifierTakenError as error:
+        form.refuse_identifier(error)
+        return False
     return True

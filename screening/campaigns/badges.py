@@ -20,7 +20,7 @@ def people_scanned(people: PatientQuerySet, scan: str, employer_id: UUID | None 
     alike = Identifier.objects.filter(key__in=identifier_keys(scan)).order_by()
     holders = [row.patient_id for row in alike if row.key == identifier_key(row.system, scan)]
     others = people.filter(Q(id__in=holders) | has_whole_phone(scan)).order_by()
-    return list(dict.fromkeys([*people_with_number(people, scan, employer_id), *others]))
+    return sorted({*people_with_number(people, scan, employer_id), *others}, key=lambda person: person.search_text)
 
 
 def people_with_number(people: PatientQuerySet, badge: str, employer_id: UUID | None = None) -> list[Patient]:

@@ -38,6 +38,7 @@ CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
     **dict.fromkeys(("field-add", "field-edit"), _OTHER),
+    "follow-up-export": _("The follow-up list is exported at the clinic, which has the whole of it."),
     **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
     "archives": _LISTS,
     "order-cancel": _OTHER,

@@ -21,6 +21,7 @@ RULES = {
     "campaign-conclusions": Rule(CLINICAL, campaign),
     "campaign-bundle": Rule(CLINICAL, lambda clinic: [*campaign(clinic), "pdf"]),
     "follow-up": Rule(CLINICAL),
+    "follow-up-export": Rule(PHYSICIAN, lambda _clinic: ["xlsx"]),
     "follow-up-edit": Rule(CLINICAL, examination),
     "follow-up-left": Rule(CLINICAL, left_follow_up),
     "examination-move": Rule(CLINICAL, examination),

@@ -14,7 +14,7 @@ from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.duplicates import likely_duplicates
 from patients.extra_values import values_of
-from patients.models import Action, CardValue, Patient
+from patients.models import Action, CardValue, Identifier, Patient
 from patients.roles import CLINICAL
 from patients.views.shortcuts import page_of
 from screening.conclusions.kinds import Kind
@@ -43,9 +43,11 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     has_moves = Exists(moves) | Exists(left_follow_ups)
     card = patients.annotate(has_moves=has_moves, has_reports=Exists(CourseReport.objects.filter(patient=id)))
     card = card.annotate(has_values=Exists(CardValue.objects.filter(patient=id)))
+    card = card.annotate(has_identifiers=Exists(Identifier.objects.filter(patient=id)))
     patient = card.select_related("employer", "department").filter(id=id).first()
     if not patient:
         return redirect("patient", get_object_or_404(MergedCard.objects.visible_to(request.staff), id=id).patient_id)
+    identifiers = list(patient.identifiers.all()) if getattr(patient, "has_identifiers", False) else []
     examinations = Examination.objects.visible_to(request.staff).filter(patient=patient)
     counts = examinations.aggregate(shifts=Count("id", filter=SHIFT), others=Count("id", filter=~SHIFT))
     shows_shifts = bool(counts["shifts"]) and (request.GET.get("list") == "shifts" or not counts["others"])
@@ -58,6 +60,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
     )
     context = {
         "patient": patient,
+        "identifiers": identifiers,
         "extra_values": values_of(patient) if getattr(patient, "has_values", False) else (),
         "timeline": timeline,
         "uncharted": newest if is_uncharted else None,
@@ -67,7 +70,7 @@ def history(request: StaffRequest, id: UUID) -> HttpResponse:
         "rows": _rows(patient, list(page)),
         "reports": _reports(request, patient) if getattr(patient, "has_reports", False) else (),
         "consents": Consents.of(patient),
-        "duplicates": likely_duplicates(patient, patients.filter(birth_date=patient.birth_date)),
+        "duplicates": likely_duplicates(patient, patients.filter(birth_date=patient.birth_date), identifiers),
         "merged_cards": patient.merged_cards.select_related("merged_by").defer("examination_ids"),
         **(left_behind(patient) if getattr(patient, "has_moves", False) else {}),
     }

@@ -1,31 +1,64 @@
-"""The follow-up list, and the form of one entry."""
+"""The follow-up list, its export, and the form of one entry."""
 
+from collections.abc import Iterator
 from uuid import UUID
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Exists, OuterRef
-from django.http import HttpResponse
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action
-from patients.roles import CLINICAL
+from patients.roles import CLINICAL, Role
 from patients.search import name_search_filter
 from patients.views.shortcuts import page_of, posted
+from screening.downloads import download
 from screening.examinations.models import Examination
+from screening.personal_data.audit_trail import audit_table_export
 from screening.review.follow_up import usual_due_date
+from screening.review.follow_up_sheet import follow_up_sheet
 from screening.review.forms import FollowUpForm
 from screening.review.models import FollowUp
+from screening.spreadsheet import write_csv, write_xlsx
 
 
 @require_role(*CLINICAL)
 def follow_ups(request: StaffRequest) -> HttpResponse:
-    closed, query = "closed" in request.GET, request.GET.get("q", "").strip()
-    visible = FollowUp.objects.visible_to(request.staff).filter(name_search_filter(query, "patient__"))
-    if closed:
+    audit(request.staff, Action.LISTED, FollowUp)
+    context = {"closed": "closed" in request.GET, "query": request.GET.get("q", "").strip()}
+    return render(request, "review/follow_ups.html", context | {"page": page_of(request, _listed(request))})
+
+
+@require_role(Role.PHYSICIAN)
+def export(request: StaffRequest, kind: str) -> HttpResponse:
+    """Deliver every page of the list as it is filtered."""
+    if kind not in ("xlsx", "csv"):
+        raise Http404
+    cards: set[UUID] = set()
+
+    def entries() -> Iterator[FollowUp]:
+        for entry in _listed(request).select_related("patient__employer", "patient__department").iterator(500):
+            cards.add(entry.patient_id)
+            yield entry
+
+    rows = follow_up_sheet(entries())
+    is_russian = get_language() == "ru"
+    content = write_xlsx({_("Follow-up"): rows}) if kind == "xlsx" else write_csv(rows, decimal_comma=is_russian)
+    audit_table_export(request.staff, Action.EXPORTED_NAMED, cards)
+    return download(content, f"follow-up-{timezone.localdate()}.{kind}")
+
+
+def _listed(request: StaffRequest) -> QuerySet[FollowUp]:
+    """Return the open entries, or the `closed` ones, of the people whom the request's `q` finds."""
+    found = name_search_filter(request.GET.get("q", ""), "patient__")
+    visible = FollowUp.objects.visible_to(request.staff).filter(found)
+    if "closed" in request.GET:
         listed = visible.exclude(outcome="").order_by("-changed_at")
     else:
         listed = visible.filter(outcome="").order_by("due_on", "id")
@@ -35,9 +68,7 @@ def follow_ups(request: StaffRequest) -> HttpResponse:
     rows = listed.select_related("patient", "examination__current").defer(
         "examination__current__result", "examination__current__packed_marks"
     )
-    audit(request.staff, Action.LISTED, FollowUp)
-    page = page_of(request, rows.annotate(examined_since=Exists(later)))
-    return render(request, "review/follow_ups.html", {"page": page, "closed": closed, "query": query})
+    return rows.annotate(examined_since=Exists(later))
 
 
 @require_role(*CLINICAL)
