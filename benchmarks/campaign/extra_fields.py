@@ -1,15 +1,15 @@
 """The ten extra fields of the million's clinic, their values, and filters on them."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, cast
 
 from django.db import connection
 
 from patients.extra_values import parse
 from patients.models import CardValue, ExtraField, Organization
-from patients.models.extra_fields import FieldKind, Place
+from patients.models.extra_fields import FieldKind, Place, Value
 from screening.examinations.models import ExaminationValue
 
 SAMPLES = 10_000
@@ -64,13 +64,40 @@ def fill_values(organization: Organization, people: int, examinations: int) -> N
             named = {"key": key, "name_en": key.capitalize(), "position": position, "in_totals": place == Place.CARD}
             field = ExtraField.objects.create(organization=organization, place=place, kind=kind, **named, **settings)
             for slot in range(round(SAMPLES * (1 - EMPTY_SHARE))):
-                row = model(field=field).fill(parse(field, draw(chance)) or _zero(kind))
+                row = model(field=field).fill(cast(Value, parse(field, draw(chance))))
                 samples.append((field.id, position, slot, row.number, row.text, row.folded, row.is_unusual))
         _copy_samples(model, samples, owner, letter, count)
 
 
-def _zero(kind: FieldKind) -> float | bool:
-    return 0.0 if kind == FieldKind.NUMBER else False
+def filters_of_fields(chance: random.Random) -> dict[str, Callable[[], dict[str, Any]]]:
+    """Each field's filter, as a function that draws its value. A rare value is drawn as often as a common one."""
+
+    def one_of(name: str, values: Iterable[object]) -> Callable[[], dict[str, Any]]:
+        drawn_from = list(values)
+        return lambda: {name: chance.choice(drawn_from)}
+
+    def between(name: str, ends: Sequence[object]) -> Callable[[], dict[str, Any]]:
+        def draw() -> dict[str, Any]:
+            low, high = sorted(chance.choices(range(len(ends)), k=2))
+            return chance.choice([{f"{name}.from": ends[low]}, {f"{name}.from": ends[low], f"{name}.to": ends[high]}])
+
+        return draw
+
+    with_range = [key for key, (_place, _kind, settings, _draw) in FIELDS.items() if "usual" in " ".join(settings)]
+    return {
+        "profession": one_of("x_profession", (PROFESSIONS[rank] for rank in (0, 1, 10, 50, 299))),
+        "service": between("x_service", range(46)),
+        "hazards": one_of("x_hazards", (HAZARDS[rank] for rank in (0, 3, 10, 39))),
+        "hired_on": between("x_hired_on", [date(year, 1, 1) for year in range(1990, 2024)]),
+        "shift": one_of("x_shift", SHIFTS),
+        "temperature": between("x_temperature", [tenths / 10 for tenths in range(360, 376)]),
+        "sleep": between("x_sleep", range(3, 12)),
+        "smoked": one_of("x_smoked", ("yes", "no")),
+        "signs": one_of("x_signs", SIGNS),
+        "remark": one_of("x_remark.contains", ("замечаний", "повторно", "врач", "отказ", "нигде")),
+        "not filled": lambda: {f"x_{chance.choice(list(FIELDS))}.is": "empty"},
+        "unusual": lambda: {f"x_{chance.choice(with_range)}.is": "unusual"},
+    }
 
 
 def _copy_samples(model: Any, samples: list[tuple[Any, ...]], owner: str, letter: str, count: int) -> None:

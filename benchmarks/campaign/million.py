@@ -11,6 +11,7 @@ from benchmarks.campaign.site import Site
 from patients.models import Department, Employer, Identifier
 from screening.campaigns.models import Campaign, Entry
 from screening.examinations.models import Examination
+from screening.occupational.models import Decision, DecisionOutcome, Finding
 from screening.review.models import FollowUp
 from screening.tags.models import ExaminationTag, PersonTag, TagKind
 from screening.tags.tagging import tag_named
@@ -20,16 +21,17 @@ DEVICES = {"Contec CMS50D": 450, "Polar H10": 300, "Nonin 3231": 150, "": 90, "B
 """Each value's share in thousandths, as in the other spreads here."""
 
 
-def _copies(row: Model, count: int, /, **columns: str) -> None:
-    """Insert copies of a row, with SQL over the copy's number `n` for the columns that differ."""
+def _copies(row: Model, count: int | str, /, **columns: str) -> None:
+    """Insert copies of a row, with SQL over the copy's number `n` for the columns that differ.
+
+    In place of a count, a query gives one copy for each of its rows, which is `n`.
+    """
+    source = f"generate_series(0, {count - 1})" if isinstance(count, int) else f"({count})"
     names = [str(field.column) for field in row._meta.concrete_fields]
     values = ", ".join(columns.get(name, f'"{name}"') for name in names)
     table, listed = row._meta.db_table, ", ".join(f'"{name}"' for name in names)
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"INSERT INTO {table} ({listed}) SELECT {values} FROM {table}, generate_series(0, {count - 1}) n "
-            f"WHERE id = '{row.pk}'"
-        )
+        cursor.execute(f"INSERT INTO {table} ({listed}) SELECT {values} FROM {table}, {source} n WHERE id = '{row.pk}'")
 
 
 def _id(kind: str, number: str = "n") -> str:
@@ -64,6 +66,7 @@ def fill(site: Site, people: int) -> None:
     _fill_people(model, campaign, people)
     _fill_examinations(model, people)
     _fill_tags(model, people)
+    _fill_decisions(model, site)
     fill_values(model.organization, people, people * VISITS)
     follow_up = FollowUp.objects.create(examination=model, due_on=timezone.localdate(), changed_by=site.staff)
     every = 31
@@ -165,6 +168,29 @@ def _fill_examinations(model: Examination, people: int) -> None:
         result=f"CASE WHEN {person} < {WITH_RESULTS} THEN result END",
         **profile,
     )
+
+
+def _fill_decisions(model: Examination, site: Site) -> None:
+    """Admit or clear the person at every shift check that awaits no decision."""
+    decision = Decision.objects.create(
+        examination=model, number=1, outcome=DecisionOutcome.ADMITTED, decided_by=site.staff, finding=Finding.USUAL
+    )
+    columns = {
+        "examination_id": "e.id",
+        "analysis_id": "e.current_id",
+        "decided_at": "e.recorded_at",
+        "outcome": "CASE WHEN e.purpose = 'pre_shift' THEN 'admitted' ELSE 'clear' END",
+        "journal_number": "row_number() OVER (PARTITION BY p.employer_id ORDER BY e.recorded_at)",
+        **{name: f"e.{name}" for name in ("patient_id", "purpose", "recorded_at")},
+        **{name: f"p.{name}" for name in ("employer_id", "department_id")},
+    }
+    checks = (
+        f"SELECT {', '.join(f'{value} AS its_{name}' for name, value in columns.items())} "
+        "FROM examinations_examination e JOIN patients_patient p ON p.id = e.patient_id "
+        "WHERE e.purpose != 'screening' AND NOT e.awaits_decision"
+    )
+    _copies(decision, checks, id="gen_random_uuid()", **{name: f"n.its_{name}" for name in columns})
+    Decision.objects.filter(id=decision.id).delete()
 
 
 def _fill_tags(model: Examination, people: int) -> None:

@@ -4,12 +4,15 @@ import random
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any, TypeAlias
+from urllib.parse import unquote
 
 import numpy as np
 from django.urls import reverse
 from django.utils import timezone
 
-from benchmarks.campaign.million import DEVICES, SYLLABLES, fill
+from benchmarks.campaign.extra_fields import FIELDS, filters_of_fields
+from benchmarks.campaign.million import DEVICES, fill
+from benchmarks.campaign.people import SYLLABLES, searches
 from benchmarks.campaign.site import Site
 from benchmarks.load.stack import Stack
 from patients.models import Department, Employer, Patient
@@ -95,6 +98,35 @@ def mix(chance: random.Random) -> Iterator[tuple[str, Parameters]]:
         )
 
 
+def mix_with_fields(chance: random.Random) -> Iterator[tuple[str, Parameters]]:
+    """Yield requests that filter by an extra field, show all ten, or search by more than a part of a name."""
+    built_in, extra = list(filters(chance).values()), list(filters_of_fields(chance).values())
+    every_field = {"columns": ",".join(["phone", "snils", *(f"x_{key}" for key in FIELDS)])}
+    for _ in range(8):
+        yield from (("one field", draw()) for draw in extra)
+    for _ in range(REQUESTS // 2):
+        first, second = chance.sample(extra, 2)
+        yield "two fields", first() | second()
+        yield "field and other", chance.choice(extra)() | chance.choice(built_in)()
+        yield "field, sorted", chance.choice(extra)() | {"sort": chance.choice(["recorded_at", "-strain", "reserve"])}
+        yield "ten columns", chance.choice(built_in)() | every_field
+    for _ in range(6):
+        yield from (("searches", {"q": draw()}) for draw in searches(chance, Patient.objects.count()).values())
+        yield "filters' panel", chance.choice(extra)() | {"panel": "filters"}
+
+
+def _report(timed: list[tuple[float, str, Parameters]]) -> bool:
+    """Print the times of each kind of request, and return whether all together meet the target."""
+    for name in (*dict.fromkeys(kind for _, kind, _ in timed), "all"):
+        times = [ms for ms, kind, _ in timed if name in (kind, "all")]
+        median, high = np.percentile(times, [50, 95])
+        print(f"{name:<16}{len(times):4} requests   median {median:4.0f} ms   95th percentile {high:4.0f} ms")
+    print(f"Target: {TARGET_MS} ms at the 95th percentile of all. The slowest:")
+    for ms, _kind, parameters in sorted(timed, key=lambda one: -one[0])[:5]:
+        print(f"{ms:6.0f} ms  {unquote(reverse('examinations', query=parameters))}")
+    return bool(high < TARGET_MS)
+
+
 def measure(stack: Stack, scale: float) -> bool:
     site = Site(stack)
     if not Examination.objects.exists():
@@ -104,16 +136,12 @@ def measure(stack: Stack, scale: float) -> bool:
     def took_ms(parameters: Parameters) -> float:
         return 1000 * site.seconds_for(reverse("examinations", query=parameters))
 
-    for _kind, parameters in list(mix(random.Random(1)))[::5]:  # Other requests warm the server up.
-        took_ms(parameters)
-    timed = [(took_ms(parameters), kind, parameters) for kind, parameters in mix(random.Random(0))]
-    for name in (*dict.fromkeys(kind for _, kind, _ in timed), "all"):
-        times = [ms for ms, kind, _ in timed if name in (kind, "all")]
-        median, high = np.percentile(times, [50, 95])
-        print(f"{name:<15}{len(times):4} requests   median {median:4.0f} ms   95th percentile {high:4.0f} ms")
-    print(f"Target: {TARGET_MS} ms at the 95th percentile of all. The slowest:")
-    for ms, _kind, parameters in sorted(timed, key=lambda one: -one[0])[:5]:
-        print(f"{ms:6.0f} ms  {reverse('examinations', query=parameters)}")
+    met = True
+    for title, requests in (("The built-in filters:", mix), ("With extra fields:", mix_with_fields)):
+        for _kind, parameters in list(requests(random.Random(1)))[::5]:  # Other requests warm the server up.
+            took_ms(parameters)
+        print(title)
+        met &= _report([(took_ms(parameters), kind, parameters) for kind, parameters in requests(random.Random(0))])
     print("Sorted by a column with no index, which has no target:")
     for group in Tag.objects.filter(kind="group").order_by("-name"):
         size = Examination.objects.filter(patient__tags__tag=group).count()
@@ -121,4 +149,4 @@ def measure(stack: Stack, scale: float) -> bool:
             np.median([took_ms({"group": group.id, "sort": key}) for _ in range(3)]) for key in ("name", "sdnn")
         )
         print(f"{size:8,} examinations   by name {by_name:4.0f} ms   by SDNN {by_sdnn:4.0f} ms")
-    return bool(high < TARGET_MS)
+    return met

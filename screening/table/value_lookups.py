@@ -46,6 +46,12 @@ _HOLDERS = {
 }
 
 
+class _AnyOf(Subquery):
+    """The ids as an array, which PostgreSQL reads first and then looks up one by one."""
+
+    template = "ANY(ARRAY(%(subquery)s))"
+
+
 def has_value(field: ExtraField, rows: QuerySet[Any], *, for_page: bool) -> Q:
     """Return a filter for the examinations that have one of these values, themselves or on their card."""
     holder = _HOLDERS[Place(field.place)]
@@ -56,11 +62,11 @@ def has_value(field: ExtraField, rows: QuerySet[Any], *, for_page: bool) -> Q:
     sample = rows.filter(**{f"{holder.of_value}__lt": UUID(int=2**128 // holder.sampled_one_in)})
     matches = sample[: holder.many // holder.sampled_one_in + 1].count() * holder.sampled_one_in
     if matches < holder.few:
-        ids = Func(Subquery(rows.values(holder.of_value)), template="ANY(ARRAY%(expressions)s)")
-        among = Func(F(holder.of_examination), ids, function="", arg_joiner=" = ", output_field=BooleanField())
-        return Q(among)
+        ids = _AnyOf(rows.values(holder.of_value))
+        return Q(Func(F(holder.of_examination), ids, function="", arg_joiner=" = ", output_field=BooleanField()))
     if matches < holder.many:
         return Q(_hashed(Exists(own)))
+    # Unlike EXISTS, a subquery's value is never turned into a join.
     return Q(IsNull(Subquery(own.values("field")[:1]), False))
 
 
