@@ -6,12 +6,15 @@ from itertools import count
 
 import openpyxl
 import pytest
+from django.db import connection
 from django.urls import reverse
 from django.utils import translation
 
 from patients.identifiers import add_identifier, parse_identifier
 from patients.models import ExtraField
+from screening.examinations.models import Examination
 from screening.personal_data.erasure import ErasureSummary, erase
+from screening.table import value_lookups
 from screening.table.columns import catalogue
 from screening.table.export import choices
 from screening.table.models import SavedView
@@ -301,3 +304,23 @@ def test_their_words_are_in_the_readers_language(clinic):
         assert catalogue(clinic.organization)["x_test"].labels["negative"] == "Отрицательный"
         phrases = Selection.of(clinic.staff["physician"], "x_heat.to=36.6&x_test=negative").describe()
     assert phrases == ["Test: Отрицательный", "Heat, до: 36,6 °C"]
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="Only PostgreSQL has a choice of plans.")
+@pytest.mark.parametrize(("few", "many", "combinations"), [(1000, 2000, 1000), (0, 2000, 1), (0, 0, 1000)])
+@pytest.mark.usefixtures("people")
+def test_every_plan_of_a_page_finds_the_same_examinations(clinic, monkeypatch, few, many, combinations):
+    monkeypatch.setattr(value_lookups, "MAX_COMBINATIONS", combinations)
+    for place, holder in value_lookups._HOLDERS.items():
+        monkeypatch.setitem(value_lookups._HOLDERS, place, holder._replace(few=few, many=many, sampled_one_in=2))
+    add_field(clinic.organization, "signs", "choices", "examination", choices=["Cough", "Cough at night", "Tremor"])
+    for name, signs in (("Anna", "Tremor; Cough"), ("Boris", "Cough at night")):
+        record(Examination.objects.get(patient__last_name=name), signs=signs)
+    expected = {
+        "x_signs=Cough": ["Anna"],
+        "x_signs.contains=cough&x_job=Driver": ["Boris"],
+        "x_signs.contains=nothing": [],
+        "x_heat.from=37&x_hazards=Noise": ["Anna"],
+        "x_job.is=empty&x_signs.is=empty": ["Clara"],
+    }
+    assert {query: names(Tab(clinic.operator, f"/examinations/?{query}")) for query in expected} == expected
