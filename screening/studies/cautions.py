@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from screening.formatting import figure
 from screening.studies.entries import Entry
+from screening.studies.levels import has_typed_words
 from screening.studies.results import Study
 
 AGE_GAP_YEARS = 5
@@ -93,7 +94,7 @@ def _others(study: Study) -> Iterator[str]:
             "People with more than one of the compared choices are left out. To keep them, compare one choice with "
             "the level “without” it."
         )
-    if question.factor.is_free_text or (question.factor.extra and question.factor.extra.is_open):
+    if has_typed_words(sample.levels, question):
         yield _("The levels are typed text, which the documents and the figure print. Check that they name nobody.")
     if any("ambulatory" in entry.obstacles for entry in entries):
         yield _("Some records last 30 minutes or more, and their five analysed minutes may not have been at rest.")

@@ -25,6 +25,8 @@ Place: TypeAlias = tuple[str, str, Any]
 
 MAX_ABSENCES = 100
 """The commonest choices of a field that get a level of those without them."""
+_UNANSWERED, _WITHOUT = "none;", "without;"
+"""A level's key, and the beginning of one. None of several choices holds a semicolon."""
 _REFERENCE_WORDS = re.compile(r"(before|pre|baseline|rest|sitting|controls?|до|исходн\w+|фон|покой|контрол\w+)\b")
 """The names of a level that others are usually compared with, so that it comes first."""
 
@@ -60,17 +62,23 @@ def levels_of(entries: Sequence[Entry], question: Question) -> list[Level]:
     return levels
 
 
-def _absences(choices: Sequence[Level], entries: Sequence[Entry]) -> list[Level]:
-    """Return a level for those with no answer, and for each choice a level of those who answered without it.
+def has_typed_words(levels: Sequence[Level], question: Question) -> bool:
+    """Return whether a level's name is a text that somebody typed, and not one of a field's listed choices."""
+    extra = question.factor.extra
+    if not extra or extra.kind not in CHOICE_KINDS:
+        return question.factor.is_free_text
+    listed = {_UNANSWERED, *map(fold, extra.choices)}
+    return any(level.key.removeprefix(_WITHOUT) not in listed for level in levels)
 
-    A choice holds no semicolon, so these keys are no choice's.
-    """
-    found = [Level("none;", _("Not filled"), [entry for entry in entries if not entry.factor], is_absence=True)]
+
+def _absences(choices: Sequence[Level], entries: Sequence[Entry]) -> list[Level]:
+    """Return a level for those with no answer, and for each choice a level of those who answered without it."""
+    found = [Level(_UNANSWERED, _("Not filled"), [entry for entry in entries if not entry.factor], is_absence=True)]
     for choice in sorted(choices, key=lambda level: -len(level.entries))[:MAX_ABSENCES]:
         having = {entry.id for entry in choice.entries}
         lacking = [entry for entry in entries if entry.factor and entry.id not in having]
         name = _("Without: %(choice)s") % {"choice": choice.name}
-        found.append(Level(f"without;{choice.key}", name, lacking, is_absence=True))
+        found.append(Level(_WITHOUT + choice.key, name, lacking, is_absence=True))
     return found
 
 

@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 
 from screening.examinations.models import Examination
 from screening.formatting import NO_VALUE, figure, percentile
-from screening.table.column import Column, Kind, Stored
+from screening.table.column import RESULT, Column, Kind, Stored
 from screening.table.columns import rows_by_id
-from screening.table.extra_columns import need_of
+from screening.table.extra_columns import VALUE, need_of
 from screening.table.paging import DATE, Order
 
 ALWAYS_SHOWN = (DATE, "name")
@@ -83,9 +83,12 @@ class Layout:
 
     @property
     def leading(self) -> int:
-        """How many of the columns stand before the result: those that describe the person or the visit."""
-        of_result = (any(need.startswith(("result.", "current__")) for need in one.needs) for one in self.columns)
-        return next((position for position, is_of_result in enumerate(of_result) if is_of_result), len(self.columns))
+        """How many of the columns stand before the result: those that describe the person or the visit.
+
+        Extra fields follow it, since there may be enough of them to push an alert out of sight.
+        """
+        follow = (any(need.startswith((RESULT, "current__", VALUE)) for need in one.needs) for one in self.columns)
+        return next((position for position, follows in enumerate(follow) if follows), len(self.columns))
 
     def led_by(self, *keys: str) -> Self:
         """Return the layout with these columns first."""

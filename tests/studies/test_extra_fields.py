@@ -29,7 +29,7 @@ def test_groups_are_the_choices_of_a_field_whatever_their_spelling(clinic):
 
 
 def test_of_several_choices_nobody_counts_in_two_levels(clinic):
-    add_field(clinic.organization, "hazards", "choices", choices=["Noise", "Dust"])
+    add_field(clinic.organization, "hazards", "choices", choices=["Noise", "Dust"], is_open=True)
     people_with(clinic, "hazards", {"Noise": [80, 84], "Dust": [60, 64], "Dust; Noise": [90], "": [70, 72]})
     both = StudyPage(clinic, by="x_hazards", index="hr")
     assert both.table()[0][1:4] == ["Noise (n = 2)", "Dust (n = 2)", "Shift [95% CI]"]
@@ -39,6 +39,7 @@ def test_of_several_choices_nobody_counts_in_two_levels(clinic):
     keys = {option.text: option.get("value") for option in both.tree.xpath("//select[@id='level-1']/option")}
     exposed = StudyPage(clinic, by="x_hazards", index="hr", level=[keys["Without: Noise (2)"], keys["Noise (3)"]])
     assert medians(exposed) == pytest.approx([62, 84], abs=1)
+    assert "name nobody" not in exposed.part("cautions")
     unexposed = StudyPage(clinic, by="x_hazards", index="hr", level=[keys["Not filled (2)"], keys["Dust (3)"]])
     assert medians(unexposed) == pytest.approx([71, 64], abs=1)
     assert unexposed.download("docx").status_code == 200

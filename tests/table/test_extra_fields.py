@@ -162,7 +162,7 @@ def test_the_page_filters_shows_and_sorts_them(clinic):
     assert names(show(again)) == ["Boris", "Anna"]
 
     chosen = show(page(clinic.operator, "examinations").follow("Columns"), columns=["x_job", "x_hazards", "x_heat"])
-    assert titles(chosen) == ["Date", "Patient", "Job", "Hazards", "Heat", "Result"]
+    assert titles(chosen) == ["Date", "Patient", "Result", "Job", "Hazards", "Heat"]
     cells = [cell.text_content() for cell in chosen.tree.xpath("//tbody/tr[3]/td[@data-label]")]
     assert cells == ["Главный бухгалтер", "Noise; Ёдкий пар", "▲\u00a037.25"]
     assert names(chosen.follow("Heat")) == names(chosen.follow("Job")) == ["Boris", "Anna", "Clara"]
@@ -283,7 +283,7 @@ def test_a_view_opens_after_its_field_is_deleted_and_says_what_is_not_applied(cl
     save_views(clinic, {"old": "x_gone=yes&x_heat.is=filled&columns=x_gone,x_heat&sort=x_gone"})
     field.delete()
     opened = page(clinic.operator, "examinations").follow("old")
-    assert (names(opened), titles(opened)[2]) == (["Boris", "Anna"], "Heat")
+    assert (names(opened), titles(opened)[3]) == (["Boris", "Anna"], "Heat")
     assert "not applied, because the clinic has no such field: x_gone" in opened.text
     assert clinic.physician.get(f"{reverse('table-export')}?x_gone=yes").status_code == 400
 
