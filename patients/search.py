@@ -24,6 +24,8 @@ from patients.text_folding import fold, one_line, without_signs, without_spaces
 MAX_WORDS, MAX_QUERY_LENGTH = 8, 300
 MIN_PHONE_ENDING, MIN_NUMBER_BEGINNING, NATIONAL_DIGITS = 4, 6, 10
 """The digits that find a telephone by its end, that find a number by its start, and that make a whole telephone."""
+MAX_HOLDERS = 500
+"""A beginning that more identifiers share, such as a region's code in policies, finds nobody yet."""
 
 _LAST, _FIRST, _MIDDLE = "<>^"
 _LATIN_CARD = "~"
@@ -45,11 +47,11 @@ def name_search_filter(query: str, through: str = "") -> Q:
 
     `through` is the lookup prefix that leads from another model to the patient.
     """
-    search = Search.of(query)
-    if through and search.may_be_an_identifier:
+    condition = Search.of(query).condition()
+    if through and "id__in" in _lookups_of(condition):
         # Across a join, "or among these ids" would be tested on every examination instead of every card.
-        return Q((f"{through}in", apps.get_model("patients", "Patient").objects.filter(search.condition())))
-    return _prefixed(search.condition(), through)
+        return Q((f"{through}in", apps.get_model("patients", "Patient").objects.filter(condition)))
+    return _prefixed(condition, through)
 
 
 def search_order(query: str, through: str = "") -> list[Any]:
@@ -78,19 +80,15 @@ class Search:
                 words += filter(fold, re.split("[.,]", token))
         return cls(text, tuple(words[:MAX_WORDS]), tuple(numbers))
 
-    @property
-    def may_be_an_identifier(self) -> bool:
-        return bool(self.numbers) or _has_latin(self.text)
-
     def condition(self) -> Q:
         found = self._by_name() & self._by_numbers()
-        return found | self._by_whole_number() if self.may_be_an_identifier and found else found
+        return _any([found, *self._by_whole_number()]) if found else found
 
     def ranks(self) -> list[Q]:
         """Return the conditions that put a card first, second and so on."""
         words = [word for word in map(fold, self.words) if len(word) > 1] or list(map(fold, self.words))
         ranks = [
-            self._by_whole_number() if self.numbers else Q(),
+            Q(*self._by_whole_number(), _connector=Q.OR),
             *(
                 _any(Q(search_text__startswith=word + end) | _in_other_spelling(word, _LAST, end) for word in words)
                 for end in (" ", "")
@@ -143,21 +141,23 @@ class Search:
         if not self.numbers:
             return Q()
         joined = "".join(self.numbers)
-        found = Q(*(Q(search_text__contains=number) for number in self.numbers))
+        found = [Q(*(Q(search_text__contains=number) for number in self.numbers))]
         if digits := _dialled(joined):
-            found |= _by_part_of_a_phone(joined, digits)
+            found += _by_part_of_a_phone(joined, digits)
         if len(digits) >= MIN_NUMBER_BEGINNING:
             # A range, unlike LIKE, uses the index under any collation.
-            found |= _holds(key__gte=digits, key__lte=digits + "9" * 20, key__startswith=digits)
-        return found | _holds(key__in=identifier_keys(joined)) if self.words else found
+            found += _holders(key__gte=digits, key__lte=digits + "9" * 20, key__startswith=digits)
+        if self.words:
+            found += _holders(key__in=identifier_keys(joined))
+        return _any(found)
 
-    def _by_whole_number(self) -> Q:
+    def _by_whole_number(self) -> list[Q]:
         """The query is an identifier or a personnel number, perhaps from a scanner in the Russian keyboard layout."""
         if not self.numbers:
-            return _holds(key__in=identifier_keys(self.text))
+            return _holders(key__in=identifier_keys(self.text)) if _has_latin(self.text) else []
         spellings = dict.fromkeys([fold(self.text), fold(self.text).translate(_US_LAYOUT)])
         keys = {key for spelling in spellings for key in identifier_keys(spelling)}
-        return _any([_holds(key__in=sorted(keys)), *(has_personnel_number(search_term(one)) for one in spellings)])
+        return [*_holders(key__in=sorted(keys)), *(has_personnel_number(search_term(one)) for one in spellings)]
 
 
 def search_term(query: str) -> str:
@@ -184,12 +184,12 @@ def identifier_keys(typed: str) -> list[str]:
     return sorted({without_spaces(typed), without_signs(typed)})
 
 
-def _by_part_of_a_phone(typed: str, digits: str) -> Q:
+def _by_part_of_a_phone(typed: str, digits: str) -> list[Q]:
     if len(digits) < MIN_PHONE_ENDING:
-        return Q()
+        return []
     is_beginning = typed.startswith("+") or len(digits) >= MIN_NUMBER_BEGINNING
     beginnings = [f"+{number}" for number in _international(digits)] if is_beginning else []
-    return _any(Q(search_keys__contains=part) for part in (f"{digits};", *beginnings))
+    return [Q(search_keys__contains=part) for part in (f"{digits};", *beginnings)]
 
 
 def _dialled(typed: str) -> str:
@@ -202,9 +202,14 @@ def _international(digits: str) -> list[str]:
     return list(dict.fromkeys([digits, f"7{digits.removeprefix('8')}"]))
 
 
-def _holds(**lookups: object) -> Q:
+def _holders(**lookups: object) -> list[Q]:
+    """Return a filter for the cards that have such an identifier, or no filter if none or too many do.
+
+    The ids are fetched now. PostgreSQL expects half of all cards to pass a subquery here, and plans for that.
+    """
     identifiers: QuerySet[Any] = apps.get_model("patients", "Identifier").objects.filter(**lookups)
-    return Q(id__in=identifiers.values("patient"))
+    ids = list(identifiers.order_by().values_list("patient", flat=True)[: MAX_HOLDERS + 1])
+    return [Q(id__in=ids)] if 0 < len(ids) <= MAX_HOLDERS else []
 
 
 def _by_initials(surname: list[str], letters: list[str]) -> Q:
@@ -270,6 +275,11 @@ def _has_latin(text: str) -> bool:
 
 def _any(conditions: Iterable[Q]) -> Q:
     return Q(*conditions, _connector=Q.OR) or _NOBODY
+
+
+def _lookups_of(condition: Q) -> set[str]:
+    children: list[Any] = condition.children
+    return {lookup for one in children for lookup in (_lookups_of(one) if isinstance(one, Q) else [one[0]])}
 
 
 def _prefixed(condition: Q, through: str) -> Q:

@@ -2,7 +2,9 @@
 
 from uuid import UUID
 
+from django.core.paginator import Page, Paginator
 from django.db import transaction
+from django.db.models import Count, Window
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,16 +15,30 @@ from patients.forms.identifiers import initial_from_search
 from patients.forms.patient import PatientForm
 from patients.identifiers import IdentifierTakenError
 from patients.models import Action, Patient
+from patients.models.patient import PatientQuerySet
 from patients.roles import CLINICAL
-from patients.views.shortcuts import page_of, posted
+from patients.views.shortcuts import ROWS_A_PAGE, page_of, posted
 
 
 @require_role(*CLINICAL)
 def search(request: StaffRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
-    found = Patient.objects.visible_to(request.staff).matching(query).select_related("employer", "department")
+    cards = Patient.objects.visible_to(request.staff).select_related("employer", "department")
+    page = _page_of_found(request, cards, query) if query else page_of(request, cards)
     audit(request.staff, Action.LISTED, Patient)
-    return render(request, "patients/search.html", {"query": query, "page": page_of(request, found)})
+    return render(request, "patients/search.html", {"query": query, "page": page})
+
+
+def _page_of_found(request: StaffRequest, cards: PatientQuerySet, query: str) -> Page[Patient]:
+    """Return a page of what the query finds. Ranking reads every card, so the same pass counts them."""
+    found = cards.matching(query)
+    if request.GET.get("page", "1") != "1":
+        return page_of(request, found)
+    first = list(found.annotate(total=Window(Count("*"))).values_list("id", "total")[:ROWS_A_PAGE])
+    by_id = cards.in_bulk([id for id, _total in first])
+    pages = Paginator(found, ROWS_A_PAGE)
+    pages.count = first[0][1] if first else 0
+    return Page([by_id[id] for id, _total in first if id in by_id], 1, pages)
 
 
 @require_role(*CLINICAL)

@@ -27,6 +27,13 @@ def test_whole_surnames_come_first_then_beginnings_then_the_rest(clinic):
     assert found(clinic, "Пётр Иванов") == found(clinic, "Ivanov") == ["Иванов", "Иванова", "Агеев"]
 
 
+def test_the_pages_of_a_long_result_follow_one_another(clinic):
+    register(clinic, "Абазуев", *(f"Зуев Имя{number:02}" for number in range(51)))
+    first, second = (clinic.operator.get("/patients/", {"q": "зуев", "page": n}).context["page"] for n in (1, 2))
+    assert (first.paginator.count, first.has_next(), first[49].first_name) == (52, True, "Имя49")
+    assert [card.full_name for card in second] == ["Зуев Имя50", "Абазуев Пётр"]
+
+
 @pytest.mark.parametrize(
     "query",
     [
