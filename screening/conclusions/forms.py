@@ -74,6 +74,9 @@ class TranslationForm(forms.Form):
     def __init__(self, *args: Any, original: Conclusion, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields = {name: field for name, field in self.fields.items() if name in original.typed_words}
+        for value in original.particulars.typed_values:
+            longest = max(450, 2 * len(original.typed_words[value.parameter]))
+            self.fields[value.parameter] = forms.CharField(label=value.name, max_length=longest)
         self.rows = [(self[name], original.typed_words[name]) for name in self.fields]
 
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from patients.audit import audit
 from patients.concurrency import lock_row
+from patients.extra_values import fields_of
 from patients.models import Action, Staff
 from screening.conclusions.certificates import Identity
 from screening.conclusions.document import render_pdf
@@ -26,6 +27,7 @@ from screening.examinations.analyses import provenance
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Examination
 from screening.examinations.previous import last_comparable
+from screening.examinations.snapshots import printed_card_values, printed_values
 from screening.examinations.standing_rules import update_standing
 from screening.jobs.base_model import PENDING
 from screening.stationery.advice import own_advice
@@ -224,7 +226,7 @@ def _pdf(analysis: Analysis, particulars: Particulars) -> bytes:
 
 
 def _examination_particulars(examination: Examination, final_class: str) -> Particulars:
-    patient = examination.patient
+    patient, fields = examination.patient, fields_of(examination.organization_id)
     return Particulars(
         language=patient.language,
         organization=examination.organization.name,
@@ -236,6 +238,8 @@ def _examination_particulars(examination: Examination, final_class: str) -> Part
         device=examination.device,
         complaints=examination.complaints,
         medication=examination.medication,
+        card_values=printed_card_values(examination, fields),
+        values=printed_values(examination, fields),
         earlier=last_comparable(examination),
         letterhead=letterhead_of(examination.organization_id),
         advice=own_advice(examination.organization_id, final_class or examination.analysis.zone),

@@ -195,9 +195,13 @@ class Conclusion(Job):
 
     @property
     def typed_words(self) -> dict[str, str]:
-        """The printed words that people typed, and that a translation needs anew, by their field of `Particulars`."""
-        names = ("text", "class_reason", "superseded_because", "complaints", "medication")
-        return {name: words for name in names if (words := getattr(self.particulars, name))}
+        """The printed words that people typed, and that a translation needs anew, by their field of `Particulars`.
+
+        The value of an extra field goes by its `parameter`.
+        """
+        names, about = ("text", "class_reason", "superseded_because", "complaints", "medication"), self.particulars
+        values = {value.parameter: value.words.in_language(about.language) for value in about.typed_values}
+        return {name: words for name in names if (words := getattr(about, name))} | values
 
     @property
     def has_untranslated_words(self) -> bool:
@@ -280,7 +284,7 @@ class Conclusion(Job):
         It does not rest on a detail that was added to `Particulars` after it was written.
         """
         details = ("birth_date", "employment", "recorded_at", "device", "complaints", "medication")
-        printed = (fact for fact in details if fact in self.particulars_json)
+        printed = (fact for fact in (*details, "values", "card_values") if fact in self.particulars_json)
         return {"name": self.particulars.patient} | {fact: getattr(self.particulars, fact) for fact in printed}
 
     def names(self, patient: Patient) -> bool:

@@ -8,7 +8,11 @@ from pydantic import TypeAdapter
 
 from analysis.text import Text
 from screening.report.change import PreviousResult
+from screening.report.field_values import FieldValue, Snapshot
 from screening.report.letterhead import Letterhead
+
+LONGEST_ABOVE_VERDICT = 1200
+"""The characters of extra fields' names and values that may stand above the verdict: about eight lines (ours)."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,23 @@ class Particulars:
     class_reason: str = ""
     translation_of: Signature | None = None
     """In a translation, who signed the original, when, and under which code."""
+    card_values: Snapshot = Snapshot()
+    """The card's extra fields, as they stood on the day of the examination."""
+    values: Snapshot = Snapshot()
+    """The examination's extra fields."""
+
+    @property
+    def listed_values(self) -> list[FieldValue]:
+        return [*self.card_values.listed, *self.values.listed]
+
+    @property
+    def has_long_values(self) -> bool:
+        """Whether the values would push the verdict down, and so are printed just before the signature."""
+        return sum(len(str(value)) for value in self.listed_values) > LONGEST_ABOVE_VERDICT
+
+    @property
+    def typed_values(self) -> list[FieldValue]:
+        return [value for value in (*self.card_values.values, *self.values.values) if value.is_typed]
 
     @property
     def recorded(self) -> date | datetime | None:

@@ -53,11 +53,15 @@ def prepare_translation(
         final_class=original.final_class,
         class_reason=typed.get("class_reason", ""),
     )
+    about, language = original.particulars, original.other_language
+    of_values = {value.parameter: typed.pop(value.parameter) for value in about.typed_values}
     particulars = replace(
-        original.particulars,
-        language=original.other_language,
+        about,
+        language=language,
+        card_values=about.card_values.reworded(language, of_values),
+        values=about.values.reworded(language, of_values),
         signature=issuing.signature_of(translation),
-        translation_of=original.particulars.signature,
+        translation_of=about.signature,
         **typed,
     )
     return issuing.prepare_document(translation, particulars)

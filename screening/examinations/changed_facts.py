@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from analysis.inputs import Flag, Posture, Sex
 from patients.models.patient import CONDITIONS, Patient
 from screening.examinations.models import Examination
-from screening.examinations.snapshots import changed_values
+from screening.examinations.snapshots import changed_values, corrected_card_values
 from screening.recipe import Recipe
 from screening.report.field_values import Snapshot
 
@@ -59,7 +59,7 @@ def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str,
     """Return the names of the facts that now differ from the recipe and the `others` that were signed or decided on.
 
     Analysis options are left out: they choose among views of one result. `others` may hold a `Snapshot` of the
-    examination's extra fields under "values"; each field that differs is then named as `field:KEY`.
+    examination's extra fields under "values", and of the card's under "card_values". Such a fact is `field:KEY`.
     """
     then = _facts_of_recipe(recipe) | dict(others)
     now = _facts_of_recipe(with_current_facts(examination.analysis.recipe, examination)) | {
@@ -75,6 +75,8 @@ def changed_facts(examination: Examination, recipe: Recipe, others: Mapping[str,
         changed.discard("age")
     if isinstance(seen := others.get("values"), Snapshot):
         changed |= changed_values(examination, seen)
+    if isinstance(seen := others.get("card_values"), Snapshot):
+        changed |= corrected_card_values(examination.patient, seen)
     printed = then.keys() & {"name", "employment"}
     return changed | {fact for fact in printed if examination.patient.was_mistaken(fact, then[fact])}
 

@@ -301,6 +301,8 @@ def _is_repeated(examination: Examination, current: Analysis, standing: Standing
     shows_nothing = not (standing.grounds or standing.earlier or examination.complaints)
     if examination.is_shift_check or not shows_nothing or current.obstacle not in WORTH_REPEATING:
         return False
+    if examination.extra_values.filter(is_unusual=True, field__is_condition=False).exists():
+        return False
     start = timezone.localtime(examination.recorded_at).replace(hour=0, minute=0, second=0, microsecond=0)
     usable = Q(current__status=Status.DONE) & ~Q(current__obstacle__in=(*WORTH_REPEATING, "ambulatory"))
     return (

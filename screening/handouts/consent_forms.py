@@ -8,13 +8,14 @@ from django.utils import timezone, translation
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from patients.models import Patient
+from patients.models import ExtraField, Patient
 from patients.models.organization import Language
 from screening.conclusions.document import render_in_frame
 from screening.conclusions.particulars import Particulars
 from screening.formatting import NO_VALUE, localized
 from screening.handouts.consent_words import EXAMPLES, TITLES, paragraphs
 from screening.handouts.models import ConsentWording
+from screening.history.models import ConsentKind
 from screening.stationery.letterheads import letterhead_of, logo_of
 from screening.typesetting import typeset
 
@@ -31,7 +32,8 @@ class WantedForm:
 def forms_html(wording: ConsentWording, wanted: Sequence[WantedForm]) -> str:
     clinic = wording.organization
     about = Particulars(language=wanted[0].language, organization=clinic.name, letterhead=letterhead_of(clinic.id))
-    forms = [_filled(form, wording, about) for form in wanted]
+    fields = list(clinic.extra_fields.in_use())
+    forms = [_filled(form, wording, about, fields) for form in wanted]
     return render_in_frame("handouts/consent_forms.html", about, logo_of(about.letterhead), lambda: {"forms": forms})
 
 
@@ -51,7 +53,7 @@ def sample_forms(matter: str) -> list[WantedForm]:
     return wanted
 
 
-def _filled(form: WantedForm, wording: ConsentWording, about: Particulars) -> dict[str, object]:
+def _filled(form: WantedForm, wording: ConsentWording, about: Particulars, fields: Sequence[ExtraField]) -> dict[str, object]:
     patient, own = form.patient, wording.own_text(form.matter, form.language)
     with translation.override(form.language):
         values = {
@@ -63,5 +65,8 @@ def _filled(form: WantedForm, wording: ConsentWording, about: Particulars) -> di
             "{blank}": "",
         }
         text = paragraphs(own or localized(EXAMPLES[form.matter]), values)
+        if fields and not own and form.matter == ConsentKind.PROCESSING:
+            # It follows the example's second paragraph, which lists the data.
+            text.insert(2, _("The clinic may also record: %(names)s.") % {"names": "; ".join(map(str, fields))})
         title = str(TITLES[form.matter])
     return {"patient": patient, "language": form.language, "title": title, "text": text, "is_example": not own}

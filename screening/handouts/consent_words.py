@@ -51,7 +51,8 @@ EXAMPLES: Mapping[str, Text] = {
     ConsentKind.PROCESSING: Text(
         "I agree that the clinic may process personal data, including data on health. Whose data: {person}, born "
         "{birth_date}. Clinic: {clinic}.\n"
-        "The data are: name, date of birth, sex, place of work and personnel number; complaints, medicines, heart "
+        "The data are: name, date of birth, sex, place of work and personnel number; telephone; SNILS, policy number "
+        "and other identifiers; complaints, medicines, heart "
         "conditions and events that bear on health; blood pressure, height and weight; recordings of the heartbeat, "
         "their results and the doctor's conclusions; and, for a minor, the guardian's name and relation to the child.\n"
         "The clinic may collect, store, correct, use and erase these data, on paper and by computer, in order to carry "
@@ -61,7 +62,8 @@ EXAMPLES: Mapping[str, Text] = {
         "clinic may have to keep medical records after a withdrawal.",
         "Я даю согласие на обработку персональных данных, в том числе сведений о здоровье. Чьи данные: {person}, дата "
         "рождения {birth_date}. Медицинская организация: {clinic}.\n"
-        "Состав данных: фамилия, имя, отчество, дата рождения, пол, место работы и табельный номер; жалобы, лекарства, "
+        "Состав данных: фамилия, имя, отчество, дата рождения, пол, место работы и табельный номер; телефон; СНИЛС, "
+        "номер полиса и другие идентификаторы; жалобы, лекарства, "
         "заболевания сердца и события, влияющие на здоровье; артериальное давление, рост и вес; записи сердечного "
         "ритма, их результаты и заключения врача; для несовершеннолетнего — также имя законного представителя и кем он "
         "приходится ребёнку.\n"

@@ -10,16 +10,19 @@ from django.utils.translation import gettext as _
 
 from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.profile import LOW_RESERVE_PERCENTILE
+from patients.extra_values import values_of
 from screening.charts import indicators
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination, Posture, Urgency
 from screening.examinations.models.reference import withdrawn_reference
+from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing import Standing
 from screening.examinations.urgency import gravest_first, urgency_of
 from screening.formatting import localized, zone_name
 from screening.handouts.sheet_words import FOR_A_PARENT, HEADLINES, SENTENCES, STEP_OF_FINDING, STEP_OF_OBSTACLE
+from screening.report.field_values import Snapshot
 from screening.review.follow_up import DAYS_ALLOWED
 from screening.review.models import FollowUp, FollowUpOutcome
 from screening.stationery.advice import own_advice, return_months
@@ -117,6 +120,8 @@ class Sheet:
             keys.append("overruled")
         if not self.final_class and self.result and (self.result["long_term"] or self.analysis.recipe.trial):
             keys.append("rest_only")
+        if self._values.caution:
+            keys.append("conditions")
         return self._sentences(*keys, *["provisional"] * self.is_child)
 
     @property
@@ -164,12 +169,18 @@ class Sheet:
             return self._sentences("as_concluded")
         if self.zone and not self._further_steps:
             return self._interval(date.max) or self._sentences("routine")
-        is_repeat = [key for key in self._further_steps if key != "complaints"] in (["repeat"], ["repeat_or_ecg"])
+        about_record = [key for key in self._further_steps if key not in ("complaints", "values")]
+        is_repeat = about_record in (["repeat"], ["repeat_or_ecg"])
         return self._sentences("repeat_now" if is_repeat else "ask_for_date")
 
     @property
     def if_unwell(self) -> str:
         return self._sentences("unwell")[0]
+
+    @cached_property
+    def _values(self) -> Snapshot:
+        """The examination's extra fields: as they were signed, or else as they stand."""
+        return self.conclusion.particulars.values if self.conclusion else snapshot_of(values_of(self.examination))
 
     @property
     def _is_overruled(self) -> bool:
@@ -201,6 +212,8 @@ class Sheet:
                     keys.append("standing")
         if self.examination.complaints and not self.conclusion:
             keys.append("complaints")
+        if not self.conclusion and any(value.is_unusual for value in self._values.listed):
+            keys.append("values")
         if self.zone == "green" and self.follow_up:
             keys.append("appointment")
         if "ecg" in keys:

@@ -33,6 +33,7 @@ SENTENCES: Mapping[str, StrOrPromise] = {
     "means_red": _("Your recording at rest differs a good deal from the usual."),
     "by_physician": _("A doctor chose this colour after looking at the recording. The doctor's word comes first."),
     "overruled": _("The program's own calculation gave another colour."),
+    "conditions": _("The conditions for a recording were not all met, which may have affected the result."),
     "rest_only": _("The colour describes only the minutes of rest, not the whole recording."),
     "provisional": _("The norms for children are provisional: they rest on recordings of only a few children."),
     # What it does not mean
@@ -75,6 +76,7 @@ SENTENCES: Mapping[str, StrOrPromise] = {
     ),
     "appointment": _("Come to the further visit that the clinic has planned."),
     "complaints": _("Tell a doctor about any complaints you have: this examination does not judge them."),
+    "values": _("Another measurement or answer taken at this visit was not usual. Ask a doctor about it."),
     "conclusion": _("Read the doctor's conclusion and follow its advice."),
     # When
     "at_once": _("Do not put this off. If you are still at the clinic, ask for a doctor before you leave."),

@@ -13,10 +13,12 @@ from analysis.text import Text
 from patients.models import Patient
 from screening.examinations.changed_facts import changed_facts
 from screening.examinations.models import Examination
+from screening.examinations.snapshots import printed_values
 from screening.examinations.standing import Standing
 from screening.examinations.standing_rules import changed_result
 from screening.history.course import REACH_DAYS, Period
 from screening.history.summaries import Summary, summary_of
+from screening.report.field_values import Snapshot
 from screening.report.findings import Findings
 
 _DETAILS = (
@@ -58,6 +60,8 @@ class Visit:
     weight_kg: float | None
     purpose: str
     final_class: str
+    values: Snapshot | None = None
+    """The extra fields. None in a report from before they were printed, which rests on none."""
 
     @classmethod
     def of(cls, examination: Examination, *, is_after: bool) -> Self:
@@ -75,6 +79,7 @@ class Visit:
             alerts=tuple(alert.sentence for alert in Findings(analysis.finished_result).alerts),
             is_edited=bool(analysis.recipe.corrections),
             sinus_confirmed=analysis.recipe.sinus_confirmed,
+            values=printed_values(examination),
             **{name: getattr(examination, name) for name in _DETAILS},
         )
 
@@ -93,14 +98,15 @@ class Visit:
     @property
     def has_long_notes(self) -> bool:
         """Whether its row is so tall that moving it whole to the next page would leave a large gap."""
-        notes = f"{self.complaints}\n{self.medication}"
+        values = " ".join(map(str, self.values.values if self.values else ()))
+        notes = f"{self.complaints}\n{self.medication}{values}"
         return notes.count("\n") + len(notes) // _CHARACTERS_A_LINE >= _LINES_KEPT_TOGETHER
 
     def changes(self, examination: Examination, person: Mapping[str, object]) -> set[str]:
-        """Return the keys in `FACT_NAMES` of what is no longer as printed, by the rules of a conclusion."""
+        """Return the facts that are no longer as printed, by the rules of a conclusion."""
         analyses = list(examination.analyses.defer("packed_marks"))
         printed = next(analysis for analysis in analyses if analysis.id == self.analysis_id)
-        details = {name: getattr(self, name) for name in ("purpose", "device", "complaints", "medication")}
+        details = {name: getattr(self, name) for name in ("purpose", "device", "complaints", "medication", "values")}
         facts = {**person, **details, "recorded_at": timezone.make_naive(self.recorded_at)}
         changed = changed_facts(examination, printed.recipe, facts) | changed_result(analyses, printed.number)
         standing = examination.standing

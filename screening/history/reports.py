@@ -18,7 +18,7 @@ from screening.conclusions.models import Conclusion
 from screening.conclusions.particulars import Particulars
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Analysis, Examination, Purpose
-from screening.examinations.standing import FACT_NAMES
+from screening.examinations.standing import in_order
 from screening.history.models import CourseReport, ReportedVisit
 from screening.history.report_content import ReportContent
 from screening.history.report_facts import ReportFacts, events_around
@@ -132,7 +132,7 @@ class ReportRules(KindRules):
         changed = {fact for visit in printed.visits for fact in visit.changes(examinations[visit.id], person)}
         if Counter(events_around(report.patient, printed.visits)) != Counter(printed.events):
             changed.add("events")
-        return tuple(fact for fact in FACT_NAMES if fact in changed)
+        return in_order(changed)
 
     def is_withdrawn(self, document: Conclusion) -> bool:
         report = document.course_report

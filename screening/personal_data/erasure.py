@@ -6,6 +6,7 @@ The `Retention` table is in `screening.history.models`.
 import contextlib
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 from uuid import UUID
 
 from django.apps import apps
@@ -16,11 +17,19 @@ from django.utils.translation import gettext as _
 from patients.audit import audit
 from patients.concurrency import lock_row, revision_token
 from patients.models import Action, Patient, Staff
+from patients.models.patient import CONDITIONS
+from patients.value_history import FIELD_FACT, is_same
+from screening.conclusions.issuing import discard
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Recording
+from screening.examinations.snapshots import corrected_card_values
+from screening.examinations.standing_rules import update_standing
 from screening.history import report_holdings
 from screening.history.models import Consent, CourseReport, MergedCard, Retention
 from screening.personal_data.personal_rows import Rows, in_batches, links_to, rows_erased, rows_of
+
+_RETAINED_FACTS = ("name", "employment", *CONDITIONS)
+"""The facts whose earlier values stay on a card that is erased in part: its retained records are judged by them."""
 
 
 class ErasureError(Exception):
@@ -96,8 +105,11 @@ def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) 
         for model in apps.get_models():
             if forget := getattr(model, "forget_person", None):
                 forget(patient)
+        mistaken = _mistaken_values(patient, staying)
         _delete(doomed)
         rows_erased.send(Patient, patient=patient, rows=doomed)
+        if Patient not in doomed:
+            _strip_card(patient, mistaken)
         transaction.on_commit(_empty_write_ahead_log)
     return not staying
 
@@ -117,6 +129,37 @@ def _rows_to_keep(patient: Patient, examinations: frozenset[UUID], erased_report
         **report_holdings.rows_to_keep(patient, erased_reports),
     }
     return rows_of(patient, roots) | {Patient: {patient.id}}
+
+
+def _mistaken_values(patient: Patient, examinations: frozenset[UUID]) -> list[dict[str, Any]]:
+    """Return the corrections of the card's values that keep a retained conclusion out of date.
+
+    Each holds only a value that the conclusion prints anyway.
+    """
+    card = Patient.objects.get(id=patient.id)
+    printed: list[tuple[str, object]] = []
+    for conclusion in Conclusion.objects.not_superseded().filter(examination__in=examinations):
+        seen = conclusion.particulars.card_values
+        wrong = corrected_card_values(card, seen)
+        printed += [(FIELD_FACT + one.key, one.stored) for one in seen.values if FIELD_FACT + one.key in wrong]
+    return [
+        change
+        for change in card.changes
+        if change["corrects"] and any(fact == change["fact"] and is_same(was, change["was"]) for fact, was in printed)
+    ]
+
+
+def _strip_card(patient: Patient, mistaken: list[dict[str, Any]]) -> None:
+    """Take the telephone, and what it said of erased values and identifiers, off a card that stays."""
+    card = Patient.objects.get(id=patient.id)
+    card.changes = [change for change in card.changes if change["fact"] in _RETAINED_FACTS or change in mistaken]
+    card.phone = ""
+    card.revision += 1
+    card.save()
+    drafts = Conclusion.objects.filter(examination__patient=card, signed_at=None, translates=None)
+    discard(drafts.filter(id__in=[draft.id for draft in drafts if draft.particulars.card_values.values]))
+    for id in card.examinations.values_list("id", flat=True):
+        update_standing(id)
 
 
 def _note_in_audit_trail(staff: Staff, patient: Patient, doomed: Rows) -> None:

@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 from typing import IO, Any
 from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -16,7 +17,11 @@ from django.utils.translation import gettext as _
 
 from analysis.delineation.wording import WAVE_MEASURES
 from analysis.indices import RESTING
+from patients.extra_values import values_of
 from patients.models import AuditEvent, Patient
+from patients.models.extra_fields import FieldKind, RecordedValue, in_language
+from patients.models.identifier import SYSTEM_LABELS
+from patients.value_history import words_by_language
 from screening.charts import ecg_waves
 from screening.conclusions.models import Conclusion, ConclusionFile
 from screening.examinations.models import Analysis, Examination, OriginalFile
@@ -57,7 +62,10 @@ def write_archive(patient: Patient, file: IO[bytes]) -> None:
         archive.writestr("data/names.json", _json({"format": FORMAT, "names": _names(named)}))
         with translation.override(patient.language):
             archive.writestr("examinations.xlsx", write_xlsx({_("Examinations"): _overview(patient)}))
-            about = {"patient": patient, "today": timezone.localdate()}
+            if card := list(_card_details(patient)):
+                titles = (_("Detail"), _("Value"), _("Held until"))
+                archive.writestr("card.xlsx", write_xlsx({_("Patient"): [titles, *card]}))
+            about = {"patient": patient, "today": timezone.localdate(), "has_card": bool(card)}
             archive.writestr("README.txt", render_to_string("personal_data/export.txt", about).encode("utf-8-sig"))
 
 
@@ -100,6 +108,8 @@ def _export_row(row: Model, archive: ZipFile, named: dict[type[Model], set[Any]]
                 archive.writestr(path, bytes(value))
             value = path
         values[field.attname] = value
+    if isinstance(row, RecordedValue):
+        values |= {"name": {"en": row.field.name_en, "ru": row.field.name_ru}, "words": words_by_language(row)}
     for link in links_from(type(row)):
         if values.get(link.attname) is not None:
             named[link.related_model].add(values[link.attname])
@@ -138,15 +148,35 @@ def _names(named: Rows) -> dict[str, str]:
     return names
 
 
+def _card_details(patient: Patient) -> Iterator[tuple[object, ...]]:
+    """Yield the card's telephone, identifiers and extra fields by name, and then their earlier values."""
+    if patient.phone:
+        yield _("Telephone"), patient.phone, None
+    yield from ((identifier.label, identifier.value, None) for identifier in patient.identifiers.all())
+    yield from ((row.field.name, row.words, None) for row in values_of(patient))
+    for change in (change for change in patient.changes if change["was"] is not None):
+        until = timezone.localdate(datetime.fromisoformat(change["at"]))
+        if "words" in change:
+            yield in_language(**change["name"]), in_language(**change["words"]), until
+        elif change["fact"] == "identifier":
+            yield str(SYSTEM_LABELS.get(change["system"], change["system"])), change["was"], until
+        elif change["fact"] == "phone" and change["was"]:
+            yield _("Telephone"), change["was"], until
+
+
 def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
     """Yield the spreadsheet's rows: the titles, then one for each examination that is not annulled."""
     keys = [index.key for index in RESTING if index.main]
     details = ("purpose", "posture", "systolic_mmhg", "diastolic_mmhg", "complaints", "medication")
     titles = (Examination._meta.get_field(name).verbose_name for name in details)  # type: ignore[union-attr]
-    examinations = list(patient.examinations.in_force().select_related("current").reverse())
+    in_force = patient.examinations.in_force().select_related("current").prefetch_related("extra_values__field")
+    examinations = list(in_force.reverse())
+    recorded = {examination.id: {row.field: row for row in values_of(examination)} for examination in examinations}
+    fields = sorted({field for rows in recorded.values() for field in rows}, key=lambda one: (one.position, one.key))
     waves = {examination.id: _wave_medians(examination) for examination in examinations}
     measures = list(WAVE_MEASURES.values()) if any(waves.values()) else []
-    yield _("Date"), *titles, _("Simulated"), _("PARS"), *map(index_title, keys), *map(ecg_waves.title, measures)
+    results = (_("Simulated"), _("PARS"), *map(index_title, keys), *map(ecg_waves.title, measures))
+    yield _("Date"), *titles, *(field.label for field in fields), *results
     known = {summary.id: summary for summary in summaries(patient.examinations.all())}
     for examination in examinations:
         summary = known.get(examination.id)
@@ -158,10 +188,17 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
             examination.get_purpose_display(),
             examination.get_posture_display(),
             *(getattr(examination, name) for name in details[2:]),
+            *(_cell(recorded[examination.id].get(field)) for field in fields),
             _("Simulated") if examination.simulated else None,
             *figures,
             *(waves[examination.id].get(measure.key) for measure in measures),
         )
+
+
+def _cell(row: RecordedValue | None) -> object:
+    if row is None:
+        return None
+    return row.value if row.field.kind in (FieldKind.NUMBER, FieldKind.DATE) else row.words
 
 
 def _wave_medians(examination: Examination) -> dict[str, float]:

@@ -19,6 +19,7 @@ from patients.models.patient import CONDITIONS
 from patients.text_folding import fold
 from screening.examinations.analyses import apply_card_change
 from screening.history.models import MergedCard
+from screening.personal_data.joined_values import join_values
 from screening.personal_data.personal_rows import Link, links_to
 from screening.personal_data.reassignment import restore_left_behind
 
@@ -72,8 +73,8 @@ def merge(kept: Patient, duplicate: Patient, staff: Staff, seen: str, *, is_form
     )
     audit(staff, Action.MERGED, duplicate)
     audit(staff, Action.MERGED, kept)
+    changes = [*_joined_changes(kept, duplicate), *join_values(kept, duplicate)]
     _repoint(duplicate, kept)
-    changes = _joined_changes(kept, duplicate)
     _complete_card(kept, duplicate)
     # The duplicate's name ends here. A missing patronymic is no mistake.
     is_part = f"{fold(kept.full_name)} ".startswith(f"{fold(duplicate.full_name)} ")

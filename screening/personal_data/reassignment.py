@@ -7,13 +7,17 @@ from django.db.models import F
 
 from patients.audit import audit
 from patients.concurrency import lock_row
+from patients.extra_values import values_of
 from patients.models import Action, Patient, Staff
 from screening.conclusions.issuing import discard
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import StaleAnalysisError, request_analysis
 from screening.examinations.models import Cause, Examination, Recording
+from screening.examinations.models.examination import ExaminationValue
+from screening.examinations.snapshots import freeze, thaw
 from screening.examinations.standing_rules import update_dependent_standings
 from screening.history.reports import keep_drafts_behind, signed_kinds
+from screening.report.field_values import FieldValue
 from screening.review.follow_up import merge_follow_ups
 from screening.review.models import FollowUp, Move
 
@@ -47,6 +51,8 @@ def move_examination(
         examination=None, former_examination=examination, revision=F("revision") + 1
     )
     examination.decisions.update(examination=None)
+    if left.pop("values", None):
+        examination.extra_values.all().delete()
     for name in left:
         setattr(examination, name, "" if isinstance(left[name], str) else None)
     examination.patient = patient
@@ -77,17 +83,32 @@ def restore_left_behind(examination: Examination) -> None:
     for number, id in enumerate(list(decisions.order_by("decided_at").values_list("id", flat=True)), 1):
         decisions.filter(id=id).update(examination=examination, number=number)
     for earlier in examination.moves.filter(taken_from=person).exclude(left_behind={}).reverse():
+        values = earlier.left_behind.pop("values", [])
         restored = [name for name in earlier.left_behind if not getattr(examination, name)]
         for name in restored:
             setattr(examination, name, earlier.left_behind.pop(name))
+        if staying := [value for value in values if not _restore_value(examination, FieldValue.from_json(value))]:
+            earlier.left_behind["values"] = staying
         examination.revision += 1
         examination.save(update_fields=["revision", *restored])
         earlier.save(update_fields=["left_behind"])
 
 
+def _restore_value(examination: Examination, value: FieldValue) -> bool:
+    """Put back a value that was left behind. Return False if its field has been filled, deleted or given a new unit."""
+    row = thaw(value, ExaminationValue)
+    if not row or examination.extra_values.filter(field=row.field).exists():
+        return False
+    row.examination = examination
+    row.save(force_insert=True)
+    return True
+
+
 def details_of(examination: Examination) -> dict[str, object]:
     """Return the details that describe a person and not a recording, where they are filled in."""
-    return {name: value for name in PERSONAL_DETAILS if (value := getattr(examination, name))}
+    details = {name: getattr(examination, name) for name in PERSONAL_DETAILS}
+    details["values"] = [freeze(row).to_json() for row in values_of(examination)]
+    return {name: value for name, value in details.items() if value}
 
 
 def left_behind(patient: Patient) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The values of a clinic's extra fields, frozen as a document or a decision showed them."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
@@ -23,7 +24,11 @@ class FieldValue:
     is_unusual: bool = False
     is_broken_condition: bool = False
     is_typed: bool = False
-    """Whether it holds words that a user typed, which are the same in both languages."""
+    """Whether it holds words that a user typed, which only a person can translate."""
+    field_id: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.shown}"
 
     @property
     def name(self) -> str:
@@ -33,15 +38,16 @@ class FieldValue:
     def shown(self) -> str:
         return localized(self.words)
 
-    def __str__(self) -> str:
-        return f"{self.name}: {self.shown}"
-
     @property
-    def caution(self) -> str:
-        """The sentence for a broken condition of the record."""
-        return _("A condition of the record was not met, which may affect the result. %(value)s.") % {
-            "value": str(self).rstrip(".")
-        }
+    def parameter(self) -> str:
+        return f"x_{self.key}"
+
+    @staticmethod
+    def from_json(data: object) -> "FieldValue":
+        return _VALUE.validate_python(data)
+
+    def to_json(self) -> Any:
+        return _VALUE.dump_python(self, mode="json")
 
 
 @dataclass(frozen=True)
@@ -55,8 +61,24 @@ class Snapshot:
     """The keys of the conditions that would have been shown only if broken."""
 
     @property
-    def cautions(self) -> list[str]:
-        return [value.caution for value in self.values if value.is_broken_condition]
+    def listed(self) -> list[FieldValue]:
+        """The values that the caution does not give."""
+        return [value for value in self.values if not value.is_broken_condition]
+
+    @property
+    def caution(self) -> str:
+        """The sentence on the broken conditions of the record, or an empty string."""
+        broken = "; ".join(str(value).rstrip(".") for value in self.values if value.is_broken_condition)
+        sentence = _("The conditions of the record were not met, which may affect the result. %(values)s.")
+        return sentence % {"values": broken} if broken else ""
+
+    def reworded(self, language: str, words: Mapping[str, str]) -> Self:
+        """Return the snapshot with other words in one language, for the values whose `parameter` is in `words`."""
+        values = (
+            replace(one, words=replace(one.words, **{language: words[one.parameter]})) if one.parameter in words else one
+            for one in self.values
+        )
+        return replace(self, values=tuple(values))
 
     @staticmethod
     def from_json(data: object) -> "Snapshot":
@@ -66,4 +88,4 @@ class Snapshot:
         return _SNAPSHOT.dump_python(self, mode="json")
 
 
-_SNAPSHOT = TypeAdapter(Snapshot)
+_VALUE, _SNAPSHOT = TypeAdapter(FieldValue), TypeAdapter(Snapshot)

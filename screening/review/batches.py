@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.concurrency import lock_row
+from patients.extra_values import values_of
 from patients.models import Staff
 from screening.conclusions import issuing, translations
 from screening.conclusions.certificates import Identity
@@ -22,6 +23,7 @@ from screening.examinations.changed_facts import is_outdated, later_conditions
 from screening.examinations.models import AWAITS_PHYSICIAN, Examination, Urgency
 from screening.examinations.models.examination import ExaminationQuerySet
 from screening.examinations.models.reference import withdrawn_reference
+from screening.examinations.snapshots import snapshot_of
 from screening.jobs.base_model import PENDING, Status
 from screening.jobs.queues import in_bulk
 from screening.review.models import Batch
@@ -82,6 +84,8 @@ class BatchRow:
         premature = result["quality"]["premature_beats"]
         body = examination.analysis.recipe.circumstances
         pressure = "/".join(f"{value:.0f}" for value in (body.systolic_mmhg, body.diastolic_mmhg) if value)
+        recorded = (*values_of(examination), *values_of(examination.patient))
+        unusual = snapshot_of(row for row in recorded if row.is_unusual)
         notes = (
             withdrawn_reference(examination) and _("The reference that judged this record has been withdrawn."),
             result.get("provisional") and pressure and _("A child's pressure is not judged") + f": {pressure}",
@@ -92,6 +96,8 @@ class BatchRow:
             examination.analysis.recipe.corrections and _("The record was edited"),
             premature and f"{_('Premature beats')}: {premature}",
             *later_conditions(examination),
+            unusual.caution,
+            *(f"{value} ({_('not usual')})" for value in unusual.listed),
             examination.complaints,
             examination.medication,
         )

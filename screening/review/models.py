@@ -16,6 +16,7 @@ from patients.ownership import Owned
 from patients.roles import Role
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination, Urgency
+from screening.report.field_values import FieldValue
 
 
 class Batch(Owned):
@@ -114,7 +115,7 @@ class Move(Owned):
     It may name either person, so it is shown only on the page of the one it was taken from, and never exported.
     """
     left_behind = models.JSONField(default=dict)
-    """The complaints and other details that were that person's, by field."""
+    """The complaints and other details that were that person's, by field. Extra fields are under "values"."""
     moved_by = models.ForeignKey(Staff, models.PROTECT)
     moved_at = models.DateTimeField(default=timezone.now)
 
@@ -132,4 +133,6 @@ class Move(Owned):
     @property
     def details_left(self) -> list[tuple[str, object]]:
         fields = (field for field in Examination._meta.concrete_fields if field.name in self.left_behind)
-        return [(str(field.verbose_name), self.left_behind[field.name]) for field in fields]
+        details = [(str(field.verbose_name), self.left_behind[field.name]) for field in fields]
+        values = map(FieldValue.from_json, self.left_behind.get("values", ()))
+        return details + [(value.name, value.shown) for value in values]

@@ -26,6 +26,7 @@ from screening.examinations.limits_of_marks import beyond_marks
 from screening.examinations.models import Cause, Examination
 from screening.examinations.models.reference import withdrawn_reference
 from screening.examinations.previous import last_comparable
+from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.history.reports import signed_kinds
@@ -61,6 +62,7 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
         context["about"] = {
             "final_class": examination.final_class,
             "class_reason": examination.class_reason,
+            "values": snapshot_of(context["extra_values"]),
             "advice": own_advice(examination.organization_id, examination.final_class or analysis.zone),
         }
         if analysis.cause == Cause.EDITED and analysis.recipe.corrections.marks:

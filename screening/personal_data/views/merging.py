@@ -9,13 +9,14 @@ from django.utils.translation import gettext as _
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.duplicates import likely_duplicates
+from patients.duplicates import likely_duplicates, same_by_identifiers
 from patients.models import Action, Patient
 from patients.models.patient import CONDITIONS
 from patients.roles import Role
 from patients.views.shortcuts import posted
 from screening.personal_data import merging
 from screening.personal_data.forms import MergeForm
+from screening.personal_data.joined_values import joined_phone, value_pairs
 
 MAX_FOUND = 20
 
@@ -57,14 +58,26 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
         return redirect(kept)
     for card in (kept, duplicate):
         audit(request.staff, Action.VIEWED, card)
-    rows = [*zip(_facts(kept).items(), _facts(duplicate).values(), strict=True)]
-    if kept.guardian or duplicate.guardian:
-        rows.append(((_("Parent or other guardian"), kept.guardian), duplicate.guardian))
+    pairs = value_pairs(kept, duplicate)
+    identifiers = [list(card.identifiers.all()) for card in (kept, duplicate)]
+    further = [
+        (_("Parent or other guardian"), kept.guardian, duplicate.guardian),
+        (_("Telephone"), kept.phone, duplicate.phone),
+        (_("Identifiers"), *("; ".join(one.words for one in own) for own in identifiers)),
+        *((pair.field.name, *(row.words if row else "" for row in (pair.kept, pair.duplicate))) for pair in pairs),
+    ]
+    theirs = _facts(duplicate)
+    rows = [(name, ours, theirs[name]) for name, ours in _facts(kept).items()]
+    giving_way = [(pair.field.name, pair.duplicate.words) for pair in pairs if pair.duplicate and pair.gives_way]
+    if joined_phone(kept, duplicate) is None:
+        giving_way.append((_("Telephone"), duplicate.phone))
     context = {
         "patient": kept,
         "duplicate": duplicate,
         "form": form,
-        "rows": [(*ours, theirs) for ours, theirs in rows],
+        "rows": [*rows, *(row for row in further if any(row[1:]))],
+        "giving_way": giving_way,
+        "has_other_snils": same_by_identifiers(*identifiers) is False,
         "is_unlike": (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex),
     }
     return render(request, "personal_data/merge.html", context)

@@ -65,7 +65,8 @@ def greens(request: StaffRequest) -> HttpResponse:
     is_own = (~Q(text="") & ~Q(batches__text=F("text"))) | ~Q(final_class="")
     sorting = Sorting.of(request)
     listed = sorting.apply(plain).annotate(has_own_text=Exists(drafts.filter(is_own)))
-    shown = listed.select_related("patient", "current").defer("current__packed_marks")[: batches.LARGEST_BATCH]
+    shown = listed.select_related("patient", "current").defer("current__packed_marks")
+    shown = shown.prefetch_related("extra_values__field", "patient__extra_values__field")[: batches.LARGEST_BATCH]
     audit(request.staff, Action.LISTED, Examination)
     rows = [batches.BatchRow.at(each) for each in shown]
     reasons = reasons_for(request.staff, [row.examination for row in rows])
