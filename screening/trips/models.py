@@ -75,6 +75,7 @@ class Kind(models.TextChoices):
     VALUES = "values", _("Changed both at the clinic and on the laptop. The clinic's value stands for now.")
     CONDITION = "condition", _("A heart condition was removed on the laptop. It stays on the card for now.")
     NUMBER = "number", _("The personnel number that was entered on the laptop belongs to another card.")
+    IDENTIFIER = "identifier", _("An identifier that was entered on the laptop belongs to another card.")
     COMBINED = "combined", _("The card was changed on both sides, in different fields. It now has both changes.")
     DUPLICATE = "duplicate", _("Registered on the laptop, but may already have a card.")
     SIGNED = "signed", _("Annulled on the laptop, but signed at the clinic meanwhile. It stays in force for now.")
@@ -89,8 +90,8 @@ class Kind(models.TextChoices):
 class QuestionQuerySet(OwnedQuerySet["Question"]):
     def open(self) -> "QuestionQuerySet":
         """Return the unsettled questions. Merging or erasing one of two similar cards settles theirs."""
-        is_one_card = models.Q(other_card=None) | models.Q(other_card=models.F("patient"))
-        return self.filter(settled_at=None).exclude(is_one_card & models.Q(kind=Kind.DUPLICATE))
+        is_merged = models.Q(other_card=models.F("patient"), kind__in=(Kind.DUPLICATE, Kind.IDENTIFIER))
+        return self.filter(settled_at=None).exclude(is_merged | models.Q(other_card=None, kind=Kind.DUPLICATE))
 
 
 class Question(Owned):
@@ -108,7 +109,10 @@ class Question(Owned):
     """Not a foreign key: these words must stay with the person when an examination is moved."""
     other_card = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
     values = models.JSONField(default=dict)
-    """The laptop's cells by column, or for `Kind.EDITS` its fields of the recipe."""
+    """The laptop's cells by column, or for `Kind.EDITS` its fields of the recipe.
+
+    The value of an extra field is a `FieldValue`, or null if it was emptied, under the name of its fact.
+    """
     noted = models.JSONField(default=list)
     """For a card, the laptop's entries of `Patient.changes`."""
     created_at = models.DateTimeField(default=timezone.now)

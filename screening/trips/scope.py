@@ -29,7 +29,6 @@ SETTINGS = {
     "examinations.ReferenceVersion",
     "examinations.ScoringPolicy",
     "handouts.ConsentWording",
-    "patients.ExtraField",
     "security.Policy",
     "stationery.ClinicAdvice",
     "stationery.ClinicLetterhead",
@@ -46,8 +45,8 @@ READ_ONLY = {
     "stationery.Logo",
 }
 """These go out as far as the roster's people need them, and cannot be changed on the laptop either."""
-NAMED = {"patients.Organization", "patients.Staff", "patients.Employer", "campaigns.Campaign"}
-"""These go out, and return only for a clinic that has lost them by restoring a backup."""
+NAMED = {"patients.Organization", "patients.Staff", "patients.Employer", "campaigns.Campaign", "patients.ExtraField"}
+"""These go out, and return only for a clinic that has lost them: by restoring a backup, or by deleting a field."""
 SHARED = {"patients.Department", "tags.Tag"}
 """These belong to no person, and travel both ways."""
 STAYING = {
@@ -123,7 +122,7 @@ def outward_keys(trip: Trip, campaign: Campaign) -> Keys:
     for model in outward_models():
         if model in personal and model is not Patient:
             keys[model] = _keys_belonging(model, keys, narrowed.get(model, Q()), personal)
-        elif model._meta.label in SETTINGS | {"tags.Tag"}:
+        elif model._meta.label in SETTINGS | {"patients.ExtraField", "tags.Tag"}:
             rows = model._base_manager.filter(organization=trip.organization_id)
             if model._meta.label == "conclusions.Phrase":
                 rows = rows.filter(Q(physician=None) | Q(physician__in=trip.staff_ids))

@@ -13,20 +13,27 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
+from patients.identifiers import IdentifierTakenError, add_identifier
 from patients.models import Action, Patient, Staff
+from patients.models.extra_fields import ExtraField, RecordedValue
+from patients.value_history import FIELD_FACT, stored_of
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause, Examination
+from screening.examinations.snapshots import thaw
 from screening.examinations.standing import FACT_NAMES
 from screening.examinations.uploads import earlier_examinations
 from screening.recipe import Recipe
+from screening.report.field_values import FieldValue
 from screening.trips import rows
 from screening.trips.merge.cards import change_card, number_holder
 from screening.trips.merge.examinations import refresh
+from screening.trips.merge.identifiers import identifier_of
 from screening.trips.merge.three_way import write_cells
+from screening.trips.merge.values import VALUES_OF, put_values
 from screening.trips.models import Kind, Question
 from screening.trips.package import TripError
 
-OFFERING_VALUES = (Kind.VALUES, Kind.CONDITION, Kind.NUMBER, Kind.SIGNED, Kind.EDITS)
+OFFERING_VALUES = (Kind.VALUES, Kind.CONDITION, Kind.NUMBER, Kind.IDENTIFIER, Kind.SIGNED, Kind.EDITS)
 PHYSICIANS_KINDS = (Kind.CONDITION, Kind.DUPLICATE, Kind.REPEAT, Kind.DECISIONS, Kind.ACCOUNT)
 PHYSICIANS_VALUES = {"annulled_at", "sinus_confirmed", "purpose"}
 
@@ -60,12 +67,39 @@ class Case:
         return next(iter(earlier_examinations(self.row.recording)), None) if is_repeat else None
 
     @property
+    def field_key(self) -> str:
+        """The key of the extra field that the question is about, or an empty string."""
+        facts = (name for name in self.question.values if name.startswith(FIELD_FACT))
+        return next(facts, "").removeprefix(FIELD_FACT)
+
+    @property
+    def field(self) -> ExtraField | None:
+        return ExtraField.objects.filter(organization=self.question.trip.organization_id, key=self.field_key).first()
+
+    @property
+    def own_value(self) -> RecordedValue | None:
+        return self.row.extra_values.filter(field__key=self.field_key).first() if self.row else None
+
+    @property
+    def offered_value(self) -> FieldValue | None:
+        value = self.question.values[FIELD_FACT + self.field_key]
+        return FieldValue.from_json(value) if value else None
+
+    @property
     def lines(self) -> list[tuple[str, object, object]]:
         """The name of each value, with the clinic's and the laptop's, for showing."""
         if self.question.kind == Kind.EDITS:
             names = (FACT_NAMES.get(name, _("Analysis options")) for name in self.question.values)
             return [(str(name), _("See the examination"), _("Differs")) for name in names]
-        lines = []
+        if self.question.kind == Kind.IDENTIFIER:
+            theirs = identifier_of(self.question.values)
+            own = self.row.identifiers.filter(system=theirs.system).values_list("value", flat=True)
+            return [(theirs.label, "; ".join(own), theirs.value)]
+        if key := self.field_key:
+            own, offered = self.own_value, self.offered_value
+            name = str(self.field or (offered.name if offered else key))
+            return [(name, own and own.words, offered and offered.shown)]
+        lines: list[tuple[str, object, object]] = []
         for name, cell in self.question.values.items():
             ours = self._shown(name, getattr(self.row, name)) if self.row else None
             lines.append((self._title(name), ours, self._shown(name, rows.value_of(self.model, name, cell))))
@@ -77,6 +111,7 @@ class Case:
         if self.question.kind == Kind.EDITS:
             return str(self.row and self.row.current_id)
         shown = [getattr(self.row, name, None) for name in self.question.values]
+        shown += [stored_of(self.own_value)] if self.field_key else []
         return sha256(json.dumps(shown, default=str).encode()).hexdigest()[:16]
 
     @property
@@ -128,7 +163,11 @@ def settle(question: Question, staff: Staff, seen: str, *, take: bool) -> None:
 
 def _take(case: Case, staff: Staff) -> None:
     question, row = case.question, case.row
-    if case.model is Patient:
+    if question.kind == Kind.IDENTIFIER:
+        _take_identifier(question, staff)
+    elif case.field_key:
+        _take_value(case, staff)
+    elif case.model is Patient:
         cells = next(rows.read(Patient.objects.filter(id=row.id))) | question.values
         if holder := number_holder(cells, row.id):
             raise TripError(_("This number belongs to %(name)s. Change or merge that card first.") % {"name": holder})
@@ -148,3 +187,24 @@ def _take(case: Case, staff: Staff) -> None:
         write_cells(case.model._base_manager.filter(pk=row.pk), question.values)
         if case.examination:
             refresh(row.id, staff, with_signed=True)
+
+
+def _take_identifier(question: Question, staff: Staff) -> None:
+    try:
+        add_identifier(question.patient, identifier_of(question.values))
+    except IdentifierTakenError as error:
+        taken = _("This number belongs to %(name)s. Change or merge that card first.")
+        raise TripError(taken % {"name": error.holder}) from error
+    change_card(question.patient_id, {}, staff, ())
+
+
+def _take_value(case: Case, staff: Staff) -> None:
+    holder, offered = case.row, case.offered_value
+    if case.examination and holder.annulled_at:
+        raise TripError(_("This examination is annulled, so it cannot be changed."))
+    row = thaw(offered, VALUES_OF[type(holder)]) if offered else None
+    if not (field := case.field) or (offered and not (row and row.field == field)):
+        raise TripError(_("This field has been deleted or given another unit, so the value cannot be taken."))
+    put_values(holder, {field: row}, staff, case.question.noted)
+    if case.examination:
+        refresh(holder.id, staff, with_signed=False)

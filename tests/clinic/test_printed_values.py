@@ -70,7 +70,7 @@ def test_the_occupational_set_and_a_whole_questionnaire_leave_two_pages(clinic, 
     record(examination, **answers)
     text = "Рекомендована консультация терапевта, контроль давления. Повторное обследование через три месяца."
     first, _second = pages_of(clinic.sign(examination, text).file.content)
-    assert all(words in first for words in ("Электрогазосварщик", "Работа на высоте", "M54.5", text))
+    assert all(words in first for words in ("Электрогазосварщик", "Сварочные аэрозоли", "M54.5", text))
 
 
 def test_very_long_values_are_printed_whole_and_leave_the_verdict_on_the_first_page(clinic):

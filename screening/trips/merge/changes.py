@@ -38,6 +38,8 @@ class Changes:
         """The keys of all the laptop's rows, changed or not."""
         self.annulled: set[str] = set()
         """The ids of all the examinations that are annulled on the laptop."""
+        self.filed_under: dict[str, str] = {}
+        """The id of the card of each of the laptop's examinations."""
         self.shared: dict[str, Cells] = {}
         """All the laptop's departments and tags, by id."""
         self.events: list[Cells] = []
@@ -72,8 +74,10 @@ class Changes:
             self.keys[model].add(key)
             if model._meta.label in SHARED:
                 self.shared[key] = cells
-            elif model is Examination and cells["annulled_at"]:
-                self.annulled.add(key)
+            elif model is Examination:
+                self.filed_under[key] = cells["patient_id"]
+                if cells["annulled_at"]:
+                    self.annulled.add(key)
             before = rows.stored_state(model, earlier.pop(key, (0, ""))[1])
             if keep_unchanged or model._meta.label in NAMED or before != rows.state_of(model, cells):
                 self.changed[model].append(Change(before, {name: self._store(cell) for name, cell in cells.items()}))

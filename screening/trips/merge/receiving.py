@@ -17,7 +17,8 @@ from django.utils.translation import gettext as _
 
 from patients.audit import append_events, audit
 from patients.concurrency import lock_row
-from patients.models import Action, AuditEvent, Organization, Patient, Staff
+from patients.models import Action, AuditEvent, Identifier, Organization, Patient, Staff
+from patients.models.extra_fields import ExtraField
 from screening.campaigns.models import Campaign
 from screening.conclusions.codes import format_code, normalize_code
 from screening.examinations.models import Analysis, Examination, OriginalFile, Recording, WaveBlock
@@ -27,14 +28,18 @@ from screening.review.models import FollowUp
 from screening.trips.laptop import CLOCK_TOLERANCE
 from screening.trips.merge.cards import Cards
 from screening.trips.merge.changes import Change, Changes
-from screening.trips.merge.examinations import Examinations
+from screening.trips.merge.examinations import Arrival, Examinations
+from screening.trips.merge.identifiers import merge_identifiers
 from screening.trips.merge.three_way import Merge
+from screening.trips.merge.values import VALUES_OF, Values
 from screening.trips.models import Kind, Trip, receipt_for
 from screening.trips.package import Manifest, TripError, read_label, reading
 from screening.trips.scope import NAMED, returning_models
 
 NEVER_DELETED = (Patient, Examination, Analysis, Decision, Recording, OriginalFile, WaveBlock)
 """A recording that a longer one has replaced is left to the cleanup of unused ones."""
+MERGED_APART = (ExtraField, Identifier, *VALUES_OF.values())
+"""The models that are merged by what their rows say, once the cards and examinations are in place."""
 
 
 class UnknownTripError(TripError):
@@ -111,20 +116,30 @@ def _merge(merge: Merge, manifest: Manifest, staff: Staff) -> Outcome:
         FollowUp: examinations.merge_follow_up,
     }
     changes, trip = merge.changes, merge.trip
-    for model in reversed(returning_models()):
+    by_row = [model for model in returning_models() if model not in MERGED_APART]
+    for model in reversed(by_row):
         if model not in NEVER_DELETED and model._meta.label not in NAMED:
             for before in changes.deleted[model]:
                 merge.delete(model, before)
-    for model in returning_models():
+    for model in by_row:
         merge_row = own_rules.get(model, partial(merge.merge_row, model))
         for change in sorted(changes.changed[model], key=lambda change: change.after.get("number", 0)):
             merge_row(change)
     _append_audit(merge)
     examinations.join_edits()
+    merge_identifiers(merge)
     cards.finish()
+    (values := Values(merge)).finish()
+    for id in values.examination_ids:
+        examinations.arrivals.setdefault(id, Arrival())
     examinations.finish()
     trip.campaign = trip.campaign or Campaign.objects.filter(id=manifest.campaign_id).first()
     warnings = [*_about_clinic(merge, manifest), *_check_clock(merge, manifest), *_check_accounts(merge)]
+    restored = _(
+        "The field “%(name)s” was deleted or given another unit at the clinic. It returns with the laptop's values, "
+        "and is not asked any more."
+    )
+    warnings += [restored % {"name": field.label} for field in values.restored]
     trip.package_ids += [id for id, _last in manifest.packages if id not in trip.package_ids]
     trip.merged_at, trip.last_merged = timezone.now(), UUID(manifest.id)
     trip.save()
@@ -135,6 +150,8 @@ def _merge(merge: Merge, manifest: Manifest, staff: Staff) -> Outcome:
         (_("Changed cards"), merge.updated[Patient]),
         (_("New examinations"), merge.added[Examination]),
         (_("Changed examinations"), 0 if merge.was_restored else len(changed)),
+        (_("Values of extra fields"), sum(merge.updated[model] for model in VALUES_OF.values())),
+        (_("Identifiers"), merge.updated[Identifier]),
         (_("Shift decisions"), merge.added[Decision]),
         (_("Follow-up entries"), merge.added[FollowUp] + merge.updated[FollowUp]),
         (_("Consents and withdrawals"), merge.added[Consent]),

@@ -55,6 +55,11 @@ class Merge:
         self._erased = set(map(str, erasures.values_list("subject_id", flat=True)))
         self.added_for: set[str] = set()
         """The people who have got new rows."""
+        self.added_ids: set[str] = set()
+
+    def was_erased(self, card_id: str) -> bool:
+        """Return whether the clinic has erased, wholly or in part, a card that the laptop has changed."""
+        return card_id in self._erased
 
     def clinic_id(self, model: type[Model], id: str) -> str | None:
         """Return the id that a row of the laptop has at the clinic, or None if the clinic has no such row."""
@@ -155,6 +160,7 @@ class Merge:
             clash = _("A record of the laptop clashes with one at the clinic: %(table)s. Keep the laptop as it is.")
             raise TripError(clash % {"table": model._meta.label}) from error
         self.added[model] += 1
+        self.added_ids.update(filter(None, [cells.get("id")]))
         self.added_for.update(filter(None, [cells.get("patient_id")]))
         if issubclass(model, Job) and cells["status"] in PENDING:
             row = query_for(model, cells)
