@@ -15,6 +15,7 @@ from django.urls import reverse
 
 from analysis.simulation import control_file, simulate_rest
 from patients.audit import check_chain
+from patients.identifiers import add_identifier, parse_identifier
 from patients.models import AuditEvent, Organization, Patient, Staff
 from screening.api.tokens import issue_token
 from screening.cli.django_setup import open_database
@@ -26,6 +27,7 @@ from screening.operations.backup import archive, saving
 from screening.security.models import Authenticator
 from screening.security.two_factor import new_device
 from tests.clinic.clinic import PASSPHRASE, RHYTHMS, Clinic
+from tests.fields.making import add_field, record
 from tests.operations.commands import ritmscreen
 from tests.references.people import adopted
 from tests.stationery.papers import give_letterhead
@@ -48,6 +50,11 @@ def fill():
     person = clinic.register("Модельный", employer=clinic.employer)
     signed = clinic.examine(person, simulated("green"), posture="seated")
     assert signed.analysis.result["reference"]
+    add_field(clinic.organization, "risks", "choices", choices=["Шум", "Пыль"])
+    add_field(clinic.organization, "sugar", "number", "examination", usual_high=6)
+    record(person, risks="Шум; Пыль")
+    record(signed, sugar="6,1")
+    add_identifier(person, parse_identifier("snils", "112-233-445 95"))
     clinic.sign(signed, "Заключение по смоделированной записи.")
     other = clinic.register("O'Simulated", "Zoë", sex="F")
     clinic.examine(other, simulated("red"), complaints='a "quoted" \\u0000 line\nand another', height_cm=170.1)

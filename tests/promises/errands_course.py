@@ -64,7 +64,8 @@ def report_on_a_course(self):
     if document := Conclusion.objects.filter(text=text, translates=None).exclude(signed_at=None).first():
         visits = list(Examination.objects.filter(id__in=[name.removeprefix("visit-") for name in (before, after)]))
         self.notes["reports"][document.id] = {"card": visits[0].patient_id, "events": events_of(visits)} | {
-            "visits": {visit.id: facts_of(self.ledger, visit) for visit in visits},
+            "visits": {visit.id: facts_of(self.ledger, visit, self.ledger.unprinted()) for visit in visits},
+            "unprinted": self.ledger.unprinted(),
             "results": {visit.id: visit.analysis.result for visit in visits},
         }
 
@@ -99,8 +100,8 @@ def new_file():
     return rr_file(seed=100 + Examination.objects.count())
 
 
-def facts_of(ledger, visit):
-    facts = ledger.facts(visit) | {"class": visit.final_class, "purpose": visit.purpose}
+def facts_of(ledger, visit, unprinted):
+    facts = ledger.facts(visit, unprinted) | {"class": visit.final_class, "purpose": visit.purpose}
     return {name: value for name, value in facts.items() if name != "card"}
 
 
@@ -134,7 +135,7 @@ def reports_remember_and_stay(self):
             assert state == "withdrawn", "Promise 3: a report on an annulled or moved visit stands"
             assert is_queued or document.course_report.dismissed, "Promise 3: a withdrawn report is in no queue"
         elif (
-            any(facts_of(ledger, visit) != then["visits"][visit.id] for visit in visits)
+            any(facts_of(ledger, visit, then["unprinted"]) != then["visits"][visit.id] for visit in visits)
             or events_of(visits) != then["events"]
             or not ledger.true_names[id]
         ):

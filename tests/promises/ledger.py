@@ -7,6 +7,7 @@ from itertools import count, pairwise
 from django.db.models import Count
 from django.utils import timezone
 
+from patients.models import ExtraField
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination, ReferenceVersion
 from screening.examinations.standing_rules import standing_of
@@ -59,7 +60,20 @@ class Ledger:
     def card(self, id):
         return self.card(self.merged_into[id]) if id in self.merged_into else id
 
-    def facts(self, examination):
+    def unprinted(self):
+        """The keys of the fields that a document leaves out today, each with whether it is a condition."""
+        return dict(ExtraField.objects.filter(is_printed=False).values_list("key", "is_condition"))
+
+    def values(self, examination, unprinted=None):
+        """The values of the extra fields, less the `unprinted` ones that break no condition."""
+        rows = examination.extra_values.values_list("field__key", "number", "text", "is_unusual")
+        return {
+            key: (number, set(text.splitlines()))
+            for key, number, text, is_unusual in rows
+            if key not in (unprinted or {}) or (unprinted[key] and is_unusual)
+        }
+
+    def facts(self, examination, unprinted=None):
         patient = examination.patient
         return {
             "card": patient.id,
@@ -70,6 +84,7 @@ class Ledger:
             "posture": examination.posture,
             "pressure": (examination.systolic_mmhg, examination.diastolic_mmhg),
             "corrections": examination.analysis.recipe.corrections,
+            "values": self.values(examination, unprinted),
         }
 
     def compared(self, examination, about):
@@ -93,10 +108,15 @@ class Ledger:
             assert about["final_class"] == final_class, "Promise 2: signed another class"
             assert not original or about["language"] != original["language"], "Promise 2: translated into itself"
             assert not conclusion.key.revoked_at, "Promise 2: signed with a revoked key"
-            self.signed[conclusion.id] = then = self.facts(examination)
+            for value in (*about["card_values"]["values"], *about["values"]["values"]):
+                assert value["words"][about["language"]] in sign_page.text, "Promise 2: signed a value unseen"
+            unprinted = self.unprinted()
+            self.signed[conclusion.id] = then = self.facts(examination, unprinted) | {"unprinted": unprinted}
             self.true_names[conclusion.id] = about["patient"]
             if original or conclusion.kind != "conclusion":
                 continue  # It is not the examination's conclusion, and lowers nothing.
+            printed = {value["key"] for value in about["values"]["values"]}
+            assert printed == then["values"].keys(), "Promise 2: signed other values than were recorded"
             result = conclusion.analysis.result
             then |= {"gravity": gravity(result), "zone": zone_gravity(result), "class": final_class}
             then["compared"] = self.compared(examination, about)
@@ -196,13 +216,15 @@ class Ledger:
         now = self.facts(examination)
         if conclusion := own_conclusion(examination):
             then = self.signed[conclusion.id]
-            is_same = self._is_same(then, now) and self.true_names[conclusion.id]
+            is_same = self._is_same(then, self.facts(examination, then["unprinted"])) and self.true_names[conclusion.id]
             compared = self.compared(examination, conclusion.particulars_json)
             if not is_same or found[-1] < then["gravity"] or compared == set():
                 assert is_queued, "Promise 3: a signature that is out of date is in no queue"
                 assert not examination.concluded, "Promise 3: a signature that is out of date is not marked"
             elif examination.analysis.is_done and examination.analysis.result == conclusion.analysis.result:
-                is_doubtful = compared and not then["compared"] <= compared
+                is_doubtful = bool(compared) and not then["compared"] <= compared
+                # `errands_values` checks what a correction of the card's values does.
+                is_doubtful |= any(one["corrects"] and "name" in one for one in examination.patient.changes)
                 assert examination.concluded or is_doubtful, "Promise 3: a signature was undone by nothing"
         decision = examination.decisions.last()
         if decision and not self._is_same(self.decided[decision.id] | {"born": now["born"]}, now):

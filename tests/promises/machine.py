@@ -28,6 +28,7 @@ from screening.examinations.models import Examination, ReferenceVersion
 from screening.jobs.sweep import run_queued_jobs
 from screening.review.models import FollowUp
 from tests.clinic.clinic import PASSPHRASE, PASSWORD, Clinic, as_file, rr_file
+from tests.fields.making import add_field
 from tests.occupational.shifts import decide
 from tests.promises.ledger import Ledger
 from tests.promises.tabs import page, with_fast_run
@@ -76,6 +77,11 @@ class Clinicians(RuleBasedStateMachine):
         self.own_texts, self.notes = defaultdict(set), defaultdict(dict)
         for doctor in self.doctors:
             issue_key(doctor, PASSPHRASE)
+        add_field(clinic.organization, "trade")
+        add_field(clinic.organization, "sugar", "number", "examination", usual_high=6)
+        add_field(clinic.organization, "room", place="examination", is_printed=False)
+        condition = {"is_condition": True, "unusual_codes": ["no"], "is_printed": False}
+        add_field(clinic.organization, "fasting", "yes_no", "examination", **condition)
         for number in range(4):
             person = self.register(number)
             purpose = "pre_shift" if number == 3 else "screening"

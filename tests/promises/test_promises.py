@@ -13,7 +13,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from screening.examinations import standing_rules
+from screening.examinations import changed_facts, standing_rules
 from screening.examinations.views import upload
 from screening.occupational.models import Decision
 from screening.review import batches
@@ -68,6 +68,10 @@ def leave_a_complaint_after_admission_unmarked(monkeypatch):
     monkeypatch.setattr(Decision, "facts", {})
 
 
+def leave_a_changed_value_unmarked(monkeypatch):
+    monkeypatch.setattr(changed_facts, "changed_values", lambda examination, seen: set())
+
+
 @pytest.mark.skipif("TEST_DATABASE_URL" in os.environ, reason="The faults do not depend on the database")
 @pytest.mark.parametrize(
     ("fault", "errands", "promise"),
@@ -76,12 +80,14 @@ def leave_a_complaint_after_admission_unmarked(monkeypatch):
         (let_an_operator_remove_an_alert, "edit", 4),
         (examine_a_recording_twice, "upload", 6),
         (leave_a_complaint_after_admission_unmarked, "decide change_details", 3),
+        (leave_a_changed_value_unmarked, "write_and_sign type_a_value", 3),
     ],
 )
 def test_a_fault_that_is_put_back_is_found(monkeypatch, fault, errands, promise):
     """Only the errands that can meet the fault run, to find it in seconds. RITMSCREEN_PROMISE_STEPS runs them all."""
     if not ASKED:
-        monkeypatch.setattr(machine, "ERRANDS", [getattr(Clinicians, name) for name in errands.split()])
+        by_name = {errand.__name__: errand for errand in machine.ERRANDS}
+        monkeypatch.setattr(machine, "ERRANDS", [by_name[name] for name in errands.split()])
     fault(monkeypatch)
     with pytest.raises(AssertionError, match=f"Promise {promise}"):
         run(ASKED or 1000, 1)

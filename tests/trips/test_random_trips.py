@@ -6,14 +6,15 @@ A ledger of what people typed says what the clinic must hold. RITMSCREEN_TRIP_SE
 import os
 import random
 from collections import Counter, defaultdict
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from itertools import count
 
 import pytest
 from django.utils import timezone
 
 from patients.audit import check_chain
-from patients.models import AuditEvent, Patient
+from patients.identifiers import IdentifierTakenError, add_identifier, parse_identifier
+from patients.models import AuditEvent, Identifier, Patient
 from patients.roles import Role
 from screening.campaigns.models import Entry
 from screening.examinations.changed_facts import is_outdated
@@ -29,6 +30,7 @@ from screening.trips.models import Question
 from screening.trips.package import TripError
 from tests.campaigns.campaigning import enrol
 from tests.clinic.clinic import rr_file
+from tests.fields.making import add_field
 from tests.history.everything import whole_database
 from tests.promises.tabs import page
 from tests.trips import working
@@ -36,6 +38,7 @@ from tests.trips.fixtures import undone
 
 EVERYWHERE = ["register", "add_condition", "consent", "tag", "edit_record", "note_follow_up", "annul"]
 EVERYWHERE += ["rename", "examine", "edit_details", "decide"] * 3
+EVERYWHERE += ["type_on_card", "type_in_details"] * 3 + ["give_identifier"] * 2
 SEEDS = int(os.environ.get("RITMSCREEN_TRIP_SEEDS", "2"))
 
 
@@ -53,7 +56,7 @@ class Week:
         """The words of consents and decisions, which are only ever added."""
         self.last_typed = {}
         """The last word that each site typed into each field of each row."""
-        self.conditions, self.groups, self.cards = set(), set(), set()
+        self.conditions, self.groups, self.cards, self.identifiers = set(), set(), set(), set()
         self.filed_under, self.moved = {}, set()
         """The card under which each examination is filed last. The examinations that were moved."""
         self.starts = {}
@@ -137,6 +140,21 @@ class Week:
             field = self.random.choice(["device", "medication"])
             working.edit_details(self.clinic, one, **{field: self.typed(one, field)})
 
+    def type_on_card(self):
+        card = self.card()
+        working.edit_card(self.clinic, card, x_trade=self.typed(card, "field:trade", card.id))
+
+    def type_in_details(self):
+        if one := self.examination():
+            working.edit_details(self.clinic, one, x_remark=self.typed(one, "field:remark"))
+
+    def give_identifier(self):
+        """There are few numbers, so that the sites give one to different people."""
+        card, number = self.card(), self.random.choice("123")
+        with suppress(IdentifierTakenError):
+            add_identifier(card, parse_identifier("hospital", number))
+            self.identifiers.add((number, card.id))
+
     def edit_record(self):
         if one := self.examination():
             start = self.starts[self.site, one.id, "corrections"] = next(self.numbers) / 100
@@ -213,6 +231,8 @@ class Week:
         assert transplanted == {*map(self.kept, self.conditions)} - self.erased
         groups = {(name, self.kept(id)) for name, id in self.groups if self.kept(id) not in self.erased}
         assert sorted(PersonTag.objects.values_list("tag__name", "patient")) == sorted(groups)
+        given = {(number, self.kept(id)) for number, id in self.identifiers if self.kept(id) not in self.erased}
+        assert claimed_identifiers() == given
         for one in stored.values():
             assert one.standing == standing_of(one)
             assert one.annulled_at or not is_outdated(one)
@@ -234,10 +254,21 @@ class Week:
                 typed[id, field][site] = value
         assert typed
         for (id, field), by_site in typed.items():
-            row = rows[id]
-            value = row.analysis.recipe.corrections.fragment_start_s if field == "corrections" else getattr(row, field)
+            value = value_of(rows[id], field)
             assert value == by_site["clinic"] if "clinic" in by_site else value in by_site.values(), (field, by_site)
             assert offered[id, field] == {*by_site.values()} - {value}, (field, by_site)
+
+
+def value_of(row, field):
+    if field.startswith("field:"):
+        return row.extra_values.filter(field__key=field.removeprefix("field:")).values_list("text", flat=True).first()
+    return row.analysis.recipe.corrections.fragment_start_s if field == "corrections" else getattr(row, field)
+
+
+def claimed_identifiers():
+    """Each number with each card that has it or, by an open question, claims it."""
+    asked = Question.objects.open().filter(kind="identifier")
+    return {*Identifier.objects.values_list("value", "patient"), *((one.values["value"], one.patient_id) for one in asked)}
 
 
 def laptops_entries(events):
@@ -249,7 +280,8 @@ def offered_values():
     for question in Question.objects.open().exclude(kind="combined"):
         row = question.patient_id if question.model_label == "patients.Patient" else question.row_id
         for name, value in question.values.items():
-            offered[row, name].add(value["fragment_start_s"] if name == "corrections" else value)
+            part = "fragment_start_s" if name == "corrections" else "stored" if name.startswith("field:") else None
+            offered[row, name].add(value[part] if part else value)
     return offered
 
 
@@ -257,14 +289,15 @@ def records():
     """The clinic's records. A value that awaits a person is the set of those to choose from."""
     offered, found = offered_values(), {}
     for card in Patient.objects.all():
-        names = [{getattr(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name")]
+        names = [{value_of(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name", "field:trade")]
         found[card.id] = (*names, card.has_transplant, card.employment, sorted(one.tag.name for one in card.tags.all()))
     for one in Examination.objects.all():
-        details = [{getattr(one, name)} | offered[one.id, name] for name in ("device", "medication")]
+        details = [{value_of(one, name)} | offered[one.id, name] for name in ("device", "medication", "field:remark")]
         starts = {one.analysis.recipe.corrections.fragment_start_s} | offered[one.id, "corrections"]
         found[one.id] = (one.patient_id, *details, starts, bool(one.annulled_at), [d.note for d in one.decisions.all()])
     return found | {
         "roster": sorted(Entry.objects.values_list("patient", flat=True)),
+        "identifiers": claimed_identifiers(),
         "merged": sorted(MergedCard.objects.values_list("id", "patient")),
         "consents": sorted(Consent.objects.values_list("id", "patient")),
         "decisions": sorted(Decision.objects.values_list("id", "patient")),
@@ -275,6 +308,8 @@ def records():
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_either_order_gives_the_same_records_and_none_is_lost_or_doubled(trips, clinic, seed):
+    add_field(clinic.organization, "trade")
+    add_field(clinic.organization, "remark", place="examination")
     week = Week(seed)
     week.site, week.clinic = "clinic", clinic
     week.cards = {enrol(clinic, trips.campaign, week.word()).patient_id for _ in range(4)}
