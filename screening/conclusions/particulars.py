@@ -1,6 +1,6 @@
 """What a conclusion says besides the result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
@@ -57,9 +57,9 @@ class Particulars:
     class_reason: str = ""
     translation_of: Signature | None = None
     """In a translation, who signed the original, when, and under which code."""
-    card_values: Snapshot = Snapshot()
+    card_values: Snapshot = field(default_factory=Snapshot)
     """The card's extra fields, as they stood on the day of the examination."""
-    values: Snapshot = Snapshot()
+    values: Snapshot = field(default_factory=Snapshot)
     """The examination's extra fields."""
 
     @property

@@ -53,7 +53,9 @@ def sample_forms(matter: str) -> list[WantedForm]:
     return wanted
 
 
-def _filled(form: WantedForm, wording: ConsentWording, about: Particulars, fields: Sequence[ExtraField]) -> dict[str, object]:
+def _filled(
+    form: WantedForm, wording: ConsentWording, about: Particulars, fields: Sequence[ExtraField]
+) -> dict[str, object]:
     patient, own = form.patient, wording.own_text(form.matter, form.language)
     with translation.override(form.language):
         values = {

@@ -75,7 +75,9 @@ class Snapshot:
     def reworded(self, language: str, words: Mapping[str, str]) -> Self:
         """Return the snapshot with other words in one language, for the values whose `parameter` is in `words`."""
         values = (
-            replace(one, words=replace(one.words, **{language: words[one.parameter]})) if one.parameter in words else one
+            replace(one, words=replace(one.words, **{language: words[one.parameter]}))
+            if one.parameter in words
+            else one
             for one in self.values
         )
         return replace(self, values=tuple(values))

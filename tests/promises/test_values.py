@@ -93,7 +93,9 @@ def test_what_is_not_printed_and_any_change_of_a_field_leave_a_signature_alone(c
 def test_a_conclusion_from_before_fields_rests_on_none(clinic, examination, monkeypatch):
     whole = Particulars.to_json
     with monkeypatch.context() as earlier:
-        earlier.setattr(Particulars, "to_json", lambda self: {k: v for k, v in whole(self).items() if "values" not in k})
+        earlier.setattr(
+            Particulars, "to_json", lambda self: {k: v for k, v in whole(self).items() if "values" not in k}
+        )
         blank = clinic.examine(examination.patient, rr_file(seed=3))
         examination.patient.extra_values.all().delete()
         ExtraField.objects.update(is_printed=True)

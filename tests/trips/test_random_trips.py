@@ -268,7 +268,10 @@ def value_of(row, field):
 def claimed_identifiers():
     """Each number with each card that has it or, by an open question, claims it."""
     asked = Question.objects.open().filter(kind="identifier")
-    return {*Identifier.objects.values_list("value", "patient"), *((one.values["value"], one.patient_id) for one in asked)}
+    return {
+        *Identifier.objects.values_list("value", "patient"),
+        *((one.values["value"], one.patient_id) for one in asked),
+    }
 
 
 def laptops_entries(events):
@@ -289,7 +292,9 @@ def records():
     """The clinic's records. A value that awaits a person is the set of those to choose from."""
     offered, found = offered_values(), {}
     for card in Patient.objects.all():
-        names = [{value_of(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name", "field:trade")]
+        names = [
+            {value_of(card, name)} | offered[card.id, name] for name in ("last_name", "middle_name", "field:trade")
+        ]
         found[card.id] = (*names, card.has_transplant, card.employment, sorted(one.tag.name for one in card.tags.all()))
     for one in Examination.objects.all():
         details = [{value_of(one, name)} | offered[one.id, name] for name in ("device", "medication", "field:remark")]

@@ -72,9 +72,7 @@ def test_settings_go_out_and_all_that_is_typed_comes_back_and_reopens_what_was_s
     assert words(examination) == {"sugar": "7 mmol/L"}
 
 
-@pytest.mark.parametrize(
-    ("before", "here", "there"), [("", "4", "5"), ("3", "4", "5"), ("3", "", "5"), ("3", "4", "")]
-)
+@pytest.mark.parametrize(("before", "here", "there"), [("", "4", "5"), ("3", "4", "5"), ("3", "", "5"), ("3", "4", "")])
 def test_a_value_changed_on_both_sides_is_a_question_that_names_its_field(
     trips, clinic, examination, before, here, there
 ):

@@ -47,7 +47,8 @@ def _place(cells: Cells) -> tuple[str, str, str]:
 
 
 def _card(merge: Merge, laptop_id: str) -> Patient | None:
-    return Patient.objects.filter(id=merge.clinic_id(Patient, laptop_id)).first()
+    id = merge.clinic_id(Patient, laptop_id)
+    return Patient.objects.get(id=id) if id else None
 
 
 def _count(merge: Merge, card: Patient) -> None:

@@ -4,15 +4,37 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('trips', '0001_initial'),
+        ("trips", "0001_initial"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='question',
-            name='kind',
-            field=models.CharField(choices=[('values', "Changed both at the clinic and on the laptop. The clinic's value stands for now."), ('condition', 'A heart condition was removed on the laptop. It stays on the card for now.'), ('number', 'The personnel number that was entered on the laptop belongs to another card.'), ('identifier', 'An identifier that was entered on the laptop belongs to another card.'), ('combined', 'The card was changed on both sides, in different fields. It now has both changes.'), ('duplicate', 'Registered on the laptop, but may already have a card.'), ('signed', 'Annulled on the laptop, but signed at the clinic meanwhile. It stays in force for now.'), ('moved', 'Changed on the laptop, but the clinic has moved the record to another person.'), ('edits', "The record was edited on both sides. The clinic's edits stand for now."), ('decisions', 'The two sides decided differently on this shift check. The later decision stands.'), ('repeat', 'One recording was filed twice. This examination is annulled, and the other stays in force.'), ('clock', "The laptop's clock seems to have been wrong. Check the date of this examination."), ('account', 'Entered on the laptop by someone whose account the clinic had disabled by then.')], max_length=10),
+            model_name="question",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("values", "Changed both at the clinic and on the laptop. The clinic's value stands for now."),
+                    ("condition", "A heart condition was removed on the laptop. It stays on the card for now."),
+                    ("number", "The personnel number that was entered on the laptop belongs to another card."),
+                    ("identifier", "An identifier that was entered on the laptop belongs to another card."),
+                    ("combined", "The card was changed on both sides, in different fields. It now has both changes."),
+                    ("duplicate", "Registered on the laptop, but may already have a card."),
+                    (
+                        "signed",
+                        "Annulled on the laptop, but signed at the clinic meanwhile. It stays in force for now.",
+                    ),
+                    ("moved", "Changed on the laptop, but the clinic has moved the record to another person."),
+                    ("edits", "The record was edited on both sides. The clinic's edits stand for now."),
+                    ("decisions", "The two sides decided differently on this shift check. The later decision stands."),
+                    (
+                        "repeat",
+                        "One recording was filed twice. This examination is annulled, and the other stays in force.",
+                    ),
+                    ("clock", "The laptop's clock seems to have been wrong. Check the date of this examination."),
+                    ("account", "Entered on the laptop by someone whose account the clinic had disabled by then."),
+                ],
+                max_length=10,
+            ),
         ),
     ]
