@@ -32,7 +32,7 @@ class KindRules(ABC):
 
     @abstractmethod
     def changes(self, document: "Conclusion") -> tuple[str, ...]:
-        """Return what has changed of the facts that a signed document rests on, as keys of `FACT_NAMES`."""
+        """Return what has changed of the facts that a signed document rests on. `fact_names` words them."""
 
     @abstractmethod
     def page_url(self, document: "Conclusion") -> str:

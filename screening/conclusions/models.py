@@ -228,7 +228,7 @@ class Conclusion(Job):
 
     @property
     def changes(self) -> tuple[str, ...]:
-        """What has changed of the facts that it rests on, as keys of `FACT_NAMES`. Meaningless once superseded."""
+        """What has changed of the facts that it rests on, for `fact_names`. Meaningless once superseded."""
         return self.rules.changes(self.original)
 
     @property

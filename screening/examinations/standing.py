@@ -70,9 +70,9 @@ class Standing:
     """Findings that were signed or decided on, and that a new algorithm drops. They count too, but owe no review."""
     owed: tuple[Debt, ...] = ()
     changed_since_signing: tuple[str, ...] = ()
-    """The facts that have changed since the conclusion was signed, as keys of `FACT_NAMES`."""
+    """The facts that have changed since the conclusion was signed, for `fact_names`."""
     changed_since_decision: tuple[str, ...] = ()
-    """The facts that have changed since the last decision, as keys of `FACT_NAMES`."""
+    """The facts that have changed since the last decision, for `fact_names`."""
     field_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
     """The names of the extra fields among the changed facts, by fact and language, so that a list needs no query."""
     is_repeated: bool = False
