@@ -176,7 +176,7 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
     waves = {examination.id: _wave_medians(examination) for examination in examinations}
     measures = list(WAVE_MEASURES.values()) if any(waves.values()) else []
     results = (_("Simulated"), _("PARS"), *map(index_title, keys), *map(ecg_waves.title, measures))
-    yield _("Date"), *titles, *(field.label for field in fields), *results
+    yield _("Date"), *titles, *results, *(field.label for field in fields)
     known = {summary.id: summary for summary in summaries(patient.examinations.all())}
     for examination in examinations:
         summary = known.get(examination.id)
@@ -188,10 +188,10 @@ def _overview(patient: Patient) -> Iterator[tuple[object, ...]]:
             examination.get_purpose_display(),
             examination.get_posture_display(),
             *(getattr(examination, name) for name in details[2:]),
-            *(_cell(recorded[examination.id].get(field)) for field in fields),
             _("Simulated") if examination.simulated else None,
             *figures,
             *(waves[examination.id].get(measure.key) for measure in measures),
+            *(_cell(recorded[examination.id].get(field)) for field in fields),
         )
 
 

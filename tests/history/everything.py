@@ -7,7 +7,7 @@ from django.apps import apps
 from django.db import models
 from django.utils import timezone
 
-from patients.models import Patient, Staff
+from patients.models import ExtraField, Patient, Staff
 from patients.roles import Role
 from screening.personal_data.personal_rows import links_from, owning_links_to, personal_models, rows_of
 
@@ -51,6 +51,8 @@ def _row(model, made, waiting=()):
                 values[field.name] = filler(field) if model in personal else _neutral(filler(field))
         if any(field.name == "status" for field in model._meta.fields):
             values["status"] = "done"
+        if model is ExtraField:
+            values |= {"kind": "text", "place": "card"}
         made[model] = model._base_manager.create(**values)
     return made[model]
 
