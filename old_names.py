@@ -589,6 +589,7 @@ OLD_NAMES = {
     "screening.occupational.views.due:Place": "JournalFilter",
     "screening.occupational.views.due:first_listed": "listed_ids_and_total",
     "screening.occupational.views.due:with_dates": "due_rows",
+    "screening.occupational.views.journal:Department": "patients.models.organization:Department",
     "screening.occupational.views.journal:Place": "JournalFilter",
     "screening.occupational.views.journal:entries": "journal_entries",
     "screening.operations.backup.restoring:alone": "upgrade_lock",

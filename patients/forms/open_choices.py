@@ -36,7 +36,7 @@ def _distinct_texts(field: ExtraField) -> list[str]:
         )
         SELECT (SELECT text {rows} AND folded >= words ORDER BY folded LIMIT 1)
         FROM steps WHERE words IS NOT NULL LIMIT %(most)s
-    """  # noqa: S608
+    """
     with connection.cursor() as cursor:
         cursor.execute(query, {"field": field._meta.pk.get_db_prep_value(field.id, connection), "most": MAX_SUGGESTED})
         return [text for (text,) in cursor.fetchall()]

@@ -56,7 +56,10 @@ def guarded_field_totals(
     everyone, examined = who(lambda one: True), who(lambda one: one.is_examined)
     assessed, profiled = who(lambda one: one.outcome in ZONES), who(lambda one: one.has_profile)
     yellow, red = who(lambda one: one.outcome == "yellow"), who(lambda one: one.outcome == "red")
-    of_zones = [Finding(examined, examined & ~assessed), *(Finding(assessed, one) for one in (yellow, red, yellow | red))]
+    of_zones = [
+        Finding(examined, examined & ~assessed),
+        *(Finding(assessed, one) for one in (yellow, red, yellow | red)),
+    ]
     strained, reduced = who(lambda one: one.has_raised_strain), who(lambda one: one.has_reduced_reserve)
     of_profile = [Finding(profiled, strained), Finding(profiled, reduced)]
 

@@ -16,7 +16,7 @@ from django.db import Error
 
 from screening.cli import RefusalError
 from screening.cli.django_setup import set_up_django
-from screening.conclusions.attachments import RECIPE, RECORD, RESULT, recompute
+from screening.conclusions.attachments import JOURNAL, RECIPE, RECORD, RESULT, recompute
 from screening.conclusions.verification import NotIntactError, SignedDocument, open_signed
 from screening.config.data_folder import DATABASE_FILE, DEMO_AUTHORITY_FILE, data_folder, demo_folder
 from screening.config.environment import secret_variable
@@ -95,13 +95,24 @@ def _registered(pdf: bytes) -> _Registered | None:
     if not _installation_is_here():
         return None
     from screening.conclusions.models import Conclusion, State
+    from screening.occupational.journal_changes import SignedDay
+    from screening.occupational.models import SignedJournal
     from screening.qualified.trust import authorities_of, physician_of
 
+    def objection(state: State) -> str:
+        return "" if state == State.VALID else state.value.replace("_", " ")
+
+    sha256 = hashlib.sha256(pdf).hexdigest()
     with suppress(Error):
-        if found := Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest()).first():
-            state, kept = found.state, getattr(found, "qualified_signature", None)
+        if journal := SignedJournal.objects.filter(sha256=sha256).first():
+            signer = Physician(journal.physician_name, is_printed=True)
             return _Registered(
-                "" if state == State.VALID else state.value.replace("_", " "),
+                objection(SignedDay(journal).state), authorities_of(journal.organization_id), signer, None
+            )
+        if found := Conclusion.objects.filter(sha256=sha256).first():
+            kept = getattr(found, "qualified_signature", None)
+            return _Registered(
+                objection(found.state),
                 authorities_of(found.examination.organization_id),
                 physician_of(found),
                 KeptSignature(bytes(kept.content), kept.checked_at, kept.signer, kept.issuer) if kept else None,
@@ -186,6 +197,8 @@ def _in_utc(moment: datetime) -> str:
 
 
 def _recomputation(document: SignedDocument) -> tuple[bool, str]:
+    if set(document.attachments) == {JOURNAL}:
+        return True, "nothing to recompute in a journal of shift checks"
     try:
         outcomes = {visit: recompute(files) for visit, files in _attachments_by_visit(document.attachments).items()}
     except (KeyError, TypeError, ValueError):
@@ -231,12 +244,14 @@ def _own_revocation(certificate: x509.Certificate, pdf: bytes) -> tuple[datetime
     if not _installation_is_here():
         return None
     from screening.conclusions.models import Conclusion, SigningKey
+    from screening.occupational.models import SignedJournal
 
     with suppress(Error):
         for key in SigningKey.objects.exclude(revoked_at=None).order_by("revoked_at"):
             if key.revoked_at and _parse_certificates(key.chain_pem.encode())[0].dump() == certificate.dump():
-                registered = Conclusion.objects.filter(sha256=hashlib.sha256(pdf).hexdigest())
-                return key.revoked_at, registered.filter(signed_at__lte=key.revoked_at).exists()
+                in_time = {"sha256": hashlib.sha256(pdf).hexdigest(), "signed_at__lte": key.revoked_at}
+                registers = (Conclusion.objects, SignedJournal.objects)
+                return key.revoked_at, any(register.filter(**in_time).exists() for register in registers)
     return None
 
 

@@ -16,6 +16,8 @@ from analysis.result_json import ResultJson, SynchronizationJson
 from screening.recipe import Recipe
 
 RECORD, RECIPE, RESULT = "record.json", "settings.json", "result.json"
+JOURNAL = "journal.json"
+"""The only attachment of a signed journal of shift checks, which has no result to recompute."""
 NOT_COMPUTED = {"record", "translations", "versions", "withheld", "cautions"}
 """Sections of the result that a recomputation does not compare.
 

@@ -196,7 +196,7 @@ def _store_signed(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
         return
     if not fresh or not pdf or (fresh.translates and not fresh.translates.signed_at):
         raise NotSignableError(_("The document is not ready. Prepare the conclusion again."))
-    _require_right_to_sign(key)
+    require_right_to_sign(key)
     if obstacle := obstacle_to_signing(fresh):
         raise NotSignableError(obstacle)
     ConclusionFile.objects.filter(conclusion=fresh).update(content=pdf, is_signed=True)
@@ -209,7 +209,7 @@ def _store_signed(conclusion: Conclusion, key: SigningKey, pdf: bytes) -> None:
     audit(fresh.physician, Action.SIGNED, fresh)
 
 
-def _require_right_to_sign(key: SigningKey) -> None:
+def require_right_to_sign(key: SigningKey) -> None:
     """Raise `KeyWithdrawnError` unless the key is in use and its owner is an active physician.
 
     It is asked for each conclusion, since a batch outlasts a revocation. The lock holds one off until the commit.
@@ -270,6 +270,10 @@ def standard_reason(correction: Conclusion, language: str) -> str:
 
 def signature_of(document: Conclusion) -> Signature:
     """Return the signature block that the document would bear if it were signed today."""
-    physician, code = document.physician, document.printed_code
+    return signature_block(document.physician, document.printed_code)
+
+
+def signature_block(physician: Staff, code: str) -> Signature:
+    """Return the physician's signature block of today, for a document with this printed code."""
     url = settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("verify", query={"code": code})
     return Signature(physician.full_name, physician.position, timezone.localdate(), code, url)

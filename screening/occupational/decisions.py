@@ -4,12 +4,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from patients.audit import audit
+from patients.extra_values import store_values, values_of
 from patients.models import Action, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Cause, Urgency
+from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing_rules import update_standing
+from screening.occupational.corrected_values import keeping_corrected_values
 from screening.occupational.models import Decision, DecisionOutcome, Finding
+from screening.occupational.numbering import assign_number
 from screening.occupational.shift_check import ShiftCheck
 from screening.review.follow_up import refer_now
 
@@ -32,6 +36,7 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
         _("an alert"): check.examination.urgency == Urgency.ALERT,
         _("a finding that an edit removed"): bool(check.examination.standing.lowered),
         _("a record that cannot be judged"): check.finding in (Finding.NOT_JUDGED, Finding.NOT_ANALYSED),
+        _("the lack of a record"): check.finding == Finding.NO_RECORD,
         _("indices that are unusual for this person"): check.finding == Finding.UNUSUAL,
         _("PARS in the red zone"): check.examination.analysis.zone == "red",
         _("a physician's red class"): check.examination.final_class == "red",
@@ -43,11 +48,13 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
 
 @transaction.atomic
 def decide(check: ShiftCheck, staff: Staff, outcome: DecisionOutcome, note: str = "") -> Decision:
-    """Save the examination's pressure and complaints as they now stand, and the decision with what it rests on.
+    """Save the examination's pressure, complaints and `typed_values`, and the decision with what it rests on.
 
     The caller holds the examination's row locked.
     """
     examination, patient = check.examination, check.examination.patient
+    with keeping_corrected_values(examination, staff):
+        store_values([examination])
     last = examination.decisions.last()
     decision = Decision(
         examination=examination,
@@ -61,6 +68,7 @@ def decide(check: ShiftCheck, staff: Staff, outcome: DecisionOutcome, note: str 
         systolic_mmhg=examination.systolic_mmhg,
         diastolic_mmhg=examination.diastolic_mmhg,
         complaints=examination.complaints,
+        values_json=snapshot_of(values_of(examination)).to_json(),
         employer_id=patient.employer_id,
         department_id=patient.department_id,
     )
@@ -73,6 +81,7 @@ def decide(check: ShiftCheck, staff: Staff, outcome: DecisionOutcome, note: str 
         request_analysis(examination, Cause.DETAILS, staff)
     decision.analysis = examination.analysis
     decision.save()
+    assign_number(decision)
     if outcome == DecisionOutcome.REFERRED:
         refer_now(examination, staff)
     update_standing(examination)

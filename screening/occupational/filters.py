@@ -1,7 +1,8 @@
-"""The filter of the shift journal and of the list of people due: a day, an employer and one of its departments."""
+"""The filter of the shift journal and of the list of people due: a day or a period, an employer and a department."""
 
+from calendar import monthrange
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Self
@@ -31,6 +32,10 @@ class JournalFilter:
     employers: list[Employer]
     departments: list[Department]
     needs_employer: bool
+    until: date | None = None
+    """The last day of a period that begins on `day`."""
+    problem: str = ""
+    """Why the period that was asked for is not the one in effect."""
 
     @classmethod
     def of(cls, asked: Mapping[str, str], staff: Staff, usual_day: date, *, needs_employer: bool = False) -> Self:
@@ -47,6 +52,23 @@ class JournalFilter:
             day if day.year in YEARS else usual_day, employer, department, employers, departments, needs_employer
         )
 
+    @classmethod
+    def of_period(cls, asked: Mapping[str, str], staff: Staff, usual_day: date) -> Self:
+        """Read a filter with a last day. With none, or with a `problem`, the period is one day."""
+        chosen = cls.of(asked, staff, usual_day)
+        one_day = replace(chosen, until=chosen.day)
+        if not asked.get("until"):
+            return one_day
+        try:
+            first, last = (forms.DateField().clean(asked.get(name)) for name in ("day", "until"))
+        except forms.ValidationError:
+            first = last = date.min
+        if first.year not in YEARS or last.year not in YEARS:
+            return replace(one_day, problem=str(_("Enter both dates of the period, such as 31.12.2026.")))
+        if last < first:
+            return replace(one_day, problem=str(_("The period ends before it begins. Check the dates.")))
+        return replace(chosen, until=last)
+
     @cached_property
     def form(self) -> JournalFilterForm:
         """The filter's form for the page, showing the values in effect."""
@@ -56,11 +78,25 @@ class JournalFilter:
             form.fields[name].widget.choices = [*everybody, *((row.id, row.name) for row in rows)]
         if not self.departments:
             del form.fields["department"]
+        if self.until:
+            form.fields["day"].label = _("First day")
+            form.fields["until"] = forms.DateField(label=_("Last day"), initial=self.until)
+            form.order_fields(["day", "until"])
         return form
 
     @property
     def query(self) -> str:
-        return urlencode({"day": self.day.isoformat(), **self._chosen_ids})
+        return self.query_for(self.day, self.until)
+
+    @property
+    def month_query(self) -> str:
+        """The query for the calendar month of `day`."""
+        days = monthrange(self.day.year, self.day.month)[1]
+        return self.query_for(self.day.replace(day=1), self.day.replace(day=days))
+
+    def query_for(self, first: date, last: date | None) -> str:
+        """Return the query for the same employer and department on other days."""
+        return urlencode({"day": first, **({"until": last} if last else {}), **self._chosen_ids})
 
     @property
     def _chosen_ids(self) -> dict[str, str]:

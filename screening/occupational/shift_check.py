@@ -61,6 +61,8 @@ class ShiftCheck:
     def finding(self) -> Finding:
         if not self.examination.analysis.is_done:
             return Finding.NOT_ANALYSED
+        if not self.examination.analysis.finished_result["record"]["count"]:
+            return Finding.NO_RECORD
         if not is_judgeable(self.summary):
             return Finding.NOT_JUDGED
         if not self.deviations:
@@ -71,6 +73,8 @@ class ShiftCheck:
     def explanation(self) -> str:
         if self.finding == Finding.NOT_ANALYSED:
             return _("Nobody has checked this rhythm. Record again, or decide by your own examination.")
+        if self.finding == Finding.NO_RECORD:
+            return _("Nobody has checked this rhythm. Decide by your own examination.")
         if self.finding == Finding.NOT_JUDGED:
             obstacle = next((code for code in self.summary.obstacles if code != "short"), None)
             return localized(reason_and_step(obstacle)) if obstacle else _("Record at least one clean minute at rest.")

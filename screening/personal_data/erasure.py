@@ -51,6 +51,8 @@ class ErasureSummary:
     """Examinations with a signed conclusion that has not outlived the retention period."""
     retained_until: date | None
     """The day from which all retained examinations may be erased. None when there is none, or no period is set."""
+    journal_lines: int = 0
+    """The person's lines in signed journals of shift checks, whose files an erasure deletes."""
 
     @classmethod
     def of(cls, patient: Patient) -> "ErasureSummary":
@@ -63,7 +65,9 @@ class ErasureSummary:
         expired = frozenset(id for id, end in ends.items() if end <= timezone.localdate())
         retained = frozenset(last_signed) - expired
         count = len({*patient.examinations.values_list("id", flat=True), *last_signed})
-        return cls(count, expired, retained, max(ends.values()) if retained and ends else None)
+        return cls(
+            count, expired, retained, max(ends.values()) if retained and ends else None, patient.signed_lines.count()
+        )
 
     @property
     def unsigned(self) -> int:
@@ -72,7 +76,7 @@ class ErasureSummary:
     @property
     def revision_token(self) -> str:
         """The token for the form, so that nothing is erased that the administrator was not told about."""
-        return revision_token(self.unsigned, len(self.expired), len(self.retained))
+        return revision_token(self.unsigned, len(self.expired), len(self.retained), *filter(None, [self.journal_lines]))
 
 
 def erase(patient: Patient, staff: Staff, seen: str, *, with_conclusions: bool) -> bool:

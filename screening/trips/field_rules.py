@@ -22,6 +22,7 @@ ALLOWED = {
     *("patient-register", "patient-edit", "consent", "event-add", "event-edit", "entry-absent", "entry-remove"),
     *("upload", "upload-file", "reading", "bulk", "bulk-assign", "bulk-settle", "stage-files", "stage-marks"),
     *("editor", "editor-preview", "shift-decision", "follow-up-edit", "follow-up-left", "roster-forms"),
+    "shift-without-record",
     *("questionnaire", "make-tablet", "tablet"),
 }
 ALLOWED_PREFIXES = ("examination-", "live", "guide")
@@ -34,7 +35,7 @@ _MOVING = _("The clinic may have this examination already. Move it to the right 
 _PSEUDONYMS = _("The table is exported at the clinic, which has all the records and the key to their pseudonyms.")
 CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("conclusion-write", "signing-key", "greens", "course-report", "qualified"), _SIGNING),
-    **dict.fromkeys(("conclusion-translate", "qualified-batch"), _SIGNING),
+    **dict.fromkeys(("conclusion-translate", "qualified-batch", "shift-journal-sign"), _SIGNING),
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
     **dict.fromkeys(("field-add", "field-edit"), _OTHER),

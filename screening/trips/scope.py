@@ -61,6 +61,9 @@ STAYING = {
     "history.ReportedVisit",
     "history.Retention",
     "live.Bridge",
+    "occupational.SignedJournal",
+    "occupational.SignedJournalFile",
+    "occupational.SignedLine",
     "patients.AuditEvent",  # The laptop starts its own trail, which a return package carries apart.
     "patients.Invitation",
     "qualified.Signer",

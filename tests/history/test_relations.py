@@ -23,6 +23,7 @@ IMPERSONAL = {
     "history.Retention",
     "live.Bridge",
     "occupational.Schedule",
+    "occupational.SignedJournalFile",  # `SignedJournal.forget_person` deletes it.
     "patients.AuditEvent",
     "patients.Department",
     "patients.Employer",

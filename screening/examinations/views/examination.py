@@ -30,6 +30,7 @@ from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.history.reports import signed_kinds
+from screening.occupational.corrected_values import keeping_corrected_values
 from screening.report.change import compare_with_previous
 from screening.review import annulment_and_review
 from screening.stationery.advice import own_advice
@@ -104,7 +105,8 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
         # Calling it a shift check takes an examination out of the physician's queue.
         form.fields["purpose"].disabled = not (request.staff.is_physician or examination.is_shift_check)
         if form.is_valid() and form.claim():
-            audit(request.staff, Action.CHANGED, form.save())
+            with keeping_corrected_values(examination, request.staff):
+                audit(request.staff, Action.CHANGED, form.save())
             last = examination.analysis.recipe
             is_new = "medication" in form.changed_data or with_current_facts(last, examination) != last
             if is_new and next_recipe(examination) != last:

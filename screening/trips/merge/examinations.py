@@ -18,6 +18,7 @@ from screening.examinations.models import Analysis, Cause, Examination, Recordin
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError, require_new
 from screening.occupational.models import Decision
+from screening.occupational.numbering import assign_number
 from screening.recipe import Recipe
 from screening.review.follow_up import merge_follow_ups
 from screening.review.models import FollowUp
@@ -121,6 +122,7 @@ class Examinations:
             cells["number"] = (Decision.objects.filter(examination=id).aggregate(last=Max("number"))["last"] or 0) + 1
             self.arrivals.setdefault(id, Arrival()).decision_ids.append(cells["id"])
         self.merge.add(Decision, cells)
+        assign_number(Decision.objects.get(id=cells["id"]))
 
     def merge_follow_up(self, change: Change) -> None:
         """Merge an entry. One that both sides changed is open if either is, and keeps the words of both."""
