@@ -125,7 +125,7 @@ def _signed_file(sheet: Sheet, key: SigningKey, identity: Identity) -> SignedJou
         supersedes=sheet.earlier.signed if sheet.earlier else None,
         key=key,
         physician_name=physician.full_name,
-        language=get_language(),
+        language=get_language() or sheet.organization.language,
     )
     context = {"first": day.day, "employer": day.employer, "tables": sheet.html, "supersedes": journal.supersedes}
     about = json.dumps({"day": day.day.isoformat(), "checks": len(day.entries), "code": journal.printed_code})

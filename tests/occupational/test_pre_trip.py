@@ -90,7 +90,8 @@ def test_a_clinics_own_field_is_asked_by_the_same_rules_of_its_employers_people_
     decided(clinic, driver(clinic, "Clerk", employer=other))
     tab = page(clinic.operator, "examination", check(clinic, driver(clinic, "Zuev"))).press("Admitted", **PRESSURE)
     assert set(errors(tab)) == {"x_sleep"}
-    assert "Sleep: 4" in errors(tab := tab.press("Admitted", x_sleep="4"))["note"]
+    tab = tab.press("Admitted", x_sleep="4")
+    assert "Sleep: 4" in errors(tab)["note"]
     tab.press("Admitted", note="A short shift")
     assert [row.get("Sleep") for row in printed_rows(clinic)] == ["! 4", None]
 
