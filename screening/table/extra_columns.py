@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import IsNull
 from django.utils.translation import gettext as _
 
 from patients.models import CardValue, ExtraField
@@ -39,11 +40,12 @@ class Recorded(NamedTuple):
 
 def table_fields(organization_id: UUID) -> list[ExtraField]:
     """Return the clinic's fields that are in use or hold a value, in their order."""
-    on_card, on_examination = (
-        Exists(model.objects.filter(field=OuterRef("id"))) for model, *_rest in _HOLDERS.values()
-    )
-    fields = ExtraField.objects.filter(organization=organization_id)
-    return list(fields.filter(Q(retired=False) | on_card | on_examination))
+    wanted = Q(retired=False)
+    for model, *_rest in _HOLDERS.values():
+        # The first in the index's order. For EXISTS, PostgreSQL may read every value to learn that a field has none.
+        first = model.objects.filter(field=OuterRef("id")).order_by("folded", "number").values("field")[:1]
+        wanted |= Q(IsNull(Subquery(first), False))
+    return list(ExtraField.objects.filter(wanted, organization=organization_id))
 
 
 def rows_of_field(field: ExtraField) -> QuerySet[Any]:

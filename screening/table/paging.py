@@ -16,6 +16,8 @@ from screening.table.columns import CHUNK, rows_by_id
 ROWS_A_PAGE = 50
 MAX_COUNTED = 1000
 """The size above which a selection is not counted."""
+MAX_SLOWLY_COUNTED = 100
+"""The same for a selection that is found by testing one examination after another."""
 MAX_SORTED = 10_000
 """The largest selection that is sorted by a column with no index. Each row's result is unpacked for that."""
 LATEST_FIRST = ("-recorded_at", "-created_at", "-id")
@@ -36,7 +38,7 @@ class ListPage:
     number: int
     has_next: bool
     count: int | None
-    """The size of the selection, or None if it is over `MAX_COUNTED` and its end was not reached."""
+    """The size of the selection, or None if it is too large to count and its end was not reached."""
     is_sorted: bool
     """False if the selection is too large for the order asked for, and so runs from the latest."""
 
@@ -45,10 +47,10 @@ class ListPage:
         return None if self.count is None else _pages(self.count)
 
 
-def find_page(examinations: QuerySet[Examination], order: Order | None, number: int) -> ListPage:
+def find_page(examinations: QuerySet[Examination], order: Order | None, number: int, max_counted: int) -> ListPage:
     """Return the page of this number, or the last one. Missing values come last, and equal ones latest first."""
     key, is_sorted = order.column.key if order else DATE, True
-    wanted = max(number * ROWS_A_PAGE, MAX_COUNTED if key in (DATE, *INDEXED) else MAX_SORTED)
+    wanted = max(number * ROWS_A_PAGE, max_counted if key in (DATE, *INDEXED) else MAX_SORTED)
     by_date = examinations.order_by(*LATEST_FIRST)
     ids = _first_ids(by_date.reverse() if order and key == DATE and not order.is_descending else by_date, wanted + 1)
     count = len(ids) if len(ids) <= wanted else None

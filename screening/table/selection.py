@@ -217,6 +217,9 @@ class Selection:
         """Return the examinations that count, latest first: no annulled one, unless `standing` asks for those."""
         return self.listed() if "annulled" in self.filters.get("standing", ()) else self.listed().in_force()
 
+    def is_slow_to_count(self) -> bool:
+        return any(self.extra[name].is_slow_to_count(one) for name, one in self.filters.items() if name in self.extra)
+
     def count_withdrawn(self) -> int:
         """Return how many of the people have refused or withdrawn consent to the processing of their data."""
         theirs = self.examinations().filter(patient=OuterRef("patient"))

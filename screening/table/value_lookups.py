@@ -14,8 +14,8 @@ from django.db.models import BooleanField, Exists, F, Func, OuterRef, Q, QuerySe
 from django.db.models.lookups import IsNull
 
 from patients.models import ExtraField
-from patients.models.extra_fields import Place
-from screening.table.extra_columns import CHOICE_KINDS
+from patients.models.extra_fields import FieldKind, Place
+from screening.table.extra_columns import CHOICE_KINDS, rows_of_field
 
 MAX_COMBINATIONS = 1000
 _DISTINCT_VALUES = """
@@ -58,16 +58,27 @@ def has_value(field: ExtraField, rows: QuerySet[Any], *, for_page: bool) -> Q:
     own = _own(holder, rows)
     if not _is_planned(for_page):
         return Q(Exists(own))
-    # Ids are random, so the lowest are a fair sample.
-    sample = rows.filter(**{f"{holder.of_value}__lt": UUID(int=2**128 // holder.sampled_one_in)})
-    matches = sample[: holder.many // holder.sampled_one_in + 1].count() * holder.sampled_one_in
+    matches = _estimate(holder, rows)
     if matches < holder.few:
         ids = _AnyOf(rows.values(holder.of_value))
         return Q(Func(F(holder.of_examination), ids, function="", arg_joiner=" = ", output_field=BooleanField()))
-    if matches < holder.many:
+    # Hashing the texts that match would first read them all.
+    if matches < holder.many and not (field.kind == FieldKind.TEXT and is_very_large(field)):
         return Q(_hashed(Exists(own)))
     # Unlike EXISTS, a subquery's value is never turned into a join.
     return Q(IsNull(Subquery(own.values("field")[:1]), False))
+
+
+def is_very_large(field: ExtraField) -> bool:
+    """Return whether the field has too many values for a page to read them all."""
+    holder = _HOLDERS[Place(field.place)]
+    return _is_planned(for_page=True) and _estimate(holder, rows_of_field(field)) >= holder.many
+
+
+def _estimate(holder: _Holder, rows: QuerySet[Any]) -> int:
+    """Return about how many rows there are, up to `many`. Ids are random, so the lowest are a fair sample."""
+    sample = rows.filter(**{f"{holder.of_value}__lt": UUID(int=2**128 // holder.sampled_one_in)})
+    return sample[: holder.many // holder.sampled_one_in + 1].count() * holder.sampled_one_in
 
 
 def lacks_value(field: ExtraField, rows: QuerySet[Any], *, for_page: bool) -> Q:
@@ -81,8 +92,8 @@ def containing(field: ExtraField, fragments: Sequence[str], *, for_page: bool) -
 
     That reads every value of the field. But choices come in few combinations, which the index finds one by one.
     """
-    is_large = field.place == Place.EXAMINATION and field.kind in CHOICE_KINDS
-    if is_large and _is_planned(for_page) and len(combinations := _combinations(field)) < MAX_COMBINATIONS:
+    is_worth_it = field.place == Place.EXAMINATION and field.kind in CHOICE_KINDS
+    if is_worth_it and _is_planned(for_page) and len(combinations := _combinations(field)) < MAX_COMBINATIONS:
         return Q(folded__in=[one for one in combinations if any(fragment in one for fragment in fragments)])
     return Q(*(("folded__contains", fragment) for fragment in fragments), _connector=Q.OR)
 

@@ -14,10 +14,10 @@ from patients.audit import audit
 from patients.models import Action
 from patients.roles import CLINICAL
 from screening.examinations.models import Examination
+from screening.table import paging
 from screening.table.columns import catalogue
 from screening.table.filter_choices import choices_of, controls_of, devices
 from screening.table.layout import ALWAYS_SHOWN, Layout
-from screening.table.paging import MAX_COUNTED, MAX_SORTED, find_page
 from screening.table.selection import Selection, SelectionForm
 from screening.tags.models import Tag
 
@@ -50,7 +50,8 @@ def examinations(request: StaffRequest) -> HttpResponse:
 def _listing(request: StaffRequest, selection: Selection, layout: Layout, *, with_tags: bool) -> dict[str, Any]:
     asked = request.GET.get("page", "")
     number = min(max(int(asked), 1), LAST_PAGE) if asked.isdecimal() and len(asked) < 20 else 1
-    page = find_page(selection.listed(for_page=True), layout.order, number)
+    max_counted = paging.MAX_SLOWLY_COUNTED if selection.is_slow_to_count() else paging.MAX_COUNTED
+    page = paging.find_page(selection.listed(for_page=True), layout.order, number, max_counted)
     filters = selection.to_json()
     parameters = filters | layout.parameters
 
@@ -79,6 +80,6 @@ def _listing(request: StaffRequest, selection: Selection, layout: Layout, *, wit
             "trailing": titles[layout.leading :],
         },
         "has_next": page.has_next and page.number < LAST_PAGE,
-        "max_counted": MAX_COUNTED,
-        "max_sorted": MAX_SORTED,
+        "max_counted": max_counted,
+        "max_sorted": paging.MAX_SORTED,
     }
