@@ -24,6 +24,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django_otp.oath import totp
 
+from patients.latin_spelling import words_of
 from patients.models import Organization, Patient, Staff
 from screening.cli.django_setup import open_database
 from screening.conclusions.models import Conclusion
@@ -326,6 +327,8 @@ def upgrade_and_compare(from_backup):
         check_rows(released)
         check_examinations(released_facts(), released)
     check_standings()
+    for card in Patient.objects.all():
+        assert card in Patient.objects.matching(" ".join(words_of(card.last_name))), "Found in Latin letters"
 
 
 def go_on_working():
