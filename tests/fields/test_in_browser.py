@@ -1,7 +1,6 @@
 """Defining fields and filling them in, in Chromium: what the scripts show, hide and add."""
 
 import pytest
-from django.conf import settings
 from playwright.sync_api import expect
 
 from tests.servers.browsing import fill, follow, press
@@ -14,13 +13,14 @@ from tests.clinic.clinic import Clinic, Role
 settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 clinic = Clinic("Fields")
 client = clinic.client(clinic.hire(Role.ADMINISTRATOR, Role.OPERATOR, name="Head nurse"))
-answer = client.cookies[settings.SESSION_COOKIE_NAME].value, clinic.register().id
+cookie = client.cookies[settings.SESSION_COOKIE_NAME]
+answer = cookie.key, cookie.value, clinic.register().id
 """
 
 
 def test_a_field_is_defined_and_then_asked_for_its_purpose_only(page, served):
-    session, patient = served.installation.query(SET_UP)
-    page.context.add_cookies([{"name": settings.SESSION_COOKIE_NAME, "value": session, "url": served.url}])
+    name, session, patient = served.installation.query(SET_UP)
+    page.context.add_cookies([{"name": name, "value": session, "url": served.url}])
     page.goto(f"{served.url}/administration/fields/")
     follow(page, "Add a field")
     unit, choices = page.get_by_label("Unit in English"), page.get_by_label("Choices, one a line")
