@@ -46,6 +46,8 @@ def test_a_field_is_defined_and_then_asked_for_its_purpose_only(page, served):
     page.select_option("[name=purpose]", "pre_shift")
     page.get_by_label("Tremor").check()
     further.focus()
-    page.keyboard.type("Pallor\tSweat")
+    page.keyboard.type("Pallor")
+    page.keyboard.press("Tab")
+    page.keyboard.type("Sweat")
     sent = page.locator("main form[enctype]").evaluate("form => new FormData(form).getAll('x_signs')")
     assert sent == ["Tremor", "Pallor", "Sweat", ""]
