@@ -177,11 +177,10 @@ def _parse_choices(field: ExtraField, typed: object, had: Value | None) -> Value
     kept = had if isinstance(had, tuple) else (had,)
     offered = [choice for choice in field.choices.values() if not choice.retired or choice.code in kept]
     known = {fold(name): choice.code for choice in offered for name in (choice.en, choice.ru, choice.code) if name}
-    # What is recorded stays as it is spelt, even if a choice of the same words has come since.
-    known |= {fold(code): code for code in kept if isinstance(code, str) and code not in field.choices}
     codes: dict[str, str] = {}
     for text in filter(None, map(one_line, parts)):
-        if not (code := known.get(fold(text)) or (text if field.is_open else "")):
+        # What is recorded stays as it is spelt, even if a choice of the same words has come since.
+        if not (code := text if text in kept else known.get(fold(text), text if field.is_open else "")):
             choices = "; ".join(choice.label for choice in offered)
             raise ValidationError(_("“%(text)s” is none of: %(choices)s.") % {"text": text[:60], "choices": choices})
         codes.setdefault(fold(code), code)

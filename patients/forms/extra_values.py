@@ -24,8 +24,10 @@ class ValueField(forms.Field):
 
     purposes: Iterable[str] = ()
     """If any, the page shows it only while its form has one of these purposes."""
+    is_sent = True
+    """Whether the posted page had it. If not, it is unchanged, and a form that comes back shows what is recorded."""
 
-    def __init__(self, extra: ExtraField, had: Value | None = None, *, suggests_recorded: bool = False) -> None:
+    def __init__(self, extra: ExtraField, had: Value | None = None, *, suggests: bool = False) -> None:
         self.extra, self.had = extra, had
         initial: object = had
         if isinstance(had, bool):
@@ -33,7 +35,7 @@ class ValueField(forms.Field):
         elif isinstance(had, float) or (had and extra.kind == FieldKind.CHOICE and extra.is_open):
             initial = extra.words(had)
         hint = _("Usual: %(range)s") % {"range": extra.usual_range} if extra.usual_range else ""
-        widget = self._widget(suggests_recorded)
+        widget = self._widget(suggests)
         super().__init__(label=extra.label, required=False, initial=initial, widget=widget, help_text=escape(hint))
 
     def _widget(self, suggests_recorded: bool) -> forms.Widget:
@@ -62,9 +64,12 @@ class ValueField(forms.Field):
     def to_python(self, value: Any) -> Value | None:
         return parse(self.extra, value, had=self.had)
 
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        return data if self.is_sent else initial
+
     def has_changed(self, initial: Any, data: Any) -> bool:
         try:
-            return self.to_python(data) != self.had
+            return self.is_sent and self.to_python(data) != self.had
         except forms.ValidationError:
             return True
 
@@ -86,7 +91,8 @@ class AsksExtraFields(forms.BaseForm):
         had = {row.field: row.value for row in recorded}
         self.asked = sorted({*fields, *had}, key=lambda field: (field.position, field.key))
         for field in self.asked:
-            self.fields[field.parameter] = ValueField(field, had.get(field), suggests_recorded=self.suggests_recorded)
+            self.fields[field.parameter] = one = ValueField(field, had.get(field), suggests=self.suggests_recorded)
+            one.is_sent = self._is_sent(field)
         if self.asked:
             shown = " ".join(f"{field.key}:{_meaning(field)}" for field in self.asked)
             self.fields[SHOWN] = _ShownField(widget=forms.HiddenInput, required=False, initial=shown)
@@ -98,8 +104,7 @@ class AsksExtraFields(forms.BaseForm):
     @property
     def typed_values(self) -> dict[ExtraField, Value | None]:
         """The values to store, of a form that has been cleaned."""
-        shown = self._shown
-        sent = (field for field in self.asked if field.key in shown or self.add_prefix(field.parameter) in self.data)
+        sent = filter(self._is_sent, self.asked)
         return {field: self.cleaned_data[field.parameter] for field in sent if field.parameter in self.cleaned_data}
 
     def full_clean(self) -> None:
@@ -117,6 +122,9 @@ class AsksExtraFields(forms.BaseForm):
     @property
     def _shown(self) -> dict[str, str]:
         return dict(entry.partition(":")[::2] for entry in str(self.data.get(self.add_prefix(SHOWN), "")).split())
+
+    def _is_sent(self, field: ExtraField) -> bool:
+        return self.add_prefix(field.parameter) in self.data or field.key in self._shown
 
     def _posted_words(self, key: str) -> str:
         name = self.add_prefix(f"x_{key}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any, cast
 
 from django import forms
@@ -215,7 +216,7 @@ class FieldForm(ComparedForm[ExtraField]):
             data.update({name: self.initial[name] for name in UNITS})
             self.add_error(UNITS[0], _("Values are recorded in this unit now, so it stays. Check the ranges."))
         given = [name for name in ("least", "usual_low", "usual_high", "most") if typed.get(name) is not None]
-        for lower, higher in zip(given, given[1:], strict=False):
+        for lower, higher in pairwise(given):
             if typed[lower] > typed[higher]:
                 self.add_error(higher, _("This cannot be less than “%(label)s”.") % {"label": self[lower].label})
                 break

@@ -132,5 +132,5 @@ def test_they_are_on_the_papers_survive_a_merge_and_are_gone_after_erasure(clini
     assert all(models_that_mention(words) for words in traces[:4])
     retain(clinic, 0)
     erase(clinic, kept, conclusions="erase")
-    assert {words: models_that_mention(words) for words in traces} == dict.fromkeys(traces, set())
+    assert [(words, model) for words in traces for model in models_that_mention(words)] == []
     assert [field.recorded.count() for field in ExtraField.objects.all()] == [4, 4]

@@ -79,7 +79,8 @@ def test_clearing_a_field_empties_it_but_a_tab_from_before_the_field_does_not(cl
     older = page(clinic.operator, "patient-edit", patient)
     add_field(clinic.organization, "hazards", "choices", choices=["Noise"])
     record(patient, hazards="Noise")
-    older.press("Save")
+    older.press("Save", birth_date="wrong").press("Save", birth_date="01.02.1980")
+    assert Patient.objects.get().birth_date.year == 1980
     assert words_of(patient) == {"hazards": "Noise"}
     page(clinic.operator, "patient-edit", patient).press("Save", x_hazards=[])
     assert words_of(patient) == {}

@@ -76,6 +76,7 @@ def test_a_value_that_is_no_longer_taken_stays_valid_for_whoever_had_it():
     assert parse(ONE, "пыль", had="Пыль") == "Пыль"
     assert parse(SEVERAL, ["Холод", "Шум"], had=("Холод",)) == ("Холод", "Шум")
     assert parse(OPEN, ["Negative"], had=("Negative",)) == ("Negative",)
+    assert parse(OPEN, ["Холод"], had=("холод",)) == ("Холод",)
 
 
 @pytest.mark.parametrize(
