@@ -95,9 +95,9 @@ def test_they_are_on_the_pages_in_the_filters_the_totals_and_a_study(clinic, sto
 
 
 def test_they_are_in_the_exports_and_the_api(clinic, story):
-    rows = exported(clinic, **{"x_grip.is": "unusual"})
+    rows = exported(clinic, names=True, **{"x_grip.is": "unusual"})
     assert [(row["x_home_town"], row["x_grip"]) for row in rows] == [(TOWN, GRIP)]
-    workbook = openpyxl.load_workbook(io.BytesIO(content_of(submit(clinic))))
+    workbook = openpyxl.load_workbook(io.BytesIO(content_of(submit(clinic, names="on"))))
     assert {TOWN, float(GRIP)} <= {cell for sheet in workbook for row in sheet.values for cell in row}
     assert all(words.encode() in content_of(submit(clinic, format="sav")) for words in ("x_grip", "Home town"))
     archive = personal_export(clinic, story.person)
