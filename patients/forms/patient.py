@@ -73,6 +73,9 @@ class PatientForm(AsksExtraFields, AsksIdentifiers, RevisedForm[Patient]):
         fields = fields_of(staff.organization_id, Place.CARD)
         recorded = values_of(self.instance) if fields and not self.instance._state.adding else []
         self.ask((field for field in fields if not field.retired), recorded)
+        if self.asked:
+            later = _("A new value in one of the clinic's own fields also counts as a later event unless you choose.")
+            self.fields["corrects"].help_text = f"{self.fields['corrects'].help_text} {later}"
 
     @property
     def adults_born_by(self) -> str:

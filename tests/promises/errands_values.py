@@ -17,7 +17,7 @@ TYPED = {
 
 
 @errand(3)
-def type_a_value(self):
+def correct_a_value(self):
     examination = self.examination(**self.random.choice([{}, {"concluded": True}, {"concluded": True}, DECIDED]))
     tab = self.open(self.anyone(), "examination-details", examination)
     yield

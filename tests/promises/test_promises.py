@@ -80,7 +80,7 @@ def leave_a_changed_value_unmarked(monkeypatch):
         (let_an_operator_remove_an_alert, "edit", 4),
         (examine_a_recording_twice, "upload", 6),
         (leave_a_complaint_after_admission_unmarked, "decide change_details", 3),
-        (leave_a_changed_value_unmarked, "write_and_sign type_a_value", 3),
+        (leave_a_changed_value_unmarked, "write_and_sign correct_a_value", 3),
     ],
 )
 def test_a_fault_that_is_put_back_is_found(monkeypatch, fault, errands, promise):

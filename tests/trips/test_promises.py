@@ -32,7 +32,7 @@ def errands(names):
 
 BEFORE = errands("write_and_sign decide edit upload")
 AWAY = errands("upload edit tick_an_option change_details change_a_card move decide review refer annul")
-AWAY += errands("type_a_value change_a_cards_value")
+AWAY += errands("correct_a_value change_a_cards_value")
 HOME = ERRANDS + 2 * (AWAY + errands("write_and_sign set_a_class merge"))
 """Every errand, but mostly those that change what the laptop changes too."""
 
