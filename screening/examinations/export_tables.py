@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from analysis.record import Mark
 from screening.examinations.models import Examination
+from screening.examinations.snapshots import condition_cautions
 from screening.examinations.urgency import findings_beyond_rest
 from screening.formatting import localized
 from screening.report.ecg_waves import EcgWaves
@@ -67,7 +68,7 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     if rhythm := report.findings.rhythm:
         whereabouts = rhythm.whereabouts(get_language() or "en")
         yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {whereabouts}"
-    for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions):
+    for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions, *condition_cautions(examination)):
         yield "caution", _("Remark"), finding
     if examination.final_class:
         yield (

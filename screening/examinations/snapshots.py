@@ -59,6 +59,12 @@ def snapshot_of(rows: Iterable[RecordedValue]) -> Snapshot:
     return Snapshot(tuple(map(freeze, rows)))
 
 
+def condition_cautions(examination: Examination) -> list[str]:
+    """Return the caution on the examination's broken conditions, if it has any, to go with a result's cautions."""
+    caution = snapshot_of(values_of(examination)).caution
+    return [caution] if caution else []
+
+
 def printed_values(examination: Examination, fields: Sequence[ExtraField] | None = None) -> Snapshot:
     """Return the examination's values that a document prints: those of printed fields, and any broken condition."""
     fields = fields_of(examination.organization_id) if fields is None else fields

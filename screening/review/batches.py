@@ -96,10 +96,10 @@ class BatchRow:
             examination.analysis.recipe.corrections and _("The record was edited"),
             premature and f"{_('Premature beats')}: {premature}",
             *later_conditions(examination),
-            unusual.caution,
             *(f"{value} ({_('not usual')})" for value in unusual.listed),
             examination.complaints,
             examination.medication,
+            unusual.caution,
         )
         figures = {key: result["indices"][key] for key in ("hr", "sdnn", "rmssd", "si")}
         return cls(examination, figures, [str(note) for note in notes if note], outdated)
