@@ -1,6 +1,7 @@
 """Showing a question that a merge has left, and settling it."""
 
 import json
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
@@ -22,6 +23,7 @@ from screening.examinations.models import Cause, Examination
 from screening.examinations.snapshots import thaw
 from screening.examinations.standing import FACT_NAMES
 from screening.examinations.uploads import earlier_examinations
+from screening.occupational.corrected_values import keeping_corrected_values
 from screening.recipe import Recipe
 from screening.report.field_values import FieldValue
 from screening.trips import rows
@@ -205,6 +207,7 @@ def _take_value(case: Case, staff: Staff) -> None:
     row = thaw(offered, VALUES_OF[type(holder)]) if offered else None
     if not (field := case.field) or (offered and not (row and row.field == field)):
         raise TripError(_("This field has been deleted or given another unit, so the value cannot be taken."))
-    put_values(holder, {field: row}, staff, case.question.noted)
+    with keeping_corrected_values(holder, staff) if case.examination else nullcontext():
+        put_values(holder, {field: row}, staff, case.question.noted)
     if case.examination:
         refresh(holder.id, staff, with_signed=False)

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pypdf
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from patients.roles import Role
@@ -89,6 +90,7 @@ def test_the_page_and_the_signing_page_show_what_is_printed(clinic, examination)
     assert clinic.key
     tab = page(clinic.physician, "examination", examination)
     assert CAUTION in tab.tree.xpath("string(//ul[@class='cautions'])")
+    assert CAUTION in clinic.physician.get(reverse("examination-export", args=[examination.id, "csv"])).content.decode()
     assert settled(examination).listed_zone == "green"
     signing = tab.press("Go on", text="Fit").text
     assert all(words in signing for words in ("Welder <b>&", "7.5 mmol/L (not usual)", CAUTION))

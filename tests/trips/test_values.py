@@ -14,6 +14,7 @@ from tests.promises.tabs import page
 from tests.promises.test_values import words
 from tests.trips.fixtures import undone
 from tests.trips.working import (
+    decide,
     edit_card,
     edit_details,
     erase,
@@ -106,6 +107,19 @@ def test_equal_values_ask_nothing_and_a_question_follows_both_sides(trips, clini
     questions_page(clinic.operator).press("Take the laptop's")
     assert words(card) == {"trade": "Welder", "story": "Second"}
     assert {"Ours", "Newer", "First"} <= {change["was"] for change in fresh(card).changes}
+
+
+def test_a_shift_checks_unusual_value_stays_in_the_journal_when_the_laptops_is_taken(trips, clinic, examination):
+    check = clinic.examine(examination.patient, rr_file(seed=1), purpose="pre_shift")
+    with (laptop := trips.send()):
+        edit_details(laptop.clinic, check, x_sugar="5")
+        decide(laptop.clinic, check, "admitted", "Fit")
+    edit_details(clinic, check, x_sugar="9")
+    trips.merge(laptop)
+    assert settled(check).standing.decision_changes == "the field “Sugar”"
+    questions_page(clinic.operator).press("Take the laptop's")
+    assert not settled(check).awaits_decision
+    assert [str(one.value) for one in check.patient.corrected_values.all()] == ["Sugar: 9 mmol/L"]
 
 
 def test_a_value_does_not_follow_a_record_that_the_clinic_has_moved(trips, clinic, examination):
