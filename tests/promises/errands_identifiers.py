@@ -20,16 +20,16 @@ def change_a_number(self):
     if list(card.values_list("phone", "revision")) != before:
         assert card.get().phone == phone, "Promise 6: saved whole or not at all"
         assert not number or card.matching(number), "Promise 6: saved whole or not at all"
-        self.notes["numbers"] |= dict.fromkeys(filter(None, (number, phone)))
+        self.notes["card numbers"] |= dict.fromkeys(filter(None, (number, phone)))
 
 
 @check
 def no_number_vanishes_and_each_finds_its_card(self):
-    if not self.notes["numbers"]:
+    if not self.notes["card numbers"]:
         return
     cards = list(Patient.objects.all())
     held = [(row.value, row.patient_id) for row in Identifier.objects.all()] + [(one.phone, one.id) for one in cards]
     known = repr([held, [card.changes for card in cards]])
-    assert all(number in known for number in self.notes["numbers"]), "Promise 6: a number is on a card, or noted"
+    assert all(number in known for number in self.notes["card numbers"]), "Promise 6: a number is on a card, or noted"
     for number, id in held:
         assert Patient.objects.filter(id=id).matching(number.split(",")[0]), "A card is found by its numbers"
