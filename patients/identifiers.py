@@ -89,7 +89,7 @@ def parse_identifier(system: str, typed: object, *, from_cell: bool = False) -> 
         raise ValidationError(_("Enter the number."))
     if max(len(value), len(key)) > MAX_VALUE_LENGTH:
         raise ValidationError(_("The number is too long. Check it."))
-    is_cut_policy = system == POLICY and re.fullmatch(r"[0-9]{15}0", value) and not _passes_luhn(value)
+    is_cut_policy = system == POLICY and re.fullmatch(r"[0-9]{15}0", value) and not passes_luhn(value)
     if re.fullmatch(r"[0-9][.,][0-9]+[eе]\+[0-9]+", fold(value)) or (from_cell and is_cut_policy):
         raise ValidationError(_("A spreadsheet has rounded this number. Format its column as text and type it again."))
     if system == SNILS:
@@ -121,7 +121,7 @@ def _check_snils(digits: str) -> None:
         raise ValidationError(_("This SNILS has a wrong digit: its checksum does not match. Check it."))
 
 
-def _passes_luhn(digits: str) -> bool:
+def passes_luhn(digits: str) -> bool:
     """Return whether the last digit checks the rest, as in a policy of 16 digits (recalled)."""
     return sum(sum(divmod(int(digit) * weight, 10)) for digit, weight in zip(digits[::-1], cycle((1, 2)))) % 10 == 0
 

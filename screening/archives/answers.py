@@ -49,7 +49,9 @@ def accept_suggestions(plan: Plan) -> list[ArchiveRow]:
 def completed(person: Person, birth_date: date | None, sex: str) -> NamedPerson | None:
     """Return the person with what they lack filled in, or None if that is too little, or contradicts them."""
     named = replace(person.named, birth_date=person.named.birth_date or birth_date, sex=person.named.sex or sex)
-    return named if named.label and named.birth_date and named.sex and person.may_be_born_on(named.birth_date) else None
+    return (
+        named if named.is_enough_for_a_card and named.birth_date and person.may_be_born_on(named.birth_date) else None
+    )
 
 
 def give_day(steps: Iterable[Step], day: date) -> list[ArchiveRow]:

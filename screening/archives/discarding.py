@@ -21,7 +21,11 @@ def discard_waiting(archive: ArchiveImport) -> None:
     archive.rows.exclude(path__in=archive.files.filter(state=FileState.QUEUED).values("path")).delete()
     archive.batches.filter(kind=BatchKind.READ).delete()
     _count, deleted = archive.files.filter(state__in=WAITING).only("id").delete()
-    if archive.files.exclude(state=FileState.REPEATED).exists() or archive.cards.exists():
+    if (
+        archive.files.exclude(state=FileState.REPEATED).exists()
+        or archive.cards.exists()
+        or archive.added_details.exists()
+    ):
         archive.discarded += deleted.get(ArchiveFile._meta.label, 0)
         archive.save_change("discarded")
         ArchiveImport.objects.filter(id=archive.id).update(**_WITHOUT_MANIFEST)

@@ -1,7 +1,7 @@
 """Accepting an import's ready rows: making their cards and tags at once, and their examinations in batches."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -13,9 +13,13 @@ from django.utils import timezone
 
 from patients.audit import audit
 from patients.concurrency import lock_row
+from patients.extra_values import FieldChangedError
+from patients.identifiers import IdentifierTakenError
 from patients.models import Action, Department, Organization, Patient, Staff
+from patients.models.extra_fields import Place
 from patients.text_folding import fold
 from screening.archives.batches import queue_batches
+from screening.archives.details import Addition, add_to_cards
 from screening.archives.discarding import drop_manifest_if_settled
 from screening.archives.models import (
     ArchiveBatch,
@@ -29,7 +33,9 @@ from screening.archives.models import (
 )
 from screening.archives.plan import Outcome, Plan, Step, earlier_copies, plan_of
 from screening.archives.staging import READ_FIELDS, ImportClosedError, contents_of, record_of, save_files
+from screening.campaigns.card_details import KnownFields, fill_card, store_details
 from screening.campaigns.importing import PlanChangedError
+from screening.campaigns.roster.classes import department_key
 from screening.examinations.dating import RecordingTime
 from screening.examinations.models import Examination
 from screening.examinations.standing_rules import is_old
@@ -75,7 +81,12 @@ def start(archive: ArchiveImport, author: Staff, seen: str = "") -> Plan:
         if seen and seen != plan.digest:
             raise PlanChangedError
         ready = plan.having(Outcome.READY)
-        _make_cards(archive, ready)
+        try:
+            existing = {card: addition for card, addition in plan.additions.items() if not card._state.adding}
+            add_to_cards(archive, existing, audited_actor(author))
+            _make_cards(archive, ready, plan.additions)
+        except (IdentifierTakenError, FieldChangedError) as error:
+            raise PlanChangedError from error
         _make_tags(archive, ready)
         _queue(archive, ready, author)
         _keep_cards_of_waiting_rows(plan)
@@ -97,19 +108,24 @@ def _grounds(archive: ArchiveImport) -> list[object]:
     return [rows.aggregate(Count("id"), Sum("revision")) for rows in tables]
 
 
-def _make_cards(archive: ArchiveImport, ready: Sequence[Step]) -> None:
+def _make_cards(archive: ArchiveImport, ready: Sequence[Step], additions: Mapping[Patient, Addition]) -> None:
     new = {step.card: step for step in sorted(ready, key=_recorded_at) if step.card and step.card._state.adding}
-    departments: dict[tuple[UUID, str], Department] = {}
+    known = Department.objects.filter(employer__in={card.employer_id for card in new})
+    departments = {(each.employer_id, department_key(each.name)): each for each in known}
     for card, latest in new.items():
         if card.employer_id and (name := latest.row.entry.person.department):
-            key = (card.employer_id, fold(name))
+            key = (card.employer_id, department_key(name))
             if key not in departments:
                 departments[key], is_new = Department.objects.get_or_create(
                     employer_id=card.employer_id, folded_name=fold(name), defaults={"name": name}
                 )
                 archive.made += [str(departments[key].id)] * is_new
             card.department = departments[key]
+    detailed = [(card, additions[card].added) for card in new if card in additions]
+    for card, added in detailed:
+        fill_card(card, added)
     Patient.objects.bulk_create(new, batch_size=500)
+    store_details(detailed)
     ImportedCard.objects.bulk_create([ImportedCard(archive=archive, patient=card) for card in new], batch_size=500)
 
 
@@ -207,6 +223,7 @@ def _prepare(batch: ArchiveBatch, items: dict[str, Item]) -> list[_Prepared]:
     stored = {str(each.file_id): each for each in contents_of(items, FileState.QUEUED)}
     rows = {str(row.id): row for row in ArchiveRow.objects.filter(id__in=[items[id].row_id for id in stored])}
     cards = Patient.objects.in_bulk([each.file.patient_id for each in stored.values()])
+    fields = KnownFields.of(batch.archive.organization_id, (row.entry.details for row in rows.values()))
     prepared = []
     for item in (item for id, item in items.items() if id in stored):
         file, row, parsed = stored[item.file_id].file, rows.get(item.row_id), None
@@ -226,6 +243,7 @@ def _prepare(batch: ArchiveBatch, items: dict[str, Item]) -> list[_Prepared]:
                 old_conclusion=row.entry.conclusion,
                 **{name: getattr(row.entry, name) for name in DETAILS},
             )
+            examination.typed_values = fields.values(row.entry.details, Place.EXAMINATION)
             examination.archived = is_old(when.at, examination.created_at)
             parsed.analyse(examination, batch.author)
         prepared.append(_Prepared(file, row, parsed))

@@ -14,6 +14,7 @@ from patients.forms.patient import OLDEST_YEARS
 from patients.models import Employer, Sex, Staff
 from screening.archives.models import ArchiveImport
 from screening.campaigns.manifest import FIELDS, Manifest, ManifestAnswers
+from screening.campaigns.optional_columns import OptionalColumns
 from screening.examinations.models import Posture
 from screening.formatting import localized
 
@@ -61,7 +62,7 @@ class ReadingForm(SendingForm):
                     required=False,
                 )
         titles = [(at, f"{at}. {title[:40]}") for at, title in enumerate(self.reading.titles[:MAX_COLUMNS_OFFERED], 1)]
-        for name, label in FIELDS.items() if titles else ():
+        for name, label in (FIELDS | OptionalColumns.of(staff.organization).titles).items() if titles else ():
             self.fields[f"column_{name}"] = forms.TypedChoiceField(
                 label=localized(label),
                 choices=[(0, "—"), *titles],

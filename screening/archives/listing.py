@@ -32,6 +32,8 @@ from screening.campaigns.manifest import (
     read_paths,
     suggest_pattern,
 )
+from screening.campaigns.optional_columns import OptionalColumns
+from screening.campaigns.roster.details import DetailReader
 
 MAX_TRIED = 20
 MAX_SKIPPED_KEPT = 50
@@ -62,12 +64,12 @@ def find_manifest(paths: Collection[str], load: Callable[[str], bytes]) -> tuple
     return None
 
 
-def read_source(archive: ArchiveImport, paths: Collection[str]) -> Manifest:
+def read_source(archive: ArchiveImport, paths: Collection[str], reader: DetailReader | None = None) -> Manifest:
     """Read the import's pattern, or else its manifest, and find each entry's file. Raises `ReadError`."""
     answers, today = ManifestAnswers(**archive.answers), timezone.localdate()
     if archive.pattern:
         return read_paths(paths, archive.pattern, answers, today)
-    manifest = read_manifest(bytes(archive.manifest), answers, today)
+    manifest = read_manifest(bytes(archive.manifest), answers, today, reader)
     folder = archive.manifest_name[: archive.manifest_name.rfind("/") + 1]
     if not any(path.startswith(folder) for path in paths):
         folder = ""
@@ -139,7 +141,8 @@ def list_files(archive: ArchiveImport, language: str, *, is_chosen: bool = False
             save_rows(archive, Manifest(tuple(row.entry for row in rows)))
             return
         archive.pattern = suggest_pattern(paths, language)
-    manifest = read_source(archive, paths) if archive.manifest or archive.pattern else Manifest()
+    reader = OptionalColumns.of(archive.organization)
+    manifest = read_source(archive, paths, reader) if archive.manifest or archive.pattern else Manifest()
     with transaction.atomic():
         save_rows(archive, manifest)
         if inside:

@@ -14,6 +14,7 @@ from analysis.text import Text
 from patients.models import Employer, Organization, Patient, Staff
 from patients.ownership import Owned
 from screening.campaigns.manifest import Entry, Manifest, NamedPerson
+from screening.campaigns.roster.details import Details
 from screening.examinations.dating import FileDates
 from screening.examinations.models import Examination, Posture
 from screening.jobs.base_model import Job
@@ -23,6 +24,7 @@ KEPT_FOR = timedelta(days=30)
 """How long files that wait are kept after the last work on their import (ours)."""
 ENTRY, PERSON, MANIFEST = TypeAdapter(Entry), TypeAdapter(NamedPerson), TypeAdapter(Manifest)
 DATES, QUESTION = TypeAdapter(FileDates), TypeAdapter(Question)
+DETAILS = TypeAdapter(Details)
 
 
 class ArchiveImport(Owned):
@@ -221,6 +223,26 @@ class ImportedCard(Owned):
 
     def __str__(self) -> str:
         return f"Imported card {self.patient_id}"
+
+
+class AddedDetails(Owned):
+    """The identifiers, contacts and values that an import put on a card which existed. Undoing it takes them off."""
+
+    owner = "archive__organization"
+
+    archive = models.ForeignKey(ArchiveImport, models.CASCADE, related_name="added_details")
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="added_details")
+    details_json = models.JSONField()
+    """Empty once they are taken back."""
+    revisions = models.PositiveSmallIntegerField(default=1)
+    """How many of the card's revisions were this addition and its undoing, and so were nobody's edit."""
+
+    def __str__(self) -> str:
+        return f"Added details {self.id}"
+
+    @property
+    def details(self) -> Details:
+        return DETAILS.validate_python(self.details_json)
 
 
 class BatchKind(models.TextChoices):

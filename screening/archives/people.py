@@ -17,10 +17,11 @@ from patients.models import Employer, Organization, Patient
 from patients.text_folding import fold
 from screening.archives.models import ArchiveRow
 from screening.campaigns import badges
-from screening.campaigns.known_cards import Card, CardIndex, numbers_differ
+from screening.campaigns.known_cards import Card, CardIndex, load_identifiers, numbers_differ
 from screening.campaigns.manifest import NamedPerson
 from screening.campaigns.roster import ListedPerson
 from screening.campaigns.roster.cells import number_key
+from screening.campaigns.roster.details import have_different_snils
 from screening.campaigns.roster.names import is_initial
 
 MAX_OFFERED = 5
@@ -80,7 +81,8 @@ def people_of(rows: Iterable[ArchiveRow]) -> list[Person]:
     for row in rows:
         named = row.person
         spelling = (fold(named.full_name), number_key(named.number), fold(named.employer), bool(row.person_json))
-        groups[row.patient_id or (spelling, named.birth_date, named.birth_year, named.sex)].append(row)
+        identifiers = frozenset(each.pair for each in named.identifiers)
+        groups[row.patient_id or (spelling, named.birth_date, named.birth_year, named.sex, identifiers)].append(row)
     return [Person(part[0].person, part) for group in groups.values() for part in _by_age(group)]
 
 
@@ -109,6 +111,7 @@ class Register:
         self.organization, self.employer = organization, employer
         self.index = CardIndex(organization.patients.all() if organization else Patient.objects.none())
         self.employers = {each.folded_name: each for each in organization.employers.all()} if organization else {}
+        self._identified: dict[tuple[str, str], Card] = {}
         self._by_surname: dict[Words, dict[Card, None]] = defaultdict(dict)
         for card in self.index.cards.values():
             self._index_surnames(card)
@@ -131,6 +134,9 @@ class Register:
             named = person.named
             return bool(person.rows[0].person_json), bool(named.birth_date), bool(named.sex), bool(named.number)
 
+        if any(row.person.identifiers for person in people for row in person.rows):
+            load_identifiers(self.index.cards.values())
+            self._identified = {each.pair: card for card in self.index.cards.values() for each in card.identifiers}
         claims: dict[Card, list[Person]] = defaultdict(list)
         for person in sorted(people, key=lambda each: (detail(each), len(each.named.full_name)), reverse=True):
             first = person.rows[0]
@@ -148,10 +154,18 @@ class Register:
                 if len(offered) == 1 and self._is_uncontradicted(person, offered[0]):
                     person.suggested = offered[0].patient
                     claims[offered[0]].append(person)
-            elif person.named.label and person.named.birth_date and person.named.sex:
+            elif person.named.is_enough_for_a_card:
                 person.verdict, person.card = Verdict.NEW, self._new_card(person)
+            if person.card:
+                self._note_identifiers(person.named, self.index.cards[str(person.card.id)])
         for card, claimants in claims.items():
             _doubt_rivals(card, claimants)
+
+    def _note_identifiers(self, named: NamedPerson, card: Card) -> None:
+        """Let later rows find the card by those of the person's identifiers that nobody has."""
+        for identifier in named.identifiers:
+            if self._identified.setdefault(identifier.pair, card) is card and card.patient._state.adding:
+                card.identifiers.append(identifier)
 
     def _typed(self, person: Person) -> Card | None:
         """Return the card that a name fits once a user has typed its date of birth, so that no second one is made."""
@@ -161,6 +175,8 @@ class Register:
     def _is_uncontradicted(self, person: Person, card: Card) -> bool:
         """Return whether the name, the sex and the age may all be the card's."""
         named = person.named
+        if card.has_another_snils(named.identifiers):
+            return False
         is_of_age = any(person.may_be_born_on(each.birth_date) for each in card.spellings)
         return is_of_age and named.sex in ("", card.own.sex) and (not named.last_name or card in self._namesakes(named))
 
@@ -168,6 +184,10 @@ class Register:
         """Return the card that is surely the person's, if any, and those that may be."""
         named = person.named
         listed = _as_listed(named)
+        held = (self._identified[each.pair] for each in named.identifiers if each.pair in self._identified)
+        identified = list(dict.fromkeys(held))
+        if len(identified) == 1 and _fits(person, identified[0]):
+            return identified[0], []
         numbered = self._numbered(named)
         if named.birth_date:
             by_name = [card for card in self._namesakes(named) if card.own.birth_date == named.birth_date]
@@ -175,20 +195,19 @@ class Register:
                 # As in a staff list, two new people who are only alike get a card each, which can be merged.
                 if not card.patient._state.adding:
                     by_name.append(card)
-                elif card not in by_name and not self._has_another_number(card, named):
+                elif card not in by_name and not self._is_another(card, named):
                     person.lookalike = person.lookalike or card.patient
         else:
             by_name = [card for card in self._namesakes(named) if person.may_be_born_on(card.own.birth_date)]
-        # Another number of the same employer means another person, as it does in a staff list.
-        by_name = [card for card in by_name if not self._has_another_number(card, named)]
+        by_name = [card for card in by_name if not self._is_another(card, named)]
         alike = list(dict.fromkeys([*numbered, *by_name]))
         fitting = [card for card in alike if _fits(person, card)]
         if len(holders) == 1 and holders[0] in (fitting or alike) and named.sex in ("", holders[0].own.sex):
             return holders[0], []
         proven = [card for card in fitting if card in numbered] if numbered else fitting
-        if len(proven) == 1 and self._is_enough(named, proven[0], by_number=bool(numbered)):
+        if len(proven) == 1 and not identified and self._is_enough(named, proven[0], by_number=bool(numbered)):
             return proven[0], []
-        return None, list(dict.fromkeys([*holders, *fitting, *alike]))
+        return None, list(dict.fromkeys([*holders, *fitting, *identified, *alike]))
 
     def _namesakes(self, named: NamedPerson) -> list[Card]:
         """Return the cards whose name may be this one, in either alphabet."""
@@ -205,6 +224,10 @@ class Register:
         if named.employer and not employer:
             return not card.patient.employer_id
         return badges.is_issuer(employer.id if employer else None, card.patient.employer_id)
+
+    def _is_another(self, card: Card, named: NamedPerson) -> bool:
+        """Return whether another SNILS or number of the same employer makes the card another's, as in a staff list."""
+        return card.has_another_snils(named.identifiers) or self._has_another_number(card, named)
 
     def _has_another_number(self, card: Card, named: NamedPerson) -> bool:
         """Return whether one issuer gave the two different numbers. A study's code is no personnel number."""
@@ -260,8 +283,12 @@ def _doubt_rivals(card: Card, claimants: Sequence[Person]) -> None:
     for person in claimants:
         named = person.named
         has_its_employer = named.employer and fold(named.employer) == fold(str(card.patient.employer or ""))
+        is_identified = not {each.pair for each in named.identifiers}.isdisjoint(each.pair for each in card.identifiers)
         is_proven = named.birth_date or card.has_number(_as_listed(named)) or has_its_employer
-        if not is_proven and any(differ(named, other.named) for other in claimants):
+        has_rival = any(have_different_snils(named.identifiers, other.named.identifiers) for other in claimants)
+        if not is_identified and (
+            has_rival or (not is_proven and any(differ(named, other.named) for other in claimants))
+        ):
             person.verdict, person.candidates = Verdict.DOUBTFUL, [card.patient]
             person.card = person.suggested = None
 
@@ -289,7 +316,7 @@ def _given_names_fit(named: NamedPerson, known: ListedPerson) -> bool:
 def _fits(person: Person, card: Card) -> bool:
     """Return whether nothing that the manifest says of the person contradicts the card."""
     named = person.named
-    if named.sex not in ("", card.own.sex):
+    if named.sex not in ("", card.own.sex) or card.has_another_snils(named.identifiers):
         return False
     births = [each.birth_date for each in card.spellings if person.may_be_born_on(each.birth_date)]
     if not named.last_name:

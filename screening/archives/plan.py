@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
 from functools import cached_property
@@ -13,9 +13,13 @@ from django.utils.crypto import salted_hmac
 
 from analysis.text import Text
 from patients.models import Organization, Patient
+from patients.models.extra_fields import Place
+from screening.archives.details import Addition, additions
 from screening.archives.models import WAITING, ArchiveFile, ArchiveImport, ArchiveRow, FileState
 from screening.archives.people import MAX_OFFERED, UNKNOWN_BIRTH, Person, Register, Verdict, people_of
 from screening.campaigns.bulk.intake import SOMEONE_ELSES
+from screening.campaigns.card_details import DetailChange, KnownFields
+from screening.campaigns.roster.details import Details
 from screening.examinations.dating import RecordingTime, UnclearDateError
 from screening.examinations.models import Examination
 from screening.examinations.standing_rules import is_old
@@ -98,6 +102,10 @@ class Step:
     reasons: tuple[Text, ...] = ()
     """Why it is not ready."""
     remarks: tuple[Text, ...] = ()
+    values: Sequence[DetailChange] = ()
+    """The values of the examination's extra fields."""
+    addition: Addition | None = None
+    """What its card gets, on the step of the person's latest record."""
 
     @property
     def card(self) -> Patient | None:
@@ -123,6 +131,7 @@ class Plan:
     unlisted: list[ArchiveFile]
     """The files that no row names."""
     remarks: list[Text]
+    additions: dict[Patient, Addition] = field(default_factory=dict)
 
     def having(self, *outcomes: Outcome) -> list[Step]:
         return [step for step in self.steps if step.outcome in outcomes]
@@ -173,9 +182,9 @@ class Plan:
 
     @property
     def digest(self) -> str:
-        """A fingerprint of whose examinations it would make, of which files and on which days."""
+        """A fingerprint of whose examinations it would make, of which files, on which days and with what."""
         effects = [
-            (step.row.id, step.file.id, step.when, card.id, card.employer_id)
+            (step.row.id, step.file.id, step.when, card.id, card.employer_id, step.values, step.addition)
             for step in self.having(Outcome.READY)
             if step.file and (card := step.card)
         ]
@@ -191,9 +200,16 @@ def plan_of(archive: ArchiveImport) -> Plan:
 
 
 def make_plan(
-    archive: ArchiveImport, rows: Sequence[ArchiveRow], files: Sequence[ArchiveFile], organization: Organization | None
+    archive: ArchiveImport,
+    rows: Sequence[ArchiveRow],
+    files: Sequence[ArchiveFile],
+    organization: Organization | None,
+    fields: KnownFields | None = None,
 ) -> Plan:
-    """Return the plan for these rows and files, saved or not. With no organization, no database is asked."""
+    """Return the plan for these rows and files, saved or not. With no organization, no database is asked.
+
+    `fields` take the place of the clinic's.
+    """
     by_path = {file.path: file for file in files}
     steps = [_first_step(row, by_path.get(row.path)) for row in rows]
     usable = [(step, step.file) for step in steps if step.file and step.outcome == Outcome.WAITING]
@@ -227,7 +243,25 @@ def make_plan(
     named = {row.path for row in rows}
     plan = Plan(steps, [file for file in files if file.path not in named], [])
     plan.remarks = _remarks(plan.people, register)
+    if organization and not fields:
+        fields = KnownFields.of(organization.id, (row.entry.details for row in rows))
+    _add_details(plan, fields or KnownFields(()), organization)
     return plan
+
+
+def _add_details(plan: Plan, fields: KnownFields, organization: Organization | None) -> None:
+    """Give the ready steps their examinations' values, and the plan what their cards get."""
+    ready = [(step.when.at, step, step.card) for step in plan.having(Outcome.READY) if step.when and step.card]
+    ready.sort(key=lambda each: each[0], reverse=True)
+    rows = [(card, Details(step.row.person.identifiers, step.row.entry.values)) for _at, step, card in ready]
+    plan.additions = additions(rows, fields, organization)
+    unshown = dict(plan.additions)
+    for _at, step, card in ready:
+        details = step.row.entry.details
+        values = fields.values(details, Place.EXAMINATION)
+        step.values = [DetailChange(each, None, value) for each, value in values.items()]
+        step.addition = unshown.pop(card, None)
+        step.remarks += (*fields.remarks(details), *(step.addition.remarks if step.addition else ()))
 
 
 def earlier_copies(organization_id: UUID, fingerprints: Collection[str]) -> Mapping[str, Examination]:

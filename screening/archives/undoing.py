@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, Q, QuerySet, Sum
 from django.utils import timezone, translation
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
@@ -15,10 +15,12 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from patients.audit import audit, audit_each
-from patients.models import Action, AuditEvent, Department, Patient, Staff
+from patients.models import Action, AuditEvent, CardValue, Department, Identifier, Patient, Staff
 from screening.archives.batches import FILES_PER_BATCH
+from screening.archives.details import take_back
 from screening.archives.filing import audited_actor
 from screening.archives.models import (
+    AddedDetails,
     ArchiveBatch,
     ArchiveFile,
     ArchiveImport,
@@ -30,7 +32,7 @@ from screening.archives.models import (
 from screening.archives.staging import ImportClosedError
 from screening.campaigns.importing import PlanChangedError
 from screening.conclusions.models import Conclusion
-from screening.examinations.models import Analysis, Cause, Examination, Recording
+from screening.examinations.models import Analysis, Cause, Examination, ExaminationValue, Recording
 from screening.examinations.standing_rules import update_unusable_standings
 from screening.history.models import ReportedVisit
 from screening.personal_data.personal_rows import links_to
@@ -61,12 +63,15 @@ class UndoSummary:
     """The examinations that stay, each with its key in `USES`."""
     new_cards: int
     waiting: int
+    completed_cards: int = 0
+    """The cards that existed, and got identifiers, contacts or values."""
 
     @classmethod
     def of(cls, archive: ArchiveImport) -> "UndoSummary":
         filed = archive.files.filter(state=FileState.FILED)
         staying = uses_of(Examination.objects.filter(id__in=filed.values("examination")))
-        return cls(filed.count() - len(staying), staying, archive.cards.count(), archive.rows.count())
+        completed = archive.added_details.filter(revisions=1).values("patient").distinct().count()
+        return cls(filed.count() - len(staying), staying, archive.cards.count(), archive.rows.count(), completed)
 
     @property
     def counted_uses(self) -> list[tuple[StrOrPromise, int]]:
@@ -96,7 +101,9 @@ def uses_of(examinations: QuerySet[Examination]) -> dict[UUID, str]:
         "moved": Q(moves__isnull=False),
         "edited": Q(revision__gt=0) | Q(reviewed_number__gt=0) | Q(id__in=edits.values("examination")),
     }
-    uses = dict.fromkeys(_referred_to(examinations, ignoring=(Analysis, ExaminationTag, ArchiveFile)), "used")
+    uses = dict.fromkeys(
+        _referred_to(examinations, ignoring=(Analysis, ExaminationTag, ExaminationValue, ArchiveFile)), "used"
+    )
     for use, condition in reversed(conditions.items()):
         uses |= dict.fromkeys(examinations.filter(condition).values_list("id", flat=True), use)
     return uses
@@ -159,6 +166,9 @@ def undo_batch(batch: ArchiveBatch) -> None:
         PersonTag.objects.filter(id__in=made).exclude(patient__in=staying).delete()
     for part in in_parts(list(archive.cards.values_list("patient", flat=True))):
         _remove_cards(batch, part)
+    added = archive.added_details.exclude(patient__in=staying).filter(revisions=1)
+    for id in list(added.values_list("id", flat=True)):
+        take_back(id, audited_actor(batch.author))
     for model in (Tag, Department):
         for made in in_parts(own):
             with transaction.atomic():
@@ -189,9 +199,11 @@ def _remove_examinations(batch: ArchiveBatch, ids: Sequence[Any]) -> None:
 @transaction.atomic
 def _remove_cards(batch: ArchiveBatch, ids: Sequence[UUID]) -> None:
     """Remove the import's cards that nobody has edited, that nothing belongs to, and that no field laptop has had."""
-    cards = Patient.objects.filter(id__in=ids, revision=0)
-    locked = list(cards.select_for_update().order_by("id"))
-    used = _referred_to(cards, ignoring=(ImportedCard, ArchiveRow))
+    by_imports = dict(AddedDetails.objects.filter(patient__in=ids).values_list("patient").annotate(Sum("revisions")))
+    named = Patient.objects.filter(id__in=ids).select_for_update().order_by("id")
+    locked = [card for card in named if card.revision == by_imports.get(card.id, 0)]
+    cards = Patient.objects.filter(id__in=[card.id for card in locked])
+    used = _referred_to(cards, ignoring=(ImportedCard, ArchiveRow, AddedDetails, CardValue, Identifier))
     sent = AuditEvent.objects.filter(subject="trip", patient_id__in=ids).values_list("patient_id", flat=True)
     used.update(filter(None, sent))
     audit_each(audited_actor(batch.author), Action.ERASED, [card for card in locked if card.id not in used])

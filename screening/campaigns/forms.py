@@ -11,7 +11,8 @@ from patients.concurrency import RevisedForm
 from patients.models import Employer, Staff
 from screening.campaigns.models import Campaign
 from screening.campaigns.roster import Answers
-from screening.campaigns.roster.header import FIELDS
+from screening.campaigns.roster.details import is_optional
+from screening.campaigns.roster.header import FIELDS, SCHOOL_FIELDS
 from screening.examinations.models import Posture
 
 YEARS = range(1990, 2200)
@@ -79,6 +80,6 @@ def answers_in(data: QueryDict) -> Answers:
     """
     if data.get("sheet", "") != data.get("shown_sheet", ""):
         return Answers(data.get("sheet", ""))
-    given = {name: data.get(name, "") for name in FIELDS}
+    given = {name: str(data[name]) for name in data if name in FIELDS | SCHOOL_FIELDS or is_optional(name)}
     columns = {name: int(value) for name, value in given.items() if value.isdecimal() and len(value) < 6}
     return Answers(data.get("sheet", ""), data.get("dates", ""), data.get("names", ""), columns)

@@ -8,15 +8,20 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from patients.audit import audit
+from patients.audit import audit, audit_each
 from patients.cards import save_card
 from patients.concurrency import lock_row
+from patients.extra_values import FieldChangedError
+from patients.identifiers import IdentifierTakenError
 from patients.models import Action, Department, Employer, Organization, Patient, Staff
 from patients.text_folding import fold
+from screening.campaigns.card_details import change_cards, fill_card, store_details
 from screening.campaigns.import_plan import Step, plan
 from screening.campaigns.known_cards import LISTING_FIELDS
 from screening.campaigns.models import Campaign, Entry, Listing, UploadedList
 from screening.campaigns.roster import Line, ListedPerson
+from screening.campaigns.roster.classes import department_key
+from screening.query_parts import in_parts
 
 LISTS_KEPT_FOR = timedelta(hours=12)
 ALIKE_LAST_NAMES = 0.75
@@ -33,7 +38,8 @@ def digest_of(steps: Sequence[Step]) -> str:
         (step.line.person, step.patient and step.patient.id, step.changes, step.loses_number and step.loses_number.id)
         for step in steps
     ]
-    return salted_hmac("staff list", repr(effects), algorithm="sha256").hexdigest()
+    details = [step.details for step in steps]
+    return salted_hmac("staff list", repr((effects, details)), algorithm="sha256").hexdigest()
 
 
 @transaction.atomic
@@ -50,22 +56,31 @@ def import_people(
     for step in steps:
         if step.loses_number:
             _save_card(step.loses_number, {"personnel_number": ""}, actor)
-    new, people = [], []
+    new, people, audited = [], [], set()
     for step in steps:
         if not (person := step.line.person):
             continue
         values = {name: value for name, _, value in step.changes} if step.patient else dict(vars(person))
         if "department" in values:
-            values["department"] = departments.get(fold(str(values["department"])))
+            values["department"] = departments.get(department_key(str(values["department"])))
         values["employer"] = employer
         if not (patient := step.patient):
             patient = Patient(organization=employer.organization, language=employer.organization.language, **values)
-            patient.fill_search_text()
-            new.append(patient)
+            fill_card(patient, step.details)
+            new.append((patient, step.details))
         elif step.changes or patient.employer_id != employer.id:
             _save_card(patient, values, actor)
+            audited.add(patient)
         people.append((patient, person))
-    Patient.objects.bulk_create(new, batch_size=500)
+    Patient.objects.bulk_create([patient for patient, _details in new], batch_size=500)
+    changed = [(step.patient, step.details) for step in steps if step.patient and step.details]
+    lock_unchanged([patient for patient, _details in changed])
+    try:
+        change_cards(changed, actor if isinstance(actor, Staff) else None)
+        store_details(new)
+    except (IdentifierTakenError, FieldChangedError) as error:
+        raise PlanChangedError from error
+    audit_each(actor, Action.CHANGED, [patient for patient, _details in changed if patient not in audited])
     _remember_spellings(employer, people)
     if campaign:
         _enrol(campaign, [patient for patient, _ in people])
@@ -73,10 +88,17 @@ def import_people(
     return steps
 
 
+def lock_unchanged(cards: Sequence[Patient]) -> None:
+    """Lock the cards. Raise `PlanChangedError` if a colleague has changed one since the plan read it."""
+    for part in in_parts(sorted(cards, key=lambda card: card.id)):
+        rows = Patient.objects.select_for_update(no_key=True).filter(id__in=[card.id for card in part]).order_by("id")
+        if list(rows.values_list("revision", flat=True)) != [card.revision for card in part]:
+            raise PlanChangedError
+
+
 def _save_card(patient: Patient, values: Mapping[str, object], actor: Staff | Organization) -> None:
     """Change an existing card, unless a colleague has changed it since the plan read it."""
-    if not Patient.objects.select_for_update(no_key=True).filter(id=patient.id, revision=patient.revision).exists():
-        raise PlanChangedError
+    lock_unchanged([patient])
     old_name = fold(patient.full_name).replace(".", " ").split()
     for name, value in values.items():
         setattr(patient, name, value)
@@ -107,10 +129,11 @@ def _remember_spellings(employer: Employer, people: Iterable[tuple[Patient, List
 
 
 def _departments(employer: Employer, names: Iterable[str]) -> dict[str, Department]:
-    known = {department.folded_name: department for department in employer.departments.all()}
+    """Return the employer's departments by their `department_key`, with those of these names made if they are new."""
+    known = {department_key(department.name): department for department in employer.departments.all()}
     for name in sorted(filter(None, names)):
-        if fold(name) not in known:
-            known[fold(name)] = Department.objects.create(employer=employer, name=name)
+        if department_key(name) not in known:
+            known[department_key(name)] = Department.objects.create(employer=employer, name=name)
     return known
 
 

@@ -2,22 +2,26 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
+from uuid import UUID
 
 from django.db.models import F, Q
 
-from patients.duplicates import MAX_COMPARED, may_be_one_person, names_agree
+from patients.duplicates import MAX_COMPARED, differ_by_surname_and_number, may_be_one_person, names_agree
 from patients.models import Employer, Patient
 from patients.models.patient import PatientQuerySet
 from patients.text_folding import fold
+from screening.campaigns.card_details import holder_ids, identifiers_by_card
 from screening.campaigns.models import Listing
 from screening.campaigns.roster import ListedPerson, names
 from screening.campaigns.roster.cells import number_key
+from screening.campaigns.roster.details import ListedIdentifier, have_different_snils
 from screening.campaigns.roster.staff_list import CellError
 from screening.history.models import MergedCard
+from screening.query_parts import in_parts
 
 IDENTITY_FIELDS = ("last_name", "first_name", "middle_name", "birth_date", "sex")
 LISTING_FIELDS = (*IDENTITY_FIELDS, "personnel_number")
@@ -36,6 +40,8 @@ class Card:
     """The card as it stands."""
     former: list[ListedPerson] = field(default_factory=list)
     """The person as the employer's earlier lists wrote them, and as the cards merged into this one did."""
+    identifiers: list[ListedIdentifier] = field(default_factory=list)
+    """Loaded only for comparing with a list that has identifiers."""
 
     @property
     def spellings(self) -> list[ListedPerson]:
@@ -54,6 +60,9 @@ class Card:
 
     def has_another_number(self, person: ListedPerson) -> bool:
         return bool(person.personnel_number and self.own.personnel_number) and not self.has_number(person)
+
+    def has_another_snils(self, identifiers: Sequence[ListedIdentifier]) -> bool:
+        return bool(identifiers and self.identifiers) and have_different_snils(self.identifiers, identifiers)
 
 
 def same_number(one: ListedPerson, other: ListedPerson) -> bool:
@@ -144,6 +153,34 @@ class KnownCards(CardIndex):
         """Return the card that has this personnel number now."""
         return self._holders.get(person.personnel_number) or self._holders.get(number_key(person.personnel_number))
 
+    def alike(self, person: ListedPerson) -> list[Card]:
+        """Do as `CardIndex.alike`. At one employer, another surname with another number is another person."""
+
+        def is_another(card: Card, known: ListedPerson) -> bool:
+            return differ_by_surname_and_number(person, person.personnel_number, known, card.own.personnel_number)
+
+        cards = super().alike(person)
+        return [
+            card
+            for card in cards
+            if card.has_number(person) or not all(is_another(card, each) for each in card.spellings)
+        ]
+
+    def identified(self, identifiers: Sequence[ListedIdentifier]) -> dict[tuple[str, str], Card]:
+        """Return the clinic's card that has each of the identifiers, at any employer, by the identifier's `pair`."""
+        ids = holder_ids(self.employer.organization_id, identifiers)
+        cards = dict(self.cards)
+        for part in in_parts(sorted({id for id in ids.values() if str(id) not in cards})):
+            cards |= CardIndex(Patient.objects.filter(id__in=part), self.employer).cards
+        return {pair: cards[str(id)] for pair, id in ids.items() if str(id) in cards}
+
+    def once_listed(self, cards: Iterable[Card]) -> set[UUID]:
+        """Return the ids of those of the cards that the employer's earlier lists named."""
+        listings = Listing.objects.filter(employer=self.employer).values_list("patient", flat=True)
+        return {
+            id for part in in_parts([card.patient.id for card in cards]) for id in listings.filter(patient__in=part)
+        }
+
     def of_other_employers(self, people: Iterable[ListedPerson]) -> dict[tuple[str, date], list[Card]]:
         """Return the cards of the clinic's other employers, by the folded last name and these dates of birth."""
         others = Patient.objects.filter(organization=self.employer.organization_id, employer__isnull=False)
@@ -154,6 +191,13 @@ class KnownCards(CardIndex):
             for patient in others.filter(birth_date__in=days[start : start + _DATES_PER_QUERY]):
                 found[fold(patient.last_name), patient.birth_date].append(_card(patient))
         return found
+
+
+def load_identifiers(cards: Iterable[Card]) -> None:
+    cards = list(cards)
+    found = identifiers_by_card({card.patient.id for card in cards})
+    for card in cards:
+        card.identifiers = found.get(card.patient.id, [])
 
 
 def _resembles(person: ListedPerson, card: Card, known: ListedPerson) -> bool:

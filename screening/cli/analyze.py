@@ -121,7 +121,8 @@ def run(arguments: Namespace) -> int:
     jobs = [FileJob(request, path, pdf, entry) for (path, entry), pdf in zip(listed, drafts, strict=True)]
     outcomes = list(_run_and_print(jobs, arguments.jobs or _cores()))
     if arguments.csv:
-        table = result_table.table([row for row, _ in outcomes], LISTED_COLUMNS if manifest else ())
+        optional = dict.fromkeys(name for _, entry in listed if entry for name in entry.details.as_cells())
+        table = result_table.table([row for row, _ in outcomes], (*LISTED_COLUMNS, *optional) if manifest else ())
         try:
             arguments.csv.write_bytes(write_csv(table, decimal_comma=arguments.language == "ru"))
         except OSError as error:

@@ -173,7 +173,7 @@ def _with_entry(request: Request, entry: Entry, stated_at: datetime | None) -> R
 
 
 def _listed(entry: Entry, request: Request) -> dict[str, object]:
-    """Return the cells of `LISTED_COLUMNS`. The age, sex, posture and drugs are those that were used."""
+    """Return the cells of `LISTED_COLUMNS` and the optional ones. The age, sex, posture and drugs are those used."""
     person, day = entry.person, entry.day.isoformat() if entry.day else None
     remarks = (*entry.remarks, *([_NO_AGE] if person.birth_date and request.age is None else []))
     cells = (
@@ -181,7 +181,8 @@ def _listed(entry: Entry, request: Request) -> dict[str, object]:
         *(request.age, request.sex, request.circumstances.posture, request.medication),
         " ".join(remark.in_language(request.language) for remark in remarks),
     )
-    return {column: None if cell == "" else cell for column, cell in zip(LISTED_COLUMNS, cells, strict=True)}
+    listed = {column: None if cell == "" else cell for column, cell in zip(LISTED_COLUMNS, cells, strict=True)}
+    return listed | entry.details.as_cells()
 
 
 def _analyse(job: FileJob) -> FileOutcome:

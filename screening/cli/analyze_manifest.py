@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from analysis.reader_types import ReadError
@@ -12,6 +13,7 @@ from analysis.text import Text
 from screening.campaigns.manifest import LARGEST_BYTES, Entry, is_manifest, locate, read_manifest
 from screening.cli import RefusalError, analyze_files
 from screening.cli.manifest_arguments import answers_from, report
+from screening.cli.optional_columns import read_with_no_clinic
 
 _NOT_LISTED = Text("The manifest has no row for this file.", "В описи нет строки для этого файла.")
 _ROW = Text("Row {number}", "Строка {number}")
@@ -38,7 +40,9 @@ def listed_files(manifest: Path, arguments: Namespace) -> list[tuple[Path, Entry
     """
     language = arguments.language
     try:
-        read = read_manifest(_content(manifest), answers_from(arguments), datetime.now().astimezone().date())
+        answers, today = answers_from(arguments), datetime.now().astimezone().date()
+        reading = partial(read_manifest, _content(manifest), answers, today)
+        read = read_with_no_clinic(reading, arguments.ready_set, answers.columns)
     except OSError as error:
         raise RefusalError(f"{manifest} cannot be read: {error.strerror}.") from None
     except ReadError as error:

@@ -21,15 +21,18 @@ from patients.text_folding import fold
 from screening.archives import answers, filing, listing, staging, undoing
 from screening.archives.discarding import discard_waiting, unfinished
 from screening.archives.models import ArchiveImport, ArchiveRow, FileState
+from screening.archives.people import Verdict
 from screening.archives.plan import Outcome, Plan, Step, make_plan, plan_of
 from screening.archives.running import run_all_batches
 from screening.campaigns.bulk.unpacking import Member
+from screening.campaigns.card_details import KnownFields
 from screening.campaigns.importing import PlanChangedError
 from screening.campaigns.manifest import Manifest
 from screening.cli import RefusalError
 from screening.cli.analyze import choices_from
 from screening.cli.archive_source import opened
 from screening.cli.django_setup import address_of
+from screening.cli.optional_columns import switch_on
 from screening.config.celery import app
 from screening.examinations.models import Analysis, Examination
 from screening.jobs.base_model import IS_PENDING, Status, requeue_fields
@@ -42,7 +45,7 @@ _DETAILS = ("posture", *filing.DETAILS, "group", "visit", "conclusion")
 def preview(arguments: Namespace, organization: Organization | None) -> int:
     """Read every file and print the plan. Nothing is written."""
     archive = ArchiveImport(employer=_employer(arguments, organization), posture=arguments.posture)
-    with opened(arguments, archive) as (manifest, members):
+    with opened(arguments, archive, organization) as (manifest, members, reader):
         named, files = _named_files(manifest, members), []
         for path, member in tqdm(named, "Reading", unit="file", disable=None, leave=False):
             file, content = staging.load(archive, path, member)
@@ -51,7 +54,8 @@ def preview(arguments: Namespace, organization: Organization | None) -> int:
                 staging.read_file(file, content)
             files.append(file)
     rows = listing.rows_for(archive, manifest.entries)
-    plan = _answered(arguments, partial(make_plan, archive, rows, files, organization), lambda *_answers: None)
+    planned = partial(make_plan, archive, rows, files, organization, KnownFields(reader.fields.values()))
+    plan = _answered(arguments, planned, lambda *_answers: None)
     is_settled = _report(plan, manifest, members, arguments, is_compared=bool(organization))
     note = "" if organization else " People and recordings were not compared with a clinic's."
     print(f"Nothing was changed.{note}", file=_summary_stream(arguments))
@@ -65,7 +69,8 @@ def import_archive(arguments: Namespace, organization: Organization) -> int:
     name = arguments.source.resolve().name.encode(errors="replace").decode()[:255]
     archive = archive or ArchiveImport(organization=organization, source=source, name=name)
     archive.employer, archive.posture = _employer(arguments, organization), arguments.posture
-    with opened(arguments, archive) as (manifest, members), _doing_own_jobs():
+    with opened(arguments, archive, organization) as (manifest, members, _reader), _doing_own_jobs():
+        switch_on(organization, arguments.ready_set)
         author = _command_account(organization)
         if archive._state.adding:
             archive.created_by = author
@@ -107,6 +112,8 @@ def undo_import(arguments: Namespace, organization: Organization) -> int:
         raise RefusalError(f"{organization} has no import with the id {arguments.undo}.")
     summary = undoing.UndoSummary.of(archive)
     print(f"Examinations to remove: {summary.removed}. Cards to remove unless they are in use: {summary.new_cards}.")
+    if summary.completed_cards:
+        print(f"Existing cards that lose what the import added to them: {summary.completed_cards}.")
     for label, count in summary.counted_uses:
         print(f"Staying: {count}. {label}.")
     if arguments.dry_run or not arguments.yes:
@@ -222,6 +229,10 @@ def _report(
 def _notes(step: Step, *, is_open: bool) -> Iterator[str]:
     if step.outcome != Outcome.REPEATED:
         yield from (text.en for text in step.remarks)
+    for change in step.addition.kept if step.addition else ():
+        yield f"{change.title}: the card keeps {change.old}, although the manifest has {change.new}."
+    if step.addition and step.person and step.person.verdict == Verdict.FOUND:
+        yield from (f"{change.title}: none becomes {change.new}." for change in step.addition.added)
     if is_open:
         yield from (text.en for text in step.reasons)
         if step.offered_days:
@@ -237,6 +248,7 @@ def _as_json(step: Step) -> dict[str, Any]:
     entry, when = step.row.entry, step.when
     person = asdict(entry.person)
     person["personnel_number"] = person.pop("number")
+    del person["identifiers"]
     moment = timezone.localtime(when.at) if when else None
     return {
         "row": entry.number,
@@ -247,6 +259,7 @@ def _as_json(step: Step) -> dict[str, Any]:
         "date": moment.date() if moment else entry.day,
         "time": moment.time() if moment and when and when.time_is_known else entry.time,
         **{name: getattr(entry, name) for name in _DETAILS},
+        **entry.details.as_json(),
         "reasons": [text.en for text in step.reasons],
         "remarks": [text.en for text in step.remarks],
     }

@@ -11,20 +11,25 @@ from pathlib import Path
 from analysis.readers import ReadError
 from analysis.readers.archives import IGNORED_MEMBERS
 from analysis.text import Text
+from patients.models import Organization
 from screening.archives.listing import find_manifest, read_source
 from screening.archives.models import ArchiveImport
 from screening.archives.staging import as_recordings, is_zip, members_of_zip
 from screening.campaigns.bulk.unpacking import Member
 from screening.campaigns.manifest import LARGEST_BYTES, Manifest, suggest_pattern
+from screening.campaigns.optional_columns import OptionalColumns
 from screening.cli import RefusalError
 from screening.cli.manifest_arguments import answers_from, report
+from screening.cli.optional_columns import columns_reader, report_offers, sets_in
 
 _UNOPENED = Text("The file cannot be opened: {cause}.", "Не удаётся открыть файл: {cause}.")
 
 
 @contextmanager
-def opened(arguments: Namespace, archive: ArchiveImport) -> Iterator[tuple[Manifest, dict[str, Member]]]:
-    """Yield the source's entries and its files by path, and put how it was read into `archive`, unsaved."""
+def opened(
+    arguments: Namespace, archive: ArchiveImport, organization: Organization | None
+) -> Iterator[tuple[Manifest, dict[str, Member], OptionalColumns]]:
+    """Yield the source's entries, its files by path and its fields. How it was read is put into `archive`, unsaved."""
     source: Path = arguments.source
     with ExitStack() as stack:
         try:
@@ -39,18 +44,23 @@ def opened(arguments: Namespace, archive: ArchiveImport) -> Iterator[tuple[Manif
                 manifest_file, members = source, list(_files_under(source.parent))
             files = dict(as_recordings(members))
             _choose_listing(archive, arguments, manifest_file, files)
-            manifest = read_source(archive, files.keys())
+            sets, chosen = list(arguments.ready_set), archive.answers["columns"]
+            if not organization:
+                sets += sets_in(read_source(archive, files.keys()).unread)
+            reader = columns_reader(organization, sets, chosen)
+            manifest = read_source(archive, files.keys(), reader)
         except OSError as error:
             raise RefusalError(f"{error.filename or source} cannot be read: {error.strerror}.") from error
         except ReadError as error:
             raise RefusalError(f"{arguments.manifest or source}: {error.text.en}") from error
         report(manifest, archive.manifest_name or source)
+        report_offers(manifest.unread, [*sets, *(organization.ready_sets if organization else ())])
         if not any(entry.path and not entry.problems for entry in manifest.entries):
             first = next(
                 (f" Row {each.number}: {each.problems[0].en}" for each in manifest.entries if each.problems), ""
             )
             raise RefusalError(f"{source}: no row names a person and a file that is there.{first}")
-        yield manifest, files
+        yield manifest, files, reader
 
 
 def _choose_listing(archive: ArchiveImport, arguments: Namespace, given: Path | None, files: dict[str, Member]) -> None:

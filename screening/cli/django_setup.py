@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from tempfile import TemporaryDirectory
 
 import django
 from django.apps import apps
@@ -39,6 +40,16 @@ def set_up_django() -> None:
         raise RefusalError(str(error)) from error
     except OSError as error:
         raise RefusalError(f"The data folder cannot be used: {error}. Set RITMSCREEN_DATA_DIR to another.") from error
+
+
+@contextmanager
+def without_database() -> Iterator[None]:
+    """Set Django up, if it is not yet, with a data folder that is deleted afterwards."""
+    with TemporaryDirectory() as folder:
+        if not apps.ready:
+            os.environ.update(RITMSCREEN_DATA_DIR=folder, DATABASE_URL="")
+            set_up_django()
+        yield
 
 
 @contextmanager

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 from uuid import UUID
 
@@ -16,7 +15,7 @@ from django.utils import translation
 from patients.text_folding import fold
 from screening.cli import RefusalError
 from screening.cli.analyze import add_reading_arguments
-from screening.cli.django_setup import database, open_database, set_up_django
+from screening.cli.django_setup import database, open_database, without_database
 from screening.cli.manifest_arguments import add_manifest_arguments
 from screening.config.data_folder import DATABASE_FILE, data_folder
 
@@ -88,8 +87,5 @@ def _clinic_if_any(name: str | None) -> Iterator["Organization | None"]:
             clinic = None
         yield clinic
         return
-    with TemporaryDirectory() as folder:
-        if not apps.ready:
-            os.environ.update(RITMSCREEN_DATA_DIR=folder, DATABASE_URL="")
-            set_up_django()
+    with without_database():
         yield None

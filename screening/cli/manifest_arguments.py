@@ -6,17 +6,21 @@ from argparse import ArgumentParser, Namespace
 from screening.campaigns.manifest import FIELDS, Manifest, ManifestAnswers
 from screening.campaigns.manifest.days import YEAR_FIRST
 from screening.campaigns.roster import dates, names
+from screening.campaigns.roster.details import is_optional
 from screening.cli import RefusalError
+from screening.cli.optional_columns import OPTIONAL_NAMES, add_ready_set_argument
 
 _FLAGS = {"sheet": "--manifest-sheet ", "dates": "--dates ", "names": "--names "}
+_COLUMNS = ", ".join([*FIELDS, *OPTIONAL_NAMES])
 _QUESTIONS = ("date_column", "swapped_dates", "blank_person", *(f"blank_{name}" for name in FIELDS), *_FLAGS)
 
 
 def add_manifest_arguments(parser: ArgumentParser) -> None:
+    add_ready_set_argument(parser)
     group = parser.add_argument_group("how to read the manifest", "Needed only where the manifest cannot tell.")
     group.add_argument("--manifest-sheet", default="", metavar="NAME")
     group.add_argument(
-        "--manifest-column", action="append", default=[], metavar="FIELD=N", help=f"from 1; {', '.join(FIELDS)}"
+        "--manifest-column", action="append", default=[], metavar="FIELD=N", help=f"from 1, or 0; {_COLUMNS}"
     )
     group.add_argument("--dates", default="", choices=(dates.DAY_FIRST, dates.MONTH_FIRST, YEAR_FIRST))
     group.add_argument("--names", default="", choices=(names.LAST_FIRST, names.FIRST_LAST))
@@ -27,8 +31,8 @@ def add_manifest_arguments(parser: ArgumentParser) -> None:
 
 def answers_from(arguments: Namespace) -> ManifestAnswers:
     columns = dict(given.partition("=")[::2] for given in arguments.manifest_column)
-    if not all(name in FIELDS and number.isdecimal() for name, number in columns.items()):
-        raise RefusalError(f"--manifest-column takes FIELD=N, such as file=3. The fields are {', '.join(FIELDS)}.")
+    if not all((name in FIELDS or is_optional(name)) and number.isdecimal() for name, number in columns.items()):
+        raise RefusalError(f"--manifest-column takes FIELD=N, such as file=3. The fields are {_COLUMNS}.")
     choices = dict(given.partition("=")[::2] for given in arguments.answer)
     if not all(name in _QUESTIONS and value for name, value in choices.items()):
         raise RefusalError("--answer takes a printed question and its answer, such as blank_person=above.")

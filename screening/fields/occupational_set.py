@@ -30,7 +30,7 @@ FIELDS: tuple[dict[str, Any], ...] = (
         "is_open": True,
         "name_ru": "Профессия",
         "name_en": "Profession",
-        "headings": ["должность", "профессия (должность)", "job title", "position", "occupation"],
+        "headings": ["должность", "профессия (должность)", "job title", "position", "occupation", "специальность"],
     },
     _ON_CARD
     | {
@@ -42,7 +42,7 @@ FIELDS: tuple[dict[str, Any], ...] = (
         "unit_en": "years",
         "least": 0,
         "most": 80,
-        "headings": ["стаж работы", "years of service"],
+        "headings": ["стаж работы", "общий стаж", "трудовой стаж", "вредный стаж", "years of service", "seniority"],
     },
     _ON_CARD
     | {
@@ -52,7 +52,16 @@ FIELDS: tuple[dict[str, Any], ...] = (
         "name_ru": "Вредные факторы",
         "name_en": "Hazards",
         "choices_json": [{"code": code, "ru": ru, "en": en} for code, ru, en in _HAZARDS],
-        "headings": ["вредности", "вредные производственные факторы"],
+        "headings": [
+            *("вредности", "вредные производственные факторы", "опасные и вредные факторы", "производственные факторы"),
+            *(
+                "вредные условия труда",
+                "пункты приказа",
+                "пункты по приказу",
+                "harmful factors",
+                "occupational hazards",
+            ),
+        ],
     },
     _ON_CARD
     | {

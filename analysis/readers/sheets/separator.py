@@ -12,6 +12,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\s*\n', re.IGNORECASE)
 _ANY_SEPARATOR = re.compile(r"[;|,]|[^\S\n]")
 _QUOTED = re.compile(r'"[^"]*"')
 _LETTER = re.compile(r"[^\W\d_]")
+_COMMA_BY_A_WORD = re.compile(r",[^\W\d_]|[^\W\d_],\S")
 _DIGIT = re.compile(r"\d")
 _COMMA_PAIR = re.compile(r"(?:[^,]*\s)?([^,\s]*\d),(\d+)(?: ?(?:ms|мс))?,?")
 _GROUPED_BY_COMMA = re.compile(r"[12],\d{3}\.\d+")
@@ -42,7 +43,7 @@ def find_separator(text: str) -> str | None:
         return None
     best = max("\t;|", key=lambda mark: (_share(body, mark), sum(line.count(mark) for line in body)))
     if _share(body, best) >= 0.5:
-        return best
+        return "," if best == ";" and _are_semicolons_in_cells(lines) else best
     if not is_numeric:
         best = max(";\t,|", key=lambda mark: _share(lines, mark))
         return best if _share(lines, best) >= 0.3 else None
@@ -71,6 +72,15 @@ def _is_numeric(line: str) -> bool:
 
 def _share(lines: list[str], mark: str) -> float:
     return sum(mark in line for line in lines) / len(lines)
+
+
+def _are_semicolons_in_cells(lines: list[str]) -> bool:
+    """Return whether the table has a header parted by commas, and rows of as many with lists in their cells."""
+    first = next(at for at, line in enumerate(lines) if ";" in line)
+    header = next((line for line in lines[:first] if line.count(",") == lines[first].count(",") > 1), "")
+    rows = [line for line in lines[first:] if ";" in line]
+    fits = [line.count(",") == header.count(",") and bool(_COMMA_BY_A_WORD.search(line)) for line in rows]
+    return bool(header) and _nearly_all(fits)
 
 
 def _comma_separates(lines: list[str], header: str) -> bool:

@@ -17,7 +17,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Sex
-from patients.roles import CLINICAL
+from patients.roles import CLINICAL, Role
 from patients.views.shortcuts import page_of
 from screening.archives import filing
 from screening.archives.forms import ReadingForm
@@ -27,6 +27,7 @@ from screening.archives.views.access import archive_or_404, unless_closed
 from screening.archives.views.sending import sending_context
 from screening.campaigns.importing import PlanChangedError
 from screening.campaigns.manifest import FIELDS
+from screening.campaigns.optional_columns import OptionalColumns, set_offers
 from screening.downloads import download
 from screening.examinations.models import Examination, Posture
 from screening.examinations.sorting import Sorting
@@ -85,7 +86,7 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
         "undated": (_("Waiting for a date"), plan.undated),
         "problems": (_("Problems"), plan.having(Outcome.PROBLEM)),
         "missing": (_("Missing files"), plan.having(Outcome.MISSING)),
-        "ready": (_("Ready to import"), plan.having(Outcome.READY)),
+        "ready": (_("Ready to import"), sorted(plan.having(Outcome.READY), key=lambda step: not step.remarks)),
         "people": (_("People found and new"), sorted(identified, key=lambda person: not person.lookalike)),
         "repeats": (_("Repeats"), plan.having(Outcome.REPEATED)),
         "unlisted": (_("Unlisted files"), plan.unlisted),
@@ -99,6 +100,7 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
     names = [name for name, _title, _count in tabs]
     shown = request.GET.get("show") if request.GET.get("show") in names else next(iter(names), "")
     reading, together = archive.reading, plan.completed_together
+    unread = reading.unread if reading else ()
     return {
         "plan": plan,
         "counts": plan.counts,
@@ -111,6 +113,11 @@ def _preview(request: StaffRequest, archive: ArchiveImport) -> dict[str, Any]:
         "recent_days": RECENT_FOR.days,
         "failed": archive.batches.filter(status=Status.FAILED).first(),
         "reading": reading,
+        "unread": unread,
+        "set_offers": set_offers(unread, request.staff.organization.ready_sets),
+        "may_switch": request.staff.holds(Role.ADMINISTRATOR),
+        "completed_cards": sum(bool(each.added) for card, each in plan.additions.items() if not card._state.adding),
+        "with_remarks": sum(bool(step.remarks) for step in plan.having(Outcome.READY)),
         "reading_form": ReadingForm(None, archive=archive, staff=request.staff),
         "has_open_question": not plan.steps or (reading and any(each.answer is None for each in reading.questions)),
         "reader_questions": _reader_questions(plan),
@@ -152,20 +159,24 @@ def as_manifest(request: StaffRequest, id: UUID) -> HttpResponse:
     """Give the rows that wait as a manifest, to be completed in a spreadsheet and sent back."""
     archive = archive_or_404(request, id)
     audit(request.staff, Action.EXPORTED, archive)
-    return download(write_xlsx({_("Manifest"): _manifest_rows(plan_of(archive))}), "manifest.xlsx")
+    return download(
+        write_xlsx({_("Manifest"): _manifest_rows(plan_of(archive), OptionalColumns.of(archive.organization))}),
+        "manifest.xlsx",
+    )
 
 
-def _manifest_rows(plan: Plan) -> Iterator[list[object]]:
+def _manifest_rows(plan: Plan, optional: OptionalColumns) -> Iterator[list[object]]:
     """Yield the titles and the rows, without the optional columns that are empty.
 
     What was not understood stays open: sent back unchanged, the sheet makes no row ready.
     """
-    rows = [_cells(step) for step in plan.steps if step.outcome != Outcome.REPEATED]
+    waiting = (step for step in plan.steps if step.outcome != Outcome.REPEATED)
+    rows = [_cells(step) | optional.cells_by_title(step.row.entry.details) for step in waiting]
     rows += [{"file": file.path} for file in plan.unlisted]
     needed = ("file", "last_name", "first_name", "middle_name", "number", "birth_date", "sex", "date")
     fields = list(dict.fromkeys([*needed, *(name for row in rows for name, value in row.items() if value)]))
     fields = [*(name for name in fields if name != "problem"), "problem"]
-    yield [localized(FIELDS[name]) for name in fields]
+    yield [localized(FIELDS[name]) if name in FIELDS else name for name in fields]
     yield from ([row.get(name) for name in fields] for row in rows)
 
 

@@ -30,6 +30,7 @@ from screening.archives.models import ArchiveImport, FileState
 from screening.archives.views.access import archive_or_404, refuse_stale_answer, unless_closed
 from screening.campaigns.bulk.unpacking import Member
 from screening.campaigns.manifest import LARGEST_BYTES, PLACEHOLDERS
+from screening.campaigns.views.offered_sets import switch_on_offered_set
 from screening.examinations.models import Examination
 from screening.formatting import localized
 
@@ -149,6 +150,9 @@ def _list_files(request: StaffRequest, archive: ArchiveImport, *, is_chosen: boo
 @unless_closed
 def reading(request: StaffRequest, id: UUID) -> HttpResponse:
     archive = archive_or_404(request, id)
+    if "ready_set" in request.POST:
+        switch_on_offered_set(request)
+        return _list_files(request, archive, is_chosen=True)
     form = ReadingForm(request.POST, archive=archive, staff=request.staff)
     if not form.is_valid() or request.POST.get("seen") != str(archive.revision):
         return refuse_stale_answer(request, archive)

@@ -9,12 +9,13 @@ from patients.text_folding import fold
 from screening.campaigns.manifest.header import FIELDS, NAME_FIELDS
 from screening.campaigns.manifest.rows import Line
 from screening.campaigns.manifest.values import PERSON
+from screening.campaigns.roster.details import CONTACTS, IDENTIFIERS
 from screening.campaigns.roster.reading import question_about
 from screening.campaigns.roster.rows import DITTO
 
 ABOVE, EMPTY = "above", "empty"
-IDENTITY = (*NAME_FIELDS, "number")
-_OF_THE_PERSON = (*IDENTITY, "birth_date", "sex", "employer", "department", "group")
+IDENTITY = (*NAME_FIELDS, "number", *IDENTIFIERS)
+_OF_THE_PERSON = (*IDENTITY, "birth_date", "sex", "employer", "department", "group", *CONTACTS)
 _WRITTEN_ONCE = ("folder", "employer", "department", "group", "visit", "date")
 _BLANK = Text("{field}: what does an empty cell mean?", "{field}: что означает пустая ячейка?")
 _MEANINGS = (
@@ -23,10 +24,11 @@ _MEANINGS = (
 )
 
 
-def fill_blanks(lines: Sequence[Line], choices: Mapping[str, str]) -> list[Question]:
+def fill_blanks(lines: Sequence[Line], choices: Mapping[str, str], on_card: Sequence[str] = ()) -> list[Question]:
     """Fill the lines' cells in place, and return a question for each column where a blank may mean “as above”.
 
     Unasked, a blank means that only where the column shows the habit, and never for a date or a visit.
+    `on_card` are the clinic's own columns that belong to the person.
     """
     for above, line in pairwise(lines):
         for name, cell in line.cells.items():
@@ -42,7 +44,7 @@ def fill_blanks(lines: Sequence[Line], choices: Mapping[str, str]) -> list[Quest
     for above, line in pairwise(lines):
         if _is_the_same_person(above, line, blank_is_ditto=bool(question and question.answer == ABOVE)):
             same_day = line.cells.get("date") == above.cells.get("date")
-            for name in (*_OF_THE_PERSON, *(("age",) if same_day else ())):
+            for name in (*_OF_THE_PERSON, *on_card, *(("age",) if same_day else ())):
                 if line.cells.get(name, "") == "" and name in above.cells:
                     line.cells[name] = above.cells[name]
     for name in _WRITTEN_ONCE:

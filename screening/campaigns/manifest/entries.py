@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from analysis.reader_types import Question
 from analysis.text import Text
+from screening.campaigns.roster.details import Details, ListedIdentifier, ListedValue, UnreadColumn
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class ManifestAnswers:
     choices: dict[str, str] = field(default_factory=dict)
     """An option's value, by the `field` of a question in `Manifest.questions`."""
     columns: dict[str, int] = field(default_factory=dict)
-    """The column of a field of `FIELDS`, from 1; 0 for none."""
+    """The column of a field of `FIELDS`, or an optional column, from 1; 0 for none."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class NamedPerson:
     """`F` or `M`, as stated or by the patronymic."""
     employer: str = ""
     department: str = ""
+    identifiers: tuple[ListedIdentifier, ...] = ()
 
     @property
     def full_name(self) -> str:
@@ -43,8 +45,12 @@ class NamedPerson:
 
     @property
     def label(self) -> str:
-        """The name, or else the number. Empty if the row names nobody."""
-        return self.full_name or self.number
+        """The name, or else the number or an identifier. Empty if the row names nobody."""
+        return self.full_name or self.number or next((each.value for each in self.identifiers), "")
+
+    @property
+    def is_enough_for_a_card(self) -> bool:
+        return bool((self.full_name or self.number) and self.birth_date and self.sex)
 
     def age_on(self, day: dt.date | None) -> int | None:
         """Return the age by the date of birth where both dates are known, or else the stated one."""
@@ -93,6 +99,12 @@ class Entry:
     """Why the entry must not be used as it is: its file or its person is in doubt."""
     remarks: tuple[Text, ...] = ()
     """What was left out or inferred. The entry can be used; one with no `day` waits for a date."""
+    values: tuple[tuple[str, ListedValue], ...] = ()
+    """The contacts and the extra fields, of the card and of the examination, by the names of their columns."""
+
+    @property
+    def details(self) -> Details:
+        return Details(self.person.identifiers, self.values)
 
 
 @dataclass(frozen=True)
@@ -115,6 +127,7 @@ class Manifest:
     skipped: tuple[SkippedRow, ...] = ()
     remarks: tuple[Text, ...] = ()
     """What to tell the user of the whole table, such as the columns that were not read."""
+    unread: tuple[UnreadColumn, ...] = ()
 
     @property
     def blocking_question(self) -> Question | None:

@@ -9,7 +9,9 @@ from analysis.text import Text
 from screening.campaigns.manifest.files import has_extension
 from screening.campaigns.roster import header as roster
 from screening.campaigns.roster.cells import as_text
-from screening.campaigns.roster.header import SEARCHED_ROWS, Header, title_words
+from screening.campaigns.roster.details import OwnColumn
+from screening.campaigns.roster.header import SEARCHED_ROWS, Header
+from screening.campaigns.roster.titles import is_a_parents, optional_columns, title_words
 
 FIELDS = {
     "file": Text("File", "Файл"),
@@ -71,7 +73,6 @@ TITLES: dict[str, tuple[str, ...]] = {
     "number": (
         *roster.TITLES["personnel_number"][:2],
         rf"(код|шифр|id|номер|no|n|идентификатор) {_OF_A_PERSON}|({_PERSON}|study) ?{_ID}|usubjid|subjid",
-        rf"(номер|no|n) ((амб\w*|мед\w*) )?(карт\w*|истории( болезни)?|и ?б)|(card|chart) ?{_ID}|mrn",
         roster.TITLES["personnel_number"][2],
         r"код|шифр|идентификатор|code|номер|number",
     ),
@@ -131,7 +132,7 @@ def columns_named(titles: Sequence[str]) -> dict[str, int]:
     return roster.columns_named([_VAGUE.sub(r"\1 \2", title) for title in titles], TITLES)
 
 
-def visit_columns(titles: Sequence[str]) -> dict[str, dict[str, int]]:
+def visit_columns(titles: Sequence[str], own_columns: Sequence[OwnColumn] = ()) -> dict[str, dict[str, int]]:
     """Return each visit's own columns, for a table with visits side by side: “File before”, “File after”.
 
     It is empty unless two visits have a file each. A visit's name alone is the title of its file.
@@ -142,7 +143,13 @@ def visit_columns(titles: Sequence[str]) -> dict[str, dict[str, int]]:
             own = bare.setdefault(match["a"] or match["c"], [""] * len(titles))
             own[at] = match["b"] or match["d"] or "file"
     visits = {visit: columns for visit, own in bare.items() if "file" in (columns := columns_named(own))}
-    return visits if len(visits) > 1 else {}
+    if len(visits) < 2:
+        return {}
+    of_a_visit = [column for column in own_columns if not column.is_on_card]
+    for visit, columns in visits.items():
+        found = optional_columns(bare[visit], columns.values(), of_a_visit)
+        columns |= {column.name: found[column.name] for column in of_a_visit if column.name in found}
+    return visits
 
 
 def find_header(rows: Sequence[Row]) -> Header | None:
@@ -150,7 +157,10 @@ def find_header(rows: Sequence[Row]) -> Header | None:
 
     def count(header: Header) -> int:
         visits = visit_columns(header.titles).values()
-        return len({*header.columns.values(), *(column for own in visits for column in own.values())})
+        optional = (
+            optional_columns(header.titles, header.columns.values(), lower=header.lower) if header.columns else {}
+        )
+        return len({*header.columns.values(), *optional.values(), *(at for own in visits for at in own.values())})
 
     counted = [(count(header), header) for header in _candidates(rows[:SEARCHED_ROWS])]
     best = max(counted, key=lambda each: (each[0], -each[1].first_row, each[1].first_number), default=None)
@@ -175,7 +185,7 @@ def _candidates(rows: Sequence[Row]) -> Iterator[Header]:
         below = rows[at + 1] if at + 1 < len(rows) else None
         if below and len(titles) > 1 and not any(has_extension(as_text(cell)) for cell in below.cells):
             both = _joined(row, below)
-            yield Header(both, columns_named(both), at + 2, row.number)
+            yield Header(both, columns_named(both), at + 2, row.number, tuple(map(as_text, below.cells)))
 
 
 def _joined(upper: Row, lower: Row) -> tuple[str, ...]:
@@ -186,7 +196,7 @@ def _joined(upper: Row, lower: Row) -> tuple[str, ...]:
         over = own or (over if under else "")
         both = f"{over} {under}".strip()
         is_whole = columns_named([both]) or re.fullmatch(VISIT, title_words(over)) or not columns_named([under])
-        titles.append(both if is_whole else under)
+        titles.append(both if is_whole or is_a_parents(over) else under)
     return tuple(titles)
 
 

@@ -12,7 +12,7 @@ from screening.campaigns.manifest.entries import Entry, Manifest, ManifestAnswer
 from screening.campaigns.manifest.files import EXTENSION, readable, recordings_among
 from screening.campaigns.manifest.header import FIELDS, columns_named
 from screening.campaigns.manifest.rows import Line, read_entries
-from screening.campaigns.roster.header import title_words
+from screening.campaigns.roster.titles import title_words
 
 PLACEHOLDERS = {
     "full_name": Text("name", "фио"),

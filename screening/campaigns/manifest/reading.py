@@ -27,12 +27,18 @@ from screening.campaigns.manifest.header import (
 from screening.campaigns.manifest.rows import EARLIEST_USUAL_YEAR, Line, read_entries
 from screening.campaigns.manifest.table import read_lines
 from screening.campaigns.roster.cells import as_text, personnel_number
-from screening.campaigns.roster.header import SEARCHED_ROWS, Header, title_words
-from screening.campaigns.roster.reading import LARGEST_BYTES, choose_sheet, number_widths, question_about
+from screening.campaigns.roster.details import DetailReader, is_identifier, optional_titles
+from screening.campaigns.roster.header import SEARCHED_ROWS, Header
+from screening.campaigns.roster.reading import (
+    LARGEST_BYTES,
+    choose_sheet,
+    number_widths,
+    question_about,
+    with_shown_zeros,
+)
 from screening.campaigns.roster.staff_list import MAX_ROWS, CellError
+from screening.campaigns.roster.titles import optional_columns, title_words, unread_columns
 from screening.campaigns.roster.workbooks import MAX_COLUMNS, merged_cells
-
-_COUNTER = re.compile(r"(no|n|номер)? ?(п ?п)?|row|nr")
 
 _EMPTY = Text("The manifest has no rows.", "В описи нет строк.")
 _TOO_LARGE = Text(
@@ -51,12 +57,12 @@ _SHIFTED = Text(
     "The row has more cells than the header, so its values may be shifted. Quote any text that holds the separator.",
     "В строке больше ячеек, чем в заголовке: значения могли сдвинуться. Возьмите в кавычки текст с разделителем.",
 )
-_UNREAD = Text("Column {number} is not read: “{title}”.", "Столбец {number} не прочитан: «{title}».")
 
 
-def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifest:
+def read_manifest(data: bytes, answers: ManifestAnswers, today: date, reader: DetailReader | None = None) -> Manifest:
     """Read a spreadsheet or a text table as a manifest. `locate` then finds its entries' files.
 
+    With no `reader`, its optional columns stay unread.
     Raises `ReadError` for a file that is no table. What is unclear within a table becomes a question.
     """
     sheet, questions = choose_sheet(_sheets(data), answers.choices.get("sheet", ""), _lists_files, _SHEET)
@@ -66,12 +72,13 @@ def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifes
     if not 0 < len(rows) <= MAX_ROWS:
         raise ReadError(_TOO_LARGE if rows else _EMPTY)
     titles = header.titles + ("",) * (max(len(row.cells) for row in rows) - len(header.titles))
-    columns = _columns(replace(header, titles=titles), rows, answers.columns)
+    columns = _columns(replace(header, titles=titles), rows, answers.columns, reader)
     if "date" not in answers.columns and (question := _date_column(titles, columns, rows, answers.choices, today)):
         questions.append(question)
         column = columns.pop("date")
         columns |= {question.answer: column} if question.answer else {}
-    visits = {} if "file" in answers.columns else visit_columns(titles)
+    own_columns = reader.own_columns if reader else ()
+    visits = {} if "file" in answers.columns else visit_columns(titles, own_columns)
     taken = {column for own in visits.values() for column in own.values()}
     columns = {name: column for name, column in columns.items() if column not in taken}
     layouts = {visit: columns | own for visit, own in visits.items()} or {"": columns}
@@ -80,6 +87,7 @@ def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifes
     if any(question.answer is None and question.field != "date_column" for question in questions):
         return Manifest((), titles, columns, tuple(questions))
 
+    rows = with_shown_zeros(data, sheet, rows, (at for name, at in columns.items() if is_identifier(name)))
     lines, skipped = read_lines(_unmerged(data, sheet, rows, layouts), titles, layouts)
     if not lines:
         raise ReadError(_EMPTY)
@@ -91,14 +99,17 @@ def read_manifest(data: bytes, answers: ManifestAnswers, today: date) -> Manifes
     for line in (line for line in lines if line.number in widths):
         with suppress(CellError):
             line.cells["number"] = personnel_number(line.cells["number"], widths[line.number])
-    questions += fill_blanks(lines, answers.choices)
+    questions += fill_blanks(lines, answers.choices, [each.name for each in own_columns if each.is_on_card])
     headings = _persons_headings(lines)
     skipped += [SkippedRow(line.number, line.text) for line in lines if line.number in headings]
-    entries, asked = read_entries([line for line in lines if line.number not in headings], answers.choices, today)
+    recordings = [line for line in lines if line.number not in headings]
+    entries, asked = read_entries(recordings, answers.choices, today, reader)
     skipped.sort(key=lambda row: row.number)
     used = {column for own in layouts.values() for column in own.values()}
-    remarks = _unread(titles, used, rows, {line.number for line in lines})
-    return Manifest(entries, titles, columns, (*questions, *asked), tuple(skipped), remarks)
+    numbers = {line.number for line in lines}
+    unread = unread_columns(titles, used, [row for row in rows if row.number in numbers])
+    remarks = tuple(column.remark for column in unread)
+    return Manifest(entries, titles, columns, (*questions, *asked), tuple(skipped), remarks, unread)
 
 
 def is_manifest(data: bytes) -> bool:
@@ -117,7 +128,8 @@ def is_manifest(data: bytes) -> bool:
             files = [file for file in files if file]
             # An export may repeat its own name and its person beside each interval.
             is_a_list = 2 * len(set(files)) > len(files) and (len(files) > 1 or has_extension(files[0]))
-            if is_a_list and {*IDENTITY, "birth_date", "age", "sex"} & set(header.columns):
+            named = {*header.columns, *optional_columns(header.titles, header.columns.values())}
+            if is_a_list and {*IDENTITY, "birth_date", "age", "sex"} & named:
                 return True
     return False
 
@@ -138,7 +150,9 @@ def _lists_files(rows: Sequence[Row]) -> Header | None:
     return header if header and ("file" in header.columns or visit_columns(header.titles)) else None
 
 
-def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> dict[str, int]:
+def _columns(
+    header: Header, rows: Sequence[Row], chosen: Mapping[str, int], reader: DetailReader | None
+) -> dict[str, int]:
     """Return each field's column: the user's, or else the header's. A count of the rows is nobody's number."""
     found = dict(header.columns)
 
@@ -164,8 +178,12 @@ def _columns(header: Header, rows: Sequence[Row], chosen: Mapping[str, int]) -> 
         pairs = [as_text(row.cell(at - 1)).isdecimal() for row in rows if as_text(row.cell(at)).isdecimal()]
         if pairs and all(pairs):
             found |= {"systolic": found.pop("pressure"), "diastolic": at + 1}
+    found |= optional_columns(header.titles, found.values(), reader.own_columns if reader else (), header.lower)
+    # Where nothing else names the people, the hospital's number is also the code that a new card is named by.
+    if "hospital_number" in found and not {"number", *NAME_FIELDS} & {*found, *chosen}:
+        found["number"] = found["hospital_number"]
     found = {name: column for name, column in found.items() if column not in chosen.values()} | dict(chosen)
-    columns = {name: found[name] for name in FIELDS if 0 < found.get(name, 0) <= len(titles)}
+    columns = {name: found[name] for name in FIELDS | optional_titles(reader) if 0 < found.get(name, 0) <= len(titles)}
     if {"last_name", "first_name"} <= set(columns):
         columns.pop("full_name", None)
     return columns
@@ -218,15 +236,3 @@ def _persons_headings(lines: Sequence[Line]) -> set[int]:
         if not (line.text_of("file") or line.text_of("date")) and below.text_of("file")
         if any(map(line.text_of, IDENTITY)) and all(line.text_of(name) == below.text_of(name) for name in IDENTITY)
     }
-
-
-def _unread(titles: Sequence[str], used: set[int], rows: Sequence[Row], numbers: set[int]) -> tuple[Text, ...]:
-    """Return a remark for each column that holds something and is not read, apart from a count of the rows."""
-    remarks = []
-    for column, title in enumerate(titles, 1):
-        if column in used or (title and _COUNTER.fullmatch(title_words(title))):
-            continue
-        cells = (as_text(row.cell(column - 1)) for row in rows if row.number in numbers)
-        if example := next(filter(None, cells), ""):
-            remarks.append(_UNREAD.format(number=column, title=(title or example)[:60]))
-    return tuple(remarks)

@@ -15,10 +15,14 @@ from screening.campaigns.manifest.entries import Entry, NamedPerson
 from screening.campaigns.manifest.header import FIELDS, NAME_FIELDS
 from screening.campaigns.roster import cells, names
 from screening.campaigns.roster.cells import as_text
+from screening.campaigns.roster.classes import class_name
 from screening.campaigns.roster.dates import OLDEST_YEARS
+from screening.campaigns.roster.details import DetailReader, ListedIdentifier, Reading, is_identifier
+from screening.campaigns.roster.header import CLASS
 from screening.campaigns.roster.reading import DATE_ORDERS, NAME_ORDERS, NAMES, question_about
 from screening.campaigns.roster.rows import SEX_DOUBTED, TOO_LONG
 from screening.campaigns.roster.staff_list import CellError
+from screening.campaigns.roster.titles import title_words
 
 T = TypeVar("T")
 
@@ -95,7 +99,7 @@ class Line:
 
 
 def read_entries(
-    lines: Sequence[Line], choices: Mapping[str, str], today: dt.date
+    lines: Sequence[Line], choices: Mapping[str, str], today: dt.date, optional: DetailReader | None = None
 ) -> tuple[tuple[Entry, ...], list[Question]]:
     """Return an entry for each line, and the questions about whole columns. Open on names, they leave no entries."""
     questions = []
@@ -109,7 +113,8 @@ def read_entries(
             if not (order := questions[-1].answer or ""):
                 return (), questions
     reader = _Reader(lines, choices, today, order)
-    return tuple(map(reader.entry, lines)), [*questions, *reader.questions]
+    readings = optional.read([(line.cells, line.titles) for line in lines]) if optional else [Reading()] * len(lines)
+    return tuple(map(reader.entry, lines, readings)), [*questions, *reader.questions]
 
 
 def _part_from_name(line: Line) -> None:
@@ -134,7 +139,12 @@ class _Reader:
         self._today = today
         self._name_and_code = cache(lambda text: values.name_and_code(text, name_order))
         self._name_from_columns = cache(values.name_from_columns)
-        self._names_people = any(line.text_of(name) for line in lines for name in (*NAME_FIELDS, "number"))
+        self._names_people = any(
+            line.text_of(name)
+            for line in lines
+            for name in line.cells
+            if name in (*NAME_FIELDS, "number") or is_identifier(name)
+        )
         self._dates: dict[str, dict[Cell, days.DateCell | Text]] = {}
         self._columns: dict[str, days.DateColumn] = {}
         self.questions: list[Question] = []
@@ -155,7 +165,7 @@ class _Reader:
         if any(column.may_be_swapped for column in self._columns.values()):
             self.questions.append(question_about("swapped_dates", _SWAP, _SWAPS, swap, None))
 
-    def entry(self, line: Line) -> Entry:
+    def entry(self, line: Line, reading: Reading) -> Entry:
         problems = list(line.problems)
         remarks: list[Text] = []
         if line.text_of("problem"):
@@ -165,7 +175,7 @@ class _Reader:
             problems.append(_NO_FILE)
         elif folder := values.label(line.cells.get("folder", "")):
             file = f"{folder}/{file}"
-        person = self._person(line, problems, remarks)
+        person = self._person(line, reading.details.identifiers, problems, remarks)
         possible, time = self._when(line, person, remarks)
         day = possible[0] if len(possible) == 1 else None
         if person.age is not None and abs((age := person.age_on(day) or 0) - person.age) > 1:
@@ -198,10 +208,13 @@ class _Reader:
             visit=texts["visit"],
             conclusion=texts["conclusion"],
             problems=tuple(problems),
-            remarks=tuple(remarks),
+            remarks=(*remarks, *reading.remarks),
+            values=reading.details.values,
         )
 
-    def _person(self, line: Line, problems: list[Text], remarks: list[Text]) -> NamedPerson:
+    def _person(
+        self, line: Line, identifiers: tuple[ListedIdentifier, ...], problems: list[Text], remarks: list[Text]
+    ) -> NamedPerson:
         name, code, known = ("", "", ""), "", len(problems)
         whole, last, first, middle, initials = map(line.text_of, NAME_FIELDS)
         try:
@@ -214,7 +227,7 @@ class _Reader:
         except CellError as error:
             problems.append(error.text)
         number = _attempt(line, "number", _number, problems) or (code and cells.personnel_number(code))
-        if self._names_people and not (name[0] or number or problems[known:]):
+        if self._names_people and not (name[0] or number or identifiers or problems[known:]):
             problems.append(_NO_PERSON)
         stated, implied = _attempt(line, "sex", cells.sex, problems), names.sex_by(name[2])
         if stated and implied and stated != implied:
@@ -225,7 +238,8 @@ class _Reader:
             age=_attempt(line, "age", lambda cell: values.age(cell, line.titles.get("age", "")), remarks),
             sex=stated or implied,
             employer=line.text_of("employer"),
-            department=line.text_of("department"),
+            department=_department(line),
+            identifiers=identifiers,
         )
         if not (born := line.text_of("birth_date")):
             return person
@@ -275,6 +289,13 @@ def _attempt(line: Line, name: str, read: Callable[[Cell], T], notes: list[Text]
     except CellError as error:
         notes.append(error.text)
         return None
+
+
+def _department(line: Line) -> str:
+    """Return the department. Under the title of a class, all spellings of one are alike."""
+    text, title = line.text_of("department"), line.titles.get("department", "")
+    is_a_class = text and re.fullmatch(CLASS, title_words(title))
+    return (is_a_class and class_name(text, in_cyrillic=not title.isascii())) or text
 
 
 def _number(cell: Cell) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from analysis.readers.sheets import Cell
@@ -12,6 +13,7 @@ from screening.campaigns.roster.staff_list import CellError
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 OLDEST_YEARS = 120
+YEARS_AHEAD = 10
 SERIAL_ZERO = date(1899, 12, 30)
 _MONTHS = (
     *("янв|jan", "фев|feb", "мар|mar", "апр|apr", "ма[йя]|may", "июн|jun"),
@@ -69,6 +71,18 @@ def birth_date(cell: Cell, order: str, today: date) -> date:
     return born
 
 
+def possible_days(cell: Cell, order: str | None, today: date) -> list[date]:
+    """Return the days that any other date can mean: two if the column's `order` is unknown, and none for no date.
+
+    A year of two digits is taken as no more than `YEARS_AHEAD` from now.
+    """
+    days = set()
+    for each in (DAY_FIRST, MONTH_FIRST) if order is None else (order,):
+        with suppress(ValueError, CellError):
+            days.add(_parse_date(_bare(cell), each, date(today.year + YEARS_AHEAD + 1, 1, 1)))
+    return sorted(days)
+
+
 def _parse_date(text: str, order: str, today: date) -> date:
     if not text:
         raise CellError(_MISSING)
@@ -84,6 +98,11 @@ def _parse_date(text: str, order: str, today: date) -> date:
     if parts := in_words(text):
         return _with_century(*parts, today)
     raise ValueError(text)
+
+
+def month_in(word: str) -> int:
+    """Return the number of the month that a folded word begins as, or 0."""
+    return next((number for number, start in enumerate(_MONTHS, 1) if re.match(start, word)), 0)
 
 
 def in_words(text: str) -> tuple[str, int, int] | None:

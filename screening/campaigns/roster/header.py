@@ -1,14 +1,16 @@
 """Finding a staff list's header under its title, and the column of each field."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from analysis.readers.sheets import Cell, Row
 from analysis.text import Text
 from patients.text_folding import fold
 from screening.campaigns.roster import names
 from screening.campaigns.roster.cells import SEXES, as_text
+from screening.campaigns.roster.titles import PUPIL, is_a_parents, optional_columns, parents_columns, title_words
 
 SEARCHED_ROWS = 60
 FIELDS = {
@@ -21,7 +23,11 @@ FIELDS = {
     "personnel_number": Text("Personnel number", "Табельный номер"),
     "department": Text("Department", "Подразделение"),
 }
-_WHOSE = r"( (сотрудника|работника|пациента|полностью|при наличии|если есть|при его наличии))*"
+SCHOOL_FIELDS = {"class_letter": Text("Letter of the class", "Буква класса")}
+_WHOSE = rf"( (сотрудника|работника|пациента|{PUPIL}|полностью|при наличии|если есть|при его наличии))*"
+_PUPIL = r"(ученик|ученица|учащийся|обучающийся|ребенок|воспитанник|студент|pupil|student|child)"
+CLASS = r"(номер |no )?класса?( (номер|no|цифра|обучения|группа|и буква|и литера))?|(school )?(class|form|grade)"
+_GRADE = r"параллель|год обучения|year( group)?"
 _NUMBER = r"(no|n|nr|num|number|id|code)"
 # Matched against a whole title, folded and without punctuation. Of two columns, the one with the earlier pattern wins.
 TITLES = {
@@ -29,6 +35,7 @@ TITLES = {
         rf"(ф ?и ?о|фамилия (и )?(имя( и)?( отчество)?|и о|инициалы)|полное имя){_WHOSE}( фамилия имя отчество)?",
         r"(employee |staff |worker )?full ?name|(employee|staff|worker) name|fio|(last|sur) ?name (and )?(first )?name",
         r"сотрудник( фио)?|работник( фио)?|физическое лицо|физлицо|пациент|employee|worker|person|staff member",
+        rf"{_PUPIL}( ф ?и ?о|( s)?( full)? name)?",
     ),
     "last_name": (rf"фамилия{_WHOSE}|(last|family|sur) ?name|last",),
     "first_name": (rf"имя(( и)? отчество)?{_WHOSE}|(first|given|fore) ?names?|first", "name"),
@@ -46,8 +53,11 @@ TITLES = {
     "department": (
         r"(наименование )?(структурно\w+ )?подразд\w*( .*)?|(department|dept)( (?!id|code|no|head|manager).*)?",
         r"(наименование )?(цеха?|отдела?|отделени[ея])( .*)?|участок|служба|division|unit|(work)?shop|section|team",
+        CLASS,
+        _GRADE,
     ),
 }
+_CLASS_LETTER = r"(класс )?(буква|литера?)( класса)?|(class )?letter|stream"
 
 
 @dataclass(frozen=True)
@@ -59,17 +69,17 @@ class Header:
     """The index at which the rows below the header begin."""
     first_number: int = 0
     """The number of the header's own first row."""
-
-
-def title_words(title: str) -> str:
-    """Return a title's folded words, without punctuation or an explanation in brackets after it."""
-    bare = re.sub(r"(?<=\S) ?\(.*?\)", " ", fold(title.replace("№", " no ").replace("#", " no ")))
-    return " ".join(re.findall(r"[^\W_]+", bare))
+    lower: tuple[str, ...] = ()
+    """The second row of a header that takes two."""
 
 
 def columns_named(titles: Sequence[str], known: Mapping[str, Sequence[str]] = TITLES) -> dict[str, int]:
-    """Return the column, from 1, of each field that these titles name. `known` has each field's patterns."""
-    words = [title_words(title) for title in titles]
+    """Return the column, from 1, of each field that these titles name. `known` has each field's patterns.
+
+    A parent's name or date of birth is not the person's.
+    """
+    parents = parents_columns(titles)
+    words = ["" if at in parents else title_words(title) for at, title in enumerate(titles, 1)]
     found: dict[str, int] = {}
     for name, patterns in known.items():
         matches = (at for pattern in patterns for at, title in enumerate(words, 1) if re.fullmatch(pattern, title))
@@ -93,19 +103,61 @@ def _continues_a_header(texts: Sequence[str]) -> bool:
     return bool(named) and len(list(filter(None, texts))) > 1
 
 
-def find_header(rows: Sequence[Row]) -> Header | None:
-    """Return the header that names most fields, a name among them. It may take two rows, as merged cells do."""
-    candidates = []
+def _explains_titles(upper: Header, below: Sequence[str]) -> bool:
+    """Return whether a row only divides or explains optional columns, as “total” and “in this job” under “Service”."""
+    filled = [at for at, text in enumerate(below) if text]
+    if not filled or any(at + 1 in upper.columns.values() or re.match(r"\d", below[at]) for at in filled):
+        return False
+    is_under_merged = len(filled) > 1 and not all("".join(upper.titles[at : at + 1]) for at in filled)
+    is_a_continuation = filled[0] > 0 and all(below[at][0].islower() or below[at][0] == "(" for at in filled)
+    return (is_under_merged or is_a_continuation) and not any(map(names.is_surely_a_person, below))
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> tuple[str, ...]:
+    """Return the titles of a header of two rows. An upper title covers the untitled columns after it."""
+    titles, over = [], ""
+    for own, under in zip_longest(upper, lower, fillvalue=""):
+        over = own or (over if under else "")
+        stands_alone = columns_named([under]) and not is_a_parents(over)
+        titles.append(under if stands_alone or under == over else f"{over} {under}".strip())
+    return tuple(titles)
+
+
+def _candidates(rows: Sequence[Row]) -> Iterator[Header]:
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
         titles = tuple(map(as_text, row.cells))
-        candidates.append(Header(titles, columns_named(titles), at + 1, row.number))
+        single = Header(titles, columns_named(titles), at + 1, row.number)
         below = tuple(map(as_text, rows[at + 1].cells)) if at + 1 < len(rows) else ()
-        if len(titles) > 1 and _continues_a_header(below):
-            width = range(max(len(titles), len(below)))
-            both = tuple(as_text(rows[at + 1].cell(n)) or as_text(row.cell(n)) for n in width)
-            candidates.append(Header(both, columns_named(both), at + 2, row.number))
-    named = [each for each in candidates if len(each.columns) > 1 and {"full_name", "last_name"} & set(each.columns)]
-    return max(named, key=lambda each: (len(each.columns), -each.first_row, each.first_number), default=None)
+        is_explained = len(single.columns) > 1 and _explains_titles(single, below)
+        if not is_explained:
+            yield single
+        if is_explained or (len(titles) > 1 and _continues_a_header(below)):
+            both = _joined(titles, below)
+            yield Header(both, columns_named(both), at + 2, row.number, below)
+
+
+def find_header(rows: Sequence[Row]) -> Header | None:
+    """Return the header that names most fields, a name among them. It may take two rows, as merged cells do."""
+
+    def merit(header: Header) -> tuple[int, int, bool, int]:
+        optional = optional_columns(header.titles, header.columns.values(), lower=header.lower)
+        # A lower row alone would lose the titles that are merged over both rows.
+        fills_gaps = 0 < sum(map(bool, header.lower)) < sum(map(bool, header.titles))
+        return len(header.columns) + len(optional), -header.first_row, fills_gaps, header.first_number
+
+    named = (
+        each for each in _candidates(rows) if len(each.columns) > 1 and {"full_name", "last_name"} & {*each.columns}
+    )
+    return max(named, key=merit, default=None)
+
+
+def class_columns(titles: Sequence[str]) -> dict[str, int]:
+    """Return the column of the class as `department`, and that of its letter if it stands apart."""
+    found = columns_named(titles, {"grade": (_GRADE,), "class": (CLASS,), "letter": (_CLASS_LETTER,)})
+    parts = [found[name] for name in ("grade", "class", "letter") if name in found]
+    if "grade" in found and len(parts) == 3:
+        del parts[0]
+    return {} if parts == [found.get("letter")] else dict(zip(("department", "class_letter"), parts, strict=False))
 
 
 def guess_header(rows: Sequence[Row]) -> Header:

@@ -7,16 +7,19 @@ from itertools import pairwise
 from analysis.readers.sheets import Row
 from patients.text_folding import fold
 from screening.campaigns.roster import dates, names
-from screening.campaigns.roster.cells import texts_of
-from screening.campaigns.roster.header import columns_named
+from screening.campaigns.roster.cells import as_text, texts_of
+from screening.campaigns.roster.classes import class_within
+from screening.campaigns.roster.details import CONTACTS
+from screening.campaigns.roster.header import FIELDS, columns_named
 from screening.campaigns.roster.layout import Layout
-from screening.campaigns.roster.staff_list import USUAL_AGES, CellError, RowKind
+from screening.campaigns.roster.staff_list import CellError, RowKind
 
 CLOSING = re.compile(
     r"^(итого?|всего|количество|численность|(grand |sub ?)?total|count|signature|prepared|approved|generated|exported"
     r"|подпись|исполнитель|составила?|утвержд(аю|ено?)|согласовано|примечание|продолжение|дата(?![- ]центр)"
     r"|страница|лист|page|continued)\b|^(исп|стр|м\. ?п)\."
 )
+_TEACHER = re.compile(r"\b(кл(ассн\w+)?[. ]+рук\w*|учитель(ница)?|воспитатель|teacher|tutor)\b")
 _JOB = re.compile(
     r"\b(начальник|руководитель|директор|бухгалтер|инспектор|главный (инженер|бухгалтер|врач|механик|специалист)"
     r"|director|manager|head of|chief)\b"
@@ -48,7 +51,56 @@ def kinds_of(rows: Sequence[Row], layout: Layout, chosen: Mapping[int, str]) -> 
     headings = [row for row in rows if kinds[row.number] == RowKind.HEADING]
     if all(_JOB.match(fold(heading_in(row))) for row in headings):
         kinds |= {row.number: RowKind.SKIP for row in headings if row.number not in chosen}
+    if layout.is_school:
+        kinds |= {number: kind for number, kind in _in_a_school(rows, kinds, layout).items() if number not in chosen}
     return kinds
+
+
+def _in_a_school(rows: Sequence[Row], kinds: Mapping[int, RowKind], layout: Layout) -> dict[int, RowKind]:
+    """Return the kinds that differ in a school's list. Where classes are named, “Girls” or a teacher is no heading."""
+    others = [row for row in rows if not _has_birth_date(row, layout)]
+    classes = {row.number for row in others if class_heading(row, layout)}
+    has_classes = bool(classes or layout.department)
+    return {
+        row.number: RowKind.HEADING if row.number in classes else RowKind.SKIP
+        for row in others
+        if row.number in classes
+        or (has_classes and kinds[row.number] == RowKind.HEADING)
+        or _TEACHER.search(fold(" ".join(texts_of(row))))
+    }
+
+
+def class_heading(row: Row, layout: Layout) -> str:
+    """Return the class that a row names for the pupils below it, with or without their teacher, or an empty string."""
+    texts = texts_of(row)
+    if not (layout.is_school and texts) or CLOSING.search(fold(texts[0])):
+        return ""
+    whole = " ".join(dict.fromkeys(texts))
+    is_below_header = row.number > layout.header_end
+    if is_below_header and names.looks_like_a_person(layout.name(row)) and not _TEACHER.search(fold(whole)):
+        return ""
+    first = _TRAILING_HEADCOUNT.sub("", texts[0]).partition(",")[0]
+    bare = "" if first.isdecimal() else layout.class_in(first)
+    return bare or class_within(whole, in_cyrillic=layout.in_cyrillic)
+
+
+def continuations(rows: Sequence[Row], layout: Layout) -> set[int]:
+    """Return the rows that only add to the person above, as a second hazard or a second parent does."""
+    own = layout.reader.own_columns if layout.reader else ()
+    listed = {*CONTACTS, *(column.name for column in own if column.takes_several)} & set(layout.titles)
+    optional = {layout.columns[name] for name in layout.titles}
+    found: set[int] = set()
+    for above, row in pairwise(rows if optional else ()):
+        if any(layout.text(row, name) for name in FIELDS):
+            continue
+        texts = [text for name in listed if (text := layout.text(row, name))]
+        is_listed = texts and all(at in optional for at, cell in enumerate(row.cells, 1) if as_text(cell))
+        is_other = any(names.names_a_place(text) or CLOSING.search(fold(text)) or "__" in text for text in texts)
+        is_merged = layout.top_of(row, "full_name") or layout.top_of(row, "last_name")
+        is_adjacent = row.number == above.number + 1 and (above.number in found or _has_birth_date(above, layout))
+        if is_adjacent and (is_merged or (is_listed and not is_other and not class_heading(row, layout))):
+            found.add(row.number)
+    return found
 
 
 def heading_in(row: Row) -> str:
@@ -98,7 +150,7 @@ def _has_birth_date(row: Row, layout: Layout) -> bool:
         born = dates.birth_date(layout.cell(row, "birth_date"), layout.dates, layout.today)
     except CellError:
         return False
-    return layout.today.year - born.year >= USUAL_AGES.start
+    return layout.today.year - born.year >= layout.usual_ages.start
 
 
 def _has_a_blank_to_sign(row: Row) -> bool:

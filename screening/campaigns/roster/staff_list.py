@@ -7,9 +7,15 @@ from enum import StrEnum
 
 from analysis.reader_types import Question
 from analysis.text import Text
+from screening.campaigns.roster.details import Details, UnreadColumn
 
 MAX_ROWS = 50_000
 USUAL_AGES = range(14, 91)
+SCHOOL_AGES = range(2, 91)
+ALL_SHEETS = "*"
+"""The answer that reads every sheet. No sheet can have this name."""
+SHEET_STEP = 10_000_000
+"""What each sheet after the first adds to the numbers of its lines. No sheet has as many rows."""
 NEW_CARD, SAME_CARD, UPDATE_CARD = "new", "same", "update"
 """The user's choices of a card for a row.
 
@@ -74,6 +80,16 @@ class Line:
     """The row that has this person already."""
     choice: str = ""
     """The user's decision, from `Answers.rows`."""
+    details: Details = field(default_factory=Details)
+    refused_cells: int = 0
+    """The number of the person's optional cells that are not imported. Each has a remark."""
+    sheet: str = ""
+    """The name of its sheet, where several are read."""
+
+    @property
+    def place(self) -> str:
+        """The row's number as the spreadsheet shows it, after the sheet's name where several are read."""
+        return f"{self.sheet}!{self.number % SHEET_STEP}" if self.sheet else str(self.number)
 
 
 @dataclass(frozen=True)
@@ -85,6 +101,10 @@ class StaffList:
     """The rows that were read. Empty while a question is open."""
     title_lines: tuple[Line, ...] = ()
     """The rows above the header that are neither a person nor a heading."""
+    unread: tuple[UnreadColumn, ...] = ()
+    unread_sheets: tuple[str, ...] = ()
+    """The sheets that hold no table of people, where all are to be read."""
+    is_school: bool = False
 
     @property
     def sheet(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
@@ -15,17 +16,20 @@ from analysis.readers import ReadError
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
 from patients.models import Action, Patient
+from patients.models.extra_fields import Place
 from patients.roles import Role
 from patients.text_folding import fold
 from patients.views.shortcuts import page_of
 from screening.campaigns.forms import answers_in
-from screening.campaigns.import_plan import MAX_OFFERED, Step, plan, tally
+from screening.campaigns.import_plan import MAX_OFFERED, Step, plan, refused_cells, tally
 from screening.campaigns.importing import PlanChangedError, digest_of, import_people
 from screening.campaigns.known_cards import cards_open_to
 from screening.campaigns.models import UploadedList
+from screening.campaigns.optional_columns import OptionalColumns, set_offers
 from screening.campaigns.roster import StaffList, read_staff_list
-from screening.campaigns.roster.header import FIELDS
+from screening.campaigns.roster.header import FIELDS, SCHOOL_FIELDS
 from screening.campaigns.roster.staff_list import UPDATE_CARD, is_a_choice
+from screening.campaigns.views.offered_sets import switch_on_offered_set
 from screening.formatting import localized
 
 LISTS_REMEMBERED = 20
@@ -40,17 +44,21 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
     if not (upload := UploadedList.objects.visible_to(request.staff).filter(id=id).first()):
         return _redirect_to_roster(request, id)
     _remember_campaign(request, upload)
-    answers = answers_in(request.GET)
+    if "ready_set" in request.POST:
+        switch_on_offered_set(request)
+        return redirect(request.get_full_path())
+    answers, reader = answers_in(request.GET), OptionalColumns.of(request.staff.organization, Place.CARD)
+    read = partial(read_staff_list, bytes(upload.content), reader=reader, is_school=upload.campaign.employer.is_school)
     try:
-        staff_list = read_staff_list(bytes(upload.content), answers, timezone.localdate())
+        staff_list = read(answers, timezone.localdate())
         if choices := upload.choices.get(staff_list.sheet):
             answers = replace(answers, rows={int(row): choice for row, choice in choices.items()})
-            staff_list = read_staff_list(bytes(upload.content), answers, timezone.localdate())
+            staff_list = read(answers, timezone.localdate())
     except ReadError as error:
         messages.error(request, localized(error.text))
         return redirect("roster-preview", id) if request.GET else redirect("roster", upload.campaign_id)
     if request.method != "POST" or staff_list.open_question:
-        return _show(request, upload, staff_list)
+        return _show(request, upload, staff_list, reader)
     if "row" in request.POST:
         return _decide(request, upload, staff_list)
     return _import(request, upload, staff_list)
@@ -72,7 +80,7 @@ def _redirect_to_roster(request: StaffRequest, id: UUID) -> HttpResponse:
     return redirect("roster", campaign)
 
 
-def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList) -> HttpResponse:
+def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList, reader: OptionalColumns) -> HttpResponse:
     employer = upload.campaign.employer
     steps = plan(staff_list.all_lines, employer)
     query, wanted = request.GET.get("q", ""), request.GET.get("card", "")
@@ -83,11 +91,17 @@ def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList) ->
         cards = cards_open_to(employer).matching(wanted).select_related("employer", "department")
         opened = replace(opened, candidates=tuple(cards[: 2 * MAX_OFFERED]))
     audit(request.staff, Action.LISTED, Patient)
+    titles = FIELDS | (SCHOOL_FIELDS if staff_list.is_school else {}) | reader.titles
+    mapping = [(name, title, staff_list.columns.get(name)) for name, title in titles.items()]
     context = {
         "campaign": upload.campaign,
         "upload": upload,
         "staff_list": staff_list,
-        "mapping": [(name, title, staff_list.columns.get(name)) for name, title in FIELDS.items()],
+        "mapping": [each for each in mapping if each[0] in FIELDS or each[2]],
+        "unassigned": [each for each in mapping if not (each[0] in FIELDS or each[2])],
+        "unread": staff_list.unread,
+        "set_offers": set_offers(staff_list.unread, request.staff.organization.ready_sets, Place.CARD),
+        "refused_cells": refused_cells(steps),
         "counts": tally(steps),
         "has_people": any(step.line.person for step in steps),
         "in_doubt": sum(bool(step.in_doubt) for step in steps),
@@ -111,9 +125,10 @@ def _attention_rank(step: Step) -> int:
         line.problems,
         step.changes_identity,
         line.choice,
+        line.refused_cells,
         not line.person,
-        step.kept or line.remarks,
-        step.changes,
+        step.kept or step.kept_details or line.remarks,
+        step.changes or (step.patient and step.details),
     )
     return next((rank for rank, sign in enumerate(signs) if sign), len(signs))
 
@@ -165,4 +180,8 @@ def _import(request: StaffRequest, upload: UploadedList, staff_list: StaffList) 
         "Headings: %(heading)d; rows with no person: %(other)d."
     )
     messages.success(request, summary % tally(steps))
+    if count := refused_cells(steps):
+        messages.warning(request, _("Cells that could not be imported: %(count)d.") % {"count": count})
+    if titles := "; ".join(column.title[:60] for column in staff_list.unread):
+        messages.info(request, _("Columns that were not imported: %(titles)s.") % {"titles": titles[:500]})
     return redirect("roster", campaign.id)

@@ -1,0 +1,27 @@
+"""Switching on a ready set from the preview of a table whose columns look like its fields."""
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import Http404
+from django.utils.translation import gettext as _
+
+from patients.access import StaffRequest
+from patients.audit import audit
+from patients.models import Action
+from patients.roles import Role
+from screening.fields.ready_sets import READY_SETS, switch
+
+
+@transaction.atomic
+def switch_on_offered_set(request: StaffRequest) -> None:
+    """Switch on the set that the pressed button names. Only an administrator may."""
+    name, organization = request.POST["ready_set"], request.staff.organization
+    if not request.staff.holds(Role.ADMINISTRATOR):
+        raise PermissionDenied
+    if name not in READY_SETS:
+        raise Http404
+    switch(organization, name, on=True)
+    audit(request.staff, Action.CHANGED, organization)
+    said = _("The set “%(set)s” is switched on, and the table is read again with its fields.")
+    messages.success(request, said % {"set": READY_SETS[name].title})
