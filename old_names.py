@@ -92,7 +92,6 @@ OLD_NAMES = {
     "screening.api.values": "screening.api.schemas",
     "screening.api.values:Words": "TextWithoutNul",
     "screening.campaigns.badges:holders": "people_with_number",
-    "screening.campaigns.badges:search_term": "patients.search:search_term",
     "screening.campaigns.badges:searched": "patients.search:search_term",
     "screening.campaigns.bulk.filing": "screening.campaigns.bulk.intake",
     "screening.campaigns.bulk.filing:Delivery": "BulkUpload",

@@ -72,7 +72,8 @@ class Search:
     @classmethod
     def of(cls, query: str) -> Self:
         text = one_line(query[:MAX_QUERY_LENGTH])
-        words, numbers = [], []
+        words: list[str] = []
+        numbers: list[str] = []
         for token in text.split()[:MAX_WORDS]:
             if re.search(r"\d", token) or token == "+":
                 numbers.append(fold(token).strip(".,"))

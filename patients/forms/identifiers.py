@@ -63,6 +63,9 @@ class AsksIdentifiers(forms.BaseForm):
         for system, label in SYSTEM_LABELS.items():
             if f"identifier_{system}" in self.data or all(one.system != system for one in stored):
                 self.identifier_rows.append(IdentifierRow(self._number_field(system, str(label)), system))
+        # A field keeps its place once it is filled.
+        places = {system: place for place, system in enumerate(SYSTEM_LABELS)}
+        self.identifier_rows.sort(key=lambda row: places.get(row.system, len(places)))
         sent = [row[1] for name in self.data if (row := _OTHER_ROW.fullmatch(name))]
         for name in sent or ["other_0"]:
             self.fields[system_name := f"identifier_{name}_system"] = forms.CharField(

@@ -2,14 +2,16 @@ import uuid
 
 import django.db.models.deletion
 import django.utils.timezone
+from django.apps.registry import Apps
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 from patients.search import search_keys
 
 CARDS_AT_ONCE = 5000
 
 
-def fill_search_keys(apps, editor):
+def fill_search_keys(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
     """Fill the new column a page of cards at a time. `bulk_update` would take minutes on a large clinic."""
     model = apps.get_model("patients", "Patient")
     cards = model.objects.order_by("id").values_list("id", "last_name", "first_name", "middle_name", "phone")

@@ -137,3 +137,15 @@ def test_a_namesake_with_another_snils_is_registered_without_a_question(clinic):
         page(clinic.operator, "patient-register").press("Register", **CARD, identifier_snils=snils)
     assert "may be registered already" in page(clinic.operator, "patient-register").press("Register", **CARD).text
     assert Patient.objects.count() == 2
+
+
+def test_the_numbers_of_both_merged_cards_find_the_kept_one_which_can_still_be_edited(clinic):
+    kept = give(clinic.register(phone="+7 912 345-67-89"), "snils", SNILS)
+    gone = give(give(clinic.register(phone="+7 900 111-22-33"), "snils", OTHER_SNILS), "Lab", "L-1")
+    asked = page(clinic.physician, "merge-confirm", kept, gone)
+    assert "SNILS" in " ".join(asked.tree.xpath("//*[contains(@class, 'notice')]//text()"))
+    asked.press("Merge", **dict.fromkeys(asked.tree.xpath("//main//input[@type='checkbox']/@name"), "on"))
+    page(clinic.operator, "patient-edit", kept).press("Save", first_name="Павел")
+    assert Patient.objects.get().first_name == "Павел"
+    for number in (SNILS, OTHER_SNILS, "l-1", "89123456789", "2233"):
+        assert list(Patient.objects.matching(number)) == [kept], number
