@@ -9,6 +9,7 @@ from ninja.security import HttpBearer
 from patients.access import StaffRequest
 from patients.models import Staff
 from patients.roles import Role
+from screening.api.revisions import ETAG_HEADER
 from screening.api.schemas import Problem, RefusedError
 from screening.api.tokens import staff_for_token
 
@@ -34,10 +35,12 @@ class Bearer(HttpBearer):
         return staff
 
 
-def for_roles(*roles: Role, answers: dict[int, Any], file_type: str = "") -> dict[str, Any]:
+def for_roles(*roles: Role, answers: dict[int, Any], file_type: str = "", has_etag: bool = False) -> dict[str, Any]:
     """Return an operation's options: its authentication, and its responses with the errors that any call may meet."""
     extra: dict[str, Any] = {"x-roles": [role.value for role in roles]}
     if file_type:
         extra["responses"] = {200: {"content": {file_type: {}}}}
+    if has_etag:
+        extra["responses"] = {status: {"headers": ETAG_HEADER} for status in answers if status < 300}
     refusals = dict.fromkeys((400, 401, 403, 404, 422, 503, 507), Problem)
     return {"auth": Bearer(*roles), "response": answers | refusals, "openapi_extra": extra}

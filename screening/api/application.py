@@ -15,7 +15,8 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 
-from screening.api.endpoints import campaigns, changes, conclusions, examinations, orders, patients, table
+from patients.extra_values import FieldChangedError
+from screening.api.endpoints import campaigns, changes, conclusions, examinations, fields, orders, patients, table
 from screening.api.schemas import RefusedError
 
 DESCRIPTION = """\
@@ -30,6 +31,13 @@ class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Operation) -> str:
         """Return the view's bare name. Generated clients name their methods by it, so it must not depend on modules."""
         return operation.view_func.__name__
+
+    def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
+        """Give an answer that has a `revision` the same as its ETag."""
+        response = super().create_response(request, data, **options)
+        if isinstance(data, dict) and data.get("revision"):
+            response["ETag"] = f'"{data["revision"]}"'
+        return response
 
 
 api = Api(
@@ -61,6 +69,8 @@ def _refusal(error: Exception) -> RefusedError:
     match error:
         case RefusedError():
             return error
+        case FieldChangedError():
+            return RefusedError(409, str(error))
         case AuthenticationError():
             return RefusedError(401, _("Send a valid token in the header Authorization: Bearer TOKEN."))
         case ValidationError() if all(fault["loc"][0] != "path" for fault in error.errors):
@@ -71,8 +81,9 @@ def _refusal(error: Exception) -> RefusedError:
 
 
 def _field_name(location: tuple[object, ...]) -> str:
-    """Return the last part of a location such as ("body", "person", "sex")."""
-    return str(location[-1]).encode(errors="replace").decode()
+    """Return the field's name from a location such as ("body", "person", "sex"), with dots if it is nested."""
+    parts = location[2:] if location[0] == "body" and len(location) > 2 else location[-1:]
+    return ".".join(map(str, parts)).encode(errors="replace").decode()
 
 
 def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
@@ -89,8 +100,9 @@ def unknown(request: HttpRequest, rest: str) -> HttpResponse:
 
 
 api.add_decorator(_localized_and_uncached, mode="view")
-for kind in (RefusedError, HttpError, ValidationError, Http404, SuspiciousOperation, MultiPartParserError):
+_UNREADABLE = (HttpError, ValidationError, SuspiciousOperation, MultiPartParserError)
+for kind in (RefusedError, FieldChangedError, Http404, *_UNREADABLE):
     api.add_exception_handler(kind, _refuse)
 # The table comes first, or its address would be taken for an examination's id.
-for module in (patients, orders, table, examinations, conclusions, changes, campaigns):
+for module in (patients, fields, orders, table, examinations, conclusions, changes, campaigns):
     api.add_router("", module.router)

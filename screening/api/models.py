@@ -1,12 +1,13 @@
 """API tokens, kept uploads, the feed's entries, and what another system last sent for a card."""
 
-from typing import Self
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from patients.models import Organization, Patient, Staff
+from patients.models import Identifier, Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
 from patients.roles import CLINICAL, Role
 from screening.jobs.base_model import Job
@@ -140,6 +141,8 @@ class SentCard(Owned):
     key = models.CharField(max_length=100)
     staff = models.ForeignKey(Staff, models.PROTECT, related_name="+", db_index=False)
     values = models.JSONField(default=dict)
+    identifiers = models.JSONField(default=list)
+    """The system and the key of each identifier that was put on the card."""
 
     class Meta:
         constraints = [
@@ -148,3 +151,11 @@ class SentCard(Owned):
 
     def __str__(self) -> str:
         return f"Sent card {self.id}"
+
+    def agree(self, cells: Mapping[str, Any], names: Iterable[str], identifiers: Iterable[Identifier] = ()) -> None:
+        """Store that both sides have the named cells of the card, and these identifiers."""
+        known = {*map(tuple, self.identifiers), *(one.pair for one in identifiers)}
+        agreed = self.values | {name: cells.get(name) for name in names}, sorted(map(list, known))
+        if self._state.adding or agreed != (self.values, self.identifiers):
+            self.values, self.identifiers = agreed
+            self.save()

@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime
 from typing import Annotated, Any, Self, TypeVar
+from uuid import UUID
 
 from django.db.models import Model, QuerySet
 from django.forms import BaseForm
@@ -44,6 +45,7 @@ class Problem(Schema):
     detail: str = Field(description="The cause, and what to do about it.")
     fields: dict[str, str] = Field(default_factory=dict, description="The cause for each field that is at fault.")
     question: OpenQuestion | None = None
+    candidates: list[UUID] = Field(default_factory=list, description="The cards that a 409 is about.")
 
 
 class RefusedError(Exception):
@@ -59,8 +61,8 @@ class RefusedError(Exception):
 
 
 def faults_of(form: BaseForm) -> dict[str, str]:
-    """Return a form's errors as one string for each field."""
-    return {field: " ".join(map(str, errors)) for field, errors in form.errors.items()}
+    """Return a form's errors as one string for each field. An extra field's name is `values.KEY`."""
+    return {re.sub("^x_", "values.", field): " ".join(map(str, errors)) for field, errors in form.errors.items()}
 
 
 def in_one_line(faults: dict[str, str]) -> str:

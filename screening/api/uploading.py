@@ -19,12 +19,14 @@ from django.utils.translation import gettext as _
 from analysis.readers import Choices
 from analysis.text import Text
 from patients.audit import audit
+from patients.extra_values import values_of
 from patients.models import Action, Patient, Staff
+from screening.api import field_values
 from screening.api.models import Upload, WaitingFile
 from screening.api.schemas import OpenQuestion, RefusedError, faults_of, in_one_line
 from screening.examinations import uploads
 from screening.examinations.forms.details import UploadForm
-from screening.examinations.models import Examination, Recording
+from screening.examinations.models import Examination, Purpose, Recording
 from screening.formatting import localized
 from screening.jobs.base_model import PENDING, Status
 from screening.jobs.runner import JobError
@@ -51,7 +53,7 @@ class UploadRequest:
     name: str
     content: bytes
     fields: dict[str, Any]
-    """The examination's details, and the answers to a reader's questions."""
+    """The examination's details with its `values`, and the answers to a reader's questions."""
 
 
 def digest_of(patient_id: UUID, files: dict[str, bytes], given: dict[str, Any]) -> str:
@@ -89,7 +91,7 @@ def process_upload(upload: Upload) -> tuple[()]:
     sent = UploadRequest(upload.patient, upload.staff, file.name, bytes(file.content), file.fields)
     read = _read(sent)
     form = _form(upload, sent, read.recording)
-    if not form.is_valid():
+    if _faults(form, sent):
         raise JobError(Text(*(_faults_in(language, upload, sent, read.recording) for language in ("en", "ru"))))
     try:
         with transaction.atomic():
@@ -136,8 +138,8 @@ def _examine_now(upload: Upload, sent: UploadRequest) -> UUID:
             422, localized(error.text), question=OpenQuestion.of(error.fields.get("question"))
         ) from error
     form = _form(upload, sent, read.recording)
-    if not form.is_valid():
-        raise RefusedError.for_fields(faults_of(form))
+    if faults := _faults(form, sent):
+        raise RefusedError.for_fields(faults)
     try:
         with transaction.atomic():
             if upload.key:
@@ -146,10 +148,17 @@ def _examine_now(upload: Upload, sent: UploadRequest) -> UUID:
             return _examine(sent, read, form.instance)
     except uploads.RepeatedRecordingError as repeated:
         # Answering with the earlier examination would drop any detail that it lacks, such as a complaint.
-        given = sent.fields.keys() & form.fields.keys()
-        if (own := repeated.own) and all(_detail(own, name) == _detail(form.instance, name) for name in given):
+        if (own := repeated.own) and _has_details(own, form, sent):
             return own.id
         raise RefusedError(409, localized(_repeat_refusal(repeated))) from repeated
+
+
+def _has_details(examination: Examination, form: UploadForm, sent: UploadRequest) -> bool:
+    """Return whether the examination has every detail and value that was sent."""
+    recorded = {row.field: row.value for row in values_of(examination)}
+    given = sent.fields.keys() & form.fields.keys()
+    has_values = all(recorded.get(field) == value for field, value in form.typed_values.items())
+    return has_values and all(_detail(examination, name) == _detail(form.instance, name) for name in given)
 
 
 def _detail(examination: Examination, name: str) -> object:
@@ -158,7 +167,7 @@ def _detail(examination: Examination, name: str) -> object:
 
 
 def _leave_for_worker(upload: Upload, sent: UploadRequest) -> UUID:
-    faults = faults_of(_form(upload, sent, None))
+    faults = _faults(_form(upload, sent, None), sent)
     faults.pop(NON_FIELD_ERRORS, None)  # That the file is not read yet.
     if faults:
         raise RefusedError.for_fields(faults)
@@ -185,7 +194,7 @@ def _read(sent: UploadRequest) -> uploads.ParsedFile:
 
 def _form(upload: Upload, sent: UploadRequest, recording: Recording | None) -> UploadForm:
     examination = Examination(id=upload.id, patient=sent.patient)
-    given = dict(sent.fields)
+    given = sent.fields | field_values.form_data(sent.fields.get("values", {}))
     # A day that is sent with no time arrives here as the clinic's midnight.
     if "recorded_at" in given:
         moment = datetime.fromisoformat(given["recorded_at"])
@@ -196,6 +205,12 @@ def _form(upload: Upload, sent: UploadRequest, recording: Recording | None) -> U
     return form
 
 
+def _faults(form: UploadForm, sent: UploadRequest) -> dict[str, str]:
+    purpose = sent.fields.get("purpose", Purpose.SCREENING)
+    asked = (field for field in form.asked if field.is_asked(purpose, sent.patient.employer_id))
+    return field_values.faults_in(sent.fields.get("values", {}), asked) or faults_of(form)
+
+
 def _faults_in(language: str, upload: Upload, sent: UploadRequest, recording: Recording) -> str:
     with translation.override(language):
-        return in_one_line(faults_of(_form(upload, sent, recording)))
+        return in_one_line(_faults(_form(upload, sent, recording), sent))

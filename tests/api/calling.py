@@ -19,6 +19,18 @@ def register(client, **changes):
     return client.post("/api/v1/patients", PERSON | changes, content_type="application/json")
 
 
+def upsert(client, number="41", **changes):
+    body = PERSON | {"identifier": {"system": "hospital", "value": number}} | changes
+    return client.put("/api/v1/patients", body, content_type="application/json")
+
+
+def correct(client, id, kind="patients", revision=None, **changes):
+    """With the revision that the object has now, unless one is given."""
+    url = f"/api/v1/{kind}/{id}"
+    headers = {"If-Match": client.get(url)["ETag"] if revision is None else revision}
+    return client.patch(url, changes, content_type="application/json", headers=headers)
+
+
 def upload(client, patient_id, content=None, name="rest.txt", headers=None, **fields):
     file = SimpleUploadedFile(name, rr_file() if content is None else content)
     return client.post(f"/api/v1/patients/{patient_id}/examinations", {"file": file, **fields}, headers=headers)

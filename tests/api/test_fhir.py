@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import re
+from datetime import date
 
 import pytest
 from fhir.resources.R4B.bundle import Bundle
@@ -12,9 +14,13 @@ from patients.roles import Role
 from screening.api.fhir.terms import UCUM_CODES
 from screening.examinations.analyses import request_analysis
 from screening.examinations.models import Cause
-from tests.api.calling import program, upload
+from tests.api.calling import correct, program, upload
+from tests.api.test_extra_fields import VALUES, add_every_kind
 from tests.clinic.clinic import RHYTHMS, as_file, settled
+from tests.fields.making import record
+from tests.orders.ordering import order_for
 from tests.review.test_follow_up import move
+from tests.trips.working import edit_details
 
 pytestmark = pytest.mark.usefixtures("blank_pdfs")
 
@@ -32,7 +38,8 @@ def exported(api, examination, **headers):
     resources = {entry.fullUrl: entry.resource for entry in Bundle.model_validate_json(response.content).entry}
     report = resources[f"urn:uuid:{examination.id}"]
     observations = [resources[reference.reference] for reference in report.result]
-    assert len(resources) == len(observations) + 2
+    assert len(observations) == sum(one.get_resource_type() == "Observation" for one in resources.values())
+    assert set(re.findall(r'"reference": "(.+?)"', response.content.decode())) <= set(resources)
     by_code = {coding.code: observation for observation in observations for coding in observation.code.coding}
     return report, resources[report.subject.reference], by_code
 
@@ -120,3 +127,68 @@ def test_a_long_record_gives_its_own_indices_and_its_alert(api, clinic):
     assert found["long_sdnn"].valueQuantity.code == "ms"
     assert found["alert"].valueCodeableConcept.coding[0].code == "pause"
     assert found["alert"].valueCodeableConcept.text in report.conclusion
+
+
+def resources_of(api, examination, kind):
+    bundle = Bundle.model_validate_json(api.get(f"/api/v1/examinations/{examination.id}/fhir").content)
+    return [entry.resource for entry in bundle.entry if entry.resource.get_resource_type() == kind]
+
+
+def test_the_patient_has_identifiers_and_telephones(api, examination):
+    identifiers = [{"system": "hospital", "value": "41"}, {"system": "snils", "value": "11223344595"}]
+    correct(api, examination.patient_id, identifiers=identifiers, phone="89123456789, мама 8 495 123-45-67")
+    patient = exported(api, examination)[1]
+    assert [(one.system, one.value) for one in patient.identifier[1:]] == [
+        ("urn:ritmscreen:identifier:hospital", "41"),
+        ("urn:oid:1.2.643.100.3", "112-233-445 95"),
+    ]
+    assert [one.value for one in patient.telecom] == ["+7 912 345-67-89", "+7 495 123-45-67"]
+
+
+def test_pressure_is_a_panel_that_says_which_half_is_missing(api, clinic, examination):
+    assert "85354-9" not in exported(api, examination)[2]
+    panel = exported(api, edit_details(clinic, examination, systolic_mmhg=128))[2]["85354-9"]
+    upper, lower = panel.component
+    assert (upper.code.coding[0].code, upper.valueQuantity.value, upper.valueQuantity.code) == ("8480-6", 128, "mm[Hg]")
+    assert (lower.code.coding[0].code, lower.dataAbsentReason.coding[0].code) == ("8462-4", "unknown")
+
+
+def test_the_report_is_based_on_its_order_and_names_its_physician(api, clinic, patient):
+    order_for(clinic, patient, number="A-17", requester="Ward 3", reason="Palpitations")
+    examination = clinic.sign(clinic.examine(patient)).examination
+    report = exported(api, examination)[0]
+    (request,), (physician,) = (resources_of(api, examination, kind) for kind in ("ServiceRequest", "Practitioner"))
+    assert [one.reference for one in (*report.basedOn, *report.resultsInterpreter)] == [
+        f"urn:uuid:{one.id}" for one in (request, physician)
+    ]
+    told = (request.identifier[1].value, request.requester.display, request.reasonCode[0].text, physician.name[0].text)
+    assert told == ("A-17", "Ward 3", "Palpitations", "North physician")
+
+
+@pytest.mark.parametrize("place", ["card", "examination"])
+@pytest.mark.parametrize("is_signed", [False, True])
+def test_each_kind_of_extra_field_has_its_type(api, clinic, patient, place, is_signed):
+    add_every_kind(clinic, place)
+    clinic.organization.extra_fields.filter(key="number").update(unit_en="kg a day", usual_low=1)
+    examination = clinic.examine(patient)
+    record(patient if place == "card" else examination, **VALUES)
+    if is_signed:
+        clinic.sign(examination)
+    found = exported(api, examination)[2]
+    amount = found["number"].valueQuantity
+    assert (amount.value, amount.unit, found["number"].interpretation[0].coding[0].code) == (0, "kg a day", "A")
+    assert (found["text"].valueString, found["yes_no"].valueBoolean) == ("a <b>", False)
+    assert found["date"].valueDateTime == date(2020, 2, 29)
+    assert [one.code for one in found["choices"].valueCodeableConcept.coding] == ["Пыль", "Шум"]
+
+
+def test_once_signed_it_gives_the_details_that_were_signed(api, clinic, examination):
+    add_every_kind(clinic, "examination")
+    signed = {"systolic_mmhg": 120, "diastolic_mmhg": 80, "medication": "Аспирин", "x_text": "Then"}
+    clinic.sign(edit_details(clinic, examination, recorded_at="01.02.2020", **signed))
+    later = {"systolic_mmhg": 170, "medication": "", "x_text": "Now", "x_number": 1}
+    report, _patient, found = exported(api, edit_details(clinic, examination, recorded_at="02.02.2020", **later))
+    assert (report.status, report.effectiveDateTime) == ("preliminary", date(2020, 2, 1))
+    assert [part.valueQuantity.value for part in found["85354-9"].component] == [120, 80]
+    assert (found["text"].valueString, "number" in found) == ("Then", False)
+    assert resources_of(api, examination, "MedicationStatement")[0].medicationCodeableConcept.text == "Аспирин"

@@ -21,6 +21,7 @@ from tests.qualified.url_rules import qualified
 class Call(Rule):
     body: Callable = dict
     """Gives the test client's keyword arguments."""
+    needs_revision: bool = False
 
 
 def in_json(data):
@@ -51,6 +52,12 @@ RULES = {
     "api:openapi-json": Rule(PUBLIC),
     "api:openapi-view": Rule(PUBLIC),
     "api:register_patient": Call(CLINICAL, method="post", body=in_json(PERSON)),
+    "api:upsert_patient": Call(
+        CLINICAL, method="put", body=in_json(PERSON | {"identifier": {"system": "hospital", "value": "1"}})
+    ),
+    "api:correct_patient": Call(CLINICAL, patient, "patch", in_json({}), needs_revision=True),
+    "api:correct_examination": Call(CLINICAL, examination, "patch", in_json({"values": {}}), needs_revision=True),
+    "api:list_fields": Call((*CLINICAL, *ADMINISTRATOR)),
     "api:place_order": Call(CLINICAL, patient, "post", in_json({"number": "1"})),
     "api:list_orders": Call(CLINICAL),
     "api:get_order": Call(CLINICAL, order),

@@ -13,6 +13,7 @@ from patients.roles import Role
 from tests.api.calling import program
 from tests.api.url_rules import Call, campaign
 from tests.clinic.clinic import text_of
+from tests.fields.making import add_field
 from tests.orders.url_rules import order
 
 RULES = {
@@ -70,8 +71,10 @@ def test_a_call_admits_the_tokens_of_its_roles_and_nothing_else(name, clinic, ot
     arguments = rule.arguments(clinic)
     url = reverse(name, args=arguments)
 
+    headers = {"If-Match": program(clinic, rule.roles[0]).get(url)["ETag"]} if rule.needs_revision else {}
+
     def call(client):
-        return getattr(client, rule.method)(url, **rule.body())
+        return getattr(client, rule.method)(url, **rule.body(), headers=headers)
 
     for stranger in (Client(), Client(headers={"Authorization": "Bearer ritm_wrong"}), clinic.client(rule.roles[0])):
         assert call(stranger).status_code == 401
@@ -99,6 +102,7 @@ def test_no_call_lists_another_clinics_objects(clinic, other_clinic):
     clinic.sign(clinic.examine())
     campaign(clinic)
     order(clinic)
+    add_field(clinic.organization, "shop")
     own, stranger = (program(one, one.hire(*Role, name=one.organization.name)) for one in (clinic, other_clinic))
     lists = {name for name, rule in CALLS.items() if rule.method == "get" and "<" not in route_of(name)}
     for name in lists - {"api:export_examinations"}:  # A file, which tests/table/test_export.py reads.

@@ -1,25 +1,33 @@
 """Operations that upload a recording, read examinations and export one as FHIR."""
 
+import json
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from ninja import Field, File, Form, Header, Query, Router, Schema, Status, UploadedFile
+from pydantic import BaseModel, ConfigDict
 
 from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest
 from patients.audit import audit
+from patients.extra_values import values_of
 from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening.api import fhir
 from screening.api.access import for_roles
+from screening.api.correcting import correct_values
+from screening.api.field_values import WITH_VALUES, JsonValue, SentValues, as_json
 from screening.api.models import Upload
+from screening.api.revisions import STALE_ANSWERS, if_match_header, require_revision, revision_of
 from screening.api.schemas import Counted, Moment, OpenQuestion, Problem, RefusedError, Slice, TextWithoutNul
 from screening.api.uploading import UploadRequest, accept, digest_of
 from screening.conclusions.issuing import valid_conclusion
@@ -54,6 +62,11 @@ class Details(Schema):
     diastolic_mmhg: int | None = None
     height_cm: float | None = Field(None, allow_inf_nan=False)
     weight_kg: float | None = Field(None, allow_inf_nan=False)
+    values: str = Field(
+        "",
+        max_length=100_000,
+        description='The examination\'s extra fields by key, as the text of a JSON object: `{"temperature": 36.6}`.',
+    )
     once: bool = Field(
         False,
         description="Make no second examination of a recording that the clinic has: answer with the patient's own, "
@@ -105,10 +118,14 @@ class ExaminationSummary(Schema):
     owed: list[Debt] = Field([], description="What the examination still needs.")
     error: str | None = Field(None, description="Why the status is `failed`.")
     question: OpenQuestion | None = None
+    values: dict[str, JsonValue] = Field({}, description="The extra fields that are filled, by key.")
+    unusual: list[str] = Field([], description="The keys of those that were out of the usual range when recorded.")
+    revision: str = Field("", description="Opaque. Send it in If-Match to change `values`.")
 
     @classmethod
     def of(cls, examination: Examination, **more: Any) -> Self:
-        analysis = examination.analysis
+        analysis, recorded = examination.analysis, values_of(examination)
+        values = {row.field.key: as_json(row.value) for row in recorded}
         own = ("id", "patient_id", "created_at", "recorded_at", "purpose", "simulated", "concluded")
         outcome: dict[str, object] = {
             "status": analysis.status,
@@ -125,6 +142,9 @@ class ExaminationSummary(Schema):
             "grounds": examination.standing.grounds,
             "owed": examination.standing.owed,
             "lowered": examination.standing.earlier,
+            "values": values,
+            "unusual": [row.field.key for row in recorded if row.is_unusual],
+            "revision": revision_of(examination.id, examination.revision, sorted(values.items())),
         }
         return cls.model_validate({name: getattr(examination, name) for name in own} | outcome | more)
 
@@ -140,6 +160,12 @@ class ExaminationResult(ExaminationSummary):
     result: dict[str, Any] | None = Field(
         None, description="What `ritmscreen analyze --json` prints. Null until the status is `done`."
     )
+
+
+class ValuesChange(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    values: SentValues = Field(description="Extra fields by key. What is left out stays, and null empties.")
 
 
 class Examinations(Counted):
@@ -180,7 +206,9 @@ def upload_examination(
     # One byte over the limit is enough for the reader to refuse the file.
     files = {part.name or "": part.read(MAX_FILE_BYTES + 1) for part in request.FILES.getlist("file")}
     name, content = as_one_file(files)
-    given = details.model_dump(mode="json", exclude_defaults=True)
+    given = details.model_dump(mode="json", exclude_defaults=True, exclude={"values"})
+    if values := _json_object(details.values):
+        given["values"] = values
     accepted = accept(
         UploadRequest(patient, request.staff, name[-255:], content, given), key, digest_of(id, files, given)
     )
@@ -197,7 +225,7 @@ def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -
     wanted = {"patient": current_patient_id(request.staff, search.patient_id), "created_at__gte": search.created_since}
     wanted = {lookup: value for lookup, value in wanted.items() if value}
     unread = _unread(request.staff).filter(**wanted).order_by("-created_at", "id")
-    found = Examination.objects.visible_to(request.staff).filter(**wanted).for_list()
+    found = Examination.objects.visible_to(request.staff).filter(**wanted).for_list().prefetch_related(WITH_VALUES)
     if search.status:
         unread, found = unread.filter(status=search.status), found.filter(current__status=search.status)
     found = Sorting(search.sort or "").apply(found.order_by("-recorded_at", "-created_at", "id"))
@@ -216,7 +244,7 @@ def list_examinations(request: StaffRequest, search: Query[ExaminationSearch]) -
     return Examinations(count=count, items=items)
 
 
-@router.get("/examinations/{id}", **for_roles(*CLINICAL, answers={200: ExaminationResult}))
+@router.get("/examinations/{id}", **for_roles(*CLINICAL, answers={200: ExaminationResult}, has_etag=True))
 def get_examination(request: StaffRequest, id: UUID) -> ExaminationResult:
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload):
@@ -224,16 +252,35 @@ def get_examination(request: StaffRequest, id: UUID) -> ExaminationResult:
     answer = ExaminationResult.of(found, class_reason=found.class_reason)
     if found.analysis.is_done:
         answer.result, answer.outdated = dict(found.analysis.whole_result()), is_outdated(found)
-    if answer.result or answer.class_reason:
+    if answer.result or answer.class_reason or answer.values:
         audit(request.staff, Action.VIEWED, found)
     return answer
+
+
+@router.patch(
+    "/examinations/{id}", **for_roles(*CLINICAL, answers={200: ExaminationSummary} | STALE_ANSWERS, has_etag=True)
+)
+def correct_examination(
+    request: StaffRequest, id: UUID, change: ValuesChange, if_match: str = if_match_header()
+) -> ExaminationSummary:
+    """Change an examination's extra fields. A signature or a decision that rests on one goes out of date.
+
+    Without If-Match the answer is 428, and 412 if the examination's details have changed since they were read.
+    """
+    with transaction.atomic():
+        examination = get_object_or_404(Examination.objects.visible_to(request.staff).select_for_update(), id=id)
+        require_revision(if_match, ExaminationSummary.of(examination).revision)
+        if examination.annulled_at:
+            raise RefusedError(409, _("This examination is annulled."))
+        correct_values(examination, request.staff, change.values)
+        return ExaminationSummary.of(examination, class_reason=examination.class_reason)
 
 
 @router.get(
     "/examinations/{id}/fhir", **for_roles(Role.PHYSICIAN, answers={200: None, 409: Problem}, file_type=fhir.MEDIA_TYPE)
 )
 def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
-    """A FHIR R4 Bundle: the Patient, an Observation for each index, and a DiagnosticReport with the signed PDF."""
+    """A FHIR R4 Bundle: a DiagnosticReport with the signed PDF, its Observations, people, orders and medication."""
     found = _examination_or_upload(request.staff, id)
     if isinstance(found, Upload) or not found.analysis.is_done:
         raise RefusedError(409, _("This examination has no result. Ask again once its status is done."))
@@ -243,6 +290,13 @@ def export_fhir(request: StaffRequest, id: UUID) -> HttpResponse:
         raise RefusedError(409, _("The patient's card has changed. Analyse the examination again first."))
     audit(request.staff, Action.EXPORTED, found)
     return JsonResponse(fhir.bundle(found), content_type=fhir.MEDIA_TYPE)
+
+
+def _json_object(text: str) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        if isinstance(parsed := json.loads(text or "{}"), dict):
+            return parsed
+    raise RefusedError.for_fields({"values": _("Send the text of a JSON object, with the fields' keys.")})
 
 
 def _add_class_reasons(items: Iterable[ExaminationSummary]) -> None:

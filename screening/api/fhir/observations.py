@@ -1,6 +1,7 @@
 """The parts that differ between a result's Observations: the code, and the value or the reason for having none."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -9,12 +10,15 @@ from analysis.assessment import wording
 from analysis.assessment.wording.summary import scale_used, summarize
 from analysis.indices.catalogue import LONG_TERM, RESTING
 from analysis.indices.entry import Index
+from analysis.inputs import Circumstances
 from analysis.long_term.clock import WallClock
 from analysis.result_json import ResultJson, value_in
+from patients.models.extra_fields import NO, SEPARATOR, YES, ExtraField, FieldKind
 from screening.api.fhir import terms
 from screening.api.fhir.terms import Element, concept
 from screening.formatting import localized
 from screening.report.ecg_waves import EcgWaves
+from screening.report.field_values import FieldValue
 from screening.report.findings import Finding, Findings, named_rhythm
 
 
@@ -64,6 +68,48 @@ def wave_findings(waves: EcgWaves) -> Iterator[tuple[str, Element]]:
         found = _about(key, localized(row.measure.name)) | {"valueQuantity": _quantity(series["median"], *unit)}
         notes = [{"text": waves.scope}, {"text": row.remark}]
         yield key, found | {"method": {"text": _("Median")}, "note": notes, "component": components}
+
+
+def pressure_findings(body: Circumstances) -> Iterator[tuple[str, Element]]:
+    """Yield the blood pressure panel, if either pressure was entered."""
+    readings = (
+        ("systolic", _("Systolic pressure, mmHg"), body.systolic_mmhg),
+        ("diastolic", _("Diastolic pressure, mmHg"), body.diastolic_mmhg),
+    )
+    absent = {"dataAbsentReason": concept(terms.ABSENT, "unknown")}
+    components = [
+        {"code": _about(key, name)["code"]}
+        | ({"valueQuantity": _quantity(value, _("mmHg"), "mmHg")} if value else absent)
+        for key, name, value in readings
+    ]
+    if body.systolic_mmhg or body.diastolic_mmhg:
+        yield "pressure", _about("pressure", _("Blood pressure")) | {"component": components}
+
+
+def field_findings(values: Iterable[FieldValue], fields: Mapping[str, ExtraField]) -> Iterator[tuple[str, Element]]:
+    """Yield an Observation's parts for each value of an extra field. `fields` are the clinic's, by key."""
+    for value in values:
+        found = {
+            "category": [concept(terms.CATEGORY, "survey")],
+            "code": concept(terms.FIELD, value.key, value.name),
+            "interpretation": [concept(terms.INTERPRETATION, "A")] if value.is_unusual else [],
+        }
+        yield f"field-{value.key}", found | _field_value(value, fields.get(value.key))
+
+
+def _field_value(value: FieldValue, field: ExtraField | None) -> Element:
+    """Return the value in its FHIR type. The field gives only its kind: the rest may have changed since the signing."""
+    if not isinstance(value.stored, str):
+        return {"valueQuantity": {"value": value.stored, "unit": value.shown.partition(" ")[2]}}
+    match field and field.kind:
+        case FieldKind.DATE if re.fullmatch(r"\d{4}-\d\d-\d\d", value.stored):
+            return {"valueDateTime": value.stored}
+        case FieldKind.YES_NO if value.stored in (YES, NO):
+            return {"valueBoolean": value.stored == YES}
+        case FieldKind.CHOICE | FieldKind.CHOICES:
+            codings = [{"system": f"{terms.FIELD}:{value.key}", "code": code} for code in value.stored.split(SEPARATOR)]
+            return {"valueCodeableConcept": {"coding": codings, "text": value.shown}}
+    return {"valueString": value.shown}
 
 
 def _whereabouts(finding: Finding) -> Element:

@@ -1,34 +1,70 @@
-"""The Bundle: a DiagnosticReport, its Patient and its Observations."""
+"""The Bundle: a DiagnosticReport, with its Observations and the resources around it."""
 
 import base64
 import hashlib
-from typing import Any
-from uuid import UUID, uuid5
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self
+from uuid import uuid5
 
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from analysis.assessment import wording
-from patients.models import Patient
-from screening.api.fhir import terms
-from screening.api.fhir.observations import findings, wave_findings
-from screening.api.fhir.terms import Element, concept
+from patients.extra_values import fields_of, values_of
+from screening.api.fhir import context, terms
+from screening.api.fhir.observations import field_findings, findings, pressure_findings, wave_findings
+from screening.api.fhir.terms import Element, concept, new_resource, reference_to
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
+from screening.examinations.snapshots import freeze
 from screening.examinations.urgency import findings_beyond_rest, sentence
 from screening.formatting import localized, zone_name
+from screening.orders.models import Order
+from screening.report.field_values import FieldValue
 from screening.report.report import Report
 
 _EMPTY: tuple[object, ...] = (None, "", [], {})
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n\r"}
 
 
+@dataclass(frozen=True)
+class _Details:
+    """What the bundle says of the visit, besides what is in the recipe."""
+
+    name: str
+    effective: str
+    medication: str
+    values: Sequence[FieldValue]
+
+    @classmethod
+    def as_stored(cls, examination: Examination) -> Self:
+        values = [freeze(row) for holder in (examination.patient, examination) for row in values_of(holder)]
+        effective = _effective(examination.recorded_at, has_time=examination.time_is_known)
+        return cls(examination.patient.full_name, effective, examination.medication, values)
+
+    @classmethod
+    def as_signed(cls, conclusion: Conclusion) -> Self:
+        signed, examination = conclusion.particulars, conclusion.examination
+        effective = _effective(examination.recorded_at, has_time=examination.time_is_known)
+        # The signed time has no zone, so the stored one serves while it is the same.
+        if signed.recorded_at and "recorded_at" in examination.standing.changed_since_signing:
+            effective = _effective(timezone.make_aware(signed.recorded_at), has_time=signed.time_is_known)
+        return cls(signed.patient, effective, signed.medication, [*signed.card_values.values, *signed.values.values])
+
+
+def _effective(moment: datetime, *, has_time: bool) -> str:
+    recorded = timezone.localtime(moment)
+    return recorded.isoformat(timespec="seconds") if has_time else f"{recorded:%Y-%m-%d}"
+
+
 def bundle(examination: Examination) -> Element:
     """Return the examination as a FHIR Bundle.
 
-    Once a conclusion is signed, the figures are those that it rests on, so that they agree with its PDF.
+    Once a conclusion is signed, the figures and the details are those that it rests on, so they agree with its PDF.
     """
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
@@ -36,67 +72,46 @@ def bundle(examination: Examination) -> Element:
     status = "preliminary"
     if conclusion and examination.concluded:
         status = "corrected" if conclusion.supersedes_id else "final"
-    recorded = timezone.localtime(examination.recorded_at)
-    effective = recorded.isoformat(timespec="seconds") if examination.time_is_known else f"{recorded:%Y-%m-%d}"
-    patient = _patient(examination.patient)
+    details = _Details.as_signed(conclusion) if conclusion else _Details.as_stored(examination)
+    patient = context.patient_resource(examination.patient)
     shared = {
         "meta": {"security": [terms.TEST_DATA] if examination.simulated else []},
         "language": translation.get_language(),
         "status": status,
-        "subject": _reference(patient),
-        "effectiveDateTime": effective,
+        "subject": reference_to(patient) | {"display": details.name},
+        "effectiveDateTime": details.effective,
         "performer": [{"display": examination.organization.name}],
     }
     waves = wave_findings(report.ecg_waves) if report.ecg_waves else ()
+    fields = {field.key: field for field in fields_of(examination.organization_id)} if details.values else {}
+    entered = (*pressure_findings(report.recipe.circumstances), *field_findings(details.values, fields))
+    orders = Order.objects.filter(examination=examination)
+    requests = [context.service_request(order, reference_to(patient)) for order in orders]
     observations = [
-        _resource("Observation", uuid5(examination.id, name)) | shared | finding
-        for name, finding in (*findings(report.result, report.clock), *waves)
+        new_resource("Observation", uuid5(examination.id, name)) | shared | finding
+        for name, finding in (*findings(report.result, report.clock), *waves, *entered)
     ]
-    diagnostic_report = _resource("DiagnosticReport", examination.id) | shared
+    diagnostic_report = new_resource("DiagnosticReport", examination.id) | shared
     diagnostic_report |= {
         "code": concept(terms.REPORT, examination.purpose, _("Heart rate variability")),
-        "result": [_reference(observation) for observation in observations],
+        "basedOn": [reference_to(request) for request in requests],
+        "result": [reference_to(observation) for observation in observations],
         "conclusion": "\n".join([*_sentences(examination, report), conclusion.text if conclusion else ""]),
     }
+    resources = [diagnostic_report, patient, *observations, *requests]
+    if details.medication:
+        resources.append(context.medication_statement(examination, details.medication, shared))
     if conclusion:
-        diagnostic_report |= _signed(conclusion)
+        resources.append(physician := context.practitioner(conclusion))
+        diagnostic_report |= _signed(conclusion, physician)
     if examination.final_class and not examination.standing.outranks_zone:
         diagnostic_report["conclusionCode"] = [
             concept(terms.ZONE, examination.final_class, _class_in_words(examination))
         ]
-    resources = (diagnostic_report, patient, *observations)
-    entries = [{"fullUrl": _reference(resource)["reference"], "resource": resource} for resource in resources]
+    entries = [{"fullUrl": reference_to(resource)["reference"], "resource": resource} for resource in resources]
     whole = {"resourceType": "Bundle", "meta": shared["meta"], "type": "collection", "entry": entries}
     pruned: Element = _without_empty(whole | {"timestamp": timezone.now().isoformat(timespec="seconds")})
     return pruned
-
-
-def _resource(kind: str, id: UUID) -> Element:
-    """Return a new resource of this type with its id.
-
-    The id is also an identifier, by which a receiver that assigns its own ids knows a second export.
-    """
-    identifier = {"system": "urn:ietf:rfc:3986", "value": id.urn}
-    return {"resourceType": kind, "id": str(id), "identifier": [identifier]}
-
-
-def _reference(resource: Element) -> Element:
-    return {"reference": f"urn:uuid:{resource['id']}"}
-
-
-def _patient(patient: Patient) -> Element:
-    name = {"text": patient.full_name, "family": patient.last_name, "given": [patient.first_name, patient.middle_name]}
-    resource = _resource("Patient", patient.id)
-    if patient.personnel_number and patient.employer:
-        resource["identifier"].append(
-            {
-                "type": {"text": _("Personnel number")},
-                "system": patient.employer.id.urn,
-                "value": patient.personnel_number,
-            }
-        )
-    gender = {"F": "female", "M": "male"}[patient.sex]
-    return resource | {"name": [name], "gender": gender, "birthDate": patient.birth_date.isoformat()}
 
 
 def _class_in_words(examination: Examination) -> str:
@@ -126,7 +141,7 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
     return [*sentences, *report.cautions, localized(wording.NOT_A_DIAGNOSIS)]
 
 
-def _signed(conclusion: Conclusion) -> Element:
+def _signed(conclusion: Conclusion, physician: Element) -> Element:
     assert conclusion.signed_at
     pdf = bytes(conclusion.file.content)
     attachment = {
@@ -140,7 +155,7 @@ def _signed(conclusion: Conclusion) -> Element:
     }
     return {
         "issued": conclusion.signed_at.isoformat(timespec="seconds"),
-        "resultsInterpreter": [{"display": conclusion.particulars_json["signature"]["physician"]}],
+        "resultsInterpreter": [reference_to(physician) | {"display": physician["name"][0]["text"]}],
         "presentedForm": [attachment],
     }
 

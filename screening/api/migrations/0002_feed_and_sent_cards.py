@@ -54,6 +54,7 @@ class Migration(migrations.Migration):
                 ("system", models.CharField(max_length=200)),
                 ("key", models.CharField(max_length=100)),
                 ("values", models.JSONField(default=dict)),
+                ("identifiers", models.JSONField(default=list)),
                 (
                     "patient",
                     models.ForeignKey(
