@@ -33,7 +33,7 @@ class RefusedError(Exception):
 
 
 class Api:
-    """Calls operations by their `operationId`. The description gives the method, the path and each parameter's place."""
+    """Calls operations by their `operationId`. The description gives the method, the path and the parameters."""
 
     def __init__(self, server: str, token: str) -> None:
         self.server, self.token = server.rstrip("/"), token

@@ -31,7 +31,7 @@ def cells_of(patient: Patient) -> Cells:
         "employer_id": str(patient.employer_id) if patient.employer_id else None,
         "department": str(patient.department or ""),
     }
-    return cells | {values.PREFIX + key: value for key, value in field_values.json_values(patient).items()}
+    return cells | {field_values.PREFIX + key: value for key, value in field_values.json_values(patient).items()}
 
 
 def read_identifier(system: str, value: str, field: str) -> Identifier:

@@ -50,7 +50,7 @@ def form_data(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def faults_in(values: Mapping[str, Any], asked: Iterable[ExtraField]) -> dict[str, str]:
-    """Return a cause for each value that has a wrong type, or whose field is not asked. A form would drop the latter."""
+    """Return a cause for each value of a wrong type, or of a field that is not asked, which a form would drop."""
     fields, faults = {field.key: field for field in asked}, {}
     for key, value in values.items():
         name = PREFIX + _UNSTORABLE.sub("?", key[:60])

@@ -97,6 +97,8 @@ def _with_zone(moment: datetime) -> datetime:
 def _without_nul(text: str) -> str:
     if "\0" in text:
         raise ValueError("the text holds a NUL character")
+    if re.search("[\ud800-\udfff]", text):
+        raise ValueError("the text holds half of a surrogate pair")
     return text
 
 

@@ -100,7 +100,7 @@ def _update(
             "If it is the same person, correct the card with PATCH."
         )
         raise RefusedError(409, stranger, candidates=[card.id])
-    fields = {values.PREFIX + field.key: field for field in fields_of(staff.organization_id, Place.CARD)}
+    fields = {field_values.PREFIX + field.key: field for field in fields_of(staff.organization_id, Place.CARD)}
     agreed = {"language": staff.organization.language} | last.values
     differing = [name for name, cell in sent.items() if not _agrees(name, cell, now.get(name), fields.get(name))]
     kept = {name for name in differing if _meant(name, now.get(name)) != _meant(name, agreed.get(name))}

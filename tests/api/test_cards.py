@@ -210,7 +210,7 @@ def test_a_correction_replaces_the_identifiers_only_if_it_names_them(api):
 
 
 @pytest.mark.parametrize(
-    "fault", [{"last_name": None}, {"has_pacemaker": None}, {"birth_date": "2999-01-01"}, {"id": 1}]
+    "fault", [{"last_name": None}, {"has_pacemaker": None}, {"birth_date": "2999-01-01"}, {"age": 1}]
 )
 def test_a_bad_correction_is_named_and_changes_nothing(api, patient, fault):
     answer = correct(api, patient.id, phone="111", **fault)
