@@ -26,7 +26,7 @@ Corrects = Annotated[
 
 
 def _no_default(schema: dict[str, Any]) -> None:
-    del schema["default"]
+    schema.pop("default", None)
 
 
 def _unchanged() -> Any:

@@ -14,7 +14,8 @@ ETAG_HEADER = {"ETag": {"description": "The `revision`, in quotes.", "schema": {
 
 def if_match_header() -> Any:
     """Return the parameter. It is optional to the schema, so that leaving it out gives 428 and not 422."""
-    return Header("", alias="If-Match", description="Required: the ETag, or the `revision`, that you last read.")
+    meaning = "Required: the ETag, or the `revision`, that you last read."
+    return Header("", alias="If-Match", description=meaning)  # type: ignore[type-arg]
 
 
 def revision_of(*parts: object) -> str:

@@ -65,7 +65,9 @@ def orders_are_fulfilled_by_what_can_be_relied_on(machine):
     for order in Order.objects.select_related("examination"):
         assert not machine.ledger.strangers_words(order.reason, order.patient_id), "Promise 5: an order moved"
         theirs = Examination.objects.in_force().filter(patient=order.patient_id, purpose=order.purpose)
-        since = theirs.filter(created_at__gte=order.placed_at, recorded_at__date__gte=timezone.localdate(order.placed_at))
+        since = theirs.filter(
+            created_at__gte=order.placed_at, recorded_at__date__gte=timezone.localdate(order.placed_at)
+        )
         if order.examination:
             assert order.examination in since, "Promise 6: an order is closed by a record that does not count"
         elif not order.cancelled_at:

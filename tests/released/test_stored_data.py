@@ -26,6 +26,7 @@ from django_otp.oath import totp
 
 from patients.latin_spelling import words_of
 from patients.models import Organization, Patient, Staff
+from screening.api.models import FeedEntry
 from screening.cli.django_setup import open_database
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Analysis, Examination, Urgency
@@ -217,6 +218,18 @@ def check_standings():
     assert Batch.objects.get().text == "Text of the batch"
 
 
+def check_feed():
+    """Every conclusion that the release signed is told as signed, and then as it stands."""
+    told = {}
+    for entry in FeedEntry.objects.order_by("id"):
+        assert (entry.event == "signed") == (entry.conclusion_id not in told)
+        told[entry.conclusion_id] = entry.cause or entry.state
+    signed = Conclusion.objects.exclude(signed_at=None)
+    causes = {"not_valid": "key_revoked", "withdrawn": "moved"}
+    assert_equal(told, {one.id: causes.get(one.state, one.state) for one in signed})
+    assert_equal(set(told.values()), {"valid", "out_of_date", "superseded", "moved", "key_revoked"})
+
+
 def check_pages(part, language):
     """The pages and exports that the release opened still open, to the same account, but for the dropped draft's."""
     query = "SELECT id FROM conclusions_conclusion WHERE signed_at IS NULL AND text = 'Words about another person'"
@@ -329,6 +342,7 @@ def upgrade_and_compare(from_backup):
     check_standings()
     for card in Patient.objects.all():
         assert card in Patient.objects.matching(" ".join(words_of(card.last_name))), "Found in Latin letters"
+    check_feed()
 
 
 def go_on_working():

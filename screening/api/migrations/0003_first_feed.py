@@ -4,13 +4,15 @@ Where a standing is still empty, the end of the upgrade stores it, and the feed 
 """
 
 from itertools import islice
+from typing import Any
 
+from django.apps.registry import Apps
 from django.db import migrations
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 
-def later_change(row):
+def later_change(row: dict[str, Any]) -> tuple[str, str, str] | None:
     """Return the event, the state and the cause of a conclusion that is no longer valid."""
     changed = (row["examination__standing_json"] or {}).get("changed_since_signing", ())
     if row["key__revoked_at"] and row["key__revoked_at"] < row["signed_at"]:
@@ -24,7 +26,7 @@ def later_change(row):
     return ("out_of_date", "out_of_date", "") if changed else None
 
 
-def enter_signed(apps, editor):
+def enter_signed(apps: Apps, editor: object) -> None:
     conclusion, entry = apps.get_model("conclusions", "Conclusion"), apps.get_model("api", "FeedEntry")
     signed = conclusion.objects.filter(kind="conclusion", translates=None).exclude(signed_at=None)
     rows = signed.annotate(is_superseded=Exists(signed.filter(supersedes=OuterRef("id")))).order_by("signed_at", "id")
@@ -40,7 +42,7 @@ def enter_signed(apps, editor):
         entry.objects.bulk_create(entries, batch_size=500)
 
 
-def forget_entries(apps, editor):
+def forget_entries(apps: Apps, editor: object) -> None:
     apps.get_model("api", "FeedEntry").objects.all().delete()
 
 
