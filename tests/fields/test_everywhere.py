@@ -25,6 +25,7 @@ from tests.history.courses import signed_report
 from tests.history.everything import models_that_mention
 from tests.history.test_personal_data import erase, retain
 from tests.history.test_personal_data import exported as personal_export
+from tests.occupational.shifts import check
 from tests.promises.tabs import Tab, page
 from tests.studies.studying import StudyPage
 from tests.table.exporting import content_of, exported, submit
@@ -120,6 +121,10 @@ def test_they_are_on_the_papers_survive_a_merge_and_are_gone_after_erasure(clini
     assert GRIP not in read_sheet(clinic.operator, story.new)
     forms = " ".join(read_forms(clinic.operator.get, reverse("consent-forms", args=[story.person.id])))
     assert "home town" in forms.lower()
+    shift = page(clinic.operator, "examination", check(clinic, story.person))
+    shift.press("Admitted", systolic_mmhg=120, diastolic_mmhg=80, x_grip="41.625")
+    journal = text_of_pdf(clinic.operator.get(reverse("shift-journal-pdf")).getvalue())
+    assert all(words in journal for words in ("Grip", "41.625"))
 
     kept = clinic.register("Зуев", "Семён", middle_name="Никитич", birth_date=story.person.birth_date)
     page(clinic.physician, "merge-confirm", kept, story.person).press("Merge", same_person="on")
@@ -128,7 +133,7 @@ def test_they_are_on_the_papers_survive_a_merge_and_are_gone_after_erasure(clini
     assert f"{GRIP} kg" in page(clinic.operator, "examination", story.new).text
 
     page(clinic.operator, "patient-edit", kept).press("Save", x_home_town="Kobryn")
-    traces = (TOWN, "Kobryn", f"{GRIP} kg", f": {GRIP},", "33,375", "33.375 kg", ": 33.375,")
+    traces = (TOWN, "Kobryn", f"{GRIP} kg", f": {GRIP},", "33,375", "33.375 kg", ": 33.375,", "41.625 kg", ": 41.625,")
     assert all(models_that_mention(words) for words in traces[:4])
     retain(clinic, 0)
     erase(clinic, kept, conclusions="erase")
