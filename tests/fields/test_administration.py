@@ -92,8 +92,15 @@ def test_a_set_does_not_double_a_field_that_the_clinic_has(clinic):
 
 def test_only_the_settings_of_the_kind_and_the_place_are_kept(clinic):
     everything = {
-        "unit_en": "cm", "usual_low": "60,5", "most": "200", "choice_lines": "A\r\n\r\n a \nB", "is_open": "on",
-        "unusual_choices": ["B", "gone"], "unusual_answer": "no", "is_condition": "on", "purposes": ["pre_shift"],
+        "unit_en": "cm",
+        "usual_low": "60,5",
+        "most": "200",
+        "choice_lines": "A\r\n\r\n a \nB",
+        "is_open": "on",
+        "unusual_choices": ["B", "gone"],
+        "unusual_answer": "no",
+        "is_condition": "on",
+        "purposes": ["pre_shift"],
     }
     number = define(clinic, name_en="Waist", kind="number", **everything)
     assert (number.key, number.label, number.usual_low, number.most) == ("waist", "Waist, cm", 60.5, 200)

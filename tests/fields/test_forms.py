@@ -37,8 +37,13 @@ def every_kind(clinic):
     add_field(own, "hazards", "choices", choices=["Noise", "Dust"], is_open=True)
     own.extra_fields.filter(key="trade").update(choices_json=[{"code": "t1", "ru": "Токарь", "en": "Turner"}])
     return {
-        "x_note": "<b>1</b>", "x_load": "25,5", "x_hired": "02.03.2020", "x_drives": "no", "x_shift": "Night",
-        "x_trade": "turner", "x_hazards": ["Dust", "Cold; Heat", ""],
+        "x_note": "<b>1</b>",
+        "x_load": "25,5",
+        "x_hired": "02.03.2020",
+        "x_drives": "no",
+        "x_shift": "Night",
+        "x_trade": "turner",
+        "x_hazards": ["Dust", "Cold; Heat", ""],
     }
 
 
@@ -54,8 +59,13 @@ def test_every_kind_is_registered_shown_and_saved_again_unchanged(clinic, every_
     form.press("Register", **PERSON, **every_kind)
     person = Patient.objects.get()
     assert words_of(person) == {
-        "note": "<b>1</b>", "load": "25.5 kg", "hired": "2 Mar 2020", "drives": "No", "shift": "Night",
-        "trade": "Turner", "hazards": "Dust; Cold; Heat",
+        "note": "<b>1</b>",
+        "load": "25.5 kg",
+        "hired": "2 Mar 2020",
+        "drives": "No",
+        "shift": "Night",
+        "trade": "Turner",
+        "hazards": "Dust; Cold; Heat",
     }
     before = list(person.extra_values.order_by("id").values())
     form = page(clinic.operator, "patient-edit", person)
