@@ -110,7 +110,7 @@ def test_equal_values_ask_nothing_and_a_question_follows_both_sides(trips, clini
 
 
 def test_a_shift_checks_unusual_value_stays_in_the_journal_when_the_laptops_is_taken(trips, clinic, examination):
-    check = clinic.examine(examination.patient, rr_file(seed=1), purpose="pre_shift")
+    check = clinic.examine(examination.patient, rr_file(seed=1), purpose="pre_shift", posture="seated")
     with (laptop := trips.send()):
         edit_details(laptop.clinic, check, x_sugar="5")
         decide(laptop.clinic, check, "admitted", "Fit")
