@@ -23,7 +23,7 @@ def a_driver(self):
     if is_new:
         switch(organization, PRE_TRIP, on=True)
         organization.extra_fields.filter(ready_set=PRE_TRIP).update(employer_ids=[str(depot.id)])
-    known = organization.patient_set.filter(employer=depot).order_by("created_at").first()
+    known = organization.patients.filter(employer=depot).order_by("created_at").first()
     return known or self.clinic.register(self.ledger.word(), employer=depot)
 
 
