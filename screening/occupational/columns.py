@@ -41,8 +41,8 @@ class JournalTable:
         return cls(entries, shown[:count], shown[count:])
 
     @property
-    def value_columns(self) -> range:
-        return range(len(self.columns) + bool(self.others))
+    def value_columns(self) -> int:
+        return len(self.columns) + bool(self.others)
 
     def rows(self) -> Iterator[tuple[JournalEntry, list[ValueCell | None], list[tuple[str, ValueCell]]]]:
         """Yield each entry with the cells of its own columns, and with the named cells of the last one."""

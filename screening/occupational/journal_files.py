@@ -43,7 +43,9 @@ def paper(
 ) -> bytes:
     """Render a template that extends `pdf/frame.html`, under the clinic's letterhead and in the active language."""
     letterhead = letterhead_of(organization.id)
-    about = Particulars(get_language() or organization.language, organization.name, letterhead=letterhead, signature=signature)
+    about = Particulars(
+        get_language() or organization.language, organization.name, letterhead=letterhead, signature=signature
+    )
     whole = {**context, "for_trips": is_for_trips(organization)}
     return typeset(render_in_frame(template, about, logo_of(letterhead), lambda: whole), attachments)
 

@@ -164,7 +164,8 @@ def test_a_driver_who_gives_no_record_is_refused_and_journalled_once(depot):
     assert row["Decision"] == "Not admitted to work Grounds: Signs of intoxication: Yes"
     examination = settled(Examination.objects.get())
     assert (examination.standing.owed, examination.analyses.count(), examination.time_is_known) == ((), 1, True)
-    assert "No record was made" in page(depot.physician, "examination", examination).text
+    shown = page(depot.physician, "examination", examination).text
+    assert ("No record was made" in shown, "too short" in shown) == (True, False)
 
 
 def test_a_check_with_no_record_opens_every_page_and_is_no_repeat_of_another(depot):

@@ -18,7 +18,7 @@ from screening.campaigns import badges
 from screening.downloads import download
 from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 from screening.occupational import journal_files
-from screening.occupational.columns import JournalTable
+from screening.occupational.columns import JournalTable, fields_in
 from screening.occupational.filters import JournalFilter
 from screening.occupational.journal import (
     at_workplace,
@@ -77,7 +77,7 @@ def journal(request: StaffRequest) -> HttpResponse:
         "found": [(person, Consents(list(person.consents.all()))) for person in found],
         "page": page,
         "entries": entries,
-        "table": JournalTable.of(entries, fields),
+        "table": JournalTable(entries, columns=(), others=fields_in(entries, fields)),
         "undecided": waiting.count(),
         "withdrawn": withdrawn_on(request.staff, chosen.day, chosen.employer, chosen.department),
         "only_undecided": only_undecided,
