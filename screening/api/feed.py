@@ -105,8 +105,9 @@ def _number_entries(organization_id: UUID, most: int) -> None:
         lock_name(f"feed of {organization_id}")
         numbered, last = list(waiting[:most]), entries.aggregate(last=Max("position"))["last"] or 0
         for position, entry in enumerate(numbered, last + 1):
-            entry.position, entry.nonce = position, secrets.token_hex(8)
-        FeedEntry.objects.bulk_update(numbered, ["position", "nonce"], batch_size=200)
+            entry.position = position
+        FeedEntry.objects.bulk_update(numbered, ["position"], batch_size=200)
+        entries.filter(position__gt=last).update(nonce=secrets.token_hex(8))
 
 
 def _last_entries(conclusion_ids: Collection[UUID]) -> dict[UUID, FeedEntry]:

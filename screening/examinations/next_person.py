@@ -22,12 +22,11 @@ def next_person_url(examination: Examination, staff: Staff) -> str:
     if (live := getattr(examination, "live", None)) and live.next_url:
         return str(live.next_url)
     ordered = Q(examination=examination) | Q(examination=None, cancelled_at=None, purpose=examination.purpose)
-    if staff.organization.has_orders and examination.patient.orders.filter(ordered).exists():
-        return reverse("orders")
+    is_ordered = staff.organization.has_orders and examination.patient.orders.filter(ordered).exists()
     if examination.is_shift_check:
-        return reverse("shift-journal")
+        return reverse("orders" if is_ordered else "shift-journal")
     days = (timezone.localdate(), timezone.localdate(examination.recorded_at))
     for entry in examination.patient.roster_entries.select_related("campaign").order_by("-campaign__starts_on"):
         if any(entry.campaign.starts_on <= day <= entry.campaign.ends_on for day in days):
             return reverse("worklist", args=[entry.campaign_id])
-    return reverse("patients")
+    return reverse("orders" if is_ordered else "patients")

@@ -1,4 +1,8 @@
-"""Template tags and notes that show orders beside a person or an examination. A clinic with none pays no query."""
+"""Template tags and notes that show orders beside a person or an examination.
+
+They take a card or an examination that has passed the gate, and do not narrow to the clinic again: SQLite would choose
+that index, and walk all of its orders. A clinic with no order pays no query.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,9 +26,7 @@ def examination_orders(staff: Staff, examination: Examination) -> dict[str, obje
     """Render the orders that the examination fulfils, and the open ones that it was meant to."""
     if not staff.organization.has_orders:
         return {}
-    theirs = Order.objects.visible_to(staff).filter(
-        Q(examination=examination) | IS_OPEN, patient=examination.patient_id
-    )
+    theirs = Order.objects.filter(Q(examination=examination) | IS_OPEN, patient=examination.patient_id)
     return {"orders": [order for order in theirs if is_attempt(order, examination)], "examination": examination}
 
 
@@ -33,7 +35,7 @@ def patient_orders(staff: Staff, patient: Patient) -> dict[str, object]:
     """Render the person's latest orders."""
     if not staff.organization.has_orders:
         return {}
-    theirs = Order.objects.visible_to(staff).filter(patient=patient).select_related("examination", "cancelled_by")
+    theirs = patient.orders.select_related("examination", "cancelled_by")
     return {"orders": theirs[:SHOWN_ON_A_CARD]}
 
 
@@ -41,7 +43,7 @@ def reasons_for(staff: Staff, examinations: Sequence[Examination]) -> dict[UUID,
     """Return why each examination was ordered, by its id, as notes for a physician's batch."""
     reasons: dict[UUID, list[str]] = defaultdict(list)
     if staff.organization.has_orders:
-        orders = Order.objects.visible_to(staff).filter(examination__in=examinations).exclude(reason="")
+        orders = Order.objects.filter(examination__in=examinations).exclude(reason="")
         for id, reason in orders.values_list("examination", "reason"):
             reasons[id].append(f"{_('Reason for the order')}: {reason}")
     return reasons

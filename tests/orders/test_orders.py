@@ -15,6 +15,7 @@ from tests.api.calling import program, upload
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.clinic import rr_file, settled, text_of
 from tests.history.everything import models_that_mention
+from tests.live.station import Station, chunks_of
 from tests.orders.ordering import fulfiller, order_for, send_order
 from tests.promises.tabs import page
 from tests.trips.working import annul_it, edit_details, erase, fresh, merge_cards, move
@@ -128,6 +129,13 @@ def test_an_upload_by_api_fulfils_all_the_persons_orders_of_its_purpose(api, cli
     id = upload(api, patient.id).json()["id"]
     run_queued_jobs()
     assert [str(fulfiller(order)) for order in orders] == [id, id, "None"]
+
+
+def test_a_live_recording_fulfils_an_order(clinic, patient):
+    order, station = order_for(clinic, patient), Station(clinic.operator, patient)
+    station.send(chunks_of(seconds=330, chunk_s=10))
+    examination = settled(station.live.examination)
+    assert fulfiller(order) == examination.id
 
 
 def test_a_bulk_upload_fulfils_an_order(clinic):

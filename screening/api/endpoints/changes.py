@@ -12,7 +12,7 @@ from ninja import Field, Query, Router, Schema
 
 from patients.access import StaffRequest
 from patients.audit import audit
-from patients.models import Action, Staff
+from patients.models import Action
 from patients.roles import CLINICAL
 from screening.api.access import for_roles
 from screening.api.feed import START, Cause, Event, UnknownCursorError, read_feed
@@ -79,13 +79,16 @@ def list_changes(request: StaffRequest, place: Query[FeedPlace]) -> Changes:
     if not entries:
         return Changes(items=[], cursor=place.cursor, has_more=False)
     audit(request.staff, Action.LISTED, Conclusion)
-    return Changes(items=_described(request.staff, entries), cursor=entries[-1].cursor, has_more=has_more)
+    return Changes(items=_described(entries), cursor=entries[-1].cursor, has_more=has_more)
 
 
-def _described(staff: Staff, entries: Sequence[FeedEntry]) -> list[Change]:
-    """Describe the entries with what the clinic still holds of their conclusions and orders."""
+def _described(entries: Sequence[FeedEntry]) -> list[Change]:
+    """Describe the entries with what the clinic still holds of their conclusions and orders.
+
+    The entries have passed the gate. Narrowing to the clinic again would make SQLite walk all of its rows.
+    """
     successor = Conclusion.objects.filter(supersedes=OuterRef("id")).exclude(signed_at=None).values("id")
-    held = Conclusion.objects.visible_to(staff).filter(id__in={entry.conclusion_id for entry in entries})
+    held = Conclusion.objects.filter(id__in={entry.conclusion_id for entry in entries})
     held = held.select_related("examination").only("analysis", "supersedes", "sha256", "examination__patient")
     conclusions = {
         one.id: one
@@ -94,7 +97,7 @@ def _described(staff: Staff, entries: Sequence[FeedEntry]) -> list[Change]:
     named = Q(id__in={id for entry in entries for id in entry.order_ids})
     fulfilled = Q(examination__in=[conclusion.examination_id for conclusion in conclusions.values()])
     orders: dict[UUID | None, list[Order]] = {}
-    for order in Order.objects.visible_to(staff).filter(named | fulfilled).order_by("placed_at", "id"):
+    for order in Order.objects.filter(named | fulfilled).order_by("placed_at", "id"):
         orders.setdefault(order.patient_id, []).append(order)
     changes = []
     for entry in entries:
