@@ -74,7 +74,7 @@ def journal(request: StaffRequest) -> HttpResponse:
         "purpose": purpose,
         "query": query,
         "is_ambiguous": len(badged) > 1,
-        "found": [(person, Consents(list(person.consents.all()))) for person in found],
+        "found": [(person, Consents(list(person.consents.all()))) for person in found],  # type: ignore[misc]
         "page": page,
         "entries": entries,
         "table": JournalTable(entries, columns=(), others=fields_in(entries, fields)),
