@@ -11,6 +11,7 @@ from uuid import UUID
 
 from django.db import connection
 from django.db.models import BooleanField, Exists, F, Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models.expressions import Combinable
 from django.db.models.lookups import IsNull
 
 from patients.models import ExtraField
@@ -113,6 +114,6 @@ def _own(holder: _Holder, rows: QuerySet[Any]) -> QuerySet[Any]:
     return rows.filter(**{holder.of_value: OuterRef(holder.of_examination)})
 
 
-def _hashed(condition: Exists) -> Func:
+def _hashed(condition: Combinable) -> Func:
     """Return the condition in a form that PostgreSQL does not turn into a join. It hashes the matches if they fit."""
     return Func(condition, template="((%(expressions)s) IS TRUE)", output_field=BooleanField())
