@@ -26,7 +26,7 @@ from screening.campaigns.known_cards import (
 from screening.campaigns.roster import Line, ListedPerson
 from screening.campaigns.roster.cells import number_key
 from screening.campaigns.roster.classes import department_key
-from screening.campaigns.roster.details import ListedIdentifier, have_different_snils
+from screening.campaigns.roster.details import Details, ListedIdentifier, have_different_snils
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.names import is_initial
 from screening.campaigns.roster.repeats import REPEATS, joined
@@ -169,11 +169,21 @@ def _with_details(step: Step, stored: CardsDetails, matching: "_Matching") -> St
             line, details=line.details.without(list(foreign)), refused_cells=line.refused_cells + len(foreign)
         )
     changes = stored.differences(step.patient, line.details)
+    changes += _outdated_relation(step.patient, line.details) if step.patient else []
     kept = [each for each in changes if isinstance(each.subject, ListedIdentifier) and each.was]
     kept = [] if line.choice.startswith(UPDATE_CARD) else kept
     return replace(
         step, line=line, details=tuple(each for each in changes if each not in kept), kept_details=tuple(kept)
     )
+
+
+def _outdated_relation(card: Patient, details: Details) -> list[DetailChange]:
+    """Return the change that empties the guardian's relation, if the row names another guardian and gives none."""
+    listed = dict(details.values)
+    old, new = (fold(str(name)).split()[1:2] for name in (card.guardian_name, listed.get("guardian_name", "")))
+    is_another = old and new and not parts_agree(old[0], new[0].partition(".")[0])
+    is_outdated = is_another and card.guardian_relation and "guardian_relation" not in listed
+    return [DetailChange("guardian_relation", card.guardian_relation, "")] if is_outdated else []
 
 
 class _Matching:

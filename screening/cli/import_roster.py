@@ -105,7 +105,9 @@ def _line_with_advice(step: "Step") -> Line:
     """Return the step's line, with remarks on what happens to its card and on how to settle a doubt."""
     notes = [f"{title}: {old or 'none'} becomes {new or 'none'}." for _, title, old, new in step.titled_changes]
     notes += [f"{title}: the card keeps {old}, although the list has {new}." for _, title, old, new in step.titled_kept]
-    notes += [f"{each.title}: {each.old or 'none'} becomes {each.new}." for each in step.details if step.patient]
+    notes += [
+        f"{each.title}: {each.old or 'none'} becomes {each.new or 'none'}." for each in step.details if step.patient
+    ]
     notes += [f"{one.title}: the card keeps {one.old}, although the list has {one.new}." for one in step.kept_details]
     row = f"--row {shlex.quote(step.line.place)}"
     for card in (*step.candidates, *([step.patient] if (step.kept or step.kept_details) and step.patient else [])):

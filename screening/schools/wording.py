@@ -19,7 +19,13 @@ from patients.models import Employer, Staff
 from patients.models.organization import SCHOOL
 from screening.schools.phrases import SCHOOL_PHRASES
 
-_SUBJECTS = {"campaigns": "campaign", "patients": "patient", "examinations": "patient__examinations", "employers": "id"}
+_SUBJECTS = {
+    "campaigns": "campaign",
+    "patients": "patient",
+    "examinations": "patient__examinations",
+    "employers": "id",
+    "staff-lists": "campaign__uploadedlist",
+}
 """By the first part of a page's address, the lookup from an employer to the row that the address names."""
 _is_school: ContextVar[Callable[[], bool]] = ContextVar("is_school", default=bool)
 

@@ -107,6 +107,21 @@ def test_an_identifier_finds_a_renumbered_card_unasked(bring):
     assert Patient.objects.get().personnel_number == "900"
 
 
+@pytest.mark.parametrize(
+    ("listed", "stored"),
+    [
+        ("Орлова А.О.", ["Орлова Анна Олеговна", "мать"]),
+        ("Котова Анна Олеговна", ["Котова Анна Олеговна", "мать"]),
+        ("Орлов Илья Ильич", ["Орлов Илья Ильич"]),
+    ],
+)
+def test_a_guardian_keeps_the_fuller_name_and_another_does_not_inherit_the_relation(bring, listed, stored):
+    pupil = "Орлова Мария Ильинична;02.03.2015"
+    bring(f"{pupil};Орлова Анна Олеговна", header="ФИО;Дата рождения;ФИО матери")
+    bring(f"{pupil};{listed}", header="ФИО;Дата рождения;Родитель")
+    assert list(on_card(Patient.objects.get()).values()) == stored
+
+
 def test_another_clinics_identifier_is_not_seen(other_clinic, bring):
     add_identifier(other_clinic.register(), parse_identifier("snils", SNILS))
     assert (kinds(bring(WHOLE)), Identifier.objects.count()) == (["new"], 2)

@@ -99,6 +99,7 @@ def test_a_unit_under_its_title_is_no_department():
         ("№ карты", 4217, "4217"),
         *(("Телефон", cell, "+7 912 345-67-89") for cell in (79123456789, 89123456789, 9123456789, "8(912)3456789")),
         ("Телефон", "89123456789\n89001112233", "+7 912 345-67-89, +7 900 111-22-33"),
+        *(("Телефон", cell, "+7 912 345-67-89") for cell in ("89,123,456,789", "89\u00a0123\u00a0456\u00a0789")),
         ("Телефон", "2-15-40", "2-15-40"),
         *(("Стаж", cell, 5) for cell in (5, "5 лет", "5л.", "5,0", "5 years", "60 мес")),
         *(("Стаж", cell, 3.5) for cell in ("3 г. 6 мес.", "3 года 6 месяцев", "3г6м", "3,5 года", "3 года и 6 мес")),
@@ -149,6 +150,7 @@ def test_a_guess_is_shown(title, cell, meant):
         ("СНИЛС", 12345, "11 digits"),
         *(("Полис", cell, "rounded") for cell in (7754320841000120, 9754320841000122, "7,75E+15", "7754320841000120")),
         ("Полис", "7.75432084100012E+15", "rounded"),
+        ("Полис", "7 754 320 841 000 120", "rounded"),
         ("Полис", "-//-", "Two people"),
         ("№ карты", date(2026, 5, 12), "into a date"),
         ("Телефон", "7,91E+10", "rounded"),
@@ -239,7 +241,8 @@ def test_any_column_can_be_assigned_or_unassigned():
     assert [column.title for column in staff_list.unread] == ["Телефон"]
 
 
-def test_semicolons_between_hazards_do_not_part_a_table_of_commas():
+@pytest.mark.parametrize("comma", [",", ", "])
+def test_semicolons_between_hazards_do_not_part_a_table_of_commas(comma):
     rows = [f"{name},{born},шум; 4.3,5.5" for name, born in (PETER, OLEG)]
-    lines = persons(read("\n".join(["ФИО,Дата рождения,Вредности,Стаж", *rows])))
+    lines = persons(read("\n".join(["ФИО,Дата рождения,Вредности,Стаж", *rows]).replace(",", comma)))
     assert [line.details.as_cells() for line in lines] == [{"x_years_of_service": 5.5, "x_hazards": "noise; 4.3"}] * 2

@@ -70,6 +70,8 @@ def long_number(cell: Cell) -> str:
     if isinstance(cell, int | float) and abs(cell) >= 10**KEPT_DIGITS and (abs(cell) >= 2**53 or cell % 10 == 0):
         raise CellError(ROUNDED)
     text = re.sub(r"""^(?:="(.*)"|'(.*)|(\d+)[.,]0+)$""", r"\1\2\3", one_line(cell))
+    if re.fullmatch(r"[1-9]\d{0,2}((,\d{3}){2,}|( \d{3}){3,})", text):
+        return re.sub(r"\D", "", text)
     if exponent := re.fullmatch(r"(\d)(?:[.,](\d+))?[eе]\+(\d{1,3})", fold(text)):
         digits = exponent[1] + (exponent[2] or "")
         if len(digits) != int(exponent[3]) + 1 or len(digits) > KEPT_DIGITS:
