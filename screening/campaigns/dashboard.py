@@ -102,7 +102,7 @@ class Dashboard:
         note = _("Where a physician has set the final class, it counts in place of the zone, even with no PARS.")
         if self.totals.final_classes is None:
             return note
-        return f"{note} {_('People counted so: %(people)d.') % {'people': self.totals.final_classes}}"
+        return note + " " + _("People counted so: %(people)d.") % {"people": self.totals.final_classes}
 
     @property
     def has_profile(self) -> bool:

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
-from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import CharField, QuerySet, Value
+from django.db.models.functions import Cast, Replace
 
 from analysis.text import Text
 from patients.models import ExtraField
@@ -55,14 +55,15 @@ def group_by_fields(
     # Whether a value is rare goes by results, and they are all that guarded totals may name a group for.
     weights = [not guarded or person.counted.outcome in ZONES for person in people]
     fewest = SMALLEST_GROUP if guarded else 1
+    examined = [place for place, person in enumerate(people) if person.examination]
     found = []
-    for field in (field for field in fields if len(values[field.id]) >= fewest):
-        theirs = values[field.id]
+    for field in (field for field in fields if len(values[field.key]) >= fewest):
+        theirs = values[field.key]
         if field.kind == FieldKind.NUMBER:
             groups = _by_band(field, theirs)
         else:
             groups = _with_rare_ones_joined(_by_words(field, theirs), weights, fewest)
-        asked = (place for place, one in enumerate(people) if field.place == Place.CARD or one.examination)
+        asked = range(len(people)) if field.place == Place.CARD else examined
         groups.append(Group(NOT_STATED, Text("Not stated", "Не указано"), [one for one in asked if one not in theirs]))
         found.append(FieldGroups(field, [group for group in groups if group.members]))
     return found
@@ -70,20 +71,23 @@ def group_by_fields(
 
 def _values(
     campaign: Campaign, fields: Sequence[ExtraField], people: Sequence[RosterPerson]
-) -> dict[UUID, dict[int, Any]]:
-    """Return each field's stored numbers or texts, by the person's position."""
+) -> dict[str, dict[int, Any]]:
+    """Return each field's stored numbers or texts, by its key and the person's position."""
     examinations = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign)
     sources: tuple[tuple[Place, str, QuerySet[Any]], ...] = (
         (Place.CARD, "patient", CardValue.objects.filter(patient__in=campaign.entries.values("patient"))),
         (Place.EXAMINATION, "examination", ExaminationValue.objects.filter(examination__in=examinations)),
     )
-    values: dict[UUID, dict[int, Any]] = defaultdict(dict)
+    values: dict[str, dict[int, Any]] = defaultdict(dict)
     for place, holder, rows in sources:
-        position = {getattr(person, holder): number for number, person in enumerate(people)}
-        wanted = rows.filter(field__in=[field for field in fields if field.place == place])
-        for field, id, number, text in wanted.values_list("field", holder, "number", "text"):
+        if not (wanted := [field for field in fields if field.place == place]):
+            continue
+        position = {id.hex: number for number, person in enumerate(people) if (id := getattr(person, holder))}
+        # Ids are read as text: making and hashing a UUID for each row would be most of the dashboard's time.
+        as_hex = Replace(Cast(holder, CharField()), Value("-"))
+        for key, id, number, text in rows.filter(field__in=wanted).values_list("field__key", as_hex, "number", "text"):
             if id in position:
-                values[field][position[id]] = text if number is None else number
+                values[key][position[id]] = text if number is None else number
     return values
 
 
@@ -107,8 +111,9 @@ def _by_words(field: ExtraField, texts: Mapping[int, str]) -> list[Group]:
         titles[fold(one.code)] = Text(one.en or one.ru or one.code, one.ru or one.en or one.code)
         key_of |= {fold(name): fold(one.code) for name in (one.en, one.ru) if name}
     holders: dict[str, list[int]] = defaultdict(list)
+    is_date = field.kind == FieldKind.DATE
     for person, text in texts.items():
-        for words in [text[:4]] if field.kind == FieldKind.DATE else text.split(SEPARATOR):
+        for words in [text[:4]] if is_date else text.split(SEPARATOR):
             holders[words].append(person)
     members: dict[str, set[int]] = {key: set() for key in titles}
     for words in sorted(holders, key=lambda words: (natural_key(words), -len(holders[words]), words)):

@@ -8,7 +8,7 @@ import numpy as np
 from django.utils import translation
 
 from analysis.text import Text
-from patients.models.extra_fields import ExtraField, Place
+from patients.models.extra_fields import ExtraField, FieldKind, Place
 from screening.campaigns.disclosure import Finding, further_rows
 from screening.campaigns.field_groups import NOT_STATED, OTHER, FieldGroups
 from screening.campaigns.figures import Figures, figures_of
@@ -39,7 +39,10 @@ class FieldTotals:
 
 
 def whole_field_totals(people: Sequence[Counted], fields: Sequence[FieldGroups]) -> tuple[FieldTotals, ...]:
-    return tuple(_count(people, one, range(len(one.groups)), range(len(one.groups))) for one in fields)
+    # Without their department, age and sex, people are of a few kinds, which are counted quickly.
+    kinds = {person: person._replace(department="", band="", sex="") for person in set(people)}
+    results = [kinds[person] for person in people]
+    return tuple(_count(results, one, range(len(one.groups)), range(len(one.groups))) for one in fields)
 
 
 def guarded_field_totals(
@@ -47,7 +50,8 @@ def guarded_field_totals(
 ) -> tuple[FieldTotals, ...]:
     """Return the totals of the groups that are safe beside the rows already shown, with zones and with a profile.
 
-    The card's fields have the first claim, and among them the one with the fewest groups, which uses up least.
+    The card's fields have the first claim. Among them overlapping groups, which seldom fit in later, come first, and
+    then the field with the fewest groups, which uses up least.
     """
 
     def who(holds: Callable[[Counted], bool]) -> Mask:
@@ -64,7 +68,7 @@ def guarded_field_totals(
     of_profile = [Finding(profiled, strained), Finding(profiled, reduced)]
 
     totals = {}
-    for one in sorted(fields, key=lambda one: (one.field.place != Place.CARD, len(one.groups))):
+    for one in sorted(fields, key=_claim):
         rows = np.zeros((len(one.groups), len(people)), dtype=bool)
         for row, group in zip(rows, one.groups, strict=True):
             row[group.members] = True
@@ -80,6 +84,10 @@ def guarded_field_totals(
         shown, shown_profiles = np.vstack([shown, rows[with_zones]]), np.vstack([shown_profiles, rows[with_profile]])
         totals[one.field] = _count(people, one, with_zones, with_profile)
     return tuple(totals[one.field] for one in fields)
+
+
+def _claim(one: FieldGroups) -> tuple[bool, bool, int]:
+    return one.field.place != Place.CARD, one.field.kind != FieldKind.CHOICES, len(one.groups)
 
 
 def _count(

@@ -12,10 +12,13 @@ SMALLEST_GROUP = 10
 Mask: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.int64]
 
-_PRIME = 2**31 - 1
-"""The modulus of the elimination. It keeps the arithmetic exact, and a product within 64 bits."""
 _BASES = (SMALLEST_GROUP + 1) // 2
 _ATTEMPTS = 10
+_ROUNDING = 1e-7
+"""The size below which a number counts as zero."""
+_LAST_RESORT = 1e-7
+_MAX_CONDITION = 1e6
+"""The worst condition of a basis at which rounding errors stay below `_ROUNDING`."""
 
 
 def isolates_few(rows: Mask) -> bool:
@@ -26,70 +29,52 @@ def isolates_few(rows: Mask) -> bool:
     matrix reduced on that basis, and only those lines need be counted. This is the Brouwer–Zimmermann bound of coding
     theory. Where five such bases are not found the answer is True, so an error only ever hides too much.
     """
+    # SciPy is imported here and below because it takes half a second, which a start of the server need not pay.
+    from scipy.linalg import lu, orth
+
     kinds, _kind_of, people = _kinds_of_people(rows)
-    scarcity = np.zeros_like(people)
+    space = orth(kinds.T.astype(float), rcond=_ROUNDING)
+    # Pivoting takes the largest entry. These weights make it spare the people of small groups, whom every basis needs.
+    preference = np.minimum(people, _BASES) / (space**2).sum(axis=1)
     for _attempt in range(_ATTEMPTS):
         unused = people.copy()
         for _basis in range(_BASES):
-            reduced, stuck = _reduce(kinds, unused, scarcity)
-            touched = (reduced != 0) @ people
-            if ((touched > 0) & (touched < SMALLEST_GROUP)).any():
+            weights = preference * np.where(unused > 0, 1, _LAST_RESORT)
+            basis = np.argsort(lu(space * weights[:, None], p_indices=True)[0])[: space.shape[1]]
+            if np.linalg.cond(space[basis]) > _MAX_CONDITION:
                 return True
-            if stuck is not None:
-                scarcity += reduced[stuck] != 0
+            touched = np.abs(space @ np.linalg.inv(space[basis])) > _ROUNDING
+            if (people @ touched).min() < SMALLEST_GROUP:
+                return True
+            unused[basis] -= 1
+            if (unused < 0).any():
+                preference[touched[:, unused[basis] < 0].any(axis=1)] /= 3
                 break
         else:
             return False
     return True
 
 
-def _reduce(kinds: Mask, unused: Integers, scarcity: Integers) -> tuple[Integers, int | None]:
-    """Do Gauss–Jordan elimination with pivots taken out of `unused`, the least scarce first.
-
-    Return the lines, and the number of the one that has no unused person left, if the work stopped there.
-    """
-    lines = kinds.astype(np.int64)
-    for number, line in enumerate(lines):
-        if not (touched := np.flatnonzero(line)).size:
-            continue
-        if not (free := touched[unused[touched] > 0]).size:
-            return lines, number
-        pivot = free[np.argmin(scarcity[free] * _BASES - np.minimum(unused[free], _BASES))]
-        unused[pivot] -= 1
-        line[touched] = line[touched] * pow(int(line[pivot]), -1, _PRIME) % _PRIME
-        others = np.flatnonzero(lines[:, pivot])
-        block = np.ix_(others[others != number], touched)
-        lines[block] = (lines[block] - lines[block[0], pivot] * line[touched]) % _PRIME
-    return lines, None
-
-
 def exposed(rows: Mask, has_finding: Mask) -> Mask:
     """Return the people who certainly have a finding, to someone who knows how many have it in each row.
 
     A count cannot be negative, so rows with none rule their members out: the only red of a factory is found by the
-    rows that have one. A linear programme looks for a way to shift the finding to others that changes no row's count.
+    rows that have one. Non-negative least squares looks for a way to shift the finding from all who have it to others,
+    which changes no row's count. If there is none, its residual points to some who cannot lose it (Farkas' lemma), and
+    the search is repeated for the rest.
     """
-    # Imported here because it takes half a second, which a start of the server need not pay.
-    from scipy import sparse
-    from scipy.optimize import linprog
+    from scipy.optimize import nnls
 
     kinds, kind_of, people = _kinds_of_people(rows)
     found = np.bincount(kind_of[has_finding], minlength=len(people))
-    certain = found == people
-    if certain.any():
-        # The unknowns are what each kind of people gains, and then up to 1 that each wholly affected kind loses.
-        matrix = sparse.csc_array(kinds, dtype=float)
-        suspects = int(certain.sum())
-        lowest = np.r_[np.where(found == 0, 0, -np.inf), np.zeros(suspects)]
-        highest = np.r_[np.where(certain, 0, np.inf), np.ones(suspects)]
-        answer = linprog(
-            np.r_[np.zeros(len(people)), -np.ones(suspects)],
-            A_eq=sparse.hstack([matrix, -matrix[:, certain]]),
-            b_eq=np.zeros(len(kinds)),
-            bounds=np.c_[lowest, highest],
-        )
-        if answer.success:
-            certain[certain.copy()] = answer.x[len(people) :] < 0.5
+    shifts = np.hstack([kinds[:, found < people], -1.0 * kinds[:, found > 0]])
+    suspects, certain = found == people, np.zeros(len(people), dtype=bool)
+    while suspects.any():
+        wanted = kinds[:, suspects].sum(axis=1)
+        residual = wanted - shifts @ nnls(shifts, wanted, maxiter=100 * sum(shifts.shape))[0]
+        if not (stuck := suspects & (residual @ kinds > _ROUNDING)).any():
+            break
+        suspects, certain = suspects & ~stuck, certain | stuck
     result: Mask = certain[kind_of]
     return result
 

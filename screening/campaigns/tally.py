@@ -4,8 +4,9 @@ from collections import Counter
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Case, CharField, Count, F, Func, QuerySet, Subquery, Value, When
+from django.db.models import Case, CharField, Count, Func, QuerySet, Value, When
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
+from django.db.models.functions import Cast
 
 from analysis.assessment import Scoring
 from analysis.assessment.wording.summary import RAISED, REDUCED
@@ -61,11 +62,15 @@ def tally(campaign: Campaign) -> Counter[Counted]:
 
 
 def each_person(campaign: Campaign) -> list[RosterPerson]:
-    rows = _rows(campaign, "patient", latest_examination_value(campaign, F("id")))
-    return [RosterPerson(_counted(*row), patient, examination) for *row, patient, examination in rows]
+    people = []
+    for department, band, sex, absent, packed, patient in _rows(campaign, with_ids=True):
+        packed, _bar, examination = (packed or "").rpartition("|")
+        counted = _counted(department, band, sex, absent, packed or None)
+        people.append(RosterPerson(counted, patient, UUID(examination) if examination else None))
+    return people
 
 
-def _rows(campaign: Campaign, *more: str | Subquery) -> QuerySet[Any, tuple[Any, ...]]:
+def _rows(campaign: Campaign, *, with_ids: bool = False) -> QuerySet[Any, tuple[Any, ...]]:
     version = KeyTextTransform("version", KeyTransform("reference", "current__result"))
     reference = Case(When(current__scale="own", then=version), default=Value(""), output_field=CharField())
     strain = Case(
@@ -76,11 +81,11 @@ def _rows(campaign: Campaign, *more: str | Subquery) -> QuerySet[Any, tuple[Any,
     reserve = Case(When(current__reserve__lt=REDUCED, then=Value("reduced")), default=Value(""))
     # Finding a person's latest examination is the dear part, so one subquery brings all its values as one text.
     columns = "final_class", "current__zone", "current__scale", "current__norms_version"
-    packed = _Joined(OUTCOME, *columns, reference, strain, reserve)
+    packed = _Joined(OUTCOME, *columns, reference, strain, reserve, *[Cast("id", CharField())] * with_ids)
     roster: QuerySet[Any] = campaign.entries.annotate(
         band=band_on(campaign.starts_on), packed=latest_examination_value(campaign, packed)
     )
-    return roster.values_list("department__name", "band", "patient__sex", "absent", "packed", *more)
+    return roster.values_list("department__name", "band", "patient__sex", "absent", "packed", *["patient"] * with_ids)
 
 
 def _counted(department: str | None, band: str, sex: str, absent: bool, packed: str | None) -> Counted:
@@ -94,4 +99,4 @@ def _counted(department: str | None, band: str, sex: str, absent: bool, packed: 
         return Counted(*group, outcome, has_final_class=True)
     norms = f"{norms}+{reference}" if reference else norms
     profile = bool(strain), strain == "raised", bool(reserve)
-    return Counted(*group, outcome, scale or Scoring().scale, norms, *profile, has_final_class=bool(final_class))
+    return Counted(*group, outcome, scale or Scoring.scale, norms, *profile, has_final_class=bool(final_class))

@@ -43,7 +43,16 @@ def test_the_guard_misses_no_sum_and_seldom_hides_in_vain():
     verdicts = [(can_isolate_few(rows), isolates_few(rows)) for rows in tried]
     assert (True, False) not in verdicts
     assert min(verdicts.count((True, True)), verdicts.count((False, False))) > 50
-    assert verdicts.count((False, True)) <= 6
+    assert verdicts.count((False, True)) <= 3
+
+
+def test_a_large_workforce_with_many_breakdowns_and_a_shop_of_ten_loses_no_row():
+    chance = np.random.default_rng(0)
+    groups = [chance.integers(0, count, 3000) for count in (30, 4, 2, 12, 4, 12, 4)]
+    groups[0][:10] = 30
+    rows = np.vstack([np.ones(3000, dtype=bool), *(one == np.unique(one)[:, None] for one in groups)])
+    assert not isolates_few(rows)
+    assert isolates_few(rows[:, 1:])
 
 
 @pytest.mark.parametrize("seed", range(30))
