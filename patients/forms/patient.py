@@ -65,7 +65,7 @@ class PatientForm(AsksExtraFields, AsksIdentifiers, RevisedForm[Patient]):
         self.staff = staff
         self.first_examined_on = None if self.instance._state.adding else self.instance.first_examined_on()
         self.registered = Patient.objects.visible_to(staff)
-        self.departments = Department.objects.visible_to(staff).order_by("name").values_list("name", flat=True)
+        self.departments = Department.objects.visible_to(staff).values_list("name", flat=True)
         self.duplicates: list[Patient] = []
         self.ask_identifiers()
         self.fields["employer"].queryset = Employer.objects.visible_to(staff)  # type: ignore[attr-defined]

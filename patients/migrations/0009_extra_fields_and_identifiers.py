@@ -5,6 +5,7 @@ import django.utils.timezone
 from django.apps.registry import Apps
 from django.db import migrations, models
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.models.functions import Length, NullIf
 
 from patients.search import search_keys
 
@@ -23,12 +24,27 @@ def fill_search_keys(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
         page = list(cards.filter(id__gt=page[-1][0])[:CARDS_AT_ONCE])
 
 
+def trimmed(function: str) -> models.Func:
+    return models.Func("folded_name", models.Value("0123456789"), function=function, output_field=models.TextField())
+
+
 class Migration(migrations.Migration):
     dependencies = [
         ("patients", "0008_audit_trip"),
     ]
 
     operations = [
+        migrations.AlterModelOptions(
+            name="department",
+            options={
+                "ordering": [
+                    NullIf(Length("folded_name") - Length(trimmed("LTRIM")), 0).asc(nulls_last=True),
+                    trimmed("RTRIM"),
+                    Length("folded_name"),
+                    "folded_name",
+                ]
+            },
+        ),
         migrations.AddField(
             model_name="employer",
             name="is_school",

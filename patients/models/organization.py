@@ -5,6 +5,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.db import models
+from django.db.models.functions import Length, NullIf
 from django.utils.translation import gettext_lazy as _
 
 from patients.ownership import Owned
@@ -80,6 +81,10 @@ class Employer(Named, Owned):
         return cls.objects.get_or_create(organization=organization, folded_name=fold(name), defaults=new)[0]
 
 
+def _without_digits(trim: str) -> models.Func:
+    return models.Func("folded_name", models.Value("0123456789"), function=trim, output_field=models.TextField())
+
+
 class Department(Named, Owned):
     owner = "employer__organization"
     seen_by = Employer.seen_by
@@ -87,5 +92,11 @@ class Department(Named, Owned):
     employer = models.ForeignKey(Employer, models.PROTECT, related_name="departments")
 
     class Meta:
-        ordering = ["folded_name"]
+        # Numbers at either end go by their value: 2А before 10А, and shop 2 before shop 10.
+        ordering = [
+            NullIf(Length("folded_name") - Length(_without_digits("LTRIM")), 0).asc(nulls_last=True),
+            _without_digits("RTRIM"),
+            Length("folded_name"),
+            "folded_name",
+        ]
         constraints = [models.UniqueConstraint(fields=["employer", "folded_name"], name="one_department_of_a_name")]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.db.models import F
+from django.db.models import Q
 
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
@@ -36,8 +36,8 @@ def roster_parts(campaign: Campaign, *, everyone: bool) -> list[RosterPart]:
 
     The parts are cut from the whole roster, so that recording the first part's consents moves nobody out of the second.
     """
-    by_department = F("department__folded_name").asc(nulls_last=True)
-    entries = list(campaign.entries.select_related("patient", "department").order_by(by_department, *BY_NAME))
+    by_department = Q(department=None), "department"
+    entries = list(campaign.entries.select_related("patient", "department").order_by(*by_department, *BY_NAME))
     recorded = Consent.objects.filter(patient__roster_entries__campaign=campaign).values_list("patient", "matter")
     answered = set() if everyone else set(recorded)
     parts = []

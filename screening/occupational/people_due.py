@@ -15,7 +15,7 @@ from screening.examinations.urgency import WORTH_REPEATING
 from screening.jobs.base_model import Status
 
 MAX_LISTED = 2000
-_BY_DEPARTMENT = ("department__folded_name", "search_text", "id")
+_BY_DEPARTMENT = ("department", "search_text", "id")
 
 
 @dataclass(frozen=True)
