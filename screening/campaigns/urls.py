@@ -1,6 +1,6 @@
 from django.urls import path
 
-from screening.campaigns.views import bulk, campaigns, preview, roster, totals, worklist
+from screening.campaigns.views import bulk, campaigns, final_act, preview, roster, totals, worklist
 
 urlpatterns = [
     path("campaigns/", campaigns.campaigns, name="campaigns"),
@@ -10,6 +10,9 @@ urlpatterns = [
     path("campaigns/<uuid:id>/totals.xlsx", totals.workbook, name="campaign-xlsx"),
     path("campaigns/<uuid:id>/totals.pdf", totals.summary, name="campaign-pdf"),
     path("campaigns/<uuid:id>/release/", totals.release, name="campaign-release"),
+    path("campaigns/<uuid:id>/final-act/", final_act.page, name="final-act"),
+    path("campaigns/<uuid:id>/final-act.xlsx", final_act.workbook, name="final-act-xlsx"),
+    path("campaigns/<uuid:id>/final-act.pdf", final_act.paper, name="final-act-pdf"),
     path("campaigns/<uuid:id>/roster/", roster.roster, name="roster"),
     path("campaigns/<uuid:id>/worklist/", worklist.worklist, name="worklist"),
     path("campaigns/<uuid:id>/files/", bulk.upload, name="bulk"),

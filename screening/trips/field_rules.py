@@ -33,6 +33,7 @@ _LISTS = _("Staff lists and archives are imported at the clinic. Register a late
 _OTHER = _("Settings, accounts and other changes of this kind do not travel back. Make this change at the clinic.")
 _MOVING = _("The clinic may have this examination already. Move it to the right person there, after the return.")
 _PSEUDONYMS = _("The table is exported at the clinic, which has all the records and the key to their pseudonyms.")
+_FINAL_ACT = _("The list for the final act is made at the clinic, which has all the records and conclusions.")
 CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("conclusion-write", "signing-key", "greens", "course-report", "qualified"), _SIGNING),
     **dict.fromkeys(("conclusion-translate", "qualified-batch", "shift-journal-sign"), _SIGNING),
@@ -41,6 +42,7 @@ CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("field-add", "field-edit"), _OTHER),
     "follow-up-export": _("The follow-up list is exported at the clinic, which has the whole of it."),
     **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
+    **dict.fromkeys(("final-act", "final-act-xlsx", "final-act-pdf"), _FINAL_ACT),
     "archives": _LISTS,
     "order-cancel": _OTHER,
     "verify": _("Only the clinic knows whether a document still holds. Verify it there."),

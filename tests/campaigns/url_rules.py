@@ -1,11 +1,17 @@
 from patients.roles import Role
 from screening.campaigns.models import BulkFile, UploadedList
+from screening.fields.ready_sets import OCCUPATIONAL, switch
 from tests.campaigns.campaigning import enrol, new_campaign
 from tests.clinic.url_rules import ADMINISTRATOR, CLINICAL, STAFF, Rule
 
 
 def campaign(clinic):
     return [new_campaign(clinic).id]
+
+
+def occupational_campaign(clinic):
+    switch(clinic.organization, OCCUPATIONAL, on=True)
+    return [enrol(clinic, new_campaign(clinic)).campaign_id]
 
 
 def entry(clinic):
@@ -27,6 +33,9 @@ RULES = {
     "campaign-xlsx": Rule(STAFF, campaign),
     "campaign-pdf": Rule(STAFF, campaign),
     "campaign-release": Rule((Role.PHYSICIAN, Role.ADMINISTRATOR), campaign, "post"),
+    "final-act": Rule((Role.PHYSICIAN,), occupational_campaign),
+    "final-act-xlsx": Rule((Role.PHYSICIAN,), occupational_campaign),
+    "final-act-pdf": Rule((Role.PHYSICIAN,), occupational_campaign),
     "campaign-add": Rule(ADMINISTRATOR),
     "campaign-edit": Rule(ADMINISTRATOR, campaign),
     "roster": Rule(ADMINISTRATOR, campaign),

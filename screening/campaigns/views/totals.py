@@ -1,5 +1,6 @@
 """The dashboard, its two exports, and releasing it to the employer."""
 
+from collections.abc import Mapping
 from uuid import UUID
 
 from django.contrib import messages
@@ -17,6 +18,7 @@ from patients.models import Action
 from patients.roles import Role
 from screening.campaigns import totals
 from screening.campaigns.dashboard import Dashboard
+from screening.campaigns.models import Campaign
 from screening.campaigns.views.campaigns import campaign_or_404
 from screening.conclusions.document import render_in_frame
 from screening.conclusions.particulars import Particulars
@@ -44,12 +46,18 @@ def workbook(request: StaffRequest, id: UUID) -> HttpResponse:
 @require_role(*Role)
 def summary(request: StaffRequest, id: UUID) -> HttpResponse:
     shown = Dashboard.of(campaign_or_404(request, id), request.staff, to_hand_over=True)
-    context = {"campaign": shown.campaign, "dashboard": shown, "today": timezone.localdate()}
     audit(request.staff, Action.EXPORTED, shown.campaign)
-    own = shown.campaign.organization
+    pdf = campaign_pdf("campaigns/summary.html", shown.campaign, {"dashboard": shown, "today": timezone.localdate()})
+    return download(pdf, f"{shown.campaign}.pdf")
+
+
+def campaign_pdf(template: str, campaign: Campaign, context: Mapping[str, object]) -> bytes:
+    """Typeset a paper about the campaign on the clinic's letterhead, in the user's language."""
+    own = campaign.organization
     about = Particulars(get_language() or own.language, own.name, letterhead=letterhead_of(own.id))
-    html = render_in_frame("campaigns/summary.html", about, logo_of(about.letterhead), lambda: context)
-    return download(typeset(html), f"{shown.campaign}.pdf")
+    return typeset(
+        render_in_frame(template, about, logo_of(about.letterhead), lambda: {"campaign": campaign, **context})
+    )
 
 
 @require_role(Role.PHYSICIAN, Role.ADMINISTRATOR)
