@@ -4,25 +4,29 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import CharField, QuerySet, Value
+from django.db.models import CharField, Value
 from django.db.models.functions import Cast, Replace
 
 from analysis.text import Text
 from patients.models import ExtraField
-from patients.models.extra_fields import NO, SEPARATOR, YES, CardValue, FieldKind, Place
+from patients.models.extra_fields import NO, SEPARATOR, YES, CardValue, FieldKind, Place, RecordedValue
 from patients.text_folding import fold, natural_key
 from screening.campaigns.disclosure import SMALLEST_GROUP
 from screening.campaigns.models import Campaign
 from screening.campaigns.number_bands import bands_for
-from screening.campaigns.progress import examinations_within
 from screening.campaigns.tally import RosterPerson
 from screening.examinations.models.examination import ExaminationValue
 from screening.examinations.urgency import ZONES
+from screening.query_parts import in_parts
 
 MAX_NAMED_GROUPS = 30
 """The values of one field that get a row each, the commonest first (ours)."""
 OTHER, NOT_STATED = "OTHER", "NONE"
 """The keys of two groups. A value's key is in lower case, so it is neither."""
+_HOLDERS: tuple[tuple[Place, str, type[RecordedValue]], ...] = (
+    (Place.CARD, "patient", CardValue),
+    (Place.EXAMINATION, "examination", ExaminationValue),
+)
 _YES_OR_NO = {YES: Text("Yes", "Да"), NO: Text("No", "Нет")}
 
 
@@ -45,13 +49,13 @@ def fields_in_totals(campaign: Campaign, *, guarded: bool) -> list[ExtraField]:
 
 
 def group_by_fields(
-    campaign: Campaign, fields: Sequence[ExtraField], people: Sequence[RosterPerson], *, guarded: bool
+    fields: Sequence[ExtraField], people: Sequence[RosterPerson], *, guarded: bool
 ) -> list[FieldGroups]:
     """Return the groups, in the order shown, of each field that somebody has. Guarded totals need ten who have it.
 
     A field of the examination groups only those who were examined.
     """
-    values = _values(campaign, fields, people)
+    values = _values(fields, people)
     # Whether a value is rare goes by results, and they are all that guarded totals may name a group for.
     weights = [not guarded or person.counted.outcome in ZONES for person in people]
     fewest = SMALLEST_GROUP if guarded else 1
@@ -69,24 +73,19 @@ def group_by_fields(
     return found
 
 
-def _values(
-    campaign: Campaign, fields: Sequence[ExtraField], people: Sequence[RosterPerson]
-) -> dict[str, dict[int, Any]]:
+def _values(fields: Sequence[ExtraField], people: Sequence[RosterPerson]) -> dict[str, dict[int, Any]]:
     """Return each field's stored numbers or texts, by its key and the person's position."""
-    examinations = examinations_within(campaign).filter(patient__roster_entries__campaign=campaign)
-    sources: tuple[tuple[Place, str, QuerySet[Any]], ...] = (
-        (Place.CARD, "patient", CardValue.objects.filter(patient__in=campaign.entries.values("patient"))),
-        (Place.EXAMINATION, "examination", ExaminationValue.objects.filter(examination__in=examinations)),
-    )
     values: dict[str, dict[int, Any]] = defaultdict(dict)
-    for place, holder, rows in sources:
+    for place, holder, model in _HOLDERS:
         if not (wanted := [field for field in fields if field.place == place]):
             continue
         position = {id.hex: number for number, person in enumerate(people) if (id := getattr(person, holder))}
         # Ids are read as text: making and hashing a UUID for each row would be most of the dashboard's time.
         as_hex = Replace(Cast(holder, CharField()), Value("-"))
-        for key, id, number, text in rows.filter(field__in=wanted).values_list("field__key", as_hex, "number", "text"):
-            if id in position:
+        rows = model._default_manager.filter(field__in=wanted).values_list("field__key", as_hex, "number", "text")
+        # Given the roster as a subquery, PostgreSQL reads the whole clinic's values.
+        for ids in in_parts([id for person in people if (id := getattr(person, holder))]):
+            for key, id, number, text in rows.filter(**{f"{holder}__in": ids}):
                 values[key][position[id]] = text if number is None else number
     return values
 

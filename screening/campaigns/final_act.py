@@ -231,7 +231,7 @@ class FinalAct:
 
 
 def _findings(examination: Examination) -> list[str]:
-    """Return the standing in words, gravest first. A zone that is outranked is given by its score alone, as in lists."""
+    """Return the standing in words, gravest first. An outranked zone is given by its score alone, as in lists."""
     standing, analysis = examination.standing, examination.analysis
     words = [text for text, _is_grave in standing.tags]
     words += [f"{_('Earlier finding')}: {text}" for text in standing.earlier_labels]

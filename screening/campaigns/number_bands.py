@@ -42,7 +42,7 @@ def _round_edges(low: float, high: float) -> list[float]:
     """Return the multiples, above `low` and up to `high`, of the least 1, 2 or 5 times a power of ten that has few."""
     finest = 0 if low.is_integer() and high.is_integer() else -6
     widths = (digit * 10.0**power for power in count(finest) for digit in (1, 2, 5))
-    spans = ((width, *(math.floor(round(end / width, 6)) for end in (low, high))) for width in widths)
+    spans = ((width, math.floor(round(low / width, 6)), math.floor(round(high / width, 6))) for width in widths)
     width, first, last = next(span for span in spans if span[2] - span[1] < MAX_BANDS)
     return [round(multiple * width, 6) for multiple in range(first + 1, last + 1)]
 

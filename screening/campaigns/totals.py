@@ -161,7 +161,7 @@ def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
         return _totals(campaign, tally(campaign), guarded=False)
     people = each_person(campaign)
     counted = [person.counted for person in people]
-    by_fields = whole_field_totals(counted, group_by_fields(campaign, fields, people, guarded=False))
+    by_fields = whole_field_totals(counted, group_by_fields(fields, people, guarded=False))
     return replace(_totals(campaign, Counter(counted), guarded=False), fields=by_fields)
 
 
@@ -184,7 +184,7 @@ def _guarded_totals(campaign: Campaign) -> tuple[Totals, list[UUID]]:
     people = [person for person in roster if person.examination not in released]
     counted = [person.counted for person in people]
     totals = _totals(campaign, Counter(counted), guarded=True)
-    by_fields = group_by_fields(campaign, fields_in_totals(campaign, guarded=True), people, guarded=True)
+    by_fields = group_by_fields(fields_in_totals(campaign, guarded=True), people, guarded=True)
     return (
         replace(totals, released_before=len(roster) - len(people), fields=_guarded_fields(totals, counted, by_fields)),
         [person.examination for person in people if person.examination],

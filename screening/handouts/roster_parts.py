@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Q
-
 from screening.campaigns.models import Campaign, Entry
 from screening.campaigns.models.campaign import BY_NAME
 from screening.history.models import Consent, ConsentKind
@@ -36,8 +34,8 @@ def roster_parts(campaign: Campaign, *, everyone: bool) -> list[RosterPart]:
 
     The parts are cut from the whole roster, so that recording the first part's consents moves nobody out of the second.
     """
-    by_department = Q(department=None), "department"
-    entries = list(campaign.entries.select_related("patient", "department").order_by(*by_department, *BY_NAME))
+    entries = list(campaign.entries.select_related("patient", "department").order_by("department", *BY_NAME))
+    entries.sort(key=lambda entry: not entry.department)
     recorded = Consent.objects.filter(patient__roster_entries__campaign=campaign).values_list("patient", "matter")
     answered = set() if everyone else set(recorded)
     parts = []

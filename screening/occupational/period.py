@@ -13,6 +13,7 @@ from django.db.models.functions import TruncDate
 from patients.extra_values import fields_of
 from patients.models import Department, Employer, ExtraField, Organization, Staff
 from patients.models.extra_fields import Place
+from patients.text_folding import natural_key
 from screening.examinations.models import SHIFT_CHECKS, Examination
 from screening.fields.ready_sets import PRE_TRIP
 from screening.occupational.columns import JournalTable
@@ -89,7 +90,7 @@ class Journal:
 
         def order(entry: JournalEntry) -> tuple[object, ...]:
             if is_by_department:
-                return not entry.department, entry.department.folded_name if entry.department else ""
+                return not entry.department, natural_key(str(entry.department or "")), str(entry.department)
             return not entry.number, entry.number or 0
 
         entries.sort(key=order)

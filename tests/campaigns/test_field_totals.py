@@ -73,7 +73,10 @@ def test_the_page_the_files_and_the_api_give_the_same_released_figures_by_hazard
     (hazards,) = api(clinic, "viewer", campaign)["fields"]
     assert (hazards["key"], hazards["overlapping"], hazards["has_hidden"]) == ("hazards", True, False)
     assert hazards["groups"][0] == {
-        "key": "noise", "name": "Noise", "on_roster": 20, "examined": 20,
+        "key": "noise",
+        "name": "Noise",
+        "on_roster": 20,
+        "examined": 20,
         "zones": {"green": 14, "yellow": 3, "red": 3},
         "profile": {"people": 20, "raised_strain": 0, "reduced_reserve": 0},
     }
