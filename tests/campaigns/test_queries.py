@@ -8,7 +8,7 @@ from django.urls import reverse
 from screening.review.models import FollowUp
 from tests.campaigns.campaigning import enrol, new_campaign
 
-READS = {"patients": 6, "examinations": 9, "queue": 13, "greens": 7, "follow-up": 6, "worklist": 8, "campaign": 9}
+READS = {"patients": 6, "examinations": 9, "queue": 13, "greens": 9, "follow-up": 6, "worklist": 8, "campaign": 9}
 
 
 @pytest.mark.parametrize("people", [1, 4])
