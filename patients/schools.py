@@ -14,8 +14,10 @@ def mark_schools(organization: Organization) -> None:
     if organization.employers.filter(is_school=True).exists():
         return
     adults_born_by = timezone.localdate() - timedelta(days=AGE_OF_MAJORITY * 365.25)
-    counts = {"people": Count("patient"), "adults": Count("patient", Q(patient__birth_date__lte=adults_born_by))}
-    employers = list(organization.employers.annotate(**counts).values_list("id", "folded_name", "people", "adults"))
+    counted = organization.employers.annotate(
+        people=Count("patient"), adults=Count("patient", Q(patient__birth_date__lte=adults_born_by))
+    )
+    employers = list(counted.values_list("id", "folded_name", "people", "adults"))
     workplaces = {id for id, _name, people, adults in employers if people and 2 * adults >= people}
     if workplaces:
         workplaces |= {id for id, name, people, _adults in employers if not (people or SCHOOL_NAME.search(name))}

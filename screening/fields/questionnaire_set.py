@@ -17,7 +17,8 @@ def _question(
 ) -> dict[str, Any]:
     """Return a field's arguments. A choice is its code, its Russian words and its English words."""
     listed = [dict(zip(("code", "ru", "en"), choice, strict=True)) for choice in choices]
-    asked = {"place": Place.EXAMINATION, "purposes": ["screening"], "in_questionnaire": True}
+    asked: dict[str, Any] = {"place": Place.EXAMINATION, "purposes": ["screening"], "in_questionnaire": True}
+    asked["is_kept_from_employer"] = True
     return {"key": key, "kind": kind, "name_ru": ru, "name_en": en, "choices_json": listed, **asked, **more}
 
 

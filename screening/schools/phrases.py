@@ -126,4 +126,9 @@ SCHOOL_PHRASES = {
     "Scan a badge, or type a name or personnel number": pgettext_lazy(
         "school", "Scan a badge, or type a name or pupil's number"
     ),
+    "No employer": pgettext_lazy("school", "No school"),
+    "Only clinical staff see this table: it is not in the employer's view or the two files.": pgettext_lazy(
+        "school", "Only clinical staff see this table: it is not in the school's view or the two files."
+    ),
+    "Keep those totals from the employer": pgettext_lazy("school", "Keep those totals from the school"),
 }

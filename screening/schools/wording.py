@@ -76,7 +76,7 @@ def _subject_of(request: HttpRequest, staff: Staff) -> Mapping[str, Any]:
     id = request.resolver_match.kwargs.get("id") if request.resolver_match else None
     if id and (lookup := _SUBJECTS.get(request.path_info.split("/")[1])):
         return {lookup: id}
-    chosen = request.GET.getlist("employer") or (
-        [] if staff.is_clinical or staff.is_administrator else [staff.employer_id]
-    )
+    if staff.employer_id and not (staff.is_clinical or staff.is_administrator):
+        return {"id": staff.employer_id}
+    chosen = request.GET.getlist("employer")
     return {"id": chosen[0]} if len(chosen) == 1 and chosen[0] else {}
