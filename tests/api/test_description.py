@@ -31,12 +31,12 @@ CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance,
 
 @pytest.fixture
 def description(db):
-    # As Django's own test client does, so that a request does not close the test's transaction.
-    for signal in (signals.request_started, signals.request_finished):
-        signal.disconnect(close_old_connections)
     django = get_wsgi_application()
 
     def application(environ, start_response):
+        # So that a request does not close the test's transaction. Django's test client connects them after each call.
+        for signal in (signals.request_started, signals.request_finished):
+            signal.disconnect(close_old_connections)
         # As a server does, and Schemathesis does not: closing a response closes its file.
         with closing(django(environ, start_response)) as response:
             return list(response)
