@@ -15,6 +15,7 @@ from patients.models import Employer, Patient, Staff
 from screening.conclusions.models import State
 from screening.examinations.models import Examination
 from screening.examinations.standing import FACT_NAMES
+from screening.occupational.journal import checks_among, withdrawn_among
 from screening.occupational.models import SignedJournal, SignedLine
 from screening.occupational.period import Journal, JournalDay
 
@@ -123,8 +124,18 @@ def listed_state(signed: SignedJournal) -> State:
     """Return the state of one of `latest_signed`. Its day is read only if a check of it was saved since last time."""
     if not signed.unchecked_changes:
         return State.VALID
-    if (state := SignedDay(signed).state) == State.VALID:
+    if (state := SignedDay(signed).state) == State.VALID and not _may_change_unnoticed(signed):
         SignedJournal.objects.filter(id=signed.id, unchecked_changes=signed.unchecked_changes).update(
             unchecked_changes=0
         )
     return state
+
+
+def _may_change_unnoticed(signed: SignedJournal) -> bool:
+    """Return whether a card alone could change the day, with no check saved.
+
+    An undecided check follows its person to a new employer, and a withdrawn decision has no check.
+    """
+    journal = Journal.of_clinic(signed.organization, signed.employer)
+    has_undecided = checks_among(journal.checks, signed.day).filter(decisions=None).exists()
+    return has_undecided or withdrawn_among(journal.decisions, signed.day, signed.employer, None).exists()

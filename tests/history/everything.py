@@ -59,6 +59,8 @@ def _row(model, made, waiting=()):
 
 def _neutral(value):
     """For a campaign or the like, which only has to exist."""
+    if isinstance(value, bytes):
+        return b"x"
     return value.replace(NAME, "") or "x" if isinstance(value, str) else {} if isinstance(value, dict) else value
 
 

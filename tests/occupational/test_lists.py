@@ -106,7 +106,7 @@ def test_the_number_of_queries_is_fixed_and_none_loads_a_whole_result(clinic, sh
         pages = [queries(clinic.physician, url) for url in (JOURNAL, f"{JOURNAL}?q=decid", "/shifts/print/", DUE)]
         assert not any(loads_whole_results(sql) for page in pages for sql in page)
         counts.append([len(page) for page in pages])
-    assert counts == [[9, 14, 8, 6]] * 2
+    assert counts == [[9, 16, 8, 6]] * 2
 
 
 def test_due_are_the_never_examined_the_overdue_and_those_within_a_month(clinic, shops):

@@ -162,6 +162,15 @@ class TestWhatIsSigned:
         decided(depot, driver(depot, "Yesterday"), days_ago=1)
         assert (settled(depot.sober).patient.last_name, public_answer(signed)) == ("Married", "Valid")
 
+    def test_a_corrected_name_is_noticed_when_only_a_withdrawn_decision_is_left_of_the_person(self, depot):
+        first = depot.drunk.patient
+        decide(depot, move(depot, depot.drunk, driver(depot, "True")), "not_admitted", **DRUNK)
+        settled(depot.drunk)
+        sign_day(depot)
+        assert "Out of date" not in page(depot.operator, "shift-journal").text
+        page(depot.operator, "patient-edit", first).press("Save", last_name="Pyankov")
+        assert "Out of date" in page(depot.operator, "shift-journal").text
+
     def test_undoing_a_change_restores_the_signature(self, depot, signed):
         for typed, answer in (("36.9", "Out of date"), ("36.6", "Valid")):
             page(depot.operator, "examination-details", settled(depot.sober)).press("Save", x_temperature=typed)
