@@ -17,7 +17,8 @@ class Questionnaire(Owned):
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="questionnaires")
     purpose = models.CharField(max_length=10, choices=Purpose, default=Purpose.SCREENING)
-    examination = models.ForeignKey(Examination, models.CASCADE, null=True, related_name="questionnaires")
+    examination = models.ForeignKey(Examination, models.CASCADE, null=True, related_name="+")
+    """The relation is hidden, so that the row stays with its person if the record is moved."""
     answers = models.JSONField(default=dict)
     """The answers by the field's id, each as `parse` reads it."""
     changed_at = models.DateTimeField(default=timezone.now)

@@ -16,9 +16,7 @@ register = template.Library()
 
 def current_questionnaire(patient: Patient, purpose: str, examination: Examination | None = None) -> Questionnaire:
     """Return the examination's questionnaire, or the one that waits for the next recording, or else an unsaved one."""
-    recent = (
-        examination.questionnaires.filter(patient=patient) if examination else recent_questionnaires(patient, purpose)
-    )
+    recent = patient.questionnaires.all() if examination else recent_questionnaires(patient, purpose)
     found = recent.filter(examination=examination).last()
     return found or Questionnaire(patient=patient, purpose=purpose, examination=examination)
 

@@ -10,6 +10,7 @@ from patients.extra_values import values_of
 from patients.roles import Role
 from screening.examinations.models import Examination
 from screening.fields.ready_sets import QUESTIONNAIRE, switch
+from screening.personal_data.reassignment import move_examination
 from screening.questionnaire.models import Questionnaire
 from screening.workers.periodic import delete_expired
 from tests.clinic.clinic import rr_file, settled
@@ -200,7 +201,9 @@ def test_answers_do_not_follow_a_record_that_was_moved(clinic, person, tablet):
     examination = clinic.examine(person)
     nurse = send(clinic, person, examination=examination.id)
     tab = page(tablet, "tablet")
-    Examination.objects.update(patient=clinic.register("Зуев"))
+    other = clinic.register("Зуев", "Сергей")
+    move_examination(examination, other, clinic.staff[Role.OPERATOR], "Wrong card", str(examination.current_id))
+    assert "Сергей" not in page(tablet, "tablet").text
     assert "nothing more was saved" in tab.press("Send", x_sleep="8").text
     assert "were not saved" in nurse.press("Save", x_sleep="8").text
     assert not values(examination)

@@ -40,7 +40,7 @@ class Migration(migrations.Migration):
                     models.ForeignKey(
                         null=True,
                         on_delete=django.db.models.deletion.CASCADE,
-                        related_name="questionnaires",
+                        related_name="+",
                         to="examinations.examination",
                     ),
                 ),
