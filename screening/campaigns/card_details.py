@@ -50,6 +50,11 @@ class DetailChange:
         return self.subject.label if isinstance(self.subject, ExtraField) else localized(CONTACTS[self.subject])
 
     @property
+    def is_clinical(self) -> bool:
+        """Whether only clinical staff may see the card's own value. Any extra field may be about health."""
+        return isinstance(self.subject, ExtraField)
+
+    @property
     def old(self) -> str:
         return self._words(self.was)
 

@@ -43,8 +43,8 @@ _NUMBER_HELD = Text(
 _MAY_BE_REGISTERED = Text("This person may have a card already.", "Возможно, у этого человека уже есть карта.")
 _MAY_REPEAT = Text("This may be the person of row {row}.", "Возможно, это тот же человек, что и в строке {row}.")
 _CARD_IS_GONE = Text(
-    "The card that was chosen is not among this employer's people now. Choose again.",
-    "Выбранной карты больше нет среди людей этого работодателя. Выберите заново.",
+    "The card that was chosen has been moved, merged or erased. Choose again.",
+    "Выбранную карту перенесли, объединили или удалили. Выберите заново.",
 )
 _KEPT_APART = Text(
     "A person of this name and date of birth has another personnel number, and is kept apart.",
@@ -64,8 +64,8 @@ _IDENTIFIER_STAYS = Text(
     "Номер {value} не загружается: он остаётся в карте {name}.",
 )
 _HAS_LEFT = Text(
-    "This person was on an earlier list, and has another employer now.",
-    "Этот человек был в прежнем списке, а теперь у него другой работодатель.",
+    "This person was on an earlier list, and has moved elsewhere since.",
+    "Этот человек был в прежнем списке, а теперь числится в другом месте.",
 )
 _ANOTHER_SNILS = Text("The card of {name} has another SNILS.", "В карте {name} указан другой СНИЛС.")
 _KEPT_APART_BY_SNILS = Text(

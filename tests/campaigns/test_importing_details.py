@@ -7,9 +7,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from patients.cards import save_card
 from patients.identifiers import add_identifier, parse_identifier
 from patients.models import AuditEvent, CardValue, Department, Employer, Identifier, Patient
 from patients.models.extra_fields import Place
+from patients.roles import Role
 from screening.campaigns.importing import import_people
 from screening.campaigns.optional_columns import OptionalColumns
 from screening.campaigns.roster import Answers, read_staff_list
@@ -97,7 +99,7 @@ def test_an_identifier_finds_a_card_at_another_employer_and_an_old_list_does_not
     (old,) = bring(WHOLE)
     card = Patient.objects.get()
     assert (card.last_name, card.employer, card.personnel_number) == ("Палкин", mill, "7")
-    assert ("has another employer now" in said(old), old.candidates) == (True, (card,))
+    assert ("has moved elsewhere since" in said(old), old.candidates) == (True, (card,))
     bring(WHOLE, choices={2: f"update:{card.id}"})
     assert Patient.objects.get().employer == clinic.employer
 
@@ -208,7 +210,7 @@ def test_the_preview_shows_changes_and_refusals_and_takes_a_column_by_hand(clini
     add_field(clinic.organization, "home")
     add_field(clinic.organization, "temperature", "number", "examination")
     tab = preview(clinic, campaign, f"{HEADER};Адрес\n{PETER};42;;мастер;много;;89001112233;ул. Мира")
-    assert "Profession: токарь → мастер" in tab.text
+    assert "Profession: → мастер" in tab.text
     assert "Cells that cannot be imported: 1." in tab.text
     assert "“много” is not imported. Enter a number." in tab.text
     assert not tab.tree.xpath("//select[@name='x_temperature']")
@@ -270,3 +272,25 @@ def test_the_command_names_the_set_previews_a_change_and_makes_it(clinic, comman
     assert "updated: 1" in command(text, *north, "--ready-set", "occupational")[1]
     assert on_card(Patient.objects.get()) == STORED
     assert [command(text, *north, *flags)[0] for flags in (("--ready-set", "x"), ("--column", "x_no=3"))] == [2, 2]
+
+
+def test_only_a_clinician_sees_in_the_preview_what_a_field_held(clinic, campaign, bring):
+    bring(f"{PETER};B20;89123456789", header="ФИО;Дата рождения;Диагноз;Телефон")
+    tab = preview(clinic, campaign, f"ФИО;Дата рождения;Диагноз;Телефон\n{PETER};I10;89001112233")
+    for shown in (tab, tab.follow("Change")):
+        assert ("B20" in shown.text, "Diagnoses: → I10" in shown.text) == (False, True)
+        assert "+7 912 345-67-89 → +7 900 111-22-33" in shown.text
+    both = clinic.hire(Role.ADMINISTRATOR, Role.PHYSICIAN, name="Head")
+    assert "Diagnoses: B20 → I10" in Tab(clinic.client(both), tab.url).text
+
+
+def test_a_list_leaves_a_card_as_saving_the_same_changes_would(clinic, bring):
+    bring(WHOLE, "Жуков Олег Ильич;07.07.1990;43;;токарь;;шум, 4.3;89123456789")
+    bring("Жуков Олег Ильич;07.07.1990;43;;;5")
+    listed, saved = (Patient.objects.get(last_name=name) for name in ("Жуков", "Ёлкин"))
+    bring("Жуков Олег Ильич;07.07.1990;43;;мастер;5;пыль;89001112233")
+    fields = {field.key: field for field in clinic.organization.extra_fields.all()}
+    saved.phone, saved.typed_values = "+7 900 111-22-33", {fields["profession"]: "мастер", fields["hazards"]: ("dust",)}
+    save_card(saved, None, corrects=False)
+    assert on_card(listed) | {"snils": SNILS} == on_card(saved)
+    assert [note | {"at": ""} for note in listed.changes[1:]] == [note | {"at": ""} for note in saved.changes]
