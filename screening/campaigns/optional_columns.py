@@ -24,6 +24,7 @@ from screening.campaigns.card_details import as_model
 from screening.campaigns.roster import dates, field_cells, names
 from screening.campaigns.roster.details import (
     FIELD_PREFIX,
+    SECOND_PARENT,
     STANDARD_SYSTEMS,
     SYSTEM_PREFIX,
     Cells,
@@ -174,6 +175,8 @@ class _Table:
                 elif is_identifier(name):
                     identifier = self._identifier(name, cell, title)
                     identifiers[identifier.pair] = identifier
+                elif name in SECOND_PARENT:
+                    values = _with_second_parent(values, _contact(name.removeprefix("second_"), cell, title))
                 else:
                     values |= _contact(name, cell, title)
             except CellError as error:
@@ -251,6 +254,18 @@ def _contact(name: str, cell: Cell, title: str) -> dict[str, ListedValue]:
     if len(text) > (limit := Patient._meta.get_field(name).max_length):  # type: ignore[union-attr,operator]
         raise CellError(_TOO_LONG.format(limit=limit))
     return dict(found)
+
+
+def _with_second_parent(values: dict[str, ListedValue], second: dict[str, ListedValue]) -> dict[str, ListedValue]:
+    """Add the second parent's telephone to the first's. They are the guardian where the first's cell names nobody."""
+    if phone := str(second.get("phone", "")):
+        first = str(values.get("phone", ""))
+        both = first if phone in first else ", ".join(filter(None, (first, phone)))
+        return values | {"phone": _checked(lambda: clean_phone(both))}
+    own, other = (str(each.get("guardian_name", "")) for each in (values, second))
+    if own and (names.looks_like_a_person(own) or not names.looks_like_a_person(other)):
+        return values
+    return {name: value for name, value in values.items() if name != "guardian_relation"} | second
 
 
 @dataclass(frozen=True)

@@ -123,3 +123,31 @@ def test_the_mothers_column_gives_the_relation():
 def test_a_childs_age_is_unusual_only_outside_a_school():
     text = "ФИО;Дата рождения\nОрлова Мария Ильинична;02.03.2018"
     assert [len(read(text, is_school=is_school).lines[0].remarks) for is_school in (False, True)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "titles", [["ФИО матери", "Телефон матери", "ФИО отца", "Телефон отца"], ["Мать", "Тел.", "Отец", "Тел."]]
+)
+@pytest.mark.parametrize(
+    ("mother", "guardian", "phone"),
+    [
+        ([MOTHER[0], 89120000001], [MOTHER[0], "мать"], "+7 912 000-00-01, +7 912 000-00-02"),
+        ([MOTHER[0], 89120000002], [MOTHER[0], "мать"], "+7 912 000-00-02"),
+        ([None, None], ["Орлов Илья Ильич", "отец"], "+7 912 000-00-02"),
+        (["умерла", "-"], ["Орлов Илья Ильич", "отец"], "+7 912 000-00-02"),
+    ],
+)
+def test_the_second_parent_adds_a_telephone_and_stands_in_for_the_first(titles, mother, guardian, phone):
+    staff_list = read(xlsx([[*NAMED, *titles], [*MASHA, *mother, "Орлов Илья Ильич", 89120000002]]))
+    cells = persons(staff_list)[0].details.as_cells()
+    assert cells == {"guardian_name": guardian[0], "guardian_relation": guardian[1], "phone": phone}
+    assert not staff_list.unread
+
+
+def test_a_second_telephone_that_is_no_parents_is_not_the_persons():
+    staff_list = read(xlsx([[*NAMED, "Телефон", "Мастер", "Телефон"], [*MASHA, 89120000001, "Котов", 89120000002]]))
+    assert persons(staff_list)[0].details.as_cells() == {"phone": "+7 912 000-00-01"}
+
+
+def test_the_column_of_classes_may_be_abbreviated():
+    assert persons(read(xlsx([[*NAMED, "Кл."], [*MASHA, "2а"]])))[0].person.department == "2А"

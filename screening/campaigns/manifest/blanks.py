@@ -9,13 +9,13 @@ from patients.text_folding import fold
 from screening.campaigns.manifest.header import FIELDS, NAME_FIELDS
 from screening.campaigns.manifest.rows import Line
 from screening.campaigns.manifest.values import PERSON
-from screening.campaigns.roster.details import CONTACTS, IDENTIFIERS
+from screening.campaigns.roster.details import CONTACTS, IDENTIFIERS, SECOND_PARENT
 from screening.campaigns.roster.reading import question_about
 from screening.campaigns.roster.rows import DITTO
 
 ABOVE, EMPTY = "above", "empty"
 IDENTITY = (*NAME_FIELDS, "number", *IDENTIFIERS)
-_OF_THE_PERSON = (*IDENTITY, "birth_date", "sex", "employer", "department", "group", *CONTACTS)
+_OF_THE_PERSON = (*IDENTITY, "birth_date", "sex", "employer", "department", "group", *CONTACTS, *SECOND_PARENT)
 _WRITTEN_ONCE = ("folder", "employer", "department", "group", "visit", "date")
 _BLANK = Text("{field}: what does an empty cell mean?", "{field}: что означает пустая ячейка?")
 _MEANINGS = (

@@ -26,7 +26,12 @@ CONTACTS = {
     "guardian_relation": Text("Relation to the child", "Кем приходится ребёнку"),
 }
 """By the names of a card's own fields."""
-DETAILS = IDENTIFIERS | CONTACTS
+SECOND_PARENT = {
+    "second_guardian_name": Text("Second parent's full name", "ФИО второго родителя"),
+    "second_phone": Text("Second parent's telephone", "Телефон второго родителя"),
+}
+"""Columns that complete `CONTACTS`: a card has one guardian, and one field for all its telephones."""
+DETAILS = IDENTIFIERS | CONTACTS | SECOND_PARENT
 FIELD_PREFIX, SYSTEM_PREFIX = "x_", "id_"
 """The starts of the names of the columns for an extra field, and for a clinic's own system of identifiers."""
 

@@ -26,7 +26,7 @@ FIELDS = {
 SCHOOL_FIELDS = {"class_letter": Text("Letter of the class", "Буква класса")}
 _WHOSE = rf"( (сотрудника|работника|пациента|{PUPIL}|полностью|при наличии|если есть|при его наличии))*"
 _PUPIL = r"(ученик|ученица|учащийся|обучающийся|ребенок|воспитанник|студент|pupil|student|child)"
-CLASS = r"(номер |no )?класса?( (номер|no|цифра|обучения|группа|и буква|и литера))?|(school )?(class|form|grade)"
+CLASS = r"(номер |no )?кл(асса?)?( (номер|no|цифра|обучения|группа|и буква|и литера))?|(school )?(class|form|grade)"
 _GRADE = r"параллель|год обучения|year( group)?"
 _NUMBER = r"(no|n|nr|num|number|id|code)"
 # Matched against a whole title, folded and without punctuation. Of two columns, the one with the earlier pattern wins.

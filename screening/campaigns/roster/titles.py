@@ -7,7 +7,7 @@ from functools import lru_cache
 from analysis.readers.sheets import Row
 from patients.text_folding import fold
 from screening.campaigns.roster.cells import as_text
-from screening.campaigns.roster.details import OwnColumn, UnreadColumn
+from screening.campaigns.roster.details import SECOND_PARENT, OwnColumn, UnreadColumn
 
 PUPIL = r"ученика|учени(цы|ков)|(уча|обучаю)щ(его|их)ся|ребенка|воспитанника|студента"
 """The words after a title that say it is the child's."""
@@ -112,6 +112,8 @@ def optional_columns(
         spellings = dict.fromkeys(filter(None, (whole, *lower[at - 1 : at])))
         for is_part, title in enumerate(spellings):
             fits = [((2, rank), name) for rank, name in _built_in(title, is_a_parents=at in parents)]
+            if at in parents or at - 1 in parents:
+                fits += [((2, 10), second) for _rank, name in fits if (second := f"second_{name}") in SECOND_PARENT]
             fits += [(rank, each.name) for each in own if (rank := _fit(title, each, is_a_parents=at in parents))]
             ranked += [
                 ((rank[0] + 5 * is_part, rank[1]), at, name)
@@ -131,7 +133,9 @@ def _built_in(title: str, *, is_a_parents: bool) -> list[tuple[int, str]]:
         return []
     words = title_words(title)
     if is_a_parents:
-        words = " ".join(_A_PARENT.sub(" ", words).split()).removeprefix("s ")
+        words = " ".join(re.sub(r"\b([12]|второго|первого)\b", " ", _A_PARENT.sub(" ", words)).split()).removeprefix(
+            "s "
+        )
     return [
         (rank, name)
         for name, patterns in (_OF_A_PARENT if is_a_parents else _PATTERNS).items()
