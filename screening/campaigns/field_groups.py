@@ -14,6 +14,7 @@ from patients.text_folding import fold, natural_key
 from screening.campaigns.disclosure import SMALLEST_GROUP
 from screening.campaigns.models import Campaign
 from screening.campaigns.number_bands import bands_for
+from screening.campaigns.roster.field_cells import clause_and_words
 from screening.campaigns.tally import RosterPerson
 from screening.examinations.models.examination import ExaminationValue
 from screening.examinations.urgency import ZONES
@@ -102,13 +103,13 @@ def _by_words(field: ExtraField, texts: Mapping[int, str]) -> list[Group]:
     """Return a group for each choice, text or date's year: the field's own choices first, in its order.
 
     Spellings that differ by case or ё are one group, named by the commonest. Words that a clinic has since made one
-    of the field's choices join that choice.
+    of the field's choices join that choice, and so do its words after a clause's number.
     """
     titles = dict(_YES_OR_NO) if field.kind == FieldKind.YES_NO else {}
     key_of: dict[str, str] = {}
     for one in field.choices.values():
         titles[fold(one.code)] = Text(one.en or one.ru or one.code, one.ru or one.en or one.code)
-        key_of |= {fold(name): fold(one.code) for name in (one.en, one.ru) if name}
+        key_of |= {fold(name): fold(one.code) for name in (one.code, one.en, one.ru) if name}
     holders: dict[str, list[int]] = defaultdict(list)
     is_date = field.kind == FieldKind.DATE
     for person, text in texts.items():
@@ -116,7 +117,8 @@ def _by_words(field: ExtraField, texts: Mapping[int, str]) -> list[Group]:
             holders[words].append(person)
     members: dict[str, set[int]] = {key: set() for key in titles}
     for words in sorted(holders, key=lambda words: (natural_key(words), -len(holders[words]), words)):
-        key = folded if (folded := fold(words)) in titles else key_of.get(folded, folded)
+        key = folded if (folded := fold(words)) in titles else key_of.get(folded)
+        key = key or key_of.get(clause_and_words(folded)[1], folded)
         titles.setdefault(key, Text(words, words))
         members.setdefault(key, set()).update(holders[words])
     return [Group(key, titles[key], sorted(people)) for key, people in members.items() if people]

@@ -25,6 +25,14 @@ _DURATION = re.compile(
 _UNDER_A_YEAR = re.compile(r"(менее|меньше|до|<|less than|under) ?((1(-?го)?|одного|an?|one) ?)?(года?|г|year)?\.?")
 _CLAUSE = r"\d{1,2}(?:\.\d{1,3})*"
 _CLAUSE_WORD = r"(?:п\.? ?п|п|пункты?)\.? ?"
+_NUMBERED = (
+    re.compile(
+        rf"(?:{_CLAUSE_WORD})?(?P<clause>\d\d?(?:\.\d{{1,3}})+)\.?[ :–—-]+(?P<words>[^\W\d]{{3}}.*)", re.IGNORECASE
+    ),
+    re.compile(
+        rf"(?P<words>[^\W\d]{{3}}.*?) ?\((?:{_CLAUSE_WORD})?(?P<clause>\d\d?(?:\.\d{{1,3}})+)\.?\)", re.IGNORECASE
+    ),
+)
 _CLAUSE_WITH_A_COMMA = re.compile(r"(?<![\d,])(\d+),(\d+)(?![\d-]|,\d)")
 _KEPT_WHOLE = re.compile(r"\([^()]*\)|\d(,\d)+-(?=[^\W\d])")
 """Brackets, and the numbers that begin a chemical's name."""
@@ -116,8 +124,17 @@ def several_in(cell: Cell, known: Collection[str], today: dt.date) -> tuple[list
         for item in [part] if fold(part) in known else _split(part, ","):
             item = one_line(item).strip("•·*–—- ")
             is_clauses = re.fullmatch(rf"(?:(?:{_CLAUSE_WORD})?{_CLAUSE}\.?(?: |$))+", fold(item))
-            items += re.findall(_CLAUSE, item) if is_clauses else [item if fold(item) in known else _unstopped(item)]
+            if is_clauses:
+                items += re.findall(_CLAUSE, item)
+            else:
+                items.append(item if fold(item) in known else " ".join(clause_and_words(_unstopped(item))).strip())
     return [item for item in items if item], is_a_guess
+
+
+def clause_and_words(item: str) -> tuple[str, str]:
+    """Split “п. 4.4 - шум” or “Шум (п. 4.4)” into the clause's number and its words. Other items have no number."""
+    match = next(filter(None, (pattern.fullmatch(item) for pattern in _NUMBERED)), None)
+    return (match["clause"], match["words"]) if match else ("", item)
 
 
 def _unstopped(item: str) -> str:
