@@ -131,4 +131,14 @@ SCHOOL_PHRASES = {
         "school", "Only clinical staff see this table: it is not in the school's view or the two files."
     ),
     "Keep those totals from the employer": pgettext_lazy("school", "Keep those totals from the school"),
+    "It holds medical data of named people. Do not hand it to the employer.": pgettext_lazy(
+        "school", "It holds medical data of named people. Do not hand it to the school."
+    ),
+    "Only for people of these employers": pgettext_lazy("school", "Only for pupils of these schools"),
+    "For every employer": pgettext_lazy("school", "For every school"),
+    "Not for every employer": pgettext_lazy("school", "Not for every school"),
+    "Each field has its own employers": pgettext_lazy("school", "Each field has its own schools"),
+    "No trip has been prepared. Start one from a campaign's roster.": pgettext_lazy(
+        "school", "No trip has been prepared. Start one from a campaign's list of pupils."
+    ),
 }

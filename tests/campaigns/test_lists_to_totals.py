@@ -7,6 +7,7 @@ from screening.fields.ready_sets import switch
 from tests.campaigns.campaigning import new_campaign
 from tests.campaigns.lists import on_card, preview, snils, xlsx
 from tests.campaigns.test_bulk import send
+from tests.campaigns.test_field_totals import table
 from tests.clinic.clinic import rr_file
 from tests.promises.tabs import page
 
@@ -95,3 +96,25 @@ def test_a_schools_list_gives_totals_by_class(clinic):
         {"guardian_name": "Бетина Анна Олеговна", "phone": "+7 912 345-67-02"},
     )
     assert examined(clinic, campaign, "Пётр")["Class"] == [("5А", "11 / 12"), ("10Б", "10 / 10")]
+
+
+def test_a_hazard_is_one_group_with_or_without_its_clause(clinic):
+    switch(clinic.organization, "occupational", on=True)
+    campaign = new_campaign(clinic)
+    cells = ("п.4.4 - шум, п. 4.3.2 общая вибрация", "Шум (п. 4.4); 4.3.2. Общая вибрация", "4.4 Шум", "Шум")
+    rows = [[f"{name} Иван Ильич", date(1980, 3, n + 1), cells[n % 4]] for n, name in enumerate(SURNAMES[:8])]
+    preview(clinic, campaign, xlsx([["ФИО", "Дата рождения", "Вредные факторы"], *rows])).press("Import")
+    assert on_card(Patient.objects.get(last_name="Бетин")) == {"hazards": ("4.4 Шум", "4.3.2 Общая вибрация")}
+    assert table(clinic.physician, campaign, "Hazards") == [("Noise", 8), ("4.3.2 Общая вибрация", 4)]
+
+
+def test_the_preview_of_a_list_of_pupils_offers_the_schools_words(clinic):
+    school = Employer.objects.create(organization=clinic.organization, name="№ 7")
+    assert not preview(clinic, new_campaign(clinic), factory_list()).button("Mark it as a school")
+    stale = preview(clinic, new_campaign(clinic, "Spring", employer=school), school_list())
+    assert "Personnel number" in stale.text
+    for _click in range(2):
+        tab = stale.press("Mark it as a school")
+        assert not any(words in tab.text for words in ("Personnel number", "Department", "Mark it"))
+    assert list(Employer.objects.filter(is_school=True)) == [school]
+    assert not Patient.objects.exists()

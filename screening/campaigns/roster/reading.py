@@ -25,16 +25,16 @@ from screening.campaigns.roster.workbooks import merged_cells, shown_widths
 
 LARGEST_BYTES = 20 * 2**20
 
-_EMPTY = Text("The staff list is empty.", "Список сотрудников пуст.")
+_EMPTY = Text("The staff list is empty.", "Список пуст.")
 _TOO_LARGE = Text(
-    "A staff list may have 20 MB and 50,000 rows. Split it by department.",
-    "Список может содержать не более 20 МБ и 50 000 строк. Разделите его по подразделениям.",
+    "A staff list may have 20 MB and 50,000 rows. Split it into parts.",
+    "Список может содержать не более 20 МБ и 50 000 строк. Разделите его на части.",
 )
 _NOT_A_TABLE = Text(
     "This file is not a table. Save the staff list as XLSX or CSV.",
     "Этот файл — не таблица. Сохраните список как XLSX или CSV.",
 )
-_SHEET = Text("Which sheet holds the people?", "На каком листе список сотрудников?")
+_SHEET = Text("Which sheet holds the people?", "На каком листе список людей?")
 _ALL_SHEETS = Option(ALL_SHEETS, Text("All sheets", "На всех листах"))
 _COLUMNS = Text("Which columns hold the name and the date of birth?", "В каких столбцах имя и дата рождения?")
 DATES = Text("What does a date such as 03/04/1984 mean here?", "Что здесь означает дата вида 03/04/1984?")

@@ -27,7 +27,7 @@ _NO_SEX = Text("The sex is missing.", "Не указан пол.")
 _SEX_INFERRED = Text("The sex is taken from the patronymic.", "Пол определён по отчеству.")
 SEX_DOUBTED = Text("The sex does not agree with the patronymic.", "Пол не соответствует отчеству.")
 _UNUSUAL_AGE = Text(
-    "An unusual age for an employee: check the year.", "Необычный для работника возраст: проверьте год."
+    "An unusual age for this list: check the year.", "Необычный для этого списка возраст: проверьте год."
 )
 _UNGROUPED = Text("The personnel number is read as {number}.", "Табельный номер прочитан как {number}.")
 TOO_LONG = Text("“{field}” is longer than {limit} characters.", "Поле «{field}» длиннее {limit} знаков.")

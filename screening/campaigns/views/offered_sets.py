@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from patients.access import StaffRequest
 from patients.audit import audit
-from patients.models import Action
+from patients.models import Action, Employer
 from patients.roles import Role
-from screening.fields.ready_sets import READY_SETS, switch
+from screening.fields.ready_sets import READY_SETS, SCHOOL, switch
 
 
 @transaction.atomic
@@ -25,3 +25,14 @@ def switch_on_offered_set(request: StaffRequest) -> None:
     audit(request.staff, Action.CHANGED, organization)
     said = _("The set “%(set)s” is switched on, and the table is read again with its fields.")
     messages.success(request, said % {"set": READY_SETS[name].title})
+
+
+@transaction.atomic
+def mark_as_school(request: StaffRequest, employer: Employer) -> None:
+    """Mark the employer, and switch the school set on. Marked first, it is the only one that the set takes for one."""
+    employer.is_school = True
+    employer.save(update_fields=["is_school"])
+    audit(request.staff, Action.CHANGED, employer)
+    if SCHOOL not in (organization := request.staff.organization).ready_sets:
+        switch(organization, SCHOOL, on=True)
+        audit(request.staff, Action.CHANGED, organization)

@@ -29,7 +29,8 @@ from screening.campaigns.optional_columns import OptionalColumns, set_offers
 from screening.campaigns.roster import StaffList, read_staff_list
 from screening.campaigns.roster.header import FIELDS, SCHOOL_FIELDS
 from screening.campaigns.roster.staff_list import UPDATE_CARD, is_a_choice
-from screening.campaigns.views.offered_sets import switch_on_offered_set
+from screening.campaigns.views.offered_sets import mark_as_school, switch_on_offered_set
+from screening.fields.ready_sets import SCHOOL
 from screening.formatting import localized
 
 LISTS_REMEMBERED = 20
@@ -46,6 +47,9 @@ def preview(request: StaffRequest, id: UUID) -> HttpResponse:
     _remember_campaign(request, upload)
     if "ready_set" in request.POST:
         switch_on_offered_set(request)
+        return redirect(request.get_full_path())
+    if "is_school" in request.POST:
+        mark_as_school(request, upload.campaign.employer)
         return redirect(request.get_full_path())
     answers, reader = answers_in(request.GET), OptionalColumns.of(request.staff.organization, Place.CARD)
     read = partial(read_staff_list, bytes(upload.content), reader=reader, is_school=upload.campaign.employer.is_school)
@@ -81,7 +85,7 @@ def _redirect_to_roster(request: StaffRequest, id: UUID) -> HttpResponse:
 
 
 def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList, reader: OptionalColumns) -> HttpResponse:
-    employer = upload.campaign.employer
+    employer, sets_on = upload.campaign.employer, request.staff.organization.ready_sets
     steps = plan(staff_list.all_lines, employer)
     query, wanted = request.GET.get("q", ""), request.GET.get("card", "")
     opened = next((step for step in steps if str(step.line.number) == request.GET.get("row")), None)
@@ -100,7 +104,8 @@ def _show(request: StaffRequest, upload: UploadedList, staff_list: StaffList, re
         "mapping": [each for each in mapping if each[0] in FIELDS or each[2]],
         "unassigned": [each for each in mapping if not (each[0] in FIELDS or each[2])],
         "unread": staff_list.unread,
-        "set_offers": set_offers(staff_list.unread, request.staff.organization.ready_sets, Place.CARD),
+        "set_offers": set_offers(staff_list.unread, sets_on, Place.CARD),
+        "offers_school": staff_list.is_school and not (employer.is_school and SCHOOL in sets_on),
         "refused_cells": refused_cells(steps),
         "counts": tally(steps),
         "has_people": any(step.line.person for step in steps),
