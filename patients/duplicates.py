@@ -8,7 +8,7 @@ from typing import Protocol
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, prefetch_related_objects
 
 from patients.models import Identifier, Patient
-from patients.models.identifier import SNILS
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 
 MAX_COMPARED = 200
@@ -52,19 +52,7 @@ def likely_duplicates(
     ):
         return alike
     prefetch_related_objects(alike, "identifiers")
-    return [other for other in alike if same_by_identifiers(own, other.identifiers.all()) is not False]
-
-
-def same_by_identifiers(one: Iterable[Identifier], other: Iterable[Identifier]) -> bool | None:
-    """Return True if two people share an identifier, False if their SNILS differ, and None if identifiers cannot tell.
-
-    Only a SNILS is for life, so it outweighs the rest: a person may have two policies, or two numbers in a hospital.
-    """
-    ours, theirs = ({identifier.pair for identifier in side} for side in (one, other))
-    our_snils, their_snils = ({key for system, key in side if system == SNILS} for side in (ours, theirs))
-    if our_snils and their_snils:
-        return bool(our_snils & their_snils)
-    return True if ours & theirs else None
+    return [other for other in alike if not have_different_snils(own, other.identifiers.all())]
 
 
 def differ_by_surname_and_number(one: Named, one_number: str, other: Named, other_number: str) -> bool:

@@ -6,8 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from patients.models.organization import Organization
 from patients.models.patient import Patient
 from patients.ownership import Owned
+from patients.snils import SNILS as SNILS
 
-SNILS, POLICY, HOSPITAL = "snils", "policy", "hospital"
+POLICY, HOSPITAL = "policy", "hospital"
 SYSTEM_LABELS = {SNILS: _("SNILS"), POLICY: _("Insurance policy"), HOSPITAL: _("Hospital's number")}
 
 

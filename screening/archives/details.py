@@ -16,6 +16,7 @@ from patients.cards import save_card
 from patients.identifiers import remove_identifiers
 from patients.models import Action, ExtraField, Organization, Patient, Staff
 from patients.models.extra_fields import Place
+from patients.snils import have_different_snils
 from screening.archives.models import DETAILS, AddedDetails, ArchiveImport
 from screening.campaigns.card_details import (
     CardsDetails,
@@ -26,7 +27,7 @@ from screening.campaigns.card_details import (
     holder_ids,
 )
 from screening.campaigns.importing import lock_unchanged
-from screening.campaigns.roster.details import CONTACTS, Details, ListedIdentifier, have_different_snils
+from screening.campaigns.roster.details import CONTACTS, Details, ListedIdentifier
 
 _ANOTHERS = Text(
     "The number {value} is not imported: it is another person's.",

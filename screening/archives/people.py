@@ -14,6 +14,7 @@ from uuid import UUID, uuid5
 from patients.duplicates import given_names_agree
 from patients.latin_spelling import Words, words_of
 from patients.models import Employer, Organization, Patient
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 from screening.archives.models import ArchiveRow
 from screening.campaigns import badges
@@ -21,7 +22,6 @@ from screening.campaigns.known_cards import Card, CardIndex, load_identifiers, n
 from screening.campaigns.manifest import NamedPerson
 from screening.campaigns.roster import ListedPerson
 from screening.campaigns.roster.cells import number_key
-from screening.campaigns.roster.details import have_different_snils
 from screening.campaigns.roster.names import is_initial
 
 MAX_OFFERED = 5

@@ -17,9 +17,10 @@ from patients.models import CardValue, ExtraField, Identifier, Patient, Staff
 from patients.models.extra_fields import Place, Value
 from patients.models.identifier import SNILS
 from patients.models.patient import SEARCH_FIELDS
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 from patients.value_history import history_of, noted_value
-from screening.campaigns.roster.details import CONTACTS, Details, ListedIdentifier, ListedValue, have_different_snils
+from screening.campaigns.roster.details import CONTACTS, Details, ListedIdentifier, ListedValue
 from screening.formatting import localized
 from screening.query_parts import in_parts
 

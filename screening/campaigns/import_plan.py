@@ -10,6 +10,7 @@ from itertools import chain, islice
 from analysis.text import Text
 from patients.duplicates import MAX_COMPARED, given_names_agree, names_agree, one_slip_apart, parts_agree
 from patients.models import Employer, Patient
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 from screening.campaigns.card_details import CardsDetails, DetailChange, KnownFields
 from screening.campaigns.known_cards import (
@@ -26,7 +27,7 @@ from screening.campaigns.known_cards import (
 from screening.campaigns.roster import Line, ListedPerson
 from screening.campaigns.roster.cells import number_key
 from screening.campaigns.roster.classes import department_key
-from screening.campaigns.roster.details import Details, ListedIdentifier, have_different_snils
+from screening.campaigns.roster.details import Details, ListedIdentifier
 from screening.campaigns.roster.header import FIELDS
 from screening.campaigns.roster.names import is_initial
 from screening.campaigns.roster.repeats import REPEATS, joined

@@ -13,12 +13,13 @@ from django.db.models import F, Q
 from patients.duplicates import MAX_COMPARED, differ_by_surname_and_number, may_be_one_person, names_agree
 from patients.models import Employer, Patient
 from patients.models.patient import PatientQuerySet
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 from screening.campaigns.card_details import holder_ids, identifiers_by_card
 from screening.campaigns.models import Listing
 from screening.campaigns.roster import ListedPerson, names
 from screening.campaigns.roster.cells import number_key
-from screening.campaigns.roster.details import ListedIdentifier, have_different_snils
+from screening.campaigns.roster.details import ListedIdentifier
 from screening.campaigns.roster.staff_list import CellError
 from screening.history.models import MergedCard
 from screening.query_parts import in_parts

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from analysis.readers.sheets import Cell
 from analysis.text import Text
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 
 ListedValue: TypeAlias = str | float | bool | tuple[str, ...]
@@ -56,11 +57,6 @@ class ListedIdentifier:
     @property
     def pair(self) -> tuple[str, str]:
         return self.system, self.key
-
-
-def have_different_snils(one: Sequence[ListedIdentifier], other: Sequence[ListedIdentifier]) -> bool:
-    ours, theirs = ({each.key for each in side if each.system == "snils"} for side in (one, other))
-    return bool(ours and theirs) and ours.isdisjoint(theirs)
 
 
 @dataclass(frozen=True)

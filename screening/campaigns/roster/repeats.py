@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.text import Text
+from patients.snils import have_different_snils
 from patients.text_folding import fold
 from screening.campaigns.roster.cells import number_key
-from screening.campaigns.roster.details import have_different_snils
 from screening.campaigns.roster.staff_list import Line, ListedPerson, RowKind
 
 REPEATS = Text("The same person as in row {row}.", "Тот же человек, что и в строке {row}.")

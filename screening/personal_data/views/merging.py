@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
-from patients.duplicates import likely_duplicates, same_by_identifiers
+from patients.duplicates import likely_duplicates
 from patients.models import Action, Patient
 from patients.models.patient import CONDITIONS
 from patients.roles import Role
+from patients.snils import have_different_snils
 from patients.views.shortcuts import posted
 from screening.personal_data import merging
 from screening.personal_data.forms import MergeForm
@@ -77,7 +78,7 @@ def confirm(request: StaffRequest, id: UUID, duplicate_id: UUID) -> HttpResponse
         "form": form,
         "rows": [*rows, *(row for row in further if any(row[1:]))],
         "giving_way": giving_way,
-        "has_other_snils": same_by_identifiers(*identifiers) is False,
+        "has_other_snils": have_different_snils(*identifiers),
         "is_unlike": (kept.birth_date, kept.sex) != (duplicate.birth_date, duplicate.sex),
     }
     return render(request, "personal_data/merge.html", context)
