@@ -7,10 +7,11 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from patients.forms.extra_values import AsksExtraFields
+from patients.forms.extra_values import SHOWN, AsksExtraFields
 from patients.models.extra_fields import ExtraField, Value
 from screening.examinations.models.examination import ExaminationValue
 from screening.questionnaire.answers import as_json
+from screening.questionnaire.models import Questionnaire
 
 
 class NurseForm(AsksExtraFields, forms.Form):
@@ -34,6 +35,16 @@ class NurseForm(AsksExtraFields, forms.Form):
         """The valid answers that were changed on this page. An error in one question holds up no other."""
         seen = self.cleaned_data.get("seen", {})
         return {field: value for field, value in self.typed_values.items() if as_json(value) != seen.get(field.key)}
+
+    @property
+    def has_other_questions(self) -> bool:
+        """Whether a question was added, changed or retired after the page was drawn."""
+        return bool(self.data.get(SHOWN) != self.fields[SHOWN].initial)
+
+    def shows_other_than(self, questionnaire: Questionnaire) -> bool:
+        """Return whether the page has answers from an earlier questionnaire, which has lapsed."""
+        had_answers = any(value is not None for value in self.cleaned_data.get("seen", {}).values())
+        return had_answers and self.data.get("sitting") != str(questionnaire.id) and not questionnaire.examination_id
 
     @property
     def next_seen(self) -> str:

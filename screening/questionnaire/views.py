@@ -34,11 +34,13 @@ _PANEL = "#questionnaire"
 
 
 class _Sitting(forms.Form):
-    """Which questionnaire a page is about. With neither id, it is the one for the person's next recording."""
+    """Which questionnaire a page is about. With no id, it is the one for the person's next recording."""
 
     purpose = forms.ChoiceField(choices=Purpose, required=False)
     examination = forms.UUIDField(required=False)
     sitting = forms.UUIDField(required=False)
+    live = forms.UUIDField(required=False)
+    """The recording on the same page. It may have become an examination before the first answer arrives."""
 
 
 @require_role(*CLINICAL)
@@ -69,7 +71,10 @@ def _save(request: StaffRequest, patient: Patient) -> HttpResponse:
             return _show(request, patient, panel_context(sitting))
     except ClosedError:
         return _leave(request, patient, _("The examination has been annulled or moved, so the answers were not saved."))
-    if "HX-Request" in request.headers:
+    # The page would otherwise go on showing answers that no recording will get.
+    if context["questions"].shows_other_than(sitting):
+        return _show(request, patient, panel_context(sitting) | {"has_lapsed": True})
+    if "HX-Request" in request.headers and not context["questions"].has_other_questions:
         return render(request, "questionnaire/state.html", context | {"is_saved": True})
     return _show(request, patient, context | {"is_saved": True})
 
@@ -100,6 +105,8 @@ def _sitting_of(request: StaffRequest, patient: Patient) -> Questionnaire:
     if id := asked.cleaned_data["examination"]:
         examination = get_object_or_404(Examination.objects.visible_to(request.staff), id=id)
         return current_questionnaire(patient, examination.purpose, examination)
+    if recorded := patient.examinations.filter(live__id__in=[asked.cleaned_data["live"]]).first():
+        return current_questionnaire(patient, recorded.purpose, recorded)
     return current_questionnaire(patient, asked.cleaned_data["purpose"] or Purpose.SCREENING)
 
 

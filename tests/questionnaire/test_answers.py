@@ -13,7 +13,7 @@ from screening.fields.ready_sets import QUESTIONNAIRE, switch
 from screening.personal_data.reassignment import move_examination
 from screening.questionnaire.models import Questionnaire
 from screening.workers.periodic import delete_expired
-from tests.clinic.clinic import rr_file, settled
+from tests.clinic.clinic import rr_file, settled, text_of
 from tests.fields.making import add_field
 from tests.live.station import Station, chunks_of
 from tests.promises.tabs import Tab, page
@@ -75,6 +75,42 @@ def test_an_answer_that_comes_after_the_recording_goes_to_its_examination(clinic
     examination = clinic.examine(person)
     tab.press("Save", x_smoking="no")
     assert values(examination) == {"sleep": 7, "smoking": "no"}
+
+
+def test_a_first_answer_that_is_held_up_past_the_end_goes_to_the_recording_on_its_page(clinic, person):
+    monitor = page(clinic.operator, "live-prepare", person)
+    station = Station(clinic.operator, person, length_s=60)
+    station.send(chunks_of(seconds=70), last=True)
+    examination = station.live.examination
+    monitor.press("Save", x_sleep="6", live=station.id)
+    assert values(examination) == {"sleep": 6}
+
+
+def test_a_page_that_was_left_for_over_an_hour_stops_showing_its_lapsed_answers(clinic, person):
+    tab = answer(clinic, person, x_sleep="7")
+    age_answers(minutes=61)
+    tab = tab.press("Save", x_smoking="no")
+    assert "over an hour old" in tab.text
+    assert not tab.tree.xpath("//input[@name='x_sleep']/@value")
+    assert "Saved." in tab.press("Save").text
+    assert values(clinic.examine(person)) == {"smoking": "no"}
+
+
+@pytest.mark.parametrize(
+    ("change", "reason", "kept"),
+    [({"name_en": "Rest"}, "is now “Rest, h”", {"sleep": 7}), ({"retired": True}, "“7” will not be kept", {})],
+)
+def test_the_panel_is_drawn_anew_with_the_reason_when_a_question_has_changed(clinic, person, change, reason, kept):
+    tab = page(clinic.operator, "questionnaire", person)
+    clinic.organization.extra_fields.filter(key="sleep").update(**change)
+    clinic.operator.defaults["HTTP_HX_REQUEST"] = "true"
+    response = tab.press("Save", x_sleep="7").response
+    assert response["HX-Retarget"] == "#questionnaire"
+    response.content = b"<main>%b</main>" % response.content
+    panel = Tab(clinic.operator, response=response)
+    assert reason in panel.text
+    assert "Saved." in text_of(panel.press("Save").response)
+    assert values(clinic.examine(person)) == kept
 
 
 def test_what_is_typed_with_an_upload_stands_over_the_answers(clinic, person):

@@ -53,3 +53,35 @@ def test_the_answers_of_the_nurse_and_of_the_tablet_reach_the_examination(browse
     for words in ("less than 1.5 hours ago", "6.5 h", "Smoking or vaping"):
         expect(page.locator("main")).to_contain_text(words)
     assert tablet.errors == []
+
+
+def test_a_lapsed_sign_in_or_a_lost_request_loses_neither_the_recording_nor_an_answer(page, served):
+    sessions, patient = served.installation.query(SET_UP.replace("Questionnaire", "Lapses"))
+    visit = Visit(page, SimpleNamespace(url=served.url, session=sessions[0], patients=[patient]))
+    visit.attach(ticks_of(played("contec-v7", 200).chunks()), **CONTEC)
+    visit.start("serial")
+    page.evaluate("window.isTheSamePage = true")
+    unsent = page.locator("#questionnaire-unsent")
+
+    page.context.clear_cookies(name="ritmscreen_demo")
+    page.select_option("[name=x_since_meal]", "recent")
+    expect(unsent.get_by_role("link", name="Sign in again")).to_be_visible()
+    signed_in_again = {"ritmscreen_demo": sessions[1], "csrftoken": "another0" * 4}
+    page.context.add_cookies([{"name": name, "value": one, "url": served.url} for name, one in signed_in_again.items()])
+    visit.do("play(70)")
+    expect(page.locator("#questionnaire-state")).to_contain_text("Saved.")
+    expect(unsent).to_be_hidden()
+
+    page.route("**/questionnaire/", lambda route: route.abort())
+    page.select_option("[name=x_smoking]", "recent")
+    expect(unsent).to_be_visible()
+    expect(page.locator("#questionnaire-state")).not_to_contain_text("Saved.")
+    page.fill("[name=x_sleep]", "6,5")
+    page.locator("#stop").dispatch_event("click")
+    visit.do("play(5)")
+    assert page.evaluate("window.isTheSamePage")
+    page.unroute("**/questionnaire/")
+    visit.play_to_the_end()
+    visit.outcome()
+    for words in ("less than 1.5 hours ago", "within the last hour", "6.5 h"):
+        expect(page.locator("main")).to_contain_text(words)

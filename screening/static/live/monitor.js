@@ -3,6 +3,7 @@
 import "../dynamics/choice.js";
 import { Guide } from "../dynamics/guide.js";
 import { playRest, watchPhases } from "../dynamics/phases.js";
+import { answersSaved, askDuring } from "../questionnaire.js";
 import { unsent } from "./claims.js";
 import { Connector, DeviceError, obstacleTo, rememberedDevice } from "./connecting.js";
 import { Display } from "./display.js";
@@ -22,6 +23,7 @@ unsent.rescueOthers(urlOf, setup.recording?.id);
 const receivedAt = performance.getEntriesByType("navigation")[0]?.responseStart ?? 0;
 const [facts, firstDevice] = setup.recording ? [{ ...setup.recording, receivedAt }] : await waitForStart(connector);
 const url = urlOf(facts.id);
+askDuring(facts.id);
 const recording = new Recording(facts, url, unsent);
 if (firstDevice) await recording.begin();
 const marks = new Marks(part("marks"), facts.id, `${url}marks/`);
@@ -62,6 +64,7 @@ recording.onanswer = async (answer) => {
   showState();
   if (!answer.outcome) return marks.send();
   while ((recording.trouble = await marks.send())) await new Promise((retry) => setTimeout(retry, 1000));
+  await answersSaved();
   location.replace(answer.outcome);
 };
 recording.ondevice = (device) => facts.phases && playRest(device);
