@@ -39,6 +39,7 @@ def render_html(particulars: Particulars, original: Record, recipe: Recipe, resu
     def context() -> dict[str, object]:
         report = Report(recipe.prepare(original), recipe, result, marks, PAPER)
         report.grounds = grounds_of(result, recipe)
+        report.has_other_warning = bool(particulars.values.warning)
         changes = compare_with_previous(particulars.earlier, report.main_rows)
         return {"provenance": particulars, "report": report, "earlier": particulars.earlier, "changes": changes}
 

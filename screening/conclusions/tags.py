@@ -25,4 +25,6 @@ def phrase_buttons(field: BoundField, physician: Staff, language: str) -> dict[s
 
 @register.simple_tag
 def printed_report(document: Conclusion) -> Report:
-    return report_of(document.analysis)
+    report = report_of(document.analysis)
+    report.has_other_warning = bool(document.particulars.values.warning)
+    return report

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from analysis.record import Mark
 from screening.examinations.models import Examination
-from screening.examinations.snapshots import condition_cautions
+from screening.examinations.snapshots import present_values
 from screening.examinations.urgency import findings_beyond_rest
 from screening.formatting import localized
 from screening.report.ecg_waves import EcgWaves
@@ -45,7 +45,8 @@ def _wave_rows(waves: EcgWaves) -> Iterator[Row]:
 
 
 def _facts(examination: Examination, report: Report) -> Iterator[Row]:
-    patient, result = examination.patient, report.result
+    patient, result, values = examination.patient, report.result, present_values(examination)
+    report.has_other_warning = bool(values.warning)
     pattern = "%Y-%m-%d %H:%M" if examination.time_is_known else "%Y-%m-%d"
     yield "patient", _("Patient"), patient.full_name
     yield "birth_date", _("Date of birth"), patient.birth_date.isoformat()
@@ -68,7 +69,7 @@ def _facts(examination: Examination, report: Report) -> Iterator[Row]:
     if rhythm := report.findings.rhythm:
         whereabouts = rhythm.whereabouts(get_language() or "en")
         yield "rhythm", _("Rhythm"), f"{report.words['rhythm'].capitalize()}. {whereabouts}"
-    for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions, *condition_cautions(examination)):
+    for finding in (*findings_beyond_rest(result, report.recipe), *report.cautions, *values.remarks):
         yield "caution", _("Remark"), finding
     if examination.final_class:
         yield (

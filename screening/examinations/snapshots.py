@@ -59,10 +59,8 @@ def snapshot_of(rows: Iterable[RecordedValue]) -> Snapshot:
     return Snapshot(tuple(map(freeze, rows)))
 
 
-def condition_cautions(examination: Examination) -> list[str]:
-    """Return the caution on the examination's broken conditions, if it has any, to go with a result's cautions."""
-    caution = snapshot_of(values_of(examination)).caution
-    return [caution] if caution else []
+def present_values(examination: Examination) -> Snapshot:
+    return snapshot_of(values_of(examination))
 
 
 def printed_values(examination: Examination, fields: Sequence[ExtraField] | None = None) -> Snapshot:

@@ -10,14 +10,13 @@ from django.utils.translation import gettext as _
 
 from analysis.assessment.norms import ADULT_AGE
 from analysis.assessment.profile import LOW_RESERVE_PERCENTILE
-from patients.extra_values import values_of
 from screening.charts import indicators
 from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.changed_facts import is_outdated
 from screening.examinations.models import Examination, Posture, Urgency
 from screening.examinations.models.reference import withdrawn_reference
-from screening.examinations.snapshots import snapshot_of
+from screening.examinations.snapshots import present_values
 from screening.examinations.standing import Standing
 from screening.examinations.urgency import gravest_first, urgency_of
 from screening.formatting import localized, zone_name
@@ -180,7 +179,7 @@ class Sheet:
     @cached_property
     def _values(self) -> Snapshot:
         """The examination's extra fields: as they were signed, or else as they stand."""
-        return self.conclusion.particulars.values if self.conclusion else snapshot_of(values_of(self.examination))
+        return self.conclusion.particulars.values if self.conclusion else present_values(self.examination)
 
     @property
     def _is_overruled(self) -> bool:
@@ -212,7 +211,7 @@ class Sheet:
                     keys.append("standing")
         if self.examination.complaints and not self.conclusion:
             keys.append("complaints")
-        if not self.conclusion and any(value.is_unusual for value in self._values.listed):
+        if self._values.warning:
             keys.append("values")
         if self.zone == "green" and self.follow_up:
             keys.append("appointment")

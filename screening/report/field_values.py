@@ -72,6 +72,17 @@ class Snapshot:
         sentence = _("The conditions of the record were not met, which may affect the result. %(values)s.")
         return sentence % {"values": broken} if broken else ""
 
+    @property
+    def warning(self) -> str:
+        """The sentence on the other unusual values, or an empty string. No green advice is given beside it."""
+        unusual = "; ".join(str(value).rstrip(".") for value in self.listed if value.is_unusual)
+        sentence = _("The result does not count the following, which is for a physician to judge. %(values)s.")
+        return sentence % {"values": unusual} if unusual else ""
+
+    @property
+    def remarks(self) -> list[str]:
+        return [sentence for sentence in (self.warning, self.caution) if sentence]
+
     def reworded(self, language: str, words: Mapping[str, str]) -> Self:
         """Return the snapshot with other words in one language, for the values whose `parameter` is in `words`."""
         values = (

@@ -8,7 +8,9 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.assessment.wording import ADVICE
 from patients.roles import Role
+from screening.api.fhir.report import bundle
 from screening.conclusions import issuing
 from screening.fields.ready_sets import OCCUPATIONAL, QUESTIONNAIRE, switch
 from screening.handouts.consent_forms import WantedForm, forms_html
@@ -54,6 +56,20 @@ def test_a_conclusion_prints_the_printed_fields_and_any_broken_condition(clinic,
     assert "Ninety" not in f"{first} {second} {conclusion.particulars_json} {attached!r}"
 
 
+@pytest.mark.parametrize(("symptom", "is_warned"), [("chest_pain", True), ("none", False)])
+def test_a_green_with_an_unusual_answer_names_it_and_does_not_say_that_all_is_well(clinic, symptom, is_warned):
+    switch(clinic.organization, QUESTIONNAIRE, on=True)
+    examination = clinic.examine()
+    record(examination, symptoms=symptom)
+    assert clinic.key
+    tab = page(clinic.physician, "examination", examination)
+    exported = clinic.physician.get(reverse("examination-export", args=[examination.id, "csv"])).content.decode()
+    warning = "is for a physician to judge. Complaints in the last month: chest pain."
+    fhir = str(bundle(settled(examination)))
+    for text in (tab.text, tab.press("Go on").text, draft(clinic, examination)[0], exported, fhir):
+        assert (warning in text, ADVICE["green"].en in text) == (is_warned, not is_warned)
+
+
 @pytest.mark.parametrize("language", ["ru", "en"])
 def test_the_occupational_set_and_a_whole_questionnaire_leave_two_pages(clinic, language):
     for name in (OCCUPATIONAL, QUESTIONNAIRE):
@@ -68,7 +84,7 @@ def test_the_occupational_set_and_a_whole_questionnaire_leave_two_pages(clinic, 
     questions = clinic.organization.extra_fields.filter(ready_set=QUESTIONNAIRE)
     answers = {one.key: next(iter(one.choices), "no" if one.kind == "yes_no" else "7") for one in questions}
     assert len(answers) >= 10
-    record(examination, **answers)
+    record(examination, **answers | {"symptoms": "chest_pain; dizziness"})
     text = "Рекомендована консультация терапевта, контроль давления. Повторное обследование через три месяца."
     first, _second = pages_of(clinic.sign(examination, text).file.content)
     assert all(words in first for words in ("Электрогазосварщик", "Сварочные аэрозоли", "M54.5", text))
@@ -126,12 +142,12 @@ def test_a_batch_leaves_unusual_values_unticked_and_shows_the_rest_before_signin
 
 
 @pytest.mark.usefixtures("blank_pdfs")
-def test_the_sheet_tells_of_a_broken_condition_and_until_signing_of_an_unusual_value(clinic, examination):
+def test_the_sheet_tells_of_a_broken_condition_and_of_an_unusual_value(clinic, examination):
     conditions, unusual = "The conditions for a recording were not all met", "was not usual. Ask a doctor"
     before = sheet_html(Sheet(settled(examination)), "en")
     clinic.sign(examination)
     after = sheet_html(Sheet(settled(examination)), "en")
-    assert (conditions in before, unusual in before, conditions in after, unusual in after) == (True, True, True, False)
+    assert all(words in sheet for words in (conditions, unusual) for sheet in (before, after))
     assert "Welder" not in before + after
 
 

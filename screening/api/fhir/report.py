@@ -20,7 +20,7 @@ from screening.conclusions.issuing import valid_conclusion
 from screening.conclusions.models import Conclusion
 from screening.examinations.analyses import report_of
 from screening.examinations.models import Examination
-from screening.examinations.snapshots import condition_cautions, freeze
+from screening.examinations.snapshots import freeze, present_values
 from screening.examinations.urgency import findings_beyond_rest, sentence
 from screening.formatting import localized, zone_name
 from screening.orders.models import Order
@@ -68,7 +68,7 @@ def bundle(examination: Examination) -> Element:
     """
     conclusion = valid_conclusion(examination)
     report = report_of(conclusion.analysis if conclusion else examination.analysis)
-    report.has_other_warning = examination.standing.is_warning
+    report.has_other_warning = examination.standing.is_warning or bool(present_values(examination).warning)
     status = "preliminary"
     if conclusion and examination.concluded:
         status = "corrected" if conclusion.supersedes_id else "final"
@@ -138,7 +138,7 @@ def _sentences(examination: Examination, report: Report) -> list[str]:
         ]
     elif report.no_verdict:
         sentences += [*report.no_verdict.reasons, report.no_verdict.next_step]
-    return [*sentences, *report.cautions, *condition_cautions(examination), localized(wording.NOT_A_DIAGNOSIS)]
+    return [*sentences, *report.cautions, *present_values(examination).remarks, localized(wording.NOT_A_DIAGNOSIS)]
 
 
 def _signed(conclusion: Conclusion, physician: Element) -> Element:

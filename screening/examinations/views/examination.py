@@ -57,13 +57,14 @@ def show(request: StaffRequest, id: UUID) -> HttpResponse:
     }
     if analysis.is_done:
         report, earlier = report_of(analysis), last_comparable(examination)
-        report.has_other_warning = examination.standing.is_warning
+        values = snapshot_of(context["extra_values"])
+        report.has_other_warning = examination.standing.is_warning or bool(values.warning)
         context |= {"report": report, "earlier": earlier, "changes": compare_with_previous(earlier, report.main_rows)}
         context["provenance"] = provenance(analysis)
         context["about"] = {
             "final_class": examination.final_class,
             "class_reason": examination.class_reason,
-            "values": snapshot_of(context["extra_values"]),
+            "values": values,
             "advice": own_advice(examination.organization_id, examination.final_class or analysis.zone),
         }
         if analysis.cause == Cause.EDITED and analysis.recipe.corrections.marks:
