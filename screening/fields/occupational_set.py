@@ -18,7 +18,7 @@ _HAZARDS = (
     ("cold", "Охлаждающий микроклимат", "Cold"),
     ("heavy_work", "Тяжесть трудового процесса", "Heavy physical work"),
     ("night_work", "Работа в ночное время", "Night work"),
-    ("height", "Работа на высоте", "Work at height"),
+    ("height", "Работы на высоте", "Work at height"),
     ("driving", "Управление транспортом", "Driving"),
 )
 

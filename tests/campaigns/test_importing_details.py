@@ -294,3 +294,10 @@ def test_a_list_leaves_a_card_as_saving_the_same_changes_would(clinic, bring):
     save_card(saved, None, corrects=False)
     assert on_card(listed) | {"snils": SNILS} == on_card(saved)
     assert [note | {"at": ""} for note in listed.changes[1:]] == [note | {"at": ""} for note in saved.changes]
+
+
+def test_the_preview_leads_to_a_new_field_for_an_unread_column(clinic, campaign):
+    tab = preview(clinic, campaign, f"ФИО;Дата рождения;Адрес\n{PETER};ул. Мира")
+    tab.follow("add a field").press("Save", name_ru="Адрес")
+    tab.reload().press("Import")
+    assert list(on_card(Patient.objects.get()).values()) == ["ул. Мира"]

@@ -281,3 +281,9 @@ def test_a_field_that_may_hold_a_value_is_not_deleted(clinic, patient, holder):
     assert "but not deleted" in stale.press("Delete the field").text
     assert in_use(clinic) == ["locker"]
     assert stale.reload().button("Delete the field") is None
+
+
+def test_the_list_tells_which_totals_the_employer_does_not_get(clinic):
+    switch_set(clinic, "occupational")
+    text = page(clinic.administrator, "fields").text
+    assert (text.count("In totals"), text.count("In totals for clinical staff only")) == (4, 1)
