@@ -5,15 +5,14 @@ from typing import Any
 
 from django.forms import Form
 
-from patients.audit import audit
-from patients.extra_values import fields_of, store_values, values_of
+from patients.extra_values import fields_of, values_of
 from patients.forms.extra_values import AsksExtraFields
-from patients.models import Action, Staff
+from patients.models import Staff
 from patients.models.extra_fields import Place
 from screening.api import field_values
 from screening.api.schemas import RefusedError, faults_of
+from screening.examinations.correcting import change_values
 from screening.examinations.models import Examination
-from screening.examinations.standing_rules import update_standing
 
 
 class ValuesForm(AsksExtraFields, Form):
@@ -27,9 +26,4 @@ def correct_values(examination: Examination, staff: Staff, sent: Mapping[str, An
     form.ask((field for field in fields if field.is_asked(examination.purpose, employer_id)), values_of(examination))
     if faults := field_values.faults_in(sent, form.asked) or faults_of(form):
         raise RefusedError.for_fields(faults)
-    examination.typed_values = form.typed_values
-    if store_values([examination]):
-        examination.revision += 1
-        examination.save(update_fields=["revision"])
-        audit(staff, Action.CHANGED, examination)
-        update_standing(examination)
+    change_values(examination, form.typed_values, staff)

@@ -8,10 +8,10 @@ from patients.extra_values import store_values, values_of
 from patients.models import Action, Staff
 from screening.examinations.analyses import request_analysis
 from screening.examinations.changed_facts import is_outdated
+from screening.examinations.correcting import noting_corrected_values
 from screening.examinations.models import Cause, Urgency
 from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing_rules import update_standing
-from screening.occupational.corrected_values import keeping_corrected_values
 from screening.occupational.models import Decision, DecisionOutcome, Finding
 from screening.occupational.numbering import assign_number
 from screening.occupational.shift_check import ShiftCheck
@@ -53,7 +53,7 @@ def decide(check: ShiftCheck, staff: Staff, outcome: DecisionOutcome, note: str 
     The caller holds the examination's row locked.
     """
     examination, patient = check.examination, check.examination.patient
-    with keeping_corrected_values(examination, staff):
+    with noting_corrected_values(examination, staff):
         store_values([examination])
     last = examination.decisions.last()
     decision = Decision(

@@ -2,17 +2,13 @@
 
 from uuid import UUID
 
-from django.db import connection
-
+from patients.concurrency import lock_name
 from screening.occupational.models import Decision
 
 
 def lock_journal(organization_id: UUID, employer_id: UUID | None) -> None:
-    """Make others who write in this journal wait until the transaction ends. SQLite's writers take turns already."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            name = f"journal {employer_id or organization_id}"
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
+    """Make others who write in this journal wait until the transaction ends."""
+    lock_name(f"journal {employer_id or organization_id}")
 
 
 def assign_number(decision: Decision) -> None:

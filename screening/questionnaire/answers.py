@@ -10,11 +10,11 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from patients.audit import audit
-from patients.extra_values import fields_of, parse, store_values, values_of
+from patients.extra_values import fields_of, parse, values_of
 from patients.models import Action, Patient, Staff
 from patients.models.extra_fields import ExtraField, Place, Value
+from screening.examinations.correcting import change_values
 from screening.examinations.models import Examination
-from screening.examinations.standing_rules import update_standing
 from screening.questionnaire.models import Questionnaire
 
 VALID_FOR = timedelta(hours=1)
@@ -62,12 +62,7 @@ def save_answers(questionnaire: Questionnaire, answers: Mapping[ExtraField, Valu
         examination = Examination.objects.select_for_update().get(id=questionnaire.examination_id)
         if examination.annulled_at or examination.patient_id != questionnaire.patient_id:
             raise ClosedError
-        examination.typed_values = answers
-        if store_values([examination]):
-            examination.revision += 1
-            examination.save(update_fields=["revision"])
-            update_standing(examination)
-            audit(staff, Action.CHANGED, examination)
+        change_values(examination, answers, staff)
     elif answers:
         given = questionnaire.answers | {str(field.id): as_json(value) for field, value in answers.items()}
         questionnaire.answers = {id: value for id, value in given.items() if value is not None}

@@ -19,11 +19,11 @@ from patients.models import Action, Patient, Staff
 from patients.models.extra_fields import ExtraField, RecordedValue
 from patients.value_history import FIELD_FACT, stored_of
 from screening.examinations.analyses import request_analysis
+from screening.examinations.correcting import noting_corrected_values
 from screening.examinations.models import Cause, Examination
 from screening.examinations.snapshots import thaw
 from screening.examinations.standing import FACT_NAMES
 from screening.examinations.uploads import earlier_examinations
-from screening.occupational.corrected_values import keeping_corrected_values
 from screening.recipe import Recipe
 from screening.report.field_values import FieldValue
 from screening.trips import rows
@@ -207,7 +207,7 @@ def _take_value(case: Case, staff: Staff) -> None:
     row = thaw(offered, VALUES_OF[type(holder)]) if offered else None
     if not (field := case.field) or (offered and not (row and row.field == field)):
         raise TripError(_("This field has been deleted or given another unit, so the value cannot be taken."))
-    with keeping_corrected_values(holder, staff) if case.examination else nullcontext():
+    with noting_corrected_values(holder, staff) if case.examination else nullcontext():
         put_values(holder, {field: row}, staff, case.question.noted)
     if case.examination:
         refresh(holder.id, staff, with_signed=False)

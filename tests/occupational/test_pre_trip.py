@@ -7,6 +7,8 @@ from django.utils.formats import date_format
 
 from patients.extra_values import values_of
 from patients.models import Department, Employer, ExtraField, Patient
+from patients.roles import Role
+from screening.api.correcting import correct_values
 from screening.examinations.models import Examination
 from screening.occupational.models import Decision
 from tests.clinic.clinic import rr_file, settled, text_of
@@ -229,3 +231,37 @@ def test_there_is_no_slip_unless_a_passing_decision_holds(depot, why):
     assert (
         why == "refused later" or "Slip for the waybill" not in answer.text + page(depot.operator, "shift-journal").text
     )
+
+
+def has_slip(depot, examination):
+    return depot.operator.get(reverse("shift-slip", args=[examination.id])).status_code == 200
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+def test_admitting_on_an_earlier_check_gives_no_slip_after_a_refusal_at_a_later_one(depot, waiting):
+    later = check(depot, waiting.patient, content=rr_file(seed=7, duration_s=60))
+    decide(depot, later, "not_admitted", **DRUNK)
+    assert "The decision is recorded" in text_of(decide(depot, waiting, **SOBER))
+    assert not has_slip(depot, waiting)
+
+
+@pytest.mark.usefixtures("blank_pdfs")
+@pytest.mark.parametrize(("outcome", "keeps_it"), [("repeat", True), ("not_admitted", False)])
+def test_closing_a_first_try_afterwards_takes_the_slip_away_only_by_a_refusal(depot, waiting, outcome, keeps_it):
+    later = check(depot, waiting.patient, content=rr_file(seed=7, duration_s=60))
+    decide(depot, later, **SOBER)
+    assert "The decision is recorded" in text_of(decide(depot, waiting, outcome, note="Closed late"))
+    assert has_slip(depot, later) == keeps_it
+
+
+@pytest.mark.parametrize("way", ["api", "questionnaire"])
+def test_an_unusual_value_stays_in_the_journal_whichever_way_it_is_corrected(depot, waiting, way):
+    record(waiting, breath_alcohol="0,4")
+    if way == "api":
+        correct_values(settled(waiting), depot.staff[Role.OPERATOR], {"breath_alcohol": 0})
+    else:
+        depot.organization.extra_fields.update(in_questionnaire=True)
+        tab = page(depot.operator, "questionnaire", waiting.patient, examination=waiting.id)
+        tab.press("Save", x_breath_alcohol="0")
+    assert printed_rows(depot)[0]["Breath alcohol"] == "0.4 mg/L 0 mg/L"
+    assert "a value that was corrected" in text_of(decide(depot, waiting, **SOBER))

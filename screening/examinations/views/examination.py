@@ -20,6 +20,7 @@ from patients.views.shortcuts import posted
 from screening.conclusions.views.signing import conclusion_form
 from screening.examinations.analyses import StaleAnalysisError, next_recipe, provenance, report_of, request_analysis
 from screening.examinations.changed_facts import is_outdated, later_conditions, with_current_facts
+from screening.examinations.correcting import noting_corrected_values
 from screening.examinations.forms.details import DetailsForm
 from screening.examinations.forms.options import AnnulForm, OptionsForm, OverruleForm
 from screening.examinations.limits_of_marks import beyond_marks
@@ -30,7 +31,6 @@ from screening.examinations.snapshots import snapshot_of
 from screening.examinations.standing_rules import update_standing
 from screening.examinations.uploads import RepeatedRecordingError
 from screening.history.reports import signed_kinds
-from screening.occupational.corrected_values import keeping_corrected_values
 from screening.report.change import compare_with_previous
 from screening.review import annulment_and_review
 from screening.stationery.advice import own_advice
@@ -106,7 +106,7 @@ def details(request: StaffRequest, id: UUID) -> HttpResponse:
         # Calling it a shift check takes an examination out of the physician's queue.
         form.fields["purpose"].disabled = not (request.staff.is_physician or examination.is_shift_check)
         if form.is_valid() and form.claim():
-            with keeping_corrected_values(examination, request.staff):
+            with noting_corrected_values(examination, request.staff):
                 audit(request.staff, Action.CHANGED, form.save())
             last = examination.analysis.recipe
             is_new = "medication" in form.changed_data or with_current_facts(last, examination) != last

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
 
 from patients.access import StaffRequest, require_role
 from patients.audit import audit
@@ -27,6 +28,7 @@ from screening.occupational.models import SignedJournal
 from screening.occupational.period import is_for_trips
 
 
+@sensitive_post_parameters()
 @require_role(Role.PHYSICIAN)
 def sign(request: StaffRequest) -> HttpResponse:
     """Show what is unsigned of a day, for the chosen employer or for all, and sign just that on POST."""
