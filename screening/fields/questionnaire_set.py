@@ -50,7 +50,7 @@ FIELDS: tuple[dict[str, Any], ...] = (
     _question(
         "since_effort",
         FieldKind.CHOICE,
-        "Спорт или тяжёлая физическая работа",
+        "Спорт или тяжёлый труд",
         "Sport or hard physical work",
         *_TWO_HOURS,
         **_BROKEN_IF_RECENT,

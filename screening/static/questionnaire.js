@@ -17,7 +17,7 @@ function sendSoon() {
 
 /** @param {string} name @param {(event: CustomEvent, isSaving: boolean) => void} handle */
 function onPanel(name, handle) {
-  document.addEventListener(name, (given) => {
+  document.body.addEventListener(name, (given) => {
     const event = /** @type {CustomEvent} */ (given);
     if (!(event.target instanceof Element && event.target.closest("#questionnaire"))) return;
     handle(event, (event.detail?.requestConfig ?? event.detail)?.verb === "post");
@@ -63,7 +63,11 @@ onPanel("htmx:beforeOnLoad", (event, isSaving) => {
 });
 
 for (const failure of ["htmx:sendError", "htmx:timeout"]) {
-  onPanel(failure, (_event, isSaving) => isSaving && tryAgain(false));
+  onPanel(failure, (event, isSaving) => {
+    if (!isSaving) return;
+    event.stopPropagation(); // The page's own notice would ask the nurse to try again herself.
+    tryAgain(false);
+  });
 }
 
 addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());

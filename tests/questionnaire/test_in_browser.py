@@ -60,6 +60,7 @@ def test_a_lapsed_sign_in_or_a_lost_request_loses_neither_the_recording_nor_an_a
     visit = Visit(page, SimpleNamespace(url=served.url, session=sessions[0], patients=[patient]))
     visit.attach(ticks_of(played("contec-v7", 200).chunks()), **CONTEC)
     visit.start("serial")
+    assert page.locator("#banner").bounding_box()["y"] < page.locator("#questionnaire").bounding_box()["y"]
     page.evaluate("window.isTheSamePage = true")
     unsent = page.locator("#questionnaire-unsent")
 

@@ -32,6 +32,8 @@ history.replaceState(null, "", url);
 part("start")?.remove();
 part("failures")?.remove();
 part("monitor").hidden = false;
+// On a laptop the questions would push the sensor's state and a test's prompts off the screen.
+if (part("questionnaire")) part("banner").after(part("questionnaire"));
 scrollTo(0, 0);
 part("simulated-tag").hidden = !facts.simulated;
 part("device-name").textContent = setup.devices.protocols[facts.protocol].label;
