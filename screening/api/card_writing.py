@@ -62,10 +62,8 @@ def change_card(
     """
     before, had = cells_of(patient), {one.pair for one in patient.identifiers.all()}
     cells = {name: cell for name, cell in before.items() if not name.startswith(field_values.PREFIX)}
-    if sent.get("employer_id", before["employer_id"]) != before["employer_id"]:
-        cells |= dict.fromkeys(WITHIN_EMPLOYER, "")
     answer = {"seen_revision": patient.revision, "corrects": {True: "yes", False: "no", None: ""}[corrects]}
-    form = _valid_form(staff, patient, cells | sent | answer, identifiers)
+    form = _valid_form(staff, patient, cells | with_emptied(before, sent) | answer, identifiers)
     with transaction.atomic():
         form.claim()
         form.save()
@@ -76,6 +74,12 @@ def change_card(
         else:
             audit(staff, Action.CHANGED, stored)
     return Patient.objects.get(id=patient.id)
+
+
+def with_emptied(before: Cells, sent: Cells) -> Cells:
+    """Return the sent cells, with a blank for each that a new employer empties."""
+    is_transfer = sent.get("employer_id", before["employer_id"]) != before["employer_id"]
+    return dict.fromkeys(WITHIN_EMPLOYER, "") | sent if is_transfer else sent
 
 
 def sent_card(staff: Staff, patient: Patient, identifier: Identifier) -> SentCard:

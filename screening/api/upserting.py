@@ -21,7 +21,16 @@ from patients.models.identifier import SNILS
 from patients.phones import clean_phone
 from patients.text_folding import fold
 from screening.api import field_values
-from screening.api.card_writing import IDENTITY, WITHIN_EMPLOYER, Cells, cells_of, change_card, create_card, sent_card
+from screening.api.card_writing import (
+    IDENTITY,
+    WITHIN_EMPLOYER,
+    Cells,
+    cells_of,
+    change_card,
+    create_card,
+    sent_card,
+    with_emptied,
+)
 from screening.api.models import SentCard
 from screening.api.schemas import RefusedError
 
@@ -118,7 +127,7 @@ def _update(
     new = [one for one in identifiers if one.pair not in pairs]
     added = [one for one in new if list(one.pair) not in last.identifiers and not (has_snils and one.system == SNILS)]
     card = change_card(staff, card, written, [*had, *added], corrects)
-    last.agree(cells_of(card), written, [*added, *(one for one in identifiers if one.pair in pairs)])
+    last.agree(cells_of(card), with_emptied(now, written), [*added, *(one for one in identifiers if one.pair in pairs)])
     return Upserted(card, False, sorted(kept | ({"identifiers"} if len(added) < len(new) else set())))
 
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from patients.identifiers import add_identifier, parse_identifier, remove_identifiers
-from patients.models import Patient
+from patients.models import Employer, Patient
 from patients.roles import Role
 from tests.api.calling import correct, program, register, upsert
 from tests.clinic.clinic import settled
@@ -175,6 +175,30 @@ def test_a_department_never_lands_under_an_employer_that_the_clinic_chose(api, c
     assert (answer["kept"], answer["department"]) == (["department", "employer_id", "personnel_number"], "Цех 1")
     moved = correct(api, card.id, employer_id=work["employer_id"]).json()
     assert (moved["department"], moved["personnel_number"]) == ("", "")
+
+
+@pytest.mark.parametrize("by_patch", [False, True])
+def test_what_the_systems_own_transfer_emptied_stays_its_to_fill(api, clinic, by_patch):
+    other = {"employer_id": str(Employer.objects.create(organization=clinic.organization, name="Depot").id)}
+    card = card_of(upsert(api, employer_id=str(clinic.employer.id), department="Foundry", personnel_number="7"))
+    assert card_of(correct(api, card.id, **other) if by_patch else upsert(api, **other)).personnel_number == ""
+    later = upsert(api, department="Garage", personnel_number="8", **other).json()
+    assert (later["department"], later["personnel_number"], later["kept"]) == ("Garage", "8", [])
+
+
+def test_a_card_gets_no_second_snils(api):
+    card = card_of(upsert(api, identifiers=[SNILS]))
+    assert upsert(api, identifiers=[OTHER_SNILS]).json()["kept"] == ["identifiers"]
+    assert correct(api, card.id, identifiers=[SNILS, OTHER_SNILS]).status_code == 422
+    assert correct(api, card.id, identifiers=[OTHER_SNILS]).json()["identifiers"] == [OTHER_SNILS]
+
+
+@pytest.mark.parametrize("query", ["Журавлёв С.Н.", "Zhuravlyov S.N.", "11223344595", "2027/0415", "8 912 345 67 89"])
+def test_q_understands_what_the_page_does(api, query):
+    name = {"last_name": "Журавлев", "first_name": "Сергей", "middle_name": "Николаевич"}
+    card = card_of(upsert(api, "2027/0415", identifiers=[SNILS], phone="+79123456789", **name))
+    register(api, last_name="Журавлев", first_name="Николай", middle_name="Сергеевич")
+    assert [one["id"] for one in api.get("/api/v1/patients", {"q": query}).json()["items"]] == [str(card.id)]
 
 
 def test_a_merged_cards_id_and_identifier_lead_to_the_kept_one_and_rename_nobody(api, clinic):

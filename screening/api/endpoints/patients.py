@@ -24,7 +24,7 @@ from screening.api.card_schemas import (
     RegisteredPatient,
     UpsertedPatient,
 )
-from screening.api.card_writing import cells_of, change_card, create_card, read_identifier
+from screening.api.card_writing import cells_of, change_card, create_card, read_identifier, with_emptied
 from screening.api.field_values import WITH_VALUES
 from screening.api.models import SentCard
 from screening.api.revisions import STALE_ANSWERS, if_match_header, require_revision
@@ -89,7 +89,7 @@ def upsert_patient(request: StaffRequest, person: IdentifiedPatient) -> Status[U
 
 @router.get("/patients", **for_roles(*CLINICAL, answers={200: Patients}))
 def list_patients(request: StaffRequest, search: Query[PatientSearch]) -> Patients:
-    """List the patients in the order of their names. An identifier finds one at most."""
+    """List the patients in the order of their names, the likeliest for `q` first. An identifier finds one at most."""
     exact = search.model_dump(include={"birth_date", "employer_id", "personnel_number"}, exclude_none=True)
     if search.identifier is not None or search.identifier_system is not None:
         if search.identifier is None or search.identifier_system is None:
@@ -126,9 +126,10 @@ def correct_patient(
         require_revision(if_match, PatientCard.of(locked).revision if locked else "merged")
         assert locked
         identifiers = change.read_identifiers() if "identifiers" in change.model_fields_set else None
+        before = cells_of(locked)
         patient = change_card(staff, locked, change.cells(), identifiers, change.corrects)
         for last in SentCard.objects.filter(patient=patient, staff=staff):
-            last.agree(cells_of(patient), change.cells())
+            last.agree(cells_of(patient), with_emptied(before, change.cells()))
         return RegisteredPatient.of(patient, **_duplicates(staff, patient))
 
     return _despite_a_race(correct)
