@@ -22,7 +22,7 @@ from screening.examinations.models import Examination
 from screening.orders.models import Order
 from screening.query_parts import in_parts
 
-Event: TypeAlias = Literal["signed", "superseded", "withdrawn", "reinstated", "out_of_date", "current"]
+Event: TypeAlias = Literal["signed", "superseded", "withdrawn", "reinstated", "out_of_date", "current", "linked"]
 Cause: TypeAlias = Literal["annulled", "moved", "key_revoked", "erased"]
 
 START = "0"
@@ -34,7 +34,7 @@ class UnknownCursorError(Exception):
 
 
 def note_changes(examination: Examination, **_signal: object) -> None:
-    """Write an entry for each of the examination's conclusions whose state is not the one last told.
+    """Write an entry for each of the examination's conclusions whose state or orders are not those last told.
 
     It runs under the examination's lock, so a conclusion's entries are written in the order of their commits.
     """
@@ -43,17 +43,17 @@ def note_changes(examination: Examination, **_signal: object) -> None:
     signed = examination.conclusions.main().exclude(signed_at=None).order_by("signed_at").select_related("key")
     conclusions = list(signed.annotate(was_moved=moved_since()))  # type: ignore[no-redef]
     told = _last_entries([conclusion.id for conclusion in conclusions])
+    fulfilled = {str(id) for id in Order.objects.filter(examination=examination).values_list("id", flat=True)}
     changes: list[tuple[Conclusion, Event, State]] = []
     for conclusion in conclusions:
-        state, last = conclusion.state, told.get(conclusion.id)
-        state, was = State.WITHDRAWN if state == State.NOT_VALID else state, last.state if last else State.VALID
+        state, last = _state(conclusion), told.get(conclusion.id)
+        was = last.state if last else State.VALID
         if not last:
             changes.append((conclusion, "signed", State.VALID))
         if state != was:
             changes.append((conclusion, _event(was, state), state))
-    if not changes:
-        return
-    fulfilled = {str(id) for id in Order.objects.filter(examination=examination).values_list("id", flat=True)}
+        elif last and state in (State.VALID, State.OUT_OF_DATE) and not fulfilled.issubset(last.order_ids):
+            changes.append((conclusion, "linked", state))
     FeedEntry.objects.bulk_create(
         FeedEntry(
             organization_id=examination.organization_id,
@@ -113,6 +113,12 @@ def _number_entries(organization_id: UUID, most: int) -> None:
 def _last_entries(conclusion_ids: Collection[UUID]) -> dict[UUID, FeedEntry]:
     parts = (FeedEntry.objects.filter(conclusion_id__in=part) for part in in_parts(sorted(conclusion_ids)))
     return {entry.conclusion_id: entry for part in parts for entry in part.order_by("id")}
+
+
+def _state(conclusion: Conclusion) -> State:
+    """Return the state to tell. What the record's true owner gets is no correction of the first person's conclusion."""
+    state = conclusion.state
+    return State.WITHDRAWN if state == State.NOT_VALID or conclusion.is_in_wrong_name else state
 
 
 def _event(was: str, now: State) -> Event:

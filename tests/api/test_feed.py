@@ -13,8 +13,9 @@ from screening.conclusions.translations import prepare_translation
 from screening.history.models import Retention
 from screening.review.annulment_and_review import reinstate
 from tests.api.calling import program
-from tests.clinic.clinic import rr_file
+from tests.clinic.clinic import rr_file, settled
 from tests.orders.ordering import order_for
+from tests.promises.tabs import page
 from tests.trips.fixtures import undone
 from tests.trips.working import annul_it, edit_details, erase, fresh, merge_cards, move
 
@@ -98,6 +99,37 @@ def test_a_moved_records_conclusion_is_withdrawn_and_stays_with_the_first_person
     }
     move(clinic, examination, patient)
     assert feed.news() == [("reinstated", "valid", None)]
+
+
+def test_the_true_owners_conclusion_is_not_told_as_a_correction_of_the_first_persons(feed, clinic, patient):
+    examination, owner = clinic.examine(patient), clinic.register("Верный")
+    clinic.sign(examination)
+    clinic.sign(move(clinic, examination, owner), "For the true owner", "Another person's record")
+    items = feed.read(limit=1)
+    told = [(item["event"], item["patient_id"]) for item in items]
+    assert told == [("signed", str(patient.id)), ("withdrawn", str(patient.id)), ("signed", str(owner.id))]
+    assert not any(item["supersedes_id"] or item["superseded_by_id"] for item in items)
+
+
+@pytest.mark.parametrize("way", ["merge", "edit"])
+def test_an_order_that_passes_to_a_signed_examination_is_told(
+    feed, clinic, patient, way, django_capture_on_commit_callbacks
+):
+    ordered = clinic.register() if way == "merge" else patient
+    order = order_for(clinic, ordered)
+    first = None if way == "merge" else clinic.examine(patient, rr_file(seed=1))
+    conclusion = clinic.sign(clinic.examine(patient))
+    assert [item["orders"] for item in feed.read()] == [[]]
+    if first:
+        noise = '{"marks": [{"from_s": 0, "to_s": 200, "mark": 4}]}'
+        page(clinic.operator, "editor", first).press("Save as", corrections=noise)
+        with django_capture_on_commit_callbacks(execute=True):
+            settled(first)
+    else:
+        merge_cards(clinic, patient, ordered)
+    (item,) = feed.read()
+    assert (item["event"], item["state"], item["conclusion_id"]) == ("linked", "valid", str(conclusion.id))
+    assert [one["number"] for one in item["orders"]] == [order.number]
 
 
 def test_a_merge_that_corrects_the_name_is_told_under_the_kept_card(feed, clinic, examination):

@@ -84,6 +84,6 @@ def the_hospital_knows_the_state_of_every_conclusion(machine):
         assert (change["event"] == "signed") == (was is None), "Promise 6: a signature is told twice, or not first"
         notes["states"][change["conclusion_id"]] = change["state"]
     signed = Conclusion.objects.main().exclude(signed_at=None)
-    states = {str(one.id): one.state.replace("not_valid", "withdrawn") for one in signed}
+    states = {str(one.id): "withdrawn" if one.is_withdrawn else one.state for one in signed}
     assert states.items() <= notes["states"].items(), "Promise 3: the feed is behind"
     assert {notes["states"][id] for id in notes["states"].keys() - states} <= {"withdrawn"}, "Promise 6: erased untold"

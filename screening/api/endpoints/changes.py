@@ -35,7 +35,9 @@ class Change(Schema):
     id: str = Field(description="Also the cursor that follows this change.")
     position: int = Field(description="Its place in the clinic's feed, from 1, with no gaps. Go by it, not by `at`.")
     at: datetime
-    event: Event = Field(description="`current` ends `out_of_date`, and `reinstated` ends `withdrawn`.")
+    event: Event = Field(
+        description="`current` ends `out_of_date`, and `reinstated` ends `withdrawn`. `linked` adds to `orders`."
+    )
     state: Literal["valid", "out_of_date", "superseded", "withdrawn"] = Field(
         description="What the change made of the conclusion. Rely on it only while its last change says `valid`."
     )
@@ -44,8 +46,8 @@ class Change(Schema):
     examination_id: UUID | None = None
     patient_id: UUID | None = Field(None, description="Whom it was written for, even if the record was moved since.")
     orders: list[OrderName] = Field([], description="That person's orders that its examination fulfils or fulfilled.")
-    supersedes_id: UUID | None = None
-    superseded_by_id: UUID | None = None
+    supersedes_id: UUID | None = Field(None, description="Null if that one was written for another person.")
+    superseded_by_id: UUID | None = Field(None, description="Null if that one was written for another person.")
     pdf_url: str | None = Field(None, description="The path of the signed PDF on this server.")
     sha256: str | None = Field(None, description="Of that PDF.")
 
@@ -88,11 +90,15 @@ def _described(entries: Sequence[FeedEntry]) -> list[Change]:
     The entries have passed the gate. Narrowing to the clinic again would make SQLite walk all of its rows.
     """
     successor = Conclusion.objects.filter(supersedes=OuterRef("id")).exclude(signed_at=None).values("id")
-    held = Conclusion.objects.filter(id__in={entry.conclusion_id for entry in entries})
+    of_entries = Conclusion.objects.filter(id__in={entry.conclusion_id for entry in entries})
+    held = Conclusion.objects.filter(examination__in=of_entries.values("examination")).main().exclude(signed_at=None)
     held = held.select_related("examination").only("analysis", "supersedes", "sha256", "examination__patient")
     conclusions = {
         one.id: one
         for one in held.annotate(was_moved=moved_since(), superseded_by_id=Subquery(successor))  # type: ignore[no-redef]
+    }
+    people = {
+        id: one.analysis.card_id if one.was_moved else one.examination.patient_id for id, one in conclusions.items()
     }
     named = Q(id__in={id for entry in entries for id in entry.order_ids})
     fulfilled = Q(examination__in=[conclusion.examination_id for conclusion in conclusions.values()])
@@ -104,9 +110,11 @@ def _described(entries: Sequence[FeedEntry]) -> list[Change]:
         told = {name: getattr(entry, name) for name in ("position", "at", "event", "state", "conclusion_id")}
         told |= {"id": entry.cursor, "cause": entry.cause or None}
         if conclusion := conclusions.get(entry.conclusion_id):
-            person = conclusion.analysis.card_id if conclusion.was_moved else conclusion.examination.patient_id
-            own = ("examination_id", "supersedes_id", "superseded_by_id", "sha256")
-            told |= {name: getattr(conclusion, name) for name in own}
+            person = people[conclusion.id]
+            told |= {"examination_id": conclusion.examination_id, "sha256": conclusion.sha256}
+            for link in ("supersedes_id", "superseded_by_id"):
+                other = getattr(conclusion, link)
+                told[link] = other if people.get(other) == person else None
             told |= {"patient_id": person, "pdf_url": reverse("api:download_conclusion", args=[conclusion.id])}
             told["orders"] = [
                 OrderName(id=order.id, number=order.number)
