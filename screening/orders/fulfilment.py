@@ -4,11 +4,13 @@ from collections.abc import Collection
 from datetime import timedelta
 from uuid import UUID
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from screening.examinations.models import SHIFT_CHECKS, Examination
+from screening.examinations.standing_rules import update_standing
 from screening.examinations.urgency import WORTH_REPEATING
 from screening.orders.models import IS_OPEN, Order
 
@@ -29,7 +31,8 @@ def is_on_time(order: Order, examination: Examination) -> bool:
 def is_attempt(order: Order, examination: Examination) -> bool:
     """Return whether the examination would fulfil the order if its record were usable."""
     is_alike = (examination.patient_id, examination.purpose) == (order.patient_id, order.purpose)
-    return is_alike and not examination.annulled_at and is_on_time(order, examination)
+    is_real = settings.DEMO or not examination.simulated
+    return is_alike and is_real and not examination.annulled_at and is_on_time(order, examination)
 
 
 def is_usable(examination: Examination) -> bool:
@@ -81,6 +84,9 @@ def _store(locked: QuerySet[Order]) -> None:
         # An order does not reopen for the seconds that a new analysis takes.
         if present and (present[0].analysis.is_pending or is_usable(present[0])):
             continue
-        first = next((one.id for one in attempts[order.id] if is_usable(one)), None)
-        if first != order.examination_id:
+        first = next(filter(is_usable, attempts[order.id]), None)
+        if (first and first.id) != order.examination_id:
             Order.objects.filter(id=order.id).update(examination=first)
+            if first and first.concluded:
+                # So that the feed tells of the order. Locking a second examination now could deadlock.
+                transaction.on_commit(lambda id=first.id: update_standing(id), robust=True)  # type: ignore[misc]

@@ -9,17 +9,25 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.models import Organization, Patient, Staff
 from patients.ownership import Owned, OwnedQuerySet
-from screening.examinations.models import Examination, Purpose
+from screening.examinations.models import SHIFT_CHECKS, Examination, Purpose
 
-OrderStatus: TypeAlias = Literal["open", "fulfilled", "cancelled"]
+OrderStatus: TypeAlias = Literal["open", "fulfilled", "missed", "cancelled"]
 
 IS_OPEN = models.Q(examination=None, cancelled_at=None)
+"""Holds for a missed order too: its record may still arrive, as from a field laptop."""
+
+
+def is_missed() -> models.Q:
+    """Return the condition of an order for a shift check whose day has passed without one."""
+    return IS_OPEN & models.Q(purpose__in=SHIFT_CHECKS, wanted_on__lt=timezone.localdate())
 
 
 class OrderQuerySet(OwnedQuerySet["Order"]):
     def with_status(self, status: OrderStatus) -> Self:
         if status == "open":
-            return self.filter(IS_OPEN)
+            return self.filter(IS_OPEN).exclude(is_missed())
+        if status == "missed":
+            return self.filter(is_missed())
         return self.exclude(cancelled_at=None) if status == "cancelled" else self.exclude(examination=None)
 
 
@@ -60,7 +68,9 @@ class Order(Owned):
 
     @property
     def status(self) -> OrderStatus:
-        return "cancelled" if self.cancelled_at else "fulfilled" if self.examination_id else "open"
+        if self.cancelled_at or self.examination_id:
+            return "cancelled" if self.cancelled_at else "fulfilled"
+        return "missed" if self.purpose in SHIFT_CHECKS and self._day_has_passed else "open"
 
     @property
     def placed_on(self) -> date:
@@ -68,4 +78,8 @@ class Order(Owned):
 
     @property
     def is_overdue(self) -> bool:
-        return self.status == "open" and self.wanted_on is not None and self.wanted_on < timezone.localdate()
+        return self.status == "open" and self._day_has_passed
+
+    @property
+    def _day_has_passed(self) -> bool:
+        return self.wanted_on is not None and self.wanted_on < timezone.localdate()

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce, TruncDate
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from patients.access import StaffRequest, require_role
@@ -21,9 +21,9 @@ from screening.examinations.models import Examination
 from screening.live.models import LiveRecording
 from screening.orders import placing
 from screening.orders.fulfilment import attempts_at, is_on_time
-from screening.orders.models import Order
+from screening.orders.models import IS_OPEN, Order, is_missed
 
-PARTS = {"due": _("Due now"), "later": _("For a later day"), "closed": _("Fulfilled or cancelled")}
+PARTS = {"due": _("Due now"), "later": _("For a later day"), "closed": pgettext_lazy("orders", "Closed")}
 
 
 class CancelForm(forms.Form):
@@ -60,7 +60,7 @@ def worklist(request: StaffRequest) -> HttpResponse:
     parts = {
         "due": waiting.exclude(wanted_on__gt=today),
         "later": waiting.filter(wanted_on__gt=today),
-        "closed": visible.exclude(examination=None, cancelled_at=None),
+        "closed": visible.filter(~IS_OPEN | is_missed()),
     }
     listed = parts[part]
     if query:

@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.devices.capture import SIMULATED_LINE
 from patients.roles import Role
 from screening.campaigns.bulk import intake
 from screening.examinations.analyses import request_analysis
@@ -111,6 +112,28 @@ def test_the_worklist_sets_later_days_apart_and_is_searched(clinic):
     for query in ("A-30", "позднев"):
         found = page(clinic.operator, "orders", q=query).text
         assert ("Позднев" in found, "Скоров" in found) == (True, False)
+
+
+def test_a_missed_shift_check_leaves_the_worklist_and_its_late_record_still_counts(api, clinic, patient):
+    order = order_for(clinic, patient, purpose="pre_shift", wanted_on=in_days(0))
+    order_for(clinic, clinic.register("Любодень"), purpose="pre_shift")
+    yesterday = timezone.now() - timedelta(days=1)
+    Order.objects.filter(id=order.id).update(wanted_on=in_days(-1), placed_at=yesterday)
+    due, closed = (page(clinic.operator, "orders", part=part).text for part in ("due", "closed"))
+    assert (patient.full_name in due, "Любодень" in due) == (False, True)
+    assert (patient.full_name in closed, "Missed" in closed, "Любодень" in closed) == (True, True, False)
+    for status in ("open", "missed"):
+        assert [one["status"] for one in api.get("/api/v1/orders", {"status": status}).json()["items"]] == [status]
+    late = clinic.examine(patient, purpose="pre_shift", recorded_at=yesterday)
+    assert fulfiller(order) == late.id
+
+
+@pytest.mark.parametrize("is_demo", [False, True])
+def test_a_simulated_record_fulfils_an_order_only_in_the_demo(clinic, patient, settings, is_demo):
+    settings.DEMO = is_demo
+    order, examination = order_for(clinic, patient), clinic.examine(patient, SIMULATED_LINE + rr_file())
+    assert examination.simulated
+    assert bool(fulfiller(order)) == is_demo
 
 
 def test_the_worklist_and_the_list_take_no_query_for_each_order(api, clinic, django_assert_max_num_queries):

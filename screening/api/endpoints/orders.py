@@ -55,7 +55,10 @@ class PlacedOrder(Schema):
     requester: str
     reason: str
     placed_at: datetime
-    status: OrderStatus = Field(description="It is `open` again if its record proves unusable, is annulled or moved.")
+    status: OrderStatus = Field(
+        description="It is `open` again if its record proves unusable, is annulled or moved. "
+        "A shift check is `missed` once its day has passed."
+    )
     examination_id: UUID | None = Field(description="The examination that fulfils it.")
     conclusion_id: UUID | None = Field(description="That examination's signed conclusion, while it is valid.")
     cancelled_at: datetime | None
