@@ -214,8 +214,9 @@ def _holders(**lookups: object) -> list[Q]:
 
 
 def _by_initials(surname: list[str], letters: list[str]) -> Q:
-    initials = (_has_initial(part, letter) for part, letter in zip((_FIRST, _MIDDLE), letters, strict=False))
-    return Q(*map(_surname_begins, surname), *initials)
+    """Return a filter for a surname with one or two initials. A card with no patronymic may be that person's too."""
+    second = [_has_initial(_MIDDLE, letter) | Q(middle_name="") for letter in letters[1:]]
+    return Q(*map(_surname_begins, surname), _has_initial(_FIRST, letters[0]), *second)
 
 
 def _has_initial(part: str, letter: str) -> Q:

@@ -48,7 +48,7 @@ def register(request: StaffRequest) -> HttpResponse:
     patient = Patient(organization=organization, language=organization.language)
     form = PatientForm(posted(request), instance=patient, initial=initial, staff=request.staff)
     # The shift desk offers its own employer and department.
-    form.initial |= {name: request.GET[name] for name in ("employer", "department_name") if name in request.GET}
+    form.initial.update({name: request.GET[name] for name in ("employer", "department_name") if name in request.GET})
     if _save_if_accepted(request, form, Action.CREATED):
         purpose = request.GET.get("purpose")
         return redirect(reverse("upload", args=[patient.id], query={"purpose": purpose} if purpose else None))

@@ -54,6 +54,11 @@ def test_initials_are_read_in_order(clinic, query):
     assert found(clinic, query, "full_name") == ["Зуев Сергей Николаевич"]
 
 
+def test_two_initials_find_a_card_that_has_no_patronymic(clinic):
+    register(clinic, "Зуев Сергей", "Зуев Николай")
+    assert found(clinic, "Зуев С.Н.", "full_name") == ["Зуев Сергей"]
+
+
 @pytest.mark.parametrize(
     ("query", "names"),
     [
