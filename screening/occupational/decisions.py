@@ -41,6 +41,7 @@ def concerns(check: ShiftCheck, systolic_mmhg: int | None, diastolic_mmhg: int |
         _("PARS in the red zone"): check.examination.analysis.zone == "red",
         _("a physician's red class"): check.examination.final_class == "red",
         _("pressure outside 90–139 / 60–89"): is_outside_shift_pressure(systolic_mmhg, diastolic_mmhg),
+        _("a refusal at an earlier check"): bool(check.earlier_refusal),
         _("complaints"): bool(complaints),
     }
     return [concern for concern, applies in apply.items() if applies]

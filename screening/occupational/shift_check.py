@@ -17,11 +17,13 @@ from screening.formatting import localized
 from screening.history import charts
 from screening.history.summaries import Summary, summaries, summary_of
 from screening.jobs.base_model import Status
-from screening.occupational.models import PASSED, Decision, Finding
+from screening.occupational.models import PASSED, Decision, DecisionOutcome, Finding
 
 MAX_SEARCHED = 10 * MAX_BASELINE_RECORDS
 LONGEST_SHIFT = timedelta(hours=26)
 """The longest time between the two checks of one shift: a 24-hour shift and its handover."""
+REFUSAL_RECALLED_FOR = timedelta(hours=12)
+"""How long after a refusal another check of the person shows it, and needs a note to pass (ours)."""
 STALE_AFTER = timedelta(days=180)
 SETTLED_FROM = 10
 """The size from which a baseline needs no caution. One of fewer records flags noticeably more often by chance."""
@@ -47,6 +49,16 @@ class ShiftCheck:
     @cached_property
     def baseline(self) -> Baseline[Summary]:
         return self.after_work or self._baseline(~Q(purpose=Purpose.POST_SHIFT))
+
+    @cached_property
+    def earlier_refusal(self) -> Decision | None:
+        """The decision, still standing, that did not admit the person at a check shortly before this one."""
+        at = self.examination.recorded_at
+        others = Decision.objects.filter(patient=self.examination.patient_id, examination__annulled_at=None)
+        recent = others.filter(examination__isnull=False, recorded_at__range=(at - REFUSAL_RECALLED_FOR, at))
+        earlier = recent.exclude(examination=self.examination).order_by("recorded_at", "number")
+        standing = {decision.examination_id: decision for decision in earlier}.values()
+        return next((one for one in reversed(standing) if one.outcome == DecisionOutcome.NOT_ADMITTED), None)
 
     @cached_property
     def deviations(self) -> tuple[Deviation, ...]:

@@ -1,5 +1,7 @@
 """Deciding on a check's extra fields, with a record and without one, and the slip for the waybill."""
 
+from datetime import timedelta
+
 import pytest
 from django.urls import reverse
 from django.utils import timezone
@@ -238,6 +240,19 @@ def has_slip(depot, examination):
 
 
 @pytest.mark.usefixtures("blank_pdfs")
+def test_a_second_try_shows_the_refusal_and_needs_a_note_to_pass(depot, waiting):
+    decide(depot, waiting, "not_admitted", **DRUNK)
+    soon, next_day = (
+        check(depot, waiting.patient, content=rr_file(seed=hours, duration_s=60), recorded_at=at)
+        for hours in (11, 13)
+        for at in [waiting.recorded_at + timedelta(hours=hours)]
+    )
+    assert "Not admitted at the check of" in page(depot.operator, "examination", soon).text
+    assert "despite: a refusal at an earlier check" in text_of(decide(depot, soon, **SOBER))
+    assert "The decision is recorded" in text_of(decide(depot, soon, note="Sober on a second test", **SOBER))
+    assert "Not admitted at the check of" not in page(depot.operator, "examination", next_day).text
+
+
 def test_admitting_on_an_earlier_check_gives_no_slip_after_a_refusal_at_a_later_one(depot, waiting):
     later = check(depot, waiting.patient, content=rr_file(seed=7, duration_s=60))
     decide(depot, later, "not_admitted", **DRUNK)
