@@ -41,6 +41,7 @@ def measure(stack: Stack, scale: float) -> bool:
         "queue": lambda: reverse("queue"),
         "history": lambda: chance.choice(followed).get_absolute_url(),
         "dashboard": campaign.get_absolute_url,
+        "dashboard by hazard": lambda: f"{campaign.get_absolute_url()}?by=hazards",
         "day's journal": lambda: journal("shift-journal", 1),
     }
     print(f"{Patient.objects.count():,} patients, {Examination.objects.count():,} examinations")

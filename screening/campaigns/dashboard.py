@@ -1,6 +1,6 @@
 """A campaign's totals laid out as the tables and bars that the page, the workbook and the PDF all show."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -57,10 +57,12 @@ class Dashboard:
     is_previous_on_other_scale: bool = False
 
     @classmethod
-    def of(cls, campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Self:
+    def of(
+        cls, campaign: Campaign, staff: Staff, *, to_hand_over: bool = False, by: Collection[str] | None = None
+    ) -> Self:
         """Build the dashboard for this account, with the previous campaign's totals if they use the same scale."""
-        now, previous = totals_for(campaign, staff, to_hand_over=to_hand_over), campaign.previous
-        earlier = earlier_totals_for(previous, staff, to_hand_over=to_hand_over) if previous else None
+        now, previous = totals_for(campaign, staff, to_hand_over=to_hand_over, by=by), campaign.previous
+        earlier = earlier_totals_for(previous, staff, to_hand_over=to_hand_over, by=by) if previous else None
         if not (earlier and _has_zones(earlier)):
             return cls(campaign, now, previous, None)
         is_comparable = not _has_zones(now) or now.is_comparable_with(earlier)

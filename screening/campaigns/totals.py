@@ -1,7 +1,7 @@
 """Counting a campaign's coverage, zones and profile by group, for each role, and releasing them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import cast
@@ -92,13 +92,16 @@ class ReleasedBeforeError(ReleaseError):
         self.people = people
 
 
-def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
+def totals_for(
+    campaign: Campaign, staff: Staff, *, to_hand_over: bool = False, by: Collection[str] | None = None
+) -> Totals:
     """Return the totals as this account may see them.
 
     Clinical staff see everything, but what they hand to the employer hides what the employer's own view hides.
+    `by` limits a clinician's own totals to the extra fields with these keys.
     """
     if staff.is_clinical and not to_hand_over:
-        return count_totals(campaign, guarded=False)
+        return count_totals(campaign, guarded=False, by=by)
     if campaign.released_totals:
         return TOTALS.validate_python(campaign.released_totals)
     if staff.is_clinical:
@@ -108,14 +111,16 @@ def totals_for(campaign: Campaign, staff: Staff, *, to_hand_over: bool = False) 
     return _coverage_alone(campaign)
 
 
-def earlier_totals_for(previous: Campaign, staff: Staff, *, to_hand_over: bool = False) -> Totals:
+def earlier_totals_for(
+    previous: Campaign, staff: Staff, *, to_hand_over: bool = False, by: Collection[str] | None = None
+) -> Totals:
     """Return the previous campaign's totals, to set beside a later one's. A clinician's may be some minutes old."""
     if to_hand_over and not previous.released_totals:
         # The later campaign's files may be final, and would carry this one's draft to the employer.
         return Totals(None, {}, "", simulated=False, guarded=True)
     count = partial(totals_for, previous, staff, to_hand_over=to_hand_over)
     if to_hand_over or not staff.is_clinical or previous.ends_on >= timezone.localdate():
-        return count()
+        return count(by=by)
     return cast(Totals, cache.get_or_set(f"totals:{previous.id}:{previous.revision}", count, ENDED_KEPT_S))
 
 
@@ -154,10 +159,11 @@ def release(campaign: Campaign, staff: Staff, *, leaving_out: int = 0) -> None:
     audit(staff, Action.EXPORTED, campaign)
 
 
-def count_totals(campaign: Campaign, *, guarded: bool) -> Totals:
+def count_totals(campaign: Campaign, *, guarded: bool, by: Collection[str] | None = None) -> Totals:
     if guarded:
         return _guarded_totals(campaign)[0]
-    if not (fields := fields_in_totals(campaign, guarded=False)):
+    fields = fields_in_totals(campaign, guarded=False) if by is None or by else []
+    if not (fields := [field for field in fields if by is None or field.key in by]):
         return _totals(campaign, tally(campaign), guarded=False)
     people = each_person(campaign)
     counted = [person.counted for person in people]

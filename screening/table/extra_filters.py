@@ -24,7 +24,7 @@ from patients.text_folding import fold, one_line
 from screening.table.column import Column
 from screening.table.extra_columns import choice_label, rows_of_field
 from screening.table.filter_fields import DayField, any_of
-from screening.table.value_lookups import containing, has_value, is_very_large, lacks_value
+from screening.table.value_lookups import containing, has_value, lacks_value
 
 PREFIX = "x_"
 """What begins the name of every such filter."""
@@ -128,10 +128,9 @@ class ExtraFilter:
             return str(_ANSWERS[one])
         return choice_label(self.field, one) if self.part == Part.CHOSEN else str(one)
 
-    def is_slow_to_count(self, value: Any) -> bool:
-        """Return whether no index finds what the filter asks for, among very many values."""
+    def has_no_index(self, value: Any) -> bool:
         is_in_text = self.part == Part.CONTAINS and self.field.kind == FieldKind.TEXT
-        return (is_in_text or (self.part == Part.STATE and value == EMPTY)) and is_very_large(self.field)
+        return is_in_text or (self.part == Part.STATE and value == EMPTY)
 
     def on_rows(self, value: Any, *, for_page: bool = False) -> Q:
         """Return what the filter asks of a recorded value. `EMPTY` asks nothing of one."""

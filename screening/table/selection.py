@@ -37,6 +37,7 @@ from screening.table.columns import catalogue
 from screening.table.extra_filters import PREFIX, ExtraFilter, Part, extra_conditions, extra_filters
 from screening.table.filter_fields import DayField, any_of
 from screening.table.labels import SENSORS, URGENCIES, ZONE_LABELS
+from screening.table.value_lookups import are_examinations_many
 from screening.tags.models import ExaminationTag, PersonTag, Tag, TagKind
 
 Query: TypeAlias = QueryDict | Mapping[str, Any] | str
@@ -218,7 +219,12 @@ class Selection:
         return self.listed() if "annulled" in self.filters.get("standing", ()) else self.listed().in_force()
 
     def is_slow_to_count(self) -> bool:
-        return any(self.extra[name].is_slow_to_count(one) for name, one in self.filters.items() if name in self.extra)
+        """Return whether no one index finds the selection, and the examinations are too many to test each."""
+        extra = {name: value for name, value in self.filters.items() if name in self.extra}
+        subjects = {self.extra[name].field.key if name in extra else name for name in self.filters}
+        is_combined = bool(extra) and len(subjects) > 1
+        has_no_index = "q" in self.filters or any(self.extra[name].has_no_index(one) for name, one in extra.items())
+        return (is_combined or has_no_index) and are_examinations_many()
 
     def count_withdrawn(self) -> int:
         """Return how many of the people have refused or withdrawn consent to the processing of their data."""

@@ -64,16 +64,25 @@ def has_value(field: ExtraField, rows: QuerySet[Any], *, for_page: bool) -> Q:
         ids = _AnyOf(rows.values(holder.of_value))
         return Q(Func(F(holder.of_examination), ids, function="", arg_joiner=" = ", output_field=BooleanField()))
     # Hashing the texts that match would first read them all.
-    if matches < holder.many and not (field.kind == FieldKind.TEXT and is_very_large(field)):
+    if matches < holder.many and not (field.kind == FieldKind.TEXT and _is_very_large(field)):
         return Q(_hashed(Exists(own)))
     # Unlike EXISTS, a subquery's value is never turned into a join.
     return Q(IsNull(Subquery(own.values("field")[:1]), False))
 
 
-def is_very_large(field: ExtraField) -> bool:
+def are_examinations_many() -> bool:
+    """Return whether PostgreSQL's statistics give the installation more examinations than a page can test."""
+    if not _is_planned(for_page=True):
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT reltuples FROM pg_class WHERE oid = 'examinations_examination'::regclass")
+        return bool(cursor.fetchone()[0] >= _HOLDERS[Place.EXAMINATION].many)
+
+
+def _is_very_large(field: ExtraField) -> bool:
     """Return whether the field has too many values for a page to read them all."""
     holder = _HOLDERS[Place(field.place)]
-    return _is_planned(for_page=True) and _estimate(holder, rows_of_field(field)) >= holder.many
+    return _estimate(holder, rows_of_field(field)) >= holder.many
 
 
 def _estimate(holder: _Holder, rows: QuerySet[Any]) -> int:

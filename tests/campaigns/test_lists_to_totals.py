@@ -57,7 +57,9 @@ def school_list():
 def examined(clinic, campaign, first_name):
     """Upload a record of everybody but the first, and return the totals: each table's groups with their counts."""
     send(clinic, campaign, {f"{name} {first_name}.txt": rr_file(seed=n) for n, name in enumerate(SURNAMES[1:])})
-    tables = page(clinic.physician, "campaign", campaign).tree.xpath("//table[contains(@class, 'groups')]")
+    first = page(clinic.physician, "campaign", campaign)
+    tabs = [first, *map(first.follow, first.tree.xpath("//*[@id='by']//a/text()"))]
+    tables = [table for tab in tabs for table in tab.tree.xpath("//table[contains(@class, 'groups')]")]
     return {
         table.xpath("string(thead//th)"): [(row[0].text, row[1].text) for row in table.xpath("tbody/tr")]
         for table in tables

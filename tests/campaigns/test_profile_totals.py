@@ -38,7 +38,9 @@ def add(clinic, campaign, profiles, age=60, shop="", **analysis):
 
 
 def dashboard(client, campaign):
-    return client.get(campaign.get_absolute_url()).context["dashboard"]
+    """The dashboard with the table of every extra field."""
+    keys = list(campaign.organization.extra_fields.values_list("key", flat=True))
+    return client.get(campaign.get_absolute_url(), {"by": keys}).context["dashboard"]
 
 
 def page(client, campaign):

@@ -17,7 +17,6 @@ from screening.jobs.sweep import run_queued_jobs
 from tests.api.calling import program, register
 from tests.archives.importing import imported, listed
 from tests.campaigns.campaigning import new_campaign
-from tests.campaigns.test_profile_totals import dashboard
 from tests.clinic.clinic import rr_file
 from tests.fields.making import define
 from tests.handouts.reading import read_forms, read_sheet
@@ -84,7 +83,12 @@ def test_they_are_on_the_pages_in_the_filters_the_totals_and_a_study(clinic, sto
     assert listed_people(**{"x_grip.from": "50"}) == {"Котов", "Львов"}
     assert listed_people(**{"x_grip.is": "unusual"}) == {"Зуев"}
 
-    tables = dict(dashboard(clinic.physician, story.campaign).tables)
+    totals = page(clinic.physician, "campaign", story.campaign)
+    tables = {
+        title: lines
+        for name in ("Home town", "Grip")
+        for title, lines in totals.follow(name).response.context["dashboard"].tables
+    }
     by_town = {line.name.lower(): line.figures.on_roster for line in tables["Home town"]}
     assert by_town == {"omsk": 2, "tver": 2, TOWN.lower(): 1}
     assert sum(line.figures.on_roster for line in tables["Grip, kg"]) == 5

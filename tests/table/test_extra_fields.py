@@ -14,7 +14,7 @@ from patients.identifiers import add_identifier, parse_identifier
 from patients.models import ExtraField
 from screening.examinations.models import Examination
 from screening.personal_data.erasure import ErasureSummary, erase
-from screening.table import extra_filters, paging, value_lookups
+from screening.table import paging, value_lookups
 from screening.table.columns import catalogue
 from screening.table.export import choices
 from screening.table.models import SavedView
@@ -327,11 +327,12 @@ def test_every_plan_of_a_page_finds_the_same_examinations(clinic, monkeypatch, f
 
 
 @pytest.mark.usefixtures("people")
-def test_a_filter_with_no_index_on_a_very_large_field_is_counted_less_far(clinic, monkeypatch):
+def test_a_filter_with_no_index_among_very_many_examinations_is_counted_less_far(clinic, monkeypatch):
     monkeypatch.setattr(paging, "ROWS_A_PAGE", 1)
     monkeypatch.setattr(paging, "MAX_SLOWLY_COUNTED", 1)
     assert "Found: 2" in Tab(clinic.operator, "/examinations/?x_note.is=empty").text
-    monkeypatch.setattr(extra_filters, "is_very_large", lambda field: True)
+    monkeypatch.setattr("screening.table.selection.are_examinations_many", lambda: True)
     first = Tab(clinic.operator, "/examinations/?x_note.is=empty")
     assert ("Found: over 1" in first.text, names(first), names(first.follow("Next"))) == (True, ["Clara"], ["Boris"])
     assert "Found: 2" in Tab(clinic.operator, "/examinations/?x_heat.is=filled").text
+    assert "Found: over 1" in Tab(clinic.operator, "/examinations/?x_heat.is=filled&age_from=1").text

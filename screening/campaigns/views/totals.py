@@ -18,6 +18,7 @@ from patients.models import Action
 from patients.roles import Role
 from screening.campaigns import totals
 from screening.campaigns.dashboard import Dashboard
+from screening.campaigns.field_groups import fields_in_totals
 from screening.campaigns.models import Campaign
 from screening.campaigns.views.campaigns import campaign_or_404
 from screening.conclusions.document import render_in_frame
@@ -30,10 +31,13 @@ from screening.typesetting import typeset
 
 @require_role(*Role)
 def dashboard(request: StaffRequest, id: UUID) -> HttpResponse:
-    shown = Dashboard.of(campaign_or_404(request, id), request.staff)
-    audit(request.staff, Action.VIEWED, shown.campaign)
-    context = {"campaign": shown.campaign, "dashboard": shown, "leaving_out": _leaving_out(request)}
-    return render(request, "campaigns/dashboard.html", context)
+    """Show the totals. A clinician's are counted at each visit, so they hold only the extra fields named in `by`."""
+    campaign, by = campaign_or_404(request, id), request.GET.getlist("by")
+    shown = Dashboard.of(campaign, request.staff, by=by)
+    audit(request.staff, Action.VIEWED, campaign)
+    fields = fields_in_totals(campaign, guarded=False) if request.staff.is_clinical else []
+    context = {"campaign": campaign, "dashboard": shown, "leaving_out": _leaving_out(request)}
+    return render(request, "campaigns/dashboard.html", context | {"fields": fields, "by": by})
 
 
 @require_role(*Role)
