@@ -1,6 +1,7 @@
 """Reading what a campaign's totals count of each person on its roster, in one query."""
 
 from collections import Counter
+from functools import cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -62,10 +63,10 @@ def tally(campaign: Campaign) -> Counter[Counted]:
 
 
 def each_person(campaign: Campaign) -> list[RosterPerson]:
-    people = []
+    people, counted_as = [], cache(_counted)
     for department, band, sex, absent, packed, patient in _rows(campaign, with_ids=True):
         packed, _bar, examination = (packed or "").rpartition("|")
-        counted = _counted(department, band, sex, absent, packed or None)
+        counted = counted_as(department, band, sex, absent, packed or None)
         people.append(RosterPerson(counted, patient, UUID(examination) if examination else None))
     return people
 
