@@ -34,13 +34,14 @@ _OTHER = _("Settings, accounts and other changes of this kind do not travel back
 _MOVING = _("The clinic may have this examination already. Move it to the right person there, after the return.")
 _PSEUDONYMS = _("The table is exported at the clinic, which has all the records and the key to their pseudonyms.")
 _FINAL_ACT = _("The list for the final act is made at the clinic, which has all the records and conclusions.")
+_FOLLOW_UP = _("The follow-up list is exported at the clinic, which has the whole of it.")
 CLOSED: dict[str, StrOrPromise] = {
     **dict.fromkeys(("conclusion-write", "signing-key", "greens", "course-report", "qualified"), _SIGNING),
     **dict.fromkeys(("conclusion-translate", "qualified-batch", "shift-journal-sign"), _SIGNING),
     **dict.fromkeys(("merge", "merge-confirm", "personal-data", "personal-data-person"), _PERSONAL_DATA),
     **dict.fromkeys(("campaign-add", "campaign-edit", "staff-add", "staff-edit", "trips", "trip-add"), _OTHER),
     **dict.fromkeys(("field-add", "field-edit"), _OTHER),
-    "follow-up-export": _("The follow-up list is exported at the clinic, which has the whole of it."),
+    **dict.fromkeys(("follow-up-xlsx", "follow-up-csv"), _FOLLOW_UP),
     **dict.fromkeys(("table-export", "table-pseudonym"), _PSEUDONYMS),
     **dict.fromkeys(("final-act", "final-act-xlsx", "final-act-pdf"), _FINAL_ACT),
     "archives": _LISTS,

@@ -4,6 +4,7 @@ import io
 from importlib import import_module
 from pathlib import Path
 
+import openpyxl
 import pypdf
 import pytest
 from django.test import Client
@@ -120,6 +121,8 @@ def test_no_list_shows_another_clinic(clinic, other_clinic):
             answer = stranger.get(reverse(name), follow=True)
             if answer["Content-Type"] == "application/pdf":
                 page = " ".join(one.extract_text() for one in pypdf.PdfReader(io.BytesIO(answer.content)).pages)
+            elif answer["Content-Type"].endswith("sheet"):
+                page = str([list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(answer.content))])
             else:
                 page = text_of(answer)
             assert not any(secret in page for secret in ("Secretov", "North", str(examination.id))), name

@@ -50,7 +50,4 @@ def test_the_export_keeps_the_filter_and_joins_the_trail_of_those_in_it(clinic, 
     (row,) = csv.DictReader(io.StringIO(content.decode("utf-8-sig")))
     assert (row["Full name"], row["Telephone"]) == ("Зуев Пётр", "'+7 912 345-67-89 доб. 5")
     assert [entries_about(card.id).filter(action="exported_named").count() for card in people] == [1, 0]
-    assert (
-        len(clinic.physician.get(reverse("follow-up-export", args=["csv"]), {"closed": ""}).content.splitlines()) == 1
-    )
-    assert clinic.physician.get(reverse("follow-up-export", args=["pdf"])).status_code == 404
+    assert len(clinic.physician.get(reverse("follow-up-csv"), {"closed": ""}).content.splitlines()) == 1

@@ -7,6 +7,7 @@ from patients.roles import Role
 from screening.conclusions.models import Conclusion
 from screening.examinations.models import Examination
 from screening.orders.models import Order
+from screening.trips.models import Laptop
 from tests.api.calling import correct, program
 from tests.api.test_feed import Follower
 from tests.clinic.clinic import rr_file
@@ -76,6 +77,8 @@ def orders_are_fulfilled_by_what_can_be_relied_on(machine):
 
 @check
 def the_hospital_knows_the_state_of_every_conclusion(machine):
+    if Laptop.objects.exists():
+        return  # The feed stays at the clinic.
     notes = machine.notes["hospital"]
     if "feed" not in notes:
         notes |= {"feed": Follower(machine.clinic), "states": {}}

@@ -14,13 +14,15 @@ from django.urls import get_resolver, reverse
 from django.utils import timezone
 
 from patients.audit import check_chain
-from patients.models import AuditEvent, Organization, Patient, Staff
+from patients.models import AuditEvent, Identifier, Organization, Patient, Staff
+from patients.models.extra_fields import RecordedValue
 from patients.roles import Role
 from screening.cli import main
 from screening.conclusions.models import Authority, SigningKey
 from screening.examinations.models import ScoringPolicy
 from screening.examinations.previous import last_comparable
 from screening.live.models import LiveRecording
+from screening.occupational.models import Decision
 from screening.personal_data.personal_rows import links_from
 from screening.trips import field_rules, package, rows, scope
 from screening.trips.laptop import open_package
@@ -96,12 +98,19 @@ def test_a_row_of_every_returning_model_comes_back(trips, clinic):
         for model in scope.returning_models():
             everything._row(model, made)
         LiveRecording.objects.update(ending="complete", closed=True)
+        Decision.objects.update(journal_number=1)
         sent = {model: list(rows.read(query)) for model, query in scope.returning_rows()}
     merge_package(io.BytesIO(laptop.pack(finish_jobs=False)), trips.administrator)
+
+    def state(model, cells):
+        # A value or an identifier is merged by its content, into a row of the clinic's own.
+        own = dict.fromkeys(("id", "folded")) if issubclass(model, RecordedValue | Identifier) else {}
+        return rows.state_of(model, cells) | own
+
     for model, theirs in sent.items():
-        ours = [rows.state_of(model, cells) for cells in rows.read(model._base_manager.all())]
+        ours = [state(model, cells) for cells in rows.read(model._base_manager.all())]
         assert theirs
-        assert all(rows.state_of(model, cells) in ours for cells in theirs), model
+        assert all(state(model, cells) in ours for cells in theirs), model
 
 
 def test_no_page_breaks_on_a_laptop_for_what_stayed_behind(trips, clinic):

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import get_language
@@ -38,8 +38,6 @@ def follow_ups(request: StaffRequest) -> HttpResponse:
 @require_role(Role.PHYSICIAN)
 def export(request: StaffRequest, kind: str) -> HttpResponse:
     """Deliver every page of the list as it is filtered."""
-    if kind not in ("xlsx", "csv"):
-        raise Http404
     cards: set[UUID] = set()
 
     def entries() -> Iterator[FollowUp]:
