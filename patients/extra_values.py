@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any, Protocol
+from typing import Any, Protocol, overload
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
@@ -112,6 +112,15 @@ def _hold_definitions(fields: set[ExtraField]) -> None:
         if (field.id, field.unit_ru, field.unit_en) not in stored:
             changed = _("The field “%(name)s” has just been changed. Check its value and try again.")
             raise FieldChangedError(changed % {"name": field.name})
+
+
+@overload
+def as_json(value: Value) -> str | float | bool | list[str]: ...
+@overload
+def as_json(value: None) -> None: ...
+def as_json(value: Value | None) -> str | float | bool | list[str] | None:
+    """Return the value in JSON's types, as `parse` reads it back."""
+    return value.isoformat() if isinstance(value, date) else list(value) if isinstance(value, tuple) else value
 
 
 def parse(field: ExtraField, typed: object, *, had: Value | None = None) -> Value | None:

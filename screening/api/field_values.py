@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date
 from typing import Annotated, Any, TypeAlias
 
 from django.utils.translation import gettext as _
 from pydantic import WithJsonSchema
 
-from patients.extra_values import HasValues, values_of
-from patients.models.extra_fields import ExtraField, FieldKind, Value
+from patients.extra_values import HasValues, as_json, values_of
+from patients.models.extra_fields import ExtraField, FieldKind
 
 JsonValue: TypeAlias = bool | float | str | list[str]
 
@@ -33,10 +32,6 @@ PREFIX = "values."
 WITH_VALUES = "extra_values__field"
 """The lookup to prefetch, which spares a list a query for each row."""
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-
-
-def as_json(value: Value) -> JsonValue:
-    return value.isoformat() if isinstance(value, date) else list(value) if isinstance(value, tuple) else value
 
 
 def json_values(holder: HasValues) -> dict[str, JsonValue]:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from patients.concurrency import lock_name
 from patients.duplicates import likely_duplicates, may_be_one_person, parts_agree
-from patients.extra_values import fields_of, parse
+from patients.extra_values import as_json, fields_of, parse
 from patients.identifiers import holders_of
 from patients.models import Identifier, Patient, Staff
 from patients.models.extra_fields import ExtraField, Place
@@ -141,7 +141,7 @@ def _agrees(name: str, sent: Any, stored: Any, field: ExtraField | None) -> bool
     if name.startswith(field_values.PREFIX):
         with suppress(ValidationError):
             parsed = parse(field, sent) if field else sent
-            sent = None if parsed is None else field_values.as_json(parsed)
+            sent = as_json(parsed)
         return bool(sent == stored)
     if name == "phone" and sent:
         with suppress(ValidationError):

@@ -11,9 +11,8 @@ from urllib.parse import urlencode
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from patients.extra_values import YEARS
 from patients.models import Department, Employer, Staff
-
-YEARS = range(1900, 2200)
 
 
 class JournalFilterForm(forms.Form):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import timedelta
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from patients.audit import audit
-from patients.extra_values import fields_of, parse, values_of
+from patients.extra_values import as_json, fields_of, parse, values_of
 from patients.models import Action, Patient, Staff
 from patients.models.extra_fields import ExtraField, Place, Value
 from screening.examinations.correcting import change_values
@@ -36,10 +36,6 @@ def recent_questionnaires(patient: Patient, purpose: str) -> QuerySet[Questionna
     """Return the person's questionnaires of the last `VALID_FOR`, oldest first."""
     since = timezone.now() - VALID_FOR
     return patient.questionnaires.filter(purpose=purpose, changed_at__gt=since).order_by("changed_at")
-
-
-def as_json(value: Value | None) -> object:
-    return value.isoformat() if isinstance(value, date) else list(value) if isinstance(value, tuple) else value
 
 
 def answers_of(questionnaire: Questionnaire, fields: Sequence[ExtraField]) -> dict[ExtraField, Value]:

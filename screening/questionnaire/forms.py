@@ -7,10 +7,10 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from patients.extra_values import as_json
 from patients.forms.extra_values import SHOWN, AsksExtraFields
 from patients.models.extra_fields import ExtraField, Value
 from screening.examinations.models.examination import ExaminationValue
-from screening.questionnaire.answers import as_json
 from screening.questionnaire.models import Questionnaire
 
 

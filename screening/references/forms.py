@@ -11,12 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.assessment.reference import LONGEST_NAME
 from analysis.pipeline import OLDEST_YEARS
+from patients.extra_values import YEARS
 from patients.models import Employer, Staff
 from screening.campaigns.models import Campaign
 from screening.examinations.models import Examination
 from screening.references.candidates import Candidate
-
-_YEARS = range(1900, 2200)
 
 
 class PeopleFilterForm(forms.Form):
@@ -37,7 +36,7 @@ class PeopleFilterForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         for name in ("since", "until"):
-            if (day := self.cleaned_data.get(name)) and day.year not in _YEARS:
+            if (day := self.cleaned_data.get(name)) and day.year not in YEARS:
                 self.add_error(name, self.fields[name].error_messages["invalid"])
         return self.cleaned_data
 

@@ -19,13 +19,13 @@ from pydantic import BaseModel, ConfigDict
 from analysis.readers import MAX_FILE_BYTES
 from patients.access import StaffRequest
 from patients.audit import audit
-from patients.extra_values import values_of
+from patients.extra_values import as_json, values_of
 from patients.models import Action, Staff
 from patients.roles import CLINICAL, Role
 from screening.api import fhir
 from screening.api.access import for_roles
 from screening.api.correcting import correct_values
-from screening.api.field_values import WITH_VALUES, JsonValue, SentValues, as_json
+from screening.api.field_values import WITH_VALUES, JsonValue, SentValues
 from screening.api.models import Upload
 from screening.api.revisions import STALE_ANSWERS, if_match_header, require_revision, revision_of
 from screening.api.schemas import Counted, Moment, OpenQuestion, Problem, RefusedError, Slice, TextWithoutNul
